@@ -1,0 +1,18 @@
+namespace Minter.ClaimPortal;
+
+public sealed class PortalOptions
+{
+    /// <summary>The SHA-256 of the root admin key, as <c>KeySecret.Hash</c> gives it.</summary>
+    public required string AdminKeyHash { get; init; }
+
+    /// <summary>Protects stored keys and cookies. It is the same on every node.</summary>
+    public required string Secret { get; init; }
+
+    /// <summary>Where attendees reach Minter, with no slash at the end. Null takes it from each request.</summary>
+    public string? PublicUrl { get; init; }
+
+    public bool IsDemo { get; init; }
+
+    /// <summary>Reads the sign-in settings.</summary>
+    public required Func<string, string?> ReadVariable { get; init; }
+}

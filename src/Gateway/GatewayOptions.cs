@@ -1,0 +1,13 @@
+namespace Minter.Gateway;
+
+public sealed record GatewayOptions
+{
+    /// <summary>How long the provider may stay silent. Reasoning models think for minutes, and the stock SDKs wait ten.</summary>
+    public TimeSpan UpstreamIdleTimeout { get; init; } = TimeSpan.FromMinutes(10);
+
+    /// <summary>How long one request may run in all, so that a reply that never ends does not hold money for ever.</summary>
+    public TimeSpan RequestTimeout { get; init; } = TimeSpan.FromMinutes(60);
+
+    /// <summary>How long a caller may leave a reply unread before it counts as gone.</summary>
+    public TimeSpan CallerStallTimeout { get; init; } = TimeSpan.FromSeconds(30);
+}

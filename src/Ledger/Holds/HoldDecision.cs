@@ -1,0 +1,36 @@
+namespace Minter.Ledger.Holds;
+
+/// <summary>In the order of checking. The Lua scripts know these numbers.</summary>
+public enum Verdict
+{
+    Granted = 0,
+    KeyUnknown = 1,
+    KeyRevoked = 2,
+    KeyReplaced = 3,
+    KeyExpired = 4,
+    KeyDisabled = 5,
+    WorkshopPaused = 6,
+    ModelNotAllowed = 7,
+    KeyExhausted = 8,
+    WorkshopExhausted = 9,
+    RequestsPerDay = 10,
+    RequestsPerMinute = 11,
+    TokensPerMinute = 12,
+    TooManyAtOnce = 13,
+
+    /// <summary>Only the holds of the key's other requests are in the way.</summary>
+    KeyBusy = 14,
+
+    /// <summary>Only the holds of the workshop's other requests are in the way.</summary>
+    WorkshopBusy = 15,
+}
+
+/// <param name="Hold">Present when granted.</param>
+/// <param name="RemainingNanos">
+/// What the key has left (the workshop, for a key without a limit), less all holds. For an exhausted budget, what that budget has unspent.
+/// </param>
+/// <param name="Rates">Known from <see cref="Verdict.KeyExhausted"/> on, and when granted.</param>
+public readonly record struct HoldDecision(Verdict Verdict, Hold? Hold = null, long RemainingNanos = 0, RateStanding Rates = default);
+
+/// <summary>A key's limits, 0 where it has none, and what is used of them. Counts restart on the UTC minute and day.</summary>
+public readonly record struct RateStanding(long Rpm, long RequestsThisMinute, long Tpm, long TokensThisMinute, long Rpd, long RequestsToday, long Concurrent);

@@ -1,0 +1,37 @@
+using Minter.Ledger.Workshops;
+
+namespace Minter.Ledger.Holds;
+
+/// <summary>The most that a request can cost: <see cref="FixedNanos"/> plus <see cref="NanosPerOutputToken"/> for each token of its output limit.</summary>
+public sealed record HoldRequest
+{
+    /// <summary>From <see cref="SortableId"/>, made before the hold so that a retry is harmless.</summary>
+    public required string Id { get; init; }
+
+    public required Workshop Workshop { get; init; }
+
+    public required KeyIdentity Key { get; init; }
+
+    public required string Model { get; init; }
+
+    /// <summary>A short name for the usage row, such as <c>chat</c>.</summary>
+    public required string Endpoint { get; init; }
+
+    /// <summary>The input at its dearest, and fees.</summary>
+    public required long FixedNanos { get; init; }
+
+    /// <summary>Rounded up, and multiplied by the number of choices.</summary>
+    public long NanosPerOutputToken { get; init; }
+
+    /// <summary>The output limit to grant, where it can be afforded.</summary>
+    public long WantedOutputTokens { get; init; }
+
+    /// <summary>The limit is never lowered below this; the request is refused instead.</summary>
+    public long MinOutputTokens { get; init; } = 16;
+
+    /// <summary>What counts against tokens a minute until the true count is known.</summary>
+    public long EstimatedTokens { get; init; }
+
+    /// <summary>The cost at the lowest limit: what a key needs for this request to run at all.</summary>
+    public long LeastNanos => (long)Int128.Min(long.MaxValue, FixedNanos + ((Int128)NanosPerOutputToken * Math.Min(MinOutputTokens, WantedOutputTokens)));
+}

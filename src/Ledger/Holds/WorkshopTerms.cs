@@ -1,0 +1,27 @@
+using Minter.Ledger.Keys;
+using Minter.Ledger.Money;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Ledger.Holds;
+
+/// <summary>The part of a workshop file that holds are decided on, and that all nodes must agree about.</summary>
+internal sealed record WorkshopTerms(
+    long CapNanos,
+    ResetPeriod CapReset,
+    long? BudgetNanos,
+    ResetPeriod BudgetReset,
+    DateTimeOffset? KeysExpireAt,
+    bool IsActive,
+    RateLimit RateLimit,
+    IReadOnlyList<string> Models)
+{
+    public static WorkshopTerms Of(Workshop workshop) => new(
+        workshop.CapNanos,
+        workshop.CapReset,
+        workshop.BudgetNanos,
+        workshop.BudgetReset,
+        workshop.KeysExpireAt,
+        workshop.IsActive,
+        workshop.RateLimit,
+        [.. workshop.Models.Select(model => model.Id)]);
+}

@@ -1,0 +1,43 @@
+using Minter.Ledger.Holds;
+using Minter.Ledger.Keys;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Ledger;
+
+/// <summary>
+/// The store that decides on requests. It never guesses: where it cannot answer, a member throws
+/// <see cref="LedgerUnavailableException"/>. The request path holds and settles through <see cref="HoldDesk"/>.
+/// </summary>
+public interface ILedger
+{
+    /// <summary>Whether calls can be served.</summary>
+    bool IsReady { get; }
+
+    /// <summary>What the organizer should know about the store, a line each.</summary>
+    IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>Whose secret this is or was. It says nothing of the key's state.</summary>
+    ValueTask<KeyIdentity?> IdentifyAsync(string secretHash);
+
+    /// <summary>One atomic step: key state, expiry, allowlist, both caps and rate limits. A granted hold survives a killed process.</summary>
+    ValueTask<HoldDecision> TryHoldAsync(HoldRequest request);
+
+    /// <summary>
+    /// Charges a hold once, however often it is called. It never throws: what cannot be stored now is retried.
+    /// Gives what the key has left (the workshop, for a key without a limit), where that is known.
+    /// </summary>
+    ValueTask<long?> SettleAsync(Hold hold, Charge charge);
+
+    /// <summary>One key, without asking the database.</summary>
+    ValueTask<KeyStatus?> ReadKeyAsync(Workshop workshop, string keyId);
+
+    /// <summary>The present standing of recorded keys of one workshop, in the order given.</summary>
+    ValueTask<IReadOnlyList<KeyStatus>> ReadKeysAsync(Workshop workshop, IReadOnlyList<KeyRow> keys);
+
+    ValueTask<WorkshopStatus> ReadWorkshopAsync(Workshop workshop);
+
+    /// <summary>Returns once all that was settled before the call is in the usage tables.</summary>
+    Task FlushAsync();
+}
+
+public sealed record KeyIdentity(string KeyId, string Workshop, string SecretHash);

@@ -1,0 +1,67 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Ledger.Keys;
+
+/// <summary>The one way to make or change keys: recorded first, then in force on every node before the call returns.</summary>
+public sealed class KeyBook
+{
+    private readonly Database _database;
+    private readonly IKeyPublisher _publisher;
+    private readonly TimeProvider _time;
+    private readonly string _secretKind;
+
+    internal KeyBook(Database database, IKeyPublisher publisher, LedgerOptions options, TimeProvider time) =>
+        (_database, _publisher, _time, _secretKind) = (database, publisher, time, options.TestKeys ? "test" : "live");
+
+    /// <summary>Runs <paramref name="work"/> and commits what it changed; if it throws, nothing changes. Keep it free of slow calls.</summary>
+    /// <exception cref="LedgerUnavailableException">The change was not recorded, or is recorded and not yet in force.</exception>
+    public async Task<T> ChangeAsync<T>(Workshop workshop, Func<KeyTransaction, Task<T>> work)
+    {
+        List<KeyRow> keys = [];
+        WorkshopState? state = null;
+        var onlyNewKeys = false;
+        var result = await _database.WriteAsync($"keys:{workshop.Slug}", async db =>
+        {
+            var now = DateTimeOffset.FromUnixTimeMilliseconds(_time.GetUtcNow().ToUnixTimeMilliseconds());
+            var outcome = await work(new KeyTransaction(db, workshop, _secretKind, now));
+            keys = Changed<KeyRow>(db);
+            state = Changed<WorkshopState>(db).SingleOrDefault();
+            onlyNewKeys = state is null && keys.TrueForAll(key => key.Version == 0);
+            keys.ForEach(key => (key.Version, key.Unpublished) = (key.Version + 1, _publisher.CanMissChanges));
+            state?.Version += 1;
+            return outcome;
+        });
+
+        try
+        {
+            await _publisher.PublishAsync(workshop.Slug, keys, state);
+        }
+        catch (LedgerUnavailableException) when (onlyNewKeys)
+        {
+            // The secret exists only in this answer, and the store catches up by itself.
+        }
+
+        return result;
+    }
+
+    public Task<KeyRow?> FindAsync(string id) => _database.ReadAsync(db => db.Set<KeyRow>().FirstOrDefaultAsync(key => key.Id == id));
+
+    /// <summary>The keys that take up a place: all but the revoked.</summary>
+    public Task<int> CountIssuedAsync(string slug) =>
+        _database.ReadAsync(db => db.Set<KeyRow>().CountAsync(key => key.Workshop == slug && key.RevokedAt == null));
+
+    private static List<T> Changed<T>(LedgerDb db)
+        where T : class =>
+        [.. db.ChangeTracker.Entries<T>().Where(entry => entry.State is EntityState.Added or EntityState.Modified).Select(entry => entry.Entity)];
+}
+
+/// <summary>Carries recorded changes to the store that decides on requests.</summary>
+internal interface IKeyPublisher
+{
+    /// <summary>Whether publishing can fail, so that changes must be marked until it has not.</summary>
+    bool CanMissChanges { get; }
+
+    Task PublishAsync(string slug, IReadOnlyList<KeyRow> keys, WorkshopState? state);
+}

@@ -1,0 +1,49 @@
+using System.Text.Json.Serialization;
+using Minter.Ledger.Money;
+
+namespace Minter.Ledger.Keys;
+
+/// <summary>The public shape of a key, the same for its holder and for the organizer. Serialize it in snake case.</summary>
+/// <param name="AllowedModels">Null means every model of the workshop.</param>
+public sealed record KeyObject(
+    string Id,
+    string Name,
+    string Workshop,
+    string Display,
+    decimal? LimitUsd,
+    decimal SpentUsd,
+    decimal HeldUsd,
+    decimal? RemainingUsd,
+    string Reset,
+    DateTimeOffset? ResetsAt,
+    DateTimeOffset? ExpiresAt,
+    DateTimeOffset? LastUsedAt,
+    IReadOnlyList<string>? AllowedModels,
+    RateLimit RateLimit,
+    bool Disabled,
+    DateTimeOffset CreatedAt,
+    DateTimeOffset? RevokedAt)
+{
+    /// <summary>The secret, present only in the answer that creates or rotates it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Key { get; init; }
+
+    public static KeyObject Of(KeyStatus status) => new(
+        status.Key.Id,
+        status.Key.Name,
+        status.Key.Workshop,
+        status.Key.Display,
+        Nanos.ToDollars(status.LimitNanos),
+        Nanos.ToDollars(status.SpentNanos),
+        Nanos.ToDollars(status.HeldNanos),
+        Nanos.ToDollars(status.RemainingNanos),
+        status.Reset.Name(),
+        status.ResetsAt,
+        status.ExpiresAt?.ToUniversalTime(),
+        status.LastUsedAt,
+        status.Key.AllowedModels,
+        status.RateLimit,
+        status.Key.Disabled,
+        status.Key.CreatedAt,
+        status.Key.RevokedAt);
+}

@@ -1,0 +1,92 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata.Builders;
+using Minter.Ledger.Money;
+
+namespace Minter.Ledger.Keys;
+
+/// <summary>A key as it is recorded. What it leaves null follows the workshop file. Change one only in a <see cref="KeyTransaction"/>.</summary>
+public sealed record KeyRow
+{
+    /// <summary><c>key_</c> and hex digits that sort by age.</summary>
+    public required string Id { get; init; }
+
+    public required string Workshop { get; init; }
+
+    public required string Name { get; set; }
+
+    public required string Prefix { get; set; }
+
+    public required string SecretHash { get; set; }
+
+    /// <summary>Lets the holder of a replaced secret be told so.</summary>
+    public string? PreviousSecretHash { get; set; }
+
+    public required string Display { get; set; }
+
+    /// <summary>Whether the limit is the workshop's budget plus <see cref="LimitNanos"/>, which then holds the top-ups.</summary>
+    public bool FollowsBudget { get; set; }
+
+    /// <summary>Null, where the key does not follow the budget, is no limit of its own.</summary>
+    public long? LimitNanos { get; set; }
+
+    public ResetPeriod? Reset { get; set; }
+
+    /// <summary>No window of this key starts before this Unix millisecond. Raising it starts a new one.</summary>
+    public long WindowFloor { get; set; }
+
+    public DateTimeOffset? ExpiresAt { get; set; }
+
+    public string[]? AllowedModels { get; set; }
+
+    public long? Rpm { get; set; }
+
+    public long? Tpm { get; set; }
+
+    public long? Rpd { get; set; }
+
+    public long? Concurrent { get; set; }
+
+    public bool Disabled { get; set; }
+
+    public DateTimeOffset? RevokedAt { get; set; }
+
+    public required DateTimeOffset CreatedAt { get; init; }
+
+    /// <summary>Rises with every change, so that the store keeps the latest whatever order they reach it in.</summary>
+    public long Version { get; set; }
+
+    /// <summary>True from a change until the store that decides on requests is known to have it.</summary>
+    public bool Unpublished { get; set; }
+
+    /// <summary>The limit in force under a workshop with this per-key budget.</summary>
+    public long? LimitUnder(long? budgetNanos) =>
+        !FollowsBudget ? LimitNanos : budgetNanos is { } budget ? Math.Min(Nanos.Max, budget + (LimitNanos ?? 0)) : null;
+
+    /// <summary>Gives the key a limit of its own, or none.</summary>
+    public void SetLimit(long? nanos) => (FollowsBudget, LimitNanos) = (false, nanos);
+
+    /// <summary>Raises the limit. A key without one stays so.</summary>
+    public void TopUp(long nanos) =>
+        LimitNanos = FollowsBudget || LimitNanos is not null ? Math.Min(Nanos.Max, (LimitNanos ?? 0) + nanos) : null;
+
+    public void SetRateLimit(RateLimit? limit) => (Rpm, Tpm, Rpd, Concurrent) = (limit?.Rpm, limit?.Tpm, limit?.Rpd, limit?.Concurrent);
+
+    public RateLimit OwnRateLimit() => new(Rpm, Tpm, Rpd, Concurrent);
+
+    /// <summary>Puts a secret in the place of the present one, which stops working.</summary>
+    public void ReplaceSecret(string secret) =>
+        (PreviousSecretHash, SecretHash, Display) = (SecretHash, KeySecret.Hash(secret), KeySecret.Mask(secret));
+
+    internal sealed class Table : IEntityTypeConfiguration<KeyRow>
+    {
+        public void Configure(EntityTypeBuilder<KeyRow> builder)
+        {
+            builder.ToTable("keys");
+            builder.HasIndex(key => key.SecretHash).IsUnique();
+            builder.HasIndex(key => key.PreviousSecretHash);
+            builder.HasIndex(key => new { key.Workshop, key.Id });
+            builder.HasIndex(key => new { key.Workshop, key.RevokedAt });
+            builder.HasIndex(key => key.Unpublished).HasFilter("unpublished");
+        }
+    }
+}

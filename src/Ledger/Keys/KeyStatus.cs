@@ -1,0 +1,42 @@
+using Minter.Ledger.Holds;
+using Minter.Ledger.Money;
+
+namespace Minter.Ledger.Keys;
+
+/// <summary>A key as it stands now: the terms in force and the balance of its current window.</summary>
+/// <param name="Window">Matches <c>KeyWindow</c> on the usage rows of the current period.</param>
+/// <param name="Models">What the key may call now: its own list, within the workshop's.</param>
+public sealed record KeyStatus(
+    KeyRow Key,
+    long? LimitNanos,
+    long SpentNanos,
+    long HeldNanos,
+    long Window,
+    ResetPeriod Reset,
+    DateTimeOffset? ResetsAt,
+    DateTimeOffset? ExpiresAt,
+    DateTimeOffset? LastUsedAt,
+    IReadOnlyList<string> Models,
+    RateLimit RateLimit)
+{
+    /// <summary>Null for a key with no limit of its own.</summary>
+    public long? RemainingNanos => LimitNanos is { } limit ? Math.Max(0, limit - SpentNanos - HeldNanos) : null;
+
+    internal static KeyStatus Of(KeyRow key, WorkshopTerms terms, Balance balance, DateTimeOffset now)
+    {
+        var reset = key.Reset ?? terms.BudgetReset;
+        balance.Roll(reset, key.WindowFloor, now);
+        return new(
+            key,
+            key.LimitUnder(terms.BudgetNanos),
+            balance.SpentNanos,
+            balance.HeldNanos,
+            balance.Window,
+            reset,
+            reset.Next(now),
+            key.ExpiresAt ?? terms.KeysExpireAt,
+            balance.LastHeldAt == 0 ? null : DateTimeOffset.FromUnixTimeMilliseconds(balance.LastHeldAt),
+            key.AllowedModels is { } own ? [.. terms.Models.Intersect(own)] : terms.Models,
+            key.OwnRateLimit().Or(terms.RateLimit));
+    }
+}

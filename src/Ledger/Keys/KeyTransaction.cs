@@ -1,0 +1,92 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Money;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Ledger.Keys;
+
+/// <summary>A key, with the secret that the ledger does not keep.</summary>
+public sealed record IssuedKey(KeyRow Key, string Secret)
+{
+    // The generated text would carry the secret into a log.
+    public override string ToString() => Key.Id;
+}
+
+/// <summary>
+/// Sole access, across all nodes, to one workshop's keys. Changes to tracked rows, and whatever else is added to
+/// <see cref="Db"/>, are committed together.
+/// </summary>
+public sealed class KeyTransaction
+{
+    private readonly Workshop _workshop;
+    private readonly string _secretKind;
+    private int? _liveKeys;
+
+    internal KeyTransaction(LedgerDb db, Workshop workshop, string secretKind, DateTimeOffset now) =>
+        (Db, _workshop, _secretKind, Now) = (db, workshop, secretKind, now);
+
+    public LedgerDb Db { get; }
+
+    public DateTimeOffset Now { get; }
+
+    /// <summary>This workshop's keys, tracked.</summary>
+    public IQueryable<KeyRow> Keys => Db.Set<KeyRow>().Where(key => key.Workshop == _workshop.Slug);
+
+    public Task<KeyRow?> FindAsync(string id) => Keys.FirstOrDefaultAsync(key => key.Id == id);
+
+    /// <summary>
+    /// Adds a key that follows the workshop file in everything; set what should differ on its row.
+    /// Null when all places are taken. A revoked key gives its place back.
+    /// </summary>
+    public async Task<IssuedKey?> TryIssueAsync(string name, string prefix = KeySecret.DefaultPrefix)
+    {
+        if (_workshop.MaxKeys is { } places)
+        {
+            _liveKeys ??= await Keys.CountAsync(key => key.RevokedAt == null);
+            if (_liveKeys >= places)
+            {
+                return null;
+            }
+
+            _liveKeys++;
+        }
+
+        var secret = KeySecret.Create(prefix, _secretKind);
+        var key = new KeyRow
+        {
+            Id = SortableId.Next("key_", Now),
+            Workshop = _workshop.Slug,
+            Name = name,
+            Prefix = prefix,
+            SecretHash = KeySecret.Hash(secret),
+            Display = KeySecret.Mask(secret),
+            FollowsBudget = true,
+            CreatedAt = Now,
+        };
+        Db.Add(key);
+        return new(key, secret);
+    }
+
+    /// <summary>A new secret for the same balance.</summary>
+    public IssuedKey Rotate(KeyRow key)
+    {
+        var secret = KeySecret.Create(key.Prefix, _secretKind);
+        key.ReplaceSecret(secret);
+        return new(key, secret);
+    }
+
+    /// <summary>Null follows the workshop. A period that differs from the one in force starts a new window.</summary>
+    public void ChangeReset(KeyRow key, ResetPeriod? reset)
+    {
+        if ((reset ?? _workshop.BudgetReset) != (key.Reset ?? _workshop.BudgetReset))
+        {
+            key.WindowFloor = Math.Max(key.WindowFloor, Now.ToUnixTimeMilliseconds()) + 1;
+        }
+
+        key.Reset = reset;
+    }
+
+    /// <summary>The workshop's own state, tracked.</summary>
+    public async Task<WorkshopState> StateAsync() =>
+        await Db.Set<WorkshopState>().FindAsync(_workshop.Slug) ?? Db.Add(new WorkshopState { Slug = _workshop.Slug }).Entity;
+}

@@ -1,0 +1,43 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata.Builders;
+
+namespace Minter.Ledger.Refusals;
+
+/// <summary>A request of a known key that Minter turned away, as its caller was told.</summary>
+public sealed class RefusalRow
+{
+    /// <summary>The request id. It sorts by age.</summary>
+    public required string Id { get; init; }
+
+    public required string Workshop { get; init; }
+
+    public required string KeyId { get; init; }
+
+    public required DateTimeOffset At { get; init; }
+
+    public required string Code { get; init; }
+
+    public required string Message { get; init; }
+
+    internal sealed class Table : IEntityTypeConfiguration<RefusalRow>
+    {
+        public void Configure(EntityTypeBuilder<RefusalRow> builder) => builder.ToTable("refusals").HasKey(row => new { row.KeyId, row.Id });
+    }
+}
+
+/// <summary>How often a workshop's requests were refused for one reason.</summary>
+public sealed class RefusalCount
+{
+    public required string Workshop { get; init; }
+
+    public required string Code { get; init; }
+
+    public long Count { get; init; }
+
+    public DateTimeOffset LastAt { get; init; }
+
+    internal sealed class Table : IEntityTypeConfiguration<RefusalCount>
+    {
+        public void Configure(EntityTypeBuilder<RefusalCount> builder) => builder.ToTable("refusal_counts").HasKey(row => new { row.Workshop, row.Code });
+    }
+}

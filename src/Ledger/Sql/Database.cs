@@ -1,0 +1,83 @@
+using System.Data.Common;
+using Microsoft.EntityFrameworkCore;
+
+namespace Minter.Ledger.Sql;
+
+/// <summary>
+/// SQLite or PostgreSQL, behind the two things that callers need. Where the database cannot be reached or
+/// written, both throw <see cref="LedgerUnavailableException"/>.
+/// </summary>
+public abstract class Database
+{
+    private protected Database()
+    {
+    }
+
+    /// <summary>Runs untracked queries.</summary>
+    public Task<T> ReadAsync<T>(Func<LedgerDb, Task<T>> read) => UseAsync(db =>
+    {
+        db.ChangeTracker.QueryTrackingBehavior = QueryTrackingBehavior.NoTracking;
+        return read(db);
+    });
+
+    /// <summary>
+    /// Runs <paramref name="write"/> in a transaction, saves what it changed and commits. Writers that name the same
+    /// <paramref name="scope"/> take turns, across all nodes. Never start one write inside another.
+    /// </summary>
+    public async Task<T> WriteAsync<T>(string scope, Func<LedgerDb, Task<T>> write)
+    {
+        using var turn = await TakeTurnAsync(scope);
+        return await UseAsync(async db =>
+        {
+            await using var transaction = await db.Database.BeginTransactionAsync();
+            await LockAsync(db, scope);
+            var result = await write(db);
+            await db.SaveChangesAsync();
+            await transaction.CommitAsync();
+            return result;
+        });
+    }
+
+    /// <inheritdoc cref="WriteAsync{T}"/>
+    public Task WriteAsync(string scope, Func<LedgerDb, Task> write) => WriteAsync(scope, async db =>
+    {
+        await write(db);
+        return true;
+    });
+
+    /// <summary>Brings the schema up to date. Several nodes may do so at once.</summary>
+    internal abstract Task MigrateAsync();
+
+    /// <summary>Runs an insert for many rows, in the transaction of <paramref name="db"/>. Gives the rows that changed nothing.</summary>
+    internal abstract Task<IReadOnlyList<T>> InsertAsync<T>(LedgerDb db, BulkInsert<T> insert, IReadOnlyCollection<T> rows);
+
+    private protected abstract LedgerDb Open();
+
+    /// <summary>Queues writers within this process, so that they do not each take a connection to wait in.</summary>
+    private protected abstract Task<IDisposable> TakeTurnAsync(string scope);
+
+    private protected abstract Task LockAsync(LedgerDb db, string scope);
+
+    /// <summary>Null for a failure that is a fault of the query and not of the database.</summary>
+    private protected abstract string? DescribeOutage(DbException failure);
+
+    private protected async Task<T> UseAsync<T>(Func<LedgerDb, Task<T>> use)
+    {
+        try
+        {
+            await using var db = Open();
+            return await use(db);
+        }
+        catch (Exception failure) when (failure is not LedgerUnavailableException && FindOutage(failure) is { } outage)
+        {
+            throw new LedgerUnavailableException(outage, failure);
+        }
+    }
+
+    private string? FindOutage(Exception? failure) => failure switch
+    {
+        null => null,
+        DbException cause => DescribeOutage(cause),
+        _ => FindOutage(failure.InnerException),
+    };
+}

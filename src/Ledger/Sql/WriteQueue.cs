@@ -1,0 +1,44 @@
+namespace Minter.Ledger.Sql;
+
+/// <summary>Rows on their way to the database. They are written in batches, in order, and stay queued until a write succeeds.</summary>
+internal sealed class WriteQueue<T>(Func<IReadOnlyList<T>, Task> write, int capacity)
+{
+    private readonly AsyncLock _writing = new();
+    private readonly List<T> _rows = [];
+
+    public int Count => _rows.Count;
+
+    public bool TryAdd(T row)
+    {
+        lock (_rows)
+        {
+            var fits = _rows.Count < capacity;
+            if (fits)
+            {
+                _rows.Add(row);
+            }
+
+            return fits;
+        }
+    }
+
+    /// <summary>Returns once every row added before the call is written.</summary>
+    public async Task FlushAsync()
+    {
+        using var turn = await _writing.EnterAsync();
+        T[] batch;
+        lock (_rows)
+        {
+            batch = [.. _rows];
+        }
+
+        if (batch.Length > 0)
+        {
+            await write(batch);
+            lock (_rows)
+            {
+                _rows.RemoveRange(0, batch.Length);
+            }
+        }
+    }
+}

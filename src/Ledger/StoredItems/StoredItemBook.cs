@@ -1,0 +1,78 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata.Builders;
+using Minter.Ledger.Sql;
+
+namespace Minter.Ledger.StoredItems;
+
+/// <summary>A response or an item that the provider keeps, and the most tokens that naming it can add to a prompt.</summary>
+public sealed record StoredItem(string KeyId, string Id, long Tokens, DateTimeOffset StoredAt)
+{
+    internal sealed class Table : IEntityTypeConfiguration<StoredItem>
+    {
+        public void Configure(EntityTypeBuilder<StoredItem> builder)
+        {
+            builder.ToTable("stored_items").HasKey(item => new { item.KeyId, item.Id });
+            builder.HasIndex(item => item.StoredAt);
+        }
+    }
+}
+
+/// <summary>Remembers which key stored what at the provider. To any other key, such an id is unknown.</summary>
+public sealed class StoredItemBook
+{
+    public const int MaxIdLength = 512;
+
+    /// <summary>A day longer than OpenAI keeps a response.</summary>
+    public static readonly TimeSpan Retention = TimeSpan.FromDays(31);
+
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
+
+    private static readonly BulkInsert<StoredItem> Insert = new(
+        "stored_items",
+        "(key_id, id) DO UPDATE SET stored_at = excluded.stored_at, "
+        + "tokens = CASE WHEN excluded.tokens > stored_items.tokens THEN excluded.tokens ELSE stored_items.tokens END",
+        new("id", item => item.Id),
+        new("key_id", item => item.KeyId),
+        new("tokens", Number: item => item.Tokens),
+        new("stored_at", Number: item => item.StoredAt.ToUnixTimeMilliseconds()));
+
+    private readonly Database _database;
+    private readonly TimeProvider _time;
+
+    internal StoredItemBook(Database database, TimeProvider time) => (_database, _time, Queue) = (database, time, new(WriteAsync, capacity: 200_000));
+
+    internal WriteQueue<StoredItem> Queue { get; }
+
+    /// <summary>Await it before the caller learns the ids, so that every node knows them. It never throws: what cannot be written now is retried.</summary>
+    public async Task RememberAsync(IEnumerable<StoredItem> items)
+    {
+        foreach (var item in items.Where(item => IsStorable(item.Id)))
+        {
+            Queue.TryAdd(item);
+        }
+
+        await Queue.FlushAsync().WaitAsync(Patience, _time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    /// <summary>The tokens of those ids that belong to this key.</summary>
+    /// <exception cref="LedgerUnavailableException">The database cannot answer.</exception>
+    public async Task<IReadOnlyDictionary<string, long>> RecallAsync(string keyId, IEnumerable<string> ids)
+    {
+        await Queue.FlushAsync();
+        var wanted = ids.Where(IsStorable).ToArray();
+        return await _database.ReadAsync(db => db.Set<StoredItem>()
+            .Where(item => item.KeyId == keyId && EF.Parameter(wanted).Contains(item.Id))
+            .ToDictionaryAsync(item => item.Id, item => item.Tokens));
+    }
+
+    internal Task ForgetOldAsync()
+    {
+        var oldest = _time.GetUtcNow() - Retention;
+        return _database.WriteAsync("stored-items", db => db.Set<StoredItem>().Where(item => item.StoredAt < oldest).ExecuteDeleteAsync());
+    }
+
+    private static bool IsStorable(string id) => id.Length is > 0 and <= MaxIdLength && !id.AsSpan().ContainsAnyExceptInRange(' ', '~');
+
+    private async Task WriteAsync(IReadOnlyList<StoredItem> items) => await _database.WriteAsync("stored-items", db =>
+        _database.InsertAsync(db, Insert, [.. items.OrderByDescending(item => item.Tokens).DistinctBy(item => (item.KeyId, item.Id))]));
+}

@@ -1,0 +1,44 @@
+using Minter.Ledger.Money;
+
+namespace Minter.Ledger.Workshops;
+
+/// <summary>A model that a workshop allows, with its prices and bounds.</summary>
+public sealed record ModelOffer
+{
+    /// <summary>No whitespace or control characters.</summary>
+    public required string Id { get; init; }
+
+    public string? Label { get; init; }
+
+    public string? Note { get; init; }
+
+    /// <summary>Null only for a model that is priced by image or by request alone.</summary>
+    public required TokenPrices? Prices { get; init; }
+
+    public LongContext? LongContext { get; init; }
+
+    public long PerRequestNanos { get; init; }
+
+    public long? PerImageNanos { get; init; }
+
+    public long? ContextTokens { get; init; }
+
+    public long DefaultOutputTokens { get; init; } = 8192;
+
+    public long? MaxOutputTokens { get; init; }
+
+    public long ImageTokens { get; init; } = 50_000;
+
+    public long InputOverheadTokens { get; init; } = 1024;
+
+    /// <summary>The prices of a whole request whose prompt has this many tokens.</summary>
+    public TokenPrices? PricesFor(long promptTokens) => promptTokens > LongContext?.AboveTokens ? LongContext.Prices : Prices;
+
+    /// <summary>The exact charge of one request.</summary>
+    public long CostNanos(TokenCounts tokens, int images = 0) => (long)Int128.Min(
+        Nanos.Max,
+        (PricesFor(tokens.Prompt)?.CostNanos(tokens) ?? 0) + PerRequestNanos + ((Int128)images * (PerImageNanos ?? 0)));
+}
+
+/// <summary>Prices that replace a model's own when the prompt is longer than <paramref name="AboveTokens"/>.</summary>
+public sealed record LongContext(long AboveTokens, TokenPrices Prices);

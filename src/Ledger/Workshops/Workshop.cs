@@ -1,0 +1,75 @@
+using Minter.Ledger.Keys;
+using Minter.Ledger.Money;
+
+namespace Minter.Ledger.Workshops;
+
+/// <summary>One workshop file, as understood. A changed file gives a new instance.</summary>
+public sealed record Workshop
+{
+    public required string Slug { get; init; }
+
+    public required string Name { get; init; }
+
+    public string? Event { get; init; }
+
+    public string? Location { get; init; }
+
+    public DateTimeOffset? StartsAt { get; init; }
+
+    public DateTimeOffset? EndsAt { get; init; }
+
+    public DateTimeOffset? ClaimsOpenAt { get; init; }
+
+    public DateTimeOffset? ClaimsCloseAt { get; init; }
+
+    public bool IsActive { get; init; } = true;
+
+    /// <summary>Lower case. Empty allows every domain.</summary>
+    public IReadOnlyList<string> AllowedEmailDomains { get; init; } = [];
+
+    /// <summary>Markdown.</summary>
+    public string? WelcomeMessage { get; init; }
+
+    public required Upstream Upstream { get; init; }
+
+    /// <summary>Per key. Null when keys share the cap with no limit of their own.</summary>
+    public long? BudgetNanos { get; init; }
+
+    public ResetPeriod BudgetReset { get; init; }
+
+    public string? KeyLabelPrefix { get; init; }
+
+    public TimeSpan ExpiresBuffer { get; init; }
+
+    /// <summary>Per key.</summary>
+    public RateLimit RateLimit { get; init; } = RateLimit.Default;
+
+    public required IReadOnlyList<ModelOffer> Models { get; init; }
+
+    /// <summary>For the whole workshop.</summary>
+    public required long CapNanos { get; init; }
+
+    public ResetPeriod CapReset { get; init; }
+
+    public int? MaxKeys { get; init; }
+
+    /// <summary>When the file was saved. Where nodes disagree, the latest version is in force.</summary>
+    public DateTimeOffset SavedAt { get; init; } = DateTimeOffset.UnixEpoch;
+
+    /// <summary>When keys stop working, unless they have an expiry of their own.</summary>
+    public DateTimeOffset? KeysExpireAt => EndsAt + ExpiresBuffer;
+
+    /// <summary>Ids match exactly: a suffix such as <c>:online</c> is another model at another price.</summary>
+    public ModelOffer? FindModel(string id)
+    {
+        for (var index = 0; index < Models.Count; index++)
+        {
+            if (Models[index].Id == id)
+            {
+                return Models[index];
+            }
+        }
+
+        return null;
+    }
+}

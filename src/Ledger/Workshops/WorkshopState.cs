@@ -1,0 +1,19 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata.Builders;
+
+namespace Minter.Ledger.Workshops;
+
+/// <summary>What the organizer sets for a workshop outside its file, and requests are decided on.</summary>
+public sealed class WorkshopState
+{
+    public required string Slug { get; init; }
+
+    public bool Paused { get; set; }
+
+    public long Version { get; set; }
+
+    internal sealed class Table : IEntityTypeConfiguration<WorkshopState>
+    {
+        public void Configure(EntityTypeBuilder<WorkshopState> builder) => builder.ToTable("workshop_states").HasKey(state => state.Slug);
+    }
+}
