@@ -1,0 +1,111 @@
+using Minter.Ledger.Keys;
+using Minter.Ledger.Money;
+using Minter.Ledger.WorkshopFiles.Values;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Ledger.WorkshopFiles;
+
+/// <summary>Reads the provider's block: where calls go, and the money.</summary>
+internal static class ProviderBlock
+{
+    private const long MaxKeys = 1_000_000_000;
+    private const long MinutesInAYear = 366 * 24 * 60;
+
+    /// <summary>A workshop that still lacks what the top level says.</summary>
+    public static Workshop Read(Section block, ProviderPreset preset)
+    {
+        var upstream = ReadUpstream(block, preset);
+        var guardrail = block.Block("guardrail", Layout.Guardrail);
+        var budget = block.Dollars("budget_usd");
+        var budgetReset = block.Value("budget_reset", Words.Period) ?? ResetPeriod.Never;
+        var maxKeys = ReadMaxKeys(block, guardrail);
+        var cap = guardrail?.Dollars("cap_usd");
+        if (upstream.Mode == WorkshopMode.Mint)
+        {
+            block.Require("budget_usd", "In mint mode only each key's own limit holds the bill down. Add one, as in `budget_usd: 2`.");
+        }
+
+        return new()
+        {
+            Slug = "",
+            Name = "",
+            Upstream = upstream,
+            BudgetNanos = budget,
+            BudgetReset = budgetReset,
+            KeyLabelPrefix = block.Text("key_label_prefix", 100),
+            ExpiresBuffer = TimeSpan.FromMinutes(block.Count("expires_buffer_minutes", 0, MinutesInAYear) ?? 0),
+            RateLimit = ReadRateLimit(block.Block("rate_limit", Layout.RateLimit)),
+            Models = ModelList.Read(block),
+            CapNanos = cap ?? ImpliedCap(block, guardrail, (Int128?)budget * maxKeys),
+            CapReset = guardrail?.Value("reset_interval", Words.Period) ?? (cap is null ? budgetReset : ResetPeriod.Never),
+            MaxKeys = maxKeys,
+        };
+    }
+
+    private static Upstream ReadUpstream(Section block, ProviderPreset preset)
+    {
+        var mints = block.Word("mode", text => Words.OneOf(text, ["gateway", "mint"])) == "mint";
+        if (mints && preset.ManagementKeyEnv is null)
+        {
+            var able = ProviderPreset.All.Where(other => other.ManagementKeyEnv is not null).Select(other => other.Name);
+            block.Error("mode", $"Minter cannot mint keys at {preset.Title}. Remove this line to use the gateway, or use one of {string.Join(", ", able)}.");
+        }
+
+        if (preset.BaseUrl is null)
+        {
+            block.Require("base_url", "Add the provider's address, as in `base_url: http://localhost:11434/v1`.");
+        }
+
+        var keyVariable = block.Word("api_key_env", Words.VariableName);
+        return new()
+        {
+            Preset = preset,
+            Mode = mints ? WorkshopMode.Mint : WorkshopMode.Gateway,
+            BaseUrl = block.Word("base_url", Words.BaseUrl) ?? preset.BaseUrl ?? "",
+            ApiKeyEnv = keyVariable ?? (mints ? preset.ManagementKeyEnv : null) ?? preset.ApiKeyEnv,
+            KeyIsOptional = preset == ProviderPreset.Generic && keyVariable is null,
+            OutputLimitField = block.Word("output_limit_field", text => Words.OneOf(text, [ProviderPreset.MaxTokens, ProviderPreset.MaxCompletionTokens])) ?? preset.OutputLimitField,
+            ExtraFields = block.Words("extra_fields", Words.RequestField),
+        };
+    }
+
+    private static int? ReadMaxKeys(Section block, Section? guardrail)
+    {
+        var inner = guardrail?.Count("max_keys", 0, MaxKeys);
+        var outer = block.Count("max_keys", 0, MaxKeys);
+        if (inner is not null && outer is not null && inner != outer)
+        {
+            block.Error("max_keys", $"max_keys is {outer} here and {inner} under guardrail. Keep one.");
+        }
+
+        return (int?)(inner ?? outer);
+    }
+
+    private static long ImpliedCap(Section block, Section? guardrail, Int128? allBudgets)
+    {
+        if (Mentions("cap_usd"))
+        {
+            return Nanos.Max;
+        }
+
+        if (allBudgets > Nanos.Max)
+        {
+            block.Error("guardrail", $"budget_usd times max_keys is above {Nanos.Format(Nanos.Max)}, the largest cap. Lower one, or add cap_usd under guardrail.");
+        }
+        else if (!(Mentions("budget_usd") && Mentions("max_keys")) && !(guardrail is null && block.Mentions("guardrail")))
+        {
+            block.Error("guardrail", "Nothing caps the whole workshop. Add `cap_usd: 100` under guardrail, or give both budget_usd and max_keys.");
+        }
+
+        return (long)Int128.Min(allBudgets ?? Nanos.Max, Nanos.Max);
+
+        bool Mentions(string name) => block.Mentions(name) || guardrail?.Mentions(name) == true;
+    }
+
+    private static RateLimit ReadRateLimit(Section? limits)
+    {
+        return new RateLimit(Limit("rpm"), Limit("tpm"), Limit("rpd"), Limit("concurrent")).Or(RateLimit.Default);
+
+        long? Limit(string name) => limits?.Count(name, 1, RateLimit.Max);
+    }
+}

@@ -1,0 +1,139 @@
+using Minter.Ledger.WorkshopFiles.Values;
+using Minter.Ledger.WorkshopFiles.Yaml;
+
+namespace Minter.Ledger.WorkshopFiles;
+
+/// <summary>One block of the file. A field that is absent, empty or wrong reads as null; a wrong one is also reported, so reading goes on.</summary>
+internal sealed class Section
+{
+    private readonly MapNode _map;
+    private readonly string _path;
+    private readonly Findings _findings;
+    private readonly HashSet<string> _misspelt = [];
+
+    private Section(MapNode map, string path, Findings findings) => (_map, _path, _findings) = (map, path, findings);
+
+    public static string Join(string path, string name) => path.Length == 0 ? Quote.Bare(name) : $"{path}.{Quote.Bare(name)}";
+
+    public static Section? Open(Node node, string path, Layout layout, Findings findings)
+    {
+        if (node is not MapNode map)
+        {
+            findings.Error(node.Position, path, $"Fields belong here, each as `name: value` on its own line, such as {string.Join(", ", layout.Fields.Take(3))}.");
+            return null;
+        }
+
+        var section = new Section(map, path, findings);
+        foreach (var (name, entry) in map.Entries)
+        {
+            findings.Place(Join(path, name), entry.KeyPosition);
+            if (!layout.Fields.Contains(name) && UnknownField.Explain(name, entry.Value, layout, findings) is var (message, meant))
+            {
+                section.Error(name, message);
+                section._misspelt.Add(meant ?? name);
+            }
+        }
+
+        return section;
+    }
+
+    public bool Has(string name) => Find(name) is not null;
+
+    /// <summary>True also for a misspelt field, which has its error already and is not reported as missing too.</summary>
+    public bool Mentions(string name) => Has(name) || _misspelt.Contains(name);
+
+    public void Error(string name, string message) => _findings.Error(Join(_path, name), message);
+
+    public void Require(string name, string fix)
+    {
+        if (!Mentions(name))
+        {
+            Error(name, $"{name} is missing. {fix}");
+        }
+    }
+
+    public string? Text(string name, int maxLength) =>
+        Word(name, text => text.Length <= maxLength ? text : new Invalid($"This text has {text.Length} characters. Shorten it to {maxLength}."));
+
+    public string? Word(string name, Func<string, Parsed<string>> parse) => Read(Find(name), Join(_path, name), parse, out var word) ? word : null;
+
+    public T? Value<T>(string name, Func<string, Parsed<T>> parse)
+        where T : struct => Read(Find(name), Join(_path, name), parse, out var value) ? value : null;
+
+    public TimeZoneInfo? Zone(string name) => Read(Find(name), Join(_path, name), Times.Zone, out var zone) ? zone : null;
+
+    public long? Dollars(string name) => Value(name, Numbers.Dollars);
+
+    public long? Count(string name, long min, long max) => Value(name, text => Numbers.Count(text, min, max));
+
+    /// <summary>A list, or one line with commas between its items.</summary>
+    public IReadOnlyList<string> Words(string name, Func<string, Parsed<string>> parse)
+    {
+        IEnumerable<Node> items = Find(name) switch
+        {
+            null => [],
+            ListNode list => list.Items,
+            ScalarNode line => line.Text.Split([',', ';', '\n'], StringSplitOptions.TrimEntries).Select(text => new ScalarNode(line.Position, text, isPlain: false)),
+            var other => [other],
+        };
+        return [.. items.Select((item, index) => Read(Present(item), $"{Join(_path, name)}[{index}]", parse, out var word) ? word : null).OfType<string>().Distinct()];
+    }
+
+    public Section? Block(string name, Layout layout) => Find(name) is { } node ? Open(node, Join(_path, name), layout, _findings) : null;
+
+    /// <summary>The items of a list that must have some.</summary>
+    public IEnumerable<Section> Blocks(string name, Layout layout, string fix)
+    {
+        Require(name, fix);
+        if (Find(name) is not ListNode { Items.Count: > 0 } list)
+        {
+            if (Has(name))
+            {
+                Error(name, $"A list belongs here, with a - before each item. {fix}");
+            }
+
+            yield break;
+        }
+
+        foreach (var (index, item) in list.Items.Index())
+        {
+            var path = $"{Join(_path, name)}[{index}]";
+            _findings.Place(path, item.Position);
+            if (item is ScalarNode)
+            {
+                _findings.Error(path, $"This item has no fields. {fix}");
+            }
+            else if (Open(item, path, layout, _findings) is { } section)
+            {
+                yield return section;
+            }
+        }
+    }
+
+    private static Node? Present(Node? node) => node is null or { IsNull: true } || (node is ScalarNode scalar && string.IsNullOrWhiteSpace(scalar.Text)) ? null : node;
+
+    private Node? Find(string name) => Present(_map.Entries.GetValueOrDefault(name)?.Value);
+
+    private bool Read<T>(Node? node, string field, Func<string, Parsed<T>> parse, out T value)
+    {
+        value = default!;
+        if (node is null)
+        {
+            return false;
+        }
+
+        (value, var error) = node switch
+        {
+            not ScalarNode => new Invalid("One value belongs here, not a list or a block. Put text that has a colon, or starts with [ or {, in quotes."),
+            ScalarNode { Text: var text } when text.Any(letter => char.IsControl(letter) && letter is not ('\n' or '\t' or '\r')) =>
+                new Invalid("This value has a control character in it. Retype it; inside double quotes, write a backslash twice."),
+            ScalarNode scalar => parse(scalar.Text.Trim()),
+        };
+        if (error is not null)
+        {
+            _findings.Error(node.Position, field, error);
+        }
+
+        return error is null;
+    }
+}

@@ -1,0 +1,48 @@
+using System.Text;
+using Minter.Ledger.WorkshopFiles.Yaml;
+
+namespace Minter.Ledger.WorkshopFiles;
+
+/// <summary>Reads a workshop file. Bad input never throws: it comes back as problems, all at once.</summary>
+public static class WorkshopReader
+{
+    public const int MaxBytes = 1024 * 1024;
+
+    /// <param name="fileName">Only for messages.</param>
+    public static WorkshopReading Parse(string yaml, string fileName) =>
+        Encoding.UTF8.GetByteCount(yaml) > MaxBytes ? TooLarge(fileName) : Parse(yaml, new Findings(fileName));
+
+    /// <summary>For a file's bytes, in any of the encodings that editors save.</summary>
+    public static WorkshopReading Parse(ReadOnlySpan<byte> bytes, string fileName)
+    {
+        if (bytes.Length > MaxBytes)
+        {
+            return TooLarge(fileName);
+        }
+
+        var findings = new Findings(fileName);
+        return FileText.Decode(bytes, findings) is { } text ? Parse(text, findings) : new(null, findings);
+    }
+
+    internal static WorkshopReading Refuse(string fileName, string message)
+    {
+        var findings = new Findings(fileName);
+        findings.Error("", message);
+        return new(null, findings);
+    }
+
+    private static WorkshopReading TooLarge(string fileName) => Refuse(fileName, "The file is larger than 1 MB, the limit for a workshop file. Check that it is the right file.");
+
+    private static WorkshopReading Parse(string yaml, Findings findings)
+    {
+        var workshop = TreeBuilder.Build(FileText.Normalize(yaml), findings) is { } root && Section.Open(root, "", Layout.Top, findings) is { } top
+            ? TopLevel.Read(top)
+            : null;
+        if (workshop is not null)
+        {
+            SenseChecks.Run(workshop, findings);
+        }
+
+        return new(workshop, findings);
+    }
+}
