@@ -24,7 +24,15 @@ internal struct Balance
         }
     }
 
-    public void Take(long amountNanos, long heldAt) => (HeldNanos, LastHeldAt) = (HeldNanos + amountNanos, Math.Max(LastHeldAt, heldAt));
+    public void Take(long window, long amountNanos, long heldAt)
+    {
+        if (window > Window)
+        {
+            (Window, SpentNanos, HeldNanos) = (window, 0, 0);
+        }
+
+        (HeldNanos, LastHeldAt) = (HeldNanos + amountNanos, Math.Max(LastHeldAt, heldAt));
+    }
 
     /// <summary>A request counts in the window of its hold, so one from an earlier window changes nothing here.</summary>
     public void Settle(long window, long releasedNanos, long costNanos)

@@ -22,7 +22,7 @@ public sealed class KeyBook
         List<KeyRow> keys = [];
         WorkshopState? state = null;
         var onlyNewKeys = false;
-        var result = await _database.WriteAsync($"keys:{workshop.Slug}", async db =>
+        var result = await _database.WriteAsync(ScopeOf(workshop.Slug), async db =>
         {
             var now = DateTimeOffset.FromUnixTimeMilliseconds(_time.GetUtcNow().ToUnixTimeMilliseconds());
             var outcome = await work(new KeyTransaction(db, workshop, _secretKind, now));
@@ -51,6 +51,8 @@ public sealed class KeyBook
     /// <summary>The keys that take up a place: all but the revoked.</summary>
     public Task<int> CountIssuedAsync(string slug) =>
         _database.ReadAsync(db => db.Set<KeyRow>().CountAsync(key => key.Workshop == slug && key.RevokedAt == null));
+
+    internal static string ScopeOf(string slug) => $"keys:{slug}";
 
     private static List<T> Changed<T>(LedgerDb db)
         where T : class =>

@@ -1,0 +1,80 @@
+using Minter.Ledger.Holds;
+using Minter.Ledger.Keys;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Ledger.Embedded;
+
+internal sealed class WorkshopAccount
+{
+    public Balance Balance;
+
+    private Workshop? _source;
+    private WorkshopTerms? _terms;
+
+    /// <summary>Known from the first hold on.</summary>
+    public WorkshopTerms? Terms => _terms;
+
+    public WorkshopState? State { get; set; }
+
+    public bool Paused => State?.Paused == true;
+
+    /// <summary>The terms of the latest saved version seen, so that a request that waited through an edit cannot bring back the old cap.</summary>
+    public WorkshopTerms TermsOf(Workshop workshop)
+    {
+        if (_terms is null || (!ReferenceEquals(workshop, _source) && workshop.SavedAt >= _source!.SavedAt))
+        {
+            (_source, _terms) = (workshop, WorkshopTerms.Of(workshop));
+        }
+
+        return _terms;
+    }
+}
+
+internal sealed class KeyAccount(KeyRow key, WorkshopAccount workshop)
+{
+    public Balance Balance;
+    public RateCounts Rates;
+
+    public KeyRow Key { get; set; } = key;
+
+    public WorkshopAccount Workshop => workshop;
+}
+
+/// <summary>What a key has used in the current UTC minute and day.</summary>
+internal struct RateCounts
+{
+    public const long MillisecondsPerMinute = 60_000;
+    public const long MillisecondsPerDay = 86_400_000;
+
+    public long Minute;
+    public long RequestsThisMinute;
+    public long TokensThisMinute;
+    public long Day;
+    public long RequestsToday;
+    public long Running;
+
+    public void Roll(long now)
+    {
+        if (now / MillisecondsPerMinute > Minute)
+        {
+            (Minute, RequestsThisMinute, TokensThisMinute) = (now / MillisecondsPerMinute, 0, 0);
+        }
+
+        if (now / MillisecondsPerDay > Day)
+        {
+            (Day, RequestsToday) = (now / MillisecondsPerDay, 0);
+        }
+    }
+
+    public void Start(long estimatedTokens) =>
+        (RequestsThisMinute, RequestsToday, TokensThisMinute, Running) = (RequestsThisMinute + 1, RequestsToday + 1, TokensThisMinute + estimatedTokens, Running + 1);
+
+    /// <summary>Swaps the estimate for the true count. In a later minute, only what the estimate missed is added.</summary>
+    public void Finish(Hold hold, long tokens, long now)
+    {
+        Roll(now);
+        var missed = tokens - hold.EstimatedTokens;
+        TokensThisMinute = Math.Max(0, TokensThisMinute + (hold.HeldAt / MillisecondsPerMinute == Minute ? missed : Math.Max(0, missed)));
+        Running--;
+    }
+}

@@ -1,0 +1,254 @@
+using System.Collections.Concurrent;
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Holds;
+using Minter.Ledger.Keys;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Upkeep;
+using Minter.Ledger.Usage;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Ledger.Embedded;
+
+/// <summary>The store of a single node: it decides in memory under one lock, journals each step, and commits to SQLite in batches.</summary>
+internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
+{
+    private const long SegmentBytes = 1 << 20;
+    private const string CannotJournal = "Minter cannot write to its data folder. The disk may be full.";
+
+    private readonly Database _database;
+    private readonly LedgerOptions _options;
+    private readonly TimeProvider _time;
+    private readonly Journal _journal;
+    private readonly WriteQueue<UsageRow> _settled;
+    private readonly Lock _gate = new();
+    private readonly ConcurrentDictionary<string, KeyIdentity> _identities = new();
+    private readonly Dictionary<string, WorkshopAccount> _workshops = [];
+    private readonly Dictionary<string, KeyAccount> _keys = [];
+    private readonly Dictionary<string, Hold> _open = [];
+    private FileStream? _folderLock;
+    private long _syncedLength;
+    private volatile bool _journalFailed;
+
+    public EmbeddedLedger(Database database, LedgerOptions options, TimeProvider time)
+    {
+        (_database, _options, _time) = (database, options, time);
+        _journal = new(options.DataDirectory);
+        _settled = new(RecordAsync, int.MaxValue);
+    }
+
+    public bool IsReady => !_journalFailed && _settled.Count < _options.MaxBacklog;
+
+    public IReadOnlyList<string> Warnings => IsReady ? [] : [$"Calls are refused. {CannotJournal}"];
+
+    public bool CanMissChanges => false;
+
+    public IEnumerable<Chore> Chores => [new("record usage", TimeSpan.FromSeconds(1), CheckpointAsync)];
+
+    public async Task StartAsync()
+    {
+        _folderLock = DataFolder.Lock(_options.DataDirectory);
+        await _database.MigrateAsync();
+        var now = _time.GetUtcNow();
+        try
+        {
+            await RecordAsync(_journal.Recover(now.ToUnixTimeMilliseconds()));
+            _journal.StartSegment([]);
+            _journal.DeleteOldSegments();
+        }
+        catch (IOException failure)
+        {
+            throw new LedgerUnavailableException(CannotJournal, failure);
+        }
+
+        await _database.ReadAsync(db => LoadAsync(db, now));
+    }
+
+    public Task StopAsync() => FlushAsync();
+
+    public ValueTask<KeyIdentity?> IdentifyAsync(string secretHash) => new(_identities.GetValueOrDefault(secretHash));
+
+    public ValueTask<HoldDecision> TryHoldAsync(HoldRequest request)
+    {
+        var now = _time.GetUtcNow();
+        lock (_gate)
+        {
+            if (!_keys.TryGetValue(request.Key.KeyId, out var account))
+            {
+                return new(new HoldDecision(Verdict.KeyUnknown));
+            }
+
+            if (_open.TryGetValue(request.Id, out var repeated))
+            {
+                return new(new HoldDecision(Verdict.Granted, repeated));
+            }
+
+            var decision = HoldRules.Decide(request, account, now);
+            if (decision.Hold is { } hold)
+            {
+                if (!IsReady || !TryJournal(hold, static (journal, hold) => journal.Append(hold)))
+                {
+                    return ValueTask.FromException<HoldDecision>(new LedgerUnavailableException(CannotJournal));
+                }
+
+                _open.Add(hold.Id, hold);
+                HoldRules.Take(hold, account);
+            }
+
+            return new(decision);
+        }
+    }
+
+    public ValueTask<long?> SettleAsync(Hold hold, Charge charge)
+    {
+        var now = _time.GetUtcNow().ToUnixTimeMilliseconds();
+        lock (_gate)
+        {
+            var account = _keys[hold.KeyId];
+            if (_open.Remove(hold.Id))
+            {
+                // Without this entry the row still reaches SQLite, unless a crash comes first and leaves an estimate.
+                TryJournal((hold.Id, charge, now), static (journal, entry) => journal.Append(entry.Id, entry.charge, entry.now));
+                HoldRules.Settle(hold, charge, account, now);
+                _settled.TryAdd(hold.ToRow(charge, now));
+            }
+
+            return new(account.Workshop.Terms is { } terms ? HoldRules.Remaining(account, terms) : null);
+        }
+    }
+
+    public ValueTask<KeyStatus?> ReadKeyAsync(Workshop workshop, string keyId)
+    {
+        lock (_gate)
+        {
+            return new(_keys.TryGetValue(keyId, out var account) && account.Key.Workshop == workshop.Slug ? StatusOf(workshop, account.Key) : null);
+        }
+    }
+
+    public ValueTask<IReadOnlyList<KeyStatus>> ReadKeysAsync(Workshop workshop, IReadOnlyList<KeyRow> keys) =>
+        new([.. keys.Select(key => StatusOf(workshop, key))]);
+
+    public ValueTask<WorkshopStatus> ReadWorkshopAsync(Workshop workshop)
+    {
+        lock (_gate)
+        {
+            var account = AccountOf(workshop.Slug);
+            return new(WorkshopStatus.Of(account.TermsOf(workshop), account.Balance, account.Paused, _time.GetUtcNow()));
+        }
+    }
+
+    public Task FlushAsync() => _settled.FlushAsync();
+
+    public Task PublishAsync(string slug, IReadOnlyList<KeyRow> keys, WorkshopState? state)
+    {
+        lock (_gate)
+        {
+            foreach (var key in keys)
+            {
+                Apply(key with { });
+            }
+
+            if (state?.Version > (AccountOf(slug).State?.Version ?? 0))
+            {
+                AccountOf(slug).State = state;
+            }
+        }
+
+        return Task.CompletedTask;
+    }
+
+    public void Dispose()
+    {
+        lock (_gate)
+        {
+            _journalFailed = true;
+            _journal.Dispose();
+            _folderLock?.Dispose();
+        }
+    }
+
+    private KeyStatus StatusOf(Workshop workshop, KeyRow key)
+    {
+        lock (_gate)
+        {
+            return KeyStatus.Of(key, AccountOf(workshop.Slug).TermsOf(workshop), _keys.GetValueOrDefault(key.Id)?.Balance ?? default, _time.GetUtcNow());
+        }
+    }
+
+    private WorkshopAccount AccountOf(string slug) => _workshops.TryGetValue(slug, out var account) ? account : _workshops[slug] = new();
+
+    private void Apply(KeyRow key)
+    {
+        if (!_keys.TryGetValue(key.Id, out var account))
+        {
+            _keys.Add(key.Id, new(key, AccountOf(key.Workshop)));
+        }
+        else if (key.Version > account.Key.Version)
+        {
+            account.Key = key;
+        }
+
+        foreach (var hash in new[] { key.SecretHash, key.PreviousSecretHash }.OfType<string>())
+        {
+            _identities[hash] = new(key.Id, key.Workshop, hash);
+        }
+    }
+
+    private async Task<bool> LoadAsync(LedgerDb db, DateTimeOffset now)
+    {
+        (await db.Set<KeyRow>().ToListAsync()).ForEach(Apply);
+        (await db.Set<WorkshopState>().ToListAsync()).ForEach(state => AccountOf(state.Slug).State = state);
+        foreach (var recorded in await RecordedBalance.LoadAsync(db, null, now))
+        {
+            if (recorded.KeyId == UsageTotals.WholeWorkshop)
+            {
+                AccountOf(recorded.Workshop).Balance = recorded.Balance;
+            }
+            else if (_keys.TryGetValue(recorded.KeyId, out var account))
+            {
+                account.Balance = recorded.Balance;
+                account.Rates = new() { Day = now.ToUnixTimeMilliseconds() / RateCounts.MillisecondsPerDay, RequestsToday = recorded.RequestsToday };
+            }
+        }
+
+        return true;
+    }
+
+    private bool TryJournal<T>(T entry, Action<Journal, T> write)
+    {
+        try
+        {
+            write(_journal, entry);
+            return true;
+        }
+        catch (Exception failure) when (failure is IOException or ObjectDisposedException or UnauthorizedAccessException)
+        {
+            _journalFailed = true;
+            return false;
+        }
+    }
+
+    private Task RecordAsync(IReadOnlyList<UsageRow> rows) =>
+        rows.Count == 0 ? Task.CompletedTask : _database.WriteAsync("usage", db => new UsageRecorder(_database).RecordAsync(db, rows));
+
+    private async Task CheckpointAsync()
+    {
+        bool startedSegment;
+        lock (_gate)
+        {
+            _journalFailed = _journalFailed && !TryJournal(0, static (journal, _) => journal.AppendProbe());
+            startedSegment = _journal.Length > SegmentBytes && TryJournal(_open.Values, static (journal, holds) => journal.StartSegment(holds));
+        }
+
+        if (_journal.Length != _syncedLength)
+        {
+            _syncedLength = _journal.Length;
+            TryJournal(0, static (journal, _) => journal.Sync());
+        }
+
+        await FlushAsync();
+        if (startedSegment)
+        {
+            _journal.DeleteOldSegments();
+        }
+    }
+}

@@ -1,0 +1,180 @@
+using System.Buffers.Binary;
+using System.Globalization;
+using System.Numerics;
+using Microsoft.Win32.SafeHandles;
+using Minter.Ledger.Holds;
+using Minter.Ledger.Usage;
+
+namespace Minter.Ledger.Embedded;
+
+/// <summary>
+/// Holds and settlements that may not be in SQLite yet. One write call puts an entry beyond the reach of a killed
+/// process, so no request waits for a commit. An entry is a length, a checksum and packed values.
+/// The owner makes one call at a time.
+/// </summary>
+internal sealed class Journal(string directory) : IDisposable
+{
+    private const int HeaderSize = 2 * sizeof(uint);
+    private const string Prefix = "journal-";
+
+    private SafeFileHandle? _file;
+    private long _segment;
+    private byte[] _entry = new byte[4096];
+
+    private enum Kind
+    {
+        Hold = 1,
+        Settlement = 2,
+        Probe = 3,
+    }
+
+    public long Length { get; private set; }
+
+    /// <summary>The usage rows that an earlier process left here. A hold that it never settled is charged as an estimate.</summary>
+    public IReadOnlyList<UsageRow> Recover(long now)
+    {
+        Dictionary<string, Hold> open = [];
+        List<UsageRow> rows = [];
+        foreach (var (segment, path) in Segments())
+        {
+            _segment = segment;
+            for (ReadOnlySpan<byte> rest = File.ReadAllBytes(path); TryTakeEntry(ref rest, out var payload);)
+            {
+                var entry = new Unpacker(payload);
+                switch ((Kind)entry.Number())
+                {
+                    case Kind.Hold:
+                        var hold = entry.ReadHold(entry.Text(), entry.Text());
+                        open[hold.Id] = hold;
+                        break;
+                    case Kind.Settlement when open.Remove(entry.Text(), out var settled):
+                        var (charge, settledAt) = entry.ReadCharge();
+                        rows.Add(settled.ToRow(charge, settledAt));
+                        break;
+                }
+            }
+        }
+
+        rows.AddRange(open.Values.Select(hold => hold.ToRow(Charge.Estimated(), now)));
+        return rows;
+    }
+
+    /// <summary>Goes on in a new file that starts with the open holds. If that fails, the present file stays in use.</summary>
+    public void StartSegment(IEnumerable<Hold> openHolds)
+    {
+        var (previous, previousLength) = (_file, Length);
+        var path = Path.Combine(directory, string.Create(CultureInfo.InvariantCulture, $"{Prefix}{_segment + 1:d8}"));
+        (_file, Length) = (File.OpenHandle(path, FileMode.Create, FileAccess.Write), 0);
+        try
+        {
+            foreach (var hold in openHolds)
+            {
+                Append(hold);
+            }
+        }
+        catch (IOException)
+        {
+            _file.Dispose();
+            (_file, Length) = (previous, previousLength);
+            File.Delete(path);
+            throw;
+        }
+
+        _segment++;
+        previous?.Dispose();
+    }
+
+    /// <summary>Call it once all that was settled before <see cref="StartSegment"/> is in SQLite.</summary>
+    public void DeleteOldSegments()
+    {
+        foreach (var (_, path) in Segments().Where(file => file.Segment < _segment))
+        {
+            File.Delete(path);
+        }
+    }
+
+    public void Append(Hold hold)
+    {
+        var entry = Begin(Kind.Hold, Packer.SizeOf(0, hold.Id, hold.Workshop) + HoldFormat.SizeOf(hold));
+        entry.Write(hold.Id, hold.Workshop);
+        entry.Write(hold);
+        Commit(entry.Length);
+    }
+
+    public void Append(string holdId, Charge charge, long settledAt)
+    {
+        var entry = Begin(Kind.Settlement, Packer.SizeOf(0, holdId) + HoldFormat.ChargeSize);
+        entry.Write(holdId);
+        entry.Write(charge, settledAt);
+        Commit(entry.Length);
+    }
+
+    /// <summary>Finds out whether the disk has room again, with an entry too long for what is left of the last block.</summary>
+    public void AppendProbe()
+    {
+        const int Padding = 8192;
+        Commit(Begin(Kind.Probe, Padding).Length + Padding);
+    }
+
+    /// <summary>Bounds what a power cut can lose. It may run beside appends, but not beside <see cref="StartSegment"/>.</summary>
+    public void Sync() => RandomAccess.FlushToDisk(_file!);
+
+    public void Dispose() => _file?.Dispose();
+
+    /// <summary>False at the end, and at an entry that a crash or a full disk cut short.</summary>
+    private static bool TryTakeEntry(scoped ref ReadOnlySpan<byte> rest, out ReadOnlySpan<byte> payload)
+    {
+        payload = default;
+        if (!BinaryPrimitives.TryReadInt32LittleEndian(rest, out var length) || length < sizeof(double) || length > rest.Length - HeaderSize)
+        {
+            return false;
+        }
+
+        payload = rest.Slice(HeaderSize, length);
+        var isWhole = BinaryPrimitives.ReadUInt32LittleEndian(rest[sizeof(int)..]) == Checksum(payload);
+        rest = rest[(HeaderSize + length)..];
+        return isWhole;
+    }
+
+    private static uint Checksum(ReadOnlySpan<byte> bytes)
+    {
+        var sum = uint.MaxValue;
+        for (; bytes.Length >= sizeof(ulong); bytes = bytes[sizeof(ulong)..])
+        {
+            sum = BitOperations.Crc32C(sum, BinaryPrimitives.ReadUInt64LittleEndian(bytes));
+        }
+
+        foreach (var value in bytes)
+        {
+            sum = BitOperations.Crc32C(sum, value);
+        }
+
+        return sum;
+    }
+
+    private IEnumerable<(long Segment, string Path)> Segments() => Directory.GetFiles(directory, $"{Prefix}*")
+        .Select(path => (Segment: long.TryParse(Path.GetFileName(path)[Prefix.Length..], CultureInfo.InvariantCulture, out var number) ? number : 0, Path: path))
+        .Where(file => file.Segment > 0)
+        .Order();
+
+    private Packer Begin(Kind kind, int size)
+    {
+        if (_entry.Length < HeaderSize + sizeof(double) + size)
+        {
+            _entry = new byte[HeaderSize + sizeof(double) + size];
+        }
+
+        var entry = new Packer(_entry.AsSpan(HeaderSize));
+        entry.Write((long)kind);
+        return entry;
+    }
+
+    // After a failed write the length stands still, so the next entry overwrites the torn one.
+    private void Commit(int length)
+    {
+        BinaryPrimitives.WriteInt32LittleEndian(_entry, length);
+        BinaryPrimitives.WriteUInt32LittleEndian(_entry.AsSpan(sizeof(int)), Checksum(_entry.AsSpan(HeaderSize, length)));
+        RandomAccess.Write(_file!, _entry.AsSpan(0, HeaderSize + length), Length);
+        Length += HeaderSize + length;
+    }
+}

@@ -1,0 +1,16 @@
+using Minter.Ledger.Keys;
+using Minter.Ledger.Upkeep;
+
+namespace Minter.Ledger;
+
+/// <summary>A ledger, as the host runs it.</summary>
+internal interface ILedgerStore : ILedger, IKeyPublisher
+{
+    IEnumerable<Chore> Chores { get; }
+
+    /// <summary>Migrates, and recovers what an earlier process left.</summary>
+    Task StartAsync();
+
+    /// <summary>Records what is still pending. No request is running any more.</summary>
+    Task StopAsync();
+}

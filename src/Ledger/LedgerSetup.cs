@@ -1,0 +1,40 @@
+using Microsoft.Extensions.DependencyInjection;
+using Minter.Ledger.Embedded;
+using Minter.Ledger.Holds;
+using Minter.Ledger.Keys;
+using Minter.Ledger.Refusals;
+using Minter.Ledger.Shared;
+using Minter.Ledger.Sql;
+using Minter.Ledger.StoredItems;
+using Minter.Ledger.Upkeep;
+
+namespace Minter.Ledger;
+
+public static class LedgerSetup
+{
+    /// <summary>
+    /// Needs a <see cref="TimeProvider"/> and a workshop catalog. Add it before any hosted service that uses the
+    /// database: the schema exists once the ledger has started.
+    /// </summary>
+    public static IServiceCollection AddLedger(this IServiceCollection services, LedgerOptions options)
+    {
+        if (options.IsShared)
+        {
+            services.AddSingleton<Database>(_ => new PostgresDatabase(options.Postgres ?? "")).AddSingleton<ILedgerStore, SharedLedger>();
+        }
+        else
+        {
+            services.AddSingleton<Database>(_ => new SqliteDatabase(options.DataDirectory)).AddSingleton<ILedgerStore, EmbeddedLedger>();
+        }
+
+        return services
+            .AddSingleton(options)
+            .AddSingleton<ILedger>(provider => provider.GetRequiredService<ILedgerStore>())
+            .AddSingleton<HoldDesk>()
+            .AddSingleton(provider => new KeyBook(
+                provider.GetRequiredService<Database>(), provider.GetRequiredService<ILedgerStore>(), options, provider.GetRequiredService<TimeProvider>()))
+            .AddSingleton(provider => new RefusalLog(provider.GetRequiredService<Database>()))
+            .AddSingleton(provider => new StoredItemBook(provider.GetRequiredService<Database>(), provider.GetRequiredService<TimeProvider>()))
+            .AddHostedService<LedgerService>();
+    }
+}

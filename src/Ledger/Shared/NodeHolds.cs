@@ -1,0 +1,187 @@
+using System.Collections.Concurrent;
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Holds;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Usage;
+using StackExchange.Redis;
+
+namespace Minter.Ledger.Shared;
+
+/// <summary>
+/// This node's holds in one workshop, from the grant until their usage rows are in PostgreSQL. It renews their leases,
+/// retries their settlements, and puts back whatever Redis loses.
+/// </summary>
+internal sealed class NodeHolds(RedisWorkshop redis, Database database, LedgerOptions options, TimeProvider time)
+{
+    /// <summary>How many settled requests a node can put back.</summary>
+    private const int MaxRemembered = 100_000;
+
+    private const long OtherGeneration = -2;
+
+    private readonly ConcurrentDictionary<string, Entry> _running = new();
+    private readonly ConcurrentDictionary<Entry, bool> _unsettled = new();
+    private readonly ConcurrentQueue<Entry> _unrecorded = new();
+    private readonly ConcurrentQueue<string> _unused = new();
+    private long _generation;
+    private long? _renewedAt;
+
+    /// <summary>Whether Redis is known to have every hold and charge of this node.</summary>
+    public bool IsCaughtUpWith(long generation) => Volatile.Read(ref _generation) == generation;
+
+    public void Add(Hold hold, long generation) => _running.TryAdd(hold.Id, new(hold, generation));
+
+    /// <summary>For a hold whose reply never came: it may be there, and nothing was forwarded.</summary>
+    public void GiveBack(string id) => _unused.Enqueue(id);
+
+    public async ValueTask<long?> SettleAsync(Hold hold, Charge charge, bool canReachRedis)
+    {
+        if (!_running.TryGetValue(hold.Id, out var entry) || !entry.TryEnd(charge, time.GetUtcNow().ToUnixTimeMilliseconds()))
+        {
+            return null;
+        }
+
+        try
+        {
+            if (canReachRedis && await TrySettleAsync(entry) is var remaining and not OtherGeneration)
+            {
+                return remaining >= 0 ? remaining : null;
+            }
+        }
+        catch (LedgerUnavailableException)
+        {
+            // Queued below.
+        }
+
+        _unsettled[entry] = true;
+        return null;
+    }
+
+    /// <summary>One round of upkeep, by one caller at a time. Gives the number of other nodes' holds that ran out.</summary>
+    public async Task<long> TendAsync(Inspection found)
+    {
+        await PutBackLostAsync(found.Generation);
+        await Task.WhenAll(_unsettled.Keys.Select(async entry =>
+        {
+            if (await TrySettleAsync(entry) != OtherGeneration)
+            {
+                _unsettled.TryRemove(entry, out _);
+            }
+        }));
+        while (_unused.TryPeek(out var id) && await RunSettleAsync(id, Charge.Nothing(), time.GetUtcNow().ToUnixTimeMilliseconds(), 0) != OtherGeneration)
+        {
+            _unused.TryDequeue(out _);
+        }
+
+        Volatile.Write(ref _generation, found.Generation);
+        return found.IsOpen && (_renewedAt is not { } last || time.GetElapsedTime(last) >= options.Lease / 10) ? await RenewAsync() : 0;
+    }
+
+    /// <summary>Lets go of settled requests that had reached PostgreSQL when the inspection that began at this timestamp was made.</summary>
+    public void ForgetRecorded(Inspection found, long inspectedAt)
+    {
+        while (_unrecorded.TryPeek(out var oldest)
+            && (_unrecorded.Count > MaxRemembered || (oldest.Generation == found.Generation && time.GetElapsedTime(oldest.StoredAt, inspectedAt) > found.BacklogAge)))
+        {
+            _unrecorded.TryDequeue(out _);
+        }
+    }
+
+    public async Task<long> RenewAsync()
+    {
+        var (now, startedAt) = (time.GetUtcNow(), time.GetTimestamp());
+        var nowMs = now.ToUnixTimeMilliseconds();
+        var expired = (long)await redis.RunAsync(
+            LuaScripts.Leases,
+            [Packer.Pack([nowMs, (now + options.Lease).ToUnixTimeMilliseconds()]), PackCharge(Charge.Estimated(), nowMs, null), .. _running.Select(pair => (RedisValue)pair.Key)]);
+        _renewedAt = startedAt;
+        return expired;
+    }
+
+    private static byte[] PackCharge(Charge charge, long settledAt, long? generation)
+    {
+        var bytes = new byte[HoldFormat.ChargeSize + (generation is null ? 0 : sizeof(double))];
+        var packer = new Packer(bytes);
+        packer.Write(charge, settledAt);
+        if (generation is { } heldIn)
+        {
+            packer.Write(heldIn);
+        }
+
+        return bytes;
+    }
+
+    private async ValueTask<long> RunSettleAsync(string id, Charge charge, long settledAt, long generation) =>
+        (long)await redis.RunAsync(LuaScripts.Settle, id, PackCharge(charge, settledAt, generation));
+
+    private async ValueTask<long> TrySettleAsync(Entry entry)
+    {
+        var remaining = await RunSettleAsync(entry.Hold.Id, entry.Charge, entry.SettledAt, entry.Generation);
+        if (remaining != OtherGeneration)
+        {
+            entry.StoredAt = time.GetTimestamp();
+            _unrecorded.Enqueue(entry);
+            _running.TryRemove(entry.Hold.Id, out _);
+        }
+
+        return remaining;
+    }
+
+    /// <summary>
+    /// After a rebuild, PostgreSQL has every row that survived. A request of an earlier generation that has no row there
+    /// is held again, and one with an estimate is marked so that its settlement corrects it.
+    /// </summary>
+    private async Task PutBackLostAsync(long generation)
+    {
+        var lost = _running.Select(pair => pair.Value).Where(entry => entry.Generation != generation).ToHashSet();
+        if (!IsCaughtUpWith(generation) || (_unrecorded.TryPeek(out var oldest) && oldest.Generation != generation))
+        {
+            lost.UnionWith(_unrecorded.Where(entry => entry.Generation != generation));
+        }
+
+        foreach (var entries in lost.Chunk(1000))
+        {
+            var ids = Array.ConvertAll(entries, entry => entry.Hold.Id);
+            var recorded = await database.ReadAsync(db => db.Set<UsageRow>().Where(row => ids.Contains(row.Id)).ToDictionaryAsync(row => row.Id, row => row.Outcome));
+            var missing = Array.FindAll(entries, entry => recorded.GetValueOrDefault(entry.Hold.Id, Outcome.Estimated) == Outcome.Estimated);
+            var now = time.GetUtcNow();
+            var (leaseEnd, correctableUntil) = ((now + options.Lease).ToUnixTimeMilliseconds(), now.AddDays(1).ToUnixTimeMilliseconds());
+            await redis.RecoverAsync("adopt", generation, missing.SelectMany(entry => new RedisValue[]
+            {
+                entry.Hold.Id, RedisWorkshop.PackHold(entry.Hold, recorded.ContainsKey(entry.Hold.Id) ? -correctableUntil : leaseEnd),
+            }));
+            Array.ForEach(entries, entry => entry.Generation = generation);
+            foreach (var entry in missing.Where(entry => entry.StoredAt != 0))
+            {
+                _unsettled[entry] = true;
+            }
+        }
+    }
+
+    private sealed class Entry(Hold hold, long generation)
+    {
+        private int _ended;
+
+        public Hold Hold => hold;
+
+        public long Generation { get; set; } = generation;
+
+        public Charge Charge { get; private set; }
+
+        public long SettledAt { get; private set; }
+
+        /// <summary>The timestamp at which Redis confirmed the charge, or 0.</summary>
+        public long StoredAt { get; set; }
+
+        /// <summary>Only the first charge counts.</summary>
+        public bool TryEnd(Charge charge, long settledAt)
+        {
+            var isFirst = Interlocked.Exchange(ref _ended, 1) == 0;
+            if (isFirst)
+            {
+                (Charge, SettledAt) = (charge, settledAt);
+            }
+
+            return isFirst;
+        }
+    }
+}

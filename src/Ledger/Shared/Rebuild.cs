@@ -1,0 +1,65 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Holds;
+using Minter.Ledger.Keys;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Usage;
+using Minter.Ledger.Workshops;
+using StackExchange.Redis;
+
+namespace Minter.Ledger.Shared;
+
+/// <summary>Builds a workshop's state in Redis from PostgreSQL: at its first start, and whenever Redis was emptied or restarted.</summary>
+internal sealed class Rebuild(RedisWorkshop redis, UsageDrain drain, Database database, TimeProvider time)
+{
+    /// <summary>Time for every node to put back its running holds and latest charges, before new holds compete with them.</summary>
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
+
+    /// <summary>One node does it while the others wait. True for that node.</summary>
+    public Task<bool> RunAsync() => database.WriteAsync($"rebuild:{redis.Slug}", async _ =>
+    {
+        if ((await redis.InspectAsync()).IsOpen)
+        {
+            return false;
+        }
+
+        var generation = Random.Shared.NextInt64(1, 1L << 52);
+        await redis.RecoverAsync("begin", generation);
+        await drain.DrainAfterOthersAsync();
+        var hasKeys = await database.ReadAsync(db => LoadAsync(db, generation));
+        if (hasKeys)
+        {
+            await Task.Delay(Grace, time);
+        }
+
+        await redis.RecoverAsync("open", generation);
+        return true;
+    });
+
+    private static IEnumerable<RedisValue> FieldOf(string keyId, RecordedBalance? recorded, long today)
+    {
+        var balance = recorded?.Balance ?? default;
+        return keyId == UsageTotals.WholeWorkshop
+            ? ["pool", Packer.Pack([balance.Window, balance.SpentNanos, 0, balance.LastHeldAt])]
+            : [$"b:{keyId}", Packer.Pack([balance.Window, balance.SpentNanos, 0, balance.LastHeldAt, 0, 0, 0, today, recorded?.RequestsToday ?? 0, 0])];
+    }
+
+    private async Task<bool> LoadAsync(LedgerDb db, long generation)
+    {
+        var (slug, now) = (redis.Slug, time.GetUtcNow());
+        var keys = await db.Set<KeyRow>().Where(key => key.Workshop == slug).ToListAsync();
+        await redis.PublishAsync(keys, await db.Set<WorkshopState>().FirstOrDefaultAsync(state => state.Slug == slug));
+
+        var balances = (await RecordedBalance.LoadAsync(db, slug, now)).ToDictionary(balance => balance.KeyId);
+        var today = (now - DateTimeOffset.UnixEpoch).Days;
+        foreach (var ids in keys.Select(key => key.Id).Append(UsageTotals.WholeWorkshop).Chunk(1000))
+        {
+            await redis.RecoverAsync("load", generation, ids.SelectMany(id => FieldOf(id, balances.GetValueOrDefault(id), today)));
+        }
+
+        // An old snapshot brings back holds that have been settled since.
+        var holdIds = (await RedisLink.Guard(redis.Db.HashKeysAsync(redis.Holds))).ToStringArray();
+        var settled = await db.Set<UsageRow>().Where(row => holdIds.Contains(row.Id)).Select(row => row.Id).ToListAsync();
+        await redis.RecoverAsync("count", generation, settled.Select(id => (RedisValue)id));
+        return keys.Count > 0;
+    }
+}

@@ -1,0 +1,219 @@
+using System.Collections.Concurrent;
+using System.Text.Json;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.Logging;
+using Minter.Ledger.Holds;
+using Minter.Ledger.Keys;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Upkeep;
+using Minter.Ledger.Workshops;
+using StackExchange.Redis;
+
+namespace Minter.Ledger.Shared;
+
+/// <summary>The store of several nodes: Redis decides, in one script to hold and one to settle, and PostgreSQL keeps the record.</summary>
+internal sealed partial class SharedLedger(Database database, WorkshopCatalog catalog, LedgerOptions options, TimeProvider time, ILogger<SharedLedger> logger)
+    : ILedgerStore, IDisposable
+{
+    private static readonly TimeSpan DatabasePatience = TimeSpan.FromSeconds(1);
+
+    private readonly ConcurrentDictionary<string, SharedWorkshop> _workshops = new();
+
+    // Whose a secret is never changes. Whether it still works is decided by every hold.
+    private readonly ConcurrentDictionary<string, KeyIdentity> _identities = new();
+    private RedisLink? _redis;
+    private string _installation = "";
+    private IReadOnlyList<string> _risks = [];
+
+    public bool IsReady => _redis is not null && catalog.All.All(workshop => Find(workshop.Slug).Obstacle is null);
+
+    public IReadOnlyList<string> Warnings =>
+    [
+        .. _workshops.Values.Select(workshop => workshop.Obstacle).OfType<string>().Distinct().Select(obstacle => $"Calls are refused. {obstacle}"),
+        .. _workshops.Where(pair => pair.Value.IsOutdated).Select(pair =>
+            $"Another node has a later version of the workshop file of {pair.Key}, whose caps and models are in force. To use this node's, save it again."),
+        .. _risks,
+    ];
+
+    public bool CanMissChanges => true;
+
+    public IEnumerable<Chore> Chores =>
+    [
+        new("look after holds in Redis", TimeSpan.FromMilliseconds(200), WatchAsync),
+        new("record usage in PostgreSQL", TimeSpan.FromMilliseconds(500), () => ForEachAsync(workshop => workshop.RecordAsync())),
+        new("copy key changes to Redis", TimeSpan.FromSeconds(1), () => MissedChanges.PublishAsync(database, this)),
+        new("read the settings of Redis", TimeSpan.FromMinutes(1), CheckSettingsAsync),
+    ];
+
+    public async Task StartAsync()
+    {
+        await database.MigrateAsync();
+        _installation = await Installation.IdentifyAsync(database);
+        _redis = await RedisLink.ConnectAsync(options.Redis!);
+        await CheckSettingsAsync();
+
+        // A workshop whose file is gone may have left holds and usage behind.
+        foreach (var slug in await database.ReadAsync(db => db.Set<KeyRow>().Select(key => key.Workshop).Distinct().ToListAsync()))
+        {
+            var keys = new RedisWorkshop(_redis, _installation, slug);
+            if (await RedisLink.Guard(keys.Db.KeyExistsAsync(keys.Holds)) || await RedisLink.Guard(keys.Db.StreamLengthAsync(keys.Usage)) > 0)
+            {
+                Find(slug);
+            }
+        }
+
+        await ForEachAsync(workshop => workshop.OpenAsync(catalog.Find(workshop.Redis.Slug)));
+        await MissedChanges.PublishAsync(database, this);
+    }
+
+    public async Task StopAsync()
+    {
+        await WatchAsync();
+        await FlushAsync();
+    }
+
+    public ValueTask<KeyIdentity?> IdentifyAsync(string secretHash) =>
+        _identities.TryGetValue(secretHash, out var identity) ? new(identity) : new(LookUpAsync(secretHash));
+
+    public async ValueTask<HoldDecision> TryHoldAsync(HoldRequest request)
+    {
+        var workshop = await ServeAsync(request.Workshop);
+        var arguments = RedisWorkshop.HoldArguments(request, time.GetUtcNow(), options.Lease);
+        byte[]? reply;
+        try
+        {
+            try
+            {
+                reply = (byte[]?)await workshop.Redis.HoldByHashAsync(arguments);
+            }
+            catch (RedisServerException failure) when (failure.Message.StartsWith("NOSCRIPT", StringComparison.Ordinal))
+            {
+                // Redis may have restarted from an old snapshot. No node can hold until the script is back, so look first.
+                await ForEachAsync(other => other.Redis.InspectAsync());
+                reply = (byte[]?)await workshop.Redis.RunAsync(LuaScripts.Hold, arguments);
+            }
+        }
+        catch (Exception failure) when (RedisLink.IsFailure(failure) || failure is LedgerUnavailableException)
+        {
+            workshop.Holds.GiveBack(request.Id);
+            throw failure as LedgerUnavailableException ?? RedisLink.Unavailable(failure);
+        }
+
+        var (decision, generation) = RedisWorkshop.ReadDecision(request, reply ?? throw new LedgerUnavailableException(RedisWorkshop.Rebuilding));
+        if (decision.Hold is { } hold)
+        {
+            workshop.Holds.Add(hold, generation);
+        }
+
+        return decision;
+    }
+
+    public ValueTask<long?> SettleAsync(Hold hold, Charge charge)
+    {
+        var workshop = Find(hold.Workshop);
+        return workshop.Holds.SettleAsync(hold, charge, workshop.CanReachRedis);
+    }
+
+    public async ValueTask<KeyStatus?> ReadKeyAsync(Workshop workshop, string keyId)
+    {
+        var (terms, values) = await (await ReachAsync(workshop)).Redis.ReadAsync($"j:{keyId}", $"b:{keyId}");
+        return values[0].IsNull
+            ? null
+            : KeyStatus.Of(JsonSerializer.Deserialize<KeyRow>((byte[])values[0]!)!, terms, RedisWorkshop.ReadBalance(values[1]), time.GetUtcNow());
+    }
+
+    public async ValueTask<IReadOnlyList<KeyStatus>> ReadKeysAsync(Workshop workshop, IReadOnlyList<KeyRow> keys)
+    {
+        var (terms, balances) = await (await ReachAsync(workshop)).Redis.ReadAsync(keys.Select(key => (RedisValue)$"b:{key.Id}"));
+        var now = time.GetUtcNow();
+        return [.. keys.Zip(balances, (key, balance) => KeyStatus.Of(key, terms, RedisWorkshop.ReadBalance(balance), now))];
+    }
+
+    public async ValueTask<WorkshopStatus> ReadWorkshopAsync(Workshop workshop)
+    {
+        var (terms, values) = await (await ReachAsync(workshop)).Redis.ReadAsync("pool", "pause");
+        var paused = (byte[]?)values[1] is { } pause && new Unpacker(pause.AsSpan(sizeof(double))).Number() == 1;
+        return WorkshopStatus.Of(terms, RedisWorkshop.ReadBalance(values[0]), paused, time.GetUtcNow());
+    }
+
+    public Task FlushAsync() => ForEachAsync(workshop => workshop.Drain.DrainAsync());
+
+    public Task PublishAsync(string slug, IReadOnlyList<KeyRow> keys, WorkshopState? state) =>
+        (_workshops.GetValueOrDefault(slug)?.Redis ?? new RedisWorkshop(_redis!, _installation, slug)).PublishAsync(keys, state);
+
+    public void Dispose() => _redis?.Dispose();
+
+    internal SharedWorkshop Find(string slug) => _workshops.TryGetValue(slug, out var known)
+        ? known
+        : _workshops.GetOrAdd(slug, new SharedWorkshop(new(_redis!, _installation, slug), database, options, time, logger));
+
+    private Task WatchAsync() => ForEachAsync(workshop => workshop.WatchAsync(catalog.Find(workshop.Redis.Slug)));
+
+    private Task ForEachAsync(Func<SharedWorkshop, Task> work) =>
+        Task.WhenAll(catalog.All.Select(workshop => workshop.Slug).Union(_workshops.Keys).Select(Find).Select(work));
+
+    private async ValueTask<SharedWorkshop> ReachAsync(Workshop workshop)
+    {
+        var shared = Find(workshop.Slug);
+        if (!shared.CanReachRedis)
+        {
+            throw new LedgerUnavailableException(RedisLink.Unreachable);
+        }
+
+        if (!shared.HasOpened)
+        {
+            await shared.OpenAsync(workshop);
+        }
+
+        await shared.OfferAsync(workshop);
+        return shared;
+    }
+
+    private async ValueTask<SharedWorkshop> ServeAsync(Workshop workshop)
+    {
+        var shared = await ReachAsync(workshop);
+        return shared.Obstacle is { } obstacle ? throw new LedgerUnavailableException(obstacle) : shared;
+    }
+
+    /// <summary>Redis is asked first, so that a node can learn of a key while PostgreSQL is away.</summary>
+    private async Task<KeyIdentity?> LookUpAsync(string secretHash)
+    {
+        var found = await Task.WhenAll(catalog.All.Select(async workshop =>
+        {
+            var (_, values) = await (await ReachAsync(workshop)).Redis.ReadAsync($"s:{secretHash}");
+            return values[0].IsNull ? null : new KeyIdentity(values[0].ToString(), workshop.Slug, secretHash);
+        }));
+        var identity = found.OfType<KeyIdentity>().FirstOrDefault() ?? await LookUpRecordAsync(secretHash);
+        return identity is null ? null : _identities[secretHash] = identity;
+    }
+
+    /// <summary>Only improves the refusal, for a replaced secret or a workshop whose file is gone, so it may fail.</summary>
+    private async Task<KeyIdentity?> LookUpRecordAsync(string secretHash)
+    {
+        try
+        {
+            return await database.ReadAsync(db => db.Set<KeyRow>()
+                .Where(key => key.SecretHash == secretHash || key.PreviousSecretHash == secretHash)
+                .Select(key => new KeyIdentity(key.Id, key.Workshop, secretHash))
+                .FirstOrDefaultAsync()).WaitAsync(DatabasePatience, time);
+        }
+        catch (Exception failure) when (failure is LedgerUnavailableException or TimeoutException)
+        {
+            return null;
+        }
+    }
+
+    private async Task CheckSettingsAsync()
+    {
+        var risks = await _redis!.FindRisksAsync();
+        foreach (var risk in risks.Except(_risks))
+        {
+            LogRisk(risk);
+        }
+
+        _risks = risks;
+    }
+
+    [LoggerMessage(112, LogLevel.Warning, "{Risk}")]
+    private partial void LogRisk(string risk);
+}

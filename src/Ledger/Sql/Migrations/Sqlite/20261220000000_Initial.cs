@@ -1,0 +1,313 @@
+using Microsoft.EntityFrameworkCore.Migrations;
+
+#nullable disable
+
+namespace Minter.Ledger.Sql.Migrations.Sqlite
+{
+    /// <inheritdoc />
+    public partial class Initial : Migration
+    {
+        /// <inheritdoc />
+        protected override void Up(MigrationBuilder migrationBuilder)
+        {
+            migrationBuilder.CreateTable(
+                name: "audit_log",
+                columns: table => new
+                {
+                    id = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    at = table.Column<long>(type: "INTEGER", nullable: false),
+                    workshop = table.Column<string>(type: "TEXT", nullable: true),
+                    actor = table.Column<string>(type: "TEXT", nullable: false),
+                    action = table.Column<string>(type: "TEXT", nullable: false),
+                    key_id = table.Column<string>(type: "TEXT", nullable: true),
+                    detail = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_audit_log", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "balances",
+                columns: table => new
+                {
+                    workshop = table.Column<string>(type: "TEXT", nullable: false),
+                    key_id = table.Column<string>(type: "TEXT", nullable: false),
+                    window_id = table.Column<long>(type: "INTEGER", nullable: false),
+                    window_spent_nanos = table.Column<long>(type: "INTEGER", nullable: false),
+                    last_held_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    requests = table.Column<long>(type: "INTEGER", nullable: false),
+                    input_tokens = table.Column<long>(type: "INTEGER", nullable: false),
+                    cache_read_tokens = table.Column<long>(type: "INTEGER", nullable: false),
+                    cache_write_tokens = table.Column<long>(type: "INTEGER", nullable: false),
+                    output_tokens = table.Column<long>(type: "INTEGER", nullable: false),
+                    cost_nanos = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_balances", x => new { x.workshop, x.key_id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "installation",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_installation", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "keys",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    workshop = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: false),
+                    prefix = table.Column<string>(type: "TEXT", nullable: false),
+                    secret_hash = table.Column<string>(type: "TEXT", nullable: false),
+                    previous_secret_hash = table.Column<string>(type: "TEXT", nullable: true),
+                    display = table.Column<string>(type: "TEXT", nullable: false),
+                    follows_budget = table.Column<bool>(type: "INTEGER", nullable: false),
+                    limit_nanos = table.Column<long>(type: "INTEGER", nullable: true),
+                    reset = table.Column<int>(type: "INTEGER", nullable: true),
+                    window_floor = table.Column<long>(type: "INTEGER", nullable: false),
+                    expires_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    allowed_models = table.Column<string>(type: "TEXT", nullable: true),
+                    rpm = table.Column<long>(type: "INTEGER", nullable: true),
+                    tpm = table.Column<long>(type: "INTEGER", nullable: true),
+                    rpd = table.Column<long>(type: "INTEGER", nullable: true),
+                    concurrent = table.Column<long>(type: "INTEGER", nullable: true),
+                    disabled = table.Column<bool>(type: "INTEGER", nullable: false),
+                    revoked_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    created_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    version = table.Column<long>(type: "INTEGER", nullable: false),
+                    unpublished = table.Column<bool>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_keys", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "refusal_counts",
+                columns: table => new
+                {
+                    workshop = table.Column<string>(type: "TEXT", nullable: false),
+                    code = table.Column<string>(type: "TEXT", nullable: false),
+                    count = table.Column<long>(type: "INTEGER", nullable: false),
+                    last_at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_refusal_counts", x => new { x.workshop, x.code });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "refusals",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    key_id = table.Column<string>(type: "TEXT", nullable: false),
+                    workshop = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false),
+                    code = table.Column<string>(type: "TEXT", nullable: false),
+                    message = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_refusals", x => new { x.key_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "stored_items",
+                columns: table => new
+                {
+                    key_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    tokens = table.Column<long>(type: "INTEGER", nullable: false),
+                    stored_at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_stored_items", x => new { x.key_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "usage",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    workshop = table.Column<string>(type: "TEXT", nullable: false),
+                    key_id = table.Column<string>(type: "TEXT", nullable: false),
+                    model = table.Column<string>(type: "TEXT", nullable: false),
+                    endpoint = table.Column<string>(type: "TEXT", nullable: false),
+                    held_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    settled_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    key_window = table.Column<long>(type: "INTEGER", nullable: false),
+                    workshop_window = table.Column<long>(type: "INTEGER", nullable: false),
+                    held_nanos = table.Column<long>(type: "INTEGER", nullable: false),
+                    cost_nanos = table.Column<long>(type: "INTEGER", nullable: false),
+                    provider_cost_nanos = table.Column<long>(type: "INTEGER", nullable: true),
+                    input_tokens = table.Column<long>(type: "INTEGER", nullable: false),
+                    cache_read_tokens = table.Column<long>(type: "INTEGER", nullable: false),
+                    cache_write_tokens = table.Column<long>(type: "INTEGER", nullable: false),
+                    output_tokens = table.Column<long>(type: "INTEGER", nullable: false),
+                    outcome = table.Column<int>(type: "INTEGER", nullable: false),
+                    upstream_status = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_usage", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "usage_days",
+                columns: table => new
+                {
+                    workshop = table.Column<string>(type: "TEXT", nullable: false),
+                    key_id = table.Column<string>(type: "TEXT", nullable: false),
+                    day = table.Column<long>(type: "INTEGER", nullable: false),
+                    window_id = table.Column<long>(type: "INTEGER", nullable: false),
+                    model = table.Column<string>(type: "TEXT", nullable: false),
+                    failed_requests = table.Column<long>(type: "INTEGER", nullable: false),
+                    estimated_requests = table.Column<long>(type: "INTEGER", nullable: false),
+                    estimated_nanos = table.Column<long>(type: "INTEGER", nullable: false),
+                    overrun_requests = table.Column<long>(type: "INTEGER", nullable: false),
+                    overrun_nanos = table.Column<long>(type: "INTEGER", nullable: false),
+                    provider_cost_nanos = table.Column<long>(type: "INTEGER", nullable: false),
+                    compared_cost_nanos = table.Column<long>(type: "INTEGER", nullable: false),
+                    requests = table.Column<long>(type: "INTEGER", nullable: false),
+                    input_tokens = table.Column<long>(type: "INTEGER", nullable: false),
+                    cache_read_tokens = table.Column<long>(type: "INTEGER", nullable: false),
+                    cache_write_tokens = table.Column<long>(type: "INTEGER", nullable: false),
+                    output_tokens = table.Column<long>(type: "INTEGER", nullable: false),
+                    cost_nanos = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_usage_days", x => new { x.workshop, x.key_id, x.day, x.window_id, x.model });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "usage_minutes",
+                columns: table => new
+                {
+                    workshop = table.Column<string>(type: "TEXT", nullable: false),
+                    minute = table.Column<long>(type: "INTEGER", nullable: false),
+                    requests = table.Column<long>(type: "INTEGER", nullable: false),
+                    cost_nanos = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_usage_minutes", x => new { x.workshop, x.minute });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "workshop_states",
+                columns: table => new
+                {
+                    slug = table.Column<string>(type: "TEXT", nullable: false),
+                    paused = table.Column<bool>(type: "INTEGER", nullable: false),
+                    version = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_workshop_states", x => x.slug);
+                });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_audit_log_workshop_id",
+                table: "audit_log",
+                columns: new[] { "workshop", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_keys_previous_secret_hash",
+                table: "keys",
+                column: "previous_secret_hash");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_keys_secret_hash",
+                table: "keys",
+                column: "secret_hash",
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_keys_unpublished",
+                table: "keys",
+                column: "unpublished",
+                filter: "unpublished");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_keys_workshop_id",
+                table: "keys",
+                columns: new[] { "workshop", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_keys_workshop_revoked_at",
+                table: "keys",
+                columns: new[] { "workshop", "revoked_at" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_stored_items_stored_at",
+                table: "stored_items",
+                column: "stored_at");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_usage_key_id_id",
+                table: "usage",
+                columns: new[] { "key_id", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_usage_workshop_id",
+                table: "usage",
+                columns: new[] { "workshop", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_usage_workshop_outcome_id",
+                table: "usage",
+                columns: new[] { "workshop", "outcome", "id" },
+                filter: "outcome > 0");
+        }
+
+        /// <inheritdoc />
+        protected override void Down(MigrationBuilder migrationBuilder)
+        {
+            migrationBuilder.DropTable(
+                name: "audit_log");
+
+            migrationBuilder.DropTable(
+                name: "balances");
+
+            migrationBuilder.DropTable(
+                name: "installation");
+
+            migrationBuilder.DropTable(
+                name: "keys");
+
+            migrationBuilder.DropTable(
+                name: "refusal_counts");
+
+            migrationBuilder.DropTable(
+                name: "refusals");
+
+            migrationBuilder.DropTable(
+                name: "stored_items");
+
+            migrationBuilder.DropTable(
+                name: "usage");
+
+            migrationBuilder.DropTable(
+                name: "usage_days");
+
+            migrationBuilder.DropTable(
+                name: "usage_minutes");
+
+            migrationBuilder.DropTable(
+                name: "workshop_states");
+        }
+    }
+}

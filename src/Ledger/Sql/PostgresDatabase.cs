@@ -1,0 +1,103 @@
+using System.Collections.Concurrent;
+using System.Data.Common;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Design;
+using Npgsql;
+
+namespace Minter.Ledger.Sql;
+
+internal sealed class PostgresDatabase : Database, IDisposable
+{
+    private readonly string _connectionString;
+    private readonly DbContextOptions _options;
+    private readonly ConcurrentDictionary<string, AsyncLock> _writers = new();
+
+    public PostgresDatabase(string address)
+    {
+        _connectionString = PostgresAddress.Parse(address).ConnectionString;
+        _options = PostgresDb.OptionsFor(_connectionString);
+    }
+
+    public void Dispose()
+    {
+        using var connection = new NpgsqlConnection(_connectionString);
+        NpgsqlConnection.ClearPool(connection);
+    }
+
+    // EF's own lock is a table that it has to create first, so nodes that start together can race for it.
+    internal override Task MigrateAsync() => WriteAsync("migrations", _ => UseAsync(async db =>
+    {
+        var pending = (await db.Database.GetPendingMigrationsAsync()).Any();
+        if (pending)
+        {
+            await db.Database.MigrateAsync();
+        }
+
+        return pending;
+    }));
+
+    internal override async Task<IReadOnlyList<T>> InsertAsync<T>(LedgerDb db, BulkInsert<T> insert, IReadOnlyCollection<T> rows)
+    {
+        var arrays = string.Join(", ", insert.Columns.Select((_, index) => $"${index + 1}"));
+        await using var command = ((NpgsqlConnection)db.Database.GetDbConnection()).CreateCommand();
+        command.CommandText = $"{insert.Head} SELECT * FROM unnest({arrays}) ON CONFLICT {insert.OnConflict}"
+            + (insert.SkipsExisting ? $" RETURNING {insert.Columns[0].Name}" : "");
+        foreach (var column in insert.Columns)
+        {
+            command.Parameters.Add(column.Text is { } text
+                ? new NpgsqlParameter<string[]> { TypedValue = [.. rows.Select(text)] }
+                : new NpgsqlParameter<long?[]> { TypedValue = [.. rows.Select(column.Number!)] });
+        }
+
+        HashSet<string> inserted = [];
+        await using var reader = await command.ExecuteReaderAsync();
+        while (await reader.ReadAsync())
+        {
+            inserted.Add(reader.GetString(0));
+        }
+
+        return insert.SkipsExisting ? [.. rows.Where(row => !inserted.Contains(insert.Columns[0].Text!(row)))] : [];
+    }
+
+    private protected override LedgerDb Open() => new PostgresDb(_options);
+
+    private protected override Task<IDisposable> TakeTurnAsync(string scope) => _writers.GetOrAdd(scope, _ => new()).EnterAsync();
+
+    private protected override Task LockAsync(LedgerDb db, string scope) =>
+        db.Database.ExecuteSqlAsync($"SELECT pg_advisory_xact_lock(hashtextextended({scope}, 0))");
+
+    private protected override string? DescribeOutage(DbException failure) => failure switch
+    {
+        PostgresException { SqlState: ['2', '8', ..] } => "PostgreSQL rejects the user or password in MINTER_POSTGRES.",
+        PostgresException { SqlState: PostgresErrorCodes.InvalidCatalogName } => "The database named in MINTER_POSTGRES does not exist.",
+        PostgresException { SqlState: PostgresErrorCodes.InsufficientPrivilege } => "The user in MINTER_POSTGRES may not create or change Minter's tables.",
+        PostgresException { SqlState: PostgresErrorCodes.DiskFull } => "PostgreSQL's disk is full.",
+        PostgresException { SqlState: PostgresErrorCodes.ReadOnlySqlTransaction } => "PostgreSQL is read-only.",
+        PostgresException { IsTransient: false, SqlState: not ['5', '7', ..] } => null,
+        _ => "Minter cannot reach PostgreSQL.",
+    };
+}
+
+internal sealed class PostgresDb(DbContextOptions options) : LedgerDb(options)
+{
+    public static DbContextOptions OptionsFor(string connectionString) =>
+        new DbContextOptionsBuilder<PostgresDb>().UseNpgsql(connectionString).UseSnakeCaseNamingConvention().Options;
+
+    protected override void OnModelCreating(ModelBuilder modelBuilder)
+    {
+        base.OnModelCreating(modelBuilder);
+
+        // Ids are compared as bytes: the order is the same as SQLite's, and indexes are much cheaper to keep.
+        var indexed = modelBuilder.Model.GetEntityTypes().SelectMany(table => table.GetProperties())
+            .Where(column => column.ClrType == typeof(string) && (column.IsKey() || column.IsIndex()));
+        foreach (var column in indexed)
+        {
+            column.SetCollation("C");
+        }
+    }
+
+    internal sealed class ForMigrations : IDesignTimeDbContextFactory<PostgresDb>
+    {
+        public PostgresDb CreateDbContext(string[] args) => new(OptionsFor("Host=localhost"));
+    }
+}

@@ -1,0 +1,96 @@
+using System.Data.Common;
+using Microsoft.Data.Sqlite;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Design;
+using SQLitePCL;
+
+namespace Minter.Ledger.Sql;
+
+internal sealed class SqliteDatabase(string directory) : Database, IDisposable
+{
+    public const string FileName = "minter.db";
+
+    private readonly string _connectionString = new SqliteConnectionStringBuilder { DataSource = Path.Combine(directory, FileName) }.ToString();
+    private readonly AsyncLock _writer = new();
+    private DbContextOptions? _options;
+
+    public void Dispose()
+    {
+        using var connection = new SqliteConnection(_connectionString);
+        SqliteConnection.ClearPool(connection);
+    }
+
+    internal override Task MigrateAsync() => UseAsync(async db =>
+    {
+        if ((await db.Database.GetPendingMigrationsAsync()).Any())
+        {
+            // A process killed while migrating leaves this lock behind. The data folder's own lock already keeps others out.
+            await db.Database.ExecuteSqlRawAsync("DROP TABLE IF EXISTS __EFMigrationsLock");
+            await db.Database.MigrateAsync();
+        }
+
+        // A backup is a plain database file, so a restored one needs this again.
+        return await db.Database.ExecuteSqlRawAsync("PRAGMA journal_mode = WAL");
+    });
+
+    /// <summary>Writes a consistent copy while others go on writing.</summary>
+    internal Task CopyToAsync(string path) => UseAsync(db => db.Database.ExecuteSqlAsync($"VACUUM INTO {path}"));
+
+    // Binding by position through the C API is several times quicker than named parameters.
+    internal override Task<IReadOnlyList<T>> InsertAsync<T>(LedgerDb db, BulkInsert<T> insert, IReadOnlyCollection<T> rows)
+    {
+        var handle = ((SqliteConnection)db.Database.GetDbConnection()).Handle!;
+        var sql = $"{insert.Head} VALUES ({string.Join(", ", insert.Columns.Select(_ => "?"))}) ON CONFLICT {insert.OnConflict}";
+        SqliteException.ThrowExceptionForRC(raw.sqlite3_prepare_v2(handle, sql, out var prepared), handle);
+        using var statement = prepared;
+        List<T> skipped = [];
+        foreach (var row in rows)
+        {
+            for (var index = 0; index < insert.Columns.Length; index++)
+            {
+                var column = insert.Columns[index];
+                var result = column.Text is { } text ? raw.sqlite3_bind_text(statement, index + 1, text(row))
+                    : column.Number!(row) is { } number ? raw.sqlite3_bind_int64(statement, index + 1, number)
+                    : raw.sqlite3_bind_null(statement, index + 1);
+                SqliteException.ThrowExceptionForRC(result, handle);
+            }
+
+            SqliteException.ThrowExceptionForRC(raw.sqlite3_step(statement), handle);
+            if (insert.SkipsExisting && raw.sqlite3_changes(handle) == 0)
+            {
+                skipped.Add(row);
+            }
+
+            raw.sqlite3_reset(statement);
+        }
+
+        return Task.FromResult<IReadOnlyList<T>>(skipped);
+    }
+
+    private protected override LedgerDb Open() => new SqliteDb(_options ??= SqliteDb.OptionsFor(_connectionString));
+
+    private protected override Task<IDisposable> TakeTurnAsync(string scope) => _writer.EnterAsync();
+
+    // A SQLite transaction begins with the one write lock of the whole file.
+    private protected override Task LockAsync(LedgerDb db, string scope) => Task.CompletedTask;
+
+    private protected override string? DescribeOutage(DbException failure) => (failure as SqliteException)?.SqliteErrorCode switch
+    {
+        raw.SQLITE_FULL => "The disk that holds Minter's data is full.",
+        raw.SQLITE_IOERR or raw.SQLITE_CANTOPEN or raw.SQLITE_READONLY => "Minter cannot write to its data folder. The disk may be full or read-only.",
+        raw.SQLITE_BUSY or raw.SQLITE_LOCKED => "Another program has locked Minter's database.",
+        raw.SQLITE_CORRUPT or raw.SQLITE_NOTADB => $"{FileName} is damaged. Restore it from a backup.",
+        _ => null,
+    };
+}
+
+internal sealed class SqliteDb(DbContextOptions options) : LedgerDb(options)
+{
+    public static DbContextOptions OptionsFor(string connectionString) =>
+        new DbContextOptionsBuilder<SqliteDb>().UseSqlite(connectionString).UseSnakeCaseNamingConvention().Options;
+
+    internal sealed class ForMigrations : IDesignTimeDbContextFactory<SqliteDb>
+    {
+        public SqliteDb CreateDbContext(string[] args) => new(OptionsFor("Data Source=:memory:"));
+    }
+}

@@ -1,0 +1,69 @@
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Minter.Ledger.Refusals;
+using Minter.Ledger.StoredItems;
+
+namespace Minter.Ledger.Upkeep;
+
+/// <summary>Starts the ledger before the server listens, runs its chores, and flushes it after the last request has ended.</summary>
+internal sealed partial class LedgerService(ILedgerStore store, RefusalLog refusals, StoredItemBook storedItems, TimeProvider time, ILogger<LedgerService> logger)
+    : IHostedService, IDisposable
+{
+    private static readonly TimeSpan FlushPatience = TimeSpan.FromSeconds(20);
+
+    private readonly CancellationTokenSource _stopping = new();
+    private Task? _chores;
+
+    public async Task StartAsync(CancellationToken cancellationToken)
+    {
+        await store.StartAsync();
+        Chore[] chores =
+        [
+            .. store.Chores,
+            new("record refusals and stored responses", TimeSpan.FromSeconds(1), FlushNotesAsync),
+            new("forget old stored responses", TimeSpan.FromHours(1), storedItems.ForgetOldAsync),
+        ];
+        _chores = Task.WhenAll(chores.Select(chore => chore.RepeatAsync(time, logger, _stopping.Token)));
+    }
+
+    // The host's deadline is left aside: slow streams may have used it up, and the record must still be flushed.
+    public async Task StopAsync(CancellationToken cancellationToken)
+    {
+        if (Interlocked.Exchange(ref _chores, null) is not { } chores)
+        {
+            return;
+        }
+
+        await _stopping.CancelAsync();
+        try
+        {
+            await FinishAsync(chores).WaitAsync(FlushPatience, time, CancellationToken.None);
+        }
+        catch (Exception failure) when (failure is LedgerUnavailableException or TimeoutException)
+        {
+            LogNotFlushed(failure.Message);
+        }
+    }
+
+    public void Dispose()
+    {
+        if (_chores is not null && !_stopping.IsCancellationRequested)
+        {
+            _stopping.Cancel();
+        }
+
+        _stopping.Dispose();
+    }
+
+    private async Task FinishAsync(Task chores)
+    {
+        await chores;
+        await store.StopAsync();
+        await FlushNotesAsync();
+    }
+
+    private Task FlushNotesAsync() => Task.WhenAll(storedItems.Queue.FlushAsync(), refusals.Queue.FlushAsync());
+
+    [LoggerMessage(102, LogLevel.Warning, "Some usage is not in the database yet; the next start or another node records it. {Reason}")]
+    private partial void LogNotFlushed(string reason);
+}

@@ -1,0 +1,39 @@
+using System.Runtime.InteropServices;
+using Minter.Ledger.Money;
+
+namespace Minter.Ledger.Usage;
+
+/// <summary>What a set of usage rows adds to each table of totals.</summary>
+internal sealed class UsageSums
+{
+    public Dictionary<(string Workshop, string KeyId, DateTimeOffset Day, long Window, string Model), UsageDay> Days { get; } = [];
+
+    public Dictionary<(string Workshop, string KeyId), BalanceRow> Balances { get; } = [];
+
+    public Dictionary<(string Workshop, DateTimeOffset Minute), UsageMinute> Minutes { get; } = [];
+
+    /// <summary>A sign of -1 takes a row back.</summary>
+    public void Add(UsageRow row, int sign)
+    {
+        var day = ResetPeriod.Daily.Start(row.HeldAt);
+        AddFor(row.KeyId, row.KeyWindow, day, row, sign);
+        AddFor(UsageTotals.WholeWorkshop, row.WorkshopWindow, day, row, sign);
+
+        var start = row.HeldAt.AddTicks(-(row.HeldAt.UtcTicks % TimeSpan.TicksPerMinute));
+        ref var minute = ref CollectionsMarshal.GetValueRefOrAddDefault(Minutes, (row.Workshop, start), out _);
+        minute ??= new() { Workshop = row.Workshop, Minute = start };
+        minute.Requests += sign;
+        minute.CostNanos += sign * row.CostNanos;
+    }
+
+    private void AddFor(string keyId, long window, DateTimeOffset start, UsageRow row, int sign)
+    {
+        ref var day = ref CollectionsMarshal.GetValueRefOrAddDefault(Days, (row.Workshop, keyId, start, window, row.Model), out _);
+        day ??= new() { Workshop = row.Workshop, KeyId = keyId, Day = start, WindowId = window, Model = row.Model };
+        day.Add(row, sign);
+
+        ref var balance = ref CollectionsMarshal.GetValueRefOrAddDefault(Balances, (row.Workshop, keyId), out _);
+        balance ??= new() { Workshop = row.Workshop, KeyId = keyId };
+        balance.Add(row, sign);
+    }
+}

@@ -1,0 +1,40 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Minter.ClaimPortal;
+using Minter.ClaimPortal.Api;
+using Minter.Gateway;
+using Minter.Ledger;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Hosting;
+
+/// <summary>Wires one node. It reads no configuration file and no variable by itself.</summary>
+public static class MinterHost
+{
+    /// <param name="configure">Has the last word on services and logging.</param>
+    public static WebApplication Build(MinterSettings settings, WorkshopCatalog catalog, TimeProvider time, Action<WebApplicationBuilder>? configure = null)
+    {
+        var builder = WebApplication.CreateEmptyBuilder(new() { ApplicationName = "minter", ContentRootPath = AppContext.BaseDirectory });
+        builder.WebHost.UseKestrel(kestrel => kestrel.AddServerHeader = false).UseUrls(settings.Urls);
+        builder.Services
+            .Configure<HostOptions>(host => host.ShutdownTimeout = settings.ShutdownTimeout)
+            .AddRouting()
+            .AddSingleton(time)
+            .AddSingleton(catalog)
+            .AddSingleton(new UpstreamKeys(settings.ReadVariable))
+            .AddLedger(settings.Ledger)
+            .AddGateway(settings.Gateway)
+            .AddPortal(settings.Portal)
+            .AddAdminApi();
+        configure?.Invoke(builder);
+
+        var app = builder.Build();
+        app.UseRouting();
+        app.MapGateway();
+        app.MapAdminApi();
+        app.MapPortal();
+        return app;
+    }
+}

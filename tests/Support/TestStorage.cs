@@ -1,0 +1,61 @@
+using Minter.Ledger;
+using Npgsql;
+
+namespace Minter.Tests.Support;
+
+public enum Store
+{
+    Embedded,
+    Shared,
+}
+
+/// <summary>An empty data folder, and for the shared store an empty database. Redis keys are named after the database.</summary>
+public sealed class TestStorage : IAsyncDisposable
+{
+    private readonly string _name = $"minter_{Guid.NewGuid():N}";
+    private string? _server;
+
+    private TestStorage()
+    {
+    }
+
+    public string Folder { get; } = Directory.CreateTempSubdirectory("minter-test-").FullName;
+
+    public string? Redis { get; private set; }
+
+    public string? Postgres { get; private set; }
+
+    public LedgerOptions Options => new() { DataDirectory = Folder, Redis = Redis, Postgres = Postgres };
+
+    public static async Task<TestStorage> CreateAsync(Store store, string? redis = null, string? postgres = null)
+    {
+        var storage = new TestStorage();
+        if (store == Store.Shared)
+        {
+            storage._server = postgres ?? TestEnvironment.Postgres;
+            await RunAsync(storage._server, $"CREATE DATABASE {storage._name}");
+            storage.Redis = redis ?? TestEnvironment.Redis;
+            storage.Postgres = new UriBuilder(storage._server) { Path = storage._name }.ToString();
+        }
+
+        return storage;
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        Directory.Delete(Folder, recursive: true);
+        if (_server is not null && _server == Environment.GetEnvironmentVariable("MINTER_TEST_POSTGRES"))
+        {
+            await RunAsync(_server, $"DROP DATABASE {_name} WITH (FORCE)");
+        }
+    }
+
+    private static async Task RunAsync(string server, string sql)
+    {
+        var url = new Uri(server);
+        await using var connection = new NpgsqlConnection($"Host={url.Host};Port={url.Port};Username={url.UserInfo};Database=postgres;Pooling=false;GSS Encryption Mode=Disable");
+        await connection.OpenAsync();
+        await using var command = new NpgsqlCommand(sql, connection);
+        await command.ExecuteNonQueryAsync();
+    }
+}
