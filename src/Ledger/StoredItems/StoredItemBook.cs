@@ -11,13 +11,13 @@ public sealed record StoredItem(string KeyId, string Id, long Tokens, DateTimeOf
     {
         public void Configure(EntityTypeBuilder<StoredItem> builder)
         {
-            builder.ToTable("stored_items").HasKey(item => new { item.KeyId, item.Id });
+            builder.ToTable("stored_items").HasKey(item => new { item.Id, item.KeyId });
             builder.HasIndex(item => item.StoredAt);
         }
     }
 }
 
-/// <summary>Remembers which key stored what at the provider. To any other key, such an id is unknown.</summary>
+/// <summary>Remembers which key stored what at the provider.</summary>
 public sealed class StoredItemBook
 {
     public const int MaxIdLength = 512;
@@ -29,7 +29,7 @@ public sealed class StoredItemBook
 
     private static readonly BulkInsert<StoredItem> Insert = new(
         "stored_items",
-        "(key_id, id) DO UPDATE SET stored_at = excluded.stored_at, "
+        "(id, key_id) DO UPDATE SET stored_at = excluded.stored_at, "
         + "tokens = CASE WHEN excluded.tokens > stored_items.tokens THEN excluded.tokens ELSE stored_items.tokens END",
         new("id", item => item.Id),
         new("key_id", item => item.KeyId),
@@ -54,15 +54,13 @@ public sealed class StoredItemBook
         await Queue.FlushAsync().WaitAsync(Patience, _time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    /// <summary>The tokens of those ids that belong to this key.</summary>
+    /// <summary>What is known of these ids, whichever key stored them.</summary>
     /// <exception cref="LedgerUnavailableException">The database cannot answer.</exception>
-    public async Task<IReadOnlyDictionary<string, long>> RecallAsync(string keyId, IEnumerable<string> ids)
+    public async Task<ILookup<string, StoredItem>> RecallAsync(IEnumerable<string> ids)
     {
         await Queue.FlushAsync();
-        var wanted = ids.Where(IsStorable).ToArray();
-        return await _database.ReadAsync(db => db.Set<StoredItem>()
-            .Where(item => item.KeyId == keyId && EF.Parameter(wanted).Contains(item.Id))
-            .ToDictionaryAsync(item => item.Id, item => item.Tokens));
+        var wanted = ids.Where(IsStorable).Distinct().ToArray();
+        return (await _database.ReadAsync(db => db.Set<StoredItem>().Where(item => EF.Parameter(wanted).Contains(item.Id)).ToListAsync())).ToLookup(item => item.Id);
     }
 
     internal Task ForgetOldAsync()
