@@ -269,14 +269,14 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
 
             modelBuilder.Entity("Minter.Ledger.StoredItems.StoredItem", b =>
                 {
-                    b.Property<string>("KeyId")
-                        .HasColumnType("text")
-                        .HasColumnName("key_id")
-                        .UseCollation("C");
-
                     b.Property<string>("Id")
                         .HasColumnType("text")
                         .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<string>("KeyId")
+                        .HasColumnType("text")
+                        .HasColumnName("key_id")
                         .UseCollation("C");
 
                     b.Property<long>("StoredAt")
@@ -287,7 +287,7 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("tokens");
 
-                    b.HasKey("KeyId", "Id")
+                    b.HasKey("Id", "KeyId")
                         .HasName("pk_stored_items");
 
                     b.HasIndex("StoredAt")

@@ -134,7 +134,7 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                 },
                 constraints: table =>
                 {
-                    table.PrimaryKey("pk_stored_items", x => new { x.key_id, x.id });
+                    table.PrimaryKey("pk_stored_items", x => new { x.id, x.key_id });
                 });
 
             migrationBuilder.CreateTable(

@@ -252,13 +252,13 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
 
             modelBuilder.Entity("Minter.Ledger.StoredItems.StoredItem", b =>
                 {
-                    b.Property<string>("KeyId")
-                        .HasColumnType("TEXT")
-                        .HasColumnName("key_id");
-
                     b.Property<string>("Id")
                         .HasColumnType("TEXT")
                         .HasColumnName("id");
+
+                    b.Property<string>("KeyId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("key_id");
 
                     b.Property<long>("StoredAt")
                         .HasColumnType("INTEGER")
@@ -268,7 +268,7 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("tokens");
 
-                    b.HasKey("KeyId", "Id")
+                    b.HasKey("Id", "KeyId")
                         .HasName("pk_stored_items");
 
                     b.HasIndex("StoredAt")
