@@ -6,8 +6,7 @@ namespace Minter.Ledger.WorkshopFiles;
 /// <param name="Place">Where such a block stands, to end the sentence "It belongs ...".</param>
 public sealed record Layout(string Place, IReadOnlyList<string> Fields)
 {
-    private static readonly string[] TokenPrices =
-        ["price_in_per_mtok", "price_out_per_mtok", "price_cache_read_per_mtok", "price_cache_write_per_mtok", "price_cache_write_1h_per_mtok"];
+    private static readonly string[] TokenPrices = [.. PriceField.All.Select(price => price.Name)];
 
     public static Layout Top { get; } = new(
         "at the top level, with no indent",

@@ -7,6 +7,7 @@ using Minter.ClaimPortal.Api;
 using Minter.Gateway;
 using Minter.Ledger;
 using Minter.Ledger.Workshops;
+using Minter.Telemetry;
 
 namespace Minter.Hosting;
 
@@ -27,13 +28,15 @@ public static class MinterHost
             .AddLedger(settings.Ledger)
             .AddGateway(settings.Gateway)
             .AddPortal(settings.Portal)
-            .AddAdminApi();
+            .AddAdminApi()
+            .AddMetricsPage();
         configure?.Invoke(builder);
 
         var app = builder.Build();
         app.UseRouting();
         app.MapGateway();
         app.MapAdminApi();
+        app.MapMetricsPage(settings.ReadVariable);
         app.MapPortal();
         return app;
     }

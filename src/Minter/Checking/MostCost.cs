@@ -1,0 +1,43 @@
+using Minter.Ledger.Money;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Checking;
+
+/// <summary>The most that an event can cost: its cap, once for each period in which keys work.</summary>
+internal static class MostCost
+{
+    public static string Describe(Workshop workshop, DateTimeOffset now)
+    {
+        var cap = Summary.Amount(workshop.CapNanos, workshop.CapReset);
+        if (Periods(workshop, workshop.CapReset, now) is not { } periods)
+        {
+            return $"The most this can cost: {cap}, with no end date.";
+        }
+
+        var most = (Int128)workshop.CapNanos * periods;
+        var budgets = (Int128?)workshop.BudgetNanos * workshop.MaxKeys * Periods(workshop, workshop.BudgetReset, now);
+        return $"The most this can cost: {Summary.Exact(most)}"
+            + (periods > 1 ? $" ({cap}, over {periods} periods of the UTC calendar)." : ".")
+            + (budgets < most ? $" Without top-ups, the keys' budgets come to {Summary.Exact(budgets.Value)}." : "");
+    }
+
+    // Keys work from the claim, so the time before the event counts too. Null when there is no end to the periods.
+    private static long? Periods(Workshop workshop, ResetPeriod period, DateTimeOffset now)
+    {
+        if (period == ResetPeriod.Never)
+        {
+            return 1;
+        }
+
+        if (workshop.KeysExpireAt is not { } end)
+        {
+            return null;
+        }
+
+        var first = period.Start(workshop.ClaimsOpenAt ?? (workshop.StartsAt < now ? workshop.StartsAt.Value : now));
+        var last = period.Start(end.AddTicks(-1));
+        return 1 + Math.Max(0, period == ResetPeriod.Monthly
+            ? ((last.Year - first.Year) * 12) + last.Month - first.Month
+            : (last - first).Ticks / (period.Next(first)!.Value - first).Ticks);
+    }
+}

@@ -1,0 +1,52 @@
+using System.Globalization;
+using Minter.Commands;
+using Minter.Ledger.Money;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Checking;
+
+/// <summary>A workshop in a few lines, for the organizer to hold against what they meant.</summary>
+internal static class Summary
+{
+    public static void Write(TextWriter output, string fileName, Workshop workshop, Terminal terminal)
+    {
+        var upstream = workshop.Upstream;
+        var key = terminal.Variable(upstream.ApiKeyEnv) is not null ? "set" : upstream.KeyIsOptional ? "optional, not set" : "not set here";
+        var budget = workshop.BudgetNanos is { } nanos ? $"{Amount(nanos, workshop.BudgetReset)} each" : "no limit of their own";
+        output.WriteLine($"{fileName}: {workshop.Name} (/w/{workshop.Slug})");
+        output.WriteLine($"  Provider  {upstream.BaseUrl} in {(upstream.Mode == WorkshopMode.Mint ? "mint" : "gateway")} mode; key in {upstream.ApiKeyEnv} ({key})");
+        output.WriteLine($"  Claims    from {Moment(workshop.ClaimsOpenAt) ?? "now"}{Until(workshop.ClaimsCloseAt)}; {Domains(workshop)}");
+        output.WriteLine($"  Keys      {(workshop.MaxKeys is { } most ? $"up to {most}" : "any number")}; {budget}; {(workshop.KeysExpireAt is null ? "no expiry" : $"working{Until(workshop.KeysExpireAt)}")}");
+        foreach (var model in workshop.Models)
+        {
+            output.WriteLine($"  Model     {model.Id}: {Prices(model)}");
+        }
+
+        output.WriteLine($"  {MostCost.Describe(workshop, terminal.Time.GetUtcNow())}");
+    }
+
+    public static string Amount(long nanos, ResetPeriod period) => Exact(nanos) + period switch
+    {
+        ResetPeriod.EightHours => " every 8 hours",
+        ResetPeriod.Daily => " a day",
+        ResetPeriod.Weekly => " a week",
+        ResetPeriod.Monthly => " a month",
+        _ => "",
+    };
+
+    public static string Exact(Int128 nanos) => ((decimal)nanos / Nanos.PerDollar).ToString("$#,0.00#######", CultureInfo.InvariantCulture);
+
+    private static string Prices(ModelOffer model) => string.Join("; ", new[]
+    {
+        model.Prices is { } prices ? $"{Exact(prices.Input)} in and {Exact(prices.Output)} out per million tokens" : null,
+        model.LongContext is { } tier ? $"{Exact(tier.Prices.Input)} and {Exact(tier.Prices.Output)} above {tier.AboveTokens} tokens" : null,
+        model.PerImageNanos is { } image ? $"{Exact(image)} an image" : null,
+        model.PerRequestNanos > 0 || model is { Prices: null, PerImageNanos: null } ? $"{Exact(model.PerRequestNanos)} a request" : null,
+    }.OfType<string>());
+
+    private static string Domains(Workshop workshop) => workshop.AllowedEmailDomains.Count == 0 ? "any email domain" : $"only {string.Join(", ", workshop.AllowedEmailDomains)}";
+
+    private static string Until(DateTimeOffset? moment) => moment is null ? "" : $" until {Moment(moment)}";
+
+    private static string? Moment(DateTimeOffset? moment) => moment?.ToString("ddd yyyy-MM-dd HH:mm zzz", CultureInfo.InvariantCulture);
+}

@@ -1,0 +1,99 @@
+using System.Globalization;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Minter.Ledger.Money;
+using Minter.Ledger.WorkshopFiles;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Checking;
+
+/// <summary>A workshop in the layout of its file, with defaults filled in and times in UTC.</summary>
+internal static class WorkshopJson
+{
+    private static readonly JsonSerializerOptions Readable = new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+
+    public static string Print(JsonNode json) => json.ToJsonString(Readable);
+
+    public static JsonObject Of(IEnumerable<FileProblem> problems) => new()
+    {
+        ["problems"] = List(problems, problem => new JsonObject
+        {
+            ["file"] = problem.File,
+            ["line"] = problem.Line,
+            ["column"] = problem.Column,
+            ["field"] = problem.Field,
+            ["severity"] = problem.IsWarning ? "warning" : "error",
+            ["message"] = problem.Message,
+        }),
+    };
+
+    public static JsonObject Of(Workshop workshop) => new()
+    {
+        ["slug"] = workshop.Slug,
+        ["name"] = workshop.Name,
+        ["event"] = workshop.Event,
+        ["location"] = workshop.Location,
+        ["starts_at"] = Moment(workshop.StartsAt),
+        ["ends_at"] = Moment(workshop.EndsAt),
+        ["claims_open_at"] = Moment(workshop.ClaimsOpenAt),
+        ["claims_close_at"] = Moment(workshop.ClaimsCloseAt),
+        ["is_active"] = workshop.IsActive,
+        ["allowed_email_domains"] = List(workshop.AllowedEmailDomains, domain => domain),
+        ["welcome_message"] = workshop.WelcomeMessage,
+        [workshop.Upstream.Preset.Name] = new JsonObject
+        {
+            ["mode"] = workshop.Upstream.Mode == WorkshopMode.Mint ? "mint" : "gateway",
+            ["base_url"] = workshop.Upstream.BaseUrl,
+            ["api_key_env"] = workshop.Upstream.KeyIsOptional ? null : workshop.Upstream.ApiKeyEnv,
+            ["output_limit_field"] = workshop.Upstream.OutputLimitField,
+            ["extra_fields"] = List(workshop.Upstream.ExtraFields, field => field),
+            ["budget_usd"] = Nanos.ToDollars(workshop.BudgetNanos),
+            ["budget_reset"] = workshop.BudgetReset.Name(),
+            ["key_label_prefix"] = workshop.KeyLabelPrefix,
+            ["expires_buffer_minutes"] = (long)workshop.ExpiresBuffer.TotalMinutes,
+            ["rate_limit"] = new JsonObject
+            {
+                ["rpm"] = workshop.RateLimit.Rpm,
+                ["tpm"] = workshop.RateLimit.Tpm,
+                ["rpd"] = workshop.RateLimit.Rpd,
+                ["concurrent"] = workshop.RateLimit.Concurrent,
+            },
+            ["models"] = List(workshop.Models, Of),
+            ["guardrail"] = new JsonObject
+            {
+                ["cap_usd"] = Nanos.ToDollars(workshop.CapNanos),
+                ["reset_interval"] = workshop.CapReset.Name(),
+                ["max_keys"] = workshop.MaxKeys,
+            },
+        },
+    };
+
+    private static JsonObject Of(ModelOffer model)
+    {
+        var json = WithPrices(new() { ["id"] = model.Id, ["label"] = model.Label, ["note"] = model.Note }, model.Prices);
+        json["price_per_request"] = Nanos.ToDollars(model.PerRequestNanos);
+        json["price_per_image"] = Nanos.ToDollars(model.PerImageNanos);
+        json["long_context"] = model.LongContext is { } tier ? WithPrices(new() { ["above_tokens"] = tier.AboveTokens }, tier.Prices) : null;
+        json["context_tokens"] = model.ContextTokens;
+        json["default_output_tokens"] = model.DefaultOutputTokens;
+        json["max_output_tokens"] = model.MaxOutputTokens;
+        json["image_tokens"] = model.ImageTokens;
+        json["input_overhead_tokens"] = model.InputOverheadTokens;
+        return json;
+    }
+
+    private static JsonObject WithPrices(JsonObject json, TokenPrices? prices)
+    {
+        foreach (var field in PriceField.All)
+        {
+            json[field.Name] = prices is null ? null : Nanos.ToDollars(field.Of(prices));
+        }
+
+        return json;
+    }
+
+    private static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> convert) => [.. items.Select(convert)];
+
+    private static string? Moment(DateTimeOffset? moment) => moment?.UtcDateTime.ToString("yyyy-MM-ddTHH:mm:ss.FFFZ", CultureInfo.InvariantCulture);
+}

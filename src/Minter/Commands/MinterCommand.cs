@@ -1,0 +1,43 @@
+using System.CommandLine;
+using Minter.Checking;
+using Minter.Init;
+using Minter.Ledger;
+using Minter.Serving;
+
+namespace Minter.Commands;
+
+internal static class MinterCommand
+{
+    public const int Failed = 1;
+    public const int BadUsage = 2;
+
+    public static async Task<int> RunAsync(string[] args, Terminal terminal)
+    {
+        var root = new RootCommand("Hands out LLM keys with hard caps. Exit codes: 0 done, 1 failed, 2 wrong usage.")
+        {
+            InitCommand.Create(terminal),
+            CheckCommand.Create(terminal),
+            ServeCommand.Create(terminal),
+        };
+
+        // Without this an argument such as @example.org would be read as the name of a file of arguments.
+        var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
+        try
+        {
+            // The server handles signals itself, since running requests get minutes to finish.
+            var code = await parsed.InvokeAsync(new()
+            {
+                Output = parsed.Errors.Count > 0 ? terminal.Error : terminal.Out,
+                Error = terminal.Error,
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = null,
+            });
+            return code != 0 && parsed.Errors.Count > 0 ? BadUsage : code;
+        }
+        catch (Exception failure) when (failure is CommandException or LedgerUnavailableException or IOException or UnauthorizedAccessException)
+        {
+            await terminal.Error.WriteLineAsync($"minter: {failure.Message}");
+            return Failed;
+        }
+    }
+}

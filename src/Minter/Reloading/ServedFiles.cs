@@ -1,0 +1,132 @@
+using Minter.Ledger.WorkshopFiles;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Reloading;
+
+/// <summary>Keeps the catalog in step with a folder. Each file serves its last good version.</summary>
+internal sealed class ServedFiles(string folder, WorkshopCatalog catalog, UpstreamKeys keys, TimeProvider time)
+{
+    private readonly SortedDictionary<string, Entry> _entries = new(StringComparer.Ordinal);
+    private bool _hasPolled;
+    private string? _folderProblem;
+
+    /// <summary>Whether some workshop has what it needs to answer calls.</summary>
+    public bool CanServeAny => catalog.All.Any(HasKey);
+
+    /// <summary>True when the catalog was replaced.</summary>
+    public bool Poll()
+    {
+        var problemBefore = _folderProblem;
+        var changed = !_hasPolled;
+        try
+        {
+            var found = SavedFile.InFolder(folder).ToDictionary(file => file.Path);
+            _folderProblem = null;
+            foreach (var path in found.Keys.Union(_entries.Keys).ToList())
+            {
+                changed |= Observe(path, found.GetValueOrDefault(path));
+            }
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            // A volume that has gone away for a moment must not end the workshops on it.
+            _folderProblem = $"The folder {folder} cannot be read, so its workshops stay as they were. {failure.Message}";
+        }
+
+        changed |= _folderProblem != problemBefore;
+        if (changed)
+        {
+            Publish();
+        }
+
+        _hasPolled = true;
+        return changed;
+    }
+
+    // A change counts once two polls agree on it: half a file can be valid, and editors remove a file for a moment as they save it.
+    private bool Observe(string path, SavedFile? file)
+    {
+        if (!_entries.TryGetValue(path, out var entry))
+        {
+            _entries[path] = entry = new();
+        }
+
+        var isSteady = !_hasPolled || entry.LastSeen == file?.Fingerprint;
+        entry.LastSeen = file?.Fingerprint;
+        if (!isSteady || (file is not null && file.Fingerprint == entry.File?.Fingerprint))
+        {
+            return false;
+        }
+
+        (entry.File, entry.Reading, entry.IsInForce) = (file, file?.Read(), false);
+        return file is not null || _entries.Remove(path);
+    }
+
+    private void Publish()
+    {
+        // One file's new version can free the slug that another is waiting for.
+        while (_entries.Values.FirstOrDefault(entry => entry is { IsInForce: false, Reading.Workshop: not null } && FindObstacle(entry) is null) is { } ready)
+        {
+            ready.Served = ready.Reading!.Workshop! with { SavedAt = SavedAt(ready) };
+            ready.IsInForce = true;
+        }
+
+        catalog.Replace(
+            _entries.Values.Select(entry => entry.Served).OfType<Workshop>(),
+            [.. _entries.Values.SelectMany(DescribeProblems).Prepend(_folderProblem).OfType<string>()]);
+    }
+
+    // A file that was moved into place keeps its old time, and must still win over the version before it.
+    private DateTimeOffset SavedAt(Entry entry) =>
+        _hasPolled ? new[] { entry.File!.SavedAt, time.GetUtcNow(), entry.Served?.SavedAt.AddMilliseconds(1) ?? default }.Max() : entry.File!.SavedAt;
+
+    private FileProblem? FindObstacle(Entry entry)
+    {
+        var wanted = entry.Reading!.Workshop!;
+        if (entry.Served is { } served && HasKey(served) && LacksKey(wanted))
+        {
+            return UnsetKey(entry.Reading, wanted);
+        }
+
+        // The file that serves a slug keeps it. Between two newcomers there is no telling which is meant.
+        var rival = entry.Served?.Slug == wanted.Slug ? null
+            : _entries.Values.FirstOrDefault(other => other != entry && (other.Served?.Slug == wanted.Slug || other.Reading?.Workshop?.Slug == wanted.Slug));
+        return rival is null ? null : entry.Reading.SlugTakenBy(rival.File!.Path);
+    }
+
+    private IEnumerable<string> DescribeProblems(Entry entry)
+    {
+        IEnumerable<FileProblem> problems = entry switch
+        {
+            { Reading: null } => [],
+            { Reading.Workshop: null } => entry.Reading.Problems,
+            { IsInForce: false } => [FindObstacle(entry)!],
+            _ => LacksKey(entry.Served!) ? [UnsetKey(entry.Reading, entry.Served!)] : [],
+        };
+        var lines = problems.Select(problem => problem.ToString());
+        return entry is { IsInForce: false, Served: not null } ? lines.Append($"{entry.File!.Path}: the last good version is still being served.") : lines;
+    }
+
+    private static FileProblem UnsetKey(WorkshopReading reading, Workshop workshop) => reading.At(
+        $"{workshop.Upstream.Preset.Name}.api_key_env",
+        $"{workshop.Upstream.ApiKeyEnv} is not set. Put the provider's key in that environment variable and start Minter again.");
+
+    private bool HasKey(Workshop workshop) => workshop.Upstream.KeyIsOptional || keys.For(workshop.Upstream) is not null;
+
+    // A workshop that is over stays for its history, and needs no key.
+    private bool LacksKey(Workshop workshop) => !HasKey(workshop) && workshop.IsActive && !(workshop.KeysExpireAt <= time.GetUtcNow());
+
+    private sealed class Entry
+    {
+        public string? LastSeen { get; set; }
+
+        public SavedFile? File { get; set; }
+
+        public WorkshopReading? Reading { get; set; }
+
+        /// <summary>Whether <see cref="Served"/> came from <see cref="Reading"/>, and not from an earlier version.</summary>
+        public bool IsInForce { get; set; }
+
+        public Workshop? Served { get; set; }
+    }
+}

@@ -1,0 +1,88 @@
+using System.CommandLine;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+using Minter.Commands;
+using Minter.Ledger.Workshops;
+using Minter.Reloading;
+
+namespace Minter.Serving;
+
+internal static class ServeCommand
+{
+    public const string DefaultFolder = "workshops";
+
+    public static Option<string> DataOption() => new("--data")
+    {
+        Description = "The folder for keys, usage and the secret",
+        HelpName = "DIR",
+        DefaultValueFactory = _ => "data",
+    };
+
+    public static Command Create(Terminal terminal)
+    {
+        var workshops = new Option<string>("--workshops")
+        {
+            Description = "The folder of workshop files; saved changes apply within seconds",
+            HelpName = "DIR",
+            DefaultValueFactory = _ => DefaultFolder,
+        };
+        var (data, urls) = (DataOption(), ListenAddresses.Option());
+        var command = new Command("serve", "Serve the gateway, the claim pages and the dashboard. Settings and provider keys come from the environment.") { workshops, data, urls };
+        command.SetAction((parsed, _) => RunAsync(parsed.GetRequiredValue(workshops), parsed.GetRequiredValue(data), parsed.GetRequiredValue(urls), terminal));
+        return command;
+    }
+
+    private static async Task<int> RunAsync(string folder, string data, string urls, Terminal terminal)
+    {
+        var environment = new EnvironmentSettings(terminal, data);
+        var catalog = new WorkshopCatalog();
+        var files = new ServedFiles(folder, catalog, new UpstreamKeys(terminal.Variable), terminal.Time);
+        LoadFirst(files, folder, catalog, terminal);
+
+        var secrets = NodeSecrets.Load(terminal, environment.Ledger);
+        await using var node = await Node.StartAsync(environment.ForNode(urls, secrets), catalog, terminal, builder =>
+            builder.Services.AddHostedService(services => new ReloadService(files, catalog, terminal.Time, services.GetRequiredService<ILogger<ReloadService>>())));
+        Greet(node, environment, catalog, secrets, terminal.Out);
+        return await node.RunUntilStoppedAsync();
+    }
+
+    // One bad file must not keep the others from coming back after a restart; with nothing to serve, starting would only hide the cause.
+    private static void LoadFirst(ServedFiles files, string folder, WorkshopCatalog catalog, Terminal terminal)
+    {
+        if (!Directory.Exists(folder))
+        {
+            throw new CommandException(File.Exists(folder)
+                ? $"{folder} is a file. Give --workshops the folder that holds it."
+                : $"There is no folder {folder}. Write a workshop file with `minter init`, or name your folder with --workshops.");
+        }
+
+        files.Poll();
+        if (catalog.Problems.Count > 0 && !files.CanServeAny)
+        {
+            throw new CommandException(string.Join($"{Environment.NewLine}minter: ", catalog.Problems));
+        }
+
+        if (catalog.All.Count == 0)
+        {
+            terminal.Error.WriteLine($"minter: {folder} has no .yaml or .yml file yet. One that is saved there is served within seconds.");
+        }
+    }
+
+    private static void Greet(Node node, EnvironmentSettings environment, WorkshopCatalog catalog, NodeSecrets secrets, TextWriter output)
+    {
+        var url = environment.PublicUrl ?? node.LocalUrl;
+        if (secrets.NewAdminKey is { } key)
+        {
+            output.WriteLine($"Your admin key, shown only this once: {key}");
+            secrets.KeepAdminKeyHash();
+        }
+
+        output.WriteLine($"Dashboard: {url}/admin");
+        foreach (var workshop in catalog.All.OrderBy(workshop => workshop.Slug, StringComparer.Ordinal))
+        {
+            output.WriteLine($"{workshop.Name}: {url}/w/{workshop.Slug}");
+        }
+
+        output.WriteLine($"Listening on {string.Join(" and ", node.App.Urls)}");
+    }
+}

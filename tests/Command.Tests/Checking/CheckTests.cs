@@ -1,0 +1,92 @@
+using System.Text.Json.Nodes;
+using Minter.Tests.Command.WorkshopFiles;
+
+namespace Minter.Tests.Command.Checking;
+
+public sealed class CheckTests : IDisposable
+{
+    private readonly Desk _desk = new();
+
+    public void Dispose() => _desk.Dispose();
+
+    [Theory]
+    [InlineData("monthly", "never", "can cost: $1,500.00. Without top-ups, the keys' budgets come to $750.00.")]
+    [InlineData("monthly", "daily", "can cost: $3,000.00 ($1,500.00 a day, over 2 periods")]
+    [InlineData("monthly", "8h", "can cost: $4,500.00 ($1,500.00 every 8 hours, over 3 periods")]
+    [InlineData("04-13T18:00:00", "04-01T01:00:00", "can cost: $3,000.00 ($1,500.00 a month, over 2 periods")]
+    [InlineData("ends_at", "# ends_at", "can cost: $1,500.00 a month, with no end date.")]
+    public async Task The_most_it_can_cost_counts_every_period_in_which_keys_work(string clean, string saved, string cost) =>
+        (await CheckAsync(Sample.With(clean, saved))).AssertSays(0, cost, "0 errors, 0 warnings");
+
+    [Fact]
+    public async Task Errors_exit_with_1_and_warnings_alone_with_0()
+    {
+        (await CheckAsync(Sample.With("label:", "lable:", Sample.With("true", "perhaps")))).AssertSays(1, "lab.yaml:9:12: error", "lab.yaml:20:7: error", "2 errors");
+        (await CheckAsync(Sample.With("2027", "2026"))).AssertSays(0, "lab.yaml:6:1: warning: ends_at: This is in the past");
+    }
+
+    [Fact]
+    public async Task Two_files_with_one_slug_are_an_error()
+    {
+        _desk.Save("a.yaml", Sample.Yaml);
+        _desk.Save("B.YML", Sample.Yaml);
+
+        (await _desk.RunAsync("check", _desk.Folder)).AssertSays(1, "a.yaml:1:1: error: slug", "B.YML has the slug cafe-lab too");
+    }
+
+    [Fact]
+    public async Task A_path_with_nothing_to_check_is_an_error()
+    {
+        (await _desk.RunAsync("check", _desk.PathOf("absent.yaml"))).AssertSays(1, "no such file");
+        (await _desk.RunAsync("check", _desk.Folder)).AssertFailsInOneLine("has no .yaml or .yml file");
+    }
+
+    [Theory]
+    [InlineData("https://api.x.ai/v1", "", "m", "not to count reasoning")]
+    [InlineData("https://example.org/v1", "", "x-ai/grok-4", "not to count reasoning")]
+    [InlineData("https://api.deepseek.com/v1", "max_completion_tokens", "m", "DeepSeek ignores")]
+    [InlineData("http://localhost:11434/v1", "max_completion_tokens", "m", "Ollama ignores")]
+    [InlineData("https://api.mistral.ai/v1", "max_completion_tokens", "m", "Mistral refuses")]
+    [InlineData("https://api.openai.com/v1", "", "m", "refuse max_tokens")]
+    [InlineData("https://api.perplexity.ai/v1", "", "m", "searches the web unasked")]
+    [InlineData("https://example.org/v1", "", "perplexity/sonar-pro", "searches the web unasked")]
+    [InlineData("https://example.org/v1", "", "groq/compound", "searches the web unasked")]
+    [InlineData("https://example.org/v1", "", "acme/large:online", "searches the web unasked")]
+    [InlineData("https://example.org/v1", "", "openrouter/auto", "choose the model or the rate")]
+    [InlineData("https://notx.ai/v1", "", "acme/compounder", "0 warnings")]
+    public async Task Providers_known_to_bill_past_the_bounds_are_named(string url, string limitField, string id, string caution) =>
+        (await CheckAsync(Sample.With("acme/large", id, Sample.With("openrouter:", $"upstream:\n  base_url: {url}\n  output_limit_field: {limitField}")))).AssertSays(0, caution);
+
+    [Fact]
+    public async Task Json_is_the_workshop_as_understood_and_reads_back_the_same()
+    {
+        var outcome = await CheckAsync(Sample.With("2.5", "$2,50"), "--json");
+
+        var json = JsonNode.Parse(outcome.Out)!;
+        Assert.Equal((2.5m, "2027-04-14T09:45:00Z"), ((decimal)json["openrouter"]!["budget_usd"]!, (string?)json["starts_at"]));
+        Assert.Equal(3.75m, (decimal)json["openrouter"]!["models"]![0]!["price_cache_write_per_mtok"]!);
+        Assert.Equal(outcome.Out, (await CheckAsync(outcome.Out, "--json")).Out);
+    }
+
+    [Fact]
+    public async Task Json_for_a_broken_file_lists_its_problems()
+    {
+        var outcome = await CheckAsync(Sample.With("1500", "1,500"), "--json");
+
+        var problem = JsonNode.Parse(outcome.Out)!["problems"]![0]!;
+        Assert.Equal((1, 25, 14, "openrouter.guardrail.cap_usd"), (outcome.Code, (int)problem["line"]!, (int)problem["column"]!, (string?)problem["field"]));
+    }
+
+    [Fact]
+    public async Task The_machines_zone_and_locale_do_not_matter()
+    {
+        var expected = await CheckAsync(Sample.Yaml, "--json");
+        _desk.Save("lab.yaml", "time_zone: Europe/Berlin\n" + Sample.With("+02:00", ""));
+        (_desk.Variables["TZ"], _desk.Variables["LC_ALL"]) = ("Asia/Tokyo", "de_DE.ISO-8859-1");
+        using var minter = ChildProcess.Minter(_desk, "check", "lab.yaml", "--json");
+
+        Assert.Equal(expected.Out.Trim(), (await minter.EndAsync()).Out.Trim());
+    }
+
+    private Task<Outcome> CheckAsync(string yaml, params string[] flags) => _desk.RunAsync(["check", _desk.Save("lab.yaml", yaml), .. flags]);
+}

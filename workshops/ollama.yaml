@@ -1,0 +1,18 @@
+# yaml-language-server: $schema=workshop.schema.json
+# A class that shares one machine running Ollama. Nobody is billed: the prices are made up, to give everyone a fair share.
+
+slug: local-models
+name: Local models
+allowed_email_domains: [example.org]
+
+upstream:                                    # anything OpenAI-compatible; this one needs no key
+  base_url: http://localhost:11434/v1
+  budget_usd: 1                              # a million output tokens a day
+  budget_reset: daily
+  max_keys: 30                               # with no cap_usd, the cap is all the budgets together
+  rate_limit: {rpm: 20, concurrent: 1}
+  models:
+    - id: llama3.2:3b
+      price_in_per_mtok: 0.10
+      price_out_per_mtok: 1.00
+      max_output_tokens: 2048
