@@ -1,0 +1,71 @@
+using System.Globalization;
+using System.Text.Json;
+using Microsoft.AspNetCore.Http;
+using Minter.Ledger;
+
+namespace Minter.ClaimPortal.Api.Wire;
+
+/// <summary>The one writer of the admin API's answers and errors.</summary>
+internal static class ApiReplies
+{
+    public static JsonSerializerOptions Json { get; } = new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower };
+
+    public static Task ReplyAsync(this HttpContext http, object body)
+    {
+        http.Response.Headers.CacheControl = "no-store";
+        http.Response.Headers.XContentTypeOptions = "nosniff";
+        return http.Response.WriteAsJsonAsync(body, Json);
+    }
+
+    /// <summary>Turns what <paramref name="handle"/> refuses into an error reply.</summary>
+    public static RequestDelegate Explaining(RequestDelegate handle) => async http =>
+    {
+        try
+        {
+            await handle(http);
+        }
+        catch (Exception failure) when (!http.Response.HasStarted && AsRefusal(failure) is { } refusal)
+        {
+            await http.RefuseAsync(refusal);
+        }
+    };
+
+    /// <summary>Null for a fault of Minter's own.</summary>
+    public static ApiException? AsRefusal(Exception failure) => failure switch
+    {
+        ApiException refusal => refusal,
+        LedgerUnavailableException => new(StatusCodes.Status503ServiceUnavailable, "ledger_unavailable", $"{failure.Message} Try again in a moment.")
+        {
+            RetryAfter = TimeSpan.FromSeconds(5),
+        },
+        _ => null,
+    };
+
+    public static void AskToRetry(this HttpContext http, TimeSpan wait) =>
+        http.Response.Headers.RetryAfter = Math.Max(1, Math.Ceiling(wait.TotalSeconds)).ToString(CultureInfo.InvariantCulture);
+
+    public static Task RefuseAsync(this HttpContext http, ApiException refusal)
+    {
+        http.Response.StatusCode = refusal.Status;
+        if (refusal.RetryAfter is { } wait)
+        {
+            http.AskToRetry(wait);
+        }
+
+        if (refusal.Status == StatusCodes.Status401Unauthorized)
+        {
+            http.Response.Headers.WWWAuthenticate = "Bearer";
+        }
+
+        var type = refusal.Status switch
+        {
+            StatusCodes.Status401Unauthorized => "authentication_error",
+            StatusCodes.Status403Forbidden => "permission_error",
+            StatusCodes.Status404NotFound => "not_found_error",
+            StatusCodes.Status429TooManyRequests => "rate_limit_error",
+            >= StatusCodes.Status500InternalServerError => "api_error",
+            _ => "invalid_request_error",
+        };
+        return http.ReplyAsync(new { Error = new { refusal.Message, Type = type, refusal.Code, refusal.Param } });
+    }
+}

@@ -1,0 +1,83 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Auditing;
+using Minter.Ledger.Keys;
+using Minter.Ledger.Sql;
+
+namespace Minter.Ledger.AdminKeys;
+
+/// <summary>Makes, finds and revokes admin keys. Nothing is cached, so a revocation holds at once on every node.</summary>
+public sealed class AdminKeyBook(Database database, TimeProvider time)
+{
+    public const string SecretStart = $"{KeySecret.DefaultPrefix}_{Kind}_";
+
+    private const string Kind = "admin";
+    private const string Scope = "admin-keys";
+
+    /// <summary>Gives the secret, which is not kept.</summary>
+    public async Task<string> CreateAsync(string name, AdminScope scopes, string? workshop, DateTimeOffset? expiresAt, string actor)
+    {
+        var (secret, now) = (KeySecret.Create(KeySecret.DefaultPrefix, Kind), time.GetUtcNow());
+        var key = new AdminKeyRow
+        {
+            Id = SortableId.Next("adm_", now),
+            Name = name,
+            SecretHash = KeySecret.Hash(secret),
+            Display = KeySecret.Mask(secret),
+            Scopes = scopes,
+            Workshop = workshop,
+            ExpiresAt = expiresAt,
+            CreatedAt = now,
+        };
+        await database.WriteAsync(Scope, db => db.AddRangeAsync(key, Entry(key, actor, "create admin key")));
+        return secret;
+    }
+
+    public Task<AdminKeyRow?> IdentifyAsync(string secretHash) =>
+        database.ReadAsync(db => db.Set<AdminKeyRow>().FirstOrDefaultAsync(key => key.SecretHash == secretHash));
+
+    /// <summary>Newest first.</summary>
+    public Task<List<AdminKeyRow>> ListAsync() => database.ReadAsync(db => db.Set<AdminKeyRow>().OrderByDescending(key => key.Id).ToListAsync());
+
+    /// <summary>Null for an unknown id. The keys that it made go on working.</summary>
+    public Task<AdminKeyRow?> RevokeAsync(string id, string actor) => database.WriteAsync(Scope, async db =>
+    {
+        var key = await db.Set<AdminKeyRow>().FindAsync(id);
+        if (key is { RevokedAt: null })
+        {
+            key.RevokedAt = time.GetUtcNow();
+            db.Add(Entry(key, actor, "revoke admin key"));
+        }
+
+        return key;
+    });
+
+    /// <summary>Writes at most once a minute. A database that can only be read does not turn the caller away.</summary>
+    public async Task NoteUseAsync(AdminKeyRow used)
+    {
+        var now = time.GetUtcNow();
+        if (now - used.LastUsedAt < TimeSpan.FromMinutes(1))
+        {
+            return;
+        }
+
+        try
+        {
+            await database.WriteAsync(Scope, db => db.Set<AdminKeyRow>()
+                .Where(key => key.Id == used.Id && key.LastUsedAt == used.LastUsedAt)
+                .ExecuteUpdateAsync(set => set.SetProperty(key => key.LastUsedAt, now)));
+        }
+        catch (LedgerUnavailableException)
+        {
+            // The next use notes it.
+        }
+    }
+
+    private AuditEntry Entry(AdminKeyRow key, string actor, string action) => new()
+    {
+        At = time.GetUtcNow(),
+        Workshop = key.Workshop,
+        Actor = actor,
+        Action = action,
+        Detail = $"{key.Name} ({key.Display}): {string.Join(", ", key.Scopes.Names())}",
+    };
+}
