@@ -12,6 +12,26 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
         protected override void Up(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.CreateTable(
+                name: "admin_keys",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    name = table.Column<string>(type: "text", nullable: false),
+                    secret_hash = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    display = table.Column<string>(type: "text", nullable: false),
+                    scopes = table.Column<int>(type: "integer", nullable: false),
+                    workshop = table.Column<string>(type: "text", nullable: true),
+                    expires_at = table.Column<long>(type: "bigint", nullable: true),
+                    created_at = table.Column<long>(type: "bigint", nullable: false),
+                    last_used_at = table.Column<long>(type: "bigint", nullable: true),
+                    revoked_at = table.Column<long>(type: "bigint", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_admin_keys", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "audit_log",
                 columns: table => new
                 {
@@ -48,6 +68,19 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_balances", x => new { x.workshop, x.key_id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "creation_receipts",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    request_hash = table.Column<string>(type: "text", nullable: false),
+                    key_id = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_creation_receipts", x => x.id);
                 });
 
             migrationBuilder.CreateTable(
@@ -221,6 +254,12 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                 });
 
             migrationBuilder.CreateIndex(
+                name: "ix_admin_keys_secret_hash",
+                table: "admin_keys",
+                column: "secret_hash",
+                unique: true);
+
+            migrationBuilder.CreateIndex(
                 name: "ix_audit_log_workshop_id",
                 table: "audit_log",
                 columns: new[] { "workshop", "id" });
@@ -278,10 +317,16 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
         protected override void Down(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.DropTable(
+                name: "admin_keys");
+
+            migrationBuilder.DropTable(
                 name: "audit_log");
 
             migrationBuilder.DropTable(
                 name: "balances");
+
+            migrationBuilder.DropTable(
+                name: "creation_receipts");
 
             migrationBuilder.DropTable(
                 name: "installation");

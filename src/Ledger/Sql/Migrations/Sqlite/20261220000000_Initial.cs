@@ -11,6 +11,26 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
         protected override void Up(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.CreateTable(
+                name: "admin_keys",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: false),
+                    secret_hash = table.Column<string>(type: "TEXT", nullable: false),
+                    display = table.Column<string>(type: "TEXT", nullable: false),
+                    scopes = table.Column<int>(type: "INTEGER", nullable: false),
+                    workshop = table.Column<string>(type: "TEXT", nullable: true),
+                    expires_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    created_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    last_used_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    revoked_at = table.Column<long>(type: "INTEGER", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_admin_keys", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "audit_log",
                 columns: table => new
                 {
@@ -47,6 +67,19 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_balances", x => new { x.workshop, x.key_id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "creation_receipts",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    request_hash = table.Column<string>(type: "TEXT", nullable: false),
+                    key_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_creation_receipts", x => x.id);
                 });
 
             migrationBuilder.CreateTable(
@@ -220,6 +253,12 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateIndex(
+                name: "ix_admin_keys_secret_hash",
+                table: "admin_keys",
+                column: "secret_hash",
+                unique: true);
+
+            migrationBuilder.CreateIndex(
                 name: "ix_audit_log_workshop_id",
                 table: "audit_log",
                 columns: new[] { "workshop", "id" });
@@ -277,10 +316,16 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
         protected override void Down(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.DropTable(
+                name: "admin_keys");
+
+            migrationBuilder.DropTable(
                 name: "audit_log");
 
             migrationBuilder.DropTable(
                 name: "balances");
+
+            migrationBuilder.DropTable(
+                name: "creation_receipts");
 
             migrationBuilder.DropTable(
                 name: "installation");
