@@ -32,6 +32,46 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "attendee_browsers",
+                columns: table => new
+                {
+                    browser_hash = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    workshop = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    key_id = table.Column<string>(type: "text", nullable: false, collation: "C")
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_attendee_browsers", x => new { x.browser_hash, x.workshop });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "attendees",
+                columns: table => new
+                {
+                    key_id = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    workshop = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    identity = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    provider = table.Column<string>(type: "text", nullable: false),
+                    subject = table.Column<string>(type: "text", nullable: true, collation: "C"),
+                    email = table.Column<string>(type: "text", nullable: true),
+                    name = table.Column<string>(type: "text", nullable: true),
+                    search_text = table.Column<string>(type: "text", nullable: true),
+                    first_seen_at = table.Column<long>(type: "bigint", nullable: false),
+                    last_seen_at = table.Column<long>(type: "bigint", nullable: false),
+                    opted_in_at = table.Column<long>(type: "bigint", nullable: true),
+                    sealed_secret = table.Column<string>(type: "text", nullable: true),
+                    key_ring_id = table.Column<string>(type: "text", nullable: true),
+                    link_hash = table.Column<string>(type: "text", nullable: true, collation: "C"),
+                    link_expires_at = table.Column<long>(type: "bigint", nullable: true),
+                    link_is_recovery = table.Column<bool>(type: "boolean", nullable: false),
+                    erased_at = table.Column<long>(type: "bigint", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_attendees", x => x.key_id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "audit_log",
                 columns: table => new
                 {
@@ -95,6 +135,18 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "key_rings",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    @sealed = table.Column<byte[]>(name: "sealed", type: "bytea", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_key_rings", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "keys",
                 columns: table => new
                 {
@@ -154,6 +206,19 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_refusals", x => new { x.key_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "room_codes",
+                columns: table => new
+                {
+                    workshop = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    code = table.Column<string>(type: "text", nullable: false),
+                    pass = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_room_codes", x => x.workshop);
                 });
 
             migrationBuilder.CreateTable(
@@ -260,6 +325,27 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                 unique: true);
 
             migrationBuilder.CreateIndex(
+                name: "ix_attendee_browsers_key_id",
+                table: "attendee_browsers",
+                column: "key_id");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_attendees_link_hash",
+                table: "attendees",
+                column: "link_hash");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_attendees_workshop_identity",
+                table: "attendees",
+                columns: new[] { "workshop", "identity" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_attendees_workshop_subject",
+                table: "attendees",
+                columns: new[] { "workshop", "subject" });
+
+            migrationBuilder.CreateIndex(
                 name: "ix_audit_log_workshop_id",
                 table: "audit_log",
                 columns: new[] { "workshop", "id" });
@@ -320,6 +406,12 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                 name: "admin_keys");
 
             migrationBuilder.DropTable(
+                name: "attendee_browsers");
+
+            migrationBuilder.DropTable(
+                name: "attendees");
+
+            migrationBuilder.DropTable(
                 name: "audit_log");
 
             migrationBuilder.DropTable(
@@ -332,6 +424,9 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                 name: "installation");
 
             migrationBuilder.DropTable(
+                name: "key_rings");
+
+            migrationBuilder.DropTable(
                 name: "keys");
 
             migrationBuilder.DropTable(
@@ -339,6 +434,9 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "refusals");
+
+            migrationBuilder.DropTable(
+                name: "room_codes");
 
             migrationBuilder.DropTable(
                 name: "stored_items");

@@ -268,6 +268,168 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.ToTable("keys", (string)null);
                 });
 
+            modelBuilder.Entity("Minter.Ledger.People.Attendee", b =>
+                {
+                    b.Property<string>("KeyId")
+                        .HasColumnType("text")
+                        .HasColumnName("key_id")
+                        .UseCollation("C");
+
+                    b.Property<string>("Email")
+                        .HasColumnType("text")
+                        .HasColumnName("email");
+
+                    b.Property<long?>("ErasedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("erased_at");
+
+                    b.Property<long>("FirstSeenAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("first_seen_at");
+
+                    b.Property<string>("Identity")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("identity")
+                        .UseCollation("C");
+
+                    b.Property<string>("KeyRingId")
+                        .HasColumnType("text")
+                        .HasColumnName("key_ring_id");
+
+                    b.Property<long>("LastSeenAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("last_seen_at");
+
+                    b.Property<long?>("LinkExpiresAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("link_expires_at");
+
+                    b.Property<string>("LinkHash")
+                        .HasColumnType("text")
+                        .HasColumnName("link_hash")
+                        .UseCollation("C");
+
+                    b.Property<bool>("LinkIsRecovery")
+                        .HasColumnType("boolean")
+                        .HasColumnName("link_is_recovery");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<long?>("OptedInAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("opted_in_at");
+
+                    b.Property<string>("Provider")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("provider");
+
+                    b.Property<string>("SealedSecret")
+                        .HasColumnType("text")
+                        .HasColumnName("sealed_secret");
+
+                    b.Property<string>("SearchText")
+                        .HasColumnType("text")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("Subject")
+                        .HasColumnType("text")
+                        .HasColumnName("subject")
+                        .UseCollation("C");
+
+                    b.Property<string>("Workshop")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
+
+                    b.HasKey("KeyId")
+                        .HasName("pk_attendees");
+
+                    b.HasIndex("LinkHash")
+                        .HasDatabaseName("ix_attendees_link_hash");
+
+                    b.HasIndex("Workshop", "Identity")
+                        .IsUnique()
+                        .HasDatabaseName("ix_attendees_workshop_identity");
+
+                    b.HasIndex("Workshop", "Subject")
+                        .HasDatabaseName("ix_attendees_workshop_subject");
+
+                    b.ToTable("attendees", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.People.AttendeeBrowser", b =>
+                {
+                    b.Property<string>("BrowserHash")
+                        .HasColumnType("text")
+                        .HasColumnName("browser_hash")
+                        .UseCollation("C");
+
+                    b.Property<string>("Workshop")
+                        .HasColumnType("text")
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
+
+                    b.Property<string>("KeyId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("key_id")
+                        .UseCollation("C");
+
+                    b.HasKey("BrowserHash", "Workshop")
+                        .HasName("pk_attendee_browsers");
+
+                    b.HasIndex("KeyId")
+                        .HasDatabaseName("ix_attendee_browsers_key_id");
+
+                    b.ToTable("attendee_browsers", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.People.KeyRingRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<byte[]>("Sealed")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("sealed");
+
+                    b.HasKey("Id")
+                        .HasName("pk_key_rings");
+
+                    b.ToTable("key_rings", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.People.RoomCodeRow", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("text")
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
+
+                    b.Property<string>("Code")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("code");
+
+                    b.Property<string>("Pass")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("pass");
+
+                    b.HasKey("Workshop")
+                        .HasName("pk_room_codes");
+
+                    b.ToTable("room_codes", (string)null);
+                });
+
             modelBuilder.Entity("Minter.Ledger.Refusals.RefusalCount", b =>
                 {
                     b.Property<string>("Workshop")

@@ -256,6 +256,158 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.ToTable("keys", (string)null);
                 });
 
+            modelBuilder.Entity("Minter.Ledger.People.Attendee", b =>
+                {
+                    b.Property<string>("KeyId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("key_id");
+
+                    b.Property<string>("Email")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("email");
+
+                    b.Property<long?>("ErasedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("erased_at");
+
+                    b.Property<long>("FirstSeenAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("first_seen_at");
+
+                    b.Property<string>("Identity")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("identity");
+
+                    b.Property<string>("KeyRingId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("key_ring_id");
+
+                    b.Property<long>("LastSeenAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("last_seen_at");
+
+                    b.Property<long?>("LinkExpiresAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("link_expires_at");
+
+                    b.Property<string>("LinkHash")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("link_hash");
+
+                    b.Property<bool>("LinkIsRecovery")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("link_is_recovery");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<long?>("OptedInAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("opted_in_at");
+
+                    b.Property<string>("Provider")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("provider");
+
+                    b.Property<string>("SealedSecret")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("sealed_secret");
+
+                    b.Property<string>("SearchText")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("Subject")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("subject");
+
+                    b.Property<string>("Workshop")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.HasKey("KeyId")
+                        .HasName("pk_attendees");
+
+                    b.HasIndex("LinkHash")
+                        .HasDatabaseName("ix_attendees_link_hash");
+
+                    b.HasIndex("Workshop", "Identity")
+                        .IsUnique()
+                        .HasDatabaseName("ix_attendees_workshop_identity");
+
+                    b.HasIndex("Workshop", "Subject")
+                        .HasDatabaseName("ix_attendees_workshop_subject");
+
+                    b.ToTable("attendees", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.People.AttendeeBrowser", b =>
+                {
+                    b.Property<string>("BrowserHash")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("browser_hash");
+
+                    b.Property<string>("Workshop")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.Property<string>("KeyId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("key_id");
+
+                    b.HasKey("BrowserHash", "Workshop")
+                        .HasName("pk_attendee_browsers");
+
+                    b.HasIndex("KeyId")
+                        .HasDatabaseName("ix_attendee_browsers_key_id");
+
+                    b.ToTable("attendee_browsers", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.People.KeyRingRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<byte[]>("Sealed")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("sealed");
+
+                    b.HasKey("Id")
+                        .HasName("pk_key_rings");
+
+                    b.ToTable("key_rings", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.People.RoomCodeRow", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.Property<string>("Code")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("code");
+
+                    b.Property<string>("Pass")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("pass");
+
+                    b.HasKey("Workshop")
+                        .HasName("pk_room_codes");
+
+                    b.ToTable("room_codes", (string)null);
+                });
+
             modelBuilder.Entity("Minter.Ledger.Refusals.RefusalCount", b =>
                 {
                     b.Property<string>("Workshop")

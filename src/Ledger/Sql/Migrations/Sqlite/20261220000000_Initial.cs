@@ -31,6 +31,46 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "attendee_browsers",
+                columns: table => new
+                {
+                    browser_hash = table.Column<string>(type: "TEXT", nullable: false),
+                    workshop = table.Column<string>(type: "TEXT", nullable: false),
+                    key_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_attendee_browsers", x => new { x.browser_hash, x.workshop });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "attendees",
+                columns: table => new
+                {
+                    key_id = table.Column<string>(type: "TEXT", nullable: false),
+                    workshop = table.Column<string>(type: "TEXT", nullable: false),
+                    identity = table.Column<string>(type: "TEXT", nullable: false),
+                    provider = table.Column<string>(type: "TEXT", nullable: false),
+                    subject = table.Column<string>(type: "TEXT", nullable: true),
+                    email = table.Column<string>(type: "TEXT", nullable: true),
+                    name = table.Column<string>(type: "TEXT", nullable: true),
+                    search_text = table.Column<string>(type: "TEXT", nullable: true),
+                    first_seen_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    last_seen_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    opted_in_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    sealed_secret = table.Column<string>(type: "TEXT", nullable: true),
+                    key_ring_id = table.Column<string>(type: "TEXT", nullable: true),
+                    link_hash = table.Column<string>(type: "TEXT", nullable: true),
+                    link_expires_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    link_is_recovery = table.Column<bool>(type: "INTEGER", nullable: false),
+                    erased_at = table.Column<long>(type: "INTEGER", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_attendees", x => x.key_id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "audit_log",
                 columns: table => new
                 {
@@ -94,6 +134,18 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "key_rings",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    @sealed = table.Column<byte[]>(name: "sealed", type: "BLOB", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_key_rings", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "keys",
                 columns: table => new
                 {
@@ -153,6 +205,19 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_refusals", x => new { x.key_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "room_codes",
+                columns: table => new
+                {
+                    workshop = table.Column<string>(type: "TEXT", nullable: false),
+                    code = table.Column<string>(type: "TEXT", nullable: false),
+                    pass = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_room_codes", x => x.workshop);
                 });
 
             migrationBuilder.CreateTable(
@@ -259,6 +324,27 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                 unique: true);
 
             migrationBuilder.CreateIndex(
+                name: "ix_attendee_browsers_key_id",
+                table: "attendee_browsers",
+                column: "key_id");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_attendees_link_hash",
+                table: "attendees",
+                column: "link_hash");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_attendees_workshop_identity",
+                table: "attendees",
+                columns: new[] { "workshop", "identity" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_attendees_workshop_subject",
+                table: "attendees",
+                columns: new[] { "workshop", "subject" });
+
+            migrationBuilder.CreateIndex(
                 name: "ix_audit_log_workshop_id",
                 table: "audit_log",
                 columns: new[] { "workshop", "id" });
@@ -319,6 +405,12 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                 name: "admin_keys");
 
             migrationBuilder.DropTable(
+                name: "attendee_browsers");
+
+            migrationBuilder.DropTable(
+                name: "attendees");
+
+            migrationBuilder.DropTable(
                 name: "audit_log");
 
             migrationBuilder.DropTable(
@@ -331,6 +423,9 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                 name: "installation");
 
             migrationBuilder.DropTable(
+                name: "key_rings");
+
+            migrationBuilder.DropTable(
                 name: "keys");
 
             migrationBuilder.DropTable(
@@ -338,6 +433,9 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "refusals");
+
+            migrationBuilder.DropTable(
+                name: "room_codes");
 
             migrationBuilder.DropTable(
                 name: "stored_items");

@@ -1,0 +1,126 @@
+// What every page has: local times, copy buttons, guarded forms and live regions. Pages work without it.
+"use strict";
+
+const say = text => { document.getElementById("spoken").textContent = text; };
+
+// Times
+
+const clock = { hour: "numeric", minute: "2-digit" };
+const day = { day: "numeric", month: "short" };
+
+function timeFormat(style, moment) {
+  const now = new Date();
+  const year = moment.getFullYear() === now.getFullYear() ? {} : { year: "numeric" };
+  if (style === "full") return { weekday: "short", ...day, ...year, ...clock, timeZoneName: "long" };
+  if (moment.toDateString() !== now.toDateString()) return { ...day, ...year, ...clock };
+  return style === "short" ? { ...clock, second: "2-digit" } : clock;
+}
+
+function localizeTimes(root) {
+  for (const time of root.querySelectorAll("time[data-style]")) {
+    const moment = new Date(time.dateTime);
+    time.textContent = moment.toLocaleString(undefined, timeFormat(time.dataset.style, moment));
+  }
+}
+
+localizeTimes(document);
+
+// Copying
+
+async function copy(source) {
+  try {
+    await navigator.clipboard.writeText(source.textContent);
+    return true;
+  } catch {
+    // Plain http has no navigator.clipboard. If this fails too, the text is left selected.
+    getSelection().selectAllChildren(source);
+    const copied = document.execCommand("copy");
+    if (copied) getSelection().removeAllRanges();
+    return copied;
+  }
+}
+
+document.addEventListener("click", async event => {
+  const button = event.target.closest("[data-copy]");
+  if (!button) return;
+  button.textContent = await copy(document.getElementById(button.dataset.copy)) ? "Copied" : "Selected";
+  say(button.textContent);
+  setTimeout(() => { button.textContent = "Copy"; }, 2000);
+});
+
+// Forms
+
+const sentAt = new WeakMap();
+
+document.addEventListener("submit", event => {
+  const form = event.target;
+  if (form.method !== "post") return;
+  // A double click must not top up twice. The guard lapses, in case the first try never arrived.
+  const isRepeat = Date.now() - (sentAt.get(form) ?? 0) < 5000;
+  if (isRepeat || (form.dataset.confirm && !confirm(form.dataset.confirm))) event.preventDefault();
+  else sentAt.set(form, Date.now());
+});
+
+// Live regions
+
+// Changes only what differs, so that focus, selection and scroll position stay.
+function patch(shown, fresh) {
+  if (shown.isEqualNode(fresh)) return;
+  if (shown.nodeName !== fresh.nodeName || shown.id !== fresh.id) return shown.replaceWith(fresh);
+  if (shown.nodeType !== Node.ELEMENT_NODE) return void (shown.nodeValue = fresh.nodeValue);
+  for (const name of shown.getAttributeNames()) if (!fresh.hasAttribute(name)) shown.removeAttribute(name);
+  for (const { name, value } of fresh.attributes) if (shown.getAttribute(name) !== value) shown.setAttribute(name, value);
+  const [before, after] = [[...shown.childNodes], [...fresh.childNodes]];
+  after.forEach((child, index) => before[index] ? patch(before[index], child) : shown.append(child));
+  before.slice(after.length).forEach(child => child.remove());
+}
+
+function showStale(reason) {
+  const notice = document.getElementById("stale");
+  const text = reason ? `This page is not up to date. ${reason}` : "";
+  if (notice.textContent !== text) notice.textContent = text;
+  notice.hidden = !reason;
+}
+
+let latestRefresh = 0;
+
+async function refresh() {
+  const turn = ++latestRefresh;
+  try {
+    const response = await fetch(document.body.dataset.liveUrl, { redirect: "manual", signal: AbortSignal.timeout?.(15000) });
+    const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    if (turn !== latestRefresh) return;
+    if (response.type === "opaqueredirect") return location.assign(location.pathname);
+    if (!response.ok) return showStale(page.getElementById("message")?.textContent ?? `The server answered ${response.status}.`);
+    localizeTimes(page);
+    for (const fresh of page.querySelectorAll("[data-live]")) {
+      const shown = document.getElementById(fresh.id);
+      // The value of data-live names a state. Another state needs another page.
+      if (shown?.dataset.live !== fresh.dataset.live) return location.replace(location.pathname + location.search);
+      patch(shown, fresh);
+    }
+    showStale(null);
+  } catch {
+    showStale("Minter cannot be reached. Check your connection; the page keeps trying.");
+  }
+}
+
+async function keepFresh() {
+  while (true) {
+    await new Promise(resolve => setTimeout(resolve, document.body.dataset.liveSeconds * 1000));
+    if (!document.hidden) await refresh();
+  }
+}
+
+if (document.body.dataset.liveUrl) {
+  keepFresh();
+  document.addEventListener("visibilitychange", () => document.hidden || refresh());
+}
+
+// A search form marked data-filter narrows the live regions as one types.
+document.querySelector("form[data-filter]")?.addEventListener("input", event => {
+  const url = `${location.pathname}?${new URLSearchParams(new FormData(event.currentTarget))}`;
+  history.replaceState(null, "", url);
+  document.body.dataset.liveUrl = url;
+  refresh();
+});

@@ -1,0 +1,26 @@
+using Microsoft.AspNetCore.Http;
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Pages;
+
+/// <summary>Addresses that several features point to.</summary>
+internal static class Links
+{
+    public static string ClaimUrl(this Workshop workshop) => $"/w/{workshop.Slug}";
+
+    public static string KeyUrl(this Workshop workshop) => $"/w/{workshop.Slug}/key";
+
+    public static string AdminUrl(this Workshop workshop) => $"/admin/w/{workshop.Slug}";
+
+    public static string AttendeeUrl(this Workshop workshop, string keyId) => $"/admin/w/{workshop.Slug}/attendees/{keyId}";
+
+    /// <summary>Where attendees reach Minter. <see cref="PagePipeline"/> has put MINTER_PUBLIC_URL into the request.</summary>
+    public static string Origin(this HttpRequest request) => $"{request.Scheme}://{request.Host.ToUriComponent()}";
+
+    /// <summary>As people type it.</summary>
+    public static string WithoutScheme(string url) => url[(url.IndexOf("://", StringComparison.Ordinal) + 3)..];
+
+    /// <summary>The address if it stays on this site, else the fallback.</summary>
+    public static string LocalOr(string? url, string fallback) =>
+        url is ['/', not ('/' or '\\'), ..] && url.All(letter => letter is > ' ' and <= '~') ? url : fallback;
+}

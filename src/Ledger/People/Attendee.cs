@@ -1,0 +1,76 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata.Builders;
+
+namespace Minter.Ledger.People;
+
+/// <summary>
+/// One person at one workshop, and so one key. Workshops share no row: an email that nobody verified must not be able
+/// to change what is known of its owner elsewhere. Change one only in the workshop's key transaction.
+/// </summary>
+public sealed class Attendee
+{
+    /// <summary>The provider of a claim whose email nobody has verified.</summary>
+    public const string RoomCode = "room-code";
+
+    public required string KeyId { get; init; }
+
+    public required string Workshop { get; init; }
+
+    /// <summary>Who this is: the normalized email, and after erasure a keyed hash of it, which still stops a second claim.</summary>
+    public required string Identity { get; set; }
+
+    /// <summary><c>oidc</c>, <c>github</c> or <see cref="RoomCode"/>.</summary>
+    public required string Provider { get; set; }
+
+    public string? Subject { get; set; }
+
+    public string? Email { get; set; }
+
+    public string? Name { get; set; }
+
+    /// <summary>Name and email in lower case, since SQLite folds only ASCII.</summary>
+    public string? SearchText { get; set; }
+
+    public required DateTimeOffset FirstSeenAt { get; init; }
+
+    public DateTimeOffset LastSeenAt { get; set; }
+
+    /// <summary>When consent to marketing was given, at this workshop.</summary>
+    public DateTimeOffset? OptedInAt { get; set; }
+
+    /// <summary>The key's secret, encrypted.</summary>
+    public string? SealedSecret { get; set; }
+
+    /// <summary>The <see cref="KeyRingRow"/> that opens <see cref="SealedSecret"/>.</summary>
+    public string? KeyRingId { get; set; }
+
+    /// <summary>The hash of the one-time link that shows the key in another browser.</summary>
+    public string? LinkHash { get; set; }
+
+    public DateTimeOffset? LinkExpiresAt { get; set; }
+
+    /// <summary>Whether using the link unties every other browser.</summary>
+    public bool LinkIsRecovery { get; set; }
+
+    public DateTimeOffset? ErasedAt { get; set; }
+
+    public void Describe(string email, string? name) => (Email, Name, SearchText) = (email, name, $"{name} {email}".ToLowerInvariant());
+
+    public void Erase(string tombstone, DateTimeOffset now)
+    {
+        (Identity, ErasedAt) = (tombstone, now);
+        Subject = Email = Name = SearchText = SealedSecret = KeyRingId = LinkHash = null;
+        OptedInAt = LinkExpiresAt = null;
+    }
+
+    internal sealed class Table : IEntityTypeConfiguration<Attendee>
+    {
+        public void Configure(EntityTypeBuilder<Attendee> builder)
+        {
+            builder.ToTable("attendees").HasKey(attendee => attendee.KeyId);
+            builder.HasIndex(attendee => new { attendee.Workshop, attendee.Identity }).IsUnique();
+            builder.HasIndex(attendee => new { attendee.Workshop, attendee.Subject });
+            builder.HasIndex(attendee => attendee.LinkHash);
+        }
+    }
+}

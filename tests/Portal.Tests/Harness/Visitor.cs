@@ -1,0 +1,76 @@
+using System.Net;
+using System.Text.RegularExpressions;
+using AngleSharp.Dom;
+using AngleSharp.Html.Dom;
+using AngleSharp.Html.Parser;
+
+namespace Minter.Tests.Portal.Harness;
+
+/// <summary>A browser without scripts: it keeps cookies, follows redirects and refreshes, and sends forms as they were served.</summary>
+internal sealed class Visitor(string url) : IDisposable
+{
+    private readonly HttpClient _client = new(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false }) { Timeout = Eventually.Deadline };
+
+    /// <summary>Cookies ignore the port, so this can move to another node.</summary>
+    public string Url { get; set; } = url;
+
+    public Task<Seen> OpenAsync(string path) => SendAsync(new(HttpMethod.Get, new Uri(new(Url), path)));
+
+    public Task<Seen> PostAsync(string path, IEnumerable<KeyValuePair<string, string>> fields) =>
+        SendAsync(new(HttpMethod.Post, new Uri(new(Url), path)) { Content = new FormUrlEncodedContent(fields) });
+
+    /// <summary>Presses the button with this text, after typing <paramref name="typed"/> into its form.</summary>
+    public Task<Seen> PressAsync(Seen page, string label, params (string Name, string Value)[] typed)
+    {
+        var button = page.Document.QuerySelectorAll<IHtmlButtonElement>("form button").FirstOrDefault(found => found.TextContent.Trim() == label)
+            ?? throw new InvalidOperationException($"No button \"{label}\" in: {page.Text}");
+        var fields = button.Form!.QuerySelectorAll<IHtmlInputElement>("input").Where(input => input.Type != "checkbox" || input.IsChecked).ToDictionary(input => input.Name!, input => input.Value);
+        foreach (var (name, value) in button.Name is { Length: > 0 } ? typed.Append((button.Name, button.Value)) : typed)
+        {
+            fields[name] = value;
+        }
+
+        return PostAsync(button.Form!.GetAttribute("action")!, fields);
+    }
+
+    public async Task<Seen> PressAsync(string path, string label, params (string Name, string Value)[] typed) => await PressAsync(await OpenAsync(path), label, typed);
+
+    public void Dispose() => _client.Dispose();
+
+    private async Task<Seen> SendAsync(HttpRequestMessage request)
+    {
+        using (request)
+        {
+            var response = await _client.SendAsync(request);
+            return (response.Headers.Location?.OriginalString ?? response.Header("Refresh")?["0; url=".Length..]) is { } next
+                ? await SendAsync(new(HttpMethod.Get, new Uri(request.RequestUri!, next)))
+                : new(request.RequestUri!.AbsolutePath, response, await response.Content.ReadAsStringAsync());
+        }
+    }
+}
+
+/// <summary>The page that a visit ended on.</summary>
+internal sealed partial class Seen(string path, HttpResponseMessage response, string html)
+{
+    public string Path => path;
+
+    public HttpResponseMessage Response => response;
+
+    public HttpStatusCode Status => response.StatusCode;
+
+    public string Html => html;
+
+    public IHtmlDocument Document => field ??= new HtmlParser().ParseDocument(html);
+
+    public string Text => Of("body")!;
+
+    /// <summary>The attendee's key, where the page shows one.</summary>
+    public string? Key => Of("#api-key");
+
+    public string? Of(string selector) => All(selector).FirstOrDefault();
+
+    public List<string> All(string selector) => [.. Document.QuerySelectorAll(selector).Select(element => Spaces().Replace(element.TextContent, " ").Trim())];
+
+    [GeneratedRegex(@"\s+")]
+    private static partial Regex Spaces();
+}
