@@ -1,9 +1,10 @@
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace Minter.Ledger.WorkshopFiles;
 
 /// <summary>Turns a file's bytes into text, however the editor saved them.</summary>
-internal static class FileText
+internal static partial class FileText
 {
     private static readonly Encoding Utf8 = new UTF8Encoding(false, throwOnInvalidBytes: true);
 
@@ -23,8 +24,7 @@ internal static class FileText
         }
         catch (DecoderFallbackException) when (marked is null && !HasUtf8Letters(bytes))
         {
-            findings.Warn("", "The file is not UTF-8 and was read as Windows-1252. If accented letters look wrong, save it as UTF-8.");
-            return CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes);
+            return DecodeWestern(bytes, findings);
         }
         catch (DecoderFallbackException broken)
         {
@@ -36,6 +36,23 @@ internal static class FileText
 
     /// <summary>Without a byte-order mark or DOS end-of-file mark, and with one kind of line end.</summary>
     public static string Normalize(string text) => text.TrimStart('\uFEFF').TrimEnd('\x1A', '\0').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+
+    private static string? DecodeWestern(ReadOnlySpan<byte> bytes, Findings findings)
+    {
+        var text = CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes);
+        if (OtherScript().Match(text) is { Success: true } garbled)
+        {
+            findings.Error(new(text.AsSpan(0, garbled.Index).Count('\n') + 1, 1), "", "The file is in a code page that Minter cannot tell: it is neither Unicode nor Windows-1252. Save it as UTF-8.");
+            return null;
+        }
+
+        findings.Warn("", "The file is not UTF-8 and was read as Windows-1252. If accented letters look wrong, save it as UTF-8.");
+        return text;
+    }
+
+    // Bytes that Windows-1252 leaves unused, or more different accented letters in a row than a Western word has.
+    [GeneratedRegex(@"[\u0080-\u009F]|(?:([^\u0000-\u00A0«»“”„‘’…–—])(?!\1)){4}")]
+    private static partial Regex OtherScript();
 
     // YAML starts with an ASCII character, so the zeros beside it tell the encoding where there is no mark.
     private static Encoding? MarkedEncoding(ReadOnlySpan<byte> bytes) => bytes switch

@@ -48,7 +48,7 @@ internal sealed class Section
     {
         if (!Mentions(name))
         {
-            Error(name, $"{name} is missing. {fix}");
+            Error(name, $"This field is missing. {fix}");
         }
     }
 
@@ -127,7 +127,7 @@ internal sealed class Section
             not ScalarNode => new Invalid("One value belongs here, not a list or a block. Put text that has a colon, or starts with [ or {, in quotes."),
             ScalarNode { Text: var text } when text.Any(letter => char.IsControl(letter) && letter is not ('\n' or '\t' or '\r')) =>
                 new Invalid("This value has a control character in it. Retype it; inside double quotes, write a backslash twice."),
-            ScalarNode scalar => parse(scalar.Text.Trim()),
+            ScalarNode scalar => parse(scalar.Text.Trim().Replace('\u00A0', ' ')),
         };
         if (error is not null)
         {

@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
+using Minter.ClaimPortal.AdminKeys;
+using Minter.Ledger.AdminKeys;
 
 namespace Minter.Telemetry;
 
@@ -15,5 +16,7 @@ internal static class MetricsEndpoint
         {
             app.Services.GetRequiredService<PrometheusPage>();
         }
+
+        app.MapGet("/metrics", http => http.RequestServices.GetRequiredService<PrometheusPage>().WriteAsync(http)).RequireAdminScope(AdminScope.Read);
     }
 }

@@ -60,7 +60,7 @@ public sealed class CheckTests : IDisposable
     [Fact]
     public async Task Json_is_the_workshop_as_understood_and_reads_back_the_same()
     {
-        var outcome = await CheckAsync(Sample.With("2.5", "$2,50"), "--json");
+        var outcome = await CheckAsync(Sample.With("2.5", "$2,50", Sample.With("Room 2", "Room 🦆")), "--json");
 
         var json = JsonNode.Parse(outcome.Out)!;
         Assert.Equal((2.5m, "2027-04-14T09:45:00Z"), ((decimal)json["openrouter"]!["budget_usd"]!, (string?)json["starts_at"]));

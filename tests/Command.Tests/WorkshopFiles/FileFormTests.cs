@@ -22,6 +22,16 @@ public sealed class FileFormTests
         Sample.AssertSameAsClean(WorkshopReader.Parse(bytes, "lab.yaml"));
     }
 
+    [Theory]
+    [InlineData(1251, "Большой зал")]
+    [InlineData(932, "大会議室の奥")]
+    public void Another_code_page_is_refused_and_not_garbled(int codePage, string location)
+    {
+        var bytes = CodePagesEncodingProvider.Instance.GetEncoding(codePage)!.GetBytes($"location: {location}\n");
+
+        Assert.Contains("code page", Assert.Single(WorkshopReader.Parse(bytes, "lab.yaml").Problems).Message, StringComparison.Ordinal);
+    }
+
     [Fact]
     public void A_stray_byte_in_a_utf8_file_is_named_by_its_line()
     {
@@ -33,6 +43,7 @@ public sealed class FileFormTests
     [Theory]
     [InlineData("\n", "\r\n")]
     [InlineData("\n", "\r")]
+    [InlineData("Data Days", "Data\u00A0Days")]
     [InlineData("true", "Yes")]
     [InlineData("true", "True")]
     [InlineData("true", "\"ON\"")]
