@@ -10,4 +10,10 @@ public sealed record GatewayOptions
 
     /// <summary>How long a caller may leave a reply unread before it counts as gone.</summary>
     public TimeSpan CallerStallTimeout { get; init; } = TimeSpan.FromSeconds(30);
+
+    /// <summary>How long a request body may take to arrive.</summary>
+    public TimeSpan UploadTimeout { get; init; } = TimeSpan.FromMinutes(5);
+
+    /// <summary>How much of large request bodies a node keeps in memory at once. Further ones wait.</summary>
+    public int LargeBodyBytes { get; init; } = 128 << 20;
 }

@@ -5,6 +5,8 @@ namespace Minter.Ledger.Workshops;
 /// <summary>A model that a workshop allows, with its prices and bounds.</summary>
 public sealed record ModelOffer
 {
+    public const long DefaultInputOverheadTokens = 1024;
+
     /// <summary>No whitespace or control characters.</summary>
     public required string Id { get; init; }
 
@@ -29,7 +31,7 @@ public sealed record ModelOffer
 
     public long ImageTokens { get; init; } = 50_000;
 
-    public long InputOverheadTokens { get; init; } = 1024;
+    public long InputOverheadTokens { get; init; } = DefaultInputOverheadTokens;
 
     /// <summary>The prices of a whole request whose prompt has this many tokens.</summary>
     public TokenPrices? PricesFor(long promptTokens) => promptTokens > LongContext?.AboveTokens ? LongContext.Prices : Prices;

@@ -1,0 +1,49 @@
+using Minter.Gateway.Calls;
+using Minter.Gateway.Errors;
+using Minter.Gateway.Metering;
+using Minter.Gateway.Reading;
+using Minter.Ledger;
+using Minter.Ledger.StoredItems;
+
+namespace Minter.Gateway.Bounding;
+
+/// <summary>Bounds the input that a provider adds from stored responses and items, and keeps each key to its own.</summary>
+internal sealed class StoredInput(StoredItemBook book, TimeProvider time)
+{
+    public async Task<long> CountTokensAsync(KeyIdentity key, List<Reference> references)
+    {
+        var known = await book.RecallAsync(references.Select(reference => reference.Id));
+        long tokens = 0;
+        foreach (var reference in references)
+        {
+            // An item that comes with its content may carry an id that was never stored here, but not another key's.
+            var own = known[reference.Id].FirstOrDefault(item => item.KeyId == key.KeyId);
+            if (own is null && (reference.IsRequired || known.Contains(reference.Id)))
+            {
+                throw new RefusedException(Refusal.Invalid(
+                    $"`{reference.Param}` names `{Refusal.Excerpt(reference.Id)}`, which this key has not stored in the last 30 days. Send the earlier messages in `input` instead.",
+                    reference.Param));
+            }
+
+            tokens += own?.Tokens ?? 0;
+        }
+
+        return tokens;
+    }
+
+    /// <summary>Where no usage came, the bounds stand in for it.</summary>
+    public Task RememberAsync(Grant grant, ReplyFacts reply)
+    {
+        if (!grant.Scan.IsStored || reply.ResponseId is not { } responseId)
+        {
+            return Task.CompletedTask;
+        }
+
+        var (keyId, now) = (grant.Hold.KeyId, time.GetUtcNow());
+        var output = reply.Usage?.Tokens.Output ?? grant.Hold.OutputLimit;
+
+        // Earlier reasoning can be left out of one turn's count and come back in the next.
+        var input = Math.Max(reply.Usage?.PromptTokens ?? grant.Bound.InputTokens, grant.Bound.StoredTokens);
+        return book.RememberAsync(reply.ItemIds.Select(id => new StoredItem(keyId, id, output, now)).Append(new(keyId, responseId, input + output, now)));
+    }
+}

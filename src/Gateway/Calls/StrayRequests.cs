@@ -1,0 +1,31 @@
+using Microsoft.AspNetCore.Http;
+using Minter.Gateway.Errors;
+using Minter.Gateway.Wires;
+
+namespace Minter.Gateway.Calls;
+
+/// <summary>Answers what is not forwarded: preflights, a wrong base URL, and the routes that would show one attendee another's data.</summary>
+internal sealed class StrayRequests(Reception reception)
+{
+    private static readonly string Offered = $"{string.Join(", ", Wire.All.Select(wire => $"POST /v1{wire.Path}"))}, GET /v1/models and GET /v1/key";
+
+    public Task HandleAsync(HttpContext http)
+    {
+        var (request, headers) = (http.Request, http.Response.Headers);
+        var call = reception.Begin(http, Reception.DialectOf(request));
+        if (HttpMethods.IsOptions(request.Method))
+        {
+            // The wildcard does not cover Authorization.
+            http.Response.StatusCode = StatusCodes.Status204NoContent;
+            var asked = request.Headers.AccessControlRequestHeaders.ToString();
+            headers.AccessControlAllowHeaders = asked.Length > 0 && !asked.AsSpan().ContainsAnyExceptInRange(' ', '~') ? asked : "authorization, *";
+            (headers.AccessControlAllowMethods, headers.AccessControlMaxAge) = ("GET, POST", "7200");
+            return Task.CompletedTask;
+        }
+
+        var advice = !request.Path.StartsWithSegments("/v1", out var rest) ? "The base URL must end in /v1."
+            : rest.StartsWithSegments("/v1") ? "Your SDK adds /v1 by itself, so take it off the base URL."
+            : $"A workshop key works with {Offered}.";
+        return reception.RefuseAsync(call, new(404, "unknown_route", $"Minter does not serve this route. {advice}"));
+    }
+}

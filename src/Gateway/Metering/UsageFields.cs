@@ -1,0 +1,179 @@
+using System.Text.Json;
+using Minter.Ledger.Money;
+
+namespace Minter.Gateway.Metering;
+
+/// <param name="PromptTokens">The prompt's length, which chooses long-context prices.</param>
+internal readonly record struct ReportedUsage(TokenCounts Tokens, long PromptTokens, long? ProviderCostNanos);
+
+/// <summary>The counts that providers report, under all the names they use. A later value replaces an earlier one; none is ever summed.</summary>
+internal sealed class UsageFields
+{
+    private const long MaxCount = 10_000_000_000;
+
+    private long? _input;
+    private long? _output;
+    private long? _total;
+    private long? _cacheRead;
+    private long? _cacheWrite;
+    private long? _cacheWrite1h;
+    private TokenCounts _otherPasses;
+    private decimal? _cost;
+    private decimal? _ownKeyCost;
+    private bool _usesOwnKey;
+    private bool _isBroken;
+
+    /// <summary>False for what is no usage object.</summary>
+    public bool TryOverlay(ReadOnlySpan<byte> json)
+    {
+        _isBroken = false;
+        try
+        {
+            var reader = new Utf8JsonReader(json);
+            if (reader.Read() && reader.TokenType == JsonTokenType.StartObject)
+            {
+                ReadObject(ref reader, isTop: true);
+                return true;
+            }
+        }
+        catch (Exception failure) when (failure is JsonException or InvalidOperationException)
+        {
+            _isBroken = true;
+        }
+
+        return false;
+    }
+
+    /// <summary>Cached tokens are part of the prompt's count. Null where the counts cannot be the true ones.</summary>
+    public ReportedUsage? AsOpenAI(bool needsOutput)
+    {
+        var prompt = _input ?? (_total - (needsOutput ? _output : 0));
+        if (_isBroken || prompt is not >= 0 || (needsOutput && (_output ?? _total) is null))
+        {
+            return null;
+        }
+
+        // Some providers count reasoning in the total alone.
+        var output = needsOutput ? Math.Max(_output ?? 0, (_total - prompt) ?? 0) : 0;
+        var (read, written) = (Math.Min(_cacheRead ?? 0, prompt.Value), Math.Min(_cacheWrite ?? 0, prompt.Value));
+
+        // Where reads and writes together pass the prompt, they are the same tokens, billed as both.
+        var uncached = prompt.Value - (read + written <= prompt ? read + written : Math.Max(read, written));
+        return Reported(new(uncached, output, read, written), prompt.Value);
+    }
+
+    /// <summary>Cached tokens come on top of the input count.</summary>
+    public ReportedUsage? AsAnthropic()
+    {
+        if (_isBroken || _input is not { } input || _output is not { } output)
+        {
+            return null;
+        }
+
+        var own = AnthropicCounts(input, output);
+        return Reported(Sum(own, _otherPasses), own.Prompt);
+    }
+
+    private static TokenCounts Sum(TokenCounts a, TokenCounts b) =>
+        new(a.Input + b.Input, a.Output + b.Output, a.CacheRead + b.CacheRead, a.CacheWrite + b.CacheWrite, a.CacheWrite1h + b.CacheWrite1h);
+
+    private static decimal? ReadAmount(ref Utf8JsonReader reader) => reader.TokenType == JsonTokenType.Number && reader.TryGetDecimal(out var amount) ? Math.Clamp(amount, 0, 1e17m) : null;
+
+    /// <summary>Compaction and advisor passes are missing from the top-level counts.</summary>
+    private static TokenCounts ReadOtherPasses(ref Utf8JsonReader reader)
+    {
+        TokenCounts sum = default;
+        while (reader.Read() && reader.TokenType != JsonTokenType.EndArray)
+        {
+            var ahead = reader;
+            if (reader.TokenType == JsonTokenType.StartObject && Reading.ByType.TryFind(ref ahead, "type"u8) && !ahead.ValueTextEquals("message"u8))
+            {
+                var pass = new UsageFields();
+                pass.ReadObject(ref reader, isTop: true);
+                sum = Sum(sum, pass.AnthropicCounts(pass._input ?? 0, pass._output ?? 0));
+            }
+
+            reader.Skip();
+        }
+
+        return sum;
+    }
+
+    private TokenCounts AnthropicCounts(long input, long output) =>
+        new(input, output, _cacheRead ?? 0, Math.Max(0, (_cacheWrite ?? 0) - (_cacheWrite1h ?? 0)), _cacheWrite1h ?? 0);
+
+    // No real request has no tokens at all, so zeros are a placeholder.
+    private ReportedUsage? Reported(TokenCounts tokens, long promptTokens) =>
+        tokens.Total == 0 ? null : new(tokens, promptTokens, _cost is { } cost ? Nanos.CeilingOf(cost + (_usesOwnKey ? _ownKeyCost ?? 0 : 0)) : null);
+
+    private void ReadObject(ref Utf8JsonReader reader, bool isTop)
+    {
+        Span<char> buffer = stackalloc char[48];
+        while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
+        {
+            ReadOnlySpan<char> name = buffer[..(reader.ValueSpan.Length <= buffer.Length ? reader.CopyString(buffer) : 0)];
+            reader.Read();
+            switch (name)
+            {
+                case "prompt_tokens" or "input_tokens" when isTop:
+                    ReadCount(ref reader, ref _input);
+                    break;
+                case "completion_tokens" or "output_tokens" when isTop:
+                    ReadCount(ref reader, ref _output);
+                    break;
+                case "total_tokens" when isTop:
+                    ReadCount(ref reader, ref _total);
+                    break;
+                case "cached_tokens" or "num_cached_tokens" or "prompt_cache_hit_tokens" or "cache_read_input_tokens":
+                    ReadCacheCount(ref reader, ref _cacheRead);
+                    break;
+                case "cache_write_tokens" or "cache_creation_input_tokens":
+                    ReadCacheCount(ref reader, ref _cacheWrite);
+                    break;
+                case "ephemeral_1h_input_tokens":
+                    ReadCacheCount(ref reader, ref _cacheWrite1h);
+                    break;
+                case "prompt_tokens_details" or "input_tokens_details" or "cache_creation" or "cost" or "cost_details" when reader.TokenType == JsonTokenType.StartObject:
+                    ReadObject(ref reader, isTop: false);
+                    break;
+                case "iterations" when reader.TokenType == JsonTokenType.StartArray:
+                    _otherPasses = ReadOtherPasses(ref reader);
+                    break;
+                case "cost" or "total_cost":
+                    _cost = ReadAmount(ref reader) ?? _cost;
+                    break;
+                case "cost_in_usd_ticks" when ReadAmount(ref reader) is > 0 and var ticks:
+                    _cost = ticks / 10_000_000_000m;
+                    break;
+                case "upstream_inference_cost":
+                    _ownKeyCost = ReadAmount(ref reader);
+                    break;
+                case "is_byok":
+                    _usesOwnKey = reader.TokenType == JsonTokenType.True;
+                    break;
+            }
+
+            reader.Skip();
+        }
+    }
+
+    /// <summary>One object can give a count under two names, one of them as zero.</summary>
+    private void ReadCacheCount(ref Utf8JsonReader reader, ref long? count)
+    {
+        var earlier = count;
+        ReadCount(ref reader, ref count);
+        count = count == 0 ? earlier ?? 0 : count;
+    }
+
+    private void ReadCount(ref Utf8JsonReader reader, ref long? count)
+    {
+        if (reader.TokenType == JsonTokenType.Number && reader.TryGetDouble(out var number) && number >= 0)
+        {
+            count = (long)Math.Min(Math.Ceiling(number), MaxCount);
+        }
+        else
+        {
+            _isBroken |= reader.TokenType != JsonTokenType.Null;
+        }
+    }
+}

@@ -1,0 +1,64 @@
+using System.Text.Json;
+using Minter.Gateway.Errors;
+
+namespace Minter.Gateway.Reading;
+
+/// <summary>An object whose <c>type</c> chooses its fields. An unknown type is refused, since its cost is unknown.</summary>
+/// <param name="noun">What these objects are, such as "tool".</param>
+/// <param name="untyped">The shape of an object without a type, where there may be one.</param>
+internal sealed class ByType(string noun, Shape? untyped, params (string Type, Shape Shape)[] types) : Shape
+{
+    /// <summary>Moves a reader from the start of an object to the value of a member. Pass a copy to look ahead.</summary>
+    public static bool TryFind(ref Utf8JsonReader reader, ReadOnlySpan<byte> name)
+    {
+        while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
+        {
+            var isWanted = reader.ValueTextEquals(name);
+            reader.Read();
+            if (isWanted)
+            {
+                return reader.TokenType != JsonTokenType.Null;
+            }
+
+            reader.Skip();
+        }
+
+        return false;
+    }
+
+    public override void Read(ref Utf8JsonReader reader, RequestScan scan)
+    {
+        if (reader.TokenType == JsonTokenType.StartObject)
+        {
+            Choose(reader, scan).Read(ref reader, scan);
+        }
+        else if (reader.TokenType != JsonTokenType.Null)
+        {
+            throw scan.Invalid("must be an object.");
+        }
+    }
+
+    private Shape Choose(Utf8JsonReader ahead, RequestScan scan)
+    {
+        var isTyped = TryFind(ref ahead, "type"u8);
+        if (!isTyped && untyped is not null)
+        {
+            return untyped;
+        }
+
+        var isText = isTyped && ahead.TokenType == JsonTokenType.String;
+        for (var index = 0; isText && index < types.Length; index++)
+        {
+            if (ahead.ValueTextEquals(types[index].Type))
+            {
+                return types[index].Shape;
+            }
+        }
+
+        scan.Path.Enter("type");
+        var known = string.Join(", ", types.Select(type => type.Type));
+        throw isText
+            ? scan.Unsupported($"is `{Refusal.Excerpt(ahead.GetString()!)}`, a kind of {noun} that is not available with a workshop key, because its cost cannot be bounded. These are: {known}.")
+            : scan.Invalid($"must be one of: {known}.");
+    }
+}

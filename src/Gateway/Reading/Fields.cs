@@ -1,0 +1,66 @@
+using System.Collections.Frozen;
+using System.Text.Json;
+
+namespace Minter.Gateway.Reading;
+
+/// <param name="Then">Called with the place of the whole member, once it has been read.</param>
+internal sealed record Field(string Name, Shape Shape, Action<RequestScan, Range>? Then = null)
+{
+    /// <summary>Fields that are forwarded untouched.</summary>
+    public static IEnumerable<Field> Harmless(params string[] names) => names.Select(name => new Field(name, Shapes.Any));
+
+    /// <summary>A field that the gateway reads, takes out, and writes again itself.</summary>
+    public static Field Rewritten(string name, Shape shape) => new(name, shape, (scan, member) => scan.Remove(member));
+}
+
+/// <summary>An object. A known member may stand once; an unknown one is dropped, so that no provider can read it another way.</summary>
+internal sealed class Fields : Shape
+{
+    /// <summary>Longer than any known name with every letter escaped.</summary>
+    private const int MaxNameBytes = 192;
+
+    private readonly Field[] _fields;
+    private readonly FrozenDictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> _indexes;
+
+    public Fields(params IEnumerable<Field> fields)
+    {
+        _fields = [.. fields];
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(_fields.Length, 128);
+        _indexes = _fields.Index().ToDictionary(entry => entry.Item.Name, entry => entry.Index).ToFrozenDictionary().GetAlternateLookup<ReadOnlySpan<char>>();
+    }
+
+    public override void Read(ref Utf8JsonReader reader, RequestScan scan)
+    {
+        if (reader.TokenType != JsonTokenType.StartObject)
+        {
+            if (reader.TokenType != JsonTokenType.Null)
+            {
+                throw scan.Invalid("must be an object.");
+            }
+
+            return;
+        }
+
+        Span<char> buffer = stackalloc char[MaxNameBytes];
+        UInt128 seen = 0;
+        while (reader.Read() && reader.TokenType != JsonTokenType.EndObject)
+        {
+            var start = (int)reader.TokenStartIndex;
+            ReadOnlySpan<char> name = reader.ValueSpan.Length <= MaxNameBytes ? buffer[..reader.CopyString(buffer)] : "(a very long name)";
+            reader.Read();
+            if (!_indexes.TryGetValue(name, out var index))
+            {
+                reader.Skip();
+                scan.Drop(name.ToString(), start..(int)reader.BytesConsumed);
+                continue;
+            }
+
+            var (field, bit) = (_fields[index], UInt128.One << index);
+            scan.Path.Enter(field.Name);
+            seen = (seen & bit) == 0 ? seen | bit : throw scan.Invalid("appears twice. Send it once.");
+            field.Shape.Read(ref reader, scan);
+            field.Then?.Invoke(scan, start..(int)reader.BytesConsumed);
+            scan.Path.Leave();
+        }
+    }
+}

@@ -1,0 +1,63 @@
+using System.Globalization;
+using Minter.Gateway.Calls;
+
+namespace Minter.Gateway.Reading;
+
+/// <summary>Turns a caller's request into the one that is forwarded, in place: what goes is overwritten with spaces, and what comes is appended.</summary>
+internal static class RequestEditor
+{
+    /// <summary>Anthropic takes no smaller thinking budget, and wants the output limit above it.</summary>
+    private const long LeastThinkingTokens = 1024;
+
+    private static ReadOnlySpan<byte> Whitespace => " \t\r\n"u8;
+
+    public static void Apply(RequestBody body, Grant grant)
+    {
+        var (scan, limit) = (grant.Scan, grant.Hold.OutputLimit);
+        if (scan.ThinkingBudgets is { } budgets && limit < (scan.OutputLimit ?? long.MaxValue))
+        {
+            budgets.ForEach(budget => FitThinking(body.Bytes, scan, budget, limit));
+        }
+
+        foreach (var member in scan.Removals)
+        {
+            Blank(body.Bytes, member);
+        }
+
+        body.AppendMembers(grant.Wire.MembersToAdd(scan, grant.Target.Upstream, limit));
+    }
+
+    private static void FitThinking(Span<byte> json, RequestScan scan, ThinkingBudget budget, long limit)
+    {
+        if (budget.Tokens < limit)
+        {
+            return;
+        }
+
+        if (limit > LeastThinkingTokens)
+        {
+            // Half is left for the answer. The old number has at least as many digits, unless it had an exponent.
+            json[budget.Value].Fill((byte)' ');
+            if (Math.Max(LeastThinkingTokens, limit / 2).TryFormat(json[budget.Value], out _, provider: CultureInfo.InvariantCulture))
+            {
+                return;
+            }
+        }
+
+        var (name, member) = budget.Owner!.Value;
+        scan.Removals.Add(member);
+        scan.NameAsDropped(name);
+    }
+
+    /// <summary>Takes out a member and one comma beside it: the next, or for the last member the one before.</summary>
+    private static void Blank(Span<byte> json, Range member)
+    {
+        json[member].Fill((byte)' ');
+        var next = member.End.Value + json[member.End..].IndexOfAnyExcept(Whitespace);
+        var beside = json[next] == ',' ? next : json[..member.Start].LastIndexOfAnyExcept(Whitespace);
+        if (json[beside] == ',')
+        {
+            json[beside] = (byte)' ';
+        }
+    }
+}

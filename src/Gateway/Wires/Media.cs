@@ -1,0 +1,67 @@
+using System.Text.Json;
+using System.Text.RegularExpressions;
+using Minter.Gateway.Reading;
+
+namespace Minter.Gateway.Wires;
+
+/// <summary>Images and files are billed by what they show, not by their bytes.</summary>
+internal static partial class Media
+{
+    /// <summary>A URL or inline data, in a place meant for an image. Some providers take other media there too.</summary>
+    public static Shape Image { get; } = Shapes.Value((ref reader, scan) => Count(ref reader, scan, isFile: false));
+
+    public static Shape File { get; } = Shapes.Value((ref reader, scan) => Count(ref reader, scan, isFile: true));
+
+    /// <summary>Anthropic gives the type of inline data in a field of its own.</summary>
+    public static Shape ImageType { get; } = Shapes.Text((scan, type) => Classify($"data:{type}", scan, isFile: false));
+
+    private static void Count(ref Utf8JsonReader reader, RequestScan scan, bool isFile)
+    {
+        if (reader.TokenType != JsonTokenType.String)
+        {
+            throw scan.Invalid("must be a string.");
+        }
+
+        scan.TextBytes -= reader.ValueSpan.Length;
+        scan.Images += Classify(StartOf(ref reader), scan, isFile) ? 0 : 1;
+    }
+
+    /// <summary>Enough of a string to tell its kind, without decoding megabytes of it.</summary>
+    private static string StartOf(ref Utf8JsonReader reader)
+    {
+        const int Enough = 4096;
+        if (reader.ValueSpan.Length <= Enough)
+        {
+            return reader.GetString()!;
+        }
+
+        var start = System.Text.Encoding.Latin1.GetString(reader.ValueSpan[..Enough]);
+        return Escape().Replace(start, escape => escape.Length == 2 ? escape.Value[1..] : $"{(char)Convert.ToInt32(escape.Value[2..], 16)}");
+    }
+
+    /// <summary>True for a file.</summary>
+    private static bool Classify(string start, RequestScan scan, bool isFile)
+    {
+        if (SoundOrVideo().IsMatch(start))
+        {
+            throw scan.Unsupported("is sound or video, which is not available with a workshop key, because it is billed at another rate. Send text or images.");
+        }
+
+        isFile |= NotAnImage().IsMatch(start);
+        if (isFile)
+        {
+            scan.FileParam ??= scan.Path.ToString();
+        }
+
+        return isFile;
+    }
+
+    [GeneratedRegex(@"\\u[0-9a-fA-F]{4}|\\.")]
+    private static partial Regex Escape();
+
+    [GeneratedRegex(@"^\s*(data:\s*(audio|video)/|https?://([a-z]+\.)?(youtube\.com|youtu\.be)/(watch|shorts|[\w-]{11}(\?|$))|https?://[^?#]*\.(mp3|mp4|m4a|wav|mov|webm|ogg|flac|mpeg)([?#]|$))", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
+    private static partial Regex SoundOrVideo();
+
+    [GeneratedRegex(@"^\s*(data:(?!image/)|https?://[^?#]*\.pdf([?#]|$))", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
+    private static partial Regex NotAnImage();
+}

@@ -1,0 +1,23 @@
+using Minter.Gateway.Metering;
+
+namespace Minter.Gateway.Wires;
+
+internal sealed class MessagesReply : ReplyFacts
+{
+    private static readonly Watch Watched = new(("type", Mark.Type), ("usage", Mark.Usage), ("message.usage", Mark.Usage), ("error", Mark.Error), ("content", Mark.Output));
+
+    public override Watch Places => Watched;
+
+    // The usage in message_start knows nothing of the output yet.
+    protected override bool Interpret(bool isEvent)
+    {
+        if (HasUsage && (!isEvent || Type == "message_delta"))
+        {
+            Usage = Counts.AsAnthropic();
+        }
+
+        SawOutput |= Type is "content_block_start" or "content_block_delta";
+        HasEnded |= Type == "message_stop";
+        return true;
+    }
+}

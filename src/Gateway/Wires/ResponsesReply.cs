@@ -1,0 +1,43 @@
+using Minter.Gateway.Metering;
+
+namespace Minter.Gateway.Wires;
+
+internal sealed class ResponsesReply : ReplyFacts
+{
+    private static readonly Watch Watched = new(
+        ("type", Mark.Type),
+        ("item.id", Mark.ItemId),
+        ("id", Mark.ResponseId),
+        ("usage", Mark.Usage),
+        ("error", Mark.Error),
+        ("output[]", Mark.Datum),
+        ("output[].id", Mark.ItemId),
+        ("response.id", Mark.ResponseId),
+        ("response.usage", Mark.Usage),
+        ("response.error", Mark.Error),
+        ("response.output[]", Mark.Datum),
+        ("response.output[].id", Mark.ItemId));
+
+    public override Watch Places => Watched;
+
+    public override bool Begin(Mark mark)
+    {
+        SawOutput |= mark == Mark.Datum;
+        return base.Begin(mark);
+    }
+
+    protected override bool Interpret(bool isEvent)
+    {
+        if (!isEvent || Type is "response.completed" or "response.incomplete" or "response.failed" or "response.done")
+        {
+            (Usage, HasEnded) = (HasUsage ? Counts.AsOpenAI(needsOutput: true) : null, true);
+            SawError |= Type == "response.failed";
+        }
+        else
+        {
+            SawOutput |= Type is not (null or "response.created" or "response.in_progress" or "response.queued" or "error" or "response.error" or "keepalive" or "ping");
+        }
+
+        return true;
+    }
+}
