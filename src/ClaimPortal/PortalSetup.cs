@@ -1,6 +1,12 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
+using Minter.ClaimPortal.Claims;
+using Minter.ClaimPortal.Dashboard;
+using Minter.ClaimPortal.Exports;
+using Minter.ClaimPortal.Holders;
+using Minter.ClaimPortal.Organizing;
 using Minter.ClaimPortal.Pages;
+using Minter.ClaimPortal.Recovery;
 using Minter.ClaimPortal.RoomCodes;
 using Minter.ClaimPortal.Secrets;
 using Minter.ClaimPortal.SignIn;
@@ -14,13 +20,23 @@ public static class PortalSetup
         .AddScoped<PageContext>()
         .AddSignIn(options)
         .AddSecrets()
-        .AddSingleton<RoomCodeBook>();
+        .AddSingleton<RoomCodeBook>().AddSingleton<GuessLimit>()
+        .AddSingleton<ClaimGate>().AddSingleton<ClaimDesk>().AddSingleton<ClaimPages>().AddSingleton<ClaimFlow>()
+        .AddSingleton<HolderDesk>().AddSingleton<KeyReports>().AddSingleton<DeviceLinks>()
+        .AddSingleton<DashboardReader>().AddSingleton<AttendeeTable>().AddSingleton<Warnings>()
+        .AddSingleton<OrganizerDesk>().AddSingleton<AuditLog>().AddSingleton<WorkshopExports>();
 
     public static WebApplication MapPortal(this WebApplication app)
     {
         app.UsePages();
         app.MapAssets();
+        app.MapClaims();
+        app.MapHolders();
+        app.MapDeviceLinks();
         app.MapAdminSignIn();
+        app.MapDashboard();
+        app.MapOrganizing();
+        WorkshopExports.Map(app);
         return app;
     }
 }

@@ -12,7 +12,7 @@ internal static class Links
 
     public static string AdminUrl(this Workshop workshop) => $"/admin/w/{workshop.Slug}";
 
-    public static string AttendeeUrl(this Workshop workshop, string keyId) => $"/admin/w/{workshop.Slug}/attendees/{keyId}";
+    public static string AttendeeUrl(this Workshop workshop, string keyId) => $"/admin/w/{workshop.Slug}/attendees/{Uri.EscapeDataString(keyId)}";
 
     /// <summary>Where attendees reach Minter. <see cref="PagePipeline"/> has put MINTER_PUBLIC_URL into the request.</summary>
     public static string Origin(this HttpRequest request) => $"{request.Scheme}://{request.Host.ToUriComponent()}";

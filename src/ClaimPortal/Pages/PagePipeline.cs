@@ -14,7 +14,7 @@ internal static class PagePipeline
     public const int MaxFormBytes = 64 * 1024;
 
     private const string ContentPolicy =
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
     private static readonly PathString[] NotPages = ["/v1", "/api", "/healthz", "/readyz", "/metrics", Assets.Folder];
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using Minter.Ledger.Money;
 
 namespace Minter.ClaimPortal.Pages;
 
@@ -9,6 +10,21 @@ internal static class Wording
     public static string Number(long number) => number.ToString("N0", CultureInfo.InvariantCulture);
 
     public static string Count(long number, string noun) => $"{Number(number)} {noun}{(number == 1 ? "" : "s")}";
+
+    /// <summary>Follows an amount, as in "$2.00 a day".</summary>
+    public static string Refills(ResetPeriod period) => period switch
+    {
+        ResetPeriod.EightHours => " every 8 hours",
+        ResetPeriod.Daily => " a day",
+        ResetPeriod.Weekly => " a week",
+        ResetPeriod.Monthly => " a month",
+        _ => "",
+    };
+
+    /// <summary>What is left, never rounded up: $2.00 must not stand for a key that has been used.</summary>
+    public static string Left(long nanos) => nanos < Nanos.PerDollar / 100
+        ? Nanos.Format(nanos)
+        : decimal.Round(Nanos.ToDollars(nanos), nanos < 10 * Nanos.PerDollar ? 4 : 2, MidpointRounding.ToZero).ToString("$#,0.00##", CultureInfo.InvariantCulture);
 
     /// <summary>A share as an SVG length.</summary>
     public static string Percent(double part, double whole) =>

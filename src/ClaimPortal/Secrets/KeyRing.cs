@@ -24,9 +24,9 @@ internal sealed class KeyRing(Database database, IKeyManager manager, KeyRing.Re
 
     public string Id { get; } = Convert.ToHexStringLower(Derive(options, "key ring id"), 0, 8);
 
-    /// <summary>A key for one purpose, from the secret alone.</summary>
-    public static byte[] Derive(PortalOptions options, string purpose) =>
-        HKDF.DeriveKey(HashAlgorithmName.SHA256, Encoding.UTF8.GetBytes(options.Secret), 32, info: Encoding.UTF8.GetBytes($"minter {purpose}"));
+    /// <summary>A hash for text that is short enough to be guessed from a plain one. It tells nothing without the secret.</summary>
+    public static string Fingerprint(PortalOptions options, string purpose, string text) =>
+        Convert.ToHexStringLower(HMACSHA256.HashData(Derive(options, purpose), Encoding.UTF8.GetBytes(text)));
 
     /// <summary>Await it before anything is protected. Data Protection reads synchronously, so it is only ever served from memory.</summary>
     public async Task LoadAsync()
@@ -42,6 +42,9 @@ internal sealed class KeyRing(Database database, IKeyManager manager, KeyRing.Re
             await _loaded;
         }
     }
+
+    private static byte[] Derive(PortalOptions options, string purpose) =>
+        HKDF.DeriveKey(HashAlgorithmName.SHA256, Encoding.UTF8.GetBytes(options.Secret), 32, info: Encoding.UTF8.GetBytes($"minter {purpose}"));
 
     private async Task ReadOrCreateAsync()
     {

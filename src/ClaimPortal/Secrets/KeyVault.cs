@@ -1,5 +1,3 @@
-using System.Security.Cryptography;
-using System.Text;
 using Microsoft.AspNetCore.DataProtection;
 using Minter.Ledger.Keys;
 using Minter.Ledger.People;
@@ -9,8 +7,6 @@ namespace Minter.ClaimPortal.Secrets;
 /// <summary>Keeps an attendee's key so that it can be shown again. Outside a page, await <see cref="KeyRing.LoadAsync"/> first.</summary>
 internal sealed class KeyVault(IDataProtectionProvider protection, KeyRing ring, PortalOptions options)
 {
-    private readonly byte[] _tombstoneKey = KeyRing.Derive(options, "erased attendees");
-
     public void Seal(Attendee attendee, string secret) => (attendee.SealedSecret, attendee.KeyRingId) = (For(attendee).Protect(secret), ring.Id);
 
     /// <summary>Null where it was sealed under another MINTER_SECRET, or the key has been given a new secret elsewhere.</summary>
@@ -20,8 +16,7 @@ internal sealed class KeyVault(IDataProtectionProvider protection, KeyRing ring,
     public bool CanOpen(Attendee attendee) => attendee.KeyRingId == ring.Id;
 
     /// <summary>What is left of an erased email: enough to know it again at this workshop, and nothing without the secret.</summary>
-    public string Tombstone(string slug, string normalizedEmail) =>
-        Convert.ToHexStringLower(HMACSHA256.HashData(_tombstoneKey, Encoding.UTF8.GetBytes($"{slug} {normalizedEmail}")));
+    public string Tombstone(string slug, string normalizedEmail) => KeyRing.Fingerprint(options, "erased attendees", $"{slug} {normalizedEmail}");
 
     private IDataProtector For(Attendee attendee) => protection.CreateProtector("attendee key", attendee.KeyId);
 }

@@ -4,6 +4,7 @@ using System.Text.Json;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authentication.OAuth;
 using Microsoft.AspNetCore.Authentication.OAuth.Claims;
+using Microsoft.AspNetCore.Authentication.OpenIdConnect;
 using Minter.ClaimPortal.Pages;
 
 namespace Minter.ClaimPortal.SignIn;
@@ -43,7 +44,9 @@ internal static class ProviderClaims
             new(Name, Wording.Line(given.FindFirstValue(Name), Person.MaxNameLength)),
             new(Email, isVerified ? given.FindFirstValue(Email) ?? "" : ""),
         ];
-        context.Principal = new(new ClaimsIdentity(kept, context.Scheme.Name));
+
+        // A subject names a person only together with its issuer.
+        context.Principal = new(new ClaimsIdentity(kept, (context.Options as OpenIdConnectOptions)?.Authority ?? context.Scheme.Name));
         return Task.CompletedTask;
     }
 

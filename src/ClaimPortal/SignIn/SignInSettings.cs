@@ -3,7 +3,6 @@ using Minter.Ledger.People;
 
 namespace Minter.ClaimPortal.SignIn;
 
-/// <param name="Scheme">Also what an attendee's row records as the provider.</param>
 public sealed record SignInProvider(string Scheme, string Title);
 
 /// <summary>The ways to sign in, from the environment. One that is half set up is left out and named in <see cref="Problems"/>.</summary>

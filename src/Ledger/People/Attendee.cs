@@ -19,7 +19,7 @@ public sealed class Attendee
     /// <summary>Who this is: the normalized email, and after erasure a keyed hash of it, which still stops a second claim.</summary>
     public required string Identity { get; set; }
 
-    /// <summary><c>oidc</c>, <c>github</c> or <see cref="RoomCode"/>.</summary>
+    /// <summary>An OIDC issuer, <c>github</c> or <see cref="RoomCode"/>.</summary>
     public required string Provider { get; set; }
 
     public string? Subject { get; set; }
@@ -49,7 +49,7 @@ public sealed class Attendee
 
     public DateTimeOffset? LinkExpiresAt { get; set; }
 
-    /// <summary>Whether using the link unties every other browser.</summary>
+    /// <summary>Whether the organizer made the link.</summary>
     public bool LinkIsRecovery { get; set; }
 
     public DateTimeOffset? ErasedAt { get; set; }

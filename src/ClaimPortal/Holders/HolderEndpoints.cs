@@ -1,0 +1,66 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Minter.ClaimPortal.Claims;
+using Minter.ClaimPortal.Pages;
+using Minter.ClaimPortal.Secrets;
+using Minter.ClaimPortal.Snippets;
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Holders;
+
+/// <param name="Access">Null where the secret cannot be shown.</param>
+/// <param name="SecretChanged">Whether that is because MINTER_SECRET has changed.</param>
+public sealed record KeyView(KeyReport Report, ApiAccess? Access, bool SecretChanged, string? Done);
+
+internal static class HolderEndpoints
+{
+    public static void MapHolders(this IEndpointRouteBuilder routes)
+    {
+        var key = routes.MapPublicPages("/w/{slug}/key");
+        key.MapGet("", ShowAsync);
+        key.MapGet("/live", LiveAsync);
+        key.MapPost("/replace", (RoutedWorkshop at, Browser browser, IFormCollection form, HolderDesk desk) =>
+            ThenBackAsync(desk.ReplaceAsync(at.Workshop, browser, form["display"]), at.Workshop, "replaced"));
+        key.MapPost("/consent", (RoutedWorkshop at, Browser browser, IFormCollection form, HolderDesk desk) =>
+            ThenBackAsync(desk.SetConsentAsync(at.Workshop, browser, form["opt_in"] == "yes"), at.Workshop, "saved"));
+        key.MapPost("/forget", (RoutedWorkshop at, Browser browser, HolderDesk desk) => ThenBackAsync(desk.ForgetAsync(at.Workshop, browser), at.Workshop, ""));
+    }
+
+    private static async Task<IResult> ShowAsync(
+        HttpRequest request, RoutedWorkshop at, Browser browser, string? done, HolderDesk desk, KeyReports reports, KeyVault vault, PortalOptions options)
+    {
+        var workshop = at.Workshop;
+        if (await desk.FindAsync(workshop, browser) is not { } attendee || await reports.ReadAsync(workshop, attendee.KeyId) is not { } report)
+        {
+            return Results.Redirect(workshop.ClaimUrl());
+        }
+
+        if (attendee.ErasedAt is not null)
+        {
+            return Page.Message(StatusCodes.Status410Gone, "Your data has been erased", "The organizer has erased what Minter knew of you, so your key cannot be shown. Ask them if you need another.");
+        }
+
+        if (report.Condition == KeyCondition.Revoked)
+        {
+            return Page.Message(StatusCodes.Status410Gone, "Your key has been revoked", "The organizer has revoked your key, and it cannot be claimed again. Ask them if you need another.");
+        }
+
+        await desk.NoteVisitAsync(attendee);
+        var access = vault.Open(report.Attendee!, report.Key) is { } secret
+            ? new ApiAccess($"{request.Origin()}/v1", secret, workshop.Upstream.Preset.SpeaksMessages || options.IsDemo)
+            : null;
+        return Page.Show<KeyPage, KeyView>(new(report, access, !vault.CanOpen(attendee), done));
+    }
+
+    private static async Task<IResult> LiveAsync(RoutedWorkshop at, Browser browser, HolderDesk desk, KeyReports reports) =>
+        await desk.FindAsync(at.Workshop, browser) is { } attendee && await reports.ReadAsync(at.Workshop, attendee.KeyId) is { } report
+            ? Page.Show<KeyUpdate, KeyReport>(report)
+            : Results.Redirect(at.Workshop.ClaimUrl());
+
+    private static async Task<IResult> ThenBackAsync(Task change, Workshop workshop, string done)
+    {
+        await change;
+        return Results.Redirect($"{workshop.KeyUrl()}?done={done}");
+    }
+}

@@ -1,0 +1,47 @@
+using System.Globalization;
+using Microsoft.AspNetCore.Http;
+using Minter.ClaimPortal.RoomCodes;
+using Minter.Ledger.Money;
+
+namespace Minter.ClaimPortal.Organizing;
+
+/// <summary>How an organizer's form went. It travels in the address as a name, so that no link can put words on a page.</summary>
+public enum Done
+{
+    ToppedUp,
+    Disabled,
+    Enabled,
+    Revoked,
+    Erased,
+    CodeChanged,
+    Unchanged,
+    BadAmount,
+    BadCode,
+}
+
+internal static class ActionResults
+{
+    public static IResult Back(string url, Done done) => Results.Redirect($"{url}?done={done}");
+
+    public static async Task<IResult> BackAsync(string url, Task<bool> change, Done done) => Back(url, await change ? done : Done.Unchanged);
+
+    public static Task<IResult> TopUpAsync(string url, IFormCollection form, Func<long, Task<bool>> topUp) =>
+        decimal.TryParse(form["amount"].ToString().Trim().TrimStart('$'), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var dollars)
+        && Nanos.TryFromDollars(dollars, out var nanos) && nanos > 0
+            ? BackAsync(url, topUp(nanos), Done.ToppedUp)
+            : Task.FromResult(Back(url, Done.BadAmount));
+
+    public static (string Kind, string? Text) Describe(Done? done) => done switch
+    {
+        Done.ToppedUp => ("success", "Topped up. It applies from the next call."),
+        Done.Disabled => ("success", "The key is disabled."),
+        Done.Enabled => ("success", "The key is enabled."),
+        Done.Revoked => ("success", "The key is revoked, and its place is free."),
+        Done.Erased => ("success", "The attendee's personal data is erased. The totals are as they were."),
+        Done.CodeChanged => ("success", "The room code has changed. The old code and the old QR code no longer work."),
+        Done.Unchanged => ("error", "Nothing was changed: there is no key that this applies to. It may be revoked, erased already, or without a limit."),
+        Done.BadAmount => ("error", $"Nothing was changed: the amount must be in dollars, above 0 and up to {Nanos.Format(Nanos.Max)}, as in 1.50."),
+        Done.BadCode => ("error", $"Nothing was changed: a room code has {RoomCodeBook.MinLength} to {RoomCodeBook.MaxLength} letters from A to Z and digits, with dashes or spaces if you like."),
+        _ => ("", null),
+    };
+}

@@ -1,0 +1,93 @@
+// The key page: the choice of snippet, and "Try it". It uses say() and refresh() of site.js.
+"use strict";
+
+const model = document.getElementById("model");
+const promptField = document.getElementById("prompt");
+const answer = document.getElementById("answer");
+
+function showSnippet(wanted) {
+  const snippets = [...document.querySelectorAll(".snippet")];
+  const offered = snippets.filter(snippet => snippet.dataset.model === model.value);
+  const shown = offered.find(snippet => snippet.dataset.language === wanted) ?? offered[0];
+  for (const snippet of snippets) snippet.hidden = snippet !== shown;
+  for (const pill of document.querySelectorAll(".pills button")) {
+    pill.hidden = !offered.some(snippet => snippet.dataset.language === pill.dataset.language);
+    pill.setAttribute("aria-pressed", pill.dataset.language === shown.dataset.language);
+  }
+}
+
+async function post(path, body) {
+  const response = await fetch(`/v1${path}`, {
+    method: "POST",
+    headers: { "Authorization": `Bearer ${document.getElementById("api-key").textContent}`, "Content-Type": "application/json" },
+    body: JSON.stringify({ model: model.value, ...body }),
+    credentials: "omit",
+  });
+  if (response.ok) return response;
+  const refusal = await response.json().catch(() => null);
+  throw new Error(refusal?.error?.message ?? `The call failed with status ${response.status}.`);
+}
+
+async function* events(response) {
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  let rest = "";
+  for (let part = await reader.read(); !part.done; part = await reader.read()) {
+    const lines = (rest + part.value).split("\n");
+    rest = lines.pop();
+    for (const line of lines) if (/^data: ?\{/.test(line)) yield JSON.parse(line.slice("data:".length));
+  }
+}
+
+const trials = {
+  async Chat(content) {
+    let text = "";
+    for await (const event of events(await post("/chat/completions", { messages: [{ role: "user", content }], stream: true, max_tokens: 2048 }))) {
+      if (event.error) throw new Error(event.error.message);
+      text += event.choices?.[0]?.delta?.content ?? "";
+      if (text) answer.textContent = text;
+    }
+    if (!text) answer.textContent = "Your key works, but the model wrote no text. It may have used its whole limit on reasoning.";
+  },
+
+  async Embedding(input) {
+    const { embedding } = (await (await post("/embeddings", { input })).json()).data[0];
+    answer.textContent = `${embedding.length} dimensions: ${embedding.slice(0, 5).map(value => value.toFixed(4)).join(", ")}, …`;
+  },
+
+  async Image(prompt) {
+    const { b64_json: bytes, url } = (await (await post("/images/generations", { prompt })).json()).data[0];
+    const image = bytes ? `data:image/png;base64,${bytes}` : url;
+    answer.replaceChildren(/^https?:/.test(image)
+      ? Object.assign(document.createElement("a"), { href: image, target: "_blank", textContent: "Open the image" })
+      : Object.assign(new Image(), { src: image, alt: prompt }));
+  },
+};
+
+async function tryIt(event) {
+  event.preventDefault();
+  if (answer.getAttribute("aria-busy") === "true") return;
+  Object.assign(answer, { hidden: false, textContent: "Waiting for the model…" }).classList.remove("error");
+  answer.setAttribute("aria-busy", true);
+  try {
+    await trials[model.selectedOptions[0].dataset.kind](promptField.value);
+  } catch (failure) {
+    answer.textContent = failure instanceof TypeError ? "The call broke off. Check your connection and try again." : failure.message;
+    answer.classList.add("error");
+  }
+  answer.setAttribute("aria-busy", false);
+  say(answer.textContent);
+  refresh();
+}
+
+function followModel() {
+  showSnippet(document.querySelector(".pills [aria-pressed=true]").dataset.language);
+  if ([...model.options].some(option => option.dataset.prompt === promptField.value)) promptField.value = model.selectedOptions[0].dataset.prompt;
+}
+
+if (model) {
+  document.getElementById("try").addEventListener("submit", tryIt);
+  document.querySelector(".pills").addEventListener("click", ({ target }) => target.dataset.language && showSnippet(target.dataset.language));
+  model.addEventListener("change", followModel);
+  // Going back restores the chosen model without a change event.
+  addEventListener("pageshow", followModel);
+}
