@@ -16,7 +16,7 @@ internal static class PagePipeline
     private const string ContentPolicy =
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
-    private static readonly PathString[] NotPages = ["/v1", "/api", "/healthz", "/readyz", "/metrics", Assets.Folder];
+    private static readonly PathString[] NotPages = ["/v1", "/api", Assets.Folder];
 
     public static void UsePages(this IApplicationBuilder app)
     {
@@ -47,7 +47,8 @@ internal static class PagePipeline
             }
         }
 
-        return true;
+        // The gateway has routes outside /v1 too, for a base URL that lacks it. What has no route may be a provider's callback.
+        return http.GetEndpoint() is not RouteEndpoint route || route.Metadata.GetMetadata<IAntiforgeryMetadata>() is not null;
     }
 
     private static Task PrepareAsync(HttpContext http, RequestDelegate next, Uri? publicUrl)
