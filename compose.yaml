@@ -1,6 +1,4 @@
 # Minter on the shared store. docs/deploying.md says what to put in .env.
-name: minter
-
 services:
   minter:
     build: .

@@ -48,7 +48,7 @@ internal static class ProviderBlock
         if (mints && preset.ManagementKeyEnv is null)
         {
             var able = ProviderPreset.All.Where(other => other.ManagementKeyEnv is not null).Select(other => other.Name);
-            block.Error("mode", $"Minter cannot mint keys at {preset.Title}. Remove this line to use the gateway, or use one of {string.Join(", ", able)}.");
+            block.Error("mode", $"Minter cannot mint keys in a block named {preset.Name}. Remove this line to use the gateway, or use one of {string.Join(", ", able)}.");
         }
 
         if (preset.BaseUrl is null)

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Minter.Ledger.Minting;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Checking;
@@ -23,6 +24,11 @@ internal static partial class Cautions
 
         if (upstream.Mode == WorkshopMode.Mint)
         {
+            foreach (var caveat in MintCapabilities.Of(upstream.Preset)!.Caveats(workshop))
+            {
+                yield return ($"{block}.mode", caveat);
+            }
+
             yield break;
         }
 

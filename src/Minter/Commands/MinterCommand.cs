@@ -1,7 +1,9 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using Minter.Checking;
 using Minter.Init;
 using Minter.Ledger;
+using Minter.Ledger.WorkshopFiles.Values;
 using Minter.Serving;
 
 namespace Minter.Commands;
@@ -19,6 +21,11 @@ internal static class MinterCommand
             CheckCommand.Create(terminal),
             ServeCommand.Create(terminal),
         };
+
+        foreach (var argument in root.Subcommands.SelectMany(command => command.Arguments))
+        {
+            argument.Validators.Add(RefuseMisspeltOptions);
+        }
 
         // Without this an argument such as @example.org would be read as the name of a file of arguments.
         var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
@@ -38,6 +45,16 @@ internal static class MinterCommand
         {
             await terminal.Error.WriteLineAsync($"minter: {failure.Message}");
             return Failed;
+        }
+    }
+
+    // The parser hands an option that it does not know to the command as a path.
+    private static void RefuseMisspeltOptions(ArgumentResult result)
+    {
+        var known = ((CommandResult)result.Parent!).Command.Options.Select(option => option.Name);
+        foreach (var token in result.Tokens.Where(token => token.Value.StartsWith('-')))
+        {
+            result.AddError($"There is no option {Quote.Bare(token.Value.Split('=')[0])}.{Spelling.DidYouMean(token.Value, known)}");
         }
     }
 }

@@ -9,8 +9,14 @@ namespace Minter.Providers;
 /// <summary>The few direct calls that <c>init</c> and <c>check --live</c> make to a provider.</summary>
 internal sealed class ProviderClient(Upstream upstream, string? key) : IDisposable
 {
-    // A redirect could carry the key to another host.
-    private readonly HttpClient _http = new(new SocketsHttpHandler { AllowAutoRedirect = false, ConnectTimeout = TimeSpan.FromSeconds(15), AutomaticDecompression = DecompressionMethods.All })
+    // A redirect could carry the key to another host. The gateway uses no proxy, so a rehearsal through one would prove nothing.
+    private readonly HttpClient _http = new(new SocketsHttpHandler
+    {
+        AllowAutoRedirect = false,
+        UseProxy = false,
+        ConnectTimeout = TimeSpan.FromSeconds(15),
+        AutomaticDecompression = DecompressionMethods.All,
+    })
     {
         Timeout = TimeSpan.FromMinutes(2),
         MaxResponseContentBufferSize = 32 * 1024 * 1024,

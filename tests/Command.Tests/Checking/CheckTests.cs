@@ -58,6 +58,10 @@ public sealed class CheckTests : IDisposable
         (await CheckAsync(Sample.With("acme/large", id, Sample.With("openrouter:", $"upstream:\n  base_url: {url}\n  output_limit_field: {limitField}")))).AssertSays(0, caution);
 
     [Fact]
+    public async Task What_a_mint_mode_provider_cannot_do_is_said() =>
+        (await CheckAsync(Sample.With("openrouter:", "imagerouter:\n  mode: mint"))).AssertSays(0, "lab.yaml:15:3: warning: imagerouter.mode: Minter cannot revoke");
+
+    [Fact]
     public async Task Json_is_the_workshop_as_understood_and_reads_back_the_same()
     {
         var outcome = await CheckAsync(Sample.With("2.5", "$2,50", Sample.With("Room 2", "Room 🦆")), "--json");

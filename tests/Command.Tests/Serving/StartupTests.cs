@@ -81,6 +81,8 @@ public sealed class StartupTests : IDisposable
     [InlineData("serve --urls 8080", "not an address")]
     [InlineData("serve --urls https://localhost:8443", "TLS proxy")]
     [InlineData("serve --urls http://localhsot:8080", "is a name")]
+    [InlineData("check --jsno", "Did you mean --json?")]
+    [InlineData("init --forse", "Did you mean --force?")]
     [InlineData("sevre", "serve")]
     public async Task Wrong_usage_exits_with_2(string line, string advice) => (await _desk.RunAsync(line.Split(' '))).AssertSays(2, advice);
 

@@ -121,7 +121,7 @@ internal sealed class TreeBuilder
     {
         if ((_weight += weight) > MaxWeight)
         {
-            throw new RefusedException(position, "With its aliases written out, the file is far larger than any workshop. Remove aliases that refer to other aliases.");
+            throw new RefusedException(position, "With any aliases written out, the file holds far more values than a workshop does. Remove long lists, and aliases that refer to other aliases.");
         }
     }
 
