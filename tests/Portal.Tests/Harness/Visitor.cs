@@ -25,7 +25,7 @@ internal sealed class Visitor(string url) : IDisposable
         var button = page.Document.QuerySelectorAll<IHtmlButtonElement>("form button").FirstOrDefault(found => found.TextContent.Trim() == label)
             ?? throw new InvalidOperationException($"No button \"{label}\" in: {page.Text}");
         var fields = button.Form!.QuerySelectorAll<IHtmlInputElement>("input").Where(input => input.Type != "checkbox" || input.IsChecked).ToDictionary(input => input.Name!, input => input.Value);
-        foreach (var (name, value) in button.Name is { Length: > 0 } ? typed.Append((button.Name, button.Value)) : typed)
+        foreach (var (name, value) in button.Name is { Length: > 0 } ? typed.Prepend((button.Name, button.Value)) : typed)
         {
             fields[name] = value;
         }

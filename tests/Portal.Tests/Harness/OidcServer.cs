@@ -1,0 +1,54 @@
+using System.Diagnostics;
+
+namespace Minter.Tests.Portal.Harness;
+
+/// <summary>npm's oidc-provider, and a Minter that signs in with it.</summary>
+internal sealed class OidcServer(Process process, string issuer, string minterUrl) : IAsyncDisposable
+{
+    public const string Button = "Continue with Example ID";
+
+    public string Issuer => issuer;
+
+    public static async Task<OidcServer> StartAsync()
+    {
+        var minterUrl = $"http://127.0.0.1:{Loopback.FreePort()}";
+        var process = Programs.Start(await Programs.NodeFolderAsync(), "node", "oidc-server.js", $"{minterUrl}/signin-oidc");
+        var errors = process.StandardError.ReadToEndAsync();
+        while (await process.StandardOutput.ReadLineAsync().WaitAsync(Eventually.Deadline) is { } line)
+        {
+            if (line.Split(' ') is ["issuer", var issuer])
+            {
+                _ = process.StandardOutput.ReadToEndAsync();
+                return new(process, issuer, minterUrl);
+            }
+        }
+
+        throw new InvalidOperationException($"The OIDC server did not start: {await errors}");
+    }
+
+    public static async Task<Seen> SignInAsync(Visitor visitor, string path, string email, params (string, string)[] typed)
+    {
+        var login = await visitor.PressAsync(path, Button, typed);
+        return await visitor.PressAsync(login, "Sign-in", ("login", email), ("password", "any"));
+    }
+
+    public TestSetup Setup() => new()
+    {
+        Urls = minterUrl,
+        Variables = new()
+        {
+            ["MINTER_OIDC_ISSUER"] = issuer,
+            ["MINTER_OIDC_CLIENT_ID"] = "minter",
+            ["MINTER_OIDC_CLIENT_SECRET"] = "client-secret",
+            ["MINTER_OIDC_NAME"] = "Example ID",
+            ["MINTER_ADMINS"] = "Organizer@example.org, second@example.org",
+        },
+    };
+
+    public async ValueTask DisposeAsync()
+    {
+        process.StandardInput.Close();
+        await process.WaitForExitAsync().WaitAsync(Eventually.Deadline);
+        process.Dispose();
+    }
+}

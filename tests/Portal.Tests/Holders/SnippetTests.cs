@@ -1,0 +1,101 @@
+using System.Text.RegularExpressions;
+using Minter.Ledger.Workshops;
+using Minter.Tests.Portal.Harness;
+
+namespace Minter.Tests.Portal.Holders;
+
+/// <summary>Runs snippets exactly as the key page shows them, through the gateway.</summary>
+public sealed class SnippetTests
+{
+    /// <summary>Every character that could end a string in one of the languages.</summary>
+    private const string Chat = "it's\"$(a)`\\chat";
+    private const string Embedding = "text-embedding-3-small";
+    private const string Image = "gpt-image-1";
+
+    [Theory]
+    [InlineData("curl", "hello.sh", "bash hello.sh")]
+    [InlineData("TypeScript", "hello.mts", "npx --no tsx hello.mts")]
+    [InlineData("C#", "hello.cs", "dotnet run hello.cs")]
+    public async Task Snippets_run_as_shown_for_each_kind_of_model(string language, string file, string command)
+    {
+        await using var minter = await StartAsync(ProviderPreset.OpenRouter);
+        var page = await minter.ClaimAsync("a@example.org");
+        var isCurl = language == "curl";
+        List<(string Model, string Title, string Prints, string Endpoint)> runs =
+        [
+            (Chat, language, "Hello from the fake provider.", "/v1/chat/completions"),
+            (Embedding, language, isCurl ? "\"embedding\"" : "2 dimensions", "/v1/embeddings"),
+            (Image, language, isCurl ? "b64_json" : "Saved duck.png", "/v1/images/generations"),
+            .. isCurl ? [] : new[] { (Chat, $"Anthropic {language}", "Hello in a message.", "/v1/messages") },
+        ];
+
+        foreach (var (model, title, prints, endpoint) in runs)
+        {
+            Assert.Contains(prints, await RunAsync(Snippet(page, model, title), file, command));
+            Assert.Equal((endpoint, model), (minter.Provider.Calls.Last().Target, (string?)minter.Provider.Calls.Last().Body["model"]));
+        }
+
+        await minter.SettledAsync();
+        Assert.Equal(runs.Count, (await minter.UsageRowsAsync()).Count(row => row.CostNanos > 0));
+    }
+
+    [Theory]
+    [InlineData("bash")]
+    [InlineData(".env")]
+    public async Task The_variables_reach_a_shell_unchanged(string title)
+    {
+        await using var minter = await StartAsync(ProviderPreset.Generic);
+        var page = await minter.ClaimAsync("a@example.org");
+
+        var printed = await RunAsync($"set -a\n{Snippet(page, Chat, title)}\nprintenv OPENAI_BASE_URL OPENAI_API_KEY OPENAI_MODEL", "hello.sh", "bash hello.sh");
+
+        Assert.Equal($"{minter.Url}/v1\n{page.Key}\n{Chat}\n", printed);
+    }
+
+    [Fact]
+    public async Task Anthropic_snippets_are_offered_only_for_chat_models_of_an_upstream_that_speaks_that_api()
+    {
+        await using var minter = await StartAsync(ProviderPreset.OpenAI);
+        using var visitor = minter.Visit();
+        static IEnumerable<string?> Offered(Seen page) => page.Document.QuerySelectorAll(".snippet[data-language^=Anthropic]").Select(snippet => snippet.GetAttribute("data-model")).Distinct();
+
+        var page = await minter.ClaimAsync(visitor, "a@example.org");
+        Assert.Equal(["Python", "TypeScript", "C#", "curl", ".env", "bash", "PowerShell"], page.All(".pills button"));
+        Assert.All(page.All(".snippet code"), code => Assert.Matches($"(?={Regex.Escape(minter.Url)}/v1.*{page.Key}|{page.Key}.*{Regex.Escape(minter.Url)}/v1)", code));
+        Assert.Empty(Offered(page));
+
+        minter.Workshop = minter.Workshop with { Upstream = minter.Workshop.Upstream with { Preset = ProviderPreset.Anthropic } };
+        Assert.Equal([Chat], Offered(await visitor.OpenAsync(Room.KeyPage)));
+    }
+
+    private static string Snippet(Seen page, string model, string title) => page.Document.QuerySelectorAll(".snippet")
+        .Single(snippet => snippet.GetAttribute("data-model") == model && snippet.GetAttribute("data-language") == title).QuerySelector("code")!.TextContent;
+
+    private static async Task<TestMinter> StartAsync(ProviderPreset preset)
+    {
+        var minter = await TestMinter.StartAsync(workshop: workshop => workshop with
+        {
+            Upstream = workshop.Upstream with { Preset = preset },
+            Models = [TestWorkshop.Model(Embedding, 0.02m, 0), TestWorkshop.Model(Chat, 1, 10), new() { Id = Image, Prices = null, PerImageNanos = TestWorkshop.Usd(0.04m) }],
+        });
+        minter.Provider.Answer = EveryApi.AnswerAsync;
+        return minter;
+    }
+
+    /// <summary>Outside the repository, whose build settings would apply to a C# file.</summary>
+    private static async Task<string> RunAsync(string code, string file, string command)
+    {
+        var folder = Directory.CreateTempSubdirectory("minter-snippet-").FullName;
+        try
+        {
+            await File.WriteAllTextAsync(Path.Combine(folder, file), code);
+            Directory.CreateSymbolicLink(Path.Combine(folder, "node_modules"), Path.Combine(await Programs.NodeFolderAsync(), "node_modules"));
+            var words = command.Split(' ');
+            return await Programs.RunAsync(folder, words[0], words[1..]);
+        }
+        finally
+        {
+            Directory.Delete(folder, recursive: true);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+using Deque.AxeCore.Playwright;
+using Microsoft.Playwright;
+using Minter.Tests.Portal.Harness;
+using static Microsoft.Playwright.Assertions;
+
+namespace Minter.Tests.Portal.InBrowser;
+
+/// <summary>Set MINTER_SCREENSHOTS to a folder to keep a picture of each page that is checked.</summary>
+public sealed class AppearanceTests : BrowserTest
+{
+    private static readonly string? Folder = Environment.GetEnvironmentVariable("MINTER_SCREENSHOTS");
+
+    private readonly List<string> _violations = [];
+
+    [Fact]
+    public async Task Every_page_passes_axe_and_fits_a_phone_and_a_desktop_in_both_themes()
+    {
+        await using var minter = await TestMinter.StartAsync(new TestSetup { Workshop = SampleEvent.Describe });
+        var page = await Chromium.OpenAsync(minter.Url);
+        await page.Clock.SetFixedTimeAsync(TestClock.DefaultStart.UtcDateTime);
+        var open = minter.Workshop;
+        minter.Workshop = open with { Slug = "evals", Name = "Evals that catch regressions", ClaimsOpenAt = TestClock.DefaultStart.AddDays(1), StartsAt = TestClock.DefaultStart.AddDays(1), EndsAt = null };
+
+        await CheckAsync(page, "home", "/");
+        await CheckAsync(page, "not-open", "/w/evals");
+        await CheckAsync(page, "not-found", "/nothing");
+        await CheckAsync(page, "use-link", "/link");
+        await CheckAsync(page, "sign-in", "/admin");
+        await SignInAsync(page, Room.Dashboard);
+        await CheckAsync(page, "dashboard-empty");
+        await page.GotoAsync(Room.ClaimPage);
+        await ClaimAsync(page, "attendee1@example.org", "wrong");
+        await Expect(page.GetByRole(AriaRole.Alert)).ToBeVisibleAsync();
+        await CheckAsync(page, "claim");
+        await ClaimAsync(page, "attendee1@example.org", await minter.RoomCodeAsync());
+        await SampleEvent.PlayAsync(minter, await page.InnerTextAsync("#api-key"));
+
+        await page.GotoAsync(Room.KeyPage);
+        await PressAsync(page, "Send");
+        await Expect(page.Locator("#answer")).ToHaveTextAsync("Hello from the fake provider.");
+        await CheckAsync(page, "key");
+        await PressAsync(page, "Use on another device");
+        await Expect(page.Locator("#link-code")).ToBeVisibleAsync();
+        await CheckAsync(page, "link");
+
+        minter.Catalog.Replace(minter.Catalog.All, ["evals.yaml:12:15: budget_usd: \"two\" is not an amount."]);
+        await CheckAsync(page, "overview", "/admin");
+        await CheckAsync(page, "dashboard", Room.Dashboard);
+        await CheckAsync(page, "projector", $"{Room.Dashboard}/projector");
+        await CheckAsync(page, "controls", Room.Controls);
+        await page.GotoAsync(await minter.PageOfAsync("attendee1@example.org"));
+        await PressAsync(page, "Disable");
+        await Expect(page.GetByText("The key is disabled.")).ToBeVisibleAsync();
+        await CheckAsync(page, "attendee");
+        await CheckAsync(page, "audit", $"{Room.Dashboard}/audit");
+
+        Assert.True(_violations.Count == 0, string.Join('\n', _violations));
+    }
+
+    /// <summary>It leaves the pictures of the README in the folder that MINTER_README_IMAGES names, if set.</summary>
+    [Fact]
+    public async Task The_sample_event_shows_the_providers_work_on_both_pages()
+    {
+        await using var minter = await TestMinter.StartAsync(new TestSetup { Workshop = SampleEvent.Describe });
+        var page = await Chromium.OpenAsync(minter.Url, scale: 1.5f);
+        await page.Clock.SetFixedTimeAsync(TestClock.DefaultStart.UtcDateTime);
+        await page.GotoAsync(Room.ClaimPage);
+        await ClaimAsync(page, "attendee1@example.org", await minter.RoomCodeAsync());
+        await SampleEvent.PlayAsync(minter, await page.InnerTextAsync("#api-key"));
+
+        await PressAsync(page, "Send");
+        await Expect(page.Locator("#requests")).ToContainTextAsync("16 / 12");
+        await KeepAsync(page, "key-page", 1120, "div.card:has(.snippet)");
+        await SignInAsync(page, Room.Dashboard);
+        await page.GotoAsync($"{Room.Dashboard}?sort=-spent");
+        await Expect(page.Locator("#spent")).ToHaveTextAsync(Ledger.Money.Nanos.Format((await minter.UsageRowsAsync()).Sum(row => row.CostNanos)));
+        await KeepAsync(page, "dashboard", 1280, "#attendee-rows tbody tr:nth-child(3)");
+    }
+
+    private static async Task KeepAsync(IPage page, string name, int width, string lastElement)
+    {
+        if (Environment.GetEnvironmentVariable("MINTER_README_IMAGES") is { } folder)
+        {
+            await page.SetViewportSizeAsync(width, 2000);
+            await page.Mouse.MoveAsync(0, 0);
+            var last = (await page.Locator(lastElement).BoundingBoxAsync())!;
+            await page.ScreenshotAsync(new() { Path = Path.Combine(folder, $"{name}.png"), Clip = new() { Width = width, Height = last.Y + last.Height + 8 } });
+        }
+    }
+
+    private async Task CheckAsync(IPage page, string name, string? path = null)
+    {
+        await (path is null ? page.WaitForLoadStateAsync() : page.GotoAsync(path));
+        foreach (var (width, height) in new[] { (360, 740), (1280, 720) })
+        {
+            await page.SetViewportSizeAsync(width, height);
+            foreach (var theme in new[] { ColorScheme.Light, ColorScheme.Dark })
+            {
+                var view = $"{name}-{width}-{theme}".ToLowerInvariant();
+                await page.EmulateMediaAsync(new() { ColorScheme = theme });
+                var found = await page.RunAxe(new() { ResultTypes = [Deque.AxeCore.Commons.ResultType.Violations] });
+                _violations.AddRange(found.Violations.SelectMany(rule => rule.Nodes.Select(node => $"{view}: {rule.Id}: {node.Html}")));
+                if (await page.EvaluateAsync<int>("document.documentElement.scrollWidth") > width)
+                {
+                    _violations.Add($"{view}: wider than the screen");
+                }
+
+                if (Folder is not null)
+                {
+                    await page.ScreenshotAsync(new() { Path = Path.Combine(Folder, $"{view}.png"), FullPage = true });
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,88 @@
+using System.Collections.Concurrent;
+using Microsoft.Playwright;
+
+namespace Minter.Tests.Portal.InBrowser;
+
+/// <summary>The machine's own Chromium, which can reach only loopback.</summary>
+public sealed class Chromium : IAsyncLifetime
+{
+    /// <summary>Loopback under a name that, like an address on a venue's LAN, is no secure context.</summary>
+    public const string VenueHost = "venue.test";
+
+    private IPlaywright _playwright = null!;
+    private IBrowser _browser = null!;
+
+    /// <summary>Script errors and breaches of the content security policy.</summary>
+    public ConcurrentQueue<string> Faults { get; } = new();
+
+    public async Task InitializeAsync()
+    {
+        Assertions.SetDefaultExpectTimeout((float)Eventually.Deadline.TotalMilliseconds);
+        _playwright = await Playwright.CreateAsync();
+        _browser = await _playwright.Chromium.LaunchAsync(new()
+        {
+            ExecutablePath = TestEnvironment.Chromium,
+            Args =
+            [
+                "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-proxy-server",
+                $"--host-resolver-rules=MAP {VenueHost} 127.0.0.1, MAP localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+            ],
+        });
+    }
+
+    /// <summary>A person's own browser, in Berlin, that answers every question with yes.</summary>
+    public async Task<IPage> OpenAsync(string url, float scale = 1)
+    {
+        var context = await _browser.NewContextAsync(new() { BaseURL = url, Locale = "en-GB", TimezoneId = "Europe/Berlin", DeviceScaleFactor = scale });
+        context.SetDefaultTimeout((float)Eventually.Deadline.TotalMilliseconds);
+        var page = await context.NewPageAsync();
+        page.Dialog += (_, dialog) => dialog.AcceptAsync();
+        page.PageError += (_, error) => Faults.Enqueue(error);
+        page.Console += (_, message) =>
+        {
+            if (message.Text.Contains("Content Security Policy", StringComparison.Ordinal))
+            {
+                Faults.Enqueue(message.Text);
+            }
+        };
+        return page;
+    }
+
+    public async Task DisposeAsync()
+    {
+        await _browser.DisposeAsync();
+        _playwright.Dispose();
+    }
+}
+
+/// <summary>Gives each test a browser of its own, and fails it on any fault in a page.</summary>
+public abstract class BrowserTest : IAsyncLifetime
+{
+    protected Chromium Chromium { get; } = new();
+
+    public Task InitializeAsync() => Chromium.InitializeAsync();
+
+    public async Task DisposeAsync()
+    {
+        await Chromium.DisposeAsync();
+        Assert.Empty(Chromium.Faults);
+    }
+
+    protected static Task PressAsync(IPage page, string button) => page.GetByRole(AriaRole.Button, new() { Name = button, Exact = true }).ClickAsync();
+
+    protected static async Task SignInAsync(IPage page, string path)
+    {
+        await page.GotoAsync(path);
+        await page.GetByLabel("Admin key").FillAsync(TestMinter.AdminKey);
+        await PressAsync(page, "Sign in");
+        await page.WaitForURLAsync(url => new Uri(url).AbsolutePath == path);
+    }
+
+    /// <summary>Fills the claim form that the page shows, and sends it.</summary>
+    protected static async Task ClaimAsync(IPage page, string email, string code)
+    {
+        await page.GetByLabel("Email", new() { Exact = true }).FillAsync(email);
+        await page.GetByLabel("Room code").FillAsync(code);
+        await PressAsync(page, "Get my key");
+    }
+}
