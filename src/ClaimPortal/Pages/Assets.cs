@@ -16,7 +16,7 @@ internal static class Assets
 
     public static string Url(string name) => $"{Folder}/{name}?v={ByPath.Value[$"{Folder}/{name}"].Version}";
 
-    public static void MapAssets(this IEndpointRouteBuilder routes) => routes.MapPublicPages(Folder).MapGet("/{name}", Serve);
+    public static void MapAssets(this IEndpointRouteBuilder routes) => routes.MapGet($"{Folder}/{{name}}", Serve).AllowAnonymous().ExcludeFromDescription();
 
     private static IResult Serve(string name, HttpResponse response)
     {

@@ -16,7 +16,7 @@ internal static class PagePipeline
     private const string ContentPolicy =
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
-    private static readonly PathString[] NotPages = ["/v1", "/api", Assets.Folder];
+    private static readonly PathString[] NotPages = ["/v1", "/api"];
 
     public static void UsePages(this IApplicationBuilder app)
     {

@@ -63,7 +63,7 @@ internal sealed class AnthropicSnippets(ApiAccess access, ModelOffer offer)
         {
             Model = {{_model}},
             MaxTokens = 1024,
-            Messages = [new() { Role = Role.User, Content = "{{OpenAISnippets.ChatPrompt}}" }],
+            Messages = [new UserMessageParam("{{OpenAISnippets.ChatPrompt}}")],
         });
         foreach (var block in reply.Content)
         {
