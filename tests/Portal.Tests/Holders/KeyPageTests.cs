@@ -65,7 +65,7 @@ public sealed class KeyPageTests
 
         Assert.Equal(after.Key, (await visitor.PressAsync(before, "Replace my key")).Key);
         Assert.Equal("$0.00021", after.Of("#key-spent"));
-        Assert.NotEqual("ok", await minter.CallAsync(before.Key));
+        Assert.Equal("key_revoked", await minter.CallAsync(before.Key));
         Assert.Equal("ok", await minter.CallAsync(after.Key));
     }
 

@@ -39,7 +39,7 @@ public sealed class OidcTests
 
         var own = (await OidcServer.SignInAsync(owner, Room.ClaimPage, "a@example.org")).Key;
 
-        Assert.Equal(("ok", "invalid_api_key"), (await minter.CallAsync(own), await minter.CallAsync(taken)));
+        Assert.Equal(("ok", "key_revoked"), (await minter.CallAsync(own), await minter.CallAsync(taken)));
         Assert.Null((await minter.AttendeeAsync("a@example.org")).OptedInAt);
         Assert.Equal(HttpStatusCode.Conflict, (await minter.ClaimAsync(other, "a@example.org")).Status);
     }
