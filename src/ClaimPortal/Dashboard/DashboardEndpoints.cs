@@ -8,7 +8,6 @@ using Minter.ClaimPortal.SignIn;
 
 namespace Minter.ClaimPortal.Dashboard;
 
-/// <param name="Url">As people type it in.</param>
 /// <param name="Code">Null where attendees sign in instead.</param>
 public sealed record ProjectorView(ClaimStanding Standing, string Url, string QrUrl, string? Code);
 

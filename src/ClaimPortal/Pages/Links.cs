@@ -17,8 +17,8 @@ internal static class Links
     /// <summary>Where attendees reach Minter. <see cref="PagePipeline"/> has put MINTER_PUBLIC_URL into the request.</summary>
     public static string Origin(this HttpRequest request) => $"{request.Scheme}://{request.Host.ToUriComponent()}";
 
-    /// <summary>As people type it.</summary>
-    public static string WithoutScheme(string url) => url[(url.IndexOf("://", StringComparison.Ordinal) + 3)..];
+    /// <summary>As people should type it. Browsers try https first, so a plain address keeps its scheme.</summary>
+    public static string Typed(string url) => url.Replace("https://", "", StringComparison.Ordinal);
 
     /// <summary>The address if it stays on this site, else the fallback.</summary>
     public static string LocalOr(string? url, string fallback) =>

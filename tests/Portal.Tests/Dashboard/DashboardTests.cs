@@ -60,7 +60,7 @@ public sealed class DashboardTests
         var (page, held) = (await organizer.OpenAsync(Room.Dashboard), Ledger.Money.Nanos.Format((await minter.UsageRowsAsync())[0].HeldNanos));
         Assert.Equal((held, "$0.00"), (midway!.Of("#held"), page.Of("#held")));
         Assert.Contains("Model not allowed", page.All("#refused dt"));
-        Assert.Equal(["1 estimated, for lack of usage", "1 above the hold, by"], page.All("#inexact dt"));
+        Assert.Equal(["1 estimated, for lack of usage", "1 overrun, past the hold by"], page.All("#inexact dt"));
         Assert.Equal([held, "$0.917"], page.All("#inexact dd"));
         Assert.Equal("1 of 4", page.Of("#upstream dd"));
         Assert.Contains("429: the provider's rate limit", page.Of("#upstream li"));

@@ -21,7 +21,7 @@ public sealed class KeyPageTests
             var page = await visitor.OpenAsync(path);
             Assert.Equal("$1.9997 left of $2.00", page.Of("#balance .figure"));
             Assert.Contains("Wed 14 Apr 2027, 13:30 UTC", page.Of("#balance"));
-            Assert.Equal(["10 / 20", "$0.00021"], page.All("#requests td.number"));
+            Assert.Equal(["10 in 20 out", "$0.00021"], page.All("#requests td.number"));
             Assert.Contains("model_not_allowed", page.Of("#refusals"));
             Assert.Empty(page.All("#refusals b"));
             Assert.Equal(path == Room.KeyPage, page.Html.Contains(key!, StringComparison.Ordinal));

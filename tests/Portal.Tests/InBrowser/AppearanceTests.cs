@@ -37,7 +37,7 @@ public sealed class AppearanceTests : BrowserTest
 
         await page.GotoAsync(Room.KeyPage);
         await PressAsync(page, "Send");
-        await Expect(page.Locator("#answer")).ToHaveTextAsync("Hello from the fake provider.");
+        await Expect(page.Locator("#answer")).ToHaveTextAsync(SampleEvent.Greeting);
         await CheckAsync(page, "key");
         await PressAsync(page, "Use on another device");
         await Expect(page.Locator("#link-code")).ToBeVisibleAsync();
@@ -59,7 +59,7 @@ public sealed class AppearanceTests : BrowserTest
 
     /// <summary>It leaves the pictures of the README in the folder that MINTER_README_IMAGES names, if set.</summary>
     [Fact]
-    public async Task The_sample_event_shows_the_providers_work_on_both_pages()
+    public async Task An_hour_of_calls_adds_up_on_the_key_page_and_the_dashboard()
     {
         await using var minter = await TestMinter.StartAsync(new TestSetup { Workshop = SampleEvent.Describe });
         var page = await Chromium.OpenAsync(minter.Url, scale: 1.5f);
@@ -69,7 +69,7 @@ public sealed class AppearanceTests : BrowserTest
         await SampleEvent.PlayAsync(minter, await page.InnerTextAsync("#api-key"));
 
         await PressAsync(page, "Send");
-        await Expect(page.Locator("#requests")).ToContainTextAsync("16 / 12");
+        await Expect(page.Locator("#requests")).ToContainTextAsync("16 in 12 out");
         await KeepAsync(page, "key-page", 1120, "div.card:has(.snippet)");
         await SignInAsync(page, Room.Dashboard);
         await page.GotoAsync($"{Room.Dashboard}?sort=-spent");

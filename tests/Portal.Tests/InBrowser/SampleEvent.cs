@@ -7,6 +7,8 @@ namespace Minter.Tests.Portal.InBrowser;
 /// <summary>The first hour of a workshop, played through the real pages and gateway from a fixed seed.</summary>
 internal static class SampleEvent
 {
+    public const string Greeting = "Hello, workshop! This answer is simulated, and it was metered like a real one.";
+
     private const string Welcome = """
         ## Welcome 🦆
         Today you build an agent that plans, calls tools and checks its own work.
@@ -63,7 +65,14 @@ internal static class SampleEvent
         await minter.CallAsync(keys[7], Chat(models[0].Id));
         minter.Provider.Answer = call => call.JsonAsync("""{"choices":[{"message":{"content":"No usage"}}]}""");
         await minter.CallAsync(keys[9], Chat(models[1].Id));
-        (minter.Provider.Answer, minter.Provider.InputTokens, minter.Provider.OutputTokens) = (call => call.CompleteChatAsync(), 16, 12);
+        (minter.Provider.Answer, minter.Provider.InputTokens, minter.Provider.OutputTokens) = (GreetAsync, 16, 12);
+    }
+
+    private static async Task GreetAsync(FakeCall call)
+    {
+        await call.EventAsync($$$"""{"choices":[{"index":0,"delta":{"content":"{{{Greeting}}}"},"finish_reason":"stop"}]}""");
+        await call.EventAsync($$"""{"choices":[],"usage":{{call.Bill().ToJsonString()}}}""");
+        await call.EventAsync("[DONE]");
     }
 
     private static string Chat(string model, long length = 2) => JsonSerializer.Serialize(new { model, messages = new[] { new { role = "user", content = new string('x', (int)length) } } });

@@ -11,7 +11,8 @@ const day = { day: "numeric", month: "short" };
 function timeFormat(style, moment) {
   const now = new Date();
   const year = moment.getFullYear() === now.getFullYear() ? {} : { year: "numeric" };
-  if (style === "full") return { weekday: "short", ...day, ...year, ...clock, timeZoneName: "long" };
+  const timeZoneName = { full: "short", named: "long" }[style];
+  if (timeZoneName) return { weekday: "short", ...day, ...year, ...clock, timeZoneName };
   if (moment.toDateString() !== now.toDateString()) return { ...day, ...year, ...clock };
   return style === "short" ? { ...clock, second: "2-digit" } : clock;
 }
