@@ -8,6 +8,7 @@ using Minter.Gateway.Bounding;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Forwarding;
+using Minter.Gateway.HolderReports;
 using Minter.Gateway.Holders;
 using Minter.Gateway.Reading;
 using Minter.Gateway.Telemetry;
@@ -47,6 +48,7 @@ public static class GatewaySetup
         }
 
         routes.MapHolderRoutes();
+        routes.MapHolderReports();
         routes.Map("/v1/{**rest}", strays.HandleAsync);
 
         var (ledger, lifetime) = (services.GetRequiredService<ILedger>(), services.GetRequiredService<IHostApplicationLifetime>());

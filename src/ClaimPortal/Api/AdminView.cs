@@ -1,3 +1,4 @@
+using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.AdminKeys;
 using Minter.ClaimPortal.Api.Wire;
 using Minter.Ledger.Keys;
@@ -22,6 +23,8 @@ internal sealed class AdminView(WorkshopCatalog catalog, KeyBook keys)
 
     public Workshop WorkshopInPath(AdminCaller caller, string slug) =>
         Find(caller, slug) ?? throw ApiException.NotFound("workshop_not_found", $"There is no workshop {Quote.Of(slug)}. {Choices(caller)}");
+
+    public Task<(Workshop Workshop, KeyRow Key)> KeyInPathAsync(HttpContext http) => KeyAsync(http.Caller(), (string)http.Request.RouteValues["id"]!);
 
     public async Task<(Workshop Workshop, KeyRow Key)> KeyAsync(AdminCaller caller, string id)
     {

@@ -39,8 +39,14 @@ internal sealed record Reply(HttpResponseMessage Message, JsonNode Json)
 
 internal static class ApiCalls
 {
+    /// <summary>10 tokens in and 20 out.</summary>
+    public const decimal CallUsd = 0.00021m;
+
     private static readonly HttpClient Client = new(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false, UseCookies = false }) { Timeout = Eventually.Deadline };
 
+    private static OpenApiContract? s_contract;
+
+    /// <summary>Also holds the answer, and a request that was accepted, to the OpenAPI document that Minter serves.</summary>
     /// <param name="request">As in <c>GET /api/v1/keys</c>.</param>
     public static async Task<Reply> CallAsync(this TestMinter minter, string request, string? body = null, string? key = TestMinter.AdminKey, string? idempotencyKey = null)
     {
@@ -54,7 +60,15 @@ internal static class ApiCalls
 
         var response = await Client.SendAsync(message);
         Assert.True(response.StatusCode != HttpStatusCode.InternalServerError, minter.Log.ToString());
-        return new Reply(response, await response.JsonAsync());
+        var reply = new Reply(response, await response.JsonAsync());
+        s_contract ??= new(await Client.GetAsync($"{minter.Url}/api/v1/openapi.json").JsonAsync());
+        if (s_contract.Describes(method, path))
+        {
+            Assert.Null(s_contract.FaultOfAnswer(method, path, reply.Status, reply.Json));
+            Assert.Null(response.IsSuccessStatusCode ? s_contract.FaultOfRequest(method, path, body is null ? null : JsonNode.Parse(body)) : null);
+        }
+
+        return reply;
     }
 
     /// <param name="fields">JSON fields beside the name, without braces.</param>
@@ -72,9 +86,16 @@ internal static class ApiCalls
 
     public static async Task<Reply> RevokeAsync(this TestMinter minter, Reply key) => (await minter.CallAsync($"DELETE {key.Path}")).Expect(200);
 
-    /// <summary>When it is served it costs $0.00021: 10 tokens in and 20 out.</summary>
     public static Task<Reply> ChatAsync(this TestMinter minter, string secret, string model = "m") =>
         minter.CallAsync("POST /v1/chat/completions", $$"""{"model":"{{model}}","max_tokens":20,"messages":[{"role":"user","content":"hi"}]}""", secret);
+
+    /// <summary>Expects the call to be served, and waits until it is charged.</summary>
+    public static async Task<Reply> SpendAsync(this TestMinter minter, string secret, string model = "m")
+    {
+        var reply = (await minter.ChatAsync(secret, model)).Expect(200);
+        await Eventually.TrueAsync(async () => (await minter.GetAsync("/v1/key", secret)).Usd("held_usd") == 0);
+        return reply;
+    }
 
     public static Task<string> AdminKeyAsync(this TestMinter minter, AdminScope scopes, string? workshop = null, DateTimeOffset? expiresAt = null) =>
         minter.Get<AdminKeyBook>().CreateAsync("script", scopes, workshop, expiresAt, "test");

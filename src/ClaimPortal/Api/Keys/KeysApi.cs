@@ -1,58 +1,80 @@
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.AdminKeys;
 using Minter.ClaimPortal.Api.Wire;
-using Minter.Ledger;
+using Minter.ClaimPortal.Minting;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Minting;
+using Minter.Ledger.Reports;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Api.Keys;
 
-internal sealed class KeysApi(AdminView view, KeyDesk desk, ILedger ledger, PortalOptions options)
+internal sealed class KeysApi(AdminView view, KeyDesk desk, KeyDirectory directory, KeyShapes shapes, KeyHandover handover, MintDesk minting, PortalOptions options)
 {
     public async Task<object> CreateAsync(HttpContext http)
     {
         var caller = http.Caller();
         var fields = KeyFields.ForCreation(await JsonBody.ReadAsync(http.Request));
         var workshop = view.OneWorkshop(caller, fields.Workshop);
-        var (issued, isRepeat) = await desk.CreateAsync(workshop, fields, caller.Actor, RepeatableCreation.Of(http.Request, caller, options.Secret));
-        var key = await ShowAsync(workshop, issued.Key);
-        http.Response.StatusCode = StatusCodes.Status201Created;
-        http.Response.Headers.Location = $"/api/v1/keys/{key.Id}";
-        if (isRepeat)
+        var repeatable = RepeatableCreation.Of(http.Request, caller, options.Secret);
+        var (issued, isRepeat) = await desk.CreateAsync(workshop, fields, caller.Actor, repeatable);
+        var (secret, wait) = await handover.CollectAsync(workshop, issued, caller.Actor, mayReturn: repeatable is not null);
+
+        http.Response.StatusCode = secret is null ? StatusCodes.Status202Accepted : StatusCodes.Status201Created;
+        http.Response.Headers.Location = $"/api/v1/keys/{issued.Key.Id}";
+        http.Response.Headers["Idempotent-Replayed"] = isRepeat ? "true" : null;
+        if (secret is null)
         {
-            http.Response.Headers["Idempotent-Replayed"] = "true";
+            http.AskToRetry(wait);
         }
 
-        return key with { Key = issued.Secret };
+        return workshop.Upstream.Mode == WorkshopMode.Gateway && !isRepeat
+            ? KeyObject.Of(Standings.OfNewKey(workshop, issued.Key)) with { Key = secret }
+            : await ShowAsync(workshop, (await view.KeyAsync(caller, issued.Key.Id)).Key, secret);
+    }
+
+    public async Task<object> ListAsync(HttpContext http)
+    {
+        var query = new ReportQuery(http.Request.Query, ["workshop", "status", "search", .. ReportQuery.PagingNames]);
+        var workshops = view.Workshops(http.Caller(), query.Text("workshop"));
+        var page = await directory.ListAsync(workshops, query.Choice<KeyFilter>("status", KeyDirectory.FilterNames) ?? KeyFilter.Issued, query.Text("search"), query.KeyPaging());
+        var shown = await Task.WhenAll(workshops.Select(workshop => shapes.ShowAsync(workshop, [.. page.Data.Where(key => key.Workshop == workshop.Slug)])));
+        return new Listing<object>([.. shown.SelectMany(keys => keys).OrderByDescending(key => key.Id, StringComparer.Ordinal).Select(key => key.Body)], page.Next);
     }
 
     public async Task<object> ReadAsync(HttpContext http)
     {
-        var (workshop, key) = await FindAsync(http);
+        var (workshop, key) = await view.KeyInPathAsync(http);
         return await ShowAsync(workshop, key);
     }
 
     public async Task<object> ChangeAsync(HttpContext http)
     {
-        var (workshop, key) = await FindAsync(http);
+        var (workshop, key) = await view.KeyInPathAsync(http);
         var fields = KeyFields.ForChange(await JsonBody.ReadAsync(http.Request));
-        return await ShowAsync(workshop, await desk.ChangeAsync(workshop, key.Id, fields, http.Caller().Actor));
+        return await ShowChangedAsync(http, workshop, await desk.ChangeAsync(workshop, key.Id, fields, http.Caller().Actor));
     }
 
     public async Task<object> RotateAsync(HttpContext http)
     {
-        var (workshop, key) = await FindAsync(http);
+        var (workshop, key) = await view.KeyInPathAsync(http);
         var issued = await desk.RotateAsync(workshop, key.Id, http.Caller().Actor);
-        return await ShowAsync(workshop, issued.Key) with { Key = issued.Secret };
+        return await ShowAsync(workshop, issued.Key, issued.Secret);
     }
 
     public async Task<object> RevokeAsync(HttpContext http)
     {
-        var (workshop, key) = await FindAsync(http);
-        return await ShowAsync(workshop, await desk.RevokeAsync(workshop, key.Id, http.Caller().Actor));
+        var (workshop, key) = await view.KeyInPathAsync(http);
+        return await ShowChangedAsync(http, workshop, await desk.RevokeAsync(workshop, key.Id, http.Caller().Actor));
     }
 
-    private Task<(Workshop Workshop, KeyRow Key)> FindAsync(HttpContext http) => view.KeyAsync(http.Caller(), (string)http.Request.RouteValues["id"]!);
+    private async Task<object> ShowAsync(Workshop workshop, KeyRow key, string? secret = null) => (await shapes.ShowAsync(workshop, [key], secret))[0].Body;
 
-    private async Task<KeyObject> ShowAsync(Workshop workshop, KeyRow key) => KeyObject.Of((await ledger.ReadKeysAsync(workshop, [key]))[0]);
+    private async Task<object> ShowChangedAsync(HttpContext http, Workshop workshop, KeyRow key)
+    {
+        await minting.WaitForChangeAsync(workshop, key.Id);
+        var shown = (await shapes.ShowAsync(workshop, [key]))[0];
+        http.Response.StatusCode = shown.HasUnsentChange ? StatusCodes.Status202Accepted : StatusCodes.Status200OK;
+        return shown.Body;
+    }
 }

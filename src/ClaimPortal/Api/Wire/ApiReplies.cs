@@ -1,14 +1,23 @@
 using System.Globalization;
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using Minter.Ledger;
+using Minter.Ledger.Minting;
+using Minter.Ledger.Reports;
 
 namespace Minter.ClaimPortal.Api.Wire;
 
 /// <summary>The one writer of the admin API's answers and errors.</summary>
 internal static class ApiReplies
 {
-    public static JsonSerializerOptions Json { get; } = new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower };
+    public static JsonSerializerOptions Json { get; } = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+
+        // People read these answers in a terminal, and nosniff keeps a browser from taking one for a page.
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
 
     public static Task ReplyAsync(this HttpContext http, object body)
     {
@@ -34,6 +43,10 @@ internal static class ApiReplies
     public static ApiException? AsRefusal(Exception failure) => failure switch
     {
         ApiException refusal => refusal,
+        BadQueryException bad => new(StatusCodes.Status400BadRequest, "invalid_request", bad.Message, bad.Parameter),
+        MintRefusedException { Reason: MintRefusal.OverCap } => ApiException.Conflict("workshop_budget_exhausted", failure.Message),
+        MintRefusedException { Reason: MintRefusal.Full } => ApiException.Conflict("workshop_full", failure.Message),
+        MintRefusedException refused => new(StatusCodes.Status400BadRequest, "not_supported", refused.Message, refused.Field),
         LedgerUnavailableException => new(StatusCodes.Status503ServiceUnavailable, "ledger_unavailable", $"{failure.Message} Try again in a moment.")
         {
             RetryAfter = TimeSpan.FromSeconds(5),

@@ -1,15 +1,20 @@
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.AdminKeys;
 using Minter.ClaimPortal.Api.Keys;
-using Minter.Ledger;
+using Minter.ClaimPortal.Api.Wire;
+using Minter.ClaimPortal.Minting;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
+using Minter.Ledger.Reports;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Api.Workshops;
 
-internal sealed class WorkshopsApi(AdminView view, KeyDesk desk, KeyBook keys, ILedger ledger)
+internal sealed class WorkshopsApi(AdminView view, KeyDesk desk, KeyBook keys, Standings standings, MintReports minting, MintDesk mintDesk)
 {
+    public async Task<object> ListAsync(HttpContext http) => new Listing<object>(await Task.WhenAll(view.Workshops(http.Caller()).Select(ShowAsync)), null);
+
     public Task<object> ReadAsync(HttpContext http) => ShowAsync(Find(http));
 
     public async Task<object> PauseAsync(HttpContext http, bool paused)
@@ -19,11 +24,30 @@ internal sealed class WorkshopsApi(AdminView view, KeyDesk desk, KeyBook keys, I
         return await ShowAsync(workshop);
     }
 
+    public async Task<object> SyncAsync(HttpContext http)
+    {
+        var workshop = FindMinting(http);
+        return await mintDesk.SyncAsync(workshop, http.Caller().Actor) is { } failure
+            ? throw new ApiException(StatusCodes.Status502BadGateway, "upstream_unavailable", $"{failure} Minter keeps trying.")
+            : await ShowAsync(workshop);
+    }
+
+    public async Task<object> RetryAsync(HttpContext http)
+    {
+        var workshop = FindMinting(http);
+        await mintDesk.RetryAsync(workshop, http.Caller().Actor);
+        return await ShowAsync(workshop);
+    }
+
+    private Workshop FindMinting(HttpContext http) => Find(http) is { Upstream.Mode: WorkshopMode.Mint } workshop
+        ? workshop
+        : throw new ApiException(StatusCodes.Status400BadRequest, "not_supported", "This workshop is in gateway mode, where every figure is current and nothing waits for a provider.");
+
     private Workshop Find(HttpContext http) => view.WorkshopInPath(http.Caller(), (string)http.Request.RouteValues["slug"]!);
 
     private async Task<object> ShowAsync(Workshop workshop)
     {
-        var status = await ledger.ReadWorkshopAsync(workshop);
+        var status = await standings.OfWorkshopAsync(workshop);
         return new
         {
             workshop.Slug,
@@ -44,6 +68,17 @@ internal sealed class WorkshopsApi(AdminView view, KeyDesk desk, KeyBook keys, I
             KeysExpireAt = workshop.KeysExpireAt?.ToUniversalTime(),
             workshop.RateLimit,
             Models = workshop.Models.Select(model => model.Id),
+            Minting = await minting.OverviewAsync(workshop) is not { } overview ? null : new
+            {
+                HandedOutUsd = Nanos.ToDollars(overview.CommittedNanos),
+                overview.Queued,
+                overview.Unbound,
+                overview.UnsentChanges,
+                StrayLabels = overview.Strays.Select(stray => stray.Label),
+                overview.SyncedAt,
+                overview.Problems,
+                Caveats = MintCapabilities.Of(workshop)!.Caveats(workshop),
+            },
         };
     }
 }

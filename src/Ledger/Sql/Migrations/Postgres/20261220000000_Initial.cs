@@ -179,6 +179,90 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "mint_intents",
+                columns: table => new
+                {
+                    label = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    workshop = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    key_id = table.Column<string>(type: "text", nullable: false),
+                    started_at = table.Column<long>(type: "bigint", nullable: false),
+                    stage = table.Column<int>(type: "integer", nullable: false),
+                    checked_at = table.Column<long>(type: "bigint", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_mint_intents", x => x.label);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "mint_states",
+                columns: table => new
+                {
+                    workshop = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    lease_holder = table.Column<string>(type: "text", nullable: true),
+                    lease_ends_at = table.Column<long>(type: "bigint", nullable: false),
+                    guardrail_id = table.Column<string>(type: "text", nullable: true),
+                    guardrail_models = table.Column<string>(type: "text", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_mint_states", x => x.workshop);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "mint_steps",
+                columns: table => new
+                {
+                    workshop = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    step = table.Column<int>(type: "integer", nullable: false),
+                    done_at = table.Column<long>(type: "bigint", nullable: true),
+                    asked = table.Column<long>(type: "bigint", nullable: false),
+                    answered = table.Column<long>(type: "bigint", nullable: false),
+                    failures = table.Column<int>(type: "integer", nullable: false),
+                    retry_at = table.Column<long>(type: "bigint", nullable: true),
+                    is_rate_limited = table.Column<bool>(type: "boolean", nullable: false),
+                    problem = table.Column<string>(type: "text", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_mint_steps", x => new { x.workshop, x.step });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "minted_keys",
+                columns: table => new
+                {
+                    key_id = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    workshop = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    provider = table.Column<string>(type: "text", nullable: false),
+                    stage = table.Column<int>(type: "integer", nullable: false),
+                    binding = table.Column<int>(type: "integer", nullable: false),
+                    approved_nanos = table.Column<long>(type: "bigint", nullable: false),
+                    committed_nanos = table.Column<long>(type: "bigint", nullable: false),
+                    ends_at = table.Column<long>(type: "bigint", nullable: true),
+                    provider_id = table.Column<string>(type: "text", nullable: true),
+                    label = table.Column<string>(type: "text", nullable: true),
+                    minted_at = table.Column<long>(type: "bigint", nullable: true),
+                    sealed_secret = table.Column<string>(type: "text", nullable: true),
+                    forget_secret_at = table.Column<long>(type: "bigint", nullable: true),
+                    sent_version = table.Column<long>(type: "bigint", nullable: false),
+                    sent_context = table.Column<string>(type: "text", nullable: true),
+                    sent_terms = table.Column<string>(type: "text", nullable: true),
+                    rejections = table.Column<int>(type: "integer", nullable: false),
+                    retry_at = table.Column<long>(type: "bigint", nullable: true),
+                    problem = table.Column<string>(type: "text", nullable: true),
+                    spent_nanos = table.Column<long>(type: "bigint", nullable: false),
+                    total_nanos = table.Column<long>(type: "bigint", nullable: false),
+                    earlier_nanos = table.Column<long>(type: "bigint", nullable: false),
+                    synced_at = table.Column<long>(type: "bigint", nullable: true),
+                    is_missing = table.Column<bool>(type: "boolean", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_minted_keys", x => x.key_id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "refusal_counts",
                 columns: table => new
                 {
@@ -378,6 +462,16 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                 columns: new[] { "workshop", "revoked_at" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_mint_intents_workshop_stage",
+                table: "mint_intents",
+                columns: new[] { "workshop", "stage" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_minted_keys_workshop_stage_key_id",
+                table: "minted_keys",
+                columns: new[] { "workshop", "stage", "key_id" });
+
+            migrationBuilder.CreateIndex(
                 name: "ix_stored_items_stored_at",
                 table: "stored_items",
                 column: "stored_at");
@@ -428,6 +522,18 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "keys");
+
+            migrationBuilder.DropTable(
+                name: "mint_intents");
+
+            migrationBuilder.DropTable(
+                name: "mint_states");
+
+            migrationBuilder.DropTable(
+                name: "mint_steps");
+
+            migrationBuilder.DropTable(
+                name: "minted_keys");
 
             migrationBuilder.DropTable(
                 name: "refusal_counts");

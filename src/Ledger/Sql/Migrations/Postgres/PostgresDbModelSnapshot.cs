@@ -268,6 +268,230 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.ToTable("keys", (string)null);
                 });
 
+            modelBuilder.Entity("Minter.Ledger.Minting.MintIntent", b =>
+                {
+                    b.Property<string>("Label")
+                        .HasColumnType("text")
+                        .HasColumnName("label")
+                        .UseCollation("C");
+
+                    b.Property<long?>("CheckedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("checked_at");
+
+                    b.Property<string>("KeyId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("key_id");
+
+                    b.Property<int>("Stage")
+                        .HasColumnType("integer")
+                        .HasColumnName("stage");
+
+                    b.Property<long>("StartedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("started_at");
+
+                    b.Property<string>("Workshop")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
+
+                    b.HasKey("Label")
+                        .HasName("pk_mint_intents");
+
+                    b.HasIndex("Workshop", "Stage")
+                        .HasDatabaseName("ix_mint_intents_workshop_stage");
+
+                    b.ToTable("mint_intents", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Minting.MintState", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("text")
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
+
+                    b.Property<string>("GuardrailId")
+                        .HasColumnType("text")
+                        .HasColumnName("guardrail_id");
+
+                    b.Property<string>("GuardrailModels")
+                        .HasColumnType("text")
+                        .HasColumnName("guardrail_models");
+
+                    b.Property<long>("LeaseEndsAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("lease_ends_at");
+
+                    b.Property<string>("LeaseHolder")
+                        .HasColumnType("text")
+                        .HasColumnName("lease_holder");
+
+                    b.HasKey("Workshop")
+                        .HasName("pk_mint_states");
+
+                    b.ToTable("mint_states", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Minting.MintStepRow", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("text")
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
+
+                    b.Property<int>("Step")
+                        .HasColumnType("integer")
+                        .HasColumnName("step");
+
+                    b.Property<long>("Answered")
+                        .HasColumnType("bigint")
+                        .HasColumnName("answered");
+
+                    b.Property<long>("Asked")
+                        .HasColumnType("bigint")
+                        .HasColumnName("asked");
+
+                    b.Property<long?>("DoneAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("done_at");
+
+                    b.Property<int>("Failures")
+                        .HasColumnType("integer")
+                        .HasColumnName("failures");
+
+                    b.Property<bool>("IsRateLimited")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_rate_limited");
+
+                    b.Property<string>("Problem")
+                        .HasColumnType("text")
+                        .HasColumnName("problem");
+
+                    b.Property<long?>("RetryAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("retry_at");
+
+                    b.HasKey("Workshop", "Step")
+                        .HasName("pk_mint_steps");
+
+                    b.ToTable("mint_steps", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Minting.MintedKey", b =>
+                {
+                    b.Property<string>("KeyId")
+                        .HasColumnType("text")
+                        .HasColumnName("key_id")
+                        .UseCollation("C");
+
+                    b.Property<long>("ApprovedNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("approved_nanos");
+
+                    b.Property<int>("Binding")
+                        .HasColumnType("integer")
+                        .HasColumnName("binding");
+
+                    b.Property<long>("CommittedNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("committed_nanos");
+
+                    b.Property<long>("EarlierNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("earlier_nanos");
+
+                    b.Property<long?>("EndsAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("ends_at");
+
+                    b.Property<long?>("ForgetSecretAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("forget_secret_at");
+
+                    b.Property<bool>("IsMissing")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_missing");
+
+                    b.Property<string>("Label")
+                        .HasColumnType("text")
+                        .HasColumnName("label");
+
+                    b.Property<long?>("MintedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("minted_at");
+
+                    b.Property<string>("Problem")
+                        .HasColumnType("text")
+                        .HasColumnName("problem");
+
+                    b.Property<string>("Provider")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("provider");
+
+                    b.Property<string>("ProviderId")
+                        .HasColumnType("text")
+                        .HasColumnName("provider_id");
+
+                    b.Property<int>("Rejections")
+                        .HasColumnType("integer")
+                        .HasColumnName("rejections");
+
+                    b.Property<long?>("RetryAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("retry_at");
+
+                    b.Property<string>("SealedSecret")
+                        .HasColumnType("text")
+                        .HasColumnName("sealed_secret");
+
+                    b.Property<string>("SentContext")
+                        .HasColumnType("text")
+                        .HasColumnName("sent_context");
+
+                    b.Property<string>("SentTerms")
+                        .HasColumnType("text")
+                        .HasColumnName("sent_terms");
+
+                    b.Property<long>("SentVersion")
+                        .HasColumnType("bigint")
+                        .HasColumnName("sent_version");
+
+                    b.Property<long>("SpentNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("spent_nanos");
+
+                    b.Property<int>("Stage")
+                        .HasColumnType("integer")
+                        .HasColumnName("stage");
+
+                    b.Property<long?>("SyncedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("synced_at");
+
+                    b.Property<long>("TotalNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("total_nanos");
+
+                    b.Property<string>("Workshop")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
+
+                    b.HasKey("KeyId")
+                        .HasName("pk_minted_keys");
+
+                    b.HasIndex("Workshop", "Stage", "KeyId")
+                        .HasDatabaseName("ix_minted_keys_workshop_stage_key_id");
+
+                    b.ToTable("minted_keys", (string)null);
+                });
+
             modelBuilder.Entity("Minter.Ledger.People.Attendee", b =>
                 {
                     b.Property<string>("KeyId")

@@ -178,6 +178,90 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "mint_intents",
+                columns: table => new
+                {
+                    label = table.Column<string>(type: "TEXT", nullable: false),
+                    workshop = table.Column<string>(type: "TEXT", nullable: false),
+                    key_id = table.Column<string>(type: "TEXT", nullable: false),
+                    started_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    stage = table.Column<int>(type: "INTEGER", nullable: false),
+                    checked_at = table.Column<long>(type: "INTEGER", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_mint_intents", x => x.label);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "mint_states",
+                columns: table => new
+                {
+                    workshop = table.Column<string>(type: "TEXT", nullable: false),
+                    lease_holder = table.Column<string>(type: "TEXT", nullable: true),
+                    lease_ends_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    guardrail_id = table.Column<string>(type: "TEXT", nullable: true),
+                    guardrail_models = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_mint_states", x => x.workshop);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "mint_steps",
+                columns: table => new
+                {
+                    workshop = table.Column<string>(type: "TEXT", nullable: false),
+                    step = table.Column<int>(type: "INTEGER", nullable: false),
+                    done_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    asked = table.Column<long>(type: "INTEGER", nullable: false),
+                    answered = table.Column<long>(type: "INTEGER", nullable: false),
+                    failures = table.Column<int>(type: "INTEGER", nullable: false),
+                    retry_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    is_rate_limited = table.Column<bool>(type: "INTEGER", nullable: false),
+                    problem = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_mint_steps", x => new { x.workshop, x.step });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "minted_keys",
+                columns: table => new
+                {
+                    key_id = table.Column<string>(type: "TEXT", nullable: false),
+                    workshop = table.Column<string>(type: "TEXT", nullable: false),
+                    provider = table.Column<string>(type: "TEXT", nullable: false),
+                    stage = table.Column<int>(type: "INTEGER", nullable: false),
+                    binding = table.Column<int>(type: "INTEGER", nullable: false),
+                    approved_nanos = table.Column<long>(type: "INTEGER", nullable: false),
+                    committed_nanos = table.Column<long>(type: "INTEGER", nullable: false),
+                    ends_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    provider_id = table.Column<string>(type: "TEXT", nullable: true),
+                    label = table.Column<string>(type: "TEXT", nullable: true),
+                    minted_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    sealed_secret = table.Column<string>(type: "TEXT", nullable: true),
+                    forget_secret_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    sent_version = table.Column<long>(type: "INTEGER", nullable: false),
+                    sent_context = table.Column<string>(type: "TEXT", nullable: true),
+                    sent_terms = table.Column<string>(type: "TEXT", nullable: true),
+                    rejections = table.Column<int>(type: "INTEGER", nullable: false),
+                    retry_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    problem = table.Column<string>(type: "TEXT", nullable: true),
+                    spent_nanos = table.Column<long>(type: "INTEGER", nullable: false),
+                    total_nanos = table.Column<long>(type: "INTEGER", nullable: false),
+                    earlier_nanos = table.Column<long>(type: "INTEGER", nullable: false),
+                    synced_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    is_missing = table.Column<bool>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_minted_keys", x => x.key_id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "refusal_counts",
                 columns: table => new
                 {
@@ -377,6 +461,16 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                 columns: new[] { "workshop", "revoked_at" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_mint_intents_workshop_stage",
+                table: "mint_intents",
+                columns: new[] { "workshop", "stage" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_minted_keys_workshop_stage_key_id",
+                table: "minted_keys",
+                columns: new[] { "workshop", "stage", "key_id" });
+
+            migrationBuilder.CreateIndex(
                 name: "ix_stored_items_stored_at",
                 table: "stored_items",
                 column: "stored_at");
@@ -427,6 +521,18 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "keys");
+
+            migrationBuilder.DropTable(
+                name: "mint_intents");
+
+            migrationBuilder.DropTable(
+                name: "mint_states");
+
+            migrationBuilder.DropTable(
+                name: "mint_steps");
+
+            migrationBuilder.DropTable(
+                name: "minted_keys");
 
             migrationBuilder.DropTable(
                 name: "refusal_counts");

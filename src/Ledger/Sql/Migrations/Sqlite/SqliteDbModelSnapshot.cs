@@ -253,6 +253,224 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.ToTable("keys", (string)null);
                 });
 
+            modelBuilder.Entity("Minter.Ledger.Minting.MintIntent", b =>
+                {
+                    b.Property<string>("Label")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("label");
+
+                    b.Property<long?>("CheckedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("checked_at");
+
+                    b.Property<string>("KeyId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("key_id");
+
+                    b.Property<int>("Stage")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("stage");
+
+                    b.Property<long>("StartedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("started_at");
+
+                    b.Property<string>("Workshop")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.HasKey("Label")
+                        .HasName("pk_mint_intents");
+
+                    b.HasIndex("Workshop", "Stage")
+                        .HasDatabaseName("ix_mint_intents_workshop_stage");
+
+                    b.ToTable("mint_intents", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Minting.MintState", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.Property<string>("GuardrailId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("guardrail_id");
+
+                    b.Property<string>("GuardrailModels")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("guardrail_models");
+
+                    b.Property<long>("LeaseEndsAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("lease_ends_at");
+
+                    b.Property<string>("LeaseHolder")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("lease_holder");
+
+                    b.HasKey("Workshop")
+                        .HasName("pk_mint_states");
+
+                    b.ToTable("mint_states", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Minting.MintStepRow", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.Property<int>("Step")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("step");
+
+                    b.Property<long>("Answered")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("answered");
+
+                    b.Property<long>("Asked")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("asked");
+
+                    b.Property<long?>("DoneAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("done_at");
+
+                    b.Property<int>("Failures")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("failures");
+
+                    b.Property<bool>("IsRateLimited")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_rate_limited");
+
+                    b.Property<string>("Problem")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("problem");
+
+                    b.Property<long?>("RetryAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("retry_at");
+
+                    b.HasKey("Workshop", "Step")
+                        .HasName("pk_mint_steps");
+
+                    b.ToTable("mint_steps", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Minting.MintedKey", b =>
+                {
+                    b.Property<string>("KeyId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("key_id");
+
+                    b.Property<long>("ApprovedNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("approved_nanos");
+
+                    b.Property<int>("Binding")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("binding");
+
+                    b.Property<long>("CommittedNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("committed_nanos");
+
+                    b.Property<long>("EarlierNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("earlier_nanos");
+
+                    b.Property<long?>("EndsAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("ends_at");
+
+                    b.Property<long?>("ForgetSecretAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("forget_secret_at");
+
+                    b.Property<bool>("IsMissing")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_missing");
+
+                    b.Property<string>("Label")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("label");
+
+                    b.Property<long?>("MintedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("minted_at");
+
+                    b.Property<string>("Problem")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("problem");
+
+                    b.Property<string>("Provider")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("provider");
+
+                    b.Property<string>("ProviderId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("provider_id");
+
+                    b.Property<int>("Rejections")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("rejections");
+
+                    b.Property<long?>("RetryAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("retry_at");
+
+                    b.Property<string>("SealedSecret")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("sealed_secret");
+
+                    b.Property<string>("SentContext")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("sent_context");
+
+                    b.Property<string>("SentTerms")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("sent_terms");
+
+                    b.Property<long>("SentVersion")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("sent_version");
+
+                    b.Property<long>("SpentNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("spent_nanos");
+
+                    b.Property<int>("Stage")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("stage");
+
+                    b.Property<long?>("SyncedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("synced_at");
+
+                    b.Property<long>("TotalNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("total_nanos");
+
+                    b.Property<string>("Workshop")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.HasKey("KeyId")
+                        .HasName("pk_minted_keys");
+
+                    b.HasIndex("Workshop", "Stage", "KeyId")
+                        .HasDatabaseName("ix_minted_keys_workshop_stage_key_id");
+
+                    b.ToTable("minted_keys", (string)null);
+                });
+
             modelBuilder.Entity("Minter.Ledger.People.Attendee", b =>
                 {
                     b.Property<string>("KeyId")

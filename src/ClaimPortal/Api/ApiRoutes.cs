@@ -1,0 +1,59 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
+using Minter.ClaimPortal.AdminKeys;
+using Minter.ClaimPortal.Api.Description;
+using Minter.ClaimPortal.Api.Keys;
+using Minter.ClaimPortal.Api.Usage;
+using Minter.ClaimPortal.Api.Wire;
+using Minter.ClaimPortal.Api.Workshops;
+using Minter.Ledger.AdminKeys;
+
+namespace Minter.ClaimPortal.Api;
+
+/// <summary>Every route of the admin API, by the scope that it needs.</summary>
+internal static class ApiRoutes
+{
+    private const string Root = "/api/v1";
+
+    public static void MapApiRoutes(this IEndpointRouteBuilder routes)
+    {
+        var read = routes.MapGroup(Root).RequireAdminScopeInWorkshop(AdminScope.Read);
+        read.MapGet("/keys", Answer<KeysApi>((api, http) => api.ListAsync(http)));
+        read.MapGet("/keys/{id}", Answer<KeysApi>((api, http) => api.ReadAsync(http)));
+        read.MapGet("/keys/{id}/refusals", Answer<UsageApi>((api, http) => api.ListRefusalsAsync(http)));
+        read.MapGet("/workshops", Answer<WorkshopsApi>((api, http) => api.ListAsync(http)));
+        read.MapGet("/workshops/{slug}", Answer<WorkshopsApi>((api, http) => api.ReadAsync(http)));
+        read.MapGet("/usage", Answer<UsageApi>((api, http) => api.SummarizeAsync(http)));
+        read.MapGet("/requests", Answer<UsageApi>((api, http) => api.ListRequestsAsync(http)));
+        read.MapGet("/requests/{id}", Answer<UsageApi>((api, http) => api.ReadRequestAsync(http)));
+
+        var mint = routes.MapGroup(Root).RequireAdminScopeInWorkshop(AdminScope.Mint);
+        mint.MapPost("/keys", Answer<KeysApi>((api, http) => api.CreateAsync(http)));
+
+        var manage = routes.MapGroup(Root).RequireAdminScopeInWorkshop(AdminScope.Manage);
+        manage.MapPatch("/keys/{id}", Answer<KeysApi>((api, http) => api.ChangeAsync(http)));
+        manage.MapDelete("/keys/{id}", Answer<KeysApi>((api, http) => api.RevokeAsync(http)));
+        manage.MapPost("/keys/{id}/rotate", Answer<KeysApi>((api, http) => api.RotateAsync(http)));
+        manage.MapPost("/workshops/{slug}/pause", Answer<WorkshopsApi>((api, http) => api.PauseAsync(http, paused: true)));
+        manage.MapPost("/workshops/{slug}/resume", Answer<WorkshopsApi>((api, http) => api.PauseAsync(http, paused: false)));
+        manage.MapPost("/workshops/{slug}/sync", Answer<WorkshopsApi>((api, http) => api.SyncAsync(http)));
+        manage.MapPost("/workshops/{slug}/retry", Answer<WorkshopsApi>((api, http) => api.RetryAsync(http)));
+
+        var root = routes.MapGroup(Root).RequireRootAdminKey();
+        root.MapGet("/admin-keys", Answer<AdminKeysApi>((api, _) => api.ListAsync()));
+        root.MapDelete("/admin-keys/{id}", Answer<AdminKeysApi>((api, http) => api.RevokeAsync(http)));
+
+        routes.MapGet($"{Root}/openapi.json", http => http.ReplyAsync(OpenApiDocument.Content));
+        routes.MapFallback("/api/{**rest}", http => http.RefuseAsync(NoSuchRoute(http.Request)));
+    }
+
+    // Plain request delegates: handlers with bound parameters are compiled when the first request arrives, which may be a model call.
+    private static RequestDelegate Answer<TApi>(Func<TApi, HttpContext, Task<object>> answer)
+        where TApi : notnull => async http => await http.ReplyAsync(await answer(http.RequestServices.GetRequiredService<TApi>(), http));
+
+    private static ApiException NoSuchRoute(HttpRequest request) => request.Path.StartsWithSegments($"{Root}/admin-keys")
+        ? ApiException.Forbidden("No key can make or change an admin key. Sign in to the dashboard, and open /admin/admin-keys.")
+        : ApiException.NotFound("route_not_found", $"The admin API has no such route with this method. {Root}/openapi.json lists them. Models are called under /v1, with no /api before it.");
+}

@@ -1,0 +1,51 @@
+using Microsoft.AspNetCore.Http;
+using Minter.ClaimPortal.Api.Wire;
+using Minter.ClaimPortal.Minting;
+using Minter.Ledger.Keys;
+using Minter.Ledger.Minting;
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Api.Keys;
+
+/// <summary>Gets the maker of a key its secret, which in mint mode has to come from the provider first.</summary>
+internal sealed class KeyHandover(MintDesk desk, MintReports reports, HandoverBook book, MintVault vault)
+{
+    /// <param name="mayReturn">Whether the caller can ask again. If not, a key that is not ready is taken out of the queue.</param>
+    /// <returns>The secret, or else how long to wait before asking again.</returns>
+    public async Task<(string? Secret, TimeSpan Wait)> CollectAsync(Workshop workshop, IssuedKey issued, string actor, bool mayReturn)
+    {
+        var id = issued.Key.Id;
+        if (workshop.Upstream.Mode != WorkshopMode.Mint)
+        {
+            return (issued.Secret, default);
+        }
+
+        var standing = await desk.WaitForKeyAsync(workshop, id) ?? throw RepeatableCreation.Conflict($"made {id} before the workshop minted at this provider.");
+        if (standing.Minted.Stage != MintStage.Live)
+        {
+            var delay = await desk.DelayOfAsync(workshop, standing) ?? new(false, $"{workshop.Upstream.Preset.Title} is slow to make keys.", TimeSpan.FromSeconds(5));
+            if (mayReturn)
+            {
+                return (null, delay.Wait);
+            }
+
+            standing = await book.TryWithdrawAsync(workshop, id, actor) ? throw NotMade(delay) : (await reports.StandingAsync(workshop, id))!;
+        }
+
+        var secret = await vault.OpenAsync(standing.Minted) ?? throw RepeatableCreation.Conflict($"made {id}, whose secret is no longer kept.");
+        if (!mayReturn)
+        {
+            await book.ForgetSecretsAsync(workshop, id);
+        }
+
+        return (secret, default);
+    }
+
+    private static ApiException NotMade(MintDelay delay) => new(
+        delay.IsRateLimit ? StatusCodes.Status429TooManyRequests : StatusCodes.Status502BadGateway,
+        delay.IsRateLimit ? "rate_limit_exceeded" : "upstream_unavailable",
+        $"{delay.Reason} No key was handed out, so it is safe to try again.")
+    {
+        RetryAfter = delay.Wait,
+    };
+}

@@ -1,0 +1,32 @@
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Minting.Providers;
+
+/// <summary>Gives a workshop its provider's client.</summary>
+internal sealed class MintProviders(UpstreamKeys keys, MintOptions options, TimeProvider time) : IDisposable
+{
+    private const int MaxAnswerBytes = 32 * 1024 * 1024;
+
+    // A redirect could carry the management key to another host.
+    private readonly HttpClient _client = new(new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false, PooledConnectionLifetime = TimeSpan.FromMinutes(5) })
+    {
+        Timeout = options.CallTimeout,
+        MaxResponseContentBufferSize = MaxAnswerBytes,
+        DefaultRequestHeaders = { UserAgent = { new("Minter", null) } },
+    };
+
+    public IMintProvider For(Workshop workshop, CancellationToken stopping)
+    {
+        var link = new ProviderLink(_client, workshop.Upstream, keys.For(workshop.Upstream), time, stopping);
+        return workshop.Upstream.Preset switch
+        {
+            var preset when preset == ProviderPreset.OpenRouter => new OpenRouter(link),
+            var preset when preset == ProviderPreset.Venice => new Venice(link),
+            var preset when preset == ProviderPreset.IoNet => new IoNet(link),
+            var preset when preset == ProviderPreset.ImageRouter => new ImageRouter(link),
+            var preset => throw new ArgumentException($"Minter cannot mint keys at {preset.Title}.", nameof(workshop)),
+        };
+    }
+
+    public void Dispose() => _client.Dispose();
+}

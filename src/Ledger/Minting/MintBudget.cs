@@ -1,0 +1,107 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Keys;
+using Minter.Ledger.Money;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Ledger.Minting;
+
+/// <summary>Keeps the cap in mint mode, where no provider does: the limits that are handed out never add up to more.</summary>
+public static class MintBudget
+{
+    /// <summary>
+    /// Call it last in a transaction that makes or changes keys. In mint mode it queues the new ones for the provider,
+    /// and sets aside what all of them can spend.
+    /// </summary>
+    /// <exception cref="MintRefusedException">The provider cannot do it, or the cap does not cover it.</exception>
+    public static async Task ReserveAsync(this KeyTransaction keys, Workshop workshop)
+    {
+        if (MintCapabilities.Of(workshop) is not { } can)
+        {
+            return;
+        }
+
+        var rules = new MintRules(can, workshop);
+        var entries = keys.Db.ChangeTracker.Entries<KeyRow>().Where(entry => entry.State is EntityState.Added or EntityState.Modified).ToList();
+        var ids = entries.ConvertAll(entry => entry.Entity.Id);
+        var known = await keys.Db.MintedKeys(workshop).Where(minted => EF.Parameter(ids).Contains(minted.KeyId)).ToDictionaryAsync(minted => minted.KeyId);
+        Int128 added = 0;
+        foreach (var entry in entries)
+        {
+            var key = entry.Entity;
+            if (entry.State == EntityState.Added)
+            {
+                rules.Pin(key);
+                key.Display = "…";
+                var minted = new MintedKey { KeyId = key.Id, Workshop = workshop.Slug, Provider = can.Provider.Name, EndsAt = key.ExpiresAt };
+                added += Commit(keys.Db.Add(minted).Entity, key, workshop);
+            }
+            else if (known.GetValueOrDefault(key.Id) is { } minted)
+            {
+                var before = (KeyRow)entry.OriginalValues.ToObject();
+                rules.Pin(key, before);
+                rules.CheckChange(before, key, minted, keys.Now);
+                added += key.RevokedAt is not null ? Withdraw(minted, keys.Now)
+                    : (key.LimitNanos, key.ExpiresAt) != (before.LimitNanos, before.ExpiresAt) ? Commit(minted, key, workshop)
+                    : 0;
+            }
+        }
+
+        await CheckRoomAsync(keys, workshop, can, entries.Count(entry => entry.State == EntityState.Added));
+        if (added > 0 && await keys.Db.CommittedAsync(workshop, keys.Now) is var committed && committed + added > workshop.CapNanos)
+        {
+            throw new MintRefusedException(
+                MintRefusal.OverCap,
+                $"This needs {Nanos.Format((long)Int128.Min(added, long.MaxValue))} of the cap, refills included, and {Nanos.Format(Math.Max(0, workshop.CapNanos - committed))} "
+                + $"of its {Nanos.Format(workshop.CapNanos)} is not handed out yet. Raise cap_usd in the workshop file.");
+        }
+    }
+
+    /// <summary>What a key that follows the workshop file takes of the cap if it is made now. Null where no cap could cover it.</summary>
+    public static long? CostOfClaim(Workshop workshop, DateTimeOffset now) => workshop.BudgetNanos is { } budget && MintCapabilities.Of(workshop) is { } can
+        ? Exposure.Of(budget, can.PeriodFor(workshop.BudgetReset), now, workshop.KeysExpireAt, workshop.CapReset)
+        : null;
+
+    /// <summary>The keys at the workshop's present provider.</summary>
+    internal static IQueryable<MintedKey> MintedKeys(this LedgerDb db, Workshop workshop) =>
+        db.Set<MintedKey>().Where(minted => minted.Workshop == workshop.Slug && minted.Provider == workshop.Upstream.Preset.Name);
+
+    /// <summary>Keys that ended before the cap's present period no longer count.</summary>
+    internal static Task<long> CommittedAsync(this LedgerDb db, Workshop workshop, DateTimeOffset now)
+    {
+        var since = workshop.CapReset.Start(now);
+        return db.Set<MintedKey>().Where(minted => minted.Workshop == workshop.Slug && (minted.EndsAt == null || minted.EndsAt >= since)).SumAsync(minted => minted.CommittedNanos);
+    }
+
+    /// <summary>Gives how much more the key takes. A lowered limit frees nothing: the higher one may have been spent already.</summary>
+    private static long Commit(MintedKey minted, KeyRow key, Workshop workshop)
+    {
+        var exposure = Exposure.Of(key.LimitNanos!.Value, key.Reset!.Value, key.CreatedAt, key.ExpiresAt, workshop.CapReset) ?? throw new MintRefusedException(
+            MintRefusal.OverCap, $"A key that refills {key.Reset.Value.Name()} and never expires would pass any cap. Give it an expires_at, or the workshop an ends_at.");
+        var added = Math.Max(0, exposure - minted.CommittedNanos);
+        (minted.ApprovedNanos, minted.CommittedNanos) = (key.LimitNanos.Value, minted.CommittedNanos + added);
+        minted.EndsAt = minted.EndsAt is null || key.ExpiresAt is null ? null : minted.EndsAt > key.ExpiresAt ? minted.EndsAt : key.ExpiresAt;
+        return added;
+    }
+
+    /// <summary>A key that nobody has had gives its share back at once. A live one keeps it until the provider has removed it.</summary>
+    private static long Withdraw(MintedKey minted, DateTimeOffset now)
+    {
+        minted.NoteAccepted();
+        if (minted.Stage == MintStage.Queued)
+        {
+            (minted.Stage, minted.CommittedNanos, minted.EndsAt) = (MintStage.Removed, 0, now);
+        }
+
+        return 0;
+    }
+
+    private static async Task CheckRoomAsync(KeyTransaction keys, Workshop workshop, MintCapabilities can, int newKeys)
+    {
+        if (newKeys > 0 && can.MaxLiveKeys is { } most
+            && await keys.Db.MintedKeys(workshop).CountAsync(minted => minted.Stage != MintStage.Removed && (minted.EndsAt == null || minted.EndsAt > keys.Now)) + newKeys > most)
+        {
+            throw new MintRefusedException(MintRefusal.Full, $"{can.Provider.Title} allows {most} unexpired keys, and they are all out. Revoke one first.");
+        }
+    }
+}

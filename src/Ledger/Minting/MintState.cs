@@ -1,0 +1,24 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata.Builders;
+
+namespace Minter.Ledger.Minting;
+
+/// <summary>Which node is talking to a workshop's provider, and the guardrail that the workshop has there.</summary>
+public sealed class MintState
+{
+    public required string Workshop { get; init; }
+
+    public string? LeaseHolder { get; set; }
+
+    public DateTimeOffset LeaseEndsAt { get; set; }
+
+    public string? GuardrailId { get; set; }
+
+    /// <summary>The models that it was last given, with spaces between. The provider answers with other names for them.</summary>
+    public string? GuardrailModels { get; set; }
+
+    internal sealed class Table : IEntityTypeConfiguration<MintState>
+    {
+        public void Configure(EntityTypeBuilder<MintState> builder) => builder.ToTable("mint_states").HasKey(state => state.Workshop);
+    }
+}

@@ -1,0 +1,16 @@
+using Minter.Ledger.Money;
+
+namespace Minter.Ledger.Minting;
+
+/// <summary>What a provider says that a key has spent.</summary>
+/// <param name="PeriodNanos">Since its limit last refilled.</param>
+/// <param name="TotalNanos">Null where the provider does not say.</param>
+public sealed record ProviderUsage(long PeriodNanos, long? TotalNanos = null)
+{
+    internal void CopyTo(MintedKey minted, ResetPeriod reset, ResetPeriod capReset, DateTimeOffset now)
+    {
+        var inEarlierPeriods = minted.TotalNanos - (minted.SyncedAt < reset.Start(now) ? 0 : minted.SpentNanos);
+        minted.EarlierNanos = minted.SyncedAt < capReset.Start(now) ? minted.TotalNanos : minted.EarlierNanos;
+        (minted.SpentNanos, minted.TotalNanos, minted.SyncedAt) = (PeriodNanos, TotalNanos ?? inEarlierPeriods + PeriodNanos, now);
+    }
+}

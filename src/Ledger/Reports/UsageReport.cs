@@ -1,0 +1,51 @@
+using System.Text.Json.Serialization;
+using Minter.Ledger.Money;
+
+namespace Minter.Ledger.Reports;
+
+/// <summary>The public shape of a usage report. Serialize it in snake case.</summary>
+public sealed record UsageReport(UsageByPeriod Totals, string Period, IReadOnlyList<UsageLine> Data, string? Next);
+
+public sealed record UsageByPeriod(UsageLine Today, [property: JsonPropertyName("last_7_days")] UsageLine LastSevenDays, UsageLine CurrentPeriod, UsageLine AllTime);
+
+/// <summary>Sums of requests, with what they were grouped by.</summary>
+public sealed record UsageLine
+{
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? KeyId { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? KeyName { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Model { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DateOnly? Day { get; init; }
+
+    public long Requests { get; init; }
+
+    /// <summary>Uncached.</summary>
+    public long InputTokens { get; init; }
+
+    public long CacheReadTokens { get; init; }
+
+    public long CacheWriteTokens { get; init; }
+
+    public long OutputTokens { get; init; }
+
+    [JsonIgnore]
+    public long CostNanos { get; init; }
+
+    public decimal CostUsd => Nanos.ToDollars(CostNanos);
+
+    internal static UsageLine Sum(IEnumerable<UsageLine> lines) => lines.Aggregate(new UsageLine(), (sum, line) => new()
+    {
+        Requests = sum.Requests + line.Requests,
+        InputTokens = sum.InputTokens + line.InputTokens,
+        CacheReadTokens = sum.CacheReadTokens + line.CacheReadTokens,
+        CacheWriteTokens = sum.CacheWriteTokens + line.CacheWriteTokens,
+        OutputTokens = sum.OutputTokens + line.OutputTokens,
+        CostNanos = sum.CostNanos + line.CostNanos,
+    });
+}

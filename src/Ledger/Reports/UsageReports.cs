@@ -1,0 +1,124 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Keys;
+using Minter.Ledger.Money;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Usage;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Ledger.Reports;
+
+/// <summary>Usage by key, model and day. It reads the tables of totals, so its time does not grow with the number of requests.</summary>
+public sealed class UsageReports(Database database, ILedger ledger, TimeProvider time)
+{
+    public async Task<UsageReport> OfKeyAsync(Workshop workshop, KeyRow key, UsageQuestion question)
+    {
+        await ledger.FlushAsync();
+        return await ReportAsync([.. await AccountsAsync(workshop, [key])], question);
+    }
+
+    public async Task<UsageReport> OfWorkshopsAsync(IReadOnlyList<Workshop> workshops, UsageQuestion question)
+    {
+        await ledger.FlushAsync();
+        var pools = await Task.WhenAll(workshops.Select(async workshop =>
+            new Account(workshop.Slug, UsageTotals.WholeWorkshop, null, (await ledger.ReadWorkshopAsync(workshop)).Window)));
+        if (!question.Groups.HasFlag(UsageGroups.Key))
+        {
+            return await ReportAsync(pools, question);
+        }
+
+        var keys = question.Keys.Cut(await Task.WhenAll(workshops.Select(workshop => UsedKeysAsync(workshop.Slug, question))), key => key.Id);
+        var accounts = await Task.WhenAll(workshops.Select(workshop => AccountsAsync(workshop, [.. keys.Data.Where(key => key.Workshop == workshop.Slug)])));
+        return await ReportAsync(pools, question, [.. accounts.SelectMany(found => found)]) with { Next = keys.Next };
+    }
+
+    private static UsageLine Total(IEnumerable<Slice> slices) => UsageLine.Sum(slices.Select(slice => slice.Sums));
+
+    /// <param name="listed">Whose usage the lines show, where that is not the subject's.</param>
+    private async Task<UsageReport> ReportAsync(Account[] subject, UsageQuestion question, Account[]? listed = null)
+    {
+        var everything = await SlicesAsync(subject, new(UsagePeriod.AllTime, UsageGroups.Day, question.Keys));
+        var totals = new UsageByPeriod(
+            Total(everything.Where(slice => slice.Day >= FirstDay(UsagePeriod.Today))),
+            Total(everything.Where(slice => slice.Day >= FirstDay(UsagePeriod.LastSevenDays))),
+            Total(everything.Where(slice => slice.IsCurrent)),
+            Total(everything));
+
+        var byKey = question.Groups.HasFlag(UsageGroups.Key);
+        var lines = (await SlicesAsync(listed ?? subject, question))
+            .Where(slice => slice.IsCurrent || question.Period != UsagePeriod.CurrentPeriod)
+            .GroupBy(slice => (Account: byKey ? slice.Account : null, slice.Model, slice.Day))
+            .Select(group => Total(group) with
+            {
+                KeyId = group.Key.Account?.KeyId,
+                KeyName = group.Key.Account?.KeyName,
+                Model = group.Key.Model,
+                Day = group.Key.Day is { } day ? DateOnly.FromDateTime(day.UtcDateTime) : null,
+            })
+            .OrderByDescending(line => line.KeyId, StringComparer.Ordinal)
+            .ThenByDescending(line => line.Day)
+            .ThenByDescending(line => line.CostNanos)
+            .ThenBy(line => line.Model, StringComparer.Ordinal);
+        return new(totals, UsageQuestion.PeriodNames[(int)question.Period], [.. lines], null);
+    }
+
+    private DateTimeOffset FirstDay(UsagePeriod period, DateTimeOffset? from = null)
+    {
+        var today = ResetPeriod.Daily.Start(time.GetUtcNow());
+        var first = period == UsagePeriod.Today ? today : period == UsagePeriod.LastSevenDays ? today.AddDays(-6) : DateTimeOffset.UnixEpoch;
+        return from > first ? from.Value : first;
+    }
+
+    private async Task<IEnumerable<Account>> AccountsAsync(Workshop workshop, IReadOnlyList<KeyRow> keys) =>
+        (await ledger.ReadKeysAsync(workshop, keys)).Select(status => new Account(workshop.Slug, status.Key.Id, status.Key.Name, status.Window));
+
+    private Task<List<KeyRow>> UsedKeysAsync(string slug, UsageQuestion question)
+    {
+        var (since, cursor) = (FirstDay(question.Period, question.From), question.Keys.Cursor);
+        return database.ReadAsync(db => db.Set<KeyRow>()
+            .Where(key => key.Workshop == slug && (cursor == null || key.Id.CompareTo(cursor) < 0))
+            .Where(key => db.Set<BalanceRow>().Any(used => used.Workshop == slug && used.KeyId == key.Id && used.LastHeldAt >= since))
+            .OrderByDescending(key => key.Id)
+            .Take(question.Keys.RowsToRead)
+            .ToListAsync());
+    }
+
+    private async Task<List<Slice>> SlicesAsync(Account[] accounts, UsageQuestion question)
+    {
+        var (first, last) = (FirstDay(question.Period, question.From), question.To ?? DateTimeOffset.MaxValue);
+        var (byModel, byDay) = (question.Groups.HasFlag(UsageGroups.Model), question.Groups.HasFlag(UsageGroups.Day));
+        List<Slice> slices = [];
+        foreach (var workshop in accounts.GroupBy(account => account.Workshop))
+        {
+            var byId = workshop.ToDictionary(account => account.KeyId);
+            List<string> ids = [.. byId.Keys];
+            var rows = await database.ReadAsync(db => db.Set<UsageDay>()
+                .Where(day => day.Workshop == workshop.Key && ids.Contains(day.KeyId) && day.Day >= first && day.Day <= last)
+                .GroupBy(day => new { day.KeyId, day.WindowId, Model = byModel ? day.Model : null, Day = byDay ? (DateTimeOffset?)day.Day : null })
+                .Select(group => new
+                {
+                    group.Key,
+                    Sums = new UsageLine
+                    {
+                        Requests = group.Sum(day => day.Requests),
+                        InputTokens = group.Sum(day => day.InputTokens),
+                        CacheReadTokens = group.Sum(day => day.CacheReadTokens),
+                        CacheWriteTokens = group.Sum(day => day.CacheWriteTokens),
+                        OutputTokens = group.Sum(day => day.OutputTokens),
+                        CostNanos = group.Sum(day => day.CostNanos),
+                    },
+                })
+                .ToListAsync());
+            slices.AddRange(rows.Select(row => new Slice(byId[row.Key.KeyId], row.Key.WindowId, row.Key.Model, row.Key.Day, row.Sums)));
+        }
+
+        return slices;
+    }
+
+    /// <summary>A key or a whole workshop, and the budget window that it is in now.</summary>
+    private sealed record Account(string Workshop, string KeyId, string? KeyName, long Window);
+
+    private sealed record Slice(Account Account, long Window, string? Model, DateTimeOffset? Day, UsageLine Sums)
+    {
+        public bool IsCurrent => Window == Account.Window;
+    }
+}
