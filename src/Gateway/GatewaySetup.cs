@@ -43,8 +43,8 @@ public static class GatewaySetup
         var (calls, strays) = (services.GetRequiredService<ModelCalls>(), services.GetRequiredService<StrayRequests>());
         foreach (var wire in Wire.All)
         {
-            routes.MapPost($"/v1{wire.Path}", http => calls.HandleAsync(http, wire));
-            routes.MapPost(wire.Path, strays.HandleAsync);
+            routes.MapPost($"/v1{wire.Path}", http => calls.HandleAsync(http, wire)).ShortCircuit();
+            routes.MapPost(wire.Path, strays.HandleAsync).ShortCircuit();
         }
 
         routes.MapHolderRoutes();

@@ -32,7 +32,6 @@ public sealed class FormatTests
     [InlineData(Store.Shared, """ "previous_response_id":"resp_1" """, 32_000)]
     [InlineData(Store.Embedded, """ "input":[{"type":"item_reference","id":"rs_1"},{"id":"rs_1"}] """, 4000)]
     [InlineData(Store.Embedded, """ "input":[{"type":"reasoning","id":"rs_1","summary":[]}] """, 2000)]
-    [InlineData(Store.Embedded, """ "input":[{"role":"assistant","id":"rs_1","content":"x"}] """, 2000)]
     public async Task Stored_input_adds_to_the_bound_and_another_keys_id_is_unknown(Store store, string member, long storedTokens)
     {
         await using var attendee = await Attendee.StartAsync(workshop => workshop with { Models = [Counting] }, store);
@@ -47,6 +46,19 @@ public sealed class FormatTests
 
         Assert.Equal((request.Length + 1024 + storedTokens) * 1000, (await attendee.LastRowAsync()).HeldNanos);
         Assert.Equal(2, attendee.Provider.Calls.Count);
+    }
+
+    [Fact]
+    public async Task An_item_with_its_content_passes_without_another_keys_id()
+    {
+        await using var attendee = await Attendee.StartAsync();
+        attendee.Provider.Answer = call => call.JsonAsync(Response);
+        await attendee.Client.PostJsonAsync("/v1/responses", """{"model":"m","input":"hi"}""").OkAsync();
+        using var other = attendee.Minter.Client((await attendee.Minter.IssueKeyAsync()).Secret);
+
+        await other.PostJsonAsync("/v1/responses", """{"model":"m","input":[{"id":"rs_1","content":"x"},{"id":null,"content":"y"},{"id":"msg_elsewhere","content":"z"}]}""").OkAsync();
+
+        Assert.Equal("""[{"content":"x"},{"id":null,"content":"y"},{"id":"msg_elsewhere","content":"z"}]""", attendee.Provider.Calls.Last().Body["input"]!.ToJsonString());
     }
 
     [Theory]
@@ -84,10 +96,10 @@ public sealed class FormatTests
 
     [Theory]
     [InlineData(2, 64_000, 30_000L)]
-    [InlineData(0.5, 49_857, 30_000L)]
-    [InlineData(0.1, 9857, 4928L)]
-    [InlineData(0.015, 1357, 1024L)]
-    [InlineData(0.01, 857, null)]
+    [InlineData(0.5, 49_858, 30_000L)]
+    [InlineData(0.1, 9858, 4929L)]
+    [InlineData(0.015, 1358, 1024L)]
+    [InlineData(0.01, 858, null)]
     public async Task A_lowered_limit_keeps_the_thinking_budget_valid(decimal budget, long limit, long? thinking)
     {
         await using var attendee = await Attendee.StartAsync(workshop => workshop with { BudgetNanos = Usd(budget) });

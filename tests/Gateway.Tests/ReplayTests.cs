@@ -17,7 +17,7 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
     {
         var (recording, minter) = (Recording.All[name], running.Minter);
         minter.Workshop = minter.Workshop with { Models = [M with { Id = (string)recording.Request["model"]!, Prices = new(Usd(3), Usd(15), Usd(0.3m), Usd(3.75m), Usd(6)) }] };
-        using var client = minter.Client((await minter.IssueKeyAsync()).Secret);
+        using var client = minter.Client(running.Secret);
         var random = new Random(recording.Body.Length);
 
         foreach (var largestPiece in (int[])[int.MaxValue, 200, 3])
@@ -106,7 +106,14 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
     {
         public TestMinter Minter { get; private set; } = null!;
 
-        public async Task InitializeAsync() => Minter = await TestMinter.StartAsync(workshop: workshop => workshop with { BudgetNanos = Usd(10) });
+        /// <summary>One key for all, since some recordings are turns of one conversation.</summary>
+        public string Secret { get; private set; } = "";
+
+        public async Task InitializeAsync()
+        {
+            Minter = await TestMinter.StartAsync(workshop: workshop => workshop with { BudgetNanos = Usd(100), RateLimit = new() });
+            Secret = (await Minter.IssueKeyAsync()).Secret;
+        }
 
         public async Task DisposeAsync() => await Minter.DisposeAsync();
     }

@@ -10,19 +10,26 @@ namespace Minter.Gateway.Bounding;
 /// <summary>Bounds the input that a provider adds from stored responses and items, and keeps each key to its own.</summary>
 internal sealed class StoredInput(StoredItemBook book, TimeProvider time)
 {
-    public async Task<long> CountTokensAsync(KeyIdentity key, List<Reference> references)
+    public async Task<long> CountTokensAsync(KeyIdentity key, RequestScan scan)
     {
+        var references = scan.References!;
         var known = await book.RecallAsync(references.Select(reference => reference.Id));
         long tokens = 0;
         foreach (var reference in references)
         {
-            // An item that comes with its content may carry an id that was never stored here, but not another key's.
             var own = known[reference.Id].FirstOrDefault(item => item.KeyId == key.KeyId);
-            if (own is null && (reference.IsRequired || known.Contains(reference.Id)))
+            if (own is null && reference.IsRequired)
             {
                 throw new RefusedException(Refusal.Invalid(
                     $"`{reference.Param}` names `{Refusal.Excerpt(reference.Id)}`, which this key has not stored in the last 30 days. Send the earlier messages in `input` instead.",
                     reference.Param));
+            }
+
+            // An item that comes with its content needs no id, and another key's must not reach the provider.
+            if (own is null && known.Contains(reference.Id))
+            {
+                scan.Remove(reference.Member);
+                scan.NameAsDropped("input[].id");
             }
 
             tokens += own?.Tokens ?? 0;

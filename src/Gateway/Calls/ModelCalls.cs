@@ -69,7 +69,7 @@ internal sealed class ModelCalls(
                 throw new RefusedException(Refusal.UpstreamAccount(problem));
             }
 
-            bound = Bound.Of(scan, wire, model, scan.References is null ? 0 : await storedInput.CountTokensAsync(call.Key!, scan.References));
+            bound = Bound.Of(scan, wire, model, scan.References is null ? 0 : await storedInput.CountTokensAsync(call.Key!, scan));
             request = bound.Price(request, scan, wire, model);
         }
 

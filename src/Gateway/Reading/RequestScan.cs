@@ -7,7 +7,11 @@ namespace Minter.Gateway.Reading;
 
 /// <summary>An id in a request that may name something stored at the provider.</summary>
 /// <param name="IsRequired">Whether the request makes no sense without the stored thing.</param>
-internal sealed record Reference(string Id, string Param, bool IsRequired);
+internal sealed record Reference(string Id, string Param, bool IsRequired)
+{
+    /// <summary>Where an id that is not required stands.</summary>
+    public Range Member { get; set; }
+}
 
 /// <summary>What one pass over a request found, and the members to take out before it is forwarded.</summary>
 internal sealed class RequestScan

@@ -31,7 +31,9 @@ internal sealed class ChatWire : Wire
         .. Harmless("role", "name", "tool_calls", "tool_call_id", "function_call", "refusal", "reasoning", "reasoning_content", "reasoning_details", "prefix", "extra_content"),
     ]);
 
-    private static readonly Shape Tool = new ByType("tool", null, ("function", Part(Harmless("function"))), ("custom", Part(Harmless("custom"))));
+    private static readonly Shape Function = Part(Harmless("function"));
+
+    private static readonly Shape Tool = new ByType("tool", untyped: Function, ("function", Function), ("custom", Part(Harmless("custom"))));
 
     public override string Name => "chat";
 

@@ -72,10 +72,19 @@ internal sealed class ResponsesWire : Wire
 
     private static Shape Id(bool isRequired) => Text((scan, id) => scan.Refer(id, isRequired));
 
+    private static void PlaceId(RequestScan scan, Range member)
+    {
+        // A null id has added no reference, and the one before it is placed already.
+        if (scan.References is [.., { IsRequired: false, Member.End.Value: 0 } reference])
+        {
+            reference.Member = member;
+        }
+    }
+
     /// <summary>An item that has an id and none of its substance is a reference to a stored one, whatever its type says.</summary>
     private static Shape Item(IEnumerable<Field> fields, params string[] substance)
     {
-        Fields With(bool isReference) => Typed([new("id", Id(isReference)), new("status", Any), .. fields]);
+        Fields With(bool isReference) => Typed([new("id", Id(isReference), PlaceId), new("status", Any), .. fields]);
         var (whole, reference, names) = (With(false), With(true), Array.ConvertAll(substance, System.Text.Encoding.UTF8.GetBytes));
         return Value((ref reader, scan) => (HasAny(reader, names) ? whole : reference).Read(ref reader, scan));
     }

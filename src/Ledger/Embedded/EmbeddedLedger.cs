@@ -55,7 +55,7 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
             _journal.StartSegment([]);
             _journal.DeleteOldSegments();
         }
-        catch (IOException failure)
+        catch (Exception failure) when (Journal.IsWriteFailure(failure))
         {
             throw new LedgerUnavailableException(CannotJournal, failure);
         }
@@ -220,7 +220,7 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
             write(_journal, entry);
             return true;
         }
-        catch (Exception failure) when (failure is IOException or ObjectDisposedException or UnauthorizedAccessException)
+        catch (Exception failure) when (Journal.IsWriteFailure(failure))
         {
             _journalFailed = true;
             return false;

@@ -30,6 +30,9 @@ internal sealed class Journal(string directory) : IDisposable
 
     public long Length { get; private set; }
 
+    // .NET reports a file that has reached the process's size limit as an argument out of range.
+    public static bool IsWriteFailure(Exception failure) => failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException or ObjectDisposedException;
+
     /// <summary>The usage rows that an earlier process left here. A hold that it never settled is charged as an estimate.</summary>
     public IReadOnlyList<UsageRow> Recover(long now)
     {
@@ -38,7 +41,7 @@ internal sealed class Journal(string directory) : IDisposable
         foreach (var (segment, path) in Segments())
         {
             _segment = segment;
-            for (ReadOnlySpan<byte> rest = File.ReadAllBytes(path); TryTakeEntry(ref rest, out var payload);)
+            for (ReadOnlySpan<byte> rest = ReadSegment(path); TryTakeEntry(ref rest, out var payload);)
             {
                 var entry = new Unpacker(payload);
                 switch ((Kind)entry.Number())
@@ -72,7 +75,7 @@ internal sealed class Journal(string directory) : IDisposable
                 Append(hold);
             }
         }
-        catch (IOException)
+        catch (Exception failure) when (IsWriteFailure(failure))
         {
             _file.Dispose();
             (_file, Length) = (previous, previousLength);
@@ -120,6 +123,22 @@ internal sealed class Journal(string directory) : IDisposable
     public void Sync() => RandomAccess.FlushToDisk(_file!);
 
     public void Dispose() => _file?.Dispose();
+
+    /// <summary>A backup reads while the owner writes, and may find a segment gone into the database.</summary>
+    private static byte[] ReadSegment(string path)
+    {
+        try
+        {
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            using var bytes = new MemoryStream();
+            file.CopyTo(bytes);
+            return bytes.ToArray();
+        }
+        catch (FileNotFoundException)
+        {
+            return [];
+        }
+    }
 
     /// <summary>False at the end, and at an entry that a crash or a full disk cut short.</summary>
     private static bool TryTakeEntry(scoped ref ReadOnlySpan<byte> rest, out ReadOnlySpan<byte> payload)

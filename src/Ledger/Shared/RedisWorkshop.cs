@@ -2,6 +2,7 @@ using System.Text.Json;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
+using Minter.Ledger.Usage;
 using Minter.Ledger.Workshops;
 using StackExchange.Redis;
 
@@ -87,6 +88,13 @@ internal sealed class RedisWorkshop
 
         var generation = packed.Number();
         return (new(verdict, Hold.For(request, packed.Number(), packed.Number(), packed.Number(), packed.Number(), packed.Number()), remaining, rates), generation);
+    }
+
+    public UsageRow ReadRow(StreamEntry entry)
+    {
+        var packed = new Unpacker((byte[]?)entry.Values[0].Value);
+        var (charge, settledAt) = packed.ReadCharge();
+        return packed.ReadHold(entry.Values[0].Name.ToString(), Slug).ToRow(charge, settledAt);
     }
 
     /// <summary>Fails with NOSCRIPT where Redis has lost its scripts, which is how a restart shows on the very first call.</summary>

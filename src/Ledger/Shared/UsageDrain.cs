@@ -1,7 +1,5 @@
-using Minter.Ledger.Holds;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
-using StackExchange.Redis;
 
 namespace Minter.Ledger.Shared;
 
@@ -31,14 +29,6 @@ internal sealed class UsageDrain(RedisWorkshop redis, Database database)
         await DrainAsync();
     }
 
-    public UsageRow ReadRow(StreamEntry entry)
-    {
-        var (id, value) = (entry.Values[0].Name, entry.Values[0].Value);
-        var packed = new Unpacker((byte[]?)value);
-        var (charge, settledAt) = packed.ReadCharge();
-        return packed.ReadHold(id.ToString(), redis.Slug).ToRow(charge, settledAt);
-    }
-
     private async Task MoveBatchAsync()
     {
         var ids = await database.WriteAsync(ScopeOf(redis.Slug), async db =>
@@ -46,7 +36,7 @@ internal sealed class UsageDrain(RedisWorkshop redis, Database database)
             var entries = await RedisLink.Guard(redis.Db.StreamRangeAsync(redis.Usage, count: BatchSize));
             if (entries.Length > 0)
             {
-                await new UsageRecorder(database).RecordAsync(db, Array.ConvertAll(entries, ReadRow));
+                await new UsageRecorder(database).RecordAsync(db, Array.ConvertAll(entries, redis.ReadRow));
             }
 
             return Array.ConvertAll(entries, entry => entry.Id);

@@ -45,6 +45,19 @@ public abstract class Database
         return true;
     });
 
+    /// <summary>A view of the database as it is now, which later writes do not change. It blocks none of them.</summary>
+    internal async Task<LedgerDb> BeginSnapshotAsync()
+    {
+        var db = Open();
+        db.ChangeTracker.QueryTrackingBehavior = QueryTrackingBehavior.NoTracking;
+        await db.Database.OpenConnectionAsync();
+        await db.Database.UseTransactionAsync(BeginSnapshot(db.Database.GetDbConnection()));
+
+        // Both databases fix the view at the first read.
+        await db.Set<Installation>().CountAsync();
+        return db;
+    }
+
     /// <summary>Brings the schema up to date. Several nodes may do so at once.</summary>
     internal abstract Task MigrateAsync();
 
@@ -52,6 +65,9 @@ public abstract class Database
     internal abstract Task<IReadOnlyList<T>> InsertAsync<T>(LedgerDb db, BulkInsert<T> insert, IReadOnlyCollection<T> rows);
 
     private protected abstract LedgerDb Open();
+
+    /// <summary>The transaction ends with its connection.</summary>
+    private protected abstract DbTransaction BeginSnapshot(DbConnection connection);
 
     /// <summary>Queues writers within this process, so that they do not each take a connection to wait in.</summary>
     private protected abstract Task<IDisposable> TakeTurnAsync(string scope);

@@ -61,6 +61,8 @@ internal sealed class PostgresDatabase : Database, IDisposable
 
     private protected override LedgerDb Open() => new PostgresDb(_options);
 
+    private protected override DbTransaction BeginSnapshot(DbConnection connection) => connection.BeginTransaction(System.Data.IsolationLevel.RepeatableRead);
+
     private protected override Task<IDisposable> TakeTurnAsync(string scope) => _writers.GetOrAdd(scope, _ => new()).EnterAsync();
 
     private protected override Task LockAsync(LedgerDb db, string scope) =>

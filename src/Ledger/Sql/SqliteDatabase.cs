@@ -14,6 +14,11 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
     private readonly AsyncLock _writer = new();
     private DbContextOptions? _options;
 
+    /// <summary>For commands that must not leave an empty database behind in a misspelt folder.</summary>
+    public static SqliteDatabase Existing(string directory) => File.Exists(Path.Combine(directory, FileName))
+        ? new(directory)
+        : throw new LedgerUnavailableException($"There is no {FileName} in {directory}. Name the data folder with --data.");
+
     public void Dispose()
     {
         using var connection = new SqliteConnection(_connectionString);
@@ -68,6 +73,8 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
     }
 
     private protected override LedgerDb Open() => new SqliteDb(_options ??= SqliteDb.OptionsFor(_connectionString));
+
+    private protected override DbTransaction BeginSnapshot(DbConnection connection) => ((SqliteConnection)connection).BeginTransaction(deferred: true);
 
     private protected override Task<IDisposable> TakeTurnAsync(string scope) => _writer.EnterAsync();
 

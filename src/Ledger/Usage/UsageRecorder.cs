@@ -49,5 +49,5 @@ internal sealed class UsageRecorder(Database database)
         await database.InsertAsync(db, UsageInserts.Minutes, sums.Minutes.Values);
     }
 
-    private static bool Corrects(UsageRow later, UsageRow earlier) => earlier.Outcome == Outcome.Estimated && later.Outcome != Outcome.Estimated;
+    public static bool Corrects(UsageRow later, UsageRow earlier) => earlier.Outcome == Outcome.Estimated && later.Outcome != Outcome.Estimated;
 }

@@ -1,9 +1,11 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using Minter.Checking;
+using Minter.Demo;
 using Minter.Init;
 using Minter.Ledger;
 using Minter.Ledger.WorkshopFiles.Values;
+using Minter.Ledgering;
 using Minter.Serving;
 
 namespace Minter.Commands;
@@ -17,9 +19,12 @@ internal static class MinterCommand
     {
         var root = new RootCommand("Hands out LLM keys with hard caps. Exit codes: 0 done, 1 failed, 2 wrong usage.")
         {
+            DemoCommand.Create(terminal),
             InitCommand.Create(terminal),
             CheckCommand.Create(terminal),
             ServeCommand.Create(terminal),
+            AuditCommand.Create(terminal),
+            BackupCommand.Create(terminal),
         };
 
         foreach (var argument in root.Subcommands.SelectMany(command => command.Arguments))

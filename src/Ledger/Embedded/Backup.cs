@@ -1,0 +1,39 @@
+using Minter.Ledger.Sql;
+
+namespace Minter.Ledger.Embedded;
+
+public static class Backup
+{
+    /// <summary>
+    /// Copies the embedded store into one database file, whether or not Minter is serving. The copy is what a restart
+    /// after a crash at that moment would find: requests that were running are in it as estimates.
+    /// </summary>
+    public static async Task WriteAsync(string dataDirectory, string path, TimeProvider time)
+    {
+        using var live = SqliteDatabase.Existing(dataDirectory);
+        var draft = Directory.CreateDirectory($"{Path.GetFullPath(path)}.{Guid.NewGuid():N}");
+        try
+        {
+            // The journal is read first: what leaves it in the meantime has gone into the database.
+            using var journal = new Journal(dataDirectory);
+            var rows = journal.Recover(time.GetUtcNow().ToUnixTimeMilliseconds());
+            var file = Path.Combine(draft.FullName, SqliteDatabase.FileName);
+            await live.CopyToAsync(file);
+            using (var copy = new SqliteDatabase(draft.FullName))
+            {
+                await copy.WriteAsync("usage", db => new Usage.UsageRecorder(copy).RecordAsync(db, rows));
+            }
+
+            if (!OperatingSystem.IsWindows())
+            {
+                File.SetUnixFileMode(file, UnixFileMode.UserRead | UnixFileMode.UserWrite);
+            }
+
+            File.Move(file, path, overwrite: false);
+        }
+        finally
+        {
+            draft.Delete(recursive: true);
+        }
+    }
+}

@@ -1,0 +1,53 @@
+using Minter.Ledger.Holds;
+using Minter.Ledger.Shared;
+using Minter.Ledger.Usage;
+
+namespace Minter.Ledger.Reconciling;
+
+/// <summary>A workshop's balances, holds and waiting usage rows at one instant.</summary>
+internal sealed record RedisSnapshot(bool IsOpen, Dictionary<string, Balance> Balances, List<Hold> Holds, List<UsageRow> WaitingRows)
+{
+    public static async Task<RedisSnapshot> TakeAsync(RedisWorkshop redis)
+    {
+        var together = redis.Db.CreateTransaction();
+        var (state, holds, usage) = (together.HashGetAllAsync(redis.State), together.HashGetAllAsync(redis.Holds), together.StreamRangeAsync(redis.Usage));
+        await RedisLink.Guard(together.ExecuteAsync());
+        var fields = (await state).ToDictionary(field => field.Name.ToString(), field => field.Value);
+        return new(
+            fields.ContainsKey("open"),
+            fields.Where(field => field.Key is "pool" or ['b', ':', ..])
+                .ToDictionary(field => field.Key == "pool" ? UsageTotals.WholeWorkshop : field.Key[2..], field => RedisWorkshop.ReadBalance(field.Value)),
+            [.. (await holds).Select(field => ReadOpenHold(field.Name.ToString(), redis.Slug, field.Value)).OfType<Hold>()],
+            [.. (await usage).Select(redis.ReadRow)]);
+    }
+
+    /// <summary>A workshop that is not open has no balances in force; they are rebuilt before its next call.</summary>
+    public IEnumerable<string> DifferencesFrom(IEnumerable<BalanceRow> computed)
+    {
+        var expected = computed.ToDictionary(row => row.KeyId);
+        var byKey = Holds.ToLookup(hold => hold.KeyId);
+        foreach (var keyId in IsOpen ? expected.Keys.Union(Balances.Keys) : [])
+        {
+            var (balance, row) = (Balances.GetValueOrDefault(keyId), expected.GetValueOrDefault(keyId));
+            var spent = row?.WindowId >= balance.Window ? row.WindowSpentNanos : 0;
+            if (spent != balance.SpentNanos)
+            {
+                yield return $"{Reconciliation.Owner(keyId)}: Redis has {balance.SpentNanos} nano-dollars spent, and the usage rows give {spent}.";
+            }
+
+            var held = keyId == UsageTotals.WholeWorkshop
+                ? Holds.Where(hold => hold.WorkshopWindow == balance.Window).Sum(hold => hold.AmountNanos)
+                : byKey[keyId].Where(hold => hold.KeyWindow == balance.Window).Sum(hold => hold.AmountNanos);
+            if (held != balance.HeldNanos)
+            {
+                yield return $"{Reconciliation.Owner(keyId)}: Redis has {balance.HeldNanos} nano-dollars held, and its open holds give {held}.";
+            }
+        }
+    }
+
+    private static Hold? ReadOpenHold(string id, string slug, byte[]? bytes)
+    {
+        var packed = new Unpacker(bytes);
+        return packed.Number() > 0 ? packed.ReadHold(id, slug) : null;
+    }
+}

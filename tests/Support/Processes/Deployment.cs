@@ -1,0 +1,136 @@
+using System.Text.Json.Nodes;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
+using Minter.Ledger;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Usage;
+
+namespace Minter.Tests.Support;
+
+public sealed record DeploymentSetup(Store Store, string Yaml)
+{
+    public int Nodes { get; init; } = Store == Store.Shared ? 2 : 1;
+
+    public string? Redis { get; init; }
+
+    public string? Postgres { get; init; }
+
+    /// <summary>Another data folder than a fresh temporary one.</summary>
+    public string? DataFolder { get; init; }
+
+    public string MinterDll { get; init; } = TestEnvironment.MinterDll;
+
+    public Dictionary<string, string> Variables { get; init; } = [];
+}
+
+/// <summary>Minter as an organizer runs it: real processes, reached only over HTTP and by their commands.</summary>
+public sealed class Deployment : IAsyncDisposable
+{
+    private readonly ServiceProvider _record;
+
+    private Deployment(TestStorage storage, string dataFolder, ServedNode[] nodes)
+    {
+        (Storage, DataFolder, Nodes) = (storage, dataFolder, nodes);
+        _record = new ServiceCollection().AddLedger(storage.Options with { DataDirectory = dataFolder }).BuildServiceProvider();
+    }
+
+    public TestStorage Storage { get; }
+
+    public string DataFolder { get; }
+
+    public IReadOnlyList<ServedNode> Nodes { get; }
+
+    public Database Database => _record.GetRequiredService<Database>();
+
+    /// <summary>The workshop <c>lab</c>, with the model <c>m</c> at $1 in and $10 out per million tokens.</summary>
+    public static string Yaml(string baseUrl, decimal budget = 2, decimal cap = 100, string modelFields = "") => FormattableString.Invariant($$"""
+        slug: lab
+        name: Agents lab
+        upstream:
+          base_url: {{baseUrl}}
+          budget_usd: {{budget}}
+          rate_limit: {rpm: 100000000, concurrent: 10000}
+          models:
+            - {id: m, price_in_per_mtok: 1, price_out_per_mtok: 10, {{modelFields}}}
+          guardrail: {cap_usd: {{cap}}}
+        """);
+
+    /// <summary>All nodes start at once, on an empty database.</summary>
+    public static async Task<Deployment> StartAsync(DeploymentSetup setup)
+    {
+        var storage = await TestStorage.CreateAsync(setup.Store, setup.Redis, setup.Postgres);
+        Dictionary<string, string> variables = new(setup.Variables)
+        {
+            ["MINTER_ADMIN_KEY"] = TestMinter.AdminKey,
+            ["MINTER_SECRET"] = TestMinter.Secret,
+            ["MINTER_REDIS"] = storage.Redis ?? "",
+            ["MINTER_POSTGRES"] = storage.Postgres ?? "",
+            ["UPSTREAM_API_KEY"] = TestWorkshop.UpstreamKey,
+        };
+        var data = setup.DataFolder ?? Path.Combine(storage.Folder, "data");
+        var deployment = new Deployment(storage, data, [.. Enumerable.Range(0, setup.Nodes).Select(index => new ServedNode(Path.Combine(storage.Folder, $"node-{index}"), data, variables, setup.MinterDll))]);
+        try
+        {
+            await Task.WhenAll(deployment.Nodes.Select(node =>
+            {
+                node.Save(setup.Yaml);
+                return node.StartAsync();
+            }));
+            return deployment;
+        }
+        catch
+        {
+            await deployment.DisposeAsync();
+            throw;
+        }
+    }
+
+    /// <summary>Asks the last node, so that a test can break the first.</summary>
+    public async Task<HttpResponseMessage> AdminAsync(string path, string? json = null)
+    {
+        using var admin = Nodes[^1].Client(TestMinter.AdminKey);
+        return await (json is null ? admin.GetAsync(path) : admin.PostJsonAsync(path, json));
+    }
+
+    /// <summary>Gives the secrets.</summary>
+    public async Task<string[]> MintAsync(int count)
+    {
+        using var admin = Nodes[^1].Client(TestMinter.AdminKey);
+        var secrets = new string[count];
+        await Parallel.ForAsync(0, count, new ParallelOptions { MaxDegreeOfParallelism = 4 }, async (index, _) =>
+        {
+            using var response = await admin.PostJsonAsync("/api/v1/keys", $$"""{"workshop":"lab","name":"key {{index}}"}""");
+            secrets[index] = (string?)(await response.JsonAsync())["key"] ?? throw new InvalidOperationException($"No key was made: {await response.JsonAsync()}");
+        });
+        return secrets;
+    }
+
+    public async Task<string> MintAsync() => (await MintAsync(1))[0];
+
+    public Task<JsonNode> WorkshopAsync() => AdminAsync("/api/v1/workshops/lab").JsonAsync();
+
+    /// <summary>Waits until nothing is held and the record has all that was spent. Gives its rows, oldest first.</summary>
+    public async Task<List<UsageRow>> SettledRowsAsync()
+    {
+        await Eventually.TrueAsync(async () => await WorkshopAsync() is var workshop && (decimal?)workshop["held_usd"] == 0
+            && TestWorkshop.Usd((decimal)workshop["spent_usd"]!) == await Database.ReadAsync(db => db.Set<UsageRow>().SumAsync(row => row.CostNanos)));
+        return await Database.ReadAsync(db => db.Set<UsageRow>().OrderBy(row => row.Id).ToListAsync());
+    }
+
+    public async Task<Ended> AuditAsync()
+    {
+        using var audit = Nodes[^1].Run("audit");
+        return await audit.EndAsync();
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        foreach (var node in Nodes)
+        {
+            node.Dispose();
+        }
+
+        await _record.DisposeAsync();
+        await Storage.DisposeAsync();
+    }
+}
