@@ -54,11 +54,17 @@ async function vercelLoop(chosen, stream) {
 
 async function langchainLoop(stream) {
   const weather = langchainTool(async () => result, { name, description, schema });
-  const chat = new ChatOpenAI({ model, apiKey, streaming: stream, configuration: { baseURL } }).bindTools([weather]);
+  const chat = new ChatOpenAI({ model, apiKey, configuration: { baseURL } }).bindTools([weather]);
   const messages = [new HumanMessage(question)];
-  messages.push(await chat.invoke(messages));
+  // Not `streaming: true`, with which LangChain downloads a tokenizer.
+  const ask = async () => {
+    let whole;
+    for await (const piece of stream ? await chat.stream(messages) : [await chat.invoke(messages)]) whole = whole?.concat(piece) ?? piece;
+    return whole;
+  };
+  messages.push(await ask());
   messages.push(await weather.invoke(messages[1].tool_calls[0]));
-  return (await chat.invoke(messages)).text;
+  return (await ask()).text;
 }
 
 async function agentsLoop(stream) {

@@ -16,7 +16,7 @@ internal static class SimulatedMedia
     public static Task EmbedAsync(SimulatedCall call)
     {
         var input = call.Request["input"] ?? throw new FormatException("`input` is missing.");
-        IEnumerable<JsonNode?> texts = input is JsonArray list && list.FirstOrDefault()?.GetValueKind() != JsonValueKind.Number ? list : [input];
+        JsonNode?[] texts = input is JsonArray list && list.FirstOrDefault()?.GetValueKind() != JsonValueKind.Number ? [.. list] : [input];
         var (dimensions, isBase64) = (Math.Clamp((int?)call.Request["dimensions"] ?? 64, 1, 4096), (string?)call.Request["encoding_format"] == "base64");
         var data = texts.Select((text, index) =>
         {
@@ -24,7 +24,7 @@ internal static class SimulatedMedia
             var vector = Enumerable.Range(0, dimensions).Select(at => (sbyte)hash[at % hash.Length] / 128f).ToArray();
             return new { @object = "embedding", index, embedding = isBase64 ? Convert.ToBase64String(MemoryMarshal.AsBytes(vector.AsSpan())) : (object)vector };
         });
-        return texts.Count() > MaxInputs
+        return texts.Length > MaxInputs
             ? throw new FormatException($"`input` has more than {MaxInputs} texts.")
             : call.SendAsync(new { @object = "list", model = call.Model, data, usage = new { prompt_tokens = call.InputTokens, total_tokens = call.InputTokens } });
     }

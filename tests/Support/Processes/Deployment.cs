@@ -18,6 +18,9 @@ public sealed record DeploymentSetup(Store Store, string Yaml)
     /// <summary>Another data folder than a fresh temporary one.</summary>
     public string? DataFolder { get; init; }
 
+    /// <summary>Runs on the empty storage, before any node starts.</summary>
+    public Func<LedgerOptions, Task> Prepare { get; init; } = _ => Task.CompletedTask;
+
     public string MinterDll { get; init; } = TestEnvironment.MinterDll;
 
     public Dictionary<string, string> Variables { get; init; } = [];
@@ -71,6 +74,7 @@ public sealed class Deployment : IAsyncDisposable
         var deployment = new Deployment(storage, data, [.. Enumerable.Range(0, setup.Nodes).Select(index => new ServedNode(Path.Combine(storage.Folder, $"node-{index}"), data, variables, setup.MinterDll))]);
         try
         {
+            await setup.Prepare(storage.Options with { DataDirectory = data });
             await Task.WhenAll(deployment.Nodes.Select(node =>
             {
                 node.Save(setup.Yaml);

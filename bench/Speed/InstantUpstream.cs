@@ -1,0 +1,49 @@
+namespace Minter.Bench.Speed;
+
+/// <summary>nginx with two fixed answers: a plain one under <c>/v1</c>, and on a second port a stream.</summary>
+internal sealed class InstantUpstream : IDisposable
+{
+    /// <summary>250 tokens in and 20 out, at the prices of the deployment's model.</summary>
+    public const long CallNanos = 450_000;
+
+    private const string Head = "\"id\":\"chatcmpl-1\",\"created\":1,\"model\":\"m\"";
+    private const string Usage = "\"usage\":{\"prompt_tokens\":250,\"completion_tokens\":20,\"total_tokens\":270}";
+
+    private readonly string _folder = Directory.CreateTempSubdirectory("minter-nginx-").FullName;
+    private readonly (int Plain, int Stream) _ports = (Loopback.FreePort(), Loopback.FreePort());
+    private readonly RunningProgram _nginx;
+
+    public InstantUpstream()
+    {
+        const string Plain = $$"""{{{Head}},"object":"chat.completion","choices":[{"index":0,"message":{"role":"assistant","content":"Hello from the instant upstream."},"finish_reason":"stop"}],{{Usage}}}""";
+        const string Stream = $$"""data: {{{Head}},"object":"chat.completion.chunk","choices":[{"index":0,"delta":{"content":"Hello"},"finish_reason":"stop"}]}\n\ndata: {{{Head}},"choices":[],{{Usage}}}\n\ndata: [DONE]\n\n""";
+        File.WriteAllText(Path.Combine(_folder, "nginx.conf"), $$"""
+            daemon off; master_process off; pid nginx.pid; error_log stderr;
+            events { worker_connections 4096; }
+            http {
+              access_log off; keepalive_requests 100000000; keepalive_timeout 3600;
+              client_body_temp_path temp; proxy_temp_path temp; fastcgi_temp_path temp; uwsgi_temp_path temp; scgi_temp_path temp;
+              server { listen 127.0.0.1:{{_ports.Plain}}; default_type application/json; return 200 '{{Plain}}'; }
+              server { listen 127.0.0.1:{{_ports.Stream}}; default_type text/event-stream; return 200 '{{Stream}}'; }
+            }
+            """);
+        _nginx = new(_folder, [], "nginx", "-p", _folder, "-c", "nginx.conf");
+    }
+
+    public string PlainOrigin => $"http://127.0.0.1:{_ports.Plain}";
+
+    public string StreamOrigin => $"http://127.0.0.1:{_ports.Stream}";
+
+    /// <summary>A chat request of exactly this many bytes.</summary>
+    public static string Request(int bytes, bool isStream = false)
+    {
+        var frame = $$"""{"model":"m","max_tokens":256,"stream":{{(isStream ? "true" : "false")}},"messages":[{"role":"system","content":"You are terse."},{"role":"user","content":"@"}]}""";
+        return frame.Replace("@", string.Concat(Enumerable.Repeat("Say hello. ", (bytes / 11) + 1))[..(bytes - frame.Length + 1)], StringComparison.Ordinal);
+    }
+
+    public void Dispose()
+    {
+        _nginx.Dispose();
+        Directory.Delete(_folder, recursive: true);
+    }
+}

@@ -1,0 +1,24 @@
+namespace Minter.Bench.Speed;
+
+internal sealed record Plan(string MinterDll, int Rounds, int Seconds);
+
+internal static class Figures
+{
+    public static double Median(this IEnumerable<double> values) => values.Order().ToList() is var sorted ? (sorted[(sorted.Count - 1) / 2] + sorted[sorted.Count / 2]) / 2 : 0;
+
+    public static void Head(params string[] columns)
+    {
+        Console.WriteLine();
+        Row(columns);
+        Row([.. columns.Select((_, index) => index == 0 ? "---" : "--:")]);
+    }
+
+    public static void Row(params string[] cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |");
+
+    public static double ResidentMegabytes(this RunningProgram program) => Megabytes(program, "VmRSS:");
+
+    public static double PeakMegabytes(this RunningProgram program) => Megabytes(program, "VmHWM:");
+
+    private static double Megabytes(RunningProgram program, string figure) => double.Parse(
+        File.ReadLines($"/proc/{program.Id}/status").Single(line => line.StartsWith(figure, StringComparison.Ordinal))[figure.Length..^2], System.Globalization.CultureInfo.InvariantCulture) / 1024;
+}

@@ -1,0 +1,123 @@
+using System.Diagnostics;
+using System.Text;
+using HdrHistogram;
+using static Minter.Bench.Speed.Figures;
+
+namespace Minter.Bench.Speed;
+
+/// <summary>Targets take turns within each round, so that a slow spell of the machine falls on all alike.</summary>
+internal static class Throughput
+{
+    private const int Connections = 32;
+    private const int WarmUpSeconds = 12;
+
+    public static async Task RunAsync(Plan plan)
+    {
+        using var upstream = new InstantUpstream();
+        var firstToken = await FirstTokenAsync(plan, upstream.StreamOrigin);
+        await using var targets = new Targets();
+        await StartAllAsync(targets, plan, upstream.PlainOrigin);
+        var rates = await RatesAsync(plan, targets);
+        var latencies = await RoundsAsync(plan, targets, async target => (await target.LoadAsync(connections: 1, seconds: 2)).MedianMilliseconds);
+
+        Head("", "Requests a second", "Range", "× YARP", "× Portkey", "Added latency", "Added time to first token", "Ledger");
+        foreach (var (index, target) in targets.Index())
+        {
+            var rate = rates[index].Median();
+            Row(
+                target.Name,
+                $"{rate:N0}",
+                $"{rates[index].Min():N0} to {rates[index].Max():N0}",
+                $"{rate / rates[1].Median():F2}",
+                $"{rate / rates[2].Median():F1}",
+                $"{latencies[index].Median() - latencies[0].Median():F2} ms",
+                $"{firstToken[index].Median() - firstToken[0].Median():F2} ms",
+                await target.CheckLedgerAsync());
+        }
+    }
+
+    public static async Task RunScaleAsync(Plan plan)
+    {
+        using var upstream = new InstantUpstream();
+        (int Keys, int Rows)[] sizes = [(300, 0), (30_000, 0), (300, 1_000_000)];
+        Head("", "Keys", "Rows at the start", "Requests a second", "Range", "× the first", "Ledger");
+        foreach (var store in Enum.GetValues<Store>())
+        {
+            await using var targets = new Targets();
+            foreach (var (keys, rows) in sizes)
+            {
+                targets.Add(await Target.MinterAsync(plan, store, upstream.PlainOrigin, keys, rows));
+            }
+
+            var rates = await RatesAsync(plan, targets);
+            foreach (var (index, target) in targets.Index())
+            {
+                Row(
+                    target.Name,
+                    $"{sizes[index].Keys:N0}",
+                    $"{sizes[index].Rows:N0}",
+                    $"{rates[index].Median():N0}",
+                    $"{rates[index].Min():N0} to {rates[index].Max():N0}",
+                    $"{rates[index].Median() / rates[0].Median():F2}",
+                    await target.CheckLedgerAsync());
+            }
+        }
+    }
+
+    private static async Task StartAllAsync(Targets targets, Plan plan, string upstream)
+    {
+        targets.Add(Target.Direct(upstream));
+        targets.Add(await Target.YarpAsync(upstream));
+        targets.Add(await Target.PortkeyAsync(upstream));
+        targets.Add(await Target.MinterAsync(plan, Store.Embedded, upstream));
+        targets.Add(await Target.MinterAsync(plan, Store.Shared, upstream));
+    }
+
+    private static async Task<List<double>[]> RatesAsync(Plan plan, Targets targets)
+    {
+        await RoundsAsync(plan with { Rounds = 1 }, targets, async target => (await target.LoadAsync(Connections, WarmUpSeconds)).PerSecond);
+        return await RoundsAsync(plan, targets, async target => (await target.LoadAsync(Connections, plan.Seconds)).PerSecond);
+    }
+
+    private static async Task<List<double>[]> RoundsAsync(Plan plan, Targets targets, Func<Target, Task<double>> measure)
+    {
+        var results = targets.Select(_ => new List<double>()).ToArray();
+        for (var round = 0; round < plan.Rounds; round++)
+        {
+            foreach (var (index, target) in targets.Index())
+            {
+                results[index].Add(await measure(target));
+            }
+        }
+
+        return results;
+    }
+
+    private static async Task<List<double>[]> FirstTokenAsync(Plan plan, string upstream)
+    {
+        await using var targets = new Targets();
+        await StartAllAsync(targets, plan, upstream);
+        using var client = Http.Client(upstream);
+        var (body, first) = (Encoding.UTF8.GetBytes(InstantUpstream.Request(1024, isStream: true)), new byte[1]);
+        async Task<double> MeasureAsync(Target target, int seconds)
+        {
+            var (microseconds, round) = (new LongHistogram(60_000_000, 3), Stopwatch.StartNew());
+            for (var key = 0; round.Elapsed.TotalSeconds < seconds; key++)
+            {
+                var startedAt = Stopwatch.GetTimestamp();
+                using var response = await target.SendAsync(client, key, body);
+                var stream = await response.Content.ReadAsStreamAsync();
+                await stream.ReadExactlyAsync(first);
+                microseconds.RecordValue((long)Stopwatch.GetElapsedTime(startedAt).TotalMicroseconds);
+                await stream.CopyToAsync(Stream.Null);
+            }
+
+            return microseconds.GetValueAtPercentile(50) / 1000.0;
+        }
+
+        await RoundsAsync(plan with { Rounds = 1 }, targets, target => MeasureAsync(target, seconds: 6));
+        var medians = await RoundsAsync(plan, targets, target => MeasureAsync(target, seconds: 1));
+        await Task.WhenAll(targets.Select(target => target.CheckLedgerAsync()));
+        return medians;
+    }
+}
