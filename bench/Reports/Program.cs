@@ -1,0 +1,82 @@
+using System.Diagnostics;
+using System.Net.Http.Json;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+using Minter.Bench.Reports;
+using Minter.Ledger.Sql;
+using Minter.Tests.Support;
+
+const int Warmups = 3;
+const int Samples = 20;
+const double TargetMilliseconds = 200;
+
+var slowest = 0.0;
+foreach (var store in args.Length == 0 ? Enum.GetValues<Store>() : Array.ConvertAll(args, name => Enum.Parse<Store>(name, ignoreCase: true)))
+{
+    await using var minter = await TestMinter.StartAsync(store);
+
+    // The workshop is seeded before it is served, so that after the restart each store builds its balances from the record.
+    var team = minter.Workshop with
+    {
+        Slug = "team",
+        BudgetNanos = TestWorkshop.Usd(50),
+        CapNanos = TestWorkshop.Usd(100_000),
+        Models = [TestWorkshop.M, TestWorkshop.Model("n", 3, 15), TestWorkshop.Model("o", 0.1m, 0.4m)],
+    };
+    var one = await Seed.WriteAsync(minter.Get<Database>(), team, minter.Clock.GetUtcNow());
+    minter.Catalog.Replace([team]);
+    await minter.RestartAsync();
+
+    using var admin = minter.Client(TestMinter.AdminKey);
+    using var holder = minter.Client(one.Secret);
+    await SignInAsync(admin);
+    await CheckSeedAsync(admin);
+    Console.WriteLine($"\n{store} store, {Seed.Keys:N0} keys, {Seed.Requests:N0} requests, {Environment.ProcessorCount} cores. Milliseconds over {Samples} requests.\n");
+    Console.WriteLine("| Request | First | Median | Slowest |\n|---|--:|--:|--:|");
+    string[] paths =
+    [
+        "/api/v1/keys", $"/api/v1/keys?cursor={one.Key.Id}", "/api/v1/keys?limit=1000", "/api/v1/keys?search=member+17", "/api/v1/workshops/team",
+        "/api/v1/usage", "/api/v1/usage?group_by=key,model&period=last_7_days", "/api/v1/usage?group_by=model,day", $"/api/v1/usage?key_id={one.Key.Id}", "/v1/key/usage", "/api/v1/requests",
+        "/admin/w/team", "/admin/w/team?sort=-spent", "/admin/w/team?q=member+17", "/admin/w/team/usage", $"/admin/w/team/keys/{one.Key.Id}",
+    ];
+    foreach (var path in paths)
+    {
+        var times = await TimeAsync(path.StartsWith("/v1", StringComparison.Ordinal) ? holder : admin, path);
+        var warm = times.Skip(Warmups).Order().ToList();
+        slowest = Math.Max(slowest, warm[Samples / 2]);
+        Console.WriteLine($"| `{path.Replace(one.Key.Id, "ID", StringComparison.Ordinal)}` | {times[0]:0} | {warm[Samples / 2]:0} | {warm[^1]:0} |");
+    }
+}
+
+Console.WriteLine($"\nThe highest median is {slowest:0} ms, and the target is under {TargetMilliseconds} ms.");
+return slowest < TargetMilliseconds ? 0 : 1;
+
+static async Task<List<double>> TimeAsync(HttpClient client, string path)
+{
+    List<double> times = [];
+    while (times.Count < Warmups + Samples)
+    {
+        var started = Stopwatch.GetTimestamp();
+        await client.GetByteArrayAsync(path);
+        times.Add(Stopwatch.GetElapsedTime(started).TotalMilliseconds);
+    }
+
+    return times;
+}
+
+static async Task SignInAsync(HttpClient client)
+{
+    var token = Regex.Match(await client.GetStringAsync("/admin/sign-in"), "name=\"form_token\" value=\"([^\"]+)\"").Groups[1].Value;
+    await client.PostAsync("/admin/sign-in", new FormUrlEncodedContent([new("form_token", token), new("key", TestMinter.AdminKey)]));
+}
+
+// A quick answer counts only if it is the right one.
+static async Task CheckSeedAsync(HttpClient admin)
+{
+    var usage = (await admin.GetFromJsonAsync<JsonNode>("/api/v1/usage"))!["totals"]!["all_time"]!;
+    var workshop = (await admin.GetFromJsonAsync<JsonNode>("/api/v1/workshops/team"))!;
+    if ((int)usage["requests"]! != Seed.Requests || (int)workshop["keys_issued"]! != Seed.Keys || (decimal)workshop["spent_usd"]! != (decimal)usage["cost_usd"]!)
+    {
+        throw new InvalidOperationException($"The reports do not show what was seeded: {usage.ToJsonString()} {workshop.ToJsonString()}");
+    }
+}
