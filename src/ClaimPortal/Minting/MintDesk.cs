@@ -9,13 +9,9 @@ internal sealed class MintDesk(MintWorker worker, MintReports reports, MintSched
 {
     private static readonly MintStep[] Repairs = [MintStep.Strays, MintStep.Changes, MintStep.Guardrail, MintStep.Creation, MintStep.Binding];
 
-    /// <summary>Null for a key that the provider does not make.</summary>
-    public async Task<MintStanding?> WaitForKeyAsync(Workshop workshop, string keyId, TimeSpan? patience = null)
-    {
-        await WaitAsync(workshop, patience, async () => await reports.StandingAsync(workshop, keyId) is not { IsReady: false, Minted.Stage: not MintStage.Removed } standing
-            || (standing.Minted.Stage == MintStage.Queued && await DelayOfAsync(workshop, standing) is not null));
-        return await reports.StandingAsync(workshop, keyId);
-    }
+    public Task WaitForKeyAsync(Workshop workshop, string keyId, TimeSpan? patience = null) => WaitAsync(workshop, patience, async () =>
+        await reports.StandingAsync(workshop, keyId) is not { IsReady: false, Minted.Stage: not MintStage.Removed } standing
+        || (standing.Minted.Stage == MintStage.Queued && await DelayOfAsync(workshop, standing) is not null));
 
     public Task WaitForChangeAsync(Workshop workshop, string keyId) => WaitAsync(workshop, null, async () =>
         await reports.StandingAsync(workshop, keyId) is not { HasUnsentChange: true } standing

@@ -65,7 +65,7 @@ internal sealed partial class MintRunner(
                 return true;
             }
 
-            if (rows[(int)step.Kind] is { Problem: not null } row && time.GetUtcNow() - row.RetryAt > StaleAfter)
+            if (rows[(int)step.Kind] is { Problem: not null } row && time.GetUtcNow() - row.RetryAt >= (row.IsAskedFor ? TimeSpan.Zero : StaleAfter))
             {
                 // The work that failed has gone away, as when its key was revoked.
                 await schedule.ClearProblemAsync(workshop, step.Kind);

@@ -31,6 +31,7 @@ internal static class MintingSetup
         .AddSingleton<MintRunner>()
         .AddSingleton<MintDesk>()
         .AddSingleton<MintingPages>()
+        .AddSingleton<MintedKeyPages>()
         .AddSingleton<MintWorker>()
         .AddHostedService(provider => provider.GetRequiredService<MintWorker>());
 }

@@ -1,3 +1,4 @@
+using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
 using Minter.Tests.Api.Minting.Fakes;
@@ -65,6 +66,23 @@ public sealed class CapTests
         rig.Minter.Clock.Set(Labs.At("2027-05-01T00:00:00Z"));
         await rig.Minter.CreateAsync();
         (await rig.Minter.TryCreateAsync()).Expect(409, OverCap);
+    }
+
+    [Fact]
+    public async Task Venice_is_not_asked_for_more_than_500_keys()
+    {
+        await using var rig = await MintRig.StartAsync("venice", workshop: workshop => workshop with { CapNanos = TestWorkshop.Usd(2000) });
+        await rig.Minter.Get<KeyBook>().ChangeAsync(rig.Minter.Workshop, async keys =>
+        {
+            for (var seat = 0; seat < 500; seat++)
+            {
+                await keys.TryIssueAsync("seat");
+            }
+
+            await keys.ReserveAsync(rig.Minter.Workshop);
+            return true;
+        });
+        (await rig.Minter.TryCreateAsync()).Expect(409, "workshop_full");
     }
 
     [Fact]

@@ -20,7 +20,8 @@ internal sealed class KeyHandover(MintDesk desk, MintReports reports, HandoverBo
             return (issued.Secret, default);
         }
 
-        var standing = await desk.WaitForKeyAsync(workshop, id) ?? throw RepeatableCreation.Conflict($"made {id} before the workshop minted at this provider.");
+        await desk.WaitForKeyAsync(workshop, id);
+        var standing = await reports.StandingAsync(workshop, id) ?? throw RepeatableCreation.Conflict($"made {id} before the workshop minted at this provider.");
         if (standing.Minted.Stage != MintStage.Live)
         {
             var delay = await desk.DelayOfAsync(workshop, standing) ?? new(false, $"{workshop.Upstream.Preset.Title} is slow to make keys.", TimeSpan.FromSeconds(5));

@@ -1,0 +1,37 @@
+using Microsoft.AspNetCore.Http;
+using Minter.ClaimPortal.Pages;
+using Minter.Ledger.Keys;
+using Minter.Ledger.Minting;
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Minting;
+
+/// <param name="Wait">Known only under a rate limit.</param>
+public sealed record QueueView(Workshop Workshop, int Place, TimeSpan? Wait, bool IsFailing);
+
+/// <summary>What an attendee sees in the place of the key page while the provider has no key for them.</summary>
+internal sealed class MintedKeyPages(MintDesk desk, TimeProvider time)
+{
+    /// <summary>Long enough for a provider that is not busy, so that most people never see the queue.</summary>
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+
+    public Task WaitBrieflyAsync(Workshop workshop, string keyId) => desk.WaitForKeyAsync(workshop, keyId, Patience);
+
+    /// <summary>Null where the key page can be shown.</summary>
+    public async Task<IResult?> InsteadOfKeyAsync(Workshop workshop, KeyRow key, MintStanding? standing)
+    {
+        if (workshop.Upstream.Mode != WorkshopMode.Mint || standing is { IsReady: true } || key.RevokedAt is not null)
+        {
+            return null;
+        }
+
+        if (standing is null || key.ExpiresAt <= time.GetUtcNow())
+        {
+            var reason = standing is null ? "The workshop has changed how it hands out keys since you claimed yours." : "The workshop ended before the provider had made it.";
+            return Page.Message(StatusCodes.Status410Gone, "Your key is not available", $"{reason} Ask the organizer for another.");
+        }
+
+        var delay = standing.Place is null ? null : await desk.DelayOfAsync(workshop, standing);
+        return Page.Show<QueuePage, QueueView>(new(workshop, standing.Place ?? 1, delay?.Wait, delay is { IsRateLimit: false }));
+    }
+}
