@@ -1,4 +1,6 @@
 using System.Net;
+using Microsoft.Extensions.DependencyInjection;
+using Minter.ClaimPortal;
 using Minter.Ledger.Money;
 using Minter.Tests.Portal.Harness;
 
@@ -54,6 +56,23 @@ public sealed class StateTests
         }
 
         Assert.Equal(0, await minter.KeyCountAsync());
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task Only_the_demo_says_that_its_provider_is_simulated(bool isDemo)
+    {
+        var options = new PortalOptions { IsDemo = isDemo, Secret = TestMinter.Secret, AdminKeyHash = "", ReadVariable = _ => null };
+        await using var minter = await TestMinter.StartAsync(new TestSetup { Configure = host => host.Services.AddSingleton(options) });
+        using var visitor = minter.Visit();
+        var form = await visitor.OpenAsync($"{Room.ClaimPage}?code={await minter.RoomCodeAsync()}");
+
+        var key = await visitor.PressAsync(form, "Get my key", ("email", "a@example.org"));
+
+        Assert.NotNull(key.Key);
+        Assert.All([form, key], page => Assert.Equal(isDemo, page.Text.Contains("the provider is simulated", StringComparison.Ordinal)));
+        Assert.Equal(isDemo, key.All(".pills button").Contains("Anthropic Python"));
     }
 
     [Fact]
