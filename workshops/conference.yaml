@@ -17,7 +17,6 @@ welcome_message: |
 
 openrouter:                                  # the key is in OPENROUTER_API_KEY
   budget_usd: 2
-  key_label_prefix: agents-lab
   expires_buffer_minutes: 30
   models:
     - id: openai/gpt-5-mini
