@@ -23,7 +23,8 @@ public sealed class AppearanceTests : BrowserTest
 
         await CheckAsync(page, "home", "/");
         await CheckAsync(page, "not-open", "/w/evals");
-        await CheckAsync(page, "not-found", "/nothing");
+        await page.GotoAsync("/nothing");
+        await CheckAsync(page, "not-found");
         await CheckAsync(page, "use-link", "/link");
         await CheckAsync(page, "sign-in", "/admin");
         await SignInAsync(page, Room.Dashboard);
@@ -53,6 +54,27 @@ public sealed class AppearanceTests : BrowserTest
         await Expect(page.GetByText("The key is disabled.")).ToBeVisibleAsync();
         await CheckAsync(page, "attendee");
         await CheckAsync(page, "audit", $"{Room.Dashboard}/audit");
+
+        Assert.True(_violations.Count == 0, string.Join('\n', _violations));
+    }
+
+    [Fact]
+    public async Task The_pages_with_sign_in_providers_and_those_for_managing_keys_pass_too()
+    {
+        await using var minter = await TestMinter.StartAsync(new TestSetup
+        {
+            Variables = new() { ["MINTER_GITHUB_CLIENT_ID"] = "id", ["MINTER_GITHUB_CLIENT_SECRET"] = "secret", ["MINTER_ADMINS"] = "organizer@example.org" },
+        });
+        var (page, key) = (await Chromium.OpenAsync(minter.Url), await minter.IssueKeyAsync());
+        await minter.CallAsync(key.Secret);
+
+        await CheckAsync(page, "claim-provider", Room.ClaimPage);
+        await CheckAsync(page, "sign-in-provider", "/admin");
+        await SignInAsync(page, "/admin/admin-keys");
+        await CheckAsync(page, "admin-keys");
+        await CheckAsync(page, "usage", $"{Room.Dashboard}/usage");
+        await CheckAsync(page, "edit-key", $"{Room.Dashboard}/keys/{key.Key.Id}");
+        await CheckAsync(page, "new-key", $"{Room.Dashboard}/keys/new");
 
         Assert.True(_violations.Count == 0, string.Join('\n', _violations));
     }
@@ -90,7 +112,8 @@ public sealed class AppearanceTests : BrowserTest
 
     private async Task CheckAsync(IPage page, string name, string? path = null)
     {
-        await (path is null ? page.WaitForLoadStateAsync() : page.GotoAsync(path));
+        Assert.True(path is null || await page.GotoAsync(path) is { Ok: true }, $"{path} did not open.");
+        await page.WaitForLoadStateAsync();
         foreach (var (width, height) in new[] { (360, 740), (1280, 720) })
         {
             await page.SetViewportSizeAsync(width, height);
