@@ -3,6 +3,7 @@ using Minter.ClaimPortal.Pages;
 using Minter.ClaimPortal.Secrets;
 using Minter.ClaimPortal.SignIn;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Minting;
 using Minter.Ledger.People;
 using Minter.Ledger.Workshops;
 
@@ -27,9 +28,19 @@ internal sealed class ClaimDesk(KeyBook book, ClaimGate gate, KeyVault vault)
 {
     public async Task<ClaimOutcome> ClaimAsync(Workshop workshop, Person person, bool optsIn, Browser browser)
     {
-        // Places are counted again inside the transaction.
-        var isOpen = (await gate.ReadAsync(workshop)).State == ClaimState.Open;
-        return await book.ChangeAsync(workshop, async keys =>
+        try
+        {
+            // Places, and in mint mode the cap, are counted again inside the transaction.
+            return await ClaimAsync(workshop, person, optsIn, browser, (await gate.ReadAsync(workshop)).State == ClaimState.Open);
+        }
+        catch (MintRefusedException)
+        {
+            return ClaimOutcome.NotOpen;
+        }
+    }
+
+    private Task<ClaimOutcome> ClaimAsync(Workshop workshop, Person person, bool optsIn, Browser browser, bool isOpen) =>
+        book.ChangeAsync(workshop, async keys =>
         {
             var shown = await browser.FindAttendeeAsync(keys.Db, workshop.Slug);
             if (shown is not null && !person.IsVerified)
@@ -52,7 +63,7 @@ internal sealed class ClaimDesk(KeyBook book, ClaimGate gate, KeyVault vault)
 
             if (attendee is { Provider: Attendee.RoomCode } && attendee != shown)
             {
-                await TakeBackAsync(keys, attendee, person);
+                await TakeBackAsync(keys, workshop, attendee, person);
             }
 
             if ((attendee ?? await IssueAsync(keys, workshop, person)) is not { } holder)
@@ -66,7 +77,6 @@ internal sealed class ClaimDesk(KeyBook book, ClaimGate gate, KeyVault vault)
             await browser.TieAsync(keys.Db, holder);
             return ClaimOutcome.Holds;
         });
-    }
 
     private static string KeyName(Person person) => person.Name ?? Wording.Line(person.Email.Text.Split('@')[0], Person.MaxNameLength);
 
@@ -87,16 +97,22 @@ internal sealed class ClaimDesk(KeyBook book, ClaimGate gate, KeyVault vault)
 
         var attendee = new Attendee { KeyId = issued.Key.Id, Workshop = workshop.Slug, Identity = person.Email.Normalized, Provider = person.Provider, FirstSeenAt = keys.Now };
         vault.Seal(attendee, issued.Secret);
+        await keys.ReserveAsync(workshop);
         return keys.Db.Add(attendee).Entity;
     }
 
     /// <summary>The owner of an email has signed in, and anyone may have typed it before: nothing of that claim is trusted.</summary>
-    private async Task TakeBackAsync(KeyTransaction keys, Attendee attendee, Person owner)
+    private async Task TakeBackAsync(KeyTransaction keys, Workshop workshop, Attendee attendee, Person owner)
     {
         await Browser.UntieAllAsync(keys.Db, attendee);
         (attendee.Name, attendee.OptedInAt, attendee.LinkHash) = (null, null, null);
         var key = (await keys.FindAsync(attendee.KeyId))!;
         key.Name = KeyName(owner);
-        vault.Seal(attendee, keys.Rotate(key).Secret);
+
+        // No provider can give a minted key a new secret.
+        if (workshop.Upstream.Mode == WorkshopMode.Gateway)
+        {
+            vault.Seal(attendee, keys.Rotate(key).Secret);
+        }
     }
 }

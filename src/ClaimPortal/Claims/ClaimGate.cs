@@ -1,5 +1,5 @@
-using Minter.Ledger;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Minting;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Claims;
@@ -23,7 +23,7 @@ public sealed record ClaimStanding(Workshop Workshop, ClaimState State, int Keys
 }
 
 /// <summary>Works a workshop's state out from the clock and the ledger, each time it is asked.</summary>
-internal sealed class ClaimGate(ILedger ledger, KeyBook keys, TimeProvider time)
+internal sealed class ClaimGate(Standings standings, MintReports minting, KeyBook keys, TimeProvider time)
 {
     /// <summary>The gateway lowers an output limit no further.</summary>
     private const int ShortestAnswerTokens = 16;
@@ -37,13 +37,14 @@ internal sealed class ClaimGate(ILedger ledger, KeyBook keys, TimeProvider time)
 
     public async Task<ClaimStanding> ReadAsync(Workshop workshop)
     {
-        var (pool, issued, now) = (await ledger.ReadWorkshopAsync(workshop), await keys.CountIssuedAsync(workshop.Slug), time.GetUtcNow());
+        var (pool, issued, now) = (await standings.OfWorkshopAsync(workshop), await keys.CountIssuedAsync(workshop.Slug), time.GetUtcNow());
         var state = now >= ClosesAt(workshop) ? ClaimState.Closed
             : pool.Paused ? ClaimState.Paused
             : now < workshop.ClaimsOpenAt ? ClaimState.NotYetOpen
             : IsSpent(workshop, pool.CapNanos - pool.SpentNanos) ? ClaimState.BudgetSpent
             : issued >= workshop.MaxKeys ? ClaimState.Full
-            : ClaimState.Open;
+            : await minting.CoversAClaimAsync(workshop) ? ClaimState.Open
+            : ClaimState.BudgetSpent;
         return new(workshop, state, issued, pool);
     }
 }

@@ -3,8 +3,8 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Holders;
 using Minter.ClaimPortal.Pages;
-using Minter.Ledger;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Minting;
 using Minter.Ledger.People;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
@@ -31,23 +31,31 @@ public sealed record TableQuery(string Search, string Sort, int Page)
 }
 
 /// <param name="SpentNanos">Over all periods.</param>
-public sealed record AttendeeRow(KeyStatus Status, KeyCondition Condition, Attendee? Attendee, long Requests, long SpentNanos);
+public sealed record AttendeeRow(KeyStatus Status, KeyCondition Condition, Attendee? Attendee, long Requests, long SpentNanos, MintedKey? Minted);
 
 public sealed record AttendeePage(TableQuery Query, int Matches, int Pages, IReadOnlyList<AttendeeRow> Rows);
 
 /// <summary>One page of a workshop's keys with their holders. The database searches, sorts and pages.</summary>
-internal sealed class AttendeeTable(Database database, ILedger ledger, TimeProvider time)
+internal sealed class AttendeeTable(Database database, Standings standings, TimeProvider time)
 {
     public const int PageSize = 25;
 
-    public static IQueryable<Joined> Join(LedgerDb db, Workshop workshop) =>
-        from key in db.Set<KeyRow>()
-        where key.Workshop == workshop.Slug
-        join attendee in db.Set<Attendee>() on key.Id equals attendee.KeyId into attendees
-        from attendee in attendees.DefaultIfEmpty()
-        join balance in db.Set<BalanceRow>() on new { key.Workshop, KeyId = key.Id } equals new { balance.Workshop, balance.KeyId } into balances
-        from balance in balances.DefaultIfEmpty()
-        select new Joined { Key = key, Attendee = attendee, Totals = balance };
+    public static IQueryable<Joined> Join(LedgerDb db, Workshop workshop)
+    {
+        var rows =
+            from key in db.Set<KeyRow>()
+            where key.Workshop == workshop.Slug
+            join attendee in db.Set<Attendee>() on key.Id equals attendee.KeyId into attendees
+            from attendee in attendees.DefaultIfEmpty()
+            join balance in db.Set<BalanceRow>() on new { key.Workshop, KeyId = key.Id } equals new { balance.Workshop, balance.KeyId } into balances
+            from balance in balances.DefaultIfEmpty()
+            select new Joined { Key = key, Attendee = attendee, Totals = balance, SpentNanos = (long?)balance.CostNanos ?? 0 };
+        return workshop.Upstream.Mode == WorkshopMode.Gateway ? rows : rows.LeftJoin(
+            db.Set<MintedKey>(),
+            row => row.Key.Id,
+            minted => minted.KeyId,
+            (row, minted) => new Joined { Key = row.Key, Attendee = row.Attendee, Totals = row.Totals, Minted = minted, SpentNanos = (long?)minted!.TotalNanos ?? 0 });
+    }
 
     public async Task<AttendeePage> ReadAsync(Workshop workshop, TableQuery query)
     {
@@ -63,8 +71,8 @@ internal sealed class AttendeeTable(Database database, ILedger ledger, TimeProvi
             var found = await Join(db, workshop).Where(row => ids.Contains(row.Key.Id)).ToListAsync();
             return (matches, pages, page, found.OrderBy(row => ids.IndexOf(row.Key.Id)).ToList());
         });
-        var (statuses, now) = (await ledger.ReadKeysAsync(workshop, found.ConvertAll(row => row.Key)), time.GetUtcNow());
-        var shown = found.Zip(statuses, (row, status) => new AttendeeRow(status, status.Condition(workshop, now), row.Attendee, row.Totals?.Requests ?? 0, row.Totals?.CostNanos ?? 0));
+        var (statuses, now) = (await standings.OfKeysAsync(workshop, found.ConvertAll(row => row.Key)), time.GetUtcNow());
+        var shown = found.Zip(statuses, (row, status) => new AttendeeRow(status, status.Condition(workshop, now), row.Attendee, row.Totals?.Requests ?? 0, row.SpentNanos, row.Minted));
         return new(query with { Page = page }, matches, pages, [.. shown]);
     }
 
@@ -93,7 +101,7 @@ internal sealed class AttendeeTable(Database database, ILedger ledger, TimeProvi
             "name" => By(row => row.Key.Name.ToLower()),
             "used" => By(row => (DateTimeOffset?)row.Totals!.LastHeldAt ?? DateTimeOffset.UnixEpoch),
             "requests" => By(row => (long?)row.Totals!.Requests ?? 0),
-            "spent" => By(row => (long?)row.Totals!.CostNanos ?? 0),
+            "spent" => By(row => row.SpentNanos),
             _ => By(row => row.Key.Id),
         };
     }
@@ -105,5 +113,10 @@ internal sealed class AttendeeTable(Database database, ILedger ledger, TimeProvi
         public Attendee? Attendee { get; init; }
 
         public BalanceRow? Totals { get; init; }
+
+        public MintedKey? Minted { get; init; }
+
+        /// <summary>Over all periods, by the ledger or in mint mode by the provider.</summary>
+        public long SpentNanos { get; init; }
     }
 }

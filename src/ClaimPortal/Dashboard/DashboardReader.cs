@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Claims;
 using Minter.Ledger;
+using Minter.Ledger.Minting;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
@@ -20,7 +21,8 @@ public sealed record DashboardView(
     IReadOnlyList<ModelSpend> Models,
     IReadOnlyList<UsageRow> Irregular,
     IReadOnlyList<RefusalCount> Refusals,
-    AttendeePage Attendees)
+    AttendeePage Attendees,
+    MintOverview? Minting)
 {
     public Workshop Workshop => Standing.Workshop;
 }
@@ -29,7 +31,7 @@ public sealed record OverviewView(IReadOnlyList<string> Warnings, IReadOnlyList<
 
 /// <summary>Reads the tables of totals and never scans the usage rows, so its cost does not grow with them.</summary>
 internal sealed class DashboardReader(
-    ILedger ledger, Database database, WorkshopCatalog catalog, ClaimGate gate, RefusalLog refusals, AttendeeTable table, Warnings warnings, TimeProvider time)
+    ILedger ledger, Database database, WorkshopCatalog catalog, ClaimGate gate, RefusalLog refusals, AttendeeTable table, Warnings warnings, MintReports minting, TimeProvider time)
 {
     private const int LatestOfEachOutcome = 4;
 
@@ -51,7 +53,15 @@ internal sealed class DashboardReader(
         var (history, models, irregular) = await database.ReadAsync(async db =>
             (await SpendHistory.ReadAsync(db, workshop, now), await ByModelAsync(db, workshop, standing.Pool.Window), await IrregularAsync(db, workshop)));
         return new(
-            standing, now, await warnings.OfWorkshopAsync(workshop), history, models, irregular, await refusals.CountsAsync(workshop.Slug), await table.ReadAsync(workshop, query));
+            standing,
+            now,
+            await warnings.OfWorkshopAsync(workshop),
+            history,
+            models,
+            irregular,
+            await refusals.CountsAsync(workshop.Slug),
+            await table.ReadAsync(workshop, query),
+            await minting.OverviewAsync(workshop));
     }
 
     private static async Task<List<ModelSpend>> ByModelAsync(LedgerDb db, Workshop workshop, long window)

@@ -48,7 +48,7 @@ internal sealed class Warnings(WorkshopCatalog catalog, ILedger ledger, SignInSe
             && db.Set<KeyRow>().Any(key => key.Id == attendee.KeyId && key.RevokedAt == null));
         return locked == 0 ? [] :
         [
-            $"MINTER_SECRET has changed, so {Wording.Count(locked, "stored key")} cannot be shown again. Keys keep working. Put the earlier secret back on every node, or have attendees press “Replace my key”.",
+            $"MINTER_SECRET has changed, so {Wording.Count(locked, "stored key")} cannot be shown again. Keys keep working. Put the earlier secret back on every node{(workshop.Upstream.Mode == WorkshopMode.Mint ? "" : ", or have attendees press “Replace my key”")}.",
         ];
     }
 }

@@ -43,7 +43,7 @@ internal sealed class WorkshopExports(Database database, ILedger ledger, TimePro
             ("opted_in_at", row => row.Attendee?.OptedInAt),
             ("opted_in_workshop", row => row.Attendee?.OptedInAt is null ? null : row.Attendee.Workshop),
             ("requests", row => row.Totals?.Requests ?? 0),
-            ("spent_usd", row => Nanos.ToDollars(row.Totals?.CostNanos ?? 0)),
+            ("spent_usd", row => Nanos.ToDollars(row.SpentNanos)),
             ("limit_usd", row => Nanos.ToDollars(row.Key.LimitUnder(workshop.BudgetNanos))),
             ("disabled", row => row.Key.Disabled),
             ("revoked_at", row => row.Key.RevokedAt),

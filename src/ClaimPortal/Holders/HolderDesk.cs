@@ -28,7 +28,7 @@ internal sealed class HolderDesk(KeyBook book, Database database, KeyVault vault
     /// <param name="display">The key that the page showed, so that a form sent twice replaces it once.</param>
     public Task ReplaceAsync(Workshop workshop, Browser browser, string? display) => ChangeAsync(workshop, browser, async (keys, attendee) =>
     {
-        if (await keys.FindAsync(attendee.KeyId) is { RevokedAt: null } key && key.Display == display)
+        if (workshop.Upstream.Mode == WorkshopMode.Gateway && await keys.FindAsync(attendee.KeyId) is { RevokedAt: null } key && key.Display == display)
         {
             vault.Seal(attendee, keys.Rotate(key).Secret);
         }

@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Minter.ClaimPortal.Claims;
+using Minter.ClaimPortal.Minting;
 using Minter.ClaimPortal.Pages;
 using Minter.ClaimPortal.Secrets;
 using Minter.ClaimPortal.Snippets;
@@ -28,14 +29,16 @@ internal static class HolderEndpoints
     }
 
     private static async Task<IResult> ShowAsync(
-        HttpRequest request, RoutedWorkshop at, Browser browser, string? done, HolderDesk desk, KeyReports reports, KeyVault vault, PortalOptions options)
+        HttpRequest request, RoutedWorkshop at, Browser browser, string? done, HolderDesk desk, KeyReports reports, KeyVault vault, MintedKeyPages minted, PortalOptions options)
     {
         var workshop = at.Workshop;
-        if (await desk.FindAsync(workshop, browser) is not { } attendee || await reports.ReadAsync(workshop, attendee.KeyId) is not { } report)
+        if (await desk.FindAsync(workshop, browser) is not { } attendee)
         {
             return Results.Redirect(workshop.ClaimUrl());
         }
 
+        await minted.WaitBrieflyAsync(workshop, attendee.KeyId);
+        var report = (await reports.ReadAsync(workshop, attendee.KeyId))!;
         if (attendee.ErasedAt is not null)
         {
             return Page.Message(StatusCodes.Status410Gone, "Your data has been erased", "The organizer has erased what Minter knew of you, so your key cannot be shown. Ask them if you need another.");
@@ -47,15 +50,16 @@ internal static class HolderEndpoints
         }
 
         await desk.NoteVisitAsync(attendee);
-        var access = vault.Open(report.Attendee!, report.Key) is { } secret
-            ? new ApiAccess($"{request.Origin()}/v1", secret, workshop.Upstream.Preset.SpeaksMessages || options.IsDemo)
-            : null;
-        return Page.Show<KeyPage, KeyView>(new(report, access, !vault.CanOpen(attendee), done));
+        var (secret, baseUrl) = report.Minting is { } standing
+            ? (await minted.SecretAsync(standing), workshop.Upstream.BaseUrl)
+            : (vault.Open(report.Attendee!, report.Key), $"{request.Origin()}/v1");
+        var access = secret is null ? null : new ApiAccess(baseUrl, secret, workshop.Upstream.Preset.SpeaksMessages || options.IsDemo);
+        return await minted.InsteadOfKeyAsync(report) ?? Page.Show<KeyPage, KeyView>(new(report, access, !vault.CanOpen(attendee), done));
     }
 
-    private static async Task<IResult> LiveAsync(RoutedWorkshop at, Browser browser, HolderDesk desk, KeyReports reports) =>
+    private static async Task<IResult> LiveAsync(RoutedWorkshop at, Browser browser, HolderDesk desk, KeyReports reports, MintedKeyPages minted) =>
         await desk.FindAsync(at.Workshop, browser) is { } attendee && await reports.ReadAsync(at.Workshop, attendee.KeyId) is { } report
-            ? Page.Show<KeyUpdate, KeyReport>(report)
+            ? await minted.InsteadOfKeyAsync(report) ?? Page.Show<KeyUpdate, KeyReport>(report)
             : Results.Redirect(at.Workshop.ClaimUrl());
 
     private static async Task<IResult> ThenBackAsync(Task change, Workshop workshop, string done)

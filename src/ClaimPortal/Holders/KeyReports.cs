@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Minting;
 using Minter.Ledger.People;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.Sql;
@@ -18,15 +19,19 @@ public sealed record KeyReport(
     KeyCondition Condition,
     WorkshopStatus Pool,
     IReadOnlyList<UsageRow> Requests,
-    IReadOnlyList<RefusalRow> Refusals)
+    IReadOnlyList<RefusalRow> Refusals,
+    MintStanding? Minting)
 {
+    /// <summary>Null in gateway mode, where everything is possible.</summary>
+    public MintCapabilities? Can => MintCapabilities.Of(Workshop);
+
     public KeyRow Key => Status.Key;
 
     /// <summary>Changes when a page about the key needs more than new figures.</summary>
     public string Edition => $"{Key.Display} {Key.RevokedAt is null} {Key.Disabled} {Attendee?.ErasedAt is null}";
 }
 
-internal sealed class KeyReports(ILedger ledger, Database database, RefusalLog refusals, TimeProvider time)
+internal sealed class KeyReports(ILedger ledger, Standings standings, MintReports minting, Database database, RefusalLog refusals, TimeProvider time)
 {
     private const int Requests = 10;
     private const int Refusals = 5;
@@ -44,8 +49,9 @@ internal sealed class KeyReports(ILedger ledger, Database database, RefusalLog r
             return null;
         }
 
-        var status = (await ledger.ReadKeysAsync(workshop, [key]))[0];
+        var status = await standings.OfKeyAsync(workshop, key);
         var refused = (await refusals.RecentAsync(keyId)).Take(Refusals);
-        return new(workshop, attendee, status, status.Condition(workshop, time.GetUtcNow()), await ledger.ReadWorkshopAsync(workshop), requests, [.. refused]);
+        var (pool, minted) = (await standings.OfWorkshopAsync(workshop), await minting.StandingAsync(workshop, keyId));
+        return new(workshop, attendee, status, status.Condition(workshop, time.GetUtcNow()), pool, requests, [.. refused], minted);
     }
 }

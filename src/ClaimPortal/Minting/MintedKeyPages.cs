@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Http;
+using Minter.ClaimPortal.Holders;
 using Minter.ClaimPortal.Pages;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Workshops;
 
@@ -10,16 +10,19 @@ namespace Minter.ClaimPortal.Minting;
 public sealed record QueueView(Workshop Workshop, int Place, TimeSpan? Wait, bool IsFailing);
 
 /// <summary>What an attendee sees in the place of the key page while the provider has no key for them.</summary>
-internal sealed class MintedKeyPages(MintDesk desk, TimeProvider time)
+internal sealed class MintedKeyPages(MintDesk desk, MintVault vault, TimeProvider time)
 {
     /// <summary>Long enough for a provider that is not busy, so that most people never see the queue.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
 
     public Task WaitBrieflyAsync(Workshop workshop, string keyId) => desk.WaitForKeyAsync(workshop, keyId, Patience);
 
+    public Task<string?> SecretAsync(MintStanding standing) => vault.OpenAsync(standing.Minted);
+
     /// <summary>Null where the key page can be shown.</summary>
-    public async Task<IResult?> InsteadOfKeyAsync(Workshop workshop, KeyRow key, MintStanding? standing)
+    public async Task<IResult?> InsteadOfKeyAsync(KeyReport report)
     {
+        var (workshop, key, standing) = (report.Workshop, report.Key, report.Minting);
         if (workshop.Upstream.Mode != WorkshopMode.Mint || standing is { IsReady: true } || key.RevokedAt is not null)
         {
             return null;

@@ -9,6 +9,7 @@ namespace Minter.ClaimPortal.Organizing;
 public enum Done
 {
     ToppedUp,
+    OnItsWay,
     Disabled,
     Enabled,
     Revoked,
@@ -34,6 +35,7 @@ internal static class ActionResults
     public static (string Kind, string? Text) Describe(Done? done) => done switch
     {
         Done.ToppedUp => ("success", "Topped up. It applies from the next call."),
+        Done.OnItsWay => ("success", "The top-up is on its way to the provider. The Minting page lists what has yet to arrive."),
         Done.Disabled => ("success", "The key is disabled."),
         Done.Enabled => ("success", "The key is enabled."),
         Done.Revoked => ("success", "The key is revoked, and its place is free."),

@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
+using Minter.ClaimPortal.Api.Keys;
 using Minter.ClaimPortal.Claims;
 using Minter.ClaimPortal.Holders;
 using Minter.ClaimPortal.Pages;
@@ -31,9 +32,9 @@ internal static class OrganizerEndpoints
         pages.MapGet("/audit", async (RoutedWorkshop at, long? before, AuditLog log) => Page.Show<AuditPage, AuditView>(await log.ReadAsync(at.Workshop, before)));
         pages.MapPost("/top-up", (RoutedWorkshop at, IFormCollection form, AdminSession admin, OrganizerDesk desk) =>
             TopUpAsync(Controls(at), form, nanos => desk.TopUpAllAsync(at.Workshop, nanos, admin)));
-        pages.MapPost("/pause", async (RoutedWorkshop at, IFormCollection form, AdminSession admin, OrganizerDesk desk) =>
+        pages.MapPost("/pause", async (RoutedWorkshop at, IFormCollection form, AdminSession admin, KeyDesk desk) =>
         {
-            await desk.SetPausedAsync(at.Workshop, form["paused"] == "yes", admin);
+            await desk.PauseAsync(at.Workshop, form["paused"] == "yes", admin.Actor);
             return Results.Redirect(at.Workshop.AdminUrl());
         });
         pages.MapPost("/room-code", ChangeCodeAsync);

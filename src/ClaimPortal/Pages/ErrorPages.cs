@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Logging;
 using Minter.Ledger;
+using Minter.Ledger.Minting;
 
 namespace Minter.ClaimPortal.Pages;
 
@@ -42,6 +43,8 @@ internal sealed partial class ErrorPages(RequestDelegate next, ILogger<ErrorPage
         {
             case BadHttpRequestException refusal:
                 return Refused(refusal.StatusCode);
+            case MintRefusedException:
+                return Page.Message(StatusCodes.Status409Conflict, "Nothing was changed", failure.Message, again, "Go back");
             case LedgerUnavailableException:
                 var advice = isRead ? "Try again in a moment." : "Your change may have been recorded, so look before you repeat it.";
                 return Unavailable(http, "Minter is unavailable for now", $"{failure.Message} {advice}", again);

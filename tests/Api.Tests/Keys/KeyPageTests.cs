@@ -61,7 +61,7 @@ public sealed class KeyPageTests
         var page = await organizer.OpenAsync($"{Room.Dashboard}/keys/{key.Id}");
         Assert.Equal(["$0.00021", "$0.00021", "$0.00021", "$0.00021"], page.All("#totals .figure"));
         Assert.Contains("`<b>x</b>` is not available", page.Of("#refusals li"), StringComparison.Ordinal);
-        Assert.Equal("team m", (await organizer.OpenAsync($"{Room.Dashboard}/usage?group_by=key,model&period=today&utm_source=x")).Of("#breakdown td"));
+        Assert.Equal("team · m", (await organizer.OpenAsync($"{Room.Dashboard}/usage?group_by=key,model&period=today&utm_source=x")).Of("#breakdown td"));
         Assert.Equal(400, (int)(await organizer.OpenAsync($"{Room.Dashboard}/usage?period=never")).Status);
 
         var rotated = await organizer.PressAsync(page, "Rotate secret");

@@ -80,6 +80,22 @@ public sealed class FaultTests
     }
 
     [Fact]
+    public async Task ImageRouters_usage_is_read_after_a_failure_and_with_another_key_when_one_is_gone()
+    {
+        await using var rig = await MintRig.StartAsync("imagerouter");
+        var (made, newest) = (await rig.Minter.CreateAsync(), await rig.Minter.CreateAsync());
+        rig.Fake.Of(newest).IsDeleted = true;
+        foreach (var fault in new[] { Fault.RateLimit, Fault.ServerError })
+        {
+            var used = ++rig.Fake.Of(made).Used;
+            rig.Fake.Fail(Call.List, fault, times: int.MaxValue);
+            (await rig.Minter.CallAsync("POST /api/v1/workshops/lab/sync")).Expect(502, "upstream_unavailable");
+            rig.Fake.Heal();
+            await rig.UntilAsync(async () => (await rig.Minter.GetAsync(made.Path)).Usd("spent_usd") == used);
+        }
+    }
+
+    [Fact]
     public async Task A_caller_who_cannot_come_back_is_refused_and_leaves_nothing_behind()
     {
         await using var rig = await MintRig.StartAsync("openrouter");

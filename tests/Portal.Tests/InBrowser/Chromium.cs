@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Deque.AxeCore.Playwright;
 using Microsoft.Playwright;
 
 namespace Minter.Tests.Portal.InBrowser;
@@ -58,6 +59,10 @@ public sealed class Chromium : IAsyncLifetime
 /// <summary>Gives each test a browser of its own, and fails it on any fault in a page.</summary>
 public abstract class BrowserTest : IAsyncLifetime
 {
+    private static readonly string? Folder = Environment.GetEnvironmentVariable("MINTER_SCREENSHOTS");
+
+    private readonly List<string> _violations = [];
+
     protected Chromium Chromium { get; } = new();
 
     public Task InitializeAsync() => Chromium.InitializeAsync();
@@ -66,6 +71,7 @@ public abstract class BrowserTest : IAsyncLifetime
     {
         await Chromium.DisposeAsync();
         Assert.Empty(Chromium.Faults);
+        Assert.True(_violations.Count == 0, string.Join('\n', _violations));
     }
 
     protected static Task PressAsync(IPage page, string button) => page.GetByRole(AriaRole.Button, new() { Name = button, Exact = true }).ClickAsync();
@@ -84,5 +90,32 @@ public abstract class BrowserTest : IAsyncLifetime
         await page.GetByLabel("Email", new() { Exact = true }).FillAsync(email);
         await page.GetByLabel("Room code").FillAsync(code);
         await PressAsync(page, "Get my key");
+    }
+
+    /// <summary>Runs axe at phone and desktop width in both themes. Set MINTER_SCREENSHOTS to a folder to keep a picture of each.</summary>
+    protected async Task CheckAsync(IPage page, string name, string? path = null)
+    {
+        Assert.True(path is null || await page.GotoAsync(path) is { Ok: true }, $"{path} did not open.");
+        await page.WaitForLoadStateAsync();
+        foreach (var (width, height) in new[] { (360, 740), (1280, 720) })
+        {
+            await page.SetViewportSizeAsync(width, height);
+            foreach (var theme in new[] { ColorScheme.Light, ColorScheme.Dark })
+            {
+                var view = $"{name}-{width}-{theme}".ToLowerInvariant();
+                await page.EmulateMediaAsync(new() { ColorScheme = theme });
+                var found = await page.RunAxe(new() { ResultTypes = [Deque.AxeCore.Commons.ResultType.Violations] });
+                _violations.AddRange(found.Violations.SelectMany(rule => rule.Nodes.Select(node => $"{view}: {rule.Id}: {node.Html}")));
+                if (await page.EvaluateAsync<int>("document.documentElement.scrollWidth") > width)
+                {
+                    _violations.Add($"{view}: wider than the screen");
+                }
+
+                if (Folder is not null)
+                {
+                    await page.ScreenshotAsync(new() { Path = Path.Combine(Folder, $"{view}.png"), FullPage = true });
+                }
+            }
+        }
     }
 }

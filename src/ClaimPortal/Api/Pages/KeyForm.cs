@@ -45,8 +45,9 @@ public sealed class KeyForm
 
     public bool Has(string name, string value) => _values[name].Contains(value);
 
-    internal static KeyForm Of(IFormCollection form) =>
-        new(form.Where(pair => !pair.Key.StartsWith("__", StringComparison.Ordinal)).SelectMany(pair => pair.Value.Select(value => (pair.Key, value))));
+    internal static KeyForm Of(IFormCollection form) => new(form
+        .Where(pair => Labels.ContainsKey(pair.Key) || pair.Key is "token" or "unlimited" or "disabled" || pair.Key.StartsWith(Was, StringComparison.Ordinal))
+        .SelectMany(pair => pair.Value.Select(value => (pair.Key, value))));
 
     internal static KeyForm Of(KeyRow key, long? budgetNanos) => new(
     [

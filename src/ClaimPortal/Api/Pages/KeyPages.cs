@@ -5,18 +5,16 @@ using Minter.ClaimPortal.Holders;
 using Minter.ClaimPortal.Minting;
 using Minter.ClaimPortal.Pages;
 using Minter.Ledger;
-using Minter.Ledger.Minting;
 using Minter.Ledger.Reports;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Api.Pages;
 
 /// <param name="Usage">Null in mint mode.</param>
-public sealed record KeyDetailView(
-    KeyReport Report, MintStanding? Minting, KeyForm Typed, Complaint? Complaint, string? Done, UsageView? Usage, IReadOnlyList<RefusalObject> Refusals);
+public sealed record KeyDetailView(KeyReport Report, KeyForm Typed, Complaint? Complaint, string? Done, UsageView? Usage, IReadOnlyList<RefusalObject> Refusals);
 
 /// <summary>One key's page: what PATCH, rotate, DELETE and the reports do.</summary>
-internal sealed class KeyPages(KeyDesk desk, KeyReports keys, UsagePages usage, RequestLog requests, MintReports minting, MintDesk mintDesk)
+internal sealed class KeyPages(KeyDesk desk, KeyReports keys, UsagePages usage, RequestLog requests, MintDesk mintDesk)
 {
     public async Task<IResult> ShowAsync(AdminVisit visit, KeyForm? typed = null, ApiException? refusal = null)
     {
@@ -28,7 +26,6 @@ internal sealed class KeyPages(KeyDesk desk, KeyReports keys, UsagePages usage, 
 
         var view = new KeyDetailView(
             report,
-            await minting.StandingAsync(workshop, key.Id),
             typed ?? KeyForm.Of(key, workshop.BudgetNanos),
             refusal is null ? null : Complaint.Of(refusal, KeyForm.Labels),
             visit.Done,

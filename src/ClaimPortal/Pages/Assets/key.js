@@ -81,11 +81,11 @@ async function tryIt(event) {
 
 function followModel() {
   showSnippet(document.querySelector(".pills [aria-pressed=true]").dataset.language);
-  if ([...model.options].some(option => option.dataset.prompt === promptField.value)) promptField.value = model.selectedOptions[0].dataset.prompt;
+  if (promptField && [...model.options].some(option => option.dataset.prompt === promptField.value)) promptField.value = model.selectedOptions[0].dataset.prompt;
 }
 
 if (model) {
-  document.getElementById("try").addEventListener("submit", tryIt);
+  document.getElementById("try")?.addEventListener("submit", tryIt);
   document.querySelector(".pills").addEventListener("click", ({ target }) => target.dataset.language && showSnippet(target.dataset.language));
   model.addEventListener("change", followModel);
   // Going back restores the chosen model without a change event.
