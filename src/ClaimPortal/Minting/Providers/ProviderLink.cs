@@ -58,11 +58,12 @@ internal sealed class ProviderLink(HttpClient client, Upstream upstream, string?
         _ => node?.ToString(),
     };
 
-    private static string Reason(string body, string key)
+    private string Reason(string body, string key)
     {
         try
         {
-            return Wording.Line(ReasonIn(JsonNode.Parse(body))?.Replace(key, "…", StringComparison.Ordinal), MaxReasonLength) is { Length: > 0 } reason ? $": {reason.TrimEnd('.')}." : ".";
+            var said = ReasonIn(JsonNode.Parse(body))?.Replace(key, "…", StringComparison.Ordinal).Replace(managementKey ?? key, "…", StringComparison.Ordinal);
+            return Wording.Line(said, MaxReasonLength) is { Length: > 0 } reason ? $": {reason.TrimEnd('.')}." : ".";
         }
         catch (Exception failure) when (failure is JsonException or ArgumentException or InvalidOperationException)
         {
