@@ -15,7 +15,7 @@ internal sealed class Rebuild(RedisWorkshop redis, UsageDrain drain, Database da
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
 
     /// <summary>One node does it while the others wait. True for that node.</summary>
-    public Task<bool> RunAsync() => database.WriteAsync($"rebuild:{redis.Slug}", async _ =>
+    public Task<bool> RunAsync() => database.ExclusivelyAsync($"rebuild:{redis.Slug}", async () =>
     {
         if ((await redis.InspectAsync()).IsOpen)
         {

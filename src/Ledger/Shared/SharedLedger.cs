@@ -15,6 +15,8 @@ namespace Minter.Ledger.Shared;
 internal sealed partial class SharedLedger(Database database, WorkshopCatalog catalog, LedgerOptions options, TimeProvider time, ILogger<SharedLedger> logger)
     : ILedgerStore, IDisposable
 {
+    private const int MaxRecordLookUps = 4;
+
     private static readonly TimeSpan DatabasePatience = TimeSpan.FromSeconds(1);
 
     private readonly ConcurrentDictionary<string, SharedWorkshop> _workshops = new();
@@ -23,6 +25,7 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
     private readonly ConcurrentDictionary<string, KeyIdentity> _identities = new();
     private RedisLink? _redis;
     private string _installation = "";
+    private int _recordLookUps;
     private IReadOnlyList<string> _risks = [];
 
     public bool IsReady => _redis is not null && catalog.All.All(workshop => Find(workshop.Slug).Obstacle is null);
@@ -178,21 +181,33 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
     /// <summary>Redis is asked first, so that a node can learn of a key while PostgreSQL is away.</summary>
     private async Task<KeyIdentity?> LookUpAsync(string secretHash)
     {
-        var found = await Task.WhenAll(catalog.All.Select(async workshop =>
+        var lookUps = catalog.All.Select(async workshop =>
         {
             var (_, values) = await (await ReachAsync(workshop)).Redis.ReadAsync($"s:{secretHash}");
             return values[0].IsNull ? null : new KeyIdentity(values[0].ToString(), workshop.Slug, secretHash);
-        }));
-        var identity = found.OfType<KeyIdentity>().FirstOrDefault() ?? await LookUpRecordAsync(secretHash);
-        return identity is null ? null : _identities[secretHash] = identity;
+        }).ToList();
+        await foreach (var lookUp in Task.WhenEach(lookUps))
+        {
+            if (lookUp is { IsCompletedSuccessfully: true, Result: { } found })
+            {
+                return _identities[secretHash] = found;
+            }
+        }
+
+        // A key is unknown only once every workshop has said so.
+        await Task.WhenAll(lookUps);
+        return await LookUpRecordAsync(secretHash) is { } recorded ? _identities[secretHash] = recorded : null;
     }
 
-    /// <summary>Only improves the refusal, for a replaced secret or a workshop whose file is gone, so it may fail.</summary>
+    /// <summary>
+    /// Only improves the refusal, for a replaced secret or a workshop whose file is gone. So it may fail, and a flood
+    /// of wrong keys does not get to use up the database's connections.
+    /// </summary>
     private async Task<KeyIdentity?> LookUpRecordAsync(string secretHash)
     {
         try
         {
-            return await database.ReadAsync(db => db.Set<KeyRow>()
+            return Interlocked.Increment(ref _recordLookUps) > MaxRecordLookUps ? null : await database.ReadAsync(db => db.Set<KeyRow>()
                 .Where(key => key.SecretHash == secretHash || key.PreviousSecretHash == secretHash)
                 .Select(key => new KeyIdentity(key.Id, key.Workshop, secretHash))
                 .FirstOrDefaultAsync()).WaitAsync(DatabasePatience, time);
@@ -200,6 +215,10 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
         catch (Exception failure) when (failure is LedgerUnavailableException or TimeoutException)
         {
             return null;
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _recordLookUps);
         }
     }
 

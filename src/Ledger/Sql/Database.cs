@@ -24,19 +24,7 @@ public abstract class Database
     /// Runs <paramref name="write"/> in a transaction, saves what it changed and commits. Writers that name the same
     /// <paramref name="scope"/> take turns, across all nodes. Never start one write inside another.
     /// </summary>
-    public async Task<T> WriteAsync<T>(string scope, Func<LedgerDb, Task<T>> write)
-    {
-        using var turn = await TakeTurnAsync(scope);
-        return await UseAsync(async db =>
-        {
-            await using var transaction = await db.Database.BeginTransactionAsync();
-            await LockAsync(db, scope);
-            var result = await write(db);
-            await db.SaveChangesAsync();
-            await transaction.CommitAsync();
-            return result;
-        });
-    }
+    public Task<T> WriteAsync<T>(string scope, Func<LedgerDb, Task<T>> write) => TransactAsync(scope, TimeSpan.FromSeconds(30), write);
 
     /// <inheritdoc cref="WriteAsync{T}"/>
     public Task WriteAsync(string scope, Func<LedgerDb, Task> write) => WriteAsync(scope, async db =>
@@ -44,6 +32,9 @@ public abstract class Database
         await write(db);
         return true;
     });
+
+    /// <summary>Takes turns like a write, for long work that uses other connections. Only PostgreSQL can do both at once.</summary>
+    internal Task<T> ExclusivelyAsync<T>(string scope, Func<Task<T>> work) => TransactAsync(scope, TimeSpan.FromMinutes(10), _ => work());
 
     /// <summary>A view of the database as it is now, which later writes do not change. It blocks none of them.</summary>
     internal async Task<LedgerDb> BeginSnapshotAsync()
@@ -72,7 +63,8 @@ public abstract class Database
     /// <summary>Queues writers within this process, so that they do not each take a connection to wait in.</summary>
     private protected abstract Task<IDisposable> TakeTurnAsync(string scope);
 
-    private protected abstract Task LockAsync(LedgerDb db, string scope);
+    /// <param name="patience">A node that is silent for this long, being frozen or cut off, loses the lock.</param>
+    private protected abstract Task LockAsync(LedgerDb db, string scope, TimeSpan patience);
 
     /// <summary>Null for a failure that is a fault of the query and not of the database.</summary>
     private protected abstract string? DescribeOutage(DbException failure);
@@ -88,6 +80,20 @@ public abstract class Database
         {
             throw new LedgerUnavailableException(outage, failure);
         }
+    }
+
+    private async Task<T> TransactAsync<T>(string scope, TimeSpan patience, Func<LedgerDb, Task<T>> write)
+    {
+        using var turn = await TakeTurnAsync(scope);
+        return await UseAsync(async db =>
+        {
+            await using var transaction = await db.Database.BeginTransactionAsync();
+            await LockAsync(db, scope, patience);
+            var result = await write(db);
+            await db.SaveChangesAsync();
+            await transaction.CommitAsync();
+            return result;
+        });
     }
 
     private string? FindOutage(Exception? failure) => failure switch

@@ -25,7 +25,7 @@ internal sealed class PostgresDatabase : Database, IDisposable
     }
 
     // EF's own lock is a table that it has to create first, so nodes that start together can race for it.
-    internal override Task MigrateAsync() => WriteAsync("migrations", _ => UseAsync(async db =>
+    internal override Task MigrateAsync() => ExclusivelyAsync("migrations", () => UseAsync(async db =>
     {
         var pending = (await db.Database.GetPendingMigrationsAsync()).Any();
         if (pending)
@@ -65,8 +65,8 @@ internal sealed class PostgresDatabase : Database, IDisposable
 
     private protected override Task<IDisposable> TakeTurnAsync(string scope) => _writers.GetOrAdd(scope, _ => new()).EnterAsync();
 
-    private protected override Task LockAsync(LedgerDb db, string scope) =>
-        db.Database.ExecuteSqlAsync($"SELECT pg_advisory_xact_lock(hashtextextended({scope}, 0))");
+    private protected override Task LockAsync(LedgerDb db, string scope, TimeSpan patience) => db.Database.ExecuteSqlAsync(
+        $"SELECT set_config('idle_in_transaction_session_timeout', {(int)patience.TotalMilliseconds}::text, true), pg_advisory_xact_lock(hashtextextended({scope}, 0))");
 
     private protected override string? DescribeOutage(DbException failure) => failure switch
     {
@@ -75,7 +75,7 @@ internal sealed class PostgresDatabase : Database, IDisposable
         PostgresException { SqlState: PostgresErrorCodes.InsufficientPrivilege } => "The user in MINTER_POSTGRES may not create or change Minter's tables.",
         PostgresException { SqlState: PostgresErrorCodes.DiskFull } => "PostgreSQL's disk is full.",
         PostgresException { SqlState: PostgresErrorCodes.ReadOnlySqlTransaction } => "PostgreSQL is read-only.",
-        PostgresException { IsTransient: false, SqlState: not ['5', '7', ..] } => null,
+        PostgresException { IsTransient: false, SqlState: not (['5', '7', ..] or "25P03") } => null,
         _ => "Minter cannot reach PostgreSQL.",
     };
 }

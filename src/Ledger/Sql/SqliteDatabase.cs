@@ -79,7 +79,7 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
     private protected override Task<IDisposable> TakeTurnAsync(string scope) => _writer.EnterAsync();
 
     // A SQLite transaction begins with the one write lock of the whole file.
-    private protected override Task LockAsync(LedgerDb db, string scope) => Task.CompletedTask;
+    private protected override Task LockAsync(LedgerDb db, string scope, TimeSpan patience) => Task.CompletedTask;
 
     private protected override string? DescribeOutage(DbException failure) => (failure as SqliteException)?.SqliteErrorCode switch
     {
