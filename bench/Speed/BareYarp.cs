@@ -4,7 +4,7 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace Minter.Bench.Speed;
 
-/// <summary>The least that a proxy on YARP does, with no logging and the runtime's default settings.</summary>
+/// <summary>The least that a proxy on YARP does, with no logging and Minter's runtime settings.</summary>
 internal static class BareYarp
 {
     public const string Argument = "bare-yarp";

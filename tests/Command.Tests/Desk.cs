@@ -35,10 +35,10 @@ internal sealed class Desk : IDisposable
         return PathOf(name);
     }
 
-    public Task<Outcome> RunAsync(params string[] args) => TypeAsync(null, args);
+    public Task<Ended> RunAsync(params string[] args) => TypeAsync(null, args);
 
     /// <param name="answers">What a person types, a line each; null when nobody is at the terminal.</param>
-    public async Task<Outcome> TypeAsync(string[]? answers, params string[] args)
+    public async Task<Ended> TypeAsync(string[]? answers, params string[] args)
     {
         using StringWriter output = new(), error = new();
         using var input = answers is null ? null : new StringReader(string.Concat(answers.Select(answer => answer + "\n")));
@@ -49,17 +49,18 @@ internal sealed class Desk : IDisposable
     public void Dispose() => Directory.Delete(Folder, recursive: true);
 }
 
-internal sealed record Outcome(int Code, string Out, string Error)
+internal static class EndedAssertions
 {
-    public void AssertSays(int code, params string[] phrases)
+    public static void AssertSays(this Ended ended, int code, params string[] phrases)
     {
-        Assert.True(code == Code, $"Exit code {Code}:\n{Out}{Error}");
-        Assert.All(phrases, phrase => Assert.True((Out + Error).Contains(phrase, StringComparison.Ordinal), $"Not in:\n{Out}{Error}"));
+        var printed = ended.Out + ended.Error;
+        Assert.True(code == ended.ExitCode, $"Exit code {ended.ExitCode}:\n{printed}");
+        Assert.All(phrases, phrase => Assert.True(printed.Contains(phrase, StringComparison.Ordinal), $"Not in:\n{printed}"));
     }
 
-    public void AssertFailsInOneLine(string phrase)
+    public static void AssertFailsInOneLine(this Ended ended, string phrase)
     {
-        AssertSays(1, phrase);
-        Assert.Single((Out + Error).TrimEnd().Split('\n'));
+        ended.AssertSays(1, phrase);
+        Assert.Single((ended.Out + ended.Error).TrimEnd().Split('\n'));
     }
 }

@@ -45,7 +45,7 @@ internal static partial class Cautions
 
         foreach (var (index, model) in workshop.Models.Index())
         {
-            if (AboutModel(url, model.Id) is { } message)
+            if (AboutModel(url, model) is { } message)
             {
                 yield return ($"{block}.models[{index}].id", message);
             }
@@ -61,21 +61,20 @@ internal static partial class Cautions
         _ => null,
     };
 
-    private static string? AboutModel(Uri url, string id) => id switch
+    private static string? AboutModel(Uri url, ModelOffer model) => model.Id switch
     {
-        _ when IsAt(url, "perplexity.ai") || Searches().IsMatch(id) =>
-            $"{id} searches the web unasked, and what it reads and its fees are billed too, {CapCanBePassed}. Set price_per_request and a high input_overhead_tokens, or choose another model.",
-        _ when IsAt(url, "x.ai") || Grok().IsMatch(id) =>
+        var id when SearchingModels.Includes(id) && !SearchingModels.IsBounded(model) =>
+            $"{id} searches the web unasked, and Minter refuses its calls until the file bounds that. Set context_tokens and price_per_request, or choose another model.",
+        var id when IsAt(url, "perplexity.ai") || SearchingModels.Includes(id) =>
+            $"{id} searches the web unasked, and what it reads and its fees are billed too, {CapCanBePassed}. Set context_tokens, and price_per_request to its highest fee.",
+        var id when IsAt(url, "x.ai") || Grok().IsMatch(id) =>
             $"xAI is reported not to count reasoning and function calls against the output limit, {CapCanBePassed}. Leave room under the cap, or choose another model.",
-        _ when Routes().IsMatch(id) =>
+        var id when Routes().IsMatch(id) =>
             $"{id} lets the provider choose the model or the rate, {CapCanBePassed}. Give the dearest prices that it can reach, or name one model.",
         _ => null,
     };
 
     private static bool IsAt(Uri url, string domain) => $".{url.Host}".EndsWith($".{domain}", StringComparison.Ordinal);
-
-    [GeneratedRegex(@"(^|/)(sonar|compound)($|[-:])|:online\b|-search-(preview|api)|deep-research|enable_(web|x)_(search|scraping)=(on|auto|true)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
-    private static partial Regex Searches();
 
     [GeneratedRegex(@"(^|/)grok", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Grok();

@@ -78,7 +78,7 @@ public sealed class CheckTests : IDisposable
         var outcome = await CheckAsync(Sample.With("1500", "1,500"), "--json");
 
         var problem = JsonNode.Parse(outcome.Out)!["problems"]![0]!;
-        Assert.Equal((1, 25, 14, "openrouter.guardrail.cap_usd"), (outcome.Code, (int)problem["line"]!, (int)problem["column"]!, (string?)problem["field"]));
+        Assert.Equal((1, 25, 14, "openrouter.guardrail.cap_usd"), (outcome.ExitCode, (int)problem["line"]!, (int)problem["column"]!, (string?)problem["field"]));
     }
 
     [Fact]
@@ -92,5 +92,5 @@ public sealed class CheckTests : IDisposable
         Assert.Equal(expected.Out.Trim(), (await minter.EndAsync()).Out.Trim());
     }
 
-    private Task<Outcome> CheckAsync(string yaml, params string[] flags) => _desk.RunAsync(["check", _desk.Save("lab.yaml", yaml), .. flags]);
+    private Task<Ended> CheckAsync(string yaml, params string[] flags) => _desk.RunAsync(["check", _desk.Save("lab.yaml", yaml), .. flags]);
 }

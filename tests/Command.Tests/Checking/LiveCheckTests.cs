@@ -102,6 +102,6 @@ public sealed class LiveCheckTests : IDisposable
     public async Task A_provider_that_does_not_answer_is_an_error() =>
         (await _desk.RunAsync("check", _desk.Save("lab.yaml", Desk.Lab($"http://127.0.0.1:{Loopback.FreePort()}/v1")), "--live")).AssertSays(1, "did not answer");
 
-    private Task<Outcome> CheckAsync(FakeProvider provider, string clean = "lab", string saved = "lab") =>
+    private Task<Ended> CheckAsync(FakeProvider provider, string clean = "lab", string saved = "lab") =>
         _desk.RunAsync("check", _desk.Save("lab.yaml", Sample.With(clean, saved, Desk.Lab(provider.BaseUrl))), "--live");
 }

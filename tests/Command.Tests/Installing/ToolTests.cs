@@ -46,7 +46,7 @@ public sealed partial class ToolTests
         return machine.PathOf("tools/minter");
     }
 
-    private static async Task<Outcome> RunAsync(Desk desk, string program, params string[] args)
+    private static async Task<Ended> RunAsync(Desk desk, string program, params string[] args)
     {
         using var process = new ChildProcess(desk, program, args);
         return await process.EndAsync();

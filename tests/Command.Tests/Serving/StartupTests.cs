@@ -96,5 +96,5 @@ public sealed class StartupTests : IDisposable
         (await minter.EndAsync()).AssertSays(0, text);
     }
 
-    private Task<Outcome> ServeAsync() => _desk.RunAsync("serve", "--workshops", _desk.PathOf("workshops"), "--data", _desk.PathOf("data"), "--urls", Loopback.AnyPort);
+    private Task<Ended> ServeAsync() => _desk.RunAsync("serve", "--workshops", _desk.PathOf("workshops"), "--data", _desk.PathOf("data"), "--urls", Loopback.AnyPort);
 }
