@@ -12,6 +12,13 @@ namespace Minter.Ledger;
 
 public static class LedgerSetup
 {
+    /// <summary>EF Core takes half of a start to prepare its model, and keeps it for the process. This does that on another core, without connecting.</summary>
+    public static void WarmUp(bool isShared) => _ = Task.Run(() =>
+    {
+        using LedgerDb db = isShared ? new PostgresDb.ForMigrations().CreateDbContext([]) : new SqliteDb.ForMigrations().CreateDbContext([]);
+        return db.Model;
+    });
+
     /// <summary>
     /// Needs a <see cref="TimeProvider"/> and a workshop catalog. Add it before any hosted service that uses the
     /// database: the schema exists once the ledger has started.

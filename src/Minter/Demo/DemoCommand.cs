@@ -4,6 +4,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Minter.ClaimPortal.RoomCodes;
 using Minter.Commands;
 using Minter.Hosting;
+using Minter.Ledger;
 using Minter.Ledger.Keys;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
@@ -35,6 +36,7 @@ internal static class DemoCommand
 
     private static async Task<int> RunAsync(string urls, string data, Terminal terminal)
     {
+        LedgerSetup.WarmUp(isShared: false);
         await using var provider = await SimulatedProvider.StartAsync(terminal.Time, wordDelay: TimeSpan.FromMilliseconds(15));
         var (catalog, workshop) = (new WorkshopCatalog(), SampleWorkshop(provider.BaseUrl));
         catalog.Replace([workshop]);
@@ -51,11 +53,12 @@ internal static class DemoCommand
         await using var node = await Node.StartAsync(settings, catalog, terminal);
         var services = node.App.Services;
         var key = await services.GetRequiredService<KeyBook>().ChangeAsync(workshop, keys => keys.TryIssueAsync("Demo key"));
+        var code = await services.GetRequiredService<RoomCodeBook>().CodeAsync(workshop);
         await terminal.Out.WriteLineAsync($$"""
             Minter is running with a simulated provider. Nothing is billed, and nothing is kept after Ctrl+C.
 
-              Claim a key   {{node.LocalUrl}}/w/{{workshop.Slug}}
-              Room code     {{await services.GetRequiredService<RoomCodeBook>().CodeAsync(workshop)}}
+              Claim a key   {{node.LocalUrl}}/w/{{workshop.Slug}}?code={{code}}
+              Room code     {{code}}
               Dashboard     {{node.LocalUrl}}/admin
               Admin key     {{(terminal.Variable("MINTER_ADMIN_KEY") is null ? adminKey : "the one in MINTER_ADMIN_KEY")}}
               Base URL      {{node.LocalUrl}}/v1

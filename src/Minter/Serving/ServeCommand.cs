@@ -2,6 +2,7 @@ using System.CommandLine;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Minter.Commands;
+using Minter.Ledger;
 using Minter.Ledger.Workshops;
 using Minter.Reloading;
 
@@ -35,6 +36,7 @@ internal static class ServeCommand
     private static async Task<int> RunAsync(string folder, string data, string urls, Terminal terminal)
     {
         var environment = new EnvironmentSettings(terminal, data);
+        LedgerSetup.WarmUp(environment.Ledger.IsShared);
         var catalog = new WorkshopCatalog();
         var files = new ServedFiles(folder, catalog, new UpstreamKeys(terminal.Variable), terminal.Time);
         LoadFirst(files, folder, catalog, terminal);
