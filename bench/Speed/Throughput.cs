@@ -9,7 +9,7 @@ namespace Minter.Bench.Speed;
 internal static class Throughput
 {
     private const int Connections = 32;
-    private const int WarmUpSeconds = 12;
+    private const int WarmUpSeconds = 15;
 
     public static async Task RunAsync(Plan plan)
     {

@@ -12,7 +12,7 @@ namespace Minter.Ledger;
 
 public static class LedgerSetup
 {
-    /// <summary>EF Core takes half of a start to prepare its model, and keeps it for the process. This does that on another core, without connecting.</summary>
+    /// <summary>EF Core takes a second to prepare its model, and keeps it for the process. This does that on another core, without connecting.</summary>
     public static void WarmUp(bool isShared) => _ = Task.Run(() =>
     {
         using LedgerDb db = isShared ? new PostgresDb.ForMigrations().CreateDbContext([]) : new SqliteDb.ForMigrations().CreateDbContext([]);

@@ -289,6 +289,22 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_store_starts_from_every_column_of_a_key()
+    {
+        await _minter.ChangeKeyAsync(_key, key =>
+        {
+            (key.LimitNanos, key.Reset, key.WindowFloor, key.AllowedModels, key.Disabled) = (5, ResetPeriod.Weekly, 6, ["m", "ü"], true);
+            (key.ExpiresAt, key.RevokedAt) = (TestClock.DefaultStart.AddDays(1), TestClock.DefaultStart.AddDays(2));
+            key.SetRateLimit(new(1, 2, 3, 4));
+            key.ReplaceSecret("another");
+        });
+        var recorded = (await _minter.Get<KeyBook>().FindAsync(_key.Key.Id))! with { Unpublished = true };
+        Assert.All(typeof(KeyRow).GetProperties(), column => Assert.False(column.GetValue(recorded) is null or false or 0L, column.Name));
+
+        Assert.Equivalent(recorded, Assert.Single(await _minter.Get<Database>().KeysAsync()) with { Unpublished = true }, strict: true);
+    }
+
+    [Fact]
     public async Task A_hold_left_by_a_stopped_node_becomes_one_estimate()
     {
         await _minter.HoldAsync(_key, 400);

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Microsoft.EntityFrameworkCore;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Sql;
@@ -60,7 +59,7 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
             throw new LedgerUnavailableException(CannotJournal, failure);
         }
 
-        await _database.ReadAsync(db => LoadAsync(db, now));
+        await LoadAsync(now);
     }
 
     public Task StopAsync() => FlushAsync();
@@ -193,11 +192,11 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
         }
     }
 
-    private async Task<bool> LoadAsync(LedgerDb db, DateTimeOffset now)
+    private async Task LoadAsync(DateTimeOffset now)
     {
-        (await db.Set<KeyRow>().ToListAsync()).ForEach(Apply);
-        (await db.Set<WorkshopState>().ToListAsync()).ForEach(state => AccountOf(state.Slug).State = state);
-        foreach (var recorded in await RecordedBalance.LoadAsync(db, null, now))
+        (await _database.KeysAsync()).ForEach(Apply);
+        (await _database.WorkshopStatesAsync()).ForEach(state => AccountOf(state.Slug).State = state);
+        foreach (var recorded in await _database.BalancesAsync(now))
         {
             if (recorded.KeyId == UsageTotals.WholeWorkshop)
             {
@@ -209,8 +208,6 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
                 account.Rates = new() { Day = now.ToUnixTimeMilliseconds() / RateCounts.MillisecondsPerDay, RequestsToday = recorded.RequestsToday };
             }
         }
-
-        return true;
     }
 
     private bool TryJournal<T>(T entry, Action<Journal, T> write)

@@ -25,7 +25,8 @@ public static class Reconciliation
 
         using var postgres = new PostgresDatabase(options.Postgres ?? "");
         using var redis = await RedisLink.ConnectAsync(options.Redis!);
-        var installation = await Installation.FindAsync(postgres) ?? throw new LedgerUnavailableException("Minter has never run on the database in MINTER_POSTGRES.");
+        var installation = (await postgres.IsMigratedAsync() ? await postgres.InstallationAsync() : null)
+            ?? throw new LedgerUnavailableException("This version of Minter has never served from the database in MINTER_POSTGRES.");
         return await ForEachAsync(postgres, async slug =>
         {
             // Rows leave Redis only after they are committed, so with the drain held still each row is seen in one place or both.

@@ -1,7 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Shared;
 
@@ -12,12 +11,12 @@ internal static class MissedChanges
 
     public static async Task PublishAsync(Database database, IKeyPublisher publisher)
     {
-        foreach (var state in await database.ReadAsync(db => db.Set<WorkshopState>().ToListAsync()))
+        foreach (var state in await database.WorkshopStatesAsync())
         {
             await publisher.PublishAsync(state.Slug, [], state);
         }
 
-        foreach (var slug in await database.ReadAsync(db => db.Set<KeyRow>().Where(key => key.Unpublished).Select(key => key.Workshop).Distinct().ToListAsync()))
+        foreach (var slug in await database.SlugsWithKeysAsync(unpublishedOnly: true))
         {
             await database.WriteAsync(KeyBook.ScopeOf(slug), async db =>
             {

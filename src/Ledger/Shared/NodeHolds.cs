@@ -18,6 +18,7 @@ internal sealed class NodeHolds(RedisWorkshop redis, Database database, LedgerOp
 
     private const long OtherGeneration = -2;
 
+    private readonly ScriptBatcher _settlements = new(arguments => redis.RunAsync(Script.Settle, arguments));
     private readonly ConcurrentDictionary<string, Entry> _running = new();
     private readonly ConcurrentDictionary<Entry, bool> _unsettled = new();
     private readonly ConcurrentQueue<Entry> _unrecorded = new();
@@ -91,7 +92,7 @@ internal sealed class NodeHolds(RedisWorkshop redis, Database database, LedgerOp
         var (now, startedAt) = (time.GetUtcNow(), time.GetTimestamp());
         var nowMs = now.ToUnixTimeMilliseconds();
         var expired = (long)await redis.RunAsync(
-            LuaScripts.Leases,
+            Script.Leases,
             [Packer.Pack([nowMs, (now + options.Lease).ToUnixTimeMilliseconds()]), PackCharge(Charge.Estimated(), nowMs, null), .. _running.Select(pair => (RedisValue)pair.Key)]);
         _renewedAt = startedAt;
         return expired;
@@ -111,7 +112,7 @@ internal sealed class NodeHolds(RedisWorkshop redis, Database database, LedgerOp
     }
 
     private async ValueTask<long> RunSettleAsync(string id, Charge charge, long settledAt, long generation) =>
-        (long)await redis.RunAsync(LuaScripts.Settle, id, PackCharge(charge, settledAt, generation));
+        (long)await _settlements.RunAsync(id, PackCharge(charge, settledAt, generation));
 
     private async ValueTask<long> TrySettleAsync(Entry entry)
     {

@@ -1,9 +1,6 @@
-using Microsoft.EntityFrameworkCore;
 using Minter.Ledger.Holds;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
-using Minter.Ledger.Workshops;
 using StackExchange.Redis;
 
 namespace Minter.Ledger.Shared;
@@ -25,7 +22,7 @@ internal sealed class Rebuild(RedisWorkshop redis, UsageDrain drain, Database da
         var generation = Random.Shared.NextInt64(1, 1L << 52);
         await redis.RecoverAsync("begin", generation);
         await drain.DrainAfterOthersAsync();
-        var hasKeys = await database.ReadAsync(db => LoadAsync(db, generation));
+        var hasKeys = await LoadAsync(generation);
         if (hasKeys)
         {
             await Task.Delay(Grace, time);
@@ -43,13 +40,13 @@ internal sealed class Rebuild(RedisWorkshop redis, UsageDrain drain, Database da
             : [$"b:{keyId}", Packer.Pack([balance.Window, balance.SpentNanos, 0, balance.LastHeldAt, 0, 0, 0, today, recorded?.RequestsToday ?? 0, 0])];
     }
 
-    private async Task<bool> LoadAsync(LedgerDb db, long generation)
+    private async Task<bool> LoadAsync(long generation)
     {
         var (slug, now) = (redis.Slug, time.GetUtcNow());
-        var keys = await db.Set<KeyRow>().Where(key => key.Workshop == slug).ToListAsync();
-        await redis.PublishAsync(keys, await db.Set<WorkshopState>().FirstOrDefaultAsync(state => state.Slug == slug));
+        var keys = await database.KeysAsync(slug);
+        await redis.PublishAsync(keys, (await database.WorkshopStatesAsync()).Find(state => state.Slug == slug));
 
-        var balances = (await RecordedBalance.LoadAsync(db, slug, now)).ToDictionary(balance => balance.KeyId);
+        var balances = (await database.BalancesAsync(now, slug)).ToDictionary(balance => balance.KeyId);
         var today = (now - DateTimeOffset.UnixEpoch).Days;
         foreach (var ids in keys.Select(key => key.Id).Append(UsageTotals.WholeWorkshop).Chunk(1000))
         {
@@ -58,7 +55,7 @@ internal sealed class Rebuild(RedisWorkshop redis, UsageDrain drain, Database da
 
         // An old snapshot brings back holds that have been settled since.
         var holdIds = (await RedisLink.Guard(redis.Db.HashKeysAsync(redis.Holds))).ToStringArray();
-        var settled = await db.Set<UsageRow>().Where(row => holdIds.Contains(row.Id)).Select(row => row.Id).ToListAsync();
+        var settled = await database.QueryAsync("SELECT id FROM usage WHERE id = ANY(@ids)", row => row.GetString(0), ("ids", holdIds));
         await redis.RecoverAsync("count", generation, settled.Select(id => (RedisValue)id));
         return keys.Count > 0;
     }

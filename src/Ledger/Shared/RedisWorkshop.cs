@@ -50,25 +50,21 @@ internal sealed class RedisWorkshop
         return bytes;
     }
 
-    public static RedisValue[] HoldArguments(HoldRequest request, DateTimeOffset now, TimeSpan lease) =>
-    [
-        request.Id,
-        Packer.Pack(
-            [
-                now.ToUnixTimeMilliseconds(),
-                ResetPeriod.Monthly.Start(now).ToUnixTimeMilliseconds(),
-                (now + lease).ToUnixTimeMilliseconds(),
-                request.FixedNanos,
-                request.NanosPerOutputToken,
-                request.WantedOutputTokens,
-                request.LeastNanos,
-                request.EstimatedTokens,
-            ],
-            request.Key.SecretHash,
-            request.Key.KeyId,
-            request.Model,
-            request.Endpoint),
-    ];
+    public static byte[] PackRequest(HoldRequest request, DateTimeOffset now, TimeSpan lease) => Packer.Pack(
+        [
+            now.ToUnixTimeMilliseconds(),
+            ResetPeriod.Monthly.Start(now).ToUnixTimeMilliseconds(),
+            (now + lease).ToUnixTimeMilliseconds(),
+            request.FixedNanos,
+            request.NanosPerOutputToken,
+            request.WantedOutputTokens,
+            request.LeastNanos,
+            request.EstimatedTokens,
+        ],
+        request.Key.SecretHash,
+        request.Key.KeyId,
+        request.Model,
+        request.Endpoint);
 
     public static (HoldDecision Decision, long Generation) ReadDecision(HoldRequest request, byte[] reply)
     {
@@ -97,22 +93,37 @@ internal sealed class RedisWorkshop
         return packed.ReadHold(entry.Values[0].Name.ToString(), Slug).ToRow(charge, settledAt);
     }
 
-    /// <summary>Fails with NOSCRIPT where Redis has lost its scripts, which is how a restart shows on the very first call.</summary>
-    public Task<RedisResult> HoldByHashAsync(RedisValue[] arguments) => Db.ScriptEvaluateAsync(LuaScripts.HoldHash, _keys, arguments);
+    public ValueTask<RedisResult> RunAsync(Script script, params RedisValue[] arguments) => RunAsync(script, arguments, beforeLoading: null);
 
-    public ValueTask<RedisResult> RunAsync(string script, params RedisValue[] arguments) => RedisLink.Guard(Db.ScriptEvaluateAsync(script, _keys, arguments));
+    /// <param name="beforeLoading">Runs where Redis has lost the script, which is how a restart shows on the very first call.</param>
+    public async ValueTask<RedisResult> RunAsync(Script script, RedisValue[] arguments, Func<Task>? beforeLoading)
+    {
+        try
+        {
+            return await Db.ScriptEvaluateAsync(script.Hash, _keys, arguments);
+        }
+        catch (RedisServerException failure) when (failure.Message.StartsWith("NOSCRIPT", StringComparison.Ordinal))
+        {
+            await (beforeLoading?.Invoke() ?? Task.CompletedTask);
+            return await RedisLink.Guard(Db.ScriptEvaluateAsync(script.Text, _keys, arguments, CommandFlags.NoScriptCache));
+        }
+        catch (Exception failure) when (RedisLink.IsFailure(failure))
+        {
+            throw RedisLink.Unavailable(failure);
+        }
+    }
 
     /// <summary>Also closes the workshop if its balances come from another Redis process.</summary>
     public async Task<Inspection> InspectAsync()
     {
-        var packed = new Unpacker((byte[]?)await RunAsync(LuaScripts.Recovery, "inspect", ""));
+        var packed = new Unpacker((byte[]?)await RunAsync(Script.Recovery, "inspect", ""));
         return new(packed.Number(), packed.Number() == 1, packed.Number(), TimeSpan.FromMilliseconds(packed.Number()));
     }
 
     /// <summary>A step of <c>recovery.lua</c>. It throws where the generation has been lost in the meantime.</summary>
     public async Task RecoverAsync(string step, long generation, params IEnumerable<RedisValue> values)
     {
-        if ((long)await RunAsync(LuaScripts.Recovery, [step, Packer.Pack([generation]), .. values]) == 0)
+        if ((long)await RunAsync(Script.Recovery, [step, Packer.Pack([generation]), .. values]) == 0)
         {
             throw new LedgerUnavailableException(Rebuilding);
         }
@@ -135,7 +146,7 @@ internal sealed class RedisWorkshop
             ],
             ListOf(terms.Models));
         var json = JsonSerializer.Serialize(terms);
-        return (long)await RunAsync(LuaScripts.Publish, "terms", packed, "terms-json", json) == 0
+        return (long)await RunAsync(Script.Publish, "terms", packed, "terms-json", json) == 0
             || await RedisLink.Guard(Db.HashGetAsync(State, "terms-json")) == json;
     }
 
@@ -143,12 +154,12 @@ internal sealed class RedisWorkshop
     {
         foreach (var chunk in keys.Chunk(200))
         {
-            await RunAsync(LuaScripts.Publish, [.. chunk.SelectMany(key => new RedisValue[] { $"k:{key.Id}", PackKey(key), $"j:{key.Id}", JsonSerializer.Serialize(key) })]);
+            await RunAsync(Script.Publish, [.. chunk.SelectMany(key => new RedisValue[] { $"k:{key.Id}", PackKey(key), $"j:{key.Id}", JsonSerializer.Serialize(key) })]);
         }
 
         if (state is not null)
         {
-            await RunAsync(LuaScripts.Publish, "pause", Packer.Pack([state.Version, state.Paused ? 1 : 0]), "", "");
+            await RunAsync(Script.Publish, "pause", Packer.Pack([state.Version, state.Paused ? 1 : 0]), "", "");
         }
     }
 

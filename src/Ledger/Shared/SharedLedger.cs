@@ -50,13 +50,21 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
 
     public async Task StartAsync()
     {
-        await database.MigrateAsync();
+        var migrating = Task.Run(database.MigrateAsync);
+        try
+        {
+            _redis = await RedisLink.ConnectAsync(options.Redis!);
+        }
+        finally
+        {
+            await migrating;
+        }
+
         _installation = await Installation.IdentifyAsync(database);
-        _redis = await RedisLink.ConnectAsync(options.Redis!);
         await CheckSettingsAsync();
 
         // A workshop whose file is gone may have left holds and usage behind.
-        foreach (var slug in await database.ReadAsync(db => db.Set<KeyRow>().Select(key => key.Workshop).Distinct().ToListAsync()))
+        foreach (var slug in await database.SlugsWithKeysAsync())
         {
             var keys = new RedisWorkshop(_redis, _installation, slug);
             if (await RedisLink.Guard(keys.Db.KeyExistsAsync(keys.Holds)) || await RedisLink.Guard(keys.Db.StreamLengthAsync(keys.Usage)) > 0)
@@ -78,38 +86,7 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
     public ValueTask<KeyIdentity?> IdentifyAsync(string secretHash) =>
         _identities.TryGetValue(secretHash, out var identity) ? new(identity) : new(LookUpAsync(secretHash));
 
-    public async ValueTask<HoldDecision> TryHoldAsync(HoldRequest request)
-    {
-        var workshop = await ServeAsync(request.Workshop);
-        var arguments = RedisWorkshop.HoldArguments(request, time.GetUtcNow(), options.Lease);
-        byte[]? reply;
-        try
-        {
-            try
-            {
-                reply = (byte[]?)await workshop.Redis.HoldByHashAsync(arguments);
-            }
-            catch (RedisServerException failure) when (failure.Message.StartsWith("NOSCRIPT", StringComparison.Ordinal))
-            {
-                // Redis may have restarted from an old snapshot. No node can hold until the script is back, so look first.
-                await ForEachAsync(other => other.Redis.InspectAsync());
-                reply = (byte[]?)await workshop.Redis.RunAsync(LuaScripts.Hold, arguments);
-            }
-        }
-        catch (Exception failure) when (RedisLink.IsFailure(failure) || failure is LedgerUnavailableException)
-        {
-            workshop.Holds.GiveBack(request.Id);
-            throw failure as LedgerUnavailableException ?? RedisLink.Unavailable(failure);
-        }
-
-        var (decision, generation) = RedisWorkshop.ReadDecision(request, reply ?? throw new LedgerUnavailableException(RedisWorkshop.Rebuilding));
-        if (decision.Hold is { } hold)
-        {
-            workshop.Holds.Add(hold, generation);
-        }
-
-        return decision;
-    }
+    public async ValueTask<HoldDecision> TryHoldAsync(HoldRequest request) => await (await ReachAsync(request.Workshop)).TryHoldAsync(request);
 
     public ValueTask<long?> SettleAsync(Hold hold, Charge charge)
     {
@@ -146,9 +123,11 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
 
     public void Dispose() => _redis?.Dispose();
 
-    internal SharedWorkshop Find(string slug) => _workshops.TryGetValue(slug, out var known)
+    private SharedWorkshop Find(string slug) => _workshops.TryGetValue(slug, out var known)
         ? known
-        : _workshops.GetOrAdd(slug, new SharedWorkshop(new(_redis!, _installation, slug), database, options, time, logger));
+        : _workshops.GetOrAdd(slug, new SharedWorkshop(new(_redis!, _installation, slug), database, options, time, logger, InspectAllAsync));
+
+    private Task InspectAllAsync() => ForEachAsync(workshop => workshop.Redis.InspectAsync());
 
     private Task WatchAsync() => ForEachAsync(workshop => workshop.WatchAsync(catalog.Find(workshop.Redis.Slug)));
 
@@ -170,12 +149,6 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
 
         await shared.OfferAsync(workshop);
         return shared;
-    }
-
-    private async ValueTask<SharedWorkshop> ServeAsync(Workshop workshop)
-    {
-        var shared = await ReachAsync(workshop);
-        return shared.Obstacle is { } obstacle ? throw new LedgerUnavailableException(obstacle) : shared;
     }
 
     /// <summary>Redis is asked first, so that a node can learn of a key while PostgreSQL is away.</summary>

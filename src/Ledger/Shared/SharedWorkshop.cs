@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using Minter.Ledger.Holds;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Workshops;
 
@@ -11,13 +12,18 @@ internal sealed partial class SharedWorkshop
     private readonly TimeProvider _time;
     private readonly ILogger _logger;
     private readonly Rebuild _rebuild;
+    private readonly ScriptBatcher _holding;
     private readonly AsyncLock _watching = new();
     private volatile Workshop? _offered;
     private volatile Inspection? _found;
     private long _offeredIn;
 
-    public SharedWorkshop(RedisWorkshop redis, Database database, LedgerOptions options, TimeProvider time, ILogger logger)
+    /// <param name="inspectAll">
+    /// Runs before the hold script is loaded. Redis may have restarted from an old snapshot, and no node can hold until the script is back.
+    /// </param>
+    public SharedWorkshop(RedisWorkshop redis, Database database, LedgerOptions options, TimeProvider time, ILogger logger, Func<Task> inspectAll)
     {
+        _holding = new(arguments => redis.RunAsync(Script.Hold, arguments, inspectAll));
         (Redis, _options, _time, _logger) = (redis, options, time, logger);
         Holds = new(redis, database, options, time);
         Drain = new(redis, database);
@@ -47,6 +53,33 @@ internal sealed partial class SharedWorkshop
         var found when found.Backlog >= _options.MaxBacklog => "Too much usage is waiting for PostgreSQL, which Minter cannot reach.",
         _ => null,
     };
+
+    public async ValueTask<HoldDecision> TryHoldAsync(HoldRequest request)
+    {
+        if (Obstacle is { } obstacle)
+        {
+            throw new LedgerUnavailableException(obstacle);
+        }
+
+        byte[]? reply;
+        try
+        {
+            reply = (byte[]?)await _holding.RunAsync(request.Id, RedisWorkshop.PackRequest(request, _time.GetUtcNow(), _options.Lease));
+        }
+        catch (LedgerUnavailableException)
+        {
+            Holds.GiveBack(request.Id);
+            throw;
+        }
+
+        var (decision, generation) = RedisWorkshop.ReadDecision(request, reply ?? throw new LedgerUnavailableException(RedisWorkshop.Rebuilding));
+        if (decision.Hold is { } hold)
+        {
+            Holds.Add(hold, generation);
+        }
+
+        return decision;
+    }
 
     /// <summary>Makes sure that Redis has seen this version of the file. It does so once, so versions never take turns.</summary>
     public async ValueTask OfferAsync(Workshop workshop)

@@ -49,6 +49,30 @@ public abstract class Database
         return db;
     }
 
+    /// <summary>Reads without EF Core.</summary>
+    internal Task<List<T>> QueryAsync<T>(string sql, Func<DbDataReader, T> read, params (string Name, object Value)[] parameters) => GuardAsync(async () =>
+    {
+        await using var connection = Connect();
+        await connection.OpenAsync();
+        await using var command = connection.CreateCommand();
+        command.CommandText = sql;
+        foreach (var (name, value) in parameters)
+        {
+            var parameter = command.CreateParameter();
+            (parameter.ParameterName, parameter.Value) = (name, value);
+            command.Parameters.Add(parameter);
+        }
+
+        List<T> rows = [];
+        await using var reader = await command.ExecuteReaderAsync();
+        while (await reader.ReadAsync())
+        {
+            rows.Add(read(reader));
+        }
+
+        return rows;
+    });
+
     /// <summary>Brings the schema up to date. Several nodes may do so at once.</summary>
     internal abstract Task MigrateAsync();
 
@@ -56,6 +80,8 @@ public abstract class Database
     internal abstract Task<IReadOnlyList<T>> InsertAsync<T>(LedgerDb db, BulkInsert<T> insert, IReadOnlyCollection<T> rows);
 
     private protected abstract LedgerDb Open();
+
+    private protected abstract DbConnection Connect();
 
     /// <summary>The transaction ends with its connection.</summary>
     private protected abstract DbTransaction BeginSnapshot(DbConnection connection);
@@ -69,12 +95,17 @@ public abstract class Database
     /// <summary>Null for a failure that is a fault of the query and not of the database.</summary>
     private protected abstract string? DescribeOutage(DbException failure);
 
-    private protected async Task<T> UseAsync<T>(Func<LedgerDb, Task<T>> use)
+    private protected Task<T> UseAsync<T>(Func<LedgerDb, Task<T>> use) => GuardAsync(async () =>
+    {
+        await using var db = Open();
+        return await use(db);
+    });
+
+    private async Task<T> GuardAsync<T>(Func<Task<T>> work)
     {
         try
         {
-            await using var db = Open();
-            return await use(db);
+            return await work();
         }
         catch (Exception failure) when (failure is not LedgerUnavailableException && FindOutage(failure) is { } outage)
         {

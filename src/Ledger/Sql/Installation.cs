@@ -7,12 +7,17 @@ namespace Minter.Ledger.Sql;
 /// <summary>Names a database. Redis keys carry the name, so that balances are never read against another database's record.</summary>
 internal sealed record Installation(string Id)
 {
-    public static Task<string> IdentifyAsync(Database database) => database.WriteAsync("installation", async db =>
-        (await db.Set<Installation>().SingleOrDefaultAsync() ?? db.Add(new Installation(RandomNumberGenerator.GetHexString(8, lowercase: true))).Entity).Id);
+    public static async Task<string> IdentifyAsync(Database database)
+    {
+        if (await database.InstallationAsync() is { } known)
+        {
+            return known;
+        }
 
-    /// <summary>Null where no node has started yet.</summary>
-    public static Task<string?> FindAsync(Database database) => database.ReadAsync(async db =>
-        (await db.Database.GetAppliedMigrationsAsync()).Any() ? (await db.Set<Installation>().SingleOrDefaultAsync())?.Id : null);
+        var id = RandomNumberGenerator.GetHexString(8, lowercase: true);
+        await database.WriteAsync("installation", db => db.Database.ExecuteSqlAsync($"INSERT INTO installation (id) SELECT {id} WHERE NOT EXISTS (SELECT 1 FROM installation)"));
+        return (await database.InstallationAsync())!;
+    }
 
     internal sealed class Table : IEntityTypeConfiguration<Installation>
     {

@@ -6,35 +6,30 @@ using Npgsql;
 
 namespace Minter.Ledger.Sql;
 
-internal sealed class PostgresDatabase : Database, IDisposable
+internal sealed class PostgresDatabase(string address) : Database, IDisposable
 {
-    private readonly string _connectionString;
-    private readonly DbContextOptions _options;
+    private readonly string _connectionString = PostgresAddress.Parse(address).ConnectionString;
     private readonly ConcurrentDictionary<string, AsyncLock> _writers = new();
-
-    public PostgresDatabase(string address)
-    {
-        _connectionString = PostgresAddress.Parse(address).ConnectionString;
-        _options = PostgresDb.OptionsFor(_connectionString);
-    }
+    private DbContextOptions? _options;
 
     public void Dispose()
     {
-        using var connection = new NpgsqlConnection(_connectionString);
+        using var connection = Connect();
         NpgsqlConnection.ClearPool(connection);
     }
 
-    // EF's own lock is a table that it has to create first, so nodes that start together can race for it.
-    internal override Task MigrateAsync() => ExclusivelyAsync("migrations", () => UseAsync(async db =>
+    internal override async Task MigrateAsync()
     {
-        var pending = (await db.Database.GetPendingMigrationsAsync()).Any();
-        if (pending)
+        if (!await this.IsMigratedAsync())
         {
-            await db.Database.MigrateAsync();
+            // EF's own lock is a table that it has to create first, so nodes that start together can race for it.
+            await ExclusivelyAsync("migrations", () => UseAsync(async db =>
+            {
+                await db.Database.MigrateAsync();
+                return true;
+            }));
         }
-
-        return pending;
-    }));
+    }
 
     internal override async Task<IReadOnlyList<T>> InsertAsync<T>(LedgerDb db, BulkInsert<T> insert, IReadOnlyCollection<T> rows)
     {
@@ -59,7 +54,9 @@ internal sealed class PostgresDatabase : Database, IDisposable
         return insert.SkipsExisting ? [.. rows.Where(row => !inserted.Contains(insert.Columns[0].Text!(row)))] : [];
     }
 
-    private protected override LedgerDb Open() => new PostgresDb(_options);
+    private protected override LedgerDb Open() => new PostgresDb(_options ??= PostgresDb.OptionsFor(_connectionString));
+
+    private protected override NpgsqlConnection Connect() => new(_connectionString);
 
     private protected override DbTransaction BeginSnapshot(DbConnection connection) => connection.BeginTransaction(System.Data.IsolationLevel.RepeatableRead);
 
@@ -82,8 +79,7 @@ internal sealed class PostgresDatabase : Database, IDisposable
 
 internal sealed class PostgresDb(DbContextOptions options) : LedgerDb(options)
 {
-    public static DbContextOptions OptionsFor(string connectionString) =>
-        new DbContextOptionsBuilder<PostgresDb>().UseNpgsql(connectionString).UseSnakeCaseNamingConvention().Options;
+    public static DbContextOptions OptionsFor(string connectionString) => Finish(new DbContextOptionsBuilder<PostgresDb>().UseNpgsql(connectionString));
 
     protected override void OnModelCreating(ModelBuilder modelBuilder)
     {

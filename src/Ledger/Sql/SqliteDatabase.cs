@@ -21,22 +21,25 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
 
     public void Dispose()
     {
-        using var connection = new SqliteConnection(_connectionString);
+        using var connection = Connect();
         SqliteConnection.ClearPool(connection);
     }
 
-    internal override Task MigrateAsync() => UseAsync(async db =>
+    internal override async Task MigrateAsync()
     {
-        if ((await db.Database.GetPendingMigrationsAsync()).Any())
+        // At every start, since a restored backup is a plain database file.
+        await QueryAsync("PRAGMA journal_mode = WAL", row => row.GetString(0));
+        if (!await this.IsMigratedAsync())
         {
-            // A process killed while migrating leaves this lock behind. The data folder's own lock already keeps others out.
-            await db.Database.ExecuteSqlRawAsync("DROP TABLE IF EXISTS __EFMigrationsLock");
-            await db.Database.MigrateAsync();
+            await UseAsync(async db =>
+            {
+                // A process killed while migrating leaves this lock behind. The data folder's own lock already keeps others out.
+                await db.Database.ExecuteSqlRawAsync("DROP TABLE IF EXISTS __EFMigrationsLock");
+                await db.Database.MigrateAsync();
+                return true;
+            });
         }
-
-        // A backup is a plain database file, so a restored one needs this again.
-        return await db.Database.ExecuteSqlRawAsync("PRAGMA journal_mode = WAL");
-    });
+    }
 
     /// <summary>Writes a consistent copy while others go on writing.</summary>
     internal Task CopyToAsync(string path) => UseAsync(db => db.Database.ExecuteSqlAsync($"VACUUM INTO {path}"));
@@ -74,6 +77,8 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
 
     private protected override LedgerDb Open() => new SqliteDb(_options ??= SqliteDb.OptionsFor(_connectionString));
 
+    private protected override SqliteConnection Connect() => new(_connectionString);
+
     private protected override DbTransaction BeginSnapshot(DbConnection connection) => ((SqliteConnection)connection).BeginTransaction(deferred: true);
 
     private protected override Task<IDisposable> TakeTurnAsync(string scope) => _writer.EnterAsync();
@@ -93,8 +98,7 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
 
 internal sealed class SqliteDb(DbContextOptions options) : LedgerDb(options)
 {
-    public static DbContextOptions OptionsFor(string connectionString) =>
-        new DbContextOptionsBuilder<SqliteDb>().UseSqlite(connectionString).UseSnakeCaseNamingConvention().Options;
+    public static DbContextOptions OptionsFor(string connectionString) => Finish(new DbContextOptionsBuilder<SqliteDb>().UseSqlite(connectionString));
 
     internal sealed class ForMigrations : IDesignTimeDbContextFactory<SqliteDb>
     {

@@ -2,6 +2,7 @@ using System.Net.Sockets;
 using System.Runtime.InteropServices;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Connections;
+using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Minter.Commands;
@@ -35,6 +36,8 @@ internal sealed class Node : IAsyncDisposable
         });
         try
         {
+            // Compiles what the first request would, while a first start still waits for the database model.
+            _ = ((IEndpointRouteBuilder)app).DataSources.Sum(routes => routes.Endpoints.Count);
             await app.StartAsync();
             return new(app, terminal);
         }

@@ -21,9 +21,9 @@ local function read_balance(format, bytes)
   return bytes and { unpack_bytes(format, bytes) } or { 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 }
 end
 
-local function write_balances(key_field, own, pool)
-  redis.call('HSET', STATE, key_field, pack(BALANCE, unpack(own, 1, 10)), 'pool', pack(POOL, unpack(pool, 1, 4)))
-end
+local function write_balance(key_field, own) redis.call('HSET', STATE, key_field, pack(BALANCE, unpack(own, 1, 10))) end
+
+local function write_pool(pool) redis.call('HSET', STATE, 'pool', pack(POOL, unpack(pool, 1, 4))) end
 
 local function roll_rates(own, now)
   local minute, day = floor(now / MINUTE), floor(now / DAY)

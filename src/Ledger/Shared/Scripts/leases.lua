@@ -22,4 +22,5 @@ for index = 1, #holds, 2 do
     redis.call('HDEL', HOLDS, id)
   end
 end
+if charged then write_pool(pool) end
 return expired

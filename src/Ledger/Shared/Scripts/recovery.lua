@@ -15,7 +15,8 @@ local function count_in(hold)
   take(own, key_window, amount, held_at)
   take(pool, pool_window, amount, held_at)
   own[10] = own[10] + 1
-  write_balances('b:' .. key_id, own, pool)
+  write_balance('b:' .. key_id, own)
+  write_pool(pool)
 end
 
 local server = redis.call('HGET', STATE, 'server')
