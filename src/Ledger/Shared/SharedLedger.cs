@@ -74,7 +74,6 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
         }
 
         await ForEachAsync(workshop => workshop.OpenAsync(catalog.Find(workshop.Redis.Slug)));
-        await MissedChanges.PublishAsync(database, this);
     }
 
     public async Task StopAsync()

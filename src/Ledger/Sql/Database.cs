@@ -9,6 +9,8 @@ namespace Minter.Ledger.Sql;
 /// </summary>
 public abstract class Database
 {
+    private protected static readonly TimeSpan LongPatience = TimeSpan.FromMinutes(10);
+
     private protected Database()
     {
     }
@@ -34,7 +36,7 @@ public abstract class Database
     });
 
     /// <summary>Takes turns like a write, for long work that uses other connections. Only PostgreSQL can do both at once.</summary>
-    internal Task<T> ExclusivelyAsync<T>(string scope, Func<Task<T>> work) => TransactAsync(scope, TimeSpan.FromMinutes(10), _ => work());
+    internal Task<T> ExclusivelyAsync<T>(string scope, Func<Task<T>> work) => TransactAsync(scope, LongPatience, _ => work());
 
     /// <summary>A view of the database as it is now, which later writes do not change. It blocks none of them.</summary>
     internal async Task<LedgerDb> BeginSnapshotAsync()
@@ -101,7 +103,7 @@ public abstract class Database
         return await use(db);
     });
 
-    private async Task<T> GuardAsync<T>(Func<Task<T>> work)
+    private protected async Task<T> GuardAsync<T>(Func<Task<T>> work)
     {
         try
         {

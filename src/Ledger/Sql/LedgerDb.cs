@@ -7,7 +7,10 @@ namespace Minter.Ledger.Sql;
 /// <summary>The record. Each row type configures its own table in a nested class; reach one with <c>Set&lt;T&gt;()</c>.</summary>
 public abstract class LedgerDb(DbContextOptions options) : DbContext(options)
 {
-    // A test compares the migrations with the row types. Doing so at every first start takes a fifth of a second.
+    /// <summary>Migrations carry their own models, so applying them need not wait a second for the present one.</summary>
+    internal static DbContextOptions WithoutModel(DbContextOptions options) => new DbContextOptionsBuilder(options).UseModel(new ModelBuilder().FinalizeModel()).Options;
+
+    // A test compares the migrations with the row types, so a start does not have to.
     protected static DbContextOptions Finish(DbContextOptionsBuilder options) =>
         options.UseSnakeCaseNamingConvention().ConfigureWarnings(warnings => warnings.Ignore(RelationalEventId.PendingModelChangesWarning)).Options;
 

@@ -22,12 +22,16 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
     {
         if (!await this.IsMigratedAsync())
         {
-            // EF's own lock is a table that it has to create first, so nodes that start together can race for it.
-            await ExclusivelyAsync("migrations", () => UseAsync(async db =>
+            await GuardAsync(async () =>
             {
+                // EF's own lock is a table that it has to create first, so nodes that start together can race for it.
+                var options = LedgerDb.WithoutModel(PostgresDb.OptionsFor(_connectionString));
+                await using PostgresDb locking = new(options), db = new(options);
+                await using var turn = await locking.Database.BeginTransactionAsync();
+                await LockAsync(locking, "migrations", LongPatience);
                 await db.Database.MigrateAsync();
                 return true;
-            }));
+            });
         }
     }
 

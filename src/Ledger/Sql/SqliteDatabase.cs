@@ -31,8 +31,10 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
         await QueryAsync("PRAGMA journal_mode = WAL", row => row.GetString(0));
         if (!await this.IsMigratedAsync())
         {
-            await UseAsync(async db =>
+            await GuardAsync(async () =>
             {
+                await using var db = new SqliteDb(LedgerDb.WithoutModel(SqliteDb.OptionsFor(_connectionString)));
+
                 // A process killed while migrating leaves this lock behind. The data folder's own lock already keeps others out.
                 await db.Database.ExecuteSqlRawAsync("DROP TABLE IF EXISTS __EFMigrationsLock");
                 await db.Database.MigrateAsync();
