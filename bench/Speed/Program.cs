@@ -20,7 +20,7 @@ Dictionary<string, Func<Plan, Task>> parts = new()
 };
 var minter = new Option<string>("--minter") { Description = "The minter.dll to measure", DefaultValueFactory = _ => TestEnvironment.MinterDll };
 var rounds = new Option<int>("--rounds") { DefaultValueFactory = _ => 5 };
-var seconds = new Option<int>("--seconds") { Description = "The length of one round", DefaultValueFactory = _ => 8 };
+var seconds = new Option<int>("--seconds") { Description = "The length of one round", DefaultValueFactory = _ => 6 };
 var chosen = new Argument<string[]>("parts") { Description = "What to measure", DefaultValueFactory = _ => [.. parts.Keys] }.AcceptOnlyFromAmong([.. parts.Keys]);
 var command = new RootCommand("Measures Minter with everything on, and prints Markdown tables. Run it with bench/run.") { chosen, minter, rounds, seconds };
 command.SetAction(async (parsed, _) =>
