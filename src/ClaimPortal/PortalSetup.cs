@@ -1,5 +1,6 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 using Minter.ClaimPortal.Claims;
 using Minter.ClaimPortal.Dashboard;
 using Minter.ClaimPortal.Exports;
@@ -17,6 +18,9 @@ public static class PortalSetup
 {
     public static IServiceCollection AddPortal(this IServiceCollection services, PortalOptions options) => services
         .AddSingleton(options)
+
+        // A cookie left by the demo, or made under another secret, is simply replaced. It is no error of the server's.
+        .AddLogging(logging => logging.AddFilter("Microsoft.AspNetCore.Antiforgery", LogLevel.Critical))
         .AddScoped<PageContext>()
         .AddSignIn(options)
         .AddSecrets()

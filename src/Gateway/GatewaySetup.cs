@@ -1,6 +1,5 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -37,24 +36,25 @@ public static class GatewaySetup
         .AddSingleton<ModelCalls>()
         .AddSingleton<StrayRequests>();
 
-    public static IEndpointRouteBuilder MapGateway(this IEndpointRouteBuilder routes)
+    /// <summary>Call it after routing and before the pages, which would answer an SDK's stray call with HTML.</summary>
+    public static WebApplication MapGateway(this WebApplication app)
     {
-        var services = routes.ServiceProvider;
+        var services = app.Services;
         var (calls, strays) = (services.GetRequiredService<ModelCalls>(), services.GetRequiredService<StrayRequests>());
         foreach (var wire in Wire.All)
         {
-            routes.MapPost($"/v1{wire.Path}", http => calls.HandleAsync(http, wire)).ShortCircuit();
-            routes.MapPost(wire.Path, strays.HandleAsync).ShortCircuit();
+            app.MapPost($"/v1{wire.Path}", http => calls.HandleAsync(http, wire)).ShortCircuit();
         }
 
-        routes.MapHolderRoutes();
-        routes.MapHolderReports();
-        routes.Map("/v1/{**rest}", strays.HandleAsync);
+        app.MapHolderRoutes();
+        app.MapHolderReports();
+        app.Map("/v1/{**rest}", strays.HandleAsync);
+        app.Use((http, next) => StrayRequests.HasWrongBaseUrl(http) ? strays.HandleAsync(http) : next(http));
 
         var (ledger, lifetime) = (services.GetRequiredService<ILedger>(), services.GetRequiredService<IHostApplicationLifetime>());
-        routes.MapMethods("/healthz", ["GET", "HEAD"], http => AnswerProbeAsync(http, true));
-        routes.MapMethods("/readyz", ["GET", "HEAD"], http => AnswerProbeAsync(http, ledger.IsReady && !lifetime.ApplicationStopping.IsCancellationRequested));
-        return routes;
+        app.MapMethods("/healthz", ["GET", "HEAD"], http => AnswerProbeAsync(http, true));
+        app.MapMethods("/readyz", ["GET", "HEAD"], http => AnswerProbeAsync(http, ledger.IsReady && !lifetime.ApplicationStopping.IsCancellationRequested));
+        return app;
     }
 
     private static Task AnswerProbeAsync(HttpContext http, bool isGood)

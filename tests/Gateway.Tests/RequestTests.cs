@@ -217,10 +217,12 @@ public sealed class RequestTests
     [InlineData("POST", "/v1/messages/batches", "works with")]
     [InlineData("POST", "/v1/v1/messages", "take it off the base URL")]
     [InlineData("POST", "/chat/completions", "must end in /v1")]
+    [InlineData("POST", "/w/lab/chat/completions", "only the host before it")]
+    [InlineData("POST", "//v1/responses", "no doubled slash")]
     public async Task Nothing_else_is_forwarded_and_a_wrong_base_url_is_explained(string method, string path, string words)
     {
         await using var attendee = await Attendee.StartAsync();
-        (await attendee.Client.SendAsync(new(new(method), path)).RefusedAsync(404, "unknown_route")).Says(words);
+        (await attendee.Client.SendAsync(new(new(method), attendee.Minter.Url + path)).RefusedAsync(404, "unknown_route")).Says(words);
         Assert.Empty(attendee.Provider.Calls);
     }
 
@@ -234,7 +236,7 @@ public sealed class RequestTests
 
         using var reader = new StreamReader(socket.GetStream());
         Assert.Equal("HTTP/1.1 401 Unauthorized", await reader.ReadLineAsync());
-        (await attendee.Minter.Client().ChatAsync().RefusedAsync(401, "invalid_api_key")).Says("No API key was sent");
+        (await attendee.Minter.Client().ChatAsync().RefusedAsync(401, "invalid_api_key")).Says("No API key was found");
     }
 
     [Fact]

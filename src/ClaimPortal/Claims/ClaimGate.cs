@@ -27,13 +27,19 @@ internal sealed class ClaimGate(Standings standings, MintReports minting, KeyBoo
 {
     /// <summary>The gateway lowers an output limit no further.</summary>
     private const int ShortestAnswerTokens = 16;
+    private const int ShortestRequestBytes = 100;
 
     /// <summary>Claims close at the latest when the keys would be expired.</summary>
     public static DateTimeOffset? ClosesAt(Workshop workshop) => new[] { workshop.ClaimsCloseAt, workshop.KeysExpireAt }.Min();
 
     /// <summary>A budget is seldom spent to zero: it is spent once it cannot cover the hold of the smallest request.</summary>
     public static bool IsSpent(Workshop workshop, long unspentNanos) => workshop.Models.All(model =>
-        Math.Max(0, unspentNanos) < model.CostNanos(new(model.InputOverheadTokens, ShortestAnswerTokens), images: 1));
+    {
+        // Input is held as a cache write where that is dearer.
+        var prompt = model.InputOverheadTokens + ShortestRequestBytes;
+        var least = Math.Max(model.CostNanos(new(prompt, ShortestAnswerTokens), images: 1), model.CostNanos(new(0, ShortestAnswerTokens, CacheWrite: prompt), images: 1));
+        return Math.Max(0, unspentNanos) < least;
+    });
 
     public async Task<ClaimStanding> ReadAsync(Workshop workshop)
     {

@@ -34,7 +34,14 @@ internal sealed class MintDesk(MintWorker worker, MintReports reports, MintSched
         }
 
         var can = MintCapabilities.Of(workshop)!;
-        return can.CreationsPerMinute is { } pace && standing.Place - await reports.PaceLeftAsync(workshop) is > 0 and var ahead
+        if (can.CreationsPerMinute is not { } pace)
+        {
+            return null;
+        }
+
+        // Each key that is made takes one from both figures, so a place read before the allowance would seem too far back.
+        var left = await reports.PaceLeftAsync(workshop);
+        return (await reports.StandingAsync(workshop, standing.Minted.KeyId))?.Place - left is > 0 and var ahead
             ? new(true, $"{can.Provider.Title} makes {pace} keys a minute.", TimeSpan.FromMinutes((ahead + pace - 1) / pace))
             : null;
     }

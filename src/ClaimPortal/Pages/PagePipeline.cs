@@ -47,7 +47,7 @@ internal static class PagePipeline
             }
         }
 
-        // The gateway has routes outside /v1 too, for a base URL that lacks it. What has no route may be a provider's callback.
+        // What has no route may be a provider's callback.
         return http.GetEndpoint() is not RouteEndpoint route || route.Metadata.GetMetadata<IAntiforgeryMetadata>() is not null;
     }
 

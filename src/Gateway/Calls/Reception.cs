@@ -13,7 +13,7 @@ namespace Minter.Gateway.Calls;
 internal sealed class Reception(ILedger ledger, WorkshopCatalog catalog, RefusalLog refusals, GatewayTelemetry telemetry, TimeProvider time)
 {
     private static readonly Refusal NoKey = new(
-        401, "invalid_api_key", "No API key was sent. Send the key from your key page as `Authorization: Bearer KEY` or `x-api-key: KEY`.");
+        401, "invalid_api_key", "No API key was found. Send the key from your key page as `Authorization: Bearer KEY`, with the word Bearer, or as `x-api-key: KEY`.");
 
     /// <summary>For routes that both SDKs call.</summary>
     public static Dialect DialectOf(HttpRequest request) => request.Headers.ContainsKey("anthropic-version") ? Dialect.Anthropic : Dialect.OpenAI;

@@ -9,6 +9,10 @@ internal sealed class StrayRequests(Reception reception)
 {
     private static readonly string Offered = $"{string.Join(", ", Wire.All.Select(wire => $"POST /v1{wire.Path}"))}, GET /v1/models and GET /v1/key";
 
+    public static bool HasWrongBaseUrl(HttpContext http) => http.GetEndpoint() is null
+        && HttpMethods.IsPost(http.Request.Method)
+        && Wire.All.Any(wire => http.Request.Path.Value?.EndsWith(wire.Path, StringComparison.Ordinal) == true);
+
     public Task HandleAsync(HttpContext http)
     {
         var (request, headers) = (http.Request, http.Response.Headers);
@@ -23,7 +27,7 @@ internal sealed class StrayRequests(Reception reception)
             return Task.CompletedTask;
         }
 
-        var advice = !request.Path.StartsWithSegments("/v1", out var rest) ? "The base URL must end in /v1."
+        var advice = !request.Path.StartsWithSegments("/v1", out var rest) ? "The base URL must end in /v1, with only the host before it and no doubled slash."
             : rest.StartsWithSegments("/v1") ? "Your SDK adds /v1 by itself, so take it off the base URL."
             : $"A workshop key works with {Offered}.";
         return reception.RefuseAsync(call, new(404, "unknown_route", $"Minter does not serve this route. {advice}"));

@@ -45,7 +45,12 @@ internal static class CommonFields
     ];
 
     /// <summary>The same, for the formats that write text. To the image format, two of these names mean something else.</summary>
-    public static Field[] NeverBoundedInText { get; } = [.. NeverBounded, new("background", Refused(Deferred)), new("prompt", StoredData)];
+    public static Field[] NeverBoundedInText { get; } =
+    [
+        .. NeverBounded,
+        new("background", Refused(Deferred)),
+        new("prompt", Refused("names a prompt stored at the provider; your own text goes in `messages` or `input`")),
+    ];
 
     public static IEnumerable<Field> OpenAIHarmless { get; } = Field.Harmless(
         "temperature", "top_p", "top_k", "frequency_penalty", "presence_penalty", "top_logprobs", "parallel_tool_calls", "user", "safety_identifier",

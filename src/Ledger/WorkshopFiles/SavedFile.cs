@@ -40,7 +40,7 @@ public sealed class SavedFile
         {
             return new(path, [], DateTimeOffset.UnixEpoch, failure switch
             {
-                FileNotFoundException or DirectoryNotFoundException or ArgumentException => "There is no such file or folder. Check the path.",
+                FileNotFoundException or DirectoryNotFoundException or ArgumentException => "There is no such file or folder. Check the path, or write a workshop file with `minter init`.",
                 UnauthorizedAccessException => "Minter may not read this file. Check its owner and permissions.",
                 _ => $"The file cannot be read. {failure.Message}",
             });

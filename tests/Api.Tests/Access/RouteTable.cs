@@ -39,8 +39,7 @@ internal static class RouteTable
             GET /admin/sign-in, POST /admin/sign-in, GET /admin/sign-in/finish
             """,
         [Audience.Nobody] = """
-            ANY /v1/{**rest}, ANY /api/{**rest},
-            POST /chat/completions, POST /responses, POST /messages, POST /messages/count_tokens, POST /embeddings, POST /images/generations
+            ANY /v1/{**rest}, ANY /api/{**rest}
             """,
         [Audience.Holder] = """
             POST /v1/chat/completions, POST /v1/responses, POST /v1/messages, POST /v1/messages/count_tokens, POST /v1/embeddings, POST /v1/images/generations,

@@ -28,6 +28,32 @@ public sealed class KeyPageTests
         }
     }
 
+    [Theory]
+    [InlineData(1_500_000, HttpStatusCode.PaymentRequired)]
+    [InlineData(1_600_000, HttpStatusCode.OK)]
+    public async Task A_key_shows_as_used_up_when_the_gateway_refuses_even_a_greeting(long budgetNanos, HttpStatusCode status)
+    {
+        await using var minter = await TestMinter.StartAsync(workshop: workshop => workshop with { BudgetNanos = budgetNanos });
+        using var visitor = minter.Visit();
+        var page = await minter.ClaimAsync(visitor, "a@example.org");
+        using var client = minter.Client(page.Key);
+
+        Assert.Equal(status, (await client.ChatAsync()).StatusCode);
+        Assert.Equal(status != HttpStatusCode.OK, page.Text.Contains("Used up", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public async Task A_cookie_from_another_installation_is_replaced_without_an_error_in_the_log()
+    {
+        await using TestMinter demo = await TestMinter.StartAsync(), real = await TestMinter.StartAsync();
+        using var visitor = demo.Visit();
+        await visitor.OpenAsync("/w/lab");
+        visitor.Url = real.Url;
+
+        Assert.NotNull((await real.ClaimAsync(visitor, "a@example.org")).Key);
+        Assert.DoesNotContain(real.Log.Lines, line => line.StartsWith("Error", StringComparison.Ordinal));
+    }
+
     [Fact]
     public async Task The_page_says_why_a_key_will_not_work()
     {
