@@ -18,8 +18,10 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
 
     public int SpentKeys => _spentKeys.Count;
 
-    /// <summary>How long each 503 took.</summary>
+    /// <summary>How long each 503 took. A call that was already waiting for other holds when the fault came counts from the fault.</summary>
     public IReadOnlyCollection<TimeSpan> OutageAnswers => _outageAnswers;
+
+    public long FaultBeganAt { get; set; }
 
     /// <summary>Callers pause while this is false, so that no fault finds the run over.</summary>
     public Func<bool> MayCall { get; set; } = () => true;
@@ -80,7 +82,7 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
             Interlocked.Increment(ref _answered);
             if (response.StatusCode == HttpStatusCode.ServiceUnavailable)
             {
-                _outageAnswers.Enqueue(Stopwatch.GetElapsedTime(startedAt));
+                _outageAnswers.Enqueue(Stopwatch.GetElapsedTime(Math.Max(startedAt, FaultBeganAt)));
                 await Task.Delay(50, deadline);
             }
 

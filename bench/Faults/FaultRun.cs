@@ -47,6 +47,7 @@ public static class FaultRun
             await Task.Delay(10);
             if (provider.Bills.Count >= DueAt(faults.Count) + (DueAt(1) / 10))
             {
+                crowd.FaultBeganAt = Stopwatch.GetTimestamp();
                 faults.Add(await saboteur.StrikeAsync(deployment, provider, yaml));
             }
         }
