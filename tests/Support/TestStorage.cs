@@ -50,10 +50,10 @@ public sealed class TestStorage : IAsyncDisposable
         }
     }
 
-    private static async Task RunAsync(string server, string sql)
+    public static async Task RunAsync(string database, string sql)
     {
-        var url = new Uri(server);
-        await using var connection = new NpgsqlConnection($"Host={url.Host};Port={url.Port};Username={url.UserInfo};Database=postgres;Pooling=false;GSS Encryption Mode=Disable");
+        var url = new Uri(database);
+        await using var connection = new NpgsqlConnection($"Host={url.Host};Port={url.Port};Username={url.UserInfo};Database={url.AbsolutePath[1..]};Pooling=false;GSS Encryption Mode=Disable");
         await connection.OpenAsync();
         await using var command = new NpgsqlCommand(sql, connection);
         await command.ExecuteNonQueryAsync();

@@ -1,0 +1,91 @@
+using System.Net;
+
+namespace Minter.Tests.Command.Upgrading;
+
+public sealed class StoredDataTests
+{
+    /// <summary>The provider is another fake now, and what mint mode warns of may be worded anew.</summary>
+    private static readonly string[] MayChange = ["base_url", "problems", "caveats"];
+
+    public static TheoryData<string, Inheritance> Cases
+    {
+        get
+        {
+            TheoryData<string, Inheritance> cases = [];
+            foreach (var commit in Release.Commits)
+            {
+                Array.ForEach(Enum.GetValues<Inheritance>(), inheritance => cases.Add(commit, inheritance));
+            }
+
+            return cases;
+        }
+    }
+
+    [Theory, MemberData(nameof(Cases))]
+    public async Task What_a_killed_release_left_opens_whole(string commit, Inheritance inheritance)
+    {
+        await using var node = await UpgradedNode.StartAsync(new(commit), inheritance);
+        using var root = node.Client($"{node.Fixture["rootKey"]}");
+        await Eventually.TrueAsync(async () => (decimal?)(await root.GetAsync("/api/v1/workshops/lab").JsonAsync())["held_usd"] == 0);
+
+        await EveryAnswerIsAsItWasAsync(node, root);
+        await ClaimedKeysAreShownAgainAsync(node);
+        await ARepeatedCreationGivesTheSameKeyAsync(node, root);
+        await EverySecretDoesWhatItDidAsync(node);
+        await root.GetAsync("/api/v1/requests?workshop=lab");
+        (await node.Desk.RunAsync("audit", "--data", node.Desk.PathOf("data"))).AssertSays(0, "lab: 9 requests", "Every balance equals its usage rows.");
+    }
+
+    private static async Task EveryAnswerIsAsItWasAsync(UpgradedNode node, HttpClient root)
+    {
+        foreach (var (path, answer) in node.Fixture["answers"]!.AsObject())
+        {
+            var items = answer!["data"]!.AsArray();
+            Assert.NotEmpty(items);
+            foreach (var item in path == "/api/v1/requests" ? [] : items.Where(item => (decimal?)item!["held_usd"] > 0).ToList())
+            {
+                // The call that was running has become an estimate.
+                (item!["spent_usd"], item["held_usd"]) = ((decimal)item["spent_usd"]! + (decimal)item["held_usd"]!, 0);
+            }
+
+            Assert.Empty(JsonFloor.Losses(answer, await root.GetAsync(path).JsonAsync(), MayChange, path));
+        }
+
+        var requests = (await root.GetAsync("/api/v1/requests?workshop=lab").JsonAsync())["data"]!.AsArray();
+        Assert.Equal(["exact", "estimated", "exact", "exact", "exact", "exact"], requests.Select(request => $"{request!["outcome"]}"));
+    }
+
+    private static async Task ClaimedKeysAreShownAgainAsync(UpgradedNode node)
+    {
+        foreach (var claim in node.Fixture["claims"]!.AsArray())
+        {
+            using var browser = node.Client();
+            browser.DefaultRequestHeaders.Add("Cookie", $"{claim!["cookie"]}");
+            var page = await browser.GetStringAsync($"/w/{claim["slug"]}/key");
+            Assert.Contains($"{claim["key"]}", page, StringComparison.Ordinal);
+            Assert.Contains("Claimed as zoe@example.org", page, StringComparison.Ordinal);
+            Assert.Contains("""name="opt_in" value="yes" checked""", page, StringComparison.Ordinal);
+            Assert.Equal($"{claim["code"]}", await node.RoomCodeAsync($"{claim["slug"]}"));
+        }
+    }
+
+    private static async Task ARepeatedCreationGivesTheSameKeyAsync(UpgradedNode node, HttpClient root)
+    {
+        using var creation = Http.Json(node.Fixture["creation"]!.ToJsonString());
+        creation.Headers.Add("Idempotency-Key", "fixture");
+        Assert.Equal($"{node.Fixture["createdKey"]}", (string?)(await root.PostAsync("/api/v1/keys", creation).JsonAsync())["key"]);
+    }
+
+    private static async Task EverySecretDoesWhatItDidAsync(UpgradedNode node)
+    {
+        foreach (var (secret, outcome) in node.Fixture["calls"]!.AsObject())
+        {
+            using var caller = node.Client(secret);
+            Assert.Equal($"{outcome}", (string?)(await caller.ChatAsync().JsonAsync())["error"]?["code"] ?? "ok");
+        }
+
+        using var script = node.Client($"{node.Fixture["scriptKey"]}");
+        Assert.Equal(HttpStatusCode.OK, (await script.GetAsync("/api/v1/keys")).StatusCode);
+        Assert.Equal(HttpStatusCode.Forbidden, (await script.PostJsonAsync("/api/v1/workshops/lab/pause", "")).StatusCode);
+    }
+}
