@@ -1,16 +1,14 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
-using Minter.ClaimPortal.Claims;
-using Minter.ClaimPortal.Dashboard;
-using Minter.ClaimPortal.Exports;
-using Minter.ClaimPortal.Holders;
-using Minter.ClaimPortal.Organizing;
-using Minter.ClaimPortal.Pages;
-using Minter.ClaimPortal.Recovery;
+using Minter.ClaimPortal.Attendees;
+using Minter.ClaimPortal.Minting;
+using Minter.ClaimPortal.Operations;
+using Minter.ClaimPortal.Organizers;
 using Minter.ClaimPortal.RoomCodes;
 using Minter.ClaimPortal.Secrets;
-using Minter.ClaimPortal.SignIn;
+using Minter.ClaimPortal.Web;
+using Minter.ClaimPortal.Web.SignIn;
 
 namespace Minter.ClaimPortal;
 
@@ -24,23 +22,18 @@ public static class PortalSetup
         .AddScoped<PageContext>()
         .AddSignIn(options)
         .AddSecrets()
-        .AddSingleton<RoomCodeBook>().AddSingleton<GuessLimit>()
-        .AddSingleton<ClaimGate>().AddSingleton<ClaimDesk>().AddSingleton<ClaimPages>().AddSingleton<ClaimFlow>()
-        .AddSingleton<HolderDesk>().AddSingleton<KeyReports>().AddSingleton<DeviceLinks>()
-        .AddSingleton<DashboardReader>().AddSingleton<AttendeeTable>().AddSingleton<Warnings>()
-        .AddSingleton<OrganizerDesk>().AddSingleton<AuditLog>().AddSingleton<WorkshopExports>();
+        .AddMinting()
+        .AddOperations()
+        .AddAttendees()
+        .AddOrganizers()
+        .AddSingleton<RoomCodeBook>();
 
     public static WebApplication MapPortal(this WebApplication app)
     {
         app.UsePages();
         app.MapAssets();
-        app.MapClaims();
-        app.MapHolders();
-        app.MapDeviceLinks();
-        app.MapAdminSignIn();
-        app.MapDashboard();
-        app.MapOrganizing();
-        WorkshopExports.Map(app);
+        app.MapAttendees();
+        app.MapOrganizers();
         return app;
     }
 }

@@ -2,12 +2,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
-using Minter.ClaimPortal.AdminKeys;
-using Minter.ClaimPortal.Api.Description;
-using Minter.ClaimPortal.Api.Keys;
-using Minter.ClaimPortal.Api.Usage;
-using Minter.ClaimPortal.Api.Wire;
-using Minter.ClaimPortal.Api.Workshops;
+using Minter.ClaimPortal.Operations;
 using Minter.Ledger.AdminKeys;
 
 namespace Minter.ClaimPortal.Api;
@@ -53,7 +48,7 @@ internal static class ApiRoutes
     private static RequestDelegate Answer<TApi>(Func<TApi, HttpContext, Task<object>> answer)
         where TApi : notnull => async http => await http.ReplyAsync(await answer(http.RequestServices.GetRequiredService<TApi>(), http));
 
-    private static ApiException NoSuchRoute(HttpRequest request) => request.Path.StartsWithSegments($"{Root}/admin-keys")
-        ? ApiException.Forbidden("No key can make or change an admin key. Sign in to the dashboard, and open /admin/admin-keys.")
-        : ApiException.NotFound("route_not_found", $"The admin API has no such route with this method. {Root}/openapi.json lists them. Models are called under /v1, with no /api before it.");
+    private static RefusedException NoSuchRoute(HttpRequest request) => request.Path.StartsWithSegments($"{Root}/admin-keys")
+        ? RefusedException.Forbidden("No key can make or change an admin key. Sign in to the dashboard, and open /admin/admin-keys.")
+        : RefusedException.NotFound("route_not_found", $"The admin API has no such route with this method. {Root}/openapi.json lists them. Models are called under /v1, with no /api before it.");
 }

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Minter.ClaimPortal.Minting.Providers;
 using Minter.ClaimPortal.Minting.Steps;
+using Minter.ClaimPortal.Minting.Worker;
 using Minter.Ledger.Minting;
 
 namespace Minter.ClaimPortal.Minting;
@@ -29,9 +30,7 @@ internal static class MintingSetup
         .AddSingleton<IMintStep, ChangeStep>()
         .AddSingleton<IMintStep, UsageStep>()
         .AddSingleton<MintRunner>()
-        .AddSingleton<MintDesk>()
-        .AddSingleton<MintingPages>()
-        .AddSingleton<MintedKeyPages>()
+        .AddSingleton<MintWaits>()
         .AddSingleton<MintWorker>()
         .AddHostedService(provider => provider.GetRequiredService<MintWorker>());
 }

@@ -4,6 +4,7 @@ using Minter.Gateway.Errors;
 using Minter.Gateway.Telemetry;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Money;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
@@ -35,7 +36,7 @@ internal sealed class Reception(ILedger ledger, WorkshopCatalog catalog, Refusal
         call.Key = bearer is null ? null : await ledger.IdentifyAsync(bearer);
         call.Key ??= apiKey is null ? null : await ledger.IdentifyAsync(apiKey);
         var workshop = call.Key is null ? null : catalog.Find(call.Key.Workshop);
-        if (workshop is { Upstream.Mode: WorkshopMode.Gateway })
+        if (workshop is { Can.MeterCalls: true })
         {
             return workshop;
         }

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Minting;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Workshops;
 
@@ -16,6 +17,7 @@ public sealed class KeyBook
         (_database, _publisher, _time, _secretKind) = (database, publisher, time, options.TestKeys ? "test" : "live");
 
     /// <summary>Runs <paramref name="work"/> and commits what it changed; if it throws, nothing changes. Keep it free of slow calls.</summary>
+    /// <exception cref="MintRefusedException">In mint mode, the provider cannot do it or the cap does not cover it.</exception>
     /// <exception cref="LedgerUnavailableException">The change was not recorded, or is recorded and not yet in force.</exception>
     public async Task<T> ChangeAsync<T>(Workshop workshop, Func<KeyTransaction, Task<T>> work)
     {
@@ -25,7 +27,9 @@ public sealed class KeyBook
         var result = await _database.WriteAsync(ScopeOf(workshop.Slug), async db =>
         {
             var now = DateTimeOffset.FromUnixTimeMilliseconds(_time.GetUtcNow().ToUnixTimeMilliseconds());
-            var outcome = await work(new KeyTransaction(db, workshop, _secretKind, now));
+            var transaction = new KeyTransaction(db, workshop, _secretKind, now);
+            var outcome = await work(transaction);
+            await transaction.ReserveAsync(workshop);
             keys = Changed<KeyRow>(db);
             state = Changed<WorkshopState>(db).SingleOrDefault();
             onlyNewKeys = state is null && keys.TrueForAll(key => key.Version == 0);

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Auditing;
 using Minter.Ledger.Money;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Workshops;
@@ -28,6 +29,9 @@ public sealed class KeyTransaction
     public LedgerDb Db { get; }
 
     public DateTimeOffset Now { get; }
+
+    /// <summary>When a provider's secret for a key that is made here is forgotten. Null keeps it.</summary>
+    internal DateTimeOffset? ForgetSecretsAt { get; set; }
 
     /// <summary>This workshop's keys, tracked.</summary>
     public IQueryable<KeyRow> Keys => Db.Set<KeyRow>().Where(key => key.Workshop == _workshop.Slug);
@@ -85,6 +89,10 @@ public sealed class KeyTransaction
 
         key.Reset = reset;
     }
+
+    /// <summary>Adds to the audit log, in the same commit.</summary>
+    public void Audit(string actor, string action, string? keyId = null, string? detail = null) =>
+        Db.Add(new AuditEntry { At = Now, Workshop = _workshop.Slug, Actor = actor, Action = action, KeyId = keyId, Detail = detail });
 
     /// <summary>The workshop's own state, tracked.</summary>
     public async Task<WorkshopState> StateAsync() =>

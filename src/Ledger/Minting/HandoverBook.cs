@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.Ledger.Auditing;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Workshops;
@@ -9,14 +8,9 @@ namespace Minter.Ledger.Minting;
 /// <summary>For keys that an organizer or a script asked for, whose secret is kept only until they have it.</summary>
 public sealed class HandoverBook(Database database, KeyBook book, TimeProvider time)
 {
-    /// <summary>Call it after <see cref="MintBudget.ReserveAsync"/>. A secret that usage is read with has to stay.</summary>
-    public static void KeepSecretFor(KeyTransaction keys, Workshop workshop, TimeSpan span)
-    {
-        foreach (var minted in keys.Db.Set<MintedKey>().Local.Where(_ => MintCapabilities.Of(workshop) is { ReadsUsageWithSubKey: false }))
-        {
-            minted.ForgetSecretAt = keys.Now + span;
-        }
-    }
+    /// <summary>Applies to the keys that the transaction makes. A secret that usage is read with has to stay.</summary>
+    public static void KeepSecretFor(KeyTransaction keys, Workshop workshop, TimeSpan span) =>
+        keys.ForgetSecretsAt = workshop.Can.MakeSecrets ? null : keys.Now + span;
 
     /// <summary>Takes a key out of the queue for a caller who will not come back. False if it has been made meanwhile.</summary>
     public Task<bool> TryWithdrawAsync(Workshop workshop, string keyId, string actor) => book.ChangeAsync(workshop, async keys =>
@@ -25,8 +19,7 @@ public sealed class HandoverBook(Database database, KeyBook book, TimeProvider t
         if (pair is { Minted.Stage: MintStage.Queued, Key.RevokedAt: null })
         {
             pair.Key.RevokedAt = keys.Now;
-            keys.Db.Add(new AuditEntry { At = keys.Now, Workshop = workshop.Slug, Actor = actor, Action = "revoke key", KeyId = keyId, Detail = "the provider had not made it" });
-            await keys.ReserveAsync(workshop);
+            keys.Audit(actor, "revoke key", keyId, "the provider had not made it");
         }
 
         return pair.Key.RevokedAt is not null;

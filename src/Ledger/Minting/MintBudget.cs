@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.ChangeTracking;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
 using Minter.Ledger.Sql;
@@ -10,8 +11,8 @@ namespace Minter.Ledger.Minting;
 public static class MintBudget
 {
     /// <summary>
-    /// Call it last in a transaction that makes or changes keys. In mint mode it queues the new ones for the provider,
-    /// and sets aside what all of them can spend.
+    /// <see cref="KeyBook"/> calls it before every commit, and an earlier call does no harm. In mint mode it queues new keys for
+    /// the provider, and sets aside what all keys can spend.
     /// </summary>
     /// <exception cref="MintRefusedException">The provider cannot do it, or the cap does not cover it.</exception>
     public static async Task ReserveAsync(this KeyTransaction keys, Workshop workshop)
@@ -24,30 +25,38 @@ public static class MintBudget
         var rules = new MintRules(can, workshop);
         var entries = keys.Db.ChangeTracker.Entries<KeyRow>().Where(entry => entry.State is EntityState.Added or EntityState.Modified).ToList();
         var ids = entries.ConvertAll(entry => entry.Entity.Id);
-        var known = await keys.Db.MintedKeys(workshop).Where(minted => EF.Parameter(ids).Contains(minted.KeyId)).ToDictionaryAsync(minted => minted.KeyId);
-        Int128 added = 0;
+        await keys.Db.MintedKeys(workshop).Where(minted => EF.Parameter(ids).Contains(minted.KeyId)).LoadAsync();
+        var known = keys.Db.Set<MintedKey>().Local.ToDictionary(minted => minted.KeyId);
         foreach (var entry in entries)
         {
             var key = entry.Entity;
+            var minted = known.GetValueOrDefault(key.Id);
             if (entry.State == EntityState.Added)
             {
                 rules.Pin(key);
                 key.Display = "…";
-                var minted = new MintedKey { KeyId = key.Id, Workshop = workshop.Slug, Provider = can.Provider.Name, EndsAt = key.ExpiresAt };
-                added += Commit(keys.Db.Add(minted).Entity, key, workshop);
+                minted ??= keys.Db.Add(new MintedKey { KeyId = key.Id, Workshop = workshop.Slug, Provider = can.Provider.Name, EndsAt = key.ExpiresAt }).Entity;
+                minted.ForgetSecretAt = can.ReadsUsageWithSubKey ? null : keys.ForgetSecretsAt;
+                Commit(minted, key, workshop);
             }
-            else if (known.GetValueOrDefault(key.Id) is { } minted)
+            else if (minted is not null)
             {
                 var before = (KeyRow)entry.OriginalValues.ToObject();
                 rules.Pin(key, before);
                 rules.CheckChange(before, key, minted, keys.Now);
-                added += key.RevokedAt is not null ? Withdraw(minted, keys.Now)
-                    : (key.LimitNanos, key.ExpiresAt) != (before.LimitNanos, before.ExpiresAt) ? Commit(minted, key, workshop)
-                    : 0;
+                if (key.RevokedAt is not null)
+                {
+                    Withdraw(minted, keys.Now);
+                }
+                else if ((key.LimitNanos, key.ExpiresAt) != (before.LimitNanos, before.ExpiresAt))
+                {
+                    Commit(minted, key, workshop);
+                }
             }
         }
 
         await CheckRoomAsync(keys, workshop, can, entries.Count(entry => entry.State == EntityState.Added));
+        var added = keys.Db.ChangeTracker.Entries<MintedKey>().Aggregate(Int128.Zero, (sum, entry) => sum + Growth(entry));
         if (added > 0 && await keys.Db.CommittedAsync(workshop, keys.Now) is var committed && committed + added > workshop.CapNanos)
         {
             throw new MintRefusedException(
@@ -73,27 +82,27 @@ public static class MintBudget
         return db.Set<MintedKey>().Where(minted => minted.Workshop == workshop.Slug && (minted.EndsAt == null || minted.EndsAt >= since)).SumAsync(minted => minted.CommittedNanos);
     }
 
-    /// <summary>Gives how much more the key takes. A lowered limit frees nothing: the higher one may have been spent already.</summary>
-    private static long Commit(MintedKey minted, KeyRow key, Workshop workshop)
+    private static long Growth(EntityEntry<MintedKey> entry) => entry.State == EntityState.Added
+        ? entry.Entity.CommittedNanos
+        : Math.Max(0, entry.Entity.CommittedNanos - entry.Property(minted => minted.CommittedNanos).OriginalValue);
+
+    /// <summary>A lowered limit frees nothing: the higher one may have been spent already.</summary>
+    private static void Commit(MintedKey minted, KeyRow key, Workshop workshop)
     {
         var exposure = Exposure.Of(key.LimitNanos!.Value, key.Reset!.Value, key.CreatedAt, key.ExpiresAt, workshop.CapReset) ?? throw new MintRefusedException(
             MintRefusal.OverCap, $"A key that refills {key.Reset.Value.Name()} and never expires would pass any cap. Give it an expires_at, or the workshop an ends_at.");
-        var added = Math.Max(0, exposure - minted.CommittedNanos);
-        (minted.ApprovedNanos, minted.CommittedNanos) = (key.LimitNanos.Value, minted.CommittedNanos + added);
+        (minted.ApprovedNanos, minted.CommittedNanos) = (key.LimitNanos.Value, Math.Max(minted.CommittedNanos, exposure));
         minted.EndsAt = minted.EndsAt is null || key.ExpiresAt is null ? null : minted.EndsAt > key.ExpiresAt ? minted.EndsAt : key.ExpiresAt;
-        return added;
     }
 
     /// <summary>A key that nobody has had gives its share back at once. A live one keeps it until the provider has removed it.</summary>
-    private static long Withdraw(MintedKey minted, DateTimeOffset now)
+    private static void Withdraw(MintedKey minted, DateTimeOffset now)
     {
         minted.NoteAccepted();
         if (minted.Stage == MintStage.Queued)
         {
             (minted.Stage, minted.CommittedNanos, minted.EndsAt) = (MintStage.Removed, 0, now);
         }
-
-        return 0;
     }
 
     private static async Task CheckRoomAsync(KeyTransaction keys, Workshop workshop, MintCapabilities can, int newKeys)

@@ -7,6 +7,9 @@ public sealed record Upstream
 
     public WorkshopMode Mode { get; init; }
 
+    /// <summary>As files and the API spell it.</summary>
+    public string ModeName => Mode == WorkshopMode.Mint ? "mint" : "gateway";
+
     /// <summary>Ends in <c>/v1</c> or the like, with no slash after it.</summary>
     public required string BaseUrl { get; init; }
 

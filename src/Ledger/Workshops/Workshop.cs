@@ -59,6 +59,8 @@ public sealed record Workshop
     /// <summary>When keys stop working, unless they have an expiry of their own.</summary>
     public DateTimeOffset? KeysExpireAt => EndsAt + ExpiresBuffer;
 
+    public WorkshopAbilities Can => WorkshopAbilities.Of(this);
+
     /// <summary>Ids match exactly: a suffix such as <c>:online</c> is another model at another price.</summary>
     public ModelOffer? FindModel(string id)
     {

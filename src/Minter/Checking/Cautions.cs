@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using Minter.Ledger.Minting;
+using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Checking;
@@ -22,9 +22,9 @@ internal static partial class Cautions
             yield return ("is_active", "The workshop is switched off: no claims and no calls. Set this to true before the event.");
         }
 
-        if (upstream.Mode == WorkshopMode.Mint)
+        if (!workshop.Can.MeterCalls)
         {
-            foreach (var caveat in MintCapabilities.Of(upstream.Preset)!.Caveats(workshop))
+            foreach (var caveat in workshop.Can.Caveats(workshop))
             {
                 yield return ($"{block}.mode", caveat);
             }

@@ -2,6 +2,7 @@ using System.Globalization;
 using Minter.Commands;
 using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
+using Minter.Providers;
 
 namespace Minter.Checking;
 
@@ -14,7 +15,7 @@ internal static class Summary
         var key = terminal.Variable(upstream.ApiKeyEnv) is not null ? "set" : upstream.KeyIsOptional ? "optional, not set" : "not set here";
         var budget = workshop.BudgetNanos is { } nanos ? $"{Amount(nanos, workshop.BudgetReset)} each" : "no limit of their own";
         output.WriteLine($"{fileName}: {workshop.Name} (/w/{workshop.Slug})");
-        output.WriteLine($"  Provider  {upstream.BaseUrl} in {(upstream.Mode == WorkshopMode.Mint ? "mint" : "gateway")} mode; key in {upstream.ApiKeyEnv} ({key})");
+        output.WriteLine($"  Provider  {upstream.BaseUrl} in {upstream.ModeName} mode; key in {upstream.ApiKeyEnv} ({key})");
         output.WriteLine($"  Claims    from {Moment(workshop.ClaimsOpenAt) ?? "now"}{Until(workshop.ClaimsCloseAt)}; {Domains(workshop)}");
         output.WriteLine($"  Keys      {(workshop.MaxKeys is { } most ? $"up to {most}" : "any number")}; {budget}; {(workshop.KeysExpireAt is null ? "no expiry" : $"working{Until(workshop.KeysExpireAt)}")}");
         foreach (var model in workshop.Models)

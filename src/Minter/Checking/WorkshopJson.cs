@@ -43,7 +43,7 @@ internal static class WorkshopJson
         ["welcome_message"] = workshop.WelcomeMessage,
         [workshop.Upstream.Preset.Name] = new JsonObject
         {
-            ["mode"] = workshop.Upstream.Mode == WorkshopMode.Mint ? "mint" : "gateway",
+            ["mode"] = workshop.Upstream.ModeName,
             ["base_url"] = workshop.Upstream.BaseUrl,
             ["api_key_env"] = workshop.Upstream.KeyIsOptional ? null : workshop.Upstream.ApiKeyEnv,
             ["output_limit_field"] = workshop.Upstream.OutputLimitField,

@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
+using Minter.Providers;
 
 namespace Minter.Init;
 
@@ -14,7 +15,7 @@ internal static partial class FileTemplate
 
     public static string Write(Workshop workshop)
     {
-        var (upstream, mints) = (workshop.Upstream, workshop.Upstream.Mode == WorkshopMode.Mint);
+        var (upstream, mints) = (workshop.Upstream, !workshop.Can.MakeSecrets);
         string?[] lines =
         [
             $"# yaml-language-server: $schema={SchemaName}",

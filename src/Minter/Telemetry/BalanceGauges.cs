@@ -29,7 +29,7 @@ internal sealed class BalanceGauges : IDisposable
             // A gauge's callback cannot await. The ledger answers from memory, or from Redis within its short timeout.
             return !_ledger.IsReady ? [] :
             [
-                .. _catalog.All.Where(workshop => workshop.Upstream.Mode == WorkshopMode.Gateway).Select(workshop => new Measurement<double>(
+                .. _catalog.All.Where(workshop => workshop.Can.MeterCalls).Select(workshop => new Measurement<double>(
                     (double)Nanos.ToDollars(nanos(_ledger.ReadWorkshopAsync(workshop).AsTask().GetAwaiter().GetResult())),
                     KeyValuePair.Create<string, object?>("minter.workshop", workshop.Slug))),
             ];

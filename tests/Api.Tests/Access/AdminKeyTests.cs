@@ -1,6 +1,8 @@
 using Microsoft.Extensions.DependencyInjection;
-using Minter.ClaimPortal.Api.Keys;
+using Minter.ClaimPortal.Operations.Keys;
+using Minter.ClaimPortal.Web;
 using Minter.Ledger.AdminKeys;
+using Minter.Tests.Api.Minting;
 using Minter.Tests.Portal.Harness;
 
 namespace Minter.Tests.Api.Access;

@@ -1,5 +1,6 @@
 using System.Net;
-using Minter.ClaimPortal.RoomCodes;
+using Minter.ClaimPortal.Operations.Workshops;
+using Minter.ClaimPortal.Web;
 using Minter.Tests.Portal.Harness;
 
 namespace Minter.Tests.Portal.Claims;

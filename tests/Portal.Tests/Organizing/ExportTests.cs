@@ -1,5 +1,6 @@
 using Microsoft.VisualBasic.FileIO;
-using Minter.ClaimPortal.Exports;
+using Minter.ClaimPortal.Organizers.Exports;
+using Minter.Ledger.Money;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 using Minter.Tests.Portal.Harness;

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using Minter.ClaimPortal.Web;
 using Minter.Ledger.Money;
 
 namespace Minter.ClaimPortal.Minting.Providers;

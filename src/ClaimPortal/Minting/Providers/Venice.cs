@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
 

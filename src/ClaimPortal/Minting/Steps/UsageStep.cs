@@ -1,4 +1,5 @@
 using Minter.ClaimPortal.Minting.Providers;
+using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
 
 namespace Minter.ClaimPortal.Minting.Steps;

@@ -1,4 +1,5 @@
 using System.Net;
+using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.WorkshopFiles.Values;
 using Minter.Ledger.Workshops;
@@ -12,7 +13,7 @@ internal static class LiveCheck
     public static async Task<IReadOnlyList<FileProblem>> RunAsync(WorkshopReading reading, Func<string, string?> readVariable, TextWriter progress)
     {
         var upstream = reading.Workshop!.Upstream;
-        var (block, mints) = (upstream.Preset.Name, upstream.Mode == WorkshopMode.Mint);
+        var (block, mints) = (upstream.Preset.Name, !reading.Workshop.Can.MeterCalls);
         var key = mints ? null : new UpstreamKeys(readVariable).For(upstream);
         if (key is null && !mints && !upstream.KeyIsOptional)
         {

@@ -1,0 +1,46 @@
+using System.Text.Json;
+using Microsoft.AspNetCore.Http;
+using Minter.ClaimPortal.Operations;
+
+namespace Minter.ClaimPortal.Api;
+
+/// <summary>Reads a request's JSON object, whatever its content type says: <c>curl -d</c> calls it a form.</summary>
+internal static class JsonBody
+{
+    public const int MaxBytes = 256 * 1024;
+    private const int MaxDepth = 8;
+
+    public static async Task<JsonElement> ReadAsync(HttpRequest request)
+    {
+        try
+        {
+            using var bytes = await BufferAsync(request);
+            using var document = JsonDocument.Parse(bytes, new() { MaxDepth = MaxDepth });
+            return document.RootElement.ValueKind == JsonValueKind.Object ? document.RootElement.Clone() : throw Malformed("It is not an object.");
+        }
+        catch (JsonException failure)
+        {
+            throw Malformed($"It breaks off, is malformed or is nested more than {MaxDepth} deep at line {failure.LineNumber + 1}, byte {failure.BytePositionInLine + 1}.");
+        }
+        catch (BadHttpRequestException failure)
+        {
+            throw failure.StatusCode == StatusCodes.Status413PayloadTooLarge ? TooLarge() : Malformed("It did not arrive whole.");
+        }
+    }
+
+    private static async Task<MemoryStream> BufferAsync(HttpRequest request)
+    {
+        var (bytes, chunk) = (new MemoryStream(), new byte[4096]);
+        while (await request.Body.ReadAsync(chunk, request.HttpContext.RequestAborted) is > 0 and var count)
+        {
+            bytes.Write(chunk, 0, bytes.Length + count <= MaxBytes ? count : throw TooLarge());
+        }
+
+        bytes.Position = 0;
+        return bytes;
+    }
+
+    private static RefusedException TooLarge() => new(RefusalKind.TooLarge, "request_too_large", $"The body is above {MaxBytes / 1024} KB.");
+
+    private static RefusedException Malformed(string fault) => new(RefusalKind.Invalid, "invalid_request", $"The body must be a JSON object. {fault}");
+}

@@ -1,0 +1,35 @@
+using System.Text.RegularExpressions;
+using Minter.Ledger.WorkshopFiles;
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Attendees.Snippets;
+
+/// <summary>All that a program needs to call a model.</summary>
+/// <param name="BaseUrl">As an OpenAI SDK takes it.</param>
+/// <param name="SpeaksMessages">Whether Anthropic's SDKs work too.</param>
+public sealed record ApiAccess(string BaseUrl, string Key, bool SpeaksMessages)
+{
+    // The generated text would carry the key into a log.
+    public override string ToString() => BaseUrl;
+}
+
+public sealed record Snippet(string Title, string Code);
+
+internal enum ModelKind
+{
+    Chat,
+    Embedding,
+    Image,
+}
+
+internal static partial class ModelKinds
+{
+    /// <summary>A workshop file does not say what a model is for, so this goes by its prices and its name.</summary>
+    public static ModelKind Kind(this ModelOffer model) =>
+        model.PerImageNanos is not null || ImageModel().IsMatch(model.Id) ? ModelKind.Image
+        : ModelList.NamesEmbeddings(model.Id) || model.Prices is { Input: > 0, Output: 0 } ? ModelKind.Embedding
+        : ModelKind.Chat;
+
+    [GeneratedRegex(@"(?<![a-z])(?:(?:chat)?gpt-image|dall-e|imagen|flux|stable-diffusion|sdxl)(?![a-z])", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex ImageModel();
+}

@@ -1,0 +1,36 @@
+using System.Text.Json;
+using Minter.Ledger.Money;
+using Minter.Ledger.WorkshopFiles.Values;
+
+namespace Minter.ClaimPortal.Operations;
+
+/// <summary>What a name, an amount and a moment must be, in the API and in the dashboard's forms alike.</summary>
+internal static class FieldRules
+{
+    public const int MaxNameLength = 200;
+
+    public static string Name(string field, string text) => text.Trim() switch
+    {
+        "" => throw RefusedException.Invalid(field, "is empty. Say who or what the key is for."),
+        var name when name.EnumerateRunes().Count() > MaxNameLength => throw RefusedException.Invalid(field, $"is longer than {MaxNameLength} characters."),
+        var name when name.Any(char.IsControl) => throw RefusedException.Invalid(field, "must be one line, with no control characters."),
+        var name => name,
+    };
+
+    public static long Dollars(string field, JsonElement value) =>
+        value.ValueKind == JsonValueKind.Number && value.TryGetDecimal(out var dollars) && Nanos.TryFromDollars(dollars, out var nanos)
+            ? nanos
+            : throw RefusedException.Invalid(field, $"must be a number of dollars from 0 to {Nanos.MaxDollars}, with at most nine decimals.");
+
+    public static DateTimeOffset Moment(string field, string text) => Times.Moment(text, zone: null) is { Error: null } parsed
+        ? parsed.Value.ToUniversalTime()
+        : throw RefusedException.Invalid(field, "must be a date and a time with an offset, as in 2027-04-14T15:00:00Z.");
+
+    public static void RequireFuture(string field, DateTimeOffset? moment, DateTimeOffset now)
+    {
+        if (moment <= now)
+        {
+            throw RefusedException.Invalid(field, $"is in the past: it is now {now.UtcDateTime:s}Z.");
+        }
+    }
+}

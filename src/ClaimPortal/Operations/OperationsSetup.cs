@@ -1,0 +1,29 @@
+using Microsoft.Extensions.DependencyInjection;
+using Minter.ClaimPortal.Operations.Keys;
+using Minter.ClaimPortal.Operations.People;
+using Minter.ClaimPortal.Operations.Workshops;
+using Minter.Ledger.AdminKeys;
+using Minter.Ledger.Reports;
+
+namespace Minter.ClaimPortal.Operations;
+
+internal static class OperationsSetup
+{
+    public static IServiceCollection AddOperations(this IServiceCollection services) => services
+        .AddSingleton<KeyDirectory>()
+        .AddSingleton<UsageReports>()
+        .AddSingleton<RequestLog>()
+        .AddSingleton<AdminKeyBook>()
+        .AddSingleton<CreationPace>()
+        .AddSingleton<KeyOperations>()
+        .AddSingleton<KeyHandover>()
+        .AddSingleton<KeyReports>()
+        .AddSingleton<ClaimOperations>()
+        .AddSingleton<HolderOperations>()
+        .AddSingleton<DeviceLinks>()
+        .AddSingleton<Erasure>()
+        .AddSingleton<WorkshopOperations>()
+        .AddSingleton<RoomCodeOperations>()
+        .AddSingleton<GuessLimit>()
+        .AddSingleton<ClaimStandings>();
+}

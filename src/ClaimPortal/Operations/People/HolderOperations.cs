@@ -1,0 +1,61 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.ClaimPortal.Secrets;
+using Minter.Ledger.Keys;
+using Minter.Ledger.People;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Operations.People;
+
+/// <summary>What attendees do with their own key. The browser alone says which key that is: no request names one.</summary>
+internal sealed class HolderOperations(KeyBook book, Database database, KeyVault vault, TimeProvider time)
+{
+    private static readonly TimeSpan LastSeenStep = TimeSpan.FromMinutes(1);
+
+    public Task<Attendee?> FindAsync(Workshop workshop, Browser browser) => database.ReadAsync(db => browser.FindAttendeeAsync(db, workshop.Slug));
+
+    public async Task NoteVisitAsync(Attendee attendee)
+    {
+        var now = time.GetUtcNow();
+        if (attendee.ErasedAt is null && now - attendee.LastSeenAt >= LastSeenStep)
+        {
+            await database.WriteAsync("visits", db => db.Set<Attendee>().Where(row => row.KeyId == attendee.KeyId).ExecuteUpdateAsync(set => set.SetProperty(row => row.LastSeenAt, now)));
+        }
+    }
+
+    /// <summary>A new secret for the same balance.</summary>
+    /// <param name="display">The key that the page showed, so that a form sent twice replaces it once.</param>
+    public Task ReplaceAsync(Workshop workshop, Browser browser, string? display) => ChangeAsync(workshop, browser, async (keys, attendee) =>
+    {
+        if (workshop.Can.MakeSecrets && await keys.FindAsync(attendee.KeyId) is { RevokedAt: null } key && key.Display == display)
+        {
+            vault.Seal(attendee, keys.Rotate(key).Secret);
+        }
+    });
+
+    public Task SetConsentAsync(Workshop workshop, Browser browser, bool optsIn) => ChangeAsync(workshop, browser, (keys, attendee) =>
+    {
+        attendee.OptedInAt = optsIn ? attendee.OptedInAt ?? keys.Now : null;
+        return Task.CompletedTask;
+    });
+
+    /// <summary>Unties this browser, unless the key is revoked: that would make a second claim one click away.</summary>
+    public Task ForgetAsync(Workshop workshop, Browser browser) => ChangeAsync(workshop, browser, async (keys, attendee) =>
+    {
+        if (await keys.FindAsync(attendee.KeyId) is { RevokedAt: null })
+        {
+            await browser.Ties(keys.Db).Where(tie => tie.Workshop == workshop.Slug).ExecuteDeleteAsync();
+        }
+    });
+
+    private Task<bool> ChangeAsync(Workshop workshop, Browser browser, Func<KeyTransaction, Attendee, Task> change) => book.ChangeAsync(workshop, async keys =>
+    {
+        if (await browser.FindAttendeeAsync(keys.Db, workshop.Slug) is not { ErasedAt: null } attendee)
+        {
+            return false;
+        }
+
+        await change(keys, attendee);
+        return true;
+    });
+}

@@ -1,0 +1,56 @@
+using Minter.Ledger.Keys;
+using Minter.Ledger.Minting;
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Operations.Workshops;
+
+public enum ClaimState
+{
+    Open,
+    NotYetOpen,
+    Full,
+    BudgetSpent,
+    Closed,
+    Paused,
+}
+
+/// <summary>Whether a workshop hands out keys now, and the figures that decide it.</summary>
+public sealed record ClaimStanding(Workshop Workshop, ClaimState State, int KeysIssued, WorkshopStatus Pool)
+{
+    public int? KeysLeft => Workshop.MaxKeys is { } places ? Math.Max(0, places - KeysIssued) : null;
+
+    public DateTimeOffset? ClosesAt => ClaimStandings.ClosesAt(Workshop);
+}
+
+/// <summary>Works a workshop's state out from the clock and the ledger, each time it is asked.</summary>
+internal sealed class ClaimStandings(Standings standings, MintReports minting, KeyBook keys, TimeProvider time)
+{
+    /// <summary>The gateway lowers an output limit no further.</summary>
+    private const int ShortestAnswerTokens = 16;
+    private const int ShortestRequestBytes = 100;
+
+    /// <summary>Claims close at the latest when the keys would be expired.</summary>
+    public static DateTimeOffset? ClosesAt(Workshop workshop) => new[] { workshop.ClaimsCloseAt, workshop.KeysExpireAt }.Min();
+
+    /// <summary>A budget is seldom spent to zero: it is spent once it cannot cover the hold of the smallest request.</summary>
+    public static bool IsSpent(Workshop workshop, long unspentNanos) => workshop.Models.All(model =>
+    {
+        // Input is held as a cache write where that is dearer.
+        var prompt = model.InputOverheadTokens + ShortestRequestBytes;
+        var least = Math.Max(model.CostNanos(new(prompt, ShortestAnswerTokens), images: 1), model.CostNanos(new(0, ShortestAnswerTokens, CacheWrite: prompt), images: 1));
+        return Math.Max(0, unspentNanos) < least;
+    });
+
+    public async Task<ClaimStanding> ReadAsync(Workshop workshop)
+    {
+        var (pool, issued, now) = (await standings.OfWorkshopAsync(workshop), await keys.CountIssuedAsync(workshop.Slug), time.GetUtcNow());
+        var state = now >= ClosesAt(workshop) ? ClaimState.Closed
+            : pool.Paused ? ClaimState.Paused
+            : now < workshop.ClaimsOpenAt ? ClaimState.NotYetOpen
+            : IsSpent(workshop, pool.CapNanos - pool.SpentNanos) ? ClaimState.BudgetSpent
+            : issued >= workshop.MaxKeys ? ClaimState.Full
+            : await minting.CoversAClaimAsync(workshop) ? ClaimState.Open
+            : ClaimState.BudgetSpent;
+        return new(workshop, state, issued, pool);
+    }
+}

@@ -1,0 +1,98 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.ClaimPortal.Operations.Workshops;
+using Minter.Ledger;
+using Minter.Ledger.Minting;
+using Minter.Ledger.Refusals;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Usage;
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Organizers.Dashboard;
+
+/// <summary>One model in the workshop's current period.</summary>
+public sealed record ModelSpend(string Model, long Requests, long CostNanos, long Failed, long Estimated, long EstimatedNanos, long Overruns, long OverrunNanos);
+
+/// <param name="Irregular">The latest requests of each outcome but the exact one, newest first.</param>
+public sealed record DashboardView(
+    ClaimStanding Standing,
+    DateTimeOffset Now,
+    IReadOnlyList<string> Warnings,
+    SpendHistory History,
+    IReadOnlyList<ModelSpend> Models,
+    IReadOnlyList<UsageRow> Irregular,
+    IReadOnlyList<RefusalCount> Refusals,
+    AttendeePage Attendees,
+    MintOverview? Minting)
+{
+    public Workshop Workshop => Standing.Workshop;
+}
+
+public sealed record OverviewView(IReadOnlyList<string> Warnings, IReadOnlyList<ClaimStanding> Workshops);
+
+/// <summary>Reads the tables of totals and never scans the usage rows, so its cost does not grow with them.</summary>
+internal sealed class DashboardReader(
+    ILedger ledger, Database database, WorkshopCatalog catalog, ClaimStandings claimStandings, RefusalLog refusals, AttendeeTable table, Warnings warnings, MintReports minting, TimeProvider time)
+{
+    private const int LatestOfEachOutcome = 4;
+
+    public async Task<OverviewView> ReadAllAsync()
+    {
+        List<ClaimStanding> standings = [];
+        foreach (var workshop in catalog.All.OrderBy(workshop => workshop.StartsAt).ThenBy(workshop => workshop.Slug, StringComparer.Ordinal))
+        {
+            standings.Add(await claimStandings.ReadAsync(workshop));
+        }
+
+        return new([.. warnings.OfServer(), .. catalog.All.SelectMany(warnings.OfUpstream)], [.. standings.OrderBy(standing => standing.State == ClaimState.Closed)]);
+    }
+
+    public async Task<DashboardView> ReadAsync(Workshop workshop, TableQuery query)
+    {
+        await ledger.FlushAsync();
+        var (standing, now) = (await claimStandings.ReadAsync(workshop), time.GetUtcNow());
+        var (history, models, irregular) = await database.ReadAsync(async db =>
+            (await SpendHistory.ReadAsync(db, workshop, now), await ByModelAsync(db, workshop, standing.Pool.Window), await IrregularAsync(db, workshop)));
+        return new(
+            standing,
+            now,
+            await warnings.OfWorkshopAsync(workshop),
+            history,
+            models,
+            irregular,
+            await refusals.CountsAsync(workshop.Slug),
+            await table.ReadAsync(workshop, query),
+            await minting.OverviewAsync(workshop));
+    }
+
+    private static async Task<List<ModelSpend>> ByModelAsync(LedgerDb db, Workshop workshop, long window)
+    {
+        var models = await db.Set<UsageDay>()
+            .Where(day => day.Workshop == workshop.Slug && day.KeyId == UsageTotals.WholeWorkshop && day.WindowId == window)
+            .GroupBy(day => day.Model)
+            .Select(days => new ModelSpend(
+                days.Key,
+                days.Sum(day => day.Requests),
+                days.Sum(day => day.CostNanos),
+                days.Sum(day => day.FailedRequests),
+                days.Sum(day => day.EstimatedRequests),
+                days.Sum(day => day.EstimatedNanos),
+                days.Sum(day => day.OverrunRequests),
+                days.Sum(day => day.OverrunNanos)))
+            .ToListAsync();
+        return [.. models.OrderByDescending(model => model.CostNanos).ThenBy(model => model.Model, StringComparer.Ordinal)];
+    }
+
+    private static async Task<List<UsageRow>> IrregularAsync(LedgerDb db, Workshop workshop)
+    {
+        List<UsageRow> rows = [];
+        foreach (var outcome in (Outcome[])[Outcome.Failed, Outcome.Estimated, Outcome.Overrun])
+        {
+            // The first test of the outcome is what lets the database use the partial index.
+            rows.AddRange(await db.Set<UsageRow>()
+                .Where(row => row.Workshop == workshop.Slug && row.Outcome > Outcome.Exact && row.Outcome == outcome)
+                .OrderByDescending(row => row.Id).Take(LatestOfEachOutcome).ToListAsync());
+        }
+
+        return [.. rows.OrderByDescending(row => row.Id, StringComparer.Ordinal)];
+    }
+}

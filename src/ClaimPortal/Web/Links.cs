@@ -1,0 +1,29 @@
+using Microsoft.AspNetCore.Http;
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Web;
+
+/// <summary>Addresses that several features point to.</summary>
+internal static class Links
+{
+    public static string ClaimUrl(this Workshop workshop) => $"/w/{workshop.Slug}";
+
+    public static string KeyUrl(this Workshop workshop) => $"/w/{workshop.Slug}/key";
+
+    public static string AdminUrl(this Workshop workshop) => $"/admin/w/{workshop.Slug}";
+
+    public static string AdminKeyUrl(this Workshop workshop, string keyId) => $"/admin/w/{workshop.Slug}/keys/{Uri.EscapeDataString(keyId)}";
+
+    /// <summary>What an SDK is given with a key of this workshop.</summary>
+    public static string BaseUrl(this Workshop workshop, string origin) => workshop.Can.MeterCalls ? $"{origin}/v1" : workshop.Upstream.BaseUrl;
+
+    /// <summary>Where attendees reach Minter. <see cref="PagePipeline"/> has put MINTER_PUBLIC_URL into the request.</summary>
+    public static string Origin(this HttpRequest request) => $"{request.Scheme}://{request.Host.ToUriComponent()}";
+
+    /// <summary>As people should type it. Browsers try https first, so a plain address keeps its scheme.</summary>
+    public static string Typed(string url) => url.Replace("https://", "", StringComparison.Ordinal);
+
+    /// <summary>The address if it stays on this site, else the fallback.</summary>
+    public static string LocalOr(string? url, string fallback) =>
+        url is ['/', not ('/' or '\\'), ..] && url.All(letter => letter is > ' ' and <= '~') ? url : fallback;
+}

@@ -1,0 +1,102 @@
+using Microsoft.AspNetCore.Antiforgery;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
+using Minter.ClaimPortal.Secrets;
+
+namespace Minter.ClaimPortal.Web;
+
+/// <summary>The middleware of pages. It is a branch, so that what programs call pays for none of it.</summary>
+internal static class PagePipeline
+{
+    public const int MaxFormBytes = 64 * 1024;
+
+    private const string ContentPolicy =
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+
+    private static readonly PathString[] NotPages = ["/v1", "/api"];
+
+    public static void UsePages(this IApplicationBuilder app)
+    {
+        var publicUrl = app.ApplicationServices.GetRequiredService<PortalOptions>().PublicUrl is { } url ? new Uri(url) : null;
+        app.UseWhen(IsPage, pages =>
+        {
+            pages.Use((http, next) => PrepareAsync(http, next, publicUrl));
+            pages.UseMiddleware<ErrorPages>();
+            pages.Use(LoadKeyRingAsync);
+            pages.UseAuthentication().UseAuthorization().UseAntiforgery();
+            pages.Use(RefuseForgedFormsAsync);
+
+            // The host adds authentication and authorization to every path, unless it finds the marks that these calls leave.
+            foreach (var (name, mark) in pages.Properties.ToList())
+            {
+                app.Properties.TryAdd(name, mark);
+            }
+        });
+    }
+
+    private static bool IsPage(HttpContext http)
+    {
+        foreach (var prefix in NotPages)
+        {
+            if (http.Request.Path.StartsWithSegments(prefix))
+            {
+                return false;
+            }
+        }
+
+        // What has no route may be a provider's callback.
+        return http.GetEndpoint() is not RouteEndpoint route || route.Metadata.GetMetadata<IAntiforgeryMetadata>() is not null;
+    }
+
+    private static Task PrepareAsync(HttpContext http, RequestDelegate next, Uri? publicUrl)
+    {
+        // Secure cookies, redirect URIs and snippets all follow from these two, so no forwarded header has to be trusted.
+        if (publicUrl is not null)
+        {
+            (http.Request.Scheme, http.Request.Host) = (publicUrl.Scheme, new(publicUrl.Authority));
+        }
+
+        if (http.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } body)
+        {
+            body.MaxRequestBodySize = MaxFormBytes;
+        }
+
+        http.Response.OnStarting(() =>
+        {
+            var headers = http.Response.Headers;
+            (headers.ContentSecurityPolicy, headers.CacheControl, headers.XContentTypeOptions) = (ContentPolicy, "no-store", "nosniff");
+            headers["Referrer-Policy"] = "same-origin";
+            return Task.CompletedTask;
+        });
+        return next(http);
+    }
+
+    private static async Task LoadKeyRingAsync(HttpContext http, RequestDelegate next)
+    {
+        await http.RequestServices.GetRequiredService<KeyRing>().LoadAsync();
+        await next(http);
+    }
+
+    private static Task RefuseForgedFormsAsync(HttpContext http, RequestDelegate next)
+    {
+        var request = http.Request;
+        if (HttpMethods.IsGet(request.Method) || http.GetEndpoint() is not RouteEndpoint || http.Features.Get<IAntiforgeryValidationFeature>() is { IsValid: true })
+        {
+            return next(http);
+        }
+
+        var back = Links.LocalOr(request.GetTypedHeaders().Referer is { IsAbsoluteUri: true } referer ? referer.PathAndQuery : null, "/");
+        var page = request.ContentLength > MaxFormBytes
+            ? Page.Message(StatusCodes.Status413PayloadTooLarge, "That form is too large", $"A form can hold {MaxFormBytes / 1024} KB. Nothing was changed.", back, "Go back")
+            : Page.Message(
+                StatusCodes.Status400BadRequest,
+                "That form has expired",
+                $"Nothing was changed. Open the page again and resend it. If this keeps happening, allow cookies and use the address {request.Origin()}.",
+                back,
+                "Open the page again");
+        return page.ExecuteAsync(http);
+    }
+}

@@ -1,0 +1,107 @@
+using AspNet.Security.OAuth.GitHub;
+using Microsoft.AspNetCore.Authentication;
+using Microsoft.AspNetCore.Authentication.Cookies;
+using Microsoft.AspNetCore.Authentication.OpenIdConnect;
+using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.DependencyInjection;
+using Minter.Ledger.Money;
+
+namespace Minter.ClaimPortal.Web.SignIn;
+
+internal static class SignInSetup
+{
+    /// <summary>Carries a provider's answer over one redirect.</summary>
+    public const string AnswerScheme = "provider-answer";
+
+    private static readonly TimeSpan ProviderPatience = TimeSpan.FromSeconds(15);
+
+    public static IServiceCollection AddSignIn(this IServiceCollection services, PortalOptions options)
+    {
+        var settings = new SignInSettings(options);
+        var schemes = services.AddAuthentication().AddCookie(AdminSession.Scheme, ConfigureAdminCookie).AddCookie(AnswerScheme, answer =>
+        {
+            Configure(answer.Cookie, "minter-answer");
+            answer.ExpireTimeSpan = TimeSpan.FromMinutes(5);
+        });
+        if (settings.Has(SignInSettings.Oidc))
+        {
+            schemes.AddOpenIdConnect(SignInSettings.Oidc, oidc => ConfigureOidc(oidc, settings));
+        }
+
+        if (settings.Has(SignInSettings.GitHub))
+        {
+            schemes.AddGitHub(SignInSettings.GitHub, gitHub => ConfigureGitHub(gitHub, settings));
+        }
+
+        services.AddAuthorizationBuilder().AddPolicy(PageRoutes.AdminPolicy, policy => policy.AddAuthenticationSchemes(AdminSession.Scheme).RequireAuthenticatedUser());
+        return services.AddSingleton(settings).AddSingleton<ProviderSignIn>().AddAntiforgery(antiforgery =>
+        {
+            Configure(antiforgery.Cookie, "minter-form");
+            (antiforgery.FormFieldName, antiforgery.HeaderName) = ("form_token", null);
+        });
+    }
+
+    // Lax and not None, which browsers refuse on plain http; and not Strict, which they hold back on the way home from a provider.
+    private static void Configure(CookieBuilder cookie, string name) =>
+        (cookie.Name, cookie.SameSite, cookie.SecurePolicy) = (name, SameSiteMode.Lax, CookieSecurePolicy.SameAsRequest);
+
+    private static void ConfigureAdminCookie(CookieAuthenticationOptions admin)
+    {
+        Configure(admin.Cookie, "minter-admin");
+        (admin.Cookie.Path, admin.ExpireTimeSpan, admin.SlidingExpiration) = ("/admin", TimeSpan.FromHours(12), false);
+        admin.Events.OnValidatePrincipal = context =>
+        {
+            if (!AdminSession.IsCurrent(context.HttpContext, context.Principal!))
+            {
+                context.RejectPrincipal();
+            }
+
+            return Task.CompletedTask;
+        };
+        admin.Events.OnRedirectToLogin = context =>
+        {
+            var request = context.Request;
+            context.Response.Redirect(AdminSession.SignInUrl(HttpMethods.IsGet(request.Method) ? request.Path + request.QueryString : "/admin"));
+            return Task.CompletedTask;
+        };
+    }
+
+    private static void ConfigureOidc(OpenIdConnectOptions oidc, SignInSettings settings)
+    {
+        oidc.Authority = settings.Read("MINTER_OIDC_ISSUER");
+        oidc.ClientId = settings.Read("MINTER_OIDC_CLIENT_ID");
+        oidc.ClientSecret = settings.Read("MINTER_OIDC_CLIENT_SECRET");
+
+        // The settings allow http only on loopback.
+        oidc.RequireHttpsMetadata = oidc.Authority!.StartsWith("https:", StringComparison.OrdinalIgnoreCase);
+
+        // A posted answer would come without its Lax cookies.
+        (oidc.ResponseType, oidc.ResponseMode, oidc.UsePkce) = ("code", "query", true);
+        (oidc.MapInboundClaims, oidc.GetClaimsFromUserInfoEndpoint) = (false, true);
+        (oidc.RemoteSignOutPath, oidc.SignedOutCallbackPath) = (PathString.Empty, PathString.Empty);
+        oidc.Scope.Add("email");
+        oidc.ClaimActions.Add(new ProviderClaims.EmailWithItsVerification());
+        Configure(oidc.NonceCookie, "minter-nonce.");
+        ConfigureProvider(oidc, oidc.Events);
+    }
+
+    private static void ConfigureGitHub(GitHubAuthenticationOptions gitHub, SignInSettings settings)
+    {
+        (gitHub.ClientId, gitHub.ClientSecret) = (settings.Read("MINTER_GITHUB_CLIENT_ID")!, settings.Read("MINTER_GITHUB_CLIENT_SECRET")!);
+        gitHub.UsePkce = true;
+        gitHub.Scope.Add("user:email");
+
+        // The handler's own look-up does not ask whether the email is verified.
+        gitHub.UserEmailsEndpoint = "";
+        gitHub.Events.OnCreatingTicket = ProviderClaims.AddFromGitHubAsync;
+        ConfigureProvider(gitHub, gitHub.Events);
+    }
+
+    private static void ConfigureProvider(RemoteAuthenticationOptions provider, RemoteAuthenticationEvents events)
+    {
+        (provider.SignInScheme, provider.BackchannelTimeout) = (AnswerScheme, ProviderPatience);
+        Configure(provider.CorrelationCookie, "minter-correlation.");
+        events.OnTicketReceived = ProviderClaims.KeepWhatIsNeededAsync;
+        events.OnRemoteFailure = context => context.HttpContext.RequestServices.GetRequiredService<ProviderSignIn>().ExplainAsync(context);
+    }
+}
