@@ -7,9 +7,11 @@ using Minter.Gateway.Bounding;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Forwarding;
-using Minter.Gateway.HolderReports;
-using Minter.Gateway.Holders;
+using Minter.Gateway.Holding;
 using Minter.Gateway.Reading;
+using Minter.Gateway.Receiving;
+using Minter.Gateway.Routes;
+using Minter.Gateway.Settling;
 using Minter.Gateway.Telemetry;
 using Minter.Gateway.Wires;
 using Minter.Ledger;
@@ -29,6 +31,8 @@ public static class GatewaySetup
         .AddSingleton<Reception>()
         .AddSingleton<BodyReader>()
         .AddSingleton<StoredInput>()
+        .AddSingleton<Bounder>()
+        .AddSingleton<Holder>()
         .AddSingleton<HoldRefusals>()
         .AddSingleton<UpstreamTargets>()
         .AddSingleton<Settler>()

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Minter;
 using Minter.Commands;
 
 // Amounts and times print the same on every machine.

@@ -3,6 +3,7 @@ using System.Text.Json;
 using CsCheck;
 using Minter.Gateway.Metering;
 using Minter.Gateway.Reading;
+using Minter.Ledger.Money;
 using static Minter.Tests.Support.TestWorkshop;
 
 namespace Minter.Tests.Gateway;
@@ -140,7 +141,7 @@ public sealed class PropertyTests
 
     private static (ReportedUsage? Usage, bool SawOutput, bool SawError, string Ids, string Passed) Meter(Recording recording, byte[] body, int[] sizes)
     {
-        var facts = recording.Wire.WatchReply(RequestScan.Read(Encoding.UTF8.GetBytes("""{"model":"m"}"""), recording.Wire, []));
+        var facts = recording.Wire.WatchReply(RequestScan.Read(Encoding.UTF8.GetBytes("""{"model":"m"}"""), recording.Wire.Request, []));
         using var meter = new ReplyMeter(facts);
         using var passed = new MemoryStream();
         for (var (offset, index) = (0, 0); offset < body.Length; index++)

@@ -1,6 +1,4 @@
-using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
-using Minter.Gateway.Metering;
 using Minter.Gateway.Reading;
 using Minter.Ledger;
 using Minter.Ledger.StoredItems;
@@ -8,7 +6,7 @@ using Minter.Ledger.StoredItems;
 namespace Minter.Gateway.Bounding;
 
 /// <summary>Bounds the input that a provider adds from stored responses and items, and keeps each key to its own.</summary>
-internal sealed class StoredInput(StoredItemBook book, TimeProvider time)
+internal sealed class StoredInput(StoredItemBook book)
 {
     public async Task<long> CountTokensAsync(KeyIdentity key, RequestScan scan)
     {
@@ -36,21 +34,5 @@ internal sealed class StoredInput(StoredItemBook book, TimeProvider time)
         }
 
         return tokens;
-    }
-
-    /// <summary>Where no usage came, the bounds stand in for it.</summary>
-    public Task RememberAsync(Grant grant, ReplyFacts reply)
-    {
-        if (!grant.Scan.IsStored || reply.ResponseId is not { } responseId)
-        {
-            return Task.CompletedTask;
-        }
-
-        var (keyId, now) = (grant.Hold.KeyId, time.GetUtcNow());
-        var output = reply.Usage?.Tokens.Output ?? grant.Hold.OutputLimit;
-
-        // Earlier reasoning can be left out of one turn's count and come back in the next.
-        var input = Math.Max(reply.Usage?.PromptTokens ?? grant.Bound.InputTokens, grant.Bound.StoredTokens);
-        return book.RememberAsync(reply.ItemIds.Select(id => new StoredItem(keyId, id, output, now)).Append(new(keyId, responseId, input + output, now)));
     }
 }

@@ -6,13 +6,16 @@ using Minter.Ledger;
 namespace Minter.Gateway.Calls;
 
 /// <summary>One request to <c>/v1</c>, and what is known of it so far.</summary>
-internal sealed class GatewayCall(HttpContext http, string id, Dialect dialect)
+internal sealed class GatewayCall(HttpContext http, string id, Dialect dialect, long startedAt)
 {
     public HttpContext Http => http;
 
     public string Id => id;
 
     public Dialect Dialect => dialect;
+
+    /// <summary>A timestamp of the <see cref="TimeProvider"/>.</summary>
+    public long StartedAt => startedAt;
 
     /// <summary>Known once the key has been recognised.</summary>
     public KeyIdentity? Key { get; set; }

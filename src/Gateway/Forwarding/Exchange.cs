@@ -2,48 +2,29 @@ using System.IO.Compression;
 using Microsoft.AspNetCore.Http;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Metering;
-using Minter.Gateway.Reading;
 using Minter.Ledger.Holds;
 using Yarp.ReverseProxy.Forwarder;
 
 namespace Minter.Gateway.Forwarding;
 
-/// <summary>One request at the provider: what is sent, what comes back, and its one settlement.</summary>
-internal sealed class Exchange : HttpTransformer, IDisposable
+/// <summary>One request at the provider: what is sent, and what comes back.</summary>
+internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller, ISettlement settlement) : HttpTransformer, IDisposable
 {
-    private readonly RequestBody _body;
-    private readonly Settler _settler;
-    private readonly ReplyFacts _reply;
     private string? _contentType;
-    private Charge? _charge;
 
-    public Exchange(GatewayCall call, Grant grant, RequestBody body, CallerLine caller, Settler settler)
-    {
-        (Call, Grant, _body, Caller, _settler) = (call, grant, body, caller, settler);
-        _reply = grant.Wire.WatchReply(grant.Scan);
-        Meter = new(_reply);
-    }
+    public GatewayCall Call => call;
 
-    public GatewayCall Call { get; }
+    public Grant Grant => grant;
 
-    public Grant Grant { get; }
+    public CallerLine Caller => caller;
 
-    public CallerLine Caller { get; }
-
-    public ReplyMeter Meter { get; }
-
-    /// <summary>The provider's, or 0 until one comes.</summary>
-    public int Status { get; private set; }
-
-    public bool WasSent => _body.WasSent;
-
-    public bool HasEnded => _reply.HasEnded;
+    public ReplyMeter Meter { get; } = new(grant.Reply);
 
     public override ValueTask TransformRequestAsync(HttpContext httpContext, HttpRequestMessage proxyRequest, string destinationPrefix, CancellationToken cancellationToken)
     {
         proxyRequest.RequestUri = Grant.Target.AddressOf(Grant.Wire);
         proxyRequest.Content!.Headers.TryAddWithoutValidation("Content-Type", "application/json");
-        proxyRequest.Content.Headers.ContentLength = _body.Length;
+        proxyRequest.Content.Headers.ContentLength = Grant.Body.Length;
         UpstreamHeaders.WriteRequest(proxyRequest, Call, Grant);
         return default;
     }
@@ -55,7 +36,7 @@ internal sealed class Exchange : HttpTransformer, IDisposable
             return false;
         }
 
-        Status = (int)proxyResponse.StatusCode;
+        Grant.Status = (int)proxyResponse.StatusCode;
         var content = proxyResponse.Content.Headers.NonValidated;
         _contentType = content.TryGetValues("Content-Type", out var type) ? type.ToString() : null;
         UpstreamHeaders.WriteResponse(httpContext.Response.Headers, proxyResponse);
@@ -74,14 +55,14 @@ internal sealed class Exchange : HttpTransformer, IDisposable
     /// <summary>A client stops reading at the last event and may call again at once, so the charge is settled before that event goes out.</summary>
     public async ValueTask RelayAsync(ReadOnlyMemory<byte> bytes)
     {
-        if (Status >= 300)
+        if (Grant.Status >= 300)
         {
             ErrorBody.Write(bytes.Span[..Math.Min(bytes.Length, ReplyMeter.MaxKeptBytes - (int)ErrorBody.Length)]);
             return;
         }
 
         Meter.Feed(bytes.Span);
-        if (_reply.HasEnded)
+        if (Grant.Reply.HasEnded)
         {
             await SettleAsync(endedWell: true);
         }
@@ -98,23 +79,11 @@ internal sealed class Exchange : HttpTransformer, IDisposable
         Meter.End();
         if (Meter.IsWhole)
         {
-            _reply.EndStream();
+            Grant.Reply.EndStream();
         }
     }
 
-    public async ValueTask<Charge> SettleAsync(bool endedWell)
-    {
-        if (_charge is not { } charge)
-        {
-            _charge = charge = Charges.Decide(Grant, _reply, Status, WasSent, endedWell);
-            if (await _settler.SettleAsync(Call, Grant, charge, _reply) is { } remaining && !Call.Http.Response.HasStarted)
-            {
-                ReplyHeaders.WriteRemaining(Call.Http.Response.Headers, remaining);
-            }
-        }
-
-        return charge;
-    }
+    public ValueTask<Charge> SettleAsync(bool endedWell) => settlement.SettleAsync(endedWell);
 
     public async ValueTask SendReadyAsync()
     {

@@ -9,8 +9,8 @@ using Yarp.ReverseProxy.Forwarder;
 
 namespace Minter.Gateway.Forwarding;
 
-/// <summary>The life of a request from its hold on: forward, meter, settle, and tell the caller how it ended.</summary>
-internal sealed class Forwarder(IHttpForwarder yarp, Settler settler, Reception reception, GatewayTelemetry telemetry, GatewayOptions options, TimeProvider time) : IDisposable
+/// <summary>Sends a held request to the provider, and passes the reply on.</summary>
+internal sealed class Forwarder(IHttpForwarder yarp, GatewayTelemetry telemetry, GatewayOptions options, TimeProvider time) : IDisposable
 {
     private readonly ForwarderRequestConfig _config = new() { ActivityTimeout = options.UpstreamIdleTimeout };
 
@@ -28,41 +28,32 @@ internal sealed class Forwarder(IHttpForwarder yarp, Settler settler, Reception 
         ActivityHeadersPropagator = null,
     });
 
-    /// <summary>Settles the grant, whatever happens.</summary>
-    public async Task ForwardAsync(GatewayCall call, Grant grant, RequestBody body, long startedAt)
+    /// <summary>Gives why the caller has no whole answer, unless the provider's own error has said so.</summary>
+    public async ValueTask<Refusal?> ForwardAsync(GatewayCall call, Grant grant, ISettlement settlement)
     {
         using var deadline = new CancellationTokenSource(options.RequestTimeout, time);
-        using var exchange = new Exchange(call, grant, body, new(call.Http, options.CallerStallTimeout, time, deadline.Token), settler);
-        try
+        using var exchange = new Exchange(call, grant, new(call.Http, options.CallerStallTimeout, time, deadline.Token), settlement);
+        if (exchange.Caller.IsGone)
         {
-            if (exchange.Caller.IsGone)
-            {
-                return;
-            }
-
-            RequestEditor.Apply(body, grant);
-            if (grant.Wire.Billing == Billing.Text)
-            {
-                ReplyHeaders.WriteOutputLimit(call.Http.Response.Headers, grant.Hold.OutputLimit);
-            }
-
-            telemetry.Forwarding(grant, time.GetElapsedTime(startedAt));
-            var error = await SendAsync(exchange, body);
-            if (error != ForwarderError.None)
-            {
-                var timedOut = deadline.IsCancellationRequested || error is ForwarderError.RequestTimedOut or ForwarderError.ResponseBodyCanceled
-                    || call.Http.Features.Get<IForwarderErrorFeature>()?.Exception is OperationCanceledException;
-                await EndBrokenAsync(exchange, timedOut);
-            }
-            else
-            {
-                await (exchange.Status >= 300 ? EndFailedAsync(exchange) : EndWellAsync(exchange));
-            }
+            return null;
         }
-        finally
+
+        RequestEditor.Apply(grant);
+        if (grant.Wire.Billing == Billing.Text)
         {
-            await exchange.SettleAsync(endedWell: false);
+            ReplyHeaders.WriteOutputLimit(call.Http.Response.Headers, grant.Hold.OutputLimit);
         }
+
+        telemetry.Forwarding(grant, time.GetElapsedTime(call.StartedAt));
+        var error = await SendAsync(exchange, grant.Body);
+        if (error == ForwarderError.None)
+        {
+            return await (grant.Status >= 300 ? EndFailedAsync(exchange) : EndWellAsync(exchange));
+        }
+
+        var timedOut = deadline.IsCancellationRequested || error is ForwarderError.RequestTimedOut or ForwarderError.ResponseBodyCanceled
+            || call.Http.Features.Get<IForwarderErrorFeature>()?.Exception is OperationCanceledException;
+        return await EndBrokenAsync(exchange, timedOut);
     }
 
     public void Dispose() => _client.Dispose();
@@ -90,14 +81,13 @@ internal sealed class Forwarder(IHttpForwarder yarp, Settler settler, Reception 
         }
     }
 
-    private async Task EndWellAsync(Exchange exchange)
+    private static async ValueTask<Refusal?> EndWellAsync(Exchange exchange)
     {
         var (meter, response) = (exchange.Meter, exchange.Call.Http.Response);
         exchange.EndReply();
         if (!meter.IsWhole || (!response.HasStarted && !meter.HasDocument))
         {
-            await EndBrokenAsync(exchange, timedOut: false);
-            return;
+            return await EndBrokenAsync(exchange, timedOut: false);
         }
 
         await exchange.SettleAsync(endedWell: true);
@@ -107,30 +97,31 @@ internal sealed class Forwarder(IHttpForwarder yarp, Settler settler, Reception 
         }
 
         await exchange.SendReadyAsync();
+        return null;
     }
 
-    private async Task EndFailedAsync(Exchange exchange)
+    private static async ValueTask<Refusal?> EndFailedAsync(Exchange exchange)
     {
         await exchange.SettleAsync(endedWell: true);
         var (call, body) = (exchange.Call, exchange.ErrorBody.ToArray());
         var hasRetryAfter = call.Http.Response.Headers.RetryAfter.Count > 0;
-        if (UpstreamFailures.OfStatus(exchange.Status, body, hasRetryAfter, exchange.Grant.Target.Key) is { } refusal)
+        if (UpstreamFailures.OfStatus(exchange.Grant.Status, body, hasRetryAfter, exchange.Grant.Target.Key) is { } refusal)
         {
-            await reception.RefuseAsync(call, refusal);
-            return;
+            return refusal;
         }
 
-        (call.Http.Response.StatusCode, call.Http.Response.ContentLength) = (exchange.Status, body.Length);
+        (call.Http.Response.StatusCode, call.Http.Response.ContentLength) = (exchange.Grant.Status, body.Length);
         await exchange.SendAsync(body);
+        return null;
     }
 
-    private async Task EndBrokenAsync(Exchange exchange, bool timedOut)
+    private static async ValueTask<Refusal?> EndBrokenAsync(Exchange exchange, bool timedOut)
     {
         var call = exchange.Call;
-        if (exchange.HasEnded && call.Http.Response.HasStarted && !exchange.Meter.IsMidway)
+        if (exchange.Grant.Reply.HasEnded && call.Http.Response.HasStarted && !exchange.Meter.IsMidway)
         {
             // The caller has the whole answer.
-            return;
+            return null;
         }
 
         if (!call.Http.Response.HasStarted)
@@ -139,19 +130,18 @@ internal sealed class Forwarder(IHttpForwarder yarp, Settler settler, Reception 
             call.WriteHeaders();
         }
 
-        var refusal = UpstreamFailures.OfBreak(exchange.Grant.Hold, await exchange.SettleAsync(endedWell: false), exchange.WasSent, timedOut);
+        var refusal = UpstreamFailures.OfBreak(exchange.Grant.Hold, await exchange.SettleAsync(endedWell: false), exchange.Grant.Body.WasSent, timedOut);
         if (!call.Http.Response.HasStarted)
         {
-            await reception.RefuseAsync(call, refusal);
-            return;
+            return refusal;
         }
 
-        reception.Note(call, refusal);
         if (exchange.Meter is { IsStream: true, IsMidway: false })
         {
             await exchange.Caller.SendAsync(ErrorBody.AsEvent(refusal, call.Dialect, call.Id));
         }
 
         await exchange.Caller.CutAsync();
+        return refusal;
     }
 }

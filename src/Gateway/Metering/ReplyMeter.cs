@@ -1,4 +1,5 @@
 using System.Buffers;
+using Minter.Ledger.Money;
 
 namespace Minter.Gateway.Metering;
 

@@ -1,4 +1,5 @@
 using System.Text;
+using Minter.Ledger.Money;
 
 namespace Minter.Gateway.Metering;
 

@@ -1,7 +1,6 @@
 using System.Threading.RateLimiting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
-using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 
 namespace Minter.Gateway.Reading;
@@ -29,10 +28,10 @@ internal sealed class BodyReader(GatewayOptions options, TimeProvider time) : ID
         PartitionedRateLimiter.Create<string, string>(keyId => RateLimitPartition.GetConcurrencyLimiter(keyId, _ => Kilobytes(MaxBytes))),
         PartitionedRateLimiter.Create<string, bool>(_ => RateLimitPartition.GetConcurrencyLimiter(true, _ => Kilobytes(options.LargeBodyBytes)))));
 
-    public async ValueTask<RequestBody> ReadAsync(GatewayCall call)
+    public async ValueTask<RequestBody> ReadAsync(HttpContext http, string keyId)
     {
-        var request = call.Http.Request;
-        if (call.Http.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } serverLimit)
+        var request = http.Request;
+        if (http.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } serverLimit)
         {
             serverLimit.MaxRequestBodySize = null;
         }
@@ -45,7 +44,7 @@ internal sealed class BodyReader(GatewayOptions options, TimeProvider time) : ID
         var body = new RequestBody();
         try
         {
-            await FillAsync(call, body);
+            await FillAsync(http, keyId, body);
             return body;
         }
         catch (Exception failure)
@@ -70,10 +69,10 @@ internal sealed class BodyReader(GatewayOptions options, TimeProvider time) : ID
 
     private static ConcurrencyLimiterOptions Kilobytes(int bytes) => new() { PermitLimit = bytes / 1024, QueueLimit = int.MaxValue };
 
-    private async ValueTask FillAsync(GatewayCall call, RequestBody body)
+    private async ValueTask FillAsync(HttpContext http, string keyId, RequestBody body)
     {
-        var (reader, declared, startedAt) = (call.Http.Request.BodyReader, call.Http.Request.ContentLength, time.GetTimestamp());
-        var capacity = await GrowAsync(call, body, declared ?? SmallBytes / 2);
+        var (reader, declared, startedAt) = (http.Request.BodyReader, http.Request.ContentLength, time.GetTimestamp());
+        var capacity = await GrowAsync(http, keyId, body, declared ?? SmallBytes / 2);
         while (true)
         {
             var read = await reader.ReadAsync();
@@ -82,7 +81,7 @@ internal sealed class BodyReader(GatewayOptions options, TimeProvider time) : ID
                 if (body.Length + read.Buffer.Length is var needed && needed > capacity)
                 {
                     // Without a declared length, room is taken in two steps.
-                    capacity = await GrowAsync(call, body, needed <= Megabyte ? Megabyte : Math.Max(needed, MaxBytes));
+                    capacity = await GrowAsync(http, keyId, body, needed <= Megabyte ? Megabyte : Math.Max(needed, MaxBytes));
                 }
 
                 body.Append(read.Buffer);
@@ -104,7 +103,7 @@ internal sealed class BodyReader(GatewayOptions options, TimeProvider time) : ID
         }
     }
 
-    private async ValueTask<int> GrowAsync(GatewayCall call, RequestBody body, long capacity)
+    private async ValueTask<int> GrowAsync(HttpContext http, string keyId, RequestBody body, long capacity)
     {
         if (capacity > MaxBytes)
         {
@@ -116,10 +115,10 @@ internal sealed class BodyReader(GatewayOptions options, TimeProvider time) : ID
             body.Allowance?.Dispose();
             body.Allowance = null;
             using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(30), time);
-            using var either = CancellationTokenSource.CreateLinkedTokenSource(patience.Token, call.Http.RequestAborted);
+            using var either = CancellationTokenSource.CreateLinkedTokenSource(patience.Token, http.RequestAborted);
             try
             {
-                var lease = await _room.Value.AcquireAsync(call.Key!.KeyId, (int)(capacity / 1024), either.Token);
+                var lease = await _room.Value.AcquireAsync(keyId, (int)(capacity / 1024), either.Token);
                 body.Allowance = lease.IsAcquired ? lease : throw new RefusedException(NoRoom);
             }
             catch (OperationCanceledException) when (patience.IsCancellationRequested)

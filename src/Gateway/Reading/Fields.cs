@@ -1,5 +1,6 @@
 using System.Collections.Frozen;
 using System.Text.Json;
+using Minter.Ledger.Money;
 
 namespace Minter.Gateway.Reading;
 

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using System.Text.Unicode;
 using Minter.Gateway.Errors;
-using Minter.Gateway.Wires;
 
 namespace Minter.Gateway.Reading;
 
@@ -69,7 +68,7 @@ internal sealed class RequestScan
     public List<string>? Dropped { get; private set; }
 
     /// <exception cref="RefusedException">The request is malformed, or asks for what cannot be bounded.</exception>
-    public static RequestScan Read(Span<byte> body, Wire wire, IReadOnlyList<string> extraFields)
+    public static RequestScan Read(Span<byte> body, Shape request, IReadOnlyList<string> extraFields)
     {
         // Windows tools put a byte-order mark in front.
         if (body.StartsWith("\uFEFF"u8))
@@ -91,7 +90,7 @@ internal sealed class RequestScan
                 throw new RefusedException(Refusal.Invalid("The request body must be a JSON object."));
             }
 
-            wire.Request.Read(ref reader, scan);
+            request.Read(ref reader, scan);
 
             // Throws if anything follows the object.
             reader.Read();

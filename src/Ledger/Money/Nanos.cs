@@ -39,4 +39,7 @@ public static class Nanos
 
         return decimal.Round(ToDollars(nanos), decimals).ToString("$#,0.00#######", CultureInfo.InvariantCulture);
     }
+
+    /// <summary>With every digit, for a price or a figure to copy.</summary>
+    public static string FormatExact(Int128 nanos) => ((decimal)nanos / PerDollar).ToString("$#,0.00#######", CultureInfo.InvariantCulture);
 }

@@ -3,7 +3,7 @@ using System.Text.Json.Nodes;
 using Minter.Checking.Live;
 using Minter.Commands;
 using Minter.Ledger.WorkshopFiles;
-using Minter.Serving;
+using Minter.Providers;
 
 namespace Minter.Checking;
 
@@ -11,7 +11,7 @@ internal static class CheckCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var paths = new Argument<string[]>("PATH") { Description = "Workshop files, or folders of them", DefaultValueFactory = _ => [ServeCommand.DefaultFolder] };
+        var paths = new Argument<string[]>("PATH") { Description = "Workshop files, or folders of them", DefaultValueFactory = _ => [Folders.Workshops] };
         var json = new Option<bool>("--json") { Description = "Print the workshop as understood, with every default filled in; for a folder, a list" };
         var live = new Option<bool>("--live") { Description = "Make one tiny paid call per model, to confirm the key, the id, the output limit, usage and prices" };
         var command = new Command("check", "Report every problem in workshop files, and the most that each event can cost. Warnings alone exit with 0.") { paths, json, live };
@@ -54,7 +54,7 @@ internal static class CheckCommand
             await prose.WriteLineAsync($"{Counted(readings.Count, "file")} checked: {Counted(errors, "error")}, {Counted(all.Count - errors, "warning")}.");
         }
 
-        return errors > 0 ? MinterCommand.Failed : 0;
+        return errors > 0 ? ExitCodes.Failed : 0;
     }
 
     private static IReadOnlyList<SavedFile> Load(string path) =>

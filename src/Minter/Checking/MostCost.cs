@@ -16,9 +16,9 @@ internal static class MostCost
 
         var most = (Int128)workshop.CapNanos * periods;
         var budgets = (Int128?)workshop.BudgetNanos * workshop.MaxKeys * Periods(workshop, workshop.BudgetReset, now);
-        return $"The most this can cost: {Summary.Exact(most)}"
+        return $"The most this can cost: {Nanos.FormatExact(most)}"
             + (periods > 1 ? $" ({cap}, over {periods} periods of the UTC calendar)." : ".")
-            + (budgets < most ? $" Without top-ups, the keys' budgets come to {Summary.Exact(budgets.Value)}." : "");
+            + (budgets < most ? $" Without top-ups, the keys' budgets come to {Nanos.FormatExact(budgets.Value)}." : "");
     }
 
     // Keys work from the claim, so the time before the event counts too. Null when there is no end to the periods.

@@ -26,7 +26,7 @@ internal static class Summary
         output.WriteLine($"  {MostCost.Describe(workshop, terminal.Time.GetUtcNow())}");
     }
 
-    public static string Amount(long nanos, ResetPeriod period) => Exact(nanos) + period switch
+    public static string Amount(long nanos, ResetPeriod period) => Nanos.FormatExact(nanos) + period switch
     {
         ResetPeriod.EightHours => " every 8 hours",
         ResetPeriod.Daily => " a day",
@@ -35,14 +35,12 @@ internal static class Summary
         _ => "",
     };
 
-    public static string Exact(Int128 nanos) => ((decimal)nanos / Nanos.PerDollar).ToString("$#,0.00#######", CultureInfo.InvariantCulture);
-
     private static string Prices(ModelOffer model) => string.Join("; ", new[]
     {
-        model.Prices is { } prices ? $"{Exact(prices.Input)} in and {Exact(prices.Output)} out per million tokens" : null,
-        model.LongContext is { } tier ? $"{Exact(tier.Prices.Input)} and {Exact(tier.Prices.Output)} above {tier.AboveTokens} tokens" : null,
-        model.PerImageNanos is { } image ? $"{Exact(image)} an image" : null,
-        model.PerRequestNanos > 0 || model is { Prices: null, PerImageNanos: null } ? $"{Exact(model.PerRequestNanos)} a request" : null,
+        model.Prices is { } prices ? $"{Nanos.FormatExact(prices.Input)} in and {Nanos.FormatExact(prices.Output)} out per million tokens" : null,
+        model.LongContext is { } tier ? $"{Nanos.FormatExact(tier.Prices.Input)} and {Nanos.FormatExact(tier.Prices.Output)} above {tier.AboveTokens} tokens" : null,
+        model.PerImageNanos is { } image ? $"{Nanos.FormatExact(image)} an image" : null,
+        model.PerRequestNanos > 0 || model is { Prices: null, PerImageNanos: null } ? $"{Nanos.FormatExact(model.PerRequestNanos)} a request" : null,
     }.OfType<string>());
 
     private static string Domains(Workshop workshop) => workshop.AllowedEmailDomains.Count == 0 ? "any email domain" : $"only {string.Join(", ", workshop.AllowedEmailDomains)}";

@@ -8,7 +8,6 @@ using Minter.Ledger;
 using Minter.Ledger.Keys;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
-using Minter.Serving;
 
 namespace Minter.Demo;
 

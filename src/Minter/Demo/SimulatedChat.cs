@@ -1,3 +1,5 @@
+using Minter.Providers;
+
 namespace Minter.Demo;
 
 internal static class SimulatedChat

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Minter.Providers;
 
 namespace Minter.Demo;
 

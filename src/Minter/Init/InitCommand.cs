@@ -5,7 +5,7 @@ using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.WorkshopFiles.Values;
 using Minter.Ledger.Workshops;
-using Minter.Serving;
+using Minter.Providers;
 
 namespace Minter.Init;
 
@@ -65,7 +65,7 @@ internal static class InitCommand
     private static string Quoted(string path) => path.Contains(' ') ? $"\"{path}\"" : path;
 
     private static string ChoosePath(string? given, string slug) =>
-        Path.GetExtension(given)?.ToLowerInvariant() is ".yaml" or ".yml" ? given! : Path.Combine(given ?? ServeCommand.DefaultFolder, $"{slug}.yaml");
+        Path.GetExtension(given)?.ToLowerInvariant() is ".yaml" or ".yml" ? given! : Path.Combine(given ?? Folders.Workshops, $"{slug}.yaml");
 
     private static Upstream AskUpstream(InitOptions options, Interview interview)
     {

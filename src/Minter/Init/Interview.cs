@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Minter.Commands;
+using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles.Values;
 
 namespace Minter.Init;

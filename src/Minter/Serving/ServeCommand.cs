@@ -2,32 +2,25 @@ using System.CommandLine;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Minter.Commands;
+using Minter.Hosting;
 using Minter.Ledger;
+using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
-using Minter.Reloading;
+using Minter.Providers;
 
 namespace Minter.Serving;
 
 internal static class ServeCommand
 {
-    public const string DefaultFolder = "workshops";
-
-    public static Option<string> DataOption() => new("--data")
-    {
-        Description = "The folder for keys, usage and the secret",
-        HelpName = "DIR",
-        DefaultValueFactory = _ => "data",
-    };
-
     public static Command Create(Terminal terminal)
     {
         var workshops = new Option<string>("--workshops")
         {
             Description = "The folder of workshop files; saved changes apply within seconds",
             HelpName = "DIR",
-            DefaultValueFactory = _ => DefaultFolder,
+            DefaultValueFactory = _ => Folders.Workshops,
         };
-        var (data, urls) = (DataOption(), ListenAddresses.Option());
+        var (data, urls) = (Folders.DataOption(), ListenAddresses.Option());
         var command = new Command("serve", "Serve the gateway, the claim pages and the dashboard. Settings and provider keys come from the environment.") { workshops, data, urls };
         command.SetAction((parsed, _) => RunAsync(parsed.GetRequiredValue(workshops), parsed.GetRequiredValue(data), parsed.GetRequiredValue(urls), terminal));
         return command;

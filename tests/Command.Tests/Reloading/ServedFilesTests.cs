@@ -1,5 +1,6 @@
 using Minter.Ledger.Workshops;
-using Minter.Reloading;
+using Minter.Providers;
+using Minter.Serving;
 
 namespace Minter.Tests.Command.Reloading;
 

@@ -6,9 +6,9 @@ using System.Text.RegularExpressions;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.ClaimPortal.RoomCodes;
 using Minter.Commands;
+using Minter.Hosting;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
-using Minter.Serving;
 using StackExchange.Redis;
 
 namespace Minter.Tests.Command.Upgrading;

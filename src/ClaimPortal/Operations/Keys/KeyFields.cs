@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using Minter.Ledger.AdminKeys;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles.Values;

@@ -1,4 +1,5 @@
 using Minter.Ledger.WorkshopFiles;
+using Minter.Providers;
 
 namespace Minter.Checking.Live;
 

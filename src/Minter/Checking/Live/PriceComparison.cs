@@ -1,6 +1,7 @@
 using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
+using Minter.Providers;
 
 namespace Minter.Checking.Live;
 
@@ -53,7 +54,7 @@ internal static class PriceComparison
 
     private static void Compare(string field, long ours, long theirs, ModelReport report)
     {
-        var difference = $"The file has {Summary.Exact(ours)} and the provider lists {Summary.Exact(theirs)}";
+        var difference = $"The file has {Nanos.FormatExact(ours)} and the provider lists {Nanos.FormatExact(theirs)}";
         if (IsTooLow(ours, theirs))
         {
             report.Error(field, $"{difference}, so the bill can pass the cap. Write {Nanos.ToDollars(theirs)}.");

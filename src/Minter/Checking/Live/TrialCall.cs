@@ -76,7 +76,7 @@ internal sealed class TrialCall(ProviderClient client, Upstream upstream, ModelO
         var ours = model.CostNanos(new(input, output));
         if (usage.At("cost").Number() is { } dollars && PriceComparison.IsTooLow(ours, Nanos.CeilingOf(dollars)))
         {
-            report.Error("price_in_per_mtok", $"The provider billed {Summary.Exact(Nanos.CeilingOf(dollars))} for this call, and the file's prices give {Summary.Exact(ours)}. Raise them, or the bill can pass the cap.");
+            report.Error("price_in_per_mtok", $"The provider billed {Nanos.FormatExact(Nanos.CeilingOf(dollars))} for this call, and the file's prices give {Nanos.FormatExact(ours)}. Raise them, or the bill can pass the cap.");
         }
     }
 

@@ -3,7 +3,7 @@ using Minter.Commands;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
 
-namespace Minter.Serving;
+namespace Minter.Hosting;
 
 /// <summary>The admin key and the secret: from the environment, or for a single node made once and kept in the data folder.</summary>
 internal sealed class NodeSecrets

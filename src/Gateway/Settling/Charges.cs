@@ -1,19 +1,19 @@
 using Minter.Gateway.Calls;
+using Minter.Gateway.Errors;
 using Minter.Gateway.Wires;
 using Minter.Ledger.Holds;
 
-namespace Minter.Gateway.Metering;
+namespace Minter.Gateway.Settling;
 
 internal static class Charges
 {
     /// <summary>What a request costs, given how it ended.</summary>
-    /// <param name="status">The provider's, or 0 where none came.</param>
-    /// <param name="wasSent">Whether the whole request may have reached the provider.</param>
     /// <param name="endedWell">Whether the reply was read to its end.</param>
-    public static Charge Decide(Grant grant, ReplyFacts reply, int status, bool wasSent, bool endedWell)
+    public static Charge Decide(Grant grant, bool endedWell)
     {
         var (model, billing) = (grant.Model, grant.Wire.Billing);
-        if (status >= 300 || (status == 0 && !wasSent))
+        var (reply, status) = (grant.Reply, grant.Status);
+        if (status >= 300 || (status == 0 && !grant.Body.WasSent))
         {
             return Charge.Nothing(status);
         }
@@ -26,7 +26,7 @@ internal static class Charges
         if (reply.Usage is { } usage)
         {
             // The OpenAI formats do not say for how long tokens were cached, so the request has to.
-            var tokens = grant.Scan.MarksCacheForAnHour && grant.Wire.Dialect == Errors.Dialect.OpenAI
+            var tokens = grant.Scan.MarksCacheForAnHour && grant.Wire.Dialect == Dialect.OpenAI
                 ? usage.Tokens with { CacheWrite = 0, CacheWrite1h = usage.Tokens.CacheWrite }
                 : usage.Tokens;
             return Charge.Exact(model.CostNanos(tokens, reply.Images, usage.PromptTokens), tokens, usage.ProviderCostNanos, status);

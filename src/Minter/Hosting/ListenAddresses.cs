@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Net;
 
-namespace Minter.Serving;
+namespace Minter.Hosting;
 
 internal static class ListenAddresses
 {

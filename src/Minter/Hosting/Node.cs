@@ -6,11 +6,11 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Minter.Commands;
-using Minter.Hosting;
 using Minter.Ledger.Workshops;
+using Minter.Providers;
 using Minter.Telemetry;
 
-namespace Minter.Serving;
+namespace Minter.Hosting;
 
 /// <summary>A node as a process runs it: with logs and telemetry, clear start-up failures, and an orderly stop.</summary>
 internal sealed class Node : IAsyncDisposable
@@ -68,7 +68,7 @@ internal sealed class Node : IAsyncDisposable
             _terminal.Error.WriteLine("Letting running requests finish. Press Ctrl+C again to stop now; they are then charged their holds.");
         });
         await App.WaitForShutdownAsync();
-        return App.Services.GetServices<IHostedService>().Any(service => service is BackgroundService { ExecuteTask.IsFaulted: true }) ? MinterCommand.Failed : 0;
+        return App.Services.GetServices<IHostedService>().Any(service => service is BackgroundService { ExecuteTask.IsFaulted: true }) ? ExitCodes.Failed : 0;
     }
 
     public ValueTask DisposeAsync() => App.DisposeAsync();

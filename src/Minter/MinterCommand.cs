@@ -1,20 +1,20 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using Minter.Checking;
+using Minter.Commands;
 using Minter.Demo;
 using Minter.Init;
 using Minter.Ledger;
+using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles.Values;
-using Minter.Ledgering;
+using Minter.Maintenance;
+using Minter.Providers;
 using Minter.Serving;
 
-namespace Minter.Commands;
+namespace Minter;
 
 internal static class MinterCommand
 {
-    public const int Failed = 1;
-    public const int BadUsage = 2;
-
     public static async Task<int> RunAsync(string[] args, Terminal terminal)
     {
         var root = new RootCommand("Hands out LLM keys with hard caps. Exit codes: 0 done, 1 failed, 2 wrong usage.")
@@ -44,12 +44,12 @@ internal static class MinterCommand
                 EnableDefaultExceptionHandler = false,
                 ProcessTerminationTimeout = null,
             });
-            return code != 0 && parsed.Errors.Count > 0 ? BadUsage : code;
+            return code != 0 && parsed.Errors.Count > 0 ? ExitCodes.BadUsage : code;
         }
         catch (Exception failure) when (failure is CommandException or LedgerUnavailableException or IOException or UnauthorizedAccessException)
         {
             await terminal.Error.WriteLineAsync($"minter: {failure.Message}");
-            return Failed;
+            return ExitCodes.Failed;
         }
     }
 

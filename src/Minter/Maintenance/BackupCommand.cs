@@ -1,15 +1,15 @@
 using System.CommandLine;
 using Minter.Commands;
+using Minter.Hosting;
 using Minter.Ledger.Embedded;
-using Minter.Serving;
 
-namespace Minter.Ledgering;
+namespace Minter.Maintenance;
 
 internal static class BackupCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var data = ServeCommand.DataOption();
+        var data = Folders.DataOption();
         var target = new Option<string>("--to") { Description = "The file to write; it must not exist yet", HelpName = "FILE", Required = true };
         var command = new Command("backup", "Copy the embedded store into one file. It can run while Minter serves.") { data, target };
         command.SetAction(async (parsed, _) =>

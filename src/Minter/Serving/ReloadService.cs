@@ -2,7 +2,7 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Minter.Ledger.Workshops;
 
-namespace Minter.Reloading;
+namespace Minter.Serving;
 
 /// <summary>Polls the folder, since mounted volumes often send no notice of a change, and logs what changed.</summary>
 internal sealed partial class ReloadService(ServedFiles files, WorkshopCatalog catalog, TimeProvider time, ILogger<ReloadService> logger) : BackgroundService

@@ -1,10 +1,11 @@
 using System.CommandLine;
 using Minter.Commands;
+using Minter.Hosting;
 using Minter.Ledger.Money;
 using Minter.Ledger.Reconciling;
-using Minter.Serving;
+using Minter.Providers;
 
-namespace Minter.Ledgering;
+namespace Minter.Maintenance;
 
 internal static class AuditCommand
 {
@@ -12,7 +13,7 @@ internal static class AuditCommand
 
     public static Command Create(Terminal terminal)
     {
-        var data = ServeCommand.DataOption();
+        var data = Folders.DataOption();
         var command = new Command("audit", "Recompute every balance from the usage rows, and exit 1 on any difference. It can run while Minter serves.") { data };
         command.SetAction(async (parsed, _) =>
         {
@@ -29,7 +30,7 @@ internal static class AuditCommand
 
             var differences = workshops.Sum(workshop => workshop.Differences.Count);
             await terminal.Out.WriteLineAsync(differences == 0 ? "Every balance equals its usage rows." : $"Figures that differ from the usage rows: {differences}.");
-            return differences == 0 ? 0 : MinterCommand.Failed;
+            return differences == 0 ? 0 : ExitCodes.Failed;
         });
         return command;
     }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Microsoft.AspNetCore.Http;
+using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Telemetry;
 using Minter.Ledger;
@@ -8,7 +9,7 @@ using Minter.Ledger.Money;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
-namespace Minter.Gateway.Calls;
+namespace Minter.Gateway.Receiving;
 
 /// <summary>What every route of <c>/v1</c> shares: a request id, CORS, the caller's key, and the one way to refuse.</summary>
 internal sealed class Reception(ILedger ledger, WorkshopCatalog catalog, RefusalLog refusals, GatewayTelemetry telemetry, TimeProvider time)
@@ -21,33 +22,46 @@ internal sealed class Reception(ILedger ledger, WorkshopCatalog catalog, Refusal
 
     public GatewayCall Begin(HttpContext http, Dialect dialect)
     {
-        var call = new GatewayCall(http, SortableId.Next("req_", time.GetUtcNow()), dialect);
+        var call = new GatewayCall(http, SortableId.Next("req_", time.GetUtcNow()), dialect, time.GetTimestamp());
         call.WriteHeaders();
         return call;
     }
 
-    /// <summary>Finds the caller's key and its workshop, without reading the body. Null once the call has been refused.</summary>
-    /// <exception cref="LedgerUnavailableException">The store cannot answer.</exception>
-    public async ValueTask<Workshop?> AdmitAsync(GatewayCall call)
+    /// <summary>Admits the caller, without reading the body, and lets <paramref name="answer"/> go on. It may give a refusal or throw one.</summary>
+    public async Task AnswerAsync(GatewayCall call, Func<Workshop, ValueTask<Refusal?>> answer)
     {
-        var (bearer, apiKey) = HashesOf(call.Http.Request.Headers);
-
-        // Anthropic's SDKs send both headers when the environment also holds a token of their own.
-        call.Key = bearer is null ? null : await ledger.IdentifyAsync(bearer);
-        call.Key ??= apiKey is null ? null : await ledger.IdentifyAsync(apiKey);
-        var workshop = call.Key is null ? null : catalog.Find(call.Key.Workshop);
-        if (workshop is { Can.MeterCalls: true })
+        Refusal? refusal = null;
+        try
         {
-            return workshop;
+            refusal = await AdmitAsync(call, answer);
+        }
+        catch (RefusedException refused)
+        {
+            refusal = refused.Refusal;
+        }
+        catch (LedgerUnavailableException outage)
+        {
+            refusal = Refusal.LedgerUnavailable(outage.Message);
+        }
+        catch (OperationCanceledException) when (call.Http.RequestAborted.IsCancellationRequested)
+        {
+            // The caller left before anything was held.
         }
 
-        await RefuseAsync(call, call.Key is not null ? HoldRefusals.OfWorkshop(workshop) : (bearer ?? apiKey) is null ? NoKey : HoldRefusals.UnknownKey);
-        return null;
+        if (refusal is not null)
+        {
+            await RefuseAsync(call, refusal);
+        }
     }
 
+    /// <summary>Once an answer has begun, the refusal is only noted.</summary>
     public async Task RefuseAsync(GatewayCall call, Refusal refusal)
     {
         Note(call, refusal);
+        if (call.Http.Response.HasStarted)
+        {
+            return;
+        }
         var response = call.Http.Response;
         var body = ErrorBody.Of(refusal, call.Dialect, call.Id);
         (response.StatusCode, response.ContentType, response.ContentLength) = (refusal.Status, "application/json; charset=utf-8", body.Length);
@@ -65,8 +79,24 @@ internal sealed class Reception(ILedger ledger, WorkshopCatalog catalog, Refusal
         await response.BodyWriter.WriteAsync(body);
     }
 
+    private async ValueTask<Refusal?> AdmitAsync(GatewayCall call, Func<Workshop, ValueTask<Refusal?>> answer)
+    {
+        var (bearer, apiKey) = HashesOf(call.Http.Request.Headers);
+
+        // Anthropic's SDKs send both headers when the environment also holds a token of their own.
+        call.Key = bearer is null ? null : await ledger.IdentifyAsync(bearer);
+        call.Key ??= apiKey is null ? null : await ledger.IdentifyAsync(apiKey);
+        if (call.Key is null)
+        {
+            return (bearer ?? apiKey) is null ? NoKey : HoldRefusals.UnknownKey;
+        }
+
+        var workshop = catalog.Find(call.Key.Workshop);
+        return workshop is { Can.MeterCalls: true } ? await answer(workshop) : HoldRefusals.OfWorkshop(workshop);
+    }
+
     /// <summary>Keeps the reason for the key page and the dashboard.</summary>
-    public void Note(GatewayCall call, Refusal refusal)
+    private void Note(GatewayCall call, Refusal refusal)
     {
         telemetry.Refused(call, refusal);
         if (call.Key is { } key)

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using Minter.Gateway.Wires;
 using Minter.Ledger.Workshops;
 
-namespace Minter.Gateway.Forwarding;
+namespace Minter.Gateway.Calls;
 
 /// <summary>Works out a provider's addresses and credentials once for each version of a workshop file.</summary>
 internal sealed class UpstreamTargets(UpstreamKeys keys)

@@ -1,10 +1,9 @@
 using System.Globalization;
 using Minter.Commands;
 using Minter.Gateway;
-using Minter.Hosting;
 using Minter.Ledger;
 
-namespace Minter.Serving;
+namespace Minter.Hosting;
 
 /// <summary>Reads the <c>MINTER_*</c> variables. A wrong one stops the command, and is never replaced by its default.</summary>
 internal sealed class EnvironmentSettings

@@ -1,7 +1,9 @@
+using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
+using Minter.Providers;
 
-namespace Minter.Reloading;
+namespace Minter.Serving;
 
 /// <summary>Keeps the catalog in step with a folder. Each file serves its last good version.</summary>
 internal sealed class ServedFiles(string folder, WorkshopCatalog catalog, UpstreamKeys keys, TimeProvider time)

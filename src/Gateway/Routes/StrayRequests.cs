@@ -1,8 +1,8 @@
 using Microsoft.AspNetCore.Http;
-using Minter.Gateway.Errors;
+using Minter.Gateway.Receiving;
 using Minter.Gateway.Wires;
 
-namespace Minter.Gateway.Calls;
+namespace Minter.Gateway.Routes;
 
 /// <summary>Answers what is not forwarded: preflights, a wrong base URL, and the routes that would show one attendee another's data.</summary>
 internal sealed class StrayRequests(Reception reception)

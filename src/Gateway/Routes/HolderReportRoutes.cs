@@ -1,10 +1,9 @@
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.Gateway.Errors;
-using Minter.Gateway.Holders;
 using Minter.Ledger.Reports;
 
-namespace Minter.Gateway.HolderReports;
+namespace Minter.Gateway.Routes;
 
 /// <summary>A key's own usage, requests and refusals. No parameter names a key, so none can name another's.</summary>
 internal static class HolderReportRoutes
@@ -17,7 +16,7 @@ internal static class HolderReportRoutes
         routes.MapReport<RequestLog>("refusals", [], async (log, holder, _) => await log.RefusalsAsync(holder.Status.Key.Id));
     }
 
-    private static void MapReport<TReader>(this IEndpointRouteBuilder routes, string name, IReadOnlyList<string> parameters, Func<TReader, Holder, ReportQuery, Task<object>> read)
+    private static void MapReport<TReader>(this IEndpointRouteBuilder routes, string name, IReadOnlyList<string> parameters, Func<TReader, KeyHolder, ReportQuery, Task<object>> read)
         where TReader : notnull => routes.MapHolderGet($"/v1/key/{name}", async holder =>
         {
             try

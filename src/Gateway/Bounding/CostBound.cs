@@ -1,3 +1,4 @@
+using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Reading;
 using Minter.Gateway.Wires;
@@ -7,14 +8,13 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Bounding;
 
-/// <summary>The most input that a request can be billed for.</summary>
-/// <param name="StoredTokens">The part that the provider adds from earlier responses.</param>
-internal readonly record struct Bound(long InputTokens, long StoredTokens)
+/// <summary>The arithmetic of a bound, as the table in docs/cap.md has it.</summary>
+internal static class CostBound
 {
     /// <summary>What OpenAI bills for each preview of an image.</summary>
     private const long TokensPerPartialImage = 100;
 
-    public static Bound Of(RequestScan scan, Wire wire, ModelOffer model, long storedTokens)
+    public static Bound OfInput(RequestScan scan, Wire wire, ModelOffer model, long storedTokens)
     {
         if (wire.Billing == Billing.Free)
         {
@@ -34,7 +34,7 @@ internal readonly record struct Bound(long InputTokens, long StoredTokens)
     }
 
     /// <summary>Fills in the costs of a hold, at the dearest rates that this request can incur.</summary>
-    public HoldRequest Price(HoldRequest request, RequestScan scan, Wire wire, ModelOffer model)
+    public static HoldRequest Price(this Bound bound, HoldRequest request, RequestScan scan, Wire wire, ModelOffer model)
     {
         if (wire.Billing == Billing.Free)
         {
@@ -42,10 +42,10 @@ internal readonly record struct Bound(long InputTokens, long StoredTokens)
         }
 
         // A prompt whose bound is above a threshold may still turn out to be below it.
-        var (usual, longest) = (model.Prices, model.PricesFor(InputTokens));
+        var (usual, longest) = (model.Prices, model.PricesFor(bound.InputTokens));
         var inputPrice = Math.Max(DearestInput(usual, scan, wire), DearestInput(longest, scan, wire));
         var outputPrice = Math.Max(usual?.Output ?? 0, longest?.Output ?? 0);
-        Int128 fixedNanos = TokenPrices.CostNanos(InputTokens, inputPrice) + model.PerRequestNanos;
+        Int128 fixedNanos = TokenPrices.CostNanos(bound.InputTokens, inputPrice) + model.PerRequestNanos;
         if (wire.Billing == Billing.Images)
         {
             var tokensPerImage = (model.MaxOutputTokens ?? model.ImageTokens) + (scan.PartialImages * TokensPerPartialImage);
@@ -61,7 +61,7 @@ internal readonly record struct Bound(long InputTokens, long StoredTokens)
             FixedNanos = (long)Int128.Min(fixedNanos, Nanos.Max + 1),
             NanosPerOutputToken = TokenPrices.CostNanos(1, outputPrice) * scan.Choices,
             WantedOutputTokens = wanted,
-            EstimatedTokens = (scan.TextBytes / 4) + StoredTokens,
+            EstimatedTokens = (scan.TextBytes / 4) + bound.StoredTokens,
         };
     }
 

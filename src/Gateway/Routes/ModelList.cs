@@ -3,12 +3,12 @@ using Minter.Gateway.Errors;
 using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
 
-namespace Minter.Gateway.Holders;
+namespace Minter.Gateway.Routes;
 
 /// <summary>A key's models, with the fields that OpenAI's and Anthropic's SDKs expect, and prices under the workshop file's names.</summary>
 internal static class ModelList
 {
-    public static JsonObject Of(Holder holder)
+    public static JsonObject Of(KeyHolder holder)
     {
         var models = Allowed(holder);
         return new()
@@ -22,12 +22,12 @@ internal static class ModelList
         };
     }
 
-    public static JsonObject Find(Holder holder, string id) => Describe(
+    public static JsonObject Find(KeyHolder holder, string id) => Describe(
         Allowed(holder).Find(model => model.Id == id) ?? throw new RefusedException(HoldRefusals.ModelNotAllowed(id, holder.Status.Models)), holder);
 
-    private static List<ModelOffer> Allowed(Holder holder) => [.. holder.Workshop.Models.Where(model => holder.Status.Models.Contains(model.Id))];
+    private static List<ModelOffer> Allowed(KeyHolder holder) => [.. holder.Workshop.Models.Where(model => holder.Status.Models.Contains(model.Id))];
 
-    private static JsonObject Describe(ModelOffer model, Holder holder) => WithPrices(model.Prices, new()
+    private static JsonObject Describe(ModelOffer model, KeyHolder holder) => WithPrices(model.Prices, new()
     {
         ["id"] = model.Id,
         ["object"] = "model",

@@ -1,7 +1,9 @@
 using System.Globalization;
 using Minter.Gateway.Calls;
+using Minter.Gateway.Reading;
+using Minter.Ledger.Money;
 
-namespace Minter.Gateway.Reading;
+namespace Minter.Gateway.Forwarding;
 
 /// <summary>Turns a caller's request into the one that is forwarded, in place: what goes is overwritten with spaces, and what comes is appended.</summary>
 internal static class RequestEditor
@@ -11,9 +13,9 @@ internal static class RequestEditor
 
     private static ReadOnlySpan<byte> Whitespace => " \t\r\n"u8;
 
-    public static void Apply(RequestBody body, Grant grant)
+    public static void Apply(Grant grant)
     {
-        var (scan, limit) = (grant.Scan, grant.Hold.OutputLimit);
+        var (body, scan, limit) = (grant.Body, grant.Scan, grant.Hold.OutputLimit);
         if (scan.ThinkingBudgets is { } budgets && limit < (scan.OutputLimit ?? long.MaxValue))
         {
             budgets.ForEach(budget => FitThinking(body.Bytes, scan, budget, limit));

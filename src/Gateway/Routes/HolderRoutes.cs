@@ -3,16 +3,16 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
-using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
+using Minter.Gateway.Receiving;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Workshops;
 
-namespace Minter.Gateway.Holders;
+namespace Minter.Gateway.Routes;
 
 /// <summary>A caller whose key is neither revoked nor expired. It may be empty, disabled or paused.</summary>
-internal sealed record Holder(HttpContext Http, Workshop Workshop, KeyStatus Status);
+internal sealed record KeyHolder(HttpContext Http, Workshop Workshop, KeyStatus Status);
 
 /// <summary>What the holder of a key can read. None of it costs anything.</summary>
 internal static class HolderRoutes
@@ -27,26 +27,24 @@ internal static class HolderRoutes
     }
 
     /// <summary>Answers with what <paramref name="read"/> gives, in snake case. It may throw a <see cref="RefusedException"/>.</summary>
-    public static IEndpointConventionBuilder MapHolderGet(this IEndpointRouteBuilder routes, string pattern, Func<Holder, Task<object>> read)
+    public static IEndpointConventionBuilder MapHolderGet(this IEndpointRouteBuilder routes, string pattern, Func<KeyHolder, Task<object>> read)
     {
         var services = routes.ServiceProvider;
         var (reception, ledger, time) = (services.GetRequiredService<Reception>(), services.GetRequiredService<ILedger>(), services.GetRequiredService<TimeProvider>());
-        return routes.MapGet(pattern, async http =>
+        return routes.MapGet(pattern, http =>
         {
             var call = reception.Begin(http, Reception.DialectOf(http.Request));
-            try
+            return reception.AnswerAsync(call, async workshop =>
             {
-                if (await reception.AdmitAsync(call) is { } workshop)
+                var status = await ledger.ReadKeyAsync(workshop, call.Key!.KeyId);
+                if (HoldRefusals.OfStanding(status, call.Key.SecretHash, time.GetUtcNow()) is { } refusal)
                 {
-                    var status = await ledger.ReadKeyAsync(workshop, call.Key!.KeyId);
-                    var refusal = HoldRefusals.OfStanding(status, call.Key.SecretHash, time.GetUtcNow());
-                    await (refusal is null ? http.Response.WriteAsJsonAsync(await read(new(http, workshop, status!)), SnakeCase) : reception.RefuseAsync(call, refusal));
+                    return refusal;
                 }
-            }
-            catch (Exception failure) when (failure is RefusedException or LedgerUnavailableException)
-            {
-                await reception.RefuseAsync(call, (failure as RefusedException)?.Refusal ?? Refusal.LedgerUnavailable(failure.Message));
-            }
+
+                await http.Response.WriteAsJsonAsync(await read(new(http, workshop, status!)), SnakeCase);
+                return null;
+            });
         });
     }
 }

@@ -1,0 +1,49 @@
+using Microsoft.AspNetCore.Http;
+using Minter.Gateway.Bounding;
+using Minter.Gateway.Calls;
+using Minter.Gateway.Errors;
+using Minter.Gateway.Forwarding;
+using Minter.Gateway.Holding;
+using Minter.Gateway.Reading;
+using Minter.Gateway.Receiving;
+using Minter.Gateway.Settling;
+using Minter.Gateway.Telemetry;
+using Minter.Gateway.Wires;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Gateway;
+
+/// <summary>The life of a request. Its steps know the call's data, and neither each other nor this class.</summary>
+internal sealed class ModelCalls(Reception reception, BodyReader bodies, Bounder bounder, Holder holder, Forwarder forwarder, Settler settler)
+{
+    public async Task HandleAsync(HttpContext http, Wire wire)
+    {
+        var call = reception.Begin(http, wire.Dialect);
+        using var span = call.Span = GatewayTelemetry.StartSpan(call, wire);
+        await reception.AnswerAsync(call, workshop => RunAsync(call, wire, workshop));
+    }
+
+    /// <summary>Gives why the caller has no whole answer, if that is so.</summary>
+    private async ValueTask<Refusal?> RunAsync(GatewayCall call, Wire wire, Workshop workshop)
+    {
+        using var body = await bodies.ReadAsync(call.Http, call.Key!.KeyId);
+        var scan = RequestScan.Read(body.Bytes, wire.Request, workshop.Upstream.ExtraFields);
+        var bounded = await bounder.BoundAsync(call, wire, workshop, scan);
+        var (hold, refusal) = await holder.HoldAsync(call, bounded);
+        if (hold is null)
+        {
+            return refusal;
+        }
+
+        var grant = new Grant(bounded, hold, body);
+        var settlement = settler.Open(call, grant);
+        try
+        {
+            return await forwarder.ForwardAsync(call, grant, settlement);
+        }
+        finally
+        {
+            await settlement.SettleAsync(endedWell: false);
+        }
+    }
+}

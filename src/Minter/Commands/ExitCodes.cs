@@ -1,0 +1,7 @@
+namespace Minter.Commands;
+
+internal static class ExitCodes
+{
+    public const int Failed = 1;
+    public const int BadUsage = 2;
+}
