@@ -108,7 +108,7 @@ internal sealed class Journal(string directory) : IDisposable
     {
         var entry = Begin(Kind.Settlement, Packer.SizeOf(0, holdId) + HoldFormat.ChargeSize);
         entry.Write(holdId);
-        entry.Write(charge, settledAt);
+        entry.WriteRecord(charge.ToRecord(settledAt));
         Commit(entry.Length);
     }
 

@@ -1,6 +1,6 @@
 namespace Minter.Ledger.Holds;
 
-/// <summary>In the order of checking. The Lua scripts know these numbers.</summary>
+/// <summary>In the order of checking.</summary>
 public enum Verdict
 {
     Granted = 0,

@@ -1,7 +1,11 @@
-using Minter.Ledger.Money;
 using Minter.Ledger.Usage;
 
 namespace Minter.Ledger.Holds;
+
+internal readonly record struct HoldRecord(long HeldAt, long AmountNanos, long OutputLimit, long EstimatedTokens, long KeyWindow, long WorkshopWindow);
+
+internal readonly record struct ChargeRecord(
+    long SettledAt, long Outcome, long CostNanos, long Input, long Output, long CacheRead, long CacheWrite, long ProviderCostNanos, long UpstreamStatus);
 
 /// <summary>Holds and charges as the journal and Redis store them. It is a stored format: extend it, never change it.</summary>
 internal static class HoldFormat
@@ -10,13 +14,9 @@ internal static class HoldFormat
 
     public static int SizeOf(Hold hold) => Packer.SizeOf(6, hold.KeyId, hold.Model, hold.Endpoint);
 
-    public static void Write(this ref Packer packer, Hold hold)
-    {
-        packer.Write(hold.HeldAt, hold.AmountNanos, hold.OutputLimit, hold.EstimatedTokens, hold.KeyWindow, hold.WorkshopWindow);
-        packer.Write(hold.KeyId, hold.Model, hold.Endpoint);
-    }
+    public static HoldRecord ToRecord(this Hold hold) => new(hold.HeldAt, hold.AmountNanos, hold.OutputLimit, hold.EstimatedTokens, hold.KeyWindow, hold.WorkshopWindow);
 
-    public static void Write(this ref Packer packer, Charge charge, long settledAt) => packer.Write(
+    public static ChargeRecord ToRecord(this Charge charge, long settledAt) => new(
         settledAt,
         (long)charge.Outcome,
         charge.CostNanos,
@@ -27,30 +27,30 @@ internal static class HoldFormat
         charge.ProviderCostNanos ?? Packer.None,
         charge.UpstreamStatus);
 
-    public static Hold ReadHold(this ref Unpacker bytes, string id, string workshop) => new(
-        id,
-        workshop,
-        HeldAt: bytes.Number(),
-        AmountNanos: bytes.Number(),
-        OutputLimit: bytes.Number(),
-        EstimatedTokens: bytes.Number(),
-        KeyWindow: bytes.Number(),
-        WorkshopWindow: bytes.Number(),
-        KeyId: bytes.Text(),
-        Model: bytes.Text(),
-        Endpoint: bytes.Text());
+    public static void Write(this ref Packer packer, Hold hold)
+    {
+        packer.WriteRecord(hold.ToRecord());
+        packer.Write(hold.KeyId, hold.Model, hold.Endpoint);
+    }
+
+    public static Hold ReadHold(this ref Unpacker bytes, string id, string workshop)
+    {
+        var hold = bytes.Record<HoldRecord>();
+        return new(
+            id, workshop, KeyId: bytes.Text(), Model: bytes.Text(), Endpoint: bytes.Text(), hold.HeldAt, hold.AmountNanos, hold.OutputLimit, hold.EstimatedTokens, hold.KeyWindow, hold.WorkshopWindow);
+    }
 
     public static (Charge Charge, long SettledAt) ReadCharge(this ref Unpacker bytes)
     {
-        var settledAt = bytes.Number();
+        var record = bytes.Record<ChargeRecord>();
         var charge = new Charge
         {
-            Outcome = (Outcome)bytes.Number(),
-            CostNanos = bytes.Number(),
-            Tokens = new TokenCounts(bytes.Number(), bytes.Number(), bytes.Number(), bytes.Number()),
-            ProviderCostNanos = bytes.OptionalNumber(),
-            UpstreamStatus = (int)bytes.Number(),
+            Outcome = (Outcome)record.Outcome,
+            CostNanos = record.CostNanos,
+            Tokens = new(record.Input, record.Output, record.CacheRead, record.CacheWrite),
+            ProviderCostNanos = record.ProviderCostNanos == Packer.None ? null : record.ProviderCostNanos,
+            UpstreamStatus = (int)record.UpstreamStatus,
         };
-        return (charge, settledAt);
+        return (charge, record.SettledAt);
     }
 }

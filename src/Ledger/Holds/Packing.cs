@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.InteropServices;
 using System.Text;
 
 namespace Minter.Ledger.Holds;
@@ -38,6 +39,13 @@ internal ref struct Packer(Span<byte> buffer)
         return bytes;
     }
 
+    /// <summary>A record is a struct of nothing but <see cref="long"/>s and other records.</summary>
+    public static byte[] Pack<TRecord>(TRecord record, params ReadOnlySpan<string> texts)
+        where TRecord : unmanaged => Pack(MemoryMarshal.Cast<TRecord, long>(new ReadOnlySpan<TRecord>(in record)), texts);
+
+    public void WriteRecord<TRecord>(TRecord record)
+        where TRecord : unmanaged => Write(MemoryMarshal.Cast<TRecord, long>(new ReadOnlySpan<TRecord>(in record)));
+
     public void Write(params scoped ReadOnlySpan<long> numbers)
     {
         foreach (var number in numbers)
@@ -70,7 +78,17 @@ internal ref struct Unpacker(ReadOnlySpan<byte> bytes)
         return number;
     }
 
-    public long? OptionalNumber() => Number() is var number and not Packer.None ? number : null;
+    public TRecord Record<TRecord>()
+        where TRecord : unmanaged
+    {
+        TRecord record = default;
+        foreach (ref var number in MemoryMarshal.Cast<TRecord, long>(new Span<TRecord>(ref record)))
+        {
+            number = Number();
+        }
+
+        return record;
+    }
 
     public string Text()
     {

@@ -1,6 +1,6 @@
 namespace Minter.Ledger.Money;
 
-/// <summary>How often a budget refills, on UTC boundaries. The Lua scripts know these numbers.</summary>
+/// <summary>How often a budget refills, on UTC boundaries. Stored by number.</summary>
 public enum ResetPeriod
 {
     Never = 0,

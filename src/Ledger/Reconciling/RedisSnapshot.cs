@@ -1,4 +1,5 @@
 using Minter.Ledger.Holds;
+using Minter.Ledger.Money;
 using Minter.Ledger.Shared;
 using Minter.Ledger.Usage;
 
@@ -14,9 +15,9 @@ internal sealed record RedisSnapshot(bool IsOpen, Dictionary<string, Balance> Ba
         await RedisLink.Guard(together.ExecuteAsync());
         var fields = (await state).ToDictionary(field => field.Name.ToString(), field => field.Value);
         return new(
-            fields.ContainsKey("open"),
-            fields.Where(field => field.Key is "pool" or ['b', ':', ..])
-                .ToDictionary(field => field.Key == "pool" ? UsageTotals.WholeWorkshop : field.Key[2..], field => RedisWorkshop.ReadBalance(field.Value)),
+            fields.ContainsKey(StateField.Open),
+            fields.Where(field => field.Key == StateField.Pool || field.Key.StartsWith(StateField.KeyBalance, StringComparison.Ordinal))
+                .ToDictionary(field => field.Key == StateField.Pool ? UsageTotals.WholeWorkshop : field.Key[StateField.KeyBalance.Length..], field => RedisWorkshop.ReadBalance(field.Value)),
             [.. (await holds).Select(field => ReadOpenHold(field.Name.ToString(), redis.Slug, field.Value)).OfType<Hold>()],
             [.. (await usage).Select(redis.ReadRow)]);
     }

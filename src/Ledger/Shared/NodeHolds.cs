@@ -16,7 +16,7 @@ internal sealed class NodeHolds(RedisWorkshop redis, Database database, LedgerOp
     /// <summary>How many settled requests a node can put back.</summary>
     private const int MaxRemembered = 100_000;
 
-    private const long OtherGeneration = -2;
+    private const long OtherGeneration = (long)Unsettled.OtherGeneration;
 
     private readonly ScriptBatcher _settlements = new(arguments => redis.RunAsync(Script.Settle, arguments));
     private readonly ConcurrentDictionary<string, Entry> _running = new();
@@ -93,26 +93,13 @@ internal sealed class NodeHolds(RedisWorkshop redis, Database database, LedgerOp
         var nowMs = now.ToUnixTimeMilliseconds();
         var expired = (long)await redis.RunAsync(
             Script.Leases,
-            [Packer.Pack([nowMs, (now + options.Lease).ToUnixTimeMilliseconds()]), PackCharge(Charge.Estimated(), nowMs, null), .. _running.Select(pair => (RedisValue)pair.Key)]);
+            [Packer.Pack(new RenewalRecord(nowMs, (now + options.Lease).ToUnixTimeMilliseconds())), Packer.Pack(Charge.Estimated().ToRecord(nowMs)), .. _running.Select(pair => (RedisValue)pair.Key)]);
         _renewedAt = startedAt;
         return expired;
     }
 
-    private static byte[] PackCharge(Charge charge, long settledAt, long? generation)
-    {
-        var bytes = new byte[HoldFormat.ChargeSize + (generation is null ? 0 : sizeof(double))];
-        var packer = new Packer(bytes);
-        packer.Write(charge, settledAt);
-        if (generation is { } heldIn)
-        {
-            packer.Write(heldIn);
-        }
-
-        return bytes;
-    }
-
     private async ValueTask<long> RunSettleAsync(string id, Charge charge, long settledAt, long generation) =>
-        (long)await _settlements.RunAsync(id, PackCharge(charge, settledAt, generation));
+        (long)await _settlements.RunAsync(id, Packer.Pack(new SettlementRecord(charge.ToRecord(settledAt), generation)));
 
     private async ValueTask<long> TrySettleAsync(Entry entry)
     {

@@ -34,10 +34,11 @@ internal sealed class Rebuild(RedisWorkshop redis, UsageDrain drain, Database da
 
     private static IEnumerable<RedisValue> FieldOf(string keyId, RecordedBalance? recorded, long today)
     {
-        var balance = recorded?.Balance ?? default;
+        var spent = recorded?.Balance ?? default;
+        var balance = new BalanceRecord(spent.Window, spent.SpentNanos, HeldNanos: 0, spent.LastHeldAt);
         return keyId == UsageTotals.WholeWorkshop
-            ? ["pool", Packer.Pack([balance.Window, balance.SpentNanos, 0, balance.LastHeldAt])]
-            : [$"b:{keyId}", Packer.Pack([balance.Window, balance.SpentNanos, 0, balance.LastHeldAt, 0, 0, 0, today, recorded?.RequestsToday ?? 0, 0])];
+            ? [StateField.Pool, Packer.Pack(balance)]
+            : [StateField.KeyBalance + keyId, Packer.Pack(new KeyBalanceRecord { Balance = balance, Day = today, RequestsToday = recorded?.RequestsToday ?? 0 })];
     }
 
     private async Task<bool> LoadAsync(long generation)

@@ -38,29 +38,22 @@ internal sealed class RedisWorkshop
     public static Balance ReadBalance(RedisValue bytes)
     {
         var packed = new Unpacker((byte[]?)bytes);
-        return packed.IsAtEnd ? default : new() { Window = packed.Number(), SpentNanos = packed.Number(), HeldNanos = packed.Number(), LastHeldAt = packed.Number() };
+        var balance = packed.IsAtEnd ? default : packed.Record<BalanceRecord>();
+        return new() { Window = balance.Window, SpentNanos = balance.SpentNanos, HeldNanos = balance.HeldNanos, LastHeldAt = balance.LastHeldAt };
     }
 
-    public static byte[] PackHold(Hold hold, long leaseEnd)
-    {
-        var bytes = new byte[sizeof(double) + HoldFormat.SizeOf(hold)];
-        var packer = new Packer(bytes);
-        packer.Write(leaseEnd);
-        packer.Write(hold);
-        return bytes;
-    }
+    public static byte[] PackHold(Hold hold, long leaseEnd) => Packer.Pack(new LeasedHoldRecord(leaseEnd, hold.ToRecord()), hold.KeyId, hold.Model, hold.Endpoint);
 
     public static byte[] PackRequest(HoldRequest request, DateTimeOffset now, TimeSpan lease) => Packer.Pack(
-        [
-            now.ToUnixTimeMilliseconds(),
-            ResetPeriod.Monthly.Start(now).ToUnixTimeMilliseconds(),
-            (now + lease).ToUnixTimeMilliseconds(),
+        new RequestRecord(
+            Now: now.ToUnixTimeMilliseconds(),
+            MonthStart: ResetPeriod.Monthly.Start(now).ToUnixTimeMilliseconds(),
+            LeaseEnd: (now + lease).ToUnixTimeMilliseconds(),
             request.FixedNanos,
             request.NanosPerOutputToken,
             request.WantedOutputTokens,
             request.LeastNanos,
-            request.EstimatedTokens,
-        ],
+            request.EstimatedTokens),
         request.Key.SecretHash,
         request.Key.KeyId,
         request.Model,
@@ -68,22 +61,11 @@ internal sealed class RedisWorkshop
 
     public static (HoldDecision Decision, long Generation) ReadDecision(HoldRequest request, byte[] reply)
     {
-        var packed = new Unpacker(reply);
-        var verdict = (Verdict)packed.Number();
-        if (packed.IsAtEnd)
-        {
-            return (new(verdict), 0);
-        }
-
-        var remaining = packed.Number();
-        var rates = new RateStanding(packed.Number(), packed.Number(), packed.Number(), packed.Number(), packed.Number(), packed.Number(), packed.Number());
-        if (packed.IsAtEnd)
-        {
-            return (new(verdict, null, remaining, rates), 0);
-        }
-
-        var generation = packed.Number();
-        return (new(verdict, Hold.For(request, packed.Number(), packed.Number(), packed.Number(), packed.Number(), packed.Number()), remaining, rates), generation);
+        var decision = new Unpacker(reply).Record<DecisionRecord>();
+        var hold = (Verdict)decision.Verdict == Verdict.Granted
+            ? Hold.For(request, decision.HeldAt, decision.AmountNanos, decision.OutputLimit, decision.KeyWindow, decision.WorkshopWindow)
+            : null;
+        return (new((Verdict)decision.Verdict, hold, decision.RemainingNanos, decision.Rates), decision.Generation);
     }
 
     public UsageRow ReadRow(StreamEntry entry)
@@ -116,8 +98,8 @@ internal sealed class RedisWorkshop
     /// <summary>Also closes the workshop if its balances come from another Redis process.</summary>
     public async Task<Inspection> InspectAsync()
     {
-        var packed = new Unpacker((byte[]?)await RunAsync(Script.Recovery, "inspect", ""));
-        return new(packed.Number(), packed.Number() == 1, packed.Number(), TimeSpan.FromMilliseconds(packed.Number()));
+        var found = new Unpacker((byte[]?)await RunAsync(Script.Recovery, "inspect", "")).Record<InspectionRecord>();
+        return new(found.Generation, found.IsOpen == 1, found.Backlog, TimeSpan.FromMilliseconds(found.BacklogAgeMs));
     }
 
     /// <summary>A step of <c>recovery.lua</c>. It throws where the generation has been lost in the meantime.</summary>
@@ -134,62 +116,60 @@ internal sealed class RedisWorkshop
     {
         var terms = WorkshopTerms.Of(workshop);
         var packed = Packer.Pack(
-            [
-                workshop.SavedAt.ToUnixTimeMilliseconds(),
+            new TermsRecord(
+                Version: workshop.SavedAt.ToUnixTimeMilliseconds(),
                 terms.CapNanos,
-                (long)terms.CapReset,
-                terms.BudgetNanos ?? Packer.None,
-                (long)terms.BudgetReset,
-                ExpiryOf(terms.KeysExpireAt),
-                terms.IsActive ? 1 : 0,
-                .. LimitsOf(terms.RateLimit),
-            ],
+                CapReset: (long)terms.CapReset,
+                BudgetNanos: terms.BudgetNanos ?? Packer.None,
+                BudgetReset: (long)terms.BudgetReset,
+                KeysExpireAt: ExpiryOf(terms.KeysExpireAt),
+                IsActive: terms.IsActive ? 1 : 0,
+                LimitsOf(terms.RateLimit)),
             ListOf(terms.Models));
         var json = JsonSerializer.Serialize(terms);
-        return (long)await RunAsync(Script.Publish, "terms", packed, "terms-json", json) == 0
-            || await RedisLink.Guard(Db.HashGetAsync(State, "terms-json")) == json;
+        return (long)await RunAsync(Script.Publish, StateField.Terms, packed, StateField.TermsJson, json) == 0
+            || await RedisLink.Guard(Db.HashGetAsync(State, StateField.TermsJson)) == json;
     }
 
     public async Task PublishAsync(IReadOnlyList<KeyRow> keys, WorkshopState? state)
     {
         foreach (var chunk in keys.Chunk(200))
         {
-            await RunAsync(Script.Publish, [.. chunk.SelectMany(key => new RedisValue[] { $"k:{key.Id}", PackKey(key), $"j:{key.Id}", JsonSerializer.Serialize(key) })]);
+            await RunAsync(Script.Publish, [.. chunk.SelectMany(key => new RedisValue[] { StateField.Key + key.Id, PackKey(key), StateField.KeyJson + key.Id, JsonSerializer.Serialize(key) })]);
         }
 
         if (state is not null)
         {
-            await RunAsync(Script.Publish, "pause", Packer.Pack([state.Version, state.Paused ? 1 : 0]), "", "");
+            await RunAsync(Script.Publish, StateField.Pause, Packer.Pack(new PauseRecord(state.Version, state.Paused ? 1 : 0)), "", "");
         }
     }
 
     /// <summary>The terms in force and the fields asked for, read in one step.</summary>
     public async Task<(WorkshopTerms Terms, RedisValue[] Values)> ReadAsync(params IEnumerable<RedisValue> fields)
     {
-        var values = await RedisLink.Guard(Db.HashGetAsync(State, ["open", "terms-json", .. fields]));
+        var values = await RedisLink.Guard(Db.HashGetAsync(State, [StateField.Open, StateField.TermsJson, .. fields]));
         return values[0].IsNull || values[1].IsNull
             ? throw new LedgerUnavailableException(Rebuilding)
             : (JsonSerializer.Deserialize<WorkshopTerms>((byte[])values[1]!)!, values[2..]);
     }
 
     private static byte[] PackKey(KeyRow key) => Packer.Pack(
-        [
+        new KeyRecord(
             key.Version,
-            key.FollowsBudget ? 1 : 0,
-            key.LimitNanos ?? Packer.None,
-            key.RevokedAt is null ? 0 : 1,
-            key.Disabled ? 1 : 0,
-            ExpiryOf(key.ExpiresAt),
-            (long?)key.Reset ?? Packer.None,
+            FollowsBudget: key.FollowsBudget ? 1 : 0,
+            LimitNanos: key.LimitNanos ?? Packer.None,
+            IsRevoked: key.RevokedAt is null ? 0 : 1,
+            IsDisabled: key.Disabled ? 1 : 0,
+            ExpiresAt: ExpiryOf(key.ExpiresAt),
+            Reset: (long?)key.Reset ?? Packer.None,
             key.WindowFloor,
-            .. LimitsOf(key.OwnRateLimit()),
-        ],
+            LimitsOf(key.OwnRateLimit())),
         key.SecretHash,
         key.AllowedModels is { } models ? ListOf(models) : "");
 
     private static long ExpiryOf(DateTimeOffset? moment) => moment is { } at ? Math.Max(0, at.ToUnixTimeMilliseconds()) : Packer.None;
 
-    private static long[] LimitsOf(RateLimit limit) => [limit.Rpm ?? 0, limit.Tpm ?? 0, limit.Rpd ?? 0, limit.Concurrent ?? 0];
+    private static RateLimitRecord LimitsOf(RateLimit limit) => new(limit.Rpm ?? 0, limit.Tpm ?? 0, limit.Rpd ?? 0, limit.Concurrent ?? 0);
 
     // Model ids have no spaces, so Lua finds one by searching for it between two.
     private static string ListOf(IEnumerable<string> models) => $" {string.Join(' ', models)} ";

@@ -12,7 +12,7 @@ internal sealed class Script
         Text = string.Concat(parts.Prepend("balance").Select(part =>
         {
             using var reader = new StreamReader(typeof(Script).Assembly.GetManifestResourceStream($"{part}.lua")!);
-            return reader.ReadToEnd();
+            return ScriptNames.Resolve(reader.ReadToEnd());
         }));
         Hash = SHA1.HashData(Encoding.UTF8.GetBytes(Text));
     }

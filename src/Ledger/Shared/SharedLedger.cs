@@ -95,7 +95,7 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
 
     public async ValueTask<KeyStatus?> ReadKeyAsync(Workshop workshop, string keyId)
     {
-        var (terms, values) = await (await ReachAsync(workshop)).Redis.ReadAsync($"j:{keyId}", $"b:{keyId}");
+        var (terms, values) = await (await ReachAsync(workshop)).Redis.ReadAsync(StateField.KeyJson + keyId, StateField.KeyBalance + keyId);
         return values[0].IsNull
             ? null
             : KeyStatus.Of(JsonSerializer.Deserialize<KeyRow>((byte[])values[0]!)!, terms, RedisWorkshop.ReadBalance(values[1]), time.GetUtcNow());
@@ -103,15 +103,15 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
 
     public async ValueTask<IReadOnlyList<KeyStatus>> ReadKeysAsync(Workshop workshop, IReadOnlyList<KeyRow> keys)
     {
-        var (terms, balances) = await (await ReachAsync(workshop)).Redis.ReadAsync(keys.Select(key => (RedisValue)$"b:{key.Id}"));
+        var (terms, balances) = await (await ReachAsync(workshop)).Redis.ReadAsync(keys.Select(key => (RedisValue)(StateField.KeyBalance + key.Id)));
         var now = time.GetUtcNow();
         return [.. keys.Zip(balances, (key, balance) => KeyStatus.Of(key, terms, RedisWorkshop.ReadBalance(balance), now))];
     }
 
     public async ValueTask<WorkshopStatus> ReadWorkshopAsync(Workshop workshop)
     {
-        var (terms, values) = await (await ReachAsync(workshop)).Redis.ReadAsync("pool", "pause");
-        var paused = (byte[]?)values[1] is { } pause && new Unpacker(pause.AsSpan(sizeof(double))).Number() == 1;
+        var (terms, values) = await (await ReachAsync(workshop)).Redis.ReadAsync(StateField.Pool, StateField.Pause);
+        var paused = (byte[]?)values[1] is { } pause && new Unpacker(pause).Record<PauseRecord>().IsPaused == 1;
         return WorkshopStatus.Of(terms, RedisWorkshop.ReadBalance(values[0]), paused, time.GetUtcNow());
     }
 
@@ -155,7 +155,7 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
     {
         var lookUps = catalog.All.Select(async workshop =>
         {
-            var (_, values) = await (await ReachAsync(workshop)).Redis.ReadAsync($"s:{secretHash}");
+            var (_, values) = await (await ReachAsync(workshop)).Redis.ReadAsync(StateField.KeyOfSecret + secretHash);
             return values[0].IsNull ? null : new KeyIdentity(values[0].ToString(), workshop.Slug, secretHash);
         }).ToList();
         await foreach (var lookUp in Task.WhenEach(lookUps))

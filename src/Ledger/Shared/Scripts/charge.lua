@@ -1,39 +1,40 @@
 -- Put in front of the scripts that end holds. They write the pool at their end if anything was charged.
-local state = redis.call('HMGET', STATE, 'pool', 'terms', 'generation')
-local pool, charged, cap, budget = read_balance(POOL, state[1]), false, nil, nil
-if state[2] then
-  local _, terms_cap, _, terms_budget = unpack_bytes('<dddd', state[2])
-  cap, budget = terms_cap, terms_budget
+local stored_pool, stored_terms, generation = unpack(redis.call('HMGET', STATE, StateField.Pool, StateField.Terms, StateField.Generation))
+local pool, charged = read_pool(stored_pool), false
+local terms.FIELDS
+if stored_terms then terms.FIELDS = unpack_bytes(terms.FORMAT, stored_terms) end
+
+local function settle_in(balance, window, released, cost)
+  if window == balance.window then balance.spent_nanos, balance.held_nanos = balance.spent_nanos + cost, balance.held_nanos - released end
 end
 
 -- Moves a hold into spending, or corrects the estimate that it became. Gives what the key has left.
-local function apply_charge(id, hold, charge, with_row)
-  local lease_end, held_at, amount, _, estimated_tokens, key_window, pool_window, key_id = unpack_bytes(HOLD, hold)
-  local now, outcome, cost, input, output, cache_read, cache_write = unpack_bytes(CHARGE, charge)
-  local tokens = input + output + cache_read + cache_write
-  if outcome == ESTIMATED then cost, tokens = amount, estimated_tokens end
+local function apply_charge(id, stored_hold, packed_charge, with_row)
+  local hold.FIELDS = unpack_bytes(hold.FORMAT, stored_hold)
+  local charge.FIELDS = unpack_bytes(charge.FORMAT, packed_charge)
+  local cost, tokens = charge.cost_nanos, charge.input + charge.output + charge.cache_read + charge.cache_write
+  if charge.outcome == Outcome.Estimated then cost, tokens = hold.amount_nanos, hold.estimated_tokens end
 
-  local key_field = 'b:' .. key_id
-  local key = redis.call('HMGET', STATE, key_field, 'k:' .. key_id)
-  local own = read_balance(BALANCE, key[1])
-  local released = amount
-  if lease_end < 0 then
-    released, cost, with_row = 0, cost - amount, true
+  local own_field = StateField.KeyBalance .. hold.key_id
+  local stored_own, stored_key = unpack(redis.call('HMGET', STATE, own_field, StateField.Key .. hold.key_id))
+  local own, released = read_own(stored_own), hold.amount_nanos
+  if hold.lease_end < 0 then
+    released, cost, with_row = 0, cost - hold.amount_nanos, true
   else
-    own[10] = max(0, own[10] - 1)
+    own.running = max(0, own.running - 1)
   end
 
-  if key_window == own[1] then own[2], own[3] = own[2] + cost, own[3] - released end
-  if pool_window == pool[1] then pool[2], pool[3] = pool[2] + cost, pool[3] - released end
-  roll_rates(own, now)
-  local missed = tokens - estimated_tokens
-  own[7] = max(0, own[7] + (floor(held_at / MINUTE) == own[5] and missed or max(0, missed)))
+  settle_in(own, hold.key_window, released, cost)
+  settle_in(pool, hold.workshop_window, released, cost)
+  roll_rates(own, charge.settled_at)
+  local missed = tokens - hold.estimated_tokens
+  own.tokens_this_minute = max(0, own.tokens_this_minute + (floor(hold.held_at / MINUTE) == own.minute and missed or max(0, missed)))
 
-  write_balance(key_field, own)
+  write_own(own_field, own)
   charged = true
-  if with_row then redis.call('XADD', USAGE, '*', id, charge .. string.sub(hold, 9)) end
-  if not (key[2] and cap) then return -1 end
-  local _, follows_budget, own_limit = unpack_bytes('<ddd', key[2])
-  local limit = limit_of(follows_budget, own_limit, budget)
-  return max(0, limit and limit - own[2] - own[3] or cap - pool[2] - pool[3])
+  if with_row then redis.call('XADD', USAGE, '*', id, packed_charge .. string.sub(stored_hold, AFTER_NUMBER)) end
+  if not (stored_key and stored_terms) then return Unsettled.RemainderUnknown end
+  local key.FIELDS = unpack_bytes(key.FORMAT, stored_key)
+  local limit = limit_of(key.follows_budget, key.limit_nanos, terms.budget_nanos)
+  return max(0, limit and limit - own.spent_nanos - own.held_nanos or terms.cap_nanos - pool.spent_nanos - pool.held_nanos)
 end

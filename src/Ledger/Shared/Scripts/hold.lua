@@ -1,91 +1,111 @@
 -- Decides on holds and records them, each in one step. HoldRules.cs has the same rules.
--- ARGV: pairs of a hold's id and its request. Gives a packed verdict for each, or nils while the workshop is not open.
-local state, verdicts = redis.call('HMGET', STATE, 'open', 'generation', 'terms', 'pause', 'pool'), {}
-if not (state[1] and state[3]) then
-  for index = 1, #ARGV / 2 do verdicts[index] = false end
-  return verdicts
+-- ARGV: pairs of a hold's id and its request. Gives a decision for each, or nils while the workshop is not open.
+local is_open, stored_generation, stored_terms, stored_pause, stored_pool = unpack(
+  redis.call('HMGET', STATE, StateField.Open, StateField.Generation, StateField.Terms, StateField.Pause, StateField.Pool))
+local decisions = {}
+if not (is_open and stored_terms) then
+  for index = 1, #ARGV / 2 do decisions[index] = false end
+  return decisions
 end
 
-local _, cap, cap_reset, budget, budget_reset, keys_expire_at, active, usual_rpm, usual_tpm, usual_rpd, usual_concurrent, models =
-  unpack_bytes('<ddddddddddds', state[3])
-local paused = active == 0 or (state[4] and select(2, unpack_bytes('<dd', state[4])) == 1)
-local generation, stored_pool = unpack_bytes('<d', state[2]), read_balance(POOL, state[5])
-local granted, GRANT = false, '<ddddddddddddddd'
+local terms.FIELDS = unpack_bytes(terms.FORMAT, stored_terms)
+local pause.FIELDS
+if stored_pause then pause.FIELDS = unpack_bytes(pause.FORMAT, stored_pause) end
+local generation, latest_pool, granted = unpack_bytes(NUMBER, stored_generation), read_pool(stored_pool), false
 
--- The balance itself, or an empty one if a new window has begun.
+-- The balance itself, or an empty copy if a new window has begun.
 local function rolled(balance, period, earliest, now, month_start)
   local start = 0
-  if period == 1 then start = now - now % (DAY / 3)
-  elseif period == 2 then start = now - now % DAY
-  elseif period == 3 then start = now - (now + 3 * DAY) % (7 * DAY) -- 1970 began on a Thursday
-  elseif period == 4 then start = month_start end
-  if earliest > balance[1] or (start > balance[1] and start > balance[4]) then
-    return { max(earliest, start), 0, 0, unpack(balance, 4) }
+  if period == ResetPeriod.EightHours then start = now - now % (DAY / 3)
+  elseif period == ResetPeriod.Daily then start = now - now % DAY
+  elseif period == ResetPeriod.Weekly then start = now - (now + 3 * DAY) % (7 * DAY) -- 1970 began on a Thursday
+  elseif period == ResetPeriod.Monthly then start = month_start end
+  if earliest > balance.window or (start > balance.window and start > balance.last_held_at) then
+    balance = { unpack(balance) }
+    balance.window, balance.spent_nanos, balance.held_nanos = max(earliest, start), 0, 0
   end
   return balance
 end
 
-local function decide(id, request)
-  local now, month_start, lease_end, fixed, unit, wanted, least, estimated_tokens, secret, names_at = unpack_bytes('<dddddddds', request)
-  local key_id, model = unpack_bytes('ss', request, names_at)
-  local key_field = 'b:' .. key_id
-  local key = redis.call('HMGET', STATE, 'k:' .. key_id, key_field)
-  if not key[1] then return pack('<d', 1) end
+-- A decision that has nothing but its verdict.
+local function refused(verdict) return pack(NUMBER, verdict) .. string.rep('\0', decision.SIZE - 8) end
 
-  local repeated = redis.call('HGET', HOLDS, id)
-  if repeated then
-    local _, held_at, amount, output_limit, _, key_window, pool_window = unpack_bytes(HOLD, repeated)
-    return pack(GRANT, 0, 0, 0, 0, 0, 0, 0, 0, 0, generation, held_at, amount, output_limit, key_window, pool_window)
-  end
-
-  local _, follows_budget, own_limit, revoked, disabled, expires_at, reset, window_floor, rpm, tpm, rpd, concurrent, own_secret, own_models =
-    unpack_bytes('<ddddddddddddss', key[1])
-  if expires_at < 0 then expires_at = keys_expire_at end
-  local listed = ' ' .. model .. ' '
-  if revoked == 1 then return pack('<d', 2) end
-  if secret ~= own_secret then return pack('<d', 3) end
-  if expires_at >= 0 and now >= expires_at then return pack('<d', 4) end
-  if disabled == 1 then return pack('<d', 5) end
-  if paused then return pack('<d', 6) end
-  if not string.find(models, listed, 1, true) or (own_models ~= '' and not string.find(own_models, listed, 1, true)) then
-    return pack('<d', 7)
-  end
-
-  local own = rolled(read_balance(BALANCE, key[2]), reset >= 0 and reset or budget_reset, window_floor, now, month_start)
-  local pool = rolled(stored_pool, cap_reset, 0, now, month_start)
-  roll_rates(own, now)
-  if rpm == 0 then rpm = usual_rpm end
-  if tpm == 0 then tpm = usual_tpm end
-  if rpd == 0 then rpd = usual_rpd end
-  if concurrent == 0 then concurrent = usual_concurrent end
-
-  -- Other holds are left out of the output limit: they make a request wait, and never shorten its answer.
-  local limit = limit_of(follows_budget, own_limit, budget)
-  local key_room, pool_room = limit and max(0, limit - own[2]), max(0, cap - pool[2])
-  local output_limit = wanted
-  if unit > 0 then output_limit = math.min(wanted, floor((math.min(key_room or pool_room, pool_room) - fixed) / unit)) end
-  local amount = fixed + output_limit * unit
-  local key_free, pool_free = key_room and max(0, key_room - own[3]), max(0, pool_room - pool[3])
-  local verdict, remaining = 0, key_free or pool_free
-  if key_room and least > key_room then verdict, remaining = 8, key_room
-  elseif least > pool_room then verdict, remaining = 9, pool_room
-  elseif rpd > 0 and own[9] >= rpd then verdict = 10
-  elseif rpm > 0 and own[6] >= rpm then verdict = 11
-  elseif tpm > 0 and own[7] >= tpm then verdict = 12
-  elseif concurrent > 0 and own[10] >= concurrent then verdict = 13
-  elseif key_free and amount > key_free then verdict = 14
-  elseif amount > pool_free then verdict = 15 end
-  if verdict > 0 then return pack('<ddddddddd', verdict, remaining, rpm, own[6], tpm, own[7], rpd, own[9], concurrent) end
-
-  take(own, own[1], amount, now)
-  take(pool, pool[1], amount, now)
-  own[6], own[7], own[9], own[10] = own[6] + 1, own[7] + estimated_tokens, own[9] + 1, own[10] + 1
-  redis.call('HSET', HOLDS, id, pack('<ddddddd', lease_end, now, amount, output_limit, estimated_tokens, own[1], pool[1]) .. string.sub(request, names_at))
-  write_balance(key_field, own)
-  stored_pool, granted = pool, true
-  return pack(GRANT, 0, remaining - amount, rpm, own[6], tpm, own[7], rpd, own[9], concurrent, generation, now, amount, output_limit, own[1], pool[1])
+local function granted_again(stored_hold)
+  local hold.FIELDS = unpack_bytes(hold.FORMAT, stored_hold)
+  local decision.FIELDS = unpack_bytes(decision.FORMAT, refused(Verdict.Granted))
+  decision.generation, decision.held_at, decision.amount_nanos = generation, hold.held_at, hold.amount_nanos
+  decision.output_limit, decision.key_window, decision.workshop_window = hold.output_limit, hold.key_window, hold.workshop_window
+  return pack(decision.FORMAT, decision.FIELDS)
 end
 
-for index = 1, #ARGV / 2 do verdicts[index] = decide(ARGV[index * 2 - 1], ARGV[index * 2]) end
-if granted then write_pool(stored_pool) end
-return verdicts
+local function decide(id, packed_request)
+  local request.FIELDS = unpack_bytes(request.FORMAT, packed_request)
+  local now, own_field = request.now, StateField.KeyBalance .. request.key_id
+  local stored_key, stored_own = unpack(redis.call('HMGET', STATE, StateField.Key .. request.key_id, own_field))
+  if not stored_key then return refused(Verdict.KeyUnknown) end
+
+  local repeated = redis.call('HGET', HOLDS, id)
+  if repeated then return granted_again(repeated) end
+
+  local key.FIELDS = unpack_bytes(key.FORMAT, stored_key)
+  local expires_at, listed = key.expires_at >= 0 and key.expires_at or terms.keys_expire_at, ' ' .. request.model .. ' '
+  if key.is_revoked == 1 then return refused(Verdict.KeyRevoked) end
+  if request.secret_hash ~= key.secret_hash then return refused(Verdict.KeyReplaced) end
+  if expires_at >= 0 and now >= expires_at then return refused(Verdict.KeyExpired) end
+  if key.is_disabled == 1 then return refused(Verdict.KeyDisabled) end
+  if terms.is_active == 0 or pause.is_paused == 1 then return refused(Verdict.WorkshopPaused) end
+  if not string.find(terms.models, listed, 1, true) or (key.models ~= '' and not string.find(key.models, listed, 1, true)) then
+    return refused(Verdict.ModelNotAllowed)
+  end
+
+  local own = rolled(read_own(stored_own), key.reset >= 0 and key.reset or terms.budget_reset, key.window_floor, now, request.month_start)
+  local pool = rolled(latest_pool, terms.cap_reset, 0, now, request.month_start)
+  roll_rates(own, now)
+  local decision.FIELDS
+  decision.rpm = key.rpm > 0 and key.rpm or terms.rpm
+  decision.tpm = key.tpm > 0 and key.tpm or terms.tpm
+  decision.rpd = key.rpd > 0 and key.rpd or terms.rpd
+  decision.concurrent = key.concurrent > 0 and key.concurrent or terms.concurrent
+
+  -- Other holds are left out of the output limit: they make a request wait, and never shorten its answer.
+  local limit = limit_of(key.follows_budget, key.limit_nanos, terms.budget_nanos)
+  local key_room, pool_room = limit and max(0, limit - own.spent_nanos), max(0, terms.cap_nanos - pool.spent_nanos)
+  local output_limit, unit = request.wanted_output_tokens, request.nanos_per_output_token
+  if unit > 0 then output_limit = min(output_limit, floor((min(key_room or pool_room, pool_room) - request.fixed_nanos) / unit)) end
+  local amount = request.fixed_nanos + output_limit * unit
+  local key_free, pool_free = key_room and max(0, key_room - own.held_nanos), max(0, pool_room - pool.held_nanos)
+  local verdict, remaining = Verdict.Granted, key_free or pool_free
+  if key_room and request.least_nanos > key_room then verdict, remaining = Verdict.KeyExhausted, key_room
+  elseif request.least_nanos > pool_room then verdict, remaining = Verdict.WorkshopExhausted, pool_room
+  elseif decision.rpd > 0 and own.requests_today >= decision.rpd then verdict = Verdict.RequestsPerDay
+  elseif decision.rpm > 0 and own.requests_this_minute >= decision.rpm then verdict = Verdict.RequestsPerMinute
+  elseif decision.tpm > 0 and own.tokens_this_minute >= decision.tpm then verdict = Verdict.TokensPerMinute
+  elseif decision.concurrent > 0 and own.running >= decision.concurrent then verdict = Verdict.TooManyAtOnce
+  elseif key_free and amount > key_free then verdict = Verdict.KeyBusy
+  elseif amount > pool_free then verdict = Verdict.WorkshopBusy end
+
+  if verdict == Verdict.Granted then
+    take(own, own.window, amount, now)
+    take(pool, pool.window, amount, now)
+    own.requests_this_minute, own.requests_today, own.running = own.requests_this_minute + 1, own.requests_today + 1, own.running + 1
+    own.tokens_this_minute = own.tokens_this_minute + request.estimated_tokens
+    write_own(own_field, own)
+
+    local hold.FIELDS
+    hold.lease_end, hold.held_at, hold.amount_nanos, hold.output_limit = request.lease_end, now, amount, output_limit
+    hold.estimated_tokens, hold.key_window, hold.workshop_window = request.estimated_tokens, own.window, pool.window
+    hold.key_id = request.key_id
+    redis.call('HSET', HOLDS, id, pack(hold.FORMAT .. 'ss', hold.FIELDS, request.model, request.endpoint))
+    latest_pool, granted, remaining = pool, true, remaining - amount
+  end
+
+  decision.verdict, decision.remaining_nanos, decision.generation = verdict, remaining, generation
+  decision.requests_this_minute, decision.tokens_this_minute = own.requests_this_minute, own.tokens_this_minute
+  decision.requests_today, decision.held_at, decision.amount_nanos = own.requests_today, now, amount
+  decision.output_limit, decision.key_window, decision.workshop_window = output_limit, own.window, pool.window
+  return pack(decision.FORMAT, decision.FIELDS)
+end
+
+for index = 1, #ARGV / 2 do decisions[index] = decide(ARGV[index * 2 - 1], ARGV[index * 2]) end
+if granted then write_pool(latest_pool) end
+return decisions

@@ -7,31 +7,37 @@ local function server_id()
   return type(info) == 'string' and string.match(info, 'run_id:(%x+)') or ''
 end
 
-local function count_in(hold)
-  local lease_end, held_at, amount, _, _, key_window, pool_window, key_id = unpack_bytes(HOLD, hold)
-  if lease_end < 0 then return end
-  local state = redis.call('HMGET', STATE, 'pool', 'b:' .. key_id)
-  local own, pool = read_balance(BALANCE, state[2]), read_balance(POOL, state[1])
-  take(own, key_window, amount, held_at)
-  take(pool, pool_window, amount, held_at)
-  own[10] = own[10] + 1
-  write_balance('b:' .. key_id, own)
+local function count_in(stored_hold)
+  local hold.FIELDS = unpack_bytes(hold.FORMAT, stored_hold)
+  if hold.lease_end < 0 then return end
+  local own_field = StateField.KeyBalance .. hold.key_id
+  local stored_own, stored_pool = unpack(redis.call('HMGET', STATE, own_field, StateField.Pool))
+  local own, pool = read_own(stored_own), read_pool(stored_pool)
+  take(own, hold.key_window, hold.amount_nanos, hold.held_at)
+  take(pool, hold.workshop_window, hold.amount_nanos, hold.held_at)
+  own.running = own.running + 1
+  write_own(own_field, own)
   write_pool(pool)
 end
 
-local server = redis.call('HGET', STATE, 'server')
-if server and server ~= server_id() then redis.call('HDEL', STATE, 'generation', 'open', 'building', 'server') end
+local server = redis.call('HGET', STATE, StateField.Server)
+if server and server ~= server_id() then
+  redis.call('HDEL', STATE, StateField.Generation, StateField.Open, StateField.Building, StateField.Server)
+end
 
--- Gives the generation, whether the workshop is open, the rows that wait for PostgreSQL, and the age of the oldest.
 if step == 'inspect' then
-  local state, oldest, age = redis.call('HMGET', STATE, 'generation', 'open'), redis.call('XRANGE', USAGE, '-', '+', 'COUNT', 1)[1], 0
-  if oldest then age = (redis.call('TIME')[1] + 1) * 1000 - string.match(oldest[1], '%d+') end
-  return pack('<dddd', state[1] and unpack_bytes('<d', state[1]) or 0, state[2] and 1 or 0, redis.call('XLEN', USAGE), age)
+  local present, is_open = unpack(redis.call('HMGET', STATE, StateField.Generation, StateField.Open))
+  local oldest = redis.call('XRANGE', USAGE, '-', '+', 'COUNT', 1)[1]
+  local inspection.FIELDS
+  inspection.generation, inspection.is_open = present and unpack_bytes(NUMBER, present) or 0, is_open and 1 or 0
+  inspection.backlog = redis.call('XLEN', USAGE)
+  inspection.backlog_age_ms = oldest and (redis.call('TIME')[1] + 1) * 1000 - string.match(oldest[1], '%d+') or 0
+  return pack(inspection.FORMAT, inspection.FIELDS)
 end
 
 -- Puts back holds of running requests: pairs of id and hold.
 if step == 'adopt' then
-  if redis.call('HGET', STATE, 'generation') ~= generation then return 0 end
+  if redis.call('HGET', STATE, StateField.Generation) ~= generation then return 0 end
   for index = 3, #ARGV, 2 do
     if redis.call('HSETNX', HOLDS, ARGV[index], ARGV[index + 1]) == 1 then count_in(ARGV[index + 1]) end
   end
@@ -39,22 +45,22 @@ if step == 'adopt' then
 end
 
 if step == 'begin' then
-  redis.call('HDEL', STATE, 'generation', 'open')
-  redis.call('HSET', STATE, 'building', generation, 'server', server_id())
+  redis.call('HDEL', STATE, StateField.Generation, StateField.Open)
+  redis.call('HSET', STATE, StateField.Building, generation, StateField.Server, server_id())
   return 1
 end
 
 -- Redis was emptied again, or another node has taken over.
-if redis.call('HGET', STATE, 'building') ~= generation then return 0 end
+if redis.call('HGET', STATE, StateField.Building) ~= generation then return 0 end
 
 if step == 'load' then -- pairs of field and balance
   redis.call('HSET', STATE, unpack(ARGV, 3))
 elseif step == 'count' then -- the ids of holds that PostgreSQL has rows for
   for index = 3, #ARGV do redis.call('HDEL', HOLDS, ARGV[index]) end
-  for _, hold in ipairs(redis.call('HVALS', HOLDS)) do count_in(hold) end
-  redis.call('HSET', STATE, 'generation', generation)
+  for _, stored_hold in ipairs(redis.call('HVALS', HOLDS)) do count_in(stored_hold) end
+  redis.call('HSET', STATE, StateField.Generation, generation)
 elseif step == 'open' then
-  redis.call('HSET', STATE, 'open', '1')
-  redis.call('HDEL', STATE, 'building')
+  redis.call('HSET', STATE, StateField.Open, '1')
+  redis.call('HDEL', STATE, StateField.Building)
 end
 return 1

@@ -1,0 +1,87 @@
+using Minter.Ledger.Holds;
+
+namespace Minter.Ledger.Shared;
+
+// What C# and the Lua scripts exchange. Both take the names and the order of the fields from here, and from HoldFormat.cs.
+// All but the request and the verdict stay in Redis through an upgrade, so a field can only be added after the texts.
+
+[FollowedBy("secret_hash", "key_id", "model", "endpoint")]
+internal readonly record struct RequestRecord(
+    long Now, long MonthStart, long LeaseEnd, long FixedNanos, long NanosPerOutputToken, long WantedOutputTokens, long LeastNanos, long EstimatedTokens);
+
+/// <summary>What does not apply to a verdict is 0.</summary>
+internal readonly record struct DecisionRecord(
+    long Verdict, long RemainingNanos, RateStanding Rates, long Generation, long HeldAt, long AmountNanos, long OutputLimit, long KeyWindow, long WorkshopWindow);
+
+/// <summary>0 is no limit, or for a key the workshop's.</summary>
+internal readonly record struct RateLimitRecord(long Rpm, long Tpm, long Rpd, long Concurrent);
+
+/// <summary>An absent budget or expiry is <see cref="Packer.None"/>.</summary>
+[FollowedBy("models")]
+internal readonly record struct TermsRecord(
+    long Version, long CapNanos, long CapReset, long BudgetNanos, long BudgetReset, long KeysExpireAt, long IsActive, RateLimitRecord RateLimit);
+
+/// <summary>An absent limit, expiry or period is <see cref="Packer.None"/>.</summary>
+[FollowedBy("secret_hash", "models")]
+internal readonly record struct KeyRecord(
+    long Version, long FollowsBudget, long LimitNanos, long IsRevoked, long IsDisabled, long ExpiresAt, long Reset, long WindowFloor, RateLimitRecord RateLimit);
+
+internal readonly record struct PauseRecord(long Version, long IsPaused);
+
+internal readonly record struct BalanceRecord(long Window, long SpentNanos, long HeldNanos, long LastHeldAt);
+
+internal readonly record struct KeyBalanceRecord(
+    BalanceRecord Balance, long Minute, long RequestsThisMinute, long TokensThisMinute, long Day, long RequestsToday, long Running);
+
+/// <param name="LeaseEnd">Below zero for a hold that was charged as an estimate: until when a late settlement can still correct it.</param>
+[FollowedBy("key_id")]
+internal readonly record struct LeasedHoldRecord(long LeaseEnd, HoldRecord Hold);
+
+/// <summary>A charge, and the generation that it was held in; or 0 to give back a hold that was never used.</summary>
+internal readonly record struct SettlementRecord(ChargeRecord Charge, long Generation);
+
+internal readonly record struct RenewalRecord(long Now, long LeaseEnd);
+
+internal readonly record struct InspectionRecord(long Generation, long IsOpen, long Backlog, long BacklogAgeMs);
+
+/// <summary>What <c>settle.lua</c> gives in place of what the key has left.</summary>
+internal enum Unsettled
+{
+    /// <summary>As for a repeat.</summary>
+    RemainderUnknown = -1,
+
+    /// <summary>The balances were lost or rebuilt since the hold.</summary>
+    OtherGeneration = -2,
+}
+
+/// <summary>The fields of a workshop's state hash. One that ends in a colon is followed by an id.</summary>
+internal static class StateField
+{
+    /// <summary>Changes with every rebuild, and is absent until the balances are there.</summary>
+    public const string Generation = "generation";
+
+    /// <summary>The generation that a rebuild is making.</summary>
+    public const string Building = "building";
+
+    /// <summary>Present once new holds may be granted.</summary>
+    public const string Open = "open";
+
+    /// <summary>The Redis process that the balances were built in.</summary>
+    public const string Server = "server";
+
+    public const string Terms = "terms";
+    public const string TermsJson = "terms-json";
+    public const string Pause = "pause";
+    public const string Pool = "pool";
+    public const string Key = "k:";
+    public const string KeyJson = "j:";
+    public const string KeyBalance = "b:";
+    public const string KeyOfSecret = "s:";
+}
+
+/// <summary>Names the texts that are packed after a record's numbers.</summary>
+[AttributeUsage(AttributeTargets.Struct)]
+internal sealed class FollowedByAttribute(params string[] texts) : Attribute
+{
+    public IReadOnlyList<string> Texts => texts;
+}
