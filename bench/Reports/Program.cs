@@ -2,14 +2,13 @@ using System.Diagnostics;
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
-using Minter.Bench.Reports;
-using Minter.Ledger.Sql;
 using Minter.Tests.Support;
 
 const int Warmups = 3;
 const int Samples = 20;
 const double TargetMilliseconds = 200;
 
+var seeding = new Seeding(Keys: 10_000, Requests: 1_000_000, TimeSpan.FromDays(90));
 var slowest = 0.0;
 foreach (var store in args.Length == 0 ? Enum.GetValues<Store>() : Array.ConvertAll(args, name => Enum.Parse<Store>(name, ignoreCase: true)))
 {
@@ -23,7 +22,7 @@ foreach (var store in args.Length == 0 ? Enum.GetValues<Store>() : Array.Convert
         CapNanos = TestWorkshop.Usd(100_000),
         Models = [TestWorkshop.M, TestWorkshop.Model("n", 3, 15), TestWorkshop.Model("o", 0.1m, 0.4m)],
     };
-    var one = await Seed.WriteAsync(minter.Get<Database>(), team, minter.Clock.GetUtcNow());
+    var one = (await seeding.WriteAsync(minter.Storage.Options, team, minter.Clock.GetUtcNow()))[0];
     minter.Catalog.Replace([team]);
     await minter.RestartAsync();
 
@@ -31,7 +30,7 @@ foreach (var store in args.Length == 0 ? Enum.GetValues<Store>() : Array.Convert
     using var holder = minter.Client(one.Secret);
     await SignInAsync(admin);
     await CheckSeedAsync(admin);
-    Console.WriteLine($"\n{store} store, {Seed.Keys:N0} keys, {Seed.Requests:N0} requests, {Environment.ProcessorCount} cores. Milliseconds over {Samples} requests.\n");
+    Console.WriteLine($"\n{store} store, {seeding.Keys:N0} keys, {seeding.Requests:N0} requests, {Environment.ProcessorCount} cores. Milliseconds over {Samples} requests.\n");
     Console.WriteLine("| Request | First | Median | Slowest |\n|---|--:|--:|--:|");
     string[] paths =
     [
@@ -71,11 +70,11 @@ static async Task SignInAsync(HttpClient client)
 }
 
 // A quick answer counts only if it is the right one.
-static async Task CheckSeedAsync(HttpClient admin)
+async Task CheckSeedAsync(HttpClient admin)
 {
     var usage = (await admin.GetFromJsonAsync<JsonNode>("/api/v1/usage"))!["totals"]!["all_time"]!;
     var workshop = (await admin.GetFromJsonAsync<JsonNode>("/api/v1/workshops/team"))!;
-    if ((int)usage["requests"]! != Seed.Requests || (int)workshop["keys_issued"]! != Seed.Keys || (decimal)workshop["spent_usd"]! != (decimal)usage["cost_usd"]!)
+    if ((int)usage["requests"]! != seeding.Requests || (int)workshop["keys_issued"]! != seeding.Keys || (decimal)workshop["spent_usd"]! != (decimal)usage["cost_usd"]!)
     {
         throw new InvalidOperationException($"The reports do not show what was seeded: {usage.ToJsonString()} {workshop.ToJsonString()}");
     }

@@ -1,13 +1,17 @@
+using Minter.Ledger.Money;
+
 namespace Minter.Bench.Speed;
 
 /// <summary>nginx with two fixed answers: a plain one under <c>/v1</c>, and on a second port a stream.</summary>
 internal sealed class InstantUpstream : IDisposable
 {
-    /// <summary>250 tokens in and 20 out, at the prices of the deployment's model.</summary>
+    /// <summary><see cref="CallTokens"/> at the prices of the deployment's model.</summary>
     public const long CallNanos = 450_000;
 
     private const string Head = "\"id\":\"chatcmpl-1\",\"created\":1,\"model\":\"m\"";
     private const string Usage = "\"usage\":{\"prompt_tokens\":250,\"completion_tokens\":20,\"total_tokens\":270}";
+
+    public static readonly TokenCounts CallTokens = new(Input: 250, Output: 20);
 
     private readonly string _folder = Directory.CreateTempSubdirectory("minter-nginx-").FullName;
     private readonly (int Plain, int Stream) _ports = (Loopback.FreePort(), Loopback.FreePort());

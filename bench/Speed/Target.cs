@@ -1,6 +1,8 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Money;
 using Minter.Ledger.Usage;
+using Minter.Ledger.WorkshopFiles;
 
 namespace Minter.Bench.Speed;
 
@@ -47,11 +49,12 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
     public static async Task<Target> MinterAsync(Plan plan, Store store, string upstream, int keys = 300, int rows = 0)
     {
         var (yaml, secrets) = (Deployment.Yaml($"{upstream}/v1", budget: 100_000, cap: 1_000_000), (string[])[]);
+        var (seeding, workshop) = (new Seeding(keys, rows, TimeSpan.FromHours(1)) { Tokens = InstantUpstream.CallTokens }, WorkshopReader.Parse(yaml, "lab.yaml").Workshop!);
         var deployment = await Deployment.StartAsync(new(store, yaml)
         {
             Nodes = 1,
             MinterDll = plan.MinterDll,
-            Prepare = async options => secrets = await Seeding.FillAsync(options, yaml, keys, rows),
+            Prepare = async options => secrets = Array.ConvertAll(await seeding.WriteAsync(options, workshop, TimeProvider.System.GetUtcNow()), key => key.Secret),
         });
         return new(NameOf(store), deployment.Nodes[0].Url) { _deployment = deployment, Keys = secrets, _seededRows = rows };
     }

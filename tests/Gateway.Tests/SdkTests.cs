@@ -4,8 +4,11 @@ using System.Text.RegularExpressions;
 using Anthropic;
 using Anthropic.Exceptions;
 using Anthropic.Models.Messages;
+using Microsoft.EntityFrameworkCore;
 using Minter.Demo;
+using Minter.Ledger.Money;
 using Minter.Ledger.Usage;
+using Minter.Providers;
 using OpenAI;
 using OpenAI.Chat;
 
@@ -83,9 +86,8 @@ public sealed class SdkTests
     [Fact]
     public async Task The_demo_needs_nothing_and_serves_its_curl_line_and_the_JavaScript_clients()
     {
-        var scripts = Path.Combine(TestEnvironment.RepositoryRoot, "tests", "clients");
         using var demo = new RunningProgram("/", [], "dotnet", TestEnvironment.MinterDll, "demo", "--urls", Loopback.AnyPort);
-        await RunningProgram.RunAsync(scripts, "npm", "ci", "--prefer-offline");
+        var scripts = await NodePackages.InAsync("clients");
         var (url, key) = (await demo.UrlAsync(), await demo.PrintedAsync("(mnt_test_[0-9a-f]{48})"));
 
         var reply = await RunningProgram.RunAsync("/", "sh", "-c", await demo.PrintedAsync("(?m)^(curl .*)"));

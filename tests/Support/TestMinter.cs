@@ -81,7 +81,7 @@ public sealed class TestMinter : IAsyncDisposable
 
     public static async Task<TestMinter> StartAsync(TestSetup setup)
     {
-        var minter = new TestMinter(setup, await TestStorage.CreateAsync(setup.Store, setup.Redis), await FakeProvider.StartAsync(), setup.Time ?? new TestClock(), ownsStorage: true);
+        var minter = new TestMinter(setup, await TestStorage.CreateMigratedAsync(setup.Store, setup.Redis), await FakeProvider.StartAsync(), setup.Time ?? new TestClock(), ownsStorage: true);
         minter.Catalog.Replace([setup.Workshop(TestWorkshop.Create(minter.Provider.BaseUrl))]);
         await minter.StartHostAsync(setup.Urls);
         return minter;

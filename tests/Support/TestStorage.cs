@@ -1,4 +1,6 @@
+using Microsoft.Extensions.DependencyInjection;
 using Minter.Ledger;
+using Minter.Ledger.Sql;
 using Npgsql;
 
 namespace Minter.Tests.Support;
@@ -13,6 +15,9 @@ public enum Store
 public sealed class TestStorage : IAsyncDisposable
 {
     private readonly string _name = $"minter_{Guid.NewGuid():N}";
+    private static readonly Lazy<Task<TestStorage>> EmbeddedTemplate = new(() => MakeTemplateAsync(Store.Embedded));
+    private static readonly Lazy<Task<TestStorage>> SharedTemplate = new(() => MakeTemplateAsync(Store.Shared));
+
     private string? _server;
 
     private TestStorage()
@@ -27,13 +32,37 @@ public sealed class TestStorage : IAsyncDisposable
 
     public LedgerOptions Options => new() { DataDirectory = Folder, Redis = Redis, Postgres = Postgres };
 
-    public static async Task<TestStorage> CreateAsync(Store store, string? redis = null, string? postgres = null)
+    /// <summary>With the tables and no rows. Copying them is much quicker than migrating for every test.</summary>
+    public static async Task<TestStorage> CreateMigratedAsync(Store store, string? redis = null)
+    {
+        var template = await (store == Store.Shared ? SharedTemplate : EmbeddedTemplate).Value;
+        var storage = await CreateAsync(store, redis, null, template._name);
+        foreach (var file in Directory.GetFiles(template.Folder))
+        {
+            File.Copy(file, Path.Combine(storage.Folder, Path.GetFileName(file)));
+        }
+
+        return storage;
+    }
+
+    public static Task<TestStorage> CreateAsync(Store store, string? redis = null, string? postgres = null) => CreateAsync(store, redis, postgres, "template1");
+
+    private static async Task<TestStorage> MakeTemplateAsync(Store store)
+    {
+        var template = await CreateAsync(store);
+        await using var services = new ServiceCollection().AddLedger(template.Options).BuildServiceProvider();
+        await services.GetRequiredService<Database>().MigrateAsync();
+        AppDomain.CurrentDomain.ProcessExit += (_, _) => Directory.Delete(template.Folder, recursive: true);
+        return template;
+    }
+
+    private static async Task<TestStorage> CreateAsync(Store store, string? redis, string? postgres, string template)
     {
         var storage = new TestStorage();
         if (store == Store.Shared)
         {
             storage._server = postgres ?? TestEnvironment.Postgres;
-            await RunAsync(storage._server, $"CREATE DATABASE {storage._name}");
+            await RunAsync(storage._server, $"CREATE DATABASE {storage._name} TEMPLATE {template}");
             storage.Redis = redis ?? TestEnvironment.Redis;
             storage.Postgres = new UriBuilder(storage._server) { Path = storage._name }.ToString();
         }

@@ -1,9 +1,8 @@
-using System.Diagnostics;
 
 namespace Minter.Tests.Portal.Harness;
 
 /// <summary>npm's oidc-provider, and a Minter that signs in with it.</summary>
-internal sealed class OidcServer(Process process, string issuer, string minterUrl) : IAsyncDisposable
+internal sealed class OidcServer(RunningProgram program, string issuer, string minterUrl) : IAsyncDisposable
 {
     public const string Button = "Continue with Example ID";
 
@@ -12,18 +11,8 @@ internal sealed class OidcServer(Process process, string issuer, string minterUr
     public static async Task<OidcServer> StartAsync()
     {
         var minterUrl = $"http://127.0.0.1:{Loopback.FreePort()}";
-        var process = Programs.Start(await Programs.NodeFolderAsync(), "node", "oidc-server.js", $"{minterUrl}/signin-oidc");
-        var errors = process.StandardError.ReadToEndAsync();
-        while (await process.StandardOutput.ReadLineAsync().WaitAsync(Eventually.Deadline) is { } line)
-        {
-            if (line.Split(' ') is ["issuer", var issuer])
-            {
-                _ = process.StandardOutput.ReadToEndAsync();
-                return new(process, issuer, minterUrl);
-            }
-        }
-
-        throw new InvalidOperationException($"The OIDC server did not start: {await errors}");
+        var program = new RunningProgram(await NodePackages.InAsync("Portal.Tests/Node"), [], "node", "oidc-server.js", $"{minterUrl}/signin-oidc");
+        return new(program, await program.PrintedAsync(@"(?m)^issuer (\S+)"), minterUrl);
     }
 
     public static async Task<Seen> SignInAsync(Visitor visitor, string path, string email, params (string, string)[] typed)
@@ -45,10 +34,9 @@ internal sealed class OidcServer(Process process, string issuer, string minterUr
         },
     };
 
-    public async ValueTask DisposeAsync()
+    public ValueTask DisposeAsync()
     {
-        process.StandardInput.Close();
-        await process.WaitForExitAsync().WaitAsync(Eventually.Deadline);
-        process.Dispose();
+        program.Dispose();
+        return default;
     }
 }

@@ -89,9 +89,9 @@ public sealed class SnippetTests
         try
         {
             await File.WriteAllTextAsync(Path.Combine(folder, file), code);
-            Directory.CreateSymbolicLink(Path.Combine(folder, "node_modules"), Path.Combine(await Programs.NodeFolderAsync(), "node_modules"));
+            Directory.CreateSymbolicLink(Path.Combine(folder, "node_modules"), Path.Combine(await NodePackages.InAsync("Portal.Tests/Node"), "node_modules"));
             var words = command.Split(' ');
-            return await Programs.RunAsync(folder, words[0], words[1..]);
+            return await RunningProgram.RunAsync(folder, words[0], words[1..]);
         }
         finally
         {

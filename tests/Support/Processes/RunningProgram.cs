@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text.RegularExpressions;
+using Minter.Ledger.Money;
 
 namespace Minter.Tests.Support;
 
@@ -21,6 +22,10 @@ public class RunningProgram : IDisposable
             start.Environment.Remove(name);
         }
 
+        start.Environment["NO_PROXY"] = start.Environment["no_proxy"] = $"127.0.0.1,localhost,{Environment.GetEnvironmentVariable("no_proxy")}".TrimEnd(',');
+
+        // A build server that outlives the program would keep its output open.
+        (start.Environment["MSBUILDDISABLENODEREUSE"], start.Environment["UseSharedCompilation"]) = ("1", "false");
         foreach (var (name, value) in variables)
         {
             start.Environment[name] = value;

@@ -1,39 +1,45 @@
+using Microsoft.Extensions.DependencyInjection;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Money;
 using Minter.Ledger.People;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 using Minter.Ledger.Workshops;
 
-namespace Minter.Bench.Reports;
+namespace Minter.Tests.Support;
 
 /// <summary>
-/// Ninety days of a large team, written by the ledger's own recorder. Every request picks its key and model at random,
-/// which is the worst case for the tables of totals: they get nearly a row for each request.
+/// Fills the record with keys and usage, by the ledger's own recorder, before a node starts on it. Every request picks its key and
+/// model at random, which is the worst case for the tables of totals: they get nearly a row for each request.
 /// </summary>
-internal static class Seed
+/// <param name="Span">Over how long, up to now, the requests are spread.</param>
+public sealed record Seeding(int Keys, int Requests, TimeSpan Span)
 {
-    public const int Keys = 10_000;
-    public const int Requests = 1_000_000;
-
     private const int Batch = 20_000;
-    private static readonly TimeSpan Span = TimeSpan.FromDays(90);
 
-    /// <summary>Gives one of the keys.</summary>
-    public static async Task<IssuedKey> WriteAsync(Database database, Workshop workshop, DateTimeOffset now)
+    /// <summary>The same for every request, or else at random.</summary>
+    public TokenCounts? Tokens { get; init; }
+
+    /// <summary>Gives the keys, in no order.</summary>
+    public async Task<IssuedKey[]> WriteAsync(LedgerOptions storage, Workshop workshop, DateTimeOffset now)
     {
-        var start = now - Span;
-        var keys = Enumerable.Range(0, Keys).Select(number => NewKey(workshop, number, start)).ToList();
-        await database.WriteAsync("seed", db => db.AddRangeAsync(keys.SelectMany(issued => new object[] { issued.Key, HolderOf(issued.Key) })));
+        await using var services = new ServiceCollection().AddLedger(storage).BuildServiceProvider();
+        var database = services.GetRequiredService<Database>();
+        Directory.CreateDirectory(storage.DataDirectory);
+        await database.MigrateAsync();
 
-        var (random, recorder) = (new Random(5), new UsageRecorder(database));
+        var (start, random, recorder) = (now - Span, new Random(5), new UsageRecorder(database));
+        var keys = Enumerable.Range(0, Keys).Select(number => NewKey(workshop, number, start)).ToArray();
+        await database.WriteAsync("seed", db => db.AddRangeAsync(keys.SelectMany(issued => new object[] { issued.Key, HolderOf(issued.Key) })));
         foreach (var numbers in Enumerable.Range(0, Requests).Chunk(Batch))
         {
             var rows = Array.ConvertAll(numbers, number => NewRequest(workshop, keys[random.Next(Keys)].Key, start + (Span * ((double)number / Requests)), random));
             await database.WriteAsync("seed", db => recorder.RecordAsync(db, rows));
         }
 
-        return keys[Keys / 2];
+        random.Shuffle(keys);
+        return keys;
     }
 
     private static IssuedKey NewKey(Workshop workshop, int number, DateTimeOffset now)
@@ -61,9 +67,10 @@ internal static class Seed
         return attendee;
     }
 
-    private static UsageRow NewRequest(Workshop workshop, KeyRow key, DateTimeOffset at, Random random)
+    private UsageRow NewRequest(Workshop workshop, KeyRow key, DateTimeOffset at, Random random)
     {
-        var (model, input, output) = (workshop.Models[random.Next(workshop.Models.Count)], random.Next(50, 4000), random.Next(20, 800));
+        var model = workshop.Models[random.Next(workshop.Models.Count)];
+        var (input, output) = Tokens is { } tokens ? (tokens.Input, tokens.Output) : (random.Next(50, 4000), random.Next(20, 800));
         var cost = model.CostNanos(new(input, output));
         return new()
         {
