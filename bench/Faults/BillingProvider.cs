@@ -19,7 +19,10 @@ internal enum Treatment
     Flood,
 }
 
-/// <summary>The judge. It bills $1 in and $10 out per million tokens as soon as it has read a call, and shares no code with Minter.</summary>
+/// <summary>
+/// The judge. It bills $1 in and $10 out per million tokens as soon as it has read a call, and shares no code with
+/// Minter.
+/// </summary>
 internal sealed class BillingProvider
 {
     public const int OutputTokens = 100;
@@ -40,13 +43,18 @@ internal sealed class BillingProvider
     {
         using var body = await JsonDocument.ParseAsync(http.Request.Body);
         var user = body.RootElement.GetProperty("user").GetString()!.Split(' ');
-        var (key, treatment) = (int.Parse(user[0], System.Globalization.CultureInfo.InvariantCulture), Outage ?? Enum.Parse<Treatment>(user[1]));
+        var (key, treatment) = (
+            int.Parse(user[0], System.Globalization.CultureInfo.InvariantCulture),
+            Outage ?? Enum.Parse<Treatment>(user[1])
+        );
         var output = Math.Min(OutputTokens, body.RootElement.GetProperty("max_tokens").GetInt32());
         var usage = $$"""{"choices":[],"usage":{"prompt_tokens":{{InputTokens}},"completion_tokens":{{output}} } }""";
         var nanos = treatment == Treatment.Error ? 0 : (InputTokens * 1_000L) + (output * 10_000L);
 
         // A request that was forwarded twice is billed twice.
-        Bills.AddOrUpdate(http.Request.Headers["X-Client-Request-Id"].ToString(), (key, nanos), (_, bill) => (key, bill.Nanos + nanos));
+        Bills.AddOrUpdate(http.Request.Headers["X-Client-Request-Id"].ToString(), (key, nanos), (_, bill) =>
+            (key, bill.Nanos + nanos)
+        );
         var response = http.Response;
         switch (treatment)
         {
@@ -66,7 +74,12 @@ internal sealed class BillingProvider
                 return;
         }
 
-        var chunks = treatment switch { Treatment.Endless => int.MaxValue, Treatment.Flood => 100, _ => 3 };
+        var chunks = treatment switch
+        {
+            Treatment.Endless => int.MaxValue,
+            Treatment.Flood => 100,
+            _ => 3,
+        };
         for (var count = 0; count < chunks && !http.RequestAborted.IsCancellationRequested; count++)
         {
             await response.WriteAsync(treatment == Treatment.Flood ? Torrent : Chunk);

@@ -18,7 +18,10 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
 
     public int SpentKeys => _spentKeys.Count;
 
-    /// <summary>How long each 503 took. A call that was already waiting for other holds when the fault came counts from the fault.</summary>
+    /// <summary>
+    /// How long each 503 took. A call that was already waiting for other holds when the fault came counts from the
+    /// fault.
+    /// </summary>
     public IReadOnlyCollection<TimeSpan> OutageAnswers => _outageAnswers;
 
     public long FaultBeganAt { get; set; }
@@ -26,27 +29,29 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
     /// <summary>Callers pause while this is false, so that no fault finds the run over.</summary>
     public Func<bool> MayCall { get; set; } = () => true;
 
-    public Task RunAsync(CancellationToken deadline) => Task.WhenAll(Enumerable.Range(0, Callers).Select(index => Task.Run(() => CallUntilCapAsync(index, deadline))));
+    public Task RunAsync(CancellationToken deadline) =>
+        Task.WhenAll(Enumerable.Range(0, Callers).Select(index => Task.Run(() => CallUntilCapAsync(index, deadline))));
 
     public void Dispose() => _client.Dispose();
 
-    private static Treatment Choose(Random random) => random.Next(10_000) switch
-    {
-        < 1 => Treatment.Flood,
-        < 3 => Treatment.Endless,
-        < 6 => Treatment.Hang,
-        < 30 => Treatment.Reset,
-        < 130 => Treatment.Error,
-        < 330 => Treatment.SlowStream,
-        < 5000 => Treatment.Stream,
-        _ => Treatment.Plain,
-    };
+    private static Treatment Choose(Random random) =>
+        random.Next(10_000) switch
+        {
+            < 1 => Treatment.Flood,
+            < 3 => Treatment.Endless,
+            < 6 => Treatment.Hang,
+            < 30 => Treatment.Reset,
+            < 130 => Treatment.Error,
+            < 330 => Treatment.SlowStream,
+            < 5000 => Treatment.Stream,
+            _ => Treatment.Plain,
+        };
 
     private async Task CallUntilCapAsync(int index, CancellationToken deadline)
     {
         // Four callers share each key, so that its last cents are raced for.
         var random = new Random((seed * 1000) + index);
-        for (var key = index / 4; key < secrets.Length;)
+        for (var key = index / 4; key < secrets.Length; )
         {
             while (!MayCall())
             {
@@ -69,11 +74,17 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
 
     private async Task<string?> CallAsync(int key, Random random, CancellationToken deadline)
     {
-        var (treatment, leaves, node) = (Choose(random), random.Next(4) == 0, deployment.Nodes[random.Next(deployment.Nodes.Count)]);
+        var (treatment, leaves, node) = (
+            Choose(random),
+            random.Next(4) == 0,
+            deployment.Nodes[random.Next(deployment.Nodes.Count)]
+        );
         using var request = new HttpRequestMessage(HttpMethod.Post, $"{node.Url}/v1/chat/completions")
         {
             Headers = { Authorization = new("Bearer", secrets[key]) },
-            Content = Http.Json($$"""{"model":"m","max_tokens":{{BillingProvider.OutputTokens}},"user":"{{key}} {{treatment}}"}"""),
+            Content = Http.Json(
+                $$"""{"model":"m","max_tokens":{{BillingProvider.OutputTokens}},"user":"{{key}} {{treatment}}"}"""
+            ),
         };
         var startedAt = Stopwatch.GetTimestamp();
         try
@@ -92,9 +103,14 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
             }
 
             await Task.Delay(treatment == Treatment.Flood ? 2000 : 0, deadline);
-            await (treatment == Treatment.SlowStream && leaves ? Task.CompletedTask : response.Content.CopyToAsync(Stream.Null, deadline));
+            await (
+                treatment == Treatment.SlowStream && leaves
+                    ? Task.CompletedTask
+                    : response.Content.CopyToAsync(Stream.Null, deadline)
+            );
         }
-        catch (Exception failure) when (failure is HttpRequestException or IOException or System.Net.Sockets.SocketException)
+        catch (Exception failure)
+            when (failure is HttpRequestException or IOException or System.Net.Sockets.SocketException)
         {
             await Task.Delay(50, deadline);
         }

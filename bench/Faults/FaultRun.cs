@@ -22,18 +22,29 @@ public static class FaultRun
 
         // The keys can spend more than the cap, so both kinds of limit are reached.
         var capNanos = plan.Requests * BillingProvider.UsualNanos * 11 / 10;
-        var yaml = Deployment.Yaml($"{server.Urls.First()}/v1", Nanos.ToDollars(KeyNanos), Nanos.ToDollars(capNanos), "input_overhead_tokens: 0");
-        await using var deployment = await Deployment.StartAsync(await saboteur.PrepareAsync(yaml) with
-        {
-            Variables = new()
+        var yaml = Deployment.Yaml(
+            $"{server.Urls.First()}/v1",
+            Nanos.ToDollars(KeyNanos),
+            Nanos.ToDollars(capNanos),
+            "input_overhead_tokens: 0"
+        );
+        await using var deployment = await Deployment.StartAsync(
+            await saboteur.PrepareAsync(yaml) with
             {
-                ["MINTER_LEASE_SECONDS"] = "5",
-                ["MINTER_UPSTREAM_TIMEOUT_SECONDS"] = "2",
-                ["MINTER_REQUEST_TIMEOUT_SECONDS"] = "4",
-                ["MINTER_CALLER_STALL_SECONDS"] = "1",
-            },
-        });
-        using var crowd = new Crowd(deployment, await deployment.MintAsync((int)(capNanos / KeyNanos * 3 / 2) + 16), plan.Seed);
+                Variables = new()
+                {
+                    ["MINTER_LEASE_SECONDS"] = "5",
+                    ["MINTER_UPSTREAM_TIMEOUT_SECONDS"] = "2",
+                    ["MINTER_REQUEST_TIMEOUT_SECONDS"] = "4",
+                    ["MINTER_CALLER_STALL_SECONDS"] = "1",
+                },
+            }
+        );
+        using var crowd = new Crowd(
+            deployment,
+            await deployment.MintAsync((int)(capNanos / KeyNanos * 3 / 2) + 16),
+            plan.Seed
+        );
 
         var clock = Stopwatch.StartNew();
         using var deadline = new CancellationTokenSource(Deadline);
@@ -64,13 +75,23 @@ public static class FaultRun
         };
     }
 
-    private static FaultReport Judge(FaultPlan plan, long capNanos, BillingProvider provider, List<UsageRow> rows, Ended audit)
+    private static FaultReport Judge(
+        FaultPlan plan,
+        long capNanos,
+        BillingProvider provider,
+        List<UsageRow> rows,
+        Ended audit
+    )
     {
         var (byId, bills) = (rows.ToDictionary(row => row.Id), provider.Bills);
         var billed = bills.Values.Sum(bill => bill.Nanos);
-        var lost = bills.Sum(bill => Math.Max(0, bill.Value.Nanos - (byId.GetValueOrDefault(bill.Key)?.CostNanos ?? 0)));
+        var lost = bills.Sum(bill =>
+            Math.Max(0, bill.Value.Nanos - (byId.GetValueOrDefault(bill.Key)?.CostNanos ?? 0))
+        );
         var keysOver = bills.Values.GroupBy(bill => bill.Key, bill => bill.Nanos).Count(key => key.Sum() > KeyNanos);
-        var unequal = rows.Count(row => row.Outcome != Outcome.Estimated && row.CostNanos != bills.GetValueOrDefault(row.Id).Nanos);
+        var unequal = rows.Count(row =>
+            row.Outcome != Outcome.Estimated && row.CostNanos != bills.GetValueOrDefault(row.Id).Nanos
+        );
         var mayLose = plan.Set == FaultSet.EmptiedRedisAndNode;
         (bool IsBroken, string Rule)[] rules =
         [
@@ -82,6 +103,15 @@ public static class FaultRun
             (bills.Count < plan.Requests, $"Only {bills.Count} requests reached the provider."),
         ];
         var estimates = rows.FindAll(row => row.Outcome == Outcome.Estimated);
-        return new(plan, bills.Count, capNanos, billed, rows.Sum(row => row.CostNanos), estimates.Count, lost, [.. rules.Where(rule => rule.IsBroken).Select(rule => rule.Rule)]);
+        return new(
+            plan,
+            bills.Count,
+            capNanos,
+            billed,
+            rows.Sum(row => row.CostNanos),
+            estimates.Count,
+            lost,
+            [.. rules.Where(rule => rule.IsBroken).Select(rule => rule.Rule)]
+        );
     }
 }

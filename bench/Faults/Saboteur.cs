@@ -79,8 +79,20 @@ internal sealed class Saboteur(FaultSet set, int seed) : IAsyncDisposable
         [
             ("kill -9", node.StartAsync),
             ("SIGTERM", () => ForAsync(0, () => node.Program.StopAsync(), node.StartAsync)),
-            ("provider resets", () => ForAsync(0.2, () => Now(() => provider.Outage = Treatment.Reset), () => Now(() => provider.Outage = null))),
-            ("provider hangs", () => ForAsync(0.5, () => Now(() => provider.Outage = Treatment.Hang), () => Now(() => provider.Outage = null))),
+            ("provider resets", () =>
+                ForAsync(
+                    0.2,
+                    () => Now(() => provider.Outage = Treatment.Reset),
+                    () => Now(() => provider.Outage = null)
+                )
+            ),
+            ("provider hangs", () =>
+                ForAsync(
+                    0.5,
+                    () => Now(() => provider.Outage = Treatment.Hang),
+                    () => Now(() => provider.Outage = null)
+                )
+            ),
         ];
         return set switch
         {
@@ -97,15 +109,29 @@ internal sealed class Saboteur(FaultSet set, int seed) : IAsyncDisposable
             FaultSet.Shared =>
             [
                 .. anywhere,
-                ("Redis stalls", () => ForAsync(2.5, () => _redis!.Server.SignalAsync("STOP"), () => _redis!.Server.SignalAsync("CONT"))),
-                ("Redis restarts", () => ForAsync(0.5, () => _redis!.Server.StopAsync("KILL"), _redis!.StartAgainAsync)),
+                ("Redis stalls", () =>
+                    ForAsync(2.5, () => _redis!.Server.SignalAsync("STOP"), () => _redis!.Server.SignalAsync("CONT"))
+                ),
+                ("Redis restarts", () =>
+                    ForAsync(0.5, () => _redis!.Server.StopAsync("KILL"), _redis!.StartAgainAsync)
+                ),
                 ("scripts flushed", () => _redis!.CommandAsync("script", "flush")),
-                ("replies lost", () => ForAsync(0.5, () => Now(() => _proxy!.LoseReplyTo("req_")), () => Task.CompletedTask)),
+                ("replies lost", () =>
+                    ForAsync(0.5, () => Now(() => _proxy!.LoseReplyTo("req_")), () => Task.CompletedTask)
+                ),
                 ("PostgreSQL crashes", () => ForAsync(1, _postgres!.CrashAsync, _postgres!.StartAgainAsync)),
                 ("files differ", () => Now(() => node.Save($"{yaml}\nlocation: Room {_random.Next(100)}"))),
             ],
-            FaultSet.EmptiedRedis => [("Redis emptied", () => ForAsync(0.5, () => _redis!.CommandAsync("flushall"), () => Task.CompletedTask))],
-            _ => [("Redis emptied and kill -9", () => Task.WhenAll(_redis!.CommandAsync("flushall"), node.StartAsync()))],
+            FaultSet.EmptiedRedis =>
+            [
+                ("Redis emptied", () =>
+                    ForAsync(0.5, () => _redis!.CommandAsync("flushall"), () => Task.CompletedTask)
+                ),
+            ],
+            _ =>
+            [
+                ("Redis emptied and kill -9", () => Task.WhenAll(_redis!.CommandAsync("flushall"), node.StartAsync())),
+            ],
         };
     }
 }

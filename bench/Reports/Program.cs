@@ -10,7 +10,11 @@ const double TargetMilliseconds = 200;
 
 var seeding = new Seeding(Keys: 10_000, Requests: 1_000_000, TimeSpan.FromDays(90));
 var slowest = 0.0;
-foreach (var store in args.Length == 0 ? Enum.GetValues<Store>() : Array.ConvertAll(args, name => Enum.Parse<Store>(name, ignoreCase: true)))
+foreach (
+    var store in args.Length == 0
+        ? Enum.GetValues<Store>()
+        : Array.ConvertAll(args, name => Enum.Parse<Store>(name, ignoreCase: true))
+)
 {
     await using var minter = await TestMinter.StartAsync(store);
 
@@ -30,20 +34,38 @@ foreach (var store in args.Length == 0 ? Enum.GetValues<Store>() : Array.Convert
     using var holder = minter.Client(one.Secret);
     await SignInAsync(admin);
     await CheckSeedAsync(admin);
-    Console.WriteLine($"\n{store} store, {seeding.Keys:N0} keys, {seeding.Requests:N0} requests, {Environment.ProcessorCount} cores. Milliseconds over {Samples} requests.\n");
+    Console.WriteLine(
+        $"\n{store} store, {seeding.Keys:N0} keys, {seeding.Requests:N0} requests, "
+            + $"{Environment.ProcessorCount} cores. Milliseconds over {Samples} requests.\n"
+    );
     Console.WriteLine("| Request | First | Median | Slowest |\n|---|--:|--:|--:|");
     string[] paths =
     [
-        "/api/v1/keys", $"/api/v1/keys?cursor={one.Key.Id}", "/api/v1/keys?limit=1000", "/api/v1/keys?search=member+17", "/api/v1/workshops/team",
-        "/api/v1/usage", "/api/v1/usage?group_by=key,model&period=last_7_days", "/api/v1/usage?group_by=model,day", $"/api/v1/usage?key_id={one.Key.Id}", "/v1/key/usage", "/api/v1/requests",
-        "/admin/w/team", "/admin/w/team?sort=-spent", "/admin/w/team?q=member+17", "/admin/w/team/usage", $"/admin/w/team/keys/{one.Key.Id}",
+        "/api/v1/keys",
+        $"/api/v1/keys?cursor={one.Key.Id}",
+        "/api/v1/keys?limit=1000",
+        "/api/v1/keys?search=member+17",
+        "/api/v1/workshops/team",
+        "/api/v1/usage",
+        "/api/v1/usage?group_by=key,model&period=last_7_days",
+        "/api/v1/usage?group_by=model,day",
+        $"/api/v1/usage?key_id={one.Key.Id}",
+        "/v1/key/usage",
+        "/api/v1/requests",
+        "/admin/w/team",
+        "/admin/w/team?sort=-spent",
+        "/admin/w/team?q=member+17",
+        "/admin/w/team/usage",
+        $"/admin/w/team/keys/{one.Key.Id}",
     ];
     foreach (var path in paths)
     {
         var times = await TimeAsync(path.StartsWith("/v1", StringComparison.Ordinal) ? holder : admin, path);
         var warm = times.Skip(Warmups).Order().ToList();
         slowest = Math.Max(slowest, warm[Samples / 2]);
-        Console.WriteLine($"| `{path.Replace(one.Key.Id, "ID", StringComparison.Ordinal)}` | {times[0]:0} | {warm[Samples / 2]:0} | {warm[^1]:0} |");
+        Console.WriteLine(
+            $"| `{path.Replace(one.Key.Id, "ID", StringComparison.Ordinal)}` | {times[0]:0} | {warm[Samples / 2]:0} | {warm[^1]:0} |"
+        );
     }
 }
 
@@ -65,8 +87,14 @@ static async Task<List<double>> TimeAsync(HttpClient client, string path)
 
 static async Task SignInAsync(HttpClient client)
 {
-    var token = Regex.Match(await client.GetStringAsync("/admin/sign-in"), "name=\"form_token\" value=\"([^\"]+)\"").Groups[1].Value;
-    await client.PostAsync("/admin/sign-in", new FormUrlEncodedContent([new("form_token", token), new("key", TestMinter.AdminKey)]));
+    var token = Regex
+        .Match(await client.GetStringAsync("/admin/sign-in"), "name=\"form_token\" value=\"([^\"]+)\"")
+        .Groups[1]
+        .Value;
+    await client.PostAsync(
+        "/admin/sign-in",
+        new FormUrlEncodedContent([new("form_token", token), new("key", TestMinter.AdminKey)])
+    );
 }
 
 // A quick answer counts only if it is the right one.
@@ -74,8 +102,14 @@ async Task CheckSeedAsync(HttpClient admin)
 {
     var usage = (await admin.GetFromJsonAsync<JsonNode>("/api/v1/usage"))!["totals"]!["all_time"]!;
     var workshop = (await admin.GetFromJsonAsync<JsonNode>("/api/v1/workshops/team"))!;
-    if ((int)usage["requests"]! != seeding.Requests || (int)workshop["keys_issued"]! != seeding.Keys || (decimal)workshop["spent_usd"]! != (decimal)usage["cost_usd"]!)
+    if (
+        (int)usage["requests"]! != seeding.Requests
+        || (int)workshop["keys_issued"]! != seeding.Keys
+        || (decimal)workshop["spent_usd"]! != (decimal)usage["cost_usd"]!
+    )
     {
-        throw new InvalidOperationException($"The reports do not show what was seeded: {usage.ToJsonString()} {workshop.ToJsonString()}");
+        throw new InvalidOperationException(
+            $"The reports do not show what was seeded: {usage.ToJsonString()} {workshop.ToJsonString()}"
+        );
     }
 }

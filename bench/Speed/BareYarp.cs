@@ -18,6 +18,7 @@ internal static class BareYarp
         app.MapForwarder("/{**path}", upstream);
         await app.StartAsync();
         Console.WriteLine($"Listening on {url}");
-        await Task.Delay(Timeout.Infinite, app.Lifetime.ApplicationStopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.Delay(Timeout.Infinite, app.Lifetime.ApplicationStopping)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 }

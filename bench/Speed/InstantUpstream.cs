@@ -19,9 +19,13 @@ internal sealed class InstantUpstream : IDisposable
 
     public InstantUpstream()
     {
-        const string Plain = $$"""{{{Head}},"object":"chat.completion","choices":[{"index":0,"message":{"role":"assistant","content":"Hello from the instant upstream."},"finish_reason":"stop"}],{{Usage}}}""";
-        const string Stream = $$"""data: {{{Head}},"object":"chat.completion.chunk","choices":[{"index":0,"delta":{"content":"Hello"},"finish_reason":"stop"}]}\n\ndata: {{{Head}},"choices":[],{{Usage}}}\n\ndata: [DONE]\n\n""";
-        File.WriteAllText(Path.Combine(_folder, "nginx.conf"), $$"""
+        const string Plain =
+            $$"""{{{Head}},"object":"chat.completion","choices":[{"index":0,"message":{"role":"assistant","content":"Hello from the instant upstream."},"finish_reason":"stop"}],{{Usage}}}""";
+        const string Stream =
+            $$"""data: {{{Head}},"object":"chat.completion.chunk","choices":[{"index":0,"delta":{"content":"Hello"},"finish_reason":"stop"}]}\n\ndata: {{{Head}},"choices":[],{{Usage}}}\n\ndata: [DONE]\n\n""";
+        File.WriteAllText(
+            Path.Combine(_folder, "nginx.conf"),
+            $$"""
             daemon off; master_process off; pid nginx.pid; error_log stderr;
             events { worker_connections 4096; }
             http {
@@ -30,7 +34,8 @@ internal sealed class InstantUpstream : IDisposable
               server { listen 127.0.0.1:{{_ports.Plain}}; default_type application/json; return 200 '{{Plain}}'; }
               server { listen 127.0.0.1:{{_ports.Stream}}; default_type text/event-stream; return 200 '{{Stream}}'; }
             }
-            """);
+            """
+        );
         _nginx = new(_folder, [], "nginx", "-p", _folder, "-c", "nginx.conf");
     }
 
@@ -41,8 +46,13 @@ internal sealed class InstantUpstream : IDisposable
     /// <summary>A chat request of exactly this many bytes.</summary>
     public static string Request(int bytes, bool isStream = false)
     {
-        var frame = $$"""{"model":"m","max_tokens":256,"stream":{{(isStream ? "true" : "false")}},"messages":[{"role":"system","content":"You are terse."},{"role":"user","content":"@"}]}""";
-        return frame.Replace("@", string.Concat(Enumerable.Repeat("Say hello. ", (bytes / 11) + 1))[..(bytes - frame.Length + 1)], StringComparison.Ordinal);
+        var frame =
+            $$"""{"model":"m","max_tokens":256,"stream":{{(isStream ? "true" : "false")}},"messages":[{"role":"system","content":"You are terse."},{"role":"user","content":"@"}]}""";
+        return frame.Replace(
+            "@",
+            string.Concat(Enumerable.Repeat("Say hello. ", (bytes / 11) + 1))[..(bytes - frame.Length + 1)],
+            StringComparison.Ordinal
+        );
     }
 
     public void Dispose()

@@ -4,7 +4,8 @@ internal sealed record Plan(string MinterDll, int Rounds, int Seconds);
 
 internal static class Figures
 {
-    public static double Median(this IEnumerable<double> values) => values.Order().ToList() is var sorted ? (sorted[(sorted.Count - 1) / 2] + sorted[sorted.Count / 2]) / 2 : 0;
+    public static double Median(this IEnumerable<double> values) =>
+        values.Order().ToList() is var sorted ? (sorted[(sorted.Count - 1) / 2] + sorted[sorted.Count / 2]) / 2 : 0;
 
     public static void Head(params string[] columns)
     {
@@ -19,6 +20,10 @@ internal static class Figures
 
     public static double PeakMegabytes(this RunningProgram program) => Megabytes(program, "VmHWM:");
 
-    private static double Megabytes(RunningProgram program, string figure) => double.Parse(
-        File.ReadLines($"/proc/{program.Id}/status").Single(line => line.StartsWith(figure, StringComparison.Ordinal))[figure.Length..^2], System.Globalization.CultureInfo.InvariantCulture) / 1024;
+    private static double Megabytes(RunningProgram program, string figure) =>
+        double.Parse(
+            File.ReadLines($"/proc/{program.Id}/status")
+                .Single(line => line.StartsWith(figure, StringComparison.Ordinal))[figure.Length..^2],
+            System.Globalization.CultureInfo.InvariantCulture
+        ) / 1024;
 }

@@ -18,16 +18,32 @@ Dictionary<string, Func<Plan, Task>> parts = new()
     ["start"] = StartUp.RunAsync,
     ["room"] = Room.RunAsync,
 };
-var minter = new Option<string>("--minter") { Description = "The minter.dll to measure", DefaultValueFactory = _ => TestEnvironment.MinterDll };
+var minter = new Option<string>("--minter")
+{
+    Description = "The minter.dll to measure",
+    DefaultValueFactory = _ => TestEnvironment.MinterDll,
+};
 var rounds = new Option<int>("--rounds") { DefaultValueFactory = _ => 5 };
 var seconds = new Option<int>("--seconds") { Description = "The length of one round", DefaultValueFactory = _ => 6 };
-var chosen = new Argument<string[]>("parts") { Description = "What to measure", DefaultValueFactory = _ => [.. parts.Keys] }.AcceptOnlyFromAmong([.. parts.Keys]);
-var command = new RootCommand("Measures Minter with everything on, and prints Markdown tables. Run it with bench/run.") { chosen, minter, rounds, seconds };
-command.SetAction(async (parsed, _) =>
+var chosen = new Argument<string[]>("parts")
 {
-    foreach (var part in parsed.GetRequiredValue(chosen))
+    Description = "What to measure",
+    DefaultValueFactory = _ => [.. parts.Keys],
+}.AcceptOnlyFromAmong([.. parts.Keys]);
+var command = new RootCommand("Measures Minter with everything on, and prints Markdown tables. Run it with bench/run.")
+{
+    chosen,
+    minter,
+    rounds,
+    seconds,
+};
+command.SetAction(
+    async (parsed, _) =>
     {
-        await parts[part](new(parsed.GetRequiredValue(minter), parsed.GetValue(rounds), parsed.GetValue(seconds)));
+        foreach (var part in parsed.GetRequiredValue(chosen))
+        {
+            await parts[part](new(parsed.GetRequiredValue(minter), parsed.GetValue(rounds), parsed.GetValue(seconds)));
+        }
     }
-});
+);
 return await command.Parse(args).InvokeAsync();

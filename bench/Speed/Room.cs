@@ -22,7 +22,14 @@ internal sealed partial class Room
 
     public static async Task RunAsync(Plan plan)
     {
-        Head("", "Claim p50 / p99 / max", "Requests", "Request p50 / p99 / max", "Overspend", "Unusable at the first refusal, median (range)");
+        Head(
+            "",
+            "Claim p50 / p99 / max",
+            "Requests",
+            "Request p50 / p99 / max",
+            "Overspend",
+            "Unusable at the first refusal, median (range)"
+        );
         foreach (var store in Enum.GetValues<Store>())
         {
             await new Room().MeasureAsync(plan, store);
@@ -30,10 +37,17 @@ internal sealed partial class Room
     }
 
     private static string Percentiles(HistogramBase microseconds) =>
-        $"{string.Join(" / ", ((double[])[50, 99, 100]).Select(percentile => $"{microseconds.GetValueAtPercentile(percentile) / 1000.0:N1}"))} ms";
+        $"{string.Join(" / ", ((double[])[50, 99, 100]).Select(percentile => $"{microseconds.GetValueAtPercentile(percentile) / 1000.0:N1}"))} "
+        + "ms";
 
     /// <summary>Opens a page, sends its form, and gives the text of an element of the page that follows.</summary>
-    private static async Task<string> SubmitAsync(string url, string path, Dictionary<string, string> fields, string elementId, string? thenOpen = null)
+    private static async Task<string> SubmitAsync(
+        string url,
+        string path,
+        Dictionary<string, string> fields,
+        string elementId,
+        string? thenOpen = null
+    )
     {
         using var browser = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new(url) };
         foreach (Match hidden in HiddenField().Matches(await browser.GetStringAsync(path)))
@@ -43,7 +57,9 @@ internal sealed partial class Room
 
         using var answer = await browser.PostAsync(path, new FormUrlEncodedContent(fields));
         var page = await (thenOpen is null ? answer.Content.ReadAsStringAsync() : browser.GetStringAsync(thenOpen));
-        return Regex.Match(page, $"id=\"{elementId}\"[^>]*>([^<]+)<") is { Success: true } found ? found.Groups[1].Value : throw new InvalidOperationException($"No {elementId} in: {page}");
+        return Regex.Match(page, $"id=\"{elementId}\"[^>]*>([^<]+)<") is { Success: true } found
+            ? found.Groups[1].Value
+            : throw new InvalidOperationException($"No {elementId} in: {page}");
     }
 
     [GeneratedRegex("<input type=\"hidden\" name=\"([^\"]+)\" value=\"([^\"]*)\"")]
@@ -61,9 +77,17 @@ internal sealed partial class Room
               models: [{id: m, price_in_per_mtok: 3, price_out_per_mtok: 15}]
               guardrail: {cap_usd: 600, max_keys: {{Attendees}}}
             """;
-        await using var deployment = await Deployment.StartAsync(new(store, yaml) { Nodes = 1, MinterDll = plan.MinterDll });
+        await using var deployment = await Deployment.StartAsync(
+            new(store, yaml) { Nodes = 1, MinterDll = plan.MinterDll }
+        );
         var url = deployment.Nodes[0].Url;
-        var code = await SubmitAsync(url, "/admin/sign-in", new() { ["key"] = TestMinter.AdminKey }, "room-code", thenOpen: "/admin/w/lab/projector");
+        var code = await SubmitAsync(
+            url,
+            "/admin/sign-in",
+            new() { ["key"] = TestMinter.AdminKey },
+            "room-code",
+            thenOpen: "/admin/w/lab/projector"
+        );
 
         await Task.WhenAll(Enumerable.Range(0, Attendees).Select(attendee => AttendAsync(url, code, attendee)));
 
@@ -74,8 +98,11 @@ internal sealed partial class Room
             Percentiles(_claims),
             $"{_requests.TotalCount:N0}",
             Percentiles(_requests),
-            charged == _bills.Values.Sum() ? Nanos.Format(_bills.Values.Sum(bill => Math.Max(0, bill - BudgetNanos))) : throw new InvalidOperationException("The ledger differs from the bill."),
-            $"{unusable.Median():F0}% ({unusable.Min():F0} to {unusable.Max():F0})");
+            charged == _bills.Values.Sum()
+                ? Nanos.Format(_bills.Values.Sum(bill => Math.Max(0, bill - BudgetNanos)))
+                : throw new InvalidOperationException("The ledger differs from the bill."),
+            $"{unusable.Median():F0}% ({unusable.Min():F0} to {unusable.Max():F0})"
+        );
     }
 
     private async Task AttendAsync(string url, string code, int attendee)
@@ -83,7 +110,12 @@ internal sealed partial class Room
         var random = new Random(attendee);
         await Task.Delay(random.Next(60_000));
         var startedAt = Stopwatch.GetTimestamp();
-        var key = await SubmitAsync(url, "/w/lab", new() { ["email"] = $"attendee{attendee}@example.org", ["code"] = code }, "api-key");
+        var key = await SubmitAsync(
+            url,
+            "/w/lab",
+            new() { ["email"] = $"attendee{attendee}@example.org", ["code"] = code },
+            "api-key"
+        );
         _claims.RecordValue((long)Stopwatch.GetElapsedTime(startedAt).TotalMicroseconds);
 
         using var client = Http.Client(url, key);
@@ -93,7 +125,9 @@ internal sealed partial class Room
             bytes += growth;
             messages.Add($$"""{"role":"user","content":"{{new string('x', growth)}}"}""");
             startedAt = Stopwatch.GetTimestamp();
-            using var response = await client.ChatAsync($$"""{"model":"m","user":"{{attendee}}","messages":[{{string.Join(',', messages)}}]}""");
+            using var response = await client.ChatAsync(
+                $$"""{"model":"m","user":"{{attendee}}","messages":[{{string.Join(',', messages)}}]}"""
+            );
             _requests.RecordValue((long)Stopwatch.GetElapsedTime(startedAt).TotalMicroseconds);
             if (response.StatusCode == HttpStatusCode.PaymentRequired)
             {
@@ -109,9 +143,21 @@ internal sealed partial class Room
     private async Task BillAsync(HttpContext http)
     {
         using var body = await JsonDocument.ParseAsync(http.Request.Body);
-        var (input, output) = (http.Request.ContentLength!.Value / 4, Math.Min(400, body.RootElement.GetProperty("max_tokens").GetInt64()));
+        var (input, output) = (
+            http.Request.ContentLength!.Value / 4,
+            Math.Min(400, body.RootElement.GetProperty("max_tokens").GetInt64())
+        );
         var nanos = (input * 3_000) + (output * 15_000);
-        _bills.AddOrUpdate(int.Parse(body.RootElement.GetProperty("user").GetString()!, System.Globalization.CultureInfo.InvariantCulture), nanos, (_, bill) => bill + nanos);
-        await http.Response.WriteAsJsonAsync(new { choices = Array.Empty<object>(), usage = new { prompt_tokens = input, completion_tokens = output } });
+        _bills.AddOrUpdate(
+            int.Parse(
+                body.RootElement.GetProperty("user").GetString()!,
+                System.Globalization.CultureInfo.InvariantCulture
+            ),
+            nanos,
+            (_, bill) => bill + nanos
+        );
+        await http.Response.WriteAsJsonAsync(
+            new { choices = Array.Empty<object>(), usage = new { prompt_tokens = input, completion_tokens = output } }
+        );
     }
 }

@@ -13,10 +13,14 @@ internal static class Streams
     private const int Chunks = 10 * ChunksASecond;
 
     private static readonly byte[] Chunk = Encoding.UTF8.GetBytes(
-        """data: {"id":"chatcmpl-1","object":"chat.completion.chunk","created":1,"model":"m","choices":[{"index":0,"delta":{"content":" word"},"finish_reason":null}]}""" + "\n\n");
+        """data: {"id":"chatcmpl-1","object":"chat.completion.chunk","created":1,"model":"m","choices":[{"index":0,"delta":{"content":" word"},"finish_reason":null}]}"""
+            + "\n\n"
+    );
 
     private static readonly byte[] End = Encoding.UTF8.GetBytes(
-        """data: {"choices":[{"index":0,"delta":{},"finish_reason":"stop"}],"usage":{"prompt_tokens":250,"completion_tokens":20}}""" + "\n\ndata: [DONE]\n\n");
+        """data: {"choices":[{"index":0,"delta":{},"finish_reason":"stop"}],"usage":{"prompt_tokens":250,"completion_tokens":20}}"""
+            + "\n\ndata: [DONE]\n\n"
+    );
 
     public static async Task RunAsync(Plan plan)
     {
@@ -34,8 +38,13 @@ internal static class Streams
         await using var upstream = await Loopback.ServeAsync(http => AnswerAsync(http, allOpen.Task));
         await using var target = await start(upstream.Urls.First());
         using var client = Http.Client(target.ChatUrl);
-        var (body, responses) = (Encoding.UTF8.GetBytes(InstantUpstream.Request(1024, isStream: true)), new HttpResponseMessage[Count]);
-        await Parallel.ForAsync(0, Count, new ParallelOptions { MaxDegreeOfParallelism = 100 }, async (index, _) => responses[index] = await target.SendAsync(client, index, body));
+        var (body, responses) = (
+            Encoding.UTF8.GetBytes(InstantUpstream.Request(1024, isStream: true)),
+            new HttpResponseMessage[Count]
+        );
+        await Parallel.ForAsync(0, Count, new ParallelOptions { MaxDegreeOfParallelism = 100 }, async (index, _) =>
+            responses[index] = await target.SendAsync(client, index, body)
+        );
 
         var startedAt = Stopwatch.GetTimestamp();
         allOpen.SetResult(startedAt);
@@ -47,7 +56,8 @@ internal static class Streams
             $"{lengths.Count(length => length == ((Chunks + 1) * Chunk.Length) + End.Length):N0}",
             $"{Chunks / elapsed.TotalSeconds:F1}",
             $"{target.Program.PeakMegabytes():F0} MB",
-            await target.CheckLedgerAsync());
+            await target.CheckLedgerAsync()
+        );
     }
 
     private static async Task<long> CountBytesAsync(HttpResponseMessage response)
@@ -56,7 +66,7 @@ internal static class Streams
         try
         {
             await using var stream = await response.Content.ReadAsStreamAsync();
-            for (int count; (count = await stream.ReadAsync(buffer)) > 0;)
+            for (int count; (count = await stream.ReadAsync(buffer)) > 0; )
             {
                 length += count;
             }
@@ -75,10 +85,14 @@ internal static class Streams
         http.Response.ContentType = "text/event-stream";
         await http.Response.BodyWriter.WriteAsync(Chunk);
         var startedAt = await allOpen;
-        for (var sent = 0; sent < Chunks;)
+        for (var sent = 0; sent < Chunks; )
         {
             await Task.Delay(1000 / ChunksASecond);
-            for (var due = Math.Min(Chunks, Stopwatch.GetElapsedTime(startedAt).TotalSeconds * ChunksASecond); sent < due; sent++)
+            for (
+                var due = Math.Min(Chunks, Stopwatch.GetElapsedTime(startedAt).TotalSeconds * ChunksASecond);
+                sent < due;
+                sent++
+            )
             {
                 System.Buffers.BuffersExtensions.Write(http.Response.BodyWriter, Chunk);
             }

@@ -1,6 +1,5 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
-using Minter.Ledger.Money;
 using Minter.Ledger.Usage;
 using Minter.Ledger.WorkshopFiles;
 
@@ -19,7 +18,8 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
 
     public string ChatUrl => $"{url}/v1/chat/completions";
 
-    public IReadOnlyList<string> Keys { get; private init; } = [.. Enumerable.Range(0, 300).Select(index => $"unchecked_{index:d47}")];
+    public IReadOnlyList<string> Keys { get; private init; } =
+    [.. Enumerable.Range(0, 300).Select(index => $"unchecked_{index:d47}")];
 
     public RunningProgram Program => _deployment?.Nodes[0].Program ?? _program!;
 
@@ -30,7 +30,15 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
     public static async Task<Target> YarpAsync(string upstream)
     {
         var url = $"http://127.0.0.1:{Loopback.FreePort()}";
-        var program = new RunningProgram("/", [], "dotnet", typeof(Target).Assembly.Location, BareYarp.Argument, url, upstream);
+        var program = new RunningProgram(
+            "/",
+            [],
+            "dotnet",
+            typeof(Target).Assembly.Location,
+            BareYarp.Argument,
+            url,
+            upstream
+        );
         return new("Bare YARP", await program.UrlAsync()) { _program = program };
     }
 
@@ -41,35 +49,80 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
             Path.Combine(TestEnvironment.RepositoryRoot, "bench", "portkey"),
             [new("NODE_ENV", "production")],
             "node",
-            ["--require", "./loopback.cjs", "node_modules/@portkey-ai/gateway/build/start-server.js", "--headless", $"--port={port}"]);
+            [
+                "--require",
+                "./loopback.cjs",
+                "node_modules/@portkey-ai/gateway/build/start-server.js",
+                "--headless",
+                $"--port={port}",
+            ]
+        );
         await program.PrintedAsync("(Ready)");
-        return new("Portkey, no budgets", $"http://127.0.0.1:{port}") { _program = program, Headers = [("x-portkey-provider", "openai"), ("x-portkey-custom-host", $"{upstream}/v1")] };
+        return new("Portkey, no budgets", $"http://127.0.0.1:{port}")
+        {
+            _program = program,
+            Headers = [("x-portkey-provider", "openai"), ("x-portkey-custom-host", $"{upstream}/v1")],
+        };
     }
 
     public static async Task<Target> MinterAsync(Plan plan, Store store, string upstream, int keys = 300, int rows = 0)
     {
         var (yaml, secrets) = (Deployment.Yaml($"{upstream}/v1", budget: 100_000, cap: 1_000_000), (string[])[]);
-        var (seeding, workshop) = (new Seeding(keys, rows, TimeSpan.FromHours(1)) { Tokens = InstantUpstream.CallTokens }, WorkshopReader.Parse(yaml, "lab.yaml").Workshop!);
-        var deployment = await Deployment.StartAsync(new(store, yaml)
+        var (seeding, workshop) = (
+            new Seeding(keys, rows, TimeSpan.FromHours(1)) { Tokens = InstantUpstream.CallTokens },
+            WorkshopReader.Parse(yaml, "lab.yaml").Workshop!
+        );
+        var deployment = await Deployment.StartAsync(
+            new(store, yaml)
+            {
+                Nodes = 1,
+                MinterDll = plan.MinterDll,
+                Prepare = async options =>
+                    secrets = Array.ConvertAll(
+                        await seeding.WriteAsync(options, workshop, TimeProvider.System.GetUtcNow()),
+                        key => key.Secret
+                    ),
+            }
+        );
+        return new(NameOf(store), deployment.Nodes[0].Url)
         {
-            Nodes = 1,
-            MinterDll = plan.MinterDll,
-            Prepare = async options => secrets = Array.ConvertAll(await seeding.WriteAsync(options, workshop, TimeProvider.System.GetUtcNow()), key => key.Secret),
-        });
-        return new(NameOf(store), deployment.Nodes[0].Url) { _deployment = deployment, Keys = secrets, _seededRows = rows };
+            _deployment = deployment,
+            Keys = secrets,
+            _seededRows = rows,
+        };
     }
 
-    public static string NameOf(Store store) => store == Store.Embedded ? "Minter, embedded" : "Minter, Redis and PostgreSQL";
+    public static string NameOf(Store store) =>
+        store == Store.Embedded ? "Minter, embedded" : "Minter, Redis and PostgreSQL";
 
     /// <summary>Runs wrk with a 1 KB request. Only answers of 200 count.</summary>
     public async Task<(double PerSecond, double MedianMilliseconds)> LoadAsync(int connections, int seconds)
     {
         await File.WriteAllLinesAsync(Path.Combine(_folder, "keys"), Keys);
         await File.WriteAllTextAsync(Path.Combine(_folder, "body"), InstantUpstream.Request(1024));
-        var printed = await RunningProgram.RunAsync(_folder, "wrk", [
-            "-t1", $"-c{connections}", $"-d{seconds + 1}s", "--timeout", "10s", "-s", Path.Combine(AppContext.BaseDirectory, "load.lua"), ChatUrl,
-            "--", $"{seconds}", "keys", "body", .. Headers.SelectMany(header => new[] { header.Name, header.Value })]);
-        var result = Array.ConvertAll(printed[printed.IndexOf("result ", StringComparison.Ordinal)..].Trim().Split(' ')[1..], figure => long.Parse(figure, CultureInfo.InvariantCulture));
+        var printed = await RunningProgram.RunAsync(
+            _folder,
+            "wrk",
+            [
+                "-t1",
+                $"-c{connections}",
+                $"-d{seconds + 1}s",
+                "--timeout",
+                "10s",
+                "-s",
+                Path.Combine(AppContext.BaseDirectory, "load.lua"),
+                ChatUrl,
+                "--",
+                $"{seconds}",
+                "keys",
+                "body",
+                .. Headers.SelectMany(header => new[] { header.Name, header.Value }),
+            ]
+        );
+        var result = Array.ConvertAll(
+            printed[printed.IndexOf("result ", StringComparison.Ordinal)..].Trim().Split(' ')[1..],
+            figure => long.Parse(figure, CultureInfo.InvariantCulture)
+        );
         if (result[1] > 0)
         {
             await Console.Error.WriteLineAsync($"{name}: {result[1]} requests failed and are not counted.");
@@ -82,13 +135,18 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
     /// <summary>Throws unless the answer is a 200. The caller reads its body.</summary>
     public async Task<HttpResponseMessage> SendAsync(HttpClient client, int key, byte[] body)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Post, ChatUrl) { Content = new ByteArrayContent(body) { Headers = { ContentType = new("application/json") } } };
+        using var request = new HttpRequestMessage(HttpMethod.Post, ChatUrl)
+        {
+            Content = new ByteArrayContent(body) { Headers = { ContentType = new("application/json") } },
+        };
         foreach (var (header, value) in Headers.Append(("Authorization", $"Bearer {Keys[key % Keys.Count]}")))
         {
             request.Headers.Add(header, value);
         }
 
-        var response = (await client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead)).EnsureSuccessStatusCode();
+        var response = (
+            await client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead)
+        ).EnsureSuccessStatusCode();
         Interlocked.Increment(ref _answered);
         return response;
     }
@@ -102,13 +160,20 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
         }
 
         await Eventually.TrueAsync(async () => (decimal?)(await _deployment.WorkshopAsync())["held_usd"] == 0);
-        var (spent, expected) = (TestWorkshop.Usd((decimal)(await _deployment.WorkshopAsync())["spent_usd"]!), (_answered + _seededRows) * InstantUpstream.CallNanos);
+        var (spent, expected) = (
+            TestWorkshop.Usd((decimal)(await _deployment.WorkshopAsync())["spent_usd"]!),
+            (_answered + _seededRows) * InstantUpstream.CallNanos
+        );
         if (spent != expected)
         {
-            throw new InvalidOperationException($"{name}: the ledger has {spent} nano-dollars, and {_answered} answers cost {expected}.");
+            throw new InvalidOperationException(
+                $"{name}: the ledger has {spent} nano-dollars, and {_answered} answers cost {expected}."
+            );
         }
 
-        await Eventually.TrueAsync(async () => await _deployment.Database.ReadAsync(db => db.Set<UsageRow>().SumAsync(row => row.CostNanos)) == expected);
+        await Eventually.TrueAsync(async () =>
+            await _deployment.Database.ReadAsync(db => db.Set<UsageRow>().SumAsync(row => row.CostNanos)) == expected
+        );
         return $"exact for {_answered:N0}";
     }
 

@@ -18,9 +18,20 @@ internal static class Throughput
         await using var targets = new Targets();
         await StartAllAsync(targets, plan, upstream.PlainOrigin);
         var rates = await RatesAsync(plan, targets);
-        var latencies = await RoundsAsync(plan, targets, async target => (await target.LoadAsync(connections: 1, seconds: 2)).MedianMilliseconds);
+        var latencies = await RoundsAsync(plan, targets, async target =>
+            (await target.LoadAsync(connections: 1, seconds: 2)).MedianMilliseconds
+        );
 
-        Head("", "Requests a second", "Range", "× YARP", "× Portkey", "Added latency", "Added time to first token", "Ledger");
+        Head(
+            "",
+            "Requests a second",
+            "Range",
+            "× YARP",
+            "× Portkey",
+            "Added latency",
+            "Added time to first token",
+            "Ledger"
+        );
         foreach (var (index, target) in targets.Index())
         {
             var rate = rates[index].Median();
@@ -32,7 +43,8 @@ internal static class Throughput
                 $"{rate / rates[2].Median():F1}",
                 $"{latencies[index].Median() - latencies[0].Median():F2} ms",
                 $"{firstToken[index].Median() - firstToken[0].Median():F2} ms",
-                await target.CheckLedgerAsync());
+                await target.CheckLedgerAsync()
+            );
         }
     }
 
@@ -59,7 +71,8 @@ internal static class Throughput
                     $"{rates[index].Median():N0}",
                     $"{rates[index].Min():N0} to {rates[index].Max():N0}",
                     $"{rates[index].Median() / rates[0].Median():F2}",
-                    await target.CheckLedgerAsync());
+                    await target.CheckLedgerAsync()
+                );
             }
         }
     }
@@ -75,11 +88,19 @@ internal static class Throughput
 
     private static async Task<List<double>[]> RatesAsync(Plan plan, Targets targets)
     {
-        await RoundsAsync(plan with { Rounds = 1 }, targets, async target => (await target.LoadAsync(Connections, WarmUpSeconds)).PerSecond);
-        return await RoundsAsync(plan, targets, async target => (await target.LoadAsync(Connections, plan.Seconds)).PerSecond);
+        await RoundsAsync(plan with { Rounds = 1 }, targets, async target =>
+            (await target.LoadAsync(Connections, WarmUpSeconds)).PerSecond
+        );
+        return await RoundsAsync(plan, targets, async target =>
+            (await target.LoadAsync(Connections, plan.Seconds)).PerSecond
+        );
     }
 
-    private static async Task<List<double>[]> RoundsAsync(Plan plan, Targets targets, Func<Target, Task<double>> measure)
+    private static async Task<List<double>[]> RoundsAsync(
+        Plan plan,
+        Targets targets,
+        Func<Target, Task<double>> measure
+    )
     {
         var results = targets.Select(_ => new List<double>()).ToArray();
         for (var round = 0; round < plan.Rounds; round++)

@@ -28,5 +28,6 @@ end
 
 function done(summary, latency)
   local errors = summary.errors
-  print(string.format("result %d %d %d", summary.requests - errors.status, errors.status + errors.connect + errors.read + errors.write, latency:percentile(50)))
+  local failed = errors.status + errors.connect + errors.read + errors.write
+  print(string.format("result %d %d %d", summary.requests - errors.status, failed, latency:percentile(50)))
 end

@@ -14,19 +14,19 @@ namespace Minter.ClaimPortal;
 
 public static class PortalSetup
 {
-    public static IServiceCollection AddPortal(this IServiceCollection services, PortalOptions options) => services
-        .AddSingleton(options)
-
-        // A cookie left by the demo, or made under another secret, is simply replaced. It is no error of the server's.
-        .AddLogging(logging => logging.AddFilter("Microsoft.AspNetCore.Antiforgery", LogLevel.Critical))
-        .AddScoped<PageContext>()
-        .AddSignIn(options)
-        .AddSecrets()
-        .AddMinting()
-        .AddOperations()
-        .AddAttendees()
-        .AddOrganizers()
-        .AddSingleton<RoomCodeBook>();
+    public static IServiceCollection AddPortal(this IServiceCollection services, PortalOptions options) =>
+        services
+            .AddSingleton(options)
+            // A cookie left by the demo, or made under another secret, is simply replaced. It is no error of the server's.
+            .AddLogging(logging => logging.AddFilter("Microsoft.AspNetCore.Antiforgery", LogLevel.Critical))
+            .AddScoped<PageContext>()
+            .AddSignIn(options)
+            .AddSecrets()
+            .AddMinting()
+            .AddOperations()
+            .AddAttendees()
+            .AddOrganizers()
+            .AddSingleton<RoomCodeBook>();
 
     public static WebApplication MapPortal(this WebApplication app)
     {

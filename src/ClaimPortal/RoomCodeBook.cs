@@ -8,5 +8,6 @@ namespace Minter.ClaimPortal.RoomCodes;
 public sealed class RoomCodeBook(Database database, TimeProvider time)
 {
     /// <summary>As the projector shows it. Call it once the host has started.</summary>
-    public async Task<string> CodeAsync(Workshop workshop) => (await new RoomCodeOperations(database, time).ReadAsync(workshop)).Code;
+    public async Task<string> CodeAsync(Workshop workshop) =>
+        (await new RoomCodeOperations(database, time).ReadAsync(workshop)).Code;
 }

@@ -12,27 +12,44 @@ internal static class Wording
     public static string Count(long number, string noun) => $"{Number(number)} {noun}{(number == 1 ? "" : "s")}";
 
     /// <summary>Follows an amount, as in "$2.00 a day".</summary>
-    public static string Refills(ResetPeriod period) => period switch
-    {
-        ResetPeriod.EightHours => " every 8 hours",
-        ResetPeriod.Daily => " a day",
-        ResetPeriod.Weekly => " a week",
-        ResetPeriod.Monthly => " a month",
-        _ => "",
-    };
+    public static string Refills(ResetPeriod period) =>
+        period switch
+        {
+            ResetPeriod.EightHours => " every 8 hours",
+            ResetPeriod.Daily => " a day",
+            ResetPeriod.Weekly => " a week",
+            ResetPeriod.Monthly => " a month",
+            _ => "",
+        };
 
     /// <summary>What is left, never rounded up: $2.00 must not stand for a key that has been used.</summary>
-    public static string Left(long nanos) => nanos < Nanos.PerDollar / 100
-        ? Nanos.Format(nanos)
-        : decimal.Round(Nanos.ToDollars(nanos), nanos < 10 * Nanos.PerDollar ? 4 : 2, MidpointRounding.ToZero).ToString("$#,0.00##", CultureInfo.InvariantCulture);
+    public static string Left(long nanos) =>
+        nanos < Nanos.PerDollar / 100
+            ? Nanos.Format(nanos)
+            : decimal.Round(Nanos.ToDollars(nanos), nanos < 10 * Nanos.PerDollar ? 4 : 2, MidpointRounding.ToZero)
+                .ToString("$#,0.00##", CultureInfo.InvariantCulture);
 
     /// <summary>A share as an SVG length.</summary>
     public static string Percent(double part, double whole) =>
-        string.Create(CultureInfo.InvariantCulture, $"{(whole > 0 ? Math.Clamp(100 * part / whole, 0, 100) : 0):0.##}%");
+        string.Create(
+            CultureInfo.InvariantCulture,
+            $"{(whole > 0 ? Math.Clamp(100 * part / whole, 0, 100) : 0):0.##}%"
+        );
 
-    /// <summary>One trimmed line of at most <paramref name="maxLength"/> characters, with none that control a terminal or reverse what follows.</summary>
-    public static string Line(string? text, int maxLength) => string.Concat((text ?? "").EnumerateRunes()
-        .Where(rune => !Rune.IsControl(rune) && rune.Value is not ((>= 0x202A and <= 0x202E) or (>= 0x2066 and <= 0x2069)))
-        .SkipWhile(Rune.IsWhiteSpace)
-        .Take(maxLength)).TrimEnd();
+    /// <summary>
+    /// One trimmed line of at most <paramref name="maxLength"/> characters, with none that control a terminal or
+    /// reverse what follows.
+    /// </summary>
+    public static string Line(string? text, int maxLength) =>
+        string.Concat(
+                (text ?? "")
+                    .EnumerateRunes()
+                    .Where(rune =>
+                        !Rune.IsControl(rune)
+                        && rune.Value is not ((>= 0x202A and <= 0x202E) or (>= 0x2066 and <= 0x2069))
+                    )
+                    .SkipWhile(Rune.IsWhiteSpace)
+                    .Take(maxLength)
+            )
+            .TrimEnd();
 }

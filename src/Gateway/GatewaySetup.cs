@@ -20,25 +20,25 @@ namespace Minter.Gateway;
 
 public static class GatewaySetup
 {
-    public static IServiceCollection AddGateway(this IServiceCollection services, GatewayOptions options) => services
-        .AddSingleton(options)
-        .AddMetrics()
-        .AddHttpForwarder()
-
-        // The gateway logs one line for a request itself.
-        .AddLogging(logging => logging.AddFilter("Yarp", LogLevel.Error))
-        .AddSingleton<GatewayTelemetry>()
-        .AddSingleton<Reception>()
-        .AddSingleton<BodyReader>()
-        .AddSingleton<StoredInput>()
-        .AddSingleton<Bounder>()
-        .AddSingleton<Holder>()
-        .AddSingleton<HoldRefusals>()
-        .AddSingleton<UpstreamTargets>()
-        .AddSingleton<Settler>()
-        .AddSingleton<Forwarder>()
-        .AddSingleton<ModelCalls>()
-        .AddSingleton<StrayRequests>();
+    public static IServiceCollection AddGateway(this IServiceCollection services, GatewayOptions options) =>
+        services
+            .AddSingleton(options)
+            .AddMetrics()
+            .AddHttpForwarder()
+            // The gateway logs one line for a request itself.
+            .AddLogging(logging => logging.AddFilter("Yarp", LogLevel.Error))
+            .AddSingleton<GatewayTelemetry>()
+            .AddSingleton<Reception>()
+            .AddSingleton<BodyReader>()
+            .AddSingleton<StoredInput>()
+            .AddSingleton<Bounder>()
+            .AddSingleton<Holder>()
+            .AddSingleton<HoldRefusals>()
+            .AddSingleton<UpstreamTargets>()
+            .AddSingleton<Settler>()
+            .AddSingleton<Forwarder>()
+            .AddSingleton<ModelCalls>()
+            .AddSingleton<StrayRequests>();
 
     /// <summary>Call it after routing and before the pages, which would answer an SDK's stray call with HTML.</summary>
     public static WebApplication MapGateway(this WebApplication app)
@@ -55,9 +55,14 @@ public static class GatewaySetup
         app.Map("/v1/{**rest}", strays.HandleAsync);
         app.Use((http, next) => StrayRequests.HasWrongBaseUrl(http) ? strays.HandleAsync(http) : next(http));
 
-        var (ledger, lifetime) = (services.GetRequiredService<ILedger>(), services.GetRequiredService<IHostApplicationLifetime>());
+        var (ledger, lifetime) = (
+            services.GetRequiredService<ILedger>(),
+            services.GetRequiredService<IHostApplicationLifetime>()
+        );
         app.MapMethods("/healthz", ["GET", "HEAD"], http => AnswerProbeAsync(http, true));
-        app.MapMethods("/readyz", ["GET", "HEAD"], http => AnswerProbeAsync(http, ledger.IsReady && !lifetime.ApplicationStopping.IsCancellationRequested));
+        app.MapMethods("/readyz", ["GET", "HEAD"], http =>
+            AnswerProbeAsync(http, ledger.IsReady && !lifetime.ApplicationStopping.IsCancellationRequested)
+        );
         return app;
     }
 

@@ -14,7 +14,14 @@ using Minter.Ledger.Workshops;
 namespace Minter.Gateway;
 
 /// <summary>The life of a request. Its steps know the call's data, and neither each other nor this class.</summary>
-internal sealed class ModelCalls(Reception reception, BodyReader bodies, Bounder bounder, Holder holder, Forwarder forwarder, Settler settler)
+internal sealed class ModelCalls(
+    Reception reception,
+    BodyReader bodies,
+    Bounder bounder,
+    Holder holder,
+    Forwarder forwarder,
+    Settler settler
+)
 {
     public async Task HandleAsync(HttpContext http, Wire wire)
     {

@@ -3,7 +3,11 @@ using System.Diagnostics.CodeAnalysis;
 namespace Minter.Ledger;
 
 /// <summary>A lock that can be held across an await. Waiters enter in the order they came.</summary>
-[SuppressMessage("Design", "CA1001", Justification = "A semaphore owns nothing to dispose until its wait handle is used.")]
+[SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "A semaphore owns nothing to dispose until its wait handle is used."
+)]
 public sealed class AsyncLock
 {
     private readonly SemaphoreSlim _semaphore = new(1);

@@ -19,7 +19,10 @@ public interface ILedger
     /// <summary>Whose secret this is or was. It says nothing of the key's state.</summary>
     ValueTask<KeyIdentity?> IdentifyAsync(string secretHash);
 
-    /// <summary>One atomic step: key state, expiry, allowlist, both caps and rate limits. A granted hold survives a killed process.</summary>
+    /// <summary>
+    /// One atomic step: key state, expiry, allowlist, both caps and rate limits. A granted hold survives a killed
+    /// process.
+    /// </summary>
     ValueTask<HoldDecision> TryHoldAsync(HoldRequest request);
 
     /// <summary>

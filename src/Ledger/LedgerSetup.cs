@@ -12,12 +12,18 @@ namespace Minter.Ledger;
 
 public static class LedgerSetup
 {
-    /// <summary>EF Core takes a second to prepare its model, and keeps it for the process. This does that on another core, without connecting.</summary>
-    public static void WarmUp(bool isShared) => _ = Task.Run(() =>
-    {
-        using LedgerDb db = isShared ? new PostgresDb.ForMigrations().CreateDbContext([]) : new SqliteDb.ForMigrations().CreateDbContext([]);
-        return db.Model;
-    });
+    /// <summary>
+    /// EF Core takes a second to prepare its model, and keeps it for the process. This does that on another core,
+    /// without connecting.
+    /// </summary>
+    public static void WarmUp(bool isShared) =>
+        _ = Task.Run(() =>
+        {
+            using LedgerDb db = isShared
+                ? new PostgresDb.ForMigrations().CreateDbContext([])
+                : new SqliteDb.ForMigrations().CreateDbContext([]);
+            return db.Model;
+        });
 
     /// <summary>
     /// Needs a <see cref="TimeProvider"/> and a workshop catalog. Add it before any hosted service that uses the
@@ -27,11 +33,15 @@ public static class LedgerSetup
     {
         if (options.IsShared)
         {
-            services.AddSingleton<Database>(_ => new PostgresDatabase(options.Postgres ?? "")).AddSingleton<ILedgerStore, SharedLedger>();
+            services
+                .AddSingleton<Database>(_ => new PostgresDatabase(options.Postgres ?? ""))
+                .AddSingleton<ILedgerStore, SharedLedger>();
         }
         else
         {
-            services.AddSingleton<Database>(_ => new SqliteDatabase(options.DataDirectory)).AddSingleton<ILedgerStore, EmbeddedLedger>();
+            services
+                .AddSingleton<Database>(_ => new SqliteDatabase(options.DataDirectory))
+                .AddSingleton<ILedgerStore, EmbeddedLedger>();
         }
 
         return services
@@ -39,9 +49,16 @@ public static class LedgerSetup
             .AddSingleton<ILedger>(provider => provider.GetRequiredService<ILedgerStore>())
             .AddSingleton<HoldDesk>()
             .AddSingleton(provider => new KeyBook(
-                provider.GetRequiredService<Database>(), provider.GetRequiredService<ILedgerStore>(), options, provider.GetRequiredService<TimeProvider>()))
+                provider.GetRequiredService<Database>(),
+                provider.GetRequiredService<ILedgerStore>(),
+                options,
+                provider.GetRequiredService<TimeProvider>()
+            ))
             .AddSingleton(provider => new RefusalLog(provider.GetRequiredService<Database>()))
-            .AddSingleton(provider => new StoredItemBook(provider.GetRequiredService<Database>(), provider.GetRequiredService<TimeProvider>()))
+            .AddSingleton(provider => new StoredItemBook(
+                provider.GetRequiredService<Database>(),
+                provider.GetRequiredService<TimeProvider>()
+            ))
             .AddHostedService<LedgerService>();
     }
 }

@@ -9,6 +9,9 @@ public static class SortableId
     private static readonly string Process = RandomNumberGenerator.GetHexString(10, lowercase: true);
     private static int s_counter;
 
-    public static string Next(string prefix, DateTimeOffset now) => string.Create(
-        CultureInfo.InvariantCulture, $"{prefix}{now.ToUnixTimeMilliseconds():x11}{Interlocked.Increment(ref s_counter):x8}{Process}");
+    public static string Next(string prefix, DateTimeOffset now) =>
+        string.Create(
+            CultureInfo.InvariantCulture,
+            $"{prefix}{now.ToUnixTimeMilliseconds():x11}{Interlocked.Increment(ref s_counter):x8}{Process}"
+        );
 }

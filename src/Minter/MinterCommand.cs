@@ -5,10 +5,8 @@ using Minter.Commands;
 using Minter.Demo;
 using Minter.Init;
 using Minter.Ledger;
-using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles.Values;
 using Minter.Maintenance;
-using Minter.Providers;
 using Minter.Serving;
 
 namespace Minter;
@@ -37,16 +35,24 @@ internal static class MinterCommand
         try
         {
             // The server handles signals itself, since running requests get minutes to finish.
-            var code = await parsed.InvokeAsync(new()
-            {
-                Output = parsed.Errors.Count > 0 ? terminal.Error : terminal.Out,
-                Error = terminal.Error,
-                EnableDefaultExceptionHandler = false,
-                ProcessTerminationTimeout = null,
-            });
+            var code = await parsed.InvokeAsync(
+                new()
+                {
+                    Output = parsed.Errors.Count > 0 ? terminal.Error : terminal.Out,
+                    Error = terminal.Error,
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = null,
+                }
+            );
             return code != 0 && parsed.Errors.Count > 0 ? ExitCodes.BadUsage : code;
         }
-        catch (Exception failure) when (failure is CommandException or LedgerUnavailableException or IOException or UnauthorizedAccessException)
+        catch (Exception failure)
+            when (failure
+                    is CommandException
+                        or LedgerUnavailableException
+                        or IOException
+                        or UnauthorizedAccessException
+            )
         {
             await terminal.Error.WriteLineAsync($"minter: {failure.Message}");
             return ExitCodes.Failed;
@@ -59,7 +65,9 @@ internal static class MinterCommand
         var known = ((CommandResult)result.Parent!).Command.Options.Select(option => option.Name);
         foreach (var token in result.Tokens.Where(token => token.Value.StartsWith('-')))
         {
-            result.AddError($"There is no option {Quote.Bare(token.Value.Split('=')[0])}.{Spelling.DidYouMean(token.Value, known)}");
+            result.AddError(
+                $"There is no option {Quote.Bare(token.Value.Split('=')[0])}.{Spelling.DidYouMean(token.Value, known)}"
+            );
         }
     }
 }

@@ -17,7 +17,10 @@ internal static class ListingProvider
     public static async Task<FakeProvider> StartAsync(Func<FakeCall, Task>? answer = null)
     {
         var provider = await FakeProvider.StartAsync();
-        provider.Answer = call => call.Target.StartsWith("/v1/models", StringComparison.Ordinal) ? call.JsonAsync(Models) : answer?.Invoke(call) ?? call.CompleteChatAsync();
+        provider.Answer = call =>
+            call.Target.StartsWith("/v1/models", StringComparison.Ordinal)
+                ? call.JsonAsync(Models)
+                : answer?.Invoke(call) ?? call.CompleteChatAsync();
         return provider;
     }
 }

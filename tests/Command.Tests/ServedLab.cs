@@ -7,7 +7,8 @@ internal sealed class ServedLab : IAsyncDisposable
 {
     private ServedLab(FakeProvider provider) => Provider = provider;
 
-    public Desk Desk { get; } = new() { Variables = { ["LAB_KEY"] = TestWorkshop.UpstreamKey, ["MINTER_ADMIN_KEY"] = TestMinter.AdminKey } };
+    public Desk Desk { get; } =
+        new() { Variables = { ["LAB_KEY"] = TestWorkshop.UpstreamKey, ["MINTER_ADMIN_KEY"] = TestMinter.AdminKey } };
 
     public FakeProvider Provider { get; }
 
@@ -30,7 +31,8 @@ internal sealed class ServedLab : IAsyncDisposable
         return lab;
     }
 
-    public void Save(Func<string, string> change) => Desk.Save("workshops/lab.yaml", change(Desk.Lab(Provider.BaseUrl)));
+    public void Save(Func<string, string> change) =>
+        Desk.Save("workshops/lab.yaml", change(Desk.Lab(Provider.BaseUrl)));
 
     public async Task<string> IssueKeyAsync()
     {

@@ -31,8 +31,14 @@ public sealed class NodeFaultTests
     public async Task A_live_stream_outlasts_its_lease_and_a_late_settlement_corrects_an_estimate()
     {
         await using var scene = await Scene.StartAsync(Store.Shared, adjust: ShortLease);
-        var (frozen, live) = (await scene.OpenStreamsAsync(scene.First, 2), await scene.OpenStreamsAsync(scene.Last, 3));
-        Task<int> EstimatesAsync() => scene.Deployment.Database.ReadAsync(db => db.Set<UsageRow>().CountAsync(row => row.Outcome == Outcome.Estimated));
+        var (frozen, live) = (
+            await scene.OpenStreamsAsync(scene.First, 2),
+            await scene.OpenStreamsAsync(scene.Last, 3)
+        );
+        Task<int> EstimatesAsync() =>
+            scene.Deployment.Database.ReadAsync(db =>
+                db.Set<UsageRow>().CountAsync(row => row.Outcome == Outcome.Estimated)
+            );
         await Task.Delay(TimeSpan.FromSeconds(7));
         Assert.Equal(0, await EstimatesAsync());
 
@@ -60,7 +66,10 @@ public sealed class NodeFaultTests
         Assert.Equal(0, (await scene.First.Program.EndAsync()).ExitCode);
         Assert.Equal(
             Enumerable.Repeat(Scene.CallNanos, 5),
-            await scene.Deployment.Database.ReadAsync(db => db.Set<UsageRow>().Select(row => row.CostNanos).ToListAsync()));
+            await scene.Deployment.Database.ReadAsync(db =>
+                db.Set<UsageRow>().Select(row => row.CostNanos).ToListAsync()
+            )
+        );
     }
 
     [Fact]
@@ -69,7 +78,9 @@ public sealed class NodeFaultTests
         await using var scene = await Scene.StartAsync(Store.Shared);
         async Task ExpectCapAsync(decimal cap, HttpStatusCode status)
         {
-            await Eventually.TrueAsync(async () => (decimal?)(await scene.Deployment.WorkshopAsync())["cap_usd"] == cap);
+            await Eventually.TrueAsync(async () =>
+                (decimal?)(await scene.Deployment.WorkshopAsync())["cap_usd"] == cap
+            );
             for (var round = 0; round < 15; round++)
             {
                 await scene.ExpectOnEachNodeAsync(status);
@@ -88,10 +99,12 @@ public sealed class NodeFaultTests
     [Fact]
     public async Task A_provider_that_hangs_resets_or_never_ends_costs_its_hold_on_every_node()
     {
-        await using var scene = await Scene.StartAsync(Store.Shared, adjust: setup => setup with
-        {
-            Variables = new() { ["MINTER_UPSTREAM_TIMEOUT_SECONDS"] = "3", ["MINTER_REQUEST_TIMEOUT_SECONDS"] = "6", ["MINTER_CALLER_STALL_SECONDS"] = "1" },
-        });
+        await using var scene = await Scene.StartAsync(Store.Shared, adjust: setup => setup with { Variables = new()
+                {
+                    ["MINTER_UPSTREAM_TIMEOUT_SECONDS"] = "3",
+                    ["MINTER_REQUEST_TIMEOUT_SECONDS"] = "6",
+                    ["MINTER_CALLER_STALL_SECONDS"] = "1",
+                } });
         var chunk = $$$"""{"choices":[{"delta":{"content":"{{{new string('x', 20_000)}}}"}}]}""";
         scene.Provider.Answer = async call =>
         {
@@ -107,17 +120,26 @@ public sealed class NodeFaultTests
             call.Http.Abort();
         };
 
-        await Task.WhenAll(scene.Deployment.Nodes.Select(async node =>
-        {
-            using var unread = (await scene.OpenStreamsAsync(node, 1))[0];
-            using var client = node.Client(scene.Key);
-            Assert.Equal(HttpStatusCode.BadGateway, (await scene.CallAsync(node)).StatusCode);
-            Assert.Equal(HttpStatusCode.GatewayTimeout, (await client.ChatAsync("""{"model":"m","user":"hang"}""")).StatusCode);
-            await scene.Deployment.SettledRowsAsync();
-        }));
+        await Task.WhenAll(
+            scene.Deployment.Nodes.Select(async node =>
+            {
+                using var unread = (await scene.OpenStreamsAsync(node, 1))[0];
+                using var client = node.Client(scene.Key);
+                Assert.Equal(HttpStatusCode.BadGateway, (await scene.CallAsync(node)).StatusCode);
+                Assert.Equal(
+                    HttpStatusCode.GatewayTimeout,
+                    (await client.ChatAsync("""{"model":"m","user":"hang"}""")).StatusCode
+                );
+                await scene.Deployment.SettledRowsAsync();
+            })
+        );
 
         await scene.ExpectBooksAsync(estimates: 6);
     }
 
-    private static DeploymentSetup ShortLease(DeploymentSetup setup) => setup with { Variables = new() { ["MINTER_LEASE_SECONDS"] = "5" } };
+    private static DeploymentSetup ShortLease(DeploymentSetup setup) =>
+        setup with
+        {
+            Variables = new() { ["MINTER_LEASE_SECONDS"] = "5" },
+        };
 }

@@ -10,7 +10,13 @@ public sealed class RecordFaultTests
     public async Task Without_PostgreSQL_calls_go_on_up_to_a_bound_and_every_row_arrives_once_afterwards()
     {
         await using var postgres = await PrivatePostgres.StartAsync();
-        await using var scene = await Scene.StartAsync(Store.Shared, adjust: setup => setup with { Postgres = postgres.Url, Variables = new() { ["MINTER_MAX_BACKLOG"] = "50" } });
+        await using var scene = await Scene.StartAsync(Store.Shared, adjust: setup =>
+            setup with
+            {
+                Postgres = postgres.Url,
+                Variables = new() { ["MINTER_MAX_BACKLOG"] = "50" },
+            }
+        );
 
         await postgres.CrashAsync();
         for (var round = 0; round < 20; round++)
@@ -19,13 +25,28 @@ public sealed class RecordFaultTests
         }
 
         using var browser = scene.First.Client();
-        foreach (var refused in (HttpResponseMessage[])[await browser.GetAsync("/w/lab"), await scene.Deployment.AdminAsync("/api/v1/keys", """{"workshop":"lab","name":"late"}""")])
+        foreach (
+            var refused in (HttpResponseMessage[])
+                [
+                    await browser.GetAsync("/w/lab"),
+                    await scene.Deployment.AdminAsync("/api/v1/keys", """{"workshop":"lab","name":"late"}"""),
+                ]
+        )
         {
             Assert.Equal(HttpStatusCode.ServiceUnavailable, refused.StatusCode);
-            Assert.Contains("Minter cannot reach PostgreSQL", await refused.Content.ReadAsStringAsync(), StringComparison.Ordinal);
+            Assert.Contains(
+                "Minter cannot reach PostgreSQL",
+                await refused.Content.ReadAsStringAsync(),
+                StringComparison.Ordinal
+            );
         }
 
-        await Eventually.TrueAsync(async () => (await (await scene.CallAsync(scene.First)).Content.ReadAsStringAsync()).Contains("Too much usage is waiting", StringComparison.Ordinal));
+        await Eventually.TrueAsync(async () =>
+            (await (await scene.CallAsync(scene.First)).Content.ReadAsStringAsync()).Contains(
+                "Too much usage is waiting",
+                StringComparison.Ordinal
+            )
+        );
         await postgres.StartAgainAsync();
         await Task.WhenAll(scene.First.ReadyAsync(), scene.Last.ReadyAsync());
         await scene.ExpectOnEachNodeAsync(HttpStatusCode.OK);
@@ -36,14 +57,27 @@ public sealed class RecordFaultTests
     public async Task A_full_disk_gives_a_clear_refusal_and_no_damage()
     {
         await using var disk = await SmallDisk.CreateAsync();
-        await using var scene = await Scene.StartAsync(Store.Embedded, adjust: setup => setup with { DataFolder = disk.Folder });
+        await using var scene = await Scene.StartAsync(Store.Embedded, adjust: setup =>
+            setup with
+            {
+                DataFolder = disk.Folder,
+            }
+        );
         var streams = await scene.OpenStreamsAsync(scene.First, 3);
 
         await disk.FillAsync(scene.First);
-        await Eventually.TrueAsync(async () => (await (await scene.CallAsync(scene.First)).Content.ReadAsStringAsync()).Contains("The disk may be full", StringComparison.Ordinal));
+        await Eventually.TrueAsync(async () =>
+            (await (await scene.CallAsync(scene.First)).Content.ReadAsStringAsync()).Contains(
+                "The disk may be full",
+                StringComparison.Ordinal
+            )
+        );
         await scene.ExpectAsync(scene.First, HttpStatusCode.ServiceUnavailable);
         Assert.False(await scene.First.IsReadyAsync());
-        Assert.Equal(HttpStatusCode.ServiceUnavailable, (await scene.Deployment.AdminAsync("/api/v1/keys", """{"workshop":"lab","name":"late"}""")).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.ServiceUnavailable,
+            (await scene.Deployment.AdminAsync("/api/v1/keys", """{"workshop":"lab","name":"late"}""")).StatusCode
+        );
         await scene.FinishAsync(streams);
 
         await disk.FreeAsync(scene.First);
@@ -64,7 +98,11 @@ public sealed class RecordFaultTests
         var ended = await second.EndAsync();
 
         Assert.Equal(1, ended.ExitCode);
-        Assert.StartsWith("minter: Another Minter is using the data folder", Assert.Single(ended.Error.Trim().Split('\n')), StringComparison.Ordinal);
+        Assert.StartsWith(
+            "minter: Another Minter is using the data folder",
+            Assert.Single(ended.Error.Trim().Split('\n')),
+            StringComparison.Ordinal
+        );
         await scene.FinishAsync(streams);
         await scene.ExpectBooksAsync();
     }
@@ -90,7 +128,10 @@ public sealed class RecordFaultTests
         var (file, data) = (Path.Combine(scene.Deployment.Storage.Folder, "backup.db"), scene.Deployment.DataFolder);
         await Task.WhenAll(Enumerable.Range(0, 50).Select(_ => scene.CallAsync(scene.First)));
         using var holder = scene.First.Client(scene.Key);
-        var (key, workshop) = (await holder.GetStringAsync("/v1/key"), (await scene.Deployment.WorkshopAsync()).ToJsonString());
+        var (key, workshop) = (
+            await holder.GetStringAsync("/v1/key"),
+            (await scene.Deployment.WorkshopAsync()).ToJsonString()
+        );
 
         using var backup = scene.First.Run("backup", "--to", file);
         Assert.Equal(0, (await backup.EndAsync()).ExitCode);
@@ -100,8 +141,14 @@ public sealed class RecordFaultTests
         File.Copy(file, Path.Combine(Directory.CreateDirectory(data).FullName, "minter.db"));
         await scene.First.StartAsync();
 
-        Assert.Equal(50 * Scene.CallNanos, TestWorkshop.Usd((decimal)(await scene.Deployment.WorkshopAsync())["spent_usd"]!));
-        Assert.Equal((key, workshop), (await holder.GetStringAsync("/v1/key"), (await scene.Deployment.WorkshopAsync()).ToJsonString()));
+        Assert.Equal(
+            50 * Scene.CallNanos,
+            TestWorkshop.Usd((decimal)(await scene.Deployment.WorkshopAsync())["spent_usd"]!)
+        );
+        Assert.Equal(
+            (key, workshop),
+            (await holder.GetStringAsync("/v1/key"), (await scene.Deployment.WorkshopAsync()).ToJsonString())
+        );
         Assert.Equal(0, (await scene.Deployment.AuditAsync()).ExitCode);
     }
 
@@ -115,7 +162,10 @@ public sealed class RecordFaultTests
         await scene.ExpectAsync(scene.Last, HttpStatusCode.OK);
         await scene.ExpectBooksAsync();
 
-        await scene.Deployment.Database.WriteAsync("test", db => db.Set<UsageRow>().ExecuteUpdateAsync(set => set.SetProperty(row => row.CostNanos, row => row.CostNanos + 1)));
+        await scene.Deployment.Database.WriteAsync("test", db =>
+            db.Set<UsageRow>()
+                .ExecuteUpdateAsync(set => set.SetProperty(row => row.CostNanos, row => row.CostNanos + 1))
+        );
         var audit = await scene.Deployment.AuditAsync();
 
         Assert.Equal(1, audit.ExitCode);

@@ -33,7 +33,12 @@ public sealed class RedisFaultTests
     {
         using var redis = await PrivateRedis.StartAsync();
         using var proxy = new LossyProxy(redis.Port);
-        await using var scene = await Scene.StartAsync(Store.Shared, adjust: setup => setup with { Redis = $"127.0.0.1:{proxy.Port}" });
+        await using var scene = await Scene.StartAsync(Store.Shared, adjust: setup =>
+            setup with
+            {
+                Redis = $"127.0.0.1:{proxy.Port}",
+            }
+        );
         await scene.ExpectOnEachNodeAsync(HttpStatusCode.OK);
 
         proxy.LoseReplyTo("\0chat\0");
@@ -60,7 +65,12 @@ public sealed class RedisFaultTests
     public async Task A_Redis_that_has_lost_state_never_gives_a_fresh_budget(string loss)
     {
         using var redis = await PrivateRedis.StartAsync("--appendonly", "no");
-        await using var scene = await Scene.StartAsync(Store.Shared, budget: 0.2m, setup => setup with { Redis = redis.Url });
+        await using var scene = await Scene.StartAsync(Store.Shared, budget: 0.2m, setup =>
+            setup with
+            {
+                Redis = redis.Url,
+            }
+        );
         await (loss.Contains("snapshot", StringComparison.Ordinal) ? redis.CommandAsync("save") : Task.CompletedTask);
         var streams = await scene.OpenStreamsAsync(scene.First, 3);
         for (var round = 0; round < 5; round++)
@@ -68,12 +78,14 @@ public sealed class RedisFaultTests
             await scene.ExpectOnEachNodeAsync(HttpStatusCode.OK);
         }
 
-        await (loss switch
-        {
-            "emptied" => redis.CommandAsync("flushall"),
-            "without its scripts" => redis.CommandAsync("script", "flush"),
-            _ => redis.StartAgainAsync(),
-        });
+        await (
+            loss switch
+            {
+                "emptied" => redis.CommandAsync("flushall"),
+                "without its scripts" => redis.CommandAsync("script", "flush"),
+                _ => redis.StartAgainAsync(),
+            }
+        );
 
         // The running streams hold $0.06 of the $0.10 that is left, so there is room for three calls.
         await Eventually.TrueAsync(async () => (await scene.CallAsync(scene.Last)).IsSuccessStatusCode);
@@ -86,21 +98,34 @@ public sealed class RedisFaultTests
         await scene.SpendTheRestAsync();
         Assert.InRange(scene.Provider.BillNanos, Usd(0.19m), Usd(0.2m));
         await scene.ExpectBooksAsync();
-        Assert.Contains("appendonly yes", scene.First.Program.Error + scene.First.Program.Out, StringComparison.Ordinal);
+        Assert.Contains(
+            "appendonly yes",
+            scene.First.Program.Error + scene.First.Program.Out,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
     public async Task Redis_memory_does_not_grow_with_finished_requests()
     {
         using var redis = await PrivateRedis.StartAsync();
-        await using var scene = await Scene.StartAsync(Store.Shared, budget: 100, setup => setup with { Redis = redis.Url });
+        await using var scene = await Scene.StartAsync(Store.Shared, budget: 100, setup =>
+            setup with
+            {
+                Redis = redis.Url,
+            }
+        );
         async Task<long> BytesAfterAsync(int calls)
         {
-            await Parallel.ForAsync(0, calls, async (index, _) => (await scene.CallAsync(scene.Deployment.Nodes[index % 2])).EnsureSuccessStatusCode());
+            await Parallel.ForAsync(0, calls, async (index, _) =>
+                (await scene.CallAsync(scene.Deployment.Nodes[index % 2])).EnsureSuccessStatusCode()
+            );
             await scene.Deployment.SettledRowsAsync();
             var stream = (await redis.CommandAsync("keys", "*:usage")).Trim();
             await Eventually.TrueAsync(async () => (await redis.CommandAsync("xlen", stream)).Trim() == "0");
-            const string Sum = "local bytes = 0 for _, key in ipairs(redis.call('keys', '*')) do bytes = bytes + #redis.call('dump', key) end return bytes";
+            const string Sum =
+                "local bytes = 0 for _, key in ipairs(redis.call('keys', "
+                + "'*')) do bytes = bytes + #redis.call('dump', key) end return bytes";
             return long.Parse(await redis.CommandAsync("eval", Sum, "0"), CultureInfo.InvariantCulture);
         }
 

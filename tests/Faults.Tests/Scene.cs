@@ -9,7 +9,8 @@ internal sealed class Scene(FakeProvider provider, Deployment deployment, string
     public const long CallNanos = 10_010_000;
 
     private const string Plain = """{"model":"m","max_tokens":1000,"messages":[{"role":"user","content":"hi"}]}""";
-    private const string Slow = """{"model":"m","max_tokens":2000,"stream":true,"user":"slow","messages":[{"role":"user","content":"hi"}]}""";
+    private const string Slow =
+        """{"model":"m","max_tokens":2000,"stream":true,"user":"slow","messages":[{"role":"user","content":"hi"}]}""";
 
     private readonly TaskCompletionSource _streamsMayEnd = new();
 
@@ -23,14 +24,19 @@ internal sealed class Scene(FakeProvider provider, Deployment deployment, string
 
     public ServedNode Last => deployment.Nodes[^1];
 
-    public static async Task<Scene> StartAsync(Store store, decimal budget = 10, Func<DeploymentSetup, DeploymentSetup>? adjust = null)
+    public static async Task<Scene> StartAsync(
+        Store store,
+        decimal budget = 10,
+        Func<DeploymentSetup, DeploymentSetup>? adjust = null
+    )
     {
         var provider = await FakeProvider.StartAsync();
         var setup = new DeploymentSetup(store, Deployment.Yaml(provider.BaseUrl, budget));
         var deployment = await Deployment.StartAsync(adjust?.Invoke(setup) ?? setup);
         var scene = new Scene(provider, deployment, await deployment.MintAsync());
         provider.OutputTokens = 1000;
-        provider.Answer = call => call.CompleteChatAsync(() => call.User == "slow" ? scene._streamsMayEnd.Task : Task.CompletedTask);
+        provider.Answer = call =>
+            call.CompleteChatAsync(() => call.User == "slow" ? scene._streamsMayEnd.Task : Task.CompletedTask);
         return scene;
     }
 
@@ -44,7 +50,10 @@ internal sealed class Scene(FakeProvider provider, Deployment deployment, string
     {
         var before = provider.Calls.Count;
         using var response = await CallAsync(node);
-        Assert.True(response.StatusCode == status, $"{response.StatusCode} {await response.Content.ReadAsStringAsync()}");
+        Assert.True(
+            response.StatusCode == status,
+            $"{response.StatusCode} {await response.Content.ReadAsStringAsync()}"
+        );
         Assert.Equal(before + (status == HttpStatusCode.OK ? 1 : 0), provider.Calls.Count);
     }
 
@@ -57,12 +66,28 @@ internal sealed class Scene(FakeProvider provider, Deployment deployment, string
     }
 
     /// <summary>Calls every node, through any outage, until each says that the budget is spent.</summary>
-    public Task SpendTheRestAsync() => Task.WhenAll(deployment.Nodes.Select(node =>
-        Eventually.TrueAsync(async () => (await CallAsync(node)).StatusCode == HttpStatusCode.PaymentRequired)));
+    public Task SpendTheRestAsync() =>
+        Task.WhenAll(
+            deployment.Nodes.Select(node =>
+                Eventually.TrueAsync(async () => (await CallAsync(node)).StatusCode == HttpStatusCode.PaymentRequired)
+            )
+        );
 
     /// <summary>Streams that the provider has billed and begun, and that stay open until <see cref="EndStreams"/>.</summary>
-    public Task<HttpResponseMessage[]> OpenStreamsAsync(ServedNode node, int count) => Task.WhenAll(Enumerable.Range(0, count).Select(async _ =>
-        (await node.Client(key).SendAsync(new(HttpMethod.Post, "/v1/chat/completions") { Content = Http.Json(Slow) }, HttpCompletionOption.ResponseHeadersRead)).EnsureSuccessStatusCode()));
+    public Task<HttpResponseMessage[]> OpenStreamsAsync(ServedNode node, int count) =>
+        Task.WhenAll(
+            Enumerable
+                .Range(0, count)
+                .Select(async _ =>
+                    (
+                        await node.Client(key)
+                            .SendAsync(
+                                new(HttpMethod.Post, "/v1/chat/completions") { Content = Http.Json(Slow) },
+                                HttpCompletionOption.ResponseHeadersRead
+                            )
+                    ).EnsureSuccessStatusCode()
+                )
+        );
 
     public void EndStreams() => _streamsMayEnd.TrySetResult();
 
@@ -75,15 +100,27 @@ internal sealed class Scene(FakeProvider provider, Deployment deployment, string
         }
     }
 
-    /// <summary>Every billed call has one row, equal to its bill or else an estimate above it; nothing is held; the audit is clean.</summary>
+    /// <summary>
+    /// Every billed call has one row, equal to its bill or else an estimate above it; nothing is held; the audit is
+    /// clean.
+    /// </summary>
     public async Task ExpectBooksAsync(int estimates = 0)
     {
         List<UsageRow> rows = [];
-        await Eventually.TrueAsync(async () => (rows = await deployment.SettledRowsAsync()).Count(row => row.Outcome == Outcome.Estimated) <= estimates && rows.Count >= provider.Calls.Count);
+        await Eventually.TrueAsync(async () =>
+            (rows = await deployment.SettledRowsAsync()).Count(row => row.Outcome == Outcome.Estimated) <= estimates
+            && rows.Count >= provider.Calls.Count
+        );
         var bills = provider.Calls.ToDictionary(call => call.Headers["X-Client-Request-Id"], call => call.BilledNanos);
         Assert.Equal(bills.Keys.Order(), rows.Select(row => row.Id).Order());
         Assert.Equal(estimates, rows.Count(row => row.Outcome == Outcome.Estimated));
-        Assert.All(rows, row => Assert.InRange(row.CostNanos, bills[row.Id], row.Outcome == Outcome.Estimated ? row.HeldNanos : bills[row.Id]));
+        Assert.All(rows, row =>
+            Assert.InRange(
+                row.CostNanos,
+                bills[row.Id],
+                row.Outcome == Outcome.Estimated ? row.HeldNanos : bills[row.Id]
+            )
+        );
         var audit = await deployment.AuditAsync();
         Assert.True(audit.ExitCode == 0, audit.ToString());
     }

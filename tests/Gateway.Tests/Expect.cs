@@ -13,7 +13,8 @@ internal sealed record Attendee(TestMinter Minter, IssuedKey Key, HttpClient Cli
     public static Task<Attendee> StartAsync(Func<Workshop, Workshop>? workshop = null, Store store = Store.Embedded) =>
         StartAsync(new TestSetup { Store = store, Workshop = workshop ?? (unchanged => unchanged) });
 
-    public static Task<Attendee> StartAsync(ModelOffer model) => StartAsync(workshop => workshop with { Models = [model] });
+    public static Task<Attendee> StartAsync(ModelOffer model) =>
+        StartAsync(workshop => workshop with { Models = [model] });
 
     public static async Task<Attendee> StartAsync(TestSetup setup)
     {
@@ -56,7 +57,8 @@ internal static class Expect
     /// <summary>The usual chat request, with more members.</summary>
     public static string Chat(string members) => $"{Http.Hello[..^1]},{members}}}";
 
-    public static string ChatOf(string content) => $$"""{"model":"m","messages":[{"role":"user","content":{{content}}}]}""";
+    public static string ChatOf(string content) =>
+        $$"""{"model":"m","messages":[{"role":"user","content":{{content}}}]}""";
 
     public static async Task<JsonNode> RefusedAsync(this Task<HttpResponseMessage> sent, int status, string code)
     {
@@ -72,22 +74,36 @@ internal static class Expect
     public static async Task<HttpResponseMessage> OkAsync(this Task<HttpResponseMessage> sent)
     {
         var response = await sent;
-        Assert.True(response.IsSuccessStatusCode, $"{(int)response.StatusCode} {await response.Content.ReadAsStringAsync()}");
+        Assert.True(
+            response.IsSuccessStatusCode,
+            $"{(int)response.StatusCode} {await response.Content.ReadAsStringAsync()}"
+        );
         return response;
     }
 
-    public static async Task<string> TextAsync(this Task<HttpResponseMessage> sent) => await (await sent.OkAsync()).Content.ReadAsStringAsync();
+    public static async Task<string> TextAsync(this Task<HttpResponseMessage> sent) =>
+        await (await sent.OkAsync()).Content.ReadAsStringAsync();
 
-    public static void Says(this JsonNode error, string words) => Assert.Contains(words, (string?)error["message"], StringComparison.Ordinal);
+    public static void Says(this JsonNode error, string words) =>
+        Assert.Contains(words, (string?)error["message"], StringComparison.Ordinal);
 
-    public static Task<HttpResponseMessage> StreamAsync(this HttpClient client, string json, string path = "/v1/chat/completions") =>
-        client.SendAsync(new(HttpMethod.Post, path) { Content = Http.Json(json) }, HttpCompletionOption.ResponseHeadersRead);
+    public static Task<HttpResponseMessage> StreamAsync(
+        this HttpClient client,
+        string json,
+        string path = "/v1/chat/completions"
+    ) =>
+        client.SendAsync(
+            new(HttpMethod.Post, path) { Content = Http.Json(json) },
+            HttpCompletionOption.ResponseHeadersRead
+        );
 
     /// <summary>What arrived of a reply that must break off.</summary>
     public static async Task<string> ReadBrokenAsync(this HttpResponseMessage response)
     {
         using var received = new MemoryStream();
-        await Assert.ThrowsAnyAsync<IOException>(async () => await (await response.Content.ReadAsStreamAsync()).CopyToAsync(received));
+        await Assert.ThrowsAnyAsync<IOException>(async () =>
+            await (await response.Content.ReadAsStreamAsync()).CopyToAsync(received)
+        );
         return System.Text.Encoding.UTF8.GetString(received.ToArray());
     }
 

@@ -3,7 +3,6 @@ using System.Text.Json;
 using CsCheck;
 using Minter.Gateway.Metering;
 using Minter.Gateway.Reading;
-using Minter.Ledger.Money;
 using static Minter.Tests.Support.TestWorkshop;
 
 namespace Minter.Tests.Gateway;
@@ -12,10 +11,41 @@ public sealed class PropertyTests
 {
     private static readonly string[] Splinters =
     [
-        "\"model\":\"big\",", "\"Model\":\"big\",", "\"mod\\u0065l\":\"big\",", "\"models\":[\"big\"],", "\"max_tokens\":999999,", "\"MAX_TOKENS\":999999,", "\"max_\\u0074okens\":1e9,",
-        "\"max_completion_tokens\":999999,", "\"max_output_tokens\":999999,", "\"max_tokens\":-1,", "\"n\":100,", "\"n\":0.5,", "\"x\":{\"model\":\"big\"},", "\"x\":1,", "\"y\":[],",
-        "\"stream\":true,", "\"stream_options\":null,", "\"thinking\":{\"budget_tokens\":9e4},", "\"reasoning\":{\"max_tokens\":5000},", "\"type\":null,", "\"\\ud83d\":1,", "\"id\":\"\\u0000\",",
-        "{", "}", "[", "]", "\"", "\\", ",", ":", "/**/", "\0", "\n", "null", "\uFEFF",
+        "\"model\":\"big\",",
+        "\"Model\":\"big\",",
+        "\"mod\\u0065l\":\"big\",",
+        "\"models\":[\"big\"],",
+        "\"max_tokens\":999999,",
+        "\"MAX_TOKENS\":999999,",
+        "\"max_\\u0074okens\":1e9,",
+        "\"max_completion_tokens\":999999,",
+        "\"max_output_tokens\":999999,",
+        "\"max_tokens\":-1,",
+        "\"n\":100,",
+        "\"n\":0.5,",
+        "\"x\":{\"model\":\"big\"},",
+        "\"x\":1,",
+        "\"y\":[],",
+        "\"stream\":true,",
+        "\"stream_options\":null,",
+        "\"thinking\":{\"budget_tokens\":9e4},",
+        "\"reasoning\":{\"max_tokens\":5000},",
+        "\"type\":null,",
+        "\"\\ud83d\":1,",
+        "\"id\":\"\\u0000\",",
+        "{",
+        "}",
+        "[",
+        "]",
+        "\"",
+        "\\",
+        ",",
+        ":",
+        "/**/",
+        "\0",
+        "\n",
+        "null",
+        "\uFEFF",
     ];
 
     private static readonly string[] Requests =
@@ -31,18 +61,29 @@ public sealed class PropertyTests
     public void Any_split_of_a_reply_gives_the_same_usage_and_the_same_bytes()
     {
         var random = new PCG(1, 2);
-        foreach (var recording in Recording.All.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => pair.Value).Where(recording => recording.Tokens is not null))
+        foreach (
+            var recording in Recording
+                .All.OrderBy(pair => pair.Key, StringComparer.Ordinal)
+                .Select(pair => pair.Value)
+                .Where(recording => recording.Tokens is not null)
+        )
         {
             var body = Encoding.UTF8.GetBytes(recording.Body);
             var whole = Meter(recording, body, [body.Length]);
 
             // Also the exchanges that the gateway would refuse to forward.
             var tokens = whole.Usage!.Value.Tokens;
-            Assert.Equal(recording.Tokens, new(tokens.Input, tokens.CacheRead, tokens.CacheWrite + tokens.CacheWrite1h, tokens.Output));
+            Assert.Equal(
+                recording.Tokens,
+                new(tokens.Input, tokens.CacheRead, tokens.CacheWrite + tokens.CacheWrite1h, tokens.Output)
+            );
             Assert.Equal(whole, Meter(recording, body, [1]));
             for (var round = 0; round < 10; round++)
             {
-                Assert.Equal(whole, Meter(recording, body, Gen.Int[1, 4 << round].Array[50].Generate(random, null, out _)));
+                Assert.Equal(
+                    whole,
+                    Meter(recording, body, Gen.Int[1, 4 << round].Array[50].Generate(random, null, out _))
+                );
             }
         }
     }
@@ -51,12 +92,20 @@ public sealed class PropertyTests
     public void A_damaged_reply_is_metered_the_same_however_it_is_split()
     {
         var random = new PCG(3, 4);
-        foreach (var recording in Recording.All.Where(pair => pair.Key.StartsWith("own-", StringComparison.Ordinal)).OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => pair.Value))
+        foreach (
+            var recording in Recording
+                .All.Where(pair => pair.Key.StartsWith("own-", StringComparison.Ordinal))
+                .OrderBy(pair => pair.Key, StringComparer.Ordinal)
+                .Select(pair => pair.Value)
+        )
         {
             for (var round = 0; round < 500; round++)
             {
                 var body = Mutate(recording.Body, random);
-                Assert.Equal(Meter(recording, body, [body.Length + 1]), Meter(recording, body, Gen.Int[1, 20].Array[20].Generate(random, null, out _)));
+                Assert.Equal(
+                    Meter(recording, body, [body.Length + 1]),
+                    Meter(recording, body, Gen.Int[1, 20].Array[20].Generate(random, null, out _))
+                );
             }
         }
     }
@@ -87,7 +136,13 @@ public sealed class PropertyTests
     [Fact]
     public async Task A_mutated_request_never_gives_a_500_a_leaked_hold_another_model_or_a_higher_limit()
     {
-        await using var attendee = await Attendee.StartAsync(workshop => workshop with { BudgetNanos = Usd(0.1m), RateLimit = new() });
+        await using var attendee = await Attendee.StartAsync(workshop =>
+            workshop with
+            {
+                BudgetNanos = Usd(0.1m),
+                RateLimit = new(),
+            }
+        );
         attendee.Provider.Answer = call => call.JsonAsync("""{"error":{"message":"Seen."}}""", 422);
         var (random, forwarded) = (new PCG(5, 6), 0);
 
@@ -96,7 +151,11 @@ public sealed class PropertyTests
             var body = Mutate(Requests[round % 3], random);
             using var response = await attendee.Client.PostAsync(Paths[round % 3], new ByteArrayContent(body));
             var isForwarded = attendee.Provider.Calls.TryDequeue(out var call);
-            Assert.True((int)response.StatusCode is 400 or 402 or 403 or 422 && isForwarded == ((int)response.StatusCode == 422), $"{response.StatusCode}: {Encoding.UTF8.GetString(body)}");
+            Assert.True(
+                (int)response.StatusCode is 400 or 402 or 403 or 422
+                    && isForwarded == ((int)response.StatusCode == 422),
+                $"{response.StatusCode}: {Encoding.UTF8.GetString(body)}"
+            );
             if (call is not null)
             {
                 ExpectSafe(call.Bytes, response.Header("x-minter-output-limit"));
@@ -112,12 +171,20 @@ public sealed class PropertyTests
     private static void ExpectSafe(byte[] forwarded, string? grantedLimit)
     {
         using var document = JsonDocument.Parse(forwarded);
-        var members = document.RootElement.EnumerateObject().ToLookup(member => member.Name.ToLowerInvariant(), member => member.Value);
+        var members = document
+            .RootElement.EnumerateObject()
+            .ToLookup(member => member.Name.ToLowerInvariant(), member => member.Value);
         Assert.Equal("m", Assert.Single(members["model"]).GetString());
         Assert.Empty(members["models"]);
-        var limit = Assert.Single(members["max_tokens"].Concat(members["max_completion_tokens"]).Concat(members["max_output_tokens"]));
+        var limit = Assert.Single(
+            members["max_tokens"].Concat(members["max_completion_tokens"]).Concat(members["max_output_tokens"])
+        );
         Assert.Equal(grantedLimit, limit.GetRawText());
-        Assert.InRange(limit.GetInt64() * 10_000 * members["n"].Select(count => count.GetInt64()).DefaultIfEmpty(1).Single(), 0, Usd(0.1m));
+        Assert.InRange(
+            limit.GetInt64() * 10_000 * members["n"].Select(count => count.GetInt64()).DefaultIfEmpty(1).Single(),
+            0,
+            Usd(0.1m)
+        );
     }
 
     private static byte[] Mutate(string text, PCG random)
@@ -139,9 +206,15 @@ public sealed class PropertyTests
         return Encoding.UTF8.GetBytes(text);
     }
 
-    private static (ReportedUsage? Usage, bool SawOutput, bool SawError, string Ids, string Passed) Meter(Recording recording, byte[] body, int[] sizes)
+    private static (ReportedUsage? Usage, bool SawOutput, bool SawError, string Ids, string Passed) Meter(
+        Recording recording,
+        byte[] body,
+        int[] sizes
+    )
     {
-        var facts = recording.Wire.WatchReply(RequestScan.Read(Encoding.UTF8.GetBytes("""{"model":"m"}"""), recording.Wire.Request, []));
+        var facts = recording.Wire.WatchReply(
+            RequestScan.Read(Encoding.UTF8.GetBytes("""{"model":"m"}"""), recording.Wire.Request, [])
+        );
         using var meter = new ReplyMeter(facts);
         using var passed = new MemoryStream();
         for (var (offset, index) = (0, 0); offset < body.Length; index++)
@@ -156,6 +229,12 @@ public sealed class PropertyTests
         meter.End();
         facts.EndStream();
         passed.Write(meter.Ready.Span);
-        return (facts.Usage, facts.SawOutput, facts.SawError, $"{facts.ResponseId} {string.Join(' ', facts.ItemIds)}", Encoding.UTF8.GetString(passed.ToArray()));
+        return (
+            facts.Usage,
+            facts.SawOutput,
+            facts.SawError,
+            $"{facts.ResponseId} {string.Join(' ', facts.ItemIds)}",
+            Encoding.UTF8.GetString(passed.ToArray())
+        );
     }
 }

@@ -5,17 +5,34 @@ namespace Minter.Tests.Gateway;
 
 /// <summary>One exchange with a provider. The project's own are made up; <c>MINTER_TEST_SHARED</c> adds recorded ones.</summary>
 /// <param name="Plain">Text and function tools only.</param>
-internal sealed record Recording(string Path, JsonObject Request, int Status, string ContentType, string Body, RecordedTokens? Tokens, bool Plain)
+internal sealed record Recording(
+    string Path,
+    JsonObject Request,
+    int Status,
+    string ContentType,
+    string Body,
+    RecordedTokens? Tokens,
+    bool Plain
+)
 {
-    private static readonly JsonSerializerOptions SnakeCase = new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower };
+    private static readonly JsonSerializerOptions SnakeCase = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+    };
 
-    public static IReadOnlyDictionary<string, Recording> All { get; } = Folders()
-        .SelectMany(folder => Directory.GetFiles(folder, "*.json"))
-        .ToDictionary(file => System.IO.Path.GetFileNameWithoutExtension(file), file => JsonSerializer.Deserialize<Recording>(File.ReadAllText(file), SnakeCase)!);
+    public static IReadOnlyDictionary<string, Recording> All { get; } =
+        Folders()
+            .SelectMany(folder => Directory.GetFiles(folder, "*.json"))
+            .ToDictionary(
+                file => System.IO.Path.GetFileNameWithoutExtension(file),
+                file => JsonSerializer.Deserialize<Recording>(File.ReadAllText(file), SnakeCase)!
+            );
 
-    public Minter.Gateway.Wires.Wire Wire => Minter.Gateway.Wires.Wire.All.Single(wire => Path.EndsWith(wire.Path, StringComparison.Ordinal));
+    public Minter.Gateway.Wires.Wire Wire =>
+        Minter.Gateway.Wires.Wire.All.Single(wire => Path.EndsWith(wire.Path, StringComparison.Ordinal));
 
-    public string RequestJson => Request.ToJsonString(new() { Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+    public string RequestJson =>
+        Request.ToJsonString(new() { Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
 
     private static IEnumerable<string> Folders()
     {

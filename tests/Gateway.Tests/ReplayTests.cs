@@ -16,7 +16,17 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
     public async Task A_recorded_exchange_is_charged_by_its_tokens_or_refused_by_name(string name)
     {
         var (recording, minter) = (Recording.All[name], running.Minter);
-        minter.Workshop = minter.Workshop with { Models = [M with { Id = (string)recording.Request["model"]!, Prices = new(Usd(3), Usd(15), Usd(0.3m), Usd(3.75m), Usd(6)) }] };
+        minter.Workshop = minter.Workshop with
+        {
+            Models =
+            [
+                M with
+                {
+                    Id = (string)recording.Request["model"]!,
+                    Prices = new(Usd(3), Usd(15), Usd(0.3m), Usd(3.75m), Usd(6)),
+                },
+            ],
+        };
         using var client = minter.Client(running.Secret);
         var random = new Random(recording.Body.Length);
 
@@ -39,14 +49,17 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
             }
 
             await ExpectReplyAsync(recording, response);
-            ExpectCharge(recording, (await minter.UsageRowsAsync()).Single(row => row.Id == response.Header("x-minter-request-id")));
+            ExpectCharge(
+                recording,
+                (await minter.UsageRowsAsync()).Single(row => row.Id == response.Header("x-minter-request-id"))
+            );
         }
     }
 
     private static async Task ReplayAsync(FakeCall call, Recording recording, Func<int> nextSize)
     {
         (call.Http.Response.StatusCode, call.Http.Response.ContentType) = (recording.Status, recording.ContentType);
-        for (ReadOnlyMemory<byte> rest = Encoding.UTF8.GetBytes(recording.Body); !rest.IsEmpty;)
+        for (ReadOnlyMemory<byte> rest = Encoding.UTF8.GetBytes(recording.Body); !rest.IsEmpty; )
         {
             var size = Math.Min(rest.Length, nextSize());
             await call.Http.Response.Body.WriteAsync(rest[..size]);
@@ -58,17 +71,24 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
     {
         Assert.Equal(HttpStatusCode.BadRequest, status);
         var param = (string)error["param"]!;
-        var named = param.Split(['.', '[', ']'], StringSplitOptions.RemoveEmptyEntries)
-            .Aggregate((JsonNode?)recording.Request, (node, step) => int.TryParse(step, out var index) ? node![index] : node![step]);
+        var named = param
+            .Split(['.', '[', ']'], StringSplitOptions.RemoveEmptyEntries)
+            .Aggregate((JsonNode?)recording.Request, (node, step) =>
+                int.TryParse(step, out var index) ? node![index] : node![step]
+            );
         Assert.NotNull(named);
         error.Says(param);
     }
 
     private static void ExpectRequestUnchanged(Recording recording, JsonObject forwarded)
     {
-        static Dictionary<string, string?> Members(JsonObject request) => request
-            .Where(member => member.Key is not ("max_tokens" or "max_completion_tokens" or "max_output_tokens" or "stream_options"))
-            .ToDictionary(member => member.Key, member => member.Value?.ToJsonString());
+        static Dictionary<string, string?> Members(JsonObject request) =>
+            request
+                .Where(member =>
+                    member.Key
+                        is not ("max_tokens" or "max_completion_tokens" or "max_output_tokens" or "stream_options")
+                )
+                .ToDictionary(member => member.Key, member => member.Value?.ToJsonString());
         Assert.Equal(Members(recording.Request), Members(forwarded));
     }
 
@@ -77,11 +97,15 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
         var received = await response.Content.ReadAsStringAsync();
         if (recording.Status == 401 || recording.Body.Contains("Incorrect API key", StringComparison.Ordinal))
         {
-            Assert.Equal((HttpStatusCode.BadGateway, "upstream_account"), (response.StatusCode, (string?)JsonNode.Parse(received)!["error"]!["code"]));
+            Assert.Equal(
+                (HttpStatusCode.BadGateway, "upstream_account"),
+                (response.StatusCode, (string?)JsonNode.Parse(received)!["error"]!["code"])
+            );
             return;
         }
 
-        var hidesUsage = recording.Wire.Name == "chat" && (bool?)recording.Request["stream_options"]?["include_usage"] != true;
+        var hidesUsage =
+            recording.Wire.Name == "chat" && (bool?)recording.Request["stream_options"]?["include_usage"] != true;
         Assert.Equal(recording.Status, (int)response.StatusCode);
         Assert.Equal(hidesUsage ? UsageOnlyEvent().Replace(recording.Body, "") : recording.Body, received);
     }
@@ -91,12 +115,21 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
         if (recording.Tokens is not { } tokens)
         {
             // A stream that fails after output may have been billed.
-            Assert.Equal(recording.Status == 200 ? (Outcome.Estimated, row.HeldNanos) : (Outcome.Failed, 0), (row.Outcome, row.CostNanos));
+            Assert.Equal(
+                recording.Status == 200 ? (Outcome.Estimated, row.HeldNanos) : (Outcome.Failed, 0),
+                (row.Outcome, row.CostNanos)
+            );
             return;
         }
 
         Assert.Equal(tokens, new(row.InputTokens, row.CacheReadTokens, row.CacheWriteTokens, row.OutputTokens));
-        Assert.Equal((Outcome.Exact, (tokens.Input * 3000) + (tokens.CacheRead * 300) + (tokens.CacheWrite * 3750) + (tokens.Output * 15_000)), (row.Outcome, row.CostNanos));
+        Assert.Equal(
+            (
+                Outcome.Exact,
+                (tokens.Input * 3000) + (tokens.CacheRead * 300) + (tokens.CacheWrite * 3750) + (tokens.Output * 15_000)
+            ),
+            (row.Outcome, row.CostNanos)
+        );
     }
 
     [GeneratedRegex("""^data: ?\{(?=.*"choices": ?\[\])(?=.*"usage": ?\{).*\n\r?\n""", RegexOptions.Multiline)]
@@ -111,7 +144,13 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
 
         public async Task InitializeAsync()
         {
-            Minter = await TestMinter.StartAsync(workshop: workshop => workshop with { BudgetNanos = Usd(100), RateLimit = new() });
+            Minter = await TestMinter.StartAsync(workshop: workshop =>
+                workshop with
+                {
+                    BudgetNanos = Usd(100),
+                    RateLimit = new(),
+                }
+            );
             Secret = (await Minter.IssueKeyAsync()).Secret;
         }
 

@@ -59,7 +59,13 @@ public sealed class RequestTests
     [Fact]
     public async Task Large_bodies_beyond_the_nodes_room_wait_their_turn()
     {
-        await using var attendee = await Attendee.StartAsync(new TestSetup { Gateway = new() { LargeBodyBytes = 32 << 20 }, Workshop = workshop => workshop with { Models = [Model("m", 0, 0)] } });
+        await using var attendee = await Attendee.StartAsync(
+            new TestSetup
+            {
+                Gateway = new() { LargeBodyBytes = 32 << 20 },
+                Workshop = workshop => workshop with { Models = [Model("m", 0, 0)] },
+            }
+        );
         var body = ChatOf($"\"{new string('x', 12 << 20)}\"");
         await Task.WhenAll(Enumerable.Range(0, 6).Select(_ => attendee.Client.ChatAsync(body).OkAsync()));
         Assert.Equal(6, attendee.Provider.Calls.Count);
@@ -69,8 +75,20 @@ public sealed class RequestTests
     public async Task A_byte_order_mark_passes_and_another_encoding_is_named()
     {
         await using var attendee = await Attendee.StartAsync();
-        await attendee.Client.PostAsync("/v1/chat/completions", new ByteArrayContent([.. Encoding.UTF8.Preamble, .. Encoding.UTF8.GetBytes(Http.Hello)])).OkAsync();
-        (await attendee.Client.PostAsync("/v1/chat/completions", new ByteArrayContent(Encoding.Latin1.GetBytes(ChatOf("\"café\"")))).RefusedAsync(400, "invalid_request")).Says("not UTF-8");
+        await attendee
+            .Client.PostAsync(
+                "/v1/chat/completions",
+                new ByteArrayContent([.. Encoding.UTF8.Preamble, .. Encoding.UTF8.GetBytes(Http.Hello)])
+            )
+            .OkAsync();
+        (
+            await attendee
+                .Client.PostAsync(
+                    "/v1/chat/completions",
+                    new ByteArrayContent(Encoding.Latin1.GetBytes(ChatOf("\"café\"")))
+                )
+                .RefusedAsync(400, "invalid_request")
+        ).Says("not UTF-8");
     }
 
     [Theory]
@@ -105,12 +123,24 @@ public sealed class RequestTests
     [InlineData("tools", """[{"name":"memory","type":"memory_20250818"}]""")]
     [InlineData("tools", """[{"type":"openrouter:advisor"}]""")]
     [InlineData("tool_choice", """{"type":"image_generation"}""")]
-    public async Task What_changes_the_model_the_price_or_whose_data_is_read_is_refused_by_name_in_every_format(string field, string value)
+    public async Task What_changes_the_model_the_price_or_whose_data_is_read_is_refused_by_name_in_every_format(
+        string field,
+        string value
+    )
     {
-        await using var attendee = await Attendee.StartAsync(workshop => workshop with { Upstream = workshop.Upstream with { ExtraFields = [field] } });
-        foreach (var path in (string[])["/v1/chat/completions", "/v1/responses", "/v1/messages", "/v1/messages/count_tokens"])
+        await using var attendee = await Attendee.StartAsync(workshop =>
+            workshop with
+            {
+                Upstream = workshop.Upstream with { ExtraFields = [field] },
+            }
+        );
+        foreach (
+            var path in (string[])["/v1/chat/completions", "/v1/responses", "/v1/messages", "/v1/messages/count_tokens"]
+        )
         {
-            var error = await attendee.Client.PostJsonAsync(path, $$"""{"model":"m","{{field}}":{{value}} }""").RefusedAsync(400, "unsupported_parameter");
+            var error = await attendee
+                .Client.PostJsonAsync(path, $$"""{"model":"m","{{field}}":{{value}} }""")
+                .RefusedAsync(400, "unsupported_parameter");
             Assert.StartsWith(field, (string?)error["param"], StringComparison.Ordinal);
             error.Says(field);
         }
@@ -120,40 +150,96 @@ public sealed class RequestTests
 
     [Theory]
     [InlineData("chat/completions", "messages[0].audio", """ "messages":[{"role":"assistant","audio":{"id":"a"}}]""")]
-    [InlineData("chat/completions", "messages[0].content[0].type", """ "messages":[{"content":[{"input_audio":{},"type":"input_audio"}]}]""")]
-    [InlineData("chat/completions", "messages[0].content[0].type", """ "messages":[{"content":[{"type":"video_url"}]}]""")]
-    [InlineData("chat/completions", "messages[0].content[0].image_url.url", """ "messages":[{"content":[{"type":"image_url","image_url":{"url":"data:video\/mp4;base64,AA"}}]}]""")]
-    [InlineData("chat/completions", "messages[0].content[0].image_url", """ "messages":[{"content":[{"type":"image_url","image_url":"data:application/pdf;base64,AA"}]}]""")]
-    [InlineData("chat/completions", "messages[0].content[0].file.file_id", """ "messages":[{"content":[{"type":"file","file":{"file_id":"f"}}]}]""")]
+    [InlineData(
+        "chat/completions",
+        "messages[0].content[0].type",
+        """ "messages":[{"content":[{"input_audio":{},"type":"input_audio"}]}]"""
+    )]
+    [InlineData(
+        "chat/completions",
+        "messages[0].content[0].type",
+        """ "messages":[{"content":[{"type":"video_url"}]}]"""
+    )]
+    [InlineData(
+        "chat/completions",
+        "messages[0].content[0].image_url.url",
+        """ "messages":[{"content":[{"type":"image_url","image_url":{"url":"data:video\/mp4;base64,AA"}}]}]"""
+    )]
+    [InlineData(
+        "chat/completions",
+        "messages[0].content[0].image_url",
+        """ "messages":[{"content":[{"type":"image_url","image_url":"data:application/pdf;base64,AA"}]}]"""
+    )]
+    [InlineData(
+        "chat/completions",
+        "messages[0].content[0].file.file_id",
+        """ "messages":[{"content":[{"type":"file","file":{"file_id":"f"}}]}]"""
+    )]
     [InlineData("responses", "reasoning.mode", """ "reasoning":{"mode":"pro"}""")]
     [InlineData("responses", "input[0].type", """ "input":[{"type":"web_search_call","id":"ws_1"}]""")]
-    [InlineData("responses", "input[0].content[0].file_id", """ "input":[{"role":"user","content":[{"type":"input_image","file_id":"f"}]}]""")]
-    [InlineData("responses", "input[0].output[0].file_url", """ "input":[{"type":"function_call_output","output":[{"type":"input_file","file_url":"https://example.org/a"}]}]""")]
-    [InlineData("messages", "messages[0].content[0].source.type", """ "messages":[{"content":[{"type":"image","source":{"type":"file","file_id":"f"}}]}]""")]
-    [InlineData("messages", "messages[0].content[0].content[0].source.url", """ "messages":[{"content":[{"type":"tool_result","content":[{"type":"document","source":{"type":"url","url":"u"}}]}]}]""")]
+    [InlineData(
+        "responses",
+        "input[0].content[0].file_id",
+        """ "input":[{"role":"user","content":[{"type":"input_image","file_id":"f"}]}]"""
+    )]
+    [InlineData(
+        "responses",
+        "input[0].output[0].file_url",
+        """ "input":[{"type":"function_call_output","output":[{"type":"input_file","file_url":"https://example.org/a"}]}]"""
+    )]
+    [InlineData(
+        "messages",
+        "messages[0].content[0].source.type",
+        """ "messages":[{"content":[{"type":"image","source":{"type":"file","file_id":"f"}}]}]"""
+    )]
+    [InlineData(
+        "messages",
+        "messages[0].content[0].content[0].source.url",
+        """ "messages":[{"content":[{"type":"tool_result","content":[{"type":"document","source":{"type":"url","url":"u"}}]}]}]"""
+    )]
     [InlineData("embeddings", "input", """ "input":[{"image":"u"}]""")]
-    public async Task Media_and_stored_data_are_refused_wherever_they_are_nested(string path, string param, string member)
+    public async Task Media_and_stored_data_are_refused_wherever_they_are_nested(
+        string path,
+        string param,
+        string member
+    )
     {
         await using var attendee = await Attendee.StartAsync();
-        var error = await attendee.Client.PostJsonAsync($"/v1/{path}", $$"""{"model":"m",{{member}} }""").RefusedAsync(400, "unsupported_parameter");
+        var error = await attendee
+            .Client.PostJsonAsync($"/v1/{path}", $$"""{"model":"m",{{member}} }""")
+            .RefusedAsync(400, "unsupported_parameter");
         Assert.Equal(param, (string?)error["param"]);
     }
 
     [Fact]
     public async Task Harmless_fields_pass_untouched_and_unknown_ones_are_dropped_and_named()
     {
-        await using var attendee = await Attendee.StartAsync(workshop => workshop with { Upstream = workshop.Upstream with { ExtraFields = ["guided_json"] } });
+        await using var attendee = await Attendee.StartAsync(workshop =>
+            workshop with
+            {
+                Upstream = workshop.Upstream with { ExtraFields = ["guided_json"] },
+            }
+        );
         const string Kept = """
             "model":"m","temperature":0.70,"service_tier":"auto","background":false,"models":[],"audio":null,"modalities":["text"],"guided_json":{"a":1}
             """;
 
-        using var response = await attendee.Client.ChatAsync(
-            $$"""{"Model":"big",{{Kept}},"messages":[{"images":["x"],"role":"user","content":"hi","extra":1}],"min_tokens":9,"bad\r\nnäme":1}""").OkAsync();
+        using var response = await attendee
+            .Client.ChatAsync(
+                $$"""{"Model":"big",{{Kept}},"messages":[{"images":["x"],"role":"user","content":"hi","extra":1}],"min_tokens":9,"bad\r\nnäme":1}"""
+            )
+            .OkAsync();
 
-        Assert.Equal("Model, messages[].images, messages[].extra, min_tokens, bad%0D%0An%C3%A4me", response.Header("x-minter-dropped"));
+        Assert.Equal(
+            "Model, messages[].images, messages[].extra, min_tokens, bad%0D%0An%C3%A4me",
+            response.Header("x-minter-dropped")
+        );
         Assert.Equal(
             $$"""{{{Kept}},"messages":[{"role":"user","content":"hi"}],"max_tokens":8192}""",
-            Encoding.UTF8.GetString(Assert.Single(attendee.Provider.Calls).Bytes).Replace(" ", "", StringComparison.Ordinal));
+            Encoding
+                .UTF8.GetString(Assert.Single(attendee.Provider.Calls).Bytes)
+                .Replace(" ", "", StringComparison.Ordinal)
+        );
     }
 
     [Theory]
@@ -165,33 +251,64 @@ public sealed class RequestTests
     [InlineData("other")]
     public async Task Model_ids_match_exactly_and_a_refusal_lists_the_allowed(string model)
     {
-        await using var attendee = await Attendee.StartAsync(workshop => workshop with { Models = [M, Model("m2", 1, 1), Model("other", 1, 1)] });
+        await using var attendee = await Attendee.StartAsync(workshop =>
+            workshop with
+            {
+                Models = [M, Model("m2", 1, 1), Model("other", 1, 1)],
+            }
+        );
         await attendee.Minter.ChangeKeyAsync(attendee.Key, key => key.AllowedModels = ["m", "m2"]);
-        (await attendee.Client.ChatAsync($$"""{"model":"{{model}}"}""").RefusedAsync(403, "model_not_allowed")).Says(": m, m2.");
+        (await attendee.Client.ChatAsync($$"""{"model":"{{model}}"}""").RefusedAsync(403, "model_not_allowed")).Says(
+            ": m, m2."
+        );
     }
 
     [Fact]
     public async Task Headers_pass_by_allowlist_both_ways_and_the_query_not_at_all()
     {
         await using var attendee = await Attendee.StartAsync();
-        foreach (var name in (string[])["Cookie", "OpenAI-Organization", "OpenAI-Project", "OpenAI-Beta", "X-OpenRouter-Cache", "x-anthropic-beta", "Accept-Encoding", "X-Forwarded-For"])
+        foreach (
+            var name in (string[])
+                [
+                    "Cookie",
+                    "OpenAI-Organization",
+                    "OpenAI-Project",
+                    "OpenAI-Beta",
+                    "X-OpenRouter-Cache",
+                    "x-anthropic-beta",
+                    "Accept-Encoding",
+                    "X-Forwarded-For",
+                ]
+        )
         {
             attendee.Client.DefaultRequestHeaders.TryAddWithoutValidation(name, "x");
         }
 
         attendee.Provider.Answer = call =>
         {
-            (call.Http.Response.Headers.SetCookie, call.Http.Response.Headers["openai-organization"], call.Http.Response.Headers["x-request-id"]) = ("a=b", "org", "theirs");
+            (
+                call.Http.Response.Headers.SetCookie,
+                call.Http.Response.Headers["openai-organization"],
+                call.Http.Response.Headers["x-request-id"]
+            ) = ("a=b", "org", "theirs");
             return call.CompleteChatAsync();
         };
 
-        using var response = await attendee.Client.PostJsonAsync("/v1/chat/completions?model=big", Http.Hello).OkAsync();
+        using var response = await attendee
+            .Client.PostJsonAsync("/v1/chat/completions?model=big", Http.Hello)
+            .OkAsync();
 
         var call = Assert.Single(attendee.Provider.Calls);
         Assert.Equal("/v1/chat/completions", call.Target);
-        Assert.Equal(["Authorization", "Content-Length", "Content-Type", "Host", "User-Agent", "X-Client-Request-Id"], call.Headers.Keys.Order());
+        Assert.Equal(
+            ["Authorization", "Content-Length", "Content-Type", "Host", "User-Agent", "X-Client-Request-Id"],
+            call.Headers.Keys.Order()
+        );
         Assert.Equal($"Bearer {UpstreamKey}", call.Headers["Authorization"]);
-        Assert.Equal((null, null, "theirs"), (response.Header("Set-Cookie"), response.Header("openai-organization"), response.Header("x-request-id")));
+        Assert.Equal(
+            (null, null, "theirs"),
+            (response.Header("Set-Cookie"), response.Header("openai-organization"), response.Header("x-request-id"))
+        );
     }
 
     [Fact]
@@ -200,13 +317,30 @@ public sealed class RequestTests
         await using var attendee = await Attendee.StartAsync(M with { ContextTokens = 1000 });
         async Task<JsonObject> ForwardedAsync(ProviderPreset preset, string request)
         {
-            attendee.Minter.Workshop = attendee.Minter.Workshop with { Upstream = attendee.Minter.Workshop.Upstream with { Preset = preset } };
+            attendee.Minter.Workshop = attendee.Minter.Workshop with
+            {
+                Upstream = attendee.Minter.Workshop.Upstream with { Preset = preset },
+            };
             await attendee.Client.ChatAsync(request).OkAsync();
             return attendee.Provider.Calls.Last().Body;
         }
 
-        Assert.False((bool)(await ForwardedAsync(ProviderPreset.Venice, Chat("\"venice_parameters\":null")))["venice_parameters"]!["include_venice_system_prompt"]!);
-        Assert.Equal("native", (string?)(await ForwardedAsync(ProviderPreset.OpenRouter, ChatOf("""[{"type":"file","file":{"file_data":"AA"}}]""")))["plugins"]![0]!["pdf"]!["engine"]);
+        Assert.False(
+            (bool)
+                (await ForwardedAsync(ProviderPreset.Venice, Chat("\"venice_parameters\":null")))["venice_parameters"]![
+                    "include_venice_system_prompt"
+                ]!
+        );
+        Assert.Equal(
+            "native",
+            (string?)
+                (
+                    await ForwardedAsync(
+                        ProviderPreset.OpenRouter,
+                        ChatOf("""[{"type":"file","file":{"file_data":"AA"}}]""")
+                    )
+                )["plugins"]![0]!["pdf"]!["engine"]
+        );
     }
 
     [Theory]
@@ -219,10 +353,18 @@ public sealed class RequestTests
     [InlineData("POST", "/chat/completions", "must end in /v1")]
     [InlineData("POST", "/w/lab/chat/completions", "only the host before it")]
     [InlineData("POST", "//v1/responses", "no doubled slash")]
-    public async Task Nothing_else_is_forwarded_and_a_wrong_base_url_is_explained(string method, string path, string words)
+    public async Task Nothing_else_is_forwarded_and_a_wrong_base_url_is_explained(
+        string method,
+        string path,
+        string words
+    )
     {
         await using var attendee = await Attendee.StartAsync();
-        (await attendee.Client.SendAsync(new(new(method), attendee.Minter.Url + path)).RefusedAsync(404, "unknown_route")).Says(words);
+        (
+            await attendee
+                .Client.SendAsync(new(new(method), attendee.Minter.Url + path))
+                .RefusedAsync(404, "unknown_route")
+        ).Says(words);
         Assert.Empty(attendee.Provider.Calls);
     }
 
@@ -232,7 +374,11 @@ public sealed class RequestTests
         await using var attendee = await Attendee.StartAsync();
         using var socket = new TcpClient();
         await socket.ConnectAsync(IPAddress.Loopback, new Uri(attendee.Minter.Url).Port);
-        await socket.GetStream().WriteAsync("POST /v1/chat/completions HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer nope\r\nContent-Length: 1000000\r\n\r\n"u8.ToArray());
+        await socket
+            .GetStream()
+            .WriteAsync(
+                "POST /v1/chat/completions HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer nope\r\nContent-Length: 1000000\r\n\r\n"u8.ToArray()
+            );
 
         using var reader = new StreamReader(socket.GetStream());
         Assert.Equal("HTTP/1.1 401 Unauthorized", await reader.ReadLineAsync());
@@ -254,27 +400,62 @@ public sealed class RequestTests
         await minter.ChangeKeyAsync(attendee.Key, key => key.Disabled = true);
         await attendee.Client.ChatAsync().RefusedAsync(403, "key_disabled");
         minter.Workshop = workshop with { EndsAt = TestClock.DefaultStart.ToOffset(TimeSpan.FromHours(9)) };
-        (await attendee.Client.ChatAsync("""{"model":"big"}""").RefusedAsync(401, "key_expired")).Says("2027-04-14T10:00:00Z");
+        (await attendee.Client.ChatAsync("""{"model":"big"}""").RefusedAsync(401, "key_expired")).Says(
+            "2027-04-14T10:00:00Z"
+        );
         minter.Catalog.Replace([]);
         (await attendee.Client.ChatAsync().RefusedAsync(403, "workshop_paused")).Says("no longer offered");
 
         Assert.Equal(
-            ["workshop_paused", "key_expired", "key_disabled", "workshop_paused", "upstream_account", "workshop_budget_exhausted"],
-            (await minter.Get<RefusalLog>().RecentAsync(attendee.Key.Key.Id)).Select(refusal => refusal.Code));
+            [
+                "workshop_paused",
+                "key_expired",
+                "key_disabled",
+                "workshop_paused",
+                "upstream_account",
+                "workshop_budget_exhausted",
+            ],
+            (await minter.Get<RefusalLog>().RecentAsync(attendee.Key.Key.Id)).Select(refusal => refusal.Code)
+        );
     }
 
     [Fact]
     public async Task An_empty_key_can_list_its_models_and_read_itself()
     {
-        await using var attendee = await Attendee.StartAsync(workshop => workshop with { BudgetNanos = 0, Models = [M, Model("vendor/x-1.5", 0.15m, 0.6m), Model("other", 1, 1)] });
+        await using var attendee = await Attendee.StartAsync(workshop =>
+            workshop with
+            {
+                BudgetNanos = 0,
+                Models = [M, Model("vendor/x-1.5", 0.15m, 0.6m), Model("other", 1, 1)],
+            }
+        );
         await attendee.Minter.ChangeKeyAsync(attendee.Key, key => key.AllowedModels = ["m", "vendor/x-1.5"]);
 
-        Assert.Equal(["m", "vendor/x-1.5"], (await attendee.Client.GetAsync("/v1/models").JsonAsync())["data"]!.AsArray().Select(model => (string?)model!["id"]));
-        Assert.Equal(0.15m, (decimal)(await attendee.Client.GetAsync("/v1/models/vendor/x-1.5").JsonAsync())["price_in_per_mtok"]!);
-        Assert.Equal(0.6m, (decimal)(await attendee.Client.GetAsync("/v1/models/vendor%2Fx-1.5").JsonAsync())["price_out_per_mtok"]!);
+        Assert.Equal(
+            ["m", "vendor/x-1.5"],
+            (await attendee.Client.GetAsync("/v1/models").JsonAsync())["data"]!
+                .AsArray()
+                .Select(model => (string?)model!["id"])
+        );
+        Assert.Equal(
+            0.15m,
+            (decimal)(await attendee.Client.GetAsync("/v1/models/vendor/x-1.5").JsonAsync())["price_in_per_mtok"]!
+        );
+        Assert.Equal(
+            0.6m,
+            (decimal)(await attendee.Client.GetAsync("/v1/models/vendor%2Fx-1.5").JsonAsync())["price_out_per_mtok"]!
+        );
         await attendee.Client.GetAsync("/v1/models/other").RefusedAsync(403, "model_not_allowed");
         var key = await attendee.Client.GetAsync("/v1/key").JsonAsync();
-        Assert.Equal((0m, 600, "never", $"mnt_live_…{attendee.Key.Secret[^4..]}"), ((decimal)key["remaining_usd"]!, (int)key["rate_limit"]!["rpm"]!, (string?)key["reset"], (string?)key["display"]));
+        Assert.Equal(
+            (0m, 600, "never", $"mnt_live_…{attendee.Key.Secret[^4..]}"),
+            (
+                (decimal)key["remaining_usd"]!,
+                (int)key["rate_limit"]!["rpm"]!,
+                (string?)key["reset"],
+                (string?)key["display"]
+            )
+        );
     }
 
     [Fact]
@@ -284,11 +465,26 @@ public sealed class RequestTests
         using var browser = attendee.Minter.Client();
         browser.DefaultRequestHeaders.Add("Origin", "https://notebook.example");
 
-        using var preflight = await browser.SendAsync(new(HttpMethod.Options, "/v1/chat/completions") { Headers = { { "Access-Control-Request-Headers", "authorization,x-stainless-os" } } });
+        using var preflight = await browser.SendAsync(
+            new(HttpMethod.Options, "/v1/chat/completions")
+            {
+                Headers = { { "Access-Control-Request-Headers", "authorization,x-stainless-os" } },
+            }
+        );
         using var refused = await browser.ChatAsync();
 
-        Assert.Equal((HttpStatusCode.NoContent, "*", "authorization,x-stainless-os"), (preflight.StatusCode, preflight.Header("Access-Control-Allow-Origin"), preflight.Header("Access-Control-Allow-Headers")));
-        Assert.Equal(("*", "*"), (refused.Header("Access-Control-Allow-Origin"), refused.Header("Access-Control-Expose-Headers")));
+        Assert.Equal(
+            (HttpStatusCode.NoContent, "*", "authorization,x-stainless-os"),
+            (
+                preflight.StatusCode,
+                preflight.Header("Access-Control-Allow-Origin"),
+                preflight.Header("Access-Control-Allow-Headers")
+            )
+        );
+        Assert.Equal(
+            ("*", "*"),
+            (refused.Header("Access-Control-Allow-Origin"), refused.Header("Access-Control-Expose-Headers"))
+        );
         await browser.GetAsync("/healthz").OkAsync();
         await browser.GetAsync("/readyz").OkAsync();
     }

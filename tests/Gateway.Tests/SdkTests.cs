@@ -6,9 +6,7 @@ using Anthropic.Exceptions;
 using Anthropic.Models.Messages;
 using Microsoft.EntityFrameworkCore;
 using Minter.Demo;
-using Minter.Ledger.Money;
 using Minter.Ledger.Usage;
-using Minter.Providers;
 using OpenAI;
 using OpenAI.Chat;
 
@@ -24,17 +22,29 @@ public sealed class SdkTests
     public async Task The_OpenAI_client_chats_through_minter_serve_and_gets_one_402_when_the_money_is_gone()
     {
         await using var provider = await FakeProvider.StartAsync();
-        await using var deployment = await Deployment.StartAsync(new(Store.Embedded, Deployment.Yaml(provider.BaseUrl, budget: 0.05m)));
+        await using var deployment = await Deployment.StartAsync(
+            new(Store.Embedded, Deployment.Yaml(provider.BaseUrl, budget: 0.05m))
+        );
         var key = await deployment.MintAsync();
         var chat = OpenAIAt(deployment.Nodes[0].Url, key).GetChatClient("m");
 
         Assert.Equal("Hello from the fake provider.", (await chat.CompleteChatAsync("hi")).Value.Content[0].Text);
-        Assert.Equal("Hello from the fake provider.", string.Concat(await chat.CompleteChatStreamingAsync("hi").SelectMany(update => update.ContentUpdate).Select(part => part.Text).ToListAsync()));
+        Assert.Equal(
+            "Hello from the fake provider.",
+            string.Concat(
+                await chat.CompleteChatStreamingAsync("hi")
+                    .SelectMany(update => update.ContentUpdate)
+                    .Select(part => part.Text)
+                    .ToListAsync()
+            )
+        );
         Assert.Equal("Hello from the fake provider.", await ChatToolLoopAsync(chat));
         provider.OutputTokens = 100_000;
         await chat.CompleteChatAsync("Spend the rest.");
 
-        var refusal = await Assert.ThrowsAsync<ClientResultException>(() => chat.CompleteChatAsync(new string('x', 1000)));
+        var refusal = await Assert.ThrowsAsync<ClientResultException>(() =>
+            chat.CompleteChatAsync(new string('x', 1000))
+        );
 
         Assert.Equal(402, refusal.Status);
         Assert.Contains("ask the organizer for more", refusal.Message, StringComparison.Ordinal);
@@ -52,13 +62,25 @@ public sealed class SdkTests
 
         Assert.Contains(Weather, await ChatToolLoopAsync(client.GetChatClient(Model)), StringComparison.Ordinal);
         Assert.Contains(Weather, await ResponsesToolLoopAsync(client), StringComparison.Ordinal);
-        var cut = (await client.GetChatClient(Model).CompleteChatAsync(["hi"], new() { MaxOutputTokenCount = 5 })).Value;
+        var cut = (
+            await client.GetChatClient(Model).CompleteChatAsync(["hi"], new() { MaxOutputTokenCount = 5 })
+        ).Value;
         Assert.Equal(("This is a simulated answer,", ChatFinishReason.Length), (cut.Content[0].Text, cut.FinishReason));
-        Assert.Equal(64, (await client.GetEmbeddingClient("sim-embedding").GenerateEmbeddingAsync("duck")).Value.ToFloats().Length);
-        Assert.StartsWith("PNG", (await client.GetImageClient("sim-image").GenerateImageAsync("a duck")).Value.ImageBytes.ToString()[1..], StringComparison.Ordinal);
+        Assert.Equal(
+            64,
+            (await client.GetEmbeddingClient("sim-embedding").GenerateEmbeddingAsync("duck")).Value.ToFloats().Length
+        );
+        Assert.StartsWith(
+            "PNG",
+            (await client.GetImageClient("sim-image").GenerateImageAsync("a duck")).Value.ImageBytes.ToString()[1..],
+            StringComparison.Ordinal
+        );
         Assert.Equal(4, (await client.GetOpenAIModelClient().GetModelsAsync()).Value.Count);
 
-        Assert.Equal(Enumerable.Repeat((Outcome.Exact, true), 7), (await attendee.Minter.UsageRowsAsync()).Select(row => (row.Outcome, row.CostNanos > 0)));
+        Assert.Equal(
+            Enumerable.Repeat((Outcome.Exact, true), 7),
+            (await attendee.Minter.UsageRowsAsync()).Select(row => (row.Outcome, row.CostNanos > 0))
+        );
     }
 
     [Fact]
@@ -68,44 +90,104 @@ public sealed class SdkTests
         await using var attendee = await Attendee.StartAsync(_ => DemoCommand.SampleWorkshop(provider.BaseUrl));
         using var client = new AnthropicClient { BaseUrl = attendee.Minter.Url, ApiKey = attendee.Key.Secret };
         MessageParam question = new UserMessageParam { Content = "What is the weather?" };
-        MessageCreateParams request = new() { Model = Model, MaxTokens = 1024, Messages = [question], Tools = [new Tool { Name = "weather", InputSchema = new() }] };
+        MessageCreateParams request = new()
+        {
+            Model = Model,
+            MaxTokens = 1024,
+            Messages = [question],
+            Tools = [new Tool { Name = "weather", InputSchema = new() }],
+        };
 
         Assert.True((await client.Messages.Create(request)).Content[0].TryPickToolUse(out var use));
-        MessageParam call = new AssistantMessageParam { Content = new List<ContentBlockParam> { new ToolUseBlockParam { ID = use.ID, Name = use.Name, Input = use.Input } } };
-        MessageParam result = new UserMessageParam { Content = new List<ContentBlockParam> { new ToolResultBlockParam { ToolUseID = use.ID, Content = Weather } } };
-        var answer = await client.Messages.CreateStreaming(request with { Messages = [question, call, result] })
-            .Select(update => update.TryPickContentBlockDelta(out var block) && block.Delta.TryPickText(out var delta) ? delta.Text : "")
+        MessageParam call = new AssistantMessageParam
+        {
+            Content = new List<ContentBlockParam>
+            {
+                new ToolUseBlockParam
+                {
+                    ID = use.ID,
+                    Name = use.Name,
+                    Input = use.Input,
+                },
+            },
+        };
+        MessageParam result = new UserMessageParam
+        {
+            Content = new List<ContentBlockParam>
+            {
+                new ToolResultBlockParam { ToolUseID = use.ID, Content = Weather },
+            },
+        };
+        var answer = await client
+            .Messages.CreateStreaming(request with { Messages = [question, call, result] })
+            .Select(update =>
+                update.TryPickContentBlockDelta(out var block) && block.Delta.TryPickText(out var delta)
+                    ? delta.Text
+                    : ""
+            )
             .ToListAsync();
 
         Assert.Contains(Weather, string.Concat(answer), StringComparison.Ordinal);
-        Assert.True((await client.Messages.CountTokens(new() { Model = Model, Messages = [question] })).InputTokens > 0);
+        Assert.True(
+            (await client.Messages.CountTokens(new() { Model = Model, Messages = [question] })).InputTokens > 0
+        );
         await attendee.Minter.ChangeKeyAsync(attendee.Key, key => key.SetLimit(0));
-        Assert.Contains("your key has $0.00 left", (await Assert.ThrowsAnyAsync<AnthropicApiException>(() => client.Messages.Create(request))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "your key has $0.00 left",
+            (await Assert.ThrowsAnyAsync<AnthropicApiException>(() => client.Messages.Create(request))).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
     public async Task The_demo_needs_nothing_and_serves_its_curl_line_and_the_JavaScript_clients()
     {
-        using var demo = new RunningProgram("/", [], "dotnet", TestEnvironment.MinterDll, "demo", "--urls", Loopback.AnyPort);
+        using var demo = new RunningProgram(
+            "/",
+            [],
+            "dotnet",
+            TestEnvironment.MinterDll,
+            "demo",
+            "--urls",
+            Loopback.AnyPort
+        );
         var scripts = await NodePackages.InAsync("clients");
         var (url, key) = (await demo.UrlAsync(), await demo.PrintedAsync("(mnt_test_[0-9a-f]{48})"));
 
         var reply = await RunningProgram.RunAsync("/", "sh", "-c", await demo.PrintedAsync("(?m)^(curl .*)"));
         var loops = await RunningProgram.RunAsync(scripts, "node", "tool-loops.mjs", url, key, Model);
 
-        Assert.StartsWith("This is a simulated answer", JsonElement.Parse(reply).GetProperty("choices")[0].GetProperty("message").GetProperty("content").GetString(), StringComparison.Ordinal);
+        Assert.StartsWith(
+            "This is a simulated answer",
+            JsonElement
+                .Parse(reply)
+                .GetProperty("choices")[0]
+                .GetProperty("message")
+                .GetProperty("content")
+                .GetString(),
+            StringComparison.Ordinal
+        );
         Assert.Equal(14, Regex.Count(loops, "(?m)^ok "));
         Assert.Equal(0, (await demo.StopAsync()).ExitCode);
     }
 
-    private static OpenAIClient OpenAIAt(string url, string key) => new(new ApiKeyCredential(key), new() { Endpoint = new($"{url}/v1") });
+    private static OpenAIClient OpenAIAt(string url, string key) =>
+        new(new ApiKeyCredential(key), new() { Endpoint = new($"{url}/v1") });
 
     private static async Task<string> ChatToolLoopAsync(ChatClient chat)
     {
         ChatCompletionOptions options = new() { Tools = { ChatTool.CreateFunctionTool("weather") } };
         var first = (await chat.CompleteChatAsync(["What is the weather?"], options)).Value;
         var call = Assert.Single(first.ToolCalls);
-        return (await chat.CompleteChatAsync(["What is the weather?", new AssistantChatMessage(first), new ToolChatMessage(call.Id, Weather)], options)).Value.Content[0].Text;
+        return (
+            await chat.CompleteChatAsync(
+                ["What is the weather?", new AssistantChatMessage(first), new ToolChatMessage(call.Id, Weather)],
+                options
+            )
+        )
+            .Value
+            .Content[0]
+            .Text;
     }
 
     // The package marks its Responses client as experimental.
@@ -113,11 +195,34 @@ public sealed class SdkTests
     private static async Task<string> ResponsesToolLoopAsync(OpenAIClient client)
     {
         var responses = client.GetResponsesClient();
-        var tool = OpenAI.Responses.ResponseTool.CreateFunctionTool("weather", BinaryData.FromString("""{"type":"object"}"""), strictModeEnabled: false);
-        var first = (await responses.CreateResponseAsync(new() { Model = Model, Tools = { tool }, InputItems = { OpenAI.Responses.ResponseItem.CreateUserMessageItem("What is the weather?") } })).Value;
+        var tool = OpenAI.Responses.ResponseTool.CreateFunctionTool(
+            "weather",
+            BinaryData.FromString("""{"type":"object"}"""),
+            strictModeEnabled: false
+        );
+        var first = (
+            await responses.CreateResponseAsync(
+                new()
+                {
+                    Model = Model,
+                    Tools = { tool },
+                    InputItems = { OpenAI.Responses.ResponseItem.CreateUserMessageItem("What is the weather?") },
+                }
+            )
+        ).Value;
         var call = Assert.IsType<OpenAI.Responses.FunctionCallResponseItem>(Assert.Single(first.OutputItems));
         var result = OpenAI.Responses.ResponseItem.CreateFunctionCallOutputItem(call.CallId, Weather);
-        return (await responses.CreateResponseAsync(new() { Model = Model, Tools = { tool }, PreviousResponseId = first.Id, InputItems = { result } })).Value.GetOutputText();
+        return (
+            await responses.CreateResponseAsync(
+                new()
+                {
+                    Model = Model,
+                    Tools = { tool },
+                    PreviousResponseId = first.Id,
+                    InputItems = { result },
+                }
+            )
+        ).Value.GetOutputText();
     }
 #pragma warning restore OPENAI001
 }

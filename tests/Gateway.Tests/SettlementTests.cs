@@ -21,7 +21,10 @@ public sealed class SettlementTests
     [InlineData("", false)]
     [InlineData(""","stream_options":{"include_usage":false}""", false)]
     [InlineData(""","stream_options":{"include_usage":true}""", true)]
-    public async Task Usage_is_always_requested_and_its_chunk_reaches_only_those_who_asked(string options, bool seesUsage)
+    public async Task Usage_is_always_requested_and_its_chunk_reaches_only_those_who_asked(
+        string options,
+        bool seesUsage
+    )
     {
         await using var attendee = await Attendee.StartAsync();
         var text = await attendee.Client.ChatAsync(Chat($"\"stream\":true{options}")).TextAsync();
@@ -35,14 +38,20 @@ public sealed class SettlementTests
     [InlineData("data: ", "\n", false)]
     [InlineData("data:", "\r\n", false)]
     [InlineData("data: ", "\n", true)]
-    public async Task Charge_and_content_do_not_depend_on_framing_or_compression(string prefix, string newline, bool gzip)
+    public async Task Charge_and_content_do_not_depend_on_framing_or_compression(
+        string prefix,
+        string newline,
+        bool gzip
+    )
     {
         await using var attendee = await Attendee.StartAsync();
         string Frame(params string[] events) => string.Concat(events.Select(data => prefix + data + newline + newline));
         attendee.Provider.Answer = async call =>
         {
             call.Http.Response.Headers.ContentEncoding = gzip ? "gzip" : null;
-            await using var body = gzip ? new GZipStream(call.Http.Response.Body, CompressionLevel.Fastest, leaveOpen: true) : call.Http.Response.Body;
+            await using var body = gzip
+                ? new GZipStream(call.Http.Response.Body, CompressionLevel.Fastest, leaveOpen: true)
+                : call.Http.Response.Body;
             foreach (var value in Encoding.UTF8.GetBytes(Frame(Chunk, UsageChunk, "[DONE]")))
             {
                 await body.WriteAsync(new[] { value });
@@ -83,7 +92,9 @@ public sealed class SettlementTests
     [Fact]
     public async Task A_caller_who_stops_reading_is_cut_off_and_charged_exactly()
     {
-        await using var attendee = await Attendee.StartAsync(new TestSetup { Gateway = new() { CallerStallTimeout = TimeSpan.FromMilliseconds(300) } });
+        await using var attendee = await Attendee.StartAsync(
+            new TestSetup { Gateway = new() { CallerStallTimeout = TimeSpan.FromMilliseconds(300) } }
+        );
         var large = Chunk.Replace("wörd", new string('x', 50_000), StringComparison.Ordinal);
         attendee.Provider.Answer = call => call.EventsAsync([.. Enumerable.Repeat(large, 1000), UsageChunk, "[DONE]"]);
 
@@ -105,9 +116,7 @@ public sealed class SettlementTests
 
         using var response = await attendee.Client.StreamAsync(Streamed);
         using var reader = new StreamReader(await response.Content.ReadAsStreamAsync());
-        while (await reader.ReadLineAsync() is not (null or "data: [DONE]"))
-        {
-        }
+        while (await reader.ReadLineAsync() is not (null or "data: [DONE]")) { }
 
         Assert.Equal(210_000, (await attendee.Minter.ReadKeyAsync(attendee.Key)).SpentNanos);
     }
@@ -119,7 +128,12 @@ public sealed class SettlementTests
         var received = new TaskCompletionSource();
         attendee.Provider.Answer = async call =>
         {
-            await call.EventsAsync([.. Enumerable.Repeat("""{"choices":[{"delta":{"content":"x"}}],"usage":{"prompt_tokens":1,"completion_tokens":1}}""", 20)]);
+            await call.EventsAsync([
+                .. Enumerable.Repeat(
+                    """{"choices":[{"delta":{"content":"x"}}],"usage":{"prompt_tokens":1,"completion_tokens":1}}""",
+                    20
+                ),
+            ]);
             await received.Task;
             call.Http.Abort();
         };
@@ -127,7 +141,11 @@ public sealed class SettlementTests
         using var response = await attendee.Client.StreamAsync(Streamed);
         received.SetResult();
 
-        Assert.Contains("broke off. It may have billed the request, so your key was charged the most that it could cost, $0.0833.", await response.ReadBrokenAsync(), StringComparison.Ordinal);
+        Assert.Contains(
+            "broke off. It may have billed the request, so your key was charged the most that it could cost, $0.0833.",
+            await response.ReadBrokenAsync(),
+            StringComparison.Ordinal
+        );
         await attendee.ExpectEstimateAsync();
     }
 
@@ -137,7 +155,10 @@ public sealed class SettlementTests
     [InlineData(Chunk, """{"choices":[],"usage":{"prompt_tokens":0,"completion_tokens":0,"total_tokens":0}}""")]
     [InlineData(Chunk, """{"choices":[],"usage":{"prompt_tokens":10,"completion_tokens":-500}}""")]
     [InlineData(Chunk, """{"choices":[],"usage":{"prompt_tokens":10}}""")]
-    [InlineData("""{"choices":[{"delta":{"content":"\"usage\":{\"prompt_tokens\":1,\"completion_tokens\":1}"}}]}""", "[DONE]")]
+    [InlineData(
+        """{"choices":[{"delta":{"content":"\"usage\":{\"prompt_tokens\":1,\"completion_tokens\":1}"}}]}""",
+        "[DONE]"
+    )]
     public async Task Output_without_believable_usage_is_charged_its_hold(string first, string last)
     {
         await using var attendee = await Attendee.StartAsync();
@@ -151,7 +172,8 @@ public sealed class SettlementTests
     {
         await using var attendee = await Attendee.StartAsync();
         const string Error = """{"error":{"code":502,"message":"overloaded"}}""";
-        attendee.Provider.Answer = call => call.EventsAsync("""{"choices":[{"delta":{"role":"assistant","content":""}}]}""", Error);
+        attendee.Provider.Answer = call =>
+            call.EventsAsync("""{"choices":[{"delta":{"role":"assistant","content":""}}]}""", Error);
         Assert.Contains("overloaded", await attendee.Client.ChatAsync(Streamed).TextAsync(), StringComparison.Ordinal);
         await attendee.ExpectChargeAsync(Outcome.Failed, 0);
 
@@ -177,7 +199,10 @@ public sealed class SettlementTests
         for (var attempt = 0; attempt < 20; attempt++)
         {
             using var response = await attendee.Client.ChatAsync();
-            Assert.Equal((status, "7", Error), ((int)response.StatusCode, response.Header("Retry-After"), await response.Content.ReadAsStringAsync()));
+            Assert.Equal(
+                (status, "7", Error),
+                ((int)response.StatusCode, response.Header("Retry-After"), await response.Content.ReadAsStringAsync())
+            );
         }
 
         Assert.Equivalent(new { SpentNanos = 0L, HeldNanos = 0L }, await attendee.Minter.ReadKeyAsync(attendee.Key));
@@ -206,8 +231,15 @@ public sealed class SettlementTests
     [Fact]
     public async Task A_provider_that_cannot_be_reached_costs_nothing()
     {
-        await using var attendee = await Attendee.StartAsync(workshop => workshop with { Upstream = workshop.Upstream with { BaseUrl = $"http://127.0.0.1:{Loopback.FreePort()}/v1" } });
-        (await attendee.Client.ChatAsync().RefusedAsync(502, "upstream_unavailable")).Says("could not reach the provider. Nothing was charged.");
+        await using var attendee = await Attendee.StartAsync(workshop =>
+            workshop with
+            {
+                Upstream = workshop.Upstream with { BaseUrl = $"http://127.0.0.1:{Loopback.FreePort()}/v1" },
+            }
+        );
+        (await attendee.Client.ChatAsync().RefusedAsync(502, "upstream_unavailable")).Says(
+            "could not reach the provider. Nothing was charged."
+        );
         await attendee.ExpectChargeAsync(Outcome.Failed, 0);
     }
 
@@ -218,7 +250,9 @@ public sealed class SettlementTests
     [InlineData("a web page", 502)]
     public async Task A_request_that_was_sent_and_got_no_answer_is_charged_its_hold(string provider, int status)
     {
-        await using var attendee = await Attendee.StartAsync(new TestSetup { Gateway = new() { UpstreamIdleTimeout = TimeSpan.FromSeconds(status == 504 ? 3 : 60) } });
+        await using var attendee = await Attendee.StartAsync(
+            new TestSetup { Gateway = new() { UpstreamIdleTimeout = TimeSpan.FromSeconds(status == 504 ? 3 : 60) } }
+        );
         attendee.Provider.Answer = async call =>
         {
             if (provider == "reset")
@@ -226,7 +260,11 @@ public sealed class SettlementTests
                 call.Http.Abort();
             }
 
-            await (provider == "half a reply" ? call.JsonAsync("""{"choices":[""") : provider == "a web page" ? call.Http.Response.WriteAsync("<p>Sign in</p>") : Task.CompletedTask);
+            await (
+                provider == "half a reply" ? call.JsonAsync("""{"choices":[""")
+                : provider == "a web page" ? call.Http.Response.WriteAsync("<p>Sign in</p>")
+                : Task.CompletedTask
+            );
             await Task.Delay(status == 504 ? Timeout.Infinite : 0, call.Http.RequestAborted);
         };
 
@@ -237,7 +275,9 @@ public sealed class SettlementTests
     [Fact]
     public async Task A_stream_that_never_ends_is_ended()
     {
-        await using var attendee = await Attendee.StartAsync(new TestSetup { Gateway = new() { RequestTimeout = TimeSpan.FromSeconds(3) } });
+        await using var attendee = await Attendee.StartAsync(
+            new TestSetup { Gateway = new() { RequestTimeout = TimeSpan.FromSeconds(3) } }
+        );
         attendee.Provider.Answer = async call =>
         {
             while (!call.Http.RequestAborted.IsCancellationRequested)
@@ -254,16 +294,56 @@ public sealed class SettlementTests
     }
 
     [Theory]
-    [InlineData("""{"prompt_tokens":262960,"completion_tokens":1744,"prompt_tokens_details":{"cached_tokens":257955}}""", 1.25, 0.625, 10, "0.184918125")]
-    [InlineData("""{"prompt_tokens":10120,"completion_tokens":1499,"total_tokens":14428,"prompt_tokens_details":{"cached_tokens":128},"completion_tokens_details":{"reasoning_tokens":2809}}""", 1.25, 0.20, 2.50, "0.0232856")]
-    [InlineData("""{"prompt_tokens":500,"completion_tokens":500,"total_tokens":1000,"completion_tokens_details":{"reasoning_tokens":200}}""", 1, 1, 10, "0.0055")]
-    [InlineData("""{"prompt_tokens":1000,"completion_tokens":0,"prompt_tokens_details":{"cached_tokens":100,"cache_write_tokens":800}}""", 1, 0.1, 10, "0.00111")]
-    public async Task Cached_and_reasoning_tokens_are_charged_once_at_the_prices_of_the_model_asked_for(string usage, decimal input, decimal cacheRead, decimal output, string dollars)
+    [InlineData(
+        """{"prompt_tokens":262960,"completion_tokens":1744,"prompt_tokens_details":{"cached_tokens":257955}}""",
+        1.25,
+        0.625,
+        10,
+        "0.184918125"
+    )]
+    [InlineData(
+        """{"prompt_tokens":10120,"completion_tokens":1499,"total_tokens":14428,"prompt_tokens_details":{"cached_tokens":128},"completion_tokens_details":{"reasoning_tokens":2809}}""",
+        1.25,
+        0.20,
+        2.50,
+        "0.0232856"
+    )]
+    [InlineData(
+        """{"prompt_tokens":500,"completion_tokens":500,"total_tokens":1000,"completion_tokens_details":{"reasoning_tokens":200}}""",
+        1,
+        1,
+        10,
+        "0.0055"
+    )]
+    [InlineData(
+        """{"prompt_tokens":1000,"completion_tokens":0,"prompt_tokens_details":{"cached_tokens":100,"cache_write_tokens":800}}""",
+        1,
+        0.1,
+        10,
+        "0.00111"
+    )]
+    public async Task Cached_and_reasoning_tokens_are_charged_once_at_the_prices_of_the_model_asked_for(
+        string usage,
+        decimal input,
+        decimal cacheRead,
+        decimal output,
+        string dollars
+    )
     {
-        await using var attendee = await Attendee.StartAsync(M with { Prices = TokenPrices.WithDefaults(Usd(input), Usd(output), Usd(cacheRead)), InputOverheadTokens = 300_000 });
-        attendee.Provider.Answer = call => call.JsonAsync($$"""{"model":"m-2026-01-01","choices":[],"usage":{{usage}}}""");
+        await using var attendee = await Attendee.StartAsync(
+            M with
+            {
+                Prices = TokenPrices.WithDefaults(Usd(input), Usd(output), Usd(cacheRead)),
+                InputOverheadTokens = 300_000,
+            }
+        );
+        attendee.Provider.Answer = call =>
+            call.JsonAsync($$"""{"model":"m-2026-01-01","choices":[],"usage":{{usage}}}""");
         await attendee.Client.ChatAsync().OkAsync();
-        await attendee.ExpectChargeAsync(Outcome.Exact, decimal.Parse(dollars, System.Globalization.CultureInfo.InvariantCulture));
+        await attendee.ExpectChargeAsync(
+            Outcome.Exact,
+            decimal.Parse(dollars, System.Globalization.CultureInfo.InvariantCulture)
+        );
     }
 
     [Theory]
@@ -273,16 +353,21 @@ public sealed class SettlementTests
     public async Task The_providers_own_cost_is_kept_beside_ours_and_a_request_fee_is_added(string cost, long reported)
     {
         await using var attendee = await Attendee.StartAsync(M with { PerRequestNanos = Usd(0.005m) });
-        attendee.Provider.Answer = call => call.JsonAsync($$$"""{"usage":{"prompt_tokens":10,"completion_tokens":20,{{{cost}}} }}""");
+        attendee.Provider.Answer = call =>
+            call.JsonAsync($$$"""{"usage":{"prompt_tokens":10,"completion_tokens":20,{{{cost}}} }}""");
         await attendee.Client.ChatAsync().OkAsync();
-        Assert.Equivalent(new { CostNanos = Usd(0.00521m), ProviderCostNanos = reported }, await attendee.LastRowAsync());
+        Assert.Equivalent(
+            new { CostNanos = Usd(0.00521m), ProviderCostNanos = reported },
+            await attendee.LastRowAsync()
+        );
     }
 
     [Fact]
     public async Task A_very_long_plain_reply_passes_whole_and_is_metered()
     {
         await using var attendee = await Attendee.StartAsync();
-        var reply = $$$"""{"choices":[{"message":{"content":"{{{new string('x', 20 << 20)}}}"}}],"usage":{"prompt_tokens":100,"completion_tokens":500}}""";
+        var reply =
+            $$$"""{"choices":[{"message":{"content":"{{{new string('x', 20 << 20)}}}"}}],"usage":{"prompt_tokens":100,"completion_tokens":500}}""";
         attendee.Provider.Answer = call => call.JsonAsync(reply);
 
         using var response = await attendee.Client.ChatAsync();

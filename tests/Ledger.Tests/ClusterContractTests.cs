@@ -2,7 +2,8 @@ namespace Minter.Tests.Ledger;
 
 /// <summary>Minter is told of one master, and finds the others.</summary>
 public sealed class ClusterContractTests(ClusterContractTests.Cluster cluster)
-    : LedgerContract(new() { Store = Store.Shared, Redis = cluster.Masters[0].Url }), IClassFixture<ClusterContractTests.Cluster>
+    : LedgerContract(new() { Store = Store.Shared, Redis = cluster.Masters[0].Url }),
+        IClassFixture<ClusterContractTests.Cluster>
 {
     public sealed class Cluster : IAsyncLifetime
     {

@@ -22,7 +22,12 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
 
     public async Task InitializeAsync()
     {
-        _minter = await TestMinter.StartAsync(setup with { Workshop = workshop => workshop with { BudgetNanos = 1000, CapNanos = 1500 } });
+        _minter = await TestMinter.StartAsync(
+            setup with
+            {
+                Workshop = workshop => workshop with { BudgetNanos = 1000, CapNanos = 1500 },
+            }
+        );
         _key = await _minter.IssueKeyAsync();
     }
 
@@ -42,13 +47,29 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
         var hold = await _minter.HoldAsync(_key, 600);
         Assert.Equal((0, 600), await _minter.BalanceAsync(_key));
 
-        Assert.Equal(750, await _minter.Ledger.SettleAsync(hold, Charge.Exact(250, new(1, 2, 3, 4, 5), providerCostNanos: 260)));
+        Assert.Equal(
+            750,
+            await _minter.Ledger.SettleAsync(hold, Charge.Exact(250, new(1, 2, 3, 4, 5), providerCostNanos: 260))
+        );
 
         Assert.Equal((250, 0), await _minter.BalanceAsync(_key));
         Assert.Equal((250, 0), await _minter.PoolAsync());
         Assert.Equivalent(
-            new { hold.Id, Model = "m", HeldNanos = 600L, CostNanos = 250L, ProviderCostNanos = 260L, InputTokens = 1L, OutputTokens = 2L, CacheReadTokens = 3L, CacheWriteTokens = 9L, Outcome = Outcome.Exact },
-            Assert.Single(await _minter.UsageRowsAsync()));
+            new
+            {
+                hold.Id,
+                Model = "m",
+                HeldNanos = 600L,
+                CostNanos = 250L,
+                ProviderCostNanos = 260L,
+                InputTokens = 1L,
+                OutputTokens = 2L,
+                CacheReadTokens = 3L,
+                CacheWriteTokens = 9L,
+                Outcome = Outcome.Exact,
+            },
+            Assert.Single(await _minter.UsageRowsAsync())
+        );
     }
 
     [Fact]
@@ -73,12 +94,25 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
         await _minter.Ledger.SettleAsync(await _minter.HoldAsync(_key, 100), Charge.Estimated());
         await _minter.SettleAsync(await _minter.HoldAsync(_key, 100), 2000);
 
-        Assert.Equal([(Outcome.Failed, 0), (Outcome.Estimated, 100), (Outcome.Overrun, 2000)], (await _minter.UsageRowsAsync()).Select(row => (row.Outcome, row.CostNanos)));
+        Assert.Equal(
+            [(Outcome.Failed, 0), (Outcome.Estimated, 100), (Outcome.Overrun, 2000)],
+            (await _minter.UsageRowsAsync()).Select(row => (row.Outcome, row.CostNanos))
+        );
         Assert.Equal(0, (await _minter.ReadKeyAsync(_key)).RemainingNanos);
         Assert.Equal(Verdict.KeyExhausted, await _minter.VerdictAsync(_key));
         Assert.Equivalent(
-            new { Requests = 3L, CostNanos = 2100L, FailedRequests = 1L, EstimatedNanos = 100L, OverrunNanos = 1900L },
-            await _minter.Get<Database>().ReadAsync(db => db.Set<UsageDay>().SingleAsync(day => day.KeyId == UsageTotals.WholeWorkshop)));
+            new
+            {
+                Requests = 3L,
+                CostNanos = 2100L,
+                FailedRequests = 1L,
+                EstimatedNanos = 100L,
+                OverrunNanos = 1900L,
+            },
+            await _minter
+                .Get<Database>()
+                .ReadAsync(db => db.Set<UsageDay>().SingleAsync(day => day.KeyId == UsageTotals.WholeWorkshop))
+        );
     }
 
     [Fact]
@@ -92,13 +126,18 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
     [Fact]
     public async Task The_output_limit_is_lowered_to_what_is_left_and_not_below_sixteen()
     {
-        var lowered = (await _minter.Ledger.TryHoldAsync(_minter.Request(_key, 105, perToken: 10, wanted: 64_000))).Hold!;
+        var lowered = (
+            await _minter.Ledger.TryHoldAsync(_minter.Request(_key, 105, perToken: 10, wanted: 64_000))
+        ).Hold!;
         Assert.Equal((89, 995), (lowered.OutputLimit, lowered.AmountNanos));
         await _minter.SettleAsync(lowered, 736);
 
         var refused = await _minter.Ledger.TryHoldAsync(_minter.Request(_key, 105, perToken: 10, wanted: 64_000));
         Assert.Equal((Verdict.KeyExhausted, 264), (refused.Verdict, refused.RemainingNanos));
-        Assert.Equal(5, (await _minter.Ledger.TryHoldAsync(_minter.Request(_key, 105, perToken: 10, wanted: 5))).Hold!.OutputLimit);
+        Assert.Equal(
+            5,
+            (await _minter.Ledger.TryHoldAsync(_minter.Request(_key, 105, perToken: 10, wanted: 5))).Hold!.OutputLimit
+        );
     }
 
     [Fact]
@@ -108,7 +147,9 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
         Assert.Equal(Verdict.KeyBusy, await _minter.VerdictAsync(_key, 101));
         Assert.Equal(Verdict.WorkshopBusy, await _minter.VerdictAsync(await _minter.IssueKeyAsync(), 601));
 
-        var waiting = _minter.Get<HoldDesk>().HoldAsync(_minter.Request(_key, 0, perToken: 10, wanted: 50), CancellationToken.None);
+        var waiting = _minter
+            .Get<HoldDesk>()
+            .HoldAsync(_minter.Request(_key, 0, perToken: 10, wanted: 50), CancellationToken.None);
         await _minter.SettleAsync(first, 100);
 
         Assert.Equal(50, (await waiting).Hold!.OutputLimit);
@@ -148,7 +189,11 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
     public async Task Parallel_holds_never_pass_either_cap()
     {
         var other = await _minter.IssueKeyAsync();
-        var verdicts = await Task.WhenAll(Enumerable.Range(0, 400).Select(index => Task.Run(() => _minter.VerdictAsync(index % 2 == 0 ? _key : other, 50))));
+        var verdicts = await Task.WhenAll(
+            Enumerable
+                .Range(0, 400)
+                .Select(index => Task.Run(() => _minter.VerdictAsync(index % 2 == 0 ? _key : other, 50)))
+        );
 
         Assert.Equal(30, verdicts.Count(verdict => verdict == Verdict.Granted));
         Assert.InRange((await _minter.BalanceAsync(_key)).Held, 500, 1000);
@@ -171,7 +216,9 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
     public async Task A_rotated_key_keeps_its_balance_and_the_old_secret_stops()
     {
         await _minter.SpendAsync(_key, 300);
-        var rotated = await _minter.Get<KeyBook>().ChangeAsync(_minter.Workshop, async keys => keys.Rotate((await keys.FindAsync(_key.Key.Id))!));
+        var rotated = await _minter
+            .Get<KeyBook>()
+            .ChangeAsync(_minter.Workshop, async keys => keys.Rotate((await keys.FindAsync(_key.Key.Id))!));
 
         Assert.NotNull(await _minter.Ledger.IdentifyAsync(KeySecret.Hash(_key.Secret)));
         Assert.Equal(Verdict.KeyReplaced, await _minter.VerdictAsync(_key));
@@ -183,7 +230,12 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
     public async Task Keys_follow_the_workshop_file_and_keep_their_top_ups()
     {
         await _minter.ChangeKeyAsync(_key, key => key.TopUp(50));
-        _minter.Workshop = _minter.Workshop with { BudgetNanos = 200, EndsAt = _minter.Time.GetUtcNow(), ExpiresBuffer = TimeSpan.FromMinutes(30) };
+        _minter.Workshop = _minter.Workshop with
+        {
+            BudgetNanos = 200,
+            EndsAt = _minter.Time.GetUtcNow(),
+            ExpiresBuffer = TimeSpan.FromMinutes(30),
+        };
         Assert.Equal(Verdict.KeyExhausted, await _minter.VerdictAsync(_key, 251));
         Assert.Equal(Verdict.Granted, await _minter.VerdictAsync(_key, 250));
 
@@ -209,7 +261,10 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
     [InlineData(ResetPeriod.Daily, "2027-04-15T00:00:00Z")]
     [InlineData(ResetPeriod.Weekly, "2027-04-19T00:00:00Z")]
     [InlineData(ResetPeriod.Monthly, "2027-05-01T00:00:00Z")]
-    public async Task Budgets_refill_on_the_boundary_and_a_request_counts_in_the_period_of_its_hold(ResetPeriod period, string at)
+    public async Task Budgets_refill_on_the_boundary_and_a_request_counts_in_the_period_of_its_hold(
+        ResetPeriod period,
+        string at
+    )
     {
         var boundary = DateTimeOffset.Parse(at, System.Globalization.CultureInfo.InvariantCulture);
         _minter.Workshop = _minter.Workshop with { BudgetReset = period, CapReset = period };
@@ -231,11 +286,13 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
     public async Task Changing_a_keys_period_starts_a_new_window_and_changing_the_files_keeps_the_balance()
     {
         await _minter.SpendAsync(_key, 600);
-        await _minter.Get<KeyBook>().ChangeAsync(_minter.Workshop, async keys =>
-        {
-            keys.ChangeReset((await keys.FindAsync(_key.Key.Id))!, ResetPeriod.Monthly);
-            return true;
-        });
+        await _minter
+            .Get<KeyBook>()
+            .ChangeAsync(_minter.Workshop, async keys =>
+            {
+                keys.ChangeReset((await keys.FindAsync(_key.Key.Id))!, ResetPeriod.Monthly);
+                return true;
+            });
         _minter.Workshop = _minter.Workshop with { CapReset = ResetPeriod.Daily };
         await _minter.SpendAsync(_key, 1);
 
@@ -264,9 +321,15 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
     public async Task Places_are_exact_and_a_revoked_key_gives_its_place_back()
     {
         _minter.Workshop = _minter.Workshop with { MaxKeys = 5 };
-        Task<IssuedKey?> IssueAsync() => _minter.Get<KeyBook>().ChangeAsync(_minter.Workshop, keys => keys.TryIssueAsync("racing"));
+        Task<IssuedKey?> IssueAsync() =>
+            _minter.Get<KeyBook>().ChangeAsync(_minter.Workshop, keys => keys.TryIssueAsync("racing"));
 
-        Assert.Equal(4, (await Task.WhenAll(Enumerable.Range(0, 30).Select(_ => Task.Run(IssueAsync)))).Count(issued => issued is not null));
+        Assert.Equal(
+            4,
+            (await Task.WhenAll(Enumerable.Range(0, 30).Select(_ => Task.Run(IssueAsync)))).Count(issued =>
+                issued is not null
+            )
+        );
         await _minter.ChangeKeyAsync(_key, key => key.RevokedAt = _minter.Time.GetUtcNow());
         Assert.NotNull(await IssueAsync());
         Assert.Null(await IssueAsync());
@@ -277,7 +340,10 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
     {
         await _minter.ChangeKeyAsync(_key, key => key.Rpd = 1);
         await _minter.SpendAsync(_key, 321);
-        Task PauseAsync(bool paused) => _minter.Get<KeyBook>().ChangeAsync(_minter.Workshop, async keys => (await keys.StateAsync()).Paused = paused);
+        Task PauseAsync(bool paused) =>
+            _minter
+                .Get<KeyBook>()
+                .ChangeAsync(_minter.Workshop, async keys => (await keys.StateAsync()).Paused = paused);
         await PauseAsync(true);
 
         await _minter.RestartAsync();
@@ -293,15 +359,30 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
     {
         await _minter.ChangeKeyAsync(_key, key =>
         {
-            (key.LimitNanos, key.Reset, key.WindowFloor, key.AllowedModels, key.Disabled) = (5, ResetPeriod.Weekly, 6, ["m", "ü"], true);
+            (key.LimitNanos, key.Reset, key.WindowFloor, key.AllowedModels, key.Disabled) = (
+                5,
+                ResetPeriod.Weekly,
+                6,
+                ["m", "ü"],
+                true
+            );
             (key.ExpiresAt, key.RevokedAt) = (TestClock.DefaultStart.AddDays(1), TestClock.DefaultStart.AddDays(2));
             key.SetRateLimit(new(1, 2, 3, 4));
             key.ReplaceSecret("another");
         });
         var recorded = (await _minter.Get<KeyBook>().FindAsync(_key.Key.Id))! with { Unpublished = true };
-        Assert.All(typeof(KeyRow).GetProperties(), column => Assert.False(column.GetValue(recorded) is null or false or 0L, column.Name));
+        Assert.All(typeof(KeyRow).GetProperties(), column =>
+            Assert.False(column.GetValue(recorded) is null or false or 0L, column.Name)
+        );
 
-        Assert.Equivalent(recorded, Assert.Single(await _minter.Get<Database>().KeysAsync()) with { Unpublished = true }, strict: true);
+        Assert.Equivalent(
+            recorded,
+            Assert.Single(await _minter.Get<Database>().KeysAsync()) with
+            {
+                Unpublished = true,
+            },
+            strict: true
+        );
     }
 
     [Fact]
@@ -321,14 +402,20 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
     public async Task Workshops_have_separate_balances_even_when_added_while_running()
     {
         await _minter.SpendAsync(_key, 700);
-        List<Workshop> others = [.. ((string[])["a", "b", "c", "d"]).Select(slug => _minter.Workshop with { Slug = slug })];
+        List<Workshop> others =
+        [
+            .. ((string[])["a", "b", "c", "d"]).Select(slug => _minter.Workshop with { Slug = slug }),
+        ];
         _minter.Catalog.Replace([_minter.Workshop, .. others]);
         foreach (var other in others)
         {
             Assert.Equal(0, (await _minter.Ledger.ReadWorkshopAsync(other)).SpentNanos);
             var key = (await _minter.Get<KeyBook>().ChangeAsync(other, keys => keys.TryIssueAsync("elsewhere")))!;
             Assert.Equal(other.Slug, (await _minter.Ledger.IdentifyAsync(KeySecret.Hash(key.Secret)))?.Workshop);
-            Assert.Equal(Verdict.Granted, (await _minter.Ledger.TryHoldAsync(_minter.Request(key, 1000) with { Workshop = other })).Verdict);
+            Assert.Equal(
+                Verdict.Granted,
+                (await _minter.Ledger.TryHoldAsync(_minter.Request(key, 1000) with { Workshop = other })).Verdict
+            );
         }
 
         Assert.Equal((700, 0), await _minter.PoolAsync());
@@ -340,14 +427,27 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
         var log = _minter.Get<RefusalLog>();
         for (var number = 1; number <= 70; number++)
         {
-            log.Add(new() { Id = $"req_{number:d3}", Workshop = "lab", KeyId = _key.Key.Id, At = _minter.Time.GetUtcNow(), Code = "why", Message = $"\0{number}" });
+            log.Add(
+                new()
+                {
+                    Id = $"req_{number:d3}",
+                    Workshop = "lab",
+                    KeyId = _key.Key.Id,
+                    At = _minter.Time.GetUtcNow(),
+                    Code = "why",
+                    Message = $"\0{number}",
+                }
+            );
             if (number == 30)
             {
                 Assert.Equal(30, (await log.RecentAsync(_key.Key.Id)).Count);
             }
         }
 
-        Assert.Equal(Enumerable.Range(21, 50).Reverse().Select(number => $"{number}"), (await log.RecentAsync(_key.Key.Id)).Select(row => row.Message));
+        Assert.Equal(
+            Enumerable.Range(21, 50).Reverse().Select(number => $"{number}"),
+            (await log.RecentAsync(_key.Key.Id)).Select(row => row.Message)
+        );
         Assert.Equal(50, await _minter.Get<Database>().ReadAsync(db => db.Set<RefusalRow>().CountAsync()));
         Assert.Equal(70, Assert.Single(await log.CountsAsync("lab")).Count);
     }
@@ -355,7 +455,10 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
     [Fact]
     public async Task A_stored_item_is_recalled_with_its_key_and_tokens()
     {
-        var (book, item) = (_minter.Get<StoredItemBook>(), new StoredItem(_key.Key.Id, "resp_1", 42, _minter.Time.GetUtcNow()));
+        var (book, item) = (
+            _minter.Get<StoredItemBook>(),
+            new StoredItem(_key.Key.Id, "resp_1", 42, _minter.Time.GetUtcNow())
+        );
         await book.RememberAsync([item]);
 
         Assert.Equal([item], (await book.RecallAsync(["resp_1", "resp_2", "\0"])).SelectMany(found => found));

@@ -7,17 +7,24 @@ namespace Minter.Tests.Ledger;
 
 internal static class LedgerDriver
 {
-    public static HoldRequest Request(this TestMinter minter, IssuedKey key, long fixedNanos, long perToken = 0, long wanted = 0) => new()
-    {
-        Id = SortableId.Next("req_", minter.Time.GetUtcNow()),
-        Workshop = minter.Workshop,
-        Key = new(key.Key.Id, key.Key.Workshop, KeySecret.Hash(key.Secret)),
-        Model = "m",
-        Endpoint = "chat",
-        FixedNanos = fixedNanos,
-        NanosPerOutputToken = perToken,
-        WantedOutputTokens = wanted,
-    };
+    public static HoldRequest Request(
+        this TestMinter minter,
+        IssuedKey key,
+        long fixedNanos,
+        long perToken = 0,
+        long wanted = 0
+    ) =>
+        new()
+        {
+            Id = SortableId.Next("req_", minter.Time.GetUtcNow()),
+            Workshop = minter.Workshop,
+            Key = new(key.Key.Id, key.Key.Workshop, KeySecret.Hash(key.Secret)),
+            Model = "m",
+            Endpoint = "chat",
+            FixedNanos = fixedNanos,
+            NanosPerOutputToken = perToken,
+            WantedOutputTokens = wanted,
+        };
 
     public static async Task<Verdict> VerdictAsync(this TestMinter minter, IssuedKey key, long nanos = 1) =>
         (await minter.Ledger.TryHoldAsync(minter.Request(key, nanos))).Verdict;
@@ -32,7 +39,8 @@ internal static class LedgerDriver
     public static async Task SettleAsync(this TestMinter minter, Hold hold, long nanos) =>
         await minter.Ledger.SettleAsync(hold, Charge.Exact(nanos, new TokenCounts(Input: 3, Output: 4)));
 
-    public static async Task SpendAsync(this TestMinter minter, IssuedKey key, long nanos) => await minter.SettleAsync(await minter.HoldAsync(key, nanos), nanos);
+    public static async Task SpendAsync(this TestMinter minter, IssuedKey key, long nanos) =>
+        await minter.SettleAsync(await minter.HoldAsync(key, nanos), nanos);
 
     public static async Task<(long Spent, long Held)> BalanceAsync(this TestMinter minter, IssuedKey key)
     {

@@ -11,7 +11,8 @@ public sealed class MoneyTests
     [InlineData(123_456, "$0.000123")]
     [InlineData(380_000_000, "$0.38")]
     [InlineData(1_234_567_000_000, "$1,234.57")]
-    public void Amounts_are_shown_with_enough_digits(long nanos, string shown) => Assert.Equal(shown, Nanos.Format(nanos));
+    public void Amounts_are_shown_with_enough_digits(long nanos, string shown) =>
+        Assert.Equal(shown, Nanos.Format(nanos));
 
     [Theory]
     [InlineData("-0.01")]
@@ -19,10 +20,13 @@ public sealed class MoneyTests
     [InlineData("0.0000000001")]
     [InlineData("79228162514264337593543950335")]
     public void Amounts_that_cannot_be_kept_exactly_are_refused(string dollars) =>
-        Assert.False(Nanos.TryFromDollars(decimal.Parse(dollars, System.Globalization.CultureInfo.InvariantCulture), out _));
+        Assert.False(
+            Nanos.TryFromDollars(decimal.Parse(dollars, System.Globalization.CultureInfo.InvariantCulture), out _)
+        );
 
     [Fact]
-    public void A_request_is_rounded_up_once() => Assert.Equal(1, Model("tiny", 0.0003m, 0.0003m).CostNanos(new(Input: 1, Output: 1, CacheRead: 1)));
+    public void A_request_is_rounded_up_once() =>
+        Assert.Equal(1, Model("tiny", 0.0003m, 0.0003m).CostNanos(new(Input: 1, Output: 1, CacheRead: 1)));
 
     [Fact]
     public void Long_context_prices_apply_to_the_whole_request_above_the_threshold()
@@ -33,5 +37,6 @@ public sealed class MoneyTests
     }
 
     [Fact]
-    public void A_huge_count_does_not_overflow() => Assert.Equal(Nanos.Max, M.CostNanos(new(Input: 0, Output: long.MaxValue)));
+    public void A_huge_count_does_not_overflow() =>
+        Assert.Equal(Nanos.Max, M.CostNanos(new(Input: 0, Output: long.MaxValue)));
 }

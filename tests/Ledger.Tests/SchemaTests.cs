@@ -10,7 +10,8 @@ public sealed class SchemaTests
     [Fact]
     public void The_migrations_of_both_databases_match_the_row_types()
     {
-        using LedgerDb sqlite = new SqliteDb.ForMigrations().CreateDbContext([]), postgres = new PostgresDb.ForMigrations().CreateDbContext([]);
+        using LedgerDb sqlite = new SqliteDb.ForMigrations().CreateDbContext([]),
+            postgres = new PostgresDb.ForMigrations().CreateDbContext([]);
         Assert.False(sqlite.Database.HasPendingModelChanges());
         Assert.False(postgres.Database.HasPendingModelChanges());
     }
@@ -23,7 +24,16 @@ public sealed class SchemaTests
         var settings = PostgresAddress.Parse(address);
         Assert.Equal(
             ("db.example", 6000, "us@er", "p:ss", "minter", Npgsql.SslMode.VerifyFull, 9),
-            (settings.Host, settings.Port, settings.Username, settings.Password, settings.Database, settings.SslMode, settings.Timeout));
+            (
+                settings.Host,
+                settings.Port,
+                settings.Username,
+                settings.Password,
+                settings.Database,
+                settings.SslMode,
+                settings.Timeout
+            )
+        );
     }
 
     [Theory]
@@ -40,7 +50,15 @@ public sealed class SchemaTests
     public void A_bad_address_is_named_without_its_password()
     {
         const string Address = "mysql://user:hunter2@host/db";
-        Assert.DoesNotContain("hunter2", Assert.Throws<LedgerUnavailableException>(() => PostgresAddress.Parse(Address)).ToString(), StringComparison.Ordinal);
-        Assert.DoesNotContain("hunter2", Assert.Throws<LedgerUnavailableException>(() => RedisAddress.Parse(Address)).ToString(), StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            "hunter2",
+            Assert.Throws<LedgerUnavailableException>(() => PostgresAddress.Parse(Address)).ToString(),
+            StringComparison.Ordinal
+        );
+        Assert.DoesNotContain(
+            "hunter2",
+            Assert.Throws<LedgerUnavailableException>(() => RedisAddress.Parse(Address)).ToString(),
+            StringComparison.Ordinal
+        );
     }
 }

@@ -10,7 +10,14 @@ public sealed class StoreEquivalenceTests
 {
     private const int KeyCount = 3;
 
-    private static readonly Gen<Step> Steps = Gen.Select(Gen.Int[0, 99], Gen.Int[0, 999], Gen.Long[0, 400], Gen.Long[0, 9], Gen.Long[0, 120], (kind, pick, a, b, c) => new Step(kind, pick, a, b, c));
+    private static readonly Gen<Step> Steps = Gen.Select(
+        Gen.Int[0, 99],
+        Gen.Int[0, 999],
+        Gen.Long[0, 400],
+        Gen.Long[0, 9],
+        Gen.Long[0, 120],
+        (kind, pick, a, b, c) => new Step(kind, pick, a, b, c)
+    );
 
     [Theory]
     [InlineData(1u)]
@@ -23,13 +30,31 @@ public sealed class StoreEquivalenceTests
         var (embedded, shared) = (await RunAsync(Store.Embedded, steps), await RunAsync(Store.Shared, steps));
 
         Assert.Equal(embedded, shared);
-        Verdict[] expected = [Verdict.Granted, Verdict.KeyExhausted, Verdict.WorkshopExhausted, Verdict.KeyBusy, Verdict.WorkshopBusy, Verdict.KeyDisabled];
-        Assert.All(expected, verdict => Assert.Contains(embedded, line => line.StartsWith($"{verdict} ", StringComparison.Ordinal)));
+        Verdict[] expected =
+        [
+            Verdict.Granted,
+            Verdict.KeyExhausted,
+            Verdict.WorkshopExhausted,
+            Verdict.KeyBusy,
+            Verdict.WorkshopBusy,
+            Verdict.KeyDisabled,
+        ];
+        Assert.All(expected, verdict =>
+            Assert.Contains(embedded, line => line.StartsWith($"{verdict} ", StringComparison.Ordinal))
+        );
     }
 
     private static async Task<List<string>> RunAsync(Store store, Step[] steps)
     {
-        await using var minter = await TestMinter.StartAsync(store, workshop => workshop with { BudgetNanos = 2000, CapNanos = 3000, BudgetReset = ResetPeriod.EightHours, CapReset = ResetPeriod.Daily });
+        await using var minter = await TestMinter.StartAsync(store, workshop =>
+            workshop with
+            {
+                BudgetNanos = 2000,
+                CapNanos = 3000,
+                BudgetReset = ResetPeriod.EightHours,
+                CapReset = ResetPeriod.Daily,
+            }
+        );
         List<IssuedKey> keys = [];
         while (keys.Count < KeyCount)
         {
@@ -42,14 +67,26 @@ public sealed class StoreEquivalenceTests
         {
             var key = keys[step.Pick % KeyCount];
             story.Add(await ApplyAsync(minter, key, open, step));
-            var (status, pool) = (await minter.ReadKeyAsync(key), await minter.Ledger.ReadWorkshopAsync(minter.Workshop));
-            story.Add($"{status.LimitNanos} {status.SpentNanos} {status.HeldNanos} {status.Window} {status.LastUsedAt:O} {pool}");
-            Assert.Equal(open.Where(hold => hold.WorkshopWindow == pool.Window).Sum(hold => hold.AmountNanos), pool.HeldNanos);
+            var (status, pool) = (
+                await minter.ReadKeyAsync(key),
+                await minter.Ledger.ReadWorkshopAsync(minter.Workshop)
+            );
+            story.Add(
+                $"{status.LimitNanos} {status.SpentNanos} {status.HeldNanos} {status.Window} {status.LastUsedAt:O} {pool}"
+            );
+            Assert.Equal(
+                open.Where(hold => hold.WorkshopWindow == pool.Window).Sum(hold => hold.AmountNanos),
+                pool.HeldNanos
+            );
         }
 
         var (rows, last) = (await minter.UsageRowsAsync(), await minter.Ledger.ReadWorkshopAsync(minter.Workshop));
         Assert.Equal(rows.Where(row => row.WorkshopWindow == last.Window).Sum(row => row.CostNanos), last.SpentNanos);
-        story.AddRange(rows.Select(row => $"{row.HeldAt:O} {row.KeyWindow} {row.WorkshopWindow} {row.HeldNanos} {row.CostNanos} {row.Outcome} {row.OutputTokens}"));
+        story.AddRange(
+            rows.Select(row =>
+                $"{row.HeldAt:O} {row.KeyWindow} {row.WorkshopWindow} {row.HeldNanos} {row.CostNanos} {row.Outcome} {row.OutputTokens}"
+            )
+        );
         return story;
     }
 
@@ -58,9 +95,15 @@ public sealed class StoreEquivalenceTests
         switch (step.Kind)
         {
             case < 48:
-                var decision = await minter.Ledger.TryHoldAsync(minter.Request(key, step.A, step.B, step.C) with { EstimatedTokens = step.C });
+                var decision = await minter.Ledger.TryHoldAsync(
+                    minter.Request(key, step.A, step.B, step.C) with
+                    {
+                        EstimatedTokens = step.C,
+                    }
+                );
                 open.AddRange(decision.Hold is { } granted ? [granted] : []);
-                return $"{decision.Verdict} {decision.RemainingNanos} {decision.Rates} {decision.Hold?.AmountNanos} {decision.Hold?.OutputLimit}";
+                return $"{decision.Verdict} {decision.RemainingNanos} {decision.Rates} {decision.Hold?.AmountNanos} "
+                    + $"{decision.Hold?.OutputLimit}";
             case < 82 when open.Count > 0:
                 var hold = open[step.Pick % open.Count];
                 open.Remove(hold);
@@ -78,10 +121,19 @@ public sealed class StoreEquivalenceTests
                 minter.Clock.Advance(TimeSpan.FromHours(step.B < 8 ? step.B * 3 : step.A));
                 break;
             case < 94:
-                minter.Workshop = minter.Workshop with { CapNanos = 1500 + (step.A * 8), CapReset = (ResetPeriod)(step.B % 5), BudgetNanos = step.C < 10 ? null : 1000 + (step.C * 10) };
+                minter.Workshop = minter.Workshop with
+                {
+                    CapNanos = 1500 + (step.A * 8),
+                    CapReset = (ResetPeriod)(step.B % 5),
+                    BudgetNanos = step.C < 10 ? null : 1000 + (step.C * 10),
+                };
                 break;
             default:
-                await minter.Get<KeyBook>().ChangeAsync(minter.Workshop, async keys => Change(keys, (await keys.FindAsync(key.Key.Id))!, step));
+                await minter
+                    .Get<KeyBook>()
+                    .ChangeAsync(minter.Workshop, async keys =>
+                        Change(keys, (await keys.FindAsync(key.Key.Id))!, step)
+                    );
                 break;
         }
 
@@ -96,7 +148,10 @@ public sealed class StoreEquivalenceTests
             < 3 => () => key.TopUp(step.A),
             < 5 => () => key.SetLimit(step.C < 30 ? null : step.A * 6),
             < 7 => () => keys.ChangeReset(key, (ResetPeriod)(step.A % 5)),
-            _ => () => key.SetRateLimit(step.C < 60 ? null : new(2 + (step.A % 5), 50 + step.A, 5 + (step.A % 20), 1 + (step.A % 4))),
+            _ => () =>
+                key.SetRateLimit(
+                    step.C < 60 ? null : new(2 + (step.A % 5), 50 + step.A, 5 + (step.A % 20), 1 + (step.A % 4))
+                ),
         };
         change();
         return true;

@@ -8,7 +8,10 @@ public static class Eventually
     /// <summary>Only ends a wait that would never end. No test depends on being quick.</summary>
     public static readonly TimeSpan Deadline = TimeSpan.FromSeconds(90);
 
-    public static async Task TrueAsync(Func<Task<bool>> condition, [CallerArgumentExpression(nameof(condition))] string what = "")
+    public static async Task TrueAsync(
+        Func<Task<bool>> condition,
+        [CallerArgumentExpression(nameof(condition))] string what = ""
+    )
     {
         var waited = Stopwatch.StartNew();
         while (!await condition())
@@ -22,6 +25,8 @@ public static class Eventually
         }
     }
 
-    public static Task TrueAsync(Func<bool> condition, [CallerArgumentExpression(nameof(condition))] string what = "") =>
-        TrueAsync(() => Task.FromResult(condition()), what);
+    public static Task TrueAsync(
+        Func<bool> condition,
+        [CallerArgumentExpression(nameof(condition))] string what = ""
+    ) => TrueAsync(() => Task.FromResult(condition()), what);
 }

@@ -71,15 +71,23 @@ public sealed class FakeCall(HttpContext http, byte[] bytes, long inputTokens, l
     public string Target { get; } = http.Request.Path + http.Request.QueryString;
 
     public IReadOnlyDictionary<string, string> Headers { get; } =
-        http.Request.Headers.ToDictionary(header => header.Key, header => header.Value.ToString(), StringComparer.OrdinalIgnoreCase);
+        http.Request.Headers.ToDictionary(
+            header => header.Key,
+            header => header.Value.ToString(),
+            StringComparer.OrdinalIgnoreCase
+        );
 
     public byte[] Bytes => bytes;
 
-    public JsonObject Body => JsonNode.Parse(bytes, documentOptions: new JsonDocumentOptions { MaxDepth = 256 })!.AsObject();
+    public JsonObject Body =>
+        JsonNode.Parse(bytes, documentOptions: new JsonDocumentOptions { MaxDepth = 256 })!.AsObject();
 
     public string? User => (string?)Body["user"];
 
-    public long? Limit => Body is var body ? (long?)(body["max_tokens"] ?? body["max_completion_tokens"] ?? body["max_output_tokens"]) : null;
+    public long? Limit =>
+        Body is var body
+            ? (long?)(body["max_tokens"] ?? body["max_completion_tokens"] ?? body["max_output_tokens"])
+            : null;
 
     public long BilledNanos { get; private set; }
 
@@ -90,7 +98,12 @@ public sealed class FakeCall(HttpContext http, byte[] bytes, long inputTokens, l
     {
         var output = Math.Min(outputTokens, Limit ?? long.MaxValue) * ((long?)Body["n"] ?? 1);
         BilledNanos = (inputTokens * 1_000) + (output * 10_000);
-        return new() { ["prompt_tokens"] = inputTokens, ["completion_tokens"] = output, ["total_tokens"] = inputTokens + output };
+        return new()
+        {
+            ["prompt_tokens"] = inputTokens,
+            ["completion_tokens"] = output,
+            ["total_tokens"] = inputTokens + output,
+        };
     }
 
     /// <summary>Says "Hello from the fake provider.", or calls the first tool if the last message is not a tool's answer.</summary>
@@ -98,26 +111,46 @@ public sealed class FakeCall(HttpContext http, byte[] bytes, long inputTokens, l
     public async Task CompleteChatAsync(Func<Task>? midway = null)
     {
         var (body, usage) = (Body, Bill());
-        var tool = body["tools"] is JsonArray { Count: > 0 } tools && (string?)body["messages"]!.AsArray()[^1]!["role"] != "tool" ? tools[0]!["function"]!["name"] : null;
-        var calls = tool is null ? null : $$$"""[{"index":0,"id":"call_1","type":"function","function":{"name":"{{{tool}}}","arguments":"{}"}}]""";
-        var (head, finish) = ("\"id\":\"chatcmpl-1\",\"created\":1,\"model\":\"m-2026-01-01\"", tool is null ? "stop" : "tool_calls");
+        var tool =
+            body["tools"] is JsonArray { Count: > 0 } tools
+            && (string?)body["messages"]!.AsArray()[^1]!["role"] != "tool"
+                ? tools[0]!["function"]!["name"]
+                : null;
+        var calls = tool is null
+            ? null
+            : $$$"""[{"index":0,"id":"call_1","type":"function","function":{"name":"{{{tool}}}","arguments":"{}"}}]""";
+        var (head, finish) = (
+            "\"id\":\"chatcmpl-1\",\"created\":1,\"model\":\"m-2026-01-01\"",
+            tool is null ? "stop" : "tool_calls"
+        );
         if ((bool?)body["stream"] != true)
         {
             await (midway?.Invoke() ?? Task.CompletedTask);
-            var message = calls is null ? "\"content\":\"Hello from the fake provider.\"" : $"\"content\":null,\"tool_calls\":{calls}";
+            var message = calls is null
+                ? "\"content\":\"Hello from the fake provider.\""
+                : $"\"content\":null,\"tool_calls\":{calls}";
             await JsonAsync(
-                $$"""{{{head}},"object":"chat.completion","choices":[{"index":0,"message":{"role":"assistant",{{message}}},"finish_reason":"{{finish}}"}],"usage":{{usage.ToJsonString()}}}""");
+                $$"""{{{head}},"object":"chat.completion","choices":[{"index":0,"message":{"role":"assistant",{{message}}},"finish_reason":"{{finish}}"}],"usage":{{usage.ToJsonString()}}}"""
+            );
             return;
         }
 
         Task ChunkAsync(string delta, string reason = "null") =>
-            EventAsync($$"""{{{head}},"object":"chat.completion.chunk","choices":[{"index":0,"delta":{{{delta}}},"finish_reason":{{reason}}}]}""");
-        await ChunkAsync(calls is null ? "\"role\":\"assistant\",\"content\":\"Hello from \"" : $"\"role\":\"assistant\",\"tool_calls\":{calls}");
+            EventAsync(
+                $$"""{{{head}},"object":"chat.completion.chunk","choices":[{"index":0,"delta":{{{delta}}},"finish_reason":{{reason}}}]}"""
+            );
+        await ChunkAsync(
+            calls is null
+                ? "\"role\":\"assistant\",\"content\":\"Hello from \""
+                : $"\"role\":\"assistant\",\"tool_calls\":{calls}"
+        );
         await (midway?.Invoke() ?? Task.CompletedTask);
         await ChunkAsync(calls is null ? "\"content\":\"the fake provider.\"" : "", $"\"{finish}\"");
         if ((bool?)body["stream_options"]?["include_usage"] == true)
         {
-            await EventAsync($$"""{{{head}},"object":"chat.completion.chunk","choices":[],"usage":{{usage.ToJsonString()}}}""");
+            await EventAsync(
+                $$"""{{{head}},"object":"chat.completion.chunk","choices":[],"usage":{{usage.ToJsonString()}}}"""
+            );
         }
 
         await EventAsync("[DONE]");

@@ -16,7 +16,10 @@ public static class Loopback
     public static async Task<WebApplication> ServeAsync(RequestDelegate handle)
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Limits.MaxRequestBodySize = null).UseUrls(AnyPort);
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel => kestrel.Limits.MaxRequestBodySize = null)
+            .UseUrls(AnyPort);
         var app = builder.Build();
         app.Run(handle);
         await app.StartAsync();

@@ -31,10 +31,14 @@ public sealed record Seeding(int Keys, int Requests, TimeSpan Span)
 
         var (start, random, recorder) = (now - Span, new Random(5), new UsageRecorder(database));
         var keys = Enumerable.Range(0, Keys).Select(number => NewKey(workshop, number, start)).ToArray();
-        await database.WriteAsync("seed", db => db.AddRangeAsync(keys.SelectMany(issued => new object[] { issued.Key, HolderOf(issued.Key) })));
+        await database.WriteAsync("seed", db =>
+            db.AddRangeAsync(keys.SelectMany(issued => new object[] { issued.Key, HolderOf(issued.Key) }))
+        );
         foreach (var numbers in Enumerable.Range(0, Requests).Chunk(Batch))
         {
-            var rows = Array.ConvertAll(numbers, number => NewRequest(workshop, keys[random.Next(Keys)].Key, start + (Span * ((double)number / Requests)), random));
+            var rows = Array.ConvertAll(numbers, number =>
+                NewRequest(workshop, keys[random.Next(Keys)].Key, start + (Span * ((double)number / Requests)), random)
+            );
             await database.WriteAsync("seed", db => recorder.RecordAsync(db, rows));
         }
 
@@ -62,7 +66,14 @@ public sealed record Seeding(int Keys, int Requests, TimeSpan Span)
 
     private static Attendee HolderOf(KeyRow key)
     {
-        var attendee = new Attendee { KeyId = key.Id, Workshop = key.Workshop, Identity = $"{key.Id}@example.org", Provider = Attendee.RoomCode, FirstSeenAt = key.CreatedAt };
+        var attendee = new Attendee
+        {
+            KeyId = key.Id,
+            Workshop = key.Workshop,
+            Identity = $"{key.Id}@example.org",
+            Provider = Attendee.RoomCode,
+            FirstSeenAt = key.CreatedAt,
+        };
         attendee.Describe(attendee.Identity, key.Name);
         return attendee;
     }
@@ -70,7 +81,9 @@ public sealed record Seeding(int Keys, int Requests, TimeSpan Span)
     private UsageRow NewRequest(Workshop workshop, KeyRow key, DateTimeOffset at, Random random)
     {
         var model = workshop.Models[random.Next(workshop.Models.Count)];
-        var (input, output) = Tokens is { } tokens ? (tokens.Input, tokens.Output) : (random.Next(50, 4000), random.Next(20, 800));
+        var (input, output) = Tokens is { } tokens
+            ? (tokens.Input, tokens.Output)
+            : (random.Next(50, 4000), random.Next(20, 800));
         var cost = model.CostNanos(new(input, output));
         return new()
         {

@@ -9,9 +9,7 @@ public sealed class TestClock(DateTimeOffset start) : TimeProvider
     private long _ticks = start.UtcTicks;
 
     public TestClock()
-        : this(DefaultStart)
-    {
-    }
+        : this(DefaultStart) { }
 
     public override DateTimeOffset GetUtcNow() => new(Interlocked.Read(ref _ticks), TimeSpan.Zero);
 

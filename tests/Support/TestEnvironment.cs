@@ -11,17 +11,31 @@ public static class TestEnvironment
 
     public static string Chromium => Required("MINTER_TEST_CHROMIUM");
 
-    /// <summary>A folder with <c>recordings/</c> and <c>reference/</c>, which are not part of this project. Tests also run without it.</summary>
-    public static string? Shared => Environment.GetEnvironmentVariable("MINTER_TEST_SHARED") is { Length: > 0 } folder ? folder : null;
+    /// <summary>
+    /// A folder with <c>recordings/</c> and <c>reference/</c>, which are not part of this project. Tests also run
+    /// without it.
+    /// </summary>
+    public static string? Shared =>
+        Environment.GetEnvironmentVariable("MINTER_TEST_SHARED") is { Length: > 0 } folder ? folder : null;
 
     public static string RepositoryRoot { get; } = FindRoot(new(AppContext.BaseDirectory));
 
     /// <summary>Run it with <c>dotnet</c>.</summary>
-    public static string MinterDll { get; } = Path.Combine(
-        RepositoryRoot, "src", "Minter", "bin", new DirectoryInfo(AppContext.BaseDirectory).Parent!.Name, "net10.0", "minter.dll");
+    public static string MinterDll { get; } =
+        Path.Combine(
+            RepositoryRoot,
+            "src",
+            "Minter",
+            "bin",
+            new DirectoryInfo(AppContext.BaseDirectory).Parent!.Name,
+            "net10.0",
+            "minter.dll"
+        );
 
     private static string Required(string name) =>
-        Environment.GetEnvironmentVariable(name) ?? throw new InvalidOperationException($"{name} is not set. Run the tests with scripts/test.");
+        Environment.GetEnvironmentVariable(name)
+        ?? throw new InvalidOperationException($"{name} is not set. Run the tests with scripts/test.");
 
-    private static string FindRoot(DirectoryInfo folder) => File.Exists(Path.Combine(folder.FullName, "Minter.sln")) ? folder.FullName : FindRoot(folder.Parent!);
+    private static string FindRoot(DirectoryInfo folder) =>
+        File.Exists(Path.Combine(folder.FullName, "Minter.sln")) ? folder.FullName : FindRoot(folder.Parent!);
 }

@@ -48,8 +48,13 @@ public sealed class TestMinter : IAsyncDisposable
     private readonly bool _ownsStorage;
     private WebApplication _app = null!;
 
-    private TestMinter(TestSetup setup, TestStorage storage, FakeProvider provider, TimeProvider time, bool ownsStorage) =>
-        (_setup, Storage, Provider, Time, _ownsStorage) = (setup, storage, provider, time, ownsStorage);
+    private TestMinter(
+        TestSetup setup,
+        TestStorage storage,
+        FakeProvider provider,
+        TimeProvider time,
+        bool ownsStorage
+    ) => (_setup, Storage, Provider, Time, _ownsStorage) = (setup, storage, provider, time, ownsStorage);
 
     public TestStorage Storage { get; }
 
@@ -76,12 +81,20 @@ public sealed class TestMinter : IAsyncDisposable
         set => Catalog.Replace(Catalog.All.Where(other => other.Slug != value.Slug).Append(value));
     }
 
-    public static Task<TestMinter> StartAsync(Store store = Store.Embedded, Func<Workshop, Workshop>? workshop = null) =>
-        StartAsync(new TestSetup { Store = store, Workshop = workshop ?? (unchanged => unchanged) });
+    public static Task<TestMinter> StartAsync(
+        Store store = Store.Embedded,
+        Func<Workshop, Workshop>? workshop = null
+    ) => StartAsync(new TestSetup { Store = store, Workshop = workshop ?? (unchanged => unchanged) });
 
     public static async Task<TestMinter> StartAsync(TestSetup setup)
     {
-        var minter = new TestMinter(setup, await TestStorage.CreateMigratedAsync(setup.Store, setup.Redis), await FakeProvider.StartAsync(), setup.Time ?? new TestClock(), ownsStorage: true);
+        var minter = new TestMinter(
+            setup,
+            await TestStorage.CreateMigratedAsync(setup.Store, setup.Redis),
+            await FakeProvider.StartAsync(),
+            setup.Time ?? new TestClock(),
+            ownsStorage: true
+        );
         minter.Catalog.Replace([setup.Workshop(TestWorkshop.Create(minter.Provider.BaseUrl))]);
         await minter.StartHostAsync(setup.Urls);
         return minter;
@@ -109,20 +122,26 @@ public sealed class TestMinter : IAsyncDisposable
     /// <summary>A client that sends this key, if any, as a bearer token.</summary>
     public HttpClient Client(string? key = null) => Http.Client(Url, key);
 
-    public Task<IssuedKey> IssueKeyAsync(Action<KeyRow>? adjust = null) => Get<KeyBook>().ChangeAsync(Workshop, async keys =>
-    {
-        var issued = await keys.TryIssueAsync("test key") ?? throw new InvalidOperationException("The workshop is full.");
-        adjust?.Invoke(issued.Key);
-        return issued;
-    });
+    public Task<IssuedKey> IssueKeyAsync(Action<KeyRow>? adjust = null) =>
+        Get<KeyBook>()
+            .ChangeAsync(Workshop, async keys =>
+            {
+                var issued = await keys.TryIssueAsync("test key")
+                    ?? throw new InvalidOperationException("The workshop is full.");
+                adjust?.Invoke(issued.Key);
+                return issued;
+            });
 
-    public Task ChangeKeyAsync(IssuedKey issued, Action<KeyRow> change) => Get<KeyBook>().ChangeAsync(Workshop, async keys =>
-    {
-        change((await keys.FindAsync(issued.Key.Id))!);
-        return true;
-    });
+    public Task ChangeKeyAsync(IssuedKey issued, Action<KeyRow> change) =>
+        Get<KeyBook>()
+            .ChangeAsync(Workshop, async keys =>
+            {
+                change((await keys.FindAsync(issued.Key.Id))!);
+                return true;
+            });
 
-    public async Task<KeyStatus> ReadKeyAsync(IssuedKey issued) => (await Ledger.ReadKeyAsync(Workshop, issued.Key.Id))!;
+    public async Task<KeyStatus> ReadKeyAsync(IssuedKey issued) =>
+        (await Ledger.ReadKeyAsync(Workshop, issued.Key.Id))!;
 
     /// <summary>Waits until nothing is held, and gives the workshop as it then stands.</summary>
     public async Task<WorkshopStatus> SettledAsync()
@@ -148,7 +167,9 @@ public sealed class TestMinter : IAsyncDisposable
         }
     }
 
-    private string? ReadVariable(string name) => _setup.Variables.GetValueOrDefault(name) ?? (name == ProviderPreset.Generic.ApiKeyEnv ? TestWorkshop.UpstreamKey : null);
+    private string? ReadVariable(string name) =>
+        _setup.Variables.GetValueOrDefault(name)
+        ?? (name == ProviderPreset.Generic.ApiKeyEnv ? TestWorkshop.UpstreamKey : null);
 
     private async Task StartHostAsync(string urls)
     {
@@ -157,7 +178,13 @@ public sealed class TestMinter : IAsyncDisposable
             Urls = urls,
             Ledger = _setup.Ledger(Storage.Options),
             Gateway = _setup.Gateway,
-            Portal = new() { AdminKeyHash = KeySecret.Hash(AdminKey), Secret = Secret, PublicUrl = _setup.PublicUrl, ReadVariable = ReadVariable },
+            Portal = new()
+            {
+                AdminKeyHash = KeySecret.Hash(AdminKey),
+                Secret = Secret,
+                PublicUrl = _setup.PublicUrl,
+                ReadVariable = ReadVariable,
+            },
             ShutdownTimeout = TimeSpan.FromSeconds(3),
             ReadVariable = ReadVariable,
         };

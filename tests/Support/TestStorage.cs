@@ -20,9 +20,7 @@ public sealed class TestStorage : IAsyncDisposable
 
     private string? _server;
 
-    private TestStorage()
-    {
-    }
+    private TestStorage() { }
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("minter-test-").FullName;
 
@@ -30,7 +28,13 @@ public sealed class TestStorage : IAsyncDisposable
 
     public string? Postgres { get; private set; }
 
-    public LedgerOptions Options => new() { DataDirectory = Folder, Redis = Redis, Postgres = Postgres };
+    public LedgerOptions Options =>
+        new()
+        {
+            DataDirectory = Folder,
+            Redis = Redis,
+            Postgres = Postgres,
+        };
 
     /// <summary>With the tables and no rows. Copying them is much quicker than migrating for every test.</summary>
     public static async Task<TestStorage> CreateMigratedAsync(Store store, string? redis = null)
@@ -45,7 +49,8 @@ public sealed class TestStorage : IAsyncDisposable
         return storage;
     }
 
-    public static Task<TestStorage> CreateAsync(Store store, string? redis = null, string? postgres = null) => CreateAsync(store, redis, postgres, "template1");
+    public static Task<TestStorage> CreateAsync(Store store, string? redis = null, string? postgres = null) =>
+        CreateAsync(store, redis, postgres, "template1");
 
     private static async Task<TestStorage> MakeTemplateAsync(Store store)
     {
@@ -82,7 +87,10 @@ public sealed class TestStorage : IAsyncDisposable
     public static async Task RunAsync(string database, string sql)
     {
         var url = new Uri(database);
-        await using var connection = new NpgsqlConnection($"Host={url.Host};Port={url.Port};Username={url.UserInfo};Database={url.AbsolutePath[1..]};Pooling=false;GSS Encryption Mode=Disable");
+        await using var connection = new NpgsqlConnection(
+            $"Host={url.Host};Port={url.Port};Username={url.UserInfo};Database={url.AbsolutePath[1..]};Pooling=false;GSS "
+                + "Encryption Mode=Disable"
+        );
         await connection.OpenAsync();
         await using var command = new NpgsqlCommand(sql, connection);
         await command.ExecuteNonQueryAsync();

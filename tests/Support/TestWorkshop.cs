@@ -12,23 +12,25 @@ public static class TestWorkshop
     public static ModelOffer M { get; } = Model("m", 1, 10);
 
     /// <summary>No dates, $2 a key, $100 in all, and the model <c>m</c>. The address is that of a <see cref="FakeProvider"/>.</summary>
-    public static Workshop Create(string baseUrl) => new()
-    {
-        Slug = Slug,
-        Name = "Agents lab",
-        Upstream = new()
+    public static Workshop Create(string baseUrl) =>
+        new()
         {
-            Preset = ProviderPreset.Generic,
-            BaseUrl = baseUrl,
-            ApiKeyEnv = ProviderPreset.Generic.ApiKeyEnv,
-            OutputLimitField = ProviderPreset.MaxTokens,
-        },
-        BudgetNanos = Usd(2),
-        CapNanos = Usd(100),
-        Models = [M],
-    };
+            Slug = Slug,
+            Name = "Agents lab",
+            Upstream = new()
+            {
+                Preset = ProviderPreset.Generic,
+                BaseUrl = baseUrl,
+                ApiKeyEnv = ProviderPreset.Generic.ApiKeyEnv,
+                OutputLimitField = ProviderPreset.MaxTokens,
+            },
+            BudgetNanos = Usd(2),
+            CapNanos = Usd(100),
+            Models = [M],
+        };
 
-    public static ModelOffer Model(string id, decimal input, decimal output) => new() { Id = id, Prices = TokenPrices.WithDefaults(Usd(input), Usd(output)) };
+    public static ModelOffer Model(string id, decimal input, decimal output) =>
+        new() { Id = id, Prices = TokenPrices.WithDefaults(Usd(input), Usd(output)) };
 
     public static long Usd(decimal dollars) => (long)(dollars * Nanos.PerDollar);
 }

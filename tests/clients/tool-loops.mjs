@@ -16,22 +16,36 @@ const baseURL = `${origin}/v1`;
 const question = "What is the weather in Oslo?";
 const [name, description, result] = ["weather", "Gives the weather in a city.", "17 degrees and drizzle"];
 const schema = z.object({ city: z.string() });
-const parameters = { type: "object", properties: { city: { type: "string" } }, required: ["city"], additionalProperties: false };
+const parameters = {
+  type: "object",
+  properties: { city: { type: "string" } },
+  required: ["city"],
+  additionalProperties: false,
+};
 const openai = new OpenAI({ baseURL, apiKey });
 const vercel = createOpenAI({ baseURL, apiKey });
 agents.setTracingDisabled(true);
 agents.setDefaultOpenAIClient(openai);
 
 async function openaiChat(stream) {
-  const request = { model, messages: [{ role: "user", content: question }], tools: [{ type: "function", function: { name, description, parameters } }] };
-  const ask = async () => (await (stream ? openai.chat.completions.stream(request).finalChatCompletion() : openai.chat.completions.create(request))).choices[0].message;
+  const request = {
+    model,
+    messages: [{ role: "user", content: question }],
+    tools: [{ type: "function", function: { name, description, parameters } }],
+  };
+  const ask = async () =>
+    (
+      await (stream
+        ? openai.chat.completions.stream(request).finalChatCompletion()
+        : openai.chat.completions.create(request))
+    ).choices[0].message;
   const first = await ask();
   request.messages.push(first, { role: "tool", tool_call_id: first.tool_calls[0].id, content: result });
   return (await ask()).content;
 }
 
 async function openaiResponses(stream) {
-  const ask = (request) => (stream ? openai.responses.stream(request).finalResponse() : openai.responses.create(request));
+  const ask = request => (stream ? openai.responses.stream(request).finalResponse() : openai.responses.create(request));
   const tools = [{ type: "function", name, description, parameters }];
   const first = await ask({ model, input: question, tools });
   const input = [{ type: "function_call_output", call_id: first.output.at(-1).call_id, output: result }];
@@ -40,16 +54,31 @@ async function openaiResponses(stream) {
 
 async function anthropicMessages(stream) {
   const { messages } = new Anthropic({ baseURL: origin, apiKey });
-  const request = { model, max_tokens: 1024, messages: [{ role: "user", content: question }], tools: [{ name, description, input_schema: parameters }] };
+  const request = {
+    model,
+    max_tokens: 1024,
+    messages: [{ role: "user", content: question }],
+    tools: [{ name, description, input_schema: parameters }],
+  };
   const ask = async () => (await (stream ? messages.stream(request).finalMessage() : messages.create(request))).content;
   const content = await ask();
-  request.messages.push({ role: "assistant", content }, { role: "user", content: [{ type: "tool_result", tool_use_id: content.at(-1).id, content: result }] });
+  request.messages.push(
+    { role: "assistant", content },
+    { role: "user", content: [{ type: "tool_result", tool_use_id: content.at(-1).id, content: result }] },
+  );
   return (await ask())[0].text;
 }
 
 async function vercelLoop(chosen, stream) {
   const tools = { [name]: ai.tool({ description, inputSchema: schema, execute: async () => result }) };
-  return (await (stream ? ai.streamText : ai.generateText)({ model: chosen, prompt: question, tools, stopWhen: ai.stepCountIs(2) })).text;
+  return (
+    await (stream ? ai.streamText : ai.generateText)({
+      model: chosen,
+      prompt: question,
+      tools,
+      stopWhen: ai.stepCountIs(2),
+    })
+  ).text;
 }
 
 async function langchainLoop(stream) {
@@ -59,7 +88,8 @@ async function langchainLoop(stream) {
   // Not `streaming: true`, with which LangChain downloads a tokenizer.
   const ask = async () => {
     let whole;
-    for await (const piece of stream ? await chat.stream(messages) : [await chat.invoke(messages)]) whole = whole?.concat(piece) ?? piece;
+    for await (const piece of stream ? await chat.stream(messages) : [await chat.invoke(messages)])
+      whole = whole?.concat(piece) ?? piece;
     return whole;
   };
   messages.push(await ask());
@@ -68,7 +98,11 @@ async function langchainLoop(stream) {
 }
 
 async function agentsLoop(stream) {
-  const agent = new agents.Agent({ name: "Forecaster", model, tools: [agents.tool({ name, description, parameters: schema, execute: async () => result })] });
+  const agent = new agents.Agent({
+    name: "Forecaster",
+    model,
+    tools: [agents.tool({ name, description, parameters: schema, execute: async () => result })],
+  });
   const run = await agents.run(agent, question, { stream });
   await run.completed;
   return run.finalOutput;
@@ -78,8 +112,8 @@ const clients = {
   "openai, chat": openaiChat,
   "openai, responses": openaiResponses,
   "@anthropic-ai/sdk": anthropicMessages,
-  "ai, responses": (stream) => vercelLoop(vercel(model), stream),
-  "ai, chat": (stream) => vercelLoop(vercel.chat(model), stream),
+  "ai, responses": stream => vercelLoop(vercel(model), stream),
+  "ai, chat": stream => vercelLoop(vercel.chat(model), stream),
   "@langchain/openai": langchainLoop,
   "@openai/agents": agentsLoop,
 };

@@ -4,7 +4,6 @@ using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.Ledger.AdminKeys;
 using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
 
 namespace Minter.ClaimPortal.Api;
 
@@ -16,32 +15,50 @@ internal sealed class AdminIdentifier(PortalOptions options, AdminKeyBook adminK
     public async Task<AdminCaller> IdentifyAsync(HttpRequest request)
     {
         var authorization = request.Headers.Authorization.ToString();
-        var secret = (authorization.StartsWith(Bearer, StringComparison.OrdinalIgnoreCase) ? authorization[Bearer.Length..] : request.Headers["x-api-key"].ToString()).Trim();
+        var secret = (
+            authorization.StartsWith(Bearer, StringComparison.OrdinalIgnoreCase)
+                ? authorization[Bearer.Length..]
+                : request.Headers["x-api-key"].ToString()
+        ).Trim();
         if (secret.Length == 0)
         {
             throw Refusal("invalid_api_key", "Send an admin key in the Authorization header, after the word Bearer.");
         }
 
         var hash = KeySecret.Hash(secret);
-        if (CryptographicOperations.FixedTimeEquals(MemoryMarshal.AsBytes(hash.AsSpan()), MemoryMarshal.AsBytes(options.AdminKeyHash.AsSpan())))
+        if (
+            CryptographicOperations.FixedTimeEquals(
+                MemoryMarshal.AsBytes(hash.AsSpan()),
+                MemoryMarshal.AsBytes(options.AdminKeyHash.AsSpan())
+            )
+        )
         {
             return new(AdminCaller.RootId, "root admin key", AdminScope.Manage, workshop: null, secret);
         }
 
-        var key = secret.StartsWith(AdminKeyBook.SecretStart, StringComparison.Ordinal) ? await adminKeys.IdentifyAsync(hash) : null;
+        var key = secret.StartsWith(AdminKeyBook.SecretStart, StringComparison.Ordinal)
+            ? await adminKeys.IdentifyAsync(hash)
+            : null;
         switch (key)
         {
             case null:
-                throw Refusal("invalid_api_key", "This is not an admin key. A key that calls models cannot manage anything; it reads its own standing at /v1/key.");
+                throw Refusal(
+                    "invalid_api_key",
+                    "This is not an admin key. A key that calls models cannot manage anything; it reads its own standing at /v1/key."
+                );
             case { RevokedAt: not null }:
                 throw Refusal("key_revoked", "This admin key was revoked. Make a new one in the dashboard.");
             case { ExpiresAt: { } expiry } when expiry <= time.GetUtcNow():
-                throw Refusal("key_expired", $"This admin key expired at {expiry.UtcDateTime:s}Z. Make a new one in the dashboard.");
+                throw Refusal(
+                    "key_expired",
+                    $"This admin key expired at {expiry.UtcDateTime:s}Z. Make a new one in the dashboard."
+                );
             default:
                 await adminKeys.NoteUseAsync(key);
                 return new(key.Id, $"admin key {key.Name} ({key.Display})", key.Scopes, key.Workshop, secret);
         }
     }
 
-    private static RefusedException Refusal(string code, string message) => new(RefusalKind.Unidentified, code, message);
+    private static RefusedException Refusal(string code, string message) =>
+        new(RefusalKind.Unidentified, code, message);
 }

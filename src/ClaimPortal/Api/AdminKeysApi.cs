@@ -1,7 +1,6 @@
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.Ledger.AdminKeys;
-using Minter.Ledger.Money;
 using Minter.Ledger.Reports;
 
 namespace Minter.ClaimPortal.Api;
@@ -12,9 +11,25 @@ internal sealed class AdminKeysApi(AdminKeyBook book)
     public async Task<object> ListAsync() => new Listing<object>((await book.ListAsync()).ConvertAll(Show), null);
 
     public async Task<object> RevokeAsync(HttpContext http) =>
-        Show(await book.RevokeAsync((string)http.Request.RouteValues["id"]!, http.Caller().Actor)
-            ?? throw RefusedException.NotFound("key_not_found", "There is no admin key with this id. Ids start with adm_."));
+        Show(
+            await book.RevokeAsync((string)http.Request.RouteValues["id"]!, http.Caller().Actor)
+                ?? throw RefusedException.NotFound(
+                    "key_not_found",
+                    "There is no admin key with this id. Ids start with adm_."
+                )
+        );
 
     private static object Show(AdminKeyRow key) =>
-        new { key.Id, key.Name, key.Display, Scopes = key.Scopes.Names(), key.Workshop, key.ExpiresAt, key.CreatedAt, key.LastUsedAt, key.RevokedAt };
+        new
+        {
+            key.Id,
+            key.Name,
+            key.Display,
+            Scopes = key.Scopes.Names(),
+            key.Workshop,
+            key.ExpiresAt,
+            key.CreatedAt,
+            key.LastUsedAt,
+            key.RevokedAt,
+        };
 }

@@ -11,8 +11,15 @@ namespace Minter.ClaimPortal.Api;
 internal static class AdminScopeChecks
 {
     public static T RequireAdminScopeEverywhere<T>(this T builder, AdminScope scope)
-        where T : IEndpointConventionBuilder => builder.Require(caller => Lacks(caller, scope)
-            ?? (caller.Workshop is null ? null : $"This admin key is tied to {caller.Workshop}, and this route covers every workshop."));
+        where T : IEndpointConventionBuilder =>
+        builder.Require(caller =>
+            Lacks(caller, scope)
+            ?? (
+                caller.Workshop is null
+                    ? null
+                    : $"This admin key is tied to {caller.Workshop}, and this route covers every workshop."
+            )
+        );
 
     /// <summary>Also admits keys that are tied to one workshop. The endpoint must keep to what its <see cref="Caller"/> sees.</summary>
     public static T RequireAdminScopeInWorkshop<T>(this T builder, AdminScope scope)
@@ -20,12 +27,18 @@ internal static class AdminScopeChecks
 
     public static T RequireRootAdminKey<T>(this T builder)
         where T : IEndpointConventionBuilder =>
-        builder.Require(caller => caller.Id == AdminCaller.RootId ? null : "Admin keys are managed in the dashboard or with the root admin key.");
+        builder.Require(caller =>
+            caller.Id == AdminCaller.RootId
+                ? null
+                : "Admin keys are managed in the dashboard or with the root admin key."
+        );
 
     public static AdminCaller Caller(this HttpContext http) => http.Features.GetRequiredFeature<AdminCaller>();
 
     private static string? Lacks(AdminCaller caller, AdminScope scope) =>
-        caller.Scopes.HasFlag(scope) ? null : $"This needs the scope {scope.Names()[0]}, and this admin key has {string.Join(" and ", caller.Scopes.Names())}.";
+        caller.Scopes.HasFlag(scope)
+            ? null
+            : $"This needs the scope {scope.Names()[0]}, and this admin key has {string.Join(" and ", caller.Scopes.Names())}.";
 
     // The check wraps the endpoint instead of being middleware, so that other routes pay nothing for it.
     private static T Require<T>(this T builder, Func<AdminCaller, string?> objection)
@@ -36,7 +49,9 @@ internal static class AdminScopeChecks
             var handle = endpoint.RequestDelegate!;
             endpoint.RequestDelegate = ApiReplies.Explaining(async http =>
             {
-                var caller = await http.RequestServices.GetRequiredService<AdminIdentifier>().IdentifyAsync(http.Request);
+                var caller = await http
+                    .RequestServices.GetRequiredService<AdminIdentifier>()
+                    .IdentifyAsync(http.Request);
                 http.Features.Set(objection(caller) is { } reason ? throw RefusedException.Forbidden(reason) : caller);
                 await handle(http);
             });

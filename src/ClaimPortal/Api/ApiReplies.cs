@@ -11,13 +11,14 @@ namespace Minter.ClaimPortal.Api;
 /// <summary>The one writer of the admin API's answers and errors.</summary>
 internal static class ApiReplies
 {
-    public static JsonSerializerOptions Json { get; } = new()
-    {
-        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+    public static JsonSerializerOptions Json { get; } =
+        new()
+        {
+            PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
 
-        // People read these answers in a terminal, and nosniff keeps a browser from taking one for a page.
-        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-    };
+            // People read these answers in a terminal, and nosniff keeps a browser from taking one for a page.
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
 
     public static Task ReplyAsync(this HttpContext http, object body)
     {
@@ -27,25 +28,31 @@ internal static class ApiReplies
     }
 
     /// <summary>Turns what <paramref name="handle"/> refuses into an error reply.</summary>
-    public static RequestDelegate Explaining(RequestDelegate handle) => async http =>
-    {
-        try
+    public static RequestDelegate Explaining(RequestDelegate handle) =>
+        async http =>
         {
-            await handle(http);
-        }
-        catch (Exception failure) when (!http.Response.HasStarted && AsRefusal(failure) is { } refusal)
-        {
-            await http.RefuseAsync(refusal);
-        }
-    };
+            try
+            {
+                await handle(http);
+            }
+            catch (Exception failure) when (!http.Response.HasStarted && AsRefusal(failure) is { } refusal)
+            {
+                await http.RefuseAsync(refusal);
+            }
+        };
 
     /// <summary>Null for a fault of Minter's own.</summary>
-    private static RefusedException? AsRefusal(Exception failure) => failure is LedgerUnavailableException
-        ? new(RefusalKind.Unavailable, "ledger_unavailable", $"{failure.Message} Try again in a moment.") { RetryAfter = TimeSpan.FromSeconds(5) }
-        : RefusedException.From(failure);
+    private static RefusedException? AsRefusal(Exception failure) =>
+        failure is LedgerUnavailableException
+            ? new(RefusalKind.Unavailable, "ledger_unavailable", $"{failure.Message} Try again in a moment.")
+            {
+                RetryAfter = TimeSpan.FromSeconds(5),
+            }
+            : RefusedException.From(failure);
 
     public static void AskToRetry(this HttpContext http, TimeSpan wait) =>
-        http.Response.Headers.RetryAfter = Math.Max(1, Math.Ceiling(wait.TotalSeconds)).ToString(CultureInfo.InvariantCulture);
+        http.Response.Headers.RetryAfter = Math.Max(1, Math.Ceiling(wait.TotalSeconds))
+            .ToString(CultureInfo.InvariantCulture);
 
     public static Task RefuseAsync(this HttpContext http, RefusedException refusal)
     {
@@ -69,6 +76,17 @@ internal static class ApiReplies
             >= StatusCodes.Status500InternalServerError => "api_error",
             _ => "invalid_request_error",
         };
-        return http.ReplyAsync(new { Error = new { refusal.Message, Type = type, refusal.Code, refusal.Param } });
+        return http.ReplyAsync(
+            new
+            {
+                Error = new
+                {
+                    refusal.Message,
+                    Type = type,
+                    refusal.Code,
+                    refusal.Param,
+                },
+            }
+        );
     }
 }

@@ -31,8 +31,14 @@ internal static class ApiRoutes
         manage.MapPatch("/keys/{id}", Answer<KeysApi>((api, http) => api.ChangeAsync(http)));
         manage.MapDelete("/keys/{id}", Answer<KeysApi>((api, http) => api.RevokeAsync(http)));
         manage.MapPost("/keys/{id}/rotate", Answer<KeysApi>((api, http) => api.RotateAsync(http)));
-        manage.MapPost("/workshops/{slug}/pause", Answer<WorkshopsApi>((api, http) => api.PauseAsync(http, paused: true)));
-        manage.MapPost("/workshops/{slug}/resume", Answer<WorkshopsApi>((api, http) => api.PauseAsync(http, paused: false)));
+        manage.MapPost(
+            "/workshops/{slug}/pause",
+            Answer<WorkshopsApi>((api, http) => api.PauseAsync(http, paused: true))
+        );
+        manage.MapPost(
+            "/workshops/{slug}/resume",
+            Answer<WorkshopsApi>((api, http) => api.PauseAsync(http, paused: false))
+        );
         manage.MapPost("/workshops/{slug}/sync", Answer<WorkshopsApi>((api, http) => api.SyncAsync(http)));
         manage.MapPost("/workshops/{slug}/retry", Answer<WorkshopsApi>((api, http) => api.RetryAsync(http)));
 
@@ -46,9 +52,17 @@ internal static class ApiRoutes
 
     // Plain request delegates: handlers with bound parameters are compiled when the first request arrives, which may be a model call.
     private static RequestDelegate Answer<TApi>(Func<TApi, HttpContext, Task<object>> answer)
-        where TApi : notnull => async http => await http.ReplyAsync(await answer(http.RequestServices.GetRequiredService<TApi>(), http));
+        where TApi : notnull =>
+        async http => await http.ReplyAsync(await answer(http.RequestServices.GetRequiredService<TApi>(), http));
 
-    private static RefusedException NoSuchRoute(HttpRequest request) => request.Path.StartsWithSegments($"{Root}/admin-keys")
-        ? RefusedException.Forbidden("No key can make or change an admin key. Sign in to the dashboard, and open /admin/admin-keys.")
-        : RefusedException.NotFound("route_not_found", $"The admin API has no such route with this method. {Root}/openapi.json lists them. Models are called under /v1, with no /api before it.");
+    private static RefusedException NoSuchRoute(HttpRequest request) =>
+        request.Path.StartsWithSegments($"{Root}/admin-keys")
+            ? RefusedException.Forbidden(
+                "No key can make or change an admin key. Sign in to the dashboard, and open /admin/admin-keys."
+            )
+            : RefusedException.NotFound(
+                "route_not_found",
+                $"The admin API has no such route with this method. {Root}/openapi.json lists them. "
+                    + "Models are called under /v1, with no /api before it."
+            );
 }

@@ -6,14 +6,15 @@ namespace Minter.ClaimPortal.Api;
 public static class ApiSetup
 {
     /// <summary>Needs the portal's services too.</summary>
-    public static IServiceCollection AddAdminApi(this IServiceCollection services) => services
-        .AddSingleton<AdminIdentifier>()
-        .AddSingleton<AdminView>()
-        .AddSingleton<AdminKeysApi>()
-        .AddSingleton<KeyShapes>()
-        .AddSingleton<KeysApi>()
-        .AddSingleton<WorkshopsApi>()
-        .AddSingleton<UsageApi>();
+    public static IServiceCollection AddAdminApi(this IServiceCollection services) =>
+        services
+            .AddSingleton<AdminIdentifier>()
+            .AddSingleton<AdminView>()
+            .AddSingleton<AdminKeysApi>()
+            .AddSingleton<KeyShapes>()
+            .AddSingleton<KeysApi>()
+            .AddSingleton<WorkshopsApi>()
+            .AddSingleton<UsageApi>();
 
     public static IEndpointRouteBuilder MapAdminApi(this IEndpointRouteBuilder routes)
     {

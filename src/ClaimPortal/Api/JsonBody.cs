@@ -16,15 +16,22 @@ internal static class JsonBody
         {
             using var bytes = await BufferAsync(request);
             using var document = JsonDocument.Parse(bytes, new() { MaxDepth = MaxDepth });
-            return document.RootElement.ValueKind == JsonValueKind.Object ? document.RootElement.Clone() : throw Malformed("It is not an object.");
+            return document.RootElement.ValueKind == JsonValueKind.Object
+                ? document.RootElement.Clone()
+                : throw Malformed("It is not an object.");
         }
         catch (JsonException failure)
         {
-            throw Malformed($"It breaks off, is malformed or is nested more than {MaxDepth} deep at line {failure.LineNumber + 1}, byte {failure.BytePositionInLine + 1}.");
+            throw Malformed(
+                $"It breaks off, is malformed or is nested more than {MaxDepth} deep at line "
+                    + $"{failure.LineNumber + 1}, byte {failure.BytePositionInLine + 1}."
+            );
         }
         catch (BadHttpRequestException failure)
         {
-            throw failure.StatusCode == StatusCodes.Status413PayloadTooLarge ? TooLarge() : Malformed("It did not arrive whole.");
+            throw failure.StatusCode == StatusCodes.Status413PayloadTooLarge
+                ? TooLarge()
+                : Malformed("It did not arrive whole.");
         }
     }
 
@@ -40,7 +47,9 @@ internal static class JsonBody
         return bytes;
     }
 
-    private static RefusedException TooLarge() => new(RefusalKind.TooLarge, "request_too_large", $"The body is above {MaxBytes / 1024} KB.");
+    private static RefusedException TooLarge() =>
+        new(RefusalKind.TooLarge, "request_too_large", $"The body is above {MaxBytes / 1024} KB.");
 
-    private static RefusedException Malformed(string fault) => new(RefusalKind.Invalid, "invalid_request", $"The body must be a JSON object. {fault}");
+    private static RefusedException Malformed(string fault) =>
+        new(RefusalKind.Invalid, "invalid_request", $"The body must be a JSON object. {fault}");
 }

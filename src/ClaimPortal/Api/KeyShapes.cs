@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Minter.ClaimPortal.Web;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Workshops;
@@ -16,9 +15,11 @@ internal sealed class KeyShapes(Standings standings, MintReports minting)
         var minted = await minting.StandingsAsync(workshop, keys.ConvertAll(key => key.Id));
         return
         [
-            .. (await standings.OfKeysAsync(workshop, keys)).Select(status => (KeyObject.Of(status) with { Key = secret }) is var key && minted.TryGetValue(key.Id, out var standing)
-                ? new ShownKey(key.Id, WithMinting(key, workshop, standing), standing.HasUnsentChange)
-                : new ShownKey(key.Id, key, HasUnsentChange: false)),
+            .. (await standings.OfKeysAsync(workshop, keys)).Select(status =>
+                (KeyObject.Of(status) with { Key = secret }) is var key && minted.TryGetValue(key.Id, out var standing)
+                    ? new ShownKey(key.Id, WithMinting(key, workshop, standing), standing.HasUnsentChange)
+                    : new ShownKey(key.Id, key, HasUnsentChange: false)
+            ),
         ];
     }
 
@@ -39,7 +40,8 @@ internal sealed class KeyShapes(Standings standings, MintReports minting)
                 minted.Problem,
                 minted.SyncedAt,
             },
-            ApiReplies.Json);
+            ApiReplies.Json
+        );
         return json;
     }
 }

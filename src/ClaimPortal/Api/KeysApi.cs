@@ -3,13 +3,19 @@ using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Keys;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
 using Minter.Ledger.Reports;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Api;
 
-internal sealed class KeysApi(AdminView view, KeyOperations operations, KeyDirectory directory, KeyShapes shapes, KeyHandover handover, PortalOptions options)
+internal sealed class KeysApi(
+    AdminView view,
+    KeyOperations operations,
+    KeyDirectory directory,
+    KeyShapes shapes,
+    KeyHandover handover,
+    PortalOptions options
+)
 {
     public async Task<object> CreateAsync(HttpContext http)
     {
@@ -18,7 +24,12 @@ internal sealed class KeysApi(AdminView view, KeyOperations operations, KeyDirec
         var workshop = view.OneWorkshop(caller, fields.Workshop);
         var repeatable = RepeatableOf(http.Request, caller);
         var (issued, isRepeat) = await operations.CreateAsync(workshop, fields, caller.Actor, repeatable);
-        var (secret, wait) = await handover.CollectAsync(workshop, issued, caller.Actor, mayReturn: repeatable is not null);
+        var (secret, wait) = await handover.CollectAsync(
+            workshop,
+            issued,
+            caller.Actor,
+            mayReturn: repeatable is not null
+        );
 
         http.Response.StatusCode = secret is null ? StatusCodes.Status202Accepted : StatusCodes.Status201Created;
         http.Response.Headers.Location = $"/api/v1/keys/{issued.Key.Id}";
@@ -29,7 +40,10 @@ internal sealed class KeysApi(AdminView view, KeyOperations operations, KeyDirec
         }
 
         return workshop.Can.MakeSecrets && !isRepeat
-            ? KeyObject.Of(Standings.OfNewKey(workshop, issued.Key)) with { Key = secret }
+            ? KeyObject.Of(Standings.OfNewKey(workshop, issued.Key)) with
+            {
+                Key = secret,
+            }
             : await ShowAsync(workshop, (await view.KeyAsync(caller, issued.Key.Id)).Key, secret);
     }
 
@@ -37,9 +51,26 @@ internal sealed class KeysApi(AdminView view, KeyOperations operations, KeyDirec
     {
         var query = new ReportQuery(http.Request.Query, ["workshop", "status", "search", .. ReportQuery.PagingNames]);
         var workshops = view.Workshops(http.Caller(), query.Text("workshop"));
-        var page = await directory.ListAsync(workshops, query.Choice<KeyFilter>("status", KeyDirectory.FilterNames) ?? KeyFilter.Issued, query.Text("search"), query.KeyPaging());
-        var shown = await Task.WhenAll(workshops.Select(workshop => shapes.ShowAsync(workshop, [.. page.Data.Where(key => key.Workshop == workshop.Slug)])));
-        return new Listing<object>([.. shown.SelectMany(keys => keys).OrderByDescending(key => key.Id, StringComparer.Ordinal).Select(key => key.Body)], page.Next);
+        var page = await directory.ListAsync(
+            workshops,
+            query.Choice<KeyFilter>("status", KeyDirectory.FilterNames) ?? KeyFilter.Issued,
+            query.Text("search"),
+            query.KeyPaging()
+        );
+        var shown = await Task.WhenAll(
+            workshops.Select(workshop =>
+                shapes.ShowAsync(workshop, [.. page.Data.Where(key => key.Workshop == workshop.Slug)])
+            )
+        );
+        return new Listing<object>(
+            [
+                .. shown
+                    .SelectMany(keys => keys)
+                    .OrderByDescending(key => key.Id, StringComparer.Ordinal)
+                    .Select(key => key.Body),
+            ],
+            page.Next
+        );
     }
 
     public async Task<object> ReadAsync(HttpContext http)
@@ -52,7 +83,11 @@ internal sealed class KeysApi(AdminView view, KeyOperations operations, KeyDirec
     {
         var (workshop, key) = await view.KeyInPathAsync(http);
         var fields = KeyFields.ForChange(await JsonBody.ReadAsync(http.Request));
-        return await ShowChangedAsync(http, workshop, await operations.ChangeAsync(workshop, key.Id, fields, http.Caller().Actor));
+        return await ShowChangedAsync(
+            http,
+            workshop,
+            await operations.ChangeAsync(workshop, key.Id, fields, http.Caller().Actor)
+        );
     }
 
     public async Task<object> RotateAsync(HttpContext http)
@@ -65,18 +100,32 @@ internal sealed class KeysApi(AdminView view, KeyOperations operations, KeyDirec
     public async Task<object> RevokeAsync(HttpContext http)
     {
         var (workshop, key) = await view.KeyInPathAsync(http);
-        return await ShowChangedAsync(http, workshop, await operations.RevokeAsync(workshop, key.Id, http.Caller().Actor));
+        return await ShowChangedAsync(
+            http,
+            workshop,
+            await operations.RevokeAsync(workshop, key.Id, http.Caller().Actor)
+        );
     }
 
     /// <summary>Null for a request without the header.</summary>
-    private RepeatableCreation? RepeatableOf(HttpRequest request, AdminCaller caller) => request.Headers[RepeatableCreation.Header] switch
-    {
-        [] => null,
-        [{ Length: > 0 and <= RepeatableCreation.MaxTokenLength } token] => new(caller.Id, caller.Secret, token, options.Secret),
-        _ => throw RefusedException.Invalid(RepeatableCreation.Header, $"must be sent once, with 1 to {RepeatableCreation.MaxTokenLength} characters. A UUID will do."),
-    };
+    private RepeatableCreation? RepeatableOf(HttpRequest request, AdminCaller caller) =>
+        request.Headers[RepeatableCreation.Header] switch
+        {
+            [] => null,
+            [{ Length: > 0 and <= RepeatableCreation.MaxTokenLength } token] => new(
+                caller.Id,
+                caller.Secret,
+                token,
+                options.Secret
+            ),
+            _ => throw RefusedException.Invalid(
+                RepeatableCreation.Header,
+                $"must be sent once, with 1 to {RepeatableCreation.MaxTokenLength} characters. A UUID will do."
+            ),
+        };
 
-    private async Task<object> ShowAsync(Workshop workshop, KeyRow key, string? secret = null) => (await shapes.ShowAsync(workshop, [key], secret))[0].Body;
+    private async Task<object> ShowAsync(Workshop workshop, KeyRow key, string? secret = null) =>
+        (await shapes.ShowAsync(workshop, [key], secret))[0].Body;
 
     private async Task<object> ShowChangedAsync(HttpContext http, Workshop workshop, KeyRow key)
     {

@@ -1,4 +1,3 @@
-using Minter.Ledger.WorkshopFiles.Values;
 using YamlDotNet.Serialization;
 
 namespace Minter.ClaimPortal.Api;

@@ -13,7 +13,10 @@ internal sealed class UsageApi(AdminView view, UsageReports reports, RequestLog 
 
     public async Task<object> SummarizeAsync(HttpContext http)
     {
-        var query = new ReportQuery(http.Request.Query, [.. Subjects, .. ReportQuery.UsageNames, .. ReportQuery.PagingNames]);
+        var query = new ReportQuery(
+            http.Request.Query,
+            [.. Subjects, .. ReportQuery.UsageNames, .. ReportQuery.PagingNames]
+        );
         var (workshops, key) = await SubjectAsync(http, query);
         return key is null
             ? await reports.OfWorkshopsAsync(workshops, query.Usage(UsageGroups.Key))
@@ -34,25 +37,36 @@ internal sealed class UsageApi(AdminView view, UsageReports reports, RequestLog 
         var id = (string)http.Request.RouteValues["id"]!;
         return await requests.FindAsync(id) is { } request && http.Caller().Sees(request.Workshop)
             ? request
-            : throw RefusedException.NotFound("request_not_found", $"No request {Quote.Of(id)} has been charged. It may still be running, or be among its key's refusals.");
+            : throw RefusedException.NotFound(
+                "request_not_found",
+                $"No request {Quote.Of(id)} has been charged. It may still be running, or be among its key's refusals."
+            );
     }
 
-    public async Task<object> ListRefusalsAsync(HttpContext http) => await requests.RefusalsAsync((await view.KeyInPathAsync(http)).Key.Id);
+    public async Task<object> ListRefusalsAsync(HttpContext http) =>
+        await requests.RefusalsAsync((await view.KeyInPathAsync(http)).Key.Id);
 
-    private async Task<(IReadOnlyList<Workshop> Workshops, KeyRow? Key)> SubjectAsync(HttpContext http, ReportQuery query)
+    private async Task<(IReadOnlyList<Workshop> Workshops, KeyRow? Key)> SubjectAsync(
+        HttpContext http,
+        ReportQuery query
+    )
     {
         var workshops = view.Workshops(http.Caller(), query.Text("workshop"));
         KeyRow? key = null;
         if (query.Text("key_id") is { } id)
         {
             (var owner, key) = await view.KeyAsync(http.Caller(), id);
-            workshops = workshops.Any(workshop => workshop.Slug == owner.Slug) ? [owner] : throw RefusedException.Invalid("key_id", $"belongs to {owner.Slug}.");
+            workshops = workshops.Any(workshop => workshop.Slug == owner.Slug)
+                ? [owner]
+                : throw RefusedException.Invalid("key_id", $"belongs to {owner.Slug}.");
         }
 
         // A report of zeros would say that nothing was spent.
         return workshops is [{ Can.MeterCalls: false } minting]
             ? throw RefusedException.NotSupported(
-                $"{minting.Slug} is in mint mode, so Minter sees no requests. The provider's figures are in spent_usd of each key and of the workshop.")
+                $"{minting.Slug} is in mint mode, so Minter sees no requests. "
+                    + "The provider's figures are in spent_usd of each key and of the workshop."
+            )
             : (workshops, key);
     }
 }

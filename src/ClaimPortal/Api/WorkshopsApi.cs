@@ -10,9 +10,17 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Api;
 
-internal sealed class WorkshopsApi(AdminView view, WorkshopOperations operations, KeyBook keys, Standings standings, MintReports minting, MintWaits waits)
+internal sealed class WorkshopsApi(
+    AdminView view,
+    WorkshopOperations operations,
+    KeyBook keys,
+    Standings standings,
+    MintReports minting,
+    MintWaits waits
+)
 {
-    public async Task<object> ListAsync(HttpContext http) => new Listing<object>(await Task.WhenAll(view.Workshops(http.Caller()).Select(ShowAsync)), null);
+    public async Task<object> ListAsync(HttpContext http) =>
+        new Listing<object>(await Task.WhenAll(view.Workshops(http.Caller()).Select(ShowAsync)), null);
 
     public Task<object> ReadAsync(HttpContext http) => ShowAsync(Find(http));
 
@@ -27,7 +35,11 @@ internal sealed class WorkshopsApi(AdminView view, WorkshopOperations operations
     {
         var workshop = FindMinting(http);
         return await waits.SyncAsync(workshop, http.Caller().Actor) is { } failure
-            ? throw new RefusedException(RefusalKind.ProviderFailed, "upstream_unavailable", $"{failure} Minter keeps trying.")
+            ? throw new RefusedException(
+                RefusalKind.ProviderFailed,
+                "upstream_unavailable",
+                $"{failure} Minter keeps trying."
+            )
             : await ShowAsync(workshop);
     }
 
@@ -38,11 +50,15 @@ internal sealed class WorkshopsApi(AdminView view, WorkshopOperations operations
         return await ShowAsync(workshop);
     }
 
-    private Workshop FindMinting(HttpContext http) => Find(http) is { Can.MakeSecrets: false } workshop
-        ? workshop
-        : throw RefusedException.NotSupported("This workshop is in gateway mode, where every figure is current and nothing waits for a provider.");
+    private Workshop FindMinting(HttpContext http) =>
+        Find(http) is { Can.MakeSecrets: false } workshop
+            ? workshop
+            : throw RefusedException.NotSupported(
+                "This workshop is in gateway mode, where every figure is current and nothing waits for a provider."
+            );
 
-    private Workshop Find(HttpContext http) => view.WorkshopInPath(http.Caller(), (string)http.Request.RouteValues["slug"]!);
+    private Workshop Find(HttpContext http) =>
+        view.WorkshopInPath(http.Caller(), (string)http.Request.RouteValues["slug"]!);
 
     private async Task<object> ShowAsync(Workshop workshop)
     {
@@ -67,17 +83,19 @@ internal sealed class WorkshopsApi(AdminView view, WorkshopOperations operations
             KeysExpireAt = workshop.KeysExpireAt?.ToUniversalTime(),
             workshop.RateLimit,
             Models = workshop.Models.Select(model => model.Id),
-            Minting = await minting.OverviewAsync(workshop) is not { } overview ? null : new
-            {
-                HandedOutUsd = Nanos.ToDollars(overview.CommittedNanos),
-                overview.Queued,
-                overview.Unbound,
-                overview.UnsentChanges,
-                StrayLabels = overview.Strays.Select(stray => stray.Label),
-                overview.SyncedAt,
-                overview.Problems,
-                Caveats = workshop.Can.Caveats(workshop),
-            },
+            Minting = await minting.OverviewAsync(workshop) is not { } overview
+                ? null
+                : new
+                {
+                    HandedOutUsd = Nanos.ToDollars(overview.CommittedNanos),
+                    overview.Queued,
+                    overview.Unbound,
+                    overview.UnsentChanges,
+                    StrayLabels = overview.Strays.Select(stray => stray.Label),
+                    overview.SyncedAt,
+                    overview.Problems,
+                    Caveats = workshop.Can.Caveats(workshop),
+                },
         };
     }
 }

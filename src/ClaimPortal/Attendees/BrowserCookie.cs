@@ -20,7 +20,17 @@ internal sealed record BrowserCookie(string Hash) : Browser(Hash)
         if (http.Request.Cookies[name] is not { Length: TokenLength } token)
         {
             token = RandomNumberGenerator.GetHexString(TokenLength, lowercase: true);
-            http.Response.Cookies.Append(name, token, new() { HttpOnly = true, Secure = http.Request.IsHttps, SameSite = SameSiteMode.Lax, MaxAge = TimeSpan.FromDays(400) });
+            http.Response.Cookies.Append(
+                name,
+                token,
+                new()
+                {
+                    HttpOnly = true,
+                    Secure = http.Request.IsHttps,
+                    SameSite = SameSiteMode.Lax,
+                    MaxAge = TimeSpan.FromDays(400),
+                }
+            );
         }
 
         return ValueTask.FromResult(new BrowserCookie(KeySecret.Hash(token)));

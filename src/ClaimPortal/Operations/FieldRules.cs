@@ -9,22 +9,38 @@ internal static class FieldRules
 {
     public const int MaxNameLength = 200;
 
-    public static string Name(string field, string text) => text.Trim() switch
-    {
-        "" => throw RefusedException.Invalid(field, "is empty. Say who or what the key is for."),
-        var name when name.EnumerateRunes().Count() > MaxNameLength => throw RefusedException.Invalid(field, $"is longer than {MaxNameLength} characters."),
-        var name when name.Any(char.IsControl) => throw RefusedException.Invalid(field, "must be one line, with no control characters."),
-        var name => name,
-    };
+    public static string Name(string field, string text) =>
+        text.Trim() switch
+        {
+            "" => throw RefusedException.Invalid(field, "is empty. Say who or what the key is for."),
+            var name when name.EnumerateRunes().Count() > MaxNameLength => throw RefusedException.Invalid(
+                field,
+                $"is longer than {MaxNameLength} characters."
+            ),
+            var name when name.Any(char.IsControl) => throw RefusedException.Invalid(
+                field,
+                "must be one line, with no control characters."
+            ),
+            var name => name,
+        };
 
     public static long Dollars(string field, JsonElement value) =>
-        value.ValueKind == JsonValueKind.Number && value.TryGetDecimal(out var dollars) && Nanos.TryFromDollars(dollars, out var nanos)
+        value.ValueKind == JsonValueKind.Number
+        && value.TryGetDecimal(out var dollars)
+        && Nanos.TryFromDollars(dollars, out var nanos)
             ? nanos
-            : throw RefusedException.Invalid(field, $"must be a number of dollars from 0 to {Nanos.MaxDollars}, with at most nine decimals.");
+            : throw RefusedException.Invalid(
+                field,
+                $"must be a number of dollars from 0 to {Nanos.MaxDollars}, with at most nine decimals."
+            );
 
-    public static DateTimeOffset Moment(string field, string text) => Times.Moment(text, zone: null) is { Error: null } parsed
-        ? parsed.Value.ToUniversalTime()
-        : throw RefusedException.Invalid(field, "must be a date and a time with an offset, as in 2027-04-14T15:00:00Z.");
+    public static DateTimeOffset Moment(string field, string text) =>
+        Times.Moment(text, zone: null) is { Error: null } parsed
+            ? parsed.Value.ToUniversalTime()
+            : throw RefusedException.Invalid(
+                field,
+                "must be a date and a time with an offset, as in 2027-04-14T15:00:00Z."
+            );
 
     public static void RequireFuture(string field, DateTimeOffset? moment, DateTimeOffset now)
     {

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles.Values;
 
 namespace Minter.ClaimPortal.Operations;
@@ -22,7 +21,10 @@ internal sealed class JsonFields
             var name = Decode("A field's name", () => field.Name);
             if (!known.Contains(name))
             {
-                throw RefusedException.Invalid(path + Quote.Bare(name), $"is not a field here.{Spelling.DidYouMean(name, known)} The fields are {string.Join(", ", known)}.");
+                throw RefusedException.Invalid(
+                    path + Quote.Bare(name),
+                    $"is not a field here.{Spelling.DidYouMean(name, known)} The fields are {string.Join(", ", known)}."
+                );
             }
 
             if (!_fields.TryAdd(name, field.Value))
@@ -33,10 +35,13 @@ internal sealed class JsonFields
     }
 
     public static string Text(string field, JsonElement value) =>
-        value.ValueKind == JsonValueKind.String ? Decode(field, () => value.GetString()!) : throw RefusedException.Invalid(field, "must be a string.");
+        value.ValueKind == JsonValueKind.String
+            ? Decode(field, () => value.GetString()!)
+            : throw RefusedException.Invalid(field, "must be a string.");
 
     /// <summary>Null when it was left out. <paramref name="read"/> also gets a JSON null.</summary>
-    public Sent<T>? Read<T>(string name, Func<string, JsonElement, T> read) => _fields.TryGetValue(name, out var value) ? new(read(_path + name, value)) : null;
+    public Sent<T>? Read<T>(string name, Func<string, JsonElement, T> read) =>
+        _fields.TryGetValue(name, out var value) ? new(read(_path + name, value)) : null;
 
     /// <summary>As <see cref="Read"/>, with a JSON null giving null.</summary>
     public Sent<T?>? ReadOrNull<T>(string name, Func<string, JsonElement, T?> read) =>

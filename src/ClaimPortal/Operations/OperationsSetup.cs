@@ -9,21 +9,22 @@ namespace Minter.ClaimPortal.Operations;
 
 internal static class OperationsSetup
 {
-    public static IServiceCollection AddOperations(this IServiceCollection services) => services
-        .AddSingleton<KeyDirectory>()
-        .AddSingleton<UsageReports>()
-        .AddSingleton<RequestLog>()
-        .AddSingleton<AdminKeyBook>()
-        .AddSingleton<CreationPace>()
-        .AddSingleton<KeyOperations>()
-        .AddSingleton<KeyHandover>()
-        .AddSingleton<KeyReports>()
-        .AddSingleton<ClaimOperations>()
-        .AddSingleton<HolderOperations>()
-        .AddSingleton<DeviceLinks>()
-        .AddSingleton<Erasure>()
-        .AddSingleton<WorkshopOperations>()
-        .AddSingleton<RoomCodeOperations>()
-        .AddSingleton<GuessLimit>()
-        .AddSingleton<ClaimStandings>();
+    public static IServiceCollection AddOperations(this IServiceCollection services) =>
+        services
+            .AddSingleton<KeyDirectory>()
+            .AddSingleton<UsageReports>()
+            .AddSingleton<RequestLog>()
+            .AddSingleton<AdminKeyBook>()
+            .AddSingleton<CreationPace>()
+            .AddSingleton<KeyOperations>()
+            .AddSingleton<KeyHandover>()
+            .AddSingleton<KeyReports>()
+            .AddSingleton<ClaimOperations>()
+            .AddSingleton<HolderOperations>()
+            .AddSingleton<DeviceLinks>()
+            .AddSingleton<Erasure>()
+            .AddSingleton<WorkshopOperations>()
+            .AddSingleton<RoomCodeOperations>()
+            .AddSingleton<GuessLimit>()
+            .AddSingleton<ClaimStandings>();
 }

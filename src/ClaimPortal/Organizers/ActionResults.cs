@@ -27,22 +27,48 @@ internal static class ActionResults
 
     /// <summary>Null for what is no amount that a key can be topped up by.</summary>
     public static long? AmountIn(IFormCollection form) =>
-        decimal.TryParse(form["amount"].ToString().Trim().TrimStart('$'), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var dollars)
-        && Nanos.TryFromDollars(dollars, out var nanos) && nanos > 0 ? nanos : null;
+        decimal.TryParse(
+            form["amount"].ToString().Trim().TrimStart('$'),
+            NumberStyles.AllowDecimalPoint,
+            CultureInfo.InvariantCulture,
+            out var dollars
+        )
+        && Nanos.TryFromDollars(dollars, out var nanos)
+        && nanos > 0
+            ? nanos
+            : null;
 
-    public static (string Kind, string? Text) Describe(Done? done) => done switch
-    {
-        Done.Saved => ("success", "Saved. It applies from the next call."),
-        Done.ToppedUp => ("success", "Topped up. It applies from the next call."),
-        Done.OnItsWay => ("success", "The top-up is on its way to the provider. The Minting page lists what has yet to arrive."),
-        Done.Disabled => ("success", "The key is disabled."),
-        Done.Enabled => ("success", "The key is enabled."),
-        Done.Revoked => ("success", "The key is revoked, and its place is free."),
-        Done.Erased => ("success", "The attendee's personal data is erased. The totals are as they were."),
-        Done.CodeChanged => ("success", "The room code has changed. The old code and the old QR code no longer work."),
-        Done.Unchanged => ("error", "Nothing was changed: there is no key that this applies to. It may be revoked, erased already, or without a limit."),
-        Done.BadAmount => ("error", $"Nothing was changed: the amount must be in dollars, above 0 and up to {Nanos.Format(Nanos.Max)}, as in 1.50."),
-        Done.BadCode => ("error", $"Nothing was changed: a room code has {RoomCodeOperations.MinLength} to {RoomCodeOperations.MaxLength} letters from A to Z and digits, with dashes or spaces if you like."),
-        _ => ("", null),
-    };
+    public static (string Kind, string? Text) Describe(Done? done) =>
+        done switch
+        {
+            Done.Saved => ("success", "Saved. It applies from the next call."),
+            Done.ToppedUp => ("success", "Topped up. It applies from the next call."),
+            Done.OnItsWay => (
+                "success",
+                "The top-up is on its way to the provider. The Minting page lists what has yet to arrive."
+            ),
+            Done.Disabled => ("success", "The key is disabled."),
+            Done.Enabled => ("success", "The key is enabled."),
+            Done.Revoked => ("success", "The key is revoked, and its place is free."),
+            Done.Erased => ("success", "The attendee's personal data is erased. The totals are as they were."),
+            Done.CodeChanged => (
+                "success",
+                "The room code has changed. The old code and the old QR code no longer work."
+            ),
+            Done.Unchanged => (
+                "error",
+                "Nothing was changed: there is no key that this applies to. It may be revoked, erased already, or without a limit."
+            ),
+            Done.BadAmount => (
+                "error",
+                $"Nothing was changed: the amount must be in dollars, above 0 and up to {Nanos.Format(Nanos.Max)}, as in 1.50."
+            ),
+            Done.BadCode => (
+                "error",
+                $"Nothing was changed: a room code has {RoomCodeOperations.MinLength} to "
+                    + $"{RoomCodeOperations.MaxLength} letters from A to Z and digits, "
+                    + "with dashes or spaces if you like."
+            ),
+            _ => ("", null),
+        };
 }

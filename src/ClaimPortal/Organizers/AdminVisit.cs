@@ -28,17 +28,29 @@ internal sealed class AdminVisit(HttpContext http, Workshop? workshop, IFormColl
 
     /// <summary>Like the API's routes, these are plain request delegates, which cost nothing at the first request.</summary>
     public static RequestDelegate To<TPages>(Func<TPages, AdminVisit, Task<IResult>> show)
-        where TPages : notnull => async http =>
+        where TPages : notnull =>
+        async http =>
         {
             var workshop = http.GetRouteValue("slug") is null ? null : (await RoutedWorkshop.BindAsync(http)).Workshop;
-            var visit = new AdminVisit(http, workshop, http.Request.HasFormContentType ? await http.Request.ReadFormAsync() : FormCollection.Empty);
+            var visit = new AdminVisit(
+                http,
+                workshop,
+                http.Request.HasFormContentType ? await http.Request.ReadFormAsync() : FormCollection.Empty
+            );
             try
             {
                 await (await show(http.RequestServices.GetRequiredService<TPages>(), visit)).ExecuteAsync(http);
             }
             catch (BadQueryException bad)
             {
-                await Page.Message(StatusCodes.Status400BadRequest, "That report cannot be made", bad.Message, http.Request.Path, "Start again").ExecuteAsync(http);
+                await Page.Message(
+                        StatusCodes.Status400BadRequest,
+                        "That report cannot be made",
+                        bad.Message,
+                        http.Request.Path,
+                        "Start again"
+                    )
+                    .ExecuteAsync(http);
             }
         };
 
@@ -48,7 +60,8 @@ internal sealed class AdminVisit(HttpContext http, Workshop? workshop, IFormColl
         : throw new BadHttpRequestException($"{parameter} is not a number.");
 
     /// <summary>Other parameters are passed over: an address in a browser picks some up.</summary>
-    public ReportQuery Query(params IReadOnlyList<string> names) => new(http.Request.Query.Where(parameter => names.Contains(parameter.Key)), names);
+    public ReportQuery Query(params IReadOnlyList<string> names) =>
+        new(http.Request.Query.Where(parameter => names.Contains(parameter.Key)), names);
 }
 
 /// <summary>Why a form was refused.</summary>
@@ -56,9 +69,13 @@ internal sealed class AdminVisit(HttpContext http, Workshop? workshop, IFormColl
 public sealed record Complaint(string Text, string? Field)
 {
     /// <summary>Words a refusal with the form's label in the place of the API's name.</summary>
-    internal static Complaint Of(RefusedException refusal, IReadOnlyDictionary<string, string> labels) => new(
-        refusal.Param is { } field && labels.TryGetValue(field, out var label) && refusal.Message.StartsWith(field, StringComparison.Ordinal)
-            ? $"Nothing was changed. “{label}”{refusal.Message[field.Length..]}"
-            : $"Nothing was changed. {refusal.Message}",
-        refusal.Param);
+    internal static Complaint Of(RefusedException refusal, IReadOnlyDictionary<string, string> labels) =>
+        new(
+            refusal.Param is { } field
+            && labels.TryGetValue(field, out var label)
+            && refusal.Message.StartsWith(field, StringComparison.Ordinal)
+                ? $"Nothing was changed. “{label}”{refusal.Message[field.Length..]}"
+                : $"Nothing was changed. {refusal.Message}",
+            refusal.Param
+        );
 }

@@ -16,17 +16,18 @@ namespace Minter.ClaimPortal.Organizers;
 
 internal static class OrganizersSetup
 {
-    public static IServiceCollection AddOrganizers(this IServiceCollection services) => services
-        .AddSingleton<DashboardReader>()
-        .AddSingleton<AttendeeTable>()
-        .AddSingleton<Warnings>()
-        .AddSingleton<AuditLog>()
-        .AddSingleton<WorkshopExports>()
-        .AddSingleton<NewKeyPages>()
-        .AddSingleton<KeyPages>()
-        .AddSingleton<UsagePages>()
-        .AddSingleton<MintingPages>()
-        .AddSingleton<AdminKeyPages>();
+    public static IServiceCollection AddOrganizers(this IServiceCollection services) =>
+        services
+            .AddSingleton<DashboardReader>()
+            .AddSingleton<AttendeeTable>()
+            .AddSingleton<Warnings>()
+            .AddSingleton<AuditLog>()
+            .AddSingleton<WorkshopExports>()
+            .AddSingleton<NewKeyPages>()
+            .AddSingleton<KeyPages>()
+            .AddSingleton<UsagePages>()
+            .AddSingleton<MintingPages>()
+            .AddSingleton<AdminKeyPages>();
 
     public static void MapOrganizers(this IEndpointRouteBuilder routes)
     {
@@ -42,7 +43,10 @@ internal static class OrganizersSetup
 
         var workshop = routes.MapAdminPages("/w/{slug}");
         workshop.MapGet("/audit", AdminVisit.To<AuditLog>((log, visit) => log.ShowAsync(visit, visit.Workshop)));
-        workshop.MapGet("/keys/new", AdminVisit.To<NewKeyPages>((_, visit) => Task.FromResult(NewKeyPages.ShowForm(visit, KeyForm.Empty))));
+        workshop.MapGet(
+            "/keys/new",
+            AdminVisit.To<NewKeyPages>((_, visit) => Task.FromResult(NewKeyPages.ShowForm(visit, KeyForm.Empty)))
+        );
         workshop.MapPost("/keys/new", AdminVisit.To<NewKeyPages>((pages, visit) => pages.CreateAsync(visit)));
         workshop.MapGet("/usage", AdminVisit.To<UsagePages>((pages, visit) => pages.ShowAsync(visit)));
         workshop.MapGet("/minting", AdminVisit.To<MintingPages>((pages, visit) => pages.ShowAsync(visit)));

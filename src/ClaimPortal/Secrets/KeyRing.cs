@@ -14,7 +14,12 @@ namespace Minter.ClaimPortal.Secrets;
 /// Keeps Data Protection's key in the database, encrypted under MINTER_SECRET. Each secret has one key, made once under
 /// a lock, so nodes cannot disagree. A changed secret starts a new key and leaves the old one for when it is changed back.
 /// </summary>
-internal sealed class KeyRing(Database database, IKeyManager manager, KeyRing.Repository repository, PortalOptions options)
+internal sealed class KeyRing(
+    Database database,
+    IKeyManager manager,
+    KeyRing.Repository repository,
+    PortalOptions options
+)
 {
     private const int NonceBytes = 12;
     private const int TagBytes = 16;
@@ -28,7 +33,10 @@ internal sealed class KeyRing(Database database, IKeyManager manager, KeyRing.Re
     public static string Fingerprint(PortalOptions options, string purpose, string text) =>
         Convert.ToHexStringLower(HMACSHA256.HashData(Derive(options, purpose), Encoding.UTF8.GetBytes(text)));
 
-    /// <summary>Await it before anything is protected. Data Protection reads synchronously, so it is only ever served from memory.</summary>
+    /// <summary>
+    /// Await it before anything is protected. Data Protection reads synchronously, so it is only ever served from
+    /// memory.
+    /// </summary>
     public async Task LoadAsync()
     {
         if (_loaded is not { IsCompletedSuccessfully: true })
@@ -44,14 +52,25 @@ internal sealed class KeyRing(Database database, IKeyManager manager, KeyRing.Re
     }
 
     private static byte[] Derive(PortalOptions options, string purpose) =>
-        HKDF.DeriveKey(HashAlgorithmName.SHA256, Encoding.UTF8.GetBytes(options.Secret), 32, info: Encoding.UTF8.GetBytes($"minter {purpose}"));
+        HKDF.DeriveKey(
+            HashAlgorithmName.SHA256,
+            Encoding.UTF8.GetBytes(options.Secret),
+            32,
+            info: Encoding.UTF8.GetBytes($"minter {purpose}")
+        );
 
     private async Task ReadOrCreateAsync()
     {
-        var row = await database.ReadAsync(FindAsync) ?? await database.WriteAsync("key ring", async db => await FindAsync(db) ?? db.Add(Create()).Entity);
+        var row = await database.ReadAsync(FindAsync)
+            ?? await database.WriteAsync("key ring", async db => await FindAsync(db) ?? db.Add(Create()).Entity);
         var plain = new byte[row.Sealed.Length - NonceBytes - TagBytes];
         using var aes = Cipher();
-        aes.Decrypt(row.Sealed.AsSpan(0, NonceBytes), row.Sealed.AsSpan(NonceBytes + TagBytes), row.Sealed.AsSpan(NonceBytes, TagBytes), plain);
+        aes.Decrypt(
+            row.Sealed.AsSpan(0, NonceBytes),
+            row.Sealed.AsSpan(NonceBytes + TagBytes),
+            row.Sealed.AsSpan(NonceBytes, TagBytes),
+            plain
+        );
         repository.Loaded = XElement.Parse(Encoding.UTF8.GetString(plain));
     }
 
@@ -64,7 +83,12 @@ internal sealed class KeyRing(Database database, IKeyManager manager, KeyRing.Re
         var plain = Encoding.UTF8.GetBytes(repository.Created!.ToString());
         var box = RandomNumberGenerator.GetBytes(NonceBytes + TagBytes + plain.Length);
         using var aes = Cipher();
-        aes.Encrypt(box.AsSpan(0, NonceBytes), plain, box.AsSpan(NonceBytes + TagBytes), box.AsSpan(NonceBytes, TagBytes));
+        aes.Encrypt(
+            box.AsSpan(0, NonceBytes),
+            plain,
+            box.AsSpan(NonceBytes + TagBytes),
+            box.AsSpan(NonceBytes, TagBytes)
+        );
         return new() { Id = Id, Sealed = box };
     }
 
@@ -76,7 +100,8 @@ internal sealed class KeyRing(Database database, IKeyManager manager, KeyRing.Re
 
         public XElement? Loaded { get; set; }
 
-        public IReadOnlyCollection<XElement> GetAllElements() => [new(Loaded ?? throw new InvalidOperationException("KeyRing.LoadAsync has not been awaited."))];
+        public IReadOnlyCollection<XElement> GetAllElements() =>
+            [new(Loaded ?? throw new InvalidOperationException("KeyRing.LoadAsync has not been awaited."))];
 
         public void StoreElement(XElement element, string friendlyName) => Created = element;
     }

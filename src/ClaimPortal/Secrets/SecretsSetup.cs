@@ -11,15 +11,23 @@ internal static class SecretsSetup
     public static IServiceCollection AddSecrets(this IServiceCollection services)
     {
         var repository = new KeyRing.Repository();
-        services.AddDataProtection().SetApplicationName("minter").DisableAutomaticKeyGeneration().AddKeyManagementOptions(keys =>
-        {
-            // KeyRing encrypts the whole element.
-            (keys.XmlRepository, keys.XmlEncryptor) = (repository, new NullXmlEncryptor());
-        });
+        services
+            .AddDataProtection()
+            .SetApplicationName("minter")
+            .DisableAutomaticKeyGeneration()
+            .AddKeyManagementOptions(keys =>
+            {
+                // KeyRing encrypts the whole element.
+                (keys.XmlRepository, keys.XmlEncryptor) = (repository, new NullXmlEncryptor());
+            });
 
         // Data Protection would read its keys at start. The first page does so instead.
-        services.Remove(services.Single(service =>
-            service.ServiceType == typeof(IHostedService) && service.ImplementationType?.Assembly == typeof(DataProtectionOptions).Assembly));
+        services.Remove(
+            services.Single(service =>
+                service.ServiceType == typeof(IHostedService)
+                && service.ImplementationType?.Assembly == typeof(DataProtectionOptions).Assembly
+            )
+        );
         return services.AddSingleton(repository).AddSingleton<KeyRing>().AddSingleton<KeyVault>();
     }
 }

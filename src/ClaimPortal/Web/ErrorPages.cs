@@ -31,26 +31,50 @@ internal sealed partial class ErrorPages(RequestDelegate next, ILogger<ErrorPage
         }
     }
 
-    private static IResult Refused(int status) => status == StatusCodes.Status404NotFound
-        ? Page.NotFound
-        : Page.Message(status, "That address cannot be opened", "Part of it is missing or wrong, or it belongs to a form. Nothing was changed.");
+    private static IResult Refused(int status) =>
+        status == StatusCodes.Status404NotFound
+            ? Page.NotFound
+            : Page.Message(
+                status,
+                "That address cannot be opened",
+                "Part of it is missing or wrong, or it belongs to a form. Nothing was changed."
+            );
 
     private IResult Explain(HttpContext http, Exception failure)
     {
         var (request, isRead) = (http.Request, HttpMethods.IsGet(http.Request.Method));
-        var again = Links.LocalOr(isRead ? request.Path + request.QueryString : request.GetTypedHeaders().Referer is { IsAbsoluteUri: true } from ? from.PathAndQuery : null, "/");
+        var again = Links.LocalOr(
+            isRead ? request.Path + request.QueryString
+                : request.GetTypedHeaders().Referer is { IsAbsoluteUri: true } from ? from.PathAndQuery
+                : null,
+            "/"
+        );
         switch (failure)
         {
             case BadHttpRequestException refusal:
                 return Refused(refusal.StatusCode);
             case MintRefusedException:
-                return Page.Message(StatusCodes.Status409Conflict, "Nothing was changed", failure.Message, again, "Go back");
+                return Page.Message(
+                    StatusCodes.Status409Conflict,
+                    "Nothing was changed",
+                    failure.Message,
+                    again,
+                    "Go back"
+                );
             case LedgerUnavailableException:
-                var advice = isRead ? "Try again in a moment." : "Your change may have been recorded, so look before you repeat it.";
+                var advice = isRead
+                    ? "Try again in a moment."
+                    : "Your change may have been recorded, so look before you repeat it.";
                 return Unavailable(http, "Minter is unavailable for now", $"{failure.Message} {advice}", again);
             default:
                 LogFailed(failure, http.GetEndpoint()?.DisplayName);
-                return Page.Message(StatusCodes.Status500InternalServerError, "Something went wrong", "The fault is Minter's, and its log has the details.", again, "Try again");
+                return Page.Message(
+                    StatusCodes.Status500InternalServerError,
+                    "Something went wrong",
+                    "The fault is Minter's, and its log has the details.",
+                    again,
+                    "Try again"
+                );
         }
     }
 

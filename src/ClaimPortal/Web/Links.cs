@@ -12,10 +12,12 @@ internal static class Links
 
     public static string AdminUrl(this Workshop workshop) => $"/admin/w/{workshop.Slug}";
 
-    public static string AdminKeyUrl(this Workshop workshop, string keyId) => $"/admin/w/{workshop.Slug}/keys/{Uri.EscapeDataString(keyId)}";
+    public static string AdminKeyUrl(this Workshop workshop, string keyId) =>
+        $"/admin/w/{workshop.Slug}/keys/{Uri.EscapeDataString(keyId)}";
 
     /// <summary>What an SDK is given with a key of this workshop.</summary>
-    public static string BaseUrl(this Workshop workshop, string origin) => workshop.Can.MeterCalls ? $"{origin}/v1" : workshop.Upstream.BaseUrl;
+    public static string BaseUrl(this Workshop workshop, string origin) =>
+        workshop.Can.MeterCalls ? $"{origin}/v1" : workshop.Upstream.BaseUrl;
 
     /// <summary>Where attendees reach Minter. <see cref="PagePipeline"/> has put MINTER_PUBLIC_URL into the request.</summary>
     public static string Origin(this HttpRequest request) => $"{request.Scheme}://{request.Host.ToUriComponent()}";

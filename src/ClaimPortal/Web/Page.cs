@@ -22,23 +22,36 @@ internal sealed class PageContext
 /// <summary>A view as an answer. It is rendered whole before a byte is sent, so a failure can still become an error page.</summary>
 internal sealed class Page(Type view, object? model, int status) : IResult
 {
-    public static IResult NotFound { get; } = Message(
-        StatusCodes.Status404NotFound, "There is no such page", "Check the address for a typing mistake, or pick your workshop from the list.");
+    public static IResult NotFound { get; } =
+        Message(
+            StatusCodes.Status404NotFound,
+            "There is no such page",
+            "Check the address for a typing mistake, or pick your workshop from the list."
+        );
 
     public static IResult Show<TView, TModel>(TModel model, int status = StatusCodes.Status200OK)
         where TView : View<TModel> => new Page(typeof(TView), model, status);
 
     /// <summary>A page that says what happened and offers one way on.</summary>
-    public static IResult Message(int status, string title, string text, string linkUrl = "/", string linkText = "See the workshops") =>
-        Show<MessagePage, Message>(new(title, text, linkUrl, linkText), status);
+    public static IResult Message(
+        int status,
+        string title,
+        string text,
+        string linkUrl = "/",
+        string linkText = "See the workshops"
+    ) => Show<MessagePage, Message>(new(title, text, linkUrl, linkText), status);
 
     public async Task ExecuteAsync(HttpContext httpContext)
     {
         var services = httpContext.RequestServices;
         services.GetRequiredService<PageContext>().Http = httpContext;
         await using var renderer = new HtmlRenderer(services, services.GetRequiredService<ILoggerFactory>());
-        var parameters = ParameterView.FromDictionary(new Dictionary<string, object?> { [nameof(View<>.Model)] = model });
-        var html = await renderer.Dispatcher.InvokeAsync(async () => (await renderer.RenderComponentAsync(view, parameters)).ToHtmlString());
+        var parameters = ParameterView.FromDictionary(
+            new Dictionary<string, object?> { [nameof(View<>.Model)] = model }
+        );
+        var html = await renderer.Dispatcher.InvokeAsync(async () =>
+            (await renderer.RenderComponentAsync(view, parameters)).ToHtmlString()
+        );
         await Results.Content(html, "text/html; charset=utf-8", statusCode: status).ExecuteAsync(httpContext);
     }
 }

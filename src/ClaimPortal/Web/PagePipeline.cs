@@ -14,13 +14,16 @@ internal static class PagePipeline
     public const int MaxFormBytes = 64 * 1024;
 
     private const string ContentPolicy =
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
+        + "form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
     private static readonly PathString[] NotPages = ["/v1", "/api"];
 
     public static void UsePages(this IApplicationBuilder app)
     {
-        var publicUrl = app.ApplicationServices.GetRequiredService<PortalOptions>().PublicUrl is { } url ? new Uri(url) : null;
+        var publicUrl = app.ApplicationServices.GetRequiredService<PortalOptions>().PublicUrl is { } url
+            ? new Uri(url)
+            : null;
         app.UseWhen(IsPage, pages =>
         {
             pages.Use((http, next) => PrepareAsync(http, next, publicUrl));
@@ -48,7 +51,8 @@ internal static class PagePipeline
         }
 
         // What has no route may be a provider's callback.
-        return http.GetEndpoint() is not RouteEndpoint route || route.Metadata.GetMetadata<IAntiforgeryMetadata>() is not null;
+        return http.GetEndpoint() is not RouteEndpoint route
+            || route.Metadata.GetMetadata<IAntiforgeryMetadata>() is not null;
     }
 
     private static Task PrepareAsync(HttpContext http, RequestDelegate next, Uri? publicUrl)
@@ -67,7 +71,11 @@ internal static class PagePipeline
         http.Response.OnStarting(() =>
         {
             var headers = http.Response.Headers;
-            (headers.ContentSecurityPolicy, headers.CacheControl, headers.XContentTypeOptions) = (ContentPolicy, "no-store", "nosniff");
+            (headers.ContentSecurityPolicy, headers.CacheControl, headers.XContentTypeOptions) = (
+                ContentPolicy,
+                "no-store",
+                "nosniff"
+            );
             headers["Referrer-Policy"] = "same-origin";
             return Task.CompletedTask;
         });
@@ -83,20 +91,36 @@ internal static class PagePipeline
     private static Task RefuseForgedFormsAsync(HttpContext http, RequestDelegate next)
     {
         var request = http.Request;
-        if (HttpMethods.IsGet(request.Method) || http.GetEndpoint() is not RouteEndpoint || http.Features.Get<IAntiforgeryValidationFeature>() is { IsValid: true })
+        if (
+            HttpMethods.IsGet(request.Method)
+            || http.GetEndpoint() is not RouteEndpoint
+            || http.Features.Get<IAntiforgeryValidationFeature>() is { IsValid: true }
+        )
         {
             return next(http);
         }
 
-        var back = Links.LocalOr(request.GetTypedHeaders().Referer is { IsAbsoluteUri: true } referer ? referer.PathAndQuery : null, "/");
-        var page = request.ContentLength > MaxFormBytes
-            ? Page.Message(StatusCodes.Status413PayloadTooLarge, "That form is too large", $"A form can hold {MaxFormBytes / 1024} KB. Nothing was changed.", back, "Go back")
-            : Page.Message(
-                StatusCodes.Status400BadRequest,
-                "That form has expired",
-                $"Nothing was changed. Open the page again and resend it. If this keeps happening, allow cookies and use the address {request.Origin()}.",
-                back,
-                "Open the page again");
+        var back = Links.LocalOr(
+            request.GetTypedHeaders().Referer is { IsAbsoluteUri: true } referer ? referer.PathAndQuery : null,
+            "/"
+        );
+        var page =
+            request.ContentLength > MaxFormBytes
+                ? Page.Message(
+                    StatusCodes.Status413PayloadTooLarge,
+                    "That form is too large",
+                    $"A form can hold {MaxFormBytes / 1024} KB. Nothing was changed.",
+                    back,
+                    "Go back"
+                )
+                : Page.Message(
+                    StatusCodes.Status400BadRequest,
+                    "That form has expired",
+                    "Nothing was changed. Open the page again and resend it. "
+                        + $"If this keeps happening, allow cookies and use the address {request.Origin()}.",
+                    back,
+                    "Open the page again"
+                );
         return page.ExecuteAsync(http);
     }
 }

@@ -12,7 +12,8 @@ internal static class PageRoutes
 {
     public const string AdminPolicy = "dashboard";
 
-    public static RouteGroupBuilder MapPublicPages(this IEndpointRouteBuilder routes, string prefix = "") => routes.MapPages(prefix).AllowAnonymous();
+    public static RouteGroupBuilder MapPublicPages(this IEndpointRouteBuilder routes, string prefix = "") =>
+        routes.MapPages(prefix).AllowAnonymous();
 
     /// <summary>Pages under <c>/admin</c>, for signed-in organizers.</summary>
     public static RouteGroupBuilder MapAdminPages(this IEndpointRouteBuilder routes, string prefix = "") =>
@@ -26,7 +27,10 @@ internal static class PageRoutes
 internal sealed record RoutedWorkshop(Workshop Workshop)
 {
     public static ValueTask<RoutedWorkshop> BindAsync(HttpContext http) =>
-        http.RequestServices.GetRequiredService<WorkshopCatalog>().Find((http.GetRouteValue("slug") as string ?? "").ToLowerInvariant()) is { } workshop
+        http
+            .RequestServices.GetRequiredService<WorkshopCatalog>()
+            .Find((http.GetRouteValue("slug") as string ?? "").ToLowerInvariant())
+            is { } workshop
             ? ValueTask.FromResult(new RoutedWorkshop(workshop))
             : throw new BadHttpRequestException("No workshop has this slug.", StatusCodes.Status404NotFound);
 }

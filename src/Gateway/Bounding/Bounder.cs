@@ -4,7 +4,6 @@ using Minter.Gateway.Reading;
 using Minter.Gateway.Telemetry;
 using Minter.Gateway.Wires;
 using Minter.Ledger.Holds;
-using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Bounding;
@@ -16,7 +15,15 @@ internal sealed class Bounder(StoredInput storedInput, UpstreamTargets targets)
     public async ValueTask<BoundedRequest> BoundAsync(GatewayCall call, Wire wire, Workshop workshop, RequestScan scan)
     {
         var target = targets.Of(workshop.Upstream);
-        var cost = new HoldRequest { Id = call.Id, Workshop = workshop, Key = call.Key!, Model = "", Endpoint = wire.Name, FixedNanos = 0 };
+        var cost = new HoldRequest
+        {
+            Id = call.Id,
+            Workshop = workshop,
+            Key = call.Key!,
+            Model = "",
+            Endpoint = wire.Name,
+            FixedNanos = 0,
+        };
         if (workshop.FindModel(scan.Model) is not { } model)
         {
             // No allowlist has the empty id, so the ledger refuses it after its checks of the key itself.

@@ -30,11 +30,20 @@ internal static class CostBound
         // No tokenizer makes more than one token of a byte.
         var counted = scan.TextBytes + model.InputOverheadTokens + (scan.Images * model.ImageTokens) + storedTokens;
         var context = model.ContextTokens * scan.Prompts;
-        return new(scan.FileParam is not null || searches ? context ?? counted : Math.Min(counted, context ?? counted), storedTokens);
+        return new(
+            scan.FileParam is not null || searches ? context ?? counted : Math.Min(counted, context ?? counted),
+            storedTokens
+        );
     }
 
     /// <summary>Fills in the costs of a hold, at the dearest rates that this request can incur.</summary>
-    public static HoldRequest Price(this Bound bound, HoldRequest request, RequestScan scan, Wire wire, ModelOffer model)
+    public static HoldRequest Price(
+        this Bound bound,
+        HoldRequest request,
+        RequestScan scan,
+        Wire wire,
+        ModelOffer model
+    )
     {
         if (wire.Billing == Billing.Free)
         {
@@ -48,11 +57,19 @@ internal static class CostBound
         Int128 fixedNanos = TokenPrices.CostNanos(bound.InputTokens, inputPrice) + model.PerRequestNanos;
         if (wire.Billing == Billing.Images)
         {
-            var tokensPerImage = (model.MaxOutputTokens ?? model.ImageTokens) + (scan.PartialImages * TokensPerPartialImage);
-            fixedNanos += scan.Choices * ((model.PerImageNanos ?? 0) + TokenPrices.CostNanos(tokensPerImage, outputPrice));
+            var tokensPerImage =
+                (model.MaxOutputTokens ?? model.ImageTokens) + (scan.PartialImages * TokensPerPartialImage);
+            fixedNanos +=
+                scan.Choices * ((model.PerImageNanos ?? 0) + TokenPrices.CostNanos(tokensPerImage, outputPrice));
         }
 
-        var wanted = wire.Billing != Billing.Text ? 0 : Math.Min(scan.OutputLimit ?? model.DefaultOutputTokens, model.MaxOutputTokens ?? model.ContextTokens ?? long.MaxValue);
+        var wanted =
+            wire.Billing != Billing.Text
+                ? 0
+                : Math.Min(
+                    scan.OutputLimit ?? model.DefaultOutputTokens,
+                    model.MaxOutputTokens ?? model.ContextTokens ?? long.MaxValue
+                );
         return request with
         {
             Model = model.Id,
@@ -82,25 +99,38 @@ internal static class CostBound
     {
         if (model is { Prices: null, PerImageNanos: not null } && wire.Billing != Billing.Images)
         {
-            return Refusal.Invalid($"The model `{model.Id}` is priced by the image. Call it at /v1/images/generations.", "model");
+            return Refusal.Invalid(
+                $"The model `{model.Id}` is priced by the image. Call it at /v1/images/generations.",
+                "model"
+            );
         }
 
-        if (wire.Billing == Billing.Images && model is { PerImageNanos: null, PerRequestNanos: 0, Prices: { Input: > 0, Output: 0 } })
+        if (
+            wire.Billing == Billing.Images
+            && model is { PerImageNanos: null, PerRequestNanos: 0, Prices: { Input: > 0, Output: 0 } }
+        )
         {
-            return Refusal.Invalid($"The model `{model.Id}` has no price for images. Pick an image model from GET /v1/models.", "model");
+            return Refusal.Invalid(
+                $"The model `{model.Id}` has no price for images. Pick an image model from GET /v1/models.",
+                "model"
+            );
         }
 
         if (searches && !SearchingModels.IsBounded(model))
         {
             return Refusal.Unsupported(
                 "model",
-                $"The model `{model.Id}` searches the web, and the workshop sets no bound on what that costs. Pick another, or ask the organizer to set its `context_tokens` and `price_per_request`.");
+                $"The model `{model.Id}` searches the web, and the workshop sets no bound on what that costs. "
+                    + "Pick another, or ask the organizer to set its `context_tokens` and `price_per_request`."
+            );
         }
 
         return scan.FileParam is { } file && model.ContextTokens is null
             ? Refusal.Unsupported(
                 file,
-                $"`{file}` is a PDF or another file, and its cost cannot be told from its size. Send its text instead, or ask the organizer to set `context_tokens` for `{model.Id}`.")
+                $"`{file}` is a PDF or another file, and its cost cannot be told from its size. "
+                    + $"Send its text instead, or ask the organizer to set `context_tokens` for `{model.Id}`."
+            )
             : null;
     }
 }

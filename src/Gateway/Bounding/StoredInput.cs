@@ -18,9 +18,14 @@ internal sealed class StoredInput(StoredItemBook book)
             var own = known[reference.Id].FirstOrDefault(item => item.KeyId == key.KeyId);
             if (own is null && reference.IsRequired)
             {
-                throw new RefusedException(Refusal.Invalid(
-                    $"`{reference.Param}` names `{Refusal.Excerpt(reference.Id)}`, which this key has not stored in the last 30 days. Send the earlier messages in `input` instead.",
-                    reference.Param));
+                throw new RefusedException(
+                    Refusal.Invalid(
+                        $"`{reference.Param}` names `{Refusal.Excerpt(reference.Id)}`, "
+                            + "which this key has not stored in the last 30 days. "
+                            + "Send the earlier messages in `input` instead.",
+                        reference.Param
+                    )
+                );
             }
 
             // An item that comes with its content needs no id, and another key's must not reach the provider.

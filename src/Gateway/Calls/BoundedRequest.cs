@@ -11,4 +11,11 @@ internal readonly record struct Bound(long InputTokens, long StoredTokens);
 
 /// <summary>A request that has been read, and the most that it can cost.</summary>
 /// <param name="Model">Null for one that the workshop does not offer, which no hold is granted for.</param>
-internal sealed record BoundedRequest(Wire Wire, UpstreamTarget Target, ModelOffer? Model, RequestScan Scan, Bound Bound, HoldRequest Cost);
+internal sealed record BoundedRequest(
+    Wire Wire,
+    UpstreamTarget Target,
+    ModelOffer? Model,
+    RequestScan Scan,
+    Bound Bound,
+    HoldRequest Cost
+);

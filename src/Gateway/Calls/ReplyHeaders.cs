@@ -11,9 +11,11 @@ internal static class ReplyHeaders
     public static void WriteRemaining(IHeaderDictionary headers, long nanos) =>
         headers["x-minter-remaining-usd"] = Nanos.ToDollars(nanos).ToString(CultureInfo.InvariantCulture);
 
-    public static void WriteOutputLimit(IHeaderDictionary headers, long tokens) => headers["x-minter-output-limit"] = Text(tokens);
+    public static void WriteOutputLimit(IHeaderDictionary headers, long tokens) =>
+        headers["x-minter-output-limit"] = Text(tokens);
 
-    public static void WriteDropped(IHeaderDictionary headers, IEnumerable<string> names) => headers["x-minter-dropped"] = string.Join(", ", names.Select(Printable));
+    public static void WriteDropped(IHeaderDictionary headers, IEnumerable<string> names) =>
+        headers["x-minter-dropped"] = string.Join(", ", names.Select(Printable));
 
     public static void WriteStanding(IHeaderDictionary headers, HoldDecision decision, DateTimeOffset now)
     {
@@ -34,7 +36,10 @@ internal static class ReplyHeaders
             var dayIsTighter = rates.Rpd > 0 && (rates.Rpm == 0 || leftToday <= leftThisMinute);
             headers["x-ratelimit-limit-requests"] = Text(dayIsTighter ? rates.Rpd : rates.Rpm);
             headers["x-ratelimit-remaining-requests"] = Text(dayIsTighter ? leftToday : leftThisMinute);
-            headers["x-ratelimit-reset-requests"] = Until(dayIsTighter ? TimeSpan.SecondsPerDay : TimeSpan.SecondsPerMinute, seconds);
+            headers["x-ratelimit-reset-requests"] = Until(
+                dayIsTighter ? TimeSpan.SecondsPerDay : TimeSpan.SecondsPerMinute,
+                seconds
+            );
         }
 
         if (rates.Tpm > 0)
@@ -47,9 +52,12 @@ internal static class ReplyHeaders
 
     private static string Text(long count) => Math.Max(0, count).ToString(CultureInfo.InvariantCulture);
 
-    private static string Until(long period, long now) => string.Create(CultureInfo.InvariantCulture, $"{period - (now % period)}s");
+    private static string Until(long period, long now) =>
+        string.Create(CultureInfo.InvariantCulture, $"{period - (now % period)}s");
 
     // A field's name is the caller's text, and a header takes only visible ASCII.
     private static string Printable(string name) =>
-        Uri.EscapeDataString(name).Replace("%5B%5D", "[]", StringComparison.Ordinal).Replace("%3A", ":", StringComparison.Ordinal);
+        Uri.EscapeDataString(name)
+            .Replace("%5B%5D", "[]", StringComparison.Ordinal)
+            .Replace("%3A", ":", StringComparison.Ordinal);
 }

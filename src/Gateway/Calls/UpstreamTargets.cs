@@ -9,12 +9,16 @@ internal sealed class UpstreamTargets(UpstreamKeys keys)
 {
     private readonly ConditionalWeakTable<Upstream, UpstreamTarget> _targets = [];
 
-    public UpstreamTarget Of(Upstream upstream) => _targets.GetOrAdd(upstream, static (upstream, keys) => new(upstream, keys.For(upstream)), keys);
+    public UpstreamTarget Of(Upstream upstream) =>
+        _targets.GetOrAdd(upstream, static (upstream, keys) => new(upstream, keys.For(upstream)), keys);
 }
 
 internal sealed class UpstreamTarget(Upstream upstream, string? key)
 {
-    private readonly Dictionary<Wire, Uri> _addresses = Wire.All.ToDictionary(wire => wire, wire => new Uri(upstream.BaseUrl + wire.Path));
+    private readonly Dictionary<Wire, Uri> _addresses = Wire.All.ToDictionary(
+        wire => wire,
+        wire => new Uri(upstream.BaseUrl + wire.Path)
+    );
 
     public Upstream Upstream => upstream;
 
@@ -24,9 +28,13 @@ internal sealed class UpstreamTarget(Upstream upstream, string? key)
 
     /// <summary>Why no call can succeed, if none can.</summary>
     public string? Problem { get; } =
-        key is null ? upstream.KeyIsOptional ? null : $"The workshop's provider key is not set ({upstream.ApiKeyEnv})."
-        : key.AsSpan().ContainsAnyExceptInRange('!', '~') ? $"The workshop's provider key has characters that no key has ({upstream.ApiKeyEnv})."
-        : null;
+        key is null
+            ? upstream.KeyIsOptional
+                ? null
+                : $"The workshop's provider key is not set ({upstream.ApiKeyEnv})."
+            : key.AsSpan().ContainsAnyExceptInRange('!', '~')
+                ? $"The workshop's provider key has characters that no key has ({upstream.ApiKeyEnv})."
+                : null;
 
     public Uri AddressOf(Wire wire) => _addresses[wire];
 }

@@ -12,27 +12,38 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
 {
     private const string WaysOut = "Shorten the conversation, pick a cheaper model, or ask the organizer for more.";
 
-    public static Refusal UnknownKey { get; } = new(
-        401, "invalid_api_key", "This is not a key of this workshop. Copy it again from your key page, whole and without quotes or spaces.");
+    public static Refusal UnknownKey { get; } =
+        new(
+            401,
+            "invalid_api_key",
+            "This is not a key of this workshop. Copy it again from your key page, whole and without quotes or spaces."
+        );
 
     /// <summary>Null for a key that may still read about itself.</summary>
-    public static Refusal? OfStanding(KeyStatus? status, string secretHash, DateTimeOffset now) => status switch
-    {
-        null => UnknownKey,
-        { Key.RevokedAt: not null } => Revoked(),
-        _ when status.Key.SecretHash != secretHash => Replaced(),
-        _ when now >= status.ExpiresAt => Expired(status),
-        _ => null,
-    };
+    public static Refusal? OfStanding(KeyStatus? status, string secretHash, DateTimeOffset now) =>
+        status switch
+        {
+            null => UnknownKey,
+            { Key.RevokedAt: not null } => Revoked(),
+            _ when status.Key.SecretHash != secretHash => Replaced(),
+            _ when now >= status.ExpiresAt => Expired(status),
+            _ => null,
+        };
 
-    public static Refusal ModelNotAllowed(string model, IEnumerable<string> allowed) => new(
-        403,
-        "model_not_allowed",
-        $"The model `{Refusal.Excerpt(model)}` is not available with this key. "
-        + (allowed.ToList() is { Count: > 0 } ids ? $"Use one of these, spelled exactly so: {string.Join(", ", ids)}." : "Nor is any other; ask the organizer."))
-    {
-        Param = "model",
-    };
+    public static Refusal ModelNotAllowed(string model, IEnumerable<string> allowed) =>
+        new(
+            403,
+            "model_not_allowed",
+            $"The model `{Refusal.Excerpt(model)}` is not available with this key. "
+                + (
+                    allowed.ToList() is { Count: > 0 } ids
+                        ? $"Use one of these, spelled exactly so: {string.Join(", ", ids)}."
+                        : "Nor is any other; ask the organizer."
+                )
+        )
+        {
+            Param = "model",
+        };
 
     public async Task<Refusal> DescribeAsync(HoldRequest request, string model, HoldDecision decision)
     {
@@ -44,59 +55,102 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
             Verdict.KeyRevoked => Revoked(),
             Verdict.KeyReplaced => Replaced(),
             Verdict.KeyExpired => Expired(await ReadKeyAsync(request)),
-            Verdict.KeyDisabled => new(403, "key_disabled", "The organizer has disabled this key. Ask them to enable it again."),
-            Verdict.WorkshopPaused => new(403, "workshop_paused", "The organizer has paused this workshop. Your key and balance are kept; try again once it resumes."),
+            Verdict.KeyDisabled => new(
+                403,
+                "key_disabled",
+                "The organizer has disabled this key. Ask them to enable it again."
+            ),
+            Verdict.WorkshopPaused => new(
+                403,
+                "workshop_paused",
+                "The organizer has paused this workshop. Your key and balance are kept; try again once it resumes."
+            ),
             Verdict.ModelNotAllowed => ModelNotAllowed(model, (await ReadKeyAsync(request))?.Models ?? []),
             Verdict.KeyExhausted => new(
                 402,
                 "key_budget_exhausted",
-                $"{cost} and your key has {Nanos.Format(decision.RemainingNanos)} left. {WaysOut}{Refill((await ReadKeyAsync(request))?.ResetsAt)}"),
+                $"{cost} and your key has {Nanos.Format(decision.RemainingNanos)} left. "
+                    + $"{WaysOut}{Refill((await ReadKeyAsync(request))?.ResetsAt)}"
+            ),
             Verdict.WorkshopExhausted => new(
                 402,
                 "workshop_budget_exhausted",
-                $"{cost} and the whole workshop has {Nanos.Format(decision.RemainingNanos)} left, whatever your key shows. Ask the organizer to raise the workshop's cap."
-                + Refill((await ledger.ReadWorkshopAsync(request.Workshop)).ResetsAt)),
-            Verdict.RequestsPerDay => RateLimited($"{Count(rates.Rpd)} requests a day", ResetPeriod.Daily.Next(now)!.Value - now),
+                $"{cost} and the whole workshop has {Nanos.Format(decision.RemainingNanos)} left, "
+                    + "whatever your key shows. Ask the organizer to raise the workshop's cap."
+                    + Refill((await ledger.ReadWorkshopAsync(request.Workshop)).ResetsAt)
+            ),
+            Verdict.RequestsPerDay => RateLimited(
+                $"{Count(rates.Rpd)} requests a day",
+                ResetPeriod.Daily.Next(now)!.Value - now
+            ),
             Verdict.RequestsPerMinute => RateLimited($"{Count(rates.Rpm)} requests a minute", nextMinute),
             Verdict.TokensPerMinute => RateLimited($"{Count(rates.Tpm)} tokens a minute", nextMinute),
-            Verdict.TooManyAtOnce => RateLimited($"{Count(rates.Concurrent)} requests at once", TimeSpan.FromSeconds(1)),
-            Verdict.KeyBusy => Busy("Your other running requests have reserved what is left of your budget. Send fewer at once, or ask for fewer output tokens."),
-            Verdict.WorkshopBusy => Busy("Running requests have reserved what is left of the workshop's budget. Try again when they finish, or ask for fewer output tokens."),
+            Verdict.TooManyAtOnce => RateLimited(
+                $"{Count(rates.Concurrent)} requests at once",
+                TimeSpan.FromSeconds(1)
+            ),
+            Verdict.KeyBusy => Busy(
+                "Your other running requests have reserved what is left of your budget. Send fewer at once, or ask for fewer output tokens."
+            ),
+            Verdict.WorkshopBusy => Busy(
+                "Running requests have reserved what is left of the workshop's budget. "
+                    + "Try again when they finish, or ask for fewer output tokens."
+            ),
             _ => UnknownKey,
         };
     }
 
-    public static Refusal OfWorkshop(Workshop? workshop) => new(
-        403,
-        "workshop_paused",
-        workshop is null
-            ? "This key's workshop is no longer offered here. Ask the organizer."
-            : $"This workshop hands out {workshop.Upstream.Preset.Title}'s own keys. Call {workshop.Upstream.BaseUrl} with the key from your key page.");
+    public static Refusal OfWorkshop(Workshop? workshop) =>
+        new(
+            403,
+            "workshop_paused",
+            workshop is null
+                ? "This key's workshop is no longer offered here. Ask the organizer."
+                : $"This workshop hands out {workshop.Upstream.Preset.Title}'s own keys. "
+                    + $"Call {workshop.Upstream.BaseUrl} with the key from your key page."
+        );
 
-    private static Refusal Revoked() => new(401, "key_revoked", "This key has been revoked. Ask the organizer for a new one.");
+    private static Refusal Revoked() =>
+        new(401, "key_revoked", "This key has been revoked. Ask the organizer for a new one.");
 
-    private static Refusal Replaced() => new(401, "key_revoked", "This key has been replaced by a new one with the same balance. Copy that one from your key page.");
+    private static Refusal Replaced() =>
+        new(
+            401,
+            "key_revoked",
+            "This key has been replaced by a new one with the same balance. Copy that one from your key page."
+        );
 
     private static Refusal Expired(KeyStatus? status) =>
-        new(401, "key_expired", $"This key expired at {Moment(status?.ExpiresAt)}. Ask the organizer if you need more time.");
+        new(
+            401,
+            "key_expired",
+            $"This key expired at {Moment(status?.ExpiresAt)}. Ask the organizer if you need more time."
+        );
 
-    private static Refusal Busy(string message) => new(429, "budget_busy", message) { RetryAfter = TimeSpan.FromSeconds(1) };
+    private static Refusal Busy(string message) =>
+        new(429, "budget_busy", message) { RetryAfter = TimeSpan.FromSeconds(1) };
 
     // SDKs sleep for as long as Retry-After says, so a wait of hours must come out as an error instead.
-    private static Refusal RateLimited(string limit, TimeSpan wait) => new(
-        429,
-        "rate_limit_exceeded",
-        $"This key has reached its limit of {limit}. Try again {(wait.TotalMinutes > 1 ? "after 00:00 UTC" : $"in {Count((long)Math.Ceiling(wait.TotalSeconds))} s")}, or ask the organizer to raise it.")
-    {
-        RetryAfter = wait,
-        IsFinal = wait.TotalMinutes > 1,
-    };
+    private static Refusal RateLimited(string limit, TimeSpan wait) =>
+        new(
+            429,
+            "rate_limit_exceeded",
+            $"This key has reached its limit of {limit}. Try again "
+                + $"{(wait.TotalMinutes > 1 ? "after 00:00 UTC" : $"in {Count((long)Math.Ceiling(wait.TotalSeconds))} s")}, "
+                + "or ask the organizer to raise it."
+        )
+        {
+            RetryAfter = wait,
+            IsFinal = wait.TotalMinutes > 1,
+        };
 
     private static string Refill(DateTimeOffset? at) => at is null ? "" : $" The budget refills at {Moment(at)}.";
 
-    private static string? Moment(DateTimeOffset? at) => at?.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
+    private static string? Moment(DateTimeOffset? at) =>
+        at?.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
 
     private static string Count(long number) => number.ToString("N0", CultureInfo.InvariantCulture);
 
-    private ValueTask<KeyStatus?> ReadKeyAsync(HoldRequest request) => ledger.ReadKeyAsync(request.Workshop, request.Key.KeyId);
+    private ValueTask<KeyStatus?> ReadKeyAsync(HoldRequest request) =>
+        ledger.ReadKeyAsync(request.Workshop, request.Key.KeyId);
 }

@@ -11,21 +11,32 @@ internal sealed record Refusal(int Status, string Code, string Message)
     /// <summary>Tells SDKs not to retry a status that they otherwise would.</summary>
     public bool IsFinal { get; init; }
 
-    public static Refusal Invalid(string message, string? param = null) => new(400, "invalid_request", message) { Param = param };
+    public static Refusal Invalid(string message, string? param = null) =>
+        new(400, "invalid_request", message) { Param = param };
 
-    public static Refusal Unsupported(string param, string message) => new(400, "unsupported_parameter", message) { Param = param };
+    public static Refusal Unsupported(string param, string message) =>
+        new(400, "unsupported_parameter", message) { Param = param };
 
     public static Refusal LedgerUnavailable(string cause) =>
-        new(503, "ledger_unavailable", $"{cause} Your budget cannot be checked, so nothing was sent or charged. Try again in a few seconds, and tell the organizer if it goes on.")
+        new(
+            503,
+            "ledger_unavailable",
+            $"{cause} Your budget cannot be checked, so nothing was sent or charged. "
+                + "Try again in a few seconds, and tell the organizer if it goes on."
+        )
         {
             RetryAfter = TimeSpan.FromSeconds(2),
         };
 
     public static Refusal UpstreamAccount(string problem) =>
-        new(502, "upstream_account", $"{problem} Your own key is fine and nothing was charged. Tell the organizer.") { IsFinal = true };
+        new(502, "upstream_account", $"{problem} Your own key is fine and nothing was charged. Tell the organizer.")
+        {
+            IsFinal = true,
+        };
 
     /// <summary>A caller's text, short enough to quote.</summary>
-    public static string Excerpt(string text) => text.Length <= 80 ? text : $"{string.Concat(text.EnumerateRunes().Take(80))}…";
+    public static string Excerpt(string text) =>
+        text.Length <= 80 ? text : $"{string.Concat(text.EnumerateRunes().Take(80))}…";
 }
 
 /// <summary>Ends a request from deep inside the reader.</summary>

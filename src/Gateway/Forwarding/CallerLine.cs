@@ -8,9 +8,11 @@ namespace Minter.Gateway.Forwarding;
 /// The connection to the caller. It also stands in for the request's lifetime while YARP runs, so that a caller who leaves
 /// does not cancel the provider's reply, and a broken reply does not cut the caller off before being told why.
 /// </summary>
-internal sealed class CallerLine(HttpContext http, TimeSpan stallTimeout, TimeProvider time, CancellationToken deadline) : IHttpRequestLifetimeFeature
+internal sealed class CallerLine(HttpContext http, TimeSpan stallTimeout, TimeProvider time, CancellationToken deadline)
+    : IHttpRequestLifetimeFeature
 {
-    private readonly IHttpRequestLifetimeFeature _lifetime = http.Features.GetRequiredFeature<IHttpRequestLifetimeFeature>();
+    private readonly IHttpRequestLifetimeFeature _lifetime =
+        http.Features.GetRequiredFeature<IHttpRequestLifetimeFeature>();
     private readonly PipeWriter _writer = http.Response.BodyWriter;
     private readonly CancellationToken _left = http.RequestAborted;
     private bool _stalled;
@@ -19,9 +21,7 @@ internal sealed class CallerLine(HttpContext http, TimeSpan stallTimeout, TimePr
 
     CancellationToken IHttpRequestLifetimeFeature.RequestAborted { get; set; } = deadline;
 
-    void IHttpRequestLifetimeFeature.Abort()
-    {
-    }
+    void IHttpRequestLifetimeFeature.Abort() { }
 
     /// <summary>Never fails: what a caller is not there to read is discarded.</summary>
     public ValueTask SendAsync(ReadOnlyMemory<byte> bytes)
@@ -45,7 +45,8 @@ internal sealed class CallerLine(HttpContext http, TimeSpan stallTimeout, TimePr
     public async Task CutAsync()
     {
         // A reset discards what the caller has not read yet.
-        await Task.Delay(TimeSpan.FromMilliseconds(500), time, _left).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.Delay(TimeSpan.FromMilliseconds(500), time, _left)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _lifetime.Abort();
     }
 

@@ -8,7 +8,9 @@ using Yarp.ReverseProxy.Forwarder;
 namespace Minter.Gateway.Forwarding;
 
 /// <summary>One request at the provider: what is sent, and what comes back.</summary>
-internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller, ISettlement settlement) : HttpTransformer, IDisposable
+internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller, ISettlement settlement)
+    : HttpTransformer,
+        IDisposable
 {
     private string? _contentType;
 
@@ -20,7 +22,12 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
 
     public ReplyMeter Meter { get; } = new(grant.Reply);
 
-    public override ValueTask TransformRequestAsync(HttpContext httpContext, HttpRequestMessage proxyRequest, string destinationPrefix, CancellationToken cancellationToken)
+    public override ValueTask TransformRequestAsync(
+        HttpContext httpContext,
+        HttpRequestMessage proxyRequest,
+        string destinationPrefix,
+        CancellationToken cancellationToken
+    )
     {
         proxyRequest.RequestUri = Grant.Target.AddressOf(Grant.Wire);
         proxyRequest.Content!.Headers.TryAddWithoutValidation("Content-Type", "application/json");
@@ -29,7 +36,11 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
         return default;
     }
 
-    public override async ValueTask<bool> TransformResponseAsync(HttpContext httpContext, HttpResponseMessage? proxyResponse, CancellationToken cancellationToken)
+    public override async ValueTask<bool> TransformResponseAsync(
+        HttpContext httpContext,
+        HttpResponseMessage? proxyResponse,
+        CancellationToken cancellationToken
+    )
     {
         if (proxyResponse is null)
         {
@@ -44,15 +55,24 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
         // No compression is asked for, but usage must stay readable if it comes anyway.
         if (content.TryGetValues("Content-Encoding", out var encoding))
         {
-            proxyResponse.Content = new StreamContent(Decompress(await proxyResponse.Content.ReadAsStreamAsync(cancellationToken), encoding.ToString()));
+            proxyResponse.Content = new StreamContent(
+                Decompress(await proxyResponse.Content.ReadAsStreamAsync(cancellationToken), encoding.ToString())
+            );
         }
 
         return true;
     }
 
-    public override ValueTask TransformResponseTrailersAsync(HttpContext httpContext, HttpResponseMessage proxyResponse, CancellationToken cancellationToken) => default;
+    public override ValueTask TransformResponseTrailersAsync(
+        HttpContext httpContext,
+        HttpResponseMessage proxyResponse,
+        CancellationToken cancellationToken
+    ) => default;
 
-    /// <summary>A client stops reading at the last event and may call again at once, so the charge is settled before that event goes out.</summary>
+    /// <summary>
+    /// A client stops reading at the last event and may call again at once, so the charge is settled before that event
+    /// goes out.
+    /// </summary>
     public async ValueTask RelayAsync(ReadOnlyMemory<byte> bytes)
     {
         if (Grant.Status >= 300)
@@ -101,7 +121,12 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
         {
             // The provider's own label passes only where it agrees: nothing it sends may become a page of this origin.
             var type = Meter.IsStream ? "text/event-stream" : "application/json";
-            response.ContentType = _contentType is { } given && given.StartsWith(type, StringComparison.Ordinal) && System.Text.Ascii.IsValid(given) ? given : type;
+            response.ContentType =
+                _contentType is { } given
+                && given.StartsWith(type, StringComparison.Ordinal)
+                && System.Text.Ascii.IsValid(given)
+                    ? given
+                    : type;
             if (Meter.IsStream)
             {
                 response.Headers["x-accel-buffering"] = "no";
@@ -118,11 +143,12 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
 
     public void Dispose() => Meter.Dispose();
 
-    private static Stream Decompress(Stream body, string encoding) => encoding.ToLowerInvariant() switch
-    {
-        "gzip" or "x-gzip" => new GZipStream(body, CompressionMode.Decompress),
-        "deflate" => new ZLibStream(body, CompressionMode.Decompress),
-        "br" => new BrotliStream(body, CompressionMode.Decompress),
-        _ => body,
-    };
+    private static Stream Decompress(Stream body, string encoding) =>
+        encoding.ToLowerInvariant() switch
+        {
+            "gzip" or "x-gzip" => new GZipStream(body, CompressionMode.Decompress),
+            "deflate" => new ZLibStream(body, CompressionMode.Decompress),
+            "br" => new BrotliStream(body, CompressionMode.Decompress),
+            _ => body,
+        };
 }

@@ -10,29 +10,41 @@ using Yarp.ReverseProxy.Forwarder;
 namespace Minter.Gateway.Forwarding;
 
 /// <summary>Sends a held request to the provider, and passes the reply on.</summary>
-internal sealed class Forwarder(IHttpForwarder yarp, GatewayTelemetry telemetry, GatewayOptions options, TimeProvider time) : IDisposable
+internal sealed class Forwarder(
+    IHttpForwarder yarp,
+    GatewayTelemetry telemetry,
+    GatewayOptions options,
+    TimeProvider time
+) : IDisposable
 {
     private readonly ForwarderRequestConfig _config = new() { ActivityTimeout = options.UpstreamIdleTimeout };
 
-    private readonly HttpMessageInvoker _client = new(new SocketsHttpHandler
-    {
-        UseProxy = false,
-        UseCookies = false,
-        AllowAutoRedirect = false,
-        AutomaticDecompression = DecompressionMethods.None,
-        EnableMultipleHttp2Connections = true,
-        ConnectTimeout = TimeSpan.FromSeconds(15),
+    private readonly HttpMessageInvoker _client = new(
+        new SocketsHttpHandler
+        {
+            UseProxy = false,
+            UseCookies = false,
+            AllowAutoRedirect = false,
+            AutomaticDecompression = DecompressionMethods.None,
+            EnableMultipleHttp2Connections = true,
+            ConnectTimeout = TimeSpan.FromSeconds(15),
 
-        // Follows DNS changes, and sends no caller's trace headers to the provider.
-        PooledConnectionLifetime = TimeSpan.FromMinutes(10),
-        ActivityHeadersPropagator = null,
-    });
+            // Follows DNS changes, and sends no caller's trace headers to the provider.
+            PooledConnectionLifetime = TimeSpan.FromMinutes(10),
+            ActivityHeadersPropagator = null,
+        }
+    );
 
     /// <summary>Gives why the caller has no whole answer, unless the provider's own error has said so.</summary>
     public async ValueTask<Refusal?> ForwardAsync(GatewayCall call, Grant grant, ISettlement settlement)
     {
         using var deadline = new CancellationTokenSource(options.RequestTimeout, time);
-        using var exchange = new Exchange(call, grant, new(call.Http, options.CallerStallTimeout, time, deadline.Token), settlement);
+        using var exchange = new Exchange(
+            call,
+            grant,
+            new(call.Http, options.CallerStallTimeout, time, deadline.Token),
+            settlement
+        );
         if (exchange.Caller.IsGone)
         {
             return null;
@@ -51,7 +63,9 @@ internal sealed class Forwarder(IHttpForwarder yarp, GatewayTelemetry telemetry,
             return await (grant.Status >= 300 ? EndFailedAsync(exchange) : EndWellAsync(exchange));
         }
 
-        var timedOut = deadline.IsCancellationRequested || error is ForwarderError.RequestTimedOut or ForwarderError.ResponseBodyCanceled
+        var timedOut =
+            deadline.IsCancellationRequested
+            || error is ForwarderError.RequestTimedOut or ForwarderError.ResponseBodyCanceled
             || call.Http.Features.Get<IForwarderErrorFeature>()?.Exception is OperationCanceledException;
         return await EndBrokenAsync(exchange, timedOut);
     }
@@ -61,7 +75,10 @@ internal sealed class Forwarder(IHttpForwarder yarp, GatewayTelemetry telemetry,
     private async ValueTask<ForwarderError> SendAsync(Exchange exchange, RequestBody body)
     {
         var http = exchange.Call.Http;
-        var (responseBody, reset) = (http.Features.Get<IHttpResponseBodyFeature>(), http.Features.Get<IHttpResetFeature>());
+        var (responseBody, reset) = (
+            http.Features.Get<IHttpResponseBodyFeature>(),
+            http.Features.Get<IHttpResetFeature>()
+        );
         http.Request.Body = body;
         http.Request.Headers.Remove("Transfer-Encoding");
         http.Request.Headers.Remove("Upgrade");
@@ -105,7 +122,10 @@ internal sealed class Forwarder(IHttpForwarder yarp, GatewayTelemetry telemetry,
         await exchange.SettleAsync(endedWell: true);
         var (call, body) = (exchange.Call, exchange.ErrorBody.ToArray());
         var hasRetryAfter = call.Http.Response.Headers.RetryAfter.Count > 0;
-        if (UpstreamFailures.OfStatus(exchange.Grant.Status, body, hasRetryAfter, exchange.Grant.Target.Key) is { } refusal)
+        if (
+            UpstreamFailures.OfStatus(exchange.Grant.Status, body, hasRetryAfter, exchange.Grant.Target.Key) is
+            { } refusal
+        )
         {
             return refusal;
         }
@@ -130,7 +150,12 @@ internal sealed class Forwarder(IHttpForwarder yarp, GatewayTelemetry telemetry,
             call.WriteHeaders();
         }
 
-        var refusal = UpstreamFailures.OfBreak(exchange.Grant.Hold, await exchange.SettleAsync(endedWell: false), exchange.Grant.Body.WasSent, timedOut);
+        var refusal = UpstreamFailures.OfBreak(
+            exchange.Grant.Hold,
+            await exchange.SettleAsync(endedWell: false),
+            exchange.Grant.Body.WasSent,
+            timedOut
+        );
         if (!call.Http.Response.HasStarted)
         {
             return refusal;

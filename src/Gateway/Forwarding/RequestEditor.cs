@@ -1,11 +1,13 @@
 using System.Globalization;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Reading;
-using Minter.Ledger.Money;
 
 namespace Minter.Gateway.Forwarding;
 
-/// <summary>Turns a caller's request into the one that is forwarded, in place: what goes is overwritten with spaces, and what comes is appended.</summary>
+/// <summary>
+/// Turns a caller's request into the one that is forwarded, in place: what goes is overwritten with spaces, and what
+/// comes is appended.
+/// </summary>
 internal static class RequestEditor
 {
     /// <summary>Anthropic takes no smaller thinking budget, and wants the output limit above it.</summary>
@@ -40,7 +42,10 @@ internal static class RequestEditor
         {
             // Half is left for the answer. The old number has at least as many digits, unless it had an exponent.
             json[budget.Value].Fill((byte)' ');
-            if (Math.Max(LeastThinkingTokens, limit / 2).TryFormat(json[budget.Value], out _, provider: CultureInfo.InvariantCulture))
+            if (
+                Math.Max(LeastThinkingTokens, limit / 2)
+                    .TryFormat(json[budget.Value], out _, provider: CultureInfo.InvariantCulture)
+            )
             {
                 return;
             }

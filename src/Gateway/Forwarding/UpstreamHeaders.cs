@@ -6,17 +6,37 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Forwarding;
 
-/// <summary>Headers pass by allowlist in both directions: they can choose the payer, a dearer mode, or a cache shared by all attendees.</summary>
+/// <summary>
+/// Headers pass by allowlist in both directions: they can choose the payer, a dearer mode, or a cache shared by all
+/// attendees.
+/// </summary>
 internal static class UpstreamHeaders
 {
     /// <summary>Betas that change neither the model, nor the rate, nor how much a request may read or write.</summary>
     private static readonly string[] HarmlessBetas =
     [
-        "prompt-caching-", "extended-cache-ttl-", "interleaved-thinking-", "fine-grained-tool-streaming-", "token-efficient-tools-",
-        "token-counting-", "structured-outputs-", "effort-", "task-budgets-", "pdfs-", "tools-", "claude-code-",
+        "prompt-caching-",
+        "extended-cache-ttl-",
+        "interleaved-thinking-",
+        "fine-grained-tool-streaming-",
+        "token-efficient-tools-",
+        "token-counting-",
+        "structured-outputs-",
+        "effort-",
+        "task-budgets-",
+        "pdfs-",
+        "tools-",
+        "claude-code-",
     ];
 
-    private static readonly string[] Returned = ["retry-after", "retry-after-ms", "x-should-retry", "x-request-id", "request-id"];
+    private static readonly string[] Returned =
+    [
+        "retry-after",
+        "retry-after-ms",
+        "x-should-retry",
+        "x-request-id",
+        "request-id",
+    ];
 
     public static void WriteRequest(HttpRequestMessage message, GatewayCall call, Grant grant)
     {
@@ -48,7 +68,11 @@ internal static class UpstreamHeaders
     {
         foreach (var name in Returned)
         {
-            if (message.Headers.NonValidated.TryGetValues(name, out var values) && values.ToString() is var value && IsPlain(value))
+            if (
+                message.Headers.NonValidated.TryGetValues(name, out var values)
+                && values.ToString() is var value
+                && IsPlain(value)
+            )
             {
                 headers[name] = value;
             }
@@ -57,8 +81,14 @@ internal static class UpstreamHeaders
 
     private static void WriteAnthropic(HttpRequestHeaders headers, IHeaderDictionary given, Grant grant)
     {
-        headers.TryAddWithoutValidation("anthropic-version", given["anthropic-version"] is [{ Length: 10 } version] && IsPlain(version) ? version : "2023-06-01");
-        var betas = given["anthropic-beta"].ToString().Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).ToLookup(IsHarmless);
+        headers.TryAddWithoutValidation(
+            "anthropic-version",
+            given["anthropic-version"] is [{ Length: 10 } version] && IsPlain(version) ? version : "2023-06-01"
+        );
+        var betas = given["anthropic-beta"]
+            .ToString()
+            .Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+            .ToLookup(IsHarmless);
         if (betas.Contains(true))
         {
             headers.TryAddWithoutValidation("anthropic-beta", string.Join(',', betas[true]));
@@ -70,8 +100,11 @@ internal static class UpstreamHeaders
         }
     }
 
-    private static bool IsHarmless(string beta) => Array.Exists(
-        HarmlessBetas, name => beta.StartsWith(name, StringComparison.Ordinal) && !beta.AsSpan(name.Length).ContainsAnyExceptInRange('-', '9'));
+    private static bool IsHarmless(string beta) =>
+        Array.Exists(HarmlessBetas, name =>
+            beta.StartsWith(name, StringComparison.Ordinal)
+            && !beta.AsSpan(name.Length).ContainsAnyExceptInRange('-', '9')
+        );
 
     private static bool IsPlain(string value) => !value.AsSpan().ContainsAnyExceptInRange(' ', '~');
 }

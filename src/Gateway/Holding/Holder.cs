@@ -12,6 +12,8 @@ internal sealed class Holder(HoldDesk holds, HoldRefusals refusals, TimeProvider
     {
         var decision = await holds.HoldAsync(request.Cost, call.Http.RequestAborted);
         ReplyHeaders.WriteStanding(call.Http.Response.Headers, decision, time.GetUtcNow());
-        return decision.Hold is { } hold ? (hold, null) : (null, await refusals.DescribeAsync(request.Cost, request.Scan.Model, decision));
+        return decision.Hold is { } hold
+            ? (hold, null)
+            : (null, await refusals.DescribeAsync(request.Cost, request.Scan.Model, decision));
     }
 }

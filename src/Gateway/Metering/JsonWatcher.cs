@@ -59,8 +59,13 @@ internal sealed class JsonWatcher(ReplyFacts facts)
         if (_inName)
         {
             var piece = bytes[..(ends ? stop : used)];
-            _nameLength = _nameLength <= MaxNameBytes && piece.TryCopyTo(_name[_nameLength..]) ? _nameLength + piece.Length : MaxNameBytes + 1;
-            _next = ends ? _watched[_depth - 1].Node.Member(_nameLength <= MaxNameBytes ? _name[.._nameLength] : default) : null;
+            _nameLength =
+                _nameLength <= MaxNameBytes && piece.TryCopyTo(_name[_nameLength..])
+                    ? _nameLength + piece.Length
+                    : MaxNameBytes + 1;
+            _next = ends
+                ? _watched[_depth - 1].Node.Member(_nameLength <= MaxNameBytes ? _name[.._nameLength] : default)
+                : null;
         }
 
         if (ends)

@@ -1,5 +1,4 @@
 using System.Buffers;
-using Minter.Ledger.Money;
 
 namespace Minter.Gateway.Metering;
 
@@ -128,7 +127,10 @@ internal sealed class ReplyMeter(ReplyFacts facts) : IDisposable
     {
         for (; _line is Line.Start or Line.FieldName && !piece.IsEmpty; piece = piece[1..])
         {
-            _line = piece[0] != "data:"u8[_matched++] ? Line.Other : _matched == "data:".Length ? Line.Data : Line.FieldName;
+            _line =
+                piece[0] != "data:"u8[_matched++] ? Line.Other
+                : _matched == "data:".Length ? Line.Data
+                : Line.FieldName;
         }
 
         if (_line == Line.Data)
@@ -137,7 +139,10 @@ internal sealed class ReplyMeter(ReplyFacts facts) : IDisposable
             _json.Feed(piece);
             for (; _doneMatched is >= 0 and < 6 && !piece.IsEmpty; piece = piece[1..])
             {
-                _doneMatched = piece[0] == "[DONE]"u8[_doneMatched] ? _doneMatched + 1 : piece[0] == ' ' ? _doneMatched : -1;
+                _doneMatched =
+                    piece[0] == "[DONE]"u8[_doneMatched] ? _doneMatched + 1
+                    : piece[0] == ' ' ? _doneMatched
+                    : -1;
             }
         }
     }

@@ -6,7 +6,10 @@ namespace Minter.Gateway.Metering;
 /// <param name="PromptTokens">The prompt's length, which chooses long-context prices.</param>
 internal readonly record struct ReportedUsage(TokenCounts Tokens, long PromptTokens, long? ProviderCostNanos);
 
-/// <summary>The counts that providers report, under all the names they use. A later value replaces an earlier one; none is ever summed.</summary>
+/// <summary>
+/// The counts that providers report, under all the names they use. A later value replaces an earlier one; none is ever
+/// summed.
+/// </summary>
 internal sealed class UsageFields
 {
     private const long MaxCount = 10_000_000_000;
@@ -75,9 +78,18 @@ internal sealed class UsageFields
     }
 
     private static TokenCounts Sum(TokenCounts a, TokenCounts b) =>
-        new(a.Input + b.Input, a.Output + b.Output, a.CacheRead + b.CacheRead, a.CacheWrite + b.CacheWrite, a.CacheWrite1h + b.CacheWrite1h);
+        new(
+            a.Input + b.Input,
+            a.Output + b.Output,
+            a.CacheRead + b.CacheRead,
+            a.CacheWrite + b.CacheWrite,
+            a.CacheWrite1h + b.CacheWrite1h
+        );
 
-    private static decimal? ReadAmount(ref Utf8JsonReader reader) => reader.TokenType == JsonTokenType.Number && reader.TryGetDecimal(out var amount) ? Math.Clamp(amount, 0, 1e17m) : null;
+    private static decimal? ReadAmount(ref Utf8JsonReader reader) =>
+        reader.TokenType == JsonTokenType.Number && reader.TryGetDecimal(out var amount)
+            ? Math.Clamp(amount, 0, 1e17m)
+            : null;
 
     /// <summary>Compaction and advisor passes are missing from the top-level counts.</summary>
     private static TokenCounts ReadOtherPasses(ref Utf8JsonReader reader)
@@ -86,7 +98,11 @@ internal sealed class UsageFields
         while (reader.Read() && reader.TokenType != JsonTokenType.EndArray)
         {
             var ahead = reader;
-            if (reader.TokenType == JsonTokenType.StartObject && Reading.ByType.TryFind(ref ahead, "type"u8) && !ahead.ValueTextEquals("message"u8))
+            if (
+                reader.TokenType == JsonTokenType.StartObject
+                && Reading.ByType.TryFind(ref ahead, "type"u8)
+                && !ahead.ValueTextEquals("message"u8)
+            )
             {
                 var pass = new UsageFields();
                 pass.ReadObject(ref reader, isTop: true);
@@ -104,14 +120,22 @@ internal sealed class UsageFields
 
     // No real request has no tokens at all, so zeros are a placeholder.
     private ReportedUsage? Reported(TokenCounts tokens, long promptTokens) =>
-        tokens.Total == 0 ? null : new(tokens, promptTokens, _cost is { } cost ? Nanos.CeilingOf(cost + (_usesOwnKey ? _ownKeyCost ?? 0 : 0)) : null);
+        tokens.Total == 0
+            ? null
+            : new(
+                tokens,
+                promptTokens,
+                _cost is { } cost ? Nanos.CeilingOf(cost + (_usesOwnKey ? _ownKeyCost ?? 0 : 0)) : null
+            );
 
     private void ReadObject(ref Utf8JsonReader reader, bool isTop)
     {
         Span<char> buffer = stackalloc char[48];
         while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
         {
-            ReadOnlySpan<char> name = buffer[..(reader.ValueSpan.Length <= buffer.Length ? reader.CopyString(buffer) : 0)];
+            ReadOnlySpan<char> name = buffer[
+                ..(reader.ValueSpan.Length <= buffer.Length ? reader.CopyString(buffer) : 0)
+            ];
             reader.Read();
             switch (name)
             {
@@ -133,7 +157,11 @@ internal sealed class UsageFields
                 case "ephemeral_1h_input_tokens":
                     ReadCacheCount(ref reader, ref _cacheWrite1h);
                     break;
-                case "prompt_tokens_details" or "input_tokens_details" or "cache_creation" or "cost" or "cost_details" when reader.TokenType == JsonTokenType.StartObject:
+                case "prompt_tokens_details"
+                or "input_tokens_details"
+                or "cache_creation"
+                or "cost"
+                or "cost_details" when reader.TokenType == JsonTokenType.StartObject:
                     ReadObject(ref reader, isTop: false);
                     break;
                 case "iterations" when reader.TokenType == JsonTokenType.StartArray:

@@ -1,5 +1,4 @@
 using System.Text;
-using Minter.Ledger.Money;
 
 namespace Minter.Gateway.Metering;
 
@@ -33,7 +32,10 @@ internal sealed class Watch
     {
         foreach (var (path, mark) in places)
         {
-            path.Replace("[]", ".[]", StringComparison.Ordinal).Split('.').Aggregate(this, (node, step) => node.Add(step)).Mark = mark;
+            path.Replace("[]", ".[]", StringComparison.Ordinal)
+                .Split('.')
+                .Aggregate(this, (node, step) => node.Add(step))
+                .Mark = mark;
         }
     }
 

@@ -16,17 +16,31 @@ internal sealed class BodyReader(GatewayOptions options, TimeProvider time) : ID
     private const int SmallBytes = 64 * 1024;
 
     private static readonly Refusal TooLarge = new(
-        413, "request_too_large", "The request is larger than 32 MB. Send fewer or smaller images and files, or shorten the conversation.");
+        413,
+        "request_too_large",
+        "The request is larger than 32 MB. Send fewer or smaller images and files, or shorten the conversation."
+    );
 
-    private static readonly Refusal NoRoom = new(429, "rate_limit_exceeded", "Too many large requests are being uploaded at once. Try again in a few seconds.")
+    private static readonly Refusal NoRoom = new(
+        429,
+        "rate_limit_exceeded",
+        "Too many large requests are being uploaded at once. Try again in a few seconds."
+    )
     {
         RetryAfter = TimeSpan.FromSeconds(2),
     };
 
     // Each key has a share, so that one slow uploader cannot take the room of everybody else.
-    private readonly Lazy<PartitionedRateLimiter<string>> _room = new(() => PartitionedRateLimiter.CreateChained(
-        PartitionedRateLimiter.Create<string, string>(keyId => RateLimitPartition.GetConcurrencyLimiter(keyId, _ => Kilobytes(MaxBytes))),
-        PartitionedRateLimiter.Create<string, bool>(_ => RateLimitPartition.GetConcurrencyLimiter(true, _ => Kilobytes(options.LargeBodyBytes)))));
+    private readonly Lazy<PartitionedRateLimiter<string>> _room = new(() =>
+        PartitionedRateLimiter.CreateChained(
+            PartitionedRateLimiter.Create<string, string>(keyId =>
+                RateLimitPartition.GetConcurrencyLimiter(keyId, _ => Kilobytes(MaxBytes))
+            ),
+            PartitionedRateLimiter.Create<string, bool>(_ =>
+                RateLimitPartition.GetConcurrencyLimiter(true, _ => Kilobytes(options.LargeBodyBytes))
+            )
+        )
+    );
 
     public async ValueTask<RequestBody> ReadAsync(HttpContext http, string keyId)
     {
@@ -38,7 +52,11 @@ internal sealed class BodyReader(GatewayOptions options, TimeProvider time) : ID
 
         if (request.Headers.ContentEncoding is { Count: > 0 } encoding && encoding != "identity")
         {
-            throw new RefusedException(Refusal.Invalid("Compressed request bodies are not supported. Send plain JSON, without `Content-Encoding`."));
+            throw new RefusedException(
+                Refusal.Invalid(
+                    "Compressed request bodies are not supported. Send plain JSON, without `Content-Encoding`."
+                )
+            );
         }
 
         var body = new RequestBody();
@@ -52,7 +70,9 @@ internal sealed class BodyReader(GatewayOptions options, TimeProvider time) : ID
             body.Dispose();
             if (failure is IOException)
             {
-                throw new RefusedException(Refusal.Invalid("The request body did not arrive whole. Check your connection and send it again."));
+                throw new RefusedException(
+                    Refusal.Invalid("The request body did not arrive whole. Check your connection and send it again.")
+                );
             }
 
             throw;
@@ -67,7 +87,8 @@ internal sealed class BodyReader(GatewayOptions options, TimeProvider time) : ID
         }
     }
 
-    private static ConcurrencyLimiterOptions Kilobytes(int bytes) => new() { PermitLimit = bytes / 1024, QueueLimit = int.MaxValue };
+    private static ConcurrencyLimiterOptions Kilobytes(int bytes) =>
+        new() { PermitLimit = bytes / 1024, QueueLimit = int.MaxValue };
 
     private async ValueTask FillAsync(HttpContext http, string keyId, RequestBody body)
     {
@@ -81,7 +102,12 @@ internal sealed class BodyReader(GatewayOptions options, TimeProvider time) : ID
                 if (body.Length + read.Buffer.Length is var needed && needed > capacity)
                 {
                     // Without a declared length, room is taken in two steps.
-                    capacity = await GrowAsync(http, keyId, body, needed <= Megabyte ? Megabyte : Math.Max(needed, MaxBytes));
+                    capacity = await GrowAsync(
+                        http,
+                        keyId,
+                        body,
+                        needed <= Megabyte ? Megabyte : Math.Max(needed, MaxBytes)
+                    );
                 }
 
                 body.Append(read.Buffer);

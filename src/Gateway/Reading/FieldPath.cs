@@ -18,14 +18,19 @@ internal sealed class FieldPath
     public override string ToString() => Build(withIndexes: true).ToString();
 
     /// <summary>A member of this place, as in <c>messages[].name</c>.</summary>
-    public string Generalize(string name) => _steps.Count == 0 ? name : Build(withIndexes: false).Append('.').Append(name).ToString();
+    public string Generalize(string name) =>
+        _steps.Count == 0 ? name : Build(withIndexes: false).Append('.').Append(name).ToString();
 
     private StringBuilder Build(bool withIndexes)
     {
         var text = new StringBuilder();
         foreach (var (name, index) in _steps)
         {
-            text.Append(name is null ? $"[{(withIndexes ? index.ToString(CultureInfo.InvariantCulture) : "")}]" : text.Length > 0 ? $".{name}" : name);
+            text.Append(
+                name is null ? $"[{(withIndexes ? index.ToString(CultureInfo.InvariantCulture) : "")}]"
+                : text.Length > 0 ? $".{name}"
+                : name
+            );
         }
 
         return text;

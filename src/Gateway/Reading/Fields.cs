@@ -1,6 +1,5 @@
 using System.Collections.Frozen;
 using System.Text.Json;
-using Minter.Ledger.Money;
 
 namespace Minter.Gateway.Reading;
 
@@ -8,7 +7,8 @@ namespace Minter.Gateway.Reading;
 internal sealed record Field(string Name, Shape Shape, Action<RequestScan, Range>? Then = null)
 {
     /// <summary>Fields that are forwarded untouched.</summary>
-    public static IEnumerable<Field> Harmless(params string[] names) => names.Select(name => new Field(name, Shapes.Any));
+    public static IEnumerable<Field> Harmless(params string[] names) =>
+        names.Select(name => new Field(name, Shapes.Any));
 
     /// <summary>A field that the gateway reads, takes out, and writes again itself.</summary>
     public static Field Rewritten(string name, Shape shape) => new(name, shape, (scan, member) => scan.Remove(member));
@@ -27,7 +27,11 @@ internal sealed class Fields : Shape
     {
         _fields = [.. fields];
         ArgumentOutOfRangeException.ThrowIfGreaterThan(_fields.Length, 128);
-        _indexes = _fields.Index().ToDictionary(entry => entry.Item.Name, entry => entry.Index).ToFrozenDictionary().GetAlternateLookup<ReadOnlySpan<char>>();
+        _indexes = _fields
+            .Index()
+            .ToDictionary(entry => entry.Item.Name, entry => entry.Index)
+            .ToFrozenDictionary()
+            .GetAlternateLookup<ReadOnlySpan<char>>();
     }
 
     public override void Read(ref Utf8JsonReader reader, RequestScan scan)
@@ -47,7 +51,8 @@ internal sealed class Fields : Shape
         while (reader.Read() && reader.TokenType != JsonTokenType.EndObject)
         {
             var start = (int)reader.TokenStartIndex;
-            ReadOnlySpan<char> name = reader.ValueSpan.Length <= MaxNameBytes ? buffer[..reader.CopyString(buffer)] : "(a very long name)";
+            ReadOnlySpan<char> name =
+                reader.ValueSpan.Length <= MaxNameBytes ? buffer[..reader.CopyString(buffer)] : "(a very long name)";
             reader.Read();
             if (!_indexes.TryGetValue(name, out var index))
             {

@@ -32,7 +32,11 @@ internal sealed class RequestBody : Stream
 
     public override long Length => _length;
 
-    public override long Position { get => _sent; set => throw new NotSupportedException(); }
+    public override long Position
+    {
+        get => _sent;
+        set => throw new NotSupportedException();
+    }
 
     public void Reserve(int capacity)
     {
@@ -80,7 +84,8 @@ internal sealed class RequestBody : Stream
         }
     }
 
-    public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) => new(Read(buffer.Span));
+    public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
+        new(Read(buffer.Span));
 
     public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
 

@@ -22,7 +22,8 @@ internal sealed class RequestScan
 
     private readonly IReadOnlyList<string> _extraFields;
 
-    private RequestScan(IReadOnlyList<string> extraFields, int length) => (_extraFields, TextBytes) = (extraFields, length);
+    private RequestScan(IReadOnlyList<string> extraFields, int length) =>
+        (_extraFields, TextBytes) = (extraFields, length);
 
     public FieldPath Path { get; } = new();
 
@@ -100,15 +101,26 @@ internal sealed class RequestScan
             throw new RefusedException(Refusal.Invalid(DescribeMalformed(failure, body)));
         }
 
-        return scan.Model.Length > 0 ? scan : throw new RefusedException(Refusal.Invalid("`model` is missing. GET /v1/models lists the ones that you can use.", "model"));
+        return scan.Model.Length > 0
+            ? scan
+            : throw new RefusedException(
+                Refusal.Invalid("`model` is missing. GET /v1/models lists the ones that you can use.", "model")
+            );
     }
 
     public RefusedException Invalid(string problem) => new(Refusal.Invalid($"`{Path}` {problem}", Path.ToString()));
 
-    public RefusedException Unsupported(string problem) => new(Refusal.Unsupported(Path.ToString(), $"`{Path}` {problem}"));
+    public RefusedException Unsupported(string problem) =>
+        new(Refusal.Unsupported(Path.ToString(), $"`{Path}` {problem}"));
 
     public void Remove(Range member) =>
-        Removals.Add(Removals.Count < MaxRemovals ? member : throw new RefusedException(Refusal.Invalid("The request has more than 100,000 unknown fields. Leave them out.")));
+        Removals.Add(
+            Removals.Count < MaxRemovals
+                ? member
+                : throw new RefusedException(
+                    Refusal.Invalid("The request has more than 100,000 unknown fields. Leave them out.")
+                )
+        );
 
     /// <summary>Drops an unknown member, unless the workshop file lets it pass.</summary>
     public void Drop(string name, Range member)
@@ -130,18 +142,29 @@ internal sealed class RequestScan
         }
     }
 
-    public void Refer(string id, bool isRequired) => (References ??= []).Add(References.Count < MaxReferences
-        ? new(id, Path.ToString(), isRequired)
-        : throw new RefusedException(Refusal.Invalid("The request names more than 10,000 stored items. Use `previous_response_id` instead.", "input")));
+    public void Refer(string id, bool isRequired) =>
+        (References ??= []).Add(
+            References.Count < MaxReferences
+                ? new(id, Path.ToString(), isRequired)
+                : throw new RefusedException(
+                    Refusal.Invalid(
+                        "The request names more than 10,000 stored items. Use `previous_response_id` instead.",
+                        "input"
+                    )
+                )
+        );
 
     // The parser's own message can quote the prompt, and refusals are kept.
-    private static string DescribeMalformed(Exception failure, ReadOnlySpan<byte> body) => failure switch
-    {
-        _ when body.Trim(" \t\r\n"u8).IsEmpty => "The request body is empty. Send a JSON object.",
-        JsonException when failure.Message.Contains("maximum configured depth", StringComparison.Ordinal) => "The request is nested more than 128 levels deep. Flatten it.",
-        JsonException json => $"The request body is not valid JSON: look at line {json.LineNumber + 1}, byte {json.BytePositionInLine + 1}. In a shell, check the quoting.",
-        _ => "The request body is not valid JSON: a name or value holds half of a surrogate pair.",
-    };
+    private static string DescribeMalformed(Exception failure, ReadOnlySpan<byte> body) =>
+        failure switch
+        {
+            _ when body.Trim(" \t\r\n"u8).IsEmpty => "The request body is empty. Send a JSON object.",
+            JsonException when failure.Message.Contains("maximum configured depth", StringComparison.Ordinal) =>
+                "The request is nested more than 128 levels deep. Flatten it.",
+            JsonException json => $"The request body is not valid JSON: look at line {json.LineNumber + 1}, "
+                + $"byte {json.BytePositionInLine + 1}. In a shell, check the quoting.",
+            _ => "The request body is not valid JSON: a name or value holds half of a surrogate pair.",
+        };
 }
 
 /// <param name="Value">Where the number stands.</param>

@@ -22,53 +22,96 @@ internal static class Shapes
 
     public static Shape Value(ValueReader read) => new Delegated(read);
 
-    public static Shape Text(Action<RequestScan, string> take) => Value((ref reader, scan) =>
-        take(scan, reader.TokenType == JsonTokenType.String && reader.ValueSpan.Length <= 2048 ? reader.GetString()! : throw scan.Invalid("must be a short string.")));
+    public static Shape Text(Action<RequestScan, string> take) =>
+        Value(
+            (ref reader, scan) =>
+                take(
+                    scan,
+                    reader.TokenType == JsonTokenType.String && reader.ValueSpan.Length <= 2048
+                        ? reader.GetString()!
+                        : throw scan.Invalid("must be a short string.")
+                )
+        );
 
-    public static Shape Flag(Action<RequestScan, bool> take) => Value((ref reader, scan) =>
-        take(scan, reader.TokenType is JsonTokenType.True or JsonTokenType.False ? reader.GetBoolean() : throw scan.Invalid("must be true or false, without quotes.")));
+    public static Shape Flag(Action<RequestScan, bool> take) =>
+        Value(
+            (ref reader, scan) =>
+                take(
+                    scan,
+                    reader.TokenType is JsonTokenType.True or JsonTokenType.False
+                        ? reader.GetBoolean()
+                        : throw scan.Invalid("must be true or false, without quotes.")
+                )
+        );
 
-    public static Shape Count(int least, int most, Action<RequestScan, int> take) => Value((ref reader, scan) =>
-        take(scan, ReadWhole(ref reader) is { } count && count >= least && count <= most ? (int)count : throw scan.Invalid($"must be a whole number from {least} to {most}.")));
+    public static Shape Count(int least, int most, Action<RequestScan, int> take) =>
+        Value(
+            (ref reader, scan) =>
+                take(
+                    scan,
+                    ReadWhole(ref reader) is { } count && count >= least && count <= most
+                        ? (int)count
+                        : throw scan.Invalid($"must be a whole number from {least} to {most}.")
+                )
+        );
 
     /// <summary>Where two fields give a limit, the lower counts.</summary>
-    public static Shape OutputLimit(int least) => Value((ref reader, scan) => scan.OutputLimit = ReadWhole(ref reader) is { } limit && limit >= least
-        ? Math.Min(limit, scan.OutputLimit ?? limit)
-        : throw scan.Invalid($"must be a whole number, {least} or more. Leave it out to get the default."));
+    public static Shape OutputLimit(int least) =>
+        Value(
+            (ref reader, scan) =>
+                scan.OutputLimit =
+                    ReadWhole(ref reader) is { } limit && limit >= least
+                        ? Math.Min(limit, scan.OutputLimit ?? limit)
+                        : throw scan.Invalid(
+                            $"must be a whole number, {least} or more. Leave it out to get the default."
+                        )
+        );
 
-    public static Shape ListOf(Shape item) => Value((ref reader, scan) =>
-    {
-        if (reader.TokenType != JsonTokenType.StartArray)
-        {
-            throw scan.Invalid("must be a list.");
-        }
+    public static Shape ListOf(Shape item) =>
+        Value(
+            (ref reader, scan) =>
+            {
+                if (reader.TokenType != JsonTokenType.StartArray)
+                {
+                    throw scan.Invalid("must be a list.");
+                }
 
-        for (var index = 0; reader.Read() && reader.TokenType != JsonTokenType.EndArray; index++)
-        {
-            scan.Path.Enter(index);
-            item.Read(ref reader, scan);
-            scan.Path.Leave();
-        }
-    });
+                for (var index = 0; reader.Read() && reader.TokenType != JsonTokenType.EndArray; index++)
+                {
+                    scan.Path.Enter(index);
+                    item.Read(ref reader, scan);
+                    scan.Path.Leave();
+                }
+            }
+        );
 
-    public static Shape TextOr(Shape other) => Value((ref reader, scan) =>
-    {
-        if (reader.TokenType != JsonTokenType.String)
-        {
-            other.Read(ref reader, scan);
-        }
-    });
+    public static Shape TextOr(Shape other) =>
+        Value(
+            (ref reader, scan) =>
+            {
+                if (reader.TokenType != JsonTokenType.String)
+                {
+                    other.Read(ref reader, scan);
+                }
+            }
+        );
 
-    /// <summary>Changes the model, the price or whose data is read, unless it is false, an empty list or one of the harmless words.</summary>
+    /// <summary>
+    /// Changes the model, the price or whose data is read, unless it is false, an empty list or one of the harmless
+    /// words.
+    /// </summary>
     /// <param name="effect">Completes "because it …".</param>
-    public static Shape Refused(string effect, params string[] harmless) => Value((ref reader, scan) =>
-    {
-        if (!IsHarmless(ref reader, harmless))
-        {
-            var wayOut = harmless.Length == 0 ? "Leave it out." : $"Leave it out, or use \"{harmless[0]}\".";
-            throw scan.Unsupported($"is not available with a workshop key, because it {effect}. {wayOut}");
-        }
-    });
+    public static Shape Refused(string effect, params string[] harmless) =>
+        Value(
+            (ref reader, scan) =>
+            {
+                if (!IsHarmless(ref reader, harmless))
+                {
+                    var wayOut = harmless.Length == 0 ? "Leave it out." : $"Leave it out, or use \"{harmless[0]}\".";
+                    throw scan.Unsupported($"is not available with a workshop key, because it {effect}. {wayOut}");
+                }
+            }
+        );
 
     /// <summary>Null for what is not a whole number. One too large for any model is lowered.</summary>
     public static long? ReadWhole(ref Utf8JsonReader reader) =>
@@ -95,7 +138,9 @@ internal static class Shapes
     }
 
     private static bool IsOneOf(ref Utf8JsonReader reader, string[] words) =>
-        reader.TokenType == JsonTokenType.String && reader.ValueSpan.Length <= 256 && words.Contains(reader.GetString());
+        reader.TokenType == JsonTokenType.String
+        && reader.ValueSpan.Length <= 256
+        && words.Contains(reader.GetString());
 
     private sealed class Delegated(ValueReader read) : Shape
     {

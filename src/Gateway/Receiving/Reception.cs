@@ -5,20 +5,30 @@ using Minter.Gateway.Errors;
 using Minter.Gateway.Telemetry;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Receiving;
 
 /// <summary>What every route of <c>/v1</c> shares: a request id, CORS, the caller's key, and the one way to refuse.</summary>
-internal sealed class Reception(ILedger ledger, WorkshopCatalog catalog, RefusalLog refusals, GatewayTelemetry telemetry, TimeProvider time)
+internal sealed class Reception(
+    ILedger ledger,
+    WorkshopCatalog catalog,
+    RefusalLog refusals,
+    GatewayTelemetry telemetry,
+    TimeProvider time
+)
 {
     private static readonly Refusal NoKey = new(
-        401, "invalid_api_key", "No API key was found. Send the key from your key page as `Authorization: Bearer KEY`, with the word Bearer, or as `x-api-key: KEY`.");
+        401,
+        "invalid_api_key",
+        "No API key was found. Send the key from your key page as `Authorization: "
+            + "Bearer KEY`, with the word Bearer, or as `x-api-key: KEY`."
+    );
 
     /// <summary>For routes that both SDKs call.</summary>
-    public static Dialect DialectOf(HttpRequest request) => request.Headers.ContainsKey("anthropic-version") ? Dialect.Anthropic : Dialect.OpenAI;
+    public static Dialect DialectOf(HttpRequest request) =>
+        request.Headers.ContainsKey("anthropic-version") ? Dialect.Anthropic : Dialect.OpenAI;
 
     public GatewayCall Begin(HttpContext http, Dialect dialect)
     {
@@ -27,7 +37,10 @@ internal sealed class Reception(ILedger ledger, WorkshopCatalog catalog, Refusal
         return call;
     }
 
-    /// <summary>Admits the caller, without reading the body, and lets <paramref name="answer"/> go on. It may give a refusal or throw one.</summary>
+    /// <summary>
+    /// Admits the caller, without reading the body, and lets <paramref name="answer"/> go on. It may give a refusal or
+    /// throw one.
+    /// </summary>
     public async Task AnswerAsync(GatewayCall call, Func<Workshop, ValueTask<Refusal?>> answer)
     {
         Refusal? refusal = null;
@@ -64,7 +77,11 @@ internal sealed class Reception(ILedger ledger, WorkshopCatalog catalog, Refusal
         }
         var response = call.Http.Response;
         var body = ErrorBody.Of(refusal, call.Dialect, call.Id);
-        (response.StatusCode, response.ContentType, response.ContentLength) = (refusal.Status, "application/json; charset=utf-8", body.Length);
+        (response.StatusCode, response.ContentType, response.ContentLength) = (
+            refusal.Status,
+            "application/json; charset=utf-8",
+            body.Length
+        );
         response.Headers.XContentTypeOptions = "nosniff";
         if (refusal.RetryAfter is { } wait)
         {
@@ -101,7 +118,17 @@ internal sealed class Reception(ILedger ledger, WorkshopCatalog catalog, Refusal
         telemetry.Refused(call, refusal);
         if (call.Key is { } key)
         {
-            refusals.Add(new() { Id = call.Id, Workshop = key.Workshop, KeyId = key.KeyId, At = time.GetUtcNow(), Code = refusal.Code, Message = refusal.Message });
+            refusals.Add(
+                new()
+                {
+                    Id = call.Id,
+                    Workshop = key.Workshop,
+                    KeyId = key.KeyId,
+                    At = time.GetUtcNow(),
+                    Code = refusal.Code,
+                    Message = refusal.Message,
+                }
+            );
         }
     }
 
@@ -109,9 +136,13 @@ internal sealed class Reception(ILedger ledger, WorkshopCatalog catalog, Refusal
     {
         var authorization = headers.Authorization.ToString().AsSpan();
         return (
-            authorization.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase) ? HashOf(authorization["Bearer ".Length..]) : null,
-            HashOf(headers["x-api-key"].ToString()));
+            authorization.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase)
+                ? HashOf(authorization["Bearer ".Length..])
+                : null,
+            HashOf(headers["x-api-key"].ToString())
+        );
     }
 
-    private static string? HashOf(ReadOnlySpan<char> secret) => secret.Trim() is { Length: > 0 } trimmed ? KeySecret.Hash(trimmed) : null;
+    private static string? HashOf(ReadOnlySpan<char> secret) =>
+        secret.Trim() is { Length: > 0 } trimmed ? KeySecret.Hash(trimmed) : null;
 }

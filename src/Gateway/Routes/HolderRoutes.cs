@@ -17,20 +17,35 @@ internal sealed record KeyHolder(HttpContext Http, Workshop Workshop, KeyStatus 
 /// <summary>What the holder of a key can read. None of it costs anything.</summary>
 internal static class HolderRoutes
 {
-    private static readonly JsonSerializerOptions SnakeCase = new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower };
+    private static readonly JsonSerializerOptions SnakeCase = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+    };
 
     public static void MapHolderRoutes(this IEndpointRouteBuilder routes)
     {
         routes.MapHolderGet("/v1/key", holder => Task.FromResult<object>(KeyObject.Of(holder.Status)));
         routes.MapHolderGet("/v1/models", holder => Task.FromResult<object>(ModelList.Of(holder)));
-        routes.MapHolderGet("/v1/models/{**id}", holder => Task.FromResult<object>(ModelList.Find(holder, Uri.UnescapeDataString($"{holder.Http.GetRouteValue("id")}"))));
+        routes.MapHolderGet("/v1/models/{**id}", holder =>
+            Task.FromResult<object>(
+                ModelList.Find(holder, Uri.UnescapeDataString($"{holder.Http.GetRouteValue("id")}"))
+            )
+        );
     }
 
     /// <summary>Answers with what <paramref name="read"/> gives, in snake case. It may throw a <see cref="RefusedException"/>.</summary>
-    public static IEndpointConventionBuilder MapHolderGet(this IEndpointRouteBuilder routes, string pattern, Func<KeyHolder, Task<object>> read)
+    public static IEndpointConventionBuilder MapHolderGet(
+        this IEndpointRouteBuilder routes,
+        string pattern,
+        Func<KeyHolder, Task<object>> read
+    )
     {
         var services = routes.ServiceProvider;
-        var (reception, ledger, time) = (services.GetRequiredService<Reception>(), services.GetRequiredService<ILedger>(), services.GetRequiredService<TimeProvider>());
+        var (reception, ledger, time) = (
+            services.GetRequiredService<Reception>(),
+            services.GetRequiredService<ILedger>(),
+            services.GetRequiredService<TimeProvider>()
+        );
         return routes.MapGet(pattern, http =>
         {
             var call = reception.Begin(http, Reception.DialectOf(http.Request));

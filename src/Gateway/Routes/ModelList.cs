@@ -5,7 +5,10 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Routes;
 
-/// <summary>A key's models, with the fields that OpenAI's and Anthropic's SDKs expect, and prices under the workshop file's names.</summary>
+/// <summary>
+/// A key's models, with the fields that OpenAI's and Anthropic's SDKs expect, and prices under the workshop file's
+/// names.
+/// </summary>
 internal static class ModelList
 {
     public static JsonObject Of(KeyHolder holder)
@@ -22,27 +25,38 @@ internal static class ModelList
         };
     }
 
-    public static JsonObject Find(KeyHolder holder, string id) => Describe(
-        Allowed(holder).Find(model => model.Id == id) ?? throw new RefusedException(HoldRefusals.ModelNotAllowed(id, holder.Status.Models)), holder);
+    public static JsonObject Find(KeyHolder holder, string id) =>
+        Describe(
+            Allowed(holder).Find(model => model.Id == id)
+                ?? throw new RefusedException(HoldRefusals.ModelNotAllowed(id, holder.Status.Models)),
+            holder
+        );
 
-    private static List<ModelOffer> Allowed(KeyHolder holder) => [.. holder.Workshop.Models.Where(model => holder.Status.Models.Contains(model.Id))];
+    private static List<ModelOffer> Allowed(KeyHolder holder) =>
+        [.. holder.Workshop.Models.Where(model => holder.Status.Models.Contains(model.Id))];
 
-    private static JsonObject Describe(ModelOffer model, KeyHolder holder) => WithPrices(model.Prices, new()
-    {
-        ["id"] = model.Id,
-        ["object"] = "model",
-        ["type"] = "model",
-        ["created"] = holder.Status.Key.CreatedAt.ToUnixTimeSeconds(),
-        ["created_at"] = holder.Status.Key.CreatedAt,
-        ["owned_by"] = holder.Workshop.Upstream.Preset.Name,
-        ["display_name"] = model.Label ?? model.Id,
-        ["note"] = model.Note,
-        ["context_tokens"] = model.ContextTokens,
-        ["max_output_tokens"] = model.MaxOutputTokens,
-        ["price_per_request"] = Nanos.ToDollars(model.PerRequestNanos),
-        ["price_per_image"] = Nanos.ToDollars(model.PerImageNanos),
-        ["long_context"] = model.LongContext is { } tier ? WithPrices(tier.Prices, new() { ["above_tokens"] = tier.AboveTokens }) : null,
-    });
+    private static JsonObject Describe(ModelOffer model, KeyHolder holder) =>
+        WithPrices(
+            model.Prices,
+            new()
+            {
+                ["id"] = model.Id,
+                ["object"] = "model",
+                ["type"] = "model",
+                ["created"] = holder.Status.Key.CreatedAt.ToUnixTimeSeconds(),
+                ["created_at"] = holder.Status.Key.CreatedAt,
+                ["owned_by"] = holder.Workshop.Upstream.Preset.Name,
+                ["display_name"] = model.Label ?? model.Id,
+                ["note"] = model.Note,
+                ["context_tokens"] = model.ContextTokens,
+                ["max_output_tokens"] = model.MaxOutputTokens,
+                ["price_per_request"] = Nanos.ToDollars(model.PerRequestNanos),
+                ["price_per_image"] = Nanos.ToDollars(model.PerImageNanos),
+                ["long_context"] = model.LongContext is { } tier
+                    ? WithPrices(tier.Prices, new() { ["above_tokens"] = tier.AboveTokens })
+                    : null,
+            }
+        );
 
     private static JsonObject WithPrices(TokenPrices? prices, JsonObject json)
     {

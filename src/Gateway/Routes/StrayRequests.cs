@@ -4,12 +4,17 @@ using Minter.Gateway.Wires;
 
 namespace Minter.Gateway.Routes;
 
-/// <summary>Answers what is not forwarded: preflights, a wrong base URL, and the routes that would show one attendee another's data.</summary>
+/// <summary>
+/// Answers what is not forwarded: preflights, a wrong base URL, and the routes that would show one attendee another's
+/// data.
+/// </summary>
 internal sealed class StrayRequests(Reception reception)
 {
-    private static readonly string Offered = $"{string.Join(", ", Wire.All.Select(wire => $"POST /v1{wire.Path}"))}, GET /v1/models and GET /v1/key";
+    private static readonly string Offered =
+        $"{string.Join(", ", Wire.All.Select(wire => $"POST /v1{wire.Path}"))}, GET /v1/models and GET /v1/key";
 
-    public static bool HasWrongBaseUrl(HttpContext http) => http.GetEndpoint() is null
+    public static bool HasWrongBaseUrl(HttpContext http) =>
+        http.GetEndpoint() is null
         && HttpMethods.IsPost(http.Request.Method)
         && Wire.All.Any(wire => http.Request.Path.Value?.EndsWith(wire.Path, StringComparison.Ordinal) == true);
 
@@ -22,12 +27,15 @@ internal sealed class StrayRequests(Reception reception)
             // The wildcard does not cover Authorization.
             http.Response.StatusCode = StatusCodes.Status204NoContent;
             var asked = request.Headers.AccessControlRequestHeaders.ToString();
-            headers.AccessControlAllowHeaders = asked.Length > 0 && !asked.AsSpan().ContainsAnyExceptInRange(' ', '~') ? asked : "authorization, *";
+            headers.AccessControlAllowHeaders =
+                asked.Length > 0 && !asked.AsSpan().ContainsAnyExceptInRange(' ', '~') ? asked : "authorization, *";
             (headers.AccessControlAllowMethods, headers.AccessControlMaxAge) = ("GET, POST", "7200");
             return Task.CompletedTask;
         }
 
-        var advice = !request.Path.StartsWithSegments("/v1", out var rest) ? "The base URL must end in /v1, with only the host before it and no doubled slash."
+        var advice =
+            !request.Path.StartsWithSegments("/v1", out var rest)
+                ? "The base URL must end in /v1, with only the host before it and no doubled slash."
             : rest.StartsWithSegments("/v1") ? "Your SDK adds /v1 by itself, so take it off the base URL."
             : $"A workshop key works with {Offered}.";
         return reception.RefuseAsync(call, new(404, "unknown_route", $"Minter does not serve this route. {advice}"));

@@ -26,10 +26,20 @@ internal static class Charges
         if (reply.Usage is { } usage)
         {
             // The OpenAI formats do not say for how long tokens were cached, so the request has to.
-            var tokens = grant.Scan.MarksCacheForAnHour && grant.Wire.Dialect == Dialect.OpenAI
-                ? usage.Tokens with { CacheWrite = 0, CacheWrite1h = usage.Tokens.CacheWrite }
-                : usage.Tokens;
-            return Charge.Exact(model.CostNanos(tokens, reply.Images, usage.PromptTokens), tokens, usage.ProviderCostNanos, status);
+            var tokens =
+                grant.Scan.MarksCacheForAnHour && grant.Wire.Dialect == Dialect.OpenAI
+                    ? usage.Tokens with
+                    {
+                        CacheWrite = 0,
+                        CacheWrite1h = usage.Tokens.CacheWrite,
+                    }
+                    : usage.Tokens;
+            return Charge.Exact(
+                model.CostNanos(tokens, reply.Images, usage.PromptTokens),
+                tokens,
+                usage.ProviderCostNanos,
+                status
+            );
         }
 
         if (reply.SawError && !reply.SawOutput)

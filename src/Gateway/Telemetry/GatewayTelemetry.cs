@@ -32,14 +32,26 @@ internal sealed partial class GatewayTelemetry
         var meter = meters.Create(Name);
         _logger = loggers.CreateLogger(Name);
         _spend = meter.CreateCounter<double>("minter.spend", "{USD}", "What requests were charged.");
-        _refusals = meter.CreateCounter<long>("minter.refusals", "{request}", "Requests that Minter answered with an error of its own.");
+        _refusals = meter.CreateCounter<long>(
+            "minter.refusals",
+            "{request}",
+            "Requests that Minter answered with an error of its own."
+        );
         _tokens = meter.CreateHistogram<long>(
-            "gen_ai.client.token.usage", "{token}", "Input and output tokens of a request.", advice: new() { HistogramBucketBoundaries = [16, 64, 256, 1024, 4096, 16384, 65536, 262144, 1048576] });
+            "gen_ai.client.token.usage",
+            "{token}",
+            "Input and output tokens of a request.",
+            advice: new() { HistogramBucketBoundaries = [16, 64, 256, 1024, 4096, 16384, 65536, 262144, 1048576] }
+        );
         _overhead = meter.CreateHistogram<double>(
             "minter.gateway.overhead",
             "s",
             "From a request's arrival until it is forwarded: reading, bounding and holding.",
-            advice: new() { HistogramBucketBoundaries = [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.05, 0.25, 1, 5, 30] });
+            advice: new()
+            {
+                HistogramBucketBoundaries = [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.05, 0.25, 1, 5, 30],
+            }
+        );
     }
 
     public static Activity? StartSpan(GatewayCall call, Wire wire)
@@ -51,9 +63,14 @@ internal sealed partial class GatewayTelemetry
 
         // The server's own activity is not exported, so the caller's trace, if any, is the parent.
         var headers = call.Http.Request.Headers;
-        var parent = ActivityContext.TryParse(headers.TraceParent, null, isRemote: true, out var context) ? context : default;
+        var parent = ActivityContext.TryParse(headers.TraceParent, null, isRemote: true, out var context)
+            ? context
+            : default;
         Activity.Current = null;
-        return Source.StartActivity(wire.Operation, ActivityKind.Client, parent)?.SetTag("gen_ai.operation.name", wire.Operation).SetTag("minter.request.id", call.Id);
+        return Source
+            .StartActivity(wire.Operation, ActivityKind.Client, parent)
+            ?.SetTag("gen_ai.operation.name", wire.Operation)
+            .SetTag("minter.request.id", call.Id);
     }
 
     public static void Describe(GatewayCall call, Wire wire, Workshop workshop, ModelOffer model)
@@ -61,7 +78,9 @@ internal sealed partial class GatewayTelemetry
         if (call.Span is { } span)
         {
             span.DisplayName = $"{wire.Operation} {model.Id}";
-            span.SetTag("gen_ai.request.model", model.Id).SetTag("gen_ai.provider.name", workshop.Upstream.Preset.Name).SetTag("minter.workshop", workshop.Slug);
+            span.SetTag("gen_ai.request.model", model.Id)
+                .SetTag("gen_ai.provider.name", workshop.Upstream.Preset.Name)
+                .SetTag("minter.workshop", workshop.Slug);
         }
     }
 
@@ -69,7 +88,10 @@ internal sealed partial class GatewayTelemetry
     {
         if (_overhead.Enabled)
         {
-            _overhead.Record(overhead.TotalSeconds, new KeyValuePair<string, object?>("gen_ai.operation.name", grant.Wire.Operation));
+            _overhead.Record(
+                overhead.TotalSeconds,
+                new KeyValuePair<string, object?>("gen_ai.operation.name", grant.Wire.Operation)
+            );
         }
     }
 
@@ -77,13 +99,22 @@ internal sealed partial class GatewayTelemetry
     {
         _refusals.Add(1, new("minter.workshop", call.Key?.Workshop ?? ""), new("error.type", refusal.Code));
         call.Span?.SetTag("error.type", refusal.Code).SetStatus(ActivityStatusCode.Error);
-        LogRefused(refusal.Status is 502 or 504 ? LogLevel.Warning : LogLevel.Debug, call.Id, call.Key?.Workshop, refusal.Status, refusal.Code);
+        LogRefused(
+            refusal.Status is 502 or 504 ? LogLevel.Warning : LogLevel.Debug,
+            call.Id,
+            call.Key?.Workshop,
+            refusal.Status,
+            refusal.Code
+        );
     }
 
     public void Settled(GatewayCall call, Grant grant, Charge charge)
     {
         var (hold, outcome, tokens) = (grant.Hold, grant.Hold.OutcomeOf(charge), charge.Tokens);
-        var (cost, level) = (hold.CostOf(charge), outcome is Outcome.Estimated or Outcome.Overrun ? LogLevel.Warning : LogLevel.Debug);
+        var (cost, level) = (
+            hold.CostOf(charge),
+            outcome is Outcome.Estimated or Outcome.Overrun ? LogLevel.Warning : LogLevel.Debug
+        );
         LogSettled(level, hold.Id, hold.Workshop, hold.Model, outcome, cost, hold.AmountNanos);
         if (call.Span is null && !_spend.Enabled && !_tokens.Enabled)
         {
@@ -91,7 +122,13 @@ internal sealed partial class GatewayTelemetry
         }
 
         var (dollars, ending) = ((double)Nanos.ToDollars(cost), outcome.ToString().ToLowerInvariant());
-        TagList tags = [new("minter.workshop", hold.Workshop), new("gen_ai.request.model", hold.Model), new("gen_ai.operation.name", grant.Wire.Operation), new("gen_ai.provider.name", grant.Target.Upstream.Preset.Name)];
+        TagList tags =
+        [
+            new("minter.workshop", hold.Workshop),
+            new("gen_ai.request.model", hold.Model),
+            new("gen_ai.operation.name", grant.Wire.Operation),
+            new("gen_ai.provider.name", grant.Target.Upstream.Preset.Name),
+        ];
         _spend.Add(dollars, With(tags, "minter.outcome", ending));
         if (tokens.Total > 0)
         {
@@ -99,8 +136,7 @@ internal sealed partial class GatewayTelemetry
             _tokens.Record(tokens.Output, With(tags, "gen_ai.token.type", "output"));
         }
 
-        call.Span?
-            .SetTag("server.address", grant.Target.AddressOf(grant.Wire).Host)
+        call.Span?.SetTag("server.address", grant.Target.AddressOf(grant.Wire).Host)
             .SetTag("gen_ai.request.max_tokens", grant.Wire.Billing == Billing.Text ? hold.OutputLimit : null)
             .SetTag("gen_ai.usage.input_tokens", tokens.Prompt)
             .SetTag("gen_ai.usage.output_tokens", tokens.Output)
@@ -118,8 +154,19 @@ internal sealed partial class GatewayTelemetry
         return tags;
     }
 
-    [LoggerMessage(EventId = 200, Message = "{RequestId} of {Workshop} on {Model} ended {Outcome}: charged {CostNanos} of {HeldNanos} nano-dollars held.")]
-    private partial void LogSettled(LogLevel level, string requestId, string workshop, string model, Outcome outcome, long costNanos, long heldNanos);
+    [LoggerMessage(
+        EventId = 200,
+        Message = "{RequestId} of {Workshop} on {Model} ended {Outcome}: charged {CostNanos} of {HeldNanos} nano-dollars held."
+    )]
+    private partial void LogSettled(
+        LogLevel level,
+        string requestId,
+        string workshop,
+        string model,
+        Outcome outcome,
+        long costNanos,
+        long heldNanos
+    );
 
     [LoggerMessage(EventId = 201, Message = "{RequestId} of {Workshop} was answered {Status} {Code}.")]
     private partial void LogRefused(LogLevel level, string requestId, string? workshop, int status, string code);

@@ -11,7 +11,8 @@ internal sealed class ChatReply(bool wantsUsageChunk) : ReplyFacts
         ("choices[]", Mark.Choice),
         ("choices[].delta.role", Mark.None),
         ("choices[].delta.*", Mark.Output),
-        ("choices[].message", Mark.Output));
+        ("choices[].message", Mark.Output)
+    );
 
     private bool _hasRunningTotal;
 

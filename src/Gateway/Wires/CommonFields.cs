@@ -13,16 +13,22 @@ internal static class CommonFields
     private const string ExtraPasses = "makes the provider run the model more than once";
     private const string Deferred = "defers the answer, so that its cost cannot be measured";
 
-    public static Shape StoredData { get; } = Refused("reads data stored at the provider, where all attendees share one account");
+    public static Shape StoredData { get; } =
+        Refused("reads data stored at the provider, where all attendees share one account");
 
     public static Field Model { get; } = new("model", Text((scan, id) => scan.Model = id));
 
     public static Field Stream { get; } = new("stream", Flag((scan, isStream) => scan.IsStream = isStream));
 
-    public static Field CacheControl { get; } = new(
-        "cache_control",
-        new Fields([.. Field.Harmless("type", "scope"), new("ttl", Text((scan, ttl) => scan.MarksCacheForAnHour |= ttl != "5m"))]),
-        (scan, _) => scan.MarksCache = true);
+    public static Field CacheControl { get; } =
+        new(
+            "cache_control",
+            new Fields([
+                .. Field.Harmless("type", "scope"),
+                new("ttl", Text((scan, ttl) => scan.MarksCacheForAnHour |= ttl != "5m")),
+            ]),
+            (scan, _) => scan.MarksCache = true
+        );
 
     /// <summary>Providers borrow each other's fields, so every format refuses all of these.</summary>
     public static Field[] NeverBounded { get; } =
@@ -38,7 +44,6 @@ internal static class CommonFields
         .. Each(Refused(ExtraPasses), "context_management", "compaction", "multi_agent", "best_of"),
         .. Each(StoredData, "conversation", "thread", "container"),
         new("deferred", Refused(Deferred)),
-
         // The gateway may have to set these two itself.
         Field.Rewritten("plugins", Refused("adds searches or other models at a cost that cannot be bounded")),
         Field.Rewritten("venice_parameters", Refused("adds searches or prompts at a cost that cannot be bounded")),
@@ -52,34 +57,74 @@ internal static class CommonFields
         new("prompt", Refused("names a prompt stored at the provider; your own text goes in `messages` or `input`")),
     ];
 
-    public static IEnumerable<Field> OpenAIHarmless { get; } = Field.Harmless(
-        "temperature", "top_p", "top_k", "frequency_penalty", "presence_penalty", "top_logprobs", "parallel_tool_calls", "user", "safety_identifier",
-        "metadata", "prompt_cache_key", "prompt_cache_options", "prompt_cache_retention", "session_id");
+    public static IEnumerable<Field> OpenAIHarmless { get; } =
+        Field.Harmless(
+            "temperature",
+            "top_p",
+            "top_k",
+            "frequency_penalty",
+            "presence_penalty",
+            "top_logprobs",
+            "parallel_tool_calls",
+            "user",
+            "safety_identifier",
+            "metadata",
+            "prompt_cache_key",
+            "prompt_cache_options",
+            "prompt_cache_retention",
+            "session_id"
+        );
 
-    public static Field Thinking { get; } = WithBudget("thinking", "budget_tokens", Field.Harmless("type", "display", "clear_thinking"));
+    public static Field Thinking { get; } =
+        WithBudget("thinking", "budget_tokens", Field.Harmless("type", "display", "clear_thinking"));
 
-    public static Field Reasoning { get; } = WithBudget(
-        "reasoning",
-        "max_tokens",
-        [.. Field.Harmless("effort", "summary", "generate_summary", "context", "enabled", "exclude"), new("mode", Refused(ExtraPasses, "standard"))]);
+    public static Field Reasoning { get; } =
+        WithBudget(
+            "reasoning",
+            "max_tokens",
+            [
+                .. Field.Harmless("effort", "summary", "generate_summary", "context", "enabled", "exclude"),
+                new("mode", Refused(ExtraPasses, "standard")),
+            ]
+        );
 
-    public static Shape ToolChoice { get; } = TextOr(new ByType(
-        "tool",
-        null,
-        [.. ((string[])["function", "custom", "allowed_tools", "auto", "any", "tool", "none"]).Select(type => (type, (Shape)Typed(
-            Field.Harmless("name", "function", "custom", "mode", "tools", "allowed_tools", "disable_parallel_tool_use"))))]));
+    public static Shape ToolChoice { get; } =
+        TextOr(
+            new ByType(
+                "tool",
+                null,
+                [
+                    .. ((string[])["function", "custom", "allowed_tools", "auto", "any", "tool", "none"]).Select(type =>
+                        (
+                            type,
+                            (Shape)Typed(
+                                Field.Harmless(
+                                    "name",
+                                    "function",
+                                    "custom",
+                                    "mode",
+                                    "tools",
+                                    "allowed_tools",
+                                    "disable_parallel_tool_use"
+                                )
+                            )
+                        )
+                    ),
+                ]
+            )
+        );
 
     public static Fields Typed(params IEnumerable<Field> fields) => new([new("type", Any), .. fields]);
 
     /// <summary>A piece of content, which can be marked for the cache.</summary>
-    public static Fields Part(params IEnumerable<Field> fields) => Typed([CacheControl, new("prompt_cache_breakpoint", Any), .. fields]);
+    public static Fields Part(params IEnumerable<Field> fields) =>
+        Typed([CacheControl, new("prompt_cache_breakpoint", Any), .. fields]);
 
-    private static IEnumerable<Field> Each(Shape shape, params string[] names) => names.Select(name => new Field(name, shape));
+    private static IEnumerable<Field> Each(Shape shape, params string[] names) =>
+        names.Select(name => new Field(name, shape));
 
-    private static Field WithBudget(string name, string budgetName, IEnumerable<Field> others) => new(
-        name,
-        new Fields([.. others, new(budgetName, Value(ReadBudget))]),
-        (scan, member) =>
+    private static Field WithBudget(string name, string budgetName, IEnumerable<Field> others) =>
+        new(name, new Fields([.. others, new(budgetName, Value(ReadBudget))]), (scan, member) =>
         {
             if (scan.ThinkingBudgets is [.., { Owner: null } budget])
             {
@@ -87,6 +132,11 @@ internal static class CommonFields
             }
         });
 
-    private static void ReadBudget(ref Utf8JsonReader reader, RequestScan scan) => (scan.ThinkingBudgets ??= []).Add(new(
-        ReadWhole(ref reader) ?? throw scan.Invalid("must be a whole number."), (int)reader.TokenStartIndex..(int)reader.BytesConsumed));
+    private static void ReadBudget(ref Utf8JsonReader reader, RequestScan scan) =>
+        (scan.ThinkingBudgets ??= []).Add(
+            new(
+                ReadWhole(ref reader) ?? throw scan.Invalid("must be a whole number."),
+                (int)reader.TokenStartIndex..(int)reader.BytesConsumed
+            )
+        );
 }

@@ -14,13 +14,20 @@ internal sealed class EmbeddingsWire : Wire
 
     public override Billing Billing => Billing.InputOnly;
 
-    public override Shape Request { get; } = new Fields(
-    [
-        CommonFields.Model,
-        new("input", Shapes.TextOr(Shapes.Value(CountPrompts))),
-        .. CommonFields.NeverBoundedInText,
-        .. Field.Harmless("dimensions", "encoding_format", "user", "input_type", "output_dimension", "output_dtype"),
-    ]);
+    public override Shape Request { get; } =
+        new Fields([
+            CommonFields.Model,
+            new("input", Shapes.TextOr(Shapes.Value(CountPrompts))),
+            .. CommonFields.NeverBoundedInText,
+            .. Field.Harmless(
+                "dimensions",
+                "encoding_format",
+                "user",
+                "input_type",
+                "output_dimension",
+                "output_dtype"
+            ),
+        ]);
 
     public override ReplyFacts WatchReply(RequestScan scan) => new EmbeddingsReply();
 
@@ -39,7 +46,9 @@ internal sealed class EmbeddingsWire : Wire
             {
                 JsonTokenType.String or JsonTokenType.StartArray => 1,
                 JsonTokenType.Number or JsonTokenType.EndArray => 0,
-                _ => throw scan.Unsupported("may hold only texts or token ids with a workshop key, because the cost of other input cannot be bounded."),
+                _ => throw scan.Unsupported(
+                    "may hold only texts or token ids with a workshop key, because the cost of other input cannot be bounded."
+                ),
             };
         }
 

@@ -4,7 +4,12 @@ namespace Minter.Gateway.Wires;
 
 internal sealed class ImagesReply : ReplyFacts
 {
-    private static readonly Watch Watched = new(("type", Mark.Type), ("usage", Mark.Usage), ("error", Mark.Error), ("data[]", Mark.Datum));
+    private static readonly Watch Watched = new(
+        ("type", Mark.Type),
+        ("usage", Mark.Usage),
+        ("error", Mark.Error),
+        ("data[]", Mark.Datum)
+    );
 
     private ReportedUsage? _sum;
 
@@ -30,7 +35,11 @@ internal sealed class ImagesReply : ReplyFacts
         if (HasUsage && Counts.AsOpenAI(needsOutput: true) is { } usage)
         {
             _sum = _sum is { } sum
-                ? new(new(sum.Tokens.Prompt + usage.Tokens.Prompt, sum.Tokens.Output + usage.Tokens.Output), sum.PromptTokens + usage.PromptTokens, sum.ProviderCostNanos + usage.ProviderCostNanos)
+                ? new(
+                    new(sum.Tokens.Prompt + usage.Tokens.Prompt, sum.Tokens.Output + usage.Tokens.Output),
+                    sum.PromptTokens + usage.PromptTokens,
+                    sum.ProviderCostNanos + usage.ProviderCostNanos
+                )
                 : usage;
         }
 

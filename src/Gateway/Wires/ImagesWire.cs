@@ -13,18 +13,27 @@ internal sealed class ImagesWire : Wire
 
     public override Billing Billing => Billing.Images;
 
-    public override Shape Request { get; } = new Fields(
-    [
-        CommonFields.Model,
-        CommonFields.Stream,
-        new("prompt", Shapes.TextOr(Shapes.Value((ref _, scan) => throw scan.Invalid("must be a text.")))),
-        new("n", Shapes.Count(1, 10, (scan, count) => scan.Choices = count)),
-        new("partial_images", Shapes.Count(0, 3, (scan, count) => scan.PartialImages = count)),
-        .. CommonFields.NeverBounded,
-
-        // The workshop file prices a model at its dearest size and quality.
-        .. Field.Harmless("size", "quality", "style", "background", "moderation", "response_format", "output_format", "output_compression", "user"),
-    ]);
+    public override Shape Request { get; } =
+        new Fields([
+            CommonFields.Model,
+            CommonFields.Stream,
+            new("prompt", Shapes.TextOr(Shapes.Value((ref _, scan) => throw scan.Invalid("must be a text.")))),
+            new("n", Shapes.Count(1, 10, (scan, count) => scan.Choices = count)),
+            new("partial_images", Shapes.Count(0, 3, (scan, count) => scan.PartialImages = count)),
+            .. CommonFields.NeverBounded,
+            // The workshop file prices a model at its dearest size and quality.
+            .. Field.Harmless(
+                "size",
+                "quality",
+                "style",
+                "background",
+                "moderation",
+                "response_format",
+                "output_format",
+                "output_compression",
+                "user"
+            ),
+        ]);
 
     public override ReplyFacts WatchReply(RequestScan scan) => new ImagesReply();
 }

@@ -36,7 +36,10 @@ internal static partial class Media
         }
 
         var start = System.Text.Encoding.Latin1.GetString(reader.ValueSpan[..Enough]);
-        return Escape().Replace(start, escape => escape.Length == 2 ? escape.Value[1..] : $"{(char)Convert.ToInt32(escape.Value[2..], 16)}");
+        return Escape()
+            .Replace(start, escape =>
+                escape.Length == 2 ? escape.Value[1..] : $"{(char)Convert.ToInt32(escape.Value[2..], 16)}"
+            );
     }
 
     /// <summary>True for a file.</summary>
@@ -44,7 +47,9 @@ internal static partial class Media
     {
         if (SoundOrVideo().IsMatch(start))
         {
-            throw scan.Unsupported("is sound or video, which is not available with a workshop key, because it is billed at another rate. Send text or images.");
+            throw scan.Unsupported(
+                "is sound or video, which is not available with a workshop key, because it is billed at another rate. Send text or images."
+            );
         }
 
         isFile |= NotAnImage().IsMatch(start);
@@ -59,9 +64,17 @@ internal static partial class Media
     [GeneratedRegex(@"\\u[0-9a-fA-F]{4}|\\.")]
     private static partial Regex Escape();
 
-    [GeneratedRegex(@"^\s*(data:\s*(audio|video)/|https?://([a-z]+\.)?(youtube\.com|youtu\.be)/(watch|shorts|[\w-]{11}(\?|$))|https?://[^?#]*\.(mp3|mp4|m4a|wav|mov|webm|ogg|flac|mpeg)([?#]|$))", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"^\s*(data:\s*(audio|video)/"
+            + @"|https?://([a-z]+\.)?(youtube\.com|youtu\.be)/(watch|shorts|[\w-]{11}(\?|$))"
+            + @"|https?://[^?#]*\.(mp3|mp4|m4a|wav|mov|webm|ogg|flac|mpeg)([?#]|$))",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture
+    )]
     private static partial Regex SoundOrVideo();
 
-    [GeneratedRegex(@"^\s*(data:(?!image/)|https?://[^?#]*\.pdf([?#]|$))", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"^\s*(data:(?!image/)|https?://[^?#]*\.pdf([?#]|$))",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture
+    )]
     private static partial Regex NotAnImage();
 }

@@ -4,7 +4,13 @@ namespace Minter.Gateway.Wires;
 
 internal sealed class MessagesReply : ReplyFacts
 {
-    private static readonly Watch Watched = new(("type", Mark.Type), ("usage", Mark.Usage), ("message.usage", Mark.Usage), ("error", Mark.Error), ("content", Mark.Output));
+    private static readonly Watch Watched = new(
+        ("type", Mark.Type),
+        ("usage", Mark.Usage),
+        ("message.usage", Mark.Usage),
+        ("error", Mark.Error),
+        ("content", Mark.Output)
+    );
 
     public override Watch Places => Watched;
 

@@ -12,25 +12,43 @@ internal class MessagesWire : Wire
 {
     private static readonly (string, Shape) TextBlock = ("text", Part(Harmless("text", "citations")));
 
-    private static readonly (string, Shape) ImageBlock = ("image", Part(new Field("source", new ByType(
-        "image source",
-        null,
-        ("base64", Typed(new("data", Media.Image), new("media_type", Media.ImageType))),
-        ("url", Typed(new Field("url", Media.Image)))))));
+    private static readonly (string, Shape) ImageBlock = (
+        "image",
+        Part(
+            new Field(
+                "source",
+                new ByType(
+                    "image source",
+                    null,
+                    ("base64", Typed(new("data", Media.Image), new("media_type", Media.ImageType))),
+                    ("url", Typed(new Field("url", Media.Image)))
+                )
+            )
+        )
+    );
 
-    private static readonly (string, Shape) DocumentBlock = ("document", Part(
-    [
-        new("source", new ByType(
-            "document source",
-            null,
-            ("base64", Typed(new("data", Media.File), new("media_type", Any))),
-            ("url", Typed(new Field("url", Media.File))),
-            ("text", Typed(new("data", Any), new("media_type", Refused("is not plain text", "text/plain")))),
-            ("content", Typed(new Field("content", Blocks(TextBlock, ImageBlock)))))),
-        .. Harmless("title", "context", "citations"),
-    ]));
+    private static readonly (string, Shape) DocumentBlock = (
+        "document",
+        Part([
+            new(
+                "source",
+                new ByType(
+                    "document source",
+                    null,
+                    ("base64", Typed(new("data", Media.File), new("media_type", Any))),
+                    ("url", Typed(new Field("url", Media.File))),
+                    ("text", Typed(new("data", Any), new("media_type", Refused("is not plain text", "text/plain")))),
+                    ("content", Typed(new Field("content", Blocks(TextBlock, ImageBlock))))
+                )
+            ),
+            .. Harmless("title", "context", "citations"),
+        ])
+    );
 
-    private static readonly (string, Shape) SearchResultBlock = ("search_result", Part([new("content", Blocks(TextBlock)), .. Harmless("source", "title", "citations")]));
+    private static readonly (string, Shape) SearchResultBlock = (
+        "search_result",
+        Part([new("content", Blocks(TextBlock)), .. Harmless("source", "title", "citations")])
+    );
 
     private static readonly Shape Content = Blocks(
         TextBlock,
@@ -38,12 +56,21 @@ internal class MessagesWire : Wire
         DocumentBlock,
         SearchResultBlock,
         ("tool_use", Part(Harmless("id", "name", "input", "caller"))),
-        ("tool_result", Part([new("content", Blocks(TextBlock, ImageBlock, DocumentBlock, SearchResultBlock)), .. Harmless("tool_use_id", "is_error")])),
+        (
+            "tool_result",
+            Part([
+                new("content", Blocks(TextBlock, ImageBlock, DocumentBlock, SearchResultBlock)),
+                .. Harmless("tool_use_id", "is_error"),
+            ])
+        ),
         ("thinking", Part(Harmless("thinking", "signature"))),
-        ("redacted_thinking", Part(Harmless("data"))));
+        ("redacted_thinking", Part(Harmless("data")))
+    );
 
     // Anthropic's own tool types run at the provider or bring a hidden prompt, so only the caller's own pass.
-    private static readonly Shape Tool = Part(Harmless("name", "description", "input_schema", "strict", "input_examples", "eager_input_streaming"));
+    private static readonly Shape Tool = Part(
+        Harmless("name", "description", "input_schema", "strict", "input_examples", "eager_input_streaming")
+    );
 
     public override string Name => "messages";
 
@@ -53,25 +80,33 @@ internal class MessagesWire : Wire
 
     public override Shape Request => Body;
 
-    private static Shape Body { get; } = new Fields(
-    [
-        Model,
-        CommonFields.Stream,
-        new("messages", ListOf(new Fields(new("role", Any), new("content", Content)))),
-        new("system", Blocks(TextBlock)),
-        new("tools", ListOf(new ByType("tool", Tool, ("custom", Tool)))),
-        new("tool_choice", ToolChoice),
+    private static Shape Body { get; } =
+        new Fields([
+            Model,
+            CommonFields.Stream,
+            new("messages", ListOf(new Fields(new("role", Any), new("content", Content)))),
+            new("system", Blocks(TextBlock)),
+            new("tools", ListOf(new ByType("tool", Tool, ("custom", Tool)))),
+            new("tool_choice", ToolChoice),
+            // A limit of 0 only warms the cache.
+            Rewritten("max_tokens", OutputLimit(0)),
+            Thinking,
+            CacheControl,
+            new("previous_response_id", StoredData),
+            .. NeverBoundedInText,
+            .. Harmless(
+                "temperature",
+                "top_p",
+                "top_k",
+                "stop_sequences",
+                "metadata",
+                "output_config",
+                "output_format"
+            ),
+        ]);
 
-        // A limit of 0 only warms the cache.
-        Rewritten("max_tokens", OutputLimit(0)),
-        Thinking,
-        CacheControl,
-        new("previous_response_id", StoredData),
-        .. NeverBoundedInText,
-        .. Harmless("temperature", "top_p", "top_k", "stop_sequences", "metadata", "output_config", "output_format"),
-    ]);
-
-    public override string MembersToAdd(RequestScan scan, Upstream upstream, long outputLimit) => Member("max_tokens", outputLimit) + FileParser(scan, upstream);
+    public override string MembersToAdd(RequestScan scan, Upstream upstream, long outputLimit) =>
+        Member("max_tokens", outputLimit) + FileParser(scan, upstream);
 
     public override ReplyFacts WatchReply(RequestScan scan) => new MessagesReply();
 

@@ -16,7 +16,8 @@ internal sealed class ResponsesReply : ReplyFacts
         ("response.usage", Mark.Usage),
         ("response.error", Mark.Error),
         ("response.output[]", Mark.Datum),
-        ("response.output[].id", Mark.ItemId));
+        ("response.output[].id", Mark.ItemId)
+    );
 
     public override Watch Places => Watched;
 
@@ -35,7 +36,18 @@ internal sealed class ResponsesReply : ReplyFacts
         }
         else
         {
-            SawOutput |= Type is not (null or "response.created" or "response.in_progress" or "response.queued" or "error" or "response.error" or "keepalive" or "ping");
+            SawOutput |=
+                Type
+                    is not (
+                        null
+                        or "response.created"
+                        or "response.in_progress"
+                        or "response.queued"
+                        or "error"
+                        or "response.error"
+                        or "keepalive"
+                        or "ping"
+                    );
         }
 
         return true;

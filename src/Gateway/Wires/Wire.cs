@@ -20,7 +20,14 @@ internal enum Billing
 internal abstract class Wire
 {
     public static IReadOnlyList<Wire> All { get; } =
-        [new ChatWire(), new ResponsesWire(), new MessagesWire(), new CountTokensWire(), new EmbeddingsWire(), new ImagesWire()];
+    [
+        new ChatWire(),
+        new ResponsesWire(),
+        new MessagesWire(),
+        new CountTokensWire(),
+        new EmbeddingsWire(),
+        new ImagesWire(),
+    ];
 
     /// <summary>For the usage row.</summary>
     public abstract string Name { get; }
@@ -42,9 +49,12 @@ internal abstract class Wire
 
     public abstract ReplyFacts WatchReply(RequestScan scan);
 
-    protected static string Member(string name, long value) => string.Create(CultureInfo.InvariantCulture, $",\"{name}\":{value}");
+    protected static string Member(string name, long value) =>
+        string.Create(CultureInfo.InvariantCulture, $",\"{name}\":{value}");
 
     /// <summary>OpenRouter would otherwise give a PDF to an OCR service that bills by the page.</summary>
     protected static string FileParser(RequestScan scan, Upstream upstream) =>
-        scan.FileParam is not null && upstream.Preset == ProviderPreset.OpenRouter ? ""","plugins":[{"id":"file-parser","pdf":{"engine":"native"}}]""" : "";
+        scan.FileParam is not null && upstream.Preset == ProviderPreset.OpenRouter
+            ? ""","plugins":[{"id":"file-parser","pdf":{"engine":"native"}}]"""
+            : "";
 }

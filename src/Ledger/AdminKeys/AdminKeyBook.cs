@@ -14,7 +14,13 @@ public sealed class AdminKeyBook(Database database, TimeProvider time)
     private const string Scope = "admin-keys";
 
     /// <summary>Gives the secret, which is not kept.</summary>
-    public async Task<string> CreateAsync(string name, AdminScope scopes, string? workshop, DateTimeOffset? expiresAt, string actor)
+    public async Task<string> CreateAsync(
+        string name,
+        AdminScope scopes,
+        string? workshop,
+        DateTimeOffset? expiresAt,
+        string actor
+    )
     {
         var (secret, now) = (KeySecret.Create(KeySecret.DefaultPrefix, Kind), time.GetUtcNow());
         var key = new AdminKeyRow
@@ -36,20 +42,21 @@ public sealed class AdminKeyBook(Database database, TimeProvider time)
         database.ReadAsync(db => db.Set<AdminKeyRow>().FirstOrDefaultAsync(key => key.SecretHash == secretHash));
 
     /// <summary>Newest first.</summary>
-    public Task<List<AdminKeyRow>> ListAsync() => database.ReadAsync(db => db.Set<AdminKeyRow>().OrderByDescending(key => key.Id).ToListAsync());
+    public Task<List<AdminKeyRow>> ListAsync() =>
+        database.ReadAsync(db => db.Set<AdminKeyRow>().OrderByDescending(key => key.Id).ToListAsync());
 
     /// <summary>Null for an unknown id. The keys that it made go on working.</summary>
     public Task<AdminKeyRow?> RevokeAsync(string id, string actor) => database.WriteAsync(Scope, async db =>
-    {
-        var key = await db.Set<AdminKeyRow>().FindAsync(id);
-        if (key is { RevokedAt: null })
         {
-            key.RevokedAt = time.GetUtcNow();
-            db.Add(Entry(key, actor, "revoke admin key"));
-        }
+            var key = await db.Set<AdminKeyRow>().FindAsync(id);
+            if (key is { RevokedAt: null })
+            {
+                key.RevokedAt = time.GetUtcNow();
+                db.Add(Entry(key, actor, "revoke admin key"));
+            }
 
-        return key;
-    });
+            return key;
+        });
 
     /// <summary>Writes at most once a minute. A database that can only be read does not turn the caller away.</summary>
     public async Task NoteUseAsync(AdminKeyRow used)
@@ -62,9 +69,11 @@ public sealed class AdminKeyBook(Database database, TimeProvider time)
 
         try
         {
-            await database.WriteAsync(Scope, db => db.Set<AdminKeyRow>()
-                .Where(key => key.Id == used.Id && key.LastUsedAt == used.LastUsedAt)
-                .ExecuteUpdateAsync(set => set.SetProperty(key => key.LastUsedAt, now)));
+            await database.WriteAsync(Scope, db =>
+                db.Set<AdminKeyRow>()
+                    .Where(key => key.Id == used.Id && key.LastUsedAt == used.LastUsedAt)
+                    .ExecuteUpdateAsync(set => set.SetProperty(key => key.LastUsedAt, now))
+            );
         }
         catch (LedgerUnavailableException)
         {
@@ -72,12 +81,13 @@ public sealed class AdminKeyBook(Database database, TimeProvider time)
         }
     }
 
-    private AuditEntry Entry(AdminKeyRow key, string actor, string action) => new()
-    {
-        At = time.GetUtcNow(),
-        Workshop = key.Workshop,
-        Actor = actor,
-        Action = action,
-        Detail = $"{key.Name} ({key.Display}): {string.Join(", ", key.Scopes.Names())}",
-    };
+    private AuditEntry Entry(AdminKeyRow key, string actor, string action) =>
+        new()
+        {
+            At = time.GetUtcNow(),
+            Workshop = key.Workshop,
+            Actor = actor,
+            Action = action,
+            Detail = $"{key.Name} ({key.Display}): {string.Join(", ", key.Scopes.Names())}",
+        };
 }

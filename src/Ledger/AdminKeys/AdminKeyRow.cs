@@ -30,6 +30,7 @@ public sealed class AdminKeyRow
 
     internal sealed class Table : IEntityTypeConfiguration<AdminKeyRow>
     {
-        public void Configure(EntityTypeBuilder<AdminKeyRow> builder) => builder.ToTable("admin_keys").HasIndex(key => key.SecretHash).IsUnique();
+        public void Configure(EntityTypeBuilder<AdminKeyRow> builder) =>
+            builder.ToTable("admin_keys").HasIndex(key => key.SecretHash).IsUnique();
     }
 }

@@ -22,7 +22,11 @@ public static class AdminScopes
 
     /// <summary>As the API spells them. <c>manage</c> stands alone, since it includes the others.</summary>
     public static IReadOnlyList<string> Names(this AdminScope scopes) =>
-        [.. Named.Where(one => scopes == AdminScope.Manage ? one == scopes : scopes.HasFlag(one)).Select(one => one.ToString().ToLowerInvariant())];
+        [
+            .. Named
+                .Where(one => scopes == AdminScope.Manage ? one == scopes : scopes.HasFlag(one))
+                .Select(one => one.ToString().ToLowerInvariant()),
+        ];
 
     public static AdminScope Parse(string? name) => Array.Find(Named, one => one.Names()[0] == name);
 }

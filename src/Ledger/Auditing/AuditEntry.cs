@@ -24,6 +24,7 @@ public sealed class AuditEntry
 
     internal sealed class Table : IEntityTypeConfiguration<AuditEntry>
     {
-        public void Configure(EntityTypeBuilder<AuditEntry> builder) => builder.ToTable("audit_log").HasIndex(entry => new { entry.Workshop, entry.Id });
+        public void Configure(EntityTypeBuilder<AuditEntry> builder) =>
+            builder.ToTable("audit_log").HasIndex(entry => new { entry.Workshop, entry.Id });
     }
 }

@@ -18,7 +18,10 @@ internal sealed class WorkshopAccount
 
     public bool Paused => State?.Paused == true;
 
-    /// <summary>The terms of the latest saved version seen, so that a request that waited through an edit cannot bring back the old cap.</summary>
+    /// <summary>
+    /// The terms of the latest saved version seen, so that a request that waited through an edit cannot bring back the
+    /// old cap.
+    /// </summary>
     public WorkshopTerms TermsOf(Workshop workshop)
     {
         if (_terms is null || (!ReferenceEquals(workshop, _source) && workshop.SavedAt >= _source!.SavedAt))
@@ -67,14 +70,22 @@ internal struct RateCounts
     }
 
     public void Start(long estimatedTokens) =>
-        (RequestsThisMinute, RequestsToday, TokensThisMinute, Running) = (RequestsThisMinute + 1, RequestsToday + 1, TokensThisMinute + estimatedTokens, Running + 1);
+        (RequestsThisMinute, RequestsToday, TokensThisMinute, Running) = (
+            RequestsThisMinute + 1,
+            RequestsToday + 1,
+            TokensThisMinute + estimatedTokens,
+            Running + 1
+        );
 
     /// <summary>Swaps the estimate for the true count. In a later minute, only what the estimate missed is added.</summary>
     public void Finish(Hold hold, long tokens, long now)
     {
         Roll(now);
         var missed = tokens - hold.EstimatedTokens;
-        TokensThisMinute = Math.Max(0, TokensThisMinute + (hold.HeldAt / MillisecondsPerMinute == Minute ? missed : Math.Max(0, missed)));
+        TokensThisMinute = Math.Max(
+            0,
+            TokensThisMinute + (hold.HeldAt / MillisecondsPerMinute == Minute ? missed : Math.Max(0, missed))
+        );
         Running--;
     }
 }

@@ -14,7 +14,10 @@ internal static class DataFolder
             }
             else
             {
-                Directory.CreateDirectory(directory, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+                Directory.CreateDirectory(
+                    directory,
+                    UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute
+                );
             }
 
             return new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
@@ -22,15 +25,22 @@ internal static class DataFolder
         catch (IOException failure) when (IsSharingViolation(failure))
         {
             throw new LedgerUnavailableException(
-                $"Another Minter is using the data folder {directory}. Stop it, choose another folder with --data, or set MINTER_REDIS and MINTER_POSTGRES to run several nodes.",
-                failure);
+                $"Another Minter is using the data folder {directory}. Stop it, "
+                    + "choose another folder with --data, or set MINTER_REDIS and MINTER_POSTGRES to run several "
+                    + "nodes.",
+                failure
+            );
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            throw new LedgerUnavailableException($"Minter cannot write to the data folder {directory}: {failure.Message}", failure);
+            throw new LedgerUnavailableException(
+                $"Minter cannot write to the data folder {directory}: {failure.Message}",
+                failure
+            );
         }
     }
 
     // EWOULDBLOCK on Linux and on macOS, and ERROR_SHARING_VIOLATION on Windows.
-    private static bool IsSharingViolation(IOException failure) => failure.HResult is 11 or 35 or unchecked((int)0x80070020);
+    private static bool IsSharingViolation(IOException failure) =>
+        failure.HResult is 11 or 35 or unchecked((int)0x80070020);
 }

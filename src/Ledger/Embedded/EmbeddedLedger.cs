@@ -8,7 +8,10 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Embedded;
 
-/// <summary>The store of a single node: it decides in memory under one lock, journals each step, and commits to SQLite in batches.</summary>
+/// <summary>
+/// The store of a single node: it decides in memory under one lock, journals each step, and commits to SQLite in
+/// batches.
+/// </summary>
 internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
 {
     private const long SegmentBytes = 1 << 20;
@@ -106,7 +109,9 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
             if (_open.Remove(hold.Id))
             {
                 // Without this entry the row still reaches SQLite, unless a crash comes first and leaves an estimate.
-                TryJournal((hold.Id, charge, now), static (journal, entry) => journal.Append(entry.Id, entry.charge, entry.now));
+                TryJournal((hold.Id, charge, now), static (journal, entry) =>
+                    journal.Append(entry.Id, entry.charge, entry.now)
+                );
                 HoldRules.Settle(hold, charge, account, now);
                 _settled.TryAdd(hold.ToRow(charge, now));
             }
@@ -119,7 +124,11 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
     {
         lock (_gate)
         {
-            return new(_keys.TryGetValue(keyId, out var account) && account.Key.Workshop == workshop.Slug ? StatusOf(workshop, account.Key) : null);
+            return new(
+                _keys.TryGetValue(keyId, out var account) && account.Key.Workshop == workshop.Slug
+                    ? StatusOf(workshop, account.Key)
+                    : null
+            );
         }
     }
 
@@ -131,7 +140,9 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
         lock (_gate)
         {
             var account = AccountOf(workshop.Slug);
-            return new(WorkshopStatus.Of(account.TermsOf(workshop), account.Balance, account.Paused, _time.GetUtcNow()));
+            return new(
+                WorkshopStatus.Of(account.TermsOf(workshop), account.Balance, account.Paused, _time.GetUtcNow())
+            );
         }
     }
 
@@ -169,11 +180,17 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
     {
         lock (_gate)
         {
-            return KeyStatus.Of(key, AccountOf(workshop.Slug).TermsOf(workshop), _keys.GetValueOrDefault(key.Id)?.Balance ?? default, _time.GetUtcNow());
+            return KeyStatus.Of(
+                key,
+                AccountOf(workshop.Slug).TermsOf(workshop),
+                _keys.GetValueOrDefault(key.Id)?.Balance ?? default,
+                _time.GetUtcNow()
+            );
         }
     }
 
-    private WorkshopAccount AccountOf(string slug) => _workshops.TryGetValue(slug, out var account) ? account : _workshops[slug] = new();
+    private WorkshopAccount AccountOf(string slug) =>
+        _workshops.TryGetValue(slug, out var account) ? account : _workshops[slug] = new();
 
     private void Apply(KeyRow key)
     {
@@ -205,7 +222,11 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
             else if (_keys.TryGetValue(recorded.KeyId, out var account))
             {
                 account.Balance = recorded.Balance;
-                account.Rates = new() { Day = now.ToUnixTimeMilliseconds() / RateCounts.MillisecondsPerDay, RequestsToday = recorded.RequestsToday };
+                account.Rates = new()
+                {
+                    Day = now.ToUnixTimeMilliseconds() / RateCounts.MillisecondsPerDay,
+                    RequestsToday = recorded.RequestsToday,
+                };
             }
         }
     }
@@ -225,7 +246,9 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
     }
 
     private Task RecordAsync(IReadOnlyList<UsageRow> rows) =>
-        rows.Count == 0 ? Task.CompletedTask : _database.WriteAsync("usage", db => new UsageRecorder(_database).RecordAsync(db, rows));
+        rows.Count == 0
+            ? Task.CompletedTask
+            : _database.WriteAsync("usage", db => new UsageRecorder(_database).RecordAsync(db, rows));
 
     private async Task CheckpointAsync()
     {
@@ -233,7 +256,9 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
         lock (_gate)
         {
             _journalFailed = _journalFailed && !TryJournal(0, static (journal, _) => journal.AppendProbe());
-            startedSegment = _journal.Length > SegmentBytes && TryJournal(_open.Values, static (journal, holds) => journal.StartSegment(holds));
+            startedSegment =
+                _journal.Length > SegmentBytes
+                && TryJournal(_open.Values, static (journal, holds) => journal.StartSegment(holds));
         }
 
         if (_journal.Length != _syncedLength)

@@ -25,9 +25,12 @@ internal static class HoldRules
             counts.TokensThisMinute,
             key.Rpd ?? terms.RateLimit.Rpd ?? 0,
             counts.RequestsToday,
-            key.Concurrent ?? terms.RateLimit.Concurrent ?? 0);
+            key.Concurrent ?? terms.RateLimit.Concurrent ?? 0
+        );
 
-        var keyRoom = key.LimitUnder(terms.BudgetNanos) is { } limit ? Math.Max(0, limit - own.SpentNanos) : (long?)null;
+        var keyRoom = key.LimitUnder(terms.BudgetNanos) is { } limit
+            ? Math.Max(0, limit - own.SpentNanos)
+            : (long?)null;
         var poolRoom = Math.Max(0, terms.CapNanos - pool.SpentNanos);
         if (request.LeastNanos > keyRoom)
         {
@@ -40,13 +43,18 @@ internal static class HoldRules
         }
 
         // Other holds are left out of this: they make a request wait, and never shorten its answer.
-        var outputLimit = request.NanosPerOutputToken == 0
-            ? request.WantedOutputTokens
-            : Math.Min(request.WantedOutputTokens, (Math.Min(keyRoom ?? poolRoom, poolRoom) - request.FixedNanos) / request.NanosPerOutputToken);
+        var outputLimit =
+            request.NanosPerOutputToken == 0
+                ? request.WantedOutputTokens
+                : Math.Min(
+                    request.WantedOutputTokens,
+                    (Math.Min(keyRoom ?? poolRoom, poolRoom) - request.FixedNanos) / request.NanosPerOutputToken
+                );
         var amount = request.FixedNanos + (outputLimit * request.NanosPerOutputToken);
         var keyFree = keyRoom is { } room ? Math.Max(0, room - own.HeldNanos) : (long?)null;
         var poolFree = Math.Max(0, poolRoom - pool.HeldNanos);
-        var verdict = IsReached(rates.Rpd, rates.RequestsToday) ? Verdict.RequestsPerDay
+        var verdict =
+            IsReached(rates.Rpd, rates.RequestsToday) ? Verdict.RequestsPerDay
             : IsReached(rates.Rpm, rates.RequestsThisMinute) ? Verdict.RequestsPerMinute
             : IsReached(rates.Tpm, rates.TokensThisMinute) ? Verdict.TokensPerMinute
             : IsReached(rates.Concurrent, counts.Running) ? Verdict.TooManyAtOnce
@@ -67,7 +75,8 @@ internal static class HoldRules
                 RequestsThisMinute = rates.RequestsThisMinute + 1,
                 RequestsToday = rates.RequestsToday + 1,
                 TokensThisMinute = rates.TokensThisMinute + request.EstimatedTokens,
-            });
+            }
+        );
     }
 
     public static void Take(Hold hold, KeyAccount account)
@@ -88,20 +97,29 @@ internal static class HoldRules
     /// <summary>What the key has left, or the workshop for a key without a limit.</summary>
     public static long Remaining(KeyAccount account, WorkshopTerms terms)
     {
-        var (limit, balance) = account.Key.LimitUnder(terms.BudgetNanos) is { } own ? (own, account.Balance) : (terms.CapNanos, account.Workshop.Balance);
+        var (limit, balance) = account.Key.LimitUnder(terms.BudgetNanos) is { } own
+            ? (own, account.Balance)
+            : (terms.CapNanos, account.Workshop.Balance);
         return Math.Max(0, limit - balance.SpentNanos - balance.HeldNanos);
     }
 
-    private static Verdict CheckStanding(HoldRequest request, KeyAccount account, WorkshopTerms terms, DateTimeOffset now) => account.Key switch
-    {
-        { RevokedAt: not null } => Verdict.KeyRevoked,
-        var key when key.SecretHash != request.Key.SecretHash => Verdict.KeyReplaced,
-        var key when now >= (key.ExpiresAt ?? terms.KeysExpireAt) => Verdict.KeyExpired,
-        { Disabled: true } => Verdict.KeyDisabled,
-        _ when account.Workshop.Paused || !terms.IsActive => Verdict.WorkshopPaused,
-        var key when !terms.Models.Contains(request.Model) || key.AllowedModels?.Contains(request.Model) == false => Verdict.ModelNotAllowed,
-        _ => Verdict.Granted,
-    };
+    private static Verdict CheckStanding(
+        HoldRequest request,
+        KeyAccount account,
+        WorkshopTerms terms,
+        DateTimeOffset now
+    ) =>
+        account.Key switch
+        {
+            { RevokedAt: not null } => Verdict.KeyRevoked,
+            var key when key.SecretHash != request.Key.SecretHash => Verdict.KeyReplaced,
+            var key when now >= (key.ExpiresAt ?? terms.KeysExpireAt) => Verdict.KeyExpired,
+            { Disabled: true } => Verdict.KeyDisabled,
+            _ when account.Workshop.Paused || !terms.IsActive => Verdict.WorkshopPaused,
+            var key when !terms.Models.Contains(request.Model) || key.AllowedModels?.Contains(request.Model) == false =>
+                Verdict.ModelNotAllowed,
+            _ => Verdict.Granted,
+        };
 
     private static bool IsReached(long limit, long used) => limit > 0 && used >= limit;
 }

@@ -31,7 +31,8 @@ internal sealed class Journal(string directory) : IDisposable
     public long Length { get; private set; }
 
     // .NET reports a file that has reached the process's size limit as an argument out of range.
-    public static bool IsWriteFailure(Exception failure) => failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException or ObjectDisposedException;
+    public static bool IsWriteFailure(Exception failure) =>
+        failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException or ObjectDisposedException;
 
     /// <summary>The usage rows that an earlier process left here. A hold that it never settled is charged as an estimate.</summary>
     public IReadOnlyList<UsageRow> Recover(long now)
@@ -41,7 +42,7 @@ internal sealed class Journal(string directory) : IDisposable
         foreach (var (segment, path) in Segments())
         {
             _segment = segment;
-            for (ReadOnlySpan<byte> rest = ReadSegment(path); TryTakeEntry(ref rest, out var payload);)
+            for (ReadOnlySpan<byte> rest = ReadSegment(path); TryTakeEntry(ref rest, out var payload); )
             {
                 var entry = new Unpacker(payload);
                 switch ((Kind)entry.Number())
@@ -129,7 +130,12 @@ internal sealed class Journal(string directory) : IDisposable
     {
         try
         {
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            using var file = new FileStream(
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete
+            );
             using var bytes = new MemoryStream();
             file.CopyTo(bytes);
             return bytes.ToArray();
@@ -144,7 +150,11 @@ internal sealed class Journal(string directory) : IDisposable
     private static bool TryTakeEntry(scoped ref ReadOnlySpan<byte> rest, out ReadOnlySpan<byte> payload)
     {
         payload = default;
-        if (!BinaryPrimitives.TryReadInt32LittleEndian(rest, out var length) || length < sizeof(double) || length > rest.Length - HeaderSize)
+        if (
+            !BinaryPrimitives.TryReadInt32LittleEndian(rest, out var length)
+            || length < sizeof(double)
+            || length > rest.Length - HeaderSize
+        )
         {
             return false;
         }
@@ -171,10 +181,23 @@ internal sealed class Journal(string directory) : IDisposable
         return sum;
     }
 
-    private IEnumerable<(long Segment, string Path)> Segments() => Directory.GetFiles(directory, $"{Prefix}*")
-        .Select(path => (Segment: long.TryParse(Path.GetFileName(path)[Prefix.Length..], CultureInfo.InvariantCulture, out var number) ? number : 0, Path: path))
-        .Where(file => file.Segment > 0)
-        .Order();
+    private IEnumerable<(long Segment, string Path)> Segments() =>
+        Directory
+            .GetFiles(directory, $"{Prefix}*")
+            .Select(path =>
+                (
+                    Segment: long.TryParse(
+                        Path.GetFileName(path)[Prefix.Length..],
+                        CultureInfo.InvariantCulture,
+                        out var number
+                    )
+                        ? number
+                        : 0,
+                    Path: path
+                )
+            )
+            .Where(file => file.Segment > 0)
+            .Order();
 
     private Packer Begin(Kind kind, int size)
     {
@@ -192,7 +215,10 @@ internal sealed class Journal(string directory) : IDisposable
     private void Commit(int length)
     {
         BinaryPrimitives.WriteInt32LittleEndian(_entry, length);
-        BinaryPrimitives.WriteUInt32LittleEndian(_entry.AsSpan(sizeof(int)), Checksum(_entry.AsSpan(HeaderSize, length)));
+        BinaryPrimitives.WriteUInt32LittleEndian(
+            _entry.AsSpan(sizeof(int)),
+            Checksum(_entry.AsSpan(HeaderSize, length))
+        );
         RandomAccess.Write(_file!, _entry.AsSpan(0, HeaderSize + length), Length);
         Length += HeaderSize + length;
     }

@@ -20,20 +20,34 @@ public readonly record struct Charge
     public int UpstreamStatus { get; internal init; }
 
     /// <summary>Usage was reported.</summary>
-    public static Charge Exact(long costNanos, TokenCounts tokens, long? providerCostNanos = null, int upstreamStatus = 200) => new()
-    {
-        Outcome = Outcome.Exact,
-        CostNanos = Math.Clamp(costNanos, 0, Nanos.Max),
-        Tokens = new(Bound(tokens.Input), Bound(tokens.Output), Bound(tokens.CacheRead), Bound(tokens.CacheWrite), Bound(tokens.CacheWrite1h)),
-        ProviderCostNanos = providerCostNanos is { } reported ? Math.Clamp(reported, 0, Nanos.Max) : null,
-        UpstreamStatus = upstreamStatus,
-    };
+    public static Charge Exact(
+        long costNanos,
+        TokenCounts tokens,
+        long? providerCostNanos = null,
+        int upstreamStatus = 200
+    ) =>
+        new()
+        {
+            Outcome = Outcome.Exact,
+            CostNanos = Math.Clamp(costNanos, 0, Nanos.Max),
+            Tokens = new(
+                Bound(tokens.Input),
+                Bound(tokens.Output),
+                Bound(tokens.CacheRead),
+                Bound(tokens.CacheWrite),
+                Bound(tokens.CacheWrite1h)
+            ),
+            ProviderCostNanos = providerCostNanos is { } reported ? Math.Clamp(reported, 0, Nanos.Max) : null,
+            UpstreamStatus = upstreamStatus,
+        };
 
     /// <summary>The provider cannot have billed.</summary>
-    public static Charge Nothing(int upstreamStatus = 0) => new() { Outcome = Outcome.Failed, UpstreamStatus = upstreamStatus };
+    public static Charge Nothing(int upstreamStatus = 0) =>
+        new() { Outcome = Outcome.Failed, UpstreamStatus = upstreamStatus };
 
     /// <summary>The provider may have billed and reported no usage, so the whole hold is charged.</summary>
-    public static Charge Estimated(int upstreamStatus = 0) => new() { Outcome = Outcome.Estimated, UpstreamStatus = upstreamStatus };
+    public static Charge Estimated(int upstreamStatus = 0) =>
+        new() { Outcome = Outcome.Estimated, UpstreamStatus = upstreamStatus };
 
     private static long Bound(long tokens) => Math.Clamp(tokens, 0, MaxTokens);
 }

@@ -15,37 +15,59 @@ public sealed record Hold(
     long OutputLimit,
     long EstimatedTokens,
     long KeyWindow,
-    long WorkshopWindow)
+    long WorkshopWindow
+)
 {
-    internal static Hold For(HoldRequest request, long heldAt, long amountNanos, long outputLimit, long keyWindow, long workshopWindow) => new(
-        request.Id, request.Workshop.Slug, request.Key.KeyId, request.Model, request.Endpoint, heldAt, amountNanos, outputLimit, request.EstimatedTokens, keyWindow, workshopWindow);
+    internal static Hold For(
+        HoldRequest request,
+        long heldAt,
+        long amountNanos,
+        long outputLimit,
+        long keyWindow,
+        long workshopWindow
+    ) =>
+        new(
+            request.Id,
+            request.Workshop.Slug,
+            request.Key.KeyId,
+            request.Model,
+            request.Endpoint,
+            heldAt,
+            amountNanos,
+            outputLimit,
+            request.EstimatedTokens,
+            keyWindow,
+            workshopWindow
+        );
 
     public long CostOf(Charge charge) => charge.Outcome == Outcome.Estimated ? AmountNanos : charge.CostNanos;
 
     public Outcome OutcomeOf(Charge charge) => CostOf(charge) > AmountNanos ? Outcome.Overrun : charge.Outcome;
 
     /// <summary>What the request counts for against tokens a minute.</summary>
-    internal long TokensOf(Charge charge) => charge.Outcome == Outcome.Estimated ? EstimatedTokens : charge.Tokens.Total;
+    internal long TokensOf(Charge charge) =>
+        charge.Outcome == Outcome.Estimated ? EstimatedTokens : charge.Tokens.Total;
 
-    internal UsageRow ToRow(Charge charge, long settledAt) => new()
-    {
-        Id = Id,
-        Workshop = Workshop,
-        KeyId = KeyId,
-        Model = Model,
-        Endpoint = Endpoint,
-        HeldAt = DateTimeOffset.FromUnixTimeMilliseconds(HeldAt),
-        SettledAt = DateTimeOffset.FromUnixTimeMilliseconds(settledAt),
-        KeyWindow = KeyWindow,
-        WorkshopWindow = WorkshopWindow,
-        HeldNanos = AmountNanos,
-        CostNanos = CostOf(charge),
-        ProviderCostNanos = charge.ProviderCostNanos,
-        InputTokens = charge.Tokens.Input,
-        CacheReadTokens = charge.Tokens.CacheRead,
-        CacheWriteTokens = charge.Tokens.CacheWrite + charge.Tokens.CacheWrite1h,
-        OutputTokens = charge.Tokens.Output,
-        Outcome = OutcomeOf(charge),
-        UpstreamStatus = charge.UpstreamStatus,
-    };
+    internal UsageRow ToRow(Charge charge, long settledAt) =>
+        new()
+        {
+            Id = Id,
+            Workshop = Workshop,
+            KeyId = KeyId,
+            Model = Model,
+            Endpoint = Endpoint,
+            HeldAt = DateTimeOffset.FromUnixTimeMilliseconds(HeldAt),
+            SettledAt = DateTimeOffset.FromUnixTimeMilliseconds(settledAt),
+            KeyWindow = KeyWindow,
+            WorkshopWindow = WorkshopWindow,
+            HeldNanos = AmountNanos,
+            CostNanos = CostOf(charge),
+            ProviderCostNanos = charge.ProviderCostNanos,
+            InputTokens = charge.Tokens.Input,
+            CacheReadTokens = charge.Tokens.CacheRead,
+            CacheWriteTokens = charge.Tokens.CacheWrite + charge.Tokens.CacheWrite1h,
+            OutputTokens = charge.Tokens.Output,
+            Outcome = OutcomeOf(charge),
+            UpstreamStatus = charge.UpstreamStatus,
+        };
 }

@@ -30,7 +30,20 @@ public enum Verdict
 /// What the key has left (the workshop, for a key without a limit), less all holds. For an exhausted budget, what that budget has unspent.
 /// </param>
 /// <param name="Rates">Known from <see cref="Verdict.KeyExhausted"/> on, and when granted.</param>
-public readonly record struct HoldDecision(Verdict Verdict, Hold? Hold = null, long RemainingNanos = 0, RateStanding Rates = default);
+public readonly record struct HoldDecision(
+    Verdict Verdict,
+    Hold? Hold = null,
+    long RemainingNanos = 0,
+    RateStanding Rates = default
+);
 
 /// <summary>A key's limits, 0 where it has none, and what is used of them. Counts restart on the UTC minute and day.</summary>
-public readonly record struct RateStanding(long Rpm, long RequestsThisMinute, long Tpm, long TokensThisMinute, long Rpd, long RequestsToday, long Concurrent);
+public readonly record struct RateStanding(
+    long Rpm,
+    long RequestsThisMinute,
+    long Tpm,
+    long TokensThisMinute,
+    long Rpd,
+    long RequestsToday,
+    long Concurrent
+);

@@ -50,11 +50,16 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
     }
 
     /// <summary>Only the first in a line asks the store, so a crowd of waiters costs no more than one.</summary>
-    private async Task<HoldDecision> WaitInLineAsync(HoldRequest request, Verdict obstacle, CancellationToken cancellation)
+    private async Task<HoldDecision> WaitInLineAsync(
+        HoldRequest request,
+        Verdict obstacle,
+        CancellationToken cancellation
+    )
     {
-        var line = obstacle == Verdict.KeyBusy
-            ? _keyLines.GetOrAdd(request.Key.KeyId, _ => new())
-            : _workshopLines.GetOrAdd(request.Workshop.Slug, _ => new());
+        var line =
+            obstacle == Verdict.KeyBusy
+                ? _keyLines.GetOrAdd(request.Key.KeyId, _ => new())
+                : _workshopLines.GetOrAdd(request.Workshop.Slug, _ => new());
         using var turn = await line.Front.EnterAsync(cancellation);
         while (true)
         {
@@ -65,7 +70,9 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
                 return decision;
             }
 
-            await settled.WaitAsync(PollInterval, time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await settled
+                .WaitAsync(PollInterval, time, cancellation)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             cancellation.ThrowIfCancellationRequested();
         }
     }

@@ -2,10 +2,26 @@ using Minter.Ledger.Usage;
 
 namespace Minter.Ledger.Holds;
 
-internal readonly record struct HoldRecord(long HeldAt, long AmountNanos, long OutputLimit, long EstimatedTokens, long KeyWindow, long WorkshopWindow);
+internal readonly record struct HoldRecord(
+    long HeldAt,
+    long AmountNanos,
+    long OutputLimit,
+    long EstimatedTokens,
+    long KeyWindow,
+    long WorkshopWindow
+);
 
 internal readonly record struct ChargeRecord(
-    long SettledAt, long Outcome, long CostNanos, long Input, long Output, long CacheRead, long CacheWrite, long ProviderCostNanos, long UpstreamStatus);
+    long SettledAt,
+    long Outcome,
+    long CostNanos,
+    long Input,
+    long Output,
+    long CacheRead,
+    long CacheWrite,
+    long ProviderCostNanos,
+    long UpstreamStatus
+);
 
 /// <summary>Holds and charges as the journal and Redis store them. It is a stored format: extend it, never change it.</summary>
 internal static class HoldFormat
@@ -14,18 +30,21 @@ internal static class HoldFormat
 
     public static int SizeOf(Hold hold) => Packer.SizeOf(6, hold.KeyId, hold.Model, hold.Endpoint);
 
-    public static HoldRecord ToRecord(this Hold hold) => new(hold.HeldAt, hold.AmountNanos, hold.OutputLimit, hold.EstimatedTokens, hold.KeyWindow, hold.WorkshopWindow);
+    public static HoldRecord ToRecord(this Hold hold) =>
+        new(hold.HeldAt, hold.AmountNanos, hold.OutputLimit, hold.EstimatedTokens, hold.KeyWindow, hold.WorkshopWindow);
 
-    public static ChargeRecord ToRecord(this Charge charge, long settledAt) => new(
-        settledAt,
-        (long)charge.Outcome,
-        charge.CostNanos,
-        charge.Tokens.Input,
-        charge.Tokens.Output,
-        charge.Tokens.CacheRead,
-        charge.Tokens.CacheWrite + charge.Tokens.CacheWrite1h,
-        charge.ProviderCostNanos ?? Packer.None,
-        charge.UpstreamStatus);
+    public static ChargeRecord ToRecord(this Charge charge, long settledAt) =>
+        new(
+            settledAt,
+            (long)charge.Outcome,
+            charge.CostNanos,
+            charge.Tokens.Input,
+            charge.Tokens.Output,
+            charge.Tokens.CacheRead,
+            charge.Tokens.CacheWrite + charge.Tokens.CacheWrite1h,
+            charge.ProviderCostNanos ?? Packer.None,
+            charge.UpstreamStatus
+        );
 
     public static void Write(this ref Packer packer, Hold hold)
     {
@@ -37,7 +56,18 @@ internal static class HoldFormat
     {
         var hold = bytes.Record<HoldRecord>();
         return new(
-            id, workshop, KeyId: bytes.Text(), Model: bytes.Text(), Endpoint: bytes.Text(), hold.HeldAt, hold.AmountNanos, hold.OutputLimit, hold.EstimatedTokens, hold.KeyWindow, hold.WorkshopWindow);
+            id,
+            workshop,
+            KeyId: bytes.Text(),
+            Model: bytes.Text(),
+            Endpoint: bytes.Text(),
+            hold.HeldAt,
+            hold.AmountNanos,
+            hold.OutputLimit,
+            hold.EstimatedTokens,
+            hold.KeyWindow,
+            hold.WorkshopWindow
+        );
     }
 
     public static (Charge Charge, long SettledAt) ReadCharge(this ref Unpacker bytes)

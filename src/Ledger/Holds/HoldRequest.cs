@@ -2,7 +2,10 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Holds;
 
-/// <summary>The most that a request can cost: <see cref="FixedNanos"/> plus <see cref="NanosPerOutputToken"/> for each token of its output limit.</summary>
+/// <summary>
+/// The most that a request can cost: <see cref="FixedNanos"/> plus <see cref="NanosPerOutputToken"/> for each token of
+/// its output limit.
+/// </summary>
 public sealed record HoldRequest
 {
     /// <summary>From <see cref="SortableId"/>, made before the hold so that a retry is harmless.</summary>
@@ -33,5 +36,10 @@ public sealed record HoldRequest
     public long EstimatedTokens { get; init; }
 
     /// <summary>The cost at the lowest limit: what a key needs for this request to run at all.</summary>
-    public long LeastNanos => (long)Int128.Min(long.MaxValue, FixedNanos + ((Int128)NanosPerOutputToken * Math.Min(MinOutputTokens, WantedOutputTokens)));
+    public long LeastNanos =>
+        (long)
+            Int128.Min(
+                long.MaxValue,
+                FixedNanos + ((Int128)NanosPerOutputToken * Math.Min(MinOutputTokens, WantedOutputTokens))
+            );
 }

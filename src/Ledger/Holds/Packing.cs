@@ -41,7 +41,8 @@ internal ref struct Packer(Span<byte> buffer)
 
     /// <summary>A record is a struct of nothing but <see cref="long"/>s and other records.</summary>
     public static byte[] Pack<TRecord>(TRecord record, params ReadOnlySpan<string> texts)
-        where TRecord : unmanaged => Pack(MemoryMarshal.Cast<TRecord, long>(new ReadOnlySpan<TRecord>(in record)), texts);
+        where TRecord : unmanaged =>
+        Pack(MemoryMarshal.Cast<TRecord, long>(new ReadOnlySpan<TRecord>(in record)), texts);
 
     public void WriteRecord<TRecord>(TRecord record)
         where TRecord : unmanaged => Write(MemoryMarshal.Cast<TRecord, long>(new ReadOnlySpan<TRecord>(in record)));

@@ -13,15 +13,18 @@ internal sealed record WorkshopTerms(
     DateTimeOffset? KeysExpireAt,
     bool IsActive,
     RateLimit RateLimit,
-    IReadOnlyList<string> Models)
+    IReadOnlyList<string> Models
+)
 {
-    public static WorkshopTerms Of(Workshop workshop) => new(
-        workshop.CapNanos,
-        workshop.CapReset,
-        workshop.BudgetNanos,
-        workshop.BudgetReset,
-        workshop.KeysExpireAt,
-        workshop.IsActive,
-        workshop.RateLimit,
-        [.. workshop.Models.Select(model => model.Id)]);
+    public static WorkshopTerms Of(Workshop workshop) =>
+        new(
+            workshop.CapNanos,
+            workshop.CapReset,
+            workshop.BudgetNanos,
+            workshop.BudgetReset,
+            workshop.KeysExpireAt,
+            workshop.IsActive,
+            workshop.RateLimit,
+            [.. workshop.Models.Select(model => model.Id)]
+        );
 }

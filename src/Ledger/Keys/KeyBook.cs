@@ -16,7 +16,10 @@ public sealed class KeyBook
     internal KeyBook(Database database, IKeyPublisher publisher, LedgerOptions options, TimeProvider time) =>
         (_database, _publisher, _time, _secretKind) = (database, publisher, time, options.TestKeys ? "test" : "live");
 
-    /// <summary>Runs <paramref name="work"/> and commits what it changed; if it throws, nothing changes. Keep it free of slow calls.</summary>
+    /// <summary>
+    /// Runs <paramref name="work"/> and commits what it changed; if it throws, nothing changes. Keep it free of slow
+    /// calls.
+    /// </summary>
     /// <exception cref="MintRefusedException">In mint mode, the provider cannot do it or the cap does not cover it.</exception>
     /// <exception cref="LedgerUnavailableException">The change was not recorded, or is recorded and not yet in force.</exception>
     public async Task<T> ChangeAsync<T>(Workshop workshop, Func<KeyTransaction, Task<T>> work)
@@ -50,7 +53,8 @@ public sealed class KeyBook
         return result;
     }
 
-    public Task<KeyRow?> FindAsync(string id) => _database.ReadAsync(db => db.Set<KeyRow>().FirstOrDefaultAsync(key => key.Id == id));
+    public Task<KeyRow?> FindAsync(string id) =>
+        _database.ReadAsync(db => db.Set<KeyRow>().FirstOrDefaultAsync(key => key.Id == id));
 
     /// <summary>The keys that take up a place: all but the revoked.</summary>
     public Task<int> CountIssuedAsync(string slug) =>
@@ -60,7 +64,12 @@ public sealed class KeyBook
 
     private static List<T> Changed<T>(LedgerDb db)
         where T : class =>
-        [.. db.ChangeTracker.Entries<T>().Where(entry => entry.State is EntityState.Added or EntityState.Modified).Select(entry => entry.Entity)];
+        [
+            .. db
+                .ChangeTracker.Entries<T>()
+                .Where(entry => entry.State is EntityState.Added or EntityState.Modified)
+                .Select(entry => entry.Entity),
+        ];
 }
 
 /// <summary>Carries recorded changes to the store that decides on requests.</summary>

@@ -22,28 +22,31 @@ public sealed record KeyObject(
     RateLimit RateLimit,
     bool Disabled,
     DateTimeOffset CreatedAt,
-    DateTimeOffset? RevokedAt)
+    DateTimeOffset? RevokedAt
+)
 {
     /// <summary>The secret, present only in the answer that creates or rotates it.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Key { get; init; }
 
-    public static KeyObject Of(KeyStatus status) => new(
-        status.Key.Id,
-        status.Key.Name,
-        status.Key.Workshop,
-        status.Key.Display,
-        Nanos.ToDollars(status.LimitNanos),
-        Nanos.ToDollars(status.SpentNanos),
-        Nanos.ToDollars(status.HeldNanos),
-        Nanos.ToDollars(status.RemainingNanos),
-        status.Reset.Name(),
-        status.ResetsAt,
-        status.ExpiresAt?.ToUniversalTime(),
-        status.LastUsedAt,
-        status.Key.AllowedModels,
-        status.RateLimit,
-        status.Key.Disabled,
-        status.Key.CreatedAt,
-        status.Key.RevokedAt);
+    public static KeyObject Of(KeyStatus status) =>
+        new(
+            status.Key.Id,
+            status.Key.Name,
+            status.Key.Workshop,
+            status.Key.Display,
+            Nanos.ToDollars(status.LimitNanos),
+            Nanos.ToDollars(status.SpentNanos),
+            Nanos.ToDollars(status.HeldNanos),
+            Nanos.ToDollars(status.RemainingNanos),
+            status.Reset.Name(),
+            status.ResetsAt,
+            status.ExpiresAt?.ToUniversalTime(),
+            status.LastUsedAt,
+            status.Key.AllowedModels,
+            status.RateLimit,
+            status.Key.Disabled,
+            status.Key.CreatedAt,
+            status.Key.RevokedAt
+        );
 }

@@ -4,7 +4,10 @@ using Minter.Ledger.Money;
 
 namespace Minter.Ledger.Keys;
 
-/// <summary>A key as it is recorded. What it leaves null follows the workshop file. Change one only in a <see cref="KeyTransaction"/>.</summary>
+/// <summary>
+/// A key as it is recorded. What it leaves null follows the workshop file. Change one only in a <see
+/// cref="KeyTransaction"/>.
+/// </summary>
 public sealed record KeyRow
 {
     /// <summary><c>key_</c> and hex digits that sort by age.</summary>
@@ -60,7 +63,9 @@ public sealed record KeyRow
 
     /// <summary>The limit in force under a workshop with this per-key budget.</summary>
     public long? LimitUnder(long? budgetNanos) =>
-        !FollowsBudget ? LimitNanos : budgetNanos is { } budget ? Math.Min(Nanos.Max, budget + (LimitNanos ?? 0)) : null;
+        !FollowsBudget ? LimitNanos
+        : budgetNanos is { } budget ? Math.Min(Nanos.Max, budget + (LimitNanos ?? 0))
+        : null;
 
     /// <summary>Gives the key a limit of its own, or none.</summary>
     public void SetLimit(long? nanos) => (FollowsBudget, LimitNanos) = (false, nanos);
@@ -69,7 +74,8 @@ public sealed record KeyRow
     public void TopUp(long nanos) =>
         LimitNanos = FollowsBudget || LimitNanos is not null ? Math.Min(Nanos.Max, (LimitNanos ?? 0) + nanos) : null;
 
-    public void SetRateLimit(RateLimit? limit) => (Rpm, Tpm, Rpd, Concurrent) = (limit?.Rpm, limit?.Tpm, limit?.Rpd, limit?.Concurrent);
+    public void SetRateLimit(RateLimit? limit) =>
+        (Rpm, Tpm, Rpd, Concurrent) = (limit?.Rpm, limit?.Tpm, limit?.Rpd, limit?.Concurrent);
 
     public RateLimit OwnRateLimit() => new(Rpm, Tpm, Rpd, Concurrent);
 

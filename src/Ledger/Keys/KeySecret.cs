@@ -12,7 +12,8 @@ public static class KeySecret
     public const int MaxLength = 256;
 
     /// <summary>As in <c>mnt_live_</c> and 48 hex digits.</summary>
-    public static string Create(string prefix, string kind) => $"{prefix}_{kind}_{RandomNumberGenerator.GetHexString(48, lowercase: true)}";
+    public static string Create(string prefix, string kind) =>
+        $"{prefix}_{kind}_{RandomNumberGenerator.GetHexString(48, lowercase: true)}";
 
     /// <summary>SHA-256, in lower-case hex.</summary>
     public static string Hash(ReadOnlySpan<char> secret)
@@ -25,5 +26,7 @@ public static class KeySecret
 
     /// <summary>Enough to tell keys apart, as in <c>mnt_live_…9f3a</c>.</summary>
     public static string Mask(string secret) =>
-        secret.Length < 24 ? "…" : $"{secret[..Math.Min(secret.LastIndexOfAny(['_', '-']) + 1, Math.Min(14, secret.Length - 20))]}…{secret[^4..]}";
+        secret.Length < 24
+            ? "…"
+            : $"{secret[..Math.Min(secret.LastIndexOfAny(['_', '-']) + 1, Math.Min(14, secret.Length - 20))]}…{secret[^4..]}";
 }

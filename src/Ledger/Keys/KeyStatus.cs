@@ -17,7 +17,8 @@ public sealed record KeyStatus(
     DateTimeOffset? ExpiresAt,
     DateTimeOffset? LastUsedAt,
     IReadOnlyList<string> Models,
-    RateLimit RateLimit)
+    RateLimit RateLimit
+)
 {
     /// <summary>Null for a key with no limit of its own.</summary>
     public long? RemainingNanos => LimitNanos is { } limit ? Math.Max(0, limit - SpentNanos - HeldNanos) : null;
@@ -37,6 +38,7 @@ public sealed record KeyStatus(
             key.ExpiresAt ?? terms.KeysExpireAt,
             balance.LastHeldAt == 0 ? null : DateTimeOffset.FromUnixTimeMilliseconds(balance.LastHeldAt),
             key.AllowedModels is { } own ? [.. terms.Models.Intersect(own)] : terms.Models,
-            key.OwnRateLimit().Or(terms.RateLimit));
+            key.OwnRateLimit().Or(terms.RateLimit)
+        );
     }
 }

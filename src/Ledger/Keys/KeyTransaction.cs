@@ -92,9 +92,20 @@ public sealed class KeyTransaction
 
     /// <summary>Adds to the audit log, in the same commit.</summary>
     public void Audit(string actor, string action, string? keyId = null, string? detail = null) =>
-        Db.Add(new AuditEntry { At = Now, Workshop = _workshop.Slug, Actor = actor, Action = action, KeyId = keyId, Detail = detail });
+        Db.Add(
+            new AuditEntry
+            {
+                At = Now,
+                Workshop = _workshop.Slug,
+                Actor = actor,
+                Action = action,
+                KeyId = keyId,
+                Detail = detail,
+            }
+        );
 
     /// <summary>The workshop's own state, tracked.</summary>
     public async Task<WorkshopState> StateAsync() =>
-        await Db.Set<WorkshopState>().FindAsync(_workshop.Slug) ?? Db.Add(new WorkshopState { Slug = _workshop.Slug }).Entity;
+        await Db.Set<WorkshopState>().FindAsync(_workshop.Slug)
+        ?? Db.Add(new WorkshopState { Slug = _workshop.Slug }).Entity;
 }

@@ -1,6 +1,9 @@
 namespace Minter.Ledger.Keys;
 
-/// <summary>Requests a minute, tokens a minute, requests a day and requests at once. Each is from 1 to <see cref="Max"/>, or absent.</summary>
+/// <summary>
+/// Requests a minute, tokens a minute, requests a day and requests at once. Each is from 1 to <see cref="Max"/>, or
+/// absent.
+/// </summary>
 public sealed record RateLimit(long? Rpm = null, long? Tpm = null, long? Rpd = null, long? Concurrent = null)
 {
     public const long Max = 1_000_000_000_000;

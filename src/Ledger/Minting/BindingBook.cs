@@ -9,44 +9,71 @@ public sealed class BindingBook(Database database, TimeProvider time)
 {
     private static readonly TimeSpan BetweenChecks = TimeSpan.FromMinutes(5);
 
-    public Task<string?> GuardrailIdAsync(Workshop workshop) => database.ReadAsync(async db => (await db.MintStateAsync(workshop)).GuardrailId);
+    public Task<string?> GuardrailIdAsync(Workshop workshop) =>
+        database.ReadAsync(async db => (await db.MintStateAsync(workshop)).GuardrailId);
 
-    /// <summary>While keys are out or queued: when the file's models have changed, and now and then in case someone has edited it there.</summary>
-    public Task<bool> IsGuardrailDueAsync(Workshop workshop, MintStepRow step) => database.ReadAsync(async db =>
-        time.GetUtcNow() is var now
-        && (step.IsAskedFor || !(now - step.DoneAt < BetweenChecks) || (await db.MintStateAsync(workshop)).GuardrailModels != ModelsOf(workshop))
-        && (await db.Unexpired(workshop, now).AnyAsync() || await db.Queue(workshop, now).AnyAsync()));
+    /// <summary>
+    /// While keys are out or queued: when the file's models have changed, and now and then in case someone has edited
+    /// it there.
+    /// </summary>
+    public Task<bool> IsGuardrailDueAsync(Workshop workshop, MintStepRow step) =>
+        database.ReadAsync(async db =>
+            time.GetUtcNow() is var now
+            && (
+                step.IsAskedFor
+                || !(now - step.DoneAt < BetweenChecks)
+                || (await db.MintStateAsync(workshop)).GuardrailModels != ModelsOf(workshop)
+            )
+            && (await db.Unexpired(workshop, now).AnyAsync() || await db.Queue(workshop, now).AnyAsync())
+        );
 
     /// <summary>Records the guardrail as the provider has it now. A key that is not under it is unbound, whatever was thought.</summary>
-    public Task NoteGuardrailAsync(Workshop workshop, string id, IReadOnlySet<string> boundIds) => database.ChangeMintingAsync(workshop, async db =>
-    {
-        var state = await db.MintStateAsync(workshop);
-        (state.GuardrailId, state.GuardrailModels) = (id, ModelsOf(workshop));
-        foreach (var minted in await db.Unexpired(workshop, time.GetUtcNow()).Where(minted => minted.Binding != Binding.Untried).ToListAsync())
+    public Task NoteGuardrailAsync(Workshop workshop, string id, IReadOnlySet<string> boundIds) =>
+        database.ChangeMintingAsync(workshop, async db =>
         {
-            minted.Binding = boundIds.Contains(minted.ProviderId!) ? Binding.Bound : Binding.Unbound;
-        }
-    });
+            var state = await db.MintStateAsync(workshop);
+            (state.GuardrailId, state.GuardrailModels) = (id, ModelsOf(workshop));
+            foreach (
+                var minted in await db.Unexpired(workshop, time.GetUtcNow())
+                    .Where(minted => minted.Binding != Binding.Untried)
+                    .ToListAsync()
+            )
+            {
+                minted.Binding = boundIds.Contains(minted.ProviderId!) ? Binding.Bound : Binding.Unbound;
+            }
+        });
 
     /// <summary>Has it found or made again.</summary>
-    public Task DoubtGuardrailAsync(Workshop workshop) => database.ChangeMintingAsync(workshop, async db => (await db.MintStateAsync(workshop)).GuardrailModels = null);
+    public Task DoubtGuardrailAsync(Workshop workshop) =>
+        database.ChangeMintingAsync(workshop, async db => (await db.MintStateAsync(workshop)).GuardrailModels = null);
 
     /// <summary>The provider's ids of keys that need binding, those that someone is waiting for first.</summary>
-    public Task<List<string>> WaitingAsync(Workshop workshop, int most) => database.ReadAsync(db => db.Unexpired(workshop, time.GetUtcNow())
-        .Where(minted => (minted.Binding == Binding.Untried || minted.Binding == Binding.Unbound) && !minted.IsMissing)
-        .OrderBy(minted => minted.Binding)
-        .Select(minted => minted.ProviderId!)
-        .Take(most)
-        .ToListAsync());
+    public Task<List<string>> WaitingAsync(Workshop workshop, int most) =>
+        database.ReadAsync(db =>
+            db.Unexpired(workshop, time.GetUtcNow())
+                .Where(minted =>
+                    (minted.Binding == Binding.Untried || minted.Binding == Binding.Unbound) && !minted.IsMissing
+                )
+                .OrderBy(minted => minted.Binding)
+                .Select(minted => minted.ProviderId!)
+                .Take(most)
+                .ToListAsync()
+        );
 
-    public Task NoteBoundAsync(Workshop workshop, List<string> providerIds) => database.ChangeMintingAsync(workshop, db => db.MintedKeys(workshop)
-        .Where(minted => providerIds.Contains(minted.ProviderId!))
-        .ExecuteUpdateAsync(set => set.SetProperty(minted => minted.Binding, Binding.Bound)));
+    public Task NoteBoundAsync(Workshop workshop, List<string> providerIds) =>
+        database.ChangeMintingAsync(workshop, db =>
+            db.MintedKeys(workshop)
+                .Where(minted => providerIds.Contains(minted.ProviderId!))
+                .ExecuteUpdateAsync(set => set.SetProperty(minted => minted.Binding, Binding.Bound))
+        );
 
     /// <summary>Lets those who are waiting have their keys, flagged.</summary>
-    public Task NoteFailureAsync(Workshop workshop) => database.ChangeMintingAsync(workshop, db => db.MintedKeys(workshop)
-        .Where(minted => minted.Binding == Binding.Untried)
-        .ExecuteUpdateAsync(set => set.SetProperty(minted => minted.Binding, Binding.Unbound)));
+    public Task NoteFailureAsync(Workshop workshop) =>
+        database.ChangeMintingAsync(workshop, db =>
+            db.MintedKeys(workshop)
+                .Where(minted => minted.Binding == Binding.Untried)
+                .ExecuteUpdateAsync(set => set.SetProperty(minted => minted.Binding, Binding.Unbound))
+        );
 
     private static string ModelsOf(Workshop workshop) => string.Join(' ', workshop.Models.Select(model => model.Id));
 }

@@ -8,48 +8,88 @@ namespace Minter.Ledger.Minting;
 
 /// <summary>What a provider has yet to be told about a key.</summary>
 /// <param name="Terms">Null where nothing that the provider knows of has changed.</param>
-public sealed record KeyChange(string KeyId, string ProviderId, long Version, string Context, bool IsRemoval, MintTerms? Terms);
+public sealed record KeyChange(
+    string KeyId,
+    string ProviderId,
+    long Version,
+    string Context,
+    bool IsRemoval,
+    MintTerms? Terms
+);
 
-/// <summary>Top-ups, revocations and the like on their way to the provider. Each sets a whole state, so sending one twice is harmless.</summary>
+/// <summary>
+/// Top-ups, revocations and the like on their way to the provider. Each sets a whole state, so sending one twice is
+/// harmless.
+/// </summary>
 public sealed class ChangeBook(Database database, TimeProvider time)
 {
-    public Task<bool> HasWorkAsync(Workshop workshop) => database.ReadAsync(async db => await Due(db, workshop, await db.IsPausedAsync(workshop)).AnyAsync());
+    public Task<bool> HasWorkAsync(Workshop workshop) =>
+        database.ReadAsync(async db => await Due(db, workshop, await db.IsPausedAsync(workshop)).AnyAsync());
 
-    /// <summary>Revocations come first. Until a change is completed the provider's terms count as unknown, so that undoing it is sent too.</summary>
-    public Task<List<KeyChange>> BeginAsync(Workshop workshop, int most) => database.WriteAsync(KeyBook.ScopeOf(workshop.Slug), async db =>
-    {
-        var paused = await db.IsPausedAsync(workshop);
-        var pairs = await Due(db, workshop, paused).OrderBy(pair => pair.Key.RevokedAt == null).ThenBy(pair => pair.Key.Id).Take(most).ToListAsync();
-        return pairs.ConvertAll(pair =>
+    /// <summary>
+    /// Revocations come first. Until a change is completed the provider's terms count as unknown, so that undoing it is
+    /// sent too.
+    /// </summary>
+    public Task<List<KeyChange>> BeginAsync(Workshop workshop, int most) =>
+        database.WriteAsync(KeyBook.ScopeOf(workshop.Slug), async db =>
         {
-            var (key, minted) = (pair.Key, pair.Minted);
-            var terms = MintTerms.Of(key, minted, workshop, paused);
-            var differs = terms.Fingerprint != minted.SentTerms && !(minted.EndsAt <= time.GetUtcNow());
-            (minted.SentTerms, minted.SentVersion) = (differs ? null : minted.SentTerms, 0);
-            return new KeyChange(key.Id, minted.ProviderId!, key.Version, MintTerms.ContextOf(workshop, paused), key.RevokedAt is not null, differs ? terms : null);
+            var paused = await db.IsPausedAsync(workshop);
+            var pairs = await Due(db, workshop, paused)
+                .OrderBy(pair => pair.Key.RevokedAt == null)
+                .ThenBy(pair => pair.Key.Id)
+                .Take(most)
+                .ToListAsync();
+            return pairs.ConvertAll(pair =>
+            {
+                var (key, minted) = (pair.Key, pair.Minted);
+                var terms = MintTerms.Of(key, minted, workshop, paused);
+                var differs = terms.Fingerprint != minted.SentTerms && !(minted.EndsAt <= time.GetUtcNow());
+                (minted.SentTerms, minted.SentVersion) = (differs ? null : minted.SentTerms, 0);
+                return new KeyChange(
+                    key.Id,
+                    minted.ProviderId!,
+                    key.Version,
+                    MintTerms.ContextOf(workshop, paused),
+                    key.RevokedAt is not null,
+                    differs ? terms : null
+                );
+            });
         });
-    });
 
     /// <param name="lastUsage">For a removal: what the key had spent just before, where that could be read.</param>
-    public Task CompleteAsync(Workshop workshop, KeyChange change, ProviderUsage? lastUsage) => database.ChangeMintingAsync(workshop, async db =>
-    {
-        var pair = await db.Pairs(workshop).SingleAsync(pair => pair.Key.Id == change.KeyId);
-        var minted = pair.Minted;
-        (minted.SentVersion, minted.SentContext, minted.SentTerms) = (change.Version, change.Context, change.Terms?.Fingerprint ?? minted.SentTerms);
-        minted.NoteAccepted();
-        if (change.IsRemoval)
+    public Task CompleteAsync(Workshop workshop, KeyChange change, ProviderUsage? lastUsage) =>
+        database.ChangeMintingAsync(workshop, async db =>
         {
-            Release(pair, workshop, lastUsage, time.GetUtcNow());
-        }
-    });
+            var pair = await db.Pairs(workshop).SingleAsync(pair => pair.Key.Id == change.KeyId);
+            var minted = pair.Minted;
+            (minted.SentVersion, minted.SentContext, minted.SentTerms) = (
+                change.Version,
+                change.Context,
+                change.Terms?.Fingerprint ?? minted.SentTerms
+            );
+            minted.NoteAccepted();
+            if (change.IsRemoval)
+            {
+                Release(pair, workshop, lastUsage, time.GetUtcNow());
+            }
+        });
 
-    public Task NoteRejectionAsync(Workshop workshop, KeyChange change, string problem) => database.ChangeMintingAsync(workshop, async db =>
-        (await db.MintedKeys(workshop).SingleAsync(minted => minted.KeyId == change.KeyId)).NoteRejected(problem, time.GetUtcNow()));
+    public Task NoteRejectionAsync(Workshop workshop, KeyChange change, string problem) =>
+        database.ChangeMintingAsync(workshop, async db =>
+            (await db.MintedKeys(workshop).SingleAsync(minted => minted.KeyId == change.KeyId)).NoteRejected(
+                problem,
+                time.GetUtcNow()
+            )
+        );
 
     internal static IQueryable<MintPair> Unsent(LedgerDb db, Workshop workshop, bool paused)
     {
         var context = MintTerms.ContextOf(workshop, paused);
-        return db.Pairs(workshop).Where(pair => pair.Minted.Stage == MintStage.Live && (pair.Minted.SentVersion != pair.Key.Version || pair.Minted.SentContext != context));
+        return db.Pairs(workshop)
+            .Where(pair =>
+                pair.Minted.Stage == MintStage.Live
+                && (pair.Minted.SentVersion != pair.Key.Version || pair.Minted.SentContext != context)
+            );
     }
 
     /// <summary>Gives back to the cap only what the key certainly has not spent.</summary>
@@ -61,12 +101,22 @@ public sealed class ChangeBook(Database database, TimeProvider time)
         {
             minted.CommittedNanos = lastUsage is null ? minted.CommittedNanos : minted.TotalNanos;
         }
-        else if (minted.EndsAt is { } end && end > now && Periods(end) is var planned && minted.CommittedNanos == minted.ApprovedNanos * planned)
+        else if (
+            minted.EndsAt is { } end
+            && end > now
+            && Periods(end) is var planned
+            && minted.CommittedNanos == minted.ApprovedNanos * planned
+        )
         {
             minted.CommittedNanos = Math.Max(minted.TotalNanos, minted.ApprovedNanos * Periods(now.AddTicks(1)));
         }
 
-        (minted.Stage, minted.SealedSecret, minted.IsMissing, minted.EndsAt) = (MintStage.Removed, null, false, minted.EndsAt < now ? minted.EndsAt : now);
+        (minted.Stage, minted.SealedSecret, minted.IsMissing, minted.EndsAt) = (
+            MintStage.Removed,
+            null,
+            false,
+            minted.EndsAt < now ? minted.EndsAt : now
+        );
 
         long Periods(DateTimeOffset until) => Exposure.Of(1, reset, key.CreatedAt, until, workshop.CapReset)!.Value;
     }

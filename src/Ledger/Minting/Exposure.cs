@@ -9,9 +9,16 @@ public static class Exposure
     private const long TooMuch = Nanos.Max + 1;
 
     /// <summary>For a key that never expires it is the most within one period of the cap, and null if the cap has no periods.</summary>
-    public static long? Of(long limitNanos, ResetPeriod reset, DateTimeOffset from, DateTimeOffset? until, ResetPeriod capReset)
+    public static long? Of(
+        long limitNanos,
+        ResetPeriod reset,
+        DateTimeOffset from,
+        DateTimeOffset? until,
+        ResetPeriod capReset
+    )
     {
-        long? periods = reset == ResetPeriod.Never || limitNanos == 0 ? 1
+        long? periods =
+            reset == ResetPeriod.Never || limitNanos == 0 ? 1
             : until is { } end ? 1 + RefillsBetween(reset, from, end)
             : capReset == ResetPeriod.Never ? null
             : MostWithinOne(reset, capReset);
@@ -27,15 +34,16 @@ public static class Exposure
             : (last - first).Ticks / (reset.Next(first)!.Value - first).Ticks;
     }
 
-    private static long MostWithinOne(ResetPeriod reset, ResetPeriod capReset) => (reset, capReset) switch
-    {
-        (ResetPeriod.EightHours, ResetPeriod.Daily) => 3,
-        (ResetPeriod.EightHours, ResetPeriod.Weekly) => 21,
-        (ResetPeriod.EightHours, ResetPeriod.Monthly) => 93,
-        (ResetPeriod.Daily, ResetPeriod.Weekly) => 7,
-        (ResetPeriod.Daily, ResetPeriod.Monthly) => 31,
-        (ResetPeriod.Weekly, ResetPeriod.Monthly) => 6,
-        (ResetPeriod.Monthly, ResetPeriod.Weekly) => 2,
-        _ => 1,
-    };
+    private static long MostWithinOne(ResetPeriod reset, ResetPeriod capReset) =>
+        (reset, capReset) switch
+        {
+            (ResetPeriod.EightHours, ResetPeriod.Daily) => 3,
+            (ResetPeriod.EightHours, ResetPeriod.Weekly) => 21,
+            (ResetPeriod.EightHours, ResetPeriod.Monthly) => 93,
+            (ResetPeriod.Daily, ResetPeriod.Weekly) => 7,
+            (ResetPeriod.Daily, ResetPeriod.Monthly) => 31,
+            (ResetPeriod.Weekly, ResetPeriod.Monthly) => 6,
+            (ResetPeriod.Monthly, ResetPeriod.Weekly) => 2,
+            _ => 1,
+        };
 }

@@ -23,7 +23,10 @@ public static class MintBudget
         }
 
         var rules = new MintRules(can, workshop);
-        var entries = keys.Db.ChangeTracker.Entries<KeyRow>().Where(entry => entry.State is EntityState.Added or EntityState.Modified).ToList();
+        var entries = keys
+            .Db.ChangeTracker.Entries<KeyRow>()
+            .Where(entry => entry.State is EntityState.Added or EntityState.Modified)
+            .ToList();
         var ids = entries.ConvertAll(entry => entry.Entity.Id);
         await keys.Db.MintedKeys(workshop).Where(minted => EF.Parameter(ids).Contains(minted.KeyId)).LoadAsync();
         var known = keys.Db.Set<MintedKey>().Local.ToDictionary(minted => minted.KeyId);
@@ -35,7 +38,17 @@ public static class MintBudget
             {
                 rules.Pin(key);
                 key.Display = "…";
-                minted ??= keys.Db.Add(new MintedKey { KeyId = key.Id, Workshop = workshop.Slug, Provider = can.Provider.Name, EndsAt = key.ExpiresAt }).Entity;
+                minted ??= keys
+                    .Db.Add(
+                        new MintedKey
+                        {
+                            KeyId = key.Id,
+                            Workshop = workshop.Slug,
+                            Provider = can.Provider.Name,
+                            EndsAt = key.ExpiresAt,
+                        }
+                    )
+                    .Entity;
                 minted.ForgetSecretAt = can.ReadsUsageWithSubKey ? null : keys.ForgetSecretsAt;
                 Commit(minted, key, workshop);
             }
@@ -56,43 +69,72 @@ public static class MintBudget
         }
 
         await CheckRoomAsync(keys, workshop, can, entries.Count(entry => entry.State == EntityState.Added));
-        var added = keys.Db.ChangeTracker.Entries<MintedKey>().Aggregate(Int128.Zero, (sum, entry) => sum + Growth(entry));
-        if (added > 0 && await keys.Db.CommittedAsync(workshop, keys.Now) is var committed && committed + added > workshop.CapNanos)
+        var added = keys
+            .Db.ChangeTracker.Entries<MintedKey>()
+            .Aggregate(Int128.Zero, (sum, entry) => sum + Growth(entry));
+        if (
+            added > 0
+            && await keys.Db.CommittedAsync(workshop, keys.Now) is var committed
+            && committed + added > workshop.CapNanos
+        )
         {
             throw new MintRefusedException(
                 MintRefusal.OverCap,
-                $"This needs {Nanos.Format((long)Int128.Min(added, long.MaxValue))} of the cap, refills included, and {Nanos.Format(Math.Max(0, workshop.CapNanos - committed))} "
-                + $"of its {Nanos.Format(workshop.CapNanos)} is not handed out yet. Raise cap_usd in the workshop file.");
+                $"This needs {Nanos.Format((long)Int128.Min(added, long.MaxValue))} of the cap, "
+                    + $"refills included, and {Nanos.Format(Math.Max(0, workshop.CapNanos - committed))} "
+                    + $"of its {Nanos.Format(workshop.CapNanos)} is not handed out yet. Raise cap_usd in the workshop file."
+            );
         }
     }
 
     /// <summary>What a key that follows the workshop file takes of the cap if it is made now. Null where no cap could cover it.</summary>
-    public static long? CostOfClaim(Workshop workshop, DateTimeOffset now) => workshop.BudgetNanos is { } budget && MintCapabilities.Of(workshop) is { } can
-        ? Exposure.Of(budget, can.PeriodFor(workshop.BudgetReset), now, workshop.KeysExpireAt, workshop.CapReset)
-        : null;
+    public static long? CostOfClaim(Workshop workshop, DateTimeOffset now) =>
+        workshop.BudgetNanos is { } budget && MintCapabilities.Of(workshop) is { } can
+            ? Exposure.Of(budget, can.PeriodFor(workshop.BudgetReset), now, workshop.KeysExpireAt, workshop.CapReset)
+            : null;
 
     /// <summary>The keys at the workshop's present provider.</summary>
     internal static IQueryable<MintedKey> MintedKeys(this LedgerDb db, Workshop workshop) =>
-        db.Set<MintedKey>().Where(minted => minted.Workshop == workshop.Slug && minted.Provider == workshop.Upstream.Preset.Name);
+        db.Set<MintedKey>()
+            .Where(minted => minted.Workshop == workshop.Slug && minted.Provider == workshop.Upstream.Preset.Name);
 
     /// <summary>Keys that ended before the cap's present period no longer count.</summary>
     internal static Task<long> CommittedAsync(this LedgerDb db, Workshop workshop, DateTimeOffset now)
     {
         var since = workshop.CapReset.Start(now);
-        return db.Set<MintedKey>().Where(minted => minted.Workshop == workshop.Slug && (minted.EndsAt == null || minted.EndsAt >= since)).SumAsync(minted => minted.CommittedNanos);
+        return db.Set<MintedKey>()
+            .Where(minted => minted.Workshop == workshop.Slug && (minted.EndsAt == null || minted.EndsAt >= since))
+            .SumAsync(minted => minted.CommittedNanos);
     }
 
-    private static long Growth(EntityEntry<MintedKey> entry) => entry.State == EntityState.Added
-        ? entry.Entity.CommittedNanos
-        : Math.Max(0, entry.Entity.CommittedNanos - entry.Property(minted => minted.CommittedNanos).OriginalValue);
+    private static long Growth(EntityEntry<MintedKey> entry) =>
+        entry.State == EntityState.Added
+            ? entry.Entity.CommittedNanos
+            : Math.Max(0, entry.Entity.CommittedNanos - entry.Property(minted => minted.CommittedNanos).OriginalValue);
 
     /// <summary>A lowered limit frees nothing: the higher one may have been spent already.</summary>
     private static void Commit(MintedKey minted, KeyRow key, Workshop workshop)
     {
-        var exposure = Exposure.Of(key.LimitNanos!.Value, key.Reset!.Value, key.CreatedAt, key.ExpiresAt, workshop.CapReset) ?? throw new MintRefusedException(
-            MintRefusal.OverCap, $"A key that refills {key.Reset.Value.Name()} and never expires would pass any cap. Give it an expires_at, or the workshop an ends_at.");
-        (minted.ApprovedNanos, minted.CommittedNanos) = (key.LimitNanos.Value, Math.Max(minted.CommittedNanos, exposure));
-        minted.EndsAt = minted.EndsAt is null || key.ExpiresAt is null ? null : minted.EndsAt > key.ExpiresAt ? minted.EndsAt : key.ExpiresAt;
+        var exposure = Exposure.Of(
+            key.LimitNanos!.Value,
+            key.Reset!.Value,
+            key.CreatedAt,
+            key.ExpiresAt,
+            workshop.CapReset
+        )
+            ?? throw new MintRefusedException(
+                MintRefusal.OverCap,
+                $"A key that refills {key.Reset.Value.Name()} and never expires would pass any cap. "
+                    + "Give it an expires_at, or the workshop an ends_at."
+            );
+        (minted.ApprovedNanos, minted.CommittedNanos) = (
+            key.LimitNanos.Value,
+            Math.Max(minted.CommittedNanos, exposure)
+        );
+        minted.EndsAt =
+            minted.EndsAt is null || key.ExpiresAt is null ? null
+            : minted.EndsAt > key.ExpiresAt ? minted.EndsAt
+            : key.ExpiresAt;
     }
 
     /// <summary>A key that nobody has had gives its share back at once. A live one keeps it until the provider has removed it.</summary>
@@ -107,10 +149,21 @@ public static class MintBudget
 
     private static async Task CheckRoomAsync(KeyTransaction keys, Workshop workshop, MintCapabilities can, int newKeys)
     {
-        if (newKeys > 0 && can.MaxLiveKeys is { } most
-            && await keys.Db.MintedKeys(workshop).CountAsync(minted => minted.Stage != MintStage.Removed && (minted.EndsAt == null || minted.EndsAt > keys.Now)) + newKeys > most)
+        if (
+            newKeys > 0
+            && can.MaxLiveKeys is { } most
+            && await keys
+                .Db.MintedKeys(workshop)
+                .CountAsync(minted =>
+                    minted.Stage != MintStage.Removed && (minted.EndsAt == null || minted.EndsAt > keys.Now)
+                ) + newKeys
+                > most
+        )
         {
-            throw new MintRefusedException(MintRefusal.Full, $"{can.Provider.Title} allows {most} unexpired keys, and they are all out. Revoke one first.");
+            throw new MintRefusedException(
+                MintRefusal.Full,
+                $"{can.Provider.Title} allows {most} unexpired keys, and they are all out. Revoke one first."
+            );
         }
     }
 }

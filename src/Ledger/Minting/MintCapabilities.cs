@@ -26,7 +26,11 @@ public sealed record MintCapabilities
             CanDisable = true,
             CanChangeLimit = true,
             CanRevoke = true,
-            Quirks = ["A key is bound to the workshop's guardrail in a second call. If that fails, the key can call any model, within its limit, until a retry succeeds."],
+            Quirks =
+            [
+                "A key is bound to the workshop's guardrail in a second call. "
+                    + "If that fails, the key can call any model, within its limit, until a retry succeeds.",
+            ],
         },
         new()
         {
@@ -37,7 +41,10 @@ public sealed record MintCapabilities
             CanRevoke = true,
             CreationsPerMinute = 20,
             MaxLiveKeys = 500,
-            Quirks = ["Venice forgets a key's usage when the key expires, so the last half minute of it may go unrecorded."],
+            Quirks =
+            [
+                "Venice forgets a key's usage when the key expires, so the last half minute of it may go unrecorded.",
+            ],
         },
         new()
         {
@@ -47,7 +54,11 @@ public sealed record MintCapabilities
             CanChangeLimit = true,
             CanChangeExpiry = true,
             CanRevoke = true,
-            Quirks = ["io.net counts spending about once a minute, so a key can pass its limit by a minute's worth. Minter takes one credit to be one dollar."],
+            Quirks =
+            [
+                "io.net counts spending about once a minute, so a key can pass its limit by a minute's "
+                    + "worth. Minter takes one credit to be one dollar.",
+            ],
         },
         new()
         {
@@ -84,14 +95,18 @@ public sealed record MintCapabilities
     internal IReadOnlyList<string> Quirks { get; init; } = [];
 
     /// <summary>Null where Minter cannot mint the provider's keys.</summary>
-    public static MintCapabilities? Of(ProviderPreset preset) => Array.Find(All, known => known.Provider.Name == preset.Name);
+    public static MintCapabilities? Of(ProviderPreset preset) =>
+        Array.Find(All, known => known.Provider.Name == preset.Name);
 
     /// <summary>Null in gateway mode.</summary>
-    public static MintCapabilities? Of(Workshop workshop) => workshop.Upstream.Mode == WorkshopMode.Mint ? Of(workshop.Upstream.Preset) : null;
+    public static MintCapabilities? Of(Workshop workshop) =>
+        workshop.Upstream.Mode == WorkshopMode.Mint ? Of(workshop.Upstream.Preset) : null;
 
     /// <summary>The period that a key gets. Where the provider lacks the wanted one it is the next longer, or else the longest.</summary>
     public ResetPeriod PeriodFor(ResetPeriod wanted) =>
-        Periods.Contains(wanted) ? wanted : Periods.FirstOrDefault(period => wanted != ResetPeriod.Never && period > wanted, ResetPeriod.Monthly);
+        Periods.Contains(wanted)
+            ? wanted
+            : Periods.FirstOrDefault(period => wanted != ResetPeriod.Never && period > wanted, ResetPeriod.Monthly);
 
     /// <summary>What the provider cannot enforce or undo for this workshop, a plain sentence or two each.</summary>
     public IReadOnlyList<string> Caveats(Workshop workshop) => [.. MintCaveats.For(this, workshop)];

@@ -24,11 +24,18 @@ internal static class MintCaveats
 
         if (period != ResetPeriod.Never)
         {
-            yield return workshop.KeysExpireAt is not null ? "Each refill before a key expires counts against the cap when the key is made."
-                : workshop.CapReset != ResetPeriod.Never ? "Each refill within one period of the cap counts against it when a key is made."
-                : "Keys that refill and never expire would pass any cap, so none can be claimed. Add ends_at, or reset_interval under guardrail.";
+            yield return workshop.KeysExpireAt is not null
+                ? "Each refill before a key expires counts against the cap when the key is made."
+            : workshop.CapReset != ResetPeriod.Never
+                ? "Each refill within one period of the cap counts against it when a key is made."
+            : "Keys that refill and never expire would pass any cap, so none can be claimed. "
+                + "Add ends_at, or reset_interval under guardrail.";
         }
-        else if (workshop.BudgetNanos is > 0 and var budget && workshop.CapNanos / budget is var covered && covered < workshop.MaxKeys)
+        else if (
+            workshop.BudgetNanos is > 0 and var budget
+            && workshop.CapNanos / budget is var covered
+            && covered < workshop.MaxKeys
+        )
         {
             yield return $"The cap covers {covered} of the {workshop.MaxKeys} keys, however little of them is spent.";
         }
@@ -52,7 +59,8 @@ internal static class MintCaveats
             yield return $"Minter cannot disable a key at {provider}. Pausing the workshop stops claims, and keys go on working.";
         }
 
-        yield return "A key keeps the budget, period and expiry that it was made with when the workshop file changes, and its secret cannot be replaced."
+        yield return "A key keeps the budget, period and expiry that it was made with when the workshop file changes, "
+            + "and its secret cannot be replaced."
             + (can.CanChangeExpiry ? "" : $" {provider} cannot move a key's expiry.");
 
         if (workshop.RateLimit != RateLimit.Default)
@@ -66,7 +74,11 @@ internal static class MintCaveats
         if (can.CreationsPerMinute is { } pace)
         {
             yield return $"{can.Provider.Title} makes {pace} keys a minute, so claims queue"
-                + (workshop.MaxKeys is { } room && room > pace * 2 ? $": {room} keys take about {(room + pace - 1) / pace} minutes. Open claims early." : ".");
+                + (
+                    workshop.MaxKeys is { } room && room > pace * 2
+                        ? $": {room} keys take about {(room + pace - 1) / pace} minutes. Open claims early."
+                        : "."
+                );
         }
 
         if (can.MaxLiveKeys is { } most && !(workshop.MaxKeys <= most))

@@ -21,28 +21,40 @@ internal static class MintRecords
         database.WriteAsync(KeyBook.ScopeOf(workshop.Slug), write);
 
     public static IQueryable<MintPair> Pairs(this LedgerDb db, Workshop workshop) =>
-        db.MintedKeys(workshop).Join(db.Set<KeyRow>(), minted => minted.KeyId, key => key.Id, (minted, key) => new MintPair { Key = key, Minted = minted });
+        db.MintedKeys(workshop)
+            .Join(
+                db.Set<KeyRow>(),
+                minted => minted.KeyId,
+                key => key.Id,
+                (minted, key) => new MintPair { Key = key, Minted = minted }
+            );
 
     /// <summary>The keys that wait to be made, and would still work if they were.</summary>
     public static IQueryable<MintedKey> Queue(this LedgerDb db, Workshop workshop, DateTimeOffset now) =>
-        db.MintedKeys(workshop).Where(minted => minted.Stage == MintStage.Queued && (minted.EndsAt == null || minted.EndsAt > now));
+        db.MintedKeys(workshop)
+            .Where(minted => minted.Stage == MintStage.Queued && (minted.EndsAt == null || minted.EndsAt > now));
 
     public static IQueryable<MintedKey> Unexpired(this LedgerDb db, Workshop workshop, DateTimeOffset now) =>
-        db.MintedKeys(workshop).Where(minted => minted.Stage == MintStage.Live && (minted.EndsAt == null || minted.EndsAt > now));
+        db.MintedKeys(workshop)
+            .Where(minted => minted.Stage == MintStage.Live && (minted.EndsAt == null || minted.EndsAt > now));
 
     /// <summary>How many more keys the provider will make this minute, as far as Minter's own record tells.</summary>
     public static async Task<int> PaceLeftAsync(this LedgerDb db, Workshop workshop, DateTimeOffset now)
     {
         var since = now.AddMinutes(-1);
-        return MintCapabilities.Of(workshop)!.CreationsPerMinute is { } pace ? pace - await db.MintedKeys(workshop).CountAsync(minted => minted.MintedAt > since) : int.MaxValue;
+        return MintCapabilities.Of(workshop)!.CreationsPerMinute is { } pace
+            ? pace - await db.MintedKeys(workshop).CountAsync(minted => minted.MintedAt > since)
+            : int.MaxValue;
     }
 
     public static async Task<bool> IsPausedAsync(this LedgerDb db, Workshop workshop) =>
-        !workshop.IsActive || await db.Set<WorkshopState>().AnyAsync(state => state.Slug == workshop.Slug && state.Paused);
+        !workshop.IsActive
+        || await db.Set<WorkshopState>().AnyAsync(state => state.Slug == workshop.Slug && state.Paused);
 
     public static async Task<MintState> MintStateAsync(this LedgerDb db, Workshop workshop) =>
         await db.Set<MintState>().FindAsync(workshop.Slug) ?? db.Add(new MintState { Workshop = workshop.Slug }).Entity;
 
     public static async Task<MintStepRow> StepAsync(this LedgerDb db, Workshop workshop, MintStep step) =>
-        await db.Set<MintStepRow>().FindAsync(workshop.Slug, step) ?? db.Add(new MintStepRow { Workshop = workshop.Slug, Step = step }).Entity;
+        await db.Set<MintStepRow>().FindAsync(workshop.Slug, step)
+        ?? db.Add(new MintStepRow { Workshop = workshop.Slug, Step = step }).Entity;
 }

@@ -11,7 +11,8 @@ public enum MintRefusal
 }
 
 /// <summary>A change to keys that mint mode does not allow. The message is fit to show to an organizer.</summary>
-public sealed class MintRefusedException(MintRefusal reason, string message, string? fieldName = null) : Exception(message)
+public sealed class MintRefusedException(MintRefusal reason, string message, string? fieldName = null)
+    : Exception(message)
 {
     public MintRefusal Reason => reason;
 

@@ -10,33 +10,51 @@ public sealed class MintReports(Database database, MintSchedule schedule, TimePr
     private const int MostListed = 200;
 
     /// <summary>By key id. It leaves out keys from before the workshop minted at this provider, and is empty in gateway mode.</summary>
-    public async Task<Dictionary<string, MintStanding>> StandingsAsync(Workshop workshop, List<string> keyIds) => MintCapabilities.Of(workshop) is null
-        ? []
-        : await database.ReadAsync(async db =>
-        {
-            var context = MintTerms.ContextOf(workshop, await db.IsPausedAsync(workshop));
-            var queue = db.Queue(workshop, time.GetUtcNow());
-            var rows = await db.Pairs(workshop)
-                .Where(pair => EF.Parameter(keyIds).Contains(pair.Key.Id))
-                .Select(pair => new
-                {
-                    pair.Minted,
-                    pair.Key.Version,
-                    Place = pair.Minted.Stage == MintStage.Queued ? queue.Count(ahead => ahead.KeyId.CompareTo(pair.Key.Id) < 0) + 1 : (int?)null,
-                })
-                .ToListAsync();
-            return rows.ToDictionary(row => row.Minted.KeyId, row => new MintStanding(
-                row.Minted, row.Place, row.Minted.Stage == MintStage.Live && (row.Minted.SentVersion != row.Version || row.Minted.SentContext != context)));
-        });
+    public async Task<Dictionary<string, MintStanding>> StandingsAsync(Workshop workshop, List<string> keyIds) =>
+        MintCapabilities.Of(workshop) is null
+            ? []
+            : await database.ReadAsync(async db =>
+            {
+                var context = MintTerms.ContextOf(workshop, await db.IsPausedAsync(workshop));
+                var queue = db.Queue(workshop, time.GetUtcNow());
+                var rows = await db.Pairs(workshop)
+                    .Where(pair => EF.Parameter(keyIds).Contains(pair.Key.Id))
+                    .Select(pair => new
+                    {
+                        pair.Minted,
+                        pair.Key.Version,
+                        Place = pair.Minted.Stage == MintStage.Queued
+                            ? queue.Count(ahead => ahead.KeyId.CompareTo(pair.Key.Id) < 0) + 1
+                            : (int?)null,
+                    })
+                    .ToListAsync();
+                return rows.ToDictionary(
+                    row => row.Minted.KeyId,
+                    row => new MintStanding(
+                        row.Minted,
+                        row.Place,
+                        row.Minted.Stage == MintStage.Live
+                            && (row.Minted.SentVersion != row.Version || row.Minted.SentContext != context)
+                    )
+                );
+            });
 
-    public async Task<MintStanding?> StandingAsync(Workshop workshop, string keyId) => (await StandingsAsync(workshop, [keyId])).GetValueOrDefault(keyId);
+    public async Task<MintStanding?> StandingAsync(Workshop workshop, string keyId) =>
+        (await StandingsAsync(workshop, [keyId])).GetValueOrDefault(keyId);
 
     /// <inheritdoc cref="MintRecords.PaceLeftAsync"/>
-    public Task<int> PaceLeftAsync(Workshop workshop) => database.ReadAsync(db => db.PaceLeftAsync(workshop, time.GetUtcNow()));
+    public Task<int> PaceLeftAsync(Workshop workshop) =>
+        database.ReadAsync(db => db.PaceLeftAsync(workshop, time.GetUtcNow()));
 
-    /// <summary>Whether the cap still covers a key that follows the workshop file. In gateway mode nothing is set aside, so it does.</summary>
-    public async Task<bool> CoversAClaimAsync(Workshop workshop) => MintCapabilities.Of(workshop) is null
-        || MintBudget.CostOfClaim(workshop, time.GetUtcNow()) + await database.ReadAsync(db => db.CommittedAsync(workshop, time.GetUtcNow())) <= workshop.CapNanos;
+    /// <summary>
+    /// Whether the cap still covers a key that follows the workshop file. In gateway mode nothing is set aside, so it
+    /// does.
+    /// </summary>
+    public async Task<bool> CoversAClaimAsync(Workshop workshop) =>
+        MintCapabilities.Of(workshop) is null
+        || MintBudget.CostOfClaim(workshop, time.GetUtcNow())
+            + await database.ReadAsync(db => db.CommittedAsync(workshop, time.GetUtcNow()))
+            <= workshop.CapNanos;
 
     /// <summary>Null in gateway mode.</summary>
     public async Task<MintOverview?> OverviewAsync(Workshop workshop)
@@ -58,12 +76,20 @@ public sealed class MintReports(Database database, MintSchedule schedule, TimePr
                 await ChangeBook.Unsent(db, workshop, await db.IsPausedAsync(workshop)).CountAsync(),
                 await intents.CountAsync(intent => intent.Stage == IntentStage.Removed),
                 await db.MintedKeys(workshop)
-                    .Where(minted => minted.Stage != MintStage.Removed && (minted.EndsAt == null || minted.EndsAt > now))
+                    .Where(minted =>
+                        minted.Stage != MintStage.Removed && (minted.EndsAt == null || minted.EndsAt > now)
+                    )
                     .Where(minted => minted.Binding == Binding.Unbound || minted.IsMissing || minted.Problem != null)
-                    .OrderBy(minted => minted.KeyId).Take(MostListed).ToListAsync(),
-                await intents.Where(intent => intent.Stage == IntentStage.Abandoned || intent.Stage == IntentStage.Flagged)
-                    .OrderBy(intent => intent.StartedAt).Take(MostListed).ToListAsync(),
-                steps);
+                    .OrderBy(minted => minted.KeyId)
+                    .Take(MostListed)
+                    .ToListAsync(),
+                await intents
+                    .Where(intent => intent.Stage == IntentStage.Abandoned || intent.Stage == IntentStage.Flagged)
+                    .OrderBy(intent => intent.StartedAt)
+                    .Take(MostListed)
+                    .ToListAsync(),
+                steps
+            );
         });
     }
 }

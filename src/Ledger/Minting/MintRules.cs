@@ -12,10 +12,26 @@ internal sealed class MintRules(MintCapabilities can, Workshop workshop)
     /// <summary>Writes into the key what it would take from the workshop file, since the provider will not follow the file.</summary>
     public void Pin(KeyRow key, KeyRow? before = null)
     {
-        Refuse(key.LimitUnder(workshop.BudgetNanos) is null, "limit_usd", "is needed: in mint mode only each key's own limit holds the bill down.");
-        Refuse(key.Reset is { } own && !can.Periods.Contains(own), "reset", $"must be one of {string.Join(", ", can.Periods.Select(period => period.Name()))} at {Provider}.");
-        Refuse(key.OwnRateLimit() != new RateLimit(), "rate_limit", $"cannot be set: {Provider} has no rate limits for single keys.");
-        Refuse(key.AllowedModels is not null && can.Models != ModelControl.OnKey, "allowed_models", $"cannot be set: {Provider} keeps no list of models for a single key.");
+        Refuse(
+            key.LimitUnder(workshop.BudgetNanos) is null,
+            "limit_usd",
+            "is needed: in mint mode only each key's own limit holds the bill down."
+        );
+        Refuse(
+            key.Reset is { } own && !can.Periods.Contains(own),
+            "reset",
+            $"must be one of {string.Join(", ", can.Periods.Select(period => period.Name()))} at {Provider}."
+        );
+        Refuse(
+            key.OwnRateLimit() != new RateLimit(),
+            "rate_limit",
+            $"cannot be set: {Provider} has no rate limits for single keys."
+        );
+        Refuse(
+            key.AllowedModels is not null && can.Models != ModelControl.OnKey,
+            "allowed_models",
+            $"cannot be set: {Provider} keeps no list of models for a single key."
+        );
         Refuse(key.Prefix != KeySecret.DefaultPrefix, "key_prefix", $"cannot be set: {Provider} makes the secret.");
         Refuse(key.Disabled && !can.CanDisable, "disabled", $"cannot be set: {Provider} cannot disable a key.");
         key.SetLimit(key.LimitUnder(workshop.BudgetNanos));
@@ -25,18 +41,36 @@ internal sealed class MintRules(MintCapabilities can, Workshop workshop)
 
     public void CheckChange(KeyRow before, KeyRow key, MintedKey minted, DateTimeOffset now)
     {
-        Refuse(key.LimitNanos != before.LimitNanos && !can.CanChangeLimit, "limit_usd", $"cannot be changed through {Provider}'s API. Use its own dashboard.");
+        Refuse(
+            key.LimitNanos != before.LimitNanos && !can.CanChangeLimit,
+            "limit_usd",
+            $"cannot be changed through {Provider}'s API. Use its own dashboard."
+        );
         Refuse(key.Reset != before.Reset, "reset", "is fixed when a key is minted. Create a new key.");
-        Refuse(key.ExpiresAt != before.ExpiresAt && !can.CanChangeExpiry, "expires_at", $"is fixed when {Provider} makes a key. Create a new key.");
-        Refuse(key.ExpiresAt != before.ExpiresAt && before.ExpiresAt <= now, "expires_at", $"cannot be moved once it has passed: {Provider} has dropped the key.");
+        Refuse(
+            key.ExpiresAt != before.ExpiresAt && !can.CanChangeExpiry,
+            "expires_at",
+            $"is fixed when {Provider} makes a key. Create a new key."
+        );
+        Refuse(
+            key.ExpiresAt != before.ExpiresAt && before.ExpiresAt <= now,
+            "expires_at",
+            $"cannot be moved once it has passed: {Provider} has dropped the key."
+        );
         if (key.SecretHash != before.SecretHash)
         {
-            throw new MintRefusedException(MintRefusal.NotSupported, $"{Provider} cannot give a key a new secret. Revoke the key and create another.");
+            throw new MintRefusedException(
+                MintRefusal.NotSupported,
+                $"{Provider} cannot give a key a new secret. Revoke the key and create another."
+            );
         }
 
         if (key.RevokedAt != before.RevokedAt && minted.Stage == MintStage.Live && !can.CanRevoke)
         {
-            throw new MintRefusedException(MintRefusal.NotSupported, $"{Provider} cannot revoke a key through its API. In its own dashboard the key is called {minted.Label}.");
+            throw new MintRefusedException(
+                MintRefusal.NotSupported,
+                $"{Provider} cannot revoke a key through its API. In its own dashboard the key is called {minted.Label}."
+            );
         }
     }
 

@@ -16,58 +16,92 @@ public sealed class MintSchedule(Database database, TimeProvider time)
     /// <summary>One for each step, in the order of <see cref="MintStep"/>.</summary>
     public async Task<IReadOnlyList<MintStepRow>> StepsAsync(Workshop workshop)
     {
-        var rows = await database.ReadAsync(db => db.Set<MintStepRow>().Where(row => row.Workshop == workshop.Slug).ToListAsync());
-        return [.. Enum.GetValues<MintStep>().Select(step => rows.Find(row => row.Step == step) ?? new() { Workshop = workshop.Slug, Step = step })];
+        var rows = await database.ReadAsync(db =>
+            db.Set<MintStepRow>().Where(row => row.Workshop == workshop.Slug).ToListAsync()
+        );
+        return
+        [
+            .. Enum.GetValues<MintStep>()
+                .Select(step => rows.Find(row => row.Step == step) ?? new() { Workshop = workshop.Slug, Step = step }),
+        ];
     }
 
     /// <summary>Takes the lease or renews it. False while another holder's is running.</summary>
-    public Task<bool> TryLeaseAsync(Workshop workshop, string holder) => database.WriteAsync(KeyBook.ScopeOf(workshop.Slug), async db =>
-    {
-        var (state, now) = (await db.MintStateAsync(workshop), time.GetUtcNow());
-        var isFree = state.LeaseHolder is null || state.LeaseHolder == holder || state.LeaseEndsAt <= now;
-        if (isFree)
+    public Task<bool> TryLeaseAsync(Workshop workshop, string holder) =>
+        database.WriteAsync(KeyBook.ScopeOf(workshop.Slug), async db =>
         {
-            (state.LeaseHolder, state.LeaseEndsAt) = (holder, now + Lease);
-        }
+            var (state, now) = (await db.MintStateAsync(workshop), time.GetUtcNow());
+            var isFree = state.LeaseHolder is null || state.LeaseHolder == holder || state.LeaseEndsAt <= now;
+            if (isFree)
+            {
+                (state.LeaseHolder, state.LeaseEndsAt) = (holder, now + Lease);
+            }
 
-        return isFree;
-    });
+            return isFree;
+        });
 
-    public Task ReleaseAsync(Workshop workshop, string holder) => database.ChangeMintingAsync(workshop, db => db.Set<MintState>()
-        .Where(state => state.Workshop == workshop.Slug && state.LeaseHolder == holder)
-        .ExecuteUpdateAsync(set => set.SetProperty(state => state.LeaseHolder, (string?)null)));
+    public Task ReleaseAsync(Workshop workshop, string holder) =>
+        database.ChangeMintingAsync(workshop, db =>
+            db.Set<MintState>()
+                .Where(state => state.Workshop == workshop.Slug && state.LeaseHolder == holder)
+                .ExecuteUpdateAsync(set => set.SetProperty(state => state.LeaseHolder, (string?)null))
+        );
 
     /// <param name="begun">The step as it stood when the run began.</param>
-    public Task NoteSuccessAsync(Workshop workshop, MintStepRow begun, DateTimeOffset startedAt) => database.ChangeMintingAsync(workshop, async db =>
-    {
-        var row = await db.StepAsync(workshop, begun.Step);
-        (row.DoneAt, row.Answered, row.Failures, row.RetryAt, row.IsRateLimited, row.Problem) = (startedAt, begun.Asked, 0, null, false, null);
-    });
+    public Task NoteSuccessAsync(Workshop workshop, MintStepRow begun, DateTimeOffset startedAt) =>
+        database.ChangeMintingAsync(workshop, async db =>
+        {
+            var row = await db.StepAsync(workshop, begun.Step);
+            (row.DoneAt, row.Answered, row.Failures, row.RetryAt, row.IsRateLimited, row.Problem) = (
+                startedAt,
+                begun.Asked,
+                0,
+                null,
+                false,
+                null
+            );
+        });
 
     /// <param name="wait">Null backs off further with each failure.</param>
-    public Task NoteFailureAsync(Workshop workshop, MintStep step, string problem, TimeSpan? wait, bool isRateLimit) => database.ChangeMintingAsync(workshop, async db =>
-    {
-        var row = await db.StepAsync(workshop, step);
-        row.Failures++;
-        (row.RetryAt, row.IsRateLimited, row.Problem) = (time.GetUtcNow() + (wait ?? MintStepRow.Backoff(row.Failures)), isRateLimit, problem);
-    });
-
-    public Task ClearProblemAsync(Workshop workshop, MintStep step) => database.ChangeMintingAsync(workshop, async db =>
-    {
-        var row = await db.StepAsync(workshop, step);
-        (row.Failures, row.RetryAt, row.IsRateLimited, row.Problem) = (0, null, false, null);
-    });
-
-    /// <summary>Has these steps run now, whatever they were waiting for.</summary>
-    public Task AskAsync(Workshop workshop, IReadOnlyList<MintStep> steps, string actor, string action) => database.ChangeMintingAsync(workshop, async db =>
-    {
-        foreach (var step in steps)
+    public Task NoteFailureAsync(Workshop workshop, MintStep step, string problem, TimeSpan? wait, bool isRateLimit) =>
+        database.ChangeMintingAsync(workshop, async db =>
         {
             var row = await db.StepAsync(workshop, step);
-            (row.Asked, row.RetryAt) = (row.Asked + 1, time.GetUtcNow());
-        }
+            row.Failures++;
+            (row.RetryAt, row.IsRateLimited, row.Problem) = (
+                time.GetUtcNow() + (wait ?? MintStepRow.Backoff(row.Failures)),
+                isRateLimit,
+                problem
+            );
+        });
 
-        await db.MintedKeys(workshop).Where(minted => minted.RetryAt != null).ExecuteUpdateAsync(set => set.SetProperty(minted => minted.RetryAt, (DateTimeOffset?)null));
-        db.Add(new AuditEntry { At = time.GetUtcNow(), Workshop = workshop.Slug, Actor = actor, Action = action });
-    });
+    public Task ClearProblemAsync(Workshop workshop, MintStep step) => database.ChangeMintingAsync(workshop, async db =>
+        {
+            var row = await db.StepAsync(workshop, step);
+            (row.Failures, row.RetryAt, row.IsRateLimited, row.Problem) = (0, null, false, null);
+        });
+
+    /// <summary>Has these steps run now, whatever they were waiting for.</summary>
+    public Task AskAsync(Workshop workshop, IReadOnlyList<MintStep> steps, string actor, string action) =>
+        database.ChangeMintingAsync(workshop, async db =>
+        {
+            foreach (var step in steps)
+            {
+                var row = await db.StepAsync(workshop, step);
+                (row.Asked, row.RetryAt) = (row.Asked + 1, time.GetUtcNow());
+            }
+
+            await db.MintedKeys(workshop)
+                .Where(minted => minted.RetryAt != null)
+                .ExecuteUpdateAsync(set => set.SetProperty(minted => minted.RetryAt, (DateTimeOffset?)null));
+            db.Add(
+                new AuditEntry
+                {
+                    At = time.GetUtcNow(),
+                    Workshop = workshop.Slug,
+                    Actor = actor,
+                    Action = action,
+                }
+            );
+        });
 }

@@ -21,7 +21,8 @@ public sealed record MintOverview(
     int StraysRemoved,
     IReadOnlyList<MintedKey> Troubled,
     IReadOnlyList<MintIntent> Strays,
-    IReadOnlyList<MintStepRow> Steps)
+    IReadOnlyList<MintStepRow> Steps
+)
 {
     public DateTimeOffset? SyncedAt => Steps[(int)MintStep.Usage].DoneAt;
 

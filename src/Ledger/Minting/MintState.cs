@@ -19,6 +19,7 @@ public sealed class MintState
 
     internal sealed class Table : IEntityTypeConfiguration<MintState>
     {
-        public void Configure(EntityTypeBuilder<MintState> builder) => builder.ToTable("mint_states").HasKey(state => state.Workshop);
+        public void Configure(EntityTypeBuilder<MintState> builder) =>
+            builder.ToTable("mint_states").HasKey(state => state.Workshop);
     }
 }

@@ -3,7 +3,10 @@ using Microsoft.EntityFrameworkCore.Metadata.Builders;
 
 namespace Minter.Ledger.Minting;
 
-/// <summary>The kinds of work at a provider. Each backs off by itself, so that a limit on creations holds up no revocation. Stored by number.</summary>
+/// <summary>
+/// The kinds of work at a provider. Each backs off by itself, so that a limit on creations holds up no revocation.
+/// Stored by number.
+/// </summary>
 public enum MintStep
 {
     Strays = 0,
@@ -46,6 +49,7 @@ public sealed class MintStepRow
 
     internal sealed class Table : IEntityTypeConfiguration<MintStepRow>
     {
-        public void Configure(EntityTypeBuilder<MintStepRow> builder) => builder.ToTable("mint_steps").HasKey(row => new { row.Workshop, row.Step });
+        public void Configure(EntityTypeBuilder<MintStepRow> builder) =>
+            builder.ToTable("mint_steps").HasKey(row => new { row.Workshop, row.Step });
     }
 }

@@ -7,11 +7,22 @@ namespace Minter.Ledger.Minting;
 
 /// <summary>What a provider is told about a key.</summary>
 /// <param name="Models">Null where the provider keeps no list on a key. Never empty.</param>
-public sealed record MintTerms(long LimitNanos, ResetPeriod Reset, DateTimeOffset? ExpiresAt, IReadOnlyList<string>? Models, bool Disabled)
+public sealed record MintTerms(
+    long LimitNanos,
+    ResetPeriod Reset,
+    DateTimeOffset? ExpiresAt,
+    IReadOnlyList<string>? Models,
+    bool Disabled
+)
 {
     /// <summary>Equal for equal terms.</summary>
-    internal string Fingerprint => KeySecret.Hash(
-        string.Create(CultureInfo.InvariantCulture, $"{LimitNanos} {Reset} {ExpiresAt?.ToUnixTimeSeconds()} {Disabled} {string.Join(' ', Models ?? [])}"));
+    internal string Fingerprint =>
+        KeySecret.Hash(
+            string.Create(
+                CultureInfo.InvariantCulture,
+                $"{LimitNanos} {Reset} {ExpiresAt?.ToUnixTimeSeconds()} {Disabled} {string.Join(' ', Models ?? [])}"
+            )
+        );
 
     internal static MintTerms Of(KeyRow key, MintedKey minted, Workshop workshop, bool paused)
     {
@@ -24,12 +35,17 @@ public sealed record MintTerms(long LimitNanos, ResetPeriod Reset, DateTimeOffse
             models.Count == 0 ? 0 : minted.ApprovedNanos,
             key.Reset ?? ResetPeriod.Never,
             key.ExpiresAt,
-            can.Models != ModelControl.OnKey ? null : models.Count == 0 ? key.AllowedModels : models,
-            can.CanDisable && (key.Disabled || paused));
+            can.Models != ModelControl.OnKey ? null
+                : models.Count == 0 ? key.AllowedModels
+                : models,
+            can.CanDisable && (key.Disabled || paused)
+        );
     }
 
     /// <summary>Changes whenever something outside a key's own row changes its terms.</summary>
-    internal static string ContextOf(Workshop workshop, bool paused) => MintCapabilities.Of(workshop) is var can && can!.Models == ModelControl.OnKey
-        ? KeySecret.Hash(string.Join(' ', workshop.Models.Select(model => model.Id)))
-        : can.CanDisable && paused ? "paused" : "";
+    internal static string ContextOf(Workshop workshop, bool paused) =>
+        MintCapabilities.Of(workshop) is var can && can!.Models == ModelControl.OnKey
+            ? KeySecret.Hash(string.Join(' ', workshop.Models.Select(model => model.Id)))
+        : can.CanDisable && paused ? "paused"
+        : "";
 }

@@ -91,14 +91,20 @@ public sealed class MintedKey
 
     internal void NoteAccepted() => (Rejections, RetryAt, Problem) = (0, null, null);
 
-    internal void NoteRejected(string problem, DateTimeOffset now) => (Problem, RetryAt) = (problem, now + MintStepRow.Backoff(++Rejections));
+    internal void NoteRejected(string problem, DateTimeOffset now) =>
+        (Problem, RetryAt) = (problem, now + MintStepRow.Backoff(++Rejections));
 
     internal sealed class Table : IEntityTypeConfiguration<MintedKey>
     {
         public void Configure(EntityTypeBuilder<MintedKey> builder)
         {
             builder.ToTable("minted_keys").HasKey(key => key.KeyId);
-            builder.HasIndex(key => new { key.Workshop, key.Stage, key.KeyId });
+            builder.HasIndex(key => new
+            {
+                key.Workshop,
+                key.Stage,
+                key.KeyId,
+            });
         }
     }
 }

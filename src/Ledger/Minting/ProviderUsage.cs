@@ -11,6 +11,10 @@ public sealed record ProviderUsage(long PeriodNanos, long? TotalNanos = null)
     {
         var inEarlierPeriods = minted.TotalNanos - (minted.SyncedAt < reset.Start(now) ? 0 : minted.SpentNanos);
         minted.EarlierNanos = minted.SyncedAt < capReset.Start(now) ? minted.TotalNanos : minted.EarlierNanos;
-        (minted.SpentNanos, minted.TotalNanos, minted.SyncedAt) = (PeriodNanos, TotalNanos ?? inEarlierPeriods + PeriodNanos, now);
+        (minted.SpentNanos, minted.TotalNanos, minted.SyncedAt) = (
+            PeriodNanos,
+            TotalNanos ?? inEarlierPeriods + PeriodNanos,
+            now
+        );
     }
 }

@@ -21,7 +21,8 @@ public static class Nanos
     }
 
     /// <summary>For amounts that a provider reports: rounded up, and kept within 0 and <see cref="Max"/>.</summary>
-    public static long CeilingOf(decimal dollars) => (long)decimal.Ceiling(Math.Clamp(dollars, 0, MaxDollars) * PerDollar);
+    public static long CeilingOf(decimal dollars) =>
+        (long)decimal.Ceiling(Math.Clamp(dollars, 0, MaxDollars) * PerDollar);
 
     /// <summary>Exact, with no trailing zeros.</summary>
     public static decimal ToDollars(long nanos) => (decimal)nanos / PerDollar;
@@ -41,5 +42,6 @@ public static class Nanos
     }
 
     /// <summary>With every digit, for a price or a figure to copy.</summary>
-    public static string FormatExact(Int128 nanos) => ((decimal)nanos / PerDollar).ToString("$#,0.00#######", CultureInfo.InvariantCulture);
+    public static string FormatExact(Int128 nanos) =>
+        ((decimal)nanos / PerDollar).ToString("$#,0.00#######", CultureInfo.InvariantCulture);
 }

@@ -36,12 +36,13 @@ public static class ResetPeriods
     }
 
     /// <summary>The first refill after <paramref name="moment"/>, if there is one.</summary>
-    public static DateTimeOffset? Next(this ResetPeriod period, DateTimeOffset moment) => period switch
-    {
-        ResetPeriod.EightHours => period.Start(moment).AddHours(8),
-        ResetPeriod.Daily => period.Start(moment).AddDays(1),
-        ResetPeriod.Weekly => period.Start(moment).AddDays(7),
-        ResetPeriod.Monthly => period.Start(moment).AddMonths(1),
-        _ => null,
-    };
+    public static DateTimeOffset? Next(this ResetPeriod period, DateTimeOffset moment) =>
+        period switch
+        {
+            ResetPeriod.EightHours => period.Start(moment).AddHours(8),
+            ResetPeriod.Daily => period.Start(moment).AddDays(1),
+            ResetPeriod.Weekly => period.Start(moment).AddDays(7),
+            ResetPeriod.Monthly => period.Start(moment).AddMonths(1),
+            _ => null,
+        };
 }

@@ -54,7 +54,8 @@ public sealed class Attendee
 
     public DateTimeOffset? ErasedAt { get; set; }
 
-    public void Describe(string email, string? name) => (Email, Name, SearchText) = (email, name, $"{name} {email}".ToLowerInvariant());
+    public void Describe(string email, string? name) =>
+        (Email, Name, SearchText) = (email, name, $"{name} {email}".ToLowerInvariant());
 
     public void Erase(string tombstone, DateTimeOffset now)
     {

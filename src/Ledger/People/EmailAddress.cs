@@ -13,7 +13,12 @@ public sealed record EmailAddress(string Text, string Domain, string Normalized)
     public static EmailAddress? Parse(string? given)
     {
         var text = given?.Trim() ?? "";
-        if (text.Length > MaxLength || !text.EnumerateRunes().All(IsAllowed) || text.Split('@') is not [var mailbox, var host] || AsciiDomain(host) is not { } domain)
+        if (
+            text.Length > MaxLength
+            || !text.EnumerateRunes().All(IsAllowed)
+            || text.Split('@') is not [var mailbox, var host]
+            || AsciiDomain(host) is not { } domain
+        )
         {
             return null;
         }
@@ -25,12 +30,17 @@ public sealed record EmailAddress(string Text, string Domain, string Normalized)
     }
 
     /// <summary>An empty list allows all. A subdomain is another domain.</summary>
-    public bool IsWithin(IReadOnlyList<string> domains) => domains.Count == 0 || domains.Any(allowed => AsciiDomain(allowed) == Domain);
+    public bool IsWithin(IReadOnlyList<string> domains) =>
+        domains.Count == 0 || domains.Any(allowed => AsciiDomain(allowed) == Domain);
 
     // Invisible characters would give one mailbox many spellings.
-    private static bool IsAllowed(Rune rune) => rune.IsAscii
-        ? rune.Value is > ' ' and < 127 && !"\"(),:;<>[\\]".Contains((char)rune.Value, StringComparison.Ordinal)
-        : Rune.IsLetterOrDigit(rune) || Rune.GetUnicodeCategory(rune) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;
+    private static bool IsAllowed(Rune rune) =>
+        rune.IsAscii
+            ? rune.Value is > ' ' and < 127 && !"\"(),:;<>[\\]".Contains((char)rune.Value, StringComparison.Ordinal)
+            : Rune.IsLetterOrDigit(rune)
+                || Rune.GetUnicodeCategory(rune)
+                    is UnicodeCategory.NonSpacingMark
+                        or UnicodeCategory.SpacingCombiningMark;
 
     private static string? AsciiDomain(string host)
     {

@@ -16,6 +16,7 @@ public sealed class RoomCodeRow
 
     internal sealed class Table : IEntityTypeConfiguration<RoomCodeRow>
     {
-        public void Configure(EntityTypeBuilder<RoomCodeRow> builder) => builder.ToTable("room_codes").HasKey(row => row.Workshop);
+        public void Configure(EntityTypeBuilder<RoomCodeRow> builder) =>
+            builder.ToTable("room_codes").HasKey(row => row.Workshop);
     }
 }

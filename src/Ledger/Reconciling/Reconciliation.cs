@@ -6,7 +6,13 @@ using Minter.Ledger.Usage;
 namespace Minter.Ledger.Reconciling;
 
 /// <param name="Differences">A line for each figure that the usage rows do not bear out.</param>
-public sealed record WorkshopReconciliation(string Slug, long Rows, long CostNanos, long EstimatedNanos, IReadOnlyList<string> Differences);
+public sealed record WorkshopReconciliation(
+    string Slug,
+    long Rows,
+    long CostNanos,
+    long EstimatedNanos,
+    IReadOnlyList<string> Differences
+);
 
 /// <summary>Recomputes every balance and total from the usage rows. It changes nothing, and may run while Minter serves.</summary>
 public static class Reconciliation
@@ -26,23 +32,35 @@ public static class Reconciliation
         using var postgres = new PostgresDatabase(options.Postgres ?? "");
         using var redis = await RedisLink.ConnectAsync(options.Redis!);
         var installation = (await postgres.IsMigratedAsync() ? await postgres.InstallationAsync() : null)
-            ?? throw new LedgerUnavailableException("This version of Minter has never served from the database in MINTER_POSTGRES.");
+            ?? throw new LedgerUnavailableException(
+                "This version of Minter has never served from the database in MINTER_POSTGRES."
+            );
         return await ForEachAsync(postgres, async slug =>
         {
             // Rows leave Redis only after they are committed, so with the drain held still each row is seen in one place or both.
             var snapshot = await postgres.WriteAsync(UsageDrain.ScopeOf(slug), async _ =>
-                (Redis: await RedisSnapshot.TakeAsync(new(redis, installation, slug)), Record: await postgres.BeginSnapshotAsync()));
+                (
+                    Redis: await RedisSnapshot.TakeAsync(new(redis, installation, slug)),
+                    Record: await postgres.BeginSnapshotAsync()
+                )
+            );
             await using var record = snapshot.Record;
             return await CompareAsync(record, slug, snapshot.Redis);
         });
     }
 
-    private static async Task<IReadOnlyList<WorkshopReconciliation>> ForEachAsync(Database database, Func<string, Task<WorkshopReconciliation>> reconcile)
+    private static async Task<IReadOnlyList<WorkshopReconciliation>> ForEachAsync(
+        Database database,
+        Func<string, Task<WorkshopReconciliation>> reconcile
+    )
     {
-        var slugs = await database.ReadAsync(db => db.Set<Keys.KeyRow>().Select(key => key.Workshop)
-            .Union(db.Set<UsageRow>().Select(row => row.Workshop))
-            .Union(db.Set<BalanceRow>().Select(row => row.Workshop))
-            .ToListAsync());
+        var slugs = await database.ReadAsync(db =>
+            db.Set<Keys.KeyRow>()
+                .Select(key => key.Workshop)
+                .Union(db.Set<UsageRow>().Select(row => row.Workshop))
+                .Union(db.Set<BalanceRow>().Select(row => row.Workshop))
+                .ToListAsync()
+        );
         List<WorkshopReconciliation> results = [];
         foreach (var slug in slugs.Order(StringComparer.Ordinal))
         {
@@ -62,16 +80,35 @@ public static class Reconciliation
 
         List<string> differences =
         [
-            .. Differences(sums.Balances.Values, await db.Set<BalanceRow>().Where(row => row.Workshop == slug).ToListAsync(), row => $"the balance of {Owner(row.KeyId)}", UsageInserts.Balances),
-            .. Differences(sums.Days.Values, await db.Set<UsageDay>().Where(row => row.Workshop == slug).ToListAsync(), row => $"{Owner(row.KeyId)} on {row.Model}, {row.Day:yyyy-MM-dd}, window {row.WindowId}", UsageInserts.Days),
-            .. Differences(sums.Minutes.Values, await db.Set<UsageMinute>().Where(row => row.Workshop == slug).ToListAsync(), row => $"the minute {row.Minute:u}", UsageInserts.Minutes),
+            .. Differences(
+                sums.Balances.Values,
+                await db.Set<BalanceRow>().Where(row => row.Workshop == slug).ToListAsync(),
+                row => $"the balance of {Owner(row.KeyId)}",
+                UsageInserts.Balances
+            ),
+            .. Differences(
+                sums.Days.Values,
+                await db.Set<UsageDay>().Where(row => row.Workshop == slug).ToListAsync(),
+                row => $"{Owner(row.KeyId)} on {row.Model}, {row.Day:yyyy-MM-dd}, window {row.WindowId}",
+                UsageInserts.Days
+            ),
+            .. Differences(
+                sums.Minutes.Values,
+                await db.Set<UsageMinute>().Where(row => row.Workshop == slug).ToListAsync(),
+                row => $"the minute {row.Minute:u}",
+                UsageInserts.Minutes
+            ),
         ];
 
         if (redis is not null)
         {
             var ids = waiting.Select(row => row.Id).ToArray();
             var recorded = await db.Set<UsageRow>().Where(row => ids.Contains(row.Id)).ToDictionaryAsync(row => row.Id);
-            foreach (var row in waiting.Where(row => !recorded.TryGetValue(row.Id, out var earlier) || UsageRecorder.Corrects(row, earlier)))
+            foreach (
+                var row in waiting.Where(row =>
+                    !recorded.TryGetValue(row.Id, out var earlier) || UsageRecorder.Corrects(row, earlier)
+                )
+            )
             {
                 if (recorded.Remove(row.Id, out var estimate))
                 {
@@ -85,21 +122,32 @@ public static class Reconciliation
         }
 
         var days = sums.Days.Values.Where(day => day.KeyId == UsageTotals.WholeWorkshop).ToList();
-        return new(slug, days.Sum(day => day.Requests), days.Sum(day => day.CostNanos), days.Sum(day => day.EstimatedNanos), differences);
+        return new(
+            slug,
+            days.Sum(day => day.Requests),
+            days.Sum(day => day.CostNanos),
+            days.Sum(day => day.EstimatedNanos),
+            differences
+        );
     }
 
     internal static string Owner(string keyId) => keyId == UsageTotals.WholeWorkshop ? "the workshop" : keyId;
 
-    private static IEnumerable<string> Differences<T>(IEnumerable<T> computed, IEnumerable<T> stored, Func<T, string> name, BulkInsert<T> table)
+    private static IEnumerable<string> Differences<T>(
+        IEnumerable<T> computed,
+        IEnumerable<T> stored,
+        Func<T, string> name,
+        BulkInsert<T> table
+    )
         where T : class
     {
         var (expected, found) = (computed.ToDictionary(name), stored.ToDictionary(name));
         return from place in expected.Keys.Union(found.Keys)
-               from column in table.Columns
-               where column.Number is not null
-               let should = expected.TryGetValue(place, out var row) ? column.Number!(row) : 0
-               let has = found.TryGetValue(place, out var row) ? column.Number!(row) : 0
-               where should != has
-               select $"{place}: {table.Table}.{column.Name} is {has}, and the usage rows give {should}.";
+            from column in table.Columns
+            where column.Number is not null
+            let should = expected.TryGetValue(place, out var row) ? column.Number!(row) : 0
+            let has = found.TryGetValue(place, out var row) ? column.Number!(row) : 0
+            where should != has
+            select $"{place}: {table.Table}.{column.Name} is {has}, and the usage rows give {should}.";
     }
 }

@@ -1,25 +1,48 @@
 using Minter.Ledger.Holds;
-using Minter.Ledger.Money;
 using Minter.Ledger.Shared;
 using Minter.Ledger.Usage;
 
 namespace Minter.Ledger.Reconciling;
 
 /// <summary>A workshop's balances, holds and waiting usage rows at one instant.</summary>
-internal sealed record RedisSnapshot(bool IsOpen, Dictionary<string, Balance> Balances, List<Hold> Holds, List<UsageRow> WaitingRows)
+internal sealed record RedisSnapshot(
+    bool IsOpen,
+    Dictionary<string, Balance> Balances,
+    List<Hold> Holds,
+    List<UsageRow> WaitingRows
+)
 {
     public static async Task<RedisSnapshot> TakeAsync(RedisWorkshop redis)
     {
         var together = redis.Db.CreateTransaction();
-        var (state, holds, usage) = (together.HashGetAllAsync(redis.State), together.HashGetAllAsync(redis.Holds), together.StreamRangeAsync(redis.Usage));
+        var (state, holds, usage) = (
+            together.HashGetAllAsync(redis.State),
+            together.HashGetAllAsync(redis.Holds),
+            together.StreamRangeAsync(redis.Usage)
+        );
         await RedisLink.Guard(together.ExecuteAsync());
         var fields = (await state).ToDictionary(field => field.Name.ToString(), field => field.Value);
         return new(
             fields.ContainsKey(StateField.Open),
-            fields.Where(field => field.Key == StateField.Pool || field.Key.StartsWith(StateField.KeyBalance, StringComparison.Ordinal))
-                .ToDictionary(field => field.Key == StateField.Pool ? UsageTotals.WholeWorkshop : field.Key[StateField.KeyBalance.Length..], field => RedisWorkshop.ReadBalance(field.Value)),
-            [.. (await holds).Select(field => ReadOpenHold(field.Name.ToString(), redis.Slug, field.Value)).OfType<Hold>()],
-            [.. (await usage).Select(redis.ReadRow)]);
+            fields
+                .Where(field =>
+                    field.Key == StateField.Pool
+                    || field.Key.StartsWith(StateField.KeyBalance, StringComparison.Ordinal)
+                )
+                .ToDictionary(
+                    field =>
+                        field.Key == StateField.Pool
+                            ? UsageTotals.WholeWorkshop
+                            : field.Key[StateField.KeyBalance.Length..],
+                    field => RedisWorkshop.ReadBalance(field.Value)
+                ),
+            [
+                .. (await holds)
+                    .Select(field => ReadOpenHold(field.Name.ToString(), redis.Slug, field.Value))
+                    .OfType<Hold>(),
+            ],
+            [.. (await usage).Select(redis.ReadRow)]
+        );
     }
 
     /// <summary>A workshop that is not open has no balances in force; they are rebuilt before its next call.</summary>
@@ -33,15 +56,18 @@ internal sealed record RedisSnapshot(bool IsOpen, Dictionary<string, Balance> Ba
             var spent = row?.WindowId >= balance.Window ? row.WindowSpentNanos : 0;
             if (spent != balance.SpentNanos)
             {
-                yield return $"{Reconciliation.Owner(keyId)}: Redis has {balance.SpentNanos} nano-dollars spent, and the usage rows give {spent}.";
+                yield return $"{Reconciliation.Owner(keyId)}: Redis has {balance.SpentNanos} nano-dollars spent, "
+                    + $"and the usage rows give {spent}.";
             }
 
-            var held = keyId == UsageTotals.WholeWorkshop
-                ? Holds.Where(hold => hold.WorkshopWindow == balance.Window).Sum(hold => hold.AmountNanos)
-                : byKey[keyId].Where(hold => hold.KeyWindow == balance.Window).Sum(hold => hold.AmountNanos);
+            var held =
+                keyId == UsageTotals.WholeWorkshop
+                    ? Holds.Where(hold => hold.WorkshopWindow == balance.Window).Sum(hold => hold.AmountNanos)
+                    : byKey[keyId].Where(hold => hold.KeyWindow == balance.Window).Sum(hold => hold.AmountNanos);
             if (held != balance.HeldNanos)
             {
-                yield return $"{Reconciliation.Owner(keyId)}: Redis has {balance.HeldNanos} nano-dollars held, and its open holds give {held}.";
+                yield return $"{Reconciliation.Owner(keyId)}: Redis has {balance.HeldNanos} nano-dollars held, "
+                    + $"and its open holds give {held}.";
             }
         }
     }

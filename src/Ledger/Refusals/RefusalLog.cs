@@ -17,7 +17,8 @@ public sealed class RefusalLog
         new("key_id", row => row.KeyId),
         new("at", Number: row => row.At.ToUnixTimeMilliseconds()),
         new("code", row => row.Code),
-        new("message", row => Storable(row.Message)));
+        new("message", row => Storable(row.Message))
+    );
 
     private static readonly BulkInsert<IGrouping<(string Workshop, string Code), RefusalRow>> AddCounts = new(
         "refusal_counts",
@@ -25,7 +26,8 @@ public sealed class RefusalLog
         new("workshop", group => group.Key.Workshop),
         new("code", group => group.Key.Code),
         new("count", Number: group => group.Count()),
-        new("last_at", Number: group => group.Max(row => row.At).ToUnixTimeMilliseconds()));
+        new("last_at", Number: group => group.Max(row => row.At).ToUnixTimeMilliseconds())
+    );
 
     private readonly Database _database;
 
@@ -47,7 +49,9 @@ public sealed class RefusalLog
     public async Task<IReadOnlyList<RefusalCount>> CountsAsync(string slug)
     {
         await Queue.FlushAsync();
-        return await _database.ReadAsync(db => db.Set<RefusalCount>().Where(row => row.Workshop == slug).OrderByDescending(row => row.Count).ToListAsync());
+        return await _database.ReadAsync(db =>
+            db.Set<RefusalCount>().Where(row => row.Workshop == slug).OrderByDescending(row => row.Count).ToListAsync()
+        );
     }
 
     private static IQueryable<RefusalRow> NewestFirst(LedgerDb db, string keyId) =>
@@ -58,14 +62,16 @@ public sealed class RefusalLog
         string.Concat(message.EnumerateRunes().Take(MaxMessageLength).Where(rune => rune.Value != 0));
 
     private Task WriteAsync(IReadOnlyList<RefusalRow> rows) => _database.WriteAsync("refusals", async db =>
-    {
-        var byKey = rows.GroupBy(row => row.KeyId).ToList();
-        await _database.InsertAsync(db, InsertRows, [.. byKey.SelectMany(group => group.TakeLast(KeptPerKey))]);
-        await _database.InsertAsync(db, AddCounts, [.. rows.GroupBy(row => (row.Workshop, row.Code))]);
-        foreach (var keyId in byKey.Select(group => group.Key))
         {
-            var surplus = NewestFirst(db, keyId).Skip(KeptPerKey).Select(row => row.Id);
-            await db.Set<RefusalRow>().Where(row => row.KeyId == keyId && surplus.Contains(row.Id)).ExecuteDeleteAsync();
-        }
-    });
+            var byKey = rows.GroupBy(row => row.KeyId).ToList();
+            await _database.InsertAsync(db, InsertRows, [.. byKey.SelectMany(group => group.TakeLast(KeptPerKey))]);
+            await _database.InsertAsync(db, AddCounts, [.. rows.GroupBy(row => (row.Workshop, row.Code))]);
+            foreach (var keyId in byKey.Select(group => group.Key))
+            {
+                var surplus = NewestFirst(db, keyId).Skip(KeptPerKey).Select(row => row.Id);
+                await db.Set<RefusalRow>()
+                    .Where(row => row.KeyId == keyId && surplus.Contains(row.Id))
+                    .ExecuteDeleteAsync();
+            }
+        });
 }

@@ -21,7 +21,8 @@ public sealed class RefusalRow
 
     internal sealed class Table : IEntityTypeConfiguration<RefusalRow>
     {
-        public void Configure(EntityTypeBuilder<RefusalRow> builder) => builder.ToTable("refusals").HasKey(row => new { row.KeyId, row.Id });
+        public void Configure(EntityTypeBuilder<RefusalRow> builder) =>
+            builder.ToTable("refusals").HasKey(row => new { row.KeyId, row.Id });
     }
 }
 
@@ -38,6 +39,7 @@ public sealed class RefusalCount
 
     internal sealed class Table : IEntityTypeConfiguration<RefusalCount>
     {
-        public void Configure(EntityTypeBuilder<RefusalCount> builder) => builder.ToTable("refusal_counts").HasKey(row => new { row.Workshop, row.Code });
+        public void Configure(EntityTypeBuilder<RefusalCount> builder) =>
+            builder.ToTable("refusal_counts").HasKey(row => new { row.Workshop, row.Code });
     }
 }

@@ -21,16 +21,30 @@ public enum KeyFilter
 /// <summary>Lists keys, newest first.</summary>
 public sealed class KeyDirectory(Database database, TimeProvider time)
 {
-    public static IReadOnlyList<string> FilterNames { get; } = ["issued", "active", "disabled", "expired", "revoked", "all"];
+    public static IReadOnlyList<string> FilterNames { get; } =
+    ["issued", "active", "disabled", "expired", "revoked", "all"];
 
     /// <param name="search">Part of a name, or a key's last four characters.</param>
-    public async Task<Listing<KeyRow>> ListAsync(IReadOnlyList<Workshop> workshops, KeyFilter filter, string? search, Paging paging) => paging.Cut(
-        await Task.WhenAll(workshops.Select(workshop => database.ReadAsync(db => Search(Filter(db, workshop, filter), search)
-            .Where(key => paging.Cursor == null || key.Id.CompareTo(paging.Cursor) < 0)
-            .OrderByDescending(key => key.Id)
-            .Take(paging.RowsToRead)
-            .ToListAsync()))),
-        key => key.Id);
+    public async Task<Listing<KeyRow>> ListAsync(
+        IReadOnlyList<Workshop> workshops,
+        KeyFilter filter,
+        string? search,
+        Paging paging
+    ) =>
+        paging.Cut(
+            await Task.WhenAll(
+                workshops.Select(workshop =>
+                    database.ReadAsync(db =>
+                        Search(Filter(db, workshop, filter), search)
+                            .Where(key => paging.Cursor == null || key.Id.CompareTo(paging.Cursor) < 0)
+                            .OrderByDescending(key => key.Id)
+                            .Take(paging.RowsToRead)
+                            .ToListAsync()
+                    )
+                )
+            ),
+            key => key.Id
+        );
 
     private static IQueryable<KeyRow> Search(IQueryable<KeyRow> keys, string? search)
     {
@@ -40,9 +54,15 @@ public sealed class KeyDirectory(Database database, TimeProvider time)
         }
 
         // SQLite folds the case of ASCII letters only, so the pattern spells out both cases of each.
-        var pattern = string.Concat(search.EnumerateRunes().Select(rune => rune.IsBmp && Rune.IsLetter(rune)
-            ? $"[{rune}{Rune.ToLowerInvariant(rune)}{Rune.ToUpperInvariant(rune)}]"
-            : Regex.Escape(rune.ToString())));
+        var pattern = string.Concat(
+            search
+                .EnumerateRunes()
+                .Select(rune =>
+                    rune.IsBmp && Rune.IsLetter(rune)
+                        ? $"[{rune}{Rune.ToLowerInvariant(rune)}{Rune.ToUpperInvariant(rune)}]"
+                        : Regex.Escape(rune.ToString())
+                )
+        );
         var maskEnd = $"…{search}";
         return keys.Where(key => Regex.IsMatch(key.Name, pattern) || key.Display.EndsWith(maskEnd));
     }
@@ -56,7 +76,9 @@ public sealed class KeyDirectory(Database database, TimeProvider time)
         return filter switch
         {
             KeyFilter.Issued => issued,
-            KeyFilter.Active => issued.Where(key => !key.Disabled && (key.ExpiresAt > now || (key.ExpiresAt == null && !hasEnded))),
+            KeyFilter.Active => issued.Where(key =>
+                !key.Disabled && (key.ExpiresAt > now || (key.ExpiresAt == null && !hasEnded))
+            ),
             KeyFilter.Disabled => issued.Where(key => key.Disabled),
             KeyFilter.Expired => issued.Where(key => key.ExpiresAt <= now || (key.ExpiresAt == null && hasEnded)),
             KeyFilter.Revoked => all.Where(key => key.RevokedAt != null),

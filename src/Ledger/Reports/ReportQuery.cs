@@ -10,7 +10,10 @@ public sealed class BadQueryException(string parameter, string fault) : Exceptio
     public string Parameter => parameter;
 }
 
-/// <summary>The parameters of a report, as the organizer and a key's holder both send them. A misspelt filter is refused, not ignored.</summary>
+/// <summary>
+/// The parameters of a report, as the organizer and a key's holder both send them. A misspelt filter is refused, not
+/// ignored.
+/// </summary>
 public sealed class ReportQuery
 {
     private const int MaxValueLength = 256;
@@ -24,9 +27,15 @@ public sealed class ReportQuery
             _values[name] = values switch
             {
                 _ when !known.Contains(name) => throw new BadQueryException(
-                    Quote.Bare(name), $"is not a parameter here.{Spelling.DidYouMean(name, known)} This route takes {(known.Count == 0 ? "none" : string.Join(", ", known))}."),
+                    Quote.Bare(name),
+                    $"is not a parameter here.{Spelling.DidYouMean(name, known)} This route takes "
+                        + $"{(known.Count == 0 ? "none" : string.Join(", ", known))}."
+                ),
                 [{ Length: <= MaxValueLength } value] when !value.Any(char.IsControl) => value,
-                _ => throw new BadQueryException(name, $"must be given once, as one line of at most {MaxValueLength} characters."),
+                _ => throw new BadQueryException(
+                    name,
+                    $"must be given once, as one line of at most {MaxValueLength} characters."
+                ),
             };
         }
     }
@@ -49,25 +58,48 @@ public sealed class ReportQuery
     public UsageQuestion Usage(UsageGroups usualGroups)
     {
         var (from, to) = (Day("from"), Day("to"));
-        var groups = Text("group_by")?.Split(',', StringSplitOptions.TrimEntries)
-            .Aggregate(UsageGroups.None, (all, name) => all | (UsageGroups)(1 << PlaceOf("group_by", name, UsageQuestion.GroupNames)));
+        var groups = Text("group_by")
+            ?.Split(',', StringSplitOptions.TrimEntries)
+            .Aggregate(UsageGroups.None, (all, name) =>
+                all | (UsageGroups)(1 << PlaceOf("group_by", name, UsageQuestion.GroupNames))
+            );
         return to < from
             ? throw new BadQueryException("to", "is before from.")
-            : new(Choice<UsagePeriod>("period", UsageQuestion.PeriodNames) ?? UsagePeriod.AllTime, groups ?? usualGroups, KeyPaging(), from, to);
+            : new(
+                Choice<UsagePeriod>("period", UsageQuestion.PeriodNames) ?? UsagePeriod.AllTime,
+                groups ?? usualGroups,
+                KeyPaging(),
+                from,
+                to
+            );
     }
 
     private static int PlaceOf(string name, string text, IReadOnlyList<string> names) =>
-        names.ToList().IndexOf(text) is >= 0 and var place ? place : throw new BadQueryException(name, $"must be one of {string.Join(", ", names)}. {Quote.Of(text)} is not.");
+        names.ToList().IndexOf(text) is >= 0 and var place
+            ? place
+            : throw new BadQueryException(name, $"must be one of {string.Join(", ", names)}. {Quote.Of(text)} is not.");
 
-    private Paging PagingOf(string idPrefix) => new(
-        Text("limit") is not { } limit ? Paging.DefaultLimit
-            : int.TryParse(limit, NumberStyles.None, CultureInfo.InvariantCulture, out var count) && count is >= 1 and <= Paging.MaxLimit ? count
-            : throw new BadQueryException("limit", $"must be a whole number from 1 to {Paging.MaxLimit}."),
-        Text("cursor") is var cursor && cursor?.StartsWith(idPrefix, StringComparison.Ordinal) != false
-            ? cursor
-            : throw new BadQueryException("cursor", "must be the value of next in an earlier answer."));
+    private Paging PagingOf(string idPrefix) =>
+        new(
+            Text("limit") is not { } limit ? Paging.DefaultLimit
+                : int.TryParse(limit, NumberStyles.None, CultureInfo.InvariantCulture, out var count)
+                && count is >= 1 and <= Paging.MaxLimit
+                    ? count
+                : throw new BadQueryException("limit", $"must be a whole number from 1 to {Paging.MaxLimit}."),
+            Text("cursor") is var cursor && cursor?.StartsWith(idPrefix, StringComparison.Ordinal) != false
+                ? cursor
+                : throw new BadQueryException("cursor", "must be the value of next in an earlier answer.")
+        );
 
-    private DateTimeOffset? Day(string name) => Text(name) is not { } text ? null
-        : DateTimeOffset.TryParseExact(text, "yyyy-MM-dd", CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var day) ? day
+    private DateTimeOffset? Day(string name) =>
+        Text(name) is not { } text ? null
+        : DateTimeOffset.TryParseExact(
+            text,
+            "yyyy-MM-dd",
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AssumeUniversal,
+            out var day
+        )
+            ? day
         : throw new BadQueryException(name, "must be a UTC day, as in 2027-04-14.");
 }

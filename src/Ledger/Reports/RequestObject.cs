@@ -19,24 +19,27 @@ public sealed record RequestObject(
     decimal HeldUsd,
     decimal CostUsd,
     string Outcome,
-    int? UpstreamStatus)
+    int? UpstreamStatus
+)
 {
-    internal static RequestObject Of(UsageRow row) => new(
-        row.Id,
-        row.Workshop,
-        row.KeyId,
-        row.Model,
-        row.Endpoint,
-        row.HeldAt,
-        row.SettledAt,
-        row.InputTokens,
-        row.CacheReadTokens,
-        row.CacheWriteTokens,
-        row.OutputTokens,
-        Nanos.ToDollars(row.HeldNanos),
-        Nanos.ToDollars(row.CostNanos),
-        row.Outcome.ToString().ToLowerInvariant(),
-        row.UpstreamStatus == 0 ? null : row.UpstreamStatus);
+    internal static RequestObject Of(UsageRow row) =>
+        new(
+            row.Id,
+            row.Workshop,
+            row.KeyId,
+            row.Model,
+            row.Endpoint,
+            row.HeldAt,
+            row.SettledAt,
+            row.InputTokens,
+            row.CacheReadTokens,
+            row.CacheWriteTokens,
+            row.OutputTokens,
+            Nanos.ToDollars(row.HeldNanos),
+            Nanos.ToDollars(row.CostNanos),
+            row.Outcome.ToString().ToLowerInvariant(),
+            row.UpstreamStatus == 0 ? null : row.UpstreamStatus
+        );
 }
 
 /// <summary>The public shape of one request that Minter turned away.</summary>

@@ -25,7 +25,13 @@ public enum UsageGroups
 /// <param name="Keys">Counts keys, and applies only where usage is grouped by key.</param>
 /// <param name="From">Narrows the period to this UTC day and later ones.</param>
 /// <param name="To">Narrows it to this day and earlier ones.</param>
-public sealed record UsageQuestion(UsagePeriod Period, UsageGroups Groups, Paging Keys, DateTimeOffset? From = null, DateTimeOffset? To = null)
+public sealed record UsageQuestion(
+    UsagePeriod Period,
+    UsageGroups Groups,
+    Paging Keys,
+    DateTimeOffset? From = null,
+    DateTimeOffset? To = null
+)
 {
     public static IReadOnlyList<string> PeriodNames { get; } = ["today", "last_7_days", "current_period", "all_time"];
 

@@ -6,7 +6,12 @@ namespace Minter.Ledger.Reports;
 /// <summary>The public shape of a usage report. Serialize it in snake case.</summary>
 public sealed record UsageReport(UsageByPeriod Totals, string Period, IReadOnlyList<UsageLine> Data, string? Next);
 
-public sealed record UsageByPeriod(UsageLine Today, [property: JsonPropertyName("last_7_days")] UsageLine LastSevenDays, UsageLine CurrentPeriod, UsageLine AllTime);
+public sealed record UsageByPeriod(
+    UsageLine Today,
+    [property: JsonPropertyName("last_7_days")] UsageLine LastSevenDays,
+    UsageLine CurrentPeriod,
+    UsageLine AllTime
+);
 
 /// <summary>Sums of requests, with what they were grouped by.</summary>
 public sealed record UsageLine
@@ -40,12 +45,12 @@ public sealed record UsageLine
     public decimal CostUsd => Nanos.ToDollars(CostNanos);
 
     internal static UsageLine Sum(IEnumerable<UsageLine> lines) => lines.Aggregate(new UsageLine(), (sum, line) => new()
-    {
-        Requests = sum.Requests + line.Requests,
-        InputTokens = sum.InputTokens + line.InputTokens,
-        CacheReadTokens = sum.CacheReadTokens + line.CacheReadTokens,
-        CacheWriteTokens = sum.CacheWriteTokens + line.CacheWriteTokens,
-        OutputTokens = sum.OutputTokens + line.OutputTokens,
-        CostNanos = sum.CostNanos + line.CostNanos,
-    });
+            {
+                Requests = sum.Requests + line.Requests,
+                InputTokens = sum.InputTokens + line.InputTokens,
+                CacheReadTokens = sum.CacheReadTokens + line.CacheReadTokens,
+                CacheWriteTokens = sum.CacheWriteTokens + line.CacheWriteTokens,
+                OutputTokens = sum.OutputTokens + line.OutputTokens,
+                CostNanos = sum.CostNanos + line.CostNanos,
+            });
 }

@@ -19,15 +19,28 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
     public async Task<UsageReport> OfWorkshopsAsync(IReadOnlyList<Workshop> workshops, UsageQuestion question)
     {
         await ledger.FlushAsync();
-        var pools = await Task.WhenAll(workshops.Select(async workshop =>
-            new Account(workshop.Slug, UsageTotals.WholeWorkshop, null, (await ledger.ReadWorkshopAsync(workshop)).Window)));
+        var pools = await Task.WhenAll(
+            workshops.Select(async workshop => new Account(
+                workshop.Slug,
+                UsageTotals.WholeWorkshop,
+                null,
+                (await ledger.ReadWorkshopAsync(workshop)).Window
+            ))
+        );
         if (!question.Groups.HasFlag(UsageGroups.Key))
         {
             return await ReportAsync(pools, question);
         }
 
-        var keys = question.Keys.Cut(await Task.WhenAll(workshops.Select(workshop => UsedKeysAsync(workshop.Slug, question))), key => key.Id);
-        var accounts = await Task.WhenAll(workshops.Select(workshop => AccountsAsync(workshop, [.. keys.Data.Where(key => key.Workshop == workshop.Slug)])));
+        var keys = question.Keys.Cut(
+            await Task.WhenAll(workshops.Select(workshop => UsedKeysAsync(workshop.Slug, question))),
+            key => key.Id
+        );
+        var accounts = await Task.WhenAll(
+            workshops.Select(workshop =>
+                AccountsAsync(workshop, [.. keys.Data.Where(key => key.Workshop == workshop.Slug)])
+            )
+        );
         return await ReportAsync(pools, question, [.. accounts.SelectMany(found => found)]) with { Next = keys.Next };
     }
 
@@ -41,19 +54,22 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
             Total(everything.Where(slice => slice.Day >= FirstDay(UsagePeriod.Today))),
             Total(everything.Where(slice => slice.Day >= FirstDay(UsagePeriod.LastSevenDays))),
             Total(everything.Where(slice => slice.IsCurrent)),
-            Total(everything));
+            Total(everything)
+        );
 
         var byKey = question.Groups.HasFlag(UsageGroups.Key);
         var lines = (await SlicesAsync(listed ?? subject, question))
             .Where(slice => slice.IsCurrent || question.Period != UsagePeriod.CurrentPeriod)
             .GroupBy(slice => (Account: byKey ? slice.Account : null, slice.Model, slice.Day))
-            .Select(group => Total(group) with
-            {
-                KeyId = group.Key.Account?.KeyId,
-                KeyName = group.Key.Account?.KeyName,
-                Model = group.Key.Model,
-                Day = group.Key.Day is { } day ? DateOnly.FromDateTime(day.UtcDateTime) : null,
-            })
+            .Select(group =>
+                Total(group) with
+                {
+                    KeyId = group.Key.Account?.KeyId,
+                    KeyName = group.Key.Account?.KeyName,
+                    Model = group.Key.Model,
+                    Day = group.Key.Day is { } day ? DateOnly.FromDateTime(day.UtcDateTime) : null,
+                }
+            )
             .OrderByDescending(line => line.KeyId, StringComparer.Ordinal)
             .ThenByDescending(line => line.Day)
             .ThenByDescending(line => line.CostNanos)
@@ -64,22 +80,35 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
     private DateTimeOffset FirstDay(UsagePeriod period, DateTimeOffset? from = null)
     {
         var today = ResetPeriod.Daily.Start(time.GetUtcNow());
-        var first = period == UsagePeriod.Today ? today : period == UsagePeriod.LastSevenDays ? today.AddDays(-6) : DateTimeOffset.UnixEpoch;
+        var first =
+            period == UsagePeriod.Today ? today
+            : period == UsagePeriod.LastSevenDays ? today.AddDays(-6)
+            : DateTimeOffset.UnixEpoch;
         return from > first ? from.Value : first;
     }
 
     private async Task<IEnumerable<Account>> AccountsAsync(Workshop workshop, IReadOnlyList<KeyRow> keys) =>
-        (await ledger.ReadKeysAsync(workshop, keys)).Select(status => new Account(workshop.Slug, status.Key.Id, status.Key.Name, status.Window));
+        (await ledger.ReadKeysAsync(workshop, keys)).Select(status => new Account(
+            workshop.Slug,
+            status.Key.Id,
+            status.Key.Name,
+            status.Window
+        ));
 
     private Task<List<KeyRow>> UsedKeysAsync(string slug, UsageQuestion question)
     {
         var (since, cursor) = (FirstDay(question.Period, question.From), question.Keys.Cursor);
-        return database.ReadAsync(db => db.Set<KeyRow>()
-            .Where(key => key.Workshop == slug && (cursor == null || key.Id.CompareTo(cursor) < 0))
-            .Where(key => db.Set<BalanceRow>().Any(used => used.Workshop == slug && used.KeyId == key.Id && used.LastHeldAt >= since))
-            .OrderByDescending(key => key.Id)
-            .Take(question.Keys.RowsToRead)
-            .ToListAsync());
+        return database.ReadAsync(db =>
+            db.Set<KeyRow>()
+                .Where(key => key.Workshop == slug && (cursor == null || key.Id.CompareTo(cursor) < 0))
+                .Where(key =>
+                    db.Set<BalanceRow>()
+                        .Any(used => used.Workshop == slug && used.KeyId == key.Id && used.LastHeldAt >= since)
+                )
+                .OrderByDescending(key => key.Id)
+                .Take(question.Keys.RowsToRead)
+                .ToListAsync()
+        );
     }
 
     private async Task<List<Slice>> SlicesAsync(Account[] accounts, UsageQuestion question)
@@ -91,24 +120,42 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
         {
             var byId = workshop.ToDictionary(account => account.KeyId);
             List<string> ids = [.. byId.Keys];
-            var rows = await database.ReadAsync(db => db.Set<UsageDay>()
-                .Where(day => day.Workshop == workshop.Key && ids.Contains(day.KeyId) && day.Day >= first && day.Day <= last)
-                .GroupBy(day => new { day.KeyId, day.WindowId, Model = byModel ? day.Model : null, Day = byDay ? (DateTimeOffset?)day.Day : null })
-                .Select(group => new
-                {
-                    group.Key,
-                    Sums = new UsageLine
+            var rows = await database.ReadAsync(db =>
+                db.Set<UsageDay>()
+                    .Where(day =>
+                        day.Workshop == workshop.Key && ids.Contains(day.KeyId) && day.Day >= first && day.Day <= last
+                    )
+                    .GroupBy(day => new
                     {
-                        Requests = group.Sum(day => day.Requests),
-                        InputTokens = group.Sum(day => day.InputTokens),
-                        CacheReadTokens = group.Sum(day => day.CacheReadTokens),
-                        CacheWriteTokens = group.Sum(day => day.CacheWriteTokens),
-                        OutputTokens = group.Sum(day => day.OutputTokens),
-                        CostNanos = group.Sum(day => day.CostNanos),
-                    },
-                })
-                .ToListAsync());
-            slices.AddRange(rows.Select(row => new Slice(byId[row.Key.KeyId], row.Key.WindowId, row.Key.Model, row.Key.Day, row.Sums)));
+                        day.KeyId,
+                        day.WindowId,
+                        Model = byModel ? day.Model : null,
+                        Day = byDay ? (DateTimeOffset?)day.Day : null,
+                    })
+                    .Select(group => new
+                    {
+                        group.Key,
+                        Sums = new UsageLine
+                        {
+                            Requests = group.Sum(day => day.Requests),
+                            InputTokens = group.Sum(day => day.InputTokens),
+                            CacheReadTokens = group.Sum(day => day.CacheReadTokens),
+                            CacheWriteTokens = group.Sum(day => day.CacheWriteTokens),
+                            OutputTokens = group.Sum(day => day.OutputTokens),
+                            CostNanos = group.Sum(day => day.CostNanos),
+                        },
+                    })
+                    .ToListAsync()
+            );
+            slices.AddRange(
+                rows.Select(row => new Slice(
+                    byId[row.Key.KeyId],
+                    row.Key.WindowId,
+                    row.Key.Model,
+                    row.Key.Day,
+                    row.Sums
+                ))
+            );
         }
 
         return slices;

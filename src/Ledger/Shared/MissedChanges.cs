@@ -20,10 +20,17 @@ internal static class MissedChanges
         {
             await database.WriteAsync(KeyBook.ScopeOf(slug), async db =>
             {
-                var keys = await db.Set<KeyRow>().AsNoTracking().Where(key => key.Unpublished && key.Workshop == slug).OrderBy(key => key.Id).Take(BatchSize).ToListAsync();
+                var keys = await db.Set<KeyRow>()
+                    .AsNoTracking()
+                    .Where(key => key.Unpublished && key.Workshop == slug)
+                    .OrderBy(key => key.Id)
+                    .Take(BatchSize)
+                    .ToListAsync();
                 await publisher.PublishAsync(slug, keys, null);
                 var ids = keys.ConvertAll(key => key.Id);
-                await db.Set<KeyRow>().Where(key => ids.Contains(key.Id)).ExecuteUpdateAsync(set => set.SetProperty(key => key.Unpublished, false));
+                await db.Set<KeyRow>()
+                    .Where(key => ids.Contains(key.Id))
+                    .ExecuteUpdateAsync(set => set.SetProperty(key => key.Unpublished, false));
             });
         }
     }

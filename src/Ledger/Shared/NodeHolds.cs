@@ -36,7 +36,10 @@ internal sealed class NodeHolds(RedisWorkshop redis, Database database, LedgerOp
 
     public async ValueTask<long?> SettleAsync(Hold hold, Charge charge, bool canReachRedis)
     {
-        if (!_running.TryGetValue(hold.Id, out var entry) || !entry.TryEnd(charge, time.GetUtcNow().ToUnixTimeMilliseconds()))
+        if (
+            !_running.TryGetValue(hold.Id, out var entry)
+            || !entry.TryEnd(charge, time.GetUtcNow().ToUnixTimeMilliseconds())
+        )
         {
             return null;
         }
@@ -61,27 +64,46 @@ internal sealed class NodeHolds(RedisWorkshop redis, Database database, LedgerOp
     public async Task<long> TendAsync(Inspection found)
     {
         await PutBackLostAsync(found.Generation);
-        await Task.WhenAll(_unsettled.Keys.Select(async entry =>
-        {
-            if (await TrySettleAsync(entry) != OtherGeneration)
+        await Task.WhenAll(
+            _unsettled.Keys.Select(async entry =>
             {
-                _unsettled.TryRemove(entry, out _);
-            }
-        }));
-        while (_unused.TryPeek(out var id) && await RunSettleAsync(id, Charge.Nothing(), time.GetUtcNow().ToUnixTimeMilliseconds(), 0) != OtherGeneration)
+                if (await TrySettleAsync(entry) != OtherGeneration)
+                {
+                    _unsettled.TryRemove(entry, out _);
+                }
+            })
+        );
+        while (
+            _unused.TryPeek(out var id)
+            && await RunSettleAsync(id, Charge.Nothing(), time.GetUtcNow().ToUnixTimeMilliseconds(), 0)
+                != OtherGeneration
+        )
         {
             _unused.TryDequeue(out _);
         }
 
         Volatile.Write(ref _generation, found.Generation);
-        return found.IsOpen && (_renewedAt is not { } last || time.GetElapsedTime(last) >= options.Lease / 10) ? await RenewAsync() : 0;
+        return found.IsOpen && (_renewedAt is not { } last || time.GetElapsedTime(last) >= options.Lease / 10)
+            ? await RenewAsync()
+            : 0;
     }
 
-    /// <summary>Lets go of settled requests that had reached PostgreSQL when the inspection that began at this timestamp was made.</summary>
+    /// <summary>
+    /// Lets go of settled requests that had reached PostgreSQL when the inspection that began at this timestamp was
+    /// made.
+    /// </summary>
     public void ForgetRecorded(Inspection found, long inspectedAt)
     {
-        while (_unrecorded.TryPeek(out var oldest)
-            && (_unrecorded.Count > MaxRemembered || (oldest.Generation == found.Generation && time.GetElapsedTime(oldest.StoredAt, inspectedAt) > found.BacklogAge)))
+        while (
+            _unrecorded.TryPeek(out var oldest)
+            && (
+                _unrecorded.Count > MaxRemembered
+                || (
+                    oldest.Generation == found.Generation
+                    && time.GetElapsedTime(oldest.StoredAt, inspectedAt) > found.BacklogAge
+                )
+            )
+        )
         {
             _unrecorded.TryDequeue(out _);
         }
@@ -91,15 +113,22 @@ internal sealed class NodeHolds(RedisWorkshop redis, Database database, LedgerOp
     {
         var (now, startedAt) = (time.GetUtcNow(), time.GetTimestamp());
         var nowMs = now.ToUnixTimeMilliseconds();
-        var expired = (long)await redis.RunAsync(
-            Script.Leases,
-            [Packer.Pack(new RenewalRecord(nowMs, (now + options.Lease).ToUnixTimeMilliseconds())), Packer.Pack(Charge.Estimated().ToRecord(nowMs)), .. _running.Select(pair => (RedisValue)pair.Key)]);
+        var expired = (long)
+            await redis.RunAsync(
+                Script.Leases,
+                [
+                    Packer.Pack(new RenewalRecord(nowMs, (now + options.Lease).ToUnixTimeMilliseconds())),
+                    Packer.Pack(Charge.Estimated().ToRecord(nowMs)),
+                    .. _running.Select(pair => (RedisValue)pair.Key),
+                ]
+            );
         _renewedAt = startedAt;
         return expired;
     }
 
     private async ValueTask<long> RunSettleAsync(string id, Charge charge, long settledAt, long generation) =>
-        (long)await _settlements.RunAsync(id, Packer.Pack(new SettlementRecord(charge.ToRecord(settledAt), generation)));
+        (long)
+            await _settlements.RunAsync(id, Packer.Pack(new SettlementRecord(charge.ToRecord(settledAt), generation)));
 
     private async ValueTask<long> TrySettleAsync(Entry entry)
     {
@@ -129,14 +158,33 @@ internal sealed class NodeHolds(RedisWorkshop redis, Database database, LedgerOp
         foreach (var entries in lost.Chunk(1000))
         {
             var ids = Array.ConvertAll(entries, entry => entry.Hold.Id);
-            var recorded = await database.ReadAsync(db => db.Set<UsageRow>().Where(row => ids.Contains(row.Id)).ToDictionaryAsync(row => row.Id, row => row.Outcome));
-            var missing = Array.FindAll(entries, entry => recorded.GetValueOrDefault(entry.Hold.Id, Outcome.Estimated) == Outcome.Estimated);
+            var recorded = await database.ReadAsync(db =>
+                db.Set<UsageRow>()
+                    .Where(row => ids.Contains(row.Id))
+                    .ToDictionaryAsync(row => row.Id, row => row.Outcome)
+            );
+            var missing = Array.FindAll(entries, entry =>
+                recorded.GetValueOrDefault(entry.Hold.Id, Outcome.Estimated) == Outcome.Estimated
+            );
             var now = time.GetUtcNow();
-            var (leaseEnd, correctableUntil) = ((now + options.Lease).ToUnixTimeMilliseconds(), now.AddDays(1).ToUnixTimeMilliseconds());
-            await redis.RecoverAsync("adopt", generation, missing.SelectMany(entry => new RedisValue[]
-            {
-                entry.Hold.Id, RedisWorkshop.PackHold(entry.Hold, recorded.ContainsKey(entry.Hold.Id) ? -correctableUntil : leaseEnd),
-            }));
+            var (leaseEnd, correctableUntil) = (
+                (now + options.Lease).ToUnixTimeMilliseconds(),
+                now.AddDays(1).ToUnixTimeMilliseconds()
+            );
+            await redis.RecoverAsync(
+                "adopt",
+                generation,
+                missing.SelectMany(entry =>
+                    new RedisValue[]
+                    {
+                        entry.Hold.Id,
+                        RedisWorkshop.PackHold(
+                            entry.Hold,
+                            recorded.ContainsKey(entry.Hold.Id) ? -correctableUntil : leaseEnd
+                        ),
+                    }
+                )
+            );
             Array.ForEach(entries, entry => entry.Generation = generation);
             foreach (var entry in missing.Where(entry => entry.StoredAt != 0))
             {

@@ -13,24 +13,24 @@ internal sealed class Rebuild(RedisWorkshop redis, UsageDrain drain, Database da
 
     /// <summary>One node does it while the others wait. True for that node.</summary>
     public Task<bool> RunAsync() => database.ExclusivelyAsync($"rebuild:{redis.Slug}", async () =>
-    {
-        if ((await redis.InspectAsync()).IsOpen)
         {
-            return false;
-        }
+            if ((await redis.InspectAsync()).IsOpen)
+            {
+                return false;
+            }
 
-        var generation = Random.Shared.NextInt64(1, 1L << 52);
-        await redis.RecoverAsync("begin", generation);
-        await drain.DrainAfterOthersAsync();
-        var hasKeys = await LoadAsync(generation);
-        if (hasKeys)
-        {
-            await Task.Delay(Grace, time);
-        }
+            var generation = Random.Shared.NextInt64(1, 1L << 52);
+            await redis.RecoverAsync("begin", generation);
+            await drain.DrainAfterOthersAsync();
+            var hasKeys = await LoadAsync(generation);
+            if (hasKeys)
+            {
+                await Task.Delay(Grace, time);
+            }
 
-        await redis.RecoverAsync("open", generation);
-        return true;
-    });
+            await redis.RecoverAsync("open", generation);
+            return true;
+        });
 
     private static IEnumerable<RedisValue> FieldOf(string keyId, RecordedBalance? recorded, long today)
     {
@@ -38,7 +38,18 @@ internal sealed class Rebuild(RedisWorkshop redis, UsageDrain drain, Database da
         var balance = new BalanceRecord(spent.Window, spent.SpentNanos, HeldNanos: 0, spent.LastHeldAt);
         return keyId == UsageTotals.WholeWorkshop
             ? [StateField.Pool, Packer.Pack(balance)]
-            : [StateField.KeyBalance + keyId, Packer.Pack(new KeyBalanceRecord { Balance = balance, Day = today, RequestsToday = recorded?.RequestsToday ?? 0 })];
+            :
+            [
+                StateField.KeyBalance + keyId,
+                Packer.Pack(
+                    new KeyBalanceRecord
+                    {
+                        Balance = balance,
+                        Day = today,
+                        RequestsToday = recorded?.RequestsToday ?? 0,
+                    }
+                ),
+            ];
     }
 
     private async Task<bool> LoadAsync(long generation)
@@ -51,12 +62,20 @@ internal sealed class Rebuild(RedisWorkshop redis, UsageDrain drain, Database da
         var today = (now - DateTimeOffset.UnixEpoch).Days;
         foreach (var ids in keys.Select(key => key.Id).Append(UsageTotals.WholeWorkshop).Chunk(1000))
         {
-            await redis.RecoverAsync("load", generation, ids.SelectMany(id => FieldOf(id, balances.GetValueOrDefault(id), today)));
+            await redis.RecoverAsync(
+                "load",
+                generation,
+                ids.SelectMany(id => FieldOf(id, balances.GetValueOrDefault(id), today))
+            );
         }
 
         // An old snapshot brings back holds that have been settled since.
         var holdIds = (await RedisLink.Guard(redis.Db.HashKeysAsync(redis.Holds))).ToStringArray();
-        var settled = await database.QueryAsync("SELECT id FROM usage WHERE id = ANY(@ids)", row => row.GetString(0), ("ids", holdIds));
+        var settled = await database.QueryAsync(
+            "SELECT id FROM usage WHERE id = ANY(@ids)",
+            row => row.GetString(0),
+            ("ids", holdIds)
+        );
         await redis.RecoverAsync("count", generation, settled.Select(id => (RedisValue)id));
         return keys.Count > 0;
     }

@@ -10,14 +10,17 @@ internal static class RedisAddress
     {
         try
         {
-            var options = address.Contains("://", StringComparison.Ordinal) ? FromUrl(new Uri(address)) : ConfigurationOptions.Parse(address);
+            var options = address.Contains("://", StringComparison.Ordinal)
+                ? FromUrl(new Uri(address))
+                : ConfigurationOptions.Parse(address);
             return options.EndPoints.Count > 0 ? options : throw new FormatException();
         }
         catch (Exception failure) when (failure is FormatException or ArgumentException or OverflowException)
         {
             // The cause may quote the password.
             throw new LedgerUnavailableException(
-                "MINTER_REDIS is neither a URL such as redis://:password@host:6379/0 nor a connection string such as host:6379,password=….");
+                "MINTER_REDIS is neither a URL such as redis://:password@host:6379/0 nor a connection string such as host:6379,password=…."
+            );
         }
     }
 
@@ -35,7 +38,8 @@ internal static class RedisAddress
             Ssl = url.Scheme == "rediss",
             User = user is [{ Length: > 0 } name, _] ? Uri.UnescapeDataString(name) : null,
             Password = user[^1].Length > 0 ? Uri.UnescapeDataString(user[^1]) : null,
-            DefaultDatabase = url.AbsolutePath.Length > 1 ? int.Parse(url.AbsolutePath[1..], CultureInfo.InvariantCulture) : null,
+            DefaultDatabase =
+                url.AbsolutePath.Length > 1 ? int.Parse(url.AbsolutePath[1..], CultureInfo.InvariantCulture) : null,
         };
     }
 }

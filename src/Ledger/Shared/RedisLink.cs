@@ -29,14 +29,21 @@ internal sealed class RedisLink(ConnectionMultiplexer connection) : IDisposable
         }
         catch (Exception failure) when (IsFailure(failure))
         {
-            throw new LedgerUnavailableException($"{Unreachable} Check the address and password in MINTER_REDIS.", failure);
+            throw new LedgerUnavailableException(
+                $"{Unreachable} Check the address and password in MINTER_REDIS.",
+                failure
+            );
         }
     }
 
-    public static bool IsFailure(Exception failure) => failure is RedisException or RedisTimeoutException or ObjectDisposedException or TaskCanceledException;
+    public static bool IsFailure(Exception failure) =>
+        failure is RedisException or RedisTimeoutException or ObjectDisposedException or TaskCanceledException;
 
     public static LedgerUnavailableException Unavailable(Exception failure) =>
-        new(failure.Message.Contains("OOM ", StringComparison.Ordinal) ? "Redis is out of memory." : Unreachable, failure);
+        new(
+            failure.Message.Contains("OOM ", StringComparison.Ordinal) ? "Redis is out of memory." : Unreachable,
+            failure
+        );
 
     public static async ValueTask<T> Guard<T>(Task<T> command)
     {
@@ -54,18 +61,28 @@ internal sealed class RedisLink(ConnectionMultiplexer connection) : IDisposable
     public async Task<IReadOnlyList<string>> FindRisksAsync()
     {
         SortedSet<string> risks = [];
-        foreach (var server in connection.GetServers().Where(server => server is { IsConnected: true, IsReplica: false }))
+        foreach (
+            var server in connection.GetServers().Where(server => server is { IsConnected: true, IsReplica: false })
+        )
         {
             // INFO answers on hosted servers too, where CONFIG is often switched off.
             var info = await Guard(server.InfoRawAsync()) ?? "";
             if (info.Contains("aof_enabled:0", StringComparison.Ordinal))
             {
-                risks.Add("Redis runs without `appendonly yes`. If it restarts together with a node, that node's latest spending is forgotten.");
+                risks.Add(
+                    "Redis runs without `appendonly yes`. If it restarts together with a node, that node's latest spending is forgotten."
+                );
             }
 
-            if (info.Contains("maxmemory_policy:", StringComparison.Ordinal) && !info.Contains("maxmemory_policy:noeviction", StringComparison.Ordinal))
+            if (
+                info.Contains("maxmemory_policy:", StringComparison.Ordinal)
+                && !info.Contains("maxmemory_policy:noeviction", StringComparison.Ordinal)
+            )
             {
-                risks.Add("Redis runs without `maxmemory-policy noeviction`. Under memory pressure it may drop holds, and usage that is not yet in PostgreSQL.");
+                risks.Add(
+                    "Redis runs without `maxmemory-policy noeviction`. "
+                        + "Under memory pressure it may drop holds, and usage that is not yet in PostgreSQL."
+                );
             }
         }
 

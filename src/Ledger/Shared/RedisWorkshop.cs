@@ -12,7 +12,10 @@ namespace Minter.Ledger.Shared;
 /// <param name="Backlog">Usage rows that wait for PostgreSQL.</param>
 internal sealed record Inspection(long Generation, bool IsOpen, long Backlog, TimeSpan BacklogAge);
 
-/// <summary>One workshop's three Redis keys, which share a hash tag, and the formats in them. <c>balance.lua</c> describes the layout.</summary>
+/// <summary>
+/// One workshop's three Redis keys, which share a hash tag, and the formats in them. <c>balance.lua</c> describes the
+/// layout.
+/// </summary>
 internal sealed class RedisWorkshop
 {
     public const string Rebuilding = "Minter is rebuilding its balances from the database.";
@@ -22,7 +25,12 @@ internal sealed class RedisWorkshop
     public RedisWorkshop(RedisLink redis, string installation, string slug)
     {
         (Db, Slug) = (redis.Db, slug);
-        _keys = [.. ((string[])["state", "holds", "usage"]).Select(part => (RedisKey)System.Text.Encoding.UTF8.GetBytes($"minter:{installation}:{{{slug}}}:{part}"))];
+        _keys =
+        [
+            .. ((string[])["state", "holds", "usage"]).Select(part =>
+                (RedisKey)System.Text.Encoding.UTF8.GetBytes($"minter:{installation}:{{{slug}}}:{part}")
+            ),
+        ];
     }
 
     public IDatabase Db { get; }
@@ -39,32 +47,50 @@ internal sealed class RedisWorkshop
     {
         var packed = new Unpacker((byte[]?)bytes);
         var balance = packed.IsAtEnd ? default : packed.Record<BalanceRecord>();
-        return new() { Window = balance.Window, SpentNanos = balance.SpentNanos, HeldNanos = balance.HeldNanos, LastHeldAt = balance.LastHeldAt };
+        return new()
+        {
+            Window = balance.Window,
+            SpentNanos = balance.SpentNanos,
+            HeldNanos = balance.HeldNanos,
+            LastHeldAt = balance.LastHeldAt,
+        };
     }
 
-    public static byte[] PackHold(Hold hold, long leaseEnd) => Packer.Pack(new LeasedHoldRecord(leaseEnd, hold.ToRecord()), hold.KeyId, hold.Model, hold.Endpoint);
+    public static byte[] PackHold(Hold hold, long leaseEnd) =>
+        Packer.Pack(new LeasedHoldRecord(leaseEnd, hold.ToRecord()), hold.KeyId, hold.Model, hold.Endpoint);
 
-    public static byte[] PackRequest(HoldRequest request, DateTimeOffset now, TimeSpan lease) => Packer.Pack(
-        new RequestRecord(
-            Now: now.ToUnixTimeMilliseconds(),
-            MonthStart: ResetPeriod.Monthly.Start(now).ToUnixTimeMilliseconds(),
-            LeaseEnd: (now + lease).ToUnixTimeMilliseconds(),
-            request.FixedNanos,
-            request.NanosPerOutputToken,
-            request.WantedOutputTokens,
-            request.LeastNanos,
-            request.EstimatedTokens),
-        request.Key.SecretHash,
-        request.Key.KeyId,
-        request.Model,
-        request.Endpoint);
+    public static byte[] PackRequest(HoldRequest request, DateTimeOffset now, TimeSpan lease) =>
+        Packer.Pack(
+            new RequestRecord(
+                Now: now.ToUnixTimeMilliseconds(),
+                MonthStart: ResetPeriod.Monthly.Start(now).ToUnixTimeMilliseconds(),
+                LeaseEnd: (now + lease).ToUnixTimeMilliseconds(),
+                request.FixedNanos,
+                request.NanosPerOutputToken,
+                request.WantedOutputTokens,
+                request.LeastNanos,
+                request.EstimatedTokens
+            ),
+            request.Key.SecretHash,
+            request.Key.KeyId,
+            request.Model,
+            request.Endpoint
+        );
 
     public static (HoldDecision Decision, long Generation) ReadDecision(HoldRequest request, byte[] reply)
     {
         var decision = new Unpacker(reply).Record<DecisionRecord>();
-        var hold = (Verdict)decision.Verdict == Verdict.Granted
-            ? Hold.For(request, decision.HeldAt, decision.AmountNanos, decision.OutputLimit, decision.KeyWindow, decision.WorkshopWindow)
-            : null;
+        var hold =
+            (Verdict)decision.Verdict == Verdict.Granted
+                ? Hold.For(
+                    request,
+                    decision.HeldAt,
+                    decision.AmountNanos,
+                    decision.OutputLimit,
+                    decision.KeyWindow,
+                    decision.WorkshopWindow
+                )
+                : null;
         return (new((Verdict)decision.Verdict, hold, decision.RemainingNanos, decision.Rates), decision.Generation);
     }
 
@@ -75,7 +101,8 @@ internal sealed class RedisWorkshop
         return packed.ReadHold(entry.Values[0].Name.ToString(), Slug).ToRow(charge, settledAt);
     }
 
-    public ValueTask<RedisResult> RunAsync(Script script, params RedisValue[] arguments) => RunAsync(script, arguments, beforeLoading: null);
+    public ValueTask<RedisResult> RunAsync(Script script, params RedisValue[] arguments) =>
+        RunAsync(script, arguments, beforeLoading: null);
 
     /// <param name="beforeLoading">Runs where Redis has lost the script, which is how a restart shows on the very first call.</param>
     public async ValueTask<RedisResult> RunAsync(Script script, RedisValue[] arguments, Func<Task>? beforeLoading)
@@ -87,7 +114,9 @@ internal sealed class RedisWorkshop
         catch (RedisServerException failure) when (failure.Message.StartsWith("NOSCRIPT", StringComparison.Ordinal))
         {
             await (beforeLoading?.Invoke() ?? Task.CompletedTask);
-            return await RedisLink.Guard(Db.ScriptEvaluateAsync(script.Text, _keys, arguments, CommandFlags.NoScriptCache));
+            return await RedisLink.Guard(
+                Db.ScriptEvaluateAsync(script.Text, _keys, arguments, CommandFlags.NoScriptCache)
+            );
         }
         catch (Exception failure) when (RedisLink.IsFailure(failure))
         {
@@ -124,8 +153,10 @@ internal sealed class RedisWorkshop
                 BudgetReset: (long)terms.BudgetReset,
                 KeysExpireAt: ExpiryOf(terms.KeysExpireAt),
                 IsActive: terms.IsActive ? 1 : 0,
-                LimitsOf(terms.RateLimit)),
-            ListOf(terms.Models));
+                LimitsOf(terms.RateLimit)
+            ),
+            ListOf(terms.Models)
+        );
         var json = JsonSerializer.Serialize(terms);
         return (long)await RunAsync(Script.Publish, StateField.Terms, packed, StateField.TermsJson, json) == 0
             || await RedisLink.Guard(Db.HashGetAsync(State, StateField.TermsJson)) == json;
@@ -135,12 +166,31 @@ internal sealed class RedisWorkshop
     {
         foreach (var chunk in keys.Chunk(200))
         {
-            await RunAsync(Script.Publish, [.. chunk.SelectMany(key => new RedisValue[] { StateField.Key + key.Id, PackKey(key), StateField.KeyJson + key.Id, JsonSerializer.Serialize(key) })]);
+            await RunAsync(
+                Script.Publish,
+                [
+                    .. chunk.SelectMany(key =>
+                        new RedisValue[]
+                        {
+                            StateField.Key + key.Id,
+                            PackKey(key),
+                            StateField.KeyJson + key.Id,
+                            JsonSerializer.Serialize(key),
+                        }
+                    ),
+                ]
+            );
         }
 
         if (state is not null)
         {
-            await RunAsync(Script.Publish, StateField.Pause, Packer.Pack(new PauseRecord(state.Version, state.Paused ? 1 : 0)), "", "");
+            await RunAsync(
+                Script.Publish,
+                StateField.Pause,
+                Packer.Pack(new PauseRecord(state.Version, state.Paused ? 1 : 0)),
+                "",
+                ""
+            );
         }
     }
 
@@ -153,23 +203,28 @@ internal sealed class RedisWorkshop
             : (JsonSerializer.Deserialize<WorkshopTerms>((byte[])values[1]!)!, values[2..]);
     }
 
-    private static byte[] PackKey(KeyRow key) => Packer.Pack(
-        new KeyRecord(
-            key.Version,
-            FollowsBudget: key.FollowsBudget ? 1 : 0,
-            LimitNanos: key.LimitNanos ?? Packer.None,
-            IsRevoked: key.RevokedAt is null ? 0 : 1,
-            IsDisabled: key.Disabled ? 1 : 0,
-            ExpiresAt: ExpiryOf(key.ExpiresAt),
-            Reset: (long?)key.Reset ?? Packer.None,
-            key.WindowFloor,
-            LimitsOf(key.OwnRateLimit())),
-        key.SecretHash,
-        key.AllowedModels is { } models ? ListOf(models) : "");
+    private static byte[] PackKey(KeyRow key) =>
+        Packer.Pack(
+            new KeyRecord(
+                key.Version,
+                FollowsBudget: key.FollowsBudget ? 1 : 0,
+                LimitNanos: key.LimitNanos ?? Packer.None,
+                IsRevoked: key.RevokedAt is null ? 0 : 1,
+                IsDisabled: key.Disabled ? 1 : 0,
+                ExpiresAt: ExpiryOf(key.ExpiresAt),
+                Reset: (long?)key.Reset ?? Packer.None,
+                key.WindowFloor,
+                LimitsOf(key.OwnRateLimit())
+            ),
+            key.SecretHash,
+            key.AllowedModels is { } models ? ListOf(models) : ""
+        );
 
-    private static long ExpiryOf(DateTimeOffset? moment) => moment is { } at ? Math.Max(0, at.ToUnixTimeMilliseconds()) : Packer.None;
+    private static long ExpiryOf(DateTimeOffset? moment) =>
+        moment is { } at ? Math.Max(0, at.ToUnixTimeMilliseconds()) : Packer.None;
 
-    private static RateLimitRecord LimitsOf(RateLimit limit) => new(limit.Rpm ?? 0, limit.Tpm ?? 0, limit.Rpd ?? 0, limit.Concurrent ?? 0);
+    private static RateLimitRecord LimitsOf(RateLimit limit) =>
+        new(limit.Rpm ?? 0, limit.Tpm ?? 0, limit.Rpd ?? 0, limit.Concurrent ?? 0);
 
     // Model ids have no spaces, so Lua finds one by searching for it between two.
     private static string ListOf(IEnumerable<string> models) => $" {string.Join(' ', models)} ";

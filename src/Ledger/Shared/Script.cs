@@ -9,11 +9,17 @@ internal sealed class Script
     [SuppressMessage("Security", "CA5350", Justification = "Redis names a script by its SHA-1.")]
     private Script(params string[] parts)
     {
-        Text = string.Concat(parts.Prepend("balance").Select(part =>
-        {
-            using var reader = new StreamReader(typeof(Script).Assembly.GetManifestResourceStream($"{part}.lua")!);
-            return ScriptNames.Resolve(reader.ReadToEnd());
-        }));
+        Text = string.Concat(
+            parts
+                .Prepend("balance")
+                .Select(part =>
+                {
+                    using var reader = new StreamReader(
+                        typeof(Script).Assembly.GetManifestResourceStream($"{part}.lua")!
+                    );
+                    return ScriptNames.Resolve(reader.ReadToEnd());
+                })
+        );
         Hash = SHA1.HashData(Encoding.UTF8.GetBytes(Text));
     }
 

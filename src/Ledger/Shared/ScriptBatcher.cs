@@ -64,7 +64,9 @@ internal sealed class ScriptBatcher(Func<RedisValue[], ValueTask<RedisResult>> r
 
             for (var index = 0; index < batch.Length; index++)
             {
-                _ = results is null ? batch[index].TrySetException(failure!) : batch[index].TrySetResult(results[index]);
+                _ = results is null
+                    ? batch[index].TrySetException(failure!)
+                    : batch[index].TrySetResult(results[index]);
             }
         }
     }
@@ -95,7 +97,8 @@ internal sealed class ScriptBatcher(Func<RedisValue[], ValueTask<RedisResult>> r
         }
     }
 
-    private sealed class Waiter(string id, byte[] value) : TaskCompletionSource<RedisResult>(TaskCreationOptions.RunContinuationsAsynchronously)
+    private sealed class Waiter(string id, byte[] value)
+        : TaskCompletionSource<RedisResult>(TaskCreationOptions.RunContinuationsAsynchronously)
     {
         public string Id => id;
 

@@ -26,7 +26,6 @@ internal static partial class ScriptNames
         Locals<ChargeRecord>("charge"),
         Locals<RenewalRecord>("renewal"),
         Locals<InspectionRecord>("inspection"),
-
         // Balances are passed around and changed, so they are lists.
         List<BalanceRecord>("balance"),
         List<BalanceRecord>("pool"),
@@ -39,17 +38,27 @@ internal static partial class ScriptNames
     }.ToDictionary();
 
     /// <exception cref="InvalidOperationException">A record has no such field.</exception>
-    public static string Resolve(string script) => Name().Replace(script, found =>
-        !Owners.TryGetValue(found.Groups["owner"].Value, out var names) ? found.Value
-        : names.GetValueOrDefault(found.Groups["name"].Value) ?? throw new InvalidOperationException($"A script names {found.Value}, which is not defined."));
+    public static string Resolve(string script) =>
+        Name()
+            .Replace(script, found =>
+                !Owners.TryGetValue(found.Groups["owner"].Value, out var names)
+                    ? found.Value
+                    : names.GetValueOrDefault(found.Groups["name"].Value)
+                        ?? throw new InvalidOperationException($"A script names {found.Value}, which is not defined.")
+            );
 
-    private static (string, Dictionary<string, string>) Locals<TRecord>(string owner) => Record<TRecord>(owner, (field, _) => $"{owner}_{field}");
+    private static (string, Dictionary<string, string>) Locals<TRecord>(string owner) =>
+        Record<TRecord>(owner, (field, _) => $"{owner}_{field}");
 
-    private static (string, Dictionary<string, string>) List<TRecord>(string owner) => Record<TRecord>(owner, (_, index) => $"{owner}[{index + 1}]");
+    private static (string, Dictionary<string, string>) List<TRecord>(string owner) =>
+        Record<TRecord>(owner, (_, index) => $"{owner}[{index + 1}]");
 
     private static (string, Dictionary<string, string>) Record<TRecord>(string owner, Func<string, int, string> place)
     {
-        var (numbers, texts) = (NumbersOf(typeof(TRecord)), typeof(TRecord).GetCustomAttribute<FollowedByAttribute>()?.Texts ?? []);
+        var (numbers, texts) = (
+            NumbersOf(typeof(TRecord)),
+            typeof(TRecord).GetCustomAttribute<FollowedByAttribute>()?.Texts ?? []
+        );
         var fields = numbers.Concat(texts).Select((field, index) => (field, Place: place(field, index))).ToList();
         var names = fields.ToDictionary();
         names["FIELDS"] = string.Join(", ", fields.Select(field => field.Place));
@@ -59,16 +68,31 @@ internal static partial class ScriptNames
     }
 
     private static List<string> NumbersOf(Type record) =>
-    [
-        .. record.GetConstructors().Single().GetParameters().SelectMany(field =>
-            field.ParameterType == typeof(long) ? [JsonNamingPolicy.SnakeCaseLower.ConvertName(field.Name!)] : NumbersOf(field.ParameterType)),
-    ];
+        [
+            .. record
+                .GetConstructors()
+                .Single()
+                .GetParameters()
+                .SelectMany(field =>
+                    field.ParameterType == typeof(long)
+                        ? [JsonNamingPolicy.SnakeCaseLower.ConvertName(field.Name!)]
+                        : NumbersOf(field.ParameterType)
+                ),
+        ];
 
-    private static (string, Dictionary<string, string>) Constants(Type type) => (
-        type.Name,
-        type.GetFields().Where(field => field.IsLiteral).ToDictionary(
-            field => field.Name,
-            field => field.GetRawConstantValue() is string text ? $"'{text}'" : string.Create(CultureInfo.InvariantCulture, $"({field.GetRawConstantValue()})")));
+    private static (string, Dictionary<string, string>) Constants(Type type) =>
+        (
+            type.Name,
+            type.GetFields()
+                .Where(field => field.IsLiteral)
+                .ToDictionary(
+                    field => field.Name,
+                    field =>
+                        field.GetRawConstantValue() is string text
+                            ? $"'{text}'"
+                            : string.Create(CultureInfo.InvariantCulture, $"({field.GetRawConstantValue()})")
+                )
+        );
 
     /// <summary>A comment matches as a whole, and so stays as it is.</summary>
     [GeneratedRegex(@"--.*|\b(?<owner>\w+)\.(?<name>\w+)")]

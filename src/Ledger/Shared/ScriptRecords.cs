@@ -7,11 +7,28 @@ namespace Minter.Ledger.Shared;
 
 [FollowedBy("secret_hash", "key_id", "model", "endpoint")]
 internal readonly record struct RequestRecord(
-    long Now, long MonthStart, long LeaseEnd, long FixedNanos, long NanosPerOutputToken, long WantedOutputTokens, long LeastNanos, long EstimatedTokens);
+    long Now,
+    long MonthStart,
+    long LeaseEnd,
+    long FixedNanos,
+    long NanosPerOutputToken,
+    long WantedOutputTokens,
+    long LeastNanos,
+    long EstimatedTokens
+);
 
 /// <summary>What does not apply to a verdict is 0.</summary>
 internal readonly record struct DecisionRecord(
-    long Verdict, long RemainingNanos, RateStanding Rates, long Generation, long HeldAt, long AmountNanos, long OutputLimit, long KeyWindow, long WorkshopWindow);
+    long Verdict,
+    long RemainingNanos,
+    RateStanding Rates,
+    long Generation,
+    long HeldAt,
+    long AmountNanos,
+    long OutputLimit,
+    long KeyWindow,
+    long WorkshopWindow
+);
 
 /// <summary>0 is no limit, or for a key the workshop's.</summary>
 internal readonly record struct RateLimitRecord(long Rpm, long Tpm, long Rpd, long Concurrent);
@@ -19,19 +36,43 @@ internal readonly record struct RateLimitRecord(long Rpm, long Tpm, long Rpd, lo
 /// <summary>An absent budget or expiry is <see cref="Packer.None"/>.</summary>
 [FollowedBy("models")]
 internal readonly record struct TermsRecord(
-    long Version, long CapNanos, long CapReset, long BudgetNanos, long BudgetReset, long KeysExpireAt, long IsActive, RateLimitRecord RateLimit);
+    long Version,
+    long CapNanos,
+    long CapReset,
+    long BudgetNanos,
+    long BudgetReset,
+    long KeysExpireAt,
+    long IsActive,
+    RateLimitRecord RateLimit
+);
 
 /// <summary>An absent limit, expiry or period is <see cref="Packer.None"/>.</summary>
 [FollowedBy("secret_hash", "models")]
 internal readonly record struct KeyRecord(
-    long Version, long FollowsBudget, long LimitNanos, long IsRevoked, long IsDisabled, long ExpiresAt, long Reset, long WindowFloor, RateLimitRecord RateLimit);
+    long Version,
+    long FollowsBudget,
+    long LimitNanos,
+    long IsRevoked,
+    long IsDisabled,
+    long ExpiresAt,
+    long Reset,
+    long WindowFloor,
+    RateLimitRecord RateLimit
+);
 
 internal readonly record struct PauseRecord(long Version, long IsPaused);
 
 internal readonly record struct BalanceRecord(long Window, long SpentNanos, long HeldNanos, long LastHeldAt);
 
 internal readonly record struct KeyBalanceRecord(
-    BalanceRecord Balance, long Minute, long RequestsThisMinute, long TokensThisMinute, long Day, long RequestsToday, long Running);
+    BalanceRecord Balance,
+    long Minute,
+    long RequestsThisMinute,
+    long TokensThisMinute,
+    long Day,
+    long RequestsToday,
+    long Running
+);
 
 /// <param name="LeaseEnd">Below zero for a hold that was charged as an estimate: until when a late settlement can still correct it.</param>
 [FollowedBy("key_id")]

@@ -12,8 +12,13 @@ using StackExchange.Redis;
 namespace Minter.Ledger.Shared;
 
 /// <summary>The store of several nodes: Redis decides, in one script to hold and one to settle, and PostgreSQL keeps the record.</summary>
-internal sealed partial class SharedLedger(Database database, WorkshopCatalog catalog, LedgerOptions options, TimeProvider time, ILogger<SharedLedger> logger)
-    : ILedgerStore, IDisposable
+internal sealed partial class SharedLedger(
+    Database database,
+    WorkshopCatalog catalog,
+    LedgerOptions options,
+    TimeProvider time,
+    ILogger<SharedLedger> logger
+) : ILedgerStore, IDisposable
 {
     private const int MaxRecordLookUps = 4;
 
@@ -31,22 +36,32 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
     public bool IsReady => _redis is not null && catalog.All.All(workshop => Find(workshop.Slug).Obstacle is null);
 
     public IReadOnlyList<string> Warnings =>
-    [
-        .. _workshops.Values.Select(workshop => workshop.Obstacle).OfType<string>().Distinct().Select(obstacle => $"Calls are refused. {obstacle}"),
-        .. _workshops.Where(pair => pair.Value.IsOutdated).Select(pair =>
-            $"Another node has a later version of the workshop file of {pair.Key}, whose caps and models are in force. To use this node's, save it again."),
-        .. _risks,
-    ];
+        [
+            .. _workshops
+                .Values.Select(workshop => workshop.Obstacle)
+                .OfType<string>()
+                .Distinct()
+                .Select(obstacle => $"Calls are refused. {obstacle}"),
+            .. _workshops
+                .Where(pair => pair.Value.IsOutdated)
+                .Select(pair =>
+                    $"Another node has a later version of the workshop file of {pair.Key}, "
+                    + "whose caps and models are in force. To use this node's, save it again."
+                ),
+            .. _risks,
+        ];
 
     public bool CanMissChanges => true;
 
     public IEnumerable<Chore> Chores =>
-    [
-        new("look after holds in Redis", TimeSpan.FromMilliseconds(200), WatchAsync),
-        new("record usage in PostgreSQL", TimeSpan.FromMilliseconds(500), () => ForEachAsync(workshop => workshop.RecordAsync())),
-        new("copy key changes to Redis", TimeSpan.FromSeconds(1), () => MissedChanges.PublishAsync(database, this)),
-        new("read the settings of Redis", TimeSpan.FromMinutes(1), CheckSettingsAsync),
-    ];
+        [
+            new("look after holds in Redis", TimeSpan.FromMilliseconds(200), WatchAsync),
+            new("record usage in PostgreSQL", TimeSpan.FromMilliseconds(500), () =>
+                ForEachAsync(workshop => workshop.RecordAsync())
+            ),
+            new("copy key changes to Redis", TimeSpan.FromSeconds(1), () => MissedChanges.PublishAsync(database, this)),
+            new("read the settings of Redis", TimeSpan.FromMinutes(1), CheckSettingsAsync),
+        ];
 
     public async Task StartAsync()
     {
@@ -67,7 +82,10 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
         foreach (var slug in await database.SlugsWithKeysAsync())
         {
             var keys = new RedisWorkshop(_redis, _installation, slug);
-            if (await RedisLink.Guard(keys.Db.KeyExistsAsync(keys.Holds)) || await RedisLink.Guard(keys.Db.StreamLengthAsync(keys.Usage)) > 0)
+            if (
+                await RedisLink.Guard(keys.Db.KeyExistsAsync(keys.Holds))
+                || await RedisLink.Guard(keys.Db.StreamLengthAsync(keys.Usage)) > 0
+            )
             {
                 Find(slug);
             }
@@ -85,7 +103,8 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
     public ValueTask<KeyIdentity?> IdentifyAsync(string secretHash) =>
         _identities.TryGetValue(secretHash, out var identity) ? new(identity) : new(LookUpAsync(secretHash));
 
-    public async ValueTask<HoldDecision> TryHoldAsync(HoldRequest request) => await (await ReachAsync(request.Workshop)).TryHoldAsync(request);
+    public async ValueTask<HoldDecision> TryHoldAsync(HoldRequest request) =>
+        await (await ReachAsync(request.Workshop)).TryHoldAsync(request);
 
     public ValueTask<long?> SettleAsync(Hold hold, Charge charge)
     {
@@ -95,17 +114,30 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
 
     public async ValueTask<KeyStatus?> ReadKeyAsync(Workshop workshop, string keyId)
     {
-        var (terms, values) = await (await ReachAsync(workshop)).Redis.ReadAsync(StateField.KeyJson + keyId, StateField.KeyBalance + keyId);
+        var (terms, values) = await (await ReachAsync(workshop)).Redis.ReadAsync(
+            StateField.KeyJson + keyId,
+            StateField.KeyBalance + keyId
+        );
         return values[0].IsNull
             ? null
-            : KeyStatus.Of(JsonSerializer.Deserialize<KeyRow>((byte[])values[0]!)!, terms, RedisWorkshop.ReadBalance(values[1]), time.GetUtcNow());
+            : KeyStatus.Of(
+                JsonSerializer.Deserialize<KeyRow>((byte[])values[0]!)!,
+                terms,
+                RedisWorkshop.ReadBalance(values[1]),
+                time.GetUtcNow()
+            );
     }
 
     public async ValueTask<IReadOnlyList<KeyStatus>> ReadKeysAsync(Workshop workshop, IReadOnlyList<KeyRow> keys)
     {
-        var (terms, balances) = await (await ReachAsync(workshop)).Redis.ReadAsync(keys.Select(key => (RedisValue)(StateField.KeyBalance + key.Id)));
+        var (terms, balances) = await (await ReachAsync(workshop)).Redis.ReadAsync(
+            keys.Select(key => (RedisValue)(StateField.KeyBalance + key.Id))
+        );
         var now = time.GetUtcNow();
-        return [.. keys.Zip(balances, (key, balance) => KeyStatus.Of(key, terms, RedisWorkshop.ReadBalance(balance), now))];
+        return
+        [
+            .. keys.Zip(balances, (key, balance) => KeyStatus.Of(key, terms, RedisWorkshop.ReadBalance(balance), now)),
+        ];
     }
 
     public async ValueTask<WorkshopStatus> ReadWorkshopAsync(Workshop workshop)
@@ -118,13 +150,20 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
     public Task FlushAsync() => ForEachAsync(workshop => workshop.Drain.DrainAsync());
 
     public Task PublishAsync(string slug, IReadOnlyList<KeyRow> keys, WorkshopState? state) =>
-        (_workshops.GetValueOrDefault(slug)?.Redis ?? new RedisWorkshop(_redis!, _installation, slug)).PublishAsync(keys, state);
+        (_workshops.GetValueOrDefault(slug)?.Redis ?? new RedisWorkshop(_redis!, _installation, slug)).PublishAsync(
+            keys,
+            state
+        );
 
     public void Dispose() => _redis?.Dispose();
 
-    private SharedWorkshop Find(string slug) => _workshops.TryGetValue(slug, out var known)
-        ? known
-        : _workshops.GetOrAdd(slug, new SharedWorkshop(new(_redis!, _installation, slug), database, options, time, logger, InspectAllAsync));
+    private SharedWorkshop Find(string slug) =>
+        _workshops.TryGetValue(slug, out var known)
+            ? known
+            : _workshops.GetOrAdd(
+                slug,
+                new SharedWorkshop(new(_redis!, _installation, slug), database, options, time, logger, InspectAllAsync)
+            );
 
     private Task InspectAllAsync() => ForEachAsync(workshop => workshop.Redis.InspectAsync());
 
@@ -153,11 +192,15 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
     /// <summary>Redis is asked first, so that a node can learn of a key while PostgreSQL is away.</summary>
     private async Task<KeyIdentity?> LookUpAsync(string secretHash)
     {
-        var lookUps = catalog.All.Select(async workshop =>
-        {
-            var (_, values) = await (await ReachAsync(workshop)).Redis.ReadAsync(StateField.KeyOfSecret + secretHash);
-            return values[0].IsNull ? null : new KeyIdentity(values[0].ToString(), workshop.Slug, secretHash);
-        }).ToList();
+        var lookUps = catalog
+            .All.Select(async workshop =>
+            {
+                var (_, values) = await (await ReachAsync(workshop)).Redis.ReadAsync(
+                    StateField.KeyOfSecret + secretHash
+                );
+                return values[0].IsNull ? null : new KeyIdentity(values[0].ToString(), workshop.Slug, secretHash);
+            })
+            .ToList();
         await foreach (var lookUp in Task.WhenEach(lookUps))
         {
             if (lookUp is { IsCompletedSuccessfully: true, Result: { } found })
@@ -179,10 +222,16 @@ internal sealed partial class SharedLedger(Database database, WorkshopCatalog ca
     {
         try
         {
-            return Interlocked.Increment(ref _recordLookUps) > MaxRecordLookUps ? null : await database.ReadAsync(db => db.Set<KeyRow>()
-                .Where(key => key.SecretHash == secretHash || key.PreviousSecretHash == secretHash)
-                .Select(key => new KeyIdentity(key.Id, key.Workshop, secretHash))
-                .FirstOrDefaultAsync()).WaitAsync(DatabasePatience, time);
+            return Interlocked.Increment(ref _recordLookUps) > MaxRecordLookUps
+                ? null
+                : await database
+                    .ReadAsync(db =>
+                        db.Set<KeyRow>()
+                            .Where(key => key.SecretHash == secretHash || key.PreviousSecretHash == secretHash)
+                            .Select(key => new KeyIdentity(key.Id, key.Workshop, secretHash))
+                            .FirstOrDefaultAsync()
+                    )
+                    .WaitAsync(DatabasePatience, time);
         }
         catch (Exception failure) when (failure is LedgerUnavailableException or TimeoutException)
         {

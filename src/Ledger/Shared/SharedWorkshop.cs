@@ -21,7 +21,14 @@ internal sealed partial class SharedWorkshop
     /// <param name="inspectAll">
     /// Runs before the hold script is loaded. Redis may have restarted from an old snapshot, and no node can hold until the script is back.
     /// </param>
-    public SharedWorkshop(RedisWorkshop redis, Database database, LedgerOptions options, TimeProvider time, ILogger logger, Func<Task> inspectAll)
+    public SharedWorkshop(
+        RedisWorkshop redis,
+        Database database,
+        LedgerOptions options,
+        TimeProvider time,
+        ILogger logger,
+        Func<Task> inspectAll
+    )
     {
         _holding = new(arguments => redis.RunAsync(Script.Hold, arguments, inspectAll));
         (Redis, _options, _time, _logger) = (redis, options, time, logger);
@@ -45,14 +52,16 @@ internal sealed partial class SharedWorkshop
     public bool IsOutdated { get; private set; }
 
     /// <summary>Why calls are refused, if they are.</summary>
-    public string? Obstacle => _found switch
-    {
-        _ when !CanReachRedis => RedisLink.Unreachable,
-        not { IsOpen: true } => RedisWorkshop.Rebuilding,
-        var found when !Holds.IsCaughtUpWith(found.Generation) => RedisWorkshop.Rebuilding,
-        var found when found.Backlog >= _options.MaxBacklog => "Too much usage is waiting for PostgreSQL, which Minter cannot reach.",
-        _ => null,
-    };
+    public string? Obstacle =>
+        _found switch
+        {
+            _ when !CanReachRedis => RedisLink.Unreachable,
+            not { IsOpen: true } => RedisWorkshop.Rebuilding,
+            var found when !Holds.IsCaughtUpWith(found.Generation) => RedisWorkshop.Rebuilding,
+            var found when found.Backlog >= _options.MaxBacklog =>
+                "Too much usage is waiting for PostgreSQL, which Minter cannot reach.",
+            _ => null,
+        };
 
     public async ValueTask<HoldDecision> TryHoldAsync(HoldRequest request)
     {
@@ -64,7 +73,11 @@ internal sealed partial class SharedWorkshop
         byte[]? reply;
         try
         {
-            reply = (byte[]?)await _holding.RunAsync(request.Id, RedisWorkshop.PackRequest(request, _time.GetUtcNow(), _options.Lease));
+            reply = (byte[]?)
+                await _holding.RunAsync(
+                    request.Id,
+                    RedisWorkshop.PackRequest(request, _time.GetUtcNow(), _options.Lease)
+                );
         }
         catch (LedgerUnavailableException)
         {
@@ -72,7 +85,10 @@ internal sealed partial class SharedWorkshop
             throw;
         }
 
-        var (decision, generation) = RedisWorkshop.ReadDecision(request, reply ?? throw new LedgerUnavailableException(RedisWorkshop.Rebuilding));
+        var (decision, generation) = RedisWorkshop.ReadDecision(
+            request,
+            reply ?? throw new LedgerUnavailableException(RedisWorkshop.Rebuilding)
+        );
         if (decision.Hold is { } hold)
         {
             Holds.Add(hold, generation);
@@ -149,7 +165,11 @@ internal sealed partial class SharedWorkshop
         await WatchAsync(workshop);
     }
 
-    [LoggerMessage(110, LogLevel.Warning, "{Count} requests of {Workshop} were left by a node that stopped, and are charged their holds as estimates.")]
+    [LoggerMessage(
+        110,
+        LogLevel.Warning,
+        "{Count} requests of {Workshop} were left by a node that stopped, and are charged their holds as estimates."
+    )]
     private partial void LogExpired(long count, string workshop);
 
     [LoggerMessage(111, LogLevel.Information, "Built the balances of {Workshop} in Redis from PostgreSQL.")]

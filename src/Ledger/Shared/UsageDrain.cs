@@ -3,7 +3,10 @@ using Minter.Ledger.Usage;
 
 namespace Minter.Ledger.Shared;
 
-/// <summary>Moves usage rows from a workshop's Redis stream to PostgreSQL. Any node may do it; a row leaves the stream only once it is committed.</summary>
+/// <summary>
+/// Moves usage rows from a workshop's Redis stream to PostgreSQL. Any node may do it; a row leaves the stream only once
+/// it is committed.
+/// </summary>
 internal sealed class UsageDrain(RedisWorkshop redis, Database database)
 {
     private const int BatchSize = 5000;
@@ -16,7 +19,11 @@ internal sealed class UsageDrain(RedisWorkshop redis, Database database)
     public async Task DrainAsync()
     {
         using var turn = await _draining.EnterAsync();
-        for (var waiting = await RedisLink.Guard(redis.Db.StreamLengthAsync(redis.Usage)); waiting > 0; waiting -= BatchSize)
+        for (
+            var waiting = await RedisLink.Guard(redis.Db.StreamLengthAsync(redis.Usage));
+            waiting > 0;
+            waiting -= BatchSize
+        )
         {
             await MoveBatchAsync();
         }

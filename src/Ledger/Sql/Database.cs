@@ -11,32 +11,33 @@ public abstract class Database
 {
     private protected static readonly TimeSpan LongPatience = TimeSpan.FromMinutes(10);
 
-    private protected Database()
-    {
-    }
+    private protected Database() { }
 
     /// <summary>Runs untracked queries.</summary>
-    public Task<T> ReadAsync<T>(Func<LedgerDb, Task<T>> read) => UseAsync(db =>
-    {
-        db.ChangeTracker.QueryTrackingBehavior = QueryTrackingBehavior.NoTracking;
-        return read(db);
-    });
+    public Task<T> ReadAsync<T>(Func<LedgerDb, Task<T>> read) =>
+        UseAsync(db =>
+        {
+            db.ChangeTracker.QueryTrackingBehavior = QueryTrackingBehavior.NoTracking;
+            return read(db);
+        });
 
     /// <summary>
     /// Runs <paramref name="write"/> in a transaction, saves what it changed and commits. Writers that name the same
     /// <paramref name="scope"/> take turns, across all nodes. Never start one write inside another.
     /// </summary>
-    public Task<T> WriteAsync<T>(string scope, Func<LedgerDb, Task<T>> write) => TransactAsync(scope, TimeSpan.FromSeconds(30), write);
+    public Task<T> WriteAsync<T>(string scope, Func<LedgerDb, Task<T>> write) =>
+        TransactAsync(scope, TimeSpan.FromSeconds(30), write);
 
     /// <inheritdoc cref="WriteAsync{T}"/>
     public Task WriteAsync(string scope, Func<LedgerDb, Task> write) => WriteAsync(scope, async db =>
-    {
-        await write(db);
-        return true;
-    });
+        {
+            await write(db);
+            return true;
+        });
 
     /// <summary>Takes turns like a write, for long work that uses other connections. Only PostgreSQL can do both at once.</summary>
-    internal Task<T> ExclusivelyAsync<T>(string scope, Func<Task<T>> work) => TransactAsync(scope, LongPatience, _ => work());
+    internal Task<T> ExclusivelyAsync<T>(string scope, Func<Task<T>> work) =>
+        TransactAsync(scope, LongPatience, _ => work());
 
     /// <summary>A view of the database as it is now, which later writes do not change. It blocks none of them.</summary>
     internal async Task<LedgerDb> BeginSnapshotAsync()
@@ -52,34 +53,43 @@ public abstract class Database
     }
 
     /// <summary>Reads without EF Core.</summary>
-    internal Task<List<T>> QueryAsync<T>(string sql, Func<DbDataReader, T> read, params (string Name, object Value)[] parameters) => GuardAsync(async () =>
-    {
-        await using var connection = Connect();
-        await connection.OpenAsync();
-        await using var command = connection.CreateCommand();
-        command.CommandText = sql;
-        foreach (var (name, value) in parameters)
+    internal Task<List<T>> QueryAsync<T>(
+        string sql,
+        Func<DbDataReader, T> read,
+        params (string Name, object Value)[] parameters
+    ) =>
+        GuardAsync(async () =>
         {
-            var parameter = command.CreateParameter();
-            (parameter.ParameterName, parameter.Value) = (name, value);
-            command.Parameters.Add(parameter);
-        }
+            await using var connection = Connect();
+            await connection.OpenAsync();
+            await using var command = connection.CreateCommand();
+            command.CommandText = sql;
+            foreach (var (name, value) in parameters)
+            {
+                var parameter = command.CreateParameter();
+                (parameter.ParameterName, parameter.Value) = (name, value);
+                command.Parameters.Add(parameter);
+            }
 
-        List<T> rows = [];
-        await using var reader = await command.ExecuteReaderAsync();
-        while (await reader.ReadAsync())
-        {
-            rows.Add(read(reader));
-        }
+            List<T> rows = [];
+            await using var reader = await command.ExecuteReaderAsync();
+            while (await reader.ReadAsync())
+            {
+                rows.Add(read(reader));
+            }
 
-        return rows;
-    });
+            return rows;
+        });
 
     /// <summary>Brings the schema up to date. Several nodes may do so at once.</summary>
     internal abstract Task MigrateAsync();
 
     /// <summary>Runs an insert for many rows, in the transaction of <paramref name="db"/>. Gives the rows that changed nothing.</summary>
-    internal abstract Task<IReadOnlyList<T>> InsertAsync<T>(LedgerDb db, BulkInsert<T> insert, IReadOnlyCollection<T> rows);
+    internal abstract Task<IReadOnlyList<T>> InsertAsync<T>(
+        LedgerDb db,
+        BulkInsert<T> insert,
+        IReadOnlyCollection<T> rows
+    );
 
     private protected abstract LedgerDb Open();
 
@@ -97,11 +107,12 @@ public abstract class Database
     /// <summary>Null for a failure that is a fault of the query and not of the database.</summary>
     private protected abstract string? DescribeOutage(DbException failure);
 
-    private protected Task<T> UseAsync<T>(Func<LedgerDb, Task<T>> use) => GuardAsync(async () =>
-    {
-        await using var db = Open();
-        return await use(db);
-    });
+    private protected Task<T> UseAsync<T>(Func<LedgerDb, Task<T>> use) =>
+        GuardAsync(async () =>
+        {
+            await using var db = Open();
+            return await use(db);
+        });
 
     private protected async Task<T> GuardAsync<T>(Func<Task<T>> work)
     {
@@ -129,10 +140,11 @@ public abstract class Database
         });
     }
 
-    private string? FindOutage(Exception? failure) => failure switch
-    {
-        null => null,
-        DbException cause => DescribeOutage(cause),
-        _ => FindOutage(failure.InnerException),
-    };
+    private string? FindOutage(Exception? failure) =>
+        failure switch
+        {
+            null => null,
+            DbException cause => DescribeOutage(cause),
+            _ => FindOutage(failure.InnerException),
+        };
 }

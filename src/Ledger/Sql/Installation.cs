@@ -15,7 +15,11 @@ internal sealed record Installation(string Id)
         }
 
         var id = RandomNumberGenerator.GetHexString(8, lowercase: true);
-        await database.WriteAsync("installation", db => db.Database.ExecuteSqlAsync($"INSERT INTO installation (id) SELECT {id} WHERE NOT EXISTS (SELECT 1 FROM installation)"));
+        await database.WriteAsync("installation", db =>
+            db.Database.ExecuteSqlAsync(
+                $"INSERT INTO installation (id) SELECT {id} WHERE NOT EXISTS (SELECT 1 FROM installation)"
+            )
+        );
         return (await database.InstallationAsync())!;
     }
 

@@ -48,7 +48,9 @@ internal static class PostgresAddress
         {
             // The cause may quote the password.
             throw new LedgerUnavailableException(
-                "MINTER_POSTGRES is neither a URL such as postgres://user:password@host:5432/minter nor a connection string such as Host=…;Database=….");
+                "MINTER_POSTGRES is neither a URL such as postgres://user:password@host:5432/minter nor a "
+                    + "connection string such as Host=…;Database=…."
+            );
         }
     }
 
@@ -68,7 +70,8 @@ internal static class PostgresAddress
         var query = HttpUtility.ParseQueryString(url.Query);
         foreach (var name in query.AllKeys.OfType<string>())
         {
-            settings[UrlOptions.GetValueOrDefault(name, name)] = name == "sslmode" ? query[name]?.Replace("-", "", StringComparison.Ordinal) : query[name];
+            settings[UrlOptions.GetValueOrDefault(name, name)] =
+                name == "sslmode" ? query[name]?.Replace("-", "", StringComparison.Ordinal) : query[name];
         }
     }
 }

@@ -26,7 +26,8 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
             {
                 // EF's own lock is a table that it has to create first, so nodes that start together can race for it.
                 var options = LedgerDb.WithoutModel(PostgresDb.OptionsFor(_connectionString));
-                await using PostgresDb locking = new(options), db = new(options);
+                await using PostgresDb locking = new(options),
+                    db = new(options);
                 await using var turn = await locking.Database.BeginTransactionAsync();
                 await LockAsync(locking, "migrations", LongPatience);
                 await db.Database.MigrateAsync();
@@ -35,17 +36,24 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
         }
     }
 
-    internal override async Task<IReadOnlyList<T>> InsertAsync<T>(LedgerDb db, BulkInsert<T> insert, IReadOnlyCollection<T> rows)
+    internal override async Task<IReadOnlyList<T>> InsertAsync<T>(
+        LedgerDb db,
+        BulkInsert<T> insert,
+        IReadOnlyCollection<T> rows
+    )
     {
         var arrays = string.Join(", ", insert.Columns.Select((_, index) => $"${index + 1}"));
         await using var command = ((NpgsqlConnection)db.Database.GetDbConnection()).CreateCommand();
-        command.CommandText = $"{insert.Head} SELECT * FROM unnest({arrays}) ON CONFLICT {insert.OnConflict}"
+        command.CommandText =
+            $"{insert.Head} SELECT * FROM unnest({arrays}) ON CONFLICT {insert.OnConflict}"
             + (insert.SkipsExisting ? $" RETURNING {insert.Columns[0].Name}" : "");
         foreach (var column in insert.Columns)
         {
-            command.Parameters.Add(column.Text is { } text
-                ? new NpgsqlParameter<string[]> { TypedValue = [.. rows.Select(text)] }
-                : new NpgsqlParameter<long?[]> { TypedValue = [.. rows.Select(column.Number!)] });
+            command.Parameters.Add(
+                column.Text is { } text
+                    ? new NpgsqlParameter<string[]> { TypedValue = [.. rows.Select(text)] }
+                    : new NpgsqlParameter<long?[]> { TypedValue = [.. rows.Select(column.Number!)] }
+            );
         }
 
         HashSet<string> inserted = [];
@@ -62,35 +70,49 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
 
     private protected override NpgsqlConnection Connect() => new(_connectionString);
 
-    private protected override DbTransaction BeginSnapshot(DbConnection connection) => connection.BeginTransaction(System.Data.IsolationLevel.RepeatableRead);
+    private protected override DbTransaction BeginSnapshot(DbConnection connection) =>
+        connection.BeginTransaction(System.Data.IsolationLevel.RepeatableRead);
 
-    private protected override Task<IDisposable> TakeTurnAsync(string scope) => _writers.GetOrAdd(scope, _ => new()).EnterAsync();
+    private protected override Task<IDisposable> TakeTurnAsync(string scope) =>
+        _writers.GetOrAdd(scope, _ => new()).EnterAsync();
 
-    private protected override Task LockAsync(LedgerDb db, string scope, TimeSpan patience) => db.Database.ExecuteSqlAsync(
-        $"SELECT set_config('idle_in_transaction_session_timeout', {(int)patience.TotalMilliseconds}::text, true), pg_advisory_xact_lock(hashtextextended({scope}, 0))");
+    private protected override Task LockAsync(LedgerDb db, string scope, TimeSpan patience) =>
+        db.Database.ExecuteSqlAsync(
+            $"""
+            SELECT set_config('idle_in_transaction_session_timeout', {(int)patience.TotalMilliseconds}::text, true),
+              pg_advisory_xact_lock(hashtextextended({scope}, 0))
+            """
+        );
 
-    private protected override string? DescribeOutage(DbException failure) => failure switch
-    {
-        PostgresException { SqlState: ['2', '8', ..] } => "PostgreSQL rejects the user or password in MINTER_POSTGRES.",
-        PostgresException { SqlState: PostgresErrorCodes.InvalidCatalogName } => "The database named in MINTER_POSTGRES does not exist.",
-        PostgresException { SqlState: PostgresErrorCodes.InsufficientPrivilege } => "The user in MINTER_POSTGRES may not create or change Minter's tables.",
-        PostgresException { SqlState: PostgresErrorCodes.DiskFull } => "PostgreSQL's disk is full.",
-        PostgresException { SqlState: PostgresErrorCodes.ReadOnlySqlTransaction } => "PostgreSQL is read-only.",
-        PostgresException { IsTransient: false, SqlState: not (['5', '7', ..] or "25P03") } => null,
-        _ => "Minter cannot reach PostgreSQL.",
-    };
+    private protected override string? DescribeOutage(DbException failure) =>
+        failure switch
+        {
+            PostgresException { SqlState: ['2', '8', ..] } =>
+                "PostgreSQL rejects the user or password in MINTER_POSTGRES.",
+            PostgresException { SqlState: PostgresErrorCodes.InvalidCatalogName } =>
+                "The database named in MINTER_POSTGRES does not exist.",
+            PostgresException { SqlState: PostgresErrorCodes.InsufficientPrivilege } =>
+                "The user in MINTER_POSTGRES may not create or change Minter's tables.",
+            PostgresException { SqlState: PostgresErrorCodes.DiskFull } => "PostgreSQL's disk is full.",
+            PostgresException { SqlState: PostgresErrorCodes.ReadOnlySqlTransaction } => "PostgreSQL is read-only.",
+            PostgresException { IsTransient: false, SqlState: not (['5', '7', ..] or "25P03") } => null,
+            _ => "Minter cannot reach PostgreSQL.",
+        };
 }
 
 internal sealed class PostgresDb(DbContextOptions options) : LedgerDb(options)
 {
-    public static DbContextOptions OptionsFor(string connectionString) => Finish(new DbContextOptionsBuilder<PostgresDb>().UseNpgsql(connectionString));
+    public static DbContextOptions OptionsFor(string connectionString) =>
+        Finish(new DbContextOptionsBuilder<PostgresDb>().UseNpgsql(connectionString));
 
     protected override void OnModelCreating(ModelBuilder modelBuilder)
     {
         base.OnModelCreating(modelBuilder);
 
         // Ids are compared as bytes: the order is the same as SQLite's, and indexes are much cheaper to keep.
-        var indexed = modelBuilder.Model.GetEntityTypes().SelectMany(table => table.GetProperties())
+        var indexed = modelBuilder
+            .Model.GetEntityTypes()
+            .SelectMany(table => table.GetProperties())
             .Where(column => column.ClrType == typeof(string) && (column.IsKey() || column.IsIndex()));
         foreach (var column in indexed)
         {

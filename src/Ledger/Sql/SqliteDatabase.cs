@@ -10,14 +10,20 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
 {
     public const string FileName = "minter.db";
 
-    private readonly string _connectionString = new SqliteConnectionStringBuilder { DataSource = Path.Combine(directory, FileName) }.ToString();
+    private readonly string _connectionString = new SqliteConnectionStringBuilder
+    {
+        DataSource = Path.Combine(directory, FileName),
+    }.ToString();
     private readonly AsyncLock _writer = new();
     private DbContextOptions? _options;
 
     /// <summary>For commands that must not leave an empty database behind in a misspelt folder.</summary>
-    public static SqliteDatabase Existing(string directory) => File.Exists(Path.Combine(directory, FileName))
-        ? new(directory)
-        : throw new LedgerUnavailableException($"There is no {FileName} in {directory}. Name the data folder with --data.");
+    public static SqliteDatabase Existing(string directory) =>
+        File.Exists(Path.Combine(directory, FileName))
+            ? new(directory)
+            : throw new LedgerUnavailableException(
+                $"There is no {FileName} in {directory}. Name the data folder with --data."
+            );
 
     public void Dispose()
     {
@@ -47,10 +53,15 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
     internal Task CopyToAsync(string path) => UseAsync(db => db.Database.ExecuteSqlAsync($"VACUUM INTO {path}"));
 
     // Binding by position through the C API is several times quicker than named parameters.
-    internal override Task<IReadOnlyList<T>> InsertAsync<T>(LedgerDb db, BulkInsert<T> insert, IReadOnlyCollection<T> rows)
+    internal override Task<IReadOnlyList<T>> InsertAsync<T>(
+        LedgerDb db,
+        BulkInsert<T> insert,
+        IReadOnlyCollection<T> rows
+    )
     {
         var handle = ((SqliteConnection)db.Database.GetDbConnection()).Handle!;
-        var sql = $"{insert.Head} VALUES ({string.Join(", ", insert.Columns.Select(_ => "?"))}) ON CONFLICT {insert.OnConflict}";
+        var sql =
+            $"{insert.Head} VALUES ({string.Join(", ", insert.Columns.Select(_ => "?"))}) ON CONFLICT {insert.OnConflict}";
         SqliteException.ThrowExceptionForRC(raw.sqlite3_prepare_v2(handle, sql, out var prepared), handle);
         using var statement = prepared;
         List<T> skipped = [];
@@ -59,7 +70,8 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
             for (var index = 0; index < insert.Columns.Length; index++)
             {
                 var column = insert.Columns[index];
-                var result = column.Text is { } text ? raw.sqlite3_bind_text(statement, index + 1, text(row))
+                var result =
+                    column.Text is { } text ? raw.sqlite3_bind_text(statement, index + 1, text(row))
                     : column.Number!(row) is { } number ? raw.sqlite3_bind_int64(statement, index + 1, number)
                     : raw.sqlite3_bind_null(statement, index + 1);
                 SqliteException.ThrowExceptionForRC(result, handle);
@@ -81,26 +93,30 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
 
     private protected override SqliteConnection Connect() => new(_connectionString);
 
-    private protected override DbTransaction BeginSnapshot(DbConnection connection) => ((SqliteConnection)connection).BeginTransaction(deferred: true);
+    private protected override DbTransaction BeginSnapshot(DbConnection connection) =>
+        ((SqliteConnection)connection).BeginTransaction(deferred: true);
 
     private protected override Task<IDisposable> TakeTurnAsync(string scope) => _writer.EnterAsync();
 
     // A SQLite transaction begins with the one write lock of the whole file.
     private protected override Task LockAsync(LedgerDb db, string scope, TimeSpan patience) => Task.CompletedTask;
 
-    private protected override string? DescribeOutage(DbException failure) => (failure as SqliteException)?.SqliteErrorCode switch
-    {
-        raw.SQLITE_FULL => "The disk that holds Minter's data is full.",
-        raw.SQLITE_IOERR or raw.SQLITE_CANTOPEN or raw.SQLITE_READONLY => "Minter cannot write to its data folder. The disk may be full or read-only.",
-        raw.SQLITE_BUSY or raw.SQLITE_LOCKED => "Another program has locked Minter's database.",
-        raw.SQLITE_CORRUPT or raw.SQLITE_NOTADB => $"{FileName} is damaged. Restore it from a backup.",
-        _ => null,
-    };
+    private protected override string? DescribeOutage(DbException failure) =>
+        (failure as SqliteException)?.SqliteErrorCode switch
+        {
+            raw.SQLITE_FULL => "The disk that holds Minter's data is full.",
+            raw.SQLITE_IOERR or raw.SQLITE_CANTOPEN or raw.SQLITE_READONLY =>
+                "Minter cannot write to its data folder. The disk may be full or read-only.",
+            raw.SQLITE_BUSY or raw.SQLITE_LOCKED => "Another program has locked Minter's database.",
+            raw.SQLITE_CORRUPT or raw.SQLITE_NOTADB => $"{FileName} is damaged. Restore it from a backup.",
+            _ => null,
+        };
 }
 
 internal sealed class SqliteDb(DbContextOptions options) : LedgerDb(options)
 {
-    public static DbContextOptions OptionsFor(string connectionString) => Finish(new DbContextOptionsBuilder<SqliteDb>().UseSqlite(connectionString));
+    public static DbContextOptions OptionsFor(string connectionString) =>
+        Finish(new DbContextOptionsBuilder<SqliteDb>().UseSqlite(connectionString));
 
     internal sealed class ForMigrations : IDesignTimeDbContextFactory<SqliteDb>
     {

@@ -20,10 +20,19 @@ internal static class StartupQueries
 {
     public static async Task<bool> IsMigratedAsync(this Database database)
     {
-        var known = typeof(LedgerDb).Assembly.GetTypes().Where(type => type.BaseType == typeof(Migration)).Select(type => type.GetCustomAttribute<MigrationAttribute>()!.Id);
+        var known = typeof(LedgerDb)
+            .Assembly.GetTypes()
+            .Where(type => type.BaseType == typeof(Migration))
+            .Select(type => type.GetCustomAttribute<MigrationAttribute>()!.Id);
         try
         {
-            return !known.Except(await database.QueryAsync("SELECT migration_id FROM \"__EFMigrationsHistory\"", row => row.GetString(0))).Any();
+            return !known
+                .Except(
+                    await database.QueryAsync("SELECT migration_id FROM \"__EFMigrationsHistory\"", row =>
+                        row.GetString(0)
+                    )
+                )
+                .Any();
         }
         catch (DbException)
         {
@@ -36,29 +45,54 @@ internal static class StartupQueries
         (await database.QueryAsync("SELECT id FROM installation", row => row.GetString(0))).SingleOrDefault();
 
     public static Task<List<string>> SlugsWithKeysAsync(this Database database, bool unpublishedOnly = false) =>
-        database.QueryAsync($"SELECT DISTINCT workshop FROM keys{(unpublishedOnly ? " WHERE unpublished" : "")}", row => row.GetString(0));
+        database.QueryAsync($"SELECT DISTINCT workshop FROM keys{(unpublishedOnly ? " WHERE unpublished" : "")}", row =>
+            row.GetString(0)
+        );
 
-    public static Task<List<WorkshopState>> WorkshopStatesAsync(this Database database) => database.QueryAsync(
-        "SELECT slug, paused, version FROM workshop_states", row => new WorkshopState { Slug = row.GetString(0), Paused = row.GetBoolean(1), Version = row.GetInt64(2) });
+    public static Task<List<WorkshopState>> WorkshopStatesAsync(this Database database) =>
+        database.QueryAsync("SELECT slug, paused, version FROM workshop_states", row => new WorkshopState
+        {
+            Slug = row.GetString(0),
+            Paused = row.GetBoolean(1),
+            Version = row.GetInt64(2),
+        });
 
     public static Task<List<KeyRow>> KeysAsync(this Database database, string slug = "") =>
         database.QueryAsync("SELECT * FROM keys WHERE @slug IN ('', workshop)", ReadKey, ("slug", slug));
 
-    public static Task<List<RecordedBalance>> BalancesAsync(this Database database, DateTimeOffset now, string slug = "") => database.QueryAsync(
-        """
-        SELECT workshop, key_id, window_id, window_spent_nanos, last_held_at,
-          (SELECT CAST(COALESCE(SUM(requests), 0) AS BIGINT) FROM usage_days d WHERE d.workshop = b.workshop AND d.key_id = b.key_id AND d.day = @today)
-        FROM balances b WHERE @slug IN ('', workshop)
-        """,
-        row => new RecordedBalance(row.GetString(0), row.GetString(1), new() { Window = row.GetInt64(2), SpentNanos = row.GetInt64(3), LastHeldAt = row.GetInt64(4) }, row.GetInt64(5)),
-        ("slug", slug),
-        ("today", ResetPeriod.Daily.Start(now).ToUnixTimeMilliseconds()));
+    public static Task<List<RecordedBalance>> BalancesAsync(
+        this Database database,
+        DateTimeOffset now,
+        string slug = ""
+    ) =>
+        database.QueryAsync(
+            """
+            SELECT workshop, key_id, window_id, window_spent_nanos, last_held_at,
+              (SELECT CAST(COALESCE(SUM(requests), 0) AS BIGINT) FROM usage_days d
+                WHERE d.workshop = b.workshop AND d.key_id = b.key_id AND d.day = @today)
+            FROM balances b WHERE @slug IN ('', workshop)
+            """,
+            row => new RecordedBalance(
+                row.GetString(0),
+                row.GetString(1),
+                new()
+                {
+                    Window = row.GetInt64(2),
+                    SpentNanos = row.GetInt64(3),
+                    LastHeldAt = row.GetInt64(4),
+                },
+                row.GetInt64(5)
+            ),
+            ("slug", slug),
+            ("today", ResetPeriod.Daily.Start(now).ToUnixTimeMilliseconds())
+        );
 
     private static KeyRow ReadKey(DbDataReader row)
     {
         long? Number(string column) => row[column] is DBNull ? null : row.GetInt64(row.GetOrdinal(column));
         bool Flag(string column) => row.GetBoolean(row.GetOrdinal(column));
-        DateTimeOffset? Moment(string column) => Number(column) is { } milliseconds ? DateTimeOffset.FromUnixTimeMilliseconds(milliseconds) : null;
+        DateTimeOffset? Moment(string column) =>
+            Number(column) is { } milliseconds ? DateTimeOffset.FromUnixTimeMilliseconds(milliseconds) : null;
         return new()
         {
             Id = (string)row["id"],
@@ -75,7 +109,9 @@ internal static class StartupQueries
             ExpiresAt = Moment("expires_at"),
 
             // An array in PostgreSQL, and JSON in SQLite.
-            AllowedModels = row["allowed_models"] is string json ? JsonSerializer.Deserialize<string[]>(json) : row["allowed_models"] as string[],
+            AllowedModels = row["allowed_models"] is string json
+                ? JsonSerializer.Deserialize<string[]>(json)
+                : row["allowed_models"] as string[],
             Rpm = Number("rpm"),
             Tpm = Number("tpm"),
             Rpd = Number("rpd"),

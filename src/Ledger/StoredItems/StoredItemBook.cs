@@ -30,20 +30,25 @@ public sealed class StoredItemBook
     private static readonly BulkInsert<StoredItem> Insert = new(
         "stored_items",
         "(id, key_id) DO UPDATE SET stored_at = excluded.stored_at, "
-        + "tokens = CASE WHEN excluded.tokens > stored_items.tokens THEN excluded.tokens ELSE stored_items.tokens END",
+            + "tokens = CASE WHEN excluded.tokens > stored_items.tokens THEN excluded.tokens ELSE stored_items.tokens END",
         new("id", item => item.Id),
         new("key_id", item => item.KeyId),
         new("tokens", Number: item => item.Tokens),
-        new("stored_at", Number: item => item.StoredAt.ToUnixTimeMilliseconds()));
+        new("stored_at", Number: item => item.StoredAt.ToUnixTimeMilliseconds())
+    );
 
     private readonly Database _database;
     private readonly TimeProvider _time;
 
-    internal StoredItemBook(Database database, TimeProvider time) => (_database, _time, Queue) = (database, time, new(WriteAsync, capacity: 200_000));
+    internal StoredItemBook(Database database, TimeProvider time) =>
+        (_database, _time, Queue) = (database, time, new(WriteAsync, capacity: 200_000));
 
     internal WriteQueue<StoredItem> Queue { get; }
 
-    /// <summary>Await it before the caller learns the ids, so that every node knows them. It never throws: what cannot be written now is retried.</summary>
+    /// <summary>
+    /// Await it before the caller learns the ids, so that every node knows them. It never throws: what cannot be
+    /// written now is retried.
+    /// </summary>
     public async Task RememberAsync(IEnumerable<StoredItem> items)
     {
         foreach (var item in items.Where(item => IsStorable(item.Id)))
@@ -60,17 +65,30 @@ public sealed class StoredItemBook
     {
         await Queue.FlushAsync();
         var wanted = ids.Where(IsStorable).Distinct().ToArray();
-        return (await _database.ReadAsync(db => db.Set<StoredItem>().Where(item => EF.Parameter(wanted).Contains(item.Id)).ToListAsync())).ToLookup(item => item.Id);
+        return (
+            await _database.ReadAsync(db =>
+                db.Set<StoredItem>().Where(item => EF.Parameter(wanted).Contains(item.Id)).ToListAsync()
+            )
+        ).ToLookup(item => item.Id);
     }
 
     internal Task ForgetOldAsync()
     {
         var oldest = _time.GetUtcNow() - Retention;
-        return _database.WriteAsync("stored-items", db => db.Set<StoredItem>().Where(item => item.StoredAt < oldest).ExecuteDeleteAsync());
+        return _database.WriteAsync("stored-items", db =>
+            db.Set<StoredItem>().Where(item => item.StoredAt < oldest).ExecuteDeleteAsync()
+        );
     }
 
-    private static bool IsStorable(string id) => id.Length is > 0 and <= MaxIdLength && !id.AsSpan().ContainsAnyExceptInRange(' ', '~');
+    private static bool IsStorable(string id) =>
+        id.Length is > 0 and <= MaxIdLength && !id.AsSpan().ContainsAnyExceptInRange(' ', '~');
 
-    private async Task WriteAsync(IReadOnlyList<StoredItem> items) => await _database.WriteAsync("stored-items", db =>
-        _database.InsertAsync(db, Insert, [.. items.OrderByDescending(item => item.Tokens).DistinctBy(item => (item.KeyId, item.Id))]));
+    private async Task WriteAsync(IReadOnlyList<StoredItem> items) =>
+        await _database.WriteAsync("stored-items", db =>
+            _database.InsertAsync(
+                db,
+                Insert,
+                [.. items.OrderByDescending(item => item.Tokens).DistinctBy(item => (item.KeyId, item.Id))]
+            )
+        );
 }

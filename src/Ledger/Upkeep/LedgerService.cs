@@ -6,8 +6,13 @@ using Minter.Ledger.StoredItems;
 namespace Minter.Ledger.Upkeep;
 
 /// <summary>Starts the ledger before the server listens, runs its chores, and flushes it after the last request has ended.</summary>
-internal sealed partial class LedgerService(ILedgerStore store, RefusalLog refusals, StoredItemBook storedItems, TimeProvider time, ILogger<LedgerService> logger)
-    : IHostedService, IDisposable
+internal sealed partial class LedgerService(
+    ILedgerStore store,
+    RefusalLog refusals,
+    StoredItemBook storedItems,
+    TimeProvider time,
+    ILogger<LedgerService> logger
+) : IHostedService, IDisposable
 {
     private static readonly TimeSpan FlushPatience = TimeSpan.FromSeconds(20);
 
@@ -64,6 +69,10 @@ internal sealed partial class LedgerService(ILedgerStore store, RefusalLog refus
 
     private Task FlushNotesAsync() => Task.WhenAll(storedItems.Queue.FlushAsync(), refusals.Queue.FlushAsync());
 
-    [LoggerMessage(102, LogLevel.Warning, "Some usage is not in the database yet; the next start or another node records it. {Reason}")]
+    [LoggerMessage(
+        102,
+        LogLevel.Warning,
+        "Some usage is not in the database yet; the next start or another node records it. {Reason}"
+    )]
     private partial void LogNotFlushed(string reason);
 }

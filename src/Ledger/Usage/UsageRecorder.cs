@@ -25,7 +25,9 @@ internal sealed class UsageRecorder(Database database)
         var repeats = await database.InsertAsync(db, UsageInserts.Rows, rows.Values);
         foreach (var ids in repeats.Select(row => row.Id).Chunk(1000))
         {
-            foreach (var recorded in await db.Set<UsageRow>().AsNoTracking().Where(row => ids.Contains(row.Id)).ToListAsync())
+            foreach (
+                var recorded in await db.Set<UsageRow>().AsNoTracking().Where(row => ids.Contains(row.Id)).ToListAsync()
+            )
             {
                 if (Corrects(rows[recorded.Id], recorded))
                 {
@@ -49,5 +51,6 @@ internal sealed class UsageRecorder(Database database)
         await database.InsertAsync(db, UsageInserts.Minutes, sums.Minutes.Values);
     }
 
-    public static bool Corrects(UsageRow later, UsageRow earlier) => earlier.Outcome == Outcome.Estimated && later.Outcome != Outcome.Estimated;
+    public static bool Corrects(UsageRow later, UsageRow earlier) =>
+        earlier.Outcome == Outcome.Estimated && later.Outcome != Outcome.Estimated;
 }

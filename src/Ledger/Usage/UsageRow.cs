@@ -71,7 +71,14 @@ public sealed class UsageRow
             builder.HasIndex(row => new { row.Workshop, row.Id });
 
             // The few rows that the organizer is shown one by one; a query uses it by asking for `Outcome > Exact`.
-            builder.HasIndex(row => new { row.Workshop, row.Outcome, row.Id }).HasFilter("outcome > 0");
+            builder
+                .HasIndex(row => new
+                {
+                    row.Workshop,
+                    row.Outcome,
+                    row.Id,
+                })
+                .HasFilter("outcome > 0");
         }
     }
 }

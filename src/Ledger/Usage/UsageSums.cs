@@ -6,7 +6,10 @@ namespace Minter.Ledger.Usage;
 /// <summary>What a set of usage rows adds to each table of totals.</summary>
 internal sealed class UsageSums
 {
-    public Dictionary<(string Workshop, string KeyId, DateTimeOffset Day, long Window, string Model), UsageDay> Days { get; } = [];
+    public Dictionary<
+        (string Workshop, string KeyId, DateTimeOffset Day, long Window, string Model),
+        UsageDay
+    > Days { get; } = [];
 
     public Dictionary<(string Workshop, string KeyId), BalanceRow> Balances { get; } = [];
 
@@ -28,8 +31,19 @@ internal sealed class UsageSums
 
     private void AddFor(string keyId, long window, DateTimeOffset start, UsageRow row, int sign)
     {
-        ref var day = ref CollectionsMarshal.GetValueRefOrAddDefault(Days, (row.Workshop, keyId, start, window, row.Model), out _);
-        day ??= new() { Workshop = row.Workshop, KeyId = keyId, Day = start, WindowId = window, Model = row.Model };
+        ref var day = ref CollectionsMarshal.GetValueRefOrAddDefault(
+            Days,
+            (row.Workshop, keyId, start, window, row.Model),
+            out _
+        );
+        day ??= new()
+        {
+            Workshop = row.Workshop,
+            KeyId = keyId,
+            Day = start,
+            WindowId = window,
+            Model = row.Model,
+        };
         day.Add(row, sign);
 
         ref var balance = ref CollectionsMarshal.GetValueRefOrAddDefault(Balances, (row.Workshop, keyId), out _);

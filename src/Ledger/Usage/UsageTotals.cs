@@ -80,7 +80,16 @@ public sealed class UsageDay : UsageTotals
     internal sealed class Table : IEntityTypeConfiguration<UsageDay>
     {
         public void Configure(EntityTypeBuilder<UsageDay> builder) =>
-            builder.ToTable("usage_days").HasKey(day => new { day.Workshop, day.KeyId, day.Day, day.WindowId, day.Model });
+            builder
+                .ToTable("usage_days")
+                .HasKey(day => new
+                {
+                    day.Workshop,
+                    day.KeyId,
+                    day.Day,
+                    day.WindowId,
+                    day.Model,
+                });
     }
 }
 

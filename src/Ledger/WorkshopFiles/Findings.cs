@@ -17,9 +17,14 @@ internal sealed class Findings(string fileName)
     /// <summary>Past this nobody reads on, so costly advice can be left out.</summary>
     public bool IsFull => ErrorCount >= MaxListed;
 
-    public IReadOnlyList<FileProblem> Errors => ErrorCount > MaxListed
-        ? [.. InOrder(warnings: false), At("", $"There are {ErrorCount - MaxListed} more errors. Mend these first.", isWarning: false)]
-        : [.. InOrder(warnings: false)];
+    public IReadOnlyList<FileProblem> Errors =>
+        ErrorCount > MaxListed
+            ?
+            [
+                .. InOrder(warnings: false),
+                At("", $"There are {ErrorCount - MaxListed} more errors. Mend these first.", isWarning: false),
+            ]
+            : [.. InOrder(warnings: false)];
 
     public IReadOnlyList<FileProblem> Warnings => [.. InOrder(warnings: true)];
 
@@ -57,8 +62,9 @@ internal sealed class Findings(string fileName)
     }
 
     // A mistake under an anchor is met once for each alias, and is listed once.
-    private IEnumerable<FileProblem> InOrder(bool warnings) => _found
-        .Where(problem => problem.IsWarning == warnings)
-        .DistinctBy(problem => (problem.Line, problem.Column, problem.Message))
-        .OrderBy(problem => (problem.Line, problem.Column));
+    private IEnumerable<FileProblem> InOrder(bool warnings) =>
+        _found
+            .Where(problem => problem.IsWarning == warnings)
+            .DistinctBy(problem => (problem.Line, problem.Column, problem.Message))
+            .OrderBy(problem => (problem.Line, problem.Column));
 }

@@ -8,30 +8,70 @@ public sealed record Layout(string Place, IReadOnlyList<string> Fields)
 {
     private static readonly string[] TokenPrices = [.. PriceField.All.Select(price => price.Name)];
 
-    public static Layout Top { get; } = new(
-        "at the top level, with no indent",
-        [
-            "slug", "name", "event", "location", "time_zone", "starts_at", "ends_at", "claims_open_at", "claims_close_at",
-            "is_active", "allowed_email_domains", "welcome_message", .. ProviderPreset.All.Select(preset => preset.Name),
-        ]);
+    public static Layout Top { get; } =
+        new(
+            "at the top level, with no indent",
+            [
+                "slug",
+                "name",
+                "event",
+                "location",
+                "time_zone",
+                "starts_at",
+                "ends_at",
+                "claims_open_at",
+                "claims_close_at",
+                "is_active",
+                "allowed_email_domains",
+                "welcome_message",
+                .. ProviderPreset.All.Select(preset => preset.Name),
+            ]
+        );
 
-    public static Layout Provider { get; } = new(
-        "directly in the provider's block",
-        [
-            "mode", "base_url", "api_key_env", "output_limit_field", "extra_fields", "budget_usd", "budget_reset",
-            "key_label_prefix", "expires_buffer_minutes", "rate_limit", "max_keys", "models", "guardrail",
-        ]);
+    public static Layout Provider { get; } =
+        new(
+            "directly in the provider's block",
+            [
+                "mode",
+                "base_url",
+                "api_key_env",
+                "output_limit_field",
+                "extra_fields",
+                "budget_usd",
+                "budget_reset",
+                "key_label_prefix",
+                "expires_buffer_minutes",
+                "rate_limit",
+                "max_keys",
+                "models",
+                "guardrail",
+            ]
+        );
 
-    public static Layout Guardrail { get; } = new("under guardrail, in the provider's block", ["cap_usd", "reset_interval", "max_keys"]);
+    public static Layout Guardrail { get; } =
+        new("under guardrail, in the provider's block", ["cap_usd", "reset_interval", "max_keys"]);
 
-    public static Layout RateLimit { get; } = new("under rate_limit, in the provider's block", ["rpm", "tpm", "rpd", "concurrent"]);
+    public static Layout RateLimit { get; } =
+        new("under rate_limit, in the provider's block", ["rpm", "tpm", "rpd", "concurrent"]);
 
-    public static Layout Model { get; } = new(
-        "in one of the models",
-        [
-            "id", "label", "note", .. TokenPrices, "price_per_request", "price_per_image", "long_context",
-            "context_tokens", "default_output_tokens", "max_output_tokens", "image_tokens", "input_overhead_tokens",
-        ]);
+    public static Layout Model { get; } =
+        new(
+            "in one of the models",
+            [
+                "id",
+                "label",
+                "note",
+                .. TokenPrices,
+                "price_per_request",
+                "price_per_image",
+                "long_context",
+                "context_tokens",
+                "default_output_tokens",
+                "max_output_tokens",
+                "image_tokens",
+                "input_overhead_tokens",
+            ]
+        );
 
     public static Layout LongContext { get; } = new("under a model's long_context", ["above_tokens", .. TokenPrices]);
 

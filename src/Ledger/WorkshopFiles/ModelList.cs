@@ -19,7 +19,13 @@ public static partial class ModelList
     {
         List<ModelOffer> models = [];
         HashSet<string> ids = [];
-        foreach (var section in block.Blocks("models", Layout.Model, "List each model as `- id: NAME`, with price_in_per_mtok and price_out_per_mtok under the id."))
+        foreach (
+            var section in block.Blocks(
+                "models",
+                Layout.Model,
+                "List each model as `- id: NAME`, with price_in_per_mtok and price_out_per_mtok under the id."
+            )
+        )
         {
             var model = ReadModel(section);
             if (model.Id.Length > 0 && !ids.Add(model.Id))
@@ -37,7 +43,9 @@ public static partial class ModelList
     {
         model.Require("id", "Add the provider's name for the model, as in `id: openai/gpt-5-mini`.");
         var id = model.Word("id", Words.ModelId) ?? "";
-        var byTokens = Layout.LongContext.Fields.Append("long_context").Any(model.Mentions) || !(model.Mentions("price_per_image") || model.Mentions("price_per_request"));
+        var byTokens =
+            Layout.LongContext.Fields.Append("long_context").Any(model.Mentions)
+            || !(model.Mentions("price_per_image") || model.Mentions("price_per_request"));
         var defaultOutput = model.Count("default_output_tokens", 1, MaxTokens);
         var maxOutput = model.Count("max_output_tokens", 1, MaxTokens);
         if (defaultOutput > maxOutput)
@@ -51,7 +59,9 @@ public static partial class ModelList
             Label = model.Text("label", 500),
             Note = model.Text("note", 5000),
             Prices = byTokens ? ReadPrices(model, id) : null,
-            LongContext = model.Block("long_context", Layout.LongContext) is { } tier ? ReadLongContext(tier, id) : null,
+            LongContext = model.Block("long_context", Layout.LongContext) is { } tier
+                ? ReadLongContext(tier, id)
+                : null,
             PerRequestNanos = model.Dollars("price_per_request") ?? 0,
             PerImageNanos = model.Dollars("price_per_image"),
             ContextTokens = model.Count("context_tokens", 1, MaxTokens),
@@ -64,16 +74,25 @@ public static partial class ModelList
 
     private static LongContext ReadLongContext(Section tier, string id)
     {
-        tier.Require("above_tokens", "Add the prompt length past which these prices apply, as in `above_tokens: 200000`.");
+        tier.Require(
+            "above_tokens",
+            "Add the prompt length past which these prices apply, as in `above_tokens: 200000`."
+        );
         return new(tier.Count("above_tokens", 1, MaxTokens) ?? MaxTokens, ReadPrices(tier, id));
     }
 
     private static TokenPrices ReadPrices(Section prices, string id)
     {
-        prices.Require("price_in_per_mtok", "Without a price no cap can hold. Add the dollars per million input tokens, or 0 if they are free.");
+        prices.Require(
+            "price_in_per_mtok",
+            "Without a price no cap can hold. Add the dollars per million input tokens, or 0 if they are free."
+        );
         if (!NamesEmbeddings(id))
         {
-            prices.Require("price_out_per_mtok", "Without a price no cap can hold. Add the dollars per million output tokens, or 0 for a free or an embedding model.");
+            prices.Require(
+                "price_out_per_mtok",
+                "Without a price no cap can hold. Add the dollars per million output tokens, or 0 for a free or an embedding model."
+            );
         }
 
         return TokenPrices.WithDefaults(
@@ -81,7 +100,8 @@ public static partial class ModelList
             prices.Dollars("price_out_per_mtok") ?? 0,
             prices.Dollars("price_cache_read_per_mtok"),
             prices.Dollars("price_cache_write_per_mtok"),
-            prices.Dollars("price_cache_write_1h_per_mtok"));
+            prices.Dollars("price_cache_write_1h_per_mtok")
+        );
     }
 
     [GeneratedRegex("(?<![a-z])embed(?:dings?)?(?![a-z])", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]

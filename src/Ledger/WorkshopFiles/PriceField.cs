@@ -15,5 +15,6 @@ public sealed record PriceField(string Name, Func<TokenPrices, long> Of)
     ];
 
     /// <summary>False for a cache price that is what the file would give if it were left out.</summary>
-    public bool NeedsStating(TokenPrices prices) => All.Take(2).Contains(this) || Of(prices) != Of(TokenPrices.WithDefaults(prices.Input, prices.Output));
+    public bool NeedsStating(TokenPrices prices) =>
+        All.Take(2).Contains(this) || Of(prices) != Of(TokenPrices.WithDefaults(prices.Input, prices.Output));
 }

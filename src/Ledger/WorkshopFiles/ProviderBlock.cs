@@ -22,7 +22,10 @@ internal static class ProviderBlock
         var cap = guardrail?.Dollars("cap_usd");
         if (upstream.Mode == WorkshopMode.Mint)
         {
-            block.Require("budget_usd", "In mint mode only each key's own limit holds the bill down. Add one, as in `budget_usd: 2`.");
+            block.Require(
+                "budget_usd",
+                "In mint mode only each key's own limit holds the bill down. Add one, as in `budget_usd: 2`."
+            );
         }
 
         return new()
@@ -37,7 +40,8 @@ internal static class ProviderBlock
             RateLimit = ReadRateLimit(block.Block("rate_limit", Layout.RateLimit)),
             Models = ModelList.Read(block),
             CapNanos = cap ?? ImpliedCap(block, guardrail, (Int128?)budget * maxKeys),
-            CapReset = guardrail?.Value("reset_interval", Words.Period) ?? (cap is null ? budgetReset : ResetPeriod.Never),
+            CapReset = guardrail?.Value("reset_interval", Words.Period)
+                ?? (cap is null ? budgetReset : ResetPeriod.Never),
             MaxKeys = maxKeys,
         };
     }
@@ -47,8 +51,14 @@ internal static class ProviderBlock
         var mints = block.Word("mode", text => Words.OneOf(text, ["gateway", "mint"])) == "mint";
         if (mints && preset.ManagementKeyEnv is null)
         {
-            var able = ProviderPreset.All.Where(other => other.ManagementKeyEnv is not null).Select(other => other.Name);
-            block.Error("mode", $"Minter cannot mint keys in a block named {preset.Name}. Remove this line to use the gateway, or use one of {string.Join(", ", able)}.");
+            var able = ProviderPreset
+                .All.Where(other => other.ManagementKeyEnv is not null)
+                .Select(other => other.Name);
+            block.Error(
+                "mode",
+                $"Minter cannot mint keys in a block named {preset.Name}. "
+                    + $"Remove this line to use the gateway, or use one of {string.Join(", ", able)}."
+            );
         }
 
         if (preset.BaseUrl is null)
@@ -64,7 +74,9 @@ internal static class ProviderBlock
             BaseUrl = block.Word("base_url", Words.BaseUrl) ?? preset.BaseUrl ?? "",
             ApiKeyEnv = keyVariable ?? (mints ? preset.ManagementKeyEnv : null) ?? preset.ApiKeyEnv,
             KeyIsOptional = preset == ProviderPreset.Generic && keyVariable is null,
-            OutputLimitField = block.Word("output_limit_field", text => Words.OneOf(text, [ProviderPreset.MaxTokens, ProviderPreset.MaxCompletionTokens])) ?? preset.OutputLimitField,
+            OutputLimitField = block.Word("output_limit_field", text =>
+                Words.OneOf(text, [ProviderPreset.MaxTokens, ProviderPreset.MaxCompletionTokens])
+            ) ?? preset.OutputLimitField,
             ExtraFields = block.Words("extra_fields", Words.RequestField),
         };
     }
@@ -90,11 +102,19 @@ internal static class ProviderBlock
 
         if (allBudgets > Nanos.Max)
         {
-            block.Error("guardrail", $"budget_usd times max_keys is above {Nanos.Format(Nanos.Max)}, the largest cap. Lower one, or add cap_usd under guardrail.");
+            block.Error(
+                "guardrail",
+                $"budget_usd times max_keys is above {Nanos.Format(Nanos.Max)}, the largest cap. Lower one, or add cap_usd under guardrail."
+            );
         }
-        else if (!(Mentions("budget_usd") && Mentions("max_keys")) && !(guardrail is null && block.Mentions("guardrail")))
+        else if (
+            !(Mentions("budget_usd") && Mentions("max_keys")) && !(guardrail is null && block.Mentions("guardrail"))
+        )
         {
-            block.Error("guardrail", "Nothing caps the whole workshop. Add `cap_usd: 100` under guardrail, or give both budget_usd and max_keys.");
+            block.Error(
+                "guardrail",
+                "Nothing caps the whole workshop. Add `cap_usd: 100` under guardrail, or give both budget_usd and max_keys."
+            );
         }
 
         return (long)Int128.Min(allBudgets ?? Nanos.Max, Nanos.Max);

@@ -9,7 +9,13 @@ public sealed class SavedFile
     private readonly string? _failure;
 
     private SavedFile(string path, byte[] bytes, DateTimeOffset savedAt, string? failure = null) =>
-        (Path, _bytes, SavedAt, _failure, Fingerprint) = (path, bytes, savedAt, failure, failure ?? Convert.ToHexString(SHA256.HashData(bytes)));
+        (Path, _bytes, SavedAt, _failure, Fingerprint) = (
+            path,
+            bytes,
+            savedAt,
+            failure,
+            failure ?? Convert.ToHexString(SHA256.HashData(bytes))
+        );
 
     public string Path { get; }
 
@@ -18,34 +24,56 @@ public sealed class SavedFile
     /// <summary>Changes with the content. Times and sizes do not always, on mounted volumes.</summary>
     public string Fingerprint { get; }
 
-    /// <summary>The <c>.yaml</c> and <c>.yml</c> files directly in a folder, without those that editors and file managers leave there.</summary>
+    /// <summary>
+    /// The <c>.yaml</c> and <c>.yml</c> files directly in a folder, without those that editors and file managers leave
+    /// there.
+    /// </summary>
     public static IReadOnlyList<SavedFile> InFolder(string folder) =>
-    [
-        .. Directory.EnumerateFiles(folder)
-            .Where(path => System.IO.Path.GetExtension(path).ToLowerInvariant() is ".yaml" or ".yml" && System.IO.Path.GetFileName(path)[0] is not ('.' or '~' or '#'))
-            .Order(StringComparer.Ordinal)
-            .Select(Load),
-    ];
+        [
+            .. Directory
+                .EnumerateFiles(folder)
+                .Where(path =>
+                    System.IO.Path.GetExtension(path).ToLowerInvariant() is ".yaml" or ".yml"
+                    && System.IO.Path.GetFileName(path)[0] is not ('.' or '~' or '#')
+                )
+                .Order(StringComparer.Ordinal)
+                .Select(Load),
+        ];
 
     public static SavedFile Load(string path)
     {
         try
         {
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-            var bytes = new byte[Math.Min(file.CanSeek ? file.Length : WorkshopReader.MaxBytes, WorkshopReader.MaxBytes) + 1];
+            using var file = new FileStream(
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete,
+                bufferSize: 0
+            );
+            var bytes = new byte[
+                Math.Min(file.CanSeek ? file.Length : WorkshopReader.MaxBytes, WorkshopReader.MaxBytes) + 1
+            ];
             var length = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
             return new(path, bytes[..length], File.GetLastWriteTimeUtc(file.SafeFileHandle));
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            return new(path, [], DateTimeOffset.UnixEpoch, failure switch
-            {
-                FileNotFoundException or DirectoryNotFoundException or ArgumentException => "There is no such file or folder. Check the path, or write a workshop file with `minter init`.",
-                UnauthorizedAccessException => "Minter may not read this file. Check its owner and permissions.",
-                _ => $"The file cannot be read. {failure.Message}",
-            });
+            return new(
+                path,
+                [],
+                DateTimeOffset.UnixEpoch,
+                failure switch
+                {
+                    FileNotFoundException or DirectoryNotFoundException or ArgumentException =>
+                        "There is no such file or folder. Check the path, or write a workshop file with `minter init`.",
+                    UnauthorizedAccessException => "Minter may not read this file. Check its owner and permissions.",
+                    _ => $"The file cannot be read. {failure.Message}",
+                }
+            );
         }
     }
 
-    public WorkshopReading Read() => _failure is null ? WorkshopReader.Parse(_bytes, Path) : WorkshopReader.Refuse(Path, _failure);
+    public WorkshopReading Read() =>
+        _failure is null ? WorkshopReader.Parse(_bytes, Path) : WorkshopReader.Refuse(Path, _failure);
 }

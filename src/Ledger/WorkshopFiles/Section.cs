@@ -3,7 +3,10 @@ using Minter.Ledger.WorkshopFiles.Yaml;
 
 namespace Minter.Ledger.WorkshopFiles;
 
-/// <summary>One block of the file. A field that is absent, empty or wrong reads as null; a wrong one is also reported, so reading goes on.</summary>
+/// <summary>
+/// One block of the file. A field that is absent, empty or wrong reads as null; a wrong one is also reported, so
+/// reading goes on.
+/// </summary>
 internal sealed class Section
 {
     private readonly MapNode _map;
@@ -13,13 +16,18 @@ internal sealed class Section
 
     private Section(MapNode map, string path, Findings findings) => (_map, _path, _findings) = (map, path, findings);
 
-    public static string Join(string path, string name) => path.Length == 0 ? Quote.Bare(name) : $"{path}.{Quote.Bare(name)}";
+    public static string Join(string path, string name) =>
+        path.Length == 0 ? Quote.Bare(name) : $"{path}.{Quote.Bare(name)}";
 
     public static Section? Open(Node node, string path, Layout layout, Findings findings)
     {
         if (node is not MapNode map)
         {
-            findings.Error(node.Position, path, $"Fields belong here, each as `name: value` on its own line, such as {string.Join(", ", layout.Fields.Take(3))}.");
+            findings.Error(
+                node.Position,
+                path,
+                $"Fields belong here, each as `name: value` on its own line, such as {string.Join(", ", layout.Fields.Take(3))}."
+            );
             return null;
         }
 
@@ -27,7 +35,10 @@ internal sealed class Section
         foreach (var (name, entry) in map.Entries)
         {
             findings.Place(Join(path, name), entry.KeyPosition);
-            if (!layout.Fields.Contains(name) && UnknownField.Explain(name, entry.Value, layout, findings) is var (message, meant))
+            if (
+                !layout.Fields.Contains(name)
+                && UnknownField.Explain(name, entry.Value, layout, findings) is var (message, meant)
+            )
             {
                 section.Error(name, message);
                 section._misspelt.Add(meant ?? name);
@@ -53,14 +64,20 @@ internal sealed class Section
     }
 
     public string? Text(string name, int maxLength) =>
-        Word(name, text => text.Length <= maxLength ? text : new Invalid($"This text has {text.Length} characters. Shorten it to {maxLength}."));
+        Word(name, text =>
+            text.Length <= maxLength
+                ? text
+                : new Invalid($"This text has {text.Length} characters. Shorten it to {maxLength}.")
+        );
 
-    public string? Word(string name, Func<string, Parsed<string>> parse) => Read(Find(name), Join(_path, name), parse, out var word) ? word : null;
+    public string? Word(string name, Func<string, Parsed<string>> parse) =>
+        Read(Find(name), Join(_path, name), parse, out var word) ? word : null;
 
     public T? Value<T>(string name, Func<string, Parsed<T>> parse)
         where T : struct => Read(Find(name), Join(_path, name), parse, out var value) ? value : null;
 
-    public TimeZoneInfo? Zone(string name) => Read(Find(name), Join(_path, name), Times.Zone, out var zone) ? zone : null;
+    public TimeZoneInfo? Zone(string name) =>
+        Read(Find(name), Join(_path, name), Times.Zone, out var zone) ? zone : null;
 
     public long? Dollars(string name) => Value(name, Numbers.Dollars);
 
@@ -73,13 +90,25 @@ internal sealed class Section
         {
             null => [],
             ListNode list => list.Items,
-            ScalarNode line => line.Text.Split([',', ';', '\n'], StringSplitOptions.TrimEntries).Select(text => new ScalarNode(line.Position, text, isPlain: false)),
+            ScalarNode line => line
+                .Text.Split([',', ';', '\n'], StringSplitOptions.TrimEntries)
+                .Select(text => new ScalarNode(line.Position, text, isPlain: false)),
             var other => [other],
         };
-        return [.. items.Select((item, index) => Read(Present(item), $"{Join(_path, name)}[{index}]", parse, out var word) ? word : null).OfType<string>().Distinct()];
+        return
+        [
+            .. items
+                .Select(
+                    (item, index) =>
+                        Read(Present(item), $"{Join(_path, name)}[{index}]", parse, out var word) ? word : null
+                )
+                .OfType<string>()
+                .Distinct(),
+        ];
     }
 
-    public Section? Block(string name, Layout layout) => Find(name) is { } node ? Open(node, Join(_path, name), layout, _findings) : null;
+    public Section? Block(string name, Layout layout) =>
+        Find(name) is { } node ? Open(node, Join(_path, name), layout, _findings) : null;
 
     /// <summary>The items of a list that must have some.</summary>
     public IEnumerable<Section> Blocks(string name, Layout layout, string fix)
@@ -110,7 +139,10 @@ internal sealed class Section
         }
     }
 
-    private static Node? Present(Node? node) => node is null or { IsNull: true } || (node is ScalarNode scalar && string.IsNullOrWhiteSpace(scalar.Text)) ? null : node;
+    private static Node? Present(Node? node) =>
+        node is null or { IsNull: true } || (node is ScalarNode scalar && string.IsNullOrWhiteSpace(scalar.Text))
+            ? null
+            : node;
 
     private Node? Find(string name) => Present(_map.Entries.GetValueOrDefault(name)?.Value);
 
@@ -124,9 +156,13 @@ internal sealed class Section
 
         (value, var error) = node switch
         {
-            not ScalarNode => new Invalid("One value belongs here, not a list or a block. Put text that has a colon, or starts with [ or {, in quotes."),
-            ScalarNode { Text: var text } when text.Any(letter => char.IsControl(letter) && letter is not ('\n' or '\t' or '\r')) =>
-                new Invalid("This value has a control character in it. Retype it; inside double quotes, write a backslash twice."),
+            not ScalarNode => new Invalid(
+                "One value belongs here, not a list or a block. Put text that has a colon, or starts with [ or {, in quotes."
+            ),
+            ScalarNode { Text: var text }
+                when text.Any(letter => char.IsControl(letter) && letter is not ('\n' or '\t' or '\r')) => new Invalid(
+                "This value has a control character in it. Retype it; inside double quotes, write a backslash twice."
+            ),
             ScalarNode scalar => parse(scalar.Text.Trim().Replace('\u00A0', ' ')),
         };
         if (error is not null)

@@ -25,11 +25,17 @@ internal static class SenseChecks
     {
         if (workshop.ClaimsOpenAt >= workshop.KeysExpireAt)
         {
-            findings.Error("claims_open_at", "Claims open only after the keys have expired, at ends_at plus expires_buffer_minutes. Check both dates and their offsets.");
+            findings.Error(
+                "claims_open_at",
+                "Claims open only after the keys have expired, at ends_at plus expires_buffer_minutes. Check both dates and their offsets."
+            );
         }
         else if (workshop.ClaimsCloseAt > workshop.KeysExpireAt)
         {
-            findings.Warn("claims_close_at", "Claims close after the keys have expired. Close them sooner, or raise expires_buffer_minutes.");
+            findings.Warn(
+                "claims_close_at",
+                "Claims close after the keys have expired. Close them sooner, or raise expires_buffer_minutes."
+            );
         }
     }
 
@@ -37,23 +43,32 @@ internal static class SenseChecks
     {
         if (workshop.CapNanos == 0)
         {
-            findings.Warn($"{block}.guardrail.cap_usd", "The cap is $0, which means nothing and not unlimited: only free models will answer.");
+            findings.Warn(
+                $"{block}.guardrail.cap_usd",
+                "The cap is $0, which means nothing and not unlimited: only free models will answer."
+            );
         }
         else if (workshop.BudgetNanos is not { } budget)
         {
             // A budget that could not be read has its error.
             if (findings.ErrorCount == 0)
             {
-                findings.Warn($"{block}.budget_usd", "Keys have no limit of their own, so one attendee can spend the whole cap. Add budget_usd.");
+                findings.Warn(
+                    $"{block}.budget_usd",
+                    "Keys have no limit of their own, so one attendee can spend the whole cap. Add budget_usd."
+                );
             }
         }
         else if ((Int128)budget * (workshop.MaxKeys ?? 1) > workshop.CapNanos)
         {
-            var keys = workshop.MaxKeys is { } count ? $"{count} keys of {Nanos.Format(budget)} come to" : $"One key's {Nanos.Format(budget)} is";
+            var keys = workshop.MaxKeys is { } count
+                ? $"{count} keys of {Nanos.Format(budget)} come to"
+                : $"One key's {Nanos.Format(budget)} is";
             findings.Warn(
                 $"{block}.guardrail.cap_usd",
                 $"{keys} more than the cap of {Nanos.Format(workshop.CapNanos)}, which covers {workshop.CapNanos / budget} in full. "
-                + "The cap holds, so some attendees may be stopped early. Raise cap_usd, or lower budget_usd or max_keys.");
+                    + "The cap holds, so some attendees may be stopped early. Raise cap_usd, or lower budget_usd or max_keys."
+            );
         }
     }
 
@@ -66,12 +81,18 @@ internal static class SenseChecks
 
         if (url.AbsolutePath == "/")
         {
-            findings.Warn(field, "The address has no path, and most providers' ends in /v1. `minter check --live` tries it.");
+            findings.Warn(
+                field,
+                "The address has no path, and most providers' ends in /v1. `minter check --live` tries it."
+            );
         }
 
         if (url.Scheme == "http" && !url.IsLoopback && !upstream.KeyIsOptional)
         {
-            findings.Warn(field, "The provider's key would cross the network unencrypted. Use https, unless the network is private.");
+            findings.Warn(
+                field,
+                "The provider's key would cross the network unencrypted. Use https, unless the network is private."
+            );
         }
     }
 
@@ -84,11 +105,21 @@ internal static class SenseChecks
         var usual = model.CostNanos(new(prompt, model.DefaultOutputTokens), images);
         if (least > available)
         {
-            findings.Warn(field, $"{model.Id} is too dear for one request: the smallest needs {Nanos.Format(least)}, and a fresh key can spend {Nanos.Format(available)}. Raise the budget or remove the model.");
+            findings.Warn(
+                field,
+                $"{model.Id} is too dear for one request: the smallest needs {Nanos.Format(least)}, "
+                    + $"and a fresh key can spend {Nanos.Format(available)}. Raise the budget or remove the model."
+            );
         }
         else if (usual > available)
         {
-            findings.Warn(field, $"{model.Id} is so dear that one request can empty a key: an answer of {model.DefaultOutputTokens} tokens costs {Nanos.Format(usual)}, and a fresh key can spend {Nanos.Format(available)}. Raise the budget or set a lower max_output_tokens.");
+            findings.Warn(
+                field,
+                $"{model.Id} is so dear that one request can empty a key: "
+                    + $"an answer of {model.DefaultOutputTokens} tokens costs {Nanos.Format(usual)}, "
+                    + $"and a fresh key can spend {Nanos.Format(available)}. "
+                    + "Raise the budget or set a lower max_output_tokens."
+            );
         }
     }
 }

@@ -25,7 +25,10 @@ internal static class TopLevel
 
         if (claimsCloseAt <= claimsOpenAt)
         {
-            top.Error("claims_close_at", "claims_close_at is not after claims_open_at, so nobody could claim a key. Check both dates and their offsets.");
+            top.Error(
+                "claims_close_at",
+                "claims_close_at is not after claims_open_at, so nobody could claim a key. Check both dates and their offsets."
+            );
         }
 
         var slug = top.Word("slug", Words.Slug);
@@ -35,20 +38,22 @@ internal static class TopLevel
         var isActive = top.Value("is_active", Words.Flag);
         var domains = top.Words("allowed_email_domains", Words.EmailDomain);
         var welcome = top.Text("welcome_message", 200_000);
-        return ReadProvider(top) is not { } workshop ? null : workshop with
-        {
-            Slug = slug ?? "",
-            Name = name ?? "",
-            Event = eventName,
-            Location = location,
-            StartsAt = startsAt,
-            EndsAt = endsAt,
-            ClaimsOpenAt = claimsOpenAt,
-            ClaimsCloseAt = claimsCloseAt,
-            IsActive = isActive ?? true,
-            AllowedEmailDomains = domains,
-            WelcomeMessage = welcome,
-        };
+        return ReadProvider(top) is not { } workshop
+            ? null
+            : workshop with
+            {
+                Slug = slug ?? "",
+                Name = name ?? "",
+                Event = eventName,
+                Location = location,
+                StartsAt = startsAt,
+                EndsAt = endsAt,
+                ClaimsOpenAt = claimsOpenAt,
+                ClaimsCloseAt = claimsCloseAt,
+                IsActive = isActive ?? true,
+                AllowedEmailDomains = domains,
+                WelcomeMessage = welcome,
+            };
 
         DateTimeOffset? Moment(string field) => top.Value(field, text => Times.Moment(text, zone));
     }
@@ -58,14 +63,24 @@ internal static class TopLevel
         var named = ProviderPreset.All.Where(preset => top.Has(preset.Name)).ToList();
         if (!ProviderPreset.All.Any(preset => top.Mentions(preset.Name)))
         {
-            top.Error("", $"The provider's block is missing or empty. Add one, named {string.Join(", ", ProviderPreset.All.Select(preset => preset.Name))}, with the models and the cap indented under it.");
+            top.Error(
+                "",
+                "The provider's block is missing or empty. Add one, "
+                    + $"named {string.Join(", ", ProviderPreset.All.Select(preset => preset.Name))}, "
+                    + "with the models and the cap indented under it."
+            );
         }
 
         foreach (var extra in named.Skip(1))
         {
-            top.Error(extra.Name, $"A workshop has one provider, and this file also has {named[0].Name}. Move one of them to a file of its own.");
+            top.Error(
+                extra.Name,
+                $"A workshop has one provider, and this file also has {named[0].Name}. Move one of them to a file of its own."
+            );
         }
 
-        return named is [var first, ..] && top.Block(first.Name, Layout.Provider) is { } block ? ProviderBlock.Read(block, first) : null;
+        return named is [var first, ..] && top.Block(first.Name, Layout.Provider) is { } block
+            ? ProviderBlock.Read(block, first)
+            : null;
     }
 }

@@ -16,7 +16,10 @@ internal static class UnknownField
 
         if (name.ToLowerInvariant() is "api_key" or "apikey" or "key" or "token" or "secret" or "management_key")
         {
-            return ("Secrets never stand in the file. Put the key in an environment variable; api_key_env, in the provider's block, names it.", null);
+            return (
+                "Secrets never stand in the file. Put the key in an environment variable; api_key_env, in the provider's block, names it.",
+                null
+            );
         }
 
         if (Layout.All.FirstOrDefault(other => other.Fields.Contains(name)) is { } home)
@@ -26,7 +29,10 @@ internal static class UnknownField
 
         if (name.Length > 0 && name.All(char.IsAsciiDigit) && value.IsNull)
         {
-            return ("Inside { }, a comma ends the value, so a number was cut in two here. Write it with no comma, as in 1500 or 1.5.", null);
+            return (
+                "Inside { }, a comma ends the value, so a number was cut in two here. Write it with no comma, as in 1500 or 1.5.",
+                null
+            );
         }
 
         if (!findings.IsFull && Spelling.Nearest(name, layout.Fields) is { } meant)
@@ -34,6 +40,8 @@ internal static class UnknownField
             return ($"Unknown field {Quote.Of(name)}. Did you mean {meant}?", meant);
         }
 
-        return layout == Layout.Top && value.IsAliased ? null : ($"Unknown field {Quote.Of(name)}. The fields here are {string.Join(", ", layout.Fields)}.", null);
+        return layout == Layout.Top && value.IsAliased
+            ? null
+            : ($"Unknown field {Quote.Of(name)}. The fields here are {string.Join(", ", layout.Fields)}.", null);
     }
 }

@@ -31,13 +31,19 @@ public static class WorkshopReader
         return new(null, findings);
     }
 
-    private static WorkshopReading TooLarge(string fileName) => Refuse(fileName, "The file is larger than 1 MB, the limit for a workshop file. Check that it is the right file.");
+    private static WorkshopReading TooLarge(string fileName) =>
+        Refuse(
+            fileName,
+            "The file is larger than 1 MB, the limit for a workshop file. Check that it is the right file."
+        );
 
     private static WorkshopReading Parse(string yaml, Findings findings)
     {
-        var workshop = TreeBuilder.Build(FileText.Normalize(yaml), findings) is { } root && Section.Open(root, "", Layout.Top, findings) is { } top
-            ? TopLevel.Read(top)
-            : null;
+        var workshop =
+            TreeBuilder.Build(FileText.Normalize(yaml), findings) is { } root
+            && Section.Open(root, "", Layout.Top, findings) is { } top
+                ? TopLevel.Read(top)
+                : null;
         if (workshop is not null)
         {
             SenseChecks.Run(workshop, findings);

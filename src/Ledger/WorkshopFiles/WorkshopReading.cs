@@ -27,7 +27,12 @@ public sealed class WorkshopReading
     public IReadOnlyList<FileProblem> Warnings { get; }
 
     /// <summary>Places a finding of the caller's own at a field, or at the nearest one around it that the file has.</summary>
-    public FileProblem At(string field, string message, bool isWarning = false) => _findings.At(field, message, isWarning);
+    public FileProblem At(string field, string message, bool isWarning = false) =>
+        _findings.At(field, message, isWarning);
 
-    public FileProblem SlugTakenBy(string otherFile) => At("slug", $"{otherFile} has the slug {Workshop?.Slug} too. Give each workshop its own, or move one file away.");
+    public FileProblem SlugTakenBy(string otherFile) =>
+        At(
+            "slug",
+            $"{otherFile} has the slug {Workshop?.Slug} too. Give each workshop its own, or move one file away."
+        );
 }

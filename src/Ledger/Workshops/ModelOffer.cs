@@ -34,13 +34,19 @@ public sealed record ModelOffer
     public long InputOverheadTokens { get; init; } = DefaultInputOverheadTokens;
 
     /// <summary>The prices of a whole request whose prompt has this many tokens.</summary>
-    public TokenPrices? PricesFor(long promptTokens) => promptTokens > LongContext?.AboveTokens ? LongContext.Prices : Prices;
+    public TokenPrices? PricesFor(long promptTokens) =>
+        promptTokens > LongContext?.AboveTokens ? LongContext.Prices : Prices;
 
     /// <summary>The exact charge of one request.</summary>
     /// <param name="promptTokens">Where a provider counts the same tokens as both read and written, the prompt's true length.</param>
-    public long CostNanos(TokenCounts tokens, int images = 0, long? promptTokens = null) => (long)Int128.Min(
-        Nanos.Max,
-        (PricesFor(promptTokens ?? tokens.Prompt)?.CostNanos(tokens) ?? 0) + PerRequestNanos + ((Int128)images * (PerImageNanos ?? 0)));
+    public long CostNanos(TokenCounts tokens, int images = 0, long? promptTokens = null) =>
+        (long)
+            Int128.Min(
+                Nanos.Max,
+                (PricesFor(promptTokens ?? tokens.Prompt)?.CostNanos(tokens) ?? 0)
+                    + PerRequestNanos
+                    + ((Int128)images * (PerImageNanos ?? 0))
+            );
 }
 
 /// <summary>Prices that replace a model's own when the prompt is longer than <paramref name="AboveTokens"/>.</summary>

@@ -9,8 +9,13 @@ public static partial class SearchingModels
 
     /// <summary>Whether the file allows for the searches, by bounding the prompt or by naming their fee.</summary>
     public static bool IsBounded(ModelOffer model) =>
-        model.ContextTokens is not null || model.PerRequestNanos > 0 || model.InputOverheadTokens > ModelOffer.DefaultInputOverheadTokens;
+        model.ContextTokens is not null
+        || model.PerRequestNanos > 0
+        || model.InputOverheadTokens > ModelOffer.DefaultInputOverheadTokens;
 
-    [GeneratedRegex(@"(^|/)(sonar|compound)($|[-:])|:online\b|-search-(preview|api)|deep-research|enable_(web|x)_(search|scraping)=(on|auto|true)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"(^|/)(sonar|compound)($|[-:])|:online\b|-search-(preview|api)|deep-research|enable_(web|x)_(search|scraping)=(on|auto|true)",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Ids();
 }

@@ -4,5 +4,6 @@ namespace Minter.Ledger.Workshops;
 public sealed class UpstreamKeys(Func<string, string?> readVariable)
 {
     /// <summary>Null when the variable is unset or blank.</summary>
-    public string? For(Upstream upstream) => readVariable(upstream.ApiKeyEnv)?.Trim() is { Length: > 0 } key ? key : null;
+    public string? For(Upstream upstream) =>
+        readVariable(upstream.ApiKeyEnv)?.Trim() is { Length: > 0 } key ? key : null;
 }

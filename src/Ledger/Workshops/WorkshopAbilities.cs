@@ -46,5 +46,6 @@ public sealed class WorkshopAbilities
     /// <inheritdoc cref="MintCapabilities.Caveats"/>
     public IReadOnlyList<string> Caveats(Workshop workshop) => _provider?.Caveats(workshop) ?? [];
 
-    internal static WorkshopAbilities Of(Workshop workshop) => MintCapabilities.Of(workshop) is { } provider ? new(provider) : Everything;
+    internal static WorkshopAbilities Of(Workshop workshop) =>
+        MintCapabilities.Of(workshop) is { } provider ? new(provider) : Everything;
 }

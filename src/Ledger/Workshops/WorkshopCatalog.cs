@@ -16,7 +16,10 @@ public sealed class WorkshopCatalog
 
     /// <summary>Pass the same instance for a workshop that has not changed: what is derived from one is cached by reference.</summary>
     public void Replace(IEnumerable<Workshop> workshops, IReadOnlyList<string>? problems = null) =>
-        _contents = new(workshops.ToFrozenDictionary(workshop => workshop.Slug, StringComparer.Ordinal), problems ?? []);
+        _contents = new(
+            workshops.ToFrozenDictionary(workshop => workshop.Slug, StringComparer.Ordinal),
+            problems ?? []
+        );
 
     private sealed record Contents(FrozenDictionary<string, Workshop> BySlug, IReadOnlyList<string> Problems);
 }

@@ -14,6 +14,7 @@ public sealed class WorkshopState
 
     internal sealed class Table : IEntityTypeConfiguration<WorkshopState>
     {
-        public void Configure(EntityTypeBuilder<WorkshopState> builder) => builder.ToTable("workshop_states").HasKey(state => state.Slug);
+        public void Configure(EntityTypeBuilder<WorkshopState> builder) =>
+            builder.ToTable("workshop_states").HasKey(state => state.Slug);
     }
 }

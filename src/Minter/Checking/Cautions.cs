@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Checking;
@@ -19,7 +18,10 @@ internal static partial class Cautions
 
         if (!workshop.IsActive)
         {
-            yield return ("is_active", "The workshop is switched off: no claims and no calls. Set this to true before the event.");
+            yield return (
+                "is_active",
+                "The workshop is switched off: no claims and no calls. Set this to true before the event."
+            );
         }
 
         if (!workshop.Can.MeterCalls)
@@ -40,7 +42,11 @@ internal static partial class Cautions
 
         if (IsAt(url, "groq.com"))
         {
-            yield return ($"{block}.base_url", "Groq can write an answer and then report an error without usage. Minter charges nothing for errors, so leave some room under the cap.");
+            yield return (
+                $"{block}.base_url",
+                "Groq can write an answer and then report an error without usage. "
+                    + "Minter charges nothing for errors, so leave some room under the cap."
+            );
         }
 
         foreach (var (index, model) in workshop.Models.Index())
@@ -52,27 +58,37 @@ internal static partial class Cautions
         }
     }
 
-    private static string? AboutLimitField(Uri url, string field) => field switch
-    {
-        ProviderPreset.MaxCompletionTokens when IsAt(url, "deepseek.com") || IsAt(url, "ollama.com") || url.Port == 11434 =>
-            $"{(IsAt(url, "deepseek.com") ? "DeepSeek" : "Ollama")} ignores max_completion_tokens, {CapCanBePassed}. Set this to max_tokens.",
-        ProviderPreset.MaxCompletionTokens when IsAt(url, "mistral.ai") => "Mistral refuses max_completion_tokens. Set this to max_tokens.",
-        ProviderPreset.MaxTokens when IsAt(url, "openai.com") || IsAt(url, "openai.azure.com") => "OpenAI's reasoning models refuse max_tokens. Set this to max_completion_tokens.",
-        _ => null,
-    };
+    private static string? AboutLimitField(Uri url, string field) =>
+        field switch
+        {
+            ProviderPreset.MaxCompletionTokens
+                when IsAt(url, "deepseek.com") || IsAt(url, "ollama.com") || url.Port == 11434 =>
+                $"{(IsAt(url, "deepseek.com") ? "DeepSeek" : "Ollama")} ignores max_completion_tokens, "
+                    + $"{CapCanBePassed}. Set this to max_tokens.",
+            ProviderPreset.MaxCompletionTokens when IsAt(url, "mistral.ai") =>
+                "Mistral refuses max_completion_tokens. Set this to max_tokens.",
+            ProviderPreset.MaxTokens when IsAt(url, "openai.com") || IsAt(url, "openai.azure.com") =>
+                "OpenAI's reasoning models refuse max_tokens. Set this to max_completion_tokens.",
+            _ => null,
+        };
 
-    private static string? AboutModel(Uri url, ModelOffer model) => model.Id switch
-    {
-        var id when SearchingModels.Includes(id) && !SearchingModels.IsBounded(model) =>
-            $"{id} searches the web unasked, and Minter refuses its calls until the file bounds that. Set context_tokens and price_per_request, or choose another model.",
-        var id when IsAt(url, "perplexity.ai") || SearchingModels.Includes(id) =>
-            $"{id} searches the web unasked, and what it reads and its fees are billed too, {CapCanBePassed}. Set context_tokens, and price_per_request to its highest fee.",
-        var id when IsAt(url, "x.ai") || Grok().IsMatch(id) =>
-            $"xAI is reported not to count reasoning and function calls against the output limit, {CapCanBePassed}. Leave room under the cap, or choose another model.",
-        var id when Routes().IsMatch(id) =>
-            $"{id} lets the provider choose the model or the rate, {CapCanBePassed}. Give the dearest prices that it can reach, or name one model.",
-        _ => null,
-    };
+    private static string? AboutModel(Uri url, ModelOffer model) =>
+        model.Id switch
+        {
+            var id when SearchingModels.Includes(id) && !SearchingModels.IsBounded(model) =>
+                $"{id} searches the web unasked, and Minter refuses its calls until the file bounds that. "
+                    + "Set context_tokens and price_per_request, or choose another model.",
+            var id when IsAt(url, "perplexity.ai") || SearchingModels.Includes(id) =>
+                $"{id} searches the web unasked, and what it reads and its fees are billed too, "
+                    + $"{CapCanBePassed}. Set context_tokens, and price_per_request to its highest fee.",
+            var id when IsAt(url, "x.ai") || Grok().IsMatch(id) =>
+                "xAI is reported not to count reasoning and function calls against the output limit, "
+                    + $"{CapCanBePassed}. Leave room under the cap, or choose another model.",
+            var id when Routes().IsMatch(id) =>
+                $"{id} lets the provider choose the model or the rate, {CapCanBePassed}. "
+                    + "Give the dearest prices that it can reach, or name one model.",
+            _ => null,
+        };
 
     private static bool IsAt(Uri url, string domain) => $".{url.Host}".EndsWith($".{domain}", StringComparison.Ordinal);
 

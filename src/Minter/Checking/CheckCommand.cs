@@ -11,17 +11,43 @@ internal static class CheckCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var paths = new Argument<string[]>("PATH") { Description = "Workshop files, or folders of them", DefaultValueFactory = _ => [Folders.Workshops] };
-        var json = new Option<bool>("--json") { Description = "Print the workshop as understood, with every default filled in; for a folder, a list" };
-        var live = new Option<bool>("--live") { Description = "Make one tiny paid call per model, to confirm the key, the id, the output limit, usage and prices" };
-        var command = new Command("check", "Report every problem in workshop files, and the most that each event can cost. Warnings alone exit with 0.") { paths, json, live };
-        command.SetAction((parsed, _) => RunAsync(parsed.GetRequiredValue(paths), parsed.GetValue(json), parsed.GetValue(live), terminal));
+        var paths = new Argument<string[]>("PATH")
+        {
+            Description = "Workshop files, or folders of them",
+            DefaultValueFactory = _ => [Folders.Workshops],
+        };
+        var json = new Option<bool>("--json")
+        {
+            Description = "Print the workshop as understood, with every default filled in; for a folder, a list",
+        };
+        var live = new Option<bool>("--live")
+        {
+            Description =
+                "Make one tiny paid call per model, to confirm the key, the id, the output limit, usage and prices",
+        };
+        var command = new Command(
+            "check",
+            "Report every problem in workshop files, and the most that each event can cost. Warnings alone exit with 0."
+        )
+        {
+            paths,
+            json,
+            live,
+        };
+        command.SetAction(
+            (parsed, _) =>
+                RunAsync(parsed.GetRequiredValue(paths), parsed.GetValue(json), parsed.GetValue(live), terminal)
+        );
         return command;
     }
 
     private static async Task<int> RunAsync(string[] paths, bool asJson, bool live, Terminal terminal)
     {
-        var readings = paths.SelectMany(Load).DistinctBy(file => file.Path.Length == 0 ? "" : Path.GetFullPath(file.Path)).Select(file => file.Read()).ToList();
+        var readings = paths
+            .SelectMany(Load)
+            .DistinctBy(file => file.Path.Length == 0 ? "" : Path.GetFullPath(file.Path))
+            .Select(file => file.Read())
+            .ToList();
         var prose = asJson ? terminal.Error : terminal.Out;
         List<FileProblem> all = [];
         foreach (var reading in readings)
@@ -29,8 +55,17 @@ internal static class CheckCommand
             List<FileProblem> found = [.. reading.Problems, .. reading.Warnings];
             if (reading.Workshop is { } workshop)
             {
-                found.AddRange(readings.Where(other => other != reading && other.Workshop?.Slug == workshop.Slug).Take(1).Select(other => reading.SlugTakenBy(other.FileName)));
-                found.AddRange(Cautions.For(workshop, terminal.Time.GetUtcNow()).Select(caution => reading.At(caution.Field, caution.Message, isWarning: true)));
+                found.AddRange(
+                    readings
+                        .Where(other => other != reading && other.Workshop?.Slug == workshop.Slug)
+                        .Take(1)
+                        .Select(other => reading.SlugTakenBy(other.FileName))
+                );
+                found.AddRange(
+                    Cautions
+                        .For(workshop, terminal.Time.GetUtcNow())
+                        .Select(caution => reading.At(caution.Field, caution.Message, isWarning: true))
+                );
                 Summary.Write(asJson ? TextWriter.Null : prose, reading.FileName, workshop, terminal);
                 found.AddRange(live ? await LiveCheck.RunAsync(reading, terminal.Variable, prose) : []);
             }
@@ -46,12 +81,21 @@ internal static class CheckCommand
         var errors = all.Count(problem => !problem.IsWarning);
         if (asJson)
         {
-            JsonNode[] workshops = errors > 0 ? [] : [.. readings.Select(reading => WorkshopJson.Of(reading.Workshop!))];
-            await terminal.Out.WriteLineAsync(WorkshopJson.Print(errors > 0 ? WorkshopJson.Of(all) : paths is [var path] && !Directory.Exists(path) ? workshops[0] : new JsonArray(workshops)));
+            JsonNode[] workshops =
+                errors > 0 ? [] : [.. readings.Select(reading => WorkshopJson.Of(reading.Workshop!))];
+            await terminal.Out.WriteLineAsync(
+                WorkshopJson.Print(
+                    errors > 0 ? WorkshopJson.Of(all)
+                    : paths is [var path] && !Directory.Exists(path) ? workshops[0]
+                    : new JsonArray(workshops)
+                )
+            );
         }
         else
         {
-            await prose.WriteLineAsync($"{Counted(readings.Count, "file")} checked: {Counted(errors, "error")}, {Counted(all.Count - errors, "warning")}.");
+            await prose.WriteLineAsync(
+                $"{Counted(readings.Count, "file")} checked: {Counted(errors, "error")}, {Counted(all.Count - errors, "warning")}."
+            );
         }
 
         return errors > 0 ? ExitCodes.Failed : 0;

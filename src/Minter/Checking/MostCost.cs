@@ -18,7 +18,9 @@ internal static class MostCost
         var budgets = (Int128?)workshop.BudgetNanos * workshop.MaxKeys * Periods(workshop, workshop.BudgetReset, now);
         return $"The most this can cost: {Nanos.FormatExact(most)}"
             + (periods > 1 ? $" ({cap}, over {periods} periods of the UTC calendar)." : ".")
-            + (budgets < most ? $" Without top-ups, the keys' budgets come to {Nanos.FormatExact(budgets.Value)}." : "");
+            + (
+                budgets < most ? $" Without top-ups, the keys' budgets come to {Nanos.FormatExact(budgets.Value)}." : ""
+            );
     }
 
     // Keys work from the claim, so the time before the event counts too. Null when there is no end to the periods.
@@ -36,8 +38,12 @@ internal static class MostCost
 
         var first = period.Start(workshop.ClaimsOpenAt ?? (workshop.StartsAt < now ? workshop.StartsAt.Value : now));
         var last = period.Start(end.AddTicks(-1));
-        return 1 + Math.Max(0, period == ResetPeriod.Monthly
-            ? ((last.Year - first.Year) * 12) + last.Month - first.Month
-            : (last - first).Ticks / (period.Next(first)!.Value - first).Ticks);
+        return 1
+            + Math.Max(
+                0,
+                period == ResetPeriod.Monthly
+                    ? ((last.Year - first.Year) * 12) + last.Month - first.Month
+                    : (last - first).Ticks / (period.Next(first)!.Value - first).Ticks
+            );
     }
 }

@@ -2,7 +2,6 @@ using System.Globalization;
 using Minter.Commands;
 using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
-using Minter.Providers;
 
 namespace Minter.Checking;
 
@@ -12,12 +11,24 @@ internal static class Summary
     public static void Write(TextWriter output, string fileName, Workshop workshop, Terminal terminal)
     {
         var upstream = workshop.Upstream;
-        var key = terminal.Variable(upstream.ApiKeyEnv) is not null ? "set" : upstream.KeyIsOptional ? "optional, not set" : "not set here";
-        var budget = workshop.BudgetNanos is { } nanos ? $"{Amount(nanos, workshop.BudgetReset)} each" : "no limit of their own";
+        var key =
+            terminal.Variable(upstream.ApiKeyEnv) is not null ? "set"
+            : upstream.KeyIsOptional ? "optional, not set"
+            : "not set here";
+        var budget = workshop.BudgetNanos is { } nanos
+            ? $"{Amount(nanos, workshop.BudgetReset)} each"
+            : "no limit of their own";
         output.WriteLine($"{fileName}: {workshop.Name} (/w/{workshop.Slug})");
-        output.WriteLine($"  Provider  {upstream.BaseUrl} in {upstream.ModeName} mode; key in {upstream.ApiKeyEnv} ({key})");
-        output.WriteLine($"  Claims    from {Moment(workshop.ClaimsOpenAt) ?? "now"}{Until(workshop.ClaimsCloseAt)}; {Domains(workshop)}");
-        output.WriteLine($"  Keys      {(workshop.MaxKeys is { } most ? $"up to {most}" : "any number")}; {budget}; {(workshop.KeysExpireAt is null ? "no expiry" : $"working{Until(workshop.KeysExpireAt)}")}");
+        output.WriteLine(
+            $"  Provider  {upstream.BaseUrl} in {upstream.ModeName} mode; key in {upstream.ApiKeyEnv} ({key})"
+        );
+        output.WriteLine(
+            $"  Claims    from {Moment(workshop.ClaimsOpenAt) ?? "now"}{Until(workshop.ClaimsCloseAt)}; {Domains(workshop)}"
+        );
+        output.WriteLine(
+            $"  Keys      {(workshop.MaxKeys is { } most ? $"up to {most}" : "any number")}; {budget}; "
+                + $"{(workshop.KeysExpireAt is null ? "no expiry" : $"working{Until(workshop.KeysExpireAt)}")}"
+        );
         foreach (var model in workshop.Models)
         {
             output.WriteLine($"  Model     {model.Id}: {Prices(model)}");
@@ -26,26 +37,42 @@ internal static class Summary
         output.WriteLine($"  {MostCost.Describe(workshop, terminal.Time.GetUtcNow())}");
     }
 
-    public static string Amount(long nanos, ResetPeriod period) => Nanos.FormatExact(nanos) + period switch
-    {
-        ResetPeriod.EightHours => " every 8 hours",
-        ResetPeriod.Daily => " a day",
-        ResetPeriod.Weekly => " a week",
-        ResetPeriod.Monthly => " a month",
-        _ => "",
-    };
+    public static string Amount(long nanos, ResetPeriod period) =>
+        Nanos.FormatExact(nanos)
+        + period switch
+        {
+            ResetPeriod.EightHours => " every 8 hours",
+            ResetPeriod.Daily => " a day",
+            ResetPeriod.Weekly => " a week",
+            ResetPeriod.Monthly => " a month",
+            _ => "",
+        };
 
-    private static string Prices(ModelOffer model) => string.Join("; ", new[]
-    {
-        model.Prices is { } prices ? $"{Nanos.FormatExact(prices.Input)} in and {Nanos.FormatExact(prices.Output)} out per million tokens" : null,
-        model.LongContext is { } tier ? $"{Nanos.FormatExact(tier.Prices.Input)} and {Nanos.FormatExact(tier.Prices.Output)} above {tier.AboveTokens} tokens" : null,
-        model.PerImageNanos is { } image ? $"{Nanos.FormatExact(image)} an image" : null,
-        model.PerRequestNanos > 0 || model is { Prices: null, PerImageNanos: null } ? $"{Nanos.FormatExact(model.PerRequestNanos)} a request" : null,
-    }.OfType<string>());
+    private static string Prices(ModelOffer model) =>
+        string.Join(
+            "; ",
+            new[]
+            {
+                model.Prices is { } prices
+                    ? $"{Nanos.FormatExact(prices.Input)} in and {Nanos.FormatExact(prices.Output)} out per million tokens"
+                    : null,
+                model.LongContext is { } tier
+                    ? $"{Nanos.FormatExact(tier.Prices.Input)} and {Nanos.FormatExact(tier.Prices.Output)} above {tier.AboveTokens} tokens"
+                    : null,
+                model.PerImageNanos is { } image ? $"{Nanos.FormatExact(image)} an image" : null,
+                model.PerRequestNanos > 0 || model is { Prices: null, PerImageNanos: null }
+                    ? $"{Nanos.FormatExact(model.PerRequestNanos)} a request"
+                    : null,
+            }.OfType<string>()
+        );
 
-    private static string Domains(Workshop workshop) => workshop.AllowedEmailDomains.Count == 0 ? "any email domain" : $"only {string.Join(", ", workshop.AllowedEmailDomains)}";
+    private static string Domains(Workshop workshop) =>
+        workshop.AllowedEmailDomains.Count == 0
+            ? "any email domain"
+            : $"only {string.Join(", ", workshop.AllowedEmailDomains)}";
 
     private static string Until(DateTimeOffset? moment) => moment is null ? "" : $" until {Moment(moment)}";
 
-    private static string? Moment(DateTimeOffset? moment) => moment?.ToString("ddd yyyy-MM-dd HH:mm zzz", CultureInfo.InvariantCulture);
+    private static string? Moment(DateTimeOffset? moment) =>
+        moment?.ToString("ddd yyyy-MM-dd HH:mm zzz", CultureInfo.InvariantCulture);
 }

@@ -11,70 +11,83 @@ namespace Minter.Checking;
 /// <summary>A workshop in the layout of its file, with defaults filled in and times in UTC.</summary>
 internal static class WorkshopJson
 {
-    private static readonly JsonSerializerOptions Readable = new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Readable = new()
+    {
+        WriteIndented = true,
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
 
     public static string Print(JsonNode json) => json.ToJsonString(Readable);
 
-    public static JsonObject Of(IEnumerable<FileProblem> problems) => new()
-    {
-        ["problems"] = List(problems, problem => new JsonObject
-        {
-            ["file"] = problem.File,
-            ["line"] = problem.Line,
-            ["column"] = problem.Column,
-            ["field"] = problem.Field,
-            ["severity"] = problem.IsWarning ? "warning" : "error",
-            ["message"] = problem.Message,
-        }),
-    };
+    public static JsonObject Of(IEnumerable<FileProblem> problems) =>
+        new() { ["problems"] = List(problems, problem => new JsonObject
+            {
+                ["file"] = problem.File,
+                ["line"] = problem.Line,
+                ["column"] = problem.Column,
+                ["field"] = problem.Field,
+                ["severity"] = problem.IsWarning ? "warning" : "error",
+                ["message"] = problem.Message,
+            }) };
 
-    public static JsonObject Of(Workshop workshop) => new()
-    {
-        ["slug"] = workshop.Slug,
-        ["name"] = workshop.Name,
-        ["event"] = workshop.Event,
-        ["location"] = workshop.Location,
-        ["starts_at"] = Moment(workshop.StartsAt),
-        ["ends_at"] = Moment(workshop.EndsAt),
-        ["claims_open_at"] = Moment(workshop.ClaimsOpenAt),
-        ["claims_close_at"] = Moment(workshop.ClaimsCloseAt),
-        ["is_active"] = workshop.IsActive,
-        ["allowed_email_domains"] = List(workshop.AllowedEmailDomains, domain => domain),
-        ["welcome_message"] = workshop.WelcomeMessage,
-        [workshop.Upstream.Preset.Name] = new JsonObject
+    public static JsonObject Of(Workshop workshop) =>
+        new()
         {
-            ["mode"] = workshop.Upstream.ModeName,
-            ["base_url"] = workshop.Upstream.BaseUrl,
-            ["api_key_env"] = workshop.Upstream.KeyIsOptional ? null : workshop.Upstream.ApiKeyEnv,
-            ["output_limit_field"] = workshop.Upstream.OutputLimitField,
-            ["extra_fields"] = List(workshop.Upstream.ExtraFields, field => field),
-            ["budget_usd"] = Nanos.ToDollars(workshop.BudgetNanos),
-            ["budget_reset"] = workshop.BudgetReset.Name(),
-            ["key_label_prefix"] = workshop.KeyLabelPrefix,
-            ["expires_buffer_minutes"] = (long)workshop.ExpiresBuffer.TotalMinutes,
-            ["rate_limit"] = new JsonObject
+            ["slug"] = workshop.Slug,
+            ["name"] = workshop.Name,
+            ["event"] = workshop.Event,
+            ["location"] = workshop.Location,
+            ["starts_at"] = Moment(workshop.StartsAt),
+            ["ends_at"] = Moment(workshop.EndsAt),
+            ["claims_open_at"] = Moment(workshop.ClaimsOpenAt),
+            ["claims_close_at"] = Moment(workshop.ClaimsCloseAt),
+            ["is_active"] = workshop.IsActive,
+            ["allowed_email_domains"] = List(workshop.AllowedEmailDomains, domain => domain),
+            ["welcome_message"] = workshop.WelcomeMessage,
+            [workshop.Upstream.Preset.Name] = new JsonObject
             {
-                ["rpm"] = workshop.RateLimit.Rpm,
-                ["tpm"] = workshop.RateLimit.Tpm,
-                ["rpd"] = workshop.RateLimit.Rpd,
-                ["concurrent"] = workshop.RateLimit.Concurrent,
+                ["mode"] = workshop.Upstream.ModeName,
+                ["base_url"] = workshop.Upstream.BaseUrl,
+                ["api_key_env"] = workshop.Upstream.KeyIsOptional ? null : workshop.Upstream.ApiKeyEnv,
+                ["output_limit_field"] = workshop.Upstream.OutputLimitField,
+                ["extra_fields"] = List(workshop.Upstream.ExtraFields, field => field),
+                ["budget_usd"] = Nanos.ToDollars(workshop.BudgetNanos),
+                ["budget_reset"] = workshop.BudgetReset.Name(),
+                ["key_label_prefix"] = workshop.KeyLabelPrefix,
+                ["expires_buffer_minutes"] = (long)workshop.ExpiresBuffer.TotalMinutes,
+                ["rate_limit"] = new JsonObject
+                {
+                    ["rpm"] = workshop.RateLimit.Rpm,
+                    ["tpm"] = workshop.RateLimit.Tpm,
+                    ["rpd"] = workshop.RateLimit.Rpd,
+                    ["concurrent"] = workshop.RateLimit.Concurrent,
+                },
+                ["models"] = List(workshop.Models, Of),
+                ["guardrail"] = new JsonObject
+                {
+                    ["cap_usd"] = Nanos.ToDollars(workshop.CapNanos),
+                    ["reset_interval"] = workshop.CapReset.Name(),
+                    ["max_keys"] = workshop.MaxKeys,
+                },
             },
-            ["models"] = List(workshop.Models, Of),
-            ["guardrail"] = new JsonObject
-            {
-                ["cap_usd"] = Nanos.ToDollars(workshop.CapNanos),
-                ["reset_interval"] = workshop.CapReset.Name(),
-                ["max_keys"] = workshop.MaxKeys,
-            },
-        },
-    };
+        };
 
     private static JsonObject Of(ModelOffer model)
     {
-        var json = WithPrices(new() { ["id"] = model.Id, ["label"] = model.Label, ["note"] = model.Note }, model.Prices);
+        var json = WithPrices(
+            new()
+            {
+                ["id"] = model.Id,
+                ["label"] = model.Label,
+                ["note"] = model.Note,
+            },
+            model.Prices
+        );
         json["price_per_request"] = Nanos.ToDollars(model.PerRequestNanos);
         json["price_per_image"] = Nanos.ToDollars(model.PerImageNanos);
-        json["long_context"] = model.LongContext is { } tier ? WithPrices(new() { ["above_tokens"] = tier.AboveTokens }, tier.Prices) : null;
+        json["long_context"] = model.LongContext is { } tier
+            ? WithPrices(new() { ["above_tokens"] = tier.AboveTokens }, tier.Prices)
+            : null;
         json["context_tokens"] = model.ContextTokens;
         json["default_output_tokens"] = model.DefaultOutputTokens;
         json["max_output_tokens"] = model.MaxOutputTokens;
@@ -95,5 +108,6 @@ internal static class WorkshopJson
 
     private static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> convert) => [.. items.Select(convert)];
 
-    private static string? Moment(DateTimeOffset? moment) => moment?.UtcDateTime.ToString("yyyy-MM-ddTHH:mm:ss.FFFZ", CultureInfo.InvariantCulture);
+    private static string? Moment(DateTimeOffset? moment) =>
+        moment?.UtcDateTime.ToString("yyyy-MM-ddTHH:mm:ss.FFFZ", CultureInfo.InvariantCulture);
 }

@@ -7,10 +7,11 @@ internal static class Folders
 {
     public const string Workshops = "workshops";
 
-    public static Option<string> DataOption() => new("--data")
-    {
-        Description = "The folder for keys, usage and the secret",
-        HelpName = "DIR",
-        DefaultValueFactory = _ => "data",
-    };
+    public static Option<string> DataOption() =>
+        new("--data")
+        {
+            Description = "The folder for keys, usage and the secret",
+            HelpName = "DIR",
+            DefaultValueFactory = _ => "data",
+        };
 }

@@ -11,32 +11,46 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.Demo;
 
-/// <summary>The real gateway and portal before a simulated provider. It touches no real store or provider key, and leaves nothing behind.</summary>
+/// <summary>
+/// The real gateway and portal before a simulated provider. It touches no real store or provider key, and leaves
+/// nothing behind.
+/// </summary>
 internal static class DemoCommand
 {
     public static Command Create(Terminal terminal)
     {
         var urls = ListenAddresses.Option();
-        var command = new Command("demo", "Try everything with a simulated provider and a sample workshop. Needs no account, server or setting.") { urls };
-        command.SetAction(async (parsed, _) =>
+        var command = new Command(
+            "demo",
+            "Try everything with a simulated provider and a sample workshop. Needs no account, server or setting."
+        )
         {
-            var data = Directory.CreateTempSubdirectory("minter-demo-");
-            try
+            urls,
+        };
+        command.SetAction(
+            async (parsed, _) =>
             {
-                return await RunAsync(parsed.GetRequiredValue(urls), data.FullName, terminal);
+                var data = Directory.CreateTempSubdirectory("minter-demo-");
+                try
+                {
+                    return await RunAsync(parsed.GetRequiredValue(urls), data.FullName, terminal);
+                }
+                finally
+                {
+                    data.Delete(recursive: true);
+                }
             }
-            finally
-            {
-                data.Delete(recursive: true);
-            }
-        });
+        );
         return command;
     }
 
     private static async Task<int> RunAsync(string urls, string data, Terminal terminal)
     {
         LedgerSetup.WarmUp(isShared: false);
-        await using var provider = await SimulatedProvider.StartAsync(terminal.Time, wordDelay: TimeSpan.FromMilliseconds(15));
+        await using var provider = await SimulatedProvider.StartAsync(
+            terminal.Time,
+            wordDelay: TimeSpan.FromMilliseconds(15)
+        );
         var (catalog, workshop) = (new WorkshopCatalog(), SampleWorkshop(provider.BaseUrl));
         catalog.Replace([workshop]);
 
@@ -45,28 +59,40 @@ internal static class DemoCommand
         {
             Urls = urls,
             Ledger = new() { DataDirectory = data, TestKeys = true },
-            Portal = new() { AdminKeyHash = KeySecret.Hash(adminKey), Secret = RandomNumberGenerator.GetHexString(64), IsDemo = true, ReadVariable = _ => null },
+            Portal = new()
+            {
+                AdminKeyHash = KeySecret.Hash(adminKey),
+                Secret = RandomNumberGenerator.GetHexString(64),
+                IsDemo = true,
+                ReadVariable = _ => null,
+            },
             ShutdownTimeout = TimeSpan.FromSeconds(5),
             ReadVariable = _ => null,
         };
         await using var node = await Node.StartAsync(settings, catalog, terminal);
         var services = node.App.Services;
-        var key = await services.GetRequiredService<KeyBook>().ChangeAsync(workshop, keys => keys.TryIssueAsync("Demo key"));
+        var key = await services
+            .GetRequiredService<KeyBook>()
+            .ChangeAsync(workshop, keys => keys.TryIssueAsync("Demo key"));
         var code = await services.GetRequiredService<RoomCodeBook>().CodeAsync(workshop);
-        await terminal.Out.WriteLineAsync($$"""
+        await terminal.Out.WriteLineAsync(
+            $$"""
             Minter is running with a simulated provider. Nothing is billed, and nothing is kept after Ctrl+C.
 
               Claim a key   {{node.LocalUrl}}/w/{{workshop.Slug}}?code={{code}}
               Room code     {{code}}
               Dashboard     {{node.LocalUrl}}/admin
-              Admin key     {{(terminal.Variable("MINTER_ADMIN_KEY") is null ? adminKey : "the one in MINTER_ADMIN_KEY")}}
+              Admin key     {{(
+                terminal.Variable("MINTER_ADMIN_KEY") is null ? adminKey : "the one in MINTER_ADMIN_KEY"
+            )}}
               Base URL      {{node.LocalUrl}}/v1
               A ready key   {{key!.Secret}}
 
             curl {{node.LocalUrl}}/v1/chat/completions -H "Authorization: Bearer {{key.Secret}}" -H "Content-Type: application/json" -d '{"model":"sim-small","messages":[{"role":"user","content":"Hello!"}]}'
 
             Listening on {{string.Join(" and ", node.App.Urls)}}
-            """);
+            """
+        );
         return await node.RunUntilStoppedAsync();
     }
 

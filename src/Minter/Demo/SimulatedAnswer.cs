@@ -13,13 +13,24 @@ internal sealed record SimulatedAnswer(string[] Pieces, string? Tool, bool IsCut
     public static SimulatedAnswer To(SimulatedCall call, string heard, bool isToolResult, JsonNode? limit)
     {
         var choice = call.Request["tool_choice"] is JsonObject chosen ? chosen["type"] : call.Request["tool_choice"];
-        if (!isToolResult && (string?)choice != "none" && call.Request["tools"] is JsonArray { Count: > 0 } tools && (tools[0]?["function"] ?? tools[0]) is { } tool && (long?)limit > 0)
+        if (
+            !isToolResult
+            && (string?)choice != "none"
+            && call.Request["tools"] is JsonArray { Count: > 0 } tools
+            && (tools[0]?["function"] ?? tools[0]) is { } tool
+            && (long?)limit > 0
+        )
         {
-            return new([Example(tool["parameters"] ?? tool["input_schema"], depth: 0)?.ToJsonString() ?? "{}"], (string?)tool["name"], IsCut: false);
+            return new(
+                [Example(tool["parameters"] ?? tool["input_schema"], depth: 0)?.ToJsonString() ?? "{}"],
+                (string?)tool["name"],
+                IsCut: false
+            );
         }
 
         var quote = string.Concat(heard.EnumerateRunes().Take(120));
-        var text = $"This is a simulated answer, and no model wrote it. {(isToolResult ? "The tool said" : "You said")}: \"{quote}\". "
+        var text =
+            $"This is a simulated answer, and no model wrote it. {(isToolResult ? "The tool said" : "You said")}: \"{quote}\". "
             + "It came through the real gateway, which set money aside before the call and charges your key for the tokens used.";
         var words = text.Split(' ').Select((word, index) => index == 0 ? word : $" {word}").ToArray();
         var count = (int)Math.Min(words.Length, (long?)limit ?? words.Length);
@@ -27,13 +38,20 @@ internal sealed record SimulatedAnswer(string[] Pieces, string? Tool, bool IsCut
     }
 
     /// <summary>A value that fits a simple JSON Schema.</summary>
-    private static JsonNode? Example(JsonNode? schema, int depth) => schema is not JsonObject rules || depth > 8 ? null
-        : (rules["enum"] as JsonArray)?.FirstOrDefault()?.DeepClone() ?? (string?)(rules["type"] is JsonArray types ? types.FirstOrDefault() : rules["type"]) switch
-        {
-            "string" => "example",
-            "integer" or "number" => 1,
-            "boolean" => true,
-            "array" => new JsonArray(),
-            _ => new JsonObject((rules["properties"] as JsonObject ?? []).Select(property => KeyValuePair.Create(property.Key, Example(property.Value, depth + 1)))),
-        };
+    private static JsonNode? Example(JsonNode? schema, int depth) =>
+        schema is not JsonObject rules || depth > 8
+            ? null
+            : (rules["enum"] as JsonArray)?.FirstOrDefault()?.DeepClone()
+                ?? (string?)(rules["type"] is JsonArray types ? types.FirstOrDefault() : rules["type"]) switch
+                {
+                    "string" => "example",
+                    "integer" or "number" => 1,
+                    "boolean" => true,
+                    "array" => new JsonArray(),
+                    _ => new JsonObject(
+                        (rules["properties"] as JsonObject ?? []).Select(property =>
+                            KeyValuePair.Create(property.Key, Example(property.Value, depth + 1))
+                        )
+                    ),
+                };
 }

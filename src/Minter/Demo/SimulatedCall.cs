@@ -26,15 +26,19 @@ internal sealed class SimulatedCall(HttpContext http, JsonObject request, TimePr
     public static string NewId(string prefix) => prefix + RandomNumberGenerator.GetHexString(24, lowercase: true);
 
     /// <summary>The text of a message's content, be it a string or a list of parts.</summary>
-    public static string TextOf(JsonNode? content) => content switch
-    {
-        JsonValue text => text.ToString(),
-        JsonArray parts => string.Join(' ', parts.Select(TextOf)),
-        JsonObject part => TextOf(part["text"] ?? part["content"]),
-        _ => "",
-    };
+    public static string TextOf(JsonNode? content) =>
+        content switch
+        {
+            JsonValue text => text.ToString(),
+            JsonArray parts => string.Join(' ', parts.Select(TextOf)),
+            JsonObject part => TextOf(part["text"] ?? part["content"]),
+            _ => "",
+        };
 
-    public JsonNode? LastOf(string list) => request[list] is JsonArray items ? items.LastOrDefault() : throw new FormatException($"`{list}` must be a list.");
+    public JsonNode? LastOf(string list) =>
+        request[list] is JsonArray items
+            ? items.LastOrDefault()
+            : throw new FormatException($"`{list}` must be a list.");
 
     public Task SendAsync(object reply) => http.Response.WriteAsJsonAsync(reply);
 
@@ -65,11 +69,15 @@ internal sealed class SimulatedCall(HttpContext http, JsonObject request, TimePr
         }
     }
 
-    private static long CountTokens(JsonNode? node) => node switch
-    {
-        JsonObject members => members.Sum(member => CountTokens(member.Value)),
-        JsonArray items => items.Sum(CountTokens),
-        JsonValue value => Math.Min(MostTokensOfAString, (value.ToString().Length + BytesPerToken - 1) / BytesPerToken),
-        _ => 0,
-    };
+    private static long CountTokens(JsonNode? node) =>
+        node switch
+        {
+            JsonObject members => members.Sum(member => CountTokens(member.Value)),
+            JsonArray items => items.Sum(CountTokens),
+            JsonValue value => Math.Min(
+                MostTokensOfAString,
+                (value.ToString().Length + BytesPerToken - 1) / BytesPerToken
+            ),
+            _ => 0,
+        };
 }

@@ -1,5 +1,3 @@
-using Minter.Providers;
-
 namespace Minter.Demo;
 
 internal static class SimulatedChat
@@ -7,34 +5,93 @@ internal static class SimulatedChat
     public static async Task AnswerAsync(SimulatedCall call)
     {
         var (last, request) = (call.LastOf("messages"), call.Request);
-        var answer = SimulatedAnswer.To(call, SimulatedCall.TextOf(last?["content"]), (string?)last?["role"] == "tool", request["max_tokens"] ?? request["max_completion_tokens"]);
+        var answer = SimulatedAnswer.To(
+            call,
+            SimulatedCall.TextOf(last?["content"]),
+            (string?)last?["role"] == "tool",
+            request["max_tokens"] ?? request["max_completion_tokens"]
+        );
         var indexes = Enumerable.Range(0, (int?)request["n"] ?? 1).ToArray();
         var output = answer.Pieces.Length * indexes.Length;
-        var usage = new { prompt_tokens = call.InputTokens, completion_tokens = output, total_tokens = call.InputTokens + output };
+        var usage = new
+        {
+            prompt_tokens = call.InputTokens,
+            completion_tokens = output,
+            total_tokens = call.InputTokens + output,
+        };
         var (id, created, model) = (SimulatedCall.NewId("chatcmpl-"), call.Now, call.Model);
-        var finish = answer.Tool is not null ? "tool_calls" : answer.IsCut ? "length" : "stop";
+        var finish =
+            answer.Tool is not null ? "tool_calls"
+            : answer.IsCut ? "length"
+            : "stop";
         object message = answer.Tool is null
             ? new { role = "assistant", content = call.IsStream ? "" : answer.Text }
             : new
             {
                 role = "assistant",
                 content = (string?)null,
-                tool_calls = new[] { new { index = 0, id = SimulatedCall.NewId("call_"), type = "function", function = new { name = answer.Tool, arguments = answer.Text } } },
+                tool_calls = new[]
+                {
+                    new
+                    {
+                        index = 0,
+                        id = SimulatedCall.NewId("call_"),
+                        type = "function",
+                        function = new { name = answer.Tool, arguments = answer.Text },
+                    },
+                },
             };
         if (!call.IsStream)
         {
-            await call.SendAsync(new { id, @object = "chat.completion", created, model, choices = indexes.Select(index => new { index, message, finish_reason = finish }), usage });
+            await call.SendAsync(
+                new
+                {
+                    id,
+                    @object = "chat.completion",
+                    created,
+                    model,
+                    choices = indexes.Select(index => new
+                    {
+                        index,
+                        message,
+                        finish_reason = finish,
+                    }),
+                    usage,
+                }
+            );
             return;
         }
 
         object Chunk(object delta, string? reason = null) =>
-            new { id, @object = "chat.completion.chunk", created, model, choices = indexes.Select(index => new { index, delta, finish_reason = reason }) };
+            new
+            {
+                id,
+                @object = "chat.completion.chunk",
+                created,
+                model,
+                choices = indexes.Select(index => new
+                {
+                    index,
+                    delta,
+                    finish_reason = reason,
+                }),
+            };
         await call.EmitAsync(Chunk(message));
         await call.EmitEachAsync(answer.Tool is null ? answer.Pieces : [], content => Chunk(new { content }));
         await call.EmitAsync(Chunk(new { }, finish));
         if ((bool?)request["stream_options"]?["include_usage"] == true)
         {
-            await call.EmitAsync(new { id, @object = "chat.completion.chunk", created, model, choices = Array.Empty<object>(), usage });
+            await call.EmitAsync(
+                new
+                {
+                    id,
+                    @object = "chat.completion.chunk",
+                    created,
+                    model,
+                    choices = Array.Empty<object>(),
+                    usage,
+                }
+            );
         }
 
         await call.EmitLinesAsync("data: [DONE]");

@@ -20,7 +20,10 @@ internal sealed class SimulatedProvider : IAsyncDisposable
     public static async Task<SimulatedProvider> StartAsync(TimeProvider time, TimeSpan wordDelay)
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Limits.MaxRequestBodySize = null).UseUrls("http://127.0.0.1:0");
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel => kestrel.Limits.MaxRequestBodySize = null)
+            .UseUrls("http://127.0.0.1:0");
         builder.Services.AddSingleton<IHostLifetime, OwnedLifetime>();
         var app = builder.Build();
         app.Run(http => AnswerAsync(http, time, wordDelay));
@@ -34,24 +37,41 @@ internal sealed class SimulatedProvider : IAsyncDisposable
     {
         try
         {
-            var request = (await JsonNode.ParseAsync(http.Request.Body, documentOptions: new() { MaxDepth = 128 }))!.AsObject();
+            var request = (
+                await JsonNode.ParseAsync(http.Request.Body, documentOptions: new() { MaxDepth = 128 })
+            )!.AsObject();
             var call = new SimulatedCall(http, request, time, wordDelay);
-            await (http.Request.Path.Value switch
-            {
-                "/v1/chat/completions" => SimulatedChat.AnswerAsync(call),
-                "/v1/responses" => SimulatedResponses.AnswerAsync(call),
-                "/v1/messages" => SimulatedMessages.AnswerAsync(call),
-                "/v1/messages/count_tokens" => call.SendAsync(new { input_tokens = call.InputTokens }),
-                "/v1/embeddings" => SimulatedMedia.EmbedAsync(call),
-                "/v1/images/generations" => SimulatedMedia.DrawAsync(call),
-                _ => throw new FormatException("It has no such route."),
-            });
+            await (
+                http.Request.Path.Value switch
+                {
+                    "/v1/chat/completions" => SimulatedChat.AnswerAsync(call),
+                    "/v1/responses" => SimulatedResponses.AnswerAsync(call),
+                    "/v1/messages" => SimulatedMessages.AnswerAsync(call),
+                    "/v1/messages/count_tokens" => call.SendAsync(new { input_tokens = call.InputTokens }),
+                    "/v1/embeddings" => SimulatedMedia.EmbedAsync(call),
+                    "/v1/images/generations" => SimulatedMedia.DrawAsync(call),
+                    _ => throw new FormatException("It has no such route."),
+                }
+            );
         }
-        catch (Exception failure) when (!http.Response.HasStarted && failure is JsonException or InvalidOperationException or FormatException or ArgumentException)
+        catch (Exception failure)
+            when (!http.Response.HasStarted
+                && failure is JsonException or InvalidOperationException or FormatException or ArgumentException
+            )
         {
             http.Response.StatusCode = StatusCodes.Status400BadRequest;
             var reason = failure is FormatException ? failure.Message : "A field has the wrong type.";
-            await http.Response.WriteAsJsonAsync(new { type = "error", error = new { type = "invalid_request_error", message = $"The simulated provider cannot read this request. {reason}" } });
+            await http.Response.WriteAsJsonAsync(
+                new
+                {
+                    type = "error",
+                    error = new
+                    {
+                        type = "invalid_request_error",
+                        message = $"The simulated provider cannot read this request. {reason}",
+                    },
+                }
+            );
         }
     }
 

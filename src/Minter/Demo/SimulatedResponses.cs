@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Minter.Providers;
 
 namespace Minter.Demo;
 
@@ -19,7 +18,15 @@ internal sealed class SimulatedResponses
     {
         var last = call.Request["input"] as JsonValue ?? call.LastOf("input");
         var result = (last as JsonObject)?["output"];
-        (_call, _answer) = (call, SimulatedAnswer.To(call, SimulatedCall.TextOf(result ?? last), result is not null, call.Request["max_output_tokens"]));
+        (_call, _answer) = (
+            call,
+            SimulatedAnswer.To(
+                call,
+                SimulatedCall.TextOf(result ?? last),
+                result is not null,
+                call.Request["max_output_tokens"]
+            )
+        );
         _itemId = SimulatedCall.NewId(_answer.Tool is null ? "msg_" : "fc_");
     }
 
@@ -31,7 +38,14 @@ internal sealed class SimulatedResponses
         return call.IsStream ? responses.StreamAsync() : call.SendAsync(responses.Response(isDone: true));
     }
 
-    private static object Part(string text) => new { type = "output_text", text, annotations = None, logprobs = None };
+    private static object Part(string text) =>
+        new
+        {
+            type = "output_text",
+            text,
+            annotations = None,
+            logprobs = None,
+        };
 
     private async Task StreamAsync()
     {
@@ -40,14 +54,36 @@ internal sealed class SimulatedResponses
         if (_answer.Tool is null)
         {
             await _call.EmitAsync(ItemEvent("content_part.added", new { content_index = 0, part = Part("") }));
-            await _call.EmitEachAsync(_answer.Pieces, delta => ItemEvent("output_text.delta", new { content_index = 0, delta, logprobs = None }));
-            await _call.EmitAsync(ItemEvent("output_text.done", new { content_index = 0, text = _answer.Text, logprobs = None }));
+            await _call.EmitEachAsync(_answer.Pieces, delta => ItemEvent(
+                    "output_text.delta",
+                    new
+                    {
+                        content_index = 0,
+                        delta,
+                        logprobs = None,
+                    }
+                ));
+            await _call.EmitAsync(
+                ItemEvent(
+                    "output_text.done",
+                    new
+                    {
+                        content_index = 0,
+                        text = _answer.Text,
+                        logprobs = None,
+                    }
+                )
+            );
             await _call.EmitAsync(ItemEvent("content_part.done", new { content_index = 0, part = Part(_answer.Text) }));
         }
         else
         {
-            await _call.EmitEachAsync(_answer.Pieces, delta => ItemEvent("function_call_arguments.delta", new { delta }));
-            await _call.EmitAsync(ItemEvent("function_call_arguments.done", new { name = _answer.Tool, arguments = _answer.Text }));
+            await _call.EmitEachAsync(_answer.Pieces, delta =>
+                ItemEvent("function_call_arguments.delta", new { delta })
+            );
+            await _call.EmitAsync(
+                ItemEvent("function_call_arguments.done", new { name = _answer.Tool, arguments = _answer.Text })
+            );
         }
 
         await _call.EmitAsync(Event("output_item.done", new { output_index = 0, item = Item(isDone: true) }));
@@ -69,30 +105,49 @@ internal sealed class SimulatedResponses
         return json;
     }
 
-    private object Item(bool isDone) => _answer.Tool is null
-        ? new { id = _itemId, type = "message", status = isDone ? Ending : "in_progress", role = "assistant", content = isDone ? [Part(_answer.Text)] : None }
-        : new { id = _itemId, type = "function_call", status = isDone ? Ending : "in_progress", call_id = _callId, name = _answer.Tool, arguments = isDone ? _answer.Text : "" };
+    private object Item(bool isDone) =>
+        _answer.Tool is null
+            ? new
+            {
+                id = _itemId,
+                type = "message",
+                status = isDone ? Ending : "in_progress",
+                role = "assistant",
+                content = isDone ? [Part(_answer.Text)] : None,
+            }
+            : new
+            {
+                id = _itemId,
+                type = "function_call",
+                status = isDone ? Ending : "in_progress",
+                call_id = _callId,
+                name = _answer.Tool,
+                arguments = isDone ? _answer.Text : "",
+            };
 
-    private object Response(bool isDone) => new
-    {
-        id = _id,
-        @object = "response",
-        created_at = _call.Now,
-        model = _call.Model,
-        status = isDone ? Ending : "in_progress",
-        error = (object?)null,
-        incomplete_details = isDone && _answer.IsCut ? new { reason = "max_output_tokens" } : null,
-        output = isDone ? [Item(isDone)] : None,
-        parallel_tool_calls = true,
-        tool_choice = "auto",
-        tools = None,
-        usage = !isDone ? null : new
+    private object Response(bool isDone) =>
+        new
         {
-            input_tokens = _call.InputTokens,
-            input_tokens_details = new { cached_tokens = 0 },
-            output_tokens = _answer.Pieces.Length,
-            output_tokens_details = new { reasoning_tokens = 0 },
-            total_tokens = _call.InputTokens + _answer.Pieces.Length,
-        },
-    };
+            id = _id,
+            @object = "response",
+            created_at = _call.Now,
+            model = _call.Model,
+            status = isDone ? Ending : "in_progress",
+            error = (object?)null,
+            incomplete_details = isDone && _answer.IsCut ? new { reason = "max_output_tokens" } : null,
+            output = isDone ? [Item(isDone)] : None,
+            parallel_tool_calls = true,
+            tool_choice = "auto",
+            tools = None,
+            usage = !isDone
+                ? null
+                : new
+                {
+                    input_tokens = _call.InputTokens,
+                    input_tokens_details = new { cached_tokens = 0 },
+                    output_tokens = _answer.Pieces.Length,
+                    output_tokens_details = new { reasoning_tokens = 0 },
+                    total_tokens = _call.InputTokens + _answer.Pieces.Length,
+                },
+        };
 }

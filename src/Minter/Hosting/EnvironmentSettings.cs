@@ -19,12 +19,17 @@ internal sealed class EnvironmentSettings
         var (redis, postgres) = (terminal.Variable("MINTER_REDIS"), terminal.Variable("MINTER_POSTGRES"));
         if ((redis is null) != (postgres is null))
         {
-            throw new CommandException($"{(redis is null ? "MINTER_REDIS" : "MINTER_POSTGRES")} is not set. Set both MINTER_REDIS and MINTER_POSTGRES for the shared store, or neither for the embedded one.");
+            throw new CommandException(
+                $"{(redis is null ? "MINTER_REDIS" : "MINTER_POSTGRES")} is not set. Set both MINTER_REDIS "
+                    + "and MINTER_POSTGRES for the shared store, or neither for the embedded one."
+            );
         }
 
         var ledger = new LedgerOptions
         {
-            DataDirectory = string.IsNullOrWhiteSpace(dataDirectory) ? throw new CommandException("--data is empty. Name a folder.") : Path.GetFullPath(dataDirectory),
+            DataDirectory = string.IsNullOrWhiteSpace(dataDirectory)
+                ? throw new CommandException("--data is empty. Name a folder.")
+                : Path.GetFullPath(dataDirectory),
             Redis = redis,
             Postgres = postgres,
         };
@@ -51,29 +56,50 @@ internal sealed class EnvironmentSettings
 
     public string? PublicUrl { get; }
 
-    public MinterSettings ForNode(string urls, NodeSecrets secrets) => new()
-    {
-        Urls = urls,
-        Ledger = Ledger,
-        Gateway = Gateway,
-        Portal = new() { AdminKeyHash = secrets.AdminKeyHash, Secret = secrets.Secret, PublicUrl = PublicUrl, ReadVariable = _terminal.Variable },
-        ShutdownTimeout = _shutdownTimeout,
-        ReadVariable = _terminal.Variable,
-    };
+    public MinterSettings ForNode(string urls, NodeSecrets secrets) =>
+        new()
+        {
+            Urls = urls,
+            Ledger = Ledger,
+            Gateway = Gateway,
+            Portal = new()
+            {
+                AdminKeyHash = secrets.AdminKeyHash,
+                Secret = secrets.Secret,
+                PublicUrl = PublicUrl,
+                ReadVariable = _terminal.Variable,
+            },
+            ShutdownTimeout = _shutdownTimeout,
+            ReadVariable = _terminal.Variable,
+        };
 
-    private string? ReadPublicUrl() => _terminal.Variable("MINTER_PUBLIC_URL") switch
-    {
-        null => null,
-        var text when Uri.TryCreate(text, UriKind.Absolute, out var url) && url is { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "", Fragment: "" } => url.GetLeftPart(UriPartial.Authority),
-        _ => throw new CommandException("MINTER_PUBLIC_URL is not an address such as https://keys.example.org. Minter needs a host of its own, with no path after it."),
-    };
+    private string? ReadPublicUrl() =>
+        _terminal.Variable("MINTER_PUBLIC_URL") switch
+        {
+            null => null,
+            var text
+                when Uri.TryCreate(text, UriKind.Absolute, out var url)
+                    && url is { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "", Fragment: "" } =>
+                url.GetLeftPart(UriPartial.Authority),
+            _ => throw new CommandException(
+                "MINTER_PUBLIC_URL is not an address such as https://keys.example.org. "
+                    + "Minter needs a host of its own, with no path after it."
+            ),
+        };
 
-    private TimeSpan? Seconds(string name, int min = 1) => Count(name, min, SecondsInADay) is { } seconds ? TimeSpan.FromSeconds(seconds) : null;
+    private TimeSpan? Seconds(string name, int min = 1) =>
+        Count(name, min, SecondsInADay) is { } seconds ? TimeSpan.FromSeconds(seconds) : null;
 
-    private int? Count(string name, int min, int max) => _terminal.Variable(name) switch
-    {
-        null => null,
-        var text when int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var count) && count >= min && count <= max => count,
-        var text => throw new CommandException($"{name} is \"{text}\". Set it to a whole number from {min} to {max}."),
-    };
+    private int? Count(string name, int min, int max) =>
+        _terminal.Variable(name) switch
+        {
+            null => null,
+            var text
+                when int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var count)
+                    && count >= min
+                    && count <= max => count,
+            var text => throw new CommandException(
+                $"{name} is \"{text}\". Set it to a whole number from {min} to {max}."
+            ),
+        };
 }

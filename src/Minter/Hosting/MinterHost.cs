@@ -15,12 +15,19 @@ namespace Minter.Hosting;
 public static class MinterHost
 {
     /// <param name="configure">Has the last word on services and logging.</param>
-    public static WebApplication Build(MinterSettings settings, WorkshopCatalog catalog, TimeProvider time, Action<WebApplicationBuilder>? configure = null)
+    public static WebApplication Build(
+        MinterSettings settings,
+        WorkshopCatalog catalog,
+        TimeProvider time,
+        Action<WebApplicationBuilder>? configure = null
+    )
     {
-        var builder = WebApplication.CreateEmptyBuilder(new() { ApplicationName = "minter", ContentRootPath = AppContext.BaseDirectory });
+        var builder = WebApplication.CreateEmptyBuilder(
+            new() { ApplicationName = "minter", ContentRootPath = AppContext.BaseDirectory }
+        );
         builder.WebHost.UseKestrel(kestrel => kestrel.AddServerHeader = false).UseUrls(settings.Urls);
-        builder.Services
-            .Configure<HostOptions>(host => host.ShutdownTimeout = settings.ShutdownTimeout)
+        builder
+            .Services.Configure<HostOptions>(host => host.ShutdownTimeout = settings.ShutdownTimeout)
             .AddRouting()
             .AddSingleton(time)
             .AddSingleton(catalog)

@@ -7,7 +7,6 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Minter.Commands;
 using Minter.Ledger.Workshops;
-using Minter.Providers;
 using Minter.Telemetry;
 
 namespace Minter.Hosting;
@@ -24,9 +23,18 @@ internal sealed class Node : IAsyncDisposable
     public WebApplication App { get; }
 
     /// <summary>An address that a browser on this machine can open.</summary>
-    public string LocalUrl => App.Urls.First().Replace("://0.0.0.0:", "://localhost:", StringComparison.Ordinal).Replace("://[::]:", "://localhost:", StringComparison.Ordinal);
+    public string LocalUrl =>
+        App
+            .Urls.First()
+            .Replace("://0.0.0.0:", "://localhost:", StringComparison.Ordinal)
+            .Replace("://[::]:", "://localhost:", StringComparison.Ordinal);
 
-    public static async Task<Node> StartAsync(MinterSettings settings, WorkshopCatalog catalog, Terminal terminal, Action<WebApplicationBuilder>? configure = null)
+    public static async Task<Node> StartAsync(
+        MinterSettings settings,
+        WorkshopCatalog catalog,
+        Terminal terminal,
+        Action<WebApplicationBuilder>? configure = null
+    )
     {
         var app = MinterHost.Build(settings, catalog, terminal.Time, builder =>
         {
@@ -65,20 +73,29 @@ internal sealed class Node : IAsyncDisposable
                 Environment.Exit(Interrupted);
             }
 
-            _terminal.Error.WriteLine("Letting running requests finish. Press Ctrl+C again to stop now; they are then charged their holds.");
+            _terminal.Error.WriteLine(
+                "Letting running requests finish. Press Ctrl+C again to stop now; they are then charged their holds."
+            );
         });
         await App.WaitForShutdownAsync();
-        return App.Services.GetServices<IHostedService>().Any(service => service is BackgroundService { ExecuteTask.IsFaulted: true }) ? ExitCodes.Failed : 0;
+        return App
+            .Services.GetServices<IHostedService>()
+            .Any(service => service is BackgroundService { ExecuteTask.IsFaulted: true })
+            ? ExitCodes.Failed
+            : 0;
     }
 
     public ValueTask DisposeAsync() => App.DisposeAsync();
 
-    private static string? ExplainBindFailure(Exception? failure, string urls) => failure switch
-    {
-        AddressInUseException => $"The port of {urls} is taken. Stop what uses it, or choose another with --urls.",
-        SocketException { SocketErrorCode: SocketError.AccessDenied } => $"This user may not listen on {urls}. Choose a port above 1023 with --urls.",
-        SocketException => $"Minter cannot listen on {urls}: this machine has no such address. Choose another with --urls.",
-        IOException or AggregateException => ExplainBindFailure(failure.InnerException, urls),
-        _ => null,
-    };
+    private static string? ExplainBindFailure(Exception? failure, string urls) =>
+        failure switch
+        {
+            AddressInUseException => $"The port of {urls} is taken. Stop what uses it, or choose another with --urls.",
+            SocketException { SocketErrorCode: SocketError.AccessDenied } =>
+                $"This user may not listen on {urls}. Choose a port above 1023 with --urls.",
+            SocketException =>
+                $"Minter cannot listen on {urls}: this machine has no such address. Choose another with --urls.",
+            IOException or AggregateException => ExplainBindFailure(failure.InnerException, urls),
+            _ => null,
+        };
 }

@@ -37,24 +37,43 @@ internal sealed class NodeSecrets
         var (adminKey, secret) = (terminal.Variable("MINTER_ADMIN_KEY"), terminal.Variable("MINTER_SECRET"));
         if (ledger.IsShared && (adminKey is null || secret is null))
         {
-            var missing = adminKey is not null ? "MINTER_SECRET" : secret is not null ? "MINTER_ADMIN_KEY" : "MINTER_ADMIN_KEY and MINTER_SECRET";
-            throw new CommandException($"With the shared store, set {missing}, the same on every node. `openssl rand -hex 32` makes a good value.");
+            var missing =
+                adminKey is not null ? "MINTER_SECRET"
+                : secret is not null ? "MINTER_ADMIN_KEY"
+                : "MINTER_ADMIN_KEY and MINTER_SECRET";
+            throw new CommandException(
+                $"With the shared store, set {missing}, the same on every node. `openssl rand -hex 32` makes a good value."
+            );
         }
 
-        if (adminKey is not null && (adminKey.Length is < MinLength or > KeySecret.MaxLength || adminKey.Any(letter => letter is <= ' ' or > '~')))
+        if (
+            adminKey is not null
+            && (
+                adminKey.Length is < MinLength or > KeySecret.MaxLength
+                || adminKey.Any(letter => letter is <= ' ' or > '~')
+            )
+        )
         {
-            throw new CommandException($"MINTER_ADMIN_KEY must have {MinLength} to {KeySecret.MaxLength} ASCII characters and no spaces. `openssl rand -hex 32` makes one.");
+            throw new CommandException(
+                $"MINTER_ADMIN_KEY must have {MinLength} to {KeySecret.MaxLength} ASCII characters and no "
+                    + "spaces. `openssl rand -hex 32` makes one."
+            );
         }
 
         if (secret?.Length < MinLength)
         {
-            terminal.Error.WriteLine($"minter: MINTER_SECRET has fewer than {MinLength} characters. Whoever guesses it can forge a sign-in.");
+            terminal.Error.WriteLine(
+                $"minter: MINTER_SECRET has fewer than {MinLength} characters. Whoever guesses it can forge a sign-in."
+            );
         }
 
         var secrets = new NodeSecrets(ledger.DataDirectory, adminKey, secret, terminal.Error);
         if (!ledger.IsShared && secret is not null && secrets.ReadKept(SecretFile) is { } kept && kept != secret)
         {
-            terminal.Error.WriteLine($"minter: MINTER_SECRET differs from {SecretFile} in the data folder. Keys claimed under that one still work, but cannot be shown again.");
+            terminal.Error.WriteLine(
+                $"minter: MINTER_SECRET differs from {SecretFile} in the data folder. "
+                    + "Keys claimed under that one still work, but cannot be shown again."
+            );
         }
 
         return secrets;
@@ -67,7 +86,10 @@ internal sealed class NodeSecrets
     {
         if (File.Exists(Path.Combine(_folder, "minter.db")))
         {
-            notes.WriteLine($"minter: The data folder has a database but no {SecretFile}, and MINTER_SECRET is not set. With a new secret, claimed keys still work but cannot be shown again.");
+            notes.WriteLine(
+                $"minter: The data folder has a database but no {SecretFile}, and MINTER_SECRET is not set. "
+                    + "With a new secret, claimed keys still work but cannot be shown again."
+            );
         }
 
         Keep(SecretFile, RandomNumberGenerator.GetHexString(64, lowercase: true));
@@ -78,7 +100,9 @@ internal sealed class NodeSecrets
     {
         var path = Path.Combine(_folder, name);
         var text = File.Exists(path) ? File.ReadAllText(path).Trim() : null;
-        return text is "" ? throw new CommandException($"{path} is empty. Restore it, or delete it to have a new one made.") : text;
+        return text is ""
+            ? throw new CommandException($"{path} is empty. Restore it, or delete it to have a new one made.")
+            : text;
     }
 
     // Written whole under another name and then moved, so that neither a crash nor a second process leaves half a file or replaces one.
@@ -87,7 +111,12 @@ internal sealed class NodeSecrets
         var (path, draft) = (Path.Combine(_folder, name), Path.Combine(_folder, $".{name}.{Guid.NewGuid():N}"));
         try
         {
-            var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, Options = FileOptions.WriteThrough };
+            var options = new FileStreamOptions
+            {
+                Mode = FileMode.CreateNew,
+                Access = FileAccess.Write,
+                Options = FileOptions.WriteThrough,
+            };
             if (OperatingSystem.IsWindows())
             {
                 Directory.CreateDirectory(_folder);
@@ -111,7 +140,10 @@ internal sealed class NodeSecrets
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            throw new CommandException($"Minter cannot write to the data folder {_folder}. Check its owner, or choose another with --data. {failure.Message}", failure);
+            throw new CommandException(
+                $"Minter cannot write to the data folder {_folder}. Check its owner, or choose another with --data. {failure.Message}",
+                failure
+            );
         }
     }
 }

@@ -3,7 +3,6 @@ using System.Text.RegularExpressions;
 using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
-using Minter.Providers;
 
 namespace Minter.Init;
 
@@ -27,21 +26,42 @@ internal static partial class FileTemplate
             Line("", "location", null, example: "Room 2"),
             Line("", "starts_at", Moment(workshop.StartsAt), example: "2027-04-14T11:45:00+02:00"),
             Line("", "ends_at", Moment(workshop.EndsAt), "without it, keys do not expire", "2027-04-14T14:45:00+02:00"),
-            Line("", "claims_open_at", null, "without it, claims are open now", Moment(workshop.StartsAt?.AddDays(-1)) ?? "2027-04-13T18:00:00+02:00"),
+            Line(
+                "",
+                "claims_open_at",
+                null,
+                "without it, claims are open now",
+                Moment(workshop.StartsAt?.AddDays(-1)) ?? "2027-04-13T18:00:00+02:00"
+            ),
             Line("", "claims_close_at", null, example: Moment(workshop.EndsAt) ?? "2027-04-14T14:45:00+02:00"),
             Line("", "is_active", "true", "false stops all claims and calls"),
-            Line("", "allowed_email_domains", workshop.AllowedEmailDomains.Count == 0 ? null : $"[{string.Join(", ", workshop.AllowedEmailDomains.Select(Text))}]", example: "[example.org]"),
+            Line(
+                "",
+                "allowed_email_domains",
+                workshop.AllowedEmailDomains.Count == 0
+                    ? null
+                    : $"[{string.Join(", ", workshop.AllowedEmailDomains.Select(Text))}]",
+                example: "[example.org]"
+            ),
             Line("", "welcome_message", "|", "Markdown, on the claim page"),
             "  Welcome! Claim your key here, and keep it to yourself.",
             "",
             $"{upstream.Preset.Name}:",
             mints ? Line("  ", "mode", "mint", "attendees call the provider with its own sub-keys") : null,
             upstream.BaseUrl == upstream.Preset.BaseUrl ? null : Line("  ", "base_url", Text(upstream.BaseUrl)),
-            Line("  ", "api_key_env", upstream.KeyIsOptional ? null : Text(upstream.ApiKeyEnv), "the variable that holds the key; never the key itself", upstream.ApiKeyEnv),
+            Line(
+                "  ",
+                "api_key_env",
+                upstream.KeyIsOptional ? null : Text(upstream.ApiKeyEnv),
+                "the variable that holds the key; never the key itself",
+                upstream.ApiKeyEnv
+            ),
             Line("  ", "budget_usd", Dollars(workshop.BudgetNanos), "for each key"),
             Line("  ", "budget_reset", null, "never, 8h, daily, weekly or monthly, in UTC", "never"),
             Line("  ", "expires_buffer_minutes", "30", "keys work this long after ends_at"),
-            mints ? null : Line("  ", "rate_limit", null, "for each key; also tpm and rpd", "{rpm: 600, concurrent: 64}"),
+            mints
+                ? null
+                : Line("  ", "rate_limit", null, "for each key; also tpm and rpd", "{rpm: 600, concurrent: 64}"),
             Line("  ", "models", "", "dollars per million tokens; the cap is only as true as these"),
             .. workshop.Models.SelectMany(Model),
             "  guardrail:",
@@ -66,37 +86,54 @@ internal static partial class FileTemplate
     }
 
     private static IEnumerable<string?> Model(ModelOffer model) =>
-    [
-        Line("    - ", "id", Text(model.Id)),
-        Line("      ", "label", model.Label is null ? null : Text(model.Label)),
-        .. Prices("      ", model.Prices!),
-        Line("      ", "price_per_request", model.PerRequestNanos == 0 ? null : Dollars(model.PerRequestNanos)),
-        Line("      ", "long_context", model.LongContext is null ? null : ""),
-        Line("        ", "above_tokens", Count(model.LongContext?.AboveTokens)),
-        .. model.LongContext is null ? [] : Prices("        ", model.LongContext.Prices),
-        Line("      ", "context_tokens", Count(model.ContextTokens), "PDFs are refused without it", "200000"),
-        Line("      ", "max_output_tokens", Count(model.MaxOutputTokens)),
-    ];
+        [
+            Line("    - ", "id", Text(model.Id)),
+            Line("      ", "label", model.Label is null ? null : Text(model.Label)),
+            .. Prices("      ", model.Prices!),
+            Line("      ", "price_per_request", model.PerRequestNanos == 0 ? null : Dollars(model.PerRequestNanos)),
+            Line("      ", "long_context", model.LongContext is null ? null : ""),
+            Line("        ", "above_tokens", Count(model.LongContext?.AboveTokens)),
+            .. model.LongContext is null ? [] : Prices("        ", model.LongContext.Prices),
+            Line("      ", "context_tokens", Count(model.ContextTokens), "PDFs are refused without it", "200000"),
+            Line("      ", "max_output_tokens", Count(model.MaxOutputTokens)),
+        ];
 
     private static IEnumerable<string?> Prices(string indent, TokenPrices prices) =>
-        PriceField.All.Where(field => field.NeedsStating(prices)).Select(field => Line(indent, field.Name, Dollars(field.Of(prices))));
+        PriceField
+            .All.Where(field => field.NeedsStating(prices))
+            .Select(field => Line(indent, field.Name, Dollars(field.Of(prices))));
 
     // With no value it is commented out, and with no example either it is left out.
-    private static string? Line(string indent, string name, string? value, string? comment = null, string? example = null)
+    private static string? Line(
+        string indent,
+        string name,
+        string? value,
+        string? comment = null,
+        string? example = null
+    )
     {
-        var line = value is not null ? $"{indent}{name}: {value}".TrimEnd() : example is not null ? $"{indent}# {name}: {example}" : null;
-        return line is null || comment is null ? line : $"{line,-CommentColumn} # {comment}";
+        var line =
+            value is not null ? $"{indent}{name}: {value}".TrimEnd()
+            : example is not null ? $"{indent}# {name}: {example}"
+            : null;
+        return line is null || comment is null ? line : $"{line, -CommentColumn} # {comment}";
     }
 
-    private static string Text(string text) => PlainText().IsMatch(text)
-        ? text
-        : $"\"{string.Concat(text.Select(letter => letter is '"' or '\\' ? $"\\{letter}" : char.IsControl(letter) || letter is '\u2028' or '\u2029' ? " " : $"{letter}"))}\"";
+    private static string Text(string text) =>
+        PlainText().IsMatch(text) ? text : $"\"{string.Concat(text.Select(Escaped))}\"";
 
-    private static string? Dollars(long? nanos) => Nanos.ToDollars(nanos)?.ToString("0.00#######", CultureInfo.InvariantCulture);
+    private static string Escaped(char letter) =>
+        letter is '"' or '\\' ? $"\\{letter}"
+        : char.IsControl(letter) || letter is '\u2028' or '\u2029' ? " "
+        : $"{letter}";
+
+    private static string? Dollars(long? nanos) =>
+        Nanos.ToDollars(nanos)?.ToString("0.00#######", CultureInfo.InvariantCulture);
 
     private static string? Count(long? count) => count?.ToString(CultureInfo.InvariantCulture);
 
-    private static string? Moment(DateTimeOffset? moment) => moment?.ToString("yyyy-MM-ddTHH:mm:sszzz", CultureInfo.InvariantCulture);
+    private static string? Moment(DateTimeOffset? moment) =>
+        moment?.ToString("yyyy-MM-ddTHH:mm:sszzz", CultureInfo.InvariantCulture);
 
     [GeneratedRegex(@"^(?!(?i:null|true|false|yes|no|on|off|y|n)\z)\p{L}(?:[\w./-]|[ :](?=[\w/]))*\z")]
     private static partial Regex PlainText();

@@ -5,7 +5,6 @@ using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.WorkshopFiles.Values;
 using Minter.Ledger.Workshops;
-using Minter.Providers;
 
 namespace Minter.Init;
 
@@ -14,7 +13,9 @@ internal static class InitCommand
     public static Command Create(Terminal terminal)
     {
         var options = new InitOptions();
-        var command = options.AddTo(new("init", "Write a commented workshop file. At a terminal it asks for what the flags leave open."));
+        var command = options.AddTo(
+            new("init", "Write a commented workshop file. At a terminal it asks for what the flags leave open.")
+        );
         command.SetAction((parsed, _) => RunAsync(options, new Interview(parsed, terminal), terminal));
         return command;
     }
@@ -26,56 +27,87 @@ internal static class InitCommand
         var path = ChoosePath(interview.Flags.GetValue(options.Path), slug);
         if (File.Exists(path) && !interview.Flags.GetValue(options.Force))
         {
-            throw new CommandException($"{path} exists already. Choose another --slug or path, or add --force to replace it.");
+            throw new CommandException(
+                $"{path} exists already. Choose another --slug or path, or add --force to replace it."
+            );
         }
 
         var upstream = AskUpstream(options, interview);
         var budget = interview.Get(options.Budget, "Dollars for each key", "2", Numbers.Dollars);
         var maxKeys = interview.Get(options.MaxKeys, "How many keys", "50", text => Numbers.Count(text, 1, 1_000_000));
-        var allBudgets = Nanos.ToDollars((long)Int128.Min((Int128)budget * maxKeys, Nanos.Max)).ToString(CultureInfo.InvariantCulture);
+        var allBudgets = Nanos
+            .ToDollars((long)Int128.Min((Int128)budget * maxKeys, Nanos.Max))
+            .ToString(CultureInfo.InvariantCulture);
         var cap = interview.Get(options.Cap, "Dollars for the whole workshop", allBudgets, Numbers.Dollars);
         var (startsAt, endsAt) = AskTimes(options, interview, terminal.Time);
-        var text = FileTemplate.Write(new()
-        {
-            Slug = slug,
-            Name = name,
-            Upstream = upstream,
-            BudgetNanos = budget,
-            MaxKeys = (int)maxKeys,
-            CapNanos = cap,
-            StartsAt = startsAt,
-            EndsAt = endsAt,
-            AllowedEmailDomains = [.. (interview.Flags.GetValue(options.Domains) ?? []).Select(domain => Interview.Accept(options.Domains, Words.EmailDomain(domain)))],
-            Models = await new ModelChooser(upstream, interview, terminal).ChooseAsync(options.Models),
-        });
+        var text = FileTemplate.Write(
+            new()
+            {
+                Slug = slug,
+                Name = name,
+                Upstream = upstream,
+                BudgetNanos = budget,
+                MaxKeys = (int)maxKeys,
+                CapNanos = cap,
+                StartsAt = startsAt,
+                EndsAt = endsAt,
+                AllowedEmailDomains =
+                [
+                    .. (interview.Flags.GetValue(options.Domains) ?? []).Select(domain =>
+                        Interview.Accept(options.Domains, Words.EmailDomain(domain))
+                    ),
+                ],
+                Models = await new ModelChooser(upstream, interview, terminal).ChooseAsync(options.Models),
+            }
+        );
         if (WorkshopReader.Parse(text, path).Problems is [var problem, ..])
         {
             throw new CommandException($"No file was written. {problem.Field}: {problem.Message}");
         }
 
         await FileTemplate.SaveAsync(path, text);
-        await terminal.Out.WriteLineAsync($"""
-            Wrote {path}. Read it through, {(upstream.KeyIsOptional ? "" : $"put the provider's key in {upstream.ApiKeyEnv}, ")}then run:
+        await terminal.Out.WriteLineAsync(
+            $"""
+            Wrote {path}. Read it through, {(
+                upstream.KeyIsOptional ? "" : $"put the provider's key in {upstream.ApiKeyEnv}, "
+            )}then run:
               minter check {Quoted(path)} --live
               minter serve --workshops {Quoted(Path.GetDirectoryName(path) is { Length: > 0 } folder ? folder : ".")}
-            """);
+            """
+        );
         return 0;
     }
 
     private static string Quoted(string path) => path.Contains(' ') ? $"\"{path}\"" : path;
 
     private static string ChoosePath(string? given, string slug) =>
-        Path.GetExtension(given)?.ToLowerInvariant() is ".yaml" or ".yml" ? given! : Path.Combine(given ?? Folders.Workshops, $"{slug}.yaml");
+        Path.GetExtension(given)?.ToLowerInvariant() is ".yaml" or ".yml"
+            ? given!
+            : Path.Combine(given ?? Folders.Workshops, $"{slug}.yaml");
 
     private static Upstream AskUpstream(InitOptions options, Interview interview)
     {
         string[] names = [.. ProviderPreset.All.Select(preset => preset.Name)];
-        var usual = interview.Flags.GetValue(options.BaseUrl) is null ? ProviderPreset.OpenRouter : ProviderPreset.Generic;
-        var name = interview.Get(options.Provider, $"Provider ({string.Join(", ", names)})", usual.Name, text => Words.OneOf(text, names));
+        var usual = interview.Flags.GetValue(options.BaseUrl) is null
+            ? ProviderPreset.OpenRouter
+            : ProviderPreset.Generic;
+        var name = interview.Get(options.Provider, $"Provider ({string.Join(", ", names)})", usual.Name, text =>
+            Words.OneOf(text, names)
+        );
         var preset = ProviderPreset.All.Single(known => known.Name == name);
         var (isGeneric, mints) = (preset == ProviderPreset.Generic, interview.Flags.GetValue(options.Mint));
-        var baseUrl = interview.Get(options.BaseUrl, isGeneric ? "Its address, ending in /v1" : null, preset.BaseUrl, Words.BaseUrl);
-        var variable = interview.Get(options.ApiKeyEnv, isGeneric ? "The variable that holds its key (empty for none)" : null, "", text => text.Length == 0 ? "" : Words.VariableName(text));
+        var baseUrl = interview.Get(
+            options.BaseUrl,
+            isGeneric ? "Its address, ending in /v1" : null,
+            preset.BaseUrl,
+            Words.BaseUrl
+        );
+        var variable = interview.Get(
+            options.ApiKeyEnv,
+            isGeneric ? "The variable that holds its key (empty for none)" : null,
+            "",
+            text => text.Length == 0 ? "" : Words.VariableName(text)
+        );
         return new()
         {
             Preset = preset,
@@ -87,20 +119,36 @@ internal static class InitCommand
         };
     }
 
-    private static (DateTimeOffset? StartsAt, DateTimeOffset? EndsAt) AskTimes(InitOptions options, Interview interview, TimeProvider time)
+    private static (DateTimeOffset? StartsAt, DateTimeOffset? EndsAt) AskTimes(
+        InitOptions options,
+        Interview interview,
+        TimeProvider time
+    )
     {
         // The machine's zone is offered to a person, and never assumed.
         var local = Times.Zone(time.LocalTimeZone.Id).Error is null ? time.LocalTimeZone.Id : "UTC";
-        var zone = new Lazy<TimeZoneInfo>(() => interview.Get(options.TimeZone, "Time zone", interview.CanAsk ? local : null, Times.Zone));
-        var startsAt = interview.Get(options.StartsAt, "Starts at, as in 2027-04-14 11:45 (empty for no date)", "", Moment);
-        var endsAt = interview.Get(options.EndsAt, "Ends at (empty for keys that do not expire)", "", text => Moment(text) is var end && end.Value <= startsAt ? new Invalid("The end must be after the start.") : end);
+        var zone = new Lazy<TimeZoneInfo>(() =>
+            interview.Get(options.TimeZone, "Time zone", interview.CanAsk ? local : null, Times.Zone)
+        );
+        var startsAt = interview.Get(
+            options.StartsAt,
+            "Starts at, as in 2027-04-14 11:45 (empty for no date)",
+            "",
+            Moment
+        );
+        var endsAt = interview.Get(options.EndsAt, "Ends at (empty for keys that do not expire)", "", text =>
+            Moment(text) is var end && end.Value <= startsAt ? new Invalid("The end must be after the start.") : end
+        );
         return (startsAt, endsAt);
 
         Parsed<DateTimeOffset?> Moment(string text)
         {
-            var needsZone = Times.Moment(text, null).Error is not null && Times.Moment(text, TimeZoneInfo.Utc).Error is null;
+            var needsZone =
+                Times.Moment(text, null).Error is not null && Times.Moment(text, TimeZoneInfo.Utc).Error is null;
             var (moment, error) = Times.Moment(text, needsZone ? zone.Value : null);
-            return text.Length == 0 ? new(null, null) : error is null ? new(moment, null) : new(null, error);
+            return text.Length == 0 ? new(null, null)
+                : error is null ? new(moment, null)
+                : new(null, error);
         }
     }
 }

@@ -1,51 +1,90 @@
 using System.CommandLine;
+using Minter.Ledger.Workshops;
 
 namespace Minter.Init;
 
 internal sealed class InitOptions
 {
-    public Argument<string?> Path { get; } = new("PATH") { Description = "The file to write, or a folder for it [default: workshops/SLUG.yaml]", Arity = ArgumentArity.ZeroOrOne };
+    public Argument<string?> Path { get; } =
+        new("PATH")
+        {
+            Description = "The file to write, or a folder for it [default: workshops/SLUG.yaml]",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
 
     public Option<string> Name { get; } = Text("--name", "TEXT", "The title that attendees see");
 
     public Option<string> Slug { get; } = Text("--slug", "SLUG", "The name in links [default: made from --name]");
 
-    public Option<string> Provider { get; } = Text("--provider", "NAME", $"{string.Join(", ", ProviderPreset.All.Select(preset => preset.Name))} [default: openrouter, or upstream with --base-url]");
+    public Option<string> Provider { get; } =
+        Text(
+            "--provider",
+            "NAME",
+            $"{string.Join(", ", ProviderPreset.All.Select(preset => preset.Name))} [default: openrouter, or upstream with --base-url]"
+        );
 
-    public Option<string> BaseUrl { get; } = Text("--base-url", "URL", "The provider's address, ending in /v1 or the like");
+    public Option<string> BaseUrl { get; } =
+        Text("--base-url", "URL", "The provider's address, ending in /v1 or the like");
 
-    public Option<string> ApiKeyEnv { get; } = Text("--api-key-env", "NAME", "The environment variable that holds the provider's key");
+    public Option<string> ApiKeyEnv { get; } =
+        Text("--api-key-env", "NAME", "The environment variable that holds the provider's key");
 
     public Option<bool> Mint { get; } = new("--mint") { Description = "Hand out the provider's own sub-keys" };
 
-    public Option<string[]> Models { get; } = new("--model")
-    {
-        HelpName = "ID[=IN/OUT]",
-        Description = "A model, with its dollars per million input and output tokens; OpenRouter's and Venice's are looked up. Repeat for more",
-    };
+    public Option<string[]> Models { get; } =
+        new("--model")
+        {
+            HelpName = "ID[=IN/OUT]",
+            Description =
+                "A model, with its dollars per million input and output tokens; OpenRouter's and Venice's are looked up. Repeat for more",
+        };
 
     public Option<string> Budget { get; } = Text("--budget", "USD", "For each key [default: 2]");
 
     public Option<string> MaxKeys { get; } = Text("--max-keys", "COUNT", "How many keys can be claimed [default: 50]");
 
-    public Option<string> Cap { get; } = Text("--cap", "USD", "For the whole workshop [default: all the budgets together]");
+    public Option<string> Cap { get; } =
+        Text("--cap", "USD", "For the whole workshop [default: all the budgets together]");
 
     public Option<string> StartsAt { get; } = Text("--starts-at", "TIME", "As in 2027-04-14T11:45+02:00");
 
-    public Option<string> EndsAt { get; } = Text("--ends-at", "TIME", "Keys expire 30 minutes later [default: they do not expire]");
+    public Option<string> EndsAt { get; } =
+        Text("--ends-at", "TIME", "Keys expire 30 minutes later [default: they do not expire]");
 
-    public Option<string> TimeZone { get; } = Text("--time-zone", "ZONE", "For times without an offset, as in Europe/Berlin");
+    public Option<string> TimeZone { get; } =
+        Text("--time-zone", "ZONE", "For times without an offset, as in Europe/Berlin");
 
-    public Option<string[]> Domains { get; } = new("--email-domain") { HelpName = "DOMAIN", Description = "Only addresses here may claim. Repeat for more" };
+    public Option<string[]> Domains { get; } =
+        new("--email-domain") { HelpName = "DOMAIN", Description = "Only addresses here may claim. Repeat for more" };
 
     public Option<bool> Force { get; } = new("--force") { Description = "Replace the file if it exists" };
 
     public Command AddTo(Command command)
     {
         command.Add(Path);
-        Array.ForEach<Option>([Name, Slug, Provider, BaseUrl, ApiKeyEnv, Mint, Models, Budget, MaxKeys, Cap, StartsAt, EndsAt, TimeZone, Domains, Force], command.Add);
+        Array.ForEach<Option>(
+            [
+                Name,
+                Slug,
+                Provider,
+                BaseUrl,
+                ApiKeyEnv,
+                Mint,
+                Models,
+                Budget,
+                MaxKeys,
+                Cap,
+                StartsAt,
+                EndsAt,
+                TimeZone,
+                Domains,
+                Force,
+            ],
+            command.Add
+        );
         return command;
     }
 
-    private static Option<string> Text(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+    private static Option<string> Text(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
 }

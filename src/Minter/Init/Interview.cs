@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Minter.Commands;
-using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles.Values;
 
 namespace Minter.Init;
@@ -12,7 +11,8 @@ internal sealed class Interview(ParseResult flags, Terminal terminal)
 
     public ParseResult Flags => flags;
 
-    public static T Accept<T>(Option flag, Parsed<T> parsed) => parsed.Error is null ? parsed.Value : throw new CommandException($"{flag.Name}: {parsed.Error}");
+    public static T Accept<T>(Option flag, Parsed<T> parsed) =>
+        parsed.Error is null ? parsed.Value : throw new CommandException($"{flag.Name}: {parsed.Error}");
 
     /// <param name="question">Null for a value that is not worth asking for.</param>
     /// <param name="fallback">Null where there must be an answer; empty where there may be none.</param>
@@ -27,8 +27,11 @@ internal sealed class Interview(ParseResult flags, Terminal terminal)
         while (true)
         {
             terminal.Error.Write(string.IsNullOrEmpty(fallback) ? $"{question}: " : $"{question} [{fallback}]: ");
-            var typed = terminal.In!.ReadLine()?.Trim() ?? throw new CommandException("The input ended, and no file was written.");
-            var parsed = (typed.Length > 0 ? typed : fallback) is { } answer ? parse(answer) : new Invalid("This needs an answer.");
+            var typed = terminal.In!.ReadLine()?.Trim()
+                ?? throw new CommandException("The input ended, and no file was written.");
+            var parsed = (typed.Length > 0 ? typed : fallback) is { } answer
+                ? parse(answer)
+                : new Invalid("This needs an answer.");
             if (parsed.Error is null)
             {
                 return parsed.Value;

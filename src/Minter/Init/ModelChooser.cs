@@ -7,7 +7,10 @@ using Minter.Providers;
 
 namespace Minter.Init;
 
-/// <summary>Finds the models and their prices: as given, from the provider's list, or by asking. It never guesses the price of a model that was named.</summary>
+/// <summary>
+/// Finds the models and their prices: as given, from the provider's list, or by asking. It never guesses the price of a
+/// model that was named.
+/// </summary>
 internal sealed class ModelChooser(Upstream upstream, Interview interview, Terminal terminal)
 {
     private static readonly ModelOffer Example = new()
@@ -26,14 +29,21 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
         {
             if (upstream.Preset != ProviderPreset.OpenRouter)
             {
-                throw new CommandException($"{flag.Name}: Name at least one model, as in {flag.Name} ID=3/15 for $3 in and $15 out per million tokens.");
+                throw new CommandException(
+                    $"{flag.Name}: Name at least one model, as in {flag.Name} ID=3/15 for $3 in and $15 out per million tokens."
+                );
             }
 
-            await terminal.Error.WriteLineAsync($"minter: With no {flag.Name}, the file has an example model whose prices were not looked up. `minter check --live` compares them.");
+            await terminal.Error.WriteLineAsync(
+                $"minter: With no {flag.Name}, the file has an example model whose prices were not looked up. "
+                    + "`minter check --live` compares them."
+            );
             return [Example];
         }
 
-        if (PriceList.IsPublishedBy(upstream.Preset) && (given.Length == 0 || given.Any(text => !Split(text).HasPrices)))
+        if (
+            PriceList.IsPublishedBy(upstream.Preset) && (given.Length == 0 || given.Any(text => !Split(text).HasPrices))
+        )
         {
             // The lists are public, so no key is sent.
             using var client = new ProviderClient(upstream, key: null);
@@ -51,17 +61,30 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
 
     // An id can hold an equals sign itself, as Venice's suffixes do, so prices are what has a slash after the last one.
     private static (string Id, bool HasPrices, string Input, string Output) Split(string text) =>
-        text.LastIndexOf('=') is >= 0 and var at && text[(at + 1)..].Split('/') is [var input, var output] ? (text[..at].Trim(), true, input.Trim(), output.Trim()) : (text.Trim(), false, "", "");
+        text.LastIndexOf('=') is >= 0 and var at && text[(at + 1)..].Split('/') is [var input, var output]
+            ? (text[..at].Trim(), true, input.Trim(), output.Trim())
+            : (text.Trim(), false, "", "");
 
-    private ModelOffer? AskForAnother(List<ModelOffer> chosen) => interview.Ask(
-        chosen.Count == 0 ? "Model id" : "Another model id (empty when done)",
-        chosen.Count == 0 ? null : "",
-        text => text.Length == 0 ? default : chosen.Any(model => model.Id == Split(text).Id) ? new Invalid("That model is in the list already.") : Resolve(text));
+    private ModelOffer? AskForAnother(List<ModelOffer> chosen) =>
+        interview.Ask(
+            chosen.Count == 0 ? "Model id" : "Another model id (empty when done)",
+            chosen.Count == 0 ? null : "",
+            text =>
+                text.Length == 0 ? default
+                : chosen.Any(model => model.Id == Split(text).Id) ? new Invalid("That model is in the list already.")
+                : Resolve(text)
+        );
 
     private Parsed<ModelOffer> Resolve(string text)
     {
         var (id, hasPrices, input, output) = Split(text);
-        if ((Words.ModelId(id).Error ?? (hasPrices ? Numbers.Dollars(input).Error ?? Numbers.Dollars(output).Error : null)) is { } error)
+        if (
+            (
+                Words.ModelId(id).Error
+                ?? (hasPrices ? Numbers.Dollars(input).Error ?? Numbers.Dollars(output).Error : null)
+            ) is
+            { } error
+        )
         {
             return new Invalid(error);
         }
@@ -82,14 +105,17 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
             return Priced(
                 id,
                 interview.Ask($"Dollars per million input tokens of {id}", null, Numbers.Dollars),
-                interview.Ask($"Dollars per million output tokens of {id}", null, Numbers.Dollars));
+                interview.Ask($"Dollars per million output tokens of {id}", null, Numbers.Dollars)
+            );
         }
 
-        var cause = isUnlisted ? $"{upstream.Preset.Title} does not list {id}.{Spelling.DidYouMean(id, _list!.Ids)}"
+        var cause =
+            isUnlisted ? $"{upstream.Preset.Title} does not list {id}.{Spelling.DidYouMean(id, _list!.Ids)}"
             : _list?.Failure is { } failure ? $"The price list could not be read. {failure}"
             : $"The provider lists no fixed price for {id}.";
         return new Invalid($"{cause} To give the prices yourself, write {id}=IN/OUT, in dollars per million tokens.");
     }
 
-    private static ModelOffer Priced(string id, long input, long output) => new() { Id = id, Prices = TokenPrices.WithDefaults(input, output) };
+    private static ModelOffer Priced(string id, long input, long output) =>
+        new() { Id = id, Prices = TokenPrices.WithDefaults(input, output) };
 }

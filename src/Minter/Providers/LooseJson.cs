@@ -16,13 +16,19 @@ internal static class LooseJson
         return json;
     }
 
-    public static IEnumerable<JsonElement> Items(this JsonElement json) => json.ValueKind == JsonValueKind.Array ? json.EnumerateArray() : [];
+    public static IEnumerable<JsonElement> Items(this JsonElement json) =>
+        json.ValueKind == JsonValueKind.Array ? json.EnumerateArray() : [];
 
-    public static string? Text(this JsonElement json) => json.ValueKind == JsonValueKind.String ? json.GetString() : null;
+    public static string? Text(this JsonElement json) =>
+        json.ValueKind == JsonValueKind.String ? json.GetString() : null;
 
     /// <summary>Also for a number in a string, as OpenRouter writes prices.</summary>
     public static decimal? Number(this JsonElement json) =>
-        json.ValueKind is JsonValueKind.Number or JsonValueKind.String && decimal.TryParse(json.ToString(), NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : null;
+        json.ValueKind is JsonValueKind.Number or JsonValueKind.String
+        && decimal.TryParse(json.ToString(), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            ? number
+            : null;
 
-    public static long? Count(this JsonElement json) => json.Number() is >= 0 and <= int.MaxValue and var count ? (long)count : null;
+    public static long? Count(this JsonElement json) =>
+        json.Number() is >= 0 and <= int.MaxValue and var count ? (long)count : null;
 }

@@ -5,7 +5,12 @@ using Minter.Ledger.Workshops;
 namespace Minter.Serving;
 
 /// <summary>Polls the folder, since mounted volumes often send no notice of a change, and logs what changed.</summary>
-internal sealed partial class ReloadService(ServedFiles files, WorkshopCatalog catalog, TimeProvider time, ILogger<ReloadService> logger) : BackgroundService
+internal sealed partial class ReloadService(
+    ServedFiles files,
+    WorkshopCatalog catalog,
+    TimeProvider time,
+    ILogger<ReloadService> logger
+) : BackgroundService
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
@@ -50,7 +55,11 @@ internal sealed partial class ReloadService(ServedFiles files, WorkshopCatalog c
     [LoggerMessage(700, LogLevel.Information, "The saved file of {Workshop} is in force.")]
     private partial void LogApplied(string workshop);
 
-    [LoggerMessage(701, LogLevel.Information, "{Workshop} has no file any more. Its keys stop working; its history is kept.")]
+    [LoggerMessage(
+        701,
+        LogLevel.Information,
+        "{Workshop} has no file any more. Its keys stop working; its history is kept."
+    )]
     private partial void LogRemoved(string workshop);
 
     [LoggerMessage(702, LogLevel.Warning, "{Problem}")]

@@ -4,9 +4,7 @@ using Microsoft.Extensions.Logging;
 using Minter.Commands;
 using Minter.Hosting;
 using Minter.Ledger;
-using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
-using Minter.Providers;
 
 namespace Minter.Serving;
 
@@ -21,8 +19,24 @@ internal static class ServeCommand
             DefaultValueFactory = _ => Folders.Workshops,
         };
         var (data, urls) = (Folders.DataOption(), ListenAddresses.Option());
-        var command = new Command("serve", "Serve the gateway, the claim pages and the dashboard. Settings and provider keys come from the environment.") { workshops, data, urls };
-        command.SetAction((parsed, _) => RunAsync(parsed.GetRequiredValue(workshops), parsed.GetRequiredValue(data), parsed.GetRequiredValue(urls), terminal));
+        var command = new Command(
+            "serve",
+            "Serve the gateway, the claim pages and the dashboard. Settings and provider keys come from the environment."
+        )
+        {
+            workshops,
+            data,
+            urls,
+        };
+        command.SetAction(
+            (parsed, _) =>
+                RunAsync(
+                    parsed.GetRequiredValue(workshops),
+                    parsed.GetRequiredValue(data),
+                    parsed.GetRequiredValue(urls),
+                    terminal
+                )
+        );
         return command;
     }
 
@@ -36,7 +50,13 @@ internal static class ServeCommand
 
         var secrets = NodeSecrets.Load(terminal, environment.Ledger);
         await using var node = await Node.StartAsync(environment.ForNode(urls, secrets), catalog, terminal, builder =>
-            builder.Services.AddHostedService(services => new ReloadService(files, catalog, terminal.Time, services.GetRequiredService<ILogger<ReloadService>>())));
+            builder.Services.AddHostedService(services => new ReloadService(
+                files,
+                catalog,
+                terminal.Time,
+                services.GetRequiredService<ILogger<ReloadService>>()
+            ))
+        );
         Greet(node, environment, catalog, secrets, terminal.Out);
         return await node.RunUntilStoppedAsync();
     }
@@ -46,9 +66,11 @@ internal static class ServeCommand
     {
         if (!Directory.Exists(folder))
         {
-            throw new CommandException(File.Exists(folder)
-                ? $"{folder} is a file. Give --workshops the folder that holds it."
-                : $"There is no folder {folder}. Write a workshop file with `minter init`, or name your folder with --workshops.");
+            throw new CommandException(
+                File.Exists(folder)
+                    ? $"{folder} is a file. Give --workshops the folder that holds it."
+                    : $"There is no folder {folder}. Write a workshop file with `minter init`, or name your folder with --workshops."
+            );
         }
 
         files.Poll();
@@ -59,11 +81,19 @@ internal static class ServeCommand
 
         if (catalog.All.Count == 0)
         {
-            terminal.Error.WriteLine($"minter: {folder} has no .yaml or .yml file yet. One that is saved there is served within seconds.");
+            terminal.Error.WriteLine(
+                $"minter: {folder} has no .yaml or .yml file yet. One that is saved there is served within seconds."
+            );
         }
     }
 
-    private static void Greet(Node node, EnvironmentSettings environment, WorkshopCatalog catalog, NodeSecrets secrets, TextWriter output)
+    private static void Greet(
+        Node node,
+        EnvironmentSettings environment,
+        WorkshopCatalog catalog,
+        NodeSecrets secrets,
+        TextWriter output
+    )
     {
         var url = environment.PublicUrl ?? node.LocalUrl;
         if (secrets.NewAdminKey is { } key)

@@ -1,7 +1,5 @@
-using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
-using Minter.Providers;
 
 namespace Minter.Serving;
 
@@ -32,7 +30,8 @@ internal sealed class ServedFiles(string folder, WorkshopCatalog catalog, Upstre
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
             // A volume that has gone away for a moment must not end the workshops on it.
-            _folderProblem = $"The folder {folder} cannot be read, so its workshops stay as they were. {failure.Message}";
+            _folderProblem =
+                $"The folder {folder} cannot be read, so its workshops stay as they were. {failure.Message}";
         }
 
         changed |= _folderProblem != problemBefore;
@@ -67,7 +66,12 @@ internal sealed class ServedFiles(string folder, WorkshopCatalog catalog, Upstre
     private void Publish()
     {
         // One file's new version can free the slug that another is waiting for.
-        while (_entries.Values.FirstOrDefault(entry => entry is { IsInForce: false, Reading.Workshop: not null } && FindObstacle(entry) is null) is { } ready)
+        while (
+            _entries.Values.FirstOrDefault(entry =>
+                entry is { IsInForce: false, Reading.Workshop: not null } && FindObstacle(entry) is null
+            )
+                is { } ready
+        )
         {
             ready.Served = ready.Reading!.Workshop! with { SavedAt = SavedAt(ready) };
             ready.IsInForce = true;
@@ -75,12 +79,15 @@ internal sealed class ServedFiles(string folder, WorkshopCatalog catalog, Upstre
 
         catalog.Replace(
             _entries.Values.Select(entry => entry.Served).OfType<Workshop>(),
-            [.. _entries.Values.SelectMany(DescribeProblems).Prepend(_folderProblem).OfType<string>()]);
+            [.. _entries.Values.SelectMany(DescribeProblems).Prepend(_folderProblem).OfType<string>()]
+        );
     }
 
     // A file that was moved into place keeps its old time, and must still win over the version before it.
     private DateTimeOffset SavedAt(Entry entry) =>
-        _hasPolled ? new[] { entry.File!.SavedAt, time.GetUtcNow(), entry.Served?.SavedAt.AddMilliseconds(1) ?? default }.Max() : entry.File!.SavedAt;
+        _hasPolled
+            ? new[] { entry.File!.SavedAt, time.GetUtcNow(), entry.Served?.SavedAt.AddMilliseconds(1) ?? default }.Max()
+            : entry.File!.SavedAt;
 
     private FileProblem? FindObstacle(Entry entry)
     {
@@ -91,8 +98,13 @@ internal sealed class ServedFiles(string folder, WorkshopCatalog catalog, Upstre
         }
 
         // The file that serves a slug keeps it. Between two newcomers there is no telling which is meant.
-        var rival = entry.Served?.Slug == wanted.Slug ? null
-            : _entries.Values.FirstOrDefault(other => other != entry && (other.Served?.Slug == wanted.Slug || other.Reading?.Workshop?.Slug == wanted.Slug));
+        var rival =
+            entry.Served?.Slug == wanted.Slug
+                ? null
+                : _entries.Values.FirstOrDefault(other =>
+                    other != entry
+                    && (other.Served?.Slug == wanted.Slug || other.Reading?.Workshop?.Slug == wanted.Slug)
+                );
         return rival is null ? null : entry.Reading.SlugTakenBy(rival.File!.Path);
     }
 
@@ -106,17 +118,23 @@ internal sealed class ServedFiles(string folder, WorkshopCatalog catalog, Upstre
             _ => LacksKey(entry.Served!) ? [UnsetKey(entry.Reading, entry.Served!)] : [],
         };
         var lines = problems.Select(problem => problem.ToString());
-        return entry is { IsInForce: false, Served: not null } ? lines.Append($"{entry.File!.Path}: the last good version is still being served.") : lines;
+        return entry is { IsInForce: false, Served: not null }
+            ? lines.Append($"{entry.File!.Path}: the last good version is still being served.")
+            : lines;
     }
 
-    private static FileProblem UnsetKey(WorkshopReading reading, Workshop workshop) => reading.At(
-        $"{workshop.Upstream.Preset.Name}.api_key_env",
-        $"{workshop.Upstream.ApiKeyEnv} is not set. Put the provider's key in that environment variable and start Minter again.");
+    private static FileProblem UnsetKey(WorkshopReading reading, Workshop workshop) =>
+        reading.At(
+            $"{workshop.Upstream.Preset.Name}.api_key_env",
+            $"{workshop.Upstream.ApiKeyEnv} is not set. Put the provider's key in that environment variable and start Minter again."
+        );
 
-    private bool HasKey(Workshop workshop) => workshop.Upstream.KeyIsOptional || keys.For(workshop.Upstream) is not null;
+    private bool HasKey(Workshop workshop) =>
+        workshop.Upstream.KeyIsOptional || keys.For(workshop.Upstream) is not null;
 
     // A workshop that is over stays for its history, and needs no key.
-    private bool LacksKey(Workshop workshop) => !HasKey(workshop) && workshop.IsActive && !(workshop.KeysExpireAt <= time.GetUtcNow());
+    private bool LacksKey(Workshop workshop) =>
+        !HasKey(workshop) && workshop.IsActive && !(workshop.KeysExpireAt <= time.GetUtcNow());
 
     private sealed class Entry
     {

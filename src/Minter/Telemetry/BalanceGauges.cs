@@ -15,9 +15,21 @@ internal sealed class BalanceGauges : IDisposable
     public BalanceGauges(ILedger ledger, WorkshopCatalog catalog)
     {
         (_ledger, _catalog) = (ledger, catalog);
-        _meter.CreateObservableGauge("minter.workshop.cap_usd", () => Observe(status => status.CapNanos), description: "The workshop's cap.");
-        _meter.CreateObservableGauge("minter.workshop.spent_usd", () => Observe(status => status.SpentNanos), description: "Spent in the cap's current period, over all nodes.");
-        _meter.CreateObservableGauge("minter.workshop.held_usd", () => Observe(status => status.HeldNanos), description: "Held for running requests, over all nodes.");
+        _meter.CreateObservableGauge(
+            "minter.workshop.cap_usd",
+            () => Observe(status => status.CapNanos),
+            description: "The workshop's cap."
+        );
+        _meter.CreateObservableGauge(
+            "minter.workshop.spent_usd",
+            () => Observe(status => status.SpentNanos),
+            description: "Spent in the cap's current period, over all nodes."
+        );
+        _meter.CreateObservableGauge(
+            "minter.workshop.held_usd",
+            () => Observe(status => status.HeldNanos),
+            description: "Held for running requests, over all nodes."
+        );
     }
 
     public void Dispose() => _meter.Dispose();
@@ -27,12 +39,20 @@ internal sealed class BalanceGauges : IDisposable
         try
         {
             // A gauge's callback cannot await. The ledger answers from memory, or from Redis within its short timeout.
-            return !_ledger.IsReady ? [] :
-            [
-                .. _catalog.All.Where(workshop => workshop.Can.MeterCalls).Select(workshop => new Measurement<double>(
-                    (double)Nanos.ToDollars(nanos(_ledger.ReadWorkshopAsync(workshop).AsTask().GetAwaiter().GetResult())),
-                    KeyValuePair.Create<string, object?>("minter.workshop", workshop.Slug))),
-            ];
+            return !_ledger.IsReady
+                ? []
+                :
+                [
+                    .. _catalog
+                        .All.Where(workshop => workshop.Can.MeterCalls)
+                        .Select(workshop => new Measurement<double>(
+                            (double)
+                                Nanos.ToDollars(
+                                    nanos(_ledger.ReadWorkshopAsync(workshop).AsTask().GetAwaiter().GetResult())
+                                ),
+                            KeyValuePair.Create<string, object?>("minter.workshop", workshop.Slug)
+                        )),
+                ];
         }
         catch (LedgerUnavailableException)
         {

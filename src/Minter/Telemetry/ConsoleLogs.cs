@@ -20,21 +20,31 @@ internal static class ConsoleLogs
 
         _ = terminal.Variable("MINTER_LOG_FORMAT")?.ToLowerInvariant() switch
         {
-            null or "text" => logging.AddSimpleConsole(text => (text.SingleLine, text.UseUtcTimestamp, text.TimestampFormat) = (true, true, "yyyy-MM-ddTHH:mm:ssZ ")),
+            null or "text" => logging.AddSimpleConsole(text =>
+                (text.SingleLine, text.UseUtcTimestamp, text.TimestampFormat) = (true, true, "yyyy-MM-ddTHH:mm:ssZ ")
+            ),
             "json" => logging.AddJsonConsole(json => (json.UseUtcTimestamp, json.TimestampFormat) = (true, "O")),
             var other => throw new CommandException($"MINTER_LOG_FORMAT is \"{other}\". Set it to text or json."),
         };
 
         // A terminal that nobody reads must not stall requests.
-        logging.AddConsole(console => (console.LogToStandardErrorThreshold, console.QueueFullMode) = (LogLevel.Trace, ConsoleLoggerQueueFullMode.DropWrite));
+        logging.AddConsole(console =>
+            (console.LogToStandardErrorThreshold, console.QueueFullMode) = (
+                LogLevel.Trace,
+                ConsoleLoggerQueueFullMode.DropWrite
+            )
+        );
     }
 
-    private static LogLevel ReadLevel(Terminal terminal) => terminal.Variable("MINTER_LOG_LEVEL")?.ToLowerInvariant() switch
-    {
-        "debug" => LogLevel.Debug,
-        null or "info" or "information" => LogLevel.Information,
-        "warn" or "warning" => LogLevel.Warning,
-        "error" => LogLevel.Error,
-        var other => throw new CommandException($"MINTER_LOG_LEVEL is \"{other}\". Set it to debug, info, warning or error."),
-    };
+    private static LogLevel ReadLevel(Terminal terminal) =>
+        terminal.Variable("MINTER_LOG_LEVEL")?.ToLowerInvariant() switch
+        {
+            "debug" => LogLevel.Debug,
+            null or "info" or "information" => LogLevel.Information,
+            "warn" or "warning" => LogLevel.Warning,
+            "error" => LogLevel.Error,
+            var other => throw new CommandException(
+                $"MINTER_LOG_LEVEL is \"{other}\". Set it to debug, info, warning or error."
+            ),
+        };
 }

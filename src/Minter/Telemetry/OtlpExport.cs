@@ -3,7 +3,6 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.Commands;
-using OpenTelemetry;
 using OpenTelemetry.Exporter;
 using OpenTelemetry.Logs;
 using OpenTelemetry.Metrics;
@@ -19,7 +18,11 @@ internal static class OtlpExport
 
     public static void AddOtlpIfAsked(this WebApplicationBuilder builder, Terminal terminal)
     {
-        var (traces, metrics, logs) = (IsAsked("TRACES", terminal), IsAsked("METRICS", terminal), IsAsked("LOGS", terminal));
+        var (traces, metrics, logs) = (
+            IsAsked("TRACES", terminal),
+            IsAsked("METRICS", terminal),
+            IsAsked("LOGS", terminal)
+        );
         if (traces || metrics || logs)
         {
             Add(builder, terminal, traces, metrics, logs);
@@ -28,25 +31,37 @@ internal static class OtlpExport
 
     /// <summary>The values of <c>OTEL_TRACES_EXPORTER</c> or its like; none when the SDK is switched off.</summary>
     public static string[]? Exporters(string signal, Func<string, string?> readVariable) =>
-        string.Equals(readVariable("OTEL_SDK_DISABLED"), "true", StringComparison.OrdinalIgnoreCase) ? []
-        : readVariable($"OTEL_{signal}_EXPORTER")?.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries);
+        string.Equals(readVariable("OTEL_SDK_DISABLED"), "true", StringComparison.OrdinalIgnoreCase)
+            ? []
+            : readVariable($"OTEL_{signal}_EXPORTER")?.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries);
 
     private static bool IsAsked(string signal, Terminal terminal)
     {
         var exporters = Exporters(signal, terminal.Variable);
-        if (exporters?.FirstOrDefault(name => name is not ("otlp" or "none") && (signal, name) is not ("METRICS", "prometheus")) is { } unknown)
+        if (
+            exporters?.FirstOrDefault(name =>
+                name is not ("otlp" or "none") && (signal, name) is not ("METRICS", "prometheus")
+            ) is
+            { } unknown
+        )
         {
-            terminal.Error.WriteLine($"minter: OTEL_{signal}_EXPORTER names \"{unknown}\", which Minter does not have. It has otlp, and prometheus for metrics.");
+            terminal.Error.WriteLine(
+                $"minter: OTEL_{signal}_EXPORTER names \"{unknown}\", which Minter does not have. It has otlp, and prometheus for metrics."
+            );
         }
 
         return Endpoint(signal, terminal) is var endpoint && (exporters?.Contains("otlp") ?? endpoint is not null);
     }
 
     private static Uri? Endpoint(string signal, Terminal terminal) =>
-        new[] { $"OTEL_EXPORTER_OTLP_{signal}_ENDPOINT", "OTEL_EXPORTER_OTLP_ENDPOINT" }.FirstOrDefault(name => terminal.Variable(name) is not null) switch
+        new[] { $"OTEL_EXPORTER_OTLP_{signal}_ENDPOINT", "OTEL_EXPORTER_OTLP_ENDPOINT" }.FirstOrDefault(name =>
+            terminal.Variable(name) is not null
+        ) switch
         {
             null => null,
-            var name when Uri.TryCreate(terminal.Variable(name), UriKind.Absolute, out var url) && url.Scheme is "http" or "https" => url,
+            var name
+                when Uri.TryCreate(terminal.Variable(name), UriKind.Absolute, out var url)
+                    && url.Scheme is "http" or "https" => url,
             var name => throw new CommandException($"{name} is not an address such as http://localhost:4318."),
         };
 
@@ -54,37 +69,61 @@ internal static class OtlpExport
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void Add(WebApplicationBuilder builder, Terminal terminal, bool traces, bool metrics, bool logs)
     {
-        builder.Configuration.AddInMemoryCollection(terminal.Variables.Keys
-            .Where(name => name.StartsWith("OTEL_", StringComparison.Ordinal))
-            .Select(name => KeyValuePair.Create(name, terminal.Variable(name))));
-        var telemetry = builder.Services.AddOpenTelemetry().ConfigureResource(resource => resource
-            .AddService("minter", serviceVersion: typeof(OtlpExport).Assembly.GetName().Version?.ToString(3))
-            .AddEnvironmentVariableDetector());
+        builder.Configuration.AddInMemoryCollection(
+            terminal
+                .Variables.Keys.Where(name => name.StartsWith("OTEL_", StringComparison.Ordinal))
+                .Select(name => KeyValuePair.Create(name, terminal.Variable(name)))
+        );
+        var telemetry = builder
+            .Services.AddOpenTelemetry()
+            .ConfigureResource(resource =>
+                resource
+                    .AddService("minter", serviceVersion: typeof(OtlpExport).Assembly.GetName().Version?.ToString(3))
+                    .AddEnvironmentVariableDetector()
+            );
         if (traces)
         {
-            telemetry.WithTracing(tracing => tracing.AddSource(Signals.Gateway).AddOtlpExporter(exporter => ChooseProtocol(exporter, "TRACES", terminal)));
+            telemetry.WithTracing(tracing =>
+                tracing
+                    .AddSource(Signals.Gateway)
+                    .AddOtlpExporter(exporter => ChooseProtocol(exporter, "TRACES", terminal))
+            );
         }
 
         if (metrics)
         {
-            telemetry.WithMetrics(meters => meters
-                .AddInstrumentation(services => services.GetRequiredService<BalanceGauges>())
-                .AddMeter(Signals.Meters)
-                .AddOtlpExporter(exporter => ChooseProtocol(exporter, "METRICS", terminal)));
+            telemetry.WithMetrics(meters =>
+                meters
+                    .AddInstrumentation(services => services.GetRequiredService<BalanceGauges>())
+                    .AddMeter(Signals.Meters)
+                    .AddOtlpExporter(exporter => ChooseProtocol(exporter, "METRICS", terminal))
+            );
         }
 
         if (logs)
         {
-            telemetry.WithLogging(logging => logging.AddOtlpExporter(exporter => ChooseProtocol(exporter, "LOGS", terminal)), options => options.IncludeFormattedMessage = true);
+            telemetry.WithLogging(
+                logging => logging.AddOtlpExporter(exporter => ChooseProtocol(exporter, "LOGS", terminal)),
+                options => options.IncludeFormattedMessage = true
+            );
         }
     }
 
     // The standard's default is HTTP and this library's is gRPC. The wrong one fails in silence, so the port decides.
     private static void ChooseProtocol(OtlpExporterOptions exporter, string signal, Terminal terminal)
     {
-        if ((terminal.Variable($"OTEL_EXPORTER_OTLP_{signal}_PROTOCOL") ?? terminal.Variable("OTEL_EXPORTER_OTLP_PROTOCOL")) is null)
+        if (
+            (
+                terminal.Variable($"OTEL_EXPORTER_OTLP_{signal}_PROTOCOL")
+                ?? terminal.Variable("OTEL_EXPORTER_OTLP_PROTOCOL")
+            )
+            is null
+        )
         {
-            exporter.Protocol = Endpoint(signal, terminal)?.Port == GrpcPort ? OtlpExportProtocol.Grpc : OtlpExportProtocol.HttpProtobuf;
+            exporter.Protocol =
+                Endpoint(signal, terminal)?.Port == GrpcPort
+                    ? OtlpExportProtocol.Grpc
+                    : OtlpExportProtocol.HttpProtobuf;
         }
     }
 }

@@ -20,7 +20,13 @@ internal sealed class PrometheusPage : IDisposable
             .AddPrometheusExporter(exporter => exporter.ScrapeResponseCacheDurationMilliseconds = 0)
             .Build();
         _scrape = new ApplicationBuilder(services)
-            .UseOpenTelemetryPrometheusScrapingEndpoint(_meters, predicate: _ => true, path: null, configureBranchedPipeline: null, optionsName: null)
+            .UseOpenTelemetryPrometheusScrapingEndpoint(
+                _meters,
+                predicate: _ => true,
+                path: null,
+                configureBranchedPipeline: null,
+                optionsName: null
+            )
             .Build();
     }
 

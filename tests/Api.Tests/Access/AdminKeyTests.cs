@@ -1,8 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Minter.ClaimPortal.Operations.Keys;
-using Minter.ClaimPortal.Web;
 using Minter.Ledger.AdminKeys;
-using Minter.Tests.Api.Minting;
 using Minter.Tests.Portal.Harness;
 
 namespace Minter.Tests.Api.Access;
@@ -19,7 +17,14 @@ public sealed class AdminKeyTests
         using var organizer = await minter.OrganizerAsync();
         var form = await organizer.OpenAsync(Page);
         minter.Clock.Advance(TimeSpan.FromMinutes(10));
-        var made = await organizer.PressAsync(form, Create, ("name", "<b>ci</b>"), ("scope", "mint"), ("workshop", "lab"), ("expires_at", "2027-05-01T00:00"));
+        var made = await organizer.PressAsync(
+            form,
+            Create,
+            ("name", "<b>ci</b>"),
+            ("scope", "mint"),
+            ("workshop", "lab"),
+            ("expires_at", "2027-05-01T00:00")
+        );
         await minter.CreateAsync(key: made.Of("#admin-key")!);
 
         minter.Clock.Advance(TimeSpan.FromSeconds(1));
@@ -30,15 +35,32 @@ public sealed class AdminKeyTests
         Assert.DoesNotContain(made.Of("#admin-key")!, stale.Html, StringComparison.Ordinal);
 
         await organizer.PressAsync("/admin/sign-in", "Sign in", ("key", TestMinter.AdminKey));
-        foreach (var bad in new[] { ("name", " "), ("scope", "everything"), ("workshop", "nope"), ("expires_at", "2020-01-01T00:00") })
+        foreach (
+            var bad in new[]
+            {
+                ("name", " "),
+                ("scope", "everything"),
+                ("workshop", "nope"),
+                ("expires_at", "2020-01-01T00:00"),
+            }
+        )
         {
-            Assert.Equal(400, (int)(await organizer.PressAsync(Page, Create, ("name", "x"), ("scope", "read"), bad)).Status);
+            Assert.Equal(
+                400,
+                (int)(await organizer.PressAsync(Page, Create, ("name", "x"), ("scope", "read"), bad)).Status
+            );
         }
 
         var listed = Assert.Single((await minter.GetAsync("/api/v1/admin-keys")).Data);
         Assert.Equal(
             ("[\"mint\"]", "lab", "2027-05-01T00:00:00+00:00", "2027-04-14T10:10:00+00:00"),
-            (listed["scopes"]!.ToJsonString(), (string?)listed["workshop"], (string?)listed["expires_at"], (string?)listed["last_used_at"]));
+            (
+                listed["scopes"]!.ToJsonString(),
+                (string?)listed["workshop"],
+                (string?)listed["expires_at"],
+                (string?)listed["last_used_at"]
+            )
+        );
     }
 
     [Theory, OnBothStores]
@@ -48,12 +70,24 @@ public sealed class AdminKeyTests
         await using var second = store == Store.Shared ? await minter.StartSecondNodeAsync() : null;
         var node = second ?? minter;
         var expiring = await minter.AdminKeyAsync(AdminScope.Mint, expiresAt: minter.Clock.GetUtcNow().AddHours(1));
-        var (byApi, byPage) = (await minter.AdminKeyAsync(AdminScope.Mint), await minter.AdminKeyAsync(AdminScope.Mint));
-        Reply[] made = [await node.CreateAsync(key: expiring), await node.CreateAsync(key: byApi), await node.CreateAsync(key: byPage)];
+        var (byApi, byPage) = (
+            await minter.AdminKeyAsync(AdminScope.Mint),
+            await minter.AdminKeyAsync(AdminScope.Mint)
+        );
+        Reply[] made =
+        [
+            await node.CreateAsync(key: expiring),
+            await node.CreateAsync(key: byApi),
+            await node.CreateAsync(key: byPage),
+        ];
 
         using var organizer = await minter.OrganizerAsync();
         await organizer.PressAsync(Page, "Revoke");
-        (await minter.CallAsync($"DELETE /api/v1/admin-keys/{(await minter.GetAsync("/api/v1/admin-keys")).Data[1]["id"]}")).Expect(200);
+        (
+            await minter.CallAsync(
+                $"DELETE /api/v1/admin-keys/{(await minter.GetAsync("/api/v1/admin-keys")).Data[1]["id"]}"
+            )
+        ).Expect(200);
         minter.Clock.Advance(TimeSpan.FromHours(1));
 
         (await node.TryCreateAsync(key: expiring)).Expect(401, "key_expired");
@@ -74,16 +108,42 @@ public sealed class AdminKeyTests
 
         foreach (var list in new[] { "keys", "workshops", "usage", "requests" })
         {
-            Assert.DoesNotContain("other", Assert.Single((await minter.GetAsync($"/api/v1/{list}", tied)).Data).ToJsonString(), StringComparison.Ordinal);
+            Assert.DoesNotContain(
+                "other",
+                Assert.Single((await minter.GetAsync($"/api/v1/{list}", tied)).Data).ToJsonString(),
+                StringComparison.Ordinal
+            );
         }
 
         Assert.Equal(1, (int)(await minter.GetAsync("/api/v1/usage", tied))["totals"]!["all_time"]!["requests"]!);
-        foreach (var hidden in new[] { "GET keys/*", "PATCH keys/*", "DELETE keys/*", "POST keys/*/rotate", "GET keys/*/refusals", "GET usage?key_id=*", "GET requests?key_id=*", $"GET requests/{request}" })
+        foreach (
+            var hidden in new[]
+            {
+                "GET keys/*",
+                "PATCH keys/*",
+                "DELETE keys/*",
+                "POST keys/*/rotate",
+                "GET keys/*/refusals",
+                "GET usage?key_id=*",
+                "GET requests?key_id=*",
+                $"GET requests/{request}",
+            }
+        )
         {
             Assert.Equal(404, (await CallAsync(hidden.Replace("*", theirs.Id, StringComparison.Ordinal))).Status);
         }
 
-        foreach (var named in new[] { "GET workshops/other", "POST workshops/other/pause", "POST workshops/other/sync", "GET keys?workshop=other", "GET usage?workshop=other", "GET requests?workshop=other" })
+        foreach (
+            var named in new[]
+            {
+                "GET workshops/other",
+                "POST workshops/other/pause",
+                "POST workshops/other/sync",
+                "GET keys?workshop=other",
+                "GET usage?workshop=other",
+                "GET requests?workshop=other",
+            }
+        )
         {
             (await CallAsync(named)).Expect(403, "insufficient_scope");
         }
@@ -91,7 +151,8 @@ public sealed class AdminKeyTests
         (await minter.TryCreateAsync("\"workshop\":\"other\"", tied)).Expect(403, "insufficient_scope");
         await minter.SpendAsync(theirs.Secret);
 
-        Task<Reply> CallAsync(string call) => minter.CallAsync(call.Replace(" ", " /api/v1/", StringComparison.Ordinal), key: tied);
+        Task<Reply> CallAsync(string call) =>
+            minter.CallAsync(call.Replace(" ", " /api/v1/", StringComparison.Ordinal), key: tied);
     }
 
     [Fact]
@@ -110,7 +171,9 @@ public sealed class AdminKeyTests
     {
         await using var minter = await TestMinter.StartAsync(store, workshop => workshop with { MaxKeys = 1000 });
         var key = await minter.AdminKeyAsync(AdminScope.Mint);
-        var room = await Task.WhenAll(Enumerable.Range(0, 1000).Select(seat => minter.CreateAsync(key: key, idempotencyKey: $"seat-{seat}")));
+        var room = await Task.WhenAll(
+            Enumerable.Range(0, 1000).Select(seat => minter.CreateAsync(key: key, idempotencyKey: $"seat-{seat}"))
+        );
         Assert.Equal(1000, room.Select(made => made.Secret).Distinct().Count());
         Assert.Equal(1000, (int)(await minter.GetAsync("/api/v1/workshops/lab"))["keys_issued"]!);
         await minter.SpendAsync(room[^1].Secret);
@@ -119,17 +182,26 @@ public sealed class AdminKeyTests
     [Theory, OnBothStores]
     public async Task Creation_is_rate_limited_for_each_admin_key_alone(Store store)
     {
-        await using var minter = await TestMinter.StartAsync(new TestSetup
-        {
-            Store = store,
-            Configure = builder => builder.Services.AddSingleton(services => new CreationPace(services.GetRequiredService<TimeProvider>(), keysPerMinute: 2)),
-        });
+        await using var minter = await TestMinter.StartAsync(
+            new TestSetup
+            {
+                Store = store,
+                Configure = builder =>
+                    builder.Services.AddSingleton(services => new CreationPace(
+                        services.GetRequiredService<TimeProvider>(),
+                        keysPerMinute: 2
+                    )),
+            }
+        );
         var (busy, other) = (await minter.AdminKeyAsync(AdminScope.Mint), await minter.AdminKeyAsync(AdminScope.Mint));
         await minter.CreateAsync(key: busy, idempotencyKey: "first");
         await minter.CreateAsync(key: busy);
         minter.Clock.Advance(TimeSpan.FromSeconds(20));
 
-        Assert.Equal("40", (await minter.TryCreateAsync(key: busy)).Expect(429, "rate_limit_exceeded").Message.Header("Retry-After"));
+        Assert.Equal(
+            "40",
+            (await minter.TryCreateAsync(key: busy)).Expect(429, "rate_limit_exceeded").Message.Header("Retry-After")
+        );
         await minter.CreateAsync(key: busy, idempotencyKey: "first");
         await minter.CreateAsync(key: other);
         minter.Clock.Advance(TimeSpan.FromSeconds(40));

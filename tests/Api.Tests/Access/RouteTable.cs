@@ -52,7 +52,9 @@ internal static class RouteTable
             GET /admin/w/{slug}/attendees.csv, GET /admin/w/{slug}/usage.csv, POST /admin/w/{slug}/top-up, POST /admin/w/{slug}/pause, POST /admin/w/{slug}/room-code,
             GET /admin/w/{slug}/attendees/{id}, POST /admin/w/{slug}/attendees/{id}/top-up, POST /admin/w/{slug}/attendees/{id}/disable,
             POST /admin/w/{slug}/attendees/{id}/enable, POST /admin/w/{slug}/attendees/{id}/revoke, POST /admin/w/{slug}/attendees/{id}/erase,
-            POST /admin/w/{slug}/attendees/{id}/recovery,
+            POST /admin/w/{slug}/attendees/{id}/recovery, POST /admin/w/{slug}/attendees/{id}, POST /admin/w/{slug}/attendees/{id}/rotate,
+            POST /admin/w/{slug}/keys/{id}/top-up, POST /admin/w/{slug}/keys/{id}/disable, POST /admin/w/{slug}/keys/{id}/enable,
+            POST /admin/w/{slug}/keys/{id}/erase, POST /admin/w/{slug}/keys/{id}/recovery,
             GET /admin/w/{slug}/keys/new, POST /admin/w/{slug}/keys/new, GET /admin/w/{slug}/keys/{id}, POST /admin/w/{slug}/keys/{id},
             POST /admin/w/{slug}/keys/{id}/rotate, POST /admin/w/{slug}/keys/{id}/revoke,
             GET /admin/w/{slug}/minting, POST /admin/w/{slug}/minting/sync, POST /admin/w/{slug}/minting/retry, POST /admin/w/{slug}/minting/dismiss
@@ -71,12 +73,22 @@ internal static class RouteTable
     };
 
     public static Dictionary<string, Audience> Audiences { get; } =
-        Routes.SelectMany(group => group.Value.Split(',', StringSplitOptions.TrimEntries).Select(route => (route, group.Key))).ToDictionary();
+        Routes
+            .SelectMany(group =>
+                group.Value.Split(',', StringSplitOptions.TrimEntries).Select(route => (route, group.Key))
+            )
+            .ToDictionary();
 
     /// <summary>Every route that is registered, as in <c>GET /v1/key</c>.</summary>
     public static List<string> Of(TestMinter minter) =>
-    [
-        .. minter.Get<EndpointDataSource>().Endpoints.Cast<RouteEndpoint>().SelectMany(endpoint =>
-            (endpoint.Metadata.GetMetadata<IHttpMethodMetadata>()?.HttpMethods ?? ["ANY"]).Select(method => $"{method} /{endpoint.RoutePattern.RawText!.Trim('/')}")),
-    ];
+        [
+            .. minter
+                .Get<EndpointDataSource>()
+                .Endpoints.Cast<RouteEndpoint>()
+                .SelectMany(endpoint =>
+                    (endpoint.Metadata.GetMetadata<IHttpMethodMetadata>()?.HttpMethods ?? ["ANY"]).Select(method =>
+                        $"{method} /{endpoint.RoutePattern.RawText!.Trim('/')}"
+                    )
+                ),
+        ];
 }

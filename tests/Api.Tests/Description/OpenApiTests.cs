@@ -16,10 +16,21 @@ public sealed class OpenApiTests
         var (document, findings) = OpenApiDocument.Parse(await client.GetStringAsync(Path), "json");
         Assert.Empty(findings!.Errors.Concat(findings.Warnings));
 
-        var described = document!.Paths.SelectMany(path => path.Value.Operations!.Select(operation =>
-            $"{operation.Key} {path.Key} {operation.Value.Security!.Single().Single().Value.SingleOrDefault() ?? "holder"}"));
-        var served = RouteTable.Of(minter)
-            .Where(route => route.Split(' ')[1] is var path && path != Path && (path.StartsWith("/api/v1/", StringComparison.Ordinal) || path.StartsWith("/v1/key", StringComparison.Ordinal)))
+        var described = document!.Paths.SelectMany(path =>
+            path.Value.Operations!.Select(operation =>
+                $"{operation.Key} {path.Key} {operation.Value.Security!.Single().Single().Value.SingleOrDefault() ?? "holder"}"
+            )
+        );
+        var served = RouteTable
+            .Of(minter)
+            .Where(route =>
+                route.Split(' ')[1] is var path
+                && path != Path
+                && (
+                    path.StartsWith("/api/v1/", StringComparison.Ordinal)
+                    || path.StartsWith("/v1/key", StringComparison.Ordinal)
+                )
+            )
             .Select(route => $"{route} {RouteTable.Audiences[route].ToString().ToLowerInvariant()}");
         Assert.Equal(served.Order(), described.Order());
     }
@@ -32,7 +43,9 @@ public sealed class OpenApiTests
         var key = await minter.CreateAsync();
         key.Json["surprise"] = 1;
         Assert.NotNull(contract.FaultOfAnswer("POST", "/api/v1/keys", 201, key.Json));
-        Assert.NotNull(contract.FaultOfRequest("POST", "/api/v1/keys", JsonNode.Parse("""{"name":"x","allowed_models":[]}""")));
+        Assert.NotNull(
+            contract.FaultOfRequest("POST", "/api/v1/keys", JsonNode.Parse("""{"name":"x","allowed_models":[]}"""))
+        );
         Assert.NotNull(contract.FaultOfRequest("GET", "/api/v1/keys?limit=0", null));
     }
 }

@@ -7,5 +7,9 @@ namespace Minter.Tests.Api;
 [AttributeUsage(AttributeTargets.Method)]
 public sealed class OnBothStoresAttribute : DataAttribute
 {
-    public override IEnumerable<object[]> GetData(MethodInfo testMethod) => [[Store.Embedded], [Store.Shared]];
+    public override IEnumerable<object[]> GetData(MethodInfo testMethod) =>
+        [
+            [Store.Embedded],
+            [Store.Shared],
+        ];
 }

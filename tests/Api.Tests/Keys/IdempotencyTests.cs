@@ -12,7 +12,13 @@ public sealed class IdempotencyTests
         Reply[] tries;
         await using (var second = store == Store.Shared ? await minter.StartSecondNodeAsync() : null)
         {
-            tries = await Task.WhenAll(Enumerable.Range(0, 20).Select(turn => (turn % 2 == 0 ? minter : second ?? minter).CreateAsync(Fields, idempotencyKey: "once")));
+            tries = await Task.WhenAll(
+                Enumerable
+                    .Range(0, 20)
+                    .Select(turn =>
+                        (turn % 2 == 0 ? minter : second ?? minter).CreateAsync(Fields, idempotencyKey: "once")
+                    )
+            );
         }
 
         var secret = Assert.Single(tries.Select(reply => reply.Secret).Distinct());
@@ -22,7 +28,10 @@ public sealed class IdempotencyTests
 
         await minter.RestartAsync();
         minter.Clock.Advance(TimeSpan.FromHours(24));
-        var again = await minter.CreateAsync("\"expires_at\":\"2027-04-14T14:00:00+02:00\", \"key_prefix\":\"abcd-fgh\", \"limit_usd\":1.0", idempotencyKey: "once");
+        var again = await minter.CreateAsync(
+            "\"expires_at\":\"2027-04-14T14:00:00+02:00\", \"key_prefix\":\"abcd-fgh\", \"limit_usd\":1.0",
+            idempotencyKey: "once"
+        );
         Assert.Equal((secret, ApiCalls.CallUsd), (again.Secret, again.Usd("spent_usd")));
         Assert.Single((await minter.GetAsync("/api/v1/keys?status=all")).Data);
     }
@@ -31,7 +40,11 @@ public sealed class IdempotencyTests
     public async Task A_retry_that_cannot_get_the_secret_makes_no_second_key(Store store)
     {
         await using var minter = await TestMinter.StartAsync(store);
-        var (changed, rotated, revoked) = (await minter.CreateAsync(idempotencyKey: "a"), await minter.CreateAsync(idempotencyKey: "b"), await minter.CreateAsync(idempotencyKey: "c"));
+        var (changed, rotated, revoked) = (
+            await minter.CreateAsync(idempotencyKey: "a"),
+            await minter.CreateAsync(idempotencyKey: "b"),
+            await minter.CreateAsync(idempotencyKey: "c")
+        );
         (await minter.CallAsync($"POST {rotated.Path}/rotate")).Expect(200);
         await minter.RevokeAsync(revoked);
 
@@ -43,14 +56,23 @@ public sealed class IdempotencyTests
         Assert.Equal(3, (await minter.GetAsync("/api/v1/keys?status=all")).Data.Count);
 
         async Task ConflictsAsync(string token, string reason, string fields = "") =>
-            Assert.Contains(reason, (await minter.TryCreateAsync(fields, idempotencyKey: token)).Expect(409, "idempotency_conflict").Complaint, StringComparison.Ordinal);
+            Assert.Contains(
+                reason,
+                (await minter.TryCreateAsync(fields, idempotencyKey: token))
+                    .Expect(409, "idempotency_conflict")
+                    .Complaint,
+                StringComparison.Ordinal
+            );
     }
 
     [Fact]
     public async Task One_admin_key_cannot_replay_another_and_a_refusal_uses_nothing_up()
     {
         await using var minter = await TestMinter.StartAsync();
-        (await minter.TryCreateAsync("\"allowed_models\":[\"x\"]", idempotencyKey: "same")).Expect(400, "invalid_request");
+        (await minter.TryCreateAsync("\"allowed_models\":[\"x\"]", idempotencyKey: "same")).Expect(
+            400,
+            "invalid_request"
+        );
         var mine = await minter.CreateAsync(idempotencyKey: "same");
         var theirs = await minter.CreateAsync(key: await minter.AdminKeyAsync(AdminScope.Mint), idempotencyKey: "same");
         Assert.NotEqual(mine.Id, theirs.Id);

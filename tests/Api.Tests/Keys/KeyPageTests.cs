@@ -14,17 +14,34 @@ public sealed class KeyPageTests
         using var organizer = await minter.OrganizerAsync();
         var form = await organizer.OpenAsync(NewKey);
         (string, string)[] typed =
-            [("name", "<i>CI</i>"), ("limit_usd", "$1.50"), ("reset", "daily"), ("expires_at", "2027-05-01T09:30"), ("allowed_models", "n"), ("rate_limit.rpd", "10"), ("key_prefix", "ci")];
-        var (first, second) = (await organizer.PressAsync(form, "Create key", typed), await organizer.PressAsync(form, "Create key", typed));
+        [
+            ("name", "<i>CI</i>"),
+            ("limit_usd", "$1.50"),
+            ("reset", "daily"),
+            ("expires_at", "2027-05-01T09:30"),
+            ("allowed_models", "n"),
+            ("rate_limit.rpd", "10"),
+            ("key_prefix", "ci"),
+        ];
+        var (first, second) = (
+            await organizer.PressAsync(form, "Create key", typed),
+            await organizer.PressAsync(form, "Create key", typed)
+        );
         Assert.Equal((first.Key, "<i>CI</i>"), (second.Key, second.Of("h1")));
         Assert.StartsWith("ci_live_", first.Key, StringComparison.Ordinal);
         await minter.SpendAsync(first.Key!, "n");
 
         var key = Assert.Single((await minter.GetAsync("/api/v1/keys")).Data);
-        Assert.Equal("1.5 daily 2027-05-01T09:30:00+00:00 n 10", $"{key["limit_usd"]} {key["reset"]} {key["expires_at"]} {key["allowed_models"]![0]} {key["rate_limit"]!["rpd"]}");
+        Assert.Equal(
+            "1.5 daily 2027-05-01T09:30:00+00:00 n 10",
+            $"{key["limit_usd"]} {key["reset"]} {key["expires_at"]} {key["allowed_models"]![0]} {key["rate_limit"]!["rpd"]}"
+        );
 
         var refused = await organizer.PressAsync(NewKey, "Create key", ("name", "kept"), ("limit_usd", "1,50"));
-        Assert.Equal((400, "limit_usd"), ((int)refused.Status, refused.Document.QuerySelector("[aria-invalid=true]")!.GetAttribute("name")));
+        Assert.Equal(
+            (400, "limit_usd"),
+            ((int)refused.Status, refused.Document.QuerySelector("[aria-invalid=true]")!.GetAttribute("name"))
+        );
         Assert.Contains("“Limit in dollars” must be a number", refused.Of("[role=alert]"), StringComparison.Ordinal);
         Assert.Equal("kept", (await organizer.PressAsync(refused, "Create key", ("limit_usd", ""))).Of("h1"));
     }
@@ -41,9 +58,16 @@ public sealed class KeyPageTests
 
         var refused = await organizer.PressAsync(stale, "Save", ("name", "renamed"), ("rate_limit.rpm", "0"));
         Assert.Equal(400, (int)refused.Status);
-        Assert.Contains("Saved.", (await organizer.PressAsync(refused, "Save", ("rate_limit.rpm", "9"))).Text, StringComparison.Ordinal);
+        Assert.Contains(
+            "Saved.",
+            (await organizer.PressAsync(refused, "Save", ("rate_limit.rpm", "9"))).Text,
+            StringComparison.Ordinal
+        );
         var read = await minter.GetAsync(key.Path);
-        Assert.Equal("renamed 7 9 2027-04-14T10:00:30+00:00", $"{read["name"]} {read["limit_usd"]} {read["rate_limit"]!["rpm"]} {read["expires_at"]}");
+        Assert.Equal(
+            "renamed 7 9 2027-04-14T10:00:30+00:00",
+            $"{read["name"]} {read["limit_usd"]} {read["rate_limit"]!["rpm"]} {read["expires_at"]}"
+        );
 
         await organizer.PressAsync(stale.Path, "Save", ("unlimited", "yes"), ("expires_at", ""), ("disabled", "yes"));
         Assert.Null((await minter.GetAsync(key.Path))["limit_usd"]);
@@ -61,7 +85,12 @@ public sealed class KeyPageTests
         var page = await organizer.OpenAsync($"{Room.Dashboard}/keys/{key.Id}");
         Assert.Equal(["$0.00021", "$0.00021", "$0.00021", "$0.00021"], page.All("#totals .figure"));
         Assert.Contains("`<b>x</b>` is not available", page.Of("#refusals li"), StringComparison.Ordinal);
-        Assert.Equal("team · m", (await organizer.OpenAsync($"{Room.Dashboard}/usage?group_by=key,model&period=today&utm_source=x")).Of("#breakdown td"));
+        Assert.Equal(
+            "team · m",
+            (await organizer.OpenAsync($"{Room.Dashboard}/usage?group_by=key,model&period=today&utm_source=x")).Of(
+                "#breakdown td"
+            )
+        );
         Assert.Equal(400, (int)(await organizer.OpenAsync($"{Room.Dashboard}/usage?period=never")).Status);
 
         var rotated = await organizer.PressAsync(page, "Rotate secret");

@@ -29,7 +29,11 @@ public sealed class WindowTests
             await minter.SpendAsync(key.Secret);
 
             minter.Clock.Set(Labs.At(boundary).AddMilliseconds(-1));
-            Assert.Contains(boundary, (await minter.ChatAsync(key.Secret)).Expect(402, "key_budget_exhausted").Complaint, StringComparison.Ordinal);
+            Assert.Contains(
+                boundary,
+                (await minter.ChatAsync(key.Secret)).Expect(402, "key_budget_exhausted").Complaint,
+                StringComparison.Ordinal
+            );
             await StandsAsync(minter, key, CallUsd, boundary);
 
             minter.Clock.Set(Labs.At(boundary));
@@ -60,7 +64,12 @@ public sealed class WindowTests
             var totals = (await minter.GetAsync("/v1/key/usage", key.Secret))["totals"]!;
             Assert.Equal(
                 (CallUsd, 2 * CallUsd, reset == "8h" ? 2 : 1),
-                ((decimal)totals["current_period"]!["cost_usd"]!, (decimal)totals["all_time"]!["cost_usd"]!, (int)totals["today"]!["requests"]!));
+                (
+                    (decimal)totals["current_period"]!["cost_usd"]!,
+                    (decimal)totals["all_time"]!["cost_usd"]!,
+                    (int)totals["today"]!["requests"]!
+                )
+            );
         }
     }
 
@@ -84,6 +93,9 @@ public sealed class WindowTests
     private static async Task StandsAsync(TestMinter minter, Reply key, decimal spent, string resetsAt)
     {
         var read = await minter.GetAsync("/v1/key", key.Secret);
-        Assert.Equal((spent, 0m, Labs.At(resetsAt)), (read.Usd("spent_usd"), read.Usd("held_usd"), (DateTimeOffset)read["resets_at"]!));
+        Assert.Equal(
+            (spent, 0m, Labs.At(resetsAt)),
+            (read.Usd("spent_usd"), read.Usd("held_usd"), (DateTimeOffset)read["resets_at"]!)
+        );
     }
 }

@@ -12,14 +12,28 @@ public sealed class CapTests
     [Theory, OnBothStores]
     public async Task The_limits_at_the_provider_never_add_up_to_more_than_the_cap(Store store)
     {
-        await using var rig = await MintRig.StartAsync("openrouter", store, workshop => workshop with { CapNanos = TestWorkshop.Usd(21) });
+        await using var rig = await MintRig.StartAsync("openrouter", store, workshop =>
+            workshop with
+            {
+                CapNanos = TestWorkshop.Usd(21),
+            }
+        );
         await using var second = store == Store.Shared ? await rig.Minter.StartSecondNodeAsync() : null;
-        var tries = await Task.WhenAll(Enumerable.Range(0, 30).Select(turn => (turn % 2 == 0 ? rig.Minter : second ?? rig.Minter).TryCreateAsync()));
+        var tries = await Task.WhenAll(
+            Enumerable.Range(0, 30).Select(turn => (turn % 2 == 0 ? rig.Minter : second ?? rig.Minter).TryCreateAsync())
+        );
         var made = tries.Where(reply => reply.Status == 201).ToList();
         Assert.Equal((10, 20, 10), (made.Count, tries.Count(reply => reply.Code == OverCap), rig.Fake.Keys.Count));
 
         var topUps = await Task.WhenAll(made.Select(key => rig.Minter.TryPatchAsync(key, "\"limit_usd\":2.5")));
-        Assert.Equal((2, 8, 21m), (topUps.Count(reply => reply.Status == 200), topUps.Count(reply => reply.Code == OverCap), rig.Fake.Keys.Sum(key => key.Limit)));
+        Assert.Equal(
+            (2, 8, 21m),
+            (
+                topUps.Count(reply => reply.Status == 200),
+                topUps.Count(reply => reply.Code == OverCap),
+                rig.Fake.Keys.Sum(key => key.Limit)
+            )
+        );
 
         // A lowered limit may have been spent already. A revoked key gives back what it had not spent.
         var key = made.First(key => rig.Fake.Of(key).Limit == 2);
@@ -34,7 +48,12 @@ public sealed class CapTests
     [Fact]
     public async Task Each_refill_before_a_keys_expiry_counts()
     {
-        await using var rig = await MintRig.StartAsync("ionet", workshop: workshop => workshop with { CapNanos = TestWorkshop.Usd(12) });
+        await using var rig = await MintRig.StartAsync("ionet", workshop: workshop =>
+            workshop with
+            {
+                CapNanos = TestWorkshop.Usd(12),
+            }
+        );
         var made = await rig.Minter.CreateAsync("\"reset\":\"8h\"");
         Assert.Equal(4, await HandedOutAsync());
 
@@ -49,7 +68,11 @@ public sealed class CapTests
         await rig.Minter.RevokeAsync(made);
         Assert.Equal(6, await HandedOutAsync());
         rig.Minter.Workshop = rig.Minter.Workshop with { EndsAt = null };
-        Assert.Contains("never expires", (await rig.Minter.TryCreateAsync()).Expect(409, OverCap).Complaint, StringComparison.Ordinal);
+        Assert.Contains(
+            "never expires",
+            (await rig.Minter.TryCreateAsync()).Expect(409, OverCap).Complaint,
+            StringComparison.Ordinal
+        );
 
         async Task<decimal> HandedOutAsync() => (decimal)(await rig.OverviewAsync())["handed_out_usd"]!;
     }
@@ -57,7 +80,14 @@ public sealed class CapTests
     [Fact]
     public async Task A_cap_that_resets_forgets_only_keys_that_ended_before_its_period()
     {
-        await using var rig = await MintRig.StartAsync("imagerouter", workshop: workshop => workshop with { EndsAt = null, CapNanos = TestWorkshop.Usd(4), CapReset = ResetPeriod.Monthly });
+        await using var rig = await MintRig.StartAsync("imagerouter", workshop: workshop =>
+            workshop with
+            {
+                EndsAt = null,
+                CapNanos = TestWorkshop.Usd(4),
+                CapReset = ResetPeriod.Monthly,
+            }
+        );
         await rig.Minter.CreateAsync("\"expires_at\":\"2027-04-20T00:00:00Z\"");
         await rig.Minter.CreateAsync();
         rig.Minter.Clock.Set(Labs.At("2027-04-30T00:00:00Z"));
@@ -71,17 +101,24 @@ public sealed class CapTests
     [Fact]
     public async Task Venice_is_not_asked_for_more_than_500_keys()
     {
-        await using var rig = await MintRig.StartAsync("venice", workshop: workshop => workshop with { CapNanos = TestWorkshop.Usd(2000) });
-        await rig.Minter.Get<KeyBook>().ChangeAsync(rig.Minter.Workshop, async keys =>
-        {
-            for (var seat = 0; seat < 500; seat++)
+        await using var rig = await MintRig.StartAsync("venice", workshop: workshop =>
+            workshop with
             {
-                await keys.TryIssueAsync("seat");
+                CapNanos = TestWorkshop.Usd(2000),
             }
+        );
+        await rig
+            .Minter.Get<KeyBook>()
+            .ChangeAsync(rig.Minter.Workshop, async keys =>
+            {
+                for (var seat = 0; seat < 500; seat++)
+                {
+                    await keys.TryIssueAsync("seat");
+                }
 
-            await keys.ReserveAsync(rig.Minter.Workshop);
-            return true;
-        });
+                await keys.ReserveAsync(rig.Minter.Workshop);
+                return true;
+            });
         (await rig.Minter.TryCreateAsync()).Expect(409, "workshop_full");
     }
 
@@ -91,14 +128,30 @@ public sealed class CapTests
         var random = new Random(6);
         for (var round = 0; round < 2000; round++)
         {
-            var (reset, capReset, from) = ((ResetPeriod)random.Next(1, 5), (ResetPeriod)random.Next(1, 5), TestClock.DefaultStart.AddHours(random.Next(24 * 800)));
+            var (reset, capReset, from) = (
+                (ResetPeriod)random.Next(1, 5),
+                (ResetPeriod)random.Next(1, 5),
+                TestClock.DefaultStart.AddHours(random.Next(24 * 800))
+            );
             var until = from.AddHours(random.Next(1, 24 * 100));
             Assert.Equal(7 * Count(reset, from, until), Exposure.Of(7, reset, from, until, capReset));
-            Assert.True(Count(reset, capReset.Start(from), capReset.Next(from)!.Value) <= Exposure.Of(1, reset, from, null, capReset));
+            Assert.True(
+                Count(reset, capReset.Start(from), capReset.Next(from)!.Value)
+                    <= Exposure.Of(1, reset, from, null, capReset)
+            );
         }
 
-        Assert.True(Exposure.Of(Nanos.Max, ResetPeriod.EightHours, TestClock.DefaultStart, DateTimeOffset.MaxValue, ResetPeriod.Never) > Nanos.Max);
+        Assert.True(
+            Exposure.Of(
+                Nanos.Max,
+                ResetPeriod.EightHours,
+                TestClock.DefaultStart,
+                DateTimeOffset.MaxValue,
+                ResetPeriod.Never
+            ) > Nanos.Max
+        );
 
-        static long Count(ResetPeriod reset, DateTimeOffset from, DateTimeOffset until) => from < until ? 1 + Count(reset, reset.Next(from)!.Value, until) : 0;
+        static long Count(ResetPeriod reset, DateTimeOffset from, DateTimeOffset until) =>
+            from < until ? 1 + Count(reset, reset.Next(from)!.Value, until) : 0;
     }
 }

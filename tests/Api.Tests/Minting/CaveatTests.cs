@@ -19,7 +19,10 @@ public sealed class CaveatTests
     public void A_caveat_is_stated_for_exactly_the_providers_that_it_is_true_of(string caveat, string providers)
     {
         var workshop = TestWorkshop.Create("http://127.0.0.1/v1") with { MaxKeys = 600, RateLimit = new(Rpm: 5) };
-        var stated = ProviderPreset.All.Where(preset => MintCapabilities.Of(preset)?.Caveats(workshop).Any(said => said.Contains(caveat, StringComparison.Ordinal)) == true);
+        var stated = ProviderPreset.All.Where(preset =>
+            MintCapabilities.Of(preset)?.Caveats(workshop).Any(said => said.Contains(caveat, StringComparison.Ordinal))
+            == true
+        );
         Assert.Equal(providers, string.Join(' ', stated.Select(preset => preset.Name)));
     }
 }

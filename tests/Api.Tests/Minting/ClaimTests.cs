@@ -11,22 +11,37 @@ public sealed class ClaimTests
     [InlineData("venice", "Top up, Revoke")]
     [InlineData("ionet", "Top up, Revoke")]
     [InlineData("imagerouter", "")]
-    public async Task A_claim_gives_the_providers_key_on_every_visit_and_only_buttons_that_work(string provider, string buttons)
+    public async Task A_claim_gives_the_providers_key_on_every_visit_and_only_buttons_that_work(
+        string provider,
+        string buttons
+    )
     {
         await using var rig = await MintRig.StartAsync(provider);
         var minter = rig.Minter;
         using var ada = minter.Visit();
         var form = await ada.OpenAsync(Room.ClaimPage);
         var code = await minter.RoomCodeAsync();
-        await Task.WhenAll(Enumerable.Range(0, 4).Select(_ => ada.PressAsync(form, "Get my key", ("email", "ada@example.org"), ("name", "Ada"), ("code", code))));
+        await Task.WhenAll(
+            Enumerable
+                .Range(0, 4)
+                .Select(_ =>
+                    ada.PressAsync(form, "Get my key", ("email", "ada@example.org"), ("name", "Ada"), ("code", code))
+                )
+        );
         var page = await KeyPageAsync(rig, ada);
 
         var key = Assert.Single(rig.Fake.Keys);
         Assert.Equal((key.Secret, rig.Fake.BaseUrl), (page.Key, page.Of("#base-url")));
         Assert.Matches("^spring-lab-[0-9a-f]{16}$", key.Label);
-        Assert.All(page.All(".snippet code"), snippet => Assert.Contains(new Uri(rig.Fake.BaseUrl).Authority, snippet, StringComparison.Ordinal));
+        Assert.All(page.All(".snippet code"), snippet =>
+            Assert.Contains(new Uri(rig.Fake.BaseUrl).Authority, snippet, StringComparison.Ordinal)
+        );
         Assert.DoesNotContain(page.All("button"), button => button is "Replace my key" or "Send");
-        Assert.DoesNotContain(key.Secret, Assert.Single(await minter.RowsAsync<MintedKey>()).SealedSecret, StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            key.Secret,
+            Assert.Single(await minter.RowsAsync<MintedKey>()).SealedSecret,
+            StringComparison.Ordinal
+        );
 
         key.Used = 0.5m;
         await minter.RestartAsync();
@@ -39,10 +54,20 @@ public sealed class ClaimTests
 
         using var organizer = await minter.OrganizerAsync();
         var dashboard = await organizer.OpenAsync($"{Room.Dashboard}?sort=-spent");
-        Assert.Equal(["$0.50", "$0.50", "$1.50"], [dashboard.Of("#spent")!, .. dashboard.All("#attendee-rows td.number")[..2]]);
+        Assert.Equal(
+            ["$0.50", "$0.50", "$1.50"],
+            [dashboard.Of("#spent")!, .. dashboard.All("#attendee-rows td.number")[..2]]
+        );
         Assert.Contains("10:06", dashboard.Of("#synced"), StringComparison.Ordinal);
-        Assert.Contains(",0.5,2,", (await organizer.OpenAsync($"{Room.Dashboard}/attendees.csv")).Html, StringComparison.Ordinal);
-        Assert.Equal(MintCapabilities.Of(minter.Workshop)!.Caveats(minter.Workshop), (await organizer.OpenAsync($"{Room.Dashboard}/minting")).All("#caveats li"));
+        Assert.Contains(
+            ",0.5,2,",
+            (await organizer.OpenAsync($"{Room.Dashboard}/attendees.csv")).Html,
+            StringComparison.Ordinal
+        );
+        Assert.Equal(
+            MintCapabilities.Of(minter.Workshop)!.Caveats(minter.Workshop),
+            (await organizer.OpenAsync($"{Room.Dashboard}/minting")).All("#caveats li")
+        );
         var detail = await organizer.OpenAsync(await minter.PageOfAsync("ada@example.org"));
         Assert.Equal(buttons, string.Join(", ", detail.All("button").Intersect(["Top up", "Disable", "Revoke"])));
         Assert.Equal(buttons != "", (await organizer.OpenAsync(Room.Controls)).All("button").Contains("Top up all"));
@@ -65,7 +90,8 @@ public sealed class ClaimTests
         await using var rig = await MintRig.StartAsync("venice", store);
         await using var second = store == Store.Shared ? await rig.Minter.StartSecondNodeAsync() : null;
         await Task.WhenAll(Enumerable.Range(0, 20).Select(_ => rig.Minter.CreateAsync()));
-        using Visitor first = rig.Minter.Visit(), next = (second ?? rig.Minter).Visit();
+        using Visitor first = rig.Minter.Visit(),
+            next = (second ?? rig.Minter).Visit();
         Assert.Equal("1", (await rig.Minter.ClaimAsync(first, "a@example.org")).Of("#place"));
         var waiting = await rig.Minter.ClaimAsync(next, "b@example.org");
         Assert.Equal(("2", null), (waiting.Of("#place"), waiting.Key));
@@ -81,12 +107,20 @@ public sealed class ClaimTests
     public async Task A_claim_waits_out_a_429_and_a_500_and_says_which(string provider)
     {
         await using var rig = await MintRig.StartAsync(provider);
-        foreach (var (fault, told) in new[] { (Fault.RateLimit, "Expect to wait"), (Fault.ServerError, "Minter keeps trying") })
+        foreach (
+            var (fault, told) in new[]
+            {
+                (Fault.RateLimit, "Expect to wait"),
+                (Fault.ServerError, "Minter keeps trying"),
+            }
+        )
         {
             using var attendee = rig.Minter.Visit();
             rig.Fake.Fail(Call.Create, fault);
             await rig.Minter.ClaimAsync(attendee, $"{fault}@example.org");
-            await Eventually.TrueAsync(async () => (await attendee.OpenAsync($"{Room.KeyPage}/live")).Text.Contains(told, StringComparison.Ordinal));
+            await Eventually.TrueAsync(async () =>
+                (await attendee.OpenAsync($"{Room.KeyPage}/live")).Text.Contains(told, StringComparison.Ordinal)
+            );
             Assert.Equal((await KeyPageAsync(rig, attendee)).Key, rig.Fake.Keys[^1].Secret);
         }
 
@@ -96,14 +130,29 @@ public sealed class ClaimTests
     [Theory, OnBothStores]
     public async Task Claims_stop_where_the_budgets_would_pass_the_cap(Store store)
     {
-        await using var rig = await MintRig.StartAsync("ionet", store, workshop => workshop with { CapNanos = TestWorkshop.Usd(7) });
+        await using var rig = await MintRig.StartAsync("ionet", store, workshop =>
+            workshop with
+            {
+                CapNanos = TestWorkshop.Usd(7),
+            }
+        );
         var visitors = Enumerable.Range(0, 12).Select(_ => rig.Minter.Visit()).ToList();
-        var (forms, code) = (await Task.WhenAll(visitors.Select(visitor => visitor.OpenAsync(Room.ClaimPage))), await rig.Minter.RoomCodeAsync());
-        var pages = await Task.WhenAll(visitors.Select((visitor, seat) => visitor.PressAsync(forms[seat], "Get my key", ("email", $"p{seat}@example.org"), ("code", code))));
+        var (forms, code) = (
+            await Task.WhenAll(visitors.Select(visitor => visitor.OpenAsync(Room.ClaimPage))),
+            await rig.Minter.RoomCodeAsync()
+        );
+        var pages = await Task.WhenAll(
+            visitors.Select(
+                (visitor, seat) =>
+                    visitor.PressAsync(forms[seat], "Get my key", ("email", $"p{seat}@example.org"), ("code", code))
+            )
+        );
         visitors.ForEach(visitor => visitor.Dispose());
 
         Assert.Equal(3, pages.Count(page => page.Path == Room.KeyPage));
-        Assert.All(pages.Where(page => page.Path != Room.KeyPage), page => Assert.Contains("has all been handed out", page.Text, StringComparison.Ordinal));
+        Assert.All(pages.Where(page => page.Path != Room.KeyPage), page =>
+            Assert.Contains("has all been handed out", page.Text, StringComparison.Ordinal)
+        );
         await Eventually.TrueAsync(() => rig.Fake.Keys.Count == 3);
         Assert.Equal(3, await rig.Minter.KeyCountAsync());
     }

@@ -12,30 +12,41 @@ public sealed class FakeStrictnessTests
     [InlineData("/api/v1/keys", """{"name":"a","limit_reset":"8h"}""")]
     [InlineData("/api/v1/guardrails", """{"name":"a","allowed_models":[]}""")]
     [InlineData("/api/v1/guardrails", """{"name":"a","limit_usd":5}""")]
-    public Task OpenRouter_rejects(string path, string body) => RejectsAsync(new FakeOpenRouter(new TestClock()), path, body, 400);
+    public Task OpenRouter_rejects(string path, string body) =>
+        RejectsAsync(new FakeOpenRouter(new TestClock()), path, body, 400);
 
     [Theory]
     [InlineData("""{"apiKeyType":"INFERENCE","description":"a","consumptionLimits":{"usd":1}}""")]
     [InlineData("""{"apiKeyType":"INFERENCE","description":"a","expiresAt":null}""")]
     [InlineData("""{"apiKeyType":"INFERENCE","description":"a","expiresAt":"2027-05-01T00:00:00.0000000Z"}""")]
     [InlineData("""{"description":"a"}""")]
-    public Task Venice_rejects(string body) => RejectsAsync(new FakeVenice(new TestClock()), "/api/v1/api_keys", body, 400);
+    public Task Venice_rejects(string body) =>
+        RejectsAsync(new FakeVenice(new TestClock()), "/api/v1/api_keys", body, 400);
 
     [Theory]
     [InlineData("""{"description":"a","credit_refresh_cycle":"never"}""")]
     [InlineData("""{"description":"a","credit_limit":-1}""")]
-    public Task IoNet_rejects(string body) => RejectsAsync(new FakeIoNet(new TestClock()), "/v1/api-keys/sub-keys", body, 422);
+    public Task IoNet_rejects(string body) =>
+        RejectsAsync(new FakeIoNet(new TestClock()), "/v1/api-keys/sub-keys", body, 422);
 
     [Theory]
     [InlineData("""{"name":"a","spend_limit_period":"day"}""")]
     [InlineData("""{"name":"a","spend_limit":1,"spend_limit_period":"daily"}""")]
     [InlineData("""{"name":"a","expires_at":"2020-01-01T00:00:00Z"}""")]
-    public Task ImageRouter_rejects(string body) => RejectsAsync(new FakeImageRouter(new TestClock()), "/v1/api-keys", body, 400);
+    public Task ImageRouter_rejects(string body) =>
+        RejectsAsync(new FakeImageRouter(new TestClock()), "/v1/api-keys", body, 400);
 
     [Fact]
-    public void OpenRouters_own_document_is_applied_exactly_when_it_is_given() => Assert.Equal(
-        TestEnvironment.Shared is not null,
-        FakeOpenRouter.Contract?.FaultOfRequest("POST", "/keys", JsonNode.Parse("""{"name":"a","workspace_id":"no uuid"}""")) is not null);
+    public void OpenRouters_own_document_is_applied_exactly_when_it_is_given() =>
+        Assert.Equal(
+            TestEnvironment.Shared is not null,
+            FakeOpenRouter.Contract?.FaultOfRequest(
+                "POST",
+                "/keys",
+                JsonNode.Parse("""{"name":"a","workspace_id":"no uuid"}""")
+            )
+                is not null
+        );
 
     private static async Task RejectsAsync(FakeMintProvider fake, string path, string body, int status)
     {
@@ -44,7 +55,10 @@ public sealed class FakeStrictnessTests
         {
             using var client = Http.Client(fake.BaseUrl, FakeMintProvider.ManagementKey);
             client.DefaultRequestHeaders.Add("x-api-key", FakeMintProvider.ManagementKey);
-            Assert.Equal((status, 1, 0), ((int)(await client.PostJsonAsync(path, body)).StatusCode, fake.Violations.Count, fake.Keys.Count));
+            Assert.Equal(
+                (status, 1, 0),
+                ((int)(await client.PostJsonAsync(path, body)).StatusCode, fake.Violations.Count, fake.Keys.Count)
+            );
         }
     }
 }

@@ -4,7 +4,13 @@ namespace Minter.Tests.Api.Minting;
 
 public sealed class FaultTests
 {
-    private static readonly Fault[] Answered = [Fault.RateLimit, Fault.ServerError, Fault.ServerErrorAfterEffect, Fault.GarbageAfterEffect];
+    private static readonly Fault[] Answered =
+    [
+        Fault.RateLimit,
+        Fault.ServerError,
+        Fault.ServerErrorAfterEffect,
+        Fault.GarbageAfterEffect,
+    ];
 
     [Theory]
     [MemberData(nameof(MintCalls.Providers), MemberType = typeof(MintCalls))]
@@ -16,9 +22,19 @@ public sealed class FaultTests
         {
             rig.Fake.Fail(Call.Create, fault);
             var queued = (await rig.Minter.TryCreateAsync(idempotencyKey: $"{fault}")).Expect(202);
-            var wait = fault != Fault.RateLimit ? "2" : provider == "openrouter" ? "90" : "60";
-            Assert.Equal((1, null, wait), ((int)queued["minting"]!["queue_position"]!, queued["key"], queued.Message.Header("Retry-After")));
-            Assert.DoesNotContain(FakeMintProvider.ManagementKey, (await rig.OverviewAsync()).ToJsonString(), StringComparison.Ordinal);
+            var wait =
+                fault != Fault.RateLimit ? "2"
+                : provider == "openrouter" ? "90"
+                : "60";
+            Assert.Equal(
+                (1, null, wait),
+                ((int)queued["minting"]!["queue_position"]!, queued["key"], queued.Message.Header("Retry-After"))
+            );
+            Assert.DoesNotContain(
+                FakeMintProvider.ManagementKey,
+                (await rig.OverviewAsync()).ToJsonString(),
+                StringComparison.Ordinal
+            );
             made.Add(await rig.CollectAsync($"{fault}"));
         }
 
@@ -39,7 +55,10 @@ public sealed class FaultTests
         Assert.NotEqual(stray.Secret, made.Secret);
         if (provider == "imagerouter")
         {
-            Assert.Contains(stray.Label, (await rig.OverviewAsync())["stray_labels"]!.AsArray().Select(label => (string?)label));
+            Assert.Contains(
+                stray.Label,
+                (await rig.OverviewAsync())["stray_labels"]!.AsArray().Select(label => (string?)label)
+            );
         }
         else
         {
@@ -59,7 +78,10 @@ public sealed class FaultTests
             var made = await rig.Minter.CreateAsync();
             var key = rig.Fake.Of(made);
             rig.Fake.Fail(Call.Update, fault);
-            Assert.True((bool)(await rig.Minter.TryPatchAsync(made, "\"limit_usd\":9")).Expect(202)["minting"]!["unsent_change"]!);
+            Assert.True(
+                (bool)
+                    (await rig.Minter.TryPatchAsync(made, "\"limit_usd\":9")).Expect(202)["minting"]!["unsent_change"]!
+            );
 
             // Undoing a change that may have arrived must be sent too.
             (await rig.Minter.TryPatchAsync(made, "\"limit_usd\":2")).Expect(202);
@@ -100,13 +122,22 @@ public sealed class FaultTests
     {
         await using var rig = await MintRig.StartAsync("openrouter");
         rig.Fake.Fail(Call.Create, Fault.RateLimit);
-        Assert.Equal("90", (await rig.Minter.TryCreateAsync()).Expect(429, "rate_limit_exceeded").Message.Header("Retry-After"));
+        Assert.Equal(
+            "90",
+            (await rig.Minter.TryCreateAsync()).Expect(429, "rate_limit_exceeded").Message.Header("Retry-After")
+        );
 
         rig.Minter.Clock.Advance(TimeSpan.FromSeconds(90));
         rig.Fake.Fail(Call.Create, Fault.ServerErrorAfterEffect);
         (await rig.Minter.TryCreateAsync()).Expect(502, "upstream_unavailable");
         await rig.UntilAsync(() => rig.Fake.Keys is [{ IsDeleted: true }]);
-        Assert.Equal((0m, 0), ((decimal)(await rig.OverviewAsync())["handed_out_usd"]!, (await rig.Minter.GetAsync("/api/v1/keys")).Data.Count));
+        Assert.Equal(
+            (0m, 0),
+            (
+                (decimal)(await rig.OverviewAsync())["handed_out_usd"]!,
+                (await rig.Minter.GetAsync("/api/v1/keys")).Data.Count
+            )
+        );
     }
 
     [Fact]
@@ -115,7 +146,9 @@ public sealed class FaultTests
         await using var rig = await MintRig.StartAsync("venice");
         rig.Fake.Fail(Call.Create, Fault.ServerError);
         var made = await rig.CollectAsync("a");
-        var late = rig.Fake.AddKey((string)System.Text.Json.Nodes.JsonNode.Parse(rig.Fake.Calls.First().Body)!["description"]!);
+        var late = rig.Fake.AddKey(
+            (string)System.Text.Json.Nodes.JsonNode.Parse(rig.Fake.Calls.First().Body)!["description"]!
+        );
         var unrelated = rig.Fake.AddKey("spring-lab-0000000000000000");
 
         await rig.UntilAsync(() => late.IsDeleted);

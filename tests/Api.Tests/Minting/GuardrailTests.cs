@@ -9,10 +9,26 @@ public sealed class GuardrailTests
     {
         await using var rig = await MintRig.StartAsync("openrouter");
         var guardrails = ((FakeOpenRouter)rig.Fake).Guardrails;
-        guardrails.AddRange(Enumerable.Range(0, 130).Select(place => new FakeGuardrail(Guid.NewGuid().ToString(), place == 120 ? "minter-lab" : $"other {place}") { Models = ["old"] }));
+        guardrails.AddRange(
+            Enumerable
+                .Range(0, 130)
+                .Select(place => new FakeGuardrail(
+                    Guid.NewGuid().ToString(),
+                    place == 120 ? "minter-lab" : $"other {place}"
+                )
+                {
+                    Models = ["old"],
+                })
+        );
         var key = rig.Fake.Of(await rig.Minter.CreateAsync());
-        Assert.Equal((130, guardrails[120].Id, "m"), (guardrails.Count, key.GuardrailId, Assert.Single(guardrails[120].Models!)));
-        Assert.Equal([Call.Create, Call.Bind], rig.Fake.Calls.Select(seen => seen.Call).Where(call => call is Call.Create or Call.Bind));
+        Assert.Equal(
+            (130, guardrails[120].Id, "m"),
+            (guardrails.Count, key.GuardrailId, Assert.Single(guardrails[120].Models!))
+        );
+        Assert.Equal(
+            [Call.Create, Call.Bind],
+            rig.Fake.Calls.Select(seen => seen.Call).Where(call => call is Call.Create or Call.Bind)
+        );
 
         rig.Minter.Workshop = Labs.WithTwoModels(rig.Minter.Workshop);
         await Eventually.TrueAsync(() => guardrails[120].Models is ["m", "n"]);
@@ -26,17 +42,26 @@ public sealed class GuardrailTests
     [InlineData(Call.Bind, Fault.ServerError)]
     [InlineData(Call.Bind, Fault.RateLimit)]
     [InlineData(Call.Guardrail, Fault.ServerErrorAfterEffect)]
-    public async Task A_key_that_cannot_be_bound_is_handed_out_flagged_and_bound_later_without_being_asked(Call call, Fault fault)
+    public async Task A_key_that_cannot_be_bound_is_handed_out_flagged_and_bound_later_without_being_asked(
+        Call call,
+        Fault fault
+    )
     {
         await using var rig = await MintRig.StartAsync("openrouter");
         rig.Fake.Fail(call, fault, times: int.MaxValue);
         Reply[] made = [await rig.Minter.CreateAsync(), await rig.Minter.CreateAsync()];
-        Assert.All(made, key => Assert.Equal((true, null), ((bool)key["minting"]!["unbound"]!, rig.Fake.Of(key).GuardrailId)));
+        Assert.All(made, key =>
+            Assert.Equal((true, null), ((bool)key["minting"]!["unbound"]!, rig.Fake.Of(key).GuardrailId))
+        );
         Assert.Equal(2, (int)(await rig.OverviewAsync())["unbound"]!);
 
         rig.Fake.Heal();
-        await rig.UntilAsync(async () => await rig.OverviewAsync() is var now && (int)now["unbound"]! == 0 && now["problems"]!.AsArray().Count == 0);
-        Assert.All(rig.Fake.Keys, key => Assert.Equal(Assert.Single(((FakeOpenRouter)rig.Fake).Guardrails).Id, key.GuardrailId));
+        await rig.UntilAsync(async () =>
+            await rig.OverviewAsync() is var now && (int)now["unbound"]! == 0 && now["problems"]!.AsArray().Count == 0
+        );
+        Assert.All(rig.Fake.Keys, key =>
+            Assert.Equal(Assert.Single(((FakeOpenRouter)rig.Fake).Guardrails).Id, key.GuardrailId)
+        );
     }
 
     [Fact]
@@ -46,7 +71,12 @@ public sealed class GuardrailTests
         var (made, off) = (await rig.Minter.CreateAsync(), await rig.Minter.CreateAsync("\"disabled\":true"));
         (rig.Fake.Of(made).Used, rig.Fake.Of(off).Used) = (1, 0.5m);
         rig.Fake.Fail(Call.Create, Fault.ServerErrorAfterEffect);
-        rig.Fake.Before = call => Task.FromResult(call == Call.List && rig.Fake.Keys.Count == 3 ? Enumerable.Range(0, 250).Select(place => rig.Fake.AddKey($"other {place}")).ToList() : null);
+        rig.Fake.Before = call =>
+            Task.FromResult(
+                call == Call.List && rig.Fake.Keys.Count == 3
+                    ? Enumerable.Range(0, 250).Select(place => rig.Fake.AddKey($"other {place}")).ToList()
+                    : null
+            );
         await rig.CollectAsync("a");
         Assert.True(rig.Fake.Keys[2].IsDeleted);
 

@@ -13,23 +13,49 @@ public sealed class ProviderTests
     [InlineData("venice", "LIFETIME", "MONTH")]
     [InlineData("ionet", "monthly", "weekly")]
     [InlineData("imagerouter", null, "week")]
-    public async Task A_key_is_made_at_the_provider_with_its_limit_period_and_expiry_and_no_personal_data(string provider, string? lifetime, string weekly)
+    public async Task A_key_is_made_at_the_provider_with_its_limit_period_and_expiry_and_no_personal_data(
+        string provider,
+        string? lifetime,
+        string weekly
+    )
     {
-        await using var rig = await MintRig.StartAsync(provider, workshop: workshop => workshop with { KeyLabelPrefix = $"🦆{new string('x', 98)}" });
+        await using var rig = await MintRig.StartAsync(provider, workshop: workshop =>
+            workshop with
+            {
+                KeyLabelPrefix = $"🦆{new string('x', 98)}",
+            }
+        );
         var made = await rig.Minter.CreateAsync(name: "Ada Lovelace");
         var key = Assert.Single(rig.Fake.Keys);
-        Assert.Equal((key.Secret, rig.Fake.BaseUrl, key.Id), (made.Secret, (string?)made["minting"]!["base_url"], (string?)made["minting"]!["provider_key_id"]));
-        Assert.Equal((2m, lifetime, MintRig.End, provider == "venice" ? 0 : null), (key.Limit, key.Period, key.ExpiresAt, key.DiemLimit));
+        Assert.Equal(
+            (key.Secret, rig.Fake.BaseUrl, key.Id),
+            (made.Secret, (string?)made["minting"]!["base_url"], (string?)made["minting"]!["provider_key_id"])
+        );
+        Assert.Equal(
+            (2m, lifetime, MintRig.End, provider == "venice" ? 0 : null),
+            (key.Limit, key.Period, key.ExpiresAt, key.DiemLimit)
+        );
         Assert.Equal(provider == "ionet" ? ["m"] : null, key.Models);
         Assert.EndsWith(key.Secret[^4..], (string?)made["display"], StringComparison.Ordinal);
         Assert.DoesNotContain("Ada", string.Concat(rig.Fake.Calls.Select(call => call.Body)), StringComparison.Ordinal);
 
         // ImageRouter's is kept, encrypted, because usage is read with it.
-        var kept = await rig.Minter.Get<Database>().ReadAsync(db => db.Set<MintedKey>().Select(minted => minted.SealedSecret).SingleAsync());
+        var kept = await rig
+            .Minter.Get<Database>()
+            .ReadAsync(db => db.Set<MintedKey>().Select(minted => minted.SealedSecret).SingleAsync());
         Assert.Equal(provider == "imagerouter", kept is not null);
-        Assert.DoesNotContain(key.Secret, $"{kept}{(await rig.Minter.GetAsync(made.Path)).Json}", StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            key.Secret,
+            $"{kept}{(await rig.Minter.GetAsync(made.Path)).Json}",
+            StringComparison.Ordinal
+        );
 
-        rig.Minter.Workshop = rig.Minter.Workshop with { EndsAt = null, BudgetReset = ResetPeriod.Weekly, CapReset = ResetPeriod.Monthly };
+        rig.Minter.Workshop = rig.Minter.Workshop with
+        {
+            EndsAt = null,
+            BudgetReset = ResetPeriod.Weekly,
+            CapReset = ResetPeriod.Monthly,
+        };
         var standing = rig.Fake.Of(await rig.Minter.CreateAsync());
         Assert.Equal((weekly, null), (standing.Period, standing.ExpiresAt));
         Assert.NotEqual(key.Label, standing.Label);
@@ -46,7 +72,10 @@ public sealed class ProviderTests
 
         key.Used = 0.25m;
         var workshop = await rig.SyncAsync();
-        Assert.Equal((0.25m, TestClock.DefaultStart), (workshop.Usd("spent_usd"), (DateTimeOffset)workshop["minting"]!["synced_at"]!));
+        Assert.Equal(
+            (0.25m, TestClock.DefaultStart),
+            (workshop.Usd("spent_usd"), (DateTimeOffset)workshop["minting"]!["synced_at"]!)
+        );
         Assert.Equal(1.75m, (await rig.Minter.GetAsync(made.Path)).Usd("remaining_usd"));
         Assert.False((bool)(await rig.MintingOfAsync(idle))["missing"]!);
 
@@ -72,7 +101,13 @@ public sealed class ProviderTests
     [MemberData(nameof(MintCalls.Providers), MemberType = typeof(MintCalls))]
     public async Task A_key_that_refills_shows_its_period_and_the_workshop_its_total(string provider)
     {
-        await using var rig = await MintRig.StartAsync(provider, workshop: workshop => workshop with { EndsAt = MintRig.End.AddDays(2), BudgetReset = ResetPeriod.Daily });
+        await using var rig = await MintRig.StartAsync(provider, workshop: workshop =>
+            workshop with
+            {
+                EndsAt = MintRig.End.AddDays(2),
+                BudgetReset = ResetPeriod.Daily,
+            }
+        );
         var made = await rig.Minter.CreateAsync();
         var key = rig.Fake.Of(made);
         key.Used = 1.5m;
@@ -80,14 +115,20 @@ public sealed class ProviderTests
 
         rig.Minter.Clock.Advance(TimeSpan.FromDays(1));
         (key.UsedEarlier, key.Used) = (1.5m, 0.25m);
-        Assert.Equal((1.75m, 0.25m), ((await rig.SyncAsync()).Usd("spent_usd"), (await rig.Minter.GetAsync(made.Path)).Usd("spent_usd")));
+        Assert.Equal(
+            (1.75m, 0.25m),
+            ((await rig.SyncAsync()).Usd("spent_usd"), (await rig.Minter.GetAsync(made.Path)).Usd("spent_usd"))
+        );
     }
 
     [Theory]
     [InlineData("openrouter", 0.5)]
     [InlineData("venice", 0.5)]
     [InlineData("ionet", 5)]
-    public async Task A_top_up_and_a_revocation_reach_the_provider_before_the_answer(string provider, decimal stillCounted)
+    public async Task A_top_up_and_a_revocation_reach_the_provider_before_the_answer(
+        string provider,
+        decimal stillCounted
+    )
     {
         await using var rig = await MintRig.StartAsync(provider);
         var made = await rig.Minter.CreateAsync();
@@ -100,7 +141,10 @@ public sealed class ProviderTests
 
         key.Used = 0.5m;
         var revoked = await rig.Minter.RevokeAsync(made);
-        Assert.Equal((true, "removed", 0.5m), (key.IsDeleted, (string?)revoked["minting"]!["state"], revoked.Usd("spent_usd")));
+        Assert.Equal(
+            (true, "removed", 0.5m),
+            (key.IsDeleted, (string?)revoked["minting"]!["state"], revoked.Usd("spent_usd"))
+        );
         Assert.Equal(stillCounted, (decimal)(await rig.OverviewAsync())["handed_out_usd"]!);
     }
 
@@ -132,9 +176,16 @@ public sealed class ProviderTests
 
         (await rig.Minter.TryCreateAsync("\"limit_usd\":null")).Expect(400, "not_supported", "limit_usd");
         (await rig.Minter.TryCreateAsync("\"key_prefix\":\"ab\"")).Expect(400, "not_supported", "key_prefix");
-        (await rig.Minter.TryCreateAsync($"\"reset\":\"{(provider == "ionet" ? "never" : "8h")}\"")).Expect(400, "not_supported", "reset");
+        (await rig.Minter.TryCreateAsync($"\"reset\":\"{(provider == "ionet" ? "never" : "8h")}\"")).Expect(
+            400,
+            "not_supported",
+            "reset"
+        );
         (await rig.Minter.CallAsync($"POST {made.Path}/rotate")).Expect(400, "not_supported");
-        Assert.Equal(provider == "imagerouter" ? "not_supported" : null, (await rig.Minter.CallAsync($"DELETE {made.Path}")).Code);
+        Assert.Equal(
+            provider == "imagerouter" ? "not_supported" : null,
+            (await rig.Minter.CallAsync($"DELETE {made.Path}")).Code
+        );
         Assert.Single(rig.Fake.Keys);
     }
 
@@ -142,7 +193,10 @@ public sealed class ProviderTests
     public async Task An_io_net_key_follows_the_files_models_and_is_never_sent_an_empty_list()
     {
         await using var rig = await MintRig.StartAsync("ionet", workshop: Labs.WithTwoModels);
-        var (all, onlyN) = (rig.Fake.Of(await rig.Minter.CreateAsync()), rig.Fake.Of(await rig.Minter.CreateAsync("\"allowed_models\":[\"n\"]")));
+        var (all, onlyN) = (
+            rig.Fake.Of(await rig.Minter.CreateAsync()),
+            rig.Fake.Of(await rig.Minter.CreateAsync("\"allowed_models\":[\"n\"]"))
+        );
         Assert.Equal(["m", "n"], all.Models!);
 
         rig.Minter.Workshop = rig.Minter.Workshop with { Models = [TestWorkshop.M] };
@@ -159,6 +213,12 @@ public sealed class ProviderTests
         var refused = (await rig.Minter.TryCreateAsync()).Expect(502, "upstream_unavailable");
         Assert.Contains(reason, refused.Complaint, StringComparison.Ordinal);
         Assert.DoesNotContain("wrong-key", refused.Complaint + rig.Minter.Log, StringComparison.Ordinal);
-        Assert.Equal((0m, 0), ((decimal)(await rig.OverviewAsync())["handed_out_usd"]!, (await rig.Minter.GetAsync("/api/v1/keys")).Data.Count));
+        Assert.Equal(
+            (0m, 0),
+            (
+                (decimal)(await rig.OverviewAsync())["handed_out_usd"]!,
+                (await rig.Minter.GetAsync("/api/v1/keys")).Data.Count
+            )
+        );
     }
 }

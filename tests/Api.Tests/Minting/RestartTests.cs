@@ -3,7 +3,10 @@ using Minter.Tests.Api.Minting.Fakes;
 
 namespace Minter.Tests.Api.Minting;
 
-/// <summary>Minter is stopped while each kind of call is under way, before the provider has acted on it and after. It records nothing on its way down.</summary>
+/// <summary>
+/// Minter is stopped while each kind of call is under way, before the provider has acted on it and after. It records
+/// nothing on its way down.
+/// </summary>
 public sealed class RestartTests
 {
     [Theory]
@@ -22,7 +25,14 @@ public sealed class RestartTests
             // The first listing and deletion are those of the search for the stray.
             Call[] steps = provider switch
             {
-                "openrouter" => [Call.Guardrail, Call.Create, Call.List, .. silence == Fault.Silence ? [] : new[] { Call.Delete }, Call.Bind],
+                "openrouter" =>
+                [
+                    Call.Guardrail,
+                    Call.Create,
+                    Call.List,
+                    .. silence == Fault.Silence ? [] : new[] { Call.Delete },
+                    Call.Bind,
+                ],
                 "imagerouter" => [Call.Create],
                 _ => [Call.Create, Call.List, .. silence == Fault.Silence ? [] : new[] { Call.Delete }],
             };
@@ -31,7 +41,10 @@ public sealed class RestartTests
             var key = await rig.CollectAsync($"{silence}");
             made.Add(key);
             await rig.UntilAsync(async () => !(bool)(await rig.MintingOfAsync(key))["unbound"]!);
-            Assert.Equal(provider == "openrouter" ? Assert.Single(((FakeOpenRouter)rig.Fake).Guardrails).Id : null, rig.Fake.Of(key).GuardrailId);
+            Assert.Equal(
+                provider == "openrouter" ? Assert.Single(((FakeOpenRouter)rig.Fake).Guardrails).Id : null,
+                rig.Fake.Of(key).GuardrailId
+            );
 
             rig.Fake.Of(key).Used = 0.5m;
             await InterruptAsync(rig, silence, [Call.List], () => minter.CallAsync("POST /api/v1/workshops/lab/sync"));
@@ -55,7 +68,10 @@ public sealed class RestartTests
     public async Task Another_node_takes_over_from_one_that_hangs_and_the_late_key_is_not_handed_out()
     {
         await using var rig = await MintRig.StartAsync("venice", Store.Shared);
-        var (arrived, release) = (new TaskCompletionSource(), new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
+        var (arrived, release) = (
+            new TaskCompletionSource(),
+            new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
+        );
         rig.Fake.Before = call => call == Call.Create && arrived.TrySetResult() ? release.Task : Task.CompletedTask;
         var asking = rig.Minter.CreateAsync(idempotencyKey: "a");
         await arrived.Task.WaitAsync(Eventually.Deadline);
@@ -88,6 +104,8 @@ public sealed class RestartTests
         Assert.Equal(steps.Order(), rig.Fake.FaultsServed.Order());
 
         // Its connection went down with the first host, unless it was answered in time.
-        await ((Task)request).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await ((Task)request).ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
+        );
     }
 }

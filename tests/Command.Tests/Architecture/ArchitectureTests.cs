@@ -1,5 +1,3 @@
-using Minter.Providers;
-
 namespace Minter.Tests.Command.Architecture;
 
 /// <summary>The rules of docs/architecture.md.</summary>
@@ -9,34 +7,65 @@ public sealed class ArchitectureTests
     private const string Gateway = "Minter.Gateway";
 
     /// <summary>They wire the folders beside and below them, so they know them all. Only other such types may use them.</summary>
-    private static bool IsWiring(string type) => type.EndsWith("Setup", StringComparison.Ordinal) || type is "ModelCalls" or "MinterCommand" or "MinterHost";
+    private static bool IsWiring(string type) =>
+        type.EndsWith("Setup", StringComparison.Ordinal) || type is "ModelCalls" or "MinterCommand" or "MinterHost";
 
-    private static IEnumerable<Use> Uses => CodeMap.Uses.Where(use => IsIn(use.FromNamespace, "Minter") && !IsWiring(use.FromType));
+    private static IEnumerable<Use> Uses =>
+        CodeMap.Uses.Where(use => IsIn(use.FromNamespace, "Minter") && !IsWiring(use.FromType));
 
     [Fact]
     public void No_folders_outside_the_ledger_use_each_other_even_by_way_of_others()
     {
-        var folders = Uses.Where(use => IsIn(use.Namespace, "Minter") && !IsIn(use.Namespace, "Minter.Ledger") && use.Namespace != use.FromNamespace).ToList();
+        var folders = Uses.Where(use =>
+                IsIn(use.Namespace, "Minter")
+                && !IsIn(use.Namespace, "Minter.Ledger")
+                && use.Namespace != use.FromNamespace
+            )
+            .ToList();
         Assert.Contains(folders, use => use is { FromType: "KeyDetailPage", Type: "Balance" });
 
         // What uses nothing that is left, or is used by nothing, is in no circle.
-        while (folders.RemoveAll(use => !folders.Exists(next => next.FromNamespace == use.Namespace) || !folders.Exists(last => last.Namespace == use.FromNamespace)) > 0)
-        {
-        }
+        while (
+            folders.RemoveAll(use =>
+                !folders.Exists(next => next.FromNamespace == use.Namespace)
+                || !folders.Exists(last => last.Namespace == use.FromNamespace)
+            ) > 0
+        ) { }
 
         AssertNone(folders);
     }
 
     [Fact]
-    public void Nothing_but_wiring_knows_the_wiring() => AssertNone(Uses.Where(use => IsIn(use.Namespace, "Minter") && IsWiring(use.Type) && use.Type != "MinterHost" && use.Type != "LedgerSetup"));
+    public void Nothing_but_wiring_knows_the_wiring() =>
+        AssertNone(
+            Uses.Where(use =>
+                IsIn(use.Namespace, "Minter")
+                && IsWiring(use.Type)
+                && use.Type != "MinterHost"
+                && use.Type != "LedgerSetup"
+            )
+        );
 
     [Theory]
     [InlineData(Portal, "Attendees Organizers Api", "Web", "Operations", "Minting", "Secrets")]
-    [InlineData(Gateway, "Routes", "Receiving Bounding Holding Forwarding Settling", "Telemetry", "Calls", "Wires", "Metering", "Reading", "Errors")]
+    [InlineData(
+        Gateway,
+        "Routes",
+        "Receiving Bounding Holding Forwarding Settling",
+        "Telemetry",
+        "Calls",
+        "Wires",
+        "Metering",
+        "Reading",
+        "Errors"
+    )]
     [InlineData("Minter", "Serving Checking Init Demo Maintenance", "Hosting Providers", "Telemetry", "Commands")]
     public void A_folder_uses_only_those_on_lower_floors(string project, params string[] floors)
     {
-        var floorOf = floors.Index().SelectMany(floor => floor.Item.Split(' ').Select(name => (Folder: $"{project}.{name}", floor.Index))).ToList();
+        var floorOf = floors
+            .Index()
+            .SelectMany(floor => floor.Item.Split(' ').Select(name => (Folder: $"{project}.{name}", floor.Index)))
+            .ToList();
         Assert.All(floorOf, folder => Assert.Contains(Uses, use => IsIn(use.FromNamespace, folder.Folder)));
         AssertNone(
             from user in floorOf
@@ -44,30 +73,48 @@ public sealed class ArchitectureTests
             where used != user && used.Index <= user.Index
             from use in Uses
             where IsIn(use.FromNamespace, user.Folder) && IsIn(use.Namespace, used.Folder)
-            select use);
+            select use
+        );
     }
 
     [Theory]
-    [InlineData($"{Portal}.Operations", "Microsoft.AspNetCore.Http", "Microsoft.AspNetCore.Routing", "Microsoft.AspNetCore.Components")]
+    [InlineData(
+        $"{Portal}.Operations",
+        "Microsoft.AspNetCore.Http",
+        "Microsoft.AspNetCore.Routing",
+        "Microsoft.AspNetCore.Components"
+    )]
     [InlineData($"{Portal}.Minting", "Microsoft.AspNetCore.Http", "Microsoft.AspNetCore.Components")]
     [InlineData($"{Portal}.Api", "Microsoft.AspNetCore.Components")]
     [InlineData("Minter.Ledger", "Microsoft.AspNetCore", "System.Net.Http")]
     public void What_is_no_page_knows_none(string folder, params string[] unknown) =>
-        AssertNone(Uses.Where(use => IsIn(use.FromNamespace, folder) && unknown.Any(name => IsIn(use.Namespace, name))));
+        AssertNone(
+            Uses.Where(use => IsIn(use.FromNamespace, folder) && unknown.Any(name => IsIn(use.Namespace, name)))
+        );
 
     [Fact]
     public void Only_minting_asks_for_a_workshops_mode()
     {
-        var asking = Uses.Where(use => use is { Type: "Upstream", Member: "get_Mode" } or { Type: "MintCapabilities", Member: "Of" }).ToList();
+        var asking = Uses.Where(use =>
+                use is { Type: "Upstream", Member: "get_Mode" } or { Type: "MintCapabilities", Member: "Of" }
+            )
+            .ToList();
         Assert.NotEmpty(asking);
-        AssertNone(asking.Where(use => !IsIn(use.FromNamespace, "Minter.Ledger") && !IsIn(use.FromNamespace, $"{Portal}.Minting")));
+        AssertNone(
+            asking.Where(use =>
+                !IsIn(use.FromNamespace, "Minter.Ledger") && !IsIn(use.FromNamespace, $"{Portal}.Minting")
+            )
+        );
     }
 
-    private static bool IsIn(string name, string folder) => $"{name}.".StartsWith($"{folder}.", StringComparison.Ordinal);
+    private static bool IsIn(string name, string folder) =>
+        $"{name}.".StartsWith($"{folder}.", StringComparison.Ordinal);
 
     private static void AssertNone(IEnumerable<Use> uses)
     {
-        var lines = uses.Select(use => $"{use.FromNamespace}.{use.FromType} uses {use.Namespace}.{use.Type}").Distinct().ToList();
+        var lines = uses.Select(use => $"{use.FromNamespace}.{use.FromType} uses {use.Namespace}.{use.Type}")
+            .Distinct()
+            .ToList();
         Assert.True(lines.Count == 0, string.Join('\n', lines));
     }
 }

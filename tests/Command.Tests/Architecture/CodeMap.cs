@@ -1,4 +1,3 @@
-using Minter.Ledger.Money;
 using Minter.Tests.Command.Upgrading;
 using Mono.Cecil;
 
@@ -17,28 +16,50 @@ internal static class CodeMap
         using var module = ModuleDefinition.ReadModule(Path.Combine(AppContext.BaseDirectory, assembly));
         return
         [
-            .. module.GetTypes().SelectMany(type => ReferencesOf(type).SelectMany(reference => Expand(reference).Select(used =>
-                new Use(Outermost(type).Namespace, Outermost(type).Name, used.Namespace, used.Name, reference is TypeReference ? null : reference.Name)))).Distinct(),
+            .. module
+                .GetTypes()
+                .SelectMany(type =>
+                    ReferencesOf(type)
+                        .SelectMany(reference =>
+                            Expand(reference)
+                                .Select(used => new Use(
+                                    Outermost(type).Namespace,
+                                    Outermost(type).Name,
+                                    used.Namespace,
+                                    used.Name,
+                                    reference is TypeReference ? null : reference.Name
+                                ))
+                        )
+                )
+                .Distinct(),
         ];
     }
 
     private static IEnumerable<MemberReference> ReferencesOf(TypeDefinition type) =>
-    [
-        .. type.BaseType is null ? [] : new[] { type.BaseType },
-        .. type.Interfaces.Select(implemented => implemented.InterfaceType),
-        .. type.Fields.Select(field => field.FieldType),
-        .. type.Methods.SelectMany(method => method.Parameters.Select(parameter => parameter.ParameterType).Append(method.ReturnType)),
-        .. type.Methods.Where(method => method.HasBody).SelectMany(method => method.Body.Instructions.Select(step => step.Operand).OfType<MemberReference>()),
-    ];
+        [
+            .. type.BaseType is null ? [] : new[] { type.BaseType },
+            .. type.Interfaces.Select(implemented => implemented.InterfaceType),
+            .. type.Fields.Select(field => field.FieldType),
+            .. type.Methods.SelectMany(method =>
+                method.Parameters.Select(parameter => parameter.ParameterType).Append(method.ReturnType)
+            ),
+            .. type
+                .Methods.Where(method => method.HasBody)
+                .SelectMany(method => method.Body.Instructions.Select(step => step.Operand).OfType<MemberReference>()),
+        ];
 
-    private static IEnumerable<TypeReference> Expand(MemberReference reference) => reference switch
-    {
-        GenericParameter => [],
-        IGenericInstance generic => generic.GenericArguments.Prepend((reference as TypeReference)?.GetElementType() ?? reference.DeclaringType).SelectMany(Expand),
-        TypeSpecification arrayOrReference => Expand(arrayOrReference.ElementType),
-        TypeReference type => [Outermost(type)],
-        _ => Expand(reference.DeclaringType),
-    };
+    private static IEnumerable<TypeReference> Expand(MemberReference reference) =>
+        reference switch
+        {
+            GenericParameter => [],
+            IGenericInstance generic => generic
+                .GenericArguments.Prepend((reference as TypeReference)?.GetElementType() ?? reference.DeclaringType)
+                .SelectMany(Expand),
+            TypeSpecification arrayOrReference => Expand(arrayOrReference.ElementType),
+            TypeReference type => [Outermost(type)],
+            _ => Expand(reference.DeclaringType),
+        };
 
-    private static TypeReference Outermost(TypeReference type) => type.DeclaringType is { } outer ? Outermost(outer) : type;
+    private static TypeReference Outermost(TypeReference type) =>
+        type.DeclaringType is { } outer ? Outermost(outer) : type;
 }

@@ -15,14 +15,25 @@ public sealed class CheckTests : IDisposable
     [InlineData("monthly", "8h", "can cost: $4,500.00 ($1,500.00 every 8 hours, over 3 periods")]
     [InlineData("04-13T18:00:00", "04-01T01:00:00", "can cost: $3,000.00 ($1,500.00 a month, over 2 periods")]
     [InlineData("ends_at", "# ends_at", "can cost: $1,500.00 a month, with no end date.")]
-    public async Task The_most_it_can_cost_counts_every_period_in_which_keys_work(string clean, string saved, string cost) =>
-        (await CheckAsync(Sample.With(clean, saved))).AssertSays(0, cost, "0 errors, 0 warnings");
+    public async Task The_most_it_can_cost_counts_every_period_in_which_keys_work(
+        string clean,
+        string saved,
+        string cost
+    ) => (await CheckAsync(Sample.With(clean, saved))).AssertSays(0, cost, "0 errors, 0 warnings");
 
     [Fact]
     public async Task Errors_exit_with_1_and_warnings_alone_with_0()
     {
-        (await CheckAsync(Sample.With("label:", "lable:", Sample.With("true", "perhaps")))).AssertSays(1, "lab.yaml:9:12: error", "lab.yaml:20:7: error", "2 errors");
-        (await CheckAsync(Sample.With("2027", "2026"))).AssertSays(0, "lab.yaml:6:1: warning: ends_at: This is in the past");
+        (await CheckAsync(Sample.With("label:", "lable:", Sample.With("true", "perhaps")))).AssertSays(
+            1,
+            "lab.yaml:9:12: error",
+            "lab.yaml:20:7: error",
+            "2 errors"
+        );
+        (await CheckAsync(Sample.With("2027", "2026"))).AssertSays(
+            0,
+            "lab.yaml:6:1: warning: ends_at: This is in the past"
+        );
     }
 
     [Fact]
@@ -31,7 +42,11 @@ public sealed class CheckTests : IDisposable
         _desk.Save("a.yaml", Sample.Yaml);
         _desk.Save("B.YML", Sample.Yaml);
 
-        (await _desk.RunAsync("check", _desk.Folder)).AssertSays(1, "a.yaml:1:1: error: slug", "B.YML has the slug cafe-lab too");
+        (await _desk.RunAsync("check", _desk.Folder)).AssertSays(
+            1,
+            "a.yaml:1:1: error: slug",
+            "B.YML has the slug cafe-lab too"
+        );
     }
 
     [Fact]
@@ -54,12 +69,28 @@ public sealed class CheckTests : IDisposable
     [InlineData("https://example.org/v1", "", "acme/large:online", "searches the web unasked")]
     [InlineData("https://example.org/v1", "", "openrouter/auto", "choose the model or the rate")]
     [InlineData("https://notx.ai/v1", "", "acme/compounder", "0 warnings")]
-    public async Task Providers_known_to_bill_past_the_bounds_are_named(string url, string limitField, string id, string caution) =>
-        (await CheckAsync(Sample.With("acme/large", id, Sample.With("openrouter:", $"upstream:\n  base_url: {url}\n  output_limit_field: {limitField}")))).AssertSays(0, caution);
+    public async Task Providers_known_to_bill_past_the_bounds_are_named(
+        string url,
+        string limitField,
+        string id,
+        string caution
+    ) =>
+        (
+            await CheckAsync(
+                Sample.With(
+                    "acme/large",
+                    id,
+                    Sample.With("openrouter:", $"upstream:\n  base_url: {url}\n  output_limit_field: {limitField}")
+                )
+            )
+        ).AssertSays(0, caution);
 
     [Fact]
     public async Task What_a_mint_mode_provider_cannot_do_is_said() =>
-        (await CheckAsync(Sample.With("openrouter:", "imagerouter:\n  mode: mint"))).AssertSays(0, "lab.yaml:15:3: warning: imagerouter.mode: Minter cannot revoke");
+        (await CheckAsync(Sample.With("openrouter:", "imagerouter:\n  mode: mint"))).AssertSays(
+            0,
+            "lab.yaml:15:3: warning: imagerouter.mode: Minter cannot revoke"
+        );
 
     [Fact]
     public async Task Json_is_the_workshop_as_understood_and_reads_back_the_same()
@@ -67,7 +98,10 @@ public sealed class CheckTests : IDisposable
         var outcome = await CheckAsync(Sample.With("2.5", "$2,50", Sample.With("Room 2", "Room 🦆")), "--json");
 
         var json = JsonNode.Parse(outcome.Out)!;
-        Assert.Equal((2.5m, "2027-04-14T09:45:00Z"), ((decimal)json["openrouter"]!["budget_usd"]!, (string?)json["starts_at"]));
+        Assert.Equal(
+            (2.5m, "2027-04-14T09:45:00Z"),
+            ((decimal)json["openrouter"]!["budget_usd"]!, (string?)json["starts_at"])
+        );
         Assert.Equal(3.75m, (decimal)json["openrouter"]!["models"]![0]!["price_cache_write_per_mtok"]!);
         Assert.Equal(outcome.Out, (await CheckAsync(outcome.Out, "--json")).Out);
     }
@@ -78,7 +112,10 @@ public sealed class CheckTests : IDisposable
         var outcome = await CheckAsync(Sample.With("1500", "1,500"), "--json");
 
         var problem = JsonNode.Parse(outcome.Out)!["problems"]![0]!;
-        Assert.Equal((1, 25, 14, "openrouter.guardrail.cap_usd"), (outcome.ExitCode, (int)problem["line"]!, (int)problem["column"]!, (string?)problem["field"]));
+        Assert.Equal(
+            (1, 25, 14, "openrouter.guardrail.cap_usd"),
+            (outcome.ExitCode, (int)problem["line"]!, (int)problem["column"]!, (string?)problem["field"])
+        );
     }
 
     [Fact]
@@ -92,5 +129,6 @@ public sealed class CheckTests : IDisposable
         Assert.Equal(expected.Out.Trim(), (await minter.EndAsync()).Out.Trim());
     }
 
-    private Task<Ended> CheckAsync(string yaml, params string[] flags) => _desk.RunAsync(["check", _desk.Save("lab.yaml", yaml), .. flags]);
+    private Task<Ended> CheckAsync(string yaml, params string[] flags) =>
+        _desk.RunAsync(["check", _desk.Save("lab.yaml", yaml), .. flags]);
 }

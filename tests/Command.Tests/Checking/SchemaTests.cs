@@ -27,11 +27,23 @@ public sealed class SchemaTests
         var schema = JsonNode.Parse(SchemaText)!;
         var manual = File.ReadAllText(Path.Combine(TestEnvironment.RepositoryRoot, "docs", "workshop-file.md"));
         (Layout Layout, string? Name)[] blocks =
-            [(Layout.Top, null), (Layout.Provider, "provider"), (Layout.Guardrail, "guardrail"), (Layout.RateLimit, "rate_limit"), (Layout.Model, "model"), (Layout.LongContext, "long_context")];
+        [
+            (Layout.Top, null),
+            (Layout.Provider, "provider"),
+            (Layout.Guardrail, "guardrail"),
+            (Layout.RateLimit, "rate_limit"),
+            (Layout.Model, "model"),
+            (Layout.LongContext, "long_context"),
+        ];
 
         foreach (var (layout, name) in blocks)
         {
-            Assert.Equal(layout.Fields, (name is null ? schema : schema["$defs"]![name]!)["properties"]!.AsObject().Select(property => property.Key));
+            Assert.Equal(
+                layout.Fields,
+                (name is null ? schema : schema["$defs"]![name]!)["properties"]!
+                    .AsObject()
+                    .Select(property => property.Key)
+            );
             Assert.All(layout.Fields, field => Assert.Contains($"`{field}`", manual, StringComparison.Ordinal));
         }
     }
@@ -64,12 +76,20 @@ public sealed class SchemaTests
         Assert.Null(Sample.Read(Sample.With(clean, saved)).Workshop);
     }
 
-    private static JsonNode? ToJson(YamlNode node) => node switch
-    {
-        YamlMappingNode map => new JsonObject(map.Children.Select(entry => KeyValuePair.Create(entry.Key.ToString(), ToJson(entry.Value)))),
-        YamlSequenceNode list => new JsonArray([.. list.Select(ToJson)]),
-        _ when bool.TryParse(node.ToString(), out var flag) => flag,
-        _ when decimal.TryParse(node.ToString(), NumberStyles.Float, CultureInfo.InvariantCulture, out var number) => number,
-        _ => node.ToString(),
-    };
+    private static JsonNode? ToJson(YamlNode node) =>
+        node switch
+        {
+            YamlMappingNode map => new JsonObject(
+                map.Children.Select(entry => KeyValuePair.Create(entry.Key.ToString(), ToJson(entry.Value)))
+            ),
+            YamlSequenceNode list => new JsonArray([.. list.Select(ToJson)]),
+            _ when bool.TryParse(node.ToString(), out var flag) => flag,
+            _ when decimal.TryParse(
+                    node.ToString(),
+                    NumberStyles.Float,
+                    CultureInfo.InvariantCulture,
+                    out var number
+                ) => number,
+            _ => node.ToString(),
+        };
 }

@@ -19,23 +19,53 @@ public sealed partial class InitTests : IDisposable
     public async Task Flags_give_a_file_that_passes_check_and_the_schema_beside_it()
     {
         var outcome = await _desk.RunAsync(
-            "init", _desk.Folder, "--name", "Café lab: \"agents\" #2", "--base-url", Local, "--model", "llama3:8b=$0.1/0.4", "--model", "b=0/0",
-            "--budget", "1.5", "--max-keys", "10", "--ends-at", "2027-04-14 17:00", "--time-zone", "Asia/Tokyo", "--email-domain", "@Example.org");
+            "init",
+            _desk.Folder,
+            "--name",
+            "Café lab: \"agents\" #2",
+            "--base-url",
+            Local,
+            "--model",
+            "llama3:8b=$0.1/0.4",
+            "--model",
+            "b=0/0",
+            "--budget",
+            "1.5",
+            "--max-keys",
+            "10",
+            "--ends-at",
+            "2027-04-14 17:00",
+            "--time-zone",
+            "Asia/Tokyo",
+            "--email-domain",
+            "@Example.org"
+        );
 
         outcome.AssertSays(0, "minter check");
         var workshop = Written("cafe-lab-agents-2");
-        Assert.Equal(("Café lab: \"agents\" #2", Usd(1.5m), Usd(15), 10), (workshop.Name, workshop.BudgetNanos, workshop.CapNanos, workshop.MaxKeys));
+        Assert.Equal(
+            ("Café lab: \"agents\" #2", Usd(1.5m), Usd(15), 10),
+            (workshop.Name, workshop.BudgetNanos, workshop.CapNanos, workshop.MaxKeys)
+        );
         Assert.Equal(new DateTimeOffset(2027, 4, 14, 8, 0, 0, TimeSpan.Zero), workshop.EndsAt);
         Assert.Equal([Model("llama3:8b", 0.1m, 0.4m), Model("b", 0, 0)], workshop.Models);
         Assert.Equal(["example.org"], workshop.AllowedEmailDomains);
-        Assert.Contains("Minter workshop file", await File.ReadAllTextAsync(_desk.PathOf("workshop.schema.json")), StringComparison.Ordinal);
+        Assert.Contains(
+            "Minter workshop file",
+            await File.ReadAllTextAsync(_desk.PathOf("workshop.schema.json")),
+            StringComparison.Ordinal
+        );
         (await _desk.RunAsync("check", _desk.Folder)).AssertSays(0, "0 errors, 0 warnings");
     }
 
     [Fact]
     public async Task With_no_flags_it_writes_an_example_whose_commented_fields_can_all_be_switched_on()
     {
-        (await _desk.RunAsync("init", _desk.Folder, "--provider", "openrouter", "--base-url", Local)).AssertSays(0, "example model", "OPENROUTER_API_KEY");
+        (await _desk.RunAsync("init", _desk.Folder, "--provider", "openrouter", "--base-url", Local)).AssertSays(
+            0,
+            "example model",
+            "OPENROUTER_API_KEY"
+        );
 
         var text = CommentedField().Replace(await File.ReadAllTextAsync(_desk.PathOf("my-workshop.yaml")), "");
         Assert.Equal("Room 2", Sample.Workshop(text).Location);
@@ -46,7 +76,20 @@ public sealed partial class InitTests : IDisposable
     {
         await using var provider = await ListingProvider.StartAsync();
 
-        (await _desk.RunAsync("init", _desk.Folder, "--provider", "openrouter", "--base-url", provider.BaseUrl, "--model", "acme/large", "--model", "venetian")).AssertSays(0);
+        (
+            await _desk.RunAsync(
+                "init",
+                _desk.Folder,
+                "--provider",
+                "openrouter",
+                "--base-url",
+                provider.BaseUrl,
+                "--model",
+                "acme/large",
+                "--model",
+                "venetian"
+            )
+        ).AssertSays(0);
 
         Assert.Equal(
             [
@@ -60,9 +103,13 @@ public sealed partial class InitTests : IDisposable
                     ContextTokens = 1_000_000,
                     MaxOutputTokens = 64_000,
                 },
-                Model("venetian", 0.5m, 2) with { ContextTokens = 32_000 },
+                Model("venetian", 0.5m, 2) with
+                {
+                    ContextTokens = 32_000,
+                },
             ],
-            Written("my-workshop").Models);
+            Written("my-workshop").Models
+        );
     }
 
     [Theory]
@@ -76,7 +123,17 @@ public sealed partial class InitTests : IDisposable
     {
         await using var provider = await ListingProvider.StartAsync();
 
-        (await _desk.RunAsync(["init", _desk.Folder, "--provider", "openrouter", "--base-url", provider.BaseUrl, .. flags.Split(' ')])).AssertFailsInOneLine(cause);
+        (
+            await _desk.RunAsync([
+                "init",
+                _desk.Folder,
+                "--provider",
+                "openrouter",
+                "--base-url",
+                provider.BaseUrl,
+                .. flags.Split(' '),
+            ])
+        ).AssertFailsInOneLine(cause);
 
         Assert.Empty(Directory.GetFiles(_desk.Folder));
     }
@@ -94,17 +151,47 @@ public sealed partial class InitTests : IDisposable
     [Fact]
     public async Task At_a_terminal_it_asks_and_asks_again_after_a_slip()
     {
-        string[] answers = ["Null", "", "upsteram", "upstream", Local, "MY_KEY", "$3", "", "", "2027-04-14 9:00", "Europe/Berlin", "2027-04-14 8:00", "2027-04-14 12:00", "", "m", "1", "10", ""];
+        string[] answers =
+        [
+            "Null",
+            "",
+            "upsteram",
+            "upstream",
+            Local,
+            "MY_KEY",
+            "$3",
+            "",
+            "",
+            "2027-04-14 9:00",
+            "Europe/Berlin",
+            "2027-04-14 8:00",
+            "2027-04-14 12:00",
+            "",
+            "m",
+            "1",
+            "10",
+            "",
+        ];
 
-        (await _desk.TypeAsync(answers, "init", _desk.Folder)).AssertSays(0, "Did you mean upstream?", "[150]", "after the start", "needs an answer");
+        (await _desk.TypeAsync(answers, "init", _desk.Folder)).AssertSays(
+            0,
+            "Did you mean upstream?",
+            "[150]",
+            "after the start",
+            "needs an answer"
+        );
 
         var workshop = Written("null");
-        Assert.Equal(("Null", "MY_KEY", Usd(150), M), (workshop.Name, workshop.Upstream.ApiKeyEnv, workshop.CapNanos, Assert.Single(workshop.Models)));
+        Assert.Equal(
+            ("Null", "MY_KEY", Usd(150), M),
+            (workshop.Name, workshop.Upstream.ApiKeyEnv, workshop.CapNanos, Assert.Single(workshop.Models))
+        );
         Assert.Equal(new DateTimeOffset(2027, 4, 14, 10, 0, 0, TimeSpan.Zero), workshop.EndsAt);
     }
 
     [Fact]
-    public async Task Input_that_ends_early_writes_nothing() => (await _desk.TypeAsync(["Lab"], "init", _desk.Folder)).AssertSays(1, "no file was written");
+    public async Task Input_that_ends_early_writes_nothing() =>
+        (await _desk.TypeAsync(["Lab"], "init", _desk.Folder)).AssertSays(1, "no file was written");
 
     [GeneratedRegex(@"(?<=^ *)# (?=[a-z_]+: )", RegexOptions.Multiline)]
     private static partial Regex CommentedField();

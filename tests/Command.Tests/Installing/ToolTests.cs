@@ -10,17 +10,37 @@ public sealed partial class ToolTests
     public async Task The_packed_tool_takes_an_organizer_from_an_empty_folder_to_a_claim_and_a_metered_call()
     {
         await using var provider = await ListingProvider.StartAsync();
-        using Desk machine = new(), desk = new() { Variables = { ["OPENROUTER_API_KEY"] = TestWorkshop.UpstreamKey } };
+        using Desk machine = new(),
+            desk = new() { Variables = { ["OPENROUTER_API_KEY"] = TestWorkshop.UpstreamKey } };
         var minter = await InstallAsync(machine);
 
         // A tool finds .NET by itself only in its usual places.
         desk.Variables["DOTNET_ROOT"] = Path.GetFullPath("../../..", RuntimeEnvironment.GetRuntimeDirectory());
-        (await RunAsync(desk, minter, "init", "--name", "Tool lab", "--provider", "openrouter", "--base-url", provider.BaseUrl, "--model", "m")).AssertSays(0);
-        (await RunAsync(desk, minter, "check", "workshops", "--live")).AssertSays(0, "The most this can cost: $100.00", "output limit honoured");
+        (
+            await RunAsync(
+                desk,
+                minter,
+                "init",
+                "--name",
+                "Tool lab",
+                "--provider",
+                "openrouter",
+                "--base-url",
+                provider.BaseUrl,
+                "--model",
+                "m"
+            )
+        ).AssertSays(0);
+        (await RunAsync(desk, minter, "check", "workshops", "--live")).AssertSays(
+            0,
+            "The most this can cost: $100.00",
+            "output limit honoured"
+        );
         using var server = new ChildProcess(desk, minter, "serve", "--urls", Loopback.AnyPort);
         var url = await server.UrlAsync();
 
-        using HttpClient organizer = Http.Client(url), attendee = Http.Client(url);
+        using HttpClient organizer = Http.Client(url),
+            attendee = Http.Client(url);
         await organizer.SubmitAsync("/admin", ("key", await server.PrintedAsync(@"this once: (\S+)")));
         var code = RoomCode().Match(await organizer.OpenAsync("/admin/w/tool-lab/projector")).Groups[1].Value;
         var keyPage = await attendee.SubmitAsync("/w/tool-lab", ("email", "ada@example.org"), ("code", code));
@@ -28,7 +48,10 @@ public sealed partial class ToolTests
 
         Assert.Equal(HttpStatusCode.OK, (await program.ChatAsync()).StatusCode);
         Assert.Equal(0.00021m, (decimal)(await program.GetAsync("/v1/key").JsonAsync())["spent_usd"]!);
-        Assert.Equal("text/css", (await attendee.GetAsync(Style().Match(keyPage).Groups[1].Value)).Content.Headers.ContentType?.MediaType);
+        Assert.Equal(
+            "text/css",
+            (await attendee.GetAsync(Style().Match(keyPage).Groups[1].Value)).Content.Headers.ContentType?.MediaType
+        );
         (await server.StopAsync()).AssertSays(0);
 
         using var demo = new ChildProcess(desk, minter, "demo", "--urls", Loopback.AnyPort);
@@ -41,8 +64,33 @@ public sealed partial class ToolTests
     {
         var configuration = new DirectoryInfo(AppContext.BaseDirectory).Parent!.Name;
         var project = Path.Combine(TestEnvironment.RepositoryRoot, "src", "Minter");
-        (await RunAsync(machine, "dotnet", "pack", project, "--no-build", "--disable-build-servers", "--configuration", configuration, "--output", machine.PathOf("package"))).AssertSays(0);
-        (await RunAsync(machine, "dotnet", "tool", "install", "minter", "--source", machine.PathOf("package"), "--tool-path", machine.PathOf("tools"))).AssertSays(0);
+        (
+            await RunAsync(
+                machine,
+                "dotnet",
+                "pack",
+                project,
+                "--no-build",
+                "--disable-build-servers",
+                "--configuration",
+                configuration,
+                "--output",
+                machine.PathOf("package")
+            )
+        ).AssertSays(0);
+        (
+            await RunAsync(
+                machine,
+                "dotnet",
+                "tool",
+                "install",
+                "minter",
+                "--source",
+                machine.PathOf("package"),
+                "--tool-path",
+                machine.PathOf("tools")
+            )
+        ).AssertSays(0);
         return machine.PathOf("tools/minter");
     }
 

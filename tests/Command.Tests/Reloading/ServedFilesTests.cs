@@ -1,5 +1,4 @@
 using Minter.Ledger.Workshops;
-using Minter.Providers;
 using Minter.Serving;
 
 namespace Minter.Tests.Command.Reloading;
@@ -30,7 +29,9 @@ public sealed class ServedFilesTests : IDisposable
         Save("b.yml", "b");
         Save("C.YAML", "c");
         Save("d.Yml", "d");
-        Array.ForEach([".#lab.yaml", "._lab.yaml", "~$lab.yaml", "lab.yaml~", "lab.yaml.swp", "old/lab.yaml"], name => Save(name));
+        Array.ForEach([".#lab.yaml", "._lab.yaml", "~$lab.yaml", "lab.yaml~", "lab.yaml.swp", "old/lab.yaml"], name =>
+            Save(name)
+        );
 
         _files.Poll();
 
@@ -93,7 +94,10 @@ public sealed class ServedFilesTests : IDisposable
     {
         _files.Poll();
 
-        _desk.Save("w/lab.yaml", Desk.Lab("http://127.0.0.1:9/v1").Replace("LAB_KEY", "LBA_KEY", StringComparison.Ordinal));
+        _desk.Save(
+            "w/lab.yaml",
+            Desk.Lab("http://127.0.0.1:9/v1").Replace("LAB_KEY", "LBA_KEY", StringComparison.Ordinal)
+        );
         Settle();
 
         Assert.Equal("LAB_KEY", _catalog.Find("lab")!.Upstream.ApiKeyEnv);

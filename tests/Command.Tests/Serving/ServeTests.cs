@@ -18,8 +18,14 @@ public sealed class ServeTests
         Assert.Equal(HttpStatusCode.Unauthorized, (await lab.Admin.GetAsync("/api/v1/workshops/lab")).StatusCode);
         Assert.DoesNotContain("admin key", (await lab.Process.StopAsync()).Out, StringComparison.Ordinal);
         Assert.Equal(secret, await File.ReadAllTextAsync(lab.Desk.PathOf("data/minter.secret")));
-        Assert.All(Directory.GetFiles(lab.Desk.PathOf("data")), file => Assert.DoesNotContain(key, File.ReadAllText(file), StringComparison.Ordinal));
-        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(lab.Desk.PathOf("data/minter.secret")) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+        Assert.All(Directory.GetFiles(lab.Desk.PathOf("data")), file =>
+            Assert.DoesNotContain(key, File.ReadAllText(file), StringComparison.Ordinal)
+        );
+        Assert.True(
+            OperatingSystem.IsWindows()
+                || File.GetUnixFileMode(lab.Desk.PathOf("data/minter.secret"))
+                    == (UnixFileMode.UserRead | UnixFileMode.UserWrite)
+        );
     }
 
     [Fact]
@@ -47,7 +53,11 @@ public sealed class ServeTests
         Assert.Equal("workshop_budget_exhausted", await RefusalAsync());
         using (var organizer = Http.Client(lab.Url))
         {
-            Assert.Contains("Did you mean cap_usd?", await organizer.SubmitAsync("/admin", ("key", TestMinter.AdminKey)), StringComparison.Ordinal);
+            Assert.Contains(
+                "Did you mean cap_usd?",
+                await organizer.SubmitAsync("/admin", ("key", TestMinter.AdminKey)),
+                StringComparison.Ordinal
+            );
         }
 
         lab.Save(yaml => Sample.With("id: m", "id: other", yaml));
@@ -63,7 +73,8 @@ public sealed class ServeTests
         Assert.Equal(0.00021m, await WorkshopAsync("spent_usd"));
         Assert.Equal(HttpStatusCode.OK, (await attendee.ChatAsync()).StatusCode);
 
-        async Task<decimal?> WorkshopAsync(string field) => (decimal?)(await lab.Admin.GetAsync("/api/v1/workshops/lab").JsonAsync())[field];
+        async Task<decimal?> WorkshopAsync(string field) =>
+            (decimal?)(await lab.Admin.GetAsync("/api/v1/workshops/lab").JsonAsync())[field];
 
         async Task<string?> RefusalAsync() => (string?)(await attendee.ChatAsync().JsonAsync())["error"]?["code"];
     }

@@ -84,7 +84,8 @@ public sealed class StartupTests : IDisposable
     [InlineData("check --jsno", "Did you mean --json?")]
     [InlineData("init --forse", "Did you mean --force?")]
     [InlineData("sevre", "serve")]
-    public async Task Wrong_usage_exits_with_2(string line, string advice) => (await _desk.RunAsync(line.Split(' '))).AssertSays(2, advice);
+    public async Task Wrong_usage_exits_with_2(string line, string advice) =>
+        (await _desk.RunAsync(line.Split(' '))).AssertSays(2, advice);
 
     [Theory]
     [InlineData("--help", "check <PATH>")]
@@ -96,5 +97,14 @@ public sealed class StartupTests : IDisposable
         (await minter.EndAsync()).AssertSays(0, text);
     }
 
-    private Task<Ended> ServeAsync() => _desk.RunAsync("serve", "--workshops", _desk.PathOf("workshops"), "--data", _desk.PathOf("data"), "--urls", Loopback.AnyPort);
+    private Task<Ended> ServeAsync() =>
+        _desk.RunAsync(
+            "serve",
+            "--workshops",
+            _desk.PathOf("workshops"),
+            "--data",
+            _desk.PathOf("data"),
+            "--urls",
+            Loopback.AnyPort
+        );
 }

@@ -30,26 +30,54 @@ public sealed class TelemetryTests
             ("OTEL_BSP_SCHEDULE_DELAY", "200"),
             ("OTEL_BLRP_SCHEDULE_DELAY", "200"),
             ("MINTER_LOG_LEVEL", "debug"),
-            ("MINTER_LOG_FORMAT", "json"));
+            ("MINTER_LOG_FORMAT", "json")
+        );
         var key = await lab.IssueKeyAsync();
         var unknownKey = "mnt_live_" + new string('7', 48);
 
         await CallInEveryWayAsync(lab, key, unknownKey);
 
-        await ArrivesAsync("/v1/traces", "chat m", "gen_ai.request.model", "gen_ai.usage.output_tokens", "minter.cost_usd", "model_not_allowed", "upstream_account", "lab-gateway");
-        await ArrivesAsync("/v1/metrics", "minter.spend", "minter.refusals", "gen_ai.client.token.usage", "minter.gateway.overhead", "minter.workshop.spent_usd", "upstream_account");
+        await ArrivesAsync(
+            "/v1/traces",
+            "chat m",
+            "gen_ai.request.model",
+            "gen_ai.usage.output_tokens",
+            "minter.cost_usd",
+            "model_not_allowed",
+            "upstream_account",
+            "lab-gateway"
+        );
+        await ArrivesAsync(
+            "/v1/metrics",
+            "minter.spend",
+            "minter.refusals",
+            "gen_ai.client.token.usage",
+            "minter.gateway.overhead",
+            "minter.workshop.spent_usd",
+            "upstream_account"
+        );
         await ArrivesAsync("/v1/logs", "CostNanos", "upstream_account");
         var scraped = await lab.Admin.GetStringAsync("/metrics");
         var outcome = await lab.Process.StopAsync();
-        Assert.Contains(outcome.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonNode.Parse(line)!), line => (long?)line["State"]!["CostNanos"] == 210_000);
+        Assert.Contains(
+            outcome.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonNode.Parse(line)!),
+            line => (long?)line["State"]!["CostNanos"] == 210_000
+        );
         Assert.Matches("""minter_refusals_total\{.*error_type="invalid_api_key".*\} 1""", scraped);
-        foreach (var secret in new[] { key, unknownKey, TestWorkshop.UpstreamKey, TestMinter.AdminKey, Prompt, "Hello from" })
+        foreach (
+            var secret in new[] { key, unknownKey, TestWorkshop.UpstreamKey, TestMinter.AdminKey, Prompt, "Hello from" }
+        )
         {
-            Assert.All([.. received.Values, scraped, outcome.Out, outcome.Error], text => Assert.DoesNotContain(secret, text, StringComparison.Ordinal));
+            Assert.All([.. received.Values, scraped, outcome.Out, outcome.Error], text =>
+                Assert.DoesNotContain(secret, text, StringComparison.Ordinal)
+            );
         }
 
         Task ArrivesAsync(string path, params string[] names) =>
-            Eventually.TrueAsync(() => names.All(name => received.GetValueOrDefault(path, "").Contains(name, StringComparison.Ordinal)), $"{path} has {string.Join(", ", names)}");
+            Eventually.TrueAsync(
+                () => names.All(name => received.GetValueOrDefault(path, "").Contains(name, StringComparison.Ordinal)),
+                $"{path} has {string.Join(", ", names)}"
+            );
     }
 
     [Fact]
@@ -70,22 +98,39 @@ public sealed class TelemetryTests
         Assert.Equal(0.00042, await ScrapeAsync("minter_spend_total"), precision: 9);
 
         // One line for two keys: no label tells them apart.
-        async Task<double> ScrapeAsync(string name) => double.Parse(
-            (await lab.Admin.GetStringAsync("/metrics")).Split('\n').Single(line => line.StartsWith(name + "{", StringComparison.Ordinal)).Split("} ")[1].Split(' ')[0],
-            CultureInfo.InvariantCulture);
+        async Task<double> ScrapeAsync(string name) =>
+            double.Parse(
+                (await lab.Admin.GetStringAsync("/metrics"))
+                    .Split('\n')
+                    .Single(line => line.StartsWith(name + "{", StringComparison.Ordinal))
+                    .Split("} ")[1]
+                    .Split(' ')[0],
+                CultureInfo.InvariantCulture
+            );
     }
 
     private static async Task CallInEveryWayAsync(ServedLab lab, string key, string unknownKey)
     {
-        using HttpClient attendee = Http.Client(lab.Url, key), stranger = Http.Client(lab.Url, unknownKey);
-        Assert.Equal(HttpStatusCode.OK, (await attendee.PostJsonAsync($"/v1/chat/completions?key={key}", Chat)).StatusCode);
+        using HttpClient attendee = Http.Client(lab.Url, key),
+            stranger = Http.Client(lab.Url, unknownKey);
+        Assert.Equal(
+            HttpStatusCode.OK,
+            (await attendee.PostJsonAsync($"/v1/chat/completions?key={key}", Chat)).StatusCode
+        );
         Assert.Equal(HttpStatusCode.OK, (await attendee.ChatAsync(Chat.Insert(1, "\"stream\":true,"))).StatusCode);
-        Assert.Equal(HttpStatusCode.Forbidden, (await attendee.ChatAsync(Chat.Replace("\"m\"", $"\"{Prompt}\"", StringComparison.Ordinal))).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            (await attendee.ChatAsync(Chat.Replace("\"m\"", $"\"{Prompt}\"", StringComparison.Ordinal))).StatusCode
+        );
         Assert.Equal(HttpStatusCode.BadRequest, (await attendee.ChatAsync(Chat[..^3])).StatusCode);
         Assert.Equal(HttpStatusCode.Unauthorized, (await stranger.ChatAsync(Chat)).StatusCode);
         await stranger.GetAsync($"/w/{key}?code={key}");
 
-        lab.Provider.Answer = call => call.JsonAsync($$$"""{"error":{"message":"{{{TestWorkshop.UpstreamKey}}} may not ask {{{Prompt}}}"}}""", 401);
+        lab.Provider.Answer = call =>
+            call.JsonAsync(
+                $$$"""{"error":{"message":"{{{TestWorkshop.UpstreamKey}}} may not ask {{{Prompt}}}"}}""",
+                401
+            );
         Assert.Equal(HttpStatusCode.BadGateway, (await attendee.ChatAsync(Chat)).StatusCode);
     }
 }

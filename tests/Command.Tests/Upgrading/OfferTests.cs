@@ -15,13 +15,21 @@ public sealed class OfferTests
     {
         await using var minter = await TestMinter.StartAsync();
         using var client = minter.Client();
-        Assert.Empty(JsonFloor.Losses(new Release(commit).Json("openapi.json"), await client.GetAsync("/api/v1/openapi.json").JsonAsync(), Prose));
+        Assert.Empty(
+            JsonFloor.Losses(
+                new Release(commit).Json("openapi.json"),
+                await client.GetAsync("/api/v1/openapi.json").JsonAsync(),
+                Prose
+            )
+        );
     }
 
     [Theory, MemberData(nameof(Commits))]
     public void The_workshop_schema_keeps_every_field(string commit)
     {
-        var today = JsonNode.Parse(File.ReadAllText(Path.Combine(TestEnvironment.RepositoryRoot, "workshops", "workshop.schema.json")));
+        var today = JsonNode.Parse(
+            File.ReadAllText(Path.Combine(TestEnvironment.RepositoryRoot, "workshops", "workshop.schema.json"))
+        );
         Assert.Empty(JsonFloor.Losses(new Release(commit).Json("workshop.schema.json"), today, Prose));
     }
 
@@ -31,7 +39,10 @@ public sealed class OfferTests
         using var desk = new Desk();
         foreach (var (command, help) in new Release(commit).Json("help.json").AsObject())
         {
-            var (offered, today) = (Offers($"{help}"), await desk.RunAsync(command == "" ? ["--help"] : [command, "--help"]));
+            var (offered, today) = (
+                Offers($"{help}"),
+                await desk.RunAsync(command == "" ? ["--help"] : [command, "--help"])
+            );
             Assert.Contains("--help", offered);
             Assert.Empty(offered.Except(Offers(today.Out)));
         }
@@ -39,20 +50,34 @@ public sealed class OfferTests
 
     [Theory, MemberData(nameof(Commits))]
     public void Public_classes_keep_every_member(string commit) =>
-        Assert.Empty(File.ReadAllLines(new Release(commit).PathOf("public-names.txt")).Except(PublicNames.In(AppContext.BaseDirectory)));
+        Assert.Empty(
+            File.ReadAllLines(new Release(commit).PathOf("public-names.txt"))
+                .Except(PublicNames.In(AppContext.BaseDirectory))
+        );
 
     [Theory]
     [InlineData("""{"a":{"b":1,"description":"new"},"c":["y","x","z"],"d":0}""", null)]
     [InlineData("""{"a":{"description":"old"},"c":["x","y"]}""", "/a/b is gone")]
     [InlineData("""{"a":{"b":2,"description":"old"},"c":["x","y"]}""", "/a/b was 1 and is 2")]
     [InlineData("""{"a":{"b":1,"description":"old"},"c":["x"]}""", "/c/1 was \"y\" and is \"x\"")]
-    public void A_floor_allows_additions_and_new_wording_and_nothing_else(string today, string? loss) => Assert.Equal(
-        loss, JsonFloor.Losses(JsonNode.Parse("""{"a":{"b":1,"description":"old"},"c":["x","y"]}"""), JsonNode.Parse(today), Prose).SingleOrDefault());
+    public void A_floor_allows_additions_and_new_wording_and_nothing_else(string today, string? loss) =>
+        Assert.Equal(
+            loss,
+            JsonFloor
+                .Losses(
+                    JsonNode.Parse("""{"a":{"b":1,"description":"old"},"c":["x","y"]}"""),
+                    JsonNode.Parse(today),
+                    Prose
+                )
+                .SingleOrDefault()
+        );
 
     /// <summary>The words of the left column, and the defaults.</summary>
     private static List<string> Offers(string help) =>
-    [
-        .. Regex.Matches(help, @"^  (\S.*?)  ", RegexOptions.Multiline).SelectMany(row => row.Groups[1].Value.Split(", ").SelectMany(name => name.Split(' ', '|', '<', '>'))),
-        .. Regex.Matches(help, @"\[default: .*?\]").Select(found => found.Value),
-    ];
+        [
+            .. Regex
+                .Matches(help, @"^  (\S.*?)  ", RegexOptions.Multiline)
+                .SelectMany(row => row.Groups[1].Value.Split(", ").SelectMany(name => name.Split(' ', '|', '<', '>'))),
+            .. Regex.Matches(help, @"\[default: .*?\]").Select(found => found.Value),
+        ];
 }

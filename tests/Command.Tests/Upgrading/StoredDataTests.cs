@@ -26,14 +26,20 @@ public sealed class StoredDataTests
     {
         await using var node = await UpgradedNode.StartAsync(new(commit), inheritance);
         using var root = node.Client($"{node.Fixture["rootKey"]}");
-        await Eventually.TrueAsync(async () => (decimal?)(await root.GetAsync("/api/v1/workshops/lab").JsonAsync())["held_usd"] == 0);
+        await Eventually.TrueAsync(async () =>
+            (decimal?)(await root.GetAsync("/api/v1/workshops/lab").JsonAsync())["held_usd"] == 0
+        );
 
         await EveryAnswerIsAsItWasAsync(node, root);
         await ClaimedKeysAreShownAgainAsync(node);
         await ARepeatedCreationGivesTheSameKeyAsync(node, root);
         await EverySecretDoesWhatItDidAsync(node);
         await root.GetAsync("/api/v1/requests?workshop=lab");
-        (await node.Desk.RunAsync("audit", "--data", node.Desk.PathOf("data"))).AssertSays(0, "lab: 9 requests", "Every balance equals its usage rows.");
+        (await node.Desk.RunAsync("audit", "--data", node.Desk.PathOf("data"))).AssertSays(
+            0,
+            "lab: 9 requests",
+            "Every balance equals its usage rows."
+        );
     }
 
     private static async Task EveryAnswerIsAsItWasAsync(UpgradedNode node, HttpClient root)
@@ -42,7 +48,11 @@ public sealed class StoredDataTests
         {
             var items = answer!["data"]!.AsArray();
             Assert.NotEmpty(items);
-            foreach (var item in path == "/api/v1/requests" ? [] : items.Where(item => (decimal?)item!["held_usd"] > 0).ToList())
+            foreach (
+                var item in path == "/api/v1/requests"
+                    ? []
+                    : items.Where(item => (decimal?)item!["held_usd"] > 0).ToList()
+            )
             {
                 // The call that was running has become an estimate.
                 (item!["spent_usd"], item["held_usd"]) = ((decimal)item["spent_usd"]! + (decimal)item["held_usd"]!, 0);
@@ -52,7 +62,10 @@ public sealed class StoredDataTests
         }
 
         var requests = (await root.GetAsync("/api/v1/requests?workshop=lab").JsonAsync())["data"]!.AsArray();
-        Assert.Equal(["exact", "estimated", "exact", "exact", "exact", "exact"], requests.Select(request => $"{request!["outcome"]}"));
+        Assert.Equal(
+            ["exact", "estimated", "exact", "exact", "exact", "exact"],
+            requests.Select(request => $"{request!["outcome"]}")
+        );
     }
 
     private static async Task ClaimedKeysAreShownAgainAsync(UpgradedNode node)
@@ -73,7 +86,10 @@ public sealed class StoredDataTests
     {
         using var creation = Http.Json(node.Fixture["creation"]!.ToJsonString());
         creation.Headers.Add("Idempotency-Key", "fixture");
-        Assert.Equal($"{node.Fixture["createdKey"]}", (string?)(await root.PostAsync("/api/v1/keys", creation).JsonAsync())["key"]);
+        Assert.Equal(
+            $"{node.Fixture["createdKey"]}",
+            (string?)(await root.PostAsync("/api/v1/keys", creation).JsonAsync())["key"]
+        );
     }
 
     private static async Task EverySecretDoesWhatItDidAsync(UpgradedNode node)
@@ -86,6 +102,9 @@ public sealed class StoredDataTests
 
         using var script = node.Client($"{node.Fixture["scriptKey"]}");
         Assert.Equal(HttpStatusCode.OK, (await script.GetAsync("/api/v1/keys")).StatusCode);
-        Assert.Equal(HttpStatusCode.Forbidden, (await script.PostJsonAsync("/api/v1/workshops/lab/pause", "")).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.Forbidden,
+            (await script.PostJsonAsync("/api/v1/workshops/lab/pause", "")).StatusCode
+        );
     }
 }

@@ -41,12 +41,19 @@ internal sealed class UpgradedNode : IAsyncDisposable
     public HttpClient Client(string? key = null) => Http.Client(_node!.LocalUrl, key);
 
     public Task<string> RoomCodeAsync(string slug) =>
-        _node!.App.Services.GetRequiredService<RoomCodeBook>().CodeAsync(_node.App.Services.GetRequiredService<WorkshopCatalog>().Find(slug)!);
+        _node!
+            .App.Services.GetRequiredService<RoomCodeBook>()
+            .CodeAsync(_node.App.Services.GetRequiredService<WorkshopCatalog>().Find(slug)!);
 
     public static async Task<UpgradedNode> StartAsync(Release release, Inheritance inheritance)
     {
-        var node = new UpgradedNode(release.Json(inheritance == Inheritance.DataFolder ? "embedded.json" : "shared.json"), await FakeProvider.StartAsync());
-        await (inheritance == Inheritance.DataFolder ? node.UnpackAsync(release) : node.RestoreAsync(release, inheritance));
+        var node = new UpgradedNode(
+            release.Json(inheritance == Inheritance.DataFolder ? "embedded.json" : "shared.json"),
+            await FakeProvider.StartAsync()
+        );
+        await (
+            inheritance == Inheritance.DataFolder ? node.UnpackAsync(release) : node.RestoreAsync(release, inheritance)
+        );
         await node.ServeAsync();
         return node;
     }
@@ -63,7 +70,10 @@ internal sealed class UpgradedNode : IAsyncDisposable
 
     private async Task UnpackAsync(Release release)
     {
-        await using var archive = new GZipStream(File.OpenRead(release.PathOf("data.tar.gz")), CompressionMode.Decompress);
+        await using var archive = new GZipStream(
+            File.OpenRead(release.PathOf("data.tar.gz")),
+            CompressionMode.Decompress
+        );
         await TarFile.ExtractToDirectoryAsync(archive, Desk.Folder, overwriteFiles: false);
     }
 
@@ -97,10 +107,24 @@ internal sealed class UpgradedNode : IAsyncDisposable
         }
 
         var catalog = new WorkshopCatalog();
-        catalog.Replace(Fixture["workshops"]!.AsObject().Select(file =>
-            WorkshopReader.Parse($"{file.Value}".Replace("PROVIDER", Provider.BaseUrl, StringComparison.Ordinal), $"{file.Key}.yaml").Workshop!));
+        catalog.Replace(
+            Fixture["workshops"]!
+                .AsObject()
+                .Select(file =>
+                    WorkshopReader
+                        .Parse(
+                            $"{file.Value}".Replace("PROVIDER", Provider.BaseUrl, StringComparison.Ordinal),
+                            $"{file.Key}.yaml"
+                        )
+                        .Workshop!
+                )
+        );
         var terminal = new Terminal(TextWriter.Null, TextWriter.Null, null, Desk.Variables, Desk.Clock);
         var environment = new EnvironmentSettings(terminal, Desk.PathOf("data"));
-        _node = await Node.StartAsync(environment.ForNode(Loopback.AnyPort, NodeSecrets.Load(terminal, environment.Ledger)), catalog, terminal);
+        _node = await Node.StartAsync(
+            environment.ForNode(Loopback.AnyPort, NodeSecrets.Load(terminal, environment.Ledger)),
+            catalog,
+            terminal
+        );
     }
 }

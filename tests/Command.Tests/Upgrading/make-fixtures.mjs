@@ -12,7 +12,8 @@ const [dll, out, scratch] = process.argv.slice(2);
 const { MINTER_TEST_REDIS: redis, MINTER_TEST_POSTGRES: postgres, MINTER_TEST_POSTGRES_BIN: postgresBin } = process.env;
 const providerKeys = { UPSTREAM_API_KEY: "fixture-provider-key", OPENROUTER_MANAGEMENT_KEY: "fixture-management-key" };
 const hex = bytes => randomBytes(bytes).toString("hex");
-const save = (name, value) => writeFileSync(`${out}/${name}`, typeof value === "string" ? value : `${JSON.stringify(value, null, 1)}\n`);
+const save = (name, value) =>
+  writeFileSync(`${out}/${name}`, typeof value === "string" ? value : `${JSON.stringify(value, null, 1)}\n`);
 const run = (program, ...args) => execFileSync(program, args, { encoding: "utf8" });
 
 const workshops = {
@@ -48,7 +49,10 @@ async function startProvider() {
       choices: [{ message: { content: "Hello" } }],
       usage: { prompt_tokens: 10, completion_tokens: 20, prompt_tokens_details: { cached_tokens: 4 } },
     }),
-    "POST /keys": ({ name }) => ({ key: `minted-fixture-${hex(16)}`, data: keys[keys.push({ hash: hex(16), name, usage: 0.25 }) - 1] }),
+    "POST /keys": ({ name }) => ({
+      key: `minted-fixture-${hex(16)}`,
+      data: keys[keys.push({ hash: hex(16), name, usage: 0.25 }) - 1],
+    }),
     "GET /keys": () => ({ data: keys }),
     "GET /guardrails": () => ({ data: [] }),
     "POST /guardrails": () => ({ data: { id: "rail" } }),
@@ -68,9 +72,15 @@ async function startProvider() {
 async function startMinter(folder, provider, variables) {
   mkdirSync(`${folder}/workshops`, { recursive: true });
   for (const [slug, yaml] of Object.entries(workshops)) {
-    writeFileSync(`${folder}/workshops/${slug}.yaml`, yaml.replace("PROVIDER", `http://127.0.0.1:${provider.address().port}/v1`));
+    writeFileSync(
+      `${folder}/workshops/${slug}.yaml`,
+      yaml.replace("PROVIDER", `http://127.0.0.1:${provider.address().port}/v1`),
+    );
   }
-  const child = spawn("dotnet", [dll, "serve", "--urls", "http://127.0.0.1:0"], { cwd: folder, env: { ...process.env, ...variables } });
+  const child = spawn("dotnet", [dll, "serve", "--urls", "http://127.0.0.1:0"], {
+    cwd: folder,
+    env: { ...process.env, ...variables },
+  });
   process.on("exit", () => child.kill("SIGKILL"));
   let printed = "";
   child.stdout.on("data", text => (printed += text));
@@ -79,7 +89,11 @@ async function startMinter(folder, provider, variables) {
     if (child.exitCode !== null) throw new Error(`The release did not start: ${printed}`);
     await sleep(100);
   }
-  return { child, url: printed.match(/Listening on (\S+)/)[1], rootKey: variables.MINTER_ADMIN_KEY ?? printed.match(/once: (\S+)/)[1] };
+  return {
+    child,
+    url: printed.match(/Listening on (\S+)/)[1],
+    rootKey: variables.MINTER_ADMIN_KEY ?? printed.match(/once: (\S+)/)[1],
+  };
 }
 
 /** Keeps cookies, follows redirects and sends forms with their token. */
@@ -87,7 +101,12 @@ function browser(url) {
   const cookies = new Map();
   const cookie = () => [...cookies.values()].join("; ");
   async function open(path, body) {
-    const response = await fetch(url + path, { method: body ? "POST" : "GET", body, redirect: "manual", headers: { cookie: cookie() } });
+    const response = await fetch(url + path, {
+      method: body ? "POST" : "GET",
+      body,
+      redirect: "manual",
+      headers: { cookie: cookie() },
+    });
     for (const line of response.headers.getSetCookie()) cookies.set(line.split("=")[0], line.split(";")[0]);
     if (response.status >= 400) throw new Error(`${path} answered ${response.status}: ${await response.text()}`);
     return response.headers.has("location") ? open(response.headers.get("location")) : response.text();
@@ -111,15 +130,24 @@ async function runEvent(folder, variables) {
     if (!response.ok) throw new Error(`${request} answered ${response.status}: ${await response.text()}`);
     return response.json();
   }
-  const chat = (key, user) => api("POST /v1/chat/completions", { model: "m", user, messages: [{ role: "user", content: "hi" }] }, key);
+  const chat = (key, user) =>
+    api("POST /v1/chat/completions", { model: "m", user, messages: [{ role: "user", content: "hi" }] }, key);
 
   const organizer = browser(url);
   await organizer.send("/admin/sign-in", "/admin/sign-in", { key: rootKey });
-  const scriptKey = textOf(await organizer.send("/admin/admin-keys", "/admin/admin-keys", { name: "Export", scope: "read" }), "admin-key");
+  const scriptKey = textOf(
+    await organizer.send("/admin/admin-keys", "/admin/admin-keys", { name: "Export", scope: "read" }),
+    "admin-key",
+  );
   const claims = [];
   for (const slug of Object.keys(workshops)) {
     const [attendee, code] = [browser(url), textOf(await organizer.open(`/admin/w/${slug}/controls`), "room-code")];
-    let page = await attendee.send(`/w/${slug}`, `/w/${slug}`, { email: "zoe@example.org", name: "Zoë", opt_in: "yes", code });
+    let page = await attendee.send(`/w/${slug}`, `/w/${slug}`, {
+      email: "zoe@example.org",
+      name: "Zoë",
+      opt_in: "yes",
+      code,
+    });
     while (!page.includes('id="api-key"')) page = await attendee.open(`/w/${slug}/key`);
     claims.push({ slug, code, cookie: attendee.cookie(), key: textOf(page, "api-key") });
   }
@@ -152,7 +180,8 @@ async function runEvent(folder, variables) {
 
   // These are read without a flush, and quickly the second time, so the last call is still on its way to the database at the kill.
   async function readStandings() {
-    for (const path of ["/api/v1/keys?status=all", "/api/v1/workshops", "/api/v1/admin-keys"]) answers[path] = await api(`GET ${path}`);
+    for (const path of ["/api/v1/keys?status=all", "/api/v1/workshops", "/api/v1/admin-keys"])
+      answers[path] = await api(`GET ${path}`);
   }
   await readStandings();
   chat(claims[0].key, "stall").catch(() => {});
@@ -171,11 +200,29 @@ async function runEvent(folder, variables) {
     [others.revoked.key]: "key_revoked",
     [others.disabled.key]: "key_disabled",
   };
-  return { at: new Date(), variables, workshops, rootKey, scriptKey, claims, creation, createdKey: made.key, calls, answers };
+  return {
+    at: new Date(),
+    variables,
+    workshops,
+    rootKey,
+    scriptKey,
+    claims,
+    creation,
+    createdKey: made.key,
+    calls,
+    answers,
+  };
 }
 
 /** Each Redis key as the commands that make it, with every word in hex. Unlike a dump, any version of Redis loads that. */
-const redisCommands = () => JSON.parse(run("redis-cli", "-u", redis, "eval", `
+const redisCommands = () =>
+  JSON.parse(
+    run(
+      "redis-cli",
+      "-u",
+      redis,
+      "eval",
+      `
   local commands = {}
   local function add(...)
     local words = { ... }
@@ -189,19 +236,31 @@ const redisCommands = () => JSON.parse(run("redis-cli", "-u", redis, "eval", `
       for _, entry in ipairs(redis.call('XRANGE', key, '-', '+')) do add('XADD', key, entry[1], unpack(entry[2])) end
     end
   end
-  return cjson.encode(commands)`, "0"));
+  return cjson.encode(commands)`,
+      "0",
+    ),
+  );
 
 const commands = ["", "demo", "init", "check", "serve", "audit", "backup"];
-save("help.json", Object.fromEntries(commands.map(name => [name, run("dotnet", dll, ...[name, "--help"].filter(Boolean))])));
+save(
+  "help.json",
+  Object.fromEntries(commands.map(name => [name, run("dotnet", dll, ...[name, "--help"].filter(Boolean))])),
+);
 
 save("embedded.json", await runEvent(`${scratch}/embedded`, providerKeys));
 run("tar", "-czf", `${out}/data.tar.gz`, "--owner=0", "--group=0", "-C", `${scratch}/embedded`, "data");
 
 const secrets = { MINTER_ADMIN_KEY: `fixture-${hex(16)}`, MINTER_SECRET: `fixture-${hex(16)}` };
-const shared = await runEvent(`${scratch}/shared`, { ...providerKeys, ...secrets, MINTER_REDIS: redis, MINTER_POSTGRES: postgres });
+const shared = await runEvent(`${scratch}/shared`, {
+  ...providerKeys,
+  ...secrets,
+  MINTER_REDIS: redis,
+  MINTER_POSTGRES: postgres,
+});
 save("shared.json", { ...shared, variables: { ...providerKeys, ...secrets } });
 const dump = run(`${postgresBin}/pg_dump`, "--no-owner", "--inserts", postgres);
 save("postgres.sql", dump.replace(/^(--|\\|SET ).*\n/gm, "").replace(/\n{2,}/g, "\n"));
 const state = redisCommands();
-if (!state.some(command => command.startsWith(Buffer.from("XADD").toString("hex")))) throw new Error("No usage was waiting. Run it again.");
+if (!state.some(command => command.startsWith(Buffer.from("XADD").toString("hex"))))
+  throw new Error("No usage was waiting. Run it again.");
 save("redis.json", state);

@@ -17,7 +17,11 @@ public sealed class FileFormTests
     public void The_encoding_does_not_matter(string name, bool marked)
     {
         var encoding = CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
-        byte[] bytes = [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(Sample.Yaml.ReplaceLineEndings("\r\n"))];
+        byte[] bytes =
+        [
+            .. marked ? encoding.GetPreamble() : [],
+            .. encoding.GetBytes(Sample.Yaml.ReplaceLineEndings("\r\n")),
+        ];
 
         Sample.AssertSameAsClean(WorkshopReader.Parse(bytes, "lab.yaml"));
     }
@@ -29,7 +33,11 @@ public sealed class FileFormTests
     {
         var bytes = CodePagesEncodingProvider.Instance.GetEncoding(codePage)!.GetBytes($"location: {location}\n");
 
-        Assert.Contains("code page", Assert.Single(WorkshopReader.Parse(bytes, "lab.yaml").Problems).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "code page",
+            Assert.Single(WorkshopReader.Parse(bytes, "lab.yaml").Problems).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -74,14 +82,17 @@ public sealed class FileFormTests
     [InlineData("max_keys: 300\n", "max_keys: 300\n---\n")]
     [InlineData("max_keys: 300\n", "max_keys: 300\n...\n---\n# nothing\n---\n")]
     [InlineData("    max_keys: 300", "  max_keys: 300")]
-    public void Another_spelling_gives_the_same_workshop(string clean, string saved) => Sample.AssertSameAsClean(Sample.Read(Sample.With(clean, saved)));
+    public void Another_spelling_gives_the_same_workshop(string clean, string saved) =>
+        Sample.AssertSameAsClean(Sample.Read(Sample.With(clean, saved)));
 
     [Theory]
     [InlineData("x-prices")]
     [InlineData("defaults")]
     public void Anchors_and_merge_keys_are_followed_and_a_blocks_own_field_wins(string holder)
     {
-        var yaml = $"{holder}: &prices {{price_in_per_mtok: 3, price_out_per_mtok: 99}}\n" + Sample.With("price_in_per_mtok: 3.00", "<<: [*prices]");
+        var yaml =
+            $"{holder}: &prices {{price_in_per_mtok: 3, price_out_per_mtok: 99}}\n"
+            + Sample.With("price_in_per_mtok: 3.00", "<<: [*prices]");
 
         Sample.AssertSameAsClean(Sample.Read(yaml));
     }

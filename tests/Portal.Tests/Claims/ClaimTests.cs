@@ -14,15 +14,34 @@ public sealed class ClaimTests
         await using var minter = await TestMinter.StartAsync(store, workshop => workshop with { MaxKeys = 300 });
         await using var second = store == Store.Shared ? await minter.StartSecondNodeAsync() : null;
         var code = await minter.RoomCodeAsync();
-        var visitors = Enumerable.Range(0, 1000).Select(index => (index % 2 == 0 ? minter : second ?? minter).Visit()).ToList();
+        var visitors = Enumerable
+            .Range(0, 1000)
+            .Select(index => (index % 2 == 0 ? minter : second ?? minter).Visit())
+            .ToList();
         var forms = await Task.WhenAll(visitors.Select(visitor => visitor.OpenAsync(Room.ClaimPage)));
         Assert.All(forms, form => Assert.Contains("300 of 300 keys left", form.Text));
 
-        var answers = await Task.WhenAll(visitors.Select((visitor, index) => visitor.PressAsync(forms[index], "Get my key", ("email", $"attendee{index}@example.org"), ("code", code))));
+        var answers = await Task.WhenAll(
+            visitors.Select(
+                (visitor, index) =>
+                    visitor.PressAsync(
+                        forms[index],
+                        "Get my key",
+                        ("email", $"attendee{index}@example.org"),
+                        ("code", code)
+                    )
+            )
+        );
 
         visitors.ForEach(visitor => visitor.Dispose());
         Assert.Equal(300, answers.Select(answer => answer.Key).OfType<string>().Distinct().Count());
-        Assert.Equal(700, answers.Count(answer => answer.Status == HttpStatusCode.Conflict && answer.Text.Contains("Every key has been claimed", StringComparison.Ordinal)));
+        Assert.Equal(
+            700,
+            answers.Count(answer =>
+                answer.Status == HttpStatusCode.Conflict
+                && answer.Text.Contains("Every key has been claimed", StringComparison.Ordinal)
+            )
+        );
         Assert.Equal(300, await minter.KeyCountAsync());
         Assert.Equal(300, (await minter.RowsAsync<Attendee>()).Count);
     }
@@ -37,11 +56,15 @@ public sealed class ClaimTests
         using var visitor = minter.Visit();
         var (form, code) = (await visitor.OpenAsync(Room.ClaimPage), await minter.RoomCodeAsync());
 
-        var answers = await Task.WhenAll(Enumerable.Range(0, 20).Select(index =>
-        {
-            visitor.Url = (index % 2 == 0 ? minter : second ?? minter).Url;
-            return visitor.PressAsync(form, "Get my key", ("email", "a@example.org"), ("code", code));
-        }));
+        var answers = await Task.WhenAll(
+            Enumerable
+                .Range(0, 20)
+                .Select(index =>
+                {
+                    visitor.Url = (index % 2 == 0 ? minter : second ?? minter).Url;
+                    return visitor.PressAsync(form, "Get my key", ("email", "a@example.org"), ("code", code));
+                })
+        );
 
         Assert.Equal("ok", await minter.CallAsync(Assert.Single(answers.Select(answer => answer.Key).Distinct())));
         Assert.Equal(1, await minter.KeyCountAsync());
@@ -54,9 +77,18 @@ public sealed class ClaimTests
     {
         await using var minter = await TestMinter.StartAsync(store);
         await using var second = store == Store.Shared ? await minter.StartSecondNodeAsync() : null;
-        string[] spellings = ["some.one@gmail.com", "SomeOne@Gmail.com", "someone+lab@gmail.com", "s.o.m.e.one@googlemail.com", " someone@gmail.com "];
+        string[] spellings =
+        [
+            "some.one@gmail.com",
+            "SomeOne@Gmail.com",
+            "someone+lab@gmail.com",
+            "s.o.m.e.one@googlemail.com",
+            " someone@gmail.com ",
+        ];
 
-        var answers = await Task.WhenAll(spellings.Select((email, index) => (index % 2 == 0 ? minter : second ?? minter).ClaimAsync(email)));
+        var answers = await Task.WhenAll(
+            spellings.Select((email, index) => (index % 2 == 0 ? minter : second ?? minter).ClaimAsync(email))
+        );
 
         Assert.Single(answers, answer => answer.Html.Contains("mnt_", StringComparison.Ordinal));
         Assert.Equal(4, answers.Count(answer => answer.Text.Contains("already has a key", StringComparison.Ordinal)));
@@ -75,12 +107,18 @@ public sealed class ClaimTests
     [InlineData("+x@example.org", null)]
     [InlineData("a\u200b@example.org", null)]
     [InlineData("Name <a@example.org>", null)]
-    public void Emails_are_compared_normalized(string given, string? normalized) => Assert.Equal(normalized, EmailAddress.Parse(given)?.Normalized);
+    public void Emails_are_compared_normalized(string given, string? normalized) =>
+        Assert.Equal(normalized, EmailAddress.Parse(given)?.Normalized);
 
     [Fact]
     public async Task A_mistake_is_named_and_loses_nothing_that_was_typed()
     {
-        await using var minter = await TestMinter.StartAsync(workshop: workshop => workshop with { AllowedEmailDomains = ["example.org"] });
+        await using var minter = await TestMinter.StartAsync(workshop: workshop =>
+            workshop with
+            {
+                AllowedEmailDomains = ["example.org"],
+            }
+        );
         (string Email, (string, string) Other, string Field, string Says)[] mistakes =
         [
             ("nobody", ("name", "N"), "email", "not an email address"),
@@ -117,7 +155,10 @@ public sealed class ClaimTests
         var keen = await minter.AttendeeAsync("Keen@example.org");
         Assert.Null((await minter.AttendeeAsync("silent@example.org")).OptedInAt);
         Assert.Equal(("Keen One", "room-code", "lab"), (keen.Name, keen.Provider, keen.Workshop));
-        Assert.Equal((TestClock.DefaultStart, TestClock.DefaultStart.AddHours(1), TestClock.DefaultStart), (keen.FirstSeenAt, keen.LastSeenAt, keen.OptedInAt));
+        Assert.Equal(
+            (TestClock.DefaultStart, TestClock.DefaultStart.AddHours(1), TestClock.DefaultStart),
+            (keen.FirstSeenAt, keen.LastSeenAt, keen.OptedInAt)
+        );
 
         await visitor.PressAsync(page, "Save", ("opt_in", ""));
         Assert.Null((await minter.AttendeeAsync("Keen@example.org")).OptedInAt);

@@ -13,8 +13,15 @@ public sealed class StateTests
     [Fact]
     public async Task The_clock_opens_and_closes_claims()
     {
-        await using var minter = await TestMinter.StartAsync(workshop: workshop => workshop with { ClaimsOpenAt = Start.AddHours(1), ClaimsCloseAt = Start.AddHours(2) });
-        using Visitor early = minter.Visit(), late = minter.Visit();
+        await using var minter = await TestMinter.StartAsync(workshop: workshop =>
+            workshop with
+            {
+                ClaimsOpenAt = Start.AddHours(1),
+                ClaimsCloseAt = Start.AddHours(2),
+            }
+        );
+        using Visitor early = minter.Visit(),
+            late = minter.Visit();
 
         Assert.Contains("Claims open on Wed 14 Apr 2027, 11:00 UTC", (await early.OpenAsync(Room.ClaimPage)).Text);
         Assert.Contains("Not open yet", (await early.OpenAsync("/")).Text);
@@ -22,7 +29,12 @@ public sealed class StateTests
         var (key, form) = ((await minter.ClaimAsync(early, "a@example.org")).Key, await late.OpenAsync(Room.ClaimPage));
         minter.Clock.Set(Start.AddHours(2));
 
-        var refused = await late.PressAsync(form, "Get my key", ("email", "b@example.org"), ("code", await minter.RoomCodeAsync()));
+        var refused = await late.PressAsync(
+            form,
+            "Get my key",
+            ("email", "b@example.org"),
+            ("code", await minter.RoomCodeAsync())
+        );
         Assert.Equal(HttpStatusCode.Conflict, refused.Status);
         Assert.Contains("Claims closed on Wed 14 Apr 2027, 12:00 UTC", refused.Text);
         Assert.Contains("No workshop is open", (await late.OpenAsync("/")).Text);
@@ -42,14 +54,27 @@ public sealed class StateTests
             (open with { IsActive = false }, "Paused", "when they resume"),
             (open with { MaxKeys = 0 }, "Full", "can add places"),
             (open with { CapNanos = 1000 }, "Budget spent", "who can raise it"),
-            (open with { CapNanos = 0, CapReset = ResetPeriod.Daily }, "Budget spent", "Come back on Thu 15 Apr 2027, 00:00 UTC"),
+            (
+                open with
+                {
+                    CapNanos = 0,
+                    CapReset = ResetPeriod.Daily,
+                },
+                "Budget spent",
+                "Come back on Thu 15 Apr 2027, 00:00 UTC"
+            ),
             (open with { EndsAt = Start }, "Closed", "ask the organizer"),
         };
 
         foreach (var (workshop, state, advice) in states)
         {
             minter.Workshop = workshop;
-            var page = await visitor.PressAsync(form, "Get my key", ("email", "a@example.org"), ("code", await minter.RoomCodeAsync()));
+            var page = await visitor.PressAsync(
+                form,
+                "Get my key",
+                ("email", "a@example.org"),
+                ("code", await minter.RoomCodeAsync())
+            );
             Assert.Equal(state, page.Of("#standing .badge"));
             Assert.Contains(advice, page.Of("#standing"));
             Assert.Null(page.Of("[name=email]"));
@@ -63,15 +88,25 @@ public sealed class StateTests
     [InlineData(false)]
     public async Task Only_the_demo_says_that_its_provider_is_simulated(bool isDemo)
     {
-        var options = new PortalOptions { IsDemo = isDemo, Secret = TestMinter.Secret, AdminKeyHash = "", ReadVariable = _ => null };
-        await using var minter = await TestMinter.StartAsync(new TestSetup { Configure = host => host.Services.AddSingleton(options) });
+        var options = new PortalOptions
+        {
+            IsDemo = isDemo,
+            Secret = TestMinter.Secret,
+            AdminKeyHash = "",
+            ReadVariable = _ => null,
+        };
+        await using var minter = await TestMinter.StartAsync(
+            new TestSetup { Configure = host => host.Services.AddSingleton(options) }
+        );
         using var visitor = minter.Visit();
         var form = await visitor.OpenAsync($"{Room.ClaimPage}?code={await minter.RoomCodeAsync()}");
 
         var key = await visitor.PressAsync(form, "Get my key", ("email", "a@example.org"));
 
         Assert.NotNull(key.Key);
-        Assert.All([form, key], page => Assert.Equal(isDemo, page.Text.Contains("the provider is simulated", StringComparison.Ordinal)));
+        Assert.All([form, key], page =>
+            Assert.Equal(isDemo, page.Text.Contains("the provider is simulated", StringComparison.Ordinal))
+        );
         Assert.Equal(isDemo, key.All(".pills button").Contains("Anthropic Python"));
     }
 
@@ -87,20 +122,40 @@ public sealed class StateTests
 
             [ref]: <java	script:alert(1)>
             """;
-        await using var minter = await TestMinter.StartAsync(workshop: workshop => workshop with
-        {
-            WelcomeMessage = Welcome,
-            Models = [TestWorkshop.M with { Label = "Big", Note = "For the loop" }, new() { Id = "painter", Prices = null, PerImageNanos = TestWorkshop.Usd(0.04m) }],
-        });
+        await using var minter = await TestMinter.StartAsync(workshop: workshop =>
+            workshop with
+            {
+                WelcomeMessage = Welcome,
+                Models =
+                [
+                    TestWorkshop.M with
+                    {
+                        Label = "Big",
+                        Note = "For the loop",
+                    },
+                    new()
+                    {
+                        Id = "painter",
+                        Prices = null,
+                        PerImageNanos = TestWorkshop.Usd(0.04m),
+                    },
+                ],
+            }
+        );
         using var visitor = minter.Visit();
 
         var page = await visitor.OpenAsync("/w/LAB");
 
         Assert.Equal(("Welcome 🦆", "$2"), (page.Of(".prose h2"), page.Of(".prose strong")));
-        Assert.Equal(["https://example.org/slides", "https://example.org/map.png"], page.Document.QuerySelectorAll(".prose a").Select(link => link.GetAttribute("href")));
+        Assert.Equal(
+            ["https://example.org/slides", "https://example.org/map.png"],
+            page.Document.QuerySelectorAll(".prose a").Select(link => link.GetAttribute("href"))
+        );
         Assert.Empty(page.All(".prose script, .prose img, .prose [onclick]"));
         Assert.Contains("one two javascript:alert(1) three four", page.Of(".prose"));
-        Assert.All(["For the loop", "$1.00 in, $10.00 out per million tokens", "$0.04 per image"], text => Assert.Contains(text, page.Text));
+        Assert.All(["For the loop", "$1.00 in, $10.00 out per million tokens", "$0.04 per image"], text =>
+            Assert.Contains(text, page.Text)
+        );
 
         minter.Workshop = minter.Workshop with { WelcomeMessage = new string('>', 5000) + "<b>deep" };
         Assert.EndsWith("<b>deep", (await visitor.OpenAsync(Room.ClaimPage)).Of(".prose"));

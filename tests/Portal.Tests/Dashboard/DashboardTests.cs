@@ -10,7 +10,12 @@ public sealed class DashboardTests
     [InlineData(Store.Shared)]
     public async Task The_burn_rate_and_the_forecast_follow_the_last_ten_minutes(Store store)
     {
-        await using var minter = await TestMinter.StartAsync(store, workshop => workshop with { CapNanos = TestWorkshop.Usd(2) });
+        await using var minter = await TestMinter.StartAsync(store, workshop =>
+            workshop with
+            {
+                CapNanos = TestWorkshop.Usd(2),
+            }
+        );
         using var organizer = await minter.OrganizerAsync();
         var key = await minter.IssueKeyAsync();
         (minter.Provider.InputTokens, minter.Provider.OutputTokens) = (0, 5000);
@@ -21,11 +26,18 @@ public sealed class DashboardTests
         }
 
         var page = await organizer.OpenAsync(Room.Dashboard);
-        Assert.Equal(("$0.50", "$1.50 an hour", "in 1 h 0 min"), (page.Of("#spent"), page.Of("#pace .figure"), page.Of("#forecast .figure")));
+        Assert.Equal(
+            ("$0.50", "$1.50 an hour", "in 1 h 0 min"),
+            (page.Of("#spent"), page.Of("#pace .figure"), page.Of("#forecast .figure"))
+        );
         Assert.Equal(Enumerable.Repeat("$0.05", 10), page.All(".chart rect"));
         Assert.Equal(("m 10 requests", "$0.50"), (page.Of(".share p"), page.Of(".share strong")));
 
-        minter.Workshop = minter.Workshop with { EndsAt = TestClock.DefaultStart.AddHours(1), SavedAt = TestClock.DefaultStart };
+        minter.Workshop = minter.Workshop with
+        {
+            EndsAt = TestClock.DefaultStart.AddHours(1),
+            SavedAt = TestClock.DefaultStart,
+        };
         Assert.Equal("It lasts", (await organizer.OpenAsync(Room.Dashboard)).Of("#forecast .figure"));
 
         minter.Clock.Advance(TimeSpan.FromHours(5));
@@ -57,7 +69,10 @@ public sealed class DashboardTests
 
         await minter.CallAsync(key, Http.Hello.Replace("\"m\"", "\"other\"", StringComparison.Ordinal));
 
-        var (page, held) = (await organizer.OpenAsync(Room.Dashboard), Ledger.Money.Nanos.Format((await minter.UsageRowsAsync())[0].HeldNanos));
+        var (page, held) = (
+            await organizer.OpenAsync(Room.Dashboard),
+            Ledger.Money.Nanos.Format((await minter.UsageRowsAsync())[0].HeldNanos)
+        );
         Assert.Equal((held, "$0.00"), (midway!.Of("#held"), page.Of("#held")));
         Assert.Contains("Model not allowed", page.All("#refused dt"));
         Assert.Equal(["1 estimated, for lack of usage", "1 overrun, past the hold by"], page.All("#inexact dt"));
@@ -69,14 +84,22 @@ public sealed class DashboardTests
     [Fact]
     public async Task Prices_more_than_two_percent_below_the_providers_are_named_by_model()
     {
-        await using var minter = await TestMinter.StartAsync(workshop: workshop => workshop with
-        {
-            Upstream = workshop.Upstream with { Preset = Ledger.Workshops.ProviderPreset.OpenRouter },
-            Models = [TestWorkshop.Model("close", 1, 9.8m), TestWorkshop.Model("low", 1, 9.7m), TestWorkshop.Model("high", 1, 20)],
-        });
+        await using var minter = await TestMinter.StartAsync(workshop: workshop =>
+            workshop with
+            {
+                Upstream = workshop.Upstream with { Preset = Ledger.Workshops.ProviderPreset.OpenRouter },
+                Models =
+                [
+                    TestWorkshop.Model("close", 1, 9.8m),
+                    TestWorkshop.Model("low", 1, 9.7m),
+                    TestWorkshop.Model("high", 1, 20),
+                ],
+            }
+        );
         using var organizer = await minter.OrganizerAsync();
         var key = (await minter.IssueKeyAsync()).Secret;
-        minter.Provider.Answer = call => call.JsonAsync("""{"choices":[],"usage":{"prompt_tokens":0,"completion_tokens":1000,"cost":0.01}}""");
+        minter.Provider.Answer = call =>
+            call.JsonAsync("""{"choices":[],"usage":{"prompt_tokens":0,"completion_tokens":1000,"cost":0.01}}""");
         async Task<List<string>> WarningsAfterCallsAsync()
         {
             foreach (var model in minter.Workshop.Models)
@@ -89,7 +112,10 @@ public sealed class DashboardTests
             return (await organizer.OpenAsync(Room.Dashboard)).All("#warnings p");
         }
 
-        Assert.StartsWith("The prices of low are 3% too low: on 14 Apr (UTC) OpenRouter reported $0.01 where Minter charged $0.0097.", Assert.Single(await WarningsAfterCallsAsync()));
+        Assert.StartsWith(
+            "The prices of low are 3% too low: on 14 Apr (UTC) OpenRouter reported $0.01 where Minter charged $0.0097.",
+            Assert.Single(await WarningsAfterCallsAsync())
+        );
 
         minter.Workshop = minter.Workshop with { Models = [TestWorkshop.Model("low", 1, 10)] };
         minter.Clock.Advance(TimeSpan.FromHours(14));
@@ -100,11 +126,16 @@ public sealed class DashboardTests
     [Fact]
     public async Task A_broken_file_an_unset_upstream_key_and_the_stores_warnings_are_shown()
     {
-        await using var minter = await TestMinter.StartAsync(new TestSetup
-        {
-            Workshop = workshop => workshop with { Upstream = workshop.Upstream with { ApiKeyEnv = "UNSET_KEY" } },
-            Configure = host => LedgerStandIn.Use(host, member => member == "get_Warnings" ? (string[])["Redis may evict balances."] : null),
-        });
+        await using var minter = await TestMinter.StartAsync(
+            new TestSetup
+            {
+                Workshop = workshop => workshop with { Upstream = workshop.Upstream with { ApiKeyEnv = "UNSET_KEY" } },
+                Configure = host =>
+                    LedgerStandIn.Use(host, member =>
+                        member == "get_Warnings" ? (string[])["Redis may evict balances."] : null
+                    ),
+            }
+        );
         using var organizer = await minter.OrganizerAsync();
         minter.Catalog.Replace(minter.Catalog.All, ["lab.yaml:3:1: <budget> is not a number."]);
 
@@ -114,7 +145,8 @@ public sealed class DashboardTests
                 (await organizer.OpenAsync(path)).All("#warnings p"),
                 file => Assert.Equal("lab.yaml:3:1: <budget> is not a number.", file),
                 store => Assert.Equal("Redis may evict balances.", store),
-                key => Assert.StartsWith("UNSET_KEY is not set", key));
+                key => Assert.StartsWith("UNSET_KEY is not set", key)
+            );
         }
     }
 
@@ -132,7 +164,8 @@ public sealed class DashboardTests
             await minter.IssueKeyAsync(key => key.Name = $"{(index % 2 == 0 ? "Bot" : "bot")} {index:D2}");
         }
 
-        async Task<List<string>> NamesAsync(string query) => (await organizer.OpenAsync($"{Room.Dashboard}?{query}")).All(".who a");
+        async Task<List<string>> NamesAsync(string query) =>
+            (await organizer.OpenAsync($"{Room.Dashboard}?{query}")).All(".who a");
 
         Assert.Equal(25, (await NamesAsync("")).Count);
         Assert.Equal(["Bot 04", "bot 03", "Bot 02", "bot 01", "Bot 00", "Émile 100%"], await NamesAsync("page=2"));
@@ -141,7 +174,10 @@ public sealed class DashboardTests
         Assert.Equal(10, (await NamesAsync("q=BOT+1")).Count);
         foreach (var sort in new[] { "spent", "requests", "used" })
         {
-            Assert.Equal(("Émile 100%", "Bot 00"), ((await NamesAsync($"sort=-{sort}"))[0], (await NamesAsync($"sort={sort}"))[0]));
+            Assert.Equal(
+                ("Émile 100%", "Bot 00"),
+                ((await NamesAsync($"sort=-{sort}"))[0], (await NamesAsync($"sort={sort}"))[0])
+            );
         }
 
         foreach (var search in new[] { "émile", "SPENDER@", "%", spender, $"…{spender[^4..]}" })
@@ -162,8 +198,13 @@ public sealed class DashboardTests
 
         var page = await organizer.OpenAsync($"{Room.Dashboard}/projector");
 
-        Assert.Equal(($"{minter.Url}/w/lab", await minter.RoomCodeAsync(), "1 of 300 keys claimed"), (page.Of("#short-url"), page.Of("#room-code"), page.Of("#claimed")));
+        Assert.Equal(
+            ($"{minter.Url}/w/lab", await minter.RoomCodeAsync(), "1 of 300 keys claimed"),
+            (page.Of("#short-url"), page.Of("#room-code"), page.Of("#claimed"))
+        );
         Assert.Contains("Only this computer can open that address", page.Text);
-        Assert.All(["private", "mnt_", "root admin"], text => Assert.DoesNotContain(text, page.Html, StringComparison.OrdinalIgnoreCase));
+        Assert.All(["private", "mnt_", "root admin"], text =>
+            Assert.DoesNotContain(text, page.Html, StringComparison.OrdinalIgnoreCase)
+        );
     }
 }

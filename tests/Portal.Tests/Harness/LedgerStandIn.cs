@@ -26,5 +26,6 @@ internal class LedgerStandIn : DispatchProxy
         });
     }
 
-    protected override object? Invoke(MethodInfo? targetMethod, object?[]? args) => _answer(targetMethod!.Name) ?? targetMethod.Invoke(_real, args);
+    protected override object? Invoke(MethodInfo? targetMethod, object?[]? args) =>
+        _answer(targetMethod!.Name) ?? targetMethod.Invoke(_real, args);
 }

@@ -16,10 +16,20 @@ internal static class Room
 
     public static Visitor Visit(this TestMinter minter) => new(minter.Url);
 
-    public static Task<string> RoomCodeAsync(this TestMinter minter) => minter.Get<RoomCodeBook>().CodeAsync(minter.Workshop);
+    public static Task<string> RoomCodeAsync(this TestMinter minter) =>
+        minter.Get<RoomCodeBook>().CodeAsync(minter.Workshop);
 
-    public static async Task<Seen> ClaimAsync(this TestMinter minter, Visitor visitor, string email, params (string, string)[] more) =>
-        await visitor.PressAsync(ClaimPage, "Get my key", [("email", email), ("code", await minter.RoomCodeAsync()), .. more]);
+    public static async Task<Seen> ClaimAsync(
+        this TestMinter minter,
+        Visitor visitor,
+        string email,
+        params (string, string)[] more
+    ) =>
+        await visitor.PressAsync(
+            ClaimPage,
+            "Get my key",
+            [("email", email), ("code", await minter.RoomCodeAsync()), .. more]
+        );
 
     /// <summary>From a browser of its own.</summary>
     public static async Task<Seen> ClaimAsync(this TestMinter minter, string email, params (string, string)[] more)
@@ -38,19 +48,26 @@ internal static class Room
     public static Task<List<T>> RowsAsync<T>(this TestMinter minter)
         where T : class => minter.Get<Database>().ReadAsync(db => db.Set<T>().ToListAsync());
 
-    public static async Task<Attendee> AttendeeAsync(this TestMinter minter, string email) => (await minter.RowsAsync<Attendee>()).Single(attendee => attendee.Email == email);
+    public static async Task<Attendee> AttendeeAsync(this TestMinter minter, string email) =>
+        (await minter.RowsAsync<Attendee>()).Single(attendee => attendee.Email == email);
 
     /// <summary>The organizer's page about this attendee.</summary>
-    public static async Task<string> PageOfAsync(this TestMinter minter, string email) => $"{Dashboard}/attendees/{(await minter.AttendeeAsync(email)).KeyId}";
+    public static async Task<string> PageOfAsync(this TestMinter minter, string email) =>
+        $"{Dashboard}/attendees/{(await minter.AttendeeAsync(email)).KeyId}";
 
     public static async Task<int> KeyCountAsync(this TestMinter minter) => (await minter.RowsAsync<KeyRow>()).Count;
 
-    /// <summary>Gives "ok" or the code of the refusal, once the call is settled. With the fake provider's defaults it costs $0.00021.</summary>
+    /// <summary>
+    /// Gives "ok" or the code of the refusal, once the call is settled. With the fake provider's defaults it costs
+    /// $0.00021.
+    /// </summary>
     public static async Task<string> CallAsync(this TestMinter minter, string? key, string json = Http.Hello)
     {
         using var client = minter.Client(key);
         var response = await client.ChatAsync(json);
         await minter.SettledAsync();
-        return response.IsSuccessStatusCode ? "ok" : (string?)(await response.JsonAsync())["error"]!["code"] ?? $"{(int)response.StatusCode}";
+        return response.IsSuccessStatusCode
+            ? "ok"
+            : (string?)(await response.JsonAsync())["error"]!["code"] ?? $"{(int)response.StatusCode}";
     }
 }

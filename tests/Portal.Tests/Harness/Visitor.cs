@@ -9,7 +9,10 @@ namespace Minter.Tests.Portal.Harness;
 /// <summary>A browser without scripts: it keeps cookies, follows redirects and refreshes, and sends forms as they were served.</summary>
 internal sealed class Visitor(string url) : IDisposable
 {
-    private readonly HttpClient _client = new(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false }) { Timeout = Eventually.Deadline };
+    private readonly HttpClient _client = new(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false })
+    {
+        Timeout = Eventually.Deadline,
+    };
 
     /// <summary>Cookies ignore the port, so this can move to another node.</summary>
     public string Url { get; set; } = url;
@@ -22,10 +25,16 @@ internal sealed class Visitor(string url) : IDisposable
     /// <summary>Presses the button with this text, after typing <paramref name="typed"/> into its form.</summary>
     public Task<Seen> PressAsync(Seen page, string label, params (string Name, string Value)[] typed)
     {
-        var button = page.Document.QuerySelectorAll<IHtmlButtonElement>("form button").FirstOrDefault(found => found.TextContent.Trim() == label)
+        var button = page.Document.QuerySelectorAll<IHtmlButtonElement>("form button")
+            .FirstOrDefault(found => found.TextContent.Trim() == label)
             ?? throw new InvalidOperationException($"No button \"{label}\" in: {page.Text}");
-        var fields = button.Form!.QuerySelectorAll<IHtmlInputElement>("input").Where(input => input.Type != "checkbox" || input.IsChecked).ToDictionary(input => input.Name!, input => input.Value);
-        foreach (var (name, value) in button.Name is { Length: > 0 } ? typed.Prepend((button.Name, button.Value)) : typed)
+        var fields = button
+            .Form!.QuerySelectorAll<IHtmlInputElement>("input")
+            .Where(input => input.Type != "checkbox" || input.IsChecked)
+            .ToDictionary(input => input.Name!, input => input.Value);
+        foreach (
+            var (name, value) in button.Name is { Length: > 0 } ? typed.Prepend((button.Name, button.Value)) : typed
+        )
         {
             fields[name] = value;
         }
@@ -33,7 +42,8 @@ internal sealed class Visitor(string url) : IDisposable
         return PostAsync(button.Form!.GetAttribute("action")!, fields);
     }
 
-    public async Task<Seen> PressAsync(string path, string label, params (string Name, string Value)[] typed) => await PressAsync(await OpenAsync(path), label, typed);
+    public async Task<Seen> PressAsync(string path, string label, params (string Name, string Value)[] typed) =>
+        await PressAsync(await OpenAsync(path), label, typed);
 
     public void Dispose() => _client.Dispose();
 
@@ -42,7 +52,9 @@ internal sealed class Visitor(string url) : IDisposable
         using (request)
         {
             var response = await _client.SendAsync(request);
-            return (response.Headers.Location?.OriginalString ?? response.Header("Refresh")?["0; url=".Length..]) is { } next
+            return
+                (response.Headers.Location?.OriginalString ?? response.Header("Refresh")?["0; url=".Length..])
+                    is { } next
                 ? await SendAsync(new(HttpMethod.Get, new Uri(request.RequestUri!, next)))
                 : new(request.RequestUri!.AbsolutePath, response, await response.Content.ReadAsStringAsync());
         }
@@ -69,7 +81,8 @@ internal sealed partial class Seen(string path, HttpResponseMessage response, st
 
     public string? Of(string selector) => All(selector).FirstOrDefault();
 
-    public List<string> All(string selector) => [.. Document.QuerySelectorAll(selector).Select(element => Spaces().Replace(element.TextContent, " ").Trim())];
+    public List<string> All(string selector) =>
+        [.. Document.QuerySelectorAll(selector).Select(element => Spaces().Replace(element.TextContent, " ").Trim())];
 
     [GeneratedRegex(@"\s+")]
     private static partial Regex Spaces();

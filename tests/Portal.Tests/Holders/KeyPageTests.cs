@@ -10,7 +10,13 @@ public sealed class KeyPageTests
     [InlineData(Store.Shared)]
     public async Task The_page_shows_balance_expiry_costs_and_the_reasons_for_refusals(Store store)
     {
-        await using var minter = await TestMinter.StartAsync(store, workshop => workshop with { EndsAt = TestClock.DefaultStart.AddHours(3), ExpiresBuffer = TimeSpan.FromMinutes(30) });
+        await using var minter = await TestMinter.StartAsync(store, workshop =>
+            workshop with
+            {
+                EndsAt = TestClock.DefaultStart.AddHours(3),
+                ExpiresBuffer = TimeSpan.FromMinutes(30),
+            }
+        );
         using var visitor = minter.Visit();
         var key = (await minter.ClaimAsync(visitor, "a@example.org")).Key;
         await minter.CallAsync(key);
@@ -31,9 +37,17 @@ public sealed class KeyPageTests
     [Theory]
     [InlineData(1_500_000, HttpStatusCode.PaymentRequired)]
     [InlineData(1_600_000, HttpStatusCode.OK)]
-    public async Task A_key_shows_as_used_up_when_the_gateway_refuses_even_a_greeting(long budgetNanos, HttpStatusCode status)
+    public async Task A_key_shows_as_used_up_when_the_gateway_refuses_even_a_greeting(
+        long budgetNanos,
+        HttpStatusCode status
+    )
     {
-        await using var minter = await TestMinter.StartAsync(workshop: workshop => workshop with { BudgetNanos = budgetNanos });
+        await using var minter = await TestMinter.StartAsync(workshop: workshop =>
+            workshop with
+            {
+                BudgetNanos = budgetNanos,
+            }
+        );
         using var visitor = minter.Visit();
         var page = await minter.ClaimAsync(visitor, "a@example.org");
         using var client = minter.Client(page.Key);
@@ -45,7 +59,8 @@ public sealed class KeyPageTests
     [Fact]
     public async Task A_cookie_from_another_installation_is_replaced_without_an_error_in_the_log()
     {
-        await using TestMinter demo = await TestMinter.StartAsync(), real = await TestMinter.StartAsync();
+        await using TestMinter demo = await TestMinter.StartAsync(),
+            real = await TestMinter.StartAsync();
         using var visitor = demo.Visit();
         await visitor.OpenAsync("/w/lab");
         visitor.Url = real.Url;
@@ -102,7 +117,9 @@ public sealed class KeyPageTests
         using var visitor = minter.Visit();
         await minter.ClaimAsync(visitor, "a@example.org");
         using var api = minter.Client(TestMinter.AdminKey);
-        (await api.PostJsonAsync($"/api/v1/keys/{(await minter.AttendeeAsync("a@example.org")).KeyId}/rotate", "{}")).EnsureSuccessStatusCode();
+        (
+            await api.PostJsonAsync($"/api/v1/keys/{(await minter.AttendeeAsync("a@example.org")).KeyId}/rotate", "{}")
+        ).EnsureSuccessStatusCode();
 
         var page = await visitor.OpenAsync(Room.KeyPage);
 
@@ -115,11 +132,16 @@ public sealed class KeyPageTests
     public async Task A_code_brings_the_key_to_another_device_once_and_only_for_ten_minutes()
     {
         await using var minter = await TestMinter.StartAsync();
-        using Visitor phone = minter.Visit(), laptop = minter.Visit(), third = minter.Visit();
+        using Visitor phone = minter.Visit(),
+            laptop = minter.Visit(),
+            third = minter.Visit();
         var page = await minter.ClaimAsync(phone, "a@example.org");
         var code = (await phone.PressAsync(page, "Use on another device")).Of("#link-code")!;
 
-        Assert.Equal(page.Key, (await laptop.PressAsync("/link", "Show my key", ("code", code.ToLowerInvariant()))).Key);
+        Assert.Equal(
+            page.Key,
+            (await laptop.PressAsync("/link", "Show my key", ("code", code.ToLowerInvariant()))).Key
+        );
         Assert.Equal(page.Key, (await phone.OpenAsync(Room.KeyPage)).Key);
         Assert.Equal(HttpStatusCode.Forbidden, (await third.PressAsync("/link", "Show my key", ("code", code))).Status);
 
@@ -135,9 +157,14 @@ public sealed class KeyPageTests
     public async Task A_recovery_link_works_once_and_takes_the_key_from_whoever_typed_the_email()
     {
         await using var minter = await TestMinter.StartAsync();
-        using Visitor other = minter.Visit(), owner = minter.Visit(), preview = minter.Visit(), organizer = await minter.OrganizerAsync();
+        using Visitor other = minter.Visit(),
+            owner = minter.Visit(),
+            preview = minter.Visit(),
+            organizer = await minter.OrganizerAsync();
         var taken = await minter.ClaimAsync(other, "a@example.org");
-        var link = (await organizer.PressAsync(await minter.PageOfAsync("a@example.org"), "Make a recovery link")).Of("#link")!;
+        var link = (await organizer.PressAsync(await minter.PageOfAsync("a@example.org"), "Make a recovery link")).Of(
+            "#link"
+        )!;
 
         Assert.Null((await other.PressAsync(taken, "Use on another device")).Of("#link"));
         var previewed = await preview.OpenAsync(link);

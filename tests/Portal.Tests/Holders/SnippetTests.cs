@@ -32,7 +32,10 @@ public sealed class SnippetTests
         foreach (var (model, title, prints, endpoint) in runs)
         {
             Assert.Contains(prints, await RunAsync(Snippet(page, model, title), file, command));
-            Assert.Equal((endpoint, model), (minter.Provider.Calls.Last().Target, (string?)minter.Provider.Calls.Last().Body["model"]));
+            Assert.Equal(
+                (endpoint, model),
+                (minter.Provider.Calls.Last().Target, (string?)minter.Provider.Calls.Last().Body["model"])
+            );
         }
 
         await minter.SettledAsync();
@@ -47,7 +50,11 @@ public sealed class SnippetTests
         await using var minter = await StartAsync(ProviderPreset.Generic);
         var page = await minter.ClaimAsync("a@example.org");
 
-        var printed = await RunAsync($"set -a\n{Snippet(page, Chat, title)}\nprintenv OPENAI_BASE_URL OPENAI_API_KEY OPENAI_MODEL", "hello.sh", "bash hello.sh");
+        var printed = await RunAsync(
+            $"set -a\n{Snippet(page, Chat, title)}\nprintenv OPENAI_BASE_URL OPENAI_API_KEY OPENAI_MODEL",
+            "hello.sh",
+            "bash hello.sh"
+        );
 
         Assert.Equal($"{minter.Url}/v1\n{page.Key}\n{Chat}\n", printed);
     }
@@ -57,27 +64,57 @@ public sealed class SnippetTests
     {
         await using var minter = await StartAsync(ProviderPreset.OpenAI);
         using var visitor = minter.Visit();
-        static IEnumerable<string?> Offered(Seen page) => page.Document.QuerySelectorAll(".snippet[data-language^=Anthropic]").Select(snippet => snippet.GetAttribute("data-model")).Distinct();
+        static IEnumerable<string?> Offered(Seen page) =>
+            page
+                .Document.QuerySelectorAll(".snippet[data-language^=Anthropic]")
+                .Select(snippet => snippet.GetAttribute("data-model"))
+                .Distinct();
 
         var page = await minter.ClaimAsync(visitor, "a@example.org");
         Assert.Equal(["Python", "TypeScript", "C#", "curl", ".env", "bash", "PowerShell"], page.All(".pills button"));
-        Assert.All(page.All(".snippet code"), code => Assert.Matches($"(?={Regex.Escape(minter.Url)}/v1.*{page.Key}|{page.Key}.*{Regex.Escape(minter.Url)}/v1)", code));
+        Assert.All(page.All(".snippet code"), code =>
+            Assert.Matches(
+                $"(?={Regex.Escape(minter.Url)}/v1.*{page.Key}|{page.Key}.*{Regex.Escape(minter.Url)}/v1)",
+                code
+            )
+        );
         Assert.Empty(Offered(page));
 
-        minter.Workshop = minter.Workshop with { Upstream = minter.Workshop.Upstream with { Preset = ProviderPreset.Anthropic } };
+        minter.Workshop = minter.Workshop with
+        {
+            Upstream = minter.Workshop.Upstream with { Preset = ProviderPreset.Anthropic },
+        };
         Assert.Equal([Chat], Offered(await visitor.OpenAsync(Room.KeyPage)));
     }
 
-    private static string Snippet(Seen page, string model, string title) => page.Document.QuerySelectorAll(".snippet")
-        .Single(snippet => snippet.GetAttribute("data-model") == model && snippet.GetAttribute("data-language") == title).QuerySelector("code")!.TextContent;
+    private static string Snippet(Seen page, string model, string title) =>
+        page
+            .Document.QuerySelectorAll(".snippet")
+            .Single(snippet =>
+                snippet.GetAttribute("data-model") == model && snippet.GetAttribute("data-language") == title
+            )
+            .QuerySelector("code")!
+            .TextContent;
 
     private static async Task<TestMinter> StartAsync(ProviderPreset preset)
     {
-        var minter = await TestMinter.StartAsync(workshop: workshop => workshop with
-        {
-            Upstream = workshop.Upstream with { Preset = preset },
-            Models = [TestWorkshop.Model(Embedding, 0.02m, 0), TestWorkshop.Model(Chat, 1, 10), new() { Id = Image, Prices = null, PerImageNanos = TestWorkshop.Usd(0.04m) }],
-        });
+        var minter = await TestMinter.StartAsync(workshop: workshop =>
+            workshop with
+            {
+                Upstream = workshop.Upstream with { Preset = preset },
+                Models =
+                [
+                    TestWorkshop.Model(Embedding, 0.02m, 0),
+                    TestWorkshop.Model(Chat, 1, 10),
+                    new()
+                    {
+                        Id = Image,
+                        Prices = null,
+                        PerImageNanos = TestWorkshop.Usd(0.04m),
+                    },
+                ],
+            }
+        );
         minter.Provider.Answer = EveryApi.AnswerAsync;
         return minter;
     }
@@ -89,7 +126,10 @@ public sealed class SnippetTests
         try
         {
             await File.WriteAllTextAsync(Path.Combine(folder, file), code);
-            Directory.CreateSymbolicLink(Path.Combine(folder, "node_modules"), Path.Combine(await NodePackages.InAsync("Portal.Tests/Node"), "node_modules"));
+            Directory.CreateSymbolicLink(
+                Path.Combine(folder, "node_modules"),
+                Path.Combine(await NodePackages.InAsync("Portal.Tests/Node"), "node_modules")
+            );
             var words = command.Split(' ');
             return await RunningProgram.RunAsync(folder, words[0], words[1..]);
         }

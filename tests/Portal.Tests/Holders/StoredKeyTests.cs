@@ -21,7 +21,9 @@ public sealed class StoredKeyTests
         Assert.Equal(key, (await visitor.OpenAsync(Room.ClaimPage)).Key);
         var stored = string.Concat(Directory.GetFiles(minter.Storage.Folder, "minter.db*").Select(ReadShared));
         Assert.Contains("a@example.org", stored);
-        Assert.All([key[^40..], "masterKey", TestMinter.Secret], secret => Assert.DoesNotContain(secret, stored + minter.Log, StringComparison.Ordinal));
+        Assert.All([key[^40..], "masterKey", TestMinter.Secret], secret =>
+            Assert.DoesNotContain(secret, stored + minter.Log, StringComparison.Ordinal)
+        );
     }
 
     [Fact]
@@ -29,11 +31,19 @@ public sealed class StoredKeyTests
     {
         await using var minter = await TestMinter.StartAsync(Store.Shared);
         await using var second = await minter.StartSecondNodeAsync();
-        using Visitor visitor = minter.Visit(), organizer = second.Visit();
+        using Visitor visitor = minter.Visit(),
+            organizer = second.Visit();
         var pages = await Task.WhenAll(visitor.OpenAsync(Room.ClaimPage), organizer.OpenAsync("/admin"));
 
         (visitor.Url, organizer.Url) = (organizer.Url, visitor.Url);
-        var key = (await visitor.PressAsync(pages[0], "Get my key", ("email", "a@example.org"), ("code", await minter.RoomCodeAsync()))).Key;
+        var key = (
+            await visitor.PressAsync(
+                pages[0],
+                "Get my key",
+                ("email", "a@example.org"),
+                ("code", await minter.RoomCodeAsync())
+            )
+        ).Key;
         await organizer.PressAsync(pages[1], "Sign in", ("key", TestMinter.AdminKey));
         (visitor.Url, organizer.Url) = (organizer.Url, visitor.Url);
 
@@ -47,13 +57,28 @@ public sealed class StoredKeyTests
     public async Task A_changed_secret_is_explained_and_can_be_got_past_or_undone()
     {
         var secret = TestMinter.Secret;
-        await using var minter = await TestMinter.StartAsync(new TestSetup
-        {
-            Urls = $"http://127.0.0.1:{Loopback.FreePort()}",
-            Configure = host => host.Services.AddSingleton(new PortalOptions { Secret = secret, AdminKeyHash = KeySecret.Hash(TestMinter.AdminKey), ReadVariable = _ => null }),
-        });
-        using Visitor replaces = minter.Visit(), waits = minter.Visit(), organizer = await minter.OrganizerAsync();
-        var (first, kept) = (await minter.ClaimAsync(replaces, "a@example.org"), (await minter.ClaimAsync(waits, "b@example.org")).Key);
+        await using var minter = await TestMinter.StartAsync(
+            new TestSetup
+            {
+                Urls = $"http://127.0.0.1:{Loopback.FreePort()}",
+                Configure = host =>
+                    host.Services.AddSingleton(
+                        new PortalOptions
+                        {
+                            Secret = secret,
+                            AdminKeyHash = KeySecret.Hash(TestMinter.AdminKey),
+                            ReadVariable = _ => null,
+                        }
+                    ),
+            }
+        );
+        using Visitor replaces = minter.Visit(),
+            waits = minter.Visit(),
+            organizer = await minter.OrganizerAsync();
+        var (first, kept) = (
+            await minter.ClaimAsync(replaces, "a@example.org"),
+            (await minter.ClaimAsync(waits, "b@example.org")).Key
+        );
 
         secret = "another-secret-0123456789abcdef0123456789";
         await minter.RestartAsync();
@@ -62,7 +87,10 @@ public sealed class StoredKeyTests
         Assert.Contains("The server's secret has changed", (await replaces.OpenAsync(Room.ClaimPage)).Text);
         Assert.Equal("ok", await minter.CallAsync(first.Key));
         Assert.Equal("ok", await minter.CallAsync((await replaces.PressAsync(Room.KeyPage, "Replace my key")).Key));
-        Assert.Contains("MINTER_SECRET has changed, so 1 stored key", (await organizer.PressAsync(Room.Dashboard, "Sign in", ("key", TestMinter.AdminKey))).Of("#warnings"));
+        Assert.Contains(
+            "MINTER_SECRET has changed, so 1 stored key",
+            (await organizer.PressAsync(Room.Dashboard, "Sign in", ("key", TestMinter.AdminKey))).Of("#warnings")
+        );
 
         secret = TestMinter.Secret;
         await minter.RestartAsync();
@@ -71,7 +99,10 @@ public sealed class StoredKeyTests
 
     private static string ReadShared(string path)
     {
-        using var reader = new StreamReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite), Encoding.Latin1);
+        using var reader = new StreamReader(
+            new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite),
+            Encoding.Latin1
+        );
         return reader.ReadToEnd();
     }
 }

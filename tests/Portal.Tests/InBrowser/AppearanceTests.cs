@@ -13,7 +13,14 @@ public sealed class AppearanceTests : BrowserTest
         var page = await Chromium.OpenAsync(minter.Url);
         await page.Clock.SetFixedTimeAsync(TestClock.DefaultStart.UtcDateTime);
         var open = minter.Workshop;
-        minter.Workshop = open with { Slug = "evals", Name = "Evals that catch regressions", ClaimsOpenAt = TestClock.DefaultStart.AddDays(1), StartsAt = TestClock.DefaultStart.AddDays(1), EndsAt = null };
+        minter.Workshop = open with
+        {
+            Slug = "evals",
+            Name = "Evals that catch regressions",
+            ClaimsOpenAt = TestClock.DefaultStart.AddDays(1),
+            StartsAt = TestClock.DefaultStart.AddDays(1),
+            EndsAt = null,
+        };
 
         await CheckAsync(page, "home", "/");
         await CheckAsync(page, "not-open", "/w/evals");
@@ -53,10 +60,17 @@ public sealed class AppearanceTests : BrowserTest
     [Fact]
     public async Task The_pages_with_sign_in_providers_pass_too()
     {
-        await using var minter = await TestMinter.StartAsync(new TestSetup
-        {
-            Variables = new() { ["MINTER_GITHUB_CLIENT_ID"] = "id", ["MINTER_GITHUB_CLIENT_SECRET"] = "secret", ["MINTER_ADMINS"] = "organizer@example.org" },
-        });
+        await using var minter = await TestMinter.StartAsync(
+            new TestSetup
+            {
+                Variables = new()
+                {
+                    ["MINTER_GITHUB_CLIENT_ID"] = "id",
+                    ["MINTER_GITHUB_CLIENT_SECRET"] = "secret",
+                    ["MINTER_ADMINS"] = "organizer@example.org",
+                },
+            }
+        );
         var page = await Chromium.OpenAsync(minter.Url);
 
         await CheckAsync(page, "claim-provider", Room.ClaimPage);
@@ -79,7 +93,8 @@ public sealed class AppearanceTests : BrowserTest
         await KeepAsync(page, "key-page", 1120, "div.card:has(.snippet)");
         await SignInAsync(page, Room.Dashboard);
         await page.GotoAsync($"{Room.Dashboard}?sort=-spent");
-        await Expect(page.Locator("#spent")).ToHaveTextAsync(Ledger.Money.Nanos.Format((await minter.UsageRowsAsync()).Sum(row => row.CostNanos)));
+        await Expect(page.Locator("#spent"))
+            .ToHaveTextAsync(Ledger.Money.Nanos.Format((await minter.UsageRowsAsync()).Sum(row => row.CostNanos)));
         await KeepAsync(page, "dashboard", 1280, "#attendee-rows tbody tr:nth-child(3)");
     }
 
@@ -90,7 +105,13 @@ public sealed class AppearanceTests : BrowserTest
             await page.SetViewportSizeAsync(width, 2000);
             await page.Mouse.MoveAsync(0, 0);
             var last = (await page.Locator(lastElement).BoundingBoxAsync())!;
-            await page.ScreenshotAsync(new() { Path = Path.Combine(folder, $"{name}.png"), Clip = new() { Width = width, Height = last.Y + last.Height + 8 } });
+            await page.ScreenshotAsync(
+                new()
+                {
+                    Path = Path.Combine(folder, $"{name}.png"),
+                    Clip = new() { Width = width, Height = last.Y + last.Height + 8 },
+                }
+            );
         }
     }
 }

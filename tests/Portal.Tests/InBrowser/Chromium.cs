@@ -20,21 +20,37 @@ public sealed class Chromium : IAsyncLifetime
     {
         Assertions.SetDefaultExpectTimeout((float)Eventually.Deadline.TotalMilliseconds);
         _playwright = await Playwright.CreateAsync();
-        _browser = await _playwright.Chromium.LaunchAsync(new()
-        {
-            ExecutablePath = TestEnvironment.Chromium,
-            Args =
-            [
-                "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-proxy-server",
-                $"--host-resolver-rules=MAP {VenueHost} 127.0.0.1, MAP localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-            ],
-        });
+        _browser = await _playwright.Chromium.LaunchAsync(
+            new()
+            {
+                ExecutablePath = TestEnvironment.Chromium,
+                Args =
+                [
+                    "--disable-gpu",
+                    "--disable-quic",
+                    "--no-first-run",
+                    "--disable-background-networking",
+                    "--disable-component-update",
+                    "--disable-sync",
+                    "--no-proxy-server",
+                    $"--host-resolver-rules=MAP {VenueHost} 127.0.0.1, MAP localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+                ],
+            }
+        );
     }
 
     /// <summary>A person's own browser, in Berlin, that answers every question with yes.</summary>
     public async Task<IPage> OpenAsync(string url, float scale = 1)
     {
-        var context = await _browser.NewContextAsync(new() { BaseURL = url, Locale = "en-GB", TimezoneId = "Europe/Berlin", DeviceScaleFactor = scale });
+        var context = await _browser.NewContextAsync(
+            new()
+            {
+                BaseURL = url,
+                Locale = "en-GB",
+                TimezoneId = "Europe/Berlin",
+                DeviceScaleFactor = scale,
+            }
+        );
         context.SetDefaultTimeout((float)Eventually.Deadline.TotalMilliseconds);
         var page = await context.NewPageAsync();
         page.Dialog += (_, dialog) => dialog.AcceptAsync();
@@ -74,7 +90,8 @@ public abstract class BrowserTest : IAsyncLifetime
         Assert.True(_violations.Count == 0, string.Join('\n', _violations));
     }
 
-    protected static Task PressAsync(IPage page, string button) => page.GetByRole(AriaRole.Button, new() { Name = button, Exact = true }).ClickAsync();
+    protected static Task PressAsync(IPage page, string button) =>
+        page.GetByRole(AriaRole.Button, new() { Name = button, Exact = true }).ClickAsync();
 
     protected static async Task SignInAsync(IPage page, string path)
     {
@@ -105,7 +122,9 @@ public abstract class BrowserTest : IAsyncLifetime
                 var view = $"{name}-{width}-{theme}".ToLowerInvariant();
                 await page.EmulateMediaAsync(new() { ColorScheme = theme });
                 var found = await page.RunAxe(new() { ResultTypes = [Deque.AxeCore.Commons.ResultType.Violations] });
-                _violations.AddRange(found.Violations.SelectMany(rule => rule.Nodes.Select(node => $"{view}: {rule.Id}: {node.Html}")));
+                _violations.AddRange(
+                    found.Violations.SelectMany(rule => rule.Nodes.Select(node => $"{view}: {rule.Id}: {node.Html}"))
+                );
                 if (await page.EvaluateAsync<int>("document.documentElement.scrollWidth") > width)
                 {
                     _violations.Add($"{view}: wider than the screen");

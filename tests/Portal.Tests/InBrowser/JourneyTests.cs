@@ -11,7 +11,9 @@ public sealed class JourneyTests : BrowserTest
     {
         await using var minter = await TestMinter.StartAsync();
 
-        await FromHomeToAnswerAsync(OnVenueLan(minter), async page => await ClaimAsync(page, "attendee1@example.org", await minter.RoomCodeAsync()));
+        await FromHomeToAnswerAsync(OnVenueLan(minter), async page =>
+            await ClaimAsync(page, "attendee1@example.org", await minter.RoomCodeAsync())
+        );
     }
 
     [Fact]
@@ -32,7 +34,12 @@ public sealed class JourneyTests : BrowserTest
     [Fact]
     public async Task A_waiting_page_names_the_readers_time_zone_and_opens_by_itself()
     {
-        await using var minter = await TestMinter.StartAsync(workshop: workshop => workshop with { ClaimsOpenAt = TestClock.DefaultStart.AddHours(1) });
+        await using var minter = await TestMinter.StartAsync(workshop: workshop =>
+            workshop with
+            {
+                ClaimsOpenAt = TestClock.DefaultStart.AddHours(1),
+            }
+        );
         var page = await Chromium.OpenAsync(minter.Url);
         await page.GotoAsync(Room.ClaimPage);
 
@@ -44,10 +51,22 @@ public sealed class JourneyTests : BrowserTest
     [Fact]
     public async Task On_plain_http_the_key_page_copies_and_tries_each_kind_of_model()
     {
-        await using var minter = await TestMinter.StartAsync(workshop: workshop => workshop with
-        {
-            Models = [TestWorkshop.M, TestWorkshop.Model("embed", 0.02m, 0), new() { Id = "painter", Prices = null, PerImageNanos = TestWorkshop.Usd(1.5m) }],
-        });
+        await using var minter = await TestMinter.StartAsync(workshop: workshop =>
+            workshop with
+            {
+                Models =
+                [
+                    TestWorkshop.M,
+                    TestWorkshop.Model("embed", 0.02m, 0),
+                    new()
+                    {
+                        Id = "painter",
+                        Prices = null,
+                        PerImageNanos = TestWorkshop.Usd(1.5m),
+                    },
+                ],
+            }
+        );
         minter.Provider.Answer = EveryApi.AnswerAsync;
         var page = await Chromium.OpenAsync(OnVenueLan(minter));
         await page.GotoAsync(Room.ClaimPage);
@@ -97,10 +116,12 @@ public sealed class JourneyTests : BrowserTest
         await page.Context.SetOfflineAsync(false);
         await Expect(page.Locator("#stale")).ToBeHiddenAsync();
         minter.Clock.Advance(TimeSpan.FromDays(1));
-        await Expect(page.GetByLabel("Admin key", new() { Exact = false }).And(page.Locator("input"))).ToBeVisibleAsync();
+        await Expect(page.GetByLabel("Admin key", new() { Exact = false }).And(page.Locator("input")))
+            .ToBeVisibleAsync();
     }
 
-    private static string OnVenueLan(TestMinter minter) => minter.Url.Replace("127.0.0.1", Chromium.VenueHost, StringComparison.Ordinal);
+    private static string OnVenueLan(TestMinter minter) =>
+        minter.Url.Replace("127.0.0.1", Chromium.VenueHost, StringComparison.Ordinal);
 
     private async Task FromHomeToAnswerAsync(string url, Func<IPage, Task> signIn)
     {

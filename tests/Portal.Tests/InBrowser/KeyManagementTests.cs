@@ -9,7 +9,12 @@ public sealed class KeyManagementTests : BrowserTest
     [Fact]
     public async Task An_organizer_makes_edits_and_follows_a_key_and_makes_an_admin_key()
     {
-        await using var minter = await TestMinter.StartAsync(workshop: workshop => workshop with { Models = [TestWorkshop.M, TestWorkshop.Model("anthropic/claude-sonnet-4.6", 3, 15)] });
+        await using var minter = await TestMinter.StartAsync(workshop: workshop =>
+            workshop with
+            {
+                Models = [TestWorkshop.M, TestWorkshop.Model("anthropic/claude-sonnet-4.6", 3, 15)],
+            }
+        );
         var page = await Chromium.OpenAsync(minter.Url);
         await SignInAsync(page, $"{Room.Dashboard}/keys/new");
         await page.GetByLabel("Name").FillAsync("Nightly evals");

@@ -10,7 +10,12 @@ public sealed class MintJourneyTests : BrowserTest
     [Fact]
     public async Task A_key_goes_from_the_queue_through_unbound_and_a_retry_to_bound()
     {
-        await using var rig = await MintRig.StartAsync("openrouter", workshop: workshop => workshop with { MaxKeys = 40 });
+        await using var rig = await MintRig.StartAsync("openrouter", workshop: workshop =>
+            workshop with
+            {
+                MaxKeys = 40,
+            }
+        );
         rig.Fake.Fail(Call.Create, Fault.RateLimit);
         rig.Fake.Fail(Call.Bind, Fault.ServerError, times: int.MaxValue);
         var attendee = await Chromium.OpenAsync(rig.Minter.Url);

@@ -18,24 +18,36 @@ internal static class SampleEvent
         3. Stuck? Raise your hand.
         """;
 
-    public static Workshop Describe(Workshop workshop) => workshop with
-    {
-        Name = "Agents lab: from prompt to pipeline",
-        Event = "Spring Data Days",
-        Location = "Room 2",
-        StartsAt = TestClock.DefaultStart,
-        EndsAt = TestClock.DefaultStart.AddHours(3),
-        WelcomeMessage = Welcome,
-        MaxKeys = 40,
-        CapNanos = TestWorkshop.Usd(60),
-        Upstream = workshop.Upstream with { Preset = ProviderPreset.OpenRouter },
-        Models =
-        [
-            TestWorkshop.Model("anthropic/claude-sonnet-4.6", 3, 15) with { Label = "Claude Sonnet 4.6", Note = "For the agent loop" },
-            TestWorkshop.Model("openai/gpt-5-mini", 0.25m, 2) with { Label = "GPT-5 mini", Note = "Quick and cheap, for drafts" },
-            TestWorkshop.Model("anthropic/claude-haiku-4.5", 1, 5) with { Label = "Claude Haiku 4.5" },
-        ],
-    };
+    public static Workshop Describe(Workshop workshop) =>
+        workshop with
+        {
+            Name = "Agents lab: from prompt to pipeline",
+            Event = "Spring Data Days",
+            Location = "Room 2",
+            StartsAt = TestClock.DefaultStart,
+            EndsAt = TestClock.DefaultStart.AddHours(3),
+            WelcomeMessage = Welcome,
+            MaxKeys = 40,
+            CapNanos = TestWorkshop.Usd(60),
+            Upstream = workshop.Upstream with { Preset = ProviderPreset.OpenRouter },
+            Models =
+            [
+                TestWorkshop.Model("anthropic/claude-sonnet-4.6", 3, 15) with
+                {
+                    Label = "Claude Sonnet 4.6",
+                    Note = "For the agent loop",
+                },
+                TestWorkshop.Model("openai/gpt-5-mini", 0.25m, 2) with
+                {
+                    Label = "GPT-5 mini",
+                    Note = "Quick and cheap, for drafts",
+                },
+                TestWorkshop.Model("anthropic/claude-haiku-4.5", 1, 5) with
+                {
+                    Label = "Claude Haiku 4.5",
+                },
+            ],
+        };
 
     /// <param name="ownKey">Already claimed; it takes part.</param>
     public static async Task PlayAsync(TestMinter minter, string ownKey)
@@ -44,17 +56,37 @@ internal static class SampleEvent
         List<string> keys = [ownKey];
         for (var minute = 0; minute < 55; minute++)
         {
-            for (var arrivals = minute < 8 ? 4 : minute % 16 == 0 ? 1 : 0; arrivals > 0; arrivals--)
+            for (
+                var arrivals =
+                    minute < 8 ? 4
+                    : minute % 16 == 0 ? 1
+                    : 0;
+                arrivals > 0;
+                arrivals--
+            )
             {
-                keys.Add((await minter.ClaimAsync($"attendee{keys.Count + 1}@example.org", ("name", $"Attendee {keys.Count + 1}"))).Key!);
+                keys.Add(
+                    (
+                        await minter.ClaimAsync(
+                            $"attendee{keys.Count + 1}@example.org",
+                            ("name", $"Attendee {keys.Count + 1}")
+                        )
+                    ).Key!
+                );
             }
 
             // Two exercises, with a talk between them.
             for (var calls = 1 + random.Next(3) + (int)(7 * Math.Pow(Math.Sin(minute / 10.5), 2)); calls > 0; calls--)
             {
-                (minter.Provider.InputTokens, minter.Provider.OutputTokens) = (random.Next(8_000, 30_000), random.Next(1000, 3000));
+                (minter.Provider.InputTokens, minter.Provider.OutputTokens) = (
+                    random.Next(8_000, 30_000),
+                    random.Next(1000, 3000)
+                );
                 minter.Clock.Set(TestClock.DefaultStart.AddMinutes(minute).AddSeconds(55 - (calls * 5)));
-                await minter.CallAsync(keys[random.Next(keys.Count)], Chat(models[Math.Max(0, random.Next(-3, 3))].Id, minter.Provider.InputTokens));
+                await minter.CallAsync(
+                    keys[random.Next(keys.Count)],
+                    Chat(models[Math.Max(0, random.Next(-3, 3))].Id, minter.Provider.InputTokens)
+                );
             }
         }
 
@@ -70,10 +102,15 @@ internal static class SampleEvent
 
     private static async Task GreetAsync(FakeCall call)
     {
-        await call.EventAsync($$$"""{"choices":[{"index":0,"delta":{"content":"{{{Greeting}}}"},"finish_reason":"stop"}]}""");
+        await call.EventAsync(
+            $$$"""{"choices":[{"index":0,"delta":{"content":"{{{Greeting}}}"},"finish_reason":"stop"}]}"""
+        );
         await call.EventAsync($$"""{"choices":[],"usage":{{call.Bill().ToJsonString()}}}""");
         await call.EventAsync("[DONE]");
     }
 
-    private static string Chat(string model, long length = 2) => JsonSerializer.Serialize(new { model, messages = new[] { new { role = "user", content = new string('x', (int)length) } } });
+    private static string Chat(string model, long length = 2) =>
+        JsonSerializer.Serialize(
+            new { model, messages = new[] { new { role = "user", content = new string('x', (int)length) } } }
+        );
 }

@@ -9,13 +9,25 @@ await new Promise(resolve => server.listen(0, "127.0.0.1", resolve));
 // To a browser, localhost is another site than 127.0.0.1, so SameSite applies as it does with a real provider.
 const issuer = `http://localhost:${server.address().port}`;
 const provider = new Provider(issuer, {
-  clients: [{ client_id: "minter", client_secret: "client-secret", redirect_uris: [process.argv[2]], token_endpoint_auth_method: "client_secret_post" }],
+  clients: [
+    {
+      client_id: "minter",
+      client_secret: "client-secret",
+      redirect_uris: [process.argv[2]],
+      token_endpoint_auth_method: "client_secret_post",
+    },
+  ],
   pkce: { required: () => true },
   claims: { email: ["email", "email_verified"], profile: ["name"] },
   cookies: { keys: ["cookie-key"] },
   findAccount: (_, login) => ({
     accountId: login,
-    claims: () => ({ sub: login, email: login, email_verified: !login.startsWith("unverified"), name: `Name of ${login.split("@")[0]}` }),
+    claims: () => ({
+      sub: login,
+      email: login,
+      email_verified: !login.startsWith("unverified"),
+      name: `Name of ${login.split("@")[0]}`,
+    }),
   }),
   // A company's own provider asks for no consent to its own applications.
   async loadExistingGrant({ oidc }) {

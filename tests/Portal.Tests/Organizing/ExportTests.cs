@@ -1,6 +1,5 @@
 using Microsoft.VisualBasic.FileIO;
 using Minter.ClaimPortal.Organizers.Exports;
-using Minter.Ledger.Money;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 using Minter.Tests.Portal.Harness;
@@ -16,8 +15,16 @@ public sealed class ExportTests
         using var organizer = await minter.OrganizerAsync();
         (string Name, string Cell)[] names =
         [
-            ("=SUM(1,1)", "'=SUM(1,1)"), ("+1", "'+1"), ("-1", "'-1"), ("@A1", "'@A1"), ("\t=1", "'\t'=1"), ("  =1", "'  =1"),
-            ("a;=1", "a;'=1"), ("a\n=1", "a\n'=1"), ("\",=1,\"", "\",=1,\""), ("Zoë O'Neil-李", "Zoë O'Neil-李"),
+            ("=SUM(1,1)", "'=SUM(1,1)"),
+            ("+1", "'+1"),
+            ("-1", "'-1"),
+            ("@A1", "'@A1"),
+            ("\t=1", "'\t'=1"),
+            ("  =1", "'  =1"),
+            ("a;=1", "a;'=1"),
+            ("a\n=1", "a\n'=1"),
+            ("\",=1,\"", "\",=1,\""),
+            ("Zoë O'Neil-李", "Zoë O'Neil-李"),
         ];
         foreach (var (name, _) in names)
         {
@@ -41,11 +48,20 @@ public sealed class ExportTests
         await minter.ClaimAsync("silent@example.org");
         await minter.CallAsync((await minter.ClaimAsync("keen@example.org", ("opt_in", "yes"))).Key);
 
-        Assert.Equal(["no", "yes"], (await ReadAsync(organizer, "attendees.csv")).Select(row => row["marketing_opt_in"]));
+        Assert.Equal(
+            ["no", "yes"],
+            (await ReadAsync(organizer, "attendees.csv")).Select(row => row["marketing_opt_in"])
+        );
         var keen = Assert.Single(await ReadAsync(organizer, "attendees.csv?consent=true"));
-        Assert.Equal(("keen@example.org", "no", "2027-04-14T10:00:00Z", "lab", "0.00021"), (keen["email"], keen["email_verified"], keen["opted_in_at"], keen["opted_in_workshop"], keen["spent_usd"]));
+        Assert.Equal(
+            ("keen@example.org", "no", "2027-04-14T10:00:00Z", "lab", "0.00021"),
+            (keen["email"], keen["email_verified"], keen["opted_in_at"], keen["opted_in_workshop"], keen["spent_usd"])
+        );
         var request = Assert.Single(await ReadAsync(organizer, "usage.csv"));
-        Assert.Equal((keen["key_id"], "m", "20", "0.00021", "exact"), (request["key_id"], request["model"], request["output_tokens"], request["cost_usd"], request["outcome"]));
+        Assert.Equal(
+            (keen["key_id"], "m", "20", "0.00021", "exact"),
+            (request["key_id"], request["model"], request["output_tokens"], request["cost_usd"], request["outcome"])
+        );
     }
 
     [Fact]
@@ -54,15 +70,32 @@ public sealed class ExportTests
         await using var minter = await TestMinter.StartAsync();
         using var organizer = await minter.OrganizerAsync();
         var ids = Enumerable.Range(0, (2 * WorkshopExports.BatchSize) + 1).Select(index => $"req_{index:D6}").ToList();
-        await minter.Get<Database>().WriteAsync("test", db => db.AddRangeAsync(
-            ids.Append("other").Select(id => new UsageRow { Id = id, Workshop = id == "other" ? id : "lab", KeyId = "key", Model = "m", Endpoint = "chat" })));
+        await minter
+            .Get<Database>()
+            .WriteAsync("test", db => db.AddRangeAsync(
+                    ids.Append("other")
+                        .Select(id => new UsageRow
+                        {
+                            Id = id,
+                            Workshop = id == "other" ? id : "lab",
+                            KeyId = "key",
+                            Model = "m",
+                            Endpoint = "chat",
+                        })
+                ));
 
         Assert.Equal(ids, (await ReadAsync(organizer, "usage.csv")).Select(row => row["request_id"]));
     }
 
     private static async Task<List<Dictionary<string, string>>> ReadAsync(Visitor organizer, string file)
     {
-        using var parser = new TextFieldParser(new StringReader((await organizer.OpenAsync($"{Room.Dashboard}/{file}")).Html)) { Delimiters = [","], TrimWhiteSpace = false };
+        using var parser = new TextFieldParser(
+            new StringReader((await organizer.OpenAsync($"{Room.Dashboard}/{file}")).Html)
+        )
+        {
+            Delimiters = [","],
+            TrimWhiteSpace = false,
+        };
         var headers = parser.ReadFields()!;
         List<Dictionary<string, string>> rows = [];
         while (parser.ReadFields() is { } cells)

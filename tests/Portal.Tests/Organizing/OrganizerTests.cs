@@ -15,8 +15,12 @@ public sealed class OrganizerTests
     public async Task Each_action_applies_to_the_next_call_and_is_audited(Store store)
     {
         await using var minter = await TestMinter.StartAsync(store, workshop => workshop with { BudgetNanos = 0 });
-        using Visitor holder = minter.Visit(), organizer = await minter.OrganizerAsync();
-        var (key, other) = ((await minter.ClaimAsync(holder, "a@example.org")).Key, (await minter.ClaimAsync("b@example.org")).Key);
+        using Visitor holder = minter.Visit(),
+            organizer = await minter.OrganizerAsync();
+        var (key, other) = (
+            (await minter.ClaimAsync(holder, "a@example.org")).Key,
+            (await minter.ClaimAsync("b@example.org")).Key
+        );
         var page = await minter.PageOfAsync("a@example.org");
         (string Path, string Button, string Own, string Other)[] steps =
         [
@@ -37,7 +41,10 @@ public sealed class OrganizerTests
 
         Assert.Contains("left of $2.50", (await organizer.OpenAsync(page)).Of("#balance"));
         var log = await organizer.OpenAsync($"{Room.Dashboard}/audit");
-        Assert.Equal(["revoke key", "resume", "pause", "enable key", "disable key", "top up all keys", "top up key"], log.All("td:nth-child(3)"));
+        Assert.Equal(
+            ["revoke key", "resume", "pause", "enable key", "disable key", "top up all keys", "top up key"],
+            log.All("td:nth-child(3)")
+        );
         Assert.Contains("$1.25 each, for 2 keys", (await organizer.OpenAsync("/admin/audit")).Text);
     }
 
@@ -48,9 +55,14 @@ public sealed class OrganizerTests
         using var organizer = await minter.OrganizerAsync();
         var key = await minter.IssueKeyAsync();
 
-        foreach (var amount in new[] { "", "0", "-1", "1,500", "1e3", "NaN", "1000001", "0.0000000001", new string('9', 40) })
+        foreach (
+            var amount in new[] { "", "0", "-1", "1,500", "1e3", "NaN", "1000001", "0.0000000001", new string('9', 40) }
+        )
         {
-            Assert.Contains("the amount must be in dollars", (await organizer.PressAsync(Room.Controls, "Top up all", ("amount", amount))).Of("[role=alert]"));
+            Assert.Contains(
+                "the amount must be in dollars",
+                (await organizer.PressAsync(Room.Controls, "Top up all", ("amount", amount))).Of("[role=alert]")
+            );
         }
 
         Assert.Equal(TestWorkshop.Usd(2), (await minter.ReadKeyAsync(key)).LimitNanos);
@@ -61,7 +73,8 @@ public sealed class OrganizerTests
     public async Task A_revoked_attendee_frees_a_place_and_cannot_take_it()
     {
         await using var minter = await TestMinter.StartAsync(workshop: workshop => workshop with { MaxKeys = 1 });
-        using Visitor revoked = minter.Visit(), organizer = await minter.OrganizerAsync();
+        using Visitor revoked = minter.Visit(),
+            organizer = await minter.OrganizerAsync();
         var form = await revoked.OpenAsync(Room.ClaimPage);
         var held = await minter.ClaimAsync(revoked, "a@example.org");
 
@@ -72,7 +85,17 @@ public sealed class OrganizerTests
             Assert.Equal("Your key has been revoked", (await revoked.PressAsync(held, button)).Of("h1"));
         }
 
-        Assert.Equal(HttpStatusCode.Gone, (await revoked.PressAsync(form, "Get my key", ("email", "new@example.org"), ("code", await minter.RoomCodeAsync()))).Status);
+        Assert.Equal(
+            HttpStatusCode.Gone,
+            (
+                await revoked.PressAsync(
+                    form,
+                    "Get my key",
+                    ("email", "new@example.org"),
+                    ("code", await minter.RoomCodeAsync())
+                )
+            ).Status
+        );
         Assert.Equal(HttpStatusCode.Conflict, (await minter.ClaimAsync("a+again@example.org")).Status);
         Assert.NotNull((await minter.ClaimAsync("b@example.org")).Key);
     }
@@ -83,14 +106,21 @@ public sealed class OrganizerTests
     public async Task Erasing_removes_the_person_and_keeps_the_totals_and_the_place(Store store)
     {
         await using var minter = await TestMinter.StartAsync(store, workshop => workshop with { MaxKeys = 2 });
-        using Visitor holder = minter.Visit(), organizer = await minter.OrganizerAsync();
-        await minter.CallAsync((await minter.ClaimAsync(holder, "forgetme@example.org", ("name", "Forgetme Now"), ("opt_in", "yes"))).Key);
+        using Visitor holder = minter.Visit(),
+            organizer = await minter.OrganizerAsync();
+        await minter.CallAsync(
+            (await minter.ClaimAsync(holder, "forgetme@example.org", ("name", "Forgetme Now"), ("opt_in", "yes"))).Key
+        );
         var page = await minter.PageOfAsync("forgetme@example.org");
         await organizer.PressAsync(page, "Top up", ("amount", "1"));
 
         await organizer.PressAsync(page, "Erase personal data");
 
-        var kept = JsonSerializer.Serialize<object[]>([await minter.RowsAsync<Attendee>(), await minter.RowsAsync<KeyRow>(), await minter.RowsAsync<AuditEntry>()]);
+        var kept = JsonSerializer.Serialize<object[]>([
+            await minter.RowsAsync<Attendee>(),
+            await minter.RowsAsync<KeyRow>(),
+            await minter.RowsAsync<AuditEntry>(),
+        ]);
         foreach (var path in new[] { page, Room.Dashboard, "/admin/audit", $"{Room.Dashboard}/attendees.csv" })
         {
             kept += (await organizer.OpenAsync(path)).Html;
@@ -98,7 +128,10 @@ public sealed class OrganizerTests
 
         Assert.DoesNotContain("forgetme", kept, StringComparison.OrdinalIgnoreCase);
         var dashboard = await organizer.OpenAsync(Room.Dashboard);
-        Assert.Equal(("$0.00021", "1 of 2 keys", "Erased attendee"), (dashboard.Of("#spent"), dashboard.Of("#claims .figure"), dashboard.Of(".who a")));
+        Assert.Equal(
+            ("$0.00021", "1 of 2 keys", "Erased attendee"),
+            (dashboard.Of("#spent"), dashboard.Of("#claims .figure"), dashboard.Of(".who a"))
+        );
         Assert.Equal("Your data has been erased", (await holder.OpenAsync(Room.ClaimPage)).Of("h1"));
         Assert.Contains("its data has been erased", (await minter.ClaimAsync("ForgetMe@example.org")).Text);
         Assert.Equal(1, await minter.KeyCountAsync());

@@ -17,7 +17,10 @@ public sealed class AdminSignInTests
         using var visitor = minter.Visit();
         foreach (var key in new[] { "", KeySecret.Hash(TestMinter.AdminKey), (await minter.IssueKeyAsync()).Secret })
         {
-            Assert.Equal(HttpStatusCode.Forbidden, (await visitor.PressAsync(Room.Controls, "Sign in", ("key", key))).Status);
+            Assert.Equal(
+                HttpStatusCode.Forbidden,
+                (await visitor.PressAsync(Room.Controls, "Sign in", ("key", key))).Status
+            );
         }
 
         var page = await visitor.PressAsync(Room.Controls, "Sign in", ("key", TestMinter.AdminKey));
@@ -25,7 +28,9 @@ public sealed class AdminSignInTests
         Assert.Equal(Room.Controls, page.Path);
         await visitor.PressAsync(page, "Sign out");
         Assert.Equal(SignIn, (await visitor.OpenAsync(Room.Controls)).Path);
-        Assert.DoesNotContain(minter.Log.Lines, line => line.StartsWith("Warning", StringComparison.Ordinal) || line.StartsWith("Error", StringComparison.Ordinal));
+        Assert.DoesNotContain(minter.Log.Lines, line =>
+            line.StartsWith("Warning", StringComparison.Ordinal) || line.StartsWith("Error", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
@@ -38,7 +43,12 @@ public sealed class AdminSignInTests
         var other = new Uri(minter.Provider.BaseUrl).Authority;
         foreach (var returnUrl in new[] { $"http://{other}/", $"//{other}/", $"/\\{other}/", $"/\t/{other}/", "/é" })
         {
-            Assert.Equal("/admin", (await visitor.PressAsync(SignIn, "Sign in", ("key", TestMinter.AdminKey), ("returnUrl", returnUrl))).Path);
+            Assert.Equal(
+                "/admin",
+                (
+                    await visitor.PressAsync(SignIn, "Sign in", ("key", TestMinter.AdminKey), ("returnUrl", returnUrl))
+                ).Path
+            );
         }
     }
 
@@ -46,11 +56,21 @@ public sealed class AdminSignInTests
     public async Task A_session_outlives_a_restart_and_ends_with_a_new_admin_key_or_after_twelve_hours()
     {
         var adminKey = TestMinter.AdminKey;
-        await using var minter = await TestMinter.StartAsync(new TestSetup
-        {
-            Urls = $"http://127.0.0.1:{Loopback.FreePort()}",
-            Configure = host => host.Services.AddSingleton(new PortalOptions { Secret = TestMinter.Secret, AdminKeyHash = KeySecret.Hash(adminKey), ReadVariable = _ => null }),
-        });
+        await using var minter = await TestMinter.StartAsync(
+            new TestSetup
+            {
+                Urls = $"http://127.0.0.1:{Loopback.FreePort()}",
+                Configure = host =>
+                    host.Services.AddSingleton(
+                        new PortalOptions
+                        {
+                            Secret = TestMinter.Secret,
+                            AdminKeyHash = KeySecret.Hash(adminKey),
+                            ReadVariable = _ => null,
+                        }
+                    ),
+            }
+        );
         using var organizer = await minter.OrganizerAsync();
         await minter.RestartAsync();
         Assert.Equal("/admin", (await organizer.OpenAsync("/admin")).Path);

@@ -10,20 +10,44 @@ public sealed class OidcTests
     public async Task A_verified_email_of_an_allowed_domain_gets_one_key_in_every_browser_even_after_claims_close()
     {
         await using var oidc = await OidcServer.StartAsync();
-        await using var minter = await TestMinter.StartAsync(oidc.Setup() with { Workshop = workshop => workshop with { AllowedEmailDomains = ["example.org"] } });
-        using Visitor first = minter.Visit(), second = minter.Visit(), unverified = minter.Visit(), outsider = minter.Visit(), typist = minter.Visit();
+        await using var minter = await TestMinter.StartAsync(
+            oidc.Setup() with
+            {
+                Workshop = workshop => workshop with { AllowedEmailDomains = ["example.org"] },
+            }
+        );
+        using Visitor first = minter.Visit(),
+            second = minter.Visit(),
+            unverified = minter.Visit(),
+            outsider = minter.Visit(),
+            typist = minter.Visit();
 
         var key = (await OidcServer.SignInAsync(first, Room.ClaimPage, "a@example.org", ("opt_in", "yes"))).Key;
-        Assert.Contains("Your email is not verified", (await OidcServer.SignInAsync(unverified, Room.ClaimPage, "unverified@example.org")).Text);
-        Assert.Contains("for addresses at example.org", (await OidcServer.SignInAsync(outsider, Room.ClaimPage, "a@example.com")).Text);
-        var typed = await typist.PressAsync(Room.ClaimPage, OidcServer.Button, ("email", "b@example.org"), ("code", await minter.RoomCodeAsync()), ("provider", "room-code"));
+        Assert.Contains(
+            "Your email is not verified",
+            (await OidcServer.SignInAsync(unverified, Room.ClaimPage, "unverified@example.org")).Text
+        );
+        Assert.Contains(
+            "for addresses at example.org",
+            (await OidcServer.SignInAsync(outsider, Room.ClaimPage, "a@example.com")).Text
+        );
+        var typed = await typist.PressAsync(
+            Room.ClaimPage,
+            OidcServer.Button,
+            ("email", "b@example.org"),
+            ("code", await minter.RoomCodeAsync()),
+            ("provider", "room-code")
+        );
         Assert.Contains("takes no room code", typed.Text);
         minter.Workshop = minter.Workshop with { ClaimsCloseAt = TestClock.DefaultStart };
 
         Assert.Equal("ok", await minter.CallAsync(key));
         Assert.Equal(key, (await OidcServer.SignInAsync(second, Room.ClaimPage, "a@example.org")).Key);
         var attendee = await minter.AttendeeAsync("a@example.org");
-        Assert.Equal((oidc.Issuer, "a@example.org", "Name of a", TestClock.DefaultStart), (attendee.Provider, attendee.Subject, attendee.Name, attendee.OptedInAt));
+        Assert.Equal(
+            (oidc.Issuer, "a@example.org", "Name of a", TestClock.DefaultStart),
+            (attendee.Provider, attendee.Subject, attendee.Name, attendee.OptedInAt)
+        );
         Assert.Equal(1, await minter.KeyCountAsync());
     }
 
@@ -34,7 +58,8 @@ public sealed class OidcTests
         var setup = oidc.Setup();
         setup.Variables["MINTER_SIGN_IN"] = "oidc, room-code";
         await using var minter = await TestMinter.StartAsync(setup);
-        using Visitor other = minter.Visit(), owner = minter.Visit();
+        using Visitor other = minter.Visit(),
+            owner = minter.Visit();
         var taken = (await minter.ClaimAsync(other, "a@example.org", ("opt_in", "yes"))).Key;
 
         var own = (await OidcServer.SignInAsync(owner, Room.ClaimPage, "a@example.org")).Key;
@@ -58,11 +83,17 @@ public sealed class OidcTests
         }
 
         using var organizer = minter.Visit();
-        await organizer.PressAsync(await OidcServer.SignInAsync(organizer, Room.Dashboard, "organizer@example.org"), "Pause workshop");
+        await organizer.PressAsync(
+            await OidcServer.SignInAsync(organizer, Room.Dashboard, "organizer@example.org"),
+            "Pause workshop"
+        );
         Assert.Equal("organizer@example.org", Assert.Single(await minter.RowsAsync<AuditEntry>()).Actor);
 
         // Signing in again goes through the provider's form, though the provider still has a session.
-        Assert.Equal("/admin", (await OidcServer.SignInAsync(organizer, "/admin/sign-in", "organizer@example.org")).Path);
+        Assert.Equal(
+            "/admin",
+            (await OidcServer.SignInAsync(organizer, "/admin/sign-in", "organizer@example.org")).Path
+        );
 
         setup.Variables["MINTER_ADMINS"] = "second@example.org";
         await minter.RestartAsync();
@@ -77,21 +108,37 @@ public sealed class OidcTests
         using var visitor = minter.Visit();
         await using (oidc)
         {
-            var cancel = (await visitor.PressAsync(Room.ClaimPage, OidcServer.Button)).Document.QuerySelector("a[href$=abort]")!.GetAttribute("href")!;
+            var cancel = (await visitor.PressAsync(Room.ClaimPage, OidcServer.Button))
+                .Document.QuerySelector("a[href$=abort]")!
+                .GetAttribute("href")!;
             var cancelled = await visitor.OpenAsync(new Uri(new(oidc.Issuer), cancel).ToString());
-            Assert.Equal(("The sign-in did not finish", Room.ClaimPage), (cancelled.Of("h1"), cancelled.Document.QuerySelector("main a")!.GetAttribute("href")));
-            Assert.Equal("The sign-in did not finish", (await visitor.OpenAsync("/signin-oidc?code=x&state=y")).Of("h1"));
+            Assert.Equal(
+                ("The sign-in did not finish", Room.ClaimPage),
+                (cancelled.Of("h1"), cancelled.Document.QuerySelector("main a")!.GetAttribute("href"))
+            );
+            Assert.Equal(
+                "The sign-in did not finish",
+                (await visitor.OpenAsync("/signin-oidc?code=x&state=y")).Of("h1")
+            );
             Assert.Equal(Room.ClaimPage, (await visitor.OpenAsync($"{Room.ClaimPage}/signed-in")).Path);
         }
 
         await minter.RestartAsync();
-        Assert.Equal("Example ID is not answering", (await visitor.PressAsync(Room.ClaimPage, OidcServer.Button)).Of("h1"));
+        Assert.Equal(
+            "Example ID is not answering",
+            (await visitor.PressAsync(Room.ClaimPage, OidcServer.Button)).Of("h1")
+        );
     }
 
     [Fact]
     public async Task A_provider_that_is_half_set_up_is_named_and_does_not_fall_back_to_the_room_code()
     {
-        await using var minter = await TestMinter.StartAsync(new TestSetup { Variables = new() { ["MINTER_OIDC_CLIENT_ID"] = "minter", ["MINTER_GITHUB_CLIENT_ID"] = "id" } });
+        await using var minter = await TestMinter.StartAsync(
+            new TestSetup
+            {
+                Variables = new() { ["MINTER_OIDC_CLIENT_ID"] = "minter", ["MINTER_GITHUB_CLIENT_ID"] = "id" },
+            }
+        );
         using var organizer = await minter.OrganizerAsync();
 
         var warnings = (await organizer.OpenAsync("/admin")).Of("#warnings");

@@ -34,7 +34,9 @@ public sealed class Deployment : IAsyncDisposable
     private Deployment(TestStorage storage, string dataFolder, ServedNode[] nodes)
     {
         (Storage, DataFolder, Nodes) = (storage, dataFolder, nodes);
-        _record = new ServiceCollection().AddLedger(storage.Options with { DataDirectory = dataFolder }).BuildServiceProvider();
+        _record = new ServiceCollection()
+            .AddLedger(storage.Options with { DataDirectory = dataFolder })
+            .BuildServiceProvider();
     }
 
     public TestStorage Storage { get; }
@@ -46,17 +48,20 @@ public sealed class Deployment : IAsyncDisposable
     public Database Database => _record.GetRequiredService<Database>();
 
     /// <summary>The workshop <c>lab</c>, with the model <c>m</c> at $1 in and $10 out per million tokens.</summary>
-    public static string Yaml(string baseUrl, decimal budget = 2, decimal cap = 100, string modelFields = "") => FormattableString.Invariant($$"""
-        slug: lab
-        name: Agents lab
-        upstream:
-          base_url: {{baseUrl}}
-          budget_usd: {{budget}}
-          rate_limit: {rpm: 100000000, concurrent: 10000}
-          models:
-            - {id: m, price_in_per_mtok: 1, price_out_per_mtok: 10, {{modelFields}}}
-          guardrail: {cap_usd: {{cap}}}
-        """);
+    public static string Yaml(string baseUrl, decimal budget = 2, decimal cap = 100, string modelFields = "") =>
+        FormattableString.Invariant(
+            $$"""
+            slug: lab
+            name: Agents lab
+            upstream:
+              base_url: {{baseUrl}}
+              budget_usd: {{budget}}
+              rate_limit: {rpm: 100000000, concurrent: 10000}
+              models:
+                - {id: m, price_in_per_mtok: 1, price_out_per_mtok: 10, {{modelFields}}}
+              guardrail: {cap_usd: {{cap}}}
+            """
+        );
 
     /// <summary>All nodes start at once, on an empty database.</summary>
     public static async Task<Deployment> StartAsync(DeploymentSetup setup)
@@ -71,15 +76,30 @@ public sealed class Deployment : IAsyncDisposable
             ["UPSTREAM_API_KEY"] = TestWorkshop.UpstreamKey,
         };
         var data = setup.DataFolder ?? Path.Combine(storage.Folder, "data");
-        var deployment = new Deployment(storage, data, [.. Enumerable.Range(0, setup.Nodes).Select(index => new ServedNode(Path.Combine(storage.Folder, $"node-{index}"), data, variables, setup.MinterDll))]);
+        var deployment = new Deployment(
+            storage,
+            data,
+            [
+                .. Enumerable
+                    .Range(0, setup.Nodes)
+                    .Select(index => new ServedNode(
+                        Path.Combine(storage.Folder, $"node-{index}"),
+                        data,
+                        variables,
+                        setup.MinterDll
+                    )),
+            ]
+        );
         try
         {
             await setup.Prepare(storage.Options with { DataDirectory = data });
-            await Task.WhenAll(deployment.Nodes.Select(node =>
-            {
-                node.Save(setup.Yaml);
-                return node.StartAsync();
-            }));
+            await Task.WhenAll(
+                deployment.Nodes.Select(node =>
+                {
+                    node.Save(setup.Yaml);
+                    return node.StartAsync();
+                })
+            );
             return deployment;
         }
         catch
@@ -103,8 +123,12 @@ public sealed class Deployment : IAsyncDisposable
         var secrets = new string[count];
         await Parallel.ForAsync(0, count, new ParallelOptions { MaxDegreeOfParallelism = 4 }, async (index, _) =>
         {
-            using var response = await admin.PostJsonAsync("/api/v1/keys", $$"""{"workshop":"lab","name":"key {{index}}"}""");
-            secrets[index] = (string?)(await response.JsonAsync())["key"] ?? throw new InvalidOperationException($"No key was made: {await response.JsonAsync()}");
+            using var response = await admin.PostJsonAsync(
+                "/api/v1/keys",
+                $$"""{"workshop":"lab","name":"key {{index}}"}"""
+            );
+            secrets[index] = (string?)(await response.JsonAsync())["key"]
+                ?? throw new InvalidOperationException($"No key was made: {await response.JsonAsync()}");
         });
         return secrets;
     }
@@ -116,8 +140,12 @@ public sealed class Deployment : IAsyncDisposable
     /// <summary>Waits until nothing is held and the record has all that was spent. Gives its rows, oldest first.</summary>
     public async Task<List<UsageRow>> SettledRowsAsync()
     {
-        await Eventually.TrueAsync(async () => await WorkshopAsync() is var workshop && (decimal?)workshop["held_usd"] == 0
-            && TestWorkshop.Usd((decimal)workshop["spent_usd"]!) == await Database.ReadAsync(db => db.Set<UsageRow>().SumAsync(row => row.CostNanos)));
+        await Eventually.TrueAsync(async () =>
+            await WorkshopAsync() is var workshop
+            && (decimal?)workshop["held_usd"] == 0
+            && TestWorkshop.Usd((decimal)workshop["spent_usd"]!)
+                == await Database.ReadAsync(db => db.Set<UsageRow>().SumAsync(row => row.CostNanos))
+        );
         return await Database.ReadAsync(db => db.Set<UsageRow>().OrderBy(row => row.Id).ToListAsync());
     }
 

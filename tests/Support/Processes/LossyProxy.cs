@@ -46,21 +46,24 @@ public sealed class LossyProxy : IDisposable
 
     private async Task RelayAsync(Socket accepted)
     {
-        using Socket client = accepted, server = new(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
+        using Socket client = accepted,
+            server = new(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
         client.NoDelay = true;
         await server.ConnectAsync(IPAddress.Loopback, _serverPort);
         var losesReply = false;
-        await Task.WhenAny(
-            PumpAsync(client, server, command =>
+        await Task.WhenAny(PumpAsync(client, server, command =>
             {
-                if (_doomed is { } text && command.Span.IndexOf(text) >= 0 && Interlocked.Exchange(ref _doomed, null) is not null)
+                if (
+                    _doomed is { } text
+                    && command.Span.IndexOf(text) >= 0
+                    && Interlocked.Exchange(ref _doomed, null) is not null
+                )
                 {
                     Volatile.Write(ref losesReply, true);
                     Interlocked.Increment(ref _lostReplies);
                 }
 
                 return true;
-            }),
-            PumpAsync(server, client, _ => !Volatile.Read(ref losesReply)));
+            }), PumpAsync(server, client, _ => !Volatile.Read(ref losesReply)));
     }
 }

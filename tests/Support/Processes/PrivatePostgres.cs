@@ -20,7 +20,15 @@ public sealed class PrivatePostgres : IAsyncDisposable
 
     public async Task StartAgainAsync()
     {
-        await RunAsync("pg_ctl", "-w", "-l", $"{_folder}/log", "-o", $"-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories='' -c fsync=off", "start");
+        await RunAsync(
+            "pg_ctl",
+            "-w",
+            "-l",
+            $"{_folder}/log",
+            "-o",
+            $"-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories='' -c fsync=off",
+            "start"
+        );
         _isRunning = true;
     }
 
@@ -38,8 +46,18 @@ public sealed class PrivatePostgres : IAsyncDisposable
     }
 
     // PostgreSQL refuses to run as root.
-    private Task<string> RunAsync(string program, params string[] args) => RunningProgram.RunAsync(
-        "/",
-        Environment.IsPrivilegedProcess ? "setpriv" : "env",
-        [.. Environment.IsPrivilegedProcess ? ["--reuid=65534", "--regid=65534", "--clear-groups"] : Array.Empty<string>(), Path.Combine(TestEnvironment.PostgresBin, program), "-D", _folder, .. args]);
+    private Task<string> RunAsync(string program, params string[] args) =>
+        RunningProgram.RunAsync(
+            "/",
+            Environment.IsPrivilegedProcess ? "setpriv" : "env",
+            [
+                .. Environment.IsPrivilegedProcess
+                    ? ["--reuid=65534", "--regid=65534", "--clear-groups"]
+                    : Array.Empty<string>(),
+                Path.Combine(TestEnvironment.PostgresBin, program),
+                "-D",
+                _folder,
+                .. args,
+            ]
+        );
 }

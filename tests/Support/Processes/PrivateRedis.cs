@@ -26,13 +26,33 @@ public sealed class PrivateRedis : IDisposable
     public static async Task<PrivateRedis[]> StartClusterAsync()
     {
         // Redis also listens 10,000 above its port, where outgoing connections may be, so the bus gets a port of its own where it can.
-        var hasBusSetting = !(await RunningProgram.RunAsync("/", "redis-server", "--version")).Contains("v=6.", StringComparison.Ordinal);
-        var masters = await Task.WhenAll(Enumerable.Range(0, 3).Select(_ =>
-            StartAsync(["--cluster-enabled", "yes", .. hasBusSetting ? ["--cluster-port", $"{Loopback.FreePort()}"] : Array.Empty<string>()])));
-        await masters[0].CommandAsync(["--cluster", "create", .. masters.Select(master => $"127.0.0.1:{master.Port}"), "--cluster-yes"]);
+        var hasBusSetting = !(await RunningProgram.RunAsync("/", "redis-server", "--version")).Contains(
+            "v=6.",
+            StringComparison.Ordinal
+        );
+        var masters = await Task.WhenAll(
+            Enumerable
+                .Range(0, 3)
+                .Select(_ =>
+                    StartAsync([
+                        "--cluster-enabled",
+                        "yes",
+                        .. hasBusSetting ? ["--cluster-port", $"{Loopback.FreePort()}"] : Array.Empty<string>(),
+                    ])
+                )
+        );
+        await masters[0]
+            .CommandAsync([
+                "--cluster",
+                "create",
+                .. masters.Select(master => $"127.0.0.1:{master.Port}"),
+                "--cluster-yes",
+            ]);
         foreach (var master in masters)
         {
-            await Eventually.TrueAsync(async () => (await master.CommandAsync("cluster", "info")).Contains("cluster_state:ok", StringComparison.Ordinal));
+            await Eventually.TrueAsync(async () =>
+                (await master.CommandAsync("cluster", "info")).Contains("cluster_state:ok", StringComparison.Ordinal)
+            );
         }
 
         return masters;
@@ -42,11 +62,17 @@ public sealed class PrivateRedis : IDisposable
     public async Task StartAgainAsync()
     {
         Server?.Dispose();
-        Server = new(_folder, [], "redis-server", ["--bind", "127.0.0.1", "--port", $"{Port}", "--save", "", "--appendonly", "yes", .. _settings]);
+        Server = new(
+            _folder,
+            [],
+            "redis-server",
+            ["--bind", "127.0.0.1", "--port", $"{Port}", "--save", "", "--appendonly", "yes", .. _settings]
+        );
         await Server.PrintedAsync("(Ready) to accept");
     }
 
-    public Task<string> CommandAsync(params string[] words) => RunningProgram.RunAsync(_folder, "redis-cli", ["-h", "127.0.0.1", "-p", $"{Port}", .. words]);
+    public Task<string> CommandAsync(params string[] words) =>
+        RunningProgram.RunAsync(_folder, "redis-cli", ["-h", "127.0.0.1", "-p", $"{Port}", .. words]);
 
     public void Dispose()
     {

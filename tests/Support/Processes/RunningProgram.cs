@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text.RegularExpressions;
-using Minter.Ledger.Money;
 
 namespace Minter.Tests.Support;
 
@@ -14,15 +13,34 @@ public class RunningProgram : IDisposable
     private readonly ConcurrentQueue<string> _out = new();
     private readonly ConcurrentQueue<string> _error = new();
 
-    public RunningProgram(string folder, IEnumerable<KeyValuePair<string, string>> variables, string program, params IEnumerable<string> args)
+    public RunningProgram(
+        string folder,
+        IEnumerable<KeyValuePair<string, string>> variables,
+        string program,
+        params IEnumerable<string> args
+    )
     {
-        var start = _process.StartInfo = new(program, args) { WorkingDirectory = folder, RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
-        foreach (var name in start.Environment.Keys.Where(name => name.StartsWith("MINTER_", StringComparison.Ordinal) || name.StartsWith("OTEL_", StringComparison.Ordinal)).ToList())
+        var start = _process.StartInfo = new(program, args)
+        {
+            WorkingDirectory = folder,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach (
+            var name in start
+                .Environment.Keys.Where(name =>
+                    name.StartsWith("MINTER_", StringComparison.Ordinal)
+                    || name.StartsWith("OTEL_", StringComparison.Ordinal)
+                )
+                .ToList()
+        )
         {
             start.Environment.Remove(name);
         }
 
-        start.Environment["NO_PROXY"] = start.Environment["no_proxy"] = $"127.0.0.1,localhost,{Environment.GetEnvironmentVariable("no_proxy")}".TrimEnd(',');
+        start.Environment["NO_PROXY"] = start.Environment["no_proxy"] =
+            $"127.0.0.1,localhost,{Environment.GetEnvironmentVariable("no_proxy")}".TrimEnd(',');
 
         // A build server that outlives the program would keep its output open.
         (start.Environment["MSBUILDDISABLENODEREUSE"], start.Environment["UseSharedCompilation"]) = ("1", "false");
@@ -62,7 +80,9 @@ public class RunningProgram : IDisposable
     {
         await Eventually.TrueAsync(() => Regex.IsMatch(Out, pattern) || HasExited);
         var match = Regex.Match(Out, pattern);
-        return match.Success ? match.Groups[1].Value : throw new InvalidOperationException($"It ended early: {await EndAsync()}");
+        return match.Success
+            ? match.Groups[1].Value
+            : throw new InvalidOperationException($"It ended early: {await EndAsync()}");
     }
 
     /// <param name="signal">Such as <c>TERM</c>, <c>KILL</c>, <c>STOP</c> or <c>CONT</c>.</param>

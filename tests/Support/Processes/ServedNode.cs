@@ -1,7 +1,12 @@
 namespace Minter.Tests.Support;
 
 /// <summary>One <c>minter serve</c> process, with a workshop folder and a port that it keeps across restarts.</summary>
-public sealed class ServedNode(string folder, string dataFolder, IReadOnlyDictionary<string, string> variables, string minterDll) : IDisposable
+public sealed class ServedNode(
+    string folder,
+    string dataFolder,
+    IReadOnlyDictionary<string, string> variables,
+    string minterDll
+) : IDisposable
 {
     public string Url { get; } = $"http://127.0.0.1:{Loopback.FreePort()}";
 
@@ -9,10 +14,20 @@ public sealed class ServedNode(string folder, string dataFolder, IReadOnlyDictio
 
     public HttpClient Client(string? key = null) => Http.Client(Url, key);
 
-    public void Save(string yaml) => File.WriteAllText(Path.Combine(Directory.CreateDirectory(Path.Combine(folder, "workshops")).FullName, "lab.yaml"), yaml);
+    public void Save(string yaml) =>
+        File.WriteAllText(
+            Path.Combine(Directory.CreateDirectory(Path.Combine(folder, "workshops")).FullName, "lab.yaml"),
+            yaml
+        );
 
     /// <summary>A command of Minter's on this node's data. A file size limit then fails its writes instead of ending it.</summary>
-    public RunningProgram Run(params string[] args) => new(folder, variables, "sh", ["-c", "trap '' XFSZ; exec \"$@\"", "sh", "dotnet", minterDll, .. args, "--data", dataFolder]);
+    public RunningProgram Run(params string[] args) =>
+        new(
+            folder,
+            variables,
+            "sh",
+            ["-c", "trap '' XFSZ; exec \"$@\"", "sh", "dotnet", minterDll, .. args, "--data", dataFolder]
+        );
 
     /// <summary>Kills the process if it runs, and starts another.</summary>
     public async Task StartAsync()

@@ -14,14 +14,31 @@ internal static class ClaimEndpoints
     {
         var pages = routes.MapPublicPages();
         pages.MapGet("/", (BrowserCookie browser, ClaimPages claims) => claims.HomeAsync(browser));
-        pages.MapGet("/w/{slug}", (RoutedWorkshop at, BrowserCookie browser, string? code, string? pass, ClaimPages claims) =>
-            claims.ArriveAsync(at.Workshop, browser, new(Code: Field(code), Pass: Field(pass))));
-        pages.MapPost("/w/{slug}", (HttpContext http, RoutedWorkshop at, BrowserCookie browser, IFormCollection form, ClaimFlow flow) =>
-            flow.SubmitAsync(http, at.Workshop, browser, Read(form), form["provider"]));
-        pages.MapGet("/w/{slug}/signed-in", (HttpContext http, RoutedWorkshop at, BrowserCookie browser, ClaimFlow flow) => flow.FinishSignInAsync(http, at.Workshop, browser));
+        pages.MapGet(
+            "/w/{slug}",
+            (RoutedWorkshop at, BrowserCookie browser, string? code, string? pass, ClaimPages claims) =>
+                claims.ArriveAsync(at.Workshop, browser, new(Code: Field(code), Pass: Field(pass)))
+        );
+        pages.MapPost(
+            "/w/{slug}",
+            (HttpContext http, RoutedWorkshop at, BrowserCookie browser, IFormCollection form, ClaimFlow flow) =>
+                flow.SubmitAsync(http, at.Workshop, browser, Read(form), form["provider"])
+        );
+        pages.MapGet(
+            "/w/{slug}/signed-in",
+            (HttpContext http, RoutedWorkshop at, BrowserCookie browser, ClaimFlow flow) =>
+                flow.FinishSignInAsync(http, at.Workshop, browser)
+        );
     }
 
-    private static ClaimForm Read(IFormCollection form) => new(Field(form["email"]), Field(form["name"]), Field(form["code"]), Field(form["pass"]), form["opt_in"] == "yes");
+    private static ClaimForm Read(IFormCollection form) =>
+        new(
+            Field(form["email"]),
+            Field(form["name"]),
+            Field(form["code"]),
+            Field(form["pass"]),
+            form["opt_in"] == "yes"
+        );
 
     private static string Field(string? text) => Wording.Line(text, MaxFieldLength);
 }

@@ -13,21 +13,48 @@ public sealed record ListedWorkshop(ClaimStanding Standing, bool HoldsKey);
 
 /// <summary>What a person has typed, so that a mistake loses none of it.</summary>
 /// <param name="Pass">From the QR link, in place of the code.</param>
-public sealed record ClaimForm(string Email = "", string Name = "", string Code = "", string Pass = "", bool OptsIn = false);
+public sealed record ClaimForm(
+    string Email = "",
+    string Name = "",
+    string Code = "",
+    string Pass = "",
+    bool OptsIn = false
+);
 
 /// <param name="Field">The input to mend, if it is one.</param>
 public sealed record ClaimProblem(int Status, string? Field, string Text);
 
-public sealed record WorkshopView(ClaimStanding Standing, IReadOnlyList<SignInProvider> Providers, bool OffersRoomCode, ClaimForm Form, ClaimProblem? Problem);
+public sealed record WorkshopView(
+    ClaimStanding Standing,
+    IReadOnlyList<SignInProvider> Providers,
+    bool OffersRoomCode,
+    ClaimForm Form,
+    ClaimProblem? Problem
+);
 
 /// <summary>Reads what the home page and a workshop's page show.</summary>
-internal sealed class ClaimPages(WorkshopCatalog catalog, ClaimStandings claimStandings, RoomCodeOperations codes, SignInSettings signIn, Database database, TimeProvider time)
+internal sealed class ClaimPages(
+    WorkshopCatalog catalog,
+    ClaimStandings claimStandings,
+    RoomCodeOperations codes,
+    SignInSettings signIn,
+    Database database,
+    TimeProvider time
+)
 {
     public async Task<IResult> HomeAsync(Browser browser)
     {
-        var (held, now) = (await database.ReadAsync(db => browser.Ties(db).Select(tie => tie.Workshop).ToListAsync()), time.GetUtcNow());
+        var (held, now) = (
+            await database.ReadAsync(db => browser.Ties(db).Select(tie => tie.Workshop).ToListAsync()),
+            time.GetUtcNow()
+        );
         List<ListedWorkshop> listed = [];
-        foreach (var workshop in catalog.All.Where(workshop => workshop.IsActive).OrderBy(workshop => workshop.StartsAt ?? DateTimeOffset.MaxValue).ThenBy(workshop => workshop.Slug, StringComparer.Ordinal))
+        foreach (
+            var workshop in catalog
+                .All.Where(workshop => workshop.IsActive)
+                .OrderBy(workshop => workshop.StartsAt ?? DateTimeOffset.MaxValue)
+                .ThenBy(workshop => workshop.Slug, StringComparer.Ordinal)
+        )
         {
             var holdsKey = held.Contains(workshop.Slug);
             if (!(now >= (holdsKey ? workshop.KeysExpireAt : ClaimStandings.ClosesAt(workshop))))
@@ -41,12 +68,26 @@ internal sealed class ClaimPages(WorkshopCatalog catalog, ClaimStandings claimSt
 
     /// <summary>A browser that holds a key goes straight to it.</summary>
     public async Task<IResult> ArriveAsync(Workshop workshop, Browser browser, ClaimForm form) =>
-        await database.ReadAsync(db => browser.FindAttendeeAsync(db, workshop.Slug)) is null ? await WorkshopAsync(workshop, form) : Results.Redirect(workshop.KeyUrl());
+        await database.ReadAsync(db => browser.FindAttendeeAsync(db, workshop.Slug)) is null
+            ? await WorkshopAsync(workshop, form)
+            : Results.Redirect(workshop.KeyUrl());
 
     public async Task<IResult> WorkshopAsync(Workshop workshop, ClaimForm form, ClaimProblem? problem = null)
     {
-        var pass = form.Pass.Length > 0 && TypedCode.Matches(form.Pass, (await codes.ReadAsync(workshop)).Pass) ? form.Pass : "";
-        var view = new WorkshopView(await claimStandings.ReadAsync(workshop), signIn.AttendeeProviders, signIn.OffersRoomCode, form with { Pass = pass }, problem);
+        var pass =
+            form.Pass.Length > 0 && TypedCode.Matches(form.Pass, (await codes.ReadAsync(workshop)).Pass)
+                ? form.Pass
+                : "";
+        var view = new WorkshopView(
+            await claimStandings.ReadAsync(workshop),
+            signIn.AttendeeProviders,
+            signIn.OffersRoomCode,
+            form with
+            {
+                Pass = pass,
+            },
+            problem
+        );
         return Page.Show<WorkshopPage, WorkshopView>(view, problem?.Status ?? StatusCodes.Status200OK);
     }
 }

@@ -11,10 +11,15 @@ namespace Minter.ClaimPortal.Attendees.Claims;
 /// <summary>A workshop's Markdown as HTML, with no raw HTML and no link that runs anything.</summary>
 internal static class WelcomeMessage
 {
-    private static readonly MarkdownPipeline Pipeline = new MarkdownPipelineBuilder().DisableHtml().UseAutoLinks().UsePipeTables().Build();
+    private static readonly MarkdownPipeline Pipeline = new MarkdownPipelineBuilder()
+        .DisableHtml()
+        .UseAutoLinks()
+        .UsePipeTables()
+        .Build();
     private static readonly ConditionalWeakTable<Workshop, string> Rendered = [];
 
-    public static MarkupString Of(Workshop workshop) => new(Rendered.GetValue(workshop, _ => Render(workshop.WelcomeMessage ?? "")));
+    public static MarkupString Of(Workshop workshop) =>
+        new(Rendered.GetValue(workshop, _ => Render(workshop.WelcomeMessage ?? "")));
 
     private static string Render(string markdown)
     {
@@ -60,5 +65,7 @@ internal static class WelcomeMessage
         }
     }
 
-    private static bool IsSafe(string? url) => url is ['/' or '#', ..] || (Uri.TryCreate(url, UriKind.Absolute, out var target) && target.Scheme is "http" or "https" or "mailto");
+    private static bool IsSafe(string? url) =>
+        url is ['/' or '#', ..]
+        || (Uri.TryCreate(url, UriKind.Absolute, out var target) && target.Scheme is "http" or "https" or "mailto");
 }

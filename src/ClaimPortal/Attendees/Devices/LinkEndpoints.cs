@@ -18,10 +18,15 @@ internal static class LinkEndpoints
         var pages = routes.MapPublicPages();
 
         // Opening a link uses nothing up, since chat apps open links to preview them.
-        pages.MapGet("/link", (string? code, BrowserCookie _) => Page.Show<UseLinkPage, UseLinkView>(new(Wording.Line(code, MaxCodeLength))));
+        pages.MapGet("/link", (string? code, BrowserCookie _) =>
+            Page.Show<UseLinkPage, UseLinkView>(new(Wording.Line(code, MaxCodeLength)))
+        );
         pages.MapPost("/link", UseAsync);
-        pages.MapPost("/w/{slug}/key/link", async (HttpRequest request, RoutedWorkshop at, BrowserCookie browser, DeviceLinks links) =>
-            LinkView.Show(await links.CreateAsync(at.Workshop, browser), request.Origin(), at.Workshop.KeyUrl()));
+        pages.MapPost(
+            "/w/{slug}/key/link",
+            async (HttpRequest request, RoutedWorkshop at, BrowserCookie browser, DeviceLinks links) =>
+                LinkView.Show(await links.CreateAsync(at.Workshop, browser), request.Origin(), at.Workshop.KeyUrl())
+        );
     }
 
     private static async Task<IResult> UseAsync(BrowserCookie browser, IFormCollection form, DeviceLinks links)
@@ -29,6 +34,9 @@ internal static class LinkEndpoints
         var code = Wording.Line(form["code"], MaxCodeLength);
         return await links.UseAsync(code, browser) is var (workshop, isRecovery)
             ? Results.Redirect(workshop.KeyUrl() + (isRecovery ? "?done=recovered" : ""))
-            : Page.Show<UseLinkPage, UseLinkView>(new(code, "That code is mistyped, used or expired. Check it, or get a new one."), StatusCodes.Status403Forbidden);
+            : Page.Show<UseLinkPage, UseLinkView>(
+                new(code, "That code is mistyped, used or expired. Check it, or get a new one."),
+                StatusCodes.Status403Forbidden
+            );
     }
 }

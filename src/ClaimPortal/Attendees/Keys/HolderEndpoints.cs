@@ -21,15 +21,36 @@ internal static class HolderEndpoints
         var key = routes.MapPublicPages("/w/{slug}/key");
         key.MapGet("", ShowAsync);
         key.MapGet("/live", LiveAsync);
-        key.MapPost("/replace", (RoutedWorkshop at, BrowserCookie browser, IFormCollection form, HolderOperations operations) =>
-            ThenBackAsync(operations.ReplaceAsync(at.Workshop, browser, form["display"]), at.Workshop, "replaced"));
-        key.MapPost("/consent", (RoutedWorkshop at, BrowserCookie browser, IFormCollection form, HolderOperations operations) =>
-            ThenBackAsync(operations.SetConsentAsync(at.Workshop, browser, form["opt_in"] == "yes"), at.Workshop, "saved"));
-        key.MapPost("/forget", (RoutedWorkshop at, BrowserCookie browser, HolderOperations operations) => ThenBackAsync(operations.ForgetAsync(at.Workshop, browser), at.Workshop, ""));
+        key.MapPost(
+            "/replace",
+            (RoutedWorkshop at, BrowserCookie browser, IFormCollection form, HolderOperations operations) =>
+                ThenBackAsync(operations.ReplaceAsync(at.Workshop, browser, form["display"]), at.Workshop, "replaced")
+        );
+        key.MapPost(
+            "/consent",
+            (RoutedWorkshop at, BrowserCookie browser, IFormCollection form, HolderOperations operations) =>
+                ThenBackAsync(
+                    operations.SetConsentAsync(at.Workshop, browser, form["opt_in"] == "yes"),
+                    at.Workshop,
+                    "saved"
+                )
+        );
+        key.MapPost("/forget", (RoutedWorkshop at, BrowserCookie browser, HolderOperations operations) =>
+            ThenBackAsync(operations.ForgetAsync(at.Workshop, browser), at.Workshop, "")
+        );
     }
 
     private static async Task<IResult> ShowAsync(
-        HttpRequest request, RoutedWorkshop at, BrowserCookie browser, string? done, HolderOperations operations, KeyReports reports, KeyVault vault, MintedKeyPages minted, PortalOptions options)
+        HttpRequest request,
+        RoutedWorkshop at,
+        BrowserCookie browser,
+        string? done,
+        HolderOperations operations,
+        KeyReports reports,
+        KeyVault vault,
+        MintedKeyPages minted,
+        PortalOptions options
+    )
     {
         var workshop = at.Workshop;
         if (await operations.FindAsync(workshop, browser) is not { } attendee)
@@ -41,22 +62,46 @@ internal static class HolderEndpoints
         var report = (await reports.ReadAsync(workshop, attendee.KeyId))!;
         if (attendee.ErasedAt is not null)
         {
-            return Page.Message(StatusCodes.Status410Gone, "Your data has been erased", "The organizer has erased what Minter knew of you, so your key cannot be shown. Ask them if you need another.");
+            return Page.Message(
+                StatusCodes.Status410Gone,
+                "Your data has been erased",
+                "The organizer has erased what Minter knew of you, so your key cannot be shown. Ask them if you need another."
+            );
         }
 
         if (report.Condition == KeyCondition.Revoked)
         {
-            return Page.Message(StatusCodes.Status410Gone, "Your key has been revoked", "The organizer has revoked your key, and it cannot be claimed again. Ask them if you need another.");
+            return Page.Message(
+                StatusCodes.Status410Gone,
+                "Your key has been revoked",
+                "The organizer has revoked your key, and it cannot be claimed again. Ask them if you need another."
+            );
         }
 
         await operations.NoteVisitAsync(attendee);
-        var secret = report.Minting is { } standing ? await minted.SecretAsync(standing) : vault.Open(report.Attendee!, report.Key);
-        var access = secret is null ? null : new ApiAccess(workshop.BaseUrl(request.Origin()), secret, workshop.Upstream.Preset.SpeaksMessages || options.IsDemo);
-        return await minted.InsteadOfKeyAsync(report) ?? Page.Show<KeyPage, KeyView>(new(report, access, !vault.CanOpen(attendee), done));
+        var secret = report.Minting is { } standing
+            ? await minted.SecretAsync(standing)
+            : vault.Open(report.Attendee!, report.Key);
+        var access = secret is null
+            ? null
+            : new ApiAccess(
+                workshop.BaseUrl(request.Origin()),
+                secret,
+                workshop.Upstream.Preset.SpeaksMessages || options.IsDemo
+            );
+        return await minted.InsteadOfKeyAsync(report)
+            ?? Page.Show<KeyPage, KeyView>(new(report, access, !vault.CanOpen(attendee), done));
     }
 
-    private static async Task<IResult> LiveAsync(RoutedWorkshop at, BrowserCookie browser, HolderOperations operations, KeyReports reports, MintedKeyPages minted) =>
-        await operations.FindAsync(at.Workshop, browser) is { } attendee && await reports.ReadAsync(at.Workshop, attendee.KeyId) is { } report
+    private static async Task<IResult> LiveAsync(
+        RoutedWorkshop at,
+        BrowserCookie browser,
+        HolderOperations operations,
+        KeyReports reports,
+        MintedKeyPages minted
+    ) =>
+        await operations.FindAsync(at.Workshop, browser) is { } attendee
+        && await reports.ReadAsync(at.Workshop, attendee.KeyId) is { } report
             ? await minted.InsteadOfKeyAsync(report) ?? Page.Show<KeyUpdate, KeyReport>(report)
             : Results.Redirect(at.Workshop.ClaimUrl());
 

@@ -32,11 +32,19 @@ internal sealed class MintedKeyPages(MintWaits waits, MintVault vault, TimeProvi
 
         if (standing is null || key.ExpiresAt <= time.GetUtcNow())
         {
-            var reason = standing is null ? "The workshop has changed how it hands out keys since you claimed yours." : "The workshop ended before the provider had made it.";
-            return Page.Message(StatusCodes.Status410Gone, "Your key is not available", $"{reason} Ask the organizer for another.");
+            var reason = standing is null
+                ? "The workshop has changed how it hands out keys since you claimed yours."
+                : "The workshop ended before the provider had made it.";
+            return Page.Message(
+                StatusCodes.Status410Gone,
+                "Your key is not available",
+                $"{reason} Ask the organizer for another."
+            );
         }
 
         var delay = standing.Place is null ? null : await waits.DelayOfAsync(workshop, standing);
-        return Page.Show<QueuePage, QueueView>(new(workshop, standing.Place ?? 1, delay?.Wait, delay is { IsRateLimit: false }));
+        return Page.Show<QueuePage, QueueView>(
+            new(workshop, standing.Place ?? 1, delay?.Wait, delay is { IsRateLimit: false })
+        );
     }
 }

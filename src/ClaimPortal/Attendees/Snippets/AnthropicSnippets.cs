@@ -1,4 +1,3 @@
-using Minter.ClaimPortal.Web;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Snippets;
@@ -10,65 +9,76 @@ internal sealed class AnthropicSnippets(ApiAccess access, ModelOffer offer)
     private readonly string _key = Quoted.Code(access.Key);
 
     // These SDKs add /v1 themselves.
-    private readonly string _url = Quoted.Code(access.BaseUrl.EndsWith("/v1", StringComparison.Ordinal) ? access.BaseUrl[..^3] : access.BaseUrl);
+    private readonly string _url = Quoted.Code(
+        access.BaseUrl.EndsWith("/v1", StringComparison.Ordinal) ? access.BaseUrl[..^3] : access.BaseUrl
+    );
 
-    public IEnumerable<Snippet> All() => access.SpeaksMessages && offer.Kind() == ModelKind.Chat
-        ? [new("Anthropic Python", Python()), new("Anthropic TypeScript", TypeScript()), new("Anthropic C#", CSharp())]
-        : [];
+    public IEnumerable<Snippet> All() =>
+        access.SpeaksMessages && offer.Kind() == ModelKind.Chat
+            ?
+            [
+                new("Anthropic Python", Python()),
+                new("Anthropic TypeScript", TypeScript()),
+                new("Anthropic C#", CSharp()),
+            ]
+            : [];
 
-    private string Python() => $$"""
-        # pip install anthropic
-        from anthropic import Anthropic
+    private string Python() =>
+        $$"""
+            # pip install anthropic
+            from anthropic import Anthropic
 
-        client = Anthropic(
-            base_url={{_url}},
-            api_key={{_key}},
-        )
-        reply = client.messages.create(
-            model={{_model}},
-            max_tokens=1024,
-            messages=[{"role": "user", "content": "{{OpenAISnippets.ChatPrompt}}"}],
-        )
-        print("".join(block.text for block in reply.content if block.type == "text"))
-        """;
+            client = Anthropic(
+                base_url={{_url}},
+                api_key={{_key}},
+            )
+            reply = client.messages.create(
+                model={{_model}},
+                max_tokens=1024,
+                messages=[{"role": "user", "content": "{{OpenAISnippets.ChatPrompt}}"}],
+            )
+            print("".join(block.text for block in reply.content if block.type == "text"))
+            """;
 
-    private string TypeScript() => $$"""
-        // Save as hello.mts, then: npm install @anthropic-ai/sdk && npx tsx hello.mts
-        import Anthropic from "@anthropic-ai/sdk";
+    private string TypeScript() =>
+        $$"""
+            // Save as hello.mts, then: npm install @anthropic-ai/sdk && npx tsx hello.mts
+            import Anthropic from "@anthropic-ai/sdk";
 
-        const client = new Anthropic({
-          baseURL: {{_url}},
-          apiKey: {{_key}},
-        });
-        const reply = await client.messages.create({
-          model: {{_model}},
-          max_tokens: 1024,
-          messages: [{ role: "user", content: "{{OpenAISnippets.ChatPrompt}}" }],
-        });
-        for (const block of reply.content) if (block.type === "text") console.log(block.text);
-        """;
+            const client = new Anthropic({
+              baseURL: {{_url}},
+              apiKey: {{_key}},
+            });
+            const reply = await client.messages.create({
+              model: {{_model}},
+              max_tokens: 1024,
+              messages: [{ role: "user", content: "{{OpenAISnippets.ChatPrompt}}" }],
+            });
+            for (const block of reply.content) if (block.type === "text") console.log(block.text);
+            """;
 
-    private string CSharp() => $$"""
-        // Save as hello.cs, then, with .NET 10: dotnet run hello.cs
-        #:package Anthropic@13.19.0
-        #:property PublishAot=false
-        using Anthropic;
-        using Anthropic.Models.Messages;
+    private string CSharp() =>
+        $$"""
+            // Save as hello.cs, then, with .NET 10: dotnet run hello.cs
+            #:package Anthropic@13.19.0
+            #:property PublishAot=false
+            using Anthropic;
+            using Anthropic.Models.Messages;
 
-        var client = new AnthropicClient
-        {
-            BaseUrl = {{_url}},
-            ApiKey = {{_key}},
-        };
-        var reply = await client.Messages.Create(new MessageCreateParams
-        {
-            Model = {{_model}},
-            MaxTokens = 1024,
-            Messages = [new UserMessageParam("{{OpenAISnippets.ChatPrompt}}")],
-        });
-        foreach (var block in reply.Content)
-        {
-            if (block.TryPickText(out var text)) Console.WriteLine(text.Text);
-        }
-        """;
+            var client = new AnthropicClient
+            {
+                BaseUrl = {{_url}},
+                ApiKey = {{_key}},
+            };
+            var reply = await client.Messages.Create(new MessageCreateParams
+            {
+                Model = {{_model}},
+                MaxTokens = 1024,
+                Messages = [new UserMessageParam("{{OpenAISnippets.ChatPrompt}}")],
+            });
+            foreach (var block in reply.Content)
+            {
+                if (block.TryPickText(out var text)) Console.WriteLine(text.Text);
+            }
+            """;
 }

@@ -1,5 +1,3 @@
-using Minter.ClaimPortal.Web;
-using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Snippets;
@@ -16,123 +14,159 @@ internal sealed class OpenAISnippets(ApiAccess access, ModelOffer offer)
     private readonly string _url = Quoted.Code(access.BaseUrl);
     private readonly string _key = Quoted.Code(access.Key);
 
-    private (string Name, string Value)[] Variables => [("OPENAI_BASE_URL", access.BaseUrl), ("OPENAI_API_KEY", access.Key), ("OPENAI_MODEL", offer.Id)];
+    private (string Name, string Value)[] Variables =>
+        [("OPENAI_BASE_URL", access.BaseUrl), ("OPENAI_API_KEY", access.Key), ("OPENAI_MODEL", offer.Id)];
 
     private string Endpoint => access.BaseUrl + Pick("/chat/completions", "/embeddings", "/images/generations");
 
-    private string Body => Pick(
-        $$"""{"model": {{_model}}, "messages": [{"role": "user", "content": "{{ChatPrompt}}"}]}""",
-        $$"""{"model": {{_model}}, "input": "{{EmbeddingInput}}"}""",
-        $$"""{"model": {{_model}}, "prompt": "{{ImagePrompt}}"}""");
+    private string Body =>
+        Pick(
+            $$"""{"model": {{_model}}, "messages": [{"role": "user", "content": "{{ChatPrompt}}"}]}""",
+            $$"""{"model": {{_model}}, "input": "{{EmbeddingInput}}"}""",
+            $$"""{"model": {{_model}}, "prompt": "{{ImagePrompt}}"}"""
+        );
 
     public IEnumerable<Snippet> All() =>
-    [
-        new("Python", Python()),
-        new("TypeScript", TypeScript()),
-        new("C#", CSharp()),
-        new("curl", Curl()),
-        new(".env", string.Join('\n', Variables.Select(variable => $"{variable.Name}={Quoted.Shell(variable.Value)}"))),
-        new("bash", string.Join('\n', Variables.Select(variable => $"export {variable.Name}={Quoted.Shell(variable.Value)}"))),
-        new("PowerShell", PowerShell()),
-    ];
+        [
+            new("Python", Python()),
+            new("TypeScript", TypeScript()),
+            new("C#", CSharp()),
+            new("curl", Curl()),
+            new(
+                ".env",
+                string.Join('\n', Variables.Select(variable => $"{variable.Name}={Quoted.Shell(variable.Value)}"))
+            ),
+            new(
+                "bash",
+                string.Join(
+                    '\n',
+                    Variables.Select(variable => $"export {variable.Name}={Quoted.Shell(variable.Value)}")
+                )
+            ),
+            new("PowerShell", PowerShell()),
+        ];
 
-    private string Pick(string chat, string embedding, string image) => _kind switch { ModelKind.Chat => chat, ModelKind.Embedding => embedding, _ => image };
+    private string Pick(string chat, string embedding, string image) =>
+        _kind switch
+        {
+            ModelKind.Chat => chat,
+            ModelKind.Embedding => embedding,
+            _ => image,
+        };
 
-    private string Curl() => $"""
-        curl {Quoted.Shell(Endpoint)} \
-          -H {Quoted.Shell($"Authorization: Bearer {access.Key}")} \
-          -H 'Content-Type: application/json' \
-          -d {Quoted.Shell(Body)}
-        """;
-
-    private string PowerShell() => $$"""
-        {{string.Join('\n', Variables.Select(variable => $"$env:{variable.Name} = {Quoted.PowerShell(variable.Value)}"))}}
-
-        $reply = Invoke-RestMethod {{Quoted.PowerShell(Endpoint)}} -Method Post `
-          -Headers @{ Authorization = "Bearer $env:OPENAI_API_KEY" } -ContentType 'application/json' `
-          -Body {{Quoted.PowerShell(Body)}}
-        {{Pick("$reply.choices[0].message.content", "\"$($reply.data[0].embedding.Count) dimensions\"", "$reply.data[0] | Format-Table")}}
-        """;
-
-    private string Python() => $"""
-        # pip install openai
-        {Pick("", "", "from base64 import b64decode\nfrom pathlib import Path\n")}from openai import OpenAI
-
-        client = OpenAI(
-            base_url={_url},
-            api_key={_key},
-        )
-
-        """ + Pick(
-        $$"""
-        reply = client.chat.completions.create(
-            model={{_model}},
-            messages=[{"role": "user", "content": "{{ChatPrompt}}"}],
-        )
-        print(reply.choices[0].message.content)
-        """,
+    private string Curl() =>
         $"""
-        reply = client.embeddings.create(model={_model}, input="{EmbeddingInput}")
-        print(len(reply.data[0].embedding), "dimensions")
-        """,
+            curl {Quoted.Shell(Endpoint)} \
+              -H {Quoted.Shell($"Authorization: Bearer {access.Key}")} \
+              -H 'Content-Type: application/json' \
+              -d {Quoted.Shell(Body)}
+            """;
+
+    private string PowerShell() =>
+        $$"""
+            {{string.Join(
+                '\n',
+                Variables.Select(variable => $"$env:{variable.Name} = {Quoted.PowerShell(variable.Value)}")
+            )}}
+
+            $reply = Invoke-RestMethod {{Quoted.PowerShell(Endpoint)}} -Method Post `
+              -Headers @{ Authorization = "Bearer $env:OPENAI_API_KEY" } -ContentType 'application/json' `
+              -Body {{Quoted.PowerShell(Body)}}
+            {{Pick(
+                "$reply.choices[0].message.content",
+                "\"$($reply.data[0].embedding.Count) dimensions\"",
+                "$reply.data[0] | Format-Table"
+            )}}
+            """;
+
+    private string Python() =>
         $"""
-        image = client.images.generate(model={_model}, prompt="{ImagePrompt}").data[0]
-        if image.b64_json:
-            Path("duck.png").write_bytes(b64decode(image.b64_json))
-        print(image.url or "Saved duck.png")
-        """);
+            # pip install openai
+            {Pick("", "", "from base64 import b64decode\nfrom pathlib import Path\n")}from openai import OpenAI
 
-    private string TypeScript() => $$"""
-        // Save as hello.mts, then: npm install openai && npx tsx hello.mts
-        {{Pick("", "", "import { writeFileSync } from \"node:fs\";\n")}}import OpenAI from "openai";
+            client = OpenAI(
+                base_url={_url},
+                api_key={_key},
+            )
 
-        const client = new OpenAI({
-          baseURL: {{_url}},
-          apiKey: {{_key}},
-        });
+            """
+        + Pick(
+            $$"""
+            reply = client.chat.completions.create(
+                model={{_model}},
+                messages=[{"role": "user", "content": "{{ChatPrompt}}"}],
+            )
+            print(reply.choices[0].message.content)
+            """,
+            $"""
+            reply = client.embeddings.create(model={_model}, input="{EmbeddingInput}")
+            print(len(reply.data[0].embedding), "dimensions")
+            """,
+            $"""
+            image = client.images.generate(model={_model}, prompt="{ImagePrompt}").data[0]
+            if image.b64_json:
+                Path("duck.png").write_bytes(b64decode(image.b64_json))
+            print(image.url or "Saved duck.png")
+            """
+        );
 
-        """ + Pick(
+    private string TypeScript() =>
         $$"""
-        const reply = await client.chat.completions.create({
-          model: {{_model}},
-          messages: [{ role: "user", content: "{{ChatPrompt}}" }],
-        });
-        console.log(reply.choices[0].message.content);
-        """,
-        $$"""
-        const reply = await client.embeddings.create({ model: {{_model}}, input: "{{EmbeddingInput}}" });
-        console.log(`${reply.data[0].embedding.length} dimensions`);
-        """,
-        $$"""
-        const reply = await client.images.generate({ model: {{_model}}, prompt: "{{ImagePrompt}}" });
-        const image = reply.data![0];
-        if (image.b64_json) writeFileSync("duck.png", image.b64_json, "base64");
-        console.log(image.url ?? "Saved duck.png");
-        """);
+            // Save as hello.mts, then: npm install openai && npx tsx hello.mts
+            {{Pick("", "", "import { writeFileSync } from \"node:fs\";\n")}}import OpenAI from "openai";
 
-    private string CSharp() => $$"""
-        // Save as hello.cs, then, with .NET 10: dotnet run hello.cs
-        #:package OpenAI@2.15.0
-        #:property PublishAot=false
-        using System.ClientModel;
-        using OpenAI;
+            const client = new OpenAI({
+              baseURL: {{_url}},
+              apiKey: {{_key}},
+            });
 
-        var client = new OpenAIClient(
-            new ApiKeyCredential({{_key}}),
-            new OpenAIClientOptions { Endpoint = new Uri({{_url}}) });
+            """
+        + Pick(
+            $$"""
+            const reply = await client.chat.completions.create({
+              model: {{_model}},
+              messages: [{ role: "user", content: "{{ChatPrompt}}" }],
+            });
+            console.log(reply.choices[0].message.content);
+            """,
+            $$"""
+            const reply = await client.embeddings.create({ model: {{_model}}, input: "{{EmbeddingInput}}" });
+            console.log(`${reply.data[0].embedding.length} dimensions`);
+            """,
+            $$"""
+            const reply = await client.images.generate({ model: {{_model}}, prompt: "{{ImagePrompt}}" });
+            const image = reply.data![0];
+            if (image.b64_json) writeFileSync("duck.png", image.b64_json, "base64");
+            console.log(image.url ?? "Saved duck.png");
+            """
+        );
 
-        """ + Pick(
-        $"""
-        var reply = await client.GetChatClient({_model}).CompleteChatAsync("{ChatPrompt}");
-        Console.WriteLine(reply.Value.Content[0].Text);
-        """,
+    private string CSharp() =>
         $$"""
-        var reply = await client.GetEmbeddingClient({{_model}}).GenerateEmbeddingAsync("{{EmbeddingInput}}");
-        Console.WriteLine($"{reply.Value.ToFloats().Length} dimensions");
-        """,
-        $$"""
-        var reply = await client.GetImageClient({{_model}}).GenerateImageAsync("{{ImagePrompt}}");
-        if (reply.Value.ImageBytes is { } bytes) File.WriteAllBytes("duck.png", bytes.ToArray());
-        Console.WriteLine(reply.Value.ImageUri?.ToString() ?? "Saved duck.png");
-        """);
+            // Save as hello.cs, then, with .NET 10: dotnet run hello.cs
+            #:package OpenAI@2.15.0
+            #:property PublishAot=false
+            using System.ClientModel;
+            using OpenAI;
+
+            var client = new OpenAIClient(
+                new ApiKeyCredential({{_key}}),
+                new OpenAIClientOptions { Endpoint = new Uri({{_url}}) });
+
+            """
+        + Pick(
+            $"""
+            var reply = await client.GetChatClient({_model}).CompleteChatAsync("{ChatPrompt}");
+            Console.WriteLine(reply.Value.Content[0].Text);
+            """,
+            $$"""
+            var reply = await client.GetEmbeddingClient({{_model}}).GenerateEmbeddingAsync("{{EmbeddingInput}}");
+            Console.WriteLine($"{reply.Value.ToFloats().Length} dimensions");
+            """,
+            $$"""
+            var reply = await client.GetImageClient({{_model}}).GenerateImageAsync("{{ImagePrompt}}");
+            if (reply.Value.ImageBytes is { } bytes) File.WriteAllBytes("duck.png", bytes.ToArray());
+            Console.WriteLine(reply.Value.ImageUri?.ToString() ?? "Saved duck.png");
+            """
+        );
 }

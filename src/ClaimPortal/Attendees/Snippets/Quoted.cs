@@ -7,12 +7,16 @@ namespace Minter.ClaimPortal.Attendees.Snippets;
 internal static class Quoted
 {
     /// <summary>JSON, which Python, TypeScript and C# read the same way. Razor encodes it for the page.</summary>
-    public static string Code(string text) => $"\"{JsonEncodedText.Encode(text, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
+    public static string Code(string text) =>
+        $"\"{JsonEncodedText.Encode(text, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
 
-    public static string Shell(string text) => IsPlain(text) ? text : $"'{text.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+    public static string Shell(string text) =>
+        IsPlain(text) ? text : $"'{text.Replace("'", @"'\''", StringComparison.Ordinal)}'";
 
     /// <summary>PowerShell ends a string at a typographic quote too.</summary>
-    public static string PowerShell(string text) => $"'{string.Concat(text.Select(letter => letter is '\'' or (>= '‘' and <= '‛') ? $"{letter}{letter}" : $"{letter}"))}'";
+    public static string PowerShell(string text) =>
+        $"'{string.Concat(text.Select(letter => letter is '\'' or (>= '‘' and <= '‛') ? $"{letter}{letter}" : $"{letter}"))}'";
 
-    private static bool IsPlain(string text) => text.All(letter => char.IsAsciiLetterOrDigit(letter) || "_-./:@+".Contains(letter, StringComparison.Ordinal));
+    private static bool IsPlain(string text) =>
+        text.All(letter => char.IsAsciiLetterOrDigit(letter) || "_-./:@+".Contains(letter, StringComparison.Ordinal));
 }

@@ -30,6 +30,9 @@ internal static partial class ModelKinds
         : ModelList.NamesEmbeddings(model.Id) || model.Prices is { Input: > 0, Output: 0 } ? ModelKind.Embedding
         : ModelKind.Chat;
 
-    [GeneratedRegex(@"(?<![a-z])(?:(?:chat)?gpt-image|dall-e|imagen|flux|stable-diffusion|sdxl)(?![a-z])", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"(?<![a-z])(?:(?:chat)?gpt-image|dall-e|imagen|flux|stable-diffusion|sdxl)(?![a-z])",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex ImageModel();
 }

@@ -8,7 +8,14 @@ internal sealed class MintProviders(UpstreamKeys keys, MintOptions options, Time
     private const int MaxAnswerBytes = 32 * 1024 * 1024;
 
     // A redirect could carry the management key to another host.
-    private readonly HttpClient _client = new(new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false, PooledConnectionLifetime = TimeSpan.FromMinutes(5) })
+    private readonly HttpClient _client = new(
+        new SocketsHttpHandler
+        {
+            AllowAutoRedirect = false,
+            UseCookies = false,
+            PooledConnectionLifetime = TimeSpan.FromMinutes(5),
+        }
+    )
     {
         Timeout = options.CallTimeout,
         MaxResponseContentBufferSize = MaxAnswerBytes,

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
 
@@ -12,46 +11,77 @@ internal sealed class OpenRouter(ProviderLink link) : IMintProvider
 
     private const int MaxPages = 2000;
 
-    public Task<MadeKey> CreateAsync(string label, MintTerms terms) => link.CallAsync(
-        HttpMethod.Post,
-        $"{link.Root()}/keys",
-        new()
-        {
-            ["name"] = label,
-            ["limit"] = Nanos.ToDollars(terms.LimitNanos),
-            ["limit_reset"] = terms.Reset == ResetPeriod.Never ? null : terms.Reset.Name(),
-            ["expires_at"] = ProviderJson.Stamp(terms.ExpiresAt),
+    public Task<MadeKey> CreateAsync(string label, MintTerms terms) =>
+        link.CallAsync(
+            HttpMethod.Post,
+            $"{link.Root()}/keys",
+            new()
+            {
+                ["name"] = label,
+                ["limit"] = Nanos.ToDollars(terms.LimitNanos),
+                ["limit_reset"] = terms.Reset == ResetPeriod.Never ? null : terms.Reset.Name(),
+                ["expires_at"] = ProviderJson.Stamp(terms.ExpiresAt),
 
-            // Otherwise what is spent through the account's own keys at other providers has no limit.
-            ["include_byok_in_limit"] = true,
-        },
-        json => new MadeKey(json.GetProperty("data").Token("hash"), json.Token("key")));
+                // Otherwise what is spent through the account's own keys at other providers has no limit.
+                ["include_byok_in_limit"] = true,
+            },
+            json => new MadeKey(json.GetProperty("data").Token("hash"), json.Token("key"))
+        );
 
     public async Task<IReadOnlyList<ListedKey>> ListAsync(string? subKey = null) =>
-        await ReadAllAsync("keys?include_disabled=true", key => new ListedKey(key.Token("hash"), key.Optional("name")?.GetString(), UsageOf(key)));
+        await ReadAllAsync("keys?include_disabled=true", key => new ListedKey(
+            key.Token("hash"),
+            key.Optional("name")?.GetString(),
+            UsageOf(key)
+        ));
 
     public Task UpdateAsync(string id, MintTerms terms) =>
-        link.CallAsync(HttpMethod.Patch, $"{link.Root()}/keys/{id}", new() { ["limit"] = Nanos.ToDollars(terms.LimitNanos), ["disabled"] = terms.Disabled });
+        link.CallAsync(
+            HttpMethod.Patch,
+            $"{link.Root()}/keys/{id}",
+            new() { ["limit"] = Nanos.ToDollars(terms.LimitNanos), ["disabled"] = terms.Disabled }
+        );
 
     public async Task<ProviderUsage?> RemoveAsync(string id)
     {
         // Disabling it gives its usage at the moment that it stops.
         var url = $"{link.Root()}/keys/{id}";
-        var usage = await link.CallAsync(HttpMethod.Patch, url, new() { ["disabled"] = true }, json => UsageOf(json.GetProperty("data"))).OrNullAsync();
+        var usage = await link.CallAsync(HttpMethod.Patch, url, new() { ["disabled"] = true }, json =>
+                UsageOf(json.GetProperty("data"))
+            )
+            .OrNullAsync();
         await link.CallAsync(HttpMethod.Delete, url).UnlessGoneAsync();
         return usage;
     }
 
-    /// <summary>Finds or makes the guardrail of this name, gives it these models, and gives its id. It gets no limit, which would apply to each key alone.</summary>
+    /// <summary>
+    /// Finds or makes the guardrail of this name, gives it these models, and gives its id. It gets no limit, which
+    /// would apply to each key alone.
+    /// </summary>
     public async Task<string> KeepGuardrailAsync(string? knownId, string name, IEnumerable<string> models)
     {
-        JsonObject Body() => new() { ["name"] = name, ["allowed_models"] = new JsonArray([.. models.Select(model => JsonValue.Create(model))]) };
+        JsonObject Body() =>
+            new()
+            {
+                ["name"] = name,
+                ["allowed_models"] = new JsonArray([.. models.Select(model => JsonValue.Create(model))]),
+            };
         var id = knownId
-            ?? (await ReadAllAsync($"guardrails?limit={PageSize}", found => (Id: found.Token("id"), Name: found.GetProperty("name").GetString()))).Find(found => found.Name == name).Id;
+            ?? (
+                await ReadAllAsync($"guardrails?limit={PageSize}", found =>
+                    (Id: found.Token("id"), Name: found.GetProperty("name").GetString())
+                )
+            )
+                .Find(found => found.Name == name)
+                .Id;
         try
         {
             return await link.CallAsync(
-                id is null ? HttpMethod.Post : HttpMethod.Patch, $"{link.Root()}/guardrails{(id is null ? "" : $"/{id}")}", Body(), json => json.GetProperty("data").Token("id"));
+                id is null ? HttpMethod.Post : HttpMethod.Patch,
+                $"{link.Root()}/guardrails{(id is null ? "" : $"/{id}")}",
+                Body(),
+                json => json.GetProperty("data").Token("id")
+            );
         }
         catch (ProviderException failure) when (failure.Status == 404 && knownId is not null)
         {
@@ -66,20 +96,26 @@ internal sealed class OpenRouter(ProviderLink link) : IMintProvider
             HttpMethod.Post,
             $"{link.Root()}/guardrails/{guardrailId}/assignments/keys",
             new() { ["key_hashes"] = new JsonArray([.. keyIds.Select(id => JsonValue.Create(id))]) },
-            json => json.GetProperty("assigned_count").GetDecimal());
+            json => json.GetProperty("assigned_count").GetDecimal()
+        );
 
         // Whether keys that were bound already are counted is not documented, so a short count is looked into.
         return assigned >= keyIds.Count ? keyIds : [.. keyIds.Intersect(await BoundAsync(guardrailId))];
     }
 
     public async Task<HashSet<string>> BoundAsync(string guardrailId) =>
-        [.. await ReadAllAsync($"guardrails/{guardrailId}/assignments/keys?limit={PageSize}", assignment => assignment.Token("key_hash"))];
+        [
+            .. await ReadAllAsync($"guardrails/{guardrailId}/assignments/keys?limit={PageSize}", assignment =>
+                assignment.Token("key_hash")
+            ),
+        ];
 
     private static ProviderUsage UsageOf(JsonElement key)
     {
         return new(Spent(key.Optional("limit_reset")?.GetString() is { } period ? $"_{period}" : ""), Spent(""));
 
-        long Spent(string suffix) => (key.Amount($"usage{suffix}") ?? throw new FormatException()) + (key.Amount($"byok_usage{suffix}") ?? 0);
+        long Spent(string suffix) =>
+            (key.Amount($"usage{suffix}") ?? throw new FormatException()) + (key.Amount($"byok_usage{suffix}") ?? 0);
     }
 
     private async Task<List<T>> ReadAllAsync<T>(string pathAndQuery, Func<JsonElement, T> read)
@@ -87,7 +123,12 @@ internal sealed class OpenRouter(ProviderLink link) : IMintProvider
         List<T> all = [];
         for (var pages = 0; pages < MaxPages; pages++)
         {
-            var page = await link.CallAsync(HttpMethod.Get, $"{link.Root()}/{pathAndQuery}&offset={all.Count}", null, json => json.Items(read));
+            var page = await link.CallAsync(
+                HttpMethod.Get,
+                $"{link.Root()}/{pathAndQuery}&offset={all.Count}",
+                null,
+                json => json.Items(read)
+            );
             all.AddRange(page);
             if (page.Count < PageSize)
             {
@@ -95,6 +136,9 @@ internal sealed class OpenRouter(ProviderLink link) : IMintProvider
             }
         }
 
-        throw new ProviderException(ProviderFault.Unavailable, $"OpenRouter's list has not ended after {MaxPages} pages.");
+        throw new ProviderException(
+            ProviderFault.Unavailable,
+            $"OpenRouter's list has not ended after {MaxPages} pages."
+        );
     }
 }

@@ -14,7 +14,12 @@ internal enum ProviderFault
 }
 
 /// <summary>A call to a provider that failed. The message is fit for the organizer and the log: it holds no key.</summary>
-internal sealed class ProviderException(ProviderFault fault, string message, int? status = null, TimeSpan? retryAfter = null) : Exception(message)
+internal sealed class ProviderException(
+    ProviderFault fault,
+    string message,
+    int? status = null,
+    TimeSpan? retryAfter = null
+) : Exception(message)
 {
     public ProviderFault Fault => fault;
 

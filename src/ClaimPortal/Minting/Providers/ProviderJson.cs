@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json;
-using Minter.ClaimPortal.Web;
 using Minter.Ledger.Money;
 
 namespace Minter.ClaimPortal.Minting.Providers;
@@ -12,23 +11,35 @@ internal static class ProviderJson
     private const int MaxTokenLength = 8192;
 
     /// <summary>The one form that all four take: UTC, with whole seconds and a Z.</summary>
-    public static string? Stamp(DateTimeOffset? moment) => moment?.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
+    public static string? Stamp(DateTimeOffset? moment) =>
+        moment?.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
 
     /// <summary>An id or a secret, which must be fit for an address, a header and a shell.</summary>
     public static string Token(this JsonElement json, string name) =>
-        json.GetProperty(name).GetString() is { Length: > 0 and <= MaxTokenLength } text && text.All(letter => char.IsAsciiLetterOrDigit(letter) || "-_.=+/:".Contains(letter))
+        json.GetProperty(name).GetString() is { Length: > 0 and <= MaxTokenLength } text
+        && text.All(letter => char.IsAsciiLetterOrDigit(letter) || "-_.=+/:".Contains(letter))
             ? text
             : throw new FormatException();
 
     /// <summary>Null where it is absent or null.</summary>
-    public static JsonElement? Optional(this JsonElement json, string name) => json.TryGetProperty(name, out var value) && value.ValueKind != JsonValueKind.Null ? value : null;
+    public static JsonElement? Optional(this JsonElement json, string name) =>
+        json.TryGetProperty(name, out var value) && value.ValueKind != JsonValueKind.Null ? value : null;
 
     /// <summary>Dollars, as a number or a string.</summary>
-    public static long? Amount(this JsonElement json, string name) => json.Optional(name) is { } value
-        ? Nanos.CeilingOf(decimal.Round(value.ValueKind == JsonValueKind.String ? decimal.Parse(value.GetString()!, NumberStyles.Float, CultureInfo.InvariantCulture) : value.GetDecimal(), 12))
-        : null;
+    public static long? Amount(this JsonElement json, string name) =>
+        json.Optional(name) is { } value
+            ? Nanos.CeilingOf(
+                decimal.Round(
+                    value.ValueKind == JsonValueKind.String
+                        ? decimal.Parse(value.GetString()!, NumberStyles.Float, CultureInfo.InvariantCulture)
+                        : value.GetDecimal(),
+                    12
+                )
+            )
+            : null;
 
-    public static List<T> Items<T>(this JsonElement json, Func<JsonElement, T> read, string name = "data") => [.. json.GetProperty(name).EnumerateArray().Select(read)];
+    public static List<T> Items<T>(this JsonElement json, Func<JsonElement, T> read, string name = "data") =>
+        [.. json.GetProperty(name).EnumerateArray().Select(read)];
 
     /// <summary>For a call whose failure must not stop the next one.</summary>
     public static async Task<T?> OrNullAsync<T>(this Task<T> call)

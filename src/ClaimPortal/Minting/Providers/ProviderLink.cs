@@ -3,33 +3,67 @@ using System.Net.Http.Headers;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Minter.ClaimPortal.Web;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Minting.Providers;
 
-/// <summary>Calls one workshop's provider, and says of every failure whether the call may have taken effect. It never repeats a call.</summary>
-internal sealed class ProviderLink(HttpClient client, Upstream upstream, string? managementKey, TimeProvider time, CancellationToken stopping)
+/// <summary>
+/// Calls one workshop's provider, and says of every failure whether the call may have taken effect. It never repeats a
+/// call.
+/// </summary>
+internal sealed class ProviderLink(
+    HttpClient client,
+    Upstream upstream,
+    string? managementKey,
+    TimeProvider time,
+    CancellationToken stopping
+)
 {
     private const int MaxReasonLength = 200;
 
     private string Provider => upstream.Preset.Title;
 
     /// <summary>The address in the workshop file, less an ending that only model calls have.</summary>
-    public string Root(string ending = "") => upstream.BaseUrl.EndsWith(ending, StringComparison.Ordinal) ? upstream.BaseUrl[..^ending.Length] : upstream.BaseUrl;
+    public string Root(string ending = "") =>
+        upstream.BaseUrl.EndsWith(ending, StringComparison.Ordinal)
+            ? upstream.BaseUrl[..^ending.Length]
+            : upstream.BaseUrl;
 
     /// <param name="read">May throw for an answer that lacks what it needs.</param>
     /// <param name="keyHeader">Null sends the key as a bearer token.</param>
-    public async Task<T> CallAsync<T>(HttpMethod method, string url, JsonObject? body, Func<JsonElement, T> read, string? keyHeader = null, string? subKey = null)
+    public async Task<T> CallAsync<T>(
+        HttpMethod method,
+        string url,
+        JsonObject? body,
+        Func<JsonElement, T> read,
+        string? keyHeader = null,
+        string? subKey = null
+    )
     {
-        var key = subKey ?? managementKey ?? throw new ProviderException(ProviderFault.Unavailable, $"{upstream.ApiKeyEnv} is not set. Put {Provider}'s management key in it and restart Minter.");
+        var key = subKey
+            ?? managementKey
+            ?? throw new ProviderException(
+                ProviderFault.Unavailable,
+                $"{upstream.ApiKeyEnv} is not set. Put {Provider}'s management key in it and restart Minter."
+            );
         if (key.Any(letter => letter is <= ' ' or > '~'))
         {
-            throw new ProviderException(ProviderFault.Unavailable, $"{upstream.ApiKeyEnv} holds a space or a character that no key has. Copy the key again.");
+            throw new ProviderException(
+                ProviderFault.Unavailable,
+                $"{upstream.ApiKeyEnv} holds a space or a character that no key has. Copy the key again."
+            );
         }
 
-        using var request = new HttpRequestMessage(method, url) { Content = body is null ? null : new StringContent(body.ToJsonString(), new MediaTypeHeaderValue("application/json")) };
-        request.Headers.TryAddWithoutValidation(keyHeader ?? "Authorization", keyHeader is null ? $"Bearer {key}" : key);
+        using var request = new HttpRequestMessage(method, url)
+        {
+            Content = body is null
+                ? null
+                : new StringContent(body.ToJsonString(), new MediaTypeHeaderValue("application/json")),
+        };
+        request.Headers.TryAddWithoutValidation(
+            keyHeader ?? "Authorization",
+            keyHeader is null ? $"Bearer {key}" : key
+        );
         using var response = await SendAsync(request);
         var bytes = await response.Content.ReadAsByteArrayAsync(CancellationToken.None);
         if (!response.IsSuccessStatusCode)
@@ -42,27 +76,41 @@ internal sealed class ProviderLink(HttpClient client, Upstream upstream, string?
             using var json = JsonDocument.Parse(bytes);
             return read(json.RootElement);
         }
-        catch (Exception failure) when (failure is JsonException or KeyNotFoundException or InvalidOperationException or FormatException or OverflowException)
+        catch (Exception failure)
+            when (failure
+                    is JsonException
+                        or KeyNotFoundException
+                        or InvalidOperationException
+                        or FormatException
+                        or OverflowException
+            )
         {
-            throw new ProviderException(ProviderFault.Unknown, $"{Provider}'s answer is not what its API describes. Check base_url in the workshop file.");
+            throw new ProviderException(
+                ProviderFault.Unknown,
+                $"{Provider}'s answer is not what its API describes. Check base_url in the workshop file."
+            );
         }
     }
 
-    public Task CallAsync(HttpMethod method, string url, JsonObject? body = null, string? keyHeader = null) => CallAsync(method, url, body, _ => true, keyHeader);
+    public Task CallAsync(HttpMethod method, string url, JsonObject? body = null, string? keyHeader = null) =>
+        CallAsync(method, url, body, _ => true, keyHeader);
 
     /// <summary>The four providers put it in <c>error.message</c>, <c>error</c>, <c>detail</c> or <c>detail[].msg</c>.</summary>
-    private static string? ReasonIn(JsonNode? node) => node switch
-    {
-        JsonObject fields => ReasonIn(fields["error"] ?? fields["message"] ?? fields["detail"] ?? fields["msg"]),
-        JsonArray items => ReasonIn(items.FirstOrDefault()),
-        _ => node?.ToString(),
-    };
+    private static string? ReasonIn(JsonNode? node) =>
+        node switch
+        {
+            JsonObject fields => ReasonIn(fields["error"] ?? fields["message"] ?? fields["detail"] ?? fields["msg"]),
+            JsonArray items => ReasonIn(items.FirstOrDefault()),
+            _ => node?.ToString(),
+        };
 
     private string Reason(string body, string key)
     {
         try
         {
-            var said = ReasonIn(JsonNode.Parse(body))?.Replace(key, "…", StringComparison.Ordinal).Replace(managementKey ?? key, "…", StringComparison.Ordinal);
+            var said = ReasonIn(JsonNode.Parse(body))
+                ?.Replace(key, "…", StringComparison.Ordinal)
+                .Replace(managementKey ?? key, "…", StringComparison.Ordinal);
             return Wording.Line(said, MaxReasonLength) is { Length: > 0 } reason ? $": {reason.TrimEnd('.')}." : ".";
         }
         catch (Exception failure) when (failure is JsonException or ArgumentException or InvalidOperationException)
@@ -77,28 +125,59 @@ internal sealed class ProviderLink(HttpClient client, Upstream upstream, string?
         {
             return await client.SendAsync(request, stopping);
         }
-        catch (HttpRequestException failure) when (failure.HttpRequestError
-            is HttpRequestError.NameResolutionError or HttpRequestError.ConnectionError or HttpRequestError.SecureConnectionError or HttpRequestError.ProxyTunnelError)
+        catch (HttpRequestException failure)
+            when (failure.HttpRequestError
+                    is HttpRequestError.NameResolutionError
+                        or HttpRequestError.ConnectionError
+                        or HttpRequestError.SecureConnectionError
+                        or HttpRequestError.ProxyTunnelError
+            )
         {
-            throw new ProviderException(ProviderFault.Unavailable, $"Minter cannot connect to {Provider} at {request.RequestUri!.Authority}.");
+            throw new ProviderException(
+                ProviderFault.Unavailable,
+                $"Minter cannot connect to {Provider} at {request.RequestUri!.Authority}."
+            );
         }
-        catch (Exception failure) when (failure is HttpRequestException or OperationCanceledException && !stopping.IsCancellationRequested)
+        catch (Exception failure)
+            when (failure is HttpRequestException or OperationCanceledException && !stopping.IsCancellationRequested)
         {
-            throw new ProviderException(ProviderFault.Unknown, failure is HttpRequestException ? $"{Provider}'s answer broke off." : $"{Provider} did not answer in time.");
+            throw new ProviderException(
+                ProviderFault.Unknown,
+                failure is HttpRequestException
+                    ? $"{Provider}'s answer broke off."
+                    : $"{Provider} did not answer in time."
+            );
         }
     }
 
-    private ProviderException Explain(HttpResponseMessage response, string body, string key) => (int)response.StatusCode switch
-    {
-        429 => new(ProviderFault.RateLimited, $"{Provider}'s rate limit is reached.", 429, WaitOf(response)),
+    private ProviderException Explain(HttpResponseMessage response, string body, string key) =>
+        (int)response.StatusCode switch
+        {
+            429 => new(ProviderFault.RateLimited, $"{Provider}'s rate limit is reached.", 429, WaitOf(response)),
 
-        // The provider's own words are left out here, since they may quote part of the key.
-        var status and (401 or 402 or 403) => new(
-            ProviderFault.Unavailable, $"{Provider} refuses the key in {upstream.ApiKeyEnv} ({status}). It must be a management key of an account in good standing.", status),
-        var status and (>= 500 or 408) => new(ProviderFault.Unknown, $"{Provider} failed with {status}{Reason(body, key)}", status),
-        var status and >= 400 => new(ProviderFault.Rejected, $"{Provider} rejected the request with {status}{Reason(body, key)}", status),
-        var status => new(ProviderFault.Unavailable, $"{Provider} answered with a redirect ({status}). Check base_url in the workshop file.", status),
-    };
+            // The provider's own words are left out here, since they may quote part of the key.
+            var status and (401 or 402 or 403) => new(
+                ProviderFault.Unavailable,
+                $"{Provider} refuses the key in {upstream.ApiKeyEnv} ({status}). "
+                    + "It must be a management key of an account in good standing.",
+                status
+            ),
+            var status and (>= 500 or 408) => new(
+                ProviderFault.Unknown,
+                $"{Provider} failed with {status}{Reason(body, key)}",
+                status
+            ),
+            var status and >= 400 => new(
+                ProviderFault.Rejected,
+                $"{Provider} rejected the request with {status}{Reason(body, key)}",
+                status
+            ),
+            var status => new(
+                ProviderFault.Unavailable,
+                $"{Provider} answered with a redirect ({status}). Check base_url in the workshop file.",
+                status
+            ),
+        };
 
     /// <summary>A minute where the provider does not say, and never more than a day.</summary>
     private TimeSpan WaitOf(HttpResponseMessage response)
@@ -106,9 +185,12 @@ internal sealed class ProviderLink(HttpClient client, Upstream upstream, string?
         var now = time.GetUtcNow();
         var stated = response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - now;
         var seconds = stated?.TotalSeconds
-            ?? (response.Headers.TryGetValues("X-RateLimit-Reset", out var values) && long.TryParse(values.First(), CultureInfo.InvariantCulture, out var epochMilliseconds)
-                ? (epochMilliseconds / 1000.0) - now.ToUnixTimeSeconds()
-                : 0);
+            ?? (
+                response.Headers.TryGetValues("X-RateLimit-Reset", out var values)
+                && long.TryParse(values.First(), CultureInfo.InvariantCulture, out var epochMilliseconds)
+                    ? (epochMilliseconds / 1000.0) - now.ToUnixTimeSeconds()
+                    : 0
+            );
         return TimeSpan.FromSeconds(seconds > 0 ? Math.Min(seconds, TimeSpan.SecondsPerDay) : 60);
     }
 }

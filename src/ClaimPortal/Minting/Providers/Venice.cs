@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
 
@@ -15,12 +14,22 @@ internal sealed class Venice(ProviderLink link) : IMintProvider
         var body = Changeable(terms);
         body["apiKeyType"] = "INFERENCE";
         body["description"] = label;
-        body["limitPeriod"] = terms.Reset switch { ResetPeriod.Daily => "EPOCH", ResetPeriod.Monthly => "MONTH", _ => "LIFETIME" };
-        return link.CallAsync(HttpMethod.Post, Keys, body, json => new MadeKey(json.GetProperty("data").Token("id"), json.GetProperty("data").Token("apiKey")));
+        body["limitPeriod"] = terms.Reset switch
+        {
+            ResetPeriod.Daily => "EPOCH",
+            ResetPeriod.Monthly => "MONTH",
+            _ => "LIFETIME",
+        };
+        return link.CallAsync(HttpMethod.Post, Keys, body, json => new MadeKey(
+            json.GetProperty("data").Token("id"),
+            json.GetProperty("data").Token("apiKey")
+        ));
     }
 
     public async Task<IReadOnlyList<ListedKey>> ListAsync(string? subKey = null) =>
-        await link.CallAsync(HttpMethod.Get, Keys, null, json => json.Items(key => new ListedKey(key.Token("id"), key.Optional("description")?.GetString(), UsageOf(key))));
+        await link.CallAsync(HttpMethod.Get, Keys, null, json =>
+            json.Items(key => new ListedKey(key.Token("id"), key.Optional("description")?.GetString(), UsageOf(key)))
+        );
 
     public Task UpdateAsync(string id, MintTerms terms)
     {
@@ -31,7 +40,10 @@ internal sealed class Venice(ProviderLink link) : IMintProvider
 
     public async Task<ProviderUsage?> RemoveAsync(string id)
     {
-        var usage = await link.CallAsync(HttpMethod.Get, $"{Keys}/{id}", null, json => UsageOf(json.GetProperty("data"))).OrNullAsync();
+        var usage = await link.CallAsync(HttpMethod.Get, $"{Keys}/{id}", null, json =>
+                UsageOf(json.GetProperty("data"))
+            )
+            .OrNullAsync();
         try
         {
             await link.CallAsync(HttpMethod.Delete, $"{Keys}?id={Uri.EscapeDataString(id)}");
@@ -49,13 +61,18 @@ internal sealed class Venice(ProviderLink link) : IMintProvider
     }
 
     // A currency that is left out has no limit, and DIEM is spent first.
-    private static JsonObject Changeable(MintTerms terms) => new()
-    {
-        ["consumptionLimit"] = new JsonObject { ["usd"] = Nanos.ToDollars(terms.LimitNanos), ["diem"] = 0 },
-        ["expiresAt"] = ProviderJson.Stamp(terms.ExpiresAt) ?? "",
-    };
+    private static JsonObject Changeable(MintTerms terms) =>
+        new()
+        {
+            ["consumptionLimit"] = new JsonObject { ["usd"] = Nanos.ToDollars(terms.LimitNanos), ["diem"] = 0 },
+            ["expiresAt"] = ProviderJson.Stamp(terms.ExpiresAt) ?? "",
+        };
 
     // The account's keys that have no limit have no figure for the period.
     private static ProviderUsage UsageOf(JsonElement key) =>
-        new((key.Optional("currentPeriodUsage") ?? key.Optional("usage")?.Optional("trailingSevenDays")) is { } used ? (used.Amount("usd") ?? 0) + (used.Amount("diem") ?? 0) : 0);
+        new(
+            (key.Optional("currentPeriodUsage") ?? key.Optional("usage")?.Optional("trailingSevenDays")) is { } used
+                ? (used.Amount("usd") ?? 0) + (used.Amount("diem") ?? 0)
+                : 0
+        );
 }

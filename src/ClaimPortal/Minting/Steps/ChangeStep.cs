@@ -9,7 +9,10 @@ internal sealed class ChangeStep(ChangeBook book) : IMintStep
 
     public Task<bool> IsDueAsync(MintTurn turn) => book.HasWorkAsync(turn.Workshop);
 
-    public async Task RunAsync(MintTurn turn) => await Task.WhenAll((await book.BeginAsync(turn.Workshop, turn.CallsAtOnce)).Select(change => SendAsync(turn, change)));
+    public async Task RunAsync(MintTurn turn) =>
+        await Task.WhenAll(
+            (await book.BeginAsync(turn.Workshop, turn.CallsAtOnce)).Select(change => SendAsync(turn, change))
+        );
 
     private async Task SendAsync(MintTurn turn, KeyChange change)
     {

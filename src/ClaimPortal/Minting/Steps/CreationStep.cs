@@ -13,7 +13,9 @@ internal sealed class CreationStep(CreationBook book, MintVault vault) : IMintSt
     public async Task RunAsync(MintTurn turn)
     {
         await vault.PrepareAsync();
-        await Task.WhenAll((await book.BeginAsync(turn.Workshop, turn.CallsAtOnce)).Select(creation => CreateAsync(turn, creation)));
+        await Task.WhenAll(
+            (await book.BeginAsync(turn.Workshop, turn.CallsAtOnce)).Select(creation => CreateAsync(turn, creation))
+        );
     }
 
     // After any other failure the intent stays open, and StrayStep takes it from there.
@@ -22,11 +24,21 @@ internal sealed class CreationStep(CreationBook book, MintVault vault) : IMintSt
         try
         {
             var made = await turn.Provider.CreateAsync(creation.Label, creation.Terms);
-            await book.CompleteAsync(turn.Workshop, creation, made.Id, KeySecret.Mask(made.Secret), vault.Seal(creation.KeyId, made.Secret));
+            await book.CompleteAsync(
+                turn.Workshop,
+                creation,
+                made.Id,
+                KeySecret.Mask(made.Secret),
+                vault.Seal(creation.KeyId, made.Secret)
+            );
         }
         catch (ProviderException failure) when (failure.Fault != ProviderFault.Unknown)
         {
-            await book.CancelAsync(turn.Workshop, creation, failure.Fault == ProviderFault.Rejected ? failure.Message : null);
+            await book.CancelAsync(
+                turn.Workshop,
+                creation,
+                failure.Fault == ProviderFault.Rejected ? failure.Message : null
+            );
             throw;
         }
     }

@@ -8,12 +8,17 @@ internal sealed class GuardrailStep(BindingBook book) : IMintStep
 {
     public MintStep Kind => MintStep.Guardrail;
 
-    public async Task<bool> IsDueAsync(MintTurn turn) => turn.Provider is OpenRouter && await book.IsGuardrailDueAsync(turn.Workshop, turn.Step);
+    public async Task<bool> IsDueAsync(MintTurn turn) =>
+        turn.Provider is OpenRouter && await book.IsGuardrailDueAsync(turn.Workshop, turn.Step);
 
     public async Task RunAsync(MintTurn turn)
     {
         var (provider, workshop) = ((OpenRouter)turn.Provider, turn.Workshop);
-        var id = await provider.KeepGuardrailAsync(await book.GuardrailIdAsync(workshop), $"minter-{workshop.Slug}", workshop.Models.Select(model => model.Id));
+        var id = await provider.KeepGuardrailAsync(
+            await book.GuardrailIdAsync(workshop),
+            $"minter-{workshop.Slug}",
+            workshop.Models.Select(model => model.Id)
+        );
         await book.NoteGuardrailAsync(workshop, id, await provider.BoundAsync(id));
     }
 }

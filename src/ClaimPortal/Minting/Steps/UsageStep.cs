@@ -1,5 +1,4 @@
 using Minter.ClaimPortal.Minting.Providers;
-using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
 
 namespace Minter.ClaimPortal.Minting.Steps;
@@ -8,13 +7,19 @@ internal sealed class UsageStep(SyncBook book, MintVault vault, TimeProvider tim
 {
     public MintStep Kind => MintStep.Usage;
 
-    public Task<bool> IsDueAsync(MintTurn turn) => book.IsDueAsync(turn.Workshop, turn.Step, turn.Can.ReadsUsageWithSubKey);
+    public Task<bool> IsDueAsync(MintTurn turn) =>
+        book.IsDueAsync(turn.Workshop, turn.Step, turn.Can.ReadsUsageWithSubKey);
 
     public async Task RunAsync(MintTurn turn)
     {
         var readAt = time.GetUtcNow();
         var keys = turn.Can.ReadsUsageWithSubKey ? await ListWithSubKeyAsync(turn) : await turn.Provider.ListAsync();
-        await book.RecordAsync(turn.Workshop, keys.DistinctBy(key => key.Id).ToDictionary(key => key.Id, key => key.Usage), !turn.Can.ReadsUsageWithSubKey, readAt);
+        await book.RecordAsync(
+            turn.Workshop,
+            keys.DistinctBy(key => key.Id).ToDictionary(key => key.Id, key => key.Usage),
+            !turn.Can.ReadsUsageWithSubKey,
+            readAt
+        );
     }
 
     private async Task<IReadOnlyList<ListedKey>> ListWithSubKeyAsync(MintTurn turn)
@@ -34,6 +39,9 @@ internal sealed class UsageStep(SyncBook book, MintVault vault, TimeProvider tim
             }
         }
 
-        throw new ProviderException(ProviderFault.Unavailable, $"{turn.Can.Provider.Title} tells usage only to a key that works, and the workshop has none now.");
+        throw new ProviderException(
+            ProviderFault.Unavailable,
+            $"{turn.Can.Provider.Title} tells usage only to a key that works, and the workshop has none now."
+        );
     }
 }

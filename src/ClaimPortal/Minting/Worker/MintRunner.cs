@@ -1,5 +1,4 @@
 using Microsoft.Extensions.Logging;
-using Minter.ClaimPortal.Attendees.Snippets;
 using Minter.ClaimPortal.Minting.Providers;
 using Minter.ClaimPortal.Minting.Steps;
 using Minter.Ledger;
@@ -17,7 +16,8 @@ internal sealed partial class MintRunner(
     LedgerOptions ledger,
     MintOptions options,
     TimeProvider time,
-    ILogger<MintRunner> logger)
+    ILogger<MintRunner> logger
+)
 {
     // Slow enough to stay under the number of failed calls at which Venice blocks an account.
     private static readonly TimeSpan AfterRejection = TimeSpan.FromSeconds(2);
@@ -29,7 +29,11 @@ internal sealed partial class MintRunner(
 
     public async Task RunAsync(Workshop workshop, CancellationToken stopping)
     {
-        if (!await schedule.HasKeysAsync(workshop) || !await IsAnyDueAsync(workshop) || !await schedule.TryLeaseAsync(workshop, _node))
+        if (
+            !await schedule.HasKeysAsync(workshop)
+            || !await IsAnyDueAsync(workshop)
+            || !await schedule.TryLeaseAsync(workshop, _node)
+        )
         {
             return;
         }
@@ -40,9 +44,11 @@ internal sealed partial class MintRunner(
         try
         {
             // A changed file ends the run, and the next one starts from it.
-            while (!stopping.IsCancellationRequested && ReferenceEquals(catalog.Find(workshop.Slug), workshop) && await RunEachAsync(workshop, leased.Token))
-            {
-            }
+            while (
+                !stopping.IsCancellationRequested
+                && ReferenceEquals(catalog.Find(workshop.Slug), workshop)
+                && await RunEachAsync(workshop, leased.Token)
+            ) { }
         }
         catch (OperationCanceledException) when (leased.IsCancellationRequested)
         {
@@ -66,7 +72,10 @@ internal sealed partial class MintRunner(
                 return true;
             }
 
-            if (rows[(int)step.Kind] is { Problem: not null } row && time.GetUtcNow() - row.RetryAt >= (row.IsAskedFor ? TimeSpan.Zero : StaleAfter))
+            if (
+                rows[(int)step.Kind] is { Problem: not null } row
+                && time.GetUtcNow() - row.RetryAt >= (row.IsAskedFor ? TimeSpan.Zero : StaleAfter)
+            )
             {
                 // The work that failed has gone away, as when its key was revoked.
                 await schedule.ClearProblemAsync(workshop, step.Kind);
@@ -76,7 +85,8 @@ internal sealed partial class MintRunner(
         return false;
     }
 
-    private async Task<bool> IsDueAsync(IMintStep step, MintTurn turn) => !(turn.Step.RetryAt > time.GetUtcNow()) && await step.IsDueAsync(turn);
+    private async Task<bool> IsDueAsync(IMintStep step, MintTurn turn) =>
+        !(turn.Step.RetryAt > time.GetUtcNow()) && await step.IsDueAsync(turn);
 
     /// <summary>Gives whether any step ran.</summary>
     private async Task<bool> RunEachAsync(Workshop workshop, CancellationToken leased)
@@ -111,8 +121,15 @@ internal sealed partial class MintRunner(
                 LogFailed(turn.Workshop.Slug, step.Kind, failure.Message);
             }
 
-            var isAboutOneKey = failure.Fault == ProviderFault.Rejected && step.Kind is MintStep.Creation or MintStep.Changes;
-            await schedule.NoteFailureAsync(turn.Workshop, step.Kind, failure.Message, isAboutOneKey ? AfterRejection : failure.RetryAfter, failure.Fault == ProviderFault.RateLimited);
+            var isAboutOneKey =
+                failure.Fault == ProviderFault.Rejected && step.Kind is MintStep.Creation or MintStep.Changes;
+            await schedule.NoteFailureAsync(
+                turn.Workshop,
+                step.Kind,
+                failure.Message,
+                isAboutOneKey ? AfterRejection : failure.RetryAfter,
+                failure.Fault == ProviderFault.RateLimited
+            );
         }
     }
 
@@ -124,8 +141,7 @@ internal sealed partial class MintRunner(
             do
             {
                 await Task.Delay(MintSchedule.Lease / 3, time, leased.Token);
-            }
-            while (await schedule.TryLeaseAsync(workshop, _node));
+            } while (await schedule.TryLeaseAsync(workshop, _node));
         }
         catch (Exception failure) when (failure is OperationCanceledException or LedgerUnavailableException)
         {
@@ -135,6 +151,10 @@ internal sealed partial class MintRunner(
         await leased.CancelAsync();
     }
 
-    [LoggerMessage(400, LogLevel.Warning, "Minting for {Workshop} failed at the step {Step}, and is tried again. {Reason}")]
+    [LoggerMessage(
+        400,
+        LogLevel.Warning,
+        "Minting for {Workshop} failed at the step {Step}, and is tried again. {Reason}"
+    )]
     private partial void LogFailed(string workshop, MintStep step, string reason);
 }

@@ -5,18 +5,37 @@ using Minter.Ledger.Workshops;
 namespace Minter.ClaimPortal.Minting.Worker;
 
 /// <summary>Lets a request wait for the provider, for as long as there is hope and no longer than a caller would.</summary>
-internal sealed class MintWaits(MintWorker worker, MintReports reports, MintSchedule schedule, MintOptions options, IHostApplicationLifetime host, TimeProvider time)
+internal sealed class MintWaits(
+    MintWorker worker,
+    MintReports reports,
+    MintSchedule schedule,
+    MintOptions options,
+    IHostApplicationLifetime host,
+    TimeProvider time
+)
 {
-    private static readonly MintStep[] Repairs = [MintStep.Strays, MintStep.Changes, MintStep.Guardrail, MintStep.Creation, MintStep.Binding];
+    private static readonly MintStep[] Repairs =
+    [
+        MintStep.Strays,
+        MintStep.Changes,
+        MintStep.Guardrail,
+        MintStep.Creation,
+        MintStep.Binding,
+    ];
 
-    public Task WaitForKeyAsync(Workshop workshop, string keyId, TimeSpan? patience = null) => WaitAsync(workshop, patience, async () =>
-        await reports.StandingAsync(workshop, keyId) is not { IsReady: false, Minted.Stage: not MintStage.Removed } standing
-        || (standing.Minted.Stage == MintStage.Queued && await DelayOfAsync(workshop, standing) is not null));
+    public Task WaitForKeyAsync(Workshop workshop, string keyId, TimeSpan? patience = null) =>
+        WaitAsync(workshop, patience, async () =>
+            await reports.StandingAsync(workshop, keyId)
+                is not { IsReady: false, Minted.Stage: not MintStage.Removed } standing
+            || (standing.Minted.Stage == MintStage.Queued && await DelayOfAsync(workshop, standing) is not null)
+        );
 
-    public Task WaitForChangeAsync(Workshop workshop, string keyId) => WaitAsync(workshop, null, async () =>
-        await reports.StandingAsync(workshop, keyId) is not { HasUnsentChange: true } standing
-        || standing.Minted.RetryAt > time.GetUtcNow()
-        || IsHeldUp((await schedule.StepsAsync(workshop))[(int)MintStep.Changes]));
+    public Task WaitForChangeAsync(Workshop workshop, string keyId) =>
+        WaitAsync(workshop, null, async () =>
+            await reports.StandingAsync(workshop, keyId) is not { HasUnsentChange: true } standing
+            || standing.Minted.RetryAt > time.GetUtcNow()
+            || IsHeldUp((await schedule.StepsAsync(workshop))[(int)MintStep.Changes])
+        );
 
     /// <summary>Why a queued key is not about to be made, if that is so.</summary>
     public async Task<MintDelay?> DelayOfAsync(Workshop workshop, MintStanding standing)
@@ -42,7 +61,11 @@ internal sealed class MintWaits(MintWorker worker, MintReports reports, MintSche
         // Each key that is made takes one from both figures, so a place read before the allowance would seem too far back.
         var left = await reports.PaceLeftAsync(workshop);
         return (await reports.StandingAsync(workshop, standing.Minted.KeyId))?.Place - left is > 0 and var ahead
-            ? new(true, $"{can.Provider.Title} makes {pace} keys a minute.", TimeSpan.FromMinutes((ahead + pace - 1) / pace))
+            ? new(
+                true,
+                $"{can.Provider.Title} makes {pace} keys a minute.",
+                TimeSpan.FromMinutes((ahead + pace - 1) / pace)
+            )
             : null;
     }
 
@@ -55,8 +78,12 @@ internal sealed class MintWaits(MintWorker worker, MintReports reports, MintSche
         }
 
         await schedule.AskAsync(workshop, [MintStep.Usage], actor, "sync usage");
-        await WaitAsync(workshop, null, async () => await UsageAsync() is var step && (!step.IsAskedFor || IsHeldUp(step)));
-        return await UsageAsync() is { IsAskedFor: true } unfinished ? unfinished.Problem ?? $"{workshop.Upstream.Preset.Title} is slow to answer." : null;
+        await WaitAsync(workshop, null, async () =>
+            await UsageAsync() is var step && (!step.IsAskedFor || IsHeldUp(step))
+        );
+        return await UsageAsync() is { IsAskedFor: true } unfinished
+            ? unfinished.Problem ?? $"{workshop.Upstream.Preset.Title} is slow to answer."
+            : null;
 
         async Task<MintStepRow> UsageAsync() => (await schedule.StepsAsync(workshop))[(int)MintStep.Usage];
     }
@@ -65,7 +92,11 @@ internal sealed class MintWaits(MintWorker worker, MintReports reports, MintSche
     public async Task RetryAsync(Workshop workshop, string actor)
     {
         await schedule.AskAsync(workshop, Repairs, actor, "retry minting");
-        await WaitAsync(workshop, null, async () => await reports.OverviewAsync(workshop) is not { } now || now is { Unbound: 0, UnsentChanges: 0 } || now.Steps.Any(IsHeldUp));
+        await WaitAsync(workshop, null, async () =>
+            await reports.OverviewAsync(workshop) is not { } now
+            || now is { Unbound: 0, UnsentChanges: 0 }
+            || now.Steps.Any(IsHeldUp)
+        );
     }
 
     private bool IsHeldUp(MintStepRow step) => step.RetryAt > time.GetUtcNow();
@@ -78,7 +109,9 @@ internal sealed class MintWaits(MintWorker worker, MintReports reports, MintSche
         }
 
         var started = time.GetTimestamp();
-        bool HasTime() => time.GetElapsedTime(started) < (patience ?? options.Patience) && !host.ApplicationStopping.IsCancellationRequested;
+        bool HasTime() =>
+            time.GetElapsedTime(started) < (patience ?? options.Patience)
+            && !host.ApplicationStopping.IsCancellationRequested;
         for (var pause = 25; HasTime() && !await isOver(); pause = Math.Min(pause * 3 / 2, 1000))
         {
             worker.Wake();

@@ -8,10 +8,21 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Minting.Worker;
 
-/// <summary>Keeps one run going for each workshop in mint mode, so that a slow provider holds up no other. Without such a workshop it builds and reads nothing.</summary>
-internal sealed partial class MintWorker(IServiceProvider services, WorkshopCatalog catalog, MintOptions options, TimeProvider time, ILogger<MintWorker> logger) : BackgroundService
+/// <summary>
+/// Keeps one run going for each workshop in mint mode, so that a slow provider holds up no other. Without such a
+/// workshop it builds and reads nothing.
+/// </summary>
+internal sealed partial class MintWorker(
+    IServiceProvider services,
+    WorkshopCatalog catalog,
+    MintOptions options,
+    TimeProvider time,
+    ILogger<MintWorker> logger
+) : BackgroundService
 {
-    private readonly Channel<bool> _calls = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> _calls = Channel.CreateBounded<bool>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
+    );
 
     /// <summary>Looks for work now, instead of within the second.</summary>
     public void Wake() => _calls.Writer.TryWrite(true);
@@ -28,7 +39,10 @@ internal sealed partial class MintWorker(IServiceProvider services, WorkshopCata
                 if (runs.GetValueOrDefault(workshop.Slug) is var last and not { IsCompleted: false })
                 {
                     var lastFailure = last is null ? null : await last;
-                    runs[workshop.Slug] = Task.Run(() => RunAsync(workshop, lastFailure, stoppingToken), CancellationToken.None);
+                    runs[workshop.Slug] = Task.Run(
+                        () => RunAsync(workshop, lastFailure, stoppingToken),
+                        CancellationToken.None
+                    );
                 }
             }
         }

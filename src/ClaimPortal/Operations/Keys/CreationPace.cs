@@ -12,10 +12,15 @@ internal sealed class CreationPace(TimeProvider time, int keysPerMinute = Creati
         var now = time.GetUtcNow();
         lock (_minutes)
         {
-            var (endsAt, made) = _minutes.TryGetValue(actor, out var minute) && now < minute.EndsAt ? minute : (now.AddMinutes(1), 0);
+            var (endsAt, made) =
+                _minutes.TryGetValue(actor, out var minute) && now < minute.EndsAt ? minute : (now.AddMinutes(1), 0);
             if (made >= keysPerMinute)
             {
-                throw new RefusedException(RefusalKind.TooFast, "rate_limit_exceeded", $"An admin key can create {keysPerMinute} keys a minute. Wait, then go on.")
+                throw new RefusedException(
+                    RefusalKind.TooFast,
+                    "rate_limit_exceeded",
+                    $"An admin key can create {keysPerMinute} keys a minute. Wait, then go on."
+                )
                 {
                     RetryAfter = endsAt - now,
                 };

@@ -20,6 +20,7 @@ internal static class KeyConditions
         status.Key.RevokedAt is not null ? KeyCondition.Revoked
         : status.ExpiresAt <= now ? KeyCondition.Expired
         : status.Key.Disabled ? KeyCondition.Disabled
-        : status.LimitNanos is { } limit && ClaimStandings.IsSpent(workshop, limit - status.SpentNanos) ? KeyCondition.UsedUp
+        : status.LimitNanos is { } limit && ClaimStandings.IsSpent(workshop, limit - status.SpentNanos)
+            ? KeyCondition.UsedUp
         : KeyCondition.Active;
 }

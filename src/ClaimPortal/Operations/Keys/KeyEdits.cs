@@ -16,7 +16,10 @@ internal static class KeyEdits
         if (fields.Models?.Value?.FirstOrDefault(model => workshop.FindModel(model) is null) is { } unknown)
         {
             throw RefusedException.Invalid(
-                "allowed_models", $"names {Quote.Of(unknown)}, which {workshop.Slug} does not offer. It has {string.Join(", ", workshop.Models.Select(model => model.Id))}.");
+                "allowed_models",
+                $"names {Quote.Of(unknown)}, which {workshop.Slug} does not offer. "
+                    + $"It has {string.Join(", ", workshop.Models.Select(model => model.Id))}."
+            );
         }
 
         key.Name = fields.Name ?? key.Name;
@@ -41,11 +44,19 @@ internal static class KeyEdits
         string?[] parts =
         [
             fields.Name is null ? null : "name set",
-            fields.Limit is { Value: var limit } ? $"limit {(limit.FollowsBudget ? FromFile : limit.Nanos is { } nanos ? Nanos.Format(nanos) : "none")}" : null,
+            fields.Limit is { Value: var limit }
+                ? $"limit {(limit.FollowsBudget ? FromFile : limit.Nanos is { } nanos ? Nanos.Format(nanos) : "none")}"
+                : null,
             fields.Reset is { Value: var reset } ? $"reset {reset?.Name() ?? FromFile}" : null,
-            fields.ExpiresAt is { Value: var expiry } ? $"expiry {(expiry is { } moment ? $"{moment.UtcDateTime:s}Z" : FromFile)}" : null,
-            fields.Models is { Value: var models } ? $"models {(models is null ? FromFile : string.Join(" ", models))}" : null,
-            .. (fields.RateLimits ?? []).Zip(KeyFields.RateLimitNames, (rate, name) => rate is { Value: var count } ? $"{name} {(object?)count ?? FromFile}" : null),
+            fields.ExpiresAt is { Value: var expiry }
+                ? $"expiry {(expiry is { } moment ? $"{moment.UtcDateTime:s}Z" : FromFile)}"
+                : null,
+            fields.Models is { Value: var models }
+                ? $"models {(models is null ? FromFile : string.Join(" ", models))}"
+                : null,
+            .. (fields.RateLimits ?? []).Zip(KeyFields.RateLimitNames, (rate, name) =>
+                rate is { Value: var count } ? $"{name} {(object?)count ?? FromFile}" : null
+            ),
             fields.Disabled is { } disabled ? (disabled ? "disabled" : "enabled") : null,
         ];
         return string.Join(", ", parts.OfType<string>());

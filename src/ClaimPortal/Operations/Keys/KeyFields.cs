@@ -12,7 +12,16 @@ internal sealed partial record KeyFields
     /// <summary>In the place of an amount: the budget in the workshop file.</summary>
     public const string WorkshopBudget = "workshop";
 
-    private static readonly string[] OfBoth = ["name", "limit_usd", "reset", "expires_at", "allowed_models", "rate_limit", "disabled"];
+    private static readonly string[] OfBoth =
+    [
+        "name",
+        "limit_usd",
+        "reset",
+        "expires_at",
+        "allowed_models",
+        "rate_limit",
+        "disabled",
+    ];
 
     public static IReadOnlyList<string> RateLimitNames { get; } = ["rpm", "tpm", "rpd", "concurrent"];
 
@@ -38,42 +47,64 @@ internal sealed partial record KeyFields
     public static KeyFields ForCreation(JsonElement body)
     {
         var json = new JsonFields(body, ["workshop", .. OfBoth, "key_prefix"]);
-        var fields = Read(json) with { Workshop = json.ReadOrNull("workshop", JsonFields.Text)?.Value, Prefix = json.ReadOrNull("key_prefix", ReadPrefix)?.Value };
-        return fields.Name is null ? throw RefusedException.Invalid("name", "is missing. Say who or what the key is for.") : fields;
+        var fields = Read(json) with
+        {
+            Workshop = json.ReadOrNull("workshop", JsonFields.Text)?.Value,
+            Prefix = json.ReadOrNull("key_prefix", ReadPrefix)?.Value,
+        };
+        return fields.Name is null
+            ? throw RefusedException.Invalid("name", "is missing. Say who or what the key is for.")
+            : fields;
     }
 
     public static KeyFields ForChange(JsonElement body) => Read(new(body, OfBoth));
 
-    private static KeyFields Read(JsonFields json) => new()
-    {
-        Name = json.Read("name", (field, value) => FieldRules.Name(field, JsonFields.Text(field, value)))?.Value,
-        Limit = json.Read("limit_usd", ReadLimit),
-        Reset = json.ReadOrNull<ResetPeriod?>("reset", (field, value) => ResetPeriods.Parse(JsonFields.Text(field, value))
-            ?? throw RefusedException.Invalid(field, $"must be one of {string.Join(", ", ResetPeriods.Names)}.")),
-        ExpiresAt = json.ReadOrNull<DateTimeOffset?>("expires_at", (field, value) => FieldRules.Moment(field, JsonFields.Text(field, value))),
-        Models = json.ReadOrNull("allowed_models", ReadModels),
-        RateLimits = json.Read("rate_limit", ReadRateLimits)?.Value,
-        Disabled = json.Read("disabled", (field, value) => value.ValueKind is JsonValueKind.True or JsonValueKind.False
-            ? value.GetBoolean()
-            : throw RefusedException.Invalid(field, "must be true or false."))?.Value,
-    };
+    private static KeyFields Read(JsonFields json) =>
+        new()
+        {
+            Name = json.Read("name", (field, value) => FieldRules.Name(field, JsonFields.Text(field, value)))?.Value,
+            Limit = json.Read("limit_usd", ReadLimit),
+            Reset = json.ReadOrNull<ResetPeriod?>("reset", (field, value) =>
+                ResetPeriods.Parse(JsonFields.Text(field, value))
+                ?? throw RefusedException.Invalid(field, $"must be one of {string.Join(", ", ResetPeriods.Names)}.")
+            ),
+            ExpiresAt = json.ReadOrNull<DateTimeOffset?>("expires_at", (field, value) =>
+                FieldRules.Moment(field, JsonFields.Text(field, value))
+            ),
+            Models = json.ReadOrNull("allowed_models", ReadModels),
+            RateLimits = json.Read("rate_limit", ReadRateLimits)?.Value,
+            Disabled = json.Read("disabled", (field, value) =>
+                value.ValueKind is JsonValueKind.True or JsonValueKind.False
+                    ? value.GetBoolean()
+                    : throw RefusedException.Invalid(field, "must be true or false.")
+            )?.Value,
+        };
 
-    private static KeyLimit ReadLimit(string field, JsonElement value) => value.ValueKind switch
-    {
-        JsonValueKind.Null => new(FollowsBudget: false, null),
-        JsonValueKind.String when JsonFields.Text(field, value) == WorkshopBudget => new(FollowsBudget: true, null),
-        _ => new(FollowsBudget: false, FieldRules.Dollars(field, value)),
-    };
+    private static KeyLimit ReadLimit(string field, JsonElement value) =>
+        value.ValueKind switch
+        {
+            JsonValueKind.Null => new(FollowsBudget: false, null),
+            JsonValueKind.String when JsonFields.Text(field, value) == WorkshopBudget => new(FollowsBudget: true, null),
+            _ => new(FollowsBudget: false, FieldRules.Dollars(field, value)),
+        };
 
-    private static string ReadPrefix(string field, JsonElement value) => JsonFields.Text(field, value) is var prefix && PrefixForm().IsMatch(prefix)
-        ? prefix
-        : throw RefusedException.Invalid(field, $"must be 2 to 8 lower-case letters, digits or inner hyphens, starting with a letter. {Quote.Of(prefix)} is not.");
+    private static string ReadPrefix(string field, JsonElement value) =>
+        JsonFields.Text(field, value) is var prefix && PrefixForm().IsMatch(prefix)
+            ? prefix
+            : throw RefusedException.Invalid(
+                field,
+                $"must be 2 to 8 lower-case letters, digits or inner hyphens, starting with a letter. {Quote.Of(prefix)} is not."
+            );
 
-    private static string[] ReadModels(string field, JsonElement value) => value.ValueKind != JsonValueKind.Array
-        ? throw RefusedException.Invalid(field, "must be a list of model ids, or null for all of the workshop's.")
+    private static string[] ReadModels(string field, JsonElement value) =>
+        value.ValueKind != JsonValueKind.Array
+            ? throw RefusedException.Invalid(field, "must be a list of model ids, or null for all of the workshop's.")
         : value.GetArrayLength() == 0
-            ? throw RefusedException.Invalid(field, "is empty, which would allow nothing. Name a model, or send null for all of the workshop's.")
-            : [.. value.EnumerateArray().Select(model => JsonFields.Text(field, model)).Distinct()];
+            ? throw RefusedException.Invalid(
+                field,
+                "is empty, which would allow nothing. Name a model, or send null for all of the workshop's."
+            )
+        : [.. value.EnumerateArray().Select(model => JsonFields.Text(field, model)).Distinct()];
 
     private static Sent<long?>?[] ReadRateLimits(string field, JsonElement value)
     {
@@ -82,16 +113,26 @@ internal sealed partial record KeyFields
             return [.. RateLimitNames.Select(_ => new Sent<long?>(null))];
         }
 
-        var limits = value.ValueKind == JsonValueKind.Object
-            ? new JsonFields(value, RateLimitNames, $"{field}.")
-            : throw RefusedException.Invalid(field, $"must be an object with any of {string.Join(", ", RateLimitNames)}.");
+        var limits =
+            value.ValueKind == JsonValueKind.Object
+                ? new JsonFields(value, RateLimitNames, $"{field}.")
+                : throw RefusedException.Invalid(
+                    field,
+                    $"must be an object with any of {string.Join(", ", RateLimitNames)}."
+                );
         return [.. RateLimitNames.Select(name => limits.ReadOrNull(name, ReadCount))];
     }
 
     private static long? ReadCount(string field, JsonElement value) =>
-        value.ValueKind == JsonValueKind.Number && value.TryGetDecimal(out var count) && decimal.IsInteger(count) && count is >= 1 and <= RateLimit.Max
+        value.ValueKind == JsonValueKind.Number
+        && value.TryGetDecimal(out var count)
+        && decimal.IsInteger(count)
+        && count is >= 1 and <= RateLimit.Max
             ? (long)count
-            : throw RefusedException.Invalid(field, $"must be a whole number from 1 to {RateLimit.Max}, or null to follow the workshop.");
+            : throw RefusedException.Invalid(
+                field,
+                $"must be a whole number from 1 to {RateLimit.Max}, or null to follow the workshop."
+            );
 
     [GeneratedRegex(@"\A[a-z][a-z0-9-]{0,6}[a-z0-9]\z")]
     private static partial Regex PrefixForm();

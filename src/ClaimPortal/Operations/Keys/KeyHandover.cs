@@ -11,7 +11,12 @@ internal sealed class KeyHandover(MintWaits waits, MintReports reports, Handover
 {
     /// <param name="mayReturn">Whether the caller can ask again. If not, a key that is not ready is taken out of the queue.</param>
     /// <returns>The secret, or else how long to wait before asking again.</returns>
-    public async Task<(string? Secret, TimeSpan Wait)> CollectAsync(Workshop workshop, IssuedKey issued, string actor, bool mayReturn)
+    public async Task<(string? Secret, TimeSpan Wait)> CollectAsync(
+        Workshop workshop,
+        IssuedKey issued,
+        string actor,
+        bool mayReturn
+    )
     {
         var id = issued.Key.Id;
         if (workshop.Can.MakeSecrets)
@@ -20,19 +25,24 @@ internal sealed class KeyHandover(MintWaits waits, MintReports reports, Handover
         }
 
         await waits.WaitForKeyAsync(workshop, id);
-        var standing = await reports.StandingAsync(workshop, id) ?? throw RepeatableCreation.Conflict($"made {id} before the workshop minted at this provider.");
+        var standing = await reports.StandingAsync(workshop, id)
+            ?? throw RepeatableCreation.Conflict($"made {id} before the workshop minted at this provider.");
         if (standing.Minted.Stage != MintStage.Live)
         {
-            var delay = await waits.DelayOfAsync(workshop, standing) ?? new(false, $"{workshop.Upstream.Preset.Title} is slow to make keys.", TimeSpan.FromSeconds(5));
+            var delay = await waits.DelayOfAsync(workshop, standing)
+                ?? new(false, $"{workshop.Upstream.Preset.Title} is slow to make keys.", TimeSpan.FromSeconds(5));
             if (mayReturn)
             {
                 return (null, delay.Wait);
             }
 
-            standing = await book.TryWithdrawAsync(workshop, id, actor) ? throw NotMade(delay) : (await reports.StandingAsync(workshop, id))!;
+            standing = await book.TryWithdrawAsync(workshop, id, actor)
+                ? throw NotMade(delay)
+                : (await reports.StandingAsync(workshop, id))!;
         }
 
-        var secret = await vault.OpenAsync(standing.Minted) ?? throw RepeatableCreation.Conflict($"made {id}, whose secret is no longer kept.");
+        var secret = await vault.OpenAsync(standing.Minted)
+            ?? throw RepeatableCreation.Conflict($"made {id}, whose secret is no longer kept.");
         if (!mayReturn)
         {
             await book.ForgetSecretsAsync(workshop, id);
@@ -41,11 +51,13 @@ internal sealed class KeyHandover(MintWaits waits, MintReports reports, Handover
         return (secret, default);
     }
 
-    private static RefusedException NotMade(MintDelay delay) => new(
-        delay.IsRateLimit ? RefusalKind.TooFast : RefusalKind.ProviderFailed,
-        delay.IsRateLimit ? "rate_limit_exceeded" : "upstream_unavailable",
-        $"{delay.Reason} No key was handed out, so it is safe to try again.")
-    {
-        RetryAfter = delay.Wait,
-    };
+    private static RefusedException NotMade(MintDelay delay) =>
+        new(
+            delay.IsRateLimit ? RefusalKind.TooFast : RefusalKind.ProviderFailed,
+            delay.IsRateLimit ? "rate_limit_exceeded" : "upstream_unavailable",
+            $"{delay.Reason} No key was handed out, so it is safe to try again."
+        )
+        {
+            RetryAfter = delay.Wait,
+        };
 }

@@ -14,24 +14,36 @@ namespace Minter.ClaimPortal.Operations.Keys;
 internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits waits)
 {
     /// <summary>In mint mode the key is only queued, and the secret is not the provider's: see <see cref="KeyHandover"/>.</summary>
-    public Task<(IssuedKey Issued, bool IsRepeat)> CreateAsync(Workshop workshop, KeyFields fields, string actor, RepeatableCreation? repeatable) =>
-        book.ChangeAsync(workshop, async keys =>
+    public Task<(IssuedKey Issued, bool IsRepeat)> CreateAsync(
+        Workshop workshop,
+        KeyFields fields,
+        string actor,
+        RepeatableCreation? repeatable
+    ) => book.ChangeAsync(workshop, async keys =>
         {
             if (repeatable is not null && await repeatable.FindAsync(keys, workshop.Slug, fields) is { } earlier)
             {
                 var secret = repeatable.SecretOf(earlier);
                 return !workshop.Can.MakeSecrets || KeySecret.Hash(secret) == earlier.SecretHash
                     ? (new IssuedKey(earlier, secret), true)
-                    : throw RepeatableCreation.Conflict($"made {earlier.Id}, whose secret has been replaced since. Rotate it for a new one.");
+                    : throw RepeatableCreation.Conflict(
+                        $"made {earlier.Id}, whose secret has been replaced since. Rotate it for a new one."
+                    );
             }
 
             var issued = await keys.TryIssueAsync(fields.Name!, fields.Prefix ?? KeySecret.DefaultPrefix)
-                ?? throw RefusedException.Conflict("workshop_full", $"All {workshop.MaxKeys} keys of {workshop.Slug} are out. Revoke one, or raise max_keys in the workshop file.");
+                ?? throw RefusedException.Conflict(
+                    "workshop_full",
+                    $"All {workshop.MaxKeys} keys of {workshop.Slug} are out. Revoke one, or raise max_keys in the workshop file."
+                );
             var key = issued.Key;
             fields.ApplyTo(key, keys, workshop);
             if (key.ExpiresAt is null && workshop.KeysExpireAt <= keys.Now)
             {
-                throw RefusedException.Invalid("expires_at", $"is needed: {workshop.Slug} has ended, so a key that follows its file would be expired already.");
+                throw RefusedException.Invalid(
+                    "expires_at",
+                    $"is needed: {workshop.Slug} has ended, so a key that follows its file would be expired already."
+                );
             }
 
             if (repeatable is not null)
@@ -47,71 +59,89 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
             return (issued, false);
         });
 
-    public Task<KeyRow> ChangeAsync(Workshop workshop, string id, KeyFields fields, string actor) => ChangeOneAsync(workshop, id, (keys, key) =>
-    {
-        fields.ApplyTo(Live(key), keys, workshop);
-        if (fields.Describe() is { Length: > 0 } detail)
+    public Task<KeyRow> ChangeAsync(Workshop workshop, string id, KeyFields fields, string actor) =>
+        ChangeOneAsync(workshop, id, (keys, key) =>
         {
-            keys.Audit(actor, "change key", id, detail);
-        }
+            fields.ApplyTo(Live(key), keys, workshop);
+            if (fields.Describe() is { Length: > 0 } detail)
+            {
+                keys.Audit(actor, "change key", id, detail);
+            }
 
-        return key;
-    });
+            return key;
+        });
 
-    public Task SetDisabledAsync(Workshop workshop, string id, bool disabled, string actor) => ChangeOneAsync(workshop, id, (keys, key) =>
-    {
-        Live(key).Disabled = disabled;
-        keys.Audit(actor, disabled ? "disable key" : "enable key", id);
-        return key;
-    });
+    public Task SetDisabledAsync(Workshop workshop, string id, bool disabled, string actor) =>
+        ChangeOneAsync(workshop, id, (keys, key) =>
+        {
+            Live(key).Disabled = disabled;
+            keys.Audit(actor, disabled ? "disable key" : "enable key", id);
+            return key;
+        });
 
     /// <summary>False for a key without a limit.</summary>
-    public Task<bool> TopUpAsync(Workshop workshop, string id, long nanos, string actor) => ChangeOneAsync(workshop, id, (keys, key) =>
-    {
-        var isRaised = TryTopUp(workshop, Live(key), nanos);
-        if (isRaised)
+    public Task<bool> TopUpAsync(Workshop workshop, string id, long nanos, string actor) =>
+        ChangeOneAsync(workshop, id, (keys, key) =>
         {
-            keys.Audit(actor, "top up key", id, Nanos.Format(nanos));
-        }
+            var isRaised = TryTopUp(workshop, Live(key), nanos);
+            if (isRaised)
+            {
+                keys.Audit(actor, "top up key", id, Nanos.Format(nanos));
+            }
 
-        return isRaised;
-    });
+            return isRaised;
+        });
 
     /// <summary>False where no key has a limit. Keys that are claimed later get the workshop's budget alone.</summary>
-    public Task<bool> TopUpAllAsync(Workshop workshop, long nanos, string actor) => book.ChangeAsync(workshop, async keys =>
-    {
-        var raised = (await keys.Keys.Where(key => key.RevokedAt == null).ToListAsync()).Count(key => TryTopUp(workshop, key, nanos));
-        if (raised > 0)
+    public Task<bool> TopUpAllAsync(Workshop workshop, long nanos, string actor) =>
+        book.ChangeAsync(workshop, async keys =>
         {
-            keys.Audit(actor, "top up all keys", detail: $"{Nanos.Format(nanos)} each, for {Wording.Count(raised, "key")}");
-        }
+            var raised = (await keys.Keys.Where(key => key.RevokedAt == null).ToListAsync()).Count(key =>
+                TryTopUp(workshop, key, nanos)
+            );
+            if (raised > 0)
+            {
+                keys.Audit(
+                    actor,
+                    "top up all keys",
+                    detail: $"{Nanos.Format(nanos)} each, for {Wording.Count(raised, "key")}"
+                );
+            }
 
-        return raised > 0;
-    });
+            return raised > 0;
+        });
 
     /// <param name="display">The secret that a page showed, so that a form that is sent twice does not replace the one just copied.</param>
-    public Task<IssuedKey> RotateAsync(Workshop workshop, string id, string actor, string? display = null) => ChangeOneAsync(workshop, id, (keys, key) =>
-    {
-        if (Live(key).Display != (display ?? key.Display))
+    public Task<IssuedKey> RotateAsync(Workshop workshop, string id, string actor, string? display = null) =>
+        ChangeOneAsync(workshop, id, (keys, key) =>
         {
-            throw RefusedException.Conflict("already_rotated", "The secret has been replaced since that page was opened. Rotate it again if you need another.");
-        }
+            if (Live(key).Display != (display ?? key.Display))
+            {
+                throw RefusedException.Conflict(
+                    "already_rotated",
+                    "The secret has been replaced since that page was opened. Rotate it again if you need another."
+                );
+            }
 
-        keys.Audit(actor, "rotate key", id);
-        return keys.Rotate(key);
-    });
+            keys.Audit(actor, "rotate key", id);
+            return keys.Rotate(key);
+        });
 
-    /// <summary>Frees the place; a holder's row stays, and stops a second claim. Doing it twice is no error, so that it can be retried.</summary>
-    public Task<KeyRow> RevokeAsync(Workshop workshop, string id, string actor) => ChangeOneAsync(workshop, id, (keys, key) =>
-    {
-        if (key.RevokedAt is null)
+    /// <summary>
+    /// Frees the place; a holder's row stays, and stops a second claim. Doing it twice is no error, so that it can be
+    /// retried.
+    /// </summary>
+    public Task<KeyRow> RevokeAsync(Workshop workshop, string id, string actor) =>
+        ChangeOneAsync(workshop, id, (keys, key) =>
         {
-            key.RevokedAt = keys.Now;
-            keys.Audit(actor, "revoke key", id);
-        }
+            if (key.RevokedAt is null)
+            {
+                key.RevokedAt = keys.Now;
+                keys.Audit(actor, "revoke key", id);
+            }
 
-        return key;
-    });
+            return key;
+        });
 
     private static async Task<KeyRow> FindAsync(KeyTransaction keys, string id)
     {
@@ -126,7 +156,9 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
     }
 
     private static KeyRow Live(KeyRow key) =>
-        key.RevokedAt is null ? key : throw RefusedException.Conflict("key_revoked", $"{key.Id} is revoked, which is final. Create a new key.");
+        key.RevokedAt is null
+            ? key
+            : throw RefusedException.Conflict("key_revoked", $"{key.Id} is revoked, which is final. Create a new key.");
 
     private static bool TryTopUp(Workshop workshop, KeyRow key, long nanos)
     {

@@ -20,7 +20,8 @@ public sealed record KeyReport(
     WorkshopStatus Pool,
     IReadOnlyList<UsageRow> Requests,
     IReadOnlyList<RefusalRow> Refusals,
-    MintStanding? Minting)
+    MintStanding? Minting
+)
 {
     public WorkshopAbilities Can => Workshop.Can;
 
@@ -30,7 +31,14 @@ public sealed record KeyReport(
     public string Edition => $"{Key.Display} {Key.RevokedAt is null} {Key.Disabled} {Attendee?.ErasedAt is null}";
 }
 
-internal sealed class KeyReports(ILedger ledger, Standings standings, MintReports minting, Database database, RefusalLog refusals, TimeProvider time)
+internal sealed class KeyReports(
+    ILedger ledger,
+    Standings standings,
+    MintReports minting,
+    Database database,
+    RefusalLog refusals,
+    TimeProvider time
+)
 {
     private const int Requests = 10;
     private const int Refusals = 5;
@@ -39,10 +47,17 @@ internal sealed class KeyReports(ILedger ledger, Standings standings, MintReport
     public async Task<KeyReport?> ReadAsync(Workshop workshop, string keyId)
     {
         await ledger.FlushAsync();
-        var (key, attendee, requests) = await database.ReadAsync(async db => (
-            await db.Set<KeyRow>().FirstOrDefaultAsync(key => key.Id == keyId && key.Workshop == workshop.Slug),
-            await db.Set<Attendee>().FirstOrDefaultAsync(attendee => attendee.KeyId == keyId),
-            await db.Set<UsageRow>().Where(row => row.KeyId == keyId).OrderByDescending(row => row.Id).Take(Requests).ToListAsync()));
+        var (key, attendee, requests) = await database.ReadAsync(async db =>
+            (
+                await db.Set<KeyRow>().FirstOrDefaultAsync(key => key.Id == keyId && key.Workshop == workshop.Slug),
+                await db.Set<Attendee>().FirstOrDefaultAsync(attendee => attendee.KeyId == keyId),
+                await db.Set<UsageRow>()
+                    .Where(row => row.KeyId == keyId)
+                    .OrderByDescending(row => row.Id)
+                    .Take(Requests)
+                    .ToListAsync()
+            )
+        );
         if (key is null)
         {
             return null;
@@ -51,6 +66,15 @@ internal sealed class KeyReports(ILedger ledger, Standings standings, MintReport
         var status = await standings.OfKeyAsync(workshop, key);
         var refused = (await refusals.RecentAsync(keyId)).Take(Refusals);
         var (pool, minted) = (await standings.OfWorkshopAsync(workshop), await minting.StandingAsync(workshop, keyId));
-        return new(workshop, attendee, status, status.Condition(workshop, time.GetUtcNow()), pool, requests, [.. refused], minted);
+        return new(
+            workshop,
+            attendee,
+            status,
+            status.Condition(workshop, time.GetUtcNow()),
+            pool,
+            requests,
+            [.. refused],
+            minted
+        );
     }
 }

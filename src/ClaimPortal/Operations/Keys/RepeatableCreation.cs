@@ -19,7 +19,8 @@ internal sealed class RepeatableCreation(string callerId, string callerSecret, s
     /// <summary>How long a repeat still gets the secret.</summary>
     public static TimeSpan Window { get; } = TimeSpan.FromHours(24);
 
-    public static RefusedException Conflict(string reason) => RefusedException.Conflict("idempotency_conflict", $"This {Header} {reason}", Header);
+    public static RefusedException Conflict(string reason) =>
+        RefusedException.Conflict("idempotency_conflict", $"This {Header} {reason}", Header);
 
     /// <summary>The key that an earlier request made, if there was one.</summary>
     public async Task<KeyRow?> FindAsync(KeyTransaction keys, string slug, KeyFields fields)
@@ -30,23 +31,40 @@ internal sealed class RepeatableCreation(string callerId, string callerSecret, s
         }
 
         var key = (await keys.FindAsync(receipt.KeyId))!;
-        return receipt.RequestHash != HashOf(fields) ? throw Conflict("was used with other fields. Send a new one for a new key.")
-            : key.RevokedAt is not null ? throw Conflict($"made {key.Id}, which has been revoked. Send a new one for a new key.")
-            : keys.Now - key.CreatedAt > Window ? throw Conflict($"made {key.Id} more than {Window.TotalHours} hours ago, so its secret is not shown again.")
+        return receipt.RequestHash != HashOf(fields)
+                ? throw Conflict("was used with other fields. Send a new one for a new key.")
+            : key.RevokedAt is not null
+                ? throw Conflict($"made {key.Id}, which has been revoked. Send a new one for a new key.")
+            : keys.Now - key.CreatedAt > Window
+                ? throw Conflict(
+                    $"made {key.Id} more than {Window.TotalHours} hours ago, so its secret is not shown again."
+                )
             : key;
     }
 
     public void Record(KeyTransaction keys, KeyRow key, KeyFields fields) =>
-        keys.Db.Add(new CreationReceipt { Id = ReceiptId(key.Workshop), RequestHash = HashOf(fields), KeyId = key.Id });
+        keys.Db.Add(
+            new CreationReceipt
+            {
+                Id = ReceiptId(key.Workshop),
+                RequestHash = HashOf(fields),
+                KeyId = key.Id,
+            }
+        );
 
     /// <summary>A secret that starts as the key's mask does, as in <c>mnt_live_</c>.</summary>
-    public string SecretOf(KeyRow key) => key.Display[..(key.Display.LastIndexOf('_') + 1)] + Sign("secret", callerSecret, token, key.Id)[..SecretDigits];
+    public string SecretOf(KeyRow key) =>
+        key.Display[..(key.Display.LastIndexOf('_') + 1)] + Sign("secret", callerSecret, token, key.Id)[..SecretDigits];
 
-    private string ReceiptId(string slug) => KeySecret.Hash(JsonSerializer.Serialize<string[]>([callerId, slug, token]));
+    private string ReceiptId(string slug) =>
+        KeySecret.Hash(JsonSerializer.Serialize<string[]>([callerId, slug, token]));
 
     // Keyed, because the fields hold a name that could otherwise be guessed from the hash.
-    private string HashOf(KeyFields fields) => Sign("fields", JsonSerializer.Serialize(fields with { Workshop = null }));
+    private string HashOf(KeyFields fields) =>
+        Sign("fields", JsonSerializer.Serialize(fields with { Workshop = null }));
 
     private string Sign(params string[] parts) =>
-        Convert.ToHexStringLower(HMACSHA256.HashData(Encoding.UTF8.GetBytes(serverSecret), JsonSerializer.SerializeToUtf8Bytes(parts)));
+        Convert.ToHexStringLower(
+            HMACSHA256.HashData(Encoding.UTF8.GetBytes(serverSecret), JsonSerializer.SerializeToUtf8Bytes(parts))
+        );
 }

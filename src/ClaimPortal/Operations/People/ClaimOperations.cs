@@ -1,10 +1,8 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Secrets;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
 using Minter.Ledger.People;
 using Minter.Ledger.Workshops;
 
@@ -32,7 +30,13 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
         try
         {
             // Places, and in mint mode the cap, are counted again inside the transaction.
-            return await ClaimAsync(workshop, person, optsIn, browser, (await claimStandings.ReadAsync(workshop)).State == ClaimState.Open);
+            return await ClaimAsync(
+                workshop,
+                person,
+                optsIn,
+                browser,
+                (await claimStandings.ReadAsync(workshop)).State == ClaimState.Open
+            );
         }
         catch (MintRefusedException)
         {
@@ -40,8 +44,13 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
         }
     }
 
-    private Task<ClaimOutcome> ClaimAsync(Workshop workshop, Person person, bool optsIn, Browser browser, bool isOpen) =>
-        book.ChangeAsync(workshop, async keys =>
+    private Task<ClaimOutcome> ClaimAsync(
+        Workshop workshop,
+        Person person,
+        bool optsIn,
+        Browser browser,
+        bool isOpen
+    ) => book.ChangeAsync(workshop, async keys =>
         {
             var shown = await browser.FindAttendeeAsync(keys.Db, workshop.Slug);
             if (shown is not null && !person.IsVerified)
@@ -79,14 +88,22 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
             return ClaimOutcome.Holds;
         });
 
-    private static string KeyName(Person person) => person.Name ?? Wording.Line(person.Email.Text.Split('@')[0], Person.MaxNameLength);
+    private static string KeyName(Person person) =>
+        person.Name ?? Wording.Line(person.Email.Text.Split('@')[0], Person.MaxNameLength);
 
     private async Task<Attendee?> FindAsync(KeyTransaction keys, Workshop workshop, Person person)
     {
         var (email, tombstone) = (person.Email.Normalized, vault.Tombstone(workshop.Slug, person.Email.Normalized));
         var attendees = keys.Db.Set<Attendee>().Where(attendee => attendee.Workshop == workshop.Slug);
-        var bySubject = person.IsVerified ? await attendees.FirstOrDefaultAsync(attendee => attendee.Subject == person.Subject && attendee.Provider == person.Provider) : null;
-        return bySubject ?? await attendees.FirstOrDefaultAsync(attendee => attendee.Identity == email || attendee.Identity == tombstone);
+        var bySubject = person.IsVerified
+            ? await attendees.FirstOrDefaultAsync(attendee =>
+                attendee.Subject == person.Subject && attendee.Provider == person.Provider
+            )
+            : null;
+        return bySubject
+            ?? await attendees.FirstOrDefaultAsync(attendee =>
+                attendee.Identity == email || attendee.Identity == tombstone
+            );
     }
 
     private async Task<Attendee?> IssueAsync(KeyTransaction keys, Workshop workshop, Person person)
@@ -96,7 +113,14 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
             return null;
         }
 
-        var attendee = new Attendee { KeyId = issued.Key.Id, Workshop = workshop.Slug, Identity = person.Email.Normalized, Provider = person.Provider, FirstSeenAt = keys.Now };
+        var attendee = new Attendee
+        {
+            KeyId = issued.Key.Id,
+            Workshop = workshop.Slug,
+            Identity = person.Email.Normalized,
+            Provider = person.Provider,
+            FirstSeenAt = keys.Now,
+        };
         vault.Seal(attendee, issued.Secret);
         return keys.Db.Add(attendee).Entity;
     }

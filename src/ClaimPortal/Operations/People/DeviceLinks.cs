@@ -20,30 +20,37 @@ internal sealed class DeviceLinks(KeyBook book, Database database, WorkshopCatal
     public static readonly TimeSpan RecoveryLife = TimeSpan.FromHours(24);
 
     /// <summary>Null where the browser holds no key that can be shown.</summary>
-    public Task<DeviceLink?> CreateAsync(Workshop workshop, Browser browser) => book.ChangeAsync(workshop, async keys =>
-        await browser.FindAttendeeAsync(keys.Db, workshop.Slug) is { ErasedAt: null } attendee
-            ? Attach(attendee, keys.Now + OwnLife, isRecovery: false)
-            : null);
+    public Task<DeviceLink?> CreateAsync(Workshop workshop, Browser browser) =>
+        book.ChangeAsync(workshop, async keys =>
+            await browser.FindAttendeeAsync(keys.Db, workshop.Slug) is { ErasedAt: null } attendee
+                ? Attach(attendee, keys.Now + OwnLife, isRecovery: false)
+                : null
+        );
 
     /// <summary>Null where the key has no attendee.</summary>
-    public Task<DeviceLink?> CreateRecoveryAsync(Workshop workshop, string keyId, string actor) => book.ChangeAsync(workshop, async keys =>
-    {
-        if (await keys.Db.Set<Attendee>().FindAsync(keyId) is not { ErasedAt: null } attendee || attendee.Workshop != workshop.Slug)
+    public Task<DeviceLink?> CreateRecoveryAsync(Workshop workshop, string keyId, string actor) =>
+        book.ChangeAsync(workshop, async keys =>
         {
-            return null;
-        }
+            if (
+                await keys.Db.Set<Attendee>().FindAsync(keyId) is not { ErasedAt: null } attendee
+                || attendee.Workshop != workshop.Slug
+            )
+            {
+                return null;
+            }
 
-        // Now and not when the link is used: whoever else holds the key could put a link of their own in its place.
-        await Browser.UntieAllAsync(keys.Db, attendee);
-        keys.Audit(actor, "make recovery link", keyId);
-        return Attach(attendee, keys.Now + RecoveryLife, isRecovery: true);
-    });
+            // Now and not when the link is used: whoever else holds the key could put a link of their own in its place.
+            await Browser.UntieAllAsync(keys.Db, attendee);
+            keys.Audit(actor, "make recovery link", keyId);
+            return Attach(attendee, keys.Now + RecoveryLife, isRecovery: true);
+        });
 
     /// <summary>Null for a code that is unknown, used or expired.</summary>
     public async Task<(Workshop Workshop, bool IsRecovery)?> UseAsync(string code, Browser browser)
     {
         var hash = Hash(code);
-        Task<Attendee?> FindAsync(LedgerDb db) => db.Set<Attendee>().FirstOrDefaultAsync(attendee => attendee.LinkHash == hash);
+        Task<Attendee?> FindAsync(LedgerDb db) =>
+            db.Set<Attendee>().FirstOrDefaultAsync(attendee => attendee.LinkHash == hash);
         if (await database.ReadAsync(FindAsync) is not { } found || catalog.Find(found.Workshop) is not { } workshop)
         {
             return null;

@@ -1,6 +1,5 @@
 using Minter.ClaimPortal.Secrets;
 using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
 using Minter.Ledger.People;
 using Minter.Ledger.Workshops;
 
@@ -11,16 +10,20 @@ internal sealed class Erasure(KeyBook book, KeyVault vault)
     private const string ErasedName = "Erased attendee";
 
     /// <summary>False where the key has no holder to erase. The key keeps its place, its state and its usage.</summary>
-    public Task<bool> EraseAsync(Workshop workshop, string keyId, string actor) => book.ChangeAsync(workshop, async keys =>
-    {
-        if (await keys.FindAsync(keyId) is not { } key || await keys.Db.Set<Attendee>().FindAsync(keyId) is not { ErasedAt: null } attendee)
+    public Task<bool> EraseAsync(Workshop workshop, string keyId, string actor) =>
+        book.ChangeAsync(workshop, async keys =>
         {
-            return false;
-        }
+            if (
+                await keys.FindAsync(keyId) is not { } key
+                || await keys.Db.Set<Attendee>().FindAsync(keyId) is not { ErasedAt: null } attendee
+            )
+            {
+                return false;
+            }
 
-        attendee.Erase(vault.Tombstone(workshop.Slug, attendee.Identity), keys.Now);
-        key.Name = ErasedName;
-        keys.Audit(actor, "erase attendee", keyId);
-        return true;
-    });
+            attendee.Erase(vault.Tombstone(workshop.Slug, attendee.Identity), keys.Now);
+            key.Name = ErasedName;
+            keys.Audit(actor, "erase attendee", keyId);
+            return true;
+        });
 }

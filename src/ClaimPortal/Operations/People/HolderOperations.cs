@@ -12,50 +12,63 @@ internal sealed class HolderOperations(KeyBook book, Database database, KeyVault
 {
     private static readonly TimeSpan LastSeenStep = TimeSpan.FromMinutes(1);
 
-    public Task<Attendee?> FindAsync(Workshop workshop, Browser browser) => database.ReadAsync(db => browser.FindAttendeeAsync(db, workshop.Slug));
+    public Task<Attendee?> FindAsync(Workshop workshop, Browser browser) =>
+        database.ReadAsync(db => browser.FindAttendeeAsync(db, workshop.Slug));
 
     public async Task NoteVisitAsync(Attendee attendee)
     {
         var now = time.GetUtcNow();
         if (attendee.ErasedAt is null && now - attendee.LastSeenAt >= LastSeenStep)
         {
-            await database.WriteAsync("visits", db => db.Set<Attendee>().Where(row => row.KeyId == attendee.KeyId).ExecuteUpdateAsync(set => set.SetProperty(row => row.LastSeenAt, now)));
+            await database.WriteAsync("visits", db =>
+                db.Set<Attendee>()
+                    .Where(row => row.KeyId == attendee.KeyId)
+                    .ExecuteUpdateAsync(set => set.SetProperty(row => row.LastSeenAt, now))
+            );
         }
     }
 
     /// <summary>A new secret for the same balance.</summary>
     /// <param name="display">The key that the page showed, so that a form sent twice replaces it once.</param>
-    public Task ReplaceAsync(Workshop workshop, Browser browser, string? display) => ChangeAsync(workshop, browser, async (keys, attendee) =>
-    {
-        if (workshop.Can.MakeSecrets && await keys.FindAsync(attendee.KeyId) is { RevokedAt: null } key && key.Display == display)
+    public Task ReplaceAsync(Workshop workshop, Browser browser, string? display) =>
+        ChangeAsync(workshop, browser, async (keys, attendee) =>
         {
-            vault.Seal(attendee, keys.Rotate(key).Secret);
-        }
-    });
+            if (
+                workshop.Can.MakeSecrets
+                && await keys.FindAsync(attendee.KeyId) is { RevokedAt: null } key
+                && key.Display == display
+            )
+            {
+                vault.Seal(attendee, keys.Rotate(key).Secret);
+            }
+        });
 
-    public Task SetConsentAsync(Workshop workshop, Browser browser, bool optsIn) => ChangeAsync(workshop, browser, (keys, attendee) =>
-    {
-        attendee.OptedInAt = optsIn ? attendee.OptedInAt ?? keys.Now : null;
-        return Task.CompletedTask;
-    });
+    public Task SetConsentAsync(Workshop workshop, Browser browser, bool optsIn) =>
+        ChangeAsync(workshop, browser, (keys, attendee) =>
+        {
+            attendee.OptedInAt = optsIn ? attendee.OptedInAt ?? keys.Now : null;
+            return Task.CompletedTask;
+        });
 
     /// <summary>Unties this browser, unless the key is revoked: that would make a second claim one click away.</summary>
-    public Task ForgetAsync(Workshop workshop, Browser browser) => ChangeAsync(workshop, browser, async (keys, attendee) =>
-    {
-        if (await keys.FindAsync(attendee.KeyId) is { RevokedAt: null })
+    public Task ForgetAsync(Workshop workshop, Browser browser) =>
+        ChangeAsync(workshop, browser, async (keys, attendee) =>
         {
-            await browser.Ties(keys.Db).Where(tie => tie.Workshop == workshop.Slug).ExecuteDeleteAsync();
-        }
-    });
+            if (await keys.FindAsync(attendee.KeyId) is { RevokedAt: null })
+            {
+                await browser.Ties(keys.Db).Where(tie => tie.Workshop == workshop.Slug).ExecuteDeleteAsync();
+            }
+        });
 
-    private Task<bool> ChangeAsync(Workshop workshop, Browser browser, Func<KeyTransaction, Attendee, Task> change) => book.ChangeAsync(workshop, async keys =>
-    {
-        if (await browser.FindAttendeeAsync(keys.Db, workshop.Slug) is not { ErasedAt: null } attendee)
+    private Task<bool> ChangeAsync(Workshop workshop, Browser browser, Func<KeyTransaction, Attendee, Task> change) =>
+        book.ChangeAsync(workshop, async keys =>
         {
-            return false;
-        }
+            if (await browser.FindAttendeeAsync(keys.Db, workshop.Slug) is not { ErasedAt: null } attendee)
+            {
+                return false;
+            }
 
-        await change(keys, attendee);
-        return true;
-    });
+            await change(keys, attendee);
+            return true;
+        });
 }

@@ -30,21 +30,31 @@ internal sealed class ClaimStandings(Standings standings, MintReports minting, K
     private const int ShortestRequestBytes = 100;
 
     /// <summary>Claims close at the latest when the keys would be expired.</summary>
-    public static DateTimeOffset? ClosesAt(Workshop workshop) => new[] { workshop.ClaimsCloseAt, workshop.KeysExpireAt }.Min();
+    public static DateTimeOffset? ClosesAt(Workshop workshop) =>
+        new[] { workshop.ClaimsCloseAt, workshop.KeysExpireAt }.Min();
 
     /// <summary>A budget is seldom spent to zero: it is spent once it cannot cover the hold of the smallest request.</summary>
-    public static bool IsSpent(Workshop workshop, long unspentNanos) => workshop.Models.All(model =>
-    {
-        // Input is held as a cache write where that is dearer.
-        var prompt = model.InputOverheadTokens + ShortestRequestBytes;
-        var least = Math.Max(model.CostNanos(new(prompt, ShortestAnswerTokens), images: 1), model.CostNanos(new(0, ShortestAnswerTokens, CacheWrite: prompt), images: 1));
-        return Math.Max(0, unspentNanos) < least;
-    });
+    public static bool IsSpent(Workshop workshop, long unspentNanos) =>
+        workshop.Models.All(model =>
+        {
+            // Input is held as a cache write where that is dearer.
+            var prompt = model.InputOverheadTokens + ShortestRequestBytes;
+            var least = Math.Max(
+                model.CostNanos(new(prompt, ShortestAnswerTokens), images: 1),
+                model.CostNanos(new(0, ShortestAnswerTokens, CacheWrite: prompt), images: 1)
+            );
+            return Math.Max(0, unspentNanos) < least;
+        });
 
     public async Task<ClaimStanding> ReadAsync(Workshop workshop)
     {
-        var (pool, issued, now) = (await standings.OfWorkshopAsync(workshop), await keys.CountIssuedAsync(workshop.Slug), time.GetUtcNow());
-        var state = now >= ClosesAt(workshop) ? ClaimState.Closed
+        var (pool, issued, now) = (
+            await standings.OfWorkshopAsync(workshop),
+            await keys.CountIssuedAsync(workshop.Slug),
+            time.GetUtcNow()
+        );
+        var state =
+            now >= ClosesAt(workshop) ? ClaimState.Closed
             : pool.Paused ? ClaimState.Paused
             : now < workshop.ClaimsOpenAt ? ClaimState.NotYetOpen
             : IsSpent(workshop, pool.CapNanos - pool.SpentNanos) ? ClaimState.BudgetSpent

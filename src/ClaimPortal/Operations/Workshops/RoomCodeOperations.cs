@@ -16,23 +16,41 @@ internal sealed class RoomCodeOperations(Database database, TimeProvider time)
     private const string Scope = "room codes";
 
     public static bool IsAcceptable(string code) =>
-        code.Length <= MaxLength && TypedCode.Plain(code).Length >= MinLength && code.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '-' or ' ');
+        code.Length <= MaxLength
+        && TypedCode.Plain(code).Length >= MinLength
+        && code.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '-' or ' ');
 
     public async Task<RoomCodeRow> ReadAsync(Workshop workshop) =>
-        await database.ReadAsync(db => FindAsync(db, workshop)) ?? await database.WriteAsync(Scope, db => FindOrAddAsync(db, workshop));
+        await database.ReadAsync(db => FindAsync(db, workshop))
+        ?? await database.WriteAsync(Scope, db => FindOrAddAsync(db, workshop));
 
     /// <summary>Null lets Minter choose. The old code and the old QR link stop working.</summary>
     public Task ChangeAsync(Workshop workshop, string? code, string actor) => database.WriteAsync(Scope, async db =>
-    {
-        var (row, fresh) = (await FindOrAddAsync(db, workshop), Create(workshop));
-        (row.Code, row.Pass) = (code?.ToUpperInvariant() ?? fresh.Code, fresh.Pass);
-        db.Add(new AuditEntry { At = time.GetUtcNow(), Workshop = workshop.Slug, Actor = actor, Action = "change room code" });
-    });
+        {
+            var (row, fresh) = (await FindOrAddAsync(db, workshop), Create(workshop));
+            (row.Code, row.Pass) = (code?.ToUpperInvariant() ?? fresh.Code, fresh.Pass);
+            db.Add(
+                new AuditEntry
+                {
+                    At = time.GetUtcNow(),
+                    Workshop = workshop.Slug,
+                    Actor = actor,
+                    Action = "change room code",
+                }
+            );
+        });
 
-    private static Task<RoomCodeRow?> FindAsync(LedgerDb db, Workshop workshop) => db.Set<RoomCodeRow>().FirstOrDefaultAsync(row => row.Workshop == workshop.Slug);
+    private static Task<RoomCodeRow?> FindAsync(LedgerDb db, Workshop workshop) =>
+        db.Set<RoomCodeRow>().FirstOrDefaultAsync(row => row.Workshop == workshop.Slug);
 
-    private static async Task<RoomCodeRow> FindOrAddAsync(LedgerDb db, Workshop workshop) => await FindAsync(db, workshop) ?? db.Add(Create(workshop)).Entity;
+    private static async Task<RoomCodeRow> FindOrAddAsync(LedgerDb db, Workshop workshop) =>
+        await FindAsync(db, workshop) ?? db.Add(Create(workshop)).Entity;
 
     private static RoomCodeRow Create(Workshop workshop) =>
-        new() { Workshop = workshop.Slug, Code = TypedCode.Create(groups: 2), Pass = RandomNumberGenerator.GetHexString(20, lowercase: true) };
+        new()
+        {
+            Workshop = workshop.Slug,
+            Code = TypedCode.Create(groups: 2),
+            Pass = RandomNumberGenerator.GetHexString(20, lowercase: true),
+        };
 }

@@ -2,7 +2,6 @@ using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger.AdminKeys;
-using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.AdminKeys;
@@ -10,7 +9,15 @@ namespace Minter.ClaimPortal.Organizers.AdminKeys;
 /// <param name="MayCreate">Whether the sign-in is recent enough.</param>
 /// <param name="Secret">Of the key that was just made.</param>
 public sealed record AdminKeysView(
-    IReadOnlyList<AdminKeyRow> Keys, IReadOnlyList<Workshop> Workshops, DateTimeOffset Now, bool MayCreate, IFormCollection Typed, Complaint? Complaint, string? Secret, Done? Done)
+    IReadOnlyList<AdminKeyRow> Keys,
+    IReadOnlyList<Workshop> Workshops,
+    DateTimeOffset Now,
+    bool MayCreate,
+    IFormCollection Typed,
+    Complaint? Complaint,
+    string? Secret,
+    Done? Done
+)
 {
     // The generated text would carry the secret into a log.
     public override string ToString() => nameof(AdminKeysView);
@@ -24,19 +31,28 @@ internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, 
     /// <summary>An admin key outlives a session, so a browser that was left open must not be enough to make one.</summary>
     public const int FreshMinutes = 10;
 
-    private static readonly Dictionary<string, string> Labels = new() { ["name"] = "Name", ["scope"] = "It may", ["workshop"] = "Workshop", ["expires_at"] = "Expires (UTC)" };
+    private static readonly Dictionary<string, string> Labels = new()
+    {
+        ["name"] = "Name",
+        ["scope"] = "It may",
+        ["workshop"] = "Workshop",
+        ["expires_at"] = "Expires (UTC)",
+    };
 
-    public async Task<IResult> ShowAsync(AdminVisit visit, RefusedException? refusal = null, string? secret = null) => Page.Show<AdminKeysPage, AdminKeysView>(
-        new(
-            await book.ListAsync(),
-            [.. catalog.All.OrderBy(workshop => workshop.Slug, StringComparer.Ordinal)],
-            time.GetUtcNow(),
-            IsFresh(visit),
-            refusal is null ? FormCollection.Empty : visit.Form,
-            refusal is null ? null : Complaint.Of(refusal, Labels),
-            secret,
-            visit.Done),
-        refusal?.Status() ?? StatusCodes.Status200OK);
+    public async Task<IResult> ShowAsync(AdminVisit visit, RefusedException? refusal = null, string? secret = null) =>
+        Page.Show<AdminKeysPage, AdminKeysView>(
+            new(
+                await book.ListAsync(),
+                [.. catalog.All.OrderBy(workshop => workshop.Slug, StringComparer.Ordinal)],
+                time.GetUtcNow(),
+                IsFresh(visit),
+                refusal is null ? FormCollection.Empty : visit.Form,
+                refusal is null ? null : Complaint.Of(refusal, Labels),
+                secret,
+                visit.Done
+            ),
+            refusal?.Status() ?? StatusCodes.Status200OK
+        );
 
     public async Task<IResult> CreateAsync(AdminVisit visit)
     {
@@ -44,17 +60,29 @@ internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, 
         {
             if (!IsFresh(visit))
             {
-                throw RefusedException.Forbidden($"Making an admin key needs a sign-in from the last {FreshMinutes} minutes.");
+                throw RefusedException.Forbidden(
+                    $"Making an admin key needs a sign-in from the last {FreshMinutes} minutes."
+                );
             }
 
             var form = visit.Form;
-            var (name, scopes) = (FieldRules.Name("name", form["name"].ToString()), form["scope"].Aggregate(AdminScope.None, (all, one) => all | AdminScopes.Parse(one)));
-            var workshop = form["workshop"].ToString() is { Length: > 0 } slug ? catalog.Find(slug) ?? throw RefusedException.Invalid("workshop", "is not served here.") : null;
-            var expiry = form["expires_at"].ToString() is { Length: > 0 } clock ? FieldRules.Moment("expires_at", $"{clock}Z") : (DateTimeOffset?)null;
+            var (name, scopes) = (
+                FieldRules.Name("name", form["name"].ToString()),
+                form["scope"].Aggregate(AdminScope.None, (all, one) => all | AdminScopes.Parse(one))
+            );
+            var workshop = form["workshop"].ToString() is { Length: > 0 } slug
+                ? catalog.Find(slug) ?? throw RefusedException.Invalid("workshop", "is not served here.")
+                : null;
+            var expiry = form["expires_at"].ToString() is { Length: > 0 } clock
+                ? FieldRules.Moment("expires_at", $"{clock}Z")
+                : (DateTimeOffset?)null;
             FieldRules.RequireFuture("expires_at", expiry, time.GetUtcNow());
             return scopes == AdminScope.None
                 ? throw RefusedException.Invalid("scope", "needs at least one tick.")
-                : await ShowAsync(visit, secret: await book.CreateAsync(name, scopes, workshop?.Slug, expiry, visit.Admin.Actor));
+                : await ShowAsync(
+                    visit,
+                    secret: await book.CreateAsync(name, scopes, workshop?.Slug, expiry, visit.Admin.Actor)
+                );
         }
         catch (RefusedException refusal)
         {
@@ -62,7 +90,11 @@ internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, 
         }
     }
 
-    public async Task<IResult> RevokeAsync(AdminVisit visit) => await book.RevokeAsync(visit.Id, visit.Admin.Actor) is null ? Page.NotFound : ActionResults.Back(Url, Done.Revoked);
+    public async Task<IResult> RevokeAsync(AdminVisit visit) =>
+        await book.RevokeAsync(visit.Id, visit.Admin.Actor) is null
+            ? Page.NotFound
+            : ActionResults.Back(Url, Done.Revoked);
 
-    private bool IsFresh(AdminVisit visit) => time.GetUtcNow() - visit.Admin.SignedInAt <= TimeSpan.FromMinutes(FreshMinutes);
+    private bool IsFresh(AdminVisit visit) =>
+        time.GetUtcNow() - visit.Admin.SignedInAt <= TimeSpan.FromMinutes(FreshMinutes);
 }

@@ -3,7 +3,6 @@ using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger.Auditing;
 using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Workshops;
 
@@ -23,14 +22,22 @@ internal sealed class AuditLog(Database database)
     public async Task<IResult> ShowAsync(AdminVisit visit, Workshop? workshop) =>
         Page.Show<AuditPage, AuditView>(await ReadAsync(workshop, visit.Number("before")));
 
-    private Task<AuditView> ReadAsync(Workshop? workshop, long? before) => database.ReadAsync(async db =>
-    {
-        var entries = db.Set<AuditEntry>().Where(entry => before == null || entry.Id < before);
-        var lines = await (workshop is null ? entries : entries.Where(entry => entry.Workshop == workshop.Slug))
-            .OrderByDescending(entry => entry.Id)
-            .Take(PageSize + 1)
-            .Select(entry => new AuditLine(entry, db.Set<KeyRow>().Where(key => key.Id == entry.KeyId).Select(key => key.Name).FirstOrDefault()))
-            .ToListAsync();
-        return new AuditView(workshop, [.. lines.Take(PageSize)], lines.Count > PageSize ? lines[PageSize - 1].Entry.Id : null);
-    });
+    private Task<AuditView> ReadAsync(Workshop? workshop, long? before) =>
+        database.ReadAsync(async db =>
+        {
+            var entries = db.Set<AuditEntry>().Where(entry => before == null || entry.Id < before);
+            var lines = await (workshop is null ? entries : entries.Where(entry => entry.Workshop == workshop.Slug))
+                .OrderByDescending(entry => entry.Id)
+                .Take(PageSize + 1)
+                .Select(entry => new AuditLine(
+                    entry,
+                    db.Set<KeyRow>().Where(key => key.Id == entry.KeyId).Select(key => key.Name).FirstOrDefault()
+                ))
+                .ToListAsync();
+            return new AuditView(
+                workshop,
+                [.. lines.Take(PageSize)],
+                lines.Count > PageSize ? lines[PageSize - 1].Entry.Id : null
+            );
+        });
 }

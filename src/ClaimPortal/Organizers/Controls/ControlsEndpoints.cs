@@ -22,17 +22,25 @@ internal static class ControlsEndpoints
         pages.MapPost("/room-code", AdminVisit.To<RoomCodeOperations>(ChangeCodeAsync));
     }
 
-    private static async Task<IResult> ShowAsync(RoutedWorkshop at, Done? done, ClaimStandings standings, RoomCodeOperations codes, SignInSettings signIn)
+    private static async Task<IResult> ShowAsync(
+        RoutedWorkshop at,
+        Done? done,
+        ClaimStandings standings,
+        RoomCodeOperations codes,
+        SignInSettings signIn
+    )
     {
         var room = signIn.OffersRoomCode ? await codes.ReadAsync(at.Workshop) : null;
         return Page.Show<ControlsPage, ControlsView>(new(await standings.ReadAsync(at.Workshop), room?.Code, done));
     }
 
-    private static async Task<IResult> TopUpAllAsync(KeyOperations keys, AdminVisit visit) => Back(
-        visit,
-        ActionResults.AmountIn(visit.Form) is not { } nanos ? Done.BadAmount
-        : await keys.TopUpAllAsync(visit.Workshop, nanos, visit.Admin.Actor) ? Done.ToppedUp
-        : Done.Unchanged);
+    private static async Task<IResult> TopUpAllAsync(KeyOperations keys, AdminVisit visit) =>
+        Back(
+            visit,
+            ActionResults.AmountIn(visit.Form) is not { } nanos ? Done.BadAmount
+                : await keys.TopUpAllAsync(visit.Workshop, nanos, visit.Admin.Actor) ? Done.ToppedUp
+                : Done.Unchanged
+        );
 
     private static async Task<IResult> PauseAsync(WorkshopOperations workshops, AdminVisit visit)
     {
@@ -52,5 +60,6 @@ internal static class ControlsEndpoints
         return Back(visit, Done.CodeChanged);
     }
 
-    private static IResult Back(AdminVisit visit, Done done) => ActionResults.Back($"{visit.Workshop.AdminUrl()}/controls", done);
+    private static IResult Back(AdminVisit visit, Done done) =>
+        ActionResults.Back($"{visit.Workshop.AdminUrl()}/controls", done);
 }

@@ -4,7 +4,6 @@ using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Operations.Keys;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
 using Minter.Ledger.People;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
@@ -21,17 +20,27 @@ public sealed record TableQuery(string Search, string Sort, int Page)
     {
         var query = http.Request.Query;
         var sort = query["sort"].ToString();
-        return ValueTask.FromResult(new TableQuery(
-            Wording.Line(query["q"], EmailAddress.MaxLength),
-            sort.TrimStart('-') is "name" or "claimed" or "used" or "requests" or "spent" ? sort : Newest,
-            int.TryParse(query["page"], out var page) ? page : 1));
+        return ValueTask.FromResult(
+            new TableQuery(
+                Wording.Line(query["q"], EmailAddress.MaxLength),
+                sort.TrimStart('-') is "name" or "claimed" or "used" or "requests" or "spent" ? sort : Newest,
+                int.TryParse(query["page"], out var page) ? page : 1
+            )
+        );
     }
 
     public string ToQueryString() => $"?q={Uri.EscapeDataString(Search)}&sort={Sort}&page={Page}";
 }
 
 /// <param name="SpentNanos">Over all periods.</param>
-public sealed record AttendeeRow(KeyStatus Status, KeyCondition Condition, Attendee? Attendee, long Requests, long SpentNanos, MintedKey? Minted);
+public sealed record AttendeeRow(
+    KeyStatus Status,
+    KeyCondition Condition,
+    Attendee? Attendee,
+    long Requests,
+    long SpentNanos,
+    MintedKey? Minted
+);
 
 public sealed record AttendeePage(TableQuery Query, int Matches, int Pages, IReadOnlyList<AttendeeRow> Rows);
 
@@ -47,14 +56,33 @@ internal sealed class AttendeeTable(Database database, Standings standings, Time
             where key.Workshop == workshop.Slug
             join attendee in db.Set<Attendee>() on key.Id equals attendee.KeyId into attendees
             from attendee in attendees.DefaultIfEmpty()
-            join balance in db.Set<BalanceRow>() on new { key.Workshop, KeyId = key.Id } equals new { balance.Workshop, balance.KeyId } into balances
+            join balance in db.Set<BalanceRow>()
+                on new { key.Workshop, KeyId = key.Id } equals new { balance.Workshop, balance.KeyId }
+                into balances
             from balance in balances.DefaultIfEmpty()
-            select new Joined { Key = key, Attendee = attendee, Totals = balance, SpentNanos = (long?)balance.CostNanos ?? 0 };
-        return workshop.Can.MeterCalls ? rows : rows.LeftJoin(
-            db.Set<MintedKey>(),
-            row => row.Key.Id,
-            minted => minted.KeyId,
-            (row, minted) => new Joined { Key = row.Key, Attendee = row.Attendee, Totals = row.Totals, Minted = minted, SpentNanos = (long?)minted!.TotalNanos ?? 0 });
+            select new Joined
+            {
+                Key = key,
+                Attendee = attendee,
+                Totals = balance,
+                SpentNanos = (long?)balance.CostNanos ?? 0,
+            };
+        return workshop.Can.MeterCalls
+            ? rows
+            : rows.LeftJoin(
+                db.Set<MintedKey>(),
+                row => row.Key.Id,
+                minted => minted.KeyId,
+                (row, minted) =>
+                    new Joined
+                    {
+                        Key = row.Key,
+                        Attendee = row.Attendee,
+                        Totals = row.Totals,
+                        Minted = minted,
+                        SpentNanos = (long?)minted!.TotalNanos ?? 0,
+                    }
+            );
     }
 
     public async Task<AttendeePage> ReadAsync(Workshop workshop, TableQuery query)
@@ -62,17 +90,35 @@ internal sealed class AttendeeTable(Database database, Standings standings, Time
         var (matches, pages, page, found) = await database.ReadAsync(async db =>
         {
             var rows = Search(Join(db, workshop), query.Search);
-            var matches = query.Search is "" ? await db.Set<KeyRow>().CountAsync(key => key.Workshop == workshop.Slug) : await rows.CountAsync();
+            var matches = query.Search is ""
+                ? await db.Set<KeyRow>().CountAsync(key => key.Workshop == workshop.Slug)
+                : await rows.CountAsync();
             var pages = Math.Max(1, (matches + PageSize - 1) / PageSize);
             var page = Math.Clamp(query.Page, 1, pages);
 
             // Sorting ids and fetching the page's rows afterwards is several times quicker than sorting whole rows.
-            var ids = await Sort(rows, query.Sort).Select(row => row.Key.Id).Skip((page - 1) * PageSize).Take(PageSize).ToListAsync();
+            var ids = await Sort(rows, query.Sort)
+                .Select(row => row.Key.Id)
+                .Skip((page - 1) * PageSize)
+                .Take(PageSize)
+                .ToListAsync();
             var found = await Join(db, workshop).Where(row => ids.Contains(row.Key.Id)).ToListAsync();
             return (matches, pages, page, found.OrderBy(row => ids.IndexOf(row.Key.Id)).ToList());
         });
-        var (statuses, now) = (await standings.OfKeysAsync(workshop, found.ConvertAll(row => row.Key)), time.GetUtcNow());
-        var shown = found.Zip(statuses, (row, status) => new AttendeeRow(status, status.Condition(workshop, now), row.Attendee, row.Totals?.Requests ?? 0, row.SpentNanos, row.Minted));
+        var (statuses, now) = (
+            await standings.OfKeysAsync(workshop, found.ConvertAll(row => row.Key)),
+            time.GetUtcNow()
+        );
+        var shown = found.Zip(statuses, (row, status) =>
+            new AttendeeRow(
+                status,
+                status.Condition(workshop, now),
+                row.Attendee,
+                row.Totals?.Requests ?? 0,
+                row.SpentNanos,
+                row.Minted
+            )
+        );
         return new(query with { Page = page }, matches, pages, [.. shown]);
     }
 
@@ -83,9 +129,16 @@ internal sealed class AttendeeTable(Database database, Standings standings, Time
     {
         // A whole key finds its holder too, for when one turns up in public.
         var (lower, hash) = (search.ToLowerInvariant(), KeySecret.Hash(search));
-        return search is "" ? rows : rows.Where(row =>
-            row.Attendee!.SearchText!.Contains(lower) || row.Key.Name.ToLower().Contains(lower) || row.Key.Name.Contains(search)
-            || row.Key.Display.EndsWith(search) || row.Key.Id == search || row.Key.SecretHash == hash);
+        return search is ""
+            ? rows
+            : rows.Where(row =>
+                row.Attendee!.SearchText!.Contains(lower)
+                || row.Key.Name.ToLower().Contains(lower)
+                || row.Key.Name.Contains(search)
+                || row.Key.Display.EndsWith(search)
+                || row.Key.Id == search
+                || row.Key.SecretHash == hash
+            );
     }
 
     [SuppressMessage("Globalization", "CA1304", Justification = "ToLower becomes SQL.")]
@@ -93,7 +146,9 @@ internal sealed class AttendeeTable(Database database, Standings standings, Time
     private static IOrderedQueryable<Joined> Sort(IQueryable<Joined> rows, string sort)
     {
         IOrderedQueryable<Joined> By<T>(System.Linq.Expressions.Expression<Func<Joined, T>> column) =>
-            sort[0] == '-' ? rows.OrderByDescending(column).ThenByDescending(row => row.Key.Id) : rows.OrderBy(column).ThenBy(row => row.Key.Id);
+            sort[0] == '-'
+                ? rows.OrderByDescending(column).ThenByDescending(row => row.Key.Id)
+                : rows.OrderBy(column).ThenBy(row => row.Key.Id);
 
         // The two databases put nulls at opposite ends, so none is sorted.
         return sort.TrimStart('-') switch

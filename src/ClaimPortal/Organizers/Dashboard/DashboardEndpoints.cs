@@ -15,16 +15,32 @@ internal static class DashboardEndpoints
     public static void MapDashboard(this IEndpointRouteBuilder routes)
     {
         var admin = routes.MapAdminPages();
-        admin.MapGet("", async (DashboardReader reader) => Page.Show<OverviewPage, OverviewView>(await reader.ReadAllAsync()));
+        admin.MapGet("", async (DashboardReader reader) =>
+            Page.Show<OverviewPage, OverviewView>(await reader.ReadAllAsync())
+        );
         admin.MapGet("/w/{slug}", async (RoutedWorkshop at, TableQuery query, DashboardReader reader) =>
-            Page.Show<DashboardPage, DashboardView>(await reader.ReadAsync(at.Workshop, query)));
+            Page.Show<DashboardPage, DashboardView>(await reader.ReadAsync(at.Workshop, query))
+        );
         admin.MapGet("/w/{slug}/projector", ProjectorAsync);
     }
 
-    private static async Task<IResult> ProjectorAsync(HttpRequest request, RoutedWorkshop at, ClaimStandings claimStandings, RoomCodeOperations codes, SignInSettings signIn)
+    private static async Task<IResult> ProjectorAsync(
+        HttpRequest request,
+        RoutedWorkshop at,
+        ClaimStandings claimStandings,
+        RoomCodeOperations codes,
+        SignInSettings signIn
+    )
     {
         var url = request.Origin() + at.Workshop.ClaimUrl();
         var room = signIn.OffersRoomCode ? await codes.ReadAsync(at.Workshop) : null;
-        return Page.Show<ProjectorPage, ProjectorView>(new(await claimStandings.ReadAsync(at.Workshop), url, room is null ? url : $"{url}?pass={room.Pass}", room?.Code));
+        return Page.Show<ProjectorPage, ProjectorView>(
+            new(
+                await claimStandings.ReadAsync(at.Workshop),
+                url,
+                room is null ? url : $"{url}?pass={room.Pass}",
+                room?.Code
+            )
+        );
     }
 }

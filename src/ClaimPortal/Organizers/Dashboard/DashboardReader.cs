@@ -10,7 +10,16 @@ using Minter.Ledger.Workshops;
 namespace Minter.ClaimPortal.Organizers.Dashboard;
 
 /// <summary>One model in the workshop's current period.</summary>
-public sealed record ModelSpend(string Model, long Requests, long CostNanos, long Failed, long Estimated, long EstimatedNanos, long Overruns, long OverrunNanos);
+public sealed record ModelSpend(
+    string Model,
+    long Requests,
+    long CostNanos,
+    long Failed,
+    long Estimated,
+    long EstimatedNanos,
+    long Overruns,
+    long OverrunNanos
+);
 
 /// <param name="Irregular">The latest requests of each outcome but the exact one, newest first.</param>
 public sealed record DashboardView(
@@ -22,7 +31,8 @@ public sealed record DashboardView(
     IReadOnlyList<UsageRow> Irregular,
     IReadOnlyList<RefusalCount> Refusals,
     AttendeePage Attendees,
-    MintOverview? Minting)
+    MintOverview? Minting
+)
 {
     public Workshop Workshop => Standing.Workshop;
 }
@@ -31,19 +41,35 @@ public sealed record OverviewView(IReadOnlyList<string> Warnings, IReadOnlyList<
 
 /// <summary>Reads the tables of totals and never scans the usage rows, so its cost does not grow with them.</summary>
 internal sealed class DashboardReader(
-    ILedger ledger, Database database, WorkshopCatalog catalog, ClaimStandings claimStandings, RefusalLog refusals, AttendeeTable table, Warnings warnings, MintReports minting, TimeProvider time)
+    ILedger ledger,
+    Database database,
+    WorkshopCatalog catalog,
+    ClaimStandings claimStandings,
+    RefusalLog refusals,
+    AttendeeTable table,
+    Warnings warnings,
+    MintReports minting,
+    TimeProvider time
+)
 {
     private const int LatestOfEachOutcome = 4;
 
     public async Task<OverviewView> ReadAllAsync()
     {
         List<ClaimStanding> standings = [];
-        foreach (var workshop in catalog.All.OrderBy(workshop => workshop.StartsAt).ThenBy(workshop => workshop.Slug, StringComparer.Ordinal))
+        foreach (
+            var workshop in catalog
+                .All.OrderBy(workshop => workshop.StartsAt)
+                .ThenBy(workshop => workshop.Slug, StringComparer.Ordinal)
+        )
         {
             standings.Add(await claimStandings.ReadAsync(workshop));
         }
 
-        return new([.. warnings.OfServer(), .. catalog.All.SelectMany(warnings.OfUpstream)], [.. standings.OrderBy(standing => standing.State == ClaimState.Closed)]);
+        return new(
+            [.. warnings.OfServer(), .. catalog.All.SelectMany(warnings.OfUpstream)],
+            [.. standings.OrderBy(standing => standing.State == ClaimState.Closed)]
+        );
     }
 
     public async Task<DashboardView> ReadAsync(Workshop workshop, TableQuery query)
@@ -51,7 +77,12 @@ internal sealed class DashboardReader(
         await ledger.FlushAsync();
         var (standing, now) = (await claimStandings.ReadAsync(workshop), time.GetUtcNow());
         var (history, models, irregular) = await database.ReadAsync(async db =>
-            (await SpendHistory.ReadAsync(db, workshop, now), await ByModelAsync(db, workshop, standing.Pool.Window), await IrregularAsync(db, workshop)));
+            (
+                await SpendHistory.ReadAsync(db, workshop, now),
+                await ByModelAsync(db, workshop, standing.Pool.Window),
+                await IrregularAsync(db, workshop)
+            )
+        );
         return new(
             standing,
             now,
@@ -61,13 +92,16 @@ internal sealed class DashboardReader(
             irregular,
             await refusals.CountsAsync(workshop.Slug),
             await table.ReadAsync(workshop, query),
-            await minting.OverviewAsync(workshop));
+            await minting.OverviewAsync(workshop)
+        );
     }
 
     private static async Task<List<ModelSpend>> ByModelAsync(LedgerDb db, Workshop workshop, long window)
     {
         var models = await db.Set<UsageDay>()
-            .Where(day => day.Workshop == workshop.Slug && day.KeyId == UsageTotals.WholeWorkshop && day.WindowId == window)
+            .Where(day =>
+                day.Workshop == workshop.Slug && day.KeyId == UsageTotals.WholeWorkshop && day.WindowId == window
+            )
             .GroupBy(day => day.Model)
             .Select(days => new ModelSpend(
                 days.Key,
@@ -77,9 +111,13 @@ internal sealed class DashboardReader(
                 days.Sum(day => day.EstimatedRequests),
                 days.Sum(day => day.EstimatedNanos),
                 days.Sum(day => day.OverrunRequests),
-                days.Sum(day => day.OverrunNanos)))
+                days.Sum(day => day.OverrunNanos)
+            ))
             .ToListAsync();
-        return [.. models.OrderByDescending(model => model.CostNanos).ThenBy(model => model.Model, StringComparer.Ordinal)];
+        return
+        [
+            .. models.OrderByDescending(model => model.CostNanos).ThenBy(model => model.Model, StringComparer.Ordinal),
+        ];
     }
 
     private static async Task<List<UsageRow>> IrregularAsync(LedgerDb db, Workshop workshop)
@@ -88,9 +126,15 @@ internal sealed class DashboardReader(
         foreach (var outcome in (Outcome[])[Outcome.Failed, Outcome.Estimated, Outcome.Overrun])
         {
             // The first test of the outcome is what lets the database use the partial index.
-            rows.AddRange(await db.Set<UsageRow>()
-                .Where(row => row.Workshop == workshop.Slug && row.Outcome > Outcome.Exact && row.Outcome == outcome)
-                .OrderByDescending(row => row.Id).Take(LatestOfEachOutcome).ToListAsync());
+            rows.AddRange(
+                await db.Set<UsageRow>()
+                    .Where(row =>
+                        row.Workshop == workshop.Slug && row.Outcome > Outcome.Exact && row.Outcome == outcome
+                    )
+                    .OrderByDescending(row => row.Id)
+                    .Take(LatestOfEachOutcome)
+                    .ToListAsync()
+            );
         }
 
         return [.. rows.OrderByDescending(row => row.Id, StringComparer.Ordinal)];

@@ -30,19 +30,33 @@ public sealed record SpendHistory(DateTimeOffset Start, TimeSpan Step, IReadOnly
         // The chart of a finished workshop stops where it did.
         var end = workshop.KeysExpireAt < now || last > now ? last : now;
         var earliest = end - LongestChart;
-        var first = (await minutes.Where(row => row.Minute >= earliest).OrderBy(row => row.Minute).FirstOrDefaultAsync())?.Minute ?? earliest;
-        var step = StepMinutes.First(size => (end - first).TotalMinutes / size < MaxBars - 1) * TimeSpan.MillisecondsPerMinute;
+        var first = (
+            await minutes.Where(row => row.Minute >= earliest).OrderBy(row => row.Minute).FirstOrDefaultAsync()
+        )?.Minute
+            ?? earliest;
+        var step =
+            StepMinutes.First(size => (end - first).TotalMinutes / size < MaxBars - 1) * TimeSpan.MillisecondsPerMinute;
         var lastSlot = end.ToUnixTimeMilliseconds() / step;
         var firstSlot = Math.Min(first.ToUnixTimeMilliseconds() / step, lastSlot - MinBars + 1);
 
         // LINQ cannot divide a column that it knows as a date.
-        var sums = await db.Database.SqlQuery<SlotSum>($"""
-            SELECT minute / {step} AS slot, CAST(SUM(cost_nanos) AS BIGINT) AS cost FROM usage_minutes
-            WHERE workshop = {workshop.Slug} AND minute >= {firstSlot * step} AND minute < {(lastSlot + 1) * step} GROUP BY 1
-            """).ToListAsync();
+        var sums = await db
+            .Database.SqlQuery<SlotSum>(
+                $"""
+                SELECT minute / {step} AS slot, CAST(SUM(cost_nanos) AS BIGINT) AS cost FROM usage_minutes
+                WHERE workshop = {workshop.Slug} AND minute >= {firstSlot * step} AND minute < {(lastSlot + 1)
+                    * step} GROUP BY 1
+                """
+            )
+            .ToListAsync();
         var bars = new long[lastSlot - firstSlot + 1];
         sums.ForEach(sum => bars[sum.Slot - firstSlot] = sum.Cost);
-        return new(DateTimeOffset.FromUnixTimeMilliseconds(firstSlot * step), TimeSpan.FromMilliseconds(step), bars, await PaceAsync(minutes, first, now));
+        return new(
+            DateTimeOffset.FromUnixTimeMilliseconds(firstSlot * step),
+            TimeSpan.FromMilliseconds(step),
+            bars,
+            await PaceAsync(minutes, first, now)
+        );
     }
 
     private static async Task<long> PaceAsync(IQueryable<UsageMinute> minutes, DateTimeOffset first, DateTimeOffset now)

@@ -7,7 +7,11 @@ namespace Minter.ClaimPortal.Organizers.Exports;
 
 /// <summary>A download that is read and sent a batch at a time, and in which no cell can be a formula.</summary>
 /// <param name="readAfter">The rows that follow this one, or the first rows for null. Empty ends the file.</param>
-internal sealed partial class CsvFile<TRow>(string name, Func<TRow?, Task<List<TRow>>> readAfter, params (string Header, Func<TRow, object?> Value)[] columns) : IResult
+internal sealed partial class CsvFile<TRow>(
+    string name,
+    Func<TRow?, Task<List<TRow>>> readAfter,
+    params (string Header, Func<TRow, object?> Value)[] columns
+) : IResult
     where TRow : class
 {
     public async Task ExecuteAsync(HttpContext httpContext)
@@ -15,7 +19,10 @@ internal sealed partial class CsvFile<TRow>(string name, Func<TRow?, Task<List<T
         // A failure here still becomes an error page. A later one breaks the connection, so a short file never looks whole.
         var rows = await readAfter(null);
         var response = httpContext.Response;
-        (response.ContentType, response.Headers.ContentDisposition) = ("text/csv; charset=utf-8", $"attachment; filename=\"{name}\"");
+        (response.ContentType, response.Headers.ContentDisposition) = (
+            "text/csv; charset=utf-8",
+            $"attachment; filename=\"{name}\""
+        );
 
         // The byte order mark tells Excel that the file is UTF-8.
         var text = new StringBuilder("\uFEFF").AppendJoin(',', columns.Select(column => column.Header)).Append("\r\n");
@@ -33,13 +40,14 @@ internal sealed partial class CsvFile<TRow>(string name, Func<TRow?, Task<List<T
         }
     }
 
-    private static string? Cell(object? value) => value switch
-    {
-        string text => $"\"{FormulaStart().Replace(text, "'").Replace("\"", "\"\"", StringComparison.Ordinal)}\"",
-        DateTimeOffset moment => moment.UtcDateTime.ToString("s", CultureInfo.InvariantCulture) + "Z",
-        bool flag => flag ? "yes" : "no",
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture),
-    };
+    private static string? Cell(object? value) =>
+        value switch
+        {
+            string text => $"\"{FormulaStart().Replace(text, "'").Replace("\"", "\"\"", StringComparison.Ordinal)}\"",
+            DateTimeOffset moment => moment.UtcDateTime.ToString("s", CultureInfo.InvariantCulture) + "Z",
+            bool flag => flag ? "yes" : "no",
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture),
+        };
 
     /// <summary>Also after a semicolon, a tab or a line break, where a spreadsheet of another locale starts a new cell.</summary>
     [GeneratedRegex("""(?<=^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])""")]

@@ -22,8 +22,14 @@ internal sealed class WorkshopExports(Database database, ILedger ledger, TimePro
     public static void Map(IEndpointRouteBuilder routes)
     {
         var pages = routes.MapAdminPages("/w/{slug}");
-        pages.MapGet("/attendees.csv", (RoutedWorkshop at, bool? consent, AdminSession admin, WorkshopExports exports) => exports.AttendeesAsync(at.Workshop, consent == true, admin));
-        pages.MapGet("/usage.csv", (RoutedWorkshop at, AdminSession admin, WorkshopExports exports) => exports.UsageAsync(at.Workshop, admin));
+        pages.MapGet(
+            "/attendees.csv",
+            (RoutedWorkshop at, bool? consent, AdminSession admin, WorkshopExports exports) =>
+                exports.AttendeesAsync(at.Workshop, consent == true, admin)
+        );
+        pages.MapGet("/usage.csv", (RoutedWorkshop at, AdminSession admin, WorkshopExports exports) =>
+            exports.UsageAsync(at.Workshop, admin)
+        );
     }
 
     private async Task<IResult> AttendeesAsync(Workshop workshop, bool onlyOptedIn, AdminSession admin)
@@ -48,7 +54,8 @@ internal sealed class WorkshopExports(Database database, ILedger ledger, TimePro
             ("limit_usd", row => Nanos.ToDollars(row.Key.LimitUnder(workshop.BudgetNanos))),
             ("disabled", row => row.Key.Disabled),
             ("revoked_at", row => row.Key.RevokedAt),
-            ("erased_at", row => row.Attendee?.ErasedAt));
+            ("erased_at", row => row.Attendee?.ErasedAt)
+        );
     }
 
     private async Task<IResult> UsageAsync(Workshop workshop, AdminSession admin)
@@ -69,19 +76,39 @@ internal sealed class WorkshopExports(Database database, ILedger ledger, TimePro
             ("cost_usd", row => Nanos.ToDollars(row.CostNanos)),
             ("provider_cost_usd", row => Nanos.ToDollars(row.ProviderCostNanos)),
             ("outcome", row => row.Outcome.ToString().ToLowerInvariant()),
-            ("upstream_status", row => row.UpstreamStatus));
+            ("upstream_status", row => row.UpstreamStatus)
+        );
     }
 
     private async Task BeginAsync(Workshop workshop, AdminSession admin, string action)
     {
         await ledger.FlushAsync();
-        var entry = new AuditEntry { At = time.GetUtcNow(), Workshop = workshop.Slug, Actor = admin.Actor, Action = action };
+        var entry = new AuditEntry
+        {
+            At = time.GetUtcNow(),
+            Workshop = workshop.Slug,
+            Actor = admin.Actor,
+            Action = action,
+        };
         await database.WriteAsync("exports", db => Task.FromResult(db.Add(entry)));
     }
 
-    private Task<List<AttendeeTable.Joined>> ReadAttendeesAsync(Workshop workshop, bool onlyOptedIn, string after) => database.ReadAsync(db => AttendeeTable.Join(db, workshop)
-        .Where(row => row.Key.Id.CompareTo(after) > 0 && (!onlyOptedIn || row.Attendee!.OptedInAt != null)).OrderBy(row => row.Key.Id).Take(BatchSize).ToListAsync());
+    private Task<List<AttendeeTable.Joined>> ReadAttendeesAsync(Workshop workshop, bool onlyOptedIn, string after) =>
+        database.ReadAsync(db =>
+            AttendeeTable
+                .Join(db, workshop)
+                .Where(row => row.Key.Id.CompareTo(after) > 0 && (!onlyOptedIn || row.Attendee!.OptedInAt != null))
+                .OrderBy(row => row.Key.Id)
+                .Take(BatchSize)
+                .ToListAsync()
+        );
 
-    private Task<List<UsageRow>> ReadUsageAsync(Workshop workshop, string after) => database.ReadAsync(db => db.Set<UsageRow>()
-        .Where(row => row.Workshop == workshop.Slug && row.Id.CompareTo(after) > 0).OrderBy(row => row.Id).Take(BatchSize).ToListAsync());
+    private Task<List<UsageRow>> ReadUsageAsync(Workshop workshop, string after) =>
+        database.ReadAsync(db =>
+            db.Set<UsageRow>()
+                .Where(row => row.Workshop == workshop.Slug && row.Id.CompareTo(after) > 0)
+                .OrderBy(row => row.Id)
+                .Take(BatchSize)
+                .ToListAsync()
+        );
 }

@@ -10,10 +10,24 @@ using Minter.Ledger.Reports;
 namespace Minter.ClaimPortal.Organizers.Keys;
 
 /// <param name="Usage">Null where Minter sees no calls.</param>
-public sealed record KeyDetailView(KeyReport Report, KeyForm Typed, Complaint? Complaint, Done? Done, UsageView? Usage, IReadOnlyList<RefusalObject> Refusals);
+public sealed record KeyDetailView(
+    KeyReport Report,
+    KeyForm Typed,
+    Complaint? Complaint,
+    Done? Done,
+    UsageView? Usage,
+    IReadOnlyList<RefusalObject> Refusals
+);
 
 /// <summary>The organizer's one page for a key and its holder, and the forms on it.</summary>
-internal sealed class KeyPages(KeyOperations operations, DeviceLinks links, Erasure erasure, KeyReports keys, UsagePages usage, RequestLog requests)
+internal sealed class KeyPages(
+    KeyOperations operations,
+    DeviceLinks links,
+    Erasure erasure,
+    KeyReports keys,
+    UsagePages usage,
+    RequestLog requests
+)
 {
     public async Task<IResult> ShowAsync(AdminVisit visit, KeyForm? typed = null, RefusedException? refusal = null)
     {
@@ -29,47 +43,69 @@ internal sealed class KeyPages(KeyOperations operations, DeviceLinks links, Eras
             refusal is null ? null : Complaint.Of(refusal, KeyForm.Labels),
             visit.Done,
             workshop.Can.MeterCalls ? await usage.ReadAsync(visit, key) : null,
-            (await requests.RefusalsAsync(key.Id)).Data);
+            (await requests.RefusalsAsync(key.Id)).Data
+        );
         return Page.Show<KeyDetailPage, KeyDetailView>(view, refusal?.Status() ?? StatusCodes.Status200OK);
     }
 
     public Task<IResult> SaveAsync(AdminVisit visit) => TryAsync(visit, KeyForm.Of(visit.Form), async () =>
-    {
-        await operations.ChangeAsync(visit.Workshop, visit.Id, KeyForm.Of(visit.Form).ForChange(), visit.Admin.Actor);
-        return Back(visit, Done.Saved);
-    });
+        {
+            await operations.ChangeAsync(
+                visit.Workshop,
+                visit.Id,
+                KeyForm.Of(visit.Form).ForChange(),
+                visit.Admin.Actor
+            );
+            return Back(visit, Done.Saved);
+        });
 
     public Task<IResult> TopUpAsync(AdminVisit visit) => TryAsync(visit, null, async () => Back(
-        visit,
-        ActionResults.AmountIn(visit.Form) is not { } nanos ? Done.BadAmount
-        : await operations.TopUpAsync(visit.Workshop, visit.Id, nanos, visit.Admin.Actor) ? Done.ToppedUp
-        : Done.Unchanged));
+                visit,
+                ActionResults.AmountIn(visit.Form) is not { } nanos ? Done.BadAmount
+                    : await operations.TopUpAsync(visit.Workshop, visit.Id, nanos, visit.Admin.Actor) ? Done.ToppedUp
+                    : Done.Unchanged
+            ));
 
     public Task<IResult> SetDisabledAsync(AdminVisit visit, bool disabled) => TryAsync(visit, null, async () =>
-    {
-        await operations.SetDisabledAsync(visit.Workshop, visit.Id, disabled, visit.Admin.Actor);
-        return Back(visit, disabled ? Done.Disabled : Done.Enabled);
-    });
+        {
+            await operations.SetDisabledAsync(visit.Workshop, visit.Id, disabled, visit.Admin.Actor);
+            return Back(visit, disabled ? Done.Disabled : Done.Enabled);
+        });
 
     public Task<IResult> RotateAsync(AdminVisit visit) => TryAsync(visit, null, async () =>
-    {
-        var issued = await operations.RotateAsync(visit.Workshop, visit.Id, visit.Admin.Actor, visit.Form["display"].ToString());
-        return Page.Show<SecretPage, SecretView>(new(visit.Workshop, issued.Key, issued.Secret, visit.Workshop.BaseUrl(visit.Origin), null));
-    });
+        {
+            var issued = await operations.RotateAsync(
+                visit.Workshop,
+                visit.Id,
+                visit.Admin.Actor,
+                visit.Form["display"].ToString()
+            );
+            return Page.Show<SecretPage, SecretView>(
+                new(visit.Workshop, issued.Key, issued.Secret, visit.Workshop.BaseUrl(visit.Origin), null)
+            );
+        });
 
     public Task<IResult> RevokeAsync(AdminVisit visit) => TryAsync(visit, null, async () =>
-    {
-        await operations.RevokeAsync(visit.Workshop, visit.Id, visit.Admin.Actor);
-        return Back(visit, Done.Revoked);
-    });
+        {
+            await operations.RevokeAsync(visit.Workshop, visit.Id, visit.Admin.Actor);
+            return Back(visit, Done.Revoked);
+        });
 
     public async Task<IResult> RecoverAsync(AdminVisit visit) =>
-        LinkView.Show(await links.CreateRecoveryAsync(visit.Workshop, visit.Id, visit.Admin.Actor), visit.Origin, visit.Workshop.AdminKeyUrl(visit.Id));
+        LinkView.Show(
+            await links.CreateRecoveryAsync(visit.Workshop, visit.Id, visit.Admin.Actor),
+            visit.Origin,
+            visit.Workshop.AdminKeyUrl(visit.Id)
+        );
 
     public async Task<IResult> EraseAsync(AdminVisit visit) =>
-        Back(visit, await erasure.EraseAsync(visit.Workshop, visit.Id, visit.Admin.Actor) ? Done.Erased : Done.Unchanged);
+        Back(
+            visit,
+            await erasure.EraseAsync(visit.Workshop, visit.Id, visit.Admin.Actor) ? Done.Erased : Done.Unchanged
+        );
 
-    private static IResult Back(AdminVisit visit, Done done) => ActionResults.Back(visit.Workshop.AdminKeyUrl(visit.Id), done);
+    private static IResult Back(AdminVisit visit, Done done) =>
+        ActionResults.Back(visit.Workshop.AdminKeyUrl(visit.Id), done);
 
     private async Task<IResult> TryAsync(AdminVisit visit, KeyForm? typed, Func<Task<IResult>> change)
     {

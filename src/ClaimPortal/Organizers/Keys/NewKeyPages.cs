@@ -23,8 +23,12 @@ internal sealed class NewKeyPages(KeyOperations operations, KeyHandover handover
 {
     private const int TokenDigits = 48;
 
-    public static IResult ShowForm(AdminVisit visit, KeyForm typed, Complaint? complaint = null, int status = StatusCodes.Status200OK) =>
-        Page.Show<NewKeyPage, NewKeyView>(new(visit.Workshop, NewToken(), typed, complaint), status);
+    public static IResult ShowForm(
+        AdminVisit visit,
+        KeyForm typed,
+        Complaint? complaint = null,
+        int status = StatusCodes.Status200OK
+    ) => Page.Show<NewKeyPage, NewKeyView>(new(visit.Workshop, NewToken(), typed, complaint), status);
 
     public async Task<IResult> CreateAsync(AdminVisit visit)
     {
@@ -32,15 +36,23 @@ internal sealed class NewKeyPages(KeyOperations operations, KeyHandover handover
         var token = typed["token"].Length == TokenDigits ? typed["token"] : NewToken();
         try
         {
-            var (issued, _) = await operations.CreateAsync(workshop, typed.ForCreation(), actor, new(actor, token, token, options.Secret));
+            var (issued, _) = await operations.CreateAsync(
+                workshop,
+                typed.ForCreation(),
+                actor,
+                new(actor, token, token, options.Secret)
+            );
             var (secret, _) = await handover.CollectAsync(workshop, issued, actor, mayReturn: true);
-            return Page.Show<SecretPage, SecretView>(new(workshop, issued.Key, secret, workshop.BaseUrl(visit.Origin), typed));
+            return Page.Show<SecretPage, SecretView>(
+                new(workshop, issued.Key, secret, workshop.BaseUrl(visit.Origin), typed)
+            );
         }
         catch (Exception failure) when (RefusedException.From(failure) is { } refusal)
         {
-            var complaint = refusal.Param == RepeatableCreation.Header
-                ? new("This form has made a key already. Send it again if you want another.", null)
-                : Complaint.Of(refusal, KeyForm.Labels);
+            var complaint =
+                refusal.Param == RepeatableCreation.Header
+                    ? new("This form has made a key already. Send it again if you want another.", null)
+                    : Complaint.Of(refusal, KeyForm.Labels);
             return ShowForm(visit, typed, complaint, refusal.Status());
         }
     }

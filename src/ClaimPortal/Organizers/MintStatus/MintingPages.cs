@@ -11,9 +11,12 @@ public sealed record MintingView(Workshop Workshop, MintOverview Overview, Works
 /// <summary>The organizer's view of the provider. The page shows how things stand, so its forms need no message of their own.</summary>
 internal sealed class MintingPages(MintReports reports, Standings standings, MintWaits waits, StrayBook strays)
 {
-    public async Task<IResult> ShowAsync(AdminVisit visit) => await reports.OverviewAsync(visit.Workshop) is { } overview
-        ? Page.Show<MintingPage, MintingView>(new(visit.Workshop, overview, await standings.OfWorkshopAsync(visit.Workshop)))
-        : InGatewayMode(visit);
+    public async Task<IResult> ShowAsync(AdminVisit visit) =>
+        await reports.OverviewAsync(visit.Workshop) is { } overview
+            ? Page.Show<MintingPage, MintingView>(
+                new(visit.Workshop, overview, await standings.OfWorkshopAsync(visit.Workshop))
+            )
+            : InGatewayMode(visit);
 
     public Task<IResult> SyncAsync(AdminVisit visit) => ThenBackAsync(visit, waits.SyncAsync);
 
@@ -21,8 +24,14 @@ internal sealed class MintingPages(MintReports reports, Standings standings, Min
 
     public Task<IResult> DismissAsync(AdminVisit visit) => ThenBackAsync(visit, strays.DismissAsync);
 
-    private static IResult InGatewayMode(AdminVisit visit) => Page.Message(
-        StatusCodes.Status404NotFound, "This workshop is not in mint mode", "Its keys are Minter's own, so there is nothing to do at the provider.", visit.Workshop.AdminUrl(), "Open its dashboard");
+    private static IResult InGatewayMode(AdminVisit visit) =>
+        Page.Message(
+            StatusCodes.Status404NotFound,
+            "This workshop is not in mint mode",
+            "Its keys are Minter's own, so there is nothing to do at the provider.",
+            visit.Workshop.AdminUrl(),
+            "Open its dashboard"
+        );
 
     private static async Task<IResult> ThenBackAsync(AdminVisit visit, Func<Workshop, string, Task> act)
     {

@@ -10,7 +10,12 @@ using Minter.Ledger.Keys;
 
 namespace Minter.ClaimPortal.Organizers.SignIn;
 
-public sealed record AdminSignInView(string ReturnUrl, IReadOnlyList<SignInProvider> Providers, bool IsSignedIn, string? Error = null);
+public sealed record AdminSignInView(
+    string ReturnUrl,
+    IReadOnlyList<SignInProvider> Providers,
+    bool IsSignedIn,
+    string? Error = null
+);
 
 internal static class AdminSignInEndpoints
 {
@@ -22,42 +27,83 @@ internal static class AdminSignInEndpoints
         signIn.MapGet("", ShowAsync);
         signIn.MapPost("", SignInAsync);
         signIn.MapGet("/finish", FinishAsync);
-        routes.MapAdminPages().MapPost("/sign-out", () => Results.SignOut(new() { RedirectUri = Path }, [AdminSession.Scheme]));
+        routes
+            .MapAdminPages()
+            .MapPost("/sign-out", () => Results.SignOut(new() { RedirectUri = Path }, [AdminSession.Scheme]));
     }
 
-    private static async Task<AdminSignInView> ViewAsync(HttpContext http, string? returnUrl, SignInSettings settings) =>
-        new(Links.LocalOr(returnUrl, "/admin"), settings.AdminProviders, (await http.AuthenticateAsync(AdminSession.Scheme)).Succeeded);
+    private static async Task<AdminSignInView> ViewAsync(
+        HttpContext http,
+        string? returnUrl,
+        SignInSettings settings
+    ) =>
+        new(
+            Links.LocalOr(returnUrl, "/admin"),
+            settings.AdminProviders,
+            (await http.AuthenticateAsync(AdminSession.Scheme)).Succeeded
+        );
 
     private static async Task<IResult> ShowAsync(HttpContext http, string? returnUrl, SignInSettings settings) =>
         Page.Show<AdminSignInPage, AdminSignInView>(await ViewAsync(http, returnUrl, settings));
 
-    private static async Task<IResult> SignInAsync(HttpContext http, IFormCollection form, SignInSettings settings, ProviderSignIn providers, PortalOptions options)
+    private static async Task<IResult> SignInAsync(
+        HttpContext http,
+        IFormCollection form,
+        SignInSettings settings,
+        ProviderSignIn providers,
+        PortalOptions options
+    )
     {
         var view = await ViewAsync(http, form["returnUrl"], settings);
         if (view.Providers.FirstOrDefault(provider => provider.Scheme == form["provider"]) is { } chosen)
         {
-            return await providers.StartAsync(http, chosen, $"{Path}/finish", AdminSession.SignInUrl(view.ReturnUrl), view.ReturnUrl, askAgain: view.IsSignedIn);
+            return await providers.StartAsync(
+                http,
+                chosen,
+                $"{Path}/finish",
+                AdminSession.SignInUrl(view.ReturnUrl),
+                view.ReturnUrl,
+                askAgain: view.IsSignedIn
+            );
         }
 
         var hash = KeySecret.Hash(form["key"].ToString().Trim());
-        if (!CryptographicOperations.FixedTimeEquals(Encoding.ASCII.GetBytes(hash), Encoding.ASCII.GetBytes(options.AdminKeyHash)))
+        if (
+            !CryptographicOperations.FixedTimeEquals(
+                Encoding.ASCII.GetBytes(hash),
+                Encoding.ASCII.GetBytes(options.AdminKeyHash)
+            )
+        )
         {
             const string Wrong = "That is not the root admin key. Keys made on the dashboard work only with the API.";
-            return Page.Show<AdminSignInPage, AdminSignInView>(view with { Error = Wrong }, StatusCodes.Status403Forbidden);
+            return Page.Show<AdminSignInPage, AdminSignInView>(
+                view with
+                {
+                    Error = Wrong,
+                },
+                StatusCodes.Status403Forbidden
+            );
         }
 
         await AdminSession.StartAsync(http, AdminSession.RootActor);
         return Results.Redirect(view.ReturnUrl);
     }
 
-    private static Task<IResult> FinishAsync(HttpContext http, SignInSettings settings) => ProviderSignIn.FinishAsync(http, Path, async (person, returnUrl) =>
-    {
-        if (!settings.IsAdmin(person.Email))
+    private static Task<IResult> FinishAsync(HttpContext http, SignInSettings settings) =>
+        ProviderSignIn.FinishAsync(http, Path, async (person, returnUrl) =>
         {
-            return Page.Message(StatusCodes.Status403Forbidden, "You are not an organizer here", $"{person.Email.Text} is not in MINTER_ADMINS.", Path, "Sign in another way");
-        }
+            if (!settings.IsAdmin(person.Email))
+            {
+                return Page.Message(
+                    StatusCodes.Status403Forbidden,
+                    "You are not an organizer here",
+                    $"{person.Email.Text} is not in MINTER_ADMINS.",
+                    Path,
+                    "Sign in another way"
+                );
+            }
 
-        await AdminSession.StartAsync(http, person.Email.Text);
-        return Results.Redirect(returnUrl);
-    });
+            await AdminSession.StartAsync(http, person.Email.Text);
+            return Results.Redirect(returnUrl);
+        });
 }

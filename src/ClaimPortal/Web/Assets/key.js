@@ -19,7 +19,10 @@ function showSnippet(wanted) {
 async function post(path, body) {
   const response = await fetch(`/v1${path}`, {
     method: "POST",
-    headers: { "Authorization": `Bearer ${document.getElementById("api-key").textContent}`, "Content-Type": "application/json" },
+    headers: {
+      Authorization: `Bearer ${document.getElementById("api-key").textContent}`,
+      "Content-Type": "application/json",
+    },
     body: JSON.stringify({ model: model.value, ...body }),
     credentials: "omit",
   });
@@ -41,25 +44,34 @@ async function* events(response) {
 const trials = {
   async Chat(content) {
     let text = "";
-    for await (const event of events(await post("/chat/completions", { messages: [{ role: "user", content }], stream: true, max_tokens: 2048 }))) {
+    for await (const event of events(
+      await post("/chat/completions", { messages: [{ role: "user", content }], stream: true, max_tokens: 2048 }),
+    )) {
       if (event.error) throw new Error(event.error.message);
       text += event.choices?.[0]?.delta?.content ?? "";
       if (text) answer.textContent = text;
     }
-    if (!text) answer.textContent = "Your key works, but the model wrote no text. It may have used its whole limit on reasoning.";
+    if (!text)
+      answer.textContent =
+        "Your key works, but the model wrote no text. It may have used its whole limit on reasoning.";
   },
 
   async Embedding(input) {
     const { embedding } = (await (await post("/embeddings", { input })).json()).data[0];
-    answer.textContent = `${embedding.length} dimensions: ${embedding.slice(0, 5).map(value => value.toFixed(4)).join(", ")}, …`;
+    answer.textContent = `${embedding.length} dimensions: ${embedding
+      .slice(0, 5)
+      .map(value => value.toFixed(4))
+      .join(", ")}, …`;
   },
 
   async Image(prompt) {
     const { b64_json: bytes, url } = (await (await post("/images/generations", { prompt })).json()).data[0];
     const image = bytes ? `data:image/png;base64,${bytes}` : url;
-    answer.replaceChildren(/^https?:/.test(image)
-      ? Object.assign(document.createElement("a"), { href: image, target: "_blank", textContent: "Open the image" })
-      : Object.assign(new Image(), { src: image, alt: prompt }));
+    answer.replaceChildren(
+      /^https?:/.test(image)
+        ? Object.assign(document.createElement("a"), { href: image, target: "_blank", textContent: "Open the image" })
+        : Object.assign(new Image(), { src: image, alt: prompt }),
+    );
   },
 };
 
@@ -71,7 +83,8 @@ async function tryIt(event) {
   try {
     await trials[model.selectedOptions[0].dataset.kind](promptField.value);
   } catch (failure) {
-    answer.textContent = failure instanceof TypeError ? "The call broke off. Check your connection and try again." : failure.message;
+    answer.textContent =
+      failure instanceof TypeError ? "The call broke off. Check your connection and try again." : failure.message;
     answer.classList.add("error");
   }
   answer.setAttribute("aria-busy", false);
@@ -81,12 +94,15 @@ async function tryIt(event) {
 
 function followModel() {
   showSnippet(document.querySelector(".pills [aria-pressed=true]").dataset.language);
-  if (promptField && [...model.options].some(option => option.dataset.prompt === promptField.value)) promptField.value = model.selectedOptions[0].dataset.prompt;
+  if (promptField && [...model.options].some(option => option.dataset.prompt === promptField.value))
+    promptField.value = model.selectedOptions[0].dataset.prompt;
 }
 
 if (model) {
   document.getElementById("try")?.addEventListener("submit", tryIt);
-  document.querySelector(".pills").addEventListener("click", ({ target }) => target.dataset.language && showSnippet(target.dataset.language));
+  document
+    .querySelector(".pills")
+    .addEventListener("click", ({ target }) => target.dataset.language && showSnippet(target.dataset.language));
   model.addEventListener("change", followModel);
   // Going back restores the chosen model without a change event.
   addEventListener("pageshow", followModel);

@@ -19,9 +19,13 @@ internal sealed record AdminSession(string Actor, DateTimeOffset SignedInAt)
 
     public static ValueTask<AdminSession?> BindAsync(HttpContext http) => ValueTask.FromResult(Of(http.User));
 
-    public static AdminSession? Of(ClaimsPrincipal user) => user.FindFirstValue(SignedInClaim) is { } at
-        ? new(user.FindFirstValue(ClaimTypes.NameIdentifier)!, DateTimeOffset.FromUnixTimeMilliseconds(long.Parse(at, CultureInfo.InvariantCulture)))
-        : null;
+    public static AdminSession? Of(ClaimsPrincipal user) =>
+        user.FindFirstValue(SignedInClaim) is { } at
+            ? new(
+                user.FindFirstValue(ClaimTypes.NameIdentifier)!,
+                DateTimeOffset.FromUnixTimeMilliseconds(long.Parse(at, CultureInfo.InvariantCulture))
+            )
+            : null;
 
     /// <summary>Asks for a sign-in, also of someone who is signed in, and then goes to a local address.</summary>
     public static string SignInUrl(string returnUrl) => $"/admin/sign-in?returnUrl={Uri.EscapeDataString(returnUrl)}";
@@ -39,9 +43,11 @@ internal sealed record AdminSession(string Actor, DateTimeOffset SignedInAt)
     }
 
     /// <summary>False once the setting that let this person in has changed.</summary>
-    public static bool IsCurrent(HttpContext http, ClaimsPrincipal user) => Of(user) is { } session && user.FindFirstValue(StampClaim) == Stamp(http, session.Actor);
+    public static bool IsCurrent(HttpContext http, ClaimsPrincipal user) =>
+        Of(user) is { } session && user.FindFirstValue(StampClaim) == Stamp(http, session.Actor);
 
-    private static string Stamp(HttpContext http, string actor) => actor == RootActor
-        ? KeySecret.Hash(http.RequestServices.GetRequiredService<PortalOptions>().AdminKeyHash)
-        : http.RequestServices.GetRequiredService<SignInSettings>().AdminsStamp;
+    private static string Stamp(HttpContext http, string actor) =>
+        actor == RootActor
+            ? KeySecret.Hash(http.RequestServices.GetRequiredService<PortalOptions>().AdminKeyHash)
+            : http.RequestServices.GetRequiredService<SignInSettings>().AdminsStamp;
 }

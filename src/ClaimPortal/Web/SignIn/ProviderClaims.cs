@@ -6,7 +6,6 @@ using Microsoft.AspNetCore.Authentication.OAuth;
 using Microsoft.AspNetCore.Authentication.OAuth.Claims;
 using Microsoft.AspNetCore.Authentication.OpenIdConnect;
 using Minter.ClaimPortal.Operations.People;
-using Minter.Ledger.Money;
 
 namespace Minter.ClaimPortal.Web.SignIn;
 
@@ -20,15 +19,22 @@ internal static class ProviderClaims
 
     public static async Task AddFromGitHubAsync(OAuthCreatingTicketContext context)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Get, $"{context.Options.UserInformationEndpoint}/emails?per_page=100");
+        using var request = new HttpRequestMessage(
+            HttpMethod.Get,
+            $"{context.Options.UserInformationEndpoint}/emails?per_page=100"
+        );
         request.Headers.Authorization = new("Bearer", context.AccessToken);
         using var response = await context.Backchannel.SendAsync(request, context.HttpContext.RequestAborted);
-        var emails = await response.EnsureSuccessStatusCode().Content.ReadFromJsonAsync<List<GitHubEmail>>(context.HttpContext.RequestAborted);
+        var emails = await response
+            .EnsureSuccessStatusCode()
+            .Content.ReadFromJsonAsync<List<GitHubEmail>>(context.HttpContext.RequestAborted);
         var primary = emails?.Find(email => email.Primary);
-        context.Identity!.AddClaims(
-        [
+        context.Identity!.AddClaims([
             new(Subject, context.User.GetString("id") ?? ""),
-            new(Name, context.User.GetString("name") is { Length: > 0 } name ? name : context.User.GetString("login") ?? ""),
+            new(
+                Name,
+                context.User.GetString("name") is { Length: > 0 } name ? name : context.User.GetString("login") ?? ""
+            ),
             new(Email, primary?.Email ?? ""),
             new(Verified, (primary?.Verified ?? false).ToString()),
         ]);
@@ -47,7 +53,9 @@ internal static class ProviderClaims
         ];
 
         // A subject names a person only together with its issuer.
-        context.Principal = new(new ClaimsIdentity(kept, (context.Options as OpenIdConnectOptions)?.Authority ?? context.Scheme.Name));
+        context.Principal = new(
+            new ClaimsIdentity(kept, (context.Options as OpenIdConnectOptions)?.Authority ?? context.Scheme.Name)
+        );
         return Task.CompletedTask;
     }
 

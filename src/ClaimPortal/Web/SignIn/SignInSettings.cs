@@ -28,8 +28,13 @@ internal sealed class SignInSettings
         }
 
         var chosen = ReadList("MINTER_SIGN_IN");
-        _problems.AddRange(chosen.Where(name => name != Attendee.RoomCode && !Has(name))
-            .Select(name => $"MINTER_SIGN_IN names \"{name}\", which is not set up. It takes oidc, github and room-code."));
+        _problems.AddRange(
+            chosen
+                .Where(name => name != Attendee.RoomCode && !Has(name))
+                .Select(name =>
+                    $"MINTER_SIGN_IN names \"{name}\", which is not set up. It takes oidc, github and room-code."
+                )
+        );
         AttendeeProviders = [.. _providers.Where(provider => chosen.Length == 0 || chosen.Contains(provider.Scheme))];
 
         // A mistake in a provider's settings must not open claims to unverified emails.
@@ -51,23 +56,36 @@ internal sealed class SignInSettings
 
     /// <summary>Only ASCII case is ignored: at some providers a <c>+tag</c> or a look-alike letter is another person's account.</summary>
     public bool IsAdmin(EmailAddress email) =>
-        _admins.Contains(string.Concat(email.Text.Select(letter => char.IsAscii(letter) ? char.ToLowerInvariant(letter) : letter)));
+        _admins.Contains(
+            string.Concat(email.Text.Select(letter => char.IsAscii(letter) ? char.ToLowerInvariant(letter) : letter))
+        );
 
     public string? Read(string name) => _options.ReadVariable(name)?.Trim() is { Length: > 0 } value ? value : null;
 
     private string[] ReadList(string name) =>
-        [.. (Read(name) ?? "").ToLowerInvariant().Split([',', ';', ' ', '\n', '\r', '\t'], StringSplitOptions.RemoveEmptyEntries).Order(StringComparer.Ordinal)];
+        [
+            .. (Read(name) ?? "")
+                .ToLowerInvariant()
+                .Split([',', ';', ' ', '\n', '\r', '\t'], StringSplitOptions.RemoveEmptyEntries)
+                .Order(StringComparer.Ordinal),
+        ];
 
     private bool ReadOidc()
     {
         var (issuer, id) = (Read("MINTER_OIDC_ISSUER"), Read("MINTER_OIDC_CLIENT_ID"));
-        if (id is not null && Uri.TryCreate(issuer, UriKind.Absolute, out var url) && (url.Scheme == "https" || (url.Scheme == "http" && url.IsLoopback)))
+        if (
+            id is not null
+            && Uri.TryCreate(issuer, UriKind.Absolute, out var url)
+            && (url.Scheme == "https" || (url.Scheme == "http" && url.IsLoopback))
+        )
         {
             _providers.Add(new(Oidc, Read("MINTER_OIDC_NAME") ?? url.Host));
         }
         else if ((issuer ?? id) is not null)
         {
-            _problems.Add("OIDC sign-in is off: it needs MINTER_OIDC_CLIENT_ID, and an https URL in MINTER_OIDC_ISSUER.");
+            _problems.Add(
+                "OIDC sign-in is off: it needs MINTER_OIDC_CLIENT_ID, and an https URL in MINTER_OIDC_ISSUER."
+            );
         }
 
         return (issuer ?? id) is not null;
@@ -82,7 +100,9 @@ internal sealed class SignInSettings
         }
         else if ((id ?? secret) is not null)
         {
-            _problems.Add("GitHub sign-in is off: it needs both MINTER_GITHUB_CLIENT_ID and MINTER_GITHUB_CLIENT_SECRET.");
+            _problems.Add(
+                "GitHub sign-in is off: it needs both MINTER_GITHUB_CLIENT_ID and MINTER_GITHUB_CLIENT_SECRET."
+            );
         }
 
         return (id ?? secret) is not null;

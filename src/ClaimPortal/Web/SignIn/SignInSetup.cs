@@ -4,7 +4,6 @@ using Microsoft.AspNetCore.Authentication.Cookies;
 using Microsoft.AspNetCore.Authentication.OpenIdConnect;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
-using Minter.Ledger.Money;
 
 namespace Minter.ClaimPortal.Web.SignIn;
 
@@ -18,11 +17,14 @@ internal static class SignInSetup
     public static IServiceCollection AddSignIn(this IServiceCollection services, PortalOptions options)
     {
         var settings = new SignInSettings(options);
-        var schemes = services.AddAuthentication().AddCookie(AdminSession.Scheme, ConfigureAdminCookie).AddCookie(AnswerScheme, answer =>
-        {
-            Configure(answer.Cookie, "minter-answer");
-            answer.ExpireTimeSpan = TimeSpan.FromMinutes(5);
-        });
+        var schemes = services
+            .AddAuthentication()
+            .AddCookie(AdminSession.Scheme, ConfigureAdminCookie)
+            .AddCookie(AnswerScheme, answer =>
+            {
+                Configure(answer.Cookie, "minter-answer");
+                answer.ExpireTimeSpan = TimeSpan.FromMinutes(5);
+            });
         if (settings.Has(SignInSettings.Oidc))
         {
             schemes.AddOpenIdConnect(SignInSettings.Oidc, oidc => ConfigureOidc(oidc, settings));
@@ -33,17 +35,28 @@ internal static class SignInSetup
             schemes.AddGitHub(SignInSettings.GitHub, gitHub => ConfigureGitHub(gitHub, settings));
         }
 
-        services.AddAuthorizationBuilder().AddPolicy(PageRoutes.AdminPolicy, policy => policy.AddAuthenticationSchemes(AdminSession.Scheme).RequireAuthenticatedUser());
-        return services.AddSingleton(settings).AddSingleton<ProviderSignIn>().AddAntiforgery(antiforgery =>
-        {
-            Configure(antiforgery.Cookie, "minter-form");
-            (antiforgery.FormFieldName, antiforgery.HeaderName) = ("form_token", null);
-        });
+        services
+            .AddAuthorizationBuilder()
+            .AddPolicy(PageRoutes.AdminPolicy, policy =>
+                policy.AddAuthenticationSchemes(AdminSession.Scheme).RequireAuthenticatedUser()
+            );
+        return services
+            .AddSingleton(settings)
+            .AddSingleton<ProviderSignIn>()
+            .AddAntiforgery(antiforgery =>
+            {
+                Configure(antiforgery.Cookie, "minter-form");
+                (antiforgery.FormFieldName, antiforgery.HeaderName) = ("form_token", null);
+            });
     }
 
     // Lax and not None, which browsers refuse on plain http; and not Strict, which they hold back on the way home from a provider.
     private static void Configure(CookieBuilder cookie, string name) =>
-        (cookie.Name, cookie.SameSite, cookie.SecurePolicy) = (name, SameSiteMode.Lax, CookieSecurePolicy.SameAsRequest);
+        (cookie.Name, cookie.SameSite, cookie.SecurePolicy) = (
+            name,
+            SameSiteMode.Lax,
+            CookieSecurePolicy.SameAsRequest
+        );
 
     private static void ConfigureAdminCookie(CookieAuthenticationOptions admin)
     {
@@ -61,7 +74,11 @@ internal static class SignInSetup
         admin.Events.OnRedirectToLogin = context =>
         {
             var request = context.Request;
-            context.Response.Redirect(AdminSession.SignInUrl(HttpMethods.IsGet(request.Method) ? request.Path + request.QueryString : "/admin"));
+            context.Response.Redirect(
+                AdminSession.SignInUrl(
+                    HttpMethods.IsGet(request.Method) ? request.Path + request.QueryString : "/admin"
+                )
+            );
             return Task.CompletedTask;
         };
     }
@@ -87,7 +104,10 @@ internal static class SignInSetup
 
     private static void ConfigureGitHub(GitHubAuthenticationOptions gitHub, SignInSettings settings)
     {
-        (gitHub.ClientId, gitHub.ClientSecret) = (settings.Read("MINTER_GITHUB_CLIENT_ID")!, settings.Read("MINTER_GITHUB_CLIENT_SECRET")!);
+        (gitHub.ClientId, gitHub.ClientSecret) = (
+            settings.Read("MINTER_GITHUB_CLIENT_ID")!,
+            settings.Read("MINTER_GITHUB_CLIENT_SECRET")!
+        );
         gitHub.UsePkce = true;
         gitHub.Scope.Add("user:email");
 
@@ -102,6 +122,7 @@ internal static class SignInSetup
         (provider.SignInScheme, provider.BackchannelTimeout) = (AnswerScheme, ProviderPatience);
         Configure(provider.CorrelationCookie, "minter-correlation.");
         events.OnTicketReceived = ProviderClaims.KeepWhatIsNeededAsync;
-        events.OnRemoteFailure = context => context.HttpContext.RequestServices.GetRequiredService<ProviderSignIn>().ExplainAsync(context);
+        events.OnRemoteFailure = context =>
+            context.HttpContext.RequestServices.GetRequiredService<ProviderSignIn>().ExplainAsync(context);
     }
 }

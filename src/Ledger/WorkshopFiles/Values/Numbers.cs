@@ -19,8 +19,12 @@ public static partial class Numbers
         {
             { Error: { } error } => new Invalid(error),
             { Value: < 0 } => new Invalid($"{Quote.Of(text)} is negative. Write 0 or more."),
-            { Value: > Nanos.MaxDollars } => new Invalid($"{Quote.Of(text)} is too large. Write at most {Nanos.MaxDollars}."),
-            { Value: var dollars } => Nanos.TryFromDollars(dollars, out var nanos) ? nanos : new Invalid($"{Quote.Of(text)} is finer than a nano-dollar. Write at most nine decimals."),
+            { Value: > Nanos.MaxDollars } => new Invalid(
+                $"{Quote.Of(text)} is too large. Write at most {Nanos.MaxDollars}."
+            ),
+            { Value: var dollars } => Nanos.TryFromDollars(dollars, out var nanos)
+                ? nanos
+                : new Invalid($"{Quote.Of(text)} is finer than a nano-dollar. Write at most nine decimals."),
         };
     }
 
@@ -46,29 +50,41 @@ public static partial class Numbers
             return Ambiguous(written, digits);
         }
 
-        if (Grouped().Match(digits) is { Success: true } grouped && digits.Count(letter => letter is not (>= '0' and <= '9')) > (grouped.Groups["mark"].Value is "." ? 1 : 0))
+        if (
+            Grouped().Match(digits) is { Success: true } grouped
+            && digits.Count(letter => letter is not (>= '0' and <= '9')) > (grouped.Groups["mark"].Value is "." ? 1 : 0)
+        )
         {
             digits = digits.Replace(grouped.Groups["mark"].Value, "", StringComparison.Ordinal);
         }
 
         // A decimal drops what is past its 28 places, which must not turn a price into 0.
         digits = digits.Replace(',', '.').Replace('\u2212', '-');
-        return decimal.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && (number != 0 || Zero().IsMatch(digits))
+        return
+            decimal.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            && (number != 0 || Zero().IsMatch(digits))
             ? number
             : new Invalid($"{Quote.Of(written)} is not a number that Minter can read. Write {wanted}.");
     }
 
-    private static Invalid Ambiguous(string written, string digits) => new(
-        $"{Quote.Of(written)} is ambiguous: the {(digits.Contains(',') ? "comma" : "point")} may separate thousands or decimals. "
-        + $"Write {string.Concat(digits.Where(char.IsAsciiDigit))} or {digits.Replace(',', '.').TrimEnd('0').TrimEnd('.')}.");
+    private static Invalid Ambiguous(string written, string digits) =>
+        new(
+            $"{Quote.Of(written)} is ambiguous: the {(digits.Contains(',') ? "comma" : "point")} may separate thousands or decimals. "
+                + $"Write {string.Concat(digits.Where(char.IsAsciiDigit))} or {digits.Replace(',', '.').TrimEnd('0').TrimEnd('.')}."
+        );
 
-    [GeneratedRegex(@"^(?:US ?\$|\$|USD)\s*|(?<!\s)\s*(?:US ?\$|\$|USD)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^(?:US ?\$|\$|USD)\s*|(?<!\s)\s*(?:US ?\$|\$|USD)$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex DollarSign();
 
     [GeneratedRegex(@"^\+?[1-9][0-9]{0,2}[.,][0-9]{3}$")]
     private static partial Regex OneMarkBeforeThreeDigits();
 
-    [GeneratedRegex(@"^[1-9][0-9]{0,2}(?<mark>[,._'’ \u00A0\u202F\u2009])[0-9]{3}(?:\k<mark>[0-9]{3})*(?:(?!\k<mark>)[.,][0-9]+)?$")]
+    [GeneratedRegex(
+        @"^[1-9][0-9]{0,2}(?<mark>[,._'’ \u00A0\u202F\u2009])[0-9]{3}(?:\k<mark>[0-9]{3})*(?:(?!\k<mark>)[.,][0-9]+)?$"
+    )]
     private static partial Regex Grouped();
 
     [GeneratedRegex(@"^[+-]?[0.]+(?:[eE].*)?$")]

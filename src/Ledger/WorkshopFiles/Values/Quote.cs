@@ -9,10 +9,17 @@ public static class Quote
 
     public static string Of(string text) => $"\"{Bare(text)}\"";
 
-    public static string Bare(string text, int maxLength = MaxLength) => string.Concat(
-        text.EnumerateRunes().Take(maxLength).Select(rune => rune.IsBmp && IsInvisible((char)rune.Value) ? $"\\u{rune.Value:X4}" : rune.ToString()))
-        + (text.EnumerateRunes().Skip(maxLength).Any() ? "..." : "");
+    public static string Bare(string text, int maxLength = MaxLength) =>
+        string.Concat(
+            text.EnumerateRunes()
+                .Take(maxLength)
+                .Select(rune => rune.IsBmp && IsInvisible((char)rune.Value) ? $"\\u{rune.Value:X4}" : rune.ToString())
+        ) + (text.EnumerateRunes().Skip(maxLength).Any() ? "..." : "");
 
     internal static bool IsInvisible(char letter) =>
-        letter != ' ' && (char.IsWhiteSpace(letter) || char.GetUnicodeCategory(letter) is UnicodeCategory.Control or UnicodeCategory.Format);
+        letter != ' '
+        && (
+            char.IsWhiteSpace(letter)
+            || char.GetUnicodeCategory(letter) is UnicodeCategory.Control or UnicodeCategory.Format
+        );
 }

@@ -19,12 +19,15 @@ public static class Spelling
             .Where(candidate => candidate.Distance <= Math.Clamp(typed.Length / 2, 1, typed.Length > 12 ? 3 : 2))
             .OrderBy(candidate => candidate.Distance)
             .Select(candidate => candidate.Name);
-        var longer = scored.Where(candidate => typed.Length >= 3 && candidate.Letters.Contains(typed, StringComparison.Ordinal)).OrderBy(candidate => candidate.Letters.Length);
+        var longer = scored
+            .Where(candidate => typed.Length >= 3 && candidate.Letters.Contains(typed, StringComparison.Ordinal))
+            .OrderBy(candidate => candidate.Letters.Length);
         return close.FirstOrDefault() ?? longer.Select(candidate => candidate.Name).FirstOrDefault();
     }
 
     /// <summary>A sentence with a space before it, or nothing.</summary>
-    public static string DidYouMean(string word, IEnumerable<string> candidates) => Nearest(word, candidates) is { } meant ? $" Did you mean {meant}?" : "";
+    public static string DidYouMean(string word, IEnumerable<string> candidates) =>
+        Nearest(word, candidates) is { } meant ? $" Did you mean {meant}?" : "";
 
     private static string Letters(string text) => string.Concat(text.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 }

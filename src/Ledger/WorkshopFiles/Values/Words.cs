@@ -6,64 +6,95 @@ namespace Minter.Ledger.WorkshopFiles.Values;
 /// <summary>The fields whose value is a name or one of a few words.</summary>
 public static partial class Words
 {
-    public static Parsed<bool> Flag(string text) => text.ToLowerInvariant() switch
-    {
-        "true" or "yes" or "on" or "y" or "1" => true,
-        "false" or "no" or "off" or "n" or "0" => false,
-        _ => new Invalid($"{Quote.Of(text)} is neither yes nor no. Write true or false."),
-    };
+    public static Parsed<bool> Flag(string text) =>
+        text.ToLowerInvariant() switch
+        {
+            "true" or "yes" or "on" or "y" or "1" => true,
+            "false" or "no" or "off" or "n" or "0" => false,
+            _ => new Invalid($"{Quote.Of(text)} is neither yes nor no. Write true or false."),
+        };
 
     public static Parsed<string> OneOf(string text, IReadOnlyList<string> choices) =>
         choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase)) is { } chosen
             ? chosen
-            : new Invalid($"{Quote.Of(text)} is not a choice here. Write one of {string.Join(", ", choices)}.{Spelling.DidYouMean(text, choices)}");
+            : new Invalid(
+                $"{Quote.Of(text)} is not a choice here. Write one of {string.Join(", ", choices)}.{Spelling.DidYouMean(text, choices)}"
+            );
 
-    public static Parsed<ResetPeriod> Period(string text) => OneOf(text, ResetPeriods.Names) switch
-    {
-        { Error: { } error } => new Invalid(error),
-        { Value: var name } => ResetPeriods.Parse(name)!.Value,
-    };
+    public static Parsed<ResetPeriod> Period(string text) =>
+        OneOf(text, ResetPeriods.Names) switch
+        {
+            { Error: { } error } => new Invalid(error),
+            { Value: var name } => ResetPeriods.Parse(name)!.Value,
+        };
 
-    public static Parsed<string> Slug(string text) => SlugShape().IsMatch(text)
-        ? text
-        : new Invalid($"{Quote.Of(text)} cannot stand in a link. Write up to 64 lower-case letters, digits, hyphens, underscores and dots, as in {Slugify(text)}.");
+    public static Parsed<string> Slug(string text) =>
+        SlugShape().IsMatch(text)
+            ? text
+            : new Invalid(
+                $"{Quote.Of(text)} cannot stand in a link. Write up to 64 lower-case letters, digits, "
+                    + $"hyphens, underscores and dots, as in {Slugify(text)}."
+            );
 
     /// <summary>A slug made of the words of <paramref name="text"/>.</summary>
     public static string Slugify(string text)
     {
-        var unaccented = string.Concat(text.Normalize(System.Text.NormalizationForm.FormD).Where(letter => letter is < '\u0300' or > '\u036F'));
+        var unaccented = string.Concat(
+            text.Normalize(System.Text.NormalizationForm.FormD).Where(letter => letter is < '\u0300' or > '\u036F')
+        );
         var joined = string.Join('-', AsciiWord().Matches(unaccented.ToLowerInvariant()));
         return joined.Length == 0 ? "workshop" : joined[..Math.Min(joined.Length, 64)].TrimEnd('-');
     }
 
-    public static Parsed<string> ModelId(string text) => text.Length <= 200 && !text.Any(letter => letter is ' ' or '“' or '”' or '‘' or '’' || Quote.IsInvisible(letter))
-        ? text
-        : new Invalid($"{Quote.Of(text)} is not a model id: one has at most 200 characters, and no spaces, curly quotes or invisible characters. Copy it from the provider's list; `label` takes a name for people.");
+    public static Parsed<string> ModelId(string text) =>
+        text.Length <= 200
+        && !text.Any(letter => letter is ' ' or '“' or '”' or '‘' or '’' || Quote.IsInvisible(letter))
+            ? text
+            : new Invalid(
+                $"{Quote.Of(text)} is not a model id: one has at most 200 characters, and no spaces, "
+                    + "curly quotes or invisible characters. "
+                    + "Copy it from the provider's list; `label` takes a name for people."
+            );
 
-    public static Parsed<string> EmailDomain(string text) => text.TrimStart('@').ToLowerInvariant() is var domain && DomainShape().IsMatch(domain)
-        ? domain
-        : new Invalid($"{Quote.Of(text)} is not a domain. Write what follows the @, as in example.org, and list each subdomain.");
+    public static Parsed<string> EmailDomain(string text) =>
+        text.TrimStart('@').ToLowerInvariant() is var domain && DomainShape().IsMatch(domain)
+            ? domain
+            : new Invalid(
+                $"{Quote.Of(text)} is not a domain. Write what follows the @, as in example.org, and list each subdomain."
+            );
 
-    public static Parsed<string> RequestField(string text) => RequestFieldShape().IsMatch(text)
-        ? text
-        : new Invalid($"{Quote.Of(text)} is not the name of a top-level request field. Write one such as top_k.");
+    public static Parsed<string> RequestField(string text) =>
+        RequestFieldShape().IsMatch(text)
+            ? text
+            : new Invalid($"{Quote.Of(text)} is not the name of a top-level request field. Write one such as top_k.");
 
     /// <summary>The text is never repeated, since a key may have been pasted in its place.</summary>
-    public static Parsed<string> VariableName(string text) => VariableShape().IsMatch(text) && !KeyShape().IsMatch(text)
-        ? text
-        : new Invalid("This is not the name of an environment variable. Write a name such as MY_PROVIDER_KEY, with no $; the key itself never stands in the file.");
+    public static Parsed<string> VariableName(string text) =>
+        VariableShape().IsMatch(text) && !KeyShape().IsMatch(text)
+            ? text
+            : new Invalid(
+                "This is not the name of an environment variable. "
+                    + "Write a name such as MY_PROVIDER_KEY, with no $; the key itself never stands in the file."
+            );
 
     /// <summary>The text is never repeated, since it may hold a password.</summary>
     public static Parsed<string> BaseUrl(string text)
     {
-        if (text.Length > 2000 || text.Contains(' ') || !Uri.TryCreate(text, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
+        if (
+            text.Length > 2000
+            || text.Contains(' ')
+            || !Uri.TryCreate(text, UriKind.Absolute, out var url)
+            || url.Scheme is not ("http" or "https")
+        )
         {
             return new Invalid("This is not a web address. Write one such as https://api.example.org/v1.");
         }
 
         if (url.UserInfo.Length + url.Query.Length + url.Fragment.Length > 0)
         {
-            return new Invalid("The address has a password, a ? or a # in it. End it at /v1 or the like, and name the key's variable in api_key_env.");
+            return new Invalid(
+                "The address has a password, a ? or a # in it. End it at /v1 or the like, and name the key's variable in api_key_env."
+            );
         }
 
         var address = url.AbsoluteUri.TrimEnd('/');

@@ -11,8 +11,14 @@ internal static partial class SyntaxAdvice
 
         // The parser may notice a slip a line late, and names where the value began as well as where it gave up.
         // For a tab it names only where the block around it began.
-        var firstTab = complaint.Contains(" tab ", StringComparison.Ordinal) ? Array.FindIndex(lines, TabIndent().IsMatch) + 1 : 0;
-        foreach (var number in new[] { firstTab, end.Line, start.Line, start.Line + 1, start.Line - 1 }.Where(number => number >= 1 && number <= lines.Length))
+        var firstTab = complaint.Contains(" tab ", StringComparison.Ordinal)
+            ? Array.FindIndex(lines, TabIndent().IsMatch) + 1
+            : 0;
+        foreach (
+            var number in new[] { firstTab, end.Line, start.Line, start.Line + 1, start.Line - 1 }.Where(number =>
+                number >= 1 && number <= lines.Length
+            )
+        )
         {
             if (Recognize(lines[number - 1]) is var (column, advice))
             {
@@ -21,7 +27,12 @@ internal static partial class SyntaxAdvice
             }
         }
 
-        findings.Error(start, "", $"This is not valid YAML. {complaint.TrimEnd('.')}. Check that fields of one block line up, and that quotes and brackets are closed.");
+        findings.Error(
+            start,
+            "",
+            $"This is not valid YAML. {complaint.TrimEnd('.')}. "
+                + "Check that fields of one block line up, and that quotes and brackets are closed."
+        );
     }
 
     private static (int Column, string Advice)? Recognize(string line)
@@ -29,7 +40,10 @@ internal static partial class SyntaxAdvice
         (Regex Pattern, string Advice)[] slips =
         [
             (TabIndent(), "This line is indented with a tab. YAML takes only spaces."),
-            (CodeFence(), "This is the fence of a Markdown code block, copied along with the YAML. Remove the lines of backticks."),
+            (
+                CodeFence(),
+                "This is the fence of a Markdown code block, copied along with the YAML. Remove the lines of backticks."
+            ),
             (OddSpace(), "There is a no-break space here, as text copied from a web page has. Type ordinary spaces."),
             (ColonInValue(), "This value has a colon in it. Put the value in quotes."),
             (NoSpaceAfterColon(), "A space is missing after the colon."),

@@ -16,7 +16,8 @@ internal sealed class TreeBuilder
     private readonly Findings _findings;
     private long _weight;
 
-    private TreeBuilder(string text, Findings findings) => (_parser, _findings) = (new Parser(new StringReader(text)), findings);
+    private TreeBuilder(string text, Findings findings) =>
+        (_parser, _findings) = (new Parser(new StringReader(text)), findings);
 
     /// <summary>The file's one document; null when it is empty or is not YAML, which is then among the findings.</summary>
     public static Node? Build(string text, Findings findings)
@@ -34,7 +35,8 @@ internal sealed class TreeBuilder
         {
             SyntaxAdvice.Report(text, Position.Of(broken.Start), Position.Of(broken.End), broken.Message, findings);
         }
-        catch (Exception broken) when (broken is InvalidOperationException or ArgumentException or FormatException or OverflowException)
+        catch (Exception broken)
+            when (broken is InvalidOperationException or ArgumentException or FormatException or OverflowException)
         {
             // The scanner gives up in these ways on some unclosed brackets and malformed escapes.
             var last = Position.Of(builder._parser.Current?.End ?? Mark.Empty);
@@ -54,7 +56,11 @@ internal sealed class TreeBuilder
             _parser.Consume<DocumentEnd>();
             if (!document.IsNull && root is not null)
             {
-                _findings.Error(document.Position, "", "A second document starts here, after a --- line. Give each workshop a file of its own.");
+                _findings.Error(
+                    document.Position,
+                    "",
+                    "A second document starts here, after a --- line. Give each workshop a file of its own."
+                );
                 break;
             }
 
@@ -80,12 +86,23 @@ internal sealed class TreeBuilder
         var position = Position.Of(start.Start);
         if (depth > MaxDepth)
         {
-            throw new RefusedException(position, $"The file is nested more than {MaxDepth} levels deep. A workshop needs five.");
+            throw new RefusedException(
+                position,
+                $"The file is nested more than {MaxDepth} levels deep. A workshop needs five."
+            );
         }
 
-        if (!start.Tag.IsEmpty && !start.Tag.IsNonSpecific && !start.Tag.Value.StartsWith("tag:yaml.org,2002:", StringComparison.Ordinal))
+        if (
+            !start.Tag.IsEmpty
+            && !start.Tag.IsNonSpecific
+            && !start.Tag.Value.StartsWith("tag:yaml.org,2002:", StringComparison.Ordinal)
+        )
         {
-            _findings.Error(position, path, "A value that starts with ! is a YAML tag, and Minter has none. Put the value in quotes.");
+            _findings.Error(
+                position,
+                path,
+                "A value that starts with ! is a YAML tag, and Minter has none. Put the value in quotes."
+            );
         }
 
         var weightBefore = _weight;
@@ -109,7 +126,11 @@ internal sealed class TreeBuilder
         var position = Position.Of(alias.Start);
         if (!_anchors.TryGetValue(alias.Value, out var anchored))
         {
-            throw new RefusedException(position, $"{Quote.Of($"*{alias.Value}")} is an alias, but no anchor of that name is complete before it. Define the anchor first, or put the text in quotes.");
+            throw new RefusedException(
+                position,
+                $"{Quote.Of($"*{alias.Value}")} is an alias, but no anchor of that name is complete before "
+                    + "it. Define the anchor first, or put the text in quotes."
+            );
         }
 
         Grow(anchored.Weight, position);
@@ -121,7 +142,11 @@ internal sealed class TreeBuilder
     {
         if ((_weight += weight) > MaxWeight)
         {
-            throw new RefusedException(position, "With any aliases written out, the file holds far more values than a workshop does. Remove long lists, and aliases that refer to other aliases.");
+            throw new RefusedException(
+                position,
+                "With any aliases written out, the file holds far more values than a workshop does. "
+                    + "Remove long lists, and aliases that refer to other aliases."
+            );
         }
     }
 
@@ -142,8 +167,12 @@ internal sealed class TreeBuilder
         List<Node> merged = [];
         while (!_parser.TryConsume<MappingEnd>(out _))
         {
-            var key = ReadNode(path, depth + 1) as ScalarNode
-                ?? throw new RefusedException(position, "A list or a block stands where a field's name belongs. Put text that starts with { or [ in quotes.");
+            var key =
+                ReadNode(path, depth + 1) as ScalarNode
+                ?? throw new RefusedException(
+                    position,
+                    "A list or a block stands where a field's name belongs. Put text that starts with { or [ in quotes."
+                );
             var name = key.Text.Trim();
             var field = Section.Join(path, name);
             var value = ReadNode(field, depth + 1);
@@ -153,7 +182,11 @@ internal sealed class TreeBuilder
             }
             else if (!entries.TryAdd(name, new(key.Position, value)))
             {
-                _findings.Error(key.Position, field, $"This field is repeated: it is also on line {entries[name].KeyPosition.Line}. Keep one.");
+                _findings.Error(
+                    key.Position,
+                    field,
+                    $"This field is repeated: it is also on line {entries[name].KeyPosition.Line}. Keep one."
+                );
             }
         }
 
@@ -166,7 +199,11 @@ internal sealed class TreeBuilder
     {
         if (source is not MapNode map)
         {
-            _findings.Error(source.Position, path, "Only a block of fields can be merged with <<. Refer to one, as in `<<: *prices`.");
+            _findings.Error(
+                source.Position,
+                path,
+                "Only a block of fields can be merged with <<. Refer to one, as in `<<: *prices`."
+            );
             return;
         }
 

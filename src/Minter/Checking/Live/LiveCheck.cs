@@ -1,5 +1,4 @@
 using System.Net;
-using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.WorkshopFiles.Values;
 using Minter.Ledger.Workshops;
@@ -10,23 +9,48 @@ namespace Minter.Checking.Live;
 /// <summary>Rehearses a workshop against its provider. The calls go there directly, and count against no cap.</summary>
 internal static class LiveCheck
 {
-    public static async Task<IReadOnlyList<FileProblem>> RunAsync(WorkshopReading reading, Func<string, string?> readVariable, TextWriter progress)
+    public static async Task<IReadOnlyList<FileProblem>> RunAsync(
+        WorkshopReading reading,
+        Func<string, string?> readVariable,
+        TextWriter progress
+    )
     {
         var upstream = reading.Workshop!.Upstream;
         var (block, mints) = (upstream.Preset.Name, !reading.Workshop.Can.MeterCalls);
         var key = mints ? null : new UpstreamKeys(readVariable).For(upstream);
         if (key is null && !mints && !upstream.KeyIsOptional)
         {
-            return [reading.At($"{block}.api_key_env", $"{upstream.ApiKeyEnv} is not set, so no call was made. Put the provider's key in that environment variable.")];
+            return
+            [
+                reading.At(
+                    $"{block}.api_key_env",
+                    $"{upstream.ApiKeyEnv} is not set, so no call was made. Put the provider's key in that environment variable."
+                ),
+            ];
         }
 
         using var client = new ProviderClient(upstream, key);
         var list = await PriceList.FetchAsync(client, upstream.Preset);
-        List<FileProblem> found = !mints ? [] :
-            [reading.At($"{block}.mode", "A management key cannot run inference, so no model was called and the key was not tried. Claim a key and try that one.", isWarning: true)];
+        List<FileProblem> found = !mints
+            ? []
+            :
+            [
+                reading.At(
+                    $"{block}.mode",
+                    "A management key cannot run inference, so no model was called and the key was not "
+                        + "tried. Claim a key and try that one.",
+                    isWarning: true
+                ),
+            ];
         if (list.Failure is not null && PriceList.IsPublishedBy(upstream.Preset))
         {
-            found.Add(reading.At($"{block}.models", $"The provider's price list could not be read. {list.Failure}", isWarning: true));
+            found.Add(
+                reading.At(
+                    $"{block}.models",
+                    $"The provider's price list could not be read. {list.Failure}",
+                    isWarning: true
+                )
+            );
         }
 
         foreach (var (index, model) in reading.Workshop.Models.Index())

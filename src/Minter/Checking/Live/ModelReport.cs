@@ -1,5 +1,4 @@
 using Minter.Ledger.WorkshopFiles;
-using Minter.Providers;
 
 namespace Minter.Checking.Live;
 
@@ -13,5 +12,6 @@ internal sealed class ModelReport(WorkshopReading reading, string path)
 
     public void Error(string field, string message) => Problems.Add(reading.At($"{path}.{field}", message));
 
-    public void Warn(string field, string message) => Problems.Add(reading.At($"{path}.{field}", message, isWarning: true));
+    public void Warn(string field, string message) =>
+        Problems.Add(reading.At($"{path}.{field}", message, isWarning: true));
 }

@@ -1,7 +1,6 @@
 using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
-using Minter.Providers;
 
 namespace Minter.Checking.Live;
 
@@ -32,12 +31,19 @@ internal static class PriceComparison
             {
                 report.Error(
                     "long_context",
-                    $"The provider charges more for long prompts, so the bill can pass the cap. Add `long_context: {{above_tokens: {tier.AboveTokens}, "
-                    + $"price_in_per_mtok: {Nanos.ToDollars(tier.Prices.Input)}, price_out_per_mtok: {Nanos.ToDollars(tier.Prices.Output)}}}`.");
+                    "The provider charges more for long prompts, so the bill can pass the cap. "
+                        + $"Add `long_context: {{above_tokens: {tier.AboveTokens}, "
+                        + $"price_in_per_mtok: {Nanos.ToDollars(tier.Prices.Input)}, price_out_per_mtok: "
+                        + $"{Nanos.ToDollars(tier.Prices.Output)}}}`."
+                );
             }
         }
 
-        report.Notes.Add(report.Problems.Count == before ? "prices cover the provider's list" : "prices differ from the provider's list");
+        report.Notes.Add(
+            report.Problems.Count == before
+                ? "prices cover the provider's list"
+                : "prices differ from the provider's list"
+        );
     }
 
     private static void Compare(string prefix, TokenPrices ours, TokenPrices theirs, ModelReport report)
@@ -61,7 +67,10 @@ internal static class PriceComparison
         }
         else if (IsTooLow(theirs, ours))
         {
-            report.Warn(field, $"{difference}, so keys run out sooner than they must. Write {Nanos.ToDollars(theirs)}, unless the margin is meant.");
+            report.Warn(
+                field,
+                $"{difference}, so keys run out sooner than they must. Write {Nanos.ToDollars(theirs)}, unless the margin is meant."
+            );
         }
     }
 }

@@ -19,7 +19,10 @@ internal sealed class TrialCall(ProviderClient client, Upstream upstream, ModelO
     /// <summary>The provider's status; 0 for no answer, and null when no call was made.</summary>
     public async Task<HttpStatusCode?> RunAsync()
     {
-        if (model.PerImageNanos is not null || (model.Id.Contains("gpt-image", StringComparison.Ordinal) && !model.Id.Contains('/')))
+        if (
+            model.PerImageNanos is not null
+            || (model.Id.Contains("gpt-image", StringComparison.Ordinal) && !model.Id.Contains('/'))
+        )
         {
             report.Notes.Add("not called, since no image is tiny");
             return null;
@@ -35,11 +38,19 @@ internal sealed class TrialCall(ProviderClient client, Upstream upstream, ModelO
                 [upstream.OutputLimitField] = Limit,
             };
         var json = body.ToJsonString();
-        var reply = await client.SendAsync(embeds ? "/embeddings" : upstream.Preset.UsesApiKeyHeader ? "/messages" : "/chat/completions", json);
+        var reply = await client.SendAsync(
+            embeds ? "/embeddings"
+                : upstream.Preset.UsesApiKeyHeader ? "/messages"
+                : "/chat/completions",
+            json
+        );
         if (reply.Failure is { } failure)
         {
             report.Notes.Add("the call failed");
-            report.Error("id", failure + (embeds ? " It was called as an embedding model, for its name or its output price of 0." : ""));
+            report.Error(
+                "id",
+                failure + (embeds ? " It was called as an embedding model, for its name or its output price of 0." : "")
+            );
         }
         else
         {
@@ -53,10 +64,15 @@ internal sealed class TrialCall(ProviderClient client, Upstream upstream, ModelO
     private void CheckUsage(JsonElement reply, int requestBytes, bool embeds)
     {
         var usage = reply.At("usage");
-        var written = (usage.At("completion_tokens").Count() ?? usage.At("output_tokens").Count()) ?? (embeds ? 0 : null);
+        var written = (usage.At("completion_tokens").Count() ?? usage.At("output_tokens").Count())
+            ?? (embeds ? 0 : null);
         if ((usage.At("prompt_tokens").Count() ?? usage.At("input_tokens").Count()) is not { } input || written is null)
         {
-            report.Error("id", "The reply has no token counts, so every call would be charged its whole hold. Turn usage reports on at the provider, or choose another model.");
+            report.Error(
+                "id",
+                "The reply has no token counts, so every call would be charged its whole hold. "
+                    + "Turn usage reports on at the provider, or choose another model."
+            );
             return;
         }
 
@@ -65,7 +81,11 @@ internal sealed class TrialCall(ProviderClient client, Upstream upstream, ModelO
         report.Notes.Add($"usage reported ({input} in, {output} out)");
         if (input > requestBytes + model.InputOverheadTokens)
         {
-            report.Error("input_overhead_tokens", $"A request of {requestBytes} bytes was billed {input} input tokens, more than Minter holds for. Set input_overhead_tokens to {input * 2} or more.");
+            report.Error(
+                "input_overhead_tokens",
+                $"A request of {requestBytes} bytes was billed {input} input tokens, "
+                    + $"more than Minter holds for. Set input_overhead_tokens to {input * 2} or more."
+            );
         }
 
         if (!embeds)
@@ -76,17 +96,31 @@ internal sealed class TrialCall(ProviderClient client, Upstream upstream, ModelO
         var ours = model.CostNanos(new(input, output));
         if (usage.At("cost").Number() is { } dollars && PriceComparison.IsTooLow(ours, Nanos.CeilingOf(dollars)))
         {
-            report.Error("price_in_per_mtok", $"The provider billed {Nanos.FormatExact(Nanos.CeilingOf(dollars))} for this call, and the file's prices give {Nanos.FormatExact(ours)}. Raise them, or the bill can pass the cap.");
+            report.Error(
+                "price_in_per_mtok",
+                $"The provider billed {Nanos.FormatExact(Nanos.CeilingOf(dollars))} for this call, "
+                    + $"and the file's prices give {Nanos.FormatExact(ours)}. "
+                    + "Raise them, or the bill can pass the cap."
+            );
         }
     }
 
     private void CheckLimit(JsonElement reply, long output)
     {
-        var wasCut = reply.At("stop_reason").Text() == "max_tokens" || reply.At("choices").Items().Any(choice => choice.At("finish_reason").Text() == "length");
+        var wasCut =
+            reply.At("stop_reason").Text() == "max_tokens"
+            || reply.At("choices").Items().Any(choice => choice.At("finish_reason").Text() == "length");
         if (output > Limit)
         {
-            var other = upstream.OutputLimitField == ProviderPreset.MaxTokens ? ProviderPreset.MaxCompletionTokens : ProviderPreset.MaxTokens;
-            report.Error("id", $"With {upstream.OutputLimitField} at {Limit}, the provider billed {output} output tokens, so the bill can pass the cap. Try `output_limit_field: {other}`, or choose another model.");
+            var other =
+                upstream.OutputLimitField == ProviderPreset.MaxTokens
+                    ? ProviderPreset.MaxCompletionTokens
+                    : ProviderPreset.MaxTokens;
+            report.Error(
+                "id",
+                $"With {upstream.OutputLimitField} at {Limit}, the provider billed {output} output tokens, "
+                    + $"so the bill can pass the cap. Try `output_limit_field: {other}`, or choose another model."
+            );
         }
         else if (wasCut || output == Limit)
         {
@@ -94,7 +128,11 @@ internal sealed class TrialCall(ProviderClient client, Upstream upstream, ModelO
         }
         else
         {
-            report.Warn("id", $"The answer ended by itself after {output} tokens, so the output limit of {Limit} was not put to the test. Run the check again.");
+            report.Warn(
+                "id",
+                $"The answer ended by itself after {output} tokens, so the output limit of {Limit} was not "
+                    + "put to the test. Run the check again."
+            );
         }
     }
 }

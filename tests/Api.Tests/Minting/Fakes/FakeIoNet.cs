@@ -4,58 +4,124 @@ namespace Minter.Tests.Api.Minting.Fakes;
 
 internal sealed class FakeIoNet(TimeProvider time) : FakeMintProvider(time)
 {
-    private static readonly string[] Settings = ["description", "allowed_models", "credit_limit", "credit_refresh_cycle", "expires_at"];
+    private static readonly string[] Settings =
+    [
+        "description",
+        "allowed_models",
+        "credit_limit",
+        "credit_refresh_cycle",
+        "expires_at",
+    ];
 
     protected override string InferencePath => "/api/v1";
 
     protected override int StatusOfBadInput => 422;
 
     protected override object ErrorBody(int status, string message) =>
-        status == 422 ? new { detail = new[] { new { loc = new[] { "body" }, msg = message, type = "value_error" } } } : new { detail = message };
+        status == 422
+            ? new
+            {
+                detail = new[]
+                {
+                    new
+                    {
+                        loc = new[] { "body" },
+                        msg = message,
+                        type = "value_error",
+                    },
+                },
+            }
+            : new { detail = message };
 
-    protected override (Call, Func<(int, object)>) Route(FakeRequest request) => (request.Header("x-api-key"), request.Method, request.Path) switch
-    {
-        (not ManagementKey, _, _) => throw new Rejection(401, "Invalid API key"),
-        (_, "POST", ["v1", "api-keys", "sub-keys"]) => (Call.Create, () => Create(request.Only([.. Settings, "key_prefix", "scopes"]))),
-        (_, "GET", ["v1", "api-keys", "sub-keys"]) => (Call.List, () => Done(Live.ConvertAll(Show))),
-        (_, "GET", ["v1", "api-keys", "sub-keys", "usage"]) => (Call.Read, () => Done(new
+    protected override (Call, Func<(int, object)>) Route(FakeRequest request) =>
+        (request.Header("x-api-key"), request.Method, request.Path) switch
         {
-            keys = Live.ConvertAll(key => new { api_key_id = key.Id, description = key.Label, all_time = new { total_credit_cost = key.Used + key.UsedEarlier } }),
-        })),
-        (_, "GET", ["v1", "api-keys", "sub-keys", var id, "usage"]) => (Call.Read, () => Done(new { key_id = id, credit_used = Key(id).Used })),
-        (_, "PATCH", ["v1", "api-keys", "sub-keys", var id]) => (Call.Update, () => Done(Change(Key(id), request.Only(Settings)))),
-        (_, "DELETE", ["v1", "api-keys", "sub-keys", var id]) => (Call.Delete, () => Done(Key(id).IsDeleted = true)),
-        _ => throw new Rejection(null, "no such route"),
-    };
+            (not ManagementKey, _, _) => throw new Rejection(401, "Invalid API key"),
+            (_, "POST", ["v1", "api-keys", "sub-keys"]) => (Call.Create, () =>
+                Create(request.Only([.. Settings, "key_prefix", "scopes"]))
+            ),
+            (_, "GET", ["v1", "api-keys", "sub-keys"]) => (Call.List, () => Done(Live.ConvertAll(Show))),
+            (_, "GET", ["v1", "api-keys", "sub-keys", "usage"]) => (Call.Read, () => Done(
+                    new
+                    {
+                        keys = Live.ConvertAll(key => new
+                        {
+                            api_key_id = key.Id,
+                            description = key.Label,
+                            all_time = new { total_credit_cost = key.Used + key.UsedEarlier },
+                        }),
+                    }
+                )),
+            (_, "GET", ["v1", "api-keys", "sub-keys", var id, "usage"]) => (Call.Read, () =>
+                Done(new { key_id = id, credit_used = Key(id).Used })
+            ),
+            (_, "PATCH", ["v1", "api-keys", "sub-keys", var id]) => (Call.Update, () =>
+                Done(Change(Key(id), request.Only(Settings)))
+            ),
+            (_, "DELETE", ["v1", "api-keys", "sub-keys", var id]) => (Call.Delete, () =>
+                Done(Key(id).IsDeleted = true)
+            ),
+            _ => throw new Rejection(null, "no such route"),
+        };
 
     /// <summary>A change or a deletion answers with no data.</summary>
-    private static (int, object) Done(object data) => (200, data is FakeKey or bool ? new { status = "succeeded" } : new { status = "succeeded", data });
+    private static (int, object) Done(object data) =>
+        (200, data is FakeKey or bool ? new { status = "succeeded" } : new { status = "succeeded", data });
 
-    private static object Show(FakeKey key) => new
-    {
-        id = key.Id,
-        description = key.Label,
-        credit_used = key.Used,
-        credit_limit = key.Limit,
-        credit_refresh_cycle = key.Period,
-        expires_at = key.ExpiresAt?.ToString("s", CultureInfo.InvariantCulture),
-    };
+    private static object Show(FakeKey key) =>
+        new
+        {
+            id = key.Id,
+            description = key.Label,
+            credit_used = key.Used,
+            credit_limit = key.Limit,
+            credit_refresh_cycle = key.Period,
+            expires_at = key.ExpiresAt?.ToString("s", CultureInfo.InvariantCulture),
+        };
 
     private static FakeKey Change(FakeKey key, FakeRequest request)
     {
         key.Limit = request.Has("credit_limit") ? request.Amount("credit_limit") : key.Limit;
         key.Period = request.OneOf("credit_refresh_cycle", "8h", "daily", "weekly", "monthly") ?? key.Period;
-        key.Models = !request.Has("allowed_models") ? key.Models : request.List("allowed_models") is { Length: > 0 } models ? models : null;
-        key.ExpiresAt = request.Text("expires_at") == "never" ? null : request.Moment("expires_at", @"^\d{4}-\d\d-\d\dT\d\d:\d\d") ?? key.ExpiresAt;
+        key.Models =
+            !request.Has("allowed_models") ? key.Models
+            : request.List("allowed_models") is { Length: > 0 } models ? models
+            : null;
+        key.ExpiresAt =
+            request.Text("expires_at") == "never"
+                ? null
+                : request.Moment("expires_at", @"^\d{4}-\d\d-\d\dT\d\d:\d\d") ?? key.ExpiresAt;
         return key;
     }
 
-    private FakeKey Key(string id) => Keys.Find(key => key.Id == id && !key.IsDeleted) ?? throw new Rejection(404, "Sub-key not found");
+    private FakeKey Key(string id) =>
+        Keys.Find(key => key.Id == id && !key.IsDeleted) ?? throw new Rejection(404, "Sub-key not found");
 
     private (int, object) Create(FakeRequest request)
     {
         var secret = $"io-v2-{Hex(36)}.{Hex(200)}.{Hex(340)}";
-        var key = Add(Change(new(Guid.NewGuid().ToString(), secret, request.Name("description", int.MaxValue)) { Period = "monthly", ExpiresAt = Now.AddDays(180) }, request));
-        return (201, new { status = "succeeded", data = new { key_id = key.Id, value = key.Secret, display = $"io-v2-...{secret[^4..]}" } });
+        var key = Add(
+            Change(
+                new(Guid.NewGuid().ToString(), secret, request.Name("description", int.MaxValue))
+                {
+                    Period = "monthly",
+                    ExpiresAt = Now.AddDays(180),
+                },
+                request
+            )
+        );
+        return (
+            201,
+            new
+            {
+                status = "succeeded",
+                data = new
+                {
+                    key_id = key.Id,
+                    value = key.Secret,
+                    display = $"io-v2-...{secret[^4..]}",
+                },
+            }
+        );
     }
 }

@@ -30,7 +30,10 @@ public enum Fault
     GarbageAfterEffect,
 }
 
-/// <summary>A provider's management API on loopback, as strict as its documentation. It shares no code with Minter, so that it can judge it.</summary>
+/// <summary>
+/// A provider's management API on loopback, as strict as its documentation. It shares no code with Minter, so that it
+/// can judge it.
+/// </summary>
 internal abstract class FakeMintProvider(TimeProvider time) : IAsyncDisposable
 {
     public const string ManagementKey = "management-key-0123456789abcdef";
@@ -94,9 +97,7 @@ internal abstract class FakeMintProvider(TimeProvider time) : IAsyncDisposable
 
     protected virtual int StatusOfBadInput => 400;
 
-    protected virtual void DescribeRateLimit(IHeaderDictionary headers)
-    {
-    }
+    protected virtual void DescribeRateLimit(IHeaderDictionary headers) { }
 
     private T Locked<T>(Func<T> read)
     {
@@ -106,12 +107,13 @@ internal abstract class FakeMintProvider(TimeProvider time) : IAsyncDisposable
         }
     }
 
-    private Fault? NextFault(Call call) => Locked(() =>
-    {
-        var (fault, times) = _faults.GetValueOrDefault(call);
-        _faults[call] = (fault, times - 1);
-        return times > 0 ? fault : (Fault?)null;
-    });
+    private Fault? NextFault(Call call) =>
+        Locked(() =>
+        {
+            var (fault, times) = _faults.GetValueOrDefault(call);
+            _faults[call] = (fault, times - 1);
+            return times > 0 ? fault : (Fault?)null;
+        });
 
     private async Task HandleAsync(HttpContext http)
     {
@@ -124,12 +126,22 @@ internal abstract class FakeMintProvider(TimeProvider time) : IAsyncDisposable
             Calls.Enqueue((call, text));
             var fault = NextFault(call);
             await Before(call);
-            answer = fault is Fault.RateLimit ? throw new Rejection(429, "Too many requests") : fault is Fault.ServerError or Fault.Silence ? default : Locked(respond);
+            answer =
+                fault is Fault.RateLimit ? throw new Rejection(429, "Too many requests")
+                : fault is Fault.ServerError or Fault.Silence ? default
+                : Locked(respond);
             if (fault is not null)
             {
                 FaultsServed.Enqueue(call);
-                await Task.Delay(fault is Fault.Silence or Fault.SilenceAfterEffect ? Eventually.Deadline : default, http.RequestAborted).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                answer = fault == Fault.GarbageAfterEffect ? (200, "<html>") : (500, ErrorBody(500, $"Internal error for {ManagementKey}"));
+                await Task.Delay(
+                        fault is Fault.Silence or Fault.SilenceAfterEffect ? Eventually.Deadline : default,
+                        http.RequestAborted
+                    )
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                answer =
+                    fault == Fault.GarbageAfterEffect
+                        ? (200, "<html>")
+                        : (500, ErrorBody(500, $"Internal error for {ManagementKey}"));
             }
         }
         catch (Rejection rejection)

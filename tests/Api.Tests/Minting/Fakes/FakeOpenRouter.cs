@@ -17,7 +17,9 @@ internal sealed class FakeOpenRouter(TimeProvider time) : FakeMintProvider(time)
 
     /// <summary>OpenRouter's own description of its API, where the tests have been given it.</summary>
     public static OpenApiContract? Contract { get; } =
-        TestEnvironment.Shared is { } folder ? new(JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "reference", "openrouter-openapi.json")))!) : null;
+        TestEnvironment.Shared is { } folder
+            ? new(JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "reference", "openrouter-openapi.json")))!)
+            : null;
 
     public List<FakeGuardrail> Guardrails { get; } = [];
 
@@ -25,13 +27,15 @@ internal sealed class FakeOpenRouter(TimeProvider time) : FakeMintProvider(time)
 
     protected override object ErrorBody(int status, string message) => new { error = new { code = status, message } };
 
-    protected override void DescribeRateLimit(IHeaderDictionary headers) => headers["X-RateLimit-Reset"] = $"{Now.AddSeconds(90).ToUnixTimeMilliseconds()}";
+    protected override void DescribeRateLimit(IHeaderDictionary headers) =>
+        headers["X-RateLimit-Reset"] = $"{Now.AddSeconds(90).ToUnixTimeMilliseconds()}";
 
     protected override (Call, Func<(int, object)>) Route(FakeRequest request)
     {
-        var (call, answer) = request.Header("Authorization") == $"Bearer {ManagementKey}" && request.Path is ["api", "v1", .. var path]
-            ? Route(request, path)
-            : throw new Rejection(401, $"No such key: {request.Header("Authorization")}");
+        var (call, answer) =
+            request.Header("Authorization") == $"Bearer {ManagementKey}" && request.Path is ["api", "v1", .. var path]
+                ? Route(request, path)
+                : throw new Rejection(401, $"No such key: {request.Header("Authorization")}");
         return (call, Checked);
 
         (int, object) Checked()
@@ -50,10 +54,14 @@ internal sealed class FakeOpenRouter(TimeProvider time) : FakeMintProvider(time)
     {
         var limit = int.Parse(request.Query("limit") ?? "50", CultureInfo.InvariantCulture);
         FakeRequest.Require(limit is >= 1 and <= 100, "limit must be 1 to 100");
-        return (200, new { data = all.Skip(Offset(request)).Take(limit).Select(show).ToList(), total_count = all.Count });
+        return (
+            200,
+            new { data = all.Skip(Offset(request)).Take(limit).Select(show).ToList(), total_count = all.Count }
+        );
     }
 
-    private static int Offset(FakeRequest request) => int.Parse(request.Query("offset") ?? "0", CultureInfo.InvariantCulture);
+    private static int Offset(FakeRequest request) =>
+        int.Parse(request.Query("offset") ?? "0", CultureInfo.InvariantCulture);
 
     private static Dictionary<string, object?> Show(FakeKey key)
     {
@@ -76,7 +84,12 @@ internal sealed class FakeOpenRouter(TimeProvider time) : FakeMintProvider(time)
         };
         foreach (var suffix in new[] { "", "_daily", "_weekly", "_monthly" })
         {
-            (shown[$"usage{suffix}"], shown[$"byok_usage{suffix}"]) = (suffix == "" ? key.Used + key.UsedEarlier : suffix == $"_{key.Period}" ? key.Used : 0, 0);
+            (shown[$"usage{suffix}"], shown[$"byok_usage{suffix}"]) = (
+                suffix == "" ? key.Used + key.UsedEarlier
+                : suffix == $"_{key.Period}" ? key.Used
+                : 0,
+                0
+            );
         }
 
         return shown;
@@ -84,40 +97,98 @@ internal sealed class FakeOpenRouter(TimeProvider time) : FakeMintProvider(time)
 
     // Answers hold canonical names, which are not the ones that were sent.
     private object Show(FakeGuardrail guardrail) =>
-        new { id = guardrail.Id, name = guardrail.Name, allowed_models = guardrail.Models?.Select(model => $"{model}-20260101"), include_byok_in_budgets = false, created_at = Now, workspace_id = WorkspaceId };
-
-    private (Call, Func<(int, object)>) Route(FakeRequest request, string[] path) => (request.Method, path) switch
-    {
-        ("POST", ["keys"]) => (Call.Create, () => Create(request)),
-        ("GET", ["keys"]) => (Call.List, () => (200, new
+        new
         {
-            data = Keys.Where(key => !key.IsDeleted && (!key.IsDisabled || request.Query("include_disabled") == "true")).Reverse().Skip(Offset(request)).Take(100).Select(Show).ToList(),
-        })),
-        ("PATCH", ["keys", var hash]) => (Call.Update, () => (200, new { data = Show(Change(Key(hash), request.Only("name", "disabled", "limit", "limit_reset", "include_byok_in_limit"))) })),
-        ("DELETE", ["keys", var hash]) => (Call.Delete, () => (200, new { deleted = Key(hash).IsDeleted = true })),
-        ("GET", ["guardrails"]) => (Call.Guardrail, () => Page(request, Guardrails, Show)),
-        ("POST", ["guardrails"]) => (Call.Guardrail, () => (201, Save(null, request))),
-        ("PATCH", ["guardrails", var id]) => (Call.Guardrail, () => (200, Save(Guardrail(id), request))),
-        ("POST", ["guardrails", var id, "assignments", "keys"]) => (Call.Bind, () => Bind(Guardrail(id), request.Only("key_hashes").List("key_hashes"))),
-        ("GET", ["guardrails", var id, "assignments", "keys"]) => (Call.Guardrail, () => Assignments(Guardrail(id), request)),
-        _ => throw new Rejection(null, "no such route"),
-    };
+            id = guardrail.Id,
+            name = guardrail.Name,
+            allowed_models = guardrail.Models?.Select(model => $"{model}-20260101"),
+            include_byok_in_budgets = false,
+            created_at = Now,
+            workspace_id = WorkspaceId,
+        };
 
-    private FakeKey Key(string hash) => Keys.Find(key => key.Id == hash && !key.IsDeleted) ?? throw new Rejection(404, "Key not found");
+    private (Call, Func<(int, object)>) Route(FakeRequest request, string[] path) =>
+        (request.Method, path) switch
+        {
+            ("POST", ["keys"]) => (Call.Create, () => Create(request)),
+            ("GET", ["keys"]) => (Call.List, () =>
+                (
+                    200,
+                    new
+                    {
+                        data = Keys.Where(key =>
+                                !key.IsDeleted && (!key.IsDisabled || request.Query("include_disabled") == "true")
+                            )
+                            .Reverse()
+                            .Skip(Offset(request))
+                            .Take(100)
+                            .Select(Show)
+                            .ToList(),
+                    }
+                )
+            ),
+            ("PATCH", ["keys", var hash]) => (Call.Update, () =>
+                (
+                    200,
+                    new
+                    {
+                        data = Show(
+                            Change(
+                                Key(hash),
+                                request.Only("name", "disabled", "limit", "limit_reset", "include_byok_in_limit")
+                            )
+                        ),
+                    }
+                )
+            ),
+            ("DELETE", ["keys", var hash]) => (Call.Delete, () => (200, new { deleted = Key(hash).IsDeleted = true })),
+            ("GET", ["guardrails"]) => (Call.Guardrail, () => Page(request, Guardrails, Show)),
+            ("POST", ["guardrails"]) => (Call.Guardrail, () => (201, Save(null, request))),
+            ("PATCH", ["guardrails", var id]) => (Call.Guardrail, () => (200, Save(Guardrail(id), request))),
+            ("POST", ["guardrails", var id, "assignments", "keys"]) => (Call.Bind, () =>
+                Bind(Guardrail(id), request.Only("key_hashes").List("key_hashes"))
+            ),
+            ("GET", ["guardrails", var id, "assignments", "keys"]) => (Call.Guardrail, () =>
+                Assignments(Guardrail(id), request)
+            ),
+            _ => throw new Rejection(null, "no such route"),
+        };
 
-    private FakeGuardrail Guardrail(string id) => Guardrails.Find(guardrail => guardrail.Id == id) ?? throw new Rejection(404, "Guardrail not found");
+    private FakeKey Key(string hash) =>
+        Keys.Find(key => key.Id == hash && !key.IsDeleted) ?? throw new Rejection(404, "Key not found");
+
+    private FakeGuardrail Guardrail(string id) =>
+        Guardrails.Find(guardrail => guardrail.Id == id) ?? throw new Rejection(404, "Guardrail not found");
 
     private (int, object) Create(FakeRequest request)
     {
-        request.Only("name", "limit", "limit_reset", "expires_at", "include_byok_in_limit", "workspace_id", "creator_user_id");
-        var key = Add(Change(new FakeKey(Hex(64), $"sk-or-v1-{Hex(64)}", request.Name("name", int.MaxValue)) { ExpiresAt = request.Moment("expires_at", UtcOnly) }, request));
+        request.Only(
+            "name",
+            "limit",
+            "limit_reset",
+            "expires_at",
+            "include_byok_in_limit",
+            "workspace_id",
+            "creator_user_id"
+        );
+        var key = Add(
+            Change(
+                new FakeKey(Hex(64), $"sk-or-v1-{Hex(64)}", request.Name("name", int.MaxValue))
+                {
+                    ExpiresAt = request.Moment("expires_at", UtcOnly),
+                },
+                request
+            )
+        );
         return (201, new { key = key.Secret, data = Show(key) });
     }
 
     private static FakeKey Change(FakeKey key, FakeRequest request)
     {
         key.Limit = request.Has("limit") ? request.Amount("limit") : key.Limit;
-        key.Period = request.Has("limit_reset") ? request.OneOf("limit_reset", "daily", "weekly", "monthly") : key.Period;
+        key.Period = request.Has("limit_reset")
+            ? request.OneOf("limit_reset", "daily", "weekly", "monthly")
+            : key.Period;
         key.IsDisabled = (bool?)request.Body!["disabled"] ?? key.IsDisabled;
         return key;
     }
@@ -128,7 +199,10 @@ internal sealed class FakeOpenRouter(TimeProvider time) : FakeMintProvider(time)
         FakeRequest.Require(request.List("allowed_models") is not [], "allowed_models is empty");
         if (guardrail is null)
         {
-            FakeRequest.Require(request.Has("limit_usd") == request.Has("reset_interval"), "limit_usd and reset_interval go together");
+            FakeRequest.Require(
+                request.Has("limit_usd") == request.Has("reset_interval"),
+                "limit_usd and reset_interval go together"
+            );
             Guardrails.Add(guardrail = new(Guid.NewGuid().ToString(), request.Name("name", 200)));
         }
 
@@ -146,8 +220,15 @@ internal sealed class FakeOpenRouter(TimeProvider time) : FakeMintProvider(time)
         return (200, new { assigned_count = keys.Count });
     }
 
-    private (int, object) Assignments(FakeGuardrail guardrail, FakeRequest request) => Page(
-        request,
-        Keys.FindAll(key => !key.IsDeleted && key.GuardrailId == guardrail.Id),
-        key => new { id = Guid.NewGuid(), guardrail_id = guardrail.Id, key_hash = key.Id, key_name = key.Label, key_label = key.Label, assigned_by = (string?)null, created_at = Now });
+    private (int, object) Assignments(FakeGuardrail guardrail, FakeRequest request) =>
+        Page(request, Keys.FindAll(key => !key.IsDeleted && key.GuardrailId == guardrail.Id), key => new
+        {
+            id = Guid.NewGuid(),
+            guardrail_id = guardrail.Id,
+            key_hash = key.Id,
+            key_name = key.Label,
+            key_label = key.Label,
+            assigned_by = (string?)null,
+            created_at = Now,
+        });
 }

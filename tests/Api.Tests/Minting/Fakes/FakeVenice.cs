@@ -7,7 +7,14 @@ internal sealed class FakeVenice(TimeProvider time) : FakeMintProvider(time)
 {
     private const string Expiry = @"^\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d{3})?Z)?$";
 
-    private static readonly string[] Changeable = ["description", "expiresAt", "consumptionLimit", "limitPeriod", "modelPrivacy"];
+    private static readonly string[] Changeable =
+    [
+        "description",
+        "expiresAt",
+        "consumptionLimit",
+        "limitPeriod",
+        "modelPrivacy",
+    ];
 
     /// <summary>How often the limit of 20 creations a minute was run into.</summary>
     public int TooFast { get; private set; }
@@ -16,34 +23,65 @@ internal sealed class FakeVenice(TimeProvider time) : FakeMintProvider(time)
 
     protected override object ErrorBody(int status, string message) => new { error = message };
 
-    protected override (Call, Func<(int, object)>) Route(FakeRequest request) => (request.Header("Authorization"), request.Method, request.Path) switch
-    {
-        (null, _, _) => throw new Rejection(402, "Authentication required"),
-        (not $"Bearer {ManagementKey}", _, _) => throw new Rejection(401, "Authentication failed"),
-        (_, "POST", ["api", "v1", "api_keys"]) => (Call.Create, () => Create(request.Only([.. Changeable, "apiKeyType"]))),
-        (_, "GET", ["api", "v1", "api_keys"]) => (Call.List, () => (200, new { @object = "list", data = Live.ConvertAll(Show) })),
-        (_, "GET", ["api", "v1", "api_keys", var id]) => (Call.Read, () => (200, new { data = Show(Key(id)) })),
-        (_, "PATCH", ["api", "v1", "api_keys"]) =>
-            (Call.Update, () => (200, new { success = true, data = new { id = Change(Key(request.Only([.. Changeable, "id"]).Name("id", 64)), request).Id } })),
-        (_, "DELETE", ["api", "v1", "api_keys"]) =>
-            (Call.Delete, () => (200, new { success = (Keys.Find(key => key.Id == request.Query("id") && !key.IsDeleted) ?? throw Unknown()).IsDeleted = true })),
-        _ => throw new Rejection(null, "no such route"),
-    };
+    protected override (Call, Func<(int, object)>) Route(FakeRequest request) =>
+        (request.Header("Authorization"), request.Method, request.Path) switch
+        {
+            (null, _, _) => throw new Rejection(402, "Authentication required"),
+            (not $"Bearer {ManagementKey}", _, _) => throw new Rejection(401, "Authentication failed"),
+            (_, "POST", ["api", "v1", "api_keys"]) => (Call.Create, () =>
+                Create(request.Only([.. Changeable, "apiKeyType"]))
+            ),
+            (_, "GET", ["api", "v1", "api_keys"]) => (Call.List, () =>
+                (200, new { @object = "list", data = Live.ConvertAll(Show) })
+            ),
+            (_, "GET", ["api", "v1", "api_keys", var id]) => (Call.Read, () => (200, new { data = Show(Key(id)) })),
+            (_, "PATCH", ["api", "v1", "api_keys"]) => (Call.Update, () =>
+                (
+                    200,
+                    new
+                    {
+                        success = true,
+                        data = new { id = Change(Key(request.Only([.. Changeable, "id"]).Name("id", 64)), request).Id },
+                    }
+                )
+            ),
+            (_, "DELETE", ["api", "v1", "api_keys"]) => (Call.Delete, () =>
+                (
+                    200,
+                    new
+                    {
+                        success = (
+                            Keys.Find(key => key.Id == request.Query("id") && !key.IsDeleted) ?? throw Unknown()
+                        ).IsDeleted = true,
+                    }
+                )
+            ),
+            _ => throw new Rejection(null, "no such route"),
+        };
 
     private static Rejection Unknown() => new(400, "API key not found");
 
-    private static object Show(FakeKey key) => new
-    {
-        id = key.Id,
-        apiKeyType = "INFERENCE",
-        description = key.Label,
-        expiresAt = key.ExpiresAt,
-        last6Chars = key.Secret[^6..],
-        consumptionLimits = new { usd = key.Limit, diem = key.DiemLimit },
-        limitPeriod = key.Period,
-        usage = new { trailingSevenDays = new { usd = Text(key.Used + key.UsedEarlier), diem = Text(0), vcu = Text(0) } },
-        currentPeriodUsage = key.Limit is null ? null : new { usd = Text(key.Used), diem = Text(0) },
-    };
+    private static object Show(FakeKey key) =>
+        new
+        {
+            id = key.Id,
+            apiKeyType = "INFERENCE",
+            description = key.Label,
+            expiresAt = key.ExpiresAt,
+            last6Chars = key.Secret[^6..],
+            consumptionLimits = new { usd = key.Limit, diem = key.DiemLimit },
+            limitPeriod = key.Period,
+            usage = new
+            {
+                trailingSevenDays = new
+                {
+                    usd = Text(key.Used + key.UsedEarlier),
+                    diem = Text(0),
+                    vcu = Text(0),
+                },
+            },
+            currentPeriodUsage = key.Limit is null ? null : new { usd = Text(key.Used), diem = Text(0) },
+        };
 
     private static string Text(decimal amount) => amount.ToString("0.0000", CultureInfo.InvariantCulture);
 
@@ -55,7 +93,10 @@ internal sealed class FakeVenice(TimeProvider time) : FakeMintProvider(time)
         }
 
         key.Period = request.OneOf("limitPeriod", "EPOCH", "MONTH", "LIFETIME") ?? key.Period ?? "EPOCH";
-        key.ExpiresAt = !request.Has("expiresAt") ? key.ExpiresAt : request.Text("expiresAt") == "" ? null : request.Moment("expiresAt", Expiry);
+        key.ExpiresAt =
+            !request.Has("expiresAt") ? key.ExpiresAt
+            : request.Text("expiresAt") == "" ? null
+            : request.Moment("expiresAt", Expiry);
         return key;
     }
 
@@ -63,15 +104,30 @@ internal sealed class FakeVenice(TimeProvider time) : FakeMintProvider(time)
 
     private (int, object) Create(FakeRequest request)
     {
-        Require(request.OneOf("apiKeyType", "INFERENCE", "ADMIN") == "INFERENCE", "an attendee must get an INFERENCE key");
-        Require(!request.Has("expiresAt") || request.Text("expiresAt") is not null, "only PATCH takes a null expiresAt");
-        var key = Change(new(Guid.NewGuid().ToString(), $"VENICE_INFERENCE_KEY_{Hex(20)}-_{Hex(20)}", request.Name("description", 64)), request);
+        Require(
+            request.OneOf("apiKeyType", "INFERENCE", "ADMIN") == "INFERENCE",
+            "an attendee must get an INFERENCE key"
+        );
+        Require(
+            !request.Has("expiresAt") || request.Text("expiresAt") is not null,
+            "only PATCH takes a null expiresAt"
+        );
+        var key = Change(
+            new(
+                Guid.NewGuid().ToString(),
+                $"VENICE_INFERENCE_KEY_{Hex(20)}-_{Hex(20)}",
+                request.Name("description", 64)
+            ),
+            request
+        );
         if (Keys.Count(made => made.Limit is not null && made.CreatedAt > Now.AddMinutes(-1)) >= 20)
         {
             TooFast++;
             throw new Rejection(429, "Rate limit exceeded");
         }
 
-        return Live.Count >= 500 ? throw new Rejection(400, "Maximum number of API keys reached") : (200, new { success = true, data = new { id = Add(key).Id, apiKey = key.Secret } });
+        return Live.Count >= 500
+            ? throw new Rejection(400, "Maximum number of API keys reached")
+            : (200, new { success = true, data = new { id = Add(key).Id, apiKey = key.Secret } });
     }
 }

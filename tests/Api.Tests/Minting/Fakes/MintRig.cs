@@ -4,7 +4,10 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.Tests.Api.Minting.Fakes;
 
-/// <summary>Minter in mint mode, with base_url pointing at a fake. Disposing it fails the test if the fake saw a malformed request, or a key reached the log.</summary>
+/// <summary>
+/// Minter in mint mode, with base_url pointing at a fake. Disposing it fails the test if the fake saw a malformed
+/// request, or a key reached the log.
+/// </summary>
 internal sealed class MintRig(TestMinter minter, FakeMintProvider fake) : IAsyncDisposable
 {
     /// <summary>Ten hours after the clock's start, written with an offset that no provider may be sent.</summary>
@@ -16,7 +19,12 @@ internal sealed class MintRig(TestMinter minter, FakeMintProvider fake) : IAsync
 
     /// <param name="provider">The name of a preset.</param>
     public static async Task<MintRig> StartAsync(
-        string provider, Store store = Store.Embedded, Func<Workshop, Workshop>? workshop = null, TimeSpan? callTimeout = null, string managementKey = FakeMintProvider.ManagementKey)
+        string provider,
+        Store store = Store.Embedded,
+        Func<Workshop, Workshop>? workshop = null,
+        TimeSpan? callTimeout = null,
+        string managementKey = FakeMintProvider.ManagementKey
+    )
     {
         var (clock, preset) = (new TestClock(), ProviderPreset.All.Single(preset => preset.Name == provider));
         FakeMintProvider fake = provider switch
@@ -27,30 +35,48 @@ internal sealed class MintRig(TestMinter minter, FakeMintProvider fake) : IAsync
             _ => new FakeImageRouter(clock),
         };
         await fake.StartAsync();
-        var options = new MintOptions { CallTimeout = callTimeout ?? Eventually.Deadline, Patience = Eventually.Deadline, StopGrace = TimeSpan.Zero, PollInterval = TimeSpan.FromMilliseconds(100) };
-        var minter = await TestMinter.StartAsync(new TestSetup
+        var options = new MintOptions
         {
-            Store = store,
-            Time = clock,
-            Variables = { [preset.ManagementKeyEnv!] = managementKey },
-            Configure = builder => builder.Services.AddSingleton(options),
-            Workshop = usual => (workshop ?? (same => same))(usual with
+            CallTimeout = callTimeout ?? Eventually.Deadline,
+            Patience = Eventually.Deadline,
+            StopGrace = TimeSpan.Zero,
+            PollInterval = TimeSpan.FromMilliseconds(100),
+        };
+        var minter = await TestMinter.StartAsync(
+            new TestSetup
             {
-                EndsAt = End,
-                KeyLabelPrefix = "spring-lab",
-                Upstream = usual.Upstream with { Preset = preset, Mode = WorkshopMode.Mint, BaseUrl = fake.BaseUrl, ApiKeyEnv = preset.ManagementKeyEnv! },
-            }),
-        });
+                Store = store,
+                Time = clock,
+                Variables = { [preset.ManagementKeyEnv!] = managementKey },
+                Configure = builder => builder.Services.AddSingleton(options),
+                Workshop = usual =>
+                    (workshop ?? (same => same))(
+                        usual with
+                        {
+                            EndsAt = End,
+                            KeyLabelPrefix = "spring-lab",
+                            Upstream = usual.Upstream with
+                            {
+                                Preset = preset,
+                                Mode = WorkshopMode.Mint,
+                                BaseUrl = fake.BaseUrl,
+                                ApiKeyEnv = preset.ManagementKeyEnv!,
+                            },
+                        }
+                    ),
+            }
+        );
         return new(minter, fake);
     }
 
     /// <summary>Lets time pass, so that whatever has backed off is tried again, until the condition holds.</summary>
-    public Task UntilAsync(Func<Task<bool>> condition) => Eventually.TrueAsync(async () =>
-    {
-        var holds = await condition();
-        minter.Clock.Advance(TimeSpan.FromSeconds(holds ? 0 : 4));
-        return holds;
-    });
+    public Task UntilAsync(Func<Task<bool>> condition) =>
+        Eventually.TrueAsync(async () =>
+        {
+            var holds = await condition();
+            minter.Clock.Advance(TimeSpan.FromSeconds(holds ? 0 : 4));
+            return holds;
+        });
 
     public Task UntilAsync(Func<bool> condition) => UntilAsync(() => Task.FromResult(condition()));
 
@@ -59,6 +85,8 @@ internal sealed class MintRig(TestMinter minter, FakeMintProvider fake) : IAsync
         await minter.DisposeAsync();
         await fake.DisposeAsync();
         Assert.Empty(fake.Violations);
-        Assert.All(fake.Keys.Select(key => key.Secret).Append(FakeMintProvider.ManagementKey), secret => Assert.DoesNotContain(secret, $"{minter.Log}", StringComparison.Ordinal));
+        Assert.All(fake.Keys.Select(key => key.Secret).Append(FakeMintProvider.ManagementKey), secret =>
+            Assert.DoesNotContain(secret, $"{minter.Log}", StringComparison.Ordinal)
+        );
     }
 }
