@@ -161,6 +161,7 @@ public sealed class RecordFaultTests
         await scene.ExpectAsync(scene.First, HttpStatusCode.OK);
         await scene.ExpectAsync(scene.Last, HttpStatusCode.OK);
         await scene.ExpectBooksAsync();
+        Assert.Equal(0, (await scene.Deployment.AuditAsync()).ExitCode);
 
         await scene.Deployment.Database.WriteAsync("test", db =>
             db.Set<UsageRow>()

@@ -31,7 +31,7 @@ internal sealed class Scene(FakeProvider provider, Deployment deployment, string
     )
     {
         var provider = await FakeProvider.StartAsync();
-        var setup = new DeploymentSetup(store, Deployment.Yaml(provider.BaseUrl, budget));
+        var setup = new DeploymentSetup(store, Deployment.Yaml(provider.BaseUrl, budget)) { IsMigrated = true };
         var deployment = await Deployment.StartAsync(adjust?.Invoke(setup) ?? setup);
         var scene = new Scene(provider, deployment, await deployment.MintAsync());
         provider.OutputTokens = 1000;
@@ -121,8 +121,7 @@ internal sealed class Scene(FakeProvider provider, Deployment deployment, string
                 row.Outcome == Outcome.Estimated ? row.HeldNanos : bills[row.Id]
             )
         );
-        var audit = await deployment.AuditAsync();
-        Assert.True(audit.ExitCode == 0, audit.ToString());
+        Assert.Empty(await deployment.DifferencesAsync());
     }
 
     public async ValueTask DisposeAsync()

@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using Deque.AxeCore.Playwright;
+using Deque.AxeCore.Commons;
 using Microsoft.Playwright;
 
 namespace Minter.Tests.Portal.InBrowser;
@@ -75,6 +75,12 @@ public sealed class Chromium : IAsyncLifetime
 /// <summary>Gives each test a browser of its own, and fails it on any fault in a page.</summary>
 public abstract class BrowserTest : IAsyncLifetime
 {
+    private const string FindViolations = """
+        async () => (await axe.run({ resultTypes: ["violations"] })).violations
+          .flatMap(rule => rule.nodes.map(node => `${rule.id}: ${node.html}`))
+        """;
+
+    private static readonly string Axe = new BundledAxeScriptProvider().GetScript();
     private static readonly string? Folder = Environment.GetEnvironmentVariable("MINTER_SCREENSHOTS");
 
     private readonly List<string> _violations = [];
@@ -114,6 +120,9 @@ public abstract class BrowserTest : IAsyncLifetime
     {
         Assert.True(path is null || await page.GotoAsync(path) is { Ok: true }, $"{path} did not open.");
         await page.WaitForLoadStateAsync();
+
+        // Once for the four views: loading axe takes longer than running it.
+        await page.EvaluateAsync($"() => {{ {Axe}\n}}");
         foreach (var (width, height) in new[] { (360, 740), (1280, 720) })
         {
             await page.SetViewportSizeAsync(width, height);
@@ -121,9 +130,8 @@ public abstract class BrowserTest : IAsyncLifetime
             {
                 var view = $"{name}-{width}-{theme}".ToLowerInvariant();
                 await page.EmulateMediaAsync(new() { ColorScheme = theme });
-                var found = await page.RunAxe(new() { ResultTypes = [Deque.AxeCore.Commons.ResultType.Violations] });
                 _violations.AddRange(
-                    found.Violations.SelectMany(rule => rule.Nodes.Select(node => $"{view}: {rule.Id}: {node.Html}"))
+                    (await page.EvaluateAsync<string[]>(FindViolations)).Select(found => $"{view}: {found}")
                 );
                 if (await page.EvaluateAsync<int>("document.documentElement.scrollWidth") > width)
                 {

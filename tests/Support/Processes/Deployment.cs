@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.Ledger;
+using Minter.Ledger.Reconciling;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 
@@ -17,6 +18,9 @@ public sealed record DeploymentSetup(Store Store, string Yaml)
 
     /// <summary>Another data folder than a fresh temporary one.</summary>
     public string? DataFolder { get; init; }
+
+    /// <summary>Whether the nodes find tables, instead of making them together as at a first start.</summary>
+    public bool IsMigrated { get; init; }
 
     /// <summary>Runs on the empty storage, before any node starts.</summary>
     public Func<LedgerOptions, Task> Prepare { get; init; } = _ => Task.CompletedTask;
@@ -63,7 +67,7 @@ public sealed class Deployment : IAsyncDisposable
             """
         );
 
-    /// <summary>All nodes start at once, on an empty database.</summary>
+    /// <summary>All nodes start at once.</summary>
     public static async Task<Deployment> StartAsync(DeploymentSetup setup)
     {
         var storage = await TestStorage.CreateAsync(setup.Store, setup.Redis, setup.Postgres);
@@ -92,6 +96,12 @@ public sealed class Deployment : IAsyncDisposable
         );
         try
         {
+            if (setup.IsMigrated)
+            {
+                Directory.CreateDirectory(data);
+                await deployment.Database.MigrateAsync();
+            }
+
             await setup.Prepare(storage.Options with { DataDirectory = data });
             await Task.WhenAll(
                 deployment.Nodes.Select(node =>
@@ -148,6 +158,14 @@ public sealed class Deployment : IAsyncDisposable
         );
         return await Database.ReadAsync(db => db.Set<UsageRow>().OrderBy(row => row.Id).ToListAsync());
     }
+
+    /// <summary>What <c>minter audit</c> would name, without the start of another process.</summary>
+    public async Task<List<string>> DifferencesAsync() =>
+        [
+            .. (await Reconciliation.RunAsync(Storage.Options with { DataDirectory = DataFolder })).SelectMany(
+                workshop => workshop.Differences
+            ),
+        ];
 
     public async Task<Ended> AuditAsync()
     {

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Text.RegularExpressions;
+using Minter.Ledger.Money;
 
 namespace Minter.Tests.Support;
 
@@ -44,6 +45,7 @@ public class RunningProgram : IDisposable
 
         // A build server that outlives the program would keep its output open.
         (start.Environment["MSBUILDDISABLENODEREUSE"], start.Environment["UseSharedCompilation"]) = ("1", "false");
+        (start.Environment["RunAnalyzers"], start.Environment["NuGetAudit"]) = ("false", "false");
         foreach (var (name, value) in variables)
         {
             start.Environment[name] = value;
