@@ -24,6 +24,7 @@ openrouter:                                  # the key is in OPENROUTER_API_KEY
       note: Quick and cheap
       price_in_per_mtok: 0.25
       price_out_per_mtok: 2.00
+      price_cache_read_per_mtok: 0.025
       context_tokens: 400000
     - id: anthropic/claude-sonnet-4.6
       label: Claude Sonnet 4.6

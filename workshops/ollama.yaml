@@ -15,4 +15,5 @@ upstream:                                    # anything OpenAI-compatible; this 
     - id: llama3.2:3b
       price_in_per_mtok: 0.10
       price_out_per_mtok: 1.00
+      price_cache_read_per_mtok: 0.10
       max_output_tokens: 2048

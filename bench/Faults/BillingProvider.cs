@@ -70,6 +70,9 @@ internal sealed class BillingProvider
                 return;
             case Treatment.Reset:
                 await response.WriteAsync(Chunk);
+
+                // A reset that overtakes the chunk looks like a connection that was closed before the call.
+                await Task.Delay(100);
                 http.Abort();
                 return;
         }

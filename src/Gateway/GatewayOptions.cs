@@ -14,6 +14,15 @@ public sealed record GatewayOptions
     /// <summary>How long a request body may take to arrive.</summary>
     public TimeSpan UploadTimeout { get; init; } = TimeSpan.FromMinutes(5);
 
+    /// <summary>How long a request body may pause on its way in.</summary>
+    public TimeSpan UploadIdleTimeout { get; init; } = TimeSpan.FromSeconds(20);
+
+    /// <summary>
+    /// How long a caller is left without a byte once the provider has begun to answer. Before that it is three times as long, so
+    /// that errors keep their status, and a proxy's usual limit of 60 s is still not reached.
+    /// </summary>
+    public TimeSpan Heartbeat { get; init; } = TimeSpan.FromSeconds(15);
+
     /// <summary>How much of large request bodies a node keeps in memory at once. Further ones wait.</summary>
     public int LargeBodyBytes { get; init; } = 128 << 20;
 }

@@ -33,16 +33,15 @@ internal sealed class ModelCalls(
     /// <summary>Gives why the caller has no whole answer, if that is so.</summary>
     private async ValueTask<Refusal?> RunAsync(GatewayCall call, Wire wire, Workshop workshop)
     {
-        using var body = await bodies.ReadAsync(call.Http, call.Key!.KeyId);
+        using var body = await bodies.ReadAsync(call.Http, call.Key!.KeyId, async () => await reception.LiveKeyAsync(call, workshop));
         var scan = RequestScan.Read(body.Bytes, wire.Request, workshop.Upstream.ExtraFields);
-        var bounded = await bounder.BoundAsync(call, wire, workshop, scan);
-        var (hold, refusal) = await holder.HoldAsync(call, bounded);
-        if (hold is null)
+        var bounded = await bounder.BoundAsync(call, new(workshop, wire, body, scan));
+        var (grant, refusal) = await holder.HoldAsync(call, bounded);
+        if (grant is null)
         {
             return refusal;
         }
 
-        var grant = new Grant(bounded, hold, body);
         var settlement = settler.Open(call, grant);
         try
         {

@@ -2,6 +2,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Minter.Ledger.Embedded;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Prices;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.Shared;
 using Minter.Ledger.Sql;
@@ -48,6 +49,7 @@ public static class LedgerSetup
             .AddSingleton(options)
             .AddSingleton<ILedger>(provider => provider.GetRequiredService<ILedgerStore>())
             .AddSingleton<HoldDesk>()
+            .AddSingleton<SeenPriceBook>()
             .AddSingleton(provider => new KeyBook(
                 provider.GetRequiredService<Database>(),
                 provider.GetRequiredService<ILedgerStore>(),

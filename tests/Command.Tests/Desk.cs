@@ -19,7 +19,7 @@ internal sealed class Desk : IDisposable
               api_key_env: LAB_KEY
               budget_usd: 2
               models:
-                - {id: m, price_in_per_mtok: 1, price_out_per_mtok: 10}
+                - {id: m, price_in_per_mtok: 1, price_out_per_mtok: 10, price_cache_read_per_mtok: 1}
               guardrail:
                 cap_usd: {{cap}}
 

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Usage;
 using Minter.Ledger.Workshops;
+using Minter.Providers;
 
 namespace Minter.Tests.Gateway;
 
@@ -22,6 +23,10 @@ internal sealed record Attendee(TestMinter Minter, IssuedKey Key, HttpClient Cli
         var key = await minter.IssueKeyAsync();
         return new(minter, key, minter.Client(key.Secret));
     }
+
+    /// <summary>The fake provider stands in for this one.</summary>
+    public static Task<Attendee> StartAsync(ProviderPreset preset, ModelOffer? model = null, Store store = Store.Embedded) =>
+        StartAsync(workshop => workshop with { Upstream = workshop.Upstream with { Preset = preset }, Models = [model ?? TestWorkshop.M] }, store);
 
     /// <summary>The latest request's row, once nothing is held and the workshop's spend is the sum of the rows.</summary>
     public async Task<UsageRow> LastRowAsync()

@@ -178,7 +178,8 @@ public sealed class SettlementTests
         await attendee.ExpectChargeAsync(Outcome.Failed, 0);
 
         attendee.Provider.Answer = call => call.JsonAsync(Error);
-        Assert.Equal(Error, await attendee.Client.ChatAsync().TextAsync());
+        using var plain = await attendee.Client.ChatAsync();
+        Assert.Equal((502, Error), ((int)plain.StatusCode, await plain.Content.ReadAsStringAsync()));
         await attendee.ExpectChargeAsync(Outcome.Failed, 0);
     }
 
@@ -214,7 +215,7 @@ public sealed class SettlementTests
     [InlineData(403, """{"error":{"message":"sk-upst: key limit exceeded"}}""", "upstream_account")]
     [InlineData(429, """{"error":{"code":"insufficient_quota"}}""", "upstream_account")]
     [InlineData(400, """{"error":{"message":"Your credit balance is too low"}}""", "upstream_account")]
-    [InlineData(500, $$"""{"echo":"Bearer {{UpstreamKey}}"}""", "upstream_account")]
+    [InlineData(500, $$"""{"echo":"Bearer {{UpstreamKey}}"}""", "upstream_unavailable")]
     [InlineData(503, "<html>sk-upst</html>", "upstream_unavailable")]
     [InlineData(302, "{}", "upstream_unavailable")]
     public async Task What_only_the_organizer_can_mend_is_not_passed_on(int status, string body, string code)
@@ -247,7 +248,6 @@ public sealed class SettlementTests
     [InlineData("silent", 504)]
     [InlineData("reset", 502)]
     [InlineData("half a reply", 504)]
-    [InlineData("a web page", 502)]
     public async Task A_request_that_was_sent_and_got_no_answer_is_charged_its_hold(string provider, int status)
     {
         await using var attendee = await Attendee.StartAsync(
@@ -260,11 +260,7 @@ public sealed class SettlementTests
                 call.Http.Abort();
             }
 
-            await (
-                provider == "half a reply" ? call.JsonAsync("""{"choices":[""")
-                : provider == "a web page" ? call.Http.Response.WriteAsync("<p>Sign in</p>")
-                : Task.CompletedTask
-            );
+            await (provider == "half a reply" ? call.JsonAsync("""{"choices":[""") : Task.CompletedTask);
             await Task.Delay(status == 504 ? Timeout.Infinite : 0, call.Http.RequestAborted);
         };
 

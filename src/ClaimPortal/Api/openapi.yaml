@@ -369,7 +369,7 @@ components:
         output_tokens: *count
         held_usd: *usd
         cost_usd: *usd
-        outcome: { type: string, enum: [exact, failed, estimated, overrun] }
+        outcome: { type: string, enum: [exact, failed, estimated, overrun, repriced, unanswered] }
         upstream_status: *maybeCount
     Refusal:
       type: object

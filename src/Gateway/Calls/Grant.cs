@@ -6,27 +6,48 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Calls;
 
-/// <summary>A request that has been held, and so must be settled, with what has become of it at the provider.</summary>
-internal sealed class Grant(BoundedRequest request, Hold hold, RequestBody body)
+/// <summary>What a provider may have billed for a request that it answered with an error status.</summary>
+internal enum ErrorBilling
 {
-    public Wire Wire => request.Wire;
+    Nothing,
+    Input,
+    Everything,
+}
+
+/// <summary>A request that has been held, and so must be settled, with what has become of it at the provider.</summary>
+internal sealed class Grant(BoundedRequest request, HoldRequest cost, Hold hold)
+{
+    public Workshop Workshop => request.Read.Workshop;
+
+    public Wire Wire => request.Read.Wire;
+
+    public RequestBody Body => request.Read.Body;
+
+    public RequestScan Scan => request.Read.Scan;
 
     public UpstreamTarget Target => request.Target;
 
+    /// <summary>At the file's prices.</summary>
     public ModelOffer Model => request.Model!;
-
-    public RequestScan Scan => request.Scan;
 
     public Bound Bound => request.Bound;
 
+    public HoldRequest Cost => cost;
+
     public Hold Hold => hold;
 
-    public RequestBody Body => body;
+    /// <summary>The hold's, or lower where the provider has refused that.</summary>
+    public long OutputLimit { get; set; } = hold.OutputLimit;
+
+    /// <summary>Whether the provider may have the whole request, and so may bill it.</summary>
+    public bool WasSent { get; set; }
 
     /// <summary>The provider's, or 0 until one comes.</summary>
     public int Status { get; set; }
 
-    public ReplyFacts Reply { get; } = request.Wire.WatchReply(request.Scan);
+    public ErrorBilling ErrorBilling { get; set; }
+
+    public ReplyFacts Reply { get; } = request.Read.Wire.WatchReply(request.Read.Scan);
 }
 
 /// <summary>Lets a grant be settled before the end of its answer goes out. Only the first call counts.</summary>

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using Minter.Gateway.Wires;
 using Minter.Ledger.Workshops;
@@ -35,6 +36,13 @@ internal sealed class UpstreamTarget(Upstream upstream, string? key)
             : key.AsSpan().ContainsAnyExceptInRange('!', '~')
                 ? $"The workshop's provider key has characters that no key has ({upstream.ApiKeyEnv})."
                 : null;
+
+    /// <summary>The formats that this node has seen the provider answer.</summary>
+    public ConcurrentDictionary<Wire, bool> Served { get; } = new();
+
+    public bool IsOpenRouter { get; } = upstream.Is(ProviderPreset.OpenRouter);
+
+    public bool IsVenice { get; } = upstream.Is(ProviderPreset.Venice);
 
     public Uri AddressOf(Wire wire) => _addresses[wire];
 }

@@ -6,6 +6,9 @@ internal sealed record Refusal(int Status, string Code, string Message)
     /// <summary>The request field at fault.</summary>
     public string? Param { get; init; }
 
+    /// <summary>The provider's own words. They can quote a prompt, so only the caller gets them, and nothing keeps them.</summary>
+    public string? Quotation { get; init; }
+
     public TimeSpan? RetryAfter { get; init; }
 
     /// <summary>Tells SDKs not to retry a status that they otherwise would.</summary>

@@ -1,37 +1,47 @@
-using System.IO.Pipelines;
+using System.Text;
 using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.Http.Features;
+using Minter.Gateway.Calls;
+using Minter.Gateway.Wires;
 
 namespace Minter.Gateway.Forwarding;
 
-/// <summary>
-/// The connection to the caller. It also stands in for the request's lifetime while YARP runs, so that a caller who leaves
-/// does not cancel the provider's reply, and a broken reply does not cut the caller off before being told why.
-/// </summary>
-internal sealed class CallerLine(HttpContext http, TimeSpan stallTimeout, TimeProvider time, CancellationToken deadline)
-    : IHttpRequestLifetimeFeature
+/// <summary>The connection to the caller. A caller who leaves or stalls does not end the provider's reply, which is still billed.</summary>
+internal sealed class CallerLine(GatewayCall call, Grant grant, GatewayOptions options, TimeProvider time)
 {
-    private readonly IHttpRequestLifetimeFeature _lifetime =
-        http.Features.GetRequiredFeature<IHttpRequestLifetimeFeature>();
-    private readonly PipeWriter _writer = http.Response.BodyWriter;
-    private readonly CancellationToken _left = http.RequestAborted;
+    private static readonly byte[] Comment = ": keep-alive\n\n"u8.ToArray();
+    private static readonly byte[] Space = " "u8.ToArray();
+
+    private readonly HttpResponse _response = call.Http.Response;
+    private readonly CancellationToken _left = call.Http.RequestAborted;
+    private long _lastSentAt = call.StartedAt;
     private bool _stalled;
 
     public bool IsGone => _stalled || _left.IsCancellationRequested;
 
-    CancellationToken IHttpRequestLifetimeFeature.RequestAborted { get; set; } = deadline;
+    /// <summary>Whether the status and the headers have gone out.</summary>
+    public bool HasStarted => _response.HasStarted;
 
-    void IHttpRequestLifetimeFeature.Abort() { }
+    /// <summary>What the reply was labelled as, once it has started.</summary>
+    public bool IsStream { get; private set; }
+
+    /// <summary>The provider's own label, which passes only where it agrees: nothing it sends may become a page of this origin.</summary>
+    public string? ProviderType { get; set; }
 
     /// <summary>Never fails: what a caller is not there to read is discarded.</summary>
-    public ValueTask SendAsync(ReadOnlyMemory<byte> bytes)
+    public ValueTask SendAsync(ReadOnlyMemory<byte> bytes, bool isStream)
     {
         if (IsGone || bytes.IsEmpty)
         {
             return default;
         }
 
-        var flush = _writer.WriteAsync(bytes);
+        if (!HasStarted)
+        {
+            Label(isStream);
+        }
+
+        _lastSentAt = time.GetTimestamp();
+        var flush = _response.BodyWriter.WriteAsync(bytes);
         if (!flush.IsCompletedSuccessfully)
         {
             return new(WaitAsync(flush.AsTask()));
@@ -41,24 +51,48 @@ internal sealed class CallerLine(HttpContext http, TimeSpan stallTimeout, TimePr
         return default;
     }
 
+    /// <summary>Sends what every client skips, if the line has been quiet for too long. Call it only between events, or before a plain reply.</summary>
+    public ValueTask BeatAsync()
+    {
+        var (isAnswering, isStream) = (HasStarted || grant.Status is >= 200 and < 300, HasStarted ? IsStream : grant.Scan.IsStream);
+        return time.GetElapsedTime(_lastSentAt) >= options.Heartbeat * (isAnswering ? 1 : 3) ? SendAsync(isStream ? Comment : Space, isStream) : default;
+    }
+
     /// <summary>Ends the reply as broken, so that a client that ignores error events does not take it for whole.</summary>
     public async Task CutAsync()
     {
         // A reset discards what the caller has not read yet.
-        await Task.Delay(TimeSpan.FromMilliseconds(500), time, _left)
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        _lifetime.Abort();
+        await Task.Delay(TimeSpan.FromMilliseconds(500), time, _left).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        call.Http.Abort();
     }
 
-    public void Restore() => http.Features.Set(_lifetime);
+    private void Label(bool isStream)
+    {
+        var type = (IsStream = isStream) ? "text/event-stream" : "application/json";
+        _response.ContentType = ProviderType is { } given && given.StartsWith(type, StringComparison.Ordinal) && Ascii.IsValid(given) ? given : type;
+        if (isStream)
+        {
+            _response.Headers["x-accel-buffering"] = "no";
+        }
+
+        if (grant.Scan.Dropped is { } dropped)
+        {
+            ReplyHeaders.WriteDropped(_response.Headers, dropped);
+        }
+
+        if (grant.Wire.Billing == Billing.Text)
+        {
+            ReplyHeaders.WriteOutputLimit(_response.Headers, grant.OutputLimit);
+        }
+    }
 
     private async Task WaitAsync(Task flush)
     {
-        await flush.WaitAsync(stallTimeout, time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await flush.WaitAsync(options.CallerStallTimeout, time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (!flush.IsCompletedSuccessfully)
         {
             _stalled = true;
-            _lifetime.Abort();
+            call.Http.Abort();
             await flush.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }

@@ -1,12 +1,12 @@
 using System.Globalization;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Reading;
+using Minter.Ledger.Money;
 
 namespace Minter.Gateway.Forwarding;
 
 /// <summary>
-/// Turns a caller's request into the one that is forwarded, in place: what goes is overwritten with spaces, and what
-/// comes is appended.
+/// Takes out of a caller's request what is not forwarded, in place, by overwriting it with spaces.
 /// </summary>
 internal static class RequestEditor
 {
@@ -23,12 +23,21 @@ internal static class RequestEditor
             budgets.ForEach(budget => FitThinking(body.Bytes, scan, budget, limit));
         }
 
+        // From an effort, OpenRouter works out a budget for Claude that is never below the least.
+        if (scan.ReasoningSettings is { } settings && limit <= LeastThinkingTokens && limit != scan.OutputLimit
+            && grant.Model.Id.Contains("claude", StringComparison.OrdinalIgnoreCase))
+        {
+            foreach (var (name, member) in settings)
+            {
+                scan.Removals.Add(member);
+                scan.NameAsDropped(name);
+            }
+        }
+
         foreach (var member in scan.Removals)
         {
             Blank(body.Bytes, member);
         }
-
-        body.AppendMembers(grant.Wire.MembersToAdd(scan, grant.Target.Upstream, limit));
     }
 
     private static void FitThinking(Span<byte> json, RequestScan scan, ThinkingBudget budget, long limit)

@@ -1,19 +1,51 @@
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Ledger.Holds;
+using Minter.Ledger.Money;
+using Minter.Ledger.Prices;
 
 namespace Minter.Gateway.Holding;
 
-/// <summary>Asks the ledger for a hold, and tells the caller where they stand.</summary>
-internal sealed class Holder(HoldDesk holds, HoldRefusals refusals, TimeProvider time)
+/// <summary>Prices a request, asks the ledger for a hold, and tells the caller where they stand.</summary>
+internal sealed class Holder(HoldDesk holds, SeenPriceBook seenPrices, HoldRefusals refusals, TimeProvider time)
 {
+    private const int MostCatchUps = 3;
+
     /// <summary>Gives one of the two.</summary>
-    public async ValueTask<(Hold? Hold, Refusal? Refusal)> HoldAsync(GatewayCall call, BoundedRequest request)
+    public async ValueTask<(Grant? Grant, Refusal? Refusal)> HoldAsync(GatewayCall call, BoundedRequest request)
     {
-        var decision = await holds.HoldAsync(request.Cost, call.Http.RequestAborted);
-        ReplyHeaders.WriteStanding(call.Http.Response.Headers, decision, time.GetUtcNow());
-        return decision.Hold is { } hold
-            ? (hold, null)
-            : (null, await refusals.DescribeAsync(request.Cost, request.Scan.Model, decision));
+        for (var catchUps = 0; ; catchUps++)
+        {
+            var cost = Price(call, request, mayBeOutdated: catchUps == MostCatchUps);
+            var decision = await holds.HoldAsync(cost, call.Http.RequestAborted);
+            if (decision.Verdict != Verdict.Outdated)
+            {
+                ReplyHeaders.WriteStanding(call.Http.Response.Headers, decision, time.GetUtcNow());
+                return decision.Hold is { } hold
+                    ? (new(request, cost, hold), null)
+                    : (null, await refusals.DescribeAsync(cost, request.Read.Scan.Model, decision));
+            }
+
+            await seenPrices.CatchUpAsync(request.Read.Workshop);
+        }
+    }
+
+    private HoldRequest Price(GatewayCall call, BoundedRequest request, bool mayBeOutdated)
+    {
+        var (workshop, wire, _, _) = request.Read;
+        var (model, version) = request.Model is null ? (null, null) : seenPrices.ForHolding(workshop, request.Model);
+
+        // No allowlist has the empty id, so the ledger refuses it after its checks of the key itself.
+        var cost = new HoldRequest
+        {
+            Id = call.Id,
+            Workshop = workshop,
+            Key = call.Key!,
+            Model = "",
+            Endpoint = wire.Name,
+            FixedNanos = 0,
+            KnownVersion = mayBeOutdated ? null : version,
+        };
+        return model is null ? cost : HoldPricing.Price(cost, request, model);
     }
 }

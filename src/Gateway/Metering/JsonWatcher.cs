@@ -92,12 +92,14 @@ internal sealed class JsonWatcher(ReplyFacts facts)
             case (byte)' ' or (byte)'\t' or (byte)'\r' or (byte)'\n' or (byte)':':
                 break;
             case (byte)',':
+                EndValue();
                 ExpectMember();
                 break;
             case (byte)'"' when _expectsName:
                 (_inString, _inName, _expectsName, _nameLength) = (true, true, false, 0);
                 break;
             case (byte)'}' or (byte)']':
+                EndValue();
                 Capture(bytes[..1]);
                 Close();
                 break;
@@ -114,7 +116,7 @@ internal sealed class JsonWatcher(ReplyFacts facts)
     {
         var (node, opens) = (_next, first is (byte)'{' or (byte)'[');
         (_next, _expectsName, _inString) = (null, false, first == '"');
-        if (node is { Mark: not Mark.None } && (opens || _inString) && facts.Begin(node.Mark) && !node.HasChildren)
+        if (node is { Mark: not Mark.None } && (opens || _inString || node.Mark == Mark.Cost) && facts.Begin(node.Mark) && !node.HasChildren)
         {
             (_capturing, _captureDepth, _capturedLength) = (node.Mark, _depth, 0);
         }

@@ -18,6 +18,24 @@ internal abstract class ReplyFacts
 
     public bool SawError { get; protected set; }
 
+    /// <summary>The latest error, as JSON.</summary>
+    public byte[]? Error { get; private set; }
+
+    /// <summary>Whether anything suggests that the request got as far as a model.</summary>
+    public bool SawModel { get; set; }
+
+    /// <summary>False for a reply that may hold output where Minter does not look.</summary>
+    public bool IsUnderstood { get; set; } = true;
+
+    public bool SawChoices { get; private set; }
+
+    public bool FinishedInError { get; private set; }
+
+    /// <summary>Whether the answer ended at its output limit.</summary>
+    public bool ReachedLimit { get; private set; }
+
+    public long? ProviderCostNanos => Usage?.ProviderCostNanos ?? Counts.CostNanos;
+
     /// <summary>Whether the event that tells a client to stop reading has come.</summary>
     public bool HasEnded { get; protected set; }
 
@@ -44,7 +62,9 @@ internal abstract class ReplyFacts
     {
         HasChoices |= mark == Mark.Choice;
         HasError |= mark == Mark.Error;
-        return mark is Mark.Usage or Mark.Type or Mark.ResponseId or Mark.ItemId || (mark == Mark.Output && !SawOutput);
+        SawChoices |= HasChoices;
+        SawModel |= mark is not (Mark.Error or Mark.Type);
+        return mark is not (Mark.Envelope or Mark.Choice or Mark.Datum) && !(mark == Mark.Output && SawOutput);
     }
 
     public void Take(Mark mark, ReadOnlySpan<byte> json)
@@ -56,6 +76,19 @@ internal abstract class ReplyFacts
                 break;
             case Mark.Output:
                 SawOutput |= json[1..^1].IndexOfAnyExcept(json[0] == '"' ? [] : " \t\r\n"u8) >= 0;
+                break;
+            case Mark.Error:
+                Error = json.ToArray();
+                break;
+            case Mark.Cost:
+                Counts.OverlayCost(json);
+                break;
+            case Mark.Finish:
+                // A model can spend its whole limit on reasoning that it does not show.
+                var reason = TextOf(json);
+                FinishedInError |= reason == "error";
+                ReachedLimit |= reason is "length" or "max_tokens" or "max_output_tokens";
+                SawOutput |= ReachedLimit;
                 break;
             case Mark.Type:
                 Type = TextOf(json);

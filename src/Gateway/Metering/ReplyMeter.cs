@@ -1,4 +1,5 @@
 using System.Buffers;
+using Minter.Ledger.Money;
 
 namespace Minter.Gateway.Metering;
 
@@ -43,16 +44,24 @@ internal sealed class ReplyMeter(ReplyFacts facts) : IDisposable
     /// <summary>False for a reply that is no JSON and no event, such as a proxy's page.</summary>
     public bool HasDocument { get; private set; }
 
+    /// <summary>The bytes that have come.</summary>
+    public long Length { get; private set; }
+
+    /// <summary>Whether it is only what providers send to keep a connection open: white space, or comments.</summary>
+    public bool IsFiller { get; private set; } = true;
+
     public ReadOnlyMemory<byte> Ready => _kept.AsMemory(0, _readyLength);
 
     public void Feed(ReadOnlySpan<byte> bytes)
     {
+        Length += bytes.Length;
         if (_isStream is null && bytes.IndexOfAnyExcept(" \t\r\n\uFEFF"u8) is var first)
         {
             var blank = first < 0 ? bytes.Length : first;
             Keep(bytes[..blank]);
             bytes = bytes[blank..];
             _isStream = bytes.IsEmpty ? null : bytes[0] is not ((byte)'{' or (byte)'[');
+            IsFiller = bytes.IsEmpty || bytes[0] == ':';
         }
 
         if (IsStream)

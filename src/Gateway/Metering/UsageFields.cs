@@ -1,10 +1,18 @@
+using System.Globalization;
 using System.Text.Json;
 using Minter.Ledger.Money;
 
 namespace Minter.Gateway.Metering;
 
 /// <param name="PromptTokens">The prompt's length, which chooses long-context prices.</param>
-internal readonly record struct ReportedUsage(TokenCounts Tokens, long PromptTokens, long? ProviderCostNanos);
+internal readonly record struct ReportedUsage(TokenCounts Tokens, long PromptTokens, long? ProviderCostNanos)
+{
+    /// <summary>The part of the provider's cost that is for output, where it says.</summary>
+    public long? OutputCostNanos { get; init; }
+
+    /// <summary>The part of the output that is images.</summary>
+    public long DrawnTokens { get; init; }
+}
 
 /// <summary>
 /// The counts that providers report, under all the names they use. A later value replaces an earlier one; none is ever
@@ -22,9 +30,17 @@ internal sealed class UsageFields
     private long? _cacheWrite1h;
     private TokenCounts _otherPasses;
     private decimal? _cost;
+    private decimal? _outputCost;
     private decimal? _ownKeyCost;
+    private long? _drawn;
     private bool _usesOwnKey;
     private bool _isBroken;
+
+    /// <summary>What the provider says that the request cost.</summary>
+    public long? CostNanos => NanosOf(_cost + (_usesOwnKey ? _ownKeyCost ?? 0 : 0));
+
+    public void OverlayCost(ReadOnlySpan<byte> json) =>
+        _cost = decimal.TryParse(json.Trim((byte)'"'), NumberStyles.Float, CultureInfo.InvariantCulture, out var dollars) ? dollars : _cost;
 
     /// <summary>False for what is no usage object.</summary>
     public bool TryOverlay(ReadOnlySpan<byte> json)
@@ -77,6 +93,9 @@ internal sealed class UsageFields
         return Reported(Sum(own, _otherPasses), own.Prompt);
     }
 
+    // The last digits of a double are noise, which must not be rounded up to a nano-dollar.
+    private static long? NanosOf(decimal? dollars) => dollars is { } amount ? Nanos.CeilingOf(decimal.Round(amount, 12)) : null;
+
     private static TokenCounts Sum(TokenCounts a, TokenCounts b) =>
         new(
             a.Input + b.Input,
@@ -122,11 +141,7 @@ internal sealed class UsageFields
     private ReportedUsage? Reported(TokenCounts tokens, long promptTokens) =>
         tokens.Total == 0
             ? null
-            : new(
-                tokens,
-                promptTokens,
-                _cost is { } cost ? Nanos.CeilingOf(cost + (_usesOwnKey ? _ownKeyCost ?? 0 : 0)) : null
-            );
+            : new(tokens, promptTokens, CostNanos) { OutputCostNanos = NanosOf(_outputCost), DrawnTokens = _drawn ?? 0 };
 
     private void ReadObject(ref Utf8JsonReader reader, bool isTop)
     {
@@ -163,6 +178,13 @@ internal sealed class UsageFields
                 or "cost"
                 or "cost_details" when reader.TokenType == JsonTokenType.StartObject:
                     ReadObject(ref reader, isTop: false);
+                    break;
+                case "completion_tokens_details" or "output_tokens_details" when reader.TokenType == JsonTokenType.StartObject:
+                    var ahead = reader;
+                    _drawn = Reading.ByType.TryFind(ref ahead, "image_tokens"u8) ? (long?)ReadAmount(ref ahead) : _drawn;
+                    break;
+                case "upstream_inference_completions_cost" or "upstream_inference_output_cost":
+                    _outputCost = ReadAmount(ref reader);
                     break;
                 case "iterations" when reader.TokenType == JsonTokenType.StartArray:
                     _otherPasses = ReadOtherPasses(ref reader);

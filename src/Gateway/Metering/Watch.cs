@@ -1,4 +1,5 @@
 using System.Text;
+using Minter.Ledger.Money;
 
 namespace Minter.Gateway.Metering;
 
@@ -18,7 +19,16 @@ internal enum Mark
     /// <summary>Anything that the model produced.</summary>
     Output,
 
-    /// <summary>An element of <c>data</c>.</summary>
+    /// <summary>A member that shows that a model's API wrote the reply, whatever it holds.</summary>
+    Envelope,
+
+    /// <summary>Why the model stopped.</summary>
+    Finish,
+
+    /// <summary>Dollars, outside any usage object.</summary>
+    Cost,
+
+    /// <summary>An element of a list of results, such as <c>data</c>.</summary>
     Datum,
 }
 

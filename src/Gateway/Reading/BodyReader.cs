@@ -1,68 +1,61 @@
-using System.Threading.RateLimiting;
+using System.IO.Pipelines;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
+using Microsoft.Extensions.Hosting;
 using Minter.Gateway.Errors;
 
 namespace Minter.Gateway.Reading;
 
-/// <summary>Reads request bodies, within a limit for each and a limit for all large ones together.</summary>
-internal sealed class BodyReader(GatewayOptions options, TimeProvider time) : IDisposable
+/// <summary>Reads request bodies, within a limit for each, a limit for all large ones together, and a limit on every wait.</summary>
+internal sealed class BodyReader(GatewayOptions options, IHostApplicationLifetime host, TimeProvider time)
 {
-    public const int MaxBytes = 32 * Megabyte;
-
-    private const int Megabyte = 1 << 20;
+    public const int MaxBytes = 32 << 20;
 
     /// <summary>A body this small costs about as much as its connection, and never waits.</summary>
     private const int SmallBytes = 64 * 1024;
 
-    private static readonly Refusal TooLarge = new(
-        413,
-        "request_too_large",
-        "The request is larger than 32 MB. Send fewer or smaller images and files, or shorten the conversation."
-    );
+    /// <summary>An agent's turn fits, and is read without growing and without a look at its key first.</summary>
+    private const int UsualBytes = 512 * 1024;
 
-    private static readonly Refusal NoRoom = new(
-        429,
-        "rate_limit_exceeded",
-        "Too many large requests are being uploaded at once. Try again in a few seconds."
-    )
+    private static readonly TimeSpan RoomPatience = TimeSpan.FromSeconds(30);
+
+    /// <summary>How often a body that is slow to come is looked at.</summary>
+    private static readonly TimeSpan Tick = TimeSpan.FromSeconds(1);
+
+    private static readonly Refusal TooLarge = new(
+        413, "request_too_large", "The request is larger than 32 MB. Send fewer or smaller images and files, or shorten the conversation.");
+
+    private static readonly Refusal NoRoom = new(429, "rate_limit_exceeded", "Too many large requests are being uploaded at once. Try again in a few seconds.")
     {
         RetryAfter = TimeSpan.FromSeconds(2),
     };
 
-    // Each key has a share, so that one slow uploader cannot take the room of everybody else.
-    private readonly Lazy<PartitionedRateLimiter<string>> _room = new(() =>
-        PartitionedRateLimiter.CreateChained(
-            PartitionedRateLimiter.Create<string, string>(keyId =>
-                RateLimitPartition.GetConcurrencyLimiter(keyId, _ => Kilobytes(MaxBytes))
-            ),
-            PartitionedRateLimiter.Create<string, bool>(_ =>
-                RateLimitPartition.GetConcurrencyLimiter(true, _ => Kilobytes(options.LargeBodyBytes))
-            )
-        )
-    );
+    private static readonly Refusal Stalled = new(408, "invalid_request", "The request body stopped arriving, or took too long. Check your connection and send it again.");
 
-    public async ValueTask<RequestBody> ReadAsync(HttpContext http, string keyId)
+    private readonly BodyRoom _room = new(options.LargeBodyBytes, MaxBytes);
+
+    /// <param name="checkKey">
+    /// Throws for a secret that no longer works. It is called before a large body is read, and once any body proves slow; for the
+    /// others the hold says the same a moment later, at no cost.
+    /// </param>
+    public async ValueTask<RequestBody> ReadAsync(HttpContext http, string keyId, Func<ValueTask> checkKey)
     {
-        var request = http.Request;
+        var headers = http.Request.Headers;
         if (http.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } serverLimit)
         {
             serverLimit.MaxRequestBodySize = null;
         }
 
-        if (request.Headers.ContentEncoding is { Count: > 0 } encoding && encoding != "identity")
+        if (headers.ContentEncoding is { Count: > 0 } encoding && encoding != "identity")
         {
-            throw new RefusedException(
-                Refusal.Invalid(
-                    "Compressed request bodies are not supported. Send plain JSON, without `Content-Encoding`."
-                )
-            );
+            throw new RefusedException(Refusal.Invalid("Compressed request bodies are not supported. Send plain JSON, without `Content-Encoding`."));
         }
 
         var body = new RequestBody();
         try
         {
-            await FillAsync(http, keyId, body);
+            await FillAsync(http, keyId, body, checkKey);
+            body.Share?.EndUpload();
             return body;
         }
         catch (Exception failure)
@@ -70,90 +63,90 @@ internal sealed class BodyReader(GatewayOptions options, TimeProvider time) : ID
             body.Dispose();
             if (failure is IOException)
             {
-                throw new RefusedException(
-                    Refusal.Invalid("The request body did not arrive whole. Check your connection and send it again.")
-                );
+                throw new RefusedException(Refusal.Invalid("The request body did not arrive whole. Check your connection and send it again."));
             }
 
             throw;
         }
     }
 
-    public void Dispose()
+    private async ValueTask FillAsync(HttpContext http, string keyId, RequestBody body, Func<ValueTask> checkKey)
     {
-        if (_room.IsValueCreated)
-        {
-            _room.Value.Dispose();
-        }
-    }
-
-    private static ConcurrencyLimiterOptions Kilobytes(int bytes) =>
-        new() { PermitLimit = bytes / 1024, QueueLimit = int.MaxValue };
-
-    private async ValueTask FillAsync(HttpContext http, string keyId, RequestBody body)
-    {
-        var (reader, declared, startedAt) = (http.Request.BodyReader, http.Request.ContentLength, time.GetTimestamp());
-        var capacity = await GrowAsync(http, keyId, body, declared ?? SmallBytes / 2);
-        while (true)
-        {
-            var read = await reader.ReadAsync();
-            try
-            {
-                if (body.Length + read.Buffer.Length is var needed && needed > capacity)
-                {
-                    // Without a declared length, room is taken in two steps.
-                    capacity = await GrowAsync(
-                        http,
-                        keyId,
-                        body,
-                        needed <= Megabyte ? Megabyte : Math.Max(needed, MaxBytes)
-                    );
-                }
-
-                body.Append(read.Buffer);
-            }
-            finally
-            {
-                reader.AdvanceTo(read.Buffer.End);
-            }
-
-            if (read.IsCompleted)
-            {
-                return;
-            }
-
-            if (time.GetElapsedTime(startedAt) > options.UploadTimeout)
-            {
-                throw new IOException("The upload took too long.");
-            }
-        }
-    }
-
-    private async ValueTask<int> GrowAsync(HttpContext http, string keyId, RequestBody body, long capacity)
-    {
-        if (capacity > MaxBytes)
+        var (reader, declared) = (http.Request.BodyReader, http.Request.ContentLength);
+        if (declared > MaxBytes)
         {
             throw new RefusedException(TooLarge);
         }
 
-        if (capacity > SmallBytes)
+        var (startedAt, isChecked) = (time.GetTimestamp(), false);
+        var lastBytesAt = startedAt;
+        ITimer? ticks = null;
+        try
         {
-            body.Allowance?.Dispose();
-            body.Allowance = null;
-            using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(30), time);
-            using var either = CancellationTokenSource.CreateLinkedTokenSource(patience.Token, http.RequestAborted);
+            for (var isComplete = false; !isComplete;)
+            {
+                var isLarge = declared > UsualBytes || body.Length > UsualBytes || http.Request.Headers.Expect.Count > 0;
+                if (!isChecked && (isLarge || time.GetElapsedTime(startedAt) >= Tick / 2))
+                {
+                    isChecked = true;
+                    await checkKey();
+                }
+
+                var reading = reader.ReadAsync();
+                ticks ??= reading.IsCompleted ? null : time.CreateTimer(state => ((PipeReader)state!).CancelPendingRead(), reader, Tick, Tick);
+                var (read, lengthBefore) = (await reading, body.Length);
+                try
+                {
+                    if (body.Length + read.Buffer.Length is var needed && needed > body.Capacity)
+                    {
+                        await GrowAsync(http, keyId, body, needed);
+                    }
+
+                    body.Append(read.Buffer);
+                }
+                finally
+                {
+                    reader.AdvanceTo(read.Buffer.End);
+                }
+
+                isComplete = read.IsCompleted;
+                lastBytesAt = body.Length > lengthBefore ? time.GetTimestamp() : lastBytesAt;
+                if (!isComplete && IsOverdue(startedAt, lastBytesAt))
+                {
+                    throw new RefusedException(Stalled);
+                }
+            }
+        }
+        finally
+        {
+            // This waits for a tick that is running, which must not reach the connection's next request.
+            await (ticks?.DisposeAsync() ?? default);
+        }
+    }
+
+    private bool IsOverdue(long startedAt, long lastBytesAt) =>
+        time.GetElapsedTime(lastBytesAt) > options.UploadIdleTimeout
+        || time.GetElapsedTime(startedAt) > (host.ApplicationStopping.IsCancellationRequested ? 3 * Tick : options.UploadTimeout);
+
+    /// <summary>To at most twice what has arrived, or to the usual size.</summary>
+    private async ValueTask GrowAsync(HttpContext http, string keyId, RequestBody body, long needed)
+    {
+        var declared = http.Request.ContentLength;
+        var size = needed > MaxBytes
+            ? throw new RefusedException(TooLarge)
+            : RequestBody.SizeFor((int)Math.Min(declared ?? MaxBytes, Math.Max(declared is null ? 0 : UsualBytes, Math.Max(needed, 2L * body.Capacity))));
+        if (size > SmallBytes)
+        {
             try
             {
-                var lease = await _room.Value.AcquireAsync(keyId, (int)(capacity / 1024), either.Token);
-                body.Allowance = lease.IsAcquired ? lease : throw new RefusedException(NoRoom);
+                await (body.Share ??= _room.Open(keyId)).GrowToAsync(size, RoomPatience, time, http.RequestAborted);
             }
-            catch (OperationCanceledException) when (patience.IsCancellationRequested)
+            catch (TimeoutException)
             {
                 throw new RefusedException(NoRoom);
             }
         }
 
-        body.Reserve((int)capacity);
-        return (int)capacity;
+        body.GrowTo(size);
     }
 }

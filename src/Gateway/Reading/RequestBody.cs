@@ -1,125 +1,93 @@
 using System.Buffers;
+using System.Numerics;
 
 namespace Minter.Gateway.Reading;
 
 /// <summary>
-/// A request's bytes in one pooled buffer, edited in place and then read once by the forwarder. The buffer goes back
-/// as soon as it has been sent, so a long reply does not keep a large request in memory.
+/// A request's bytes in one buffer, which is edited in place. It is kept until the reply starts, so that the request can be sent
+/// again, and no longer, so that a long reply does not keep a large request in memory.
 /// </summary>
-internal sealed class RequestBody : Stream
+internal sealed class RequestBody : IDisposable
 {
-    /// <summary>Room for the fields that the gateway adds.</summary>
-    private const int Spare = 512;
+    /// <summary>The pool would round larger buffers up, and keep them.</summary>
+    private const int MaxPooledBytes = 1 << 20;
 
     private readonly Lock _gate = new();
     private byte[] _buffer = [];
-    private int _length;
-    private int _sent;
+    private int _users = 1;
+    private int _isDisposed;
 
-    public Span<byte> Bytes => _buffer.AsSpan(0, _length);
+    public Span<byte> Bytes => _buffer.AsSpan(0, Length);
 
-    /// <summary>The share of the node's memory for bodies that this one holds.</summary>
-    public IDisposable? Allowance { get; set; }
+    public int Length { get; private set; }
 
-    /// <summary>Until the last byte has been taken for sending, the provider cannot have billed.</summary>
-    public bool WasSent { get; private set; }
+    public int Capacity => _buffer.Length;
 
-    public override bool CanRead => true;
+    /// <summary>What it has of the node's memory for large bodies.</summary>
+    public BodyRoom.Share? Share { get; set; }
 
-    public override bool CanSeek => false;
+    /// <summary>The memory that a buffer for this many bytes takes.</summary>
+    public static int SizeFor(int bytes) => bytes <= MaxPooledBytes ? (int)BitOperations.RoundUpToPowerOf2((uint)bytes) : bytes;
 
-    public override bool CanWrite => false;
-
-    public override long Length => _length;
-
-    public override long Position
+    public void GrowTo(int size)
     {
-        get => _sent;
-        set => throw new NotSupportedException();
-    }
-
-    public void Reserve(int capacity)
-    {
-        if (_buffer.Length < capacity + Spare)
-        {
-            var larger = ArrayPool<byte>.Shared.Rent(capacity + Spare);
-            Bytes.CopyTo(larger);
-            ReturnBuffer();
-            _buffer = larger;
-        }
+        var larger = size <= MaxPooledBytes ? ArrayPool<byte>.Shared.Rent(size) : GC.AllocateUninitializedArray<byte>(size);
+        Bytes.CopyTo(larger);
+        Replace(larger);
     }
 
     public void Append(in ReadOnlySequence<byte> bytes)
     {
-        bytes.CopyTo(_buffer.AsSpan(_length));
-        _length += (int)bytes.Length;
+        bytes.CopyTo(_buffer.AsSpan(Length));
+        Length += (int)bytes.Length;
     }
 
-    /// <summary>Adds members, each with its leading comma, to the top-level object.</summary>
-    public void AppendMembers(string members)
-    {
-        var closingBrace = Bytes.LastIndexOf((byte)'}');
-        _length = closingBrace + System.Text.Encoding.UTF8.GetBytes(members, _buffer.AsSpan(closingBrace));
-        _buffer[_length++] = (byte)'}';
-    }
-
-    public override int Read(Span<byte> buffer)
+    /// <summary>A reply can start while the request is still being sent, so the buffer stays until this ends too.</summary>
+    public async ValueTask WriteToAsync(Stream target, int length, CancellationToken cancellation)
     {
         lock (_gate)
         {
-            ObjectDisposedException.ThrowIf(_buffer.Length == 0 && !WasSent, this);
-            var count = Math.Min(buffer.Length, _length - _sent);
-            if (count > 0)
+            ObjectDisposedException.ThrowIf(_users == 0, this);
+            _users++;
+        }
+
+        try
+        {
+            await target.WriteAsync(_buffer.AsMemory(0, length), cancellation);
+        }
+        finally
+        {
+            Leave();
+        }
+    }
+
+    public void Dispose()
+    {
+        if (Interlocked.Exchange(ref _isDisposed, 1) == 0)
+        {
+            Leave();
+        }
+    }
+
+    private void Leave()
+    {
+        lock (_gate)
+        {
+            if (--_users == 0)
             {
-                _buffer.AsSpan(_sent, count).CopyTo(buffer);
-                _sent += count;
-                if (_sent == _length)
-                {
-                    WasSent = true;
-                    Release();
-                }
+                Replace([]);
+                Share?.Dispose();
             }
-
-            return count;
         }
     }
 
-    public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
-        new(Read(buffer.Span));
-
-    public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
-
-    public override void Flush() => throw new NotSupportedException();
-
-    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-    public override void SetLength(long value) => throw new NotSupportedException();
-
-    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
-
-    protected override void Dispose(bool disposing)
+    private void Replace(byte[] buffer)
     {
-        lock (_gate)
-        {
-            Release();
-        }
-
-        base.Dispose(disposing);
-    }
-
-    private void Release()
-    {
-        ReturnBuffer();
-        Allowance?.Dispose();
-        Allowance = null;
-    }
-
-    private void ReturnBuffer()
-    {
-        if (_buffer.Length > 0)
+        if (_buffer.Length is > 0 and <= MaxPooledBytes)
         {
             ArrayPool<byte>.Shared.Return(_buffer);
-            _buffer = [];
         }
+
+        _buffer = buffer;
     }
 }

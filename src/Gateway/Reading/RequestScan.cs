@@ -64,6 +64,12 @@ internal sealed class RequestScan
     /// <summary>The thinking budgets in the request, which must stay below the output limit.</summary>
     public List<ThinkingBudget>? ThinkingBudgets { get; set; }
 
+    /// <summary>The members that ask for reasoning without a budget of their own.</summary>
+    public List<(string Name, Range Member)>? ReasoningSettings { get; set; }
+
+    /// <summary>Whether a chat asks for images in its answer.</summary>
+    public bool AsksForImages { get; set; }
+
     public List<Range> Removals { get; } = [];
 
     public List<string>? Dropped { get; private set; }

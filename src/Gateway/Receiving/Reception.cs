@@ -5,6 +5,7 @@ using Minter.Gateway.Errors;
 using Minter.Gateway.Telemetry;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Money;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
@@ -65,6 +66,14 @@ internal sealed class Reception(
         {
             await RefuseAsync(call, refusal);
         }
+    }
+
+    /// <summary>The caller's key as it stands. It may be empty, disabled or paused.</summary>
+    /// <exception cref="RefusedException">The key is revoked or expired, or its secret has been replaced.</exception>
+    public async ValueTask<KeyStatus> LiveKeyAsync(GatewayCall call, Workshop workshop)
+    {
+        var status = await ledger.ReadKeyAsync(workshop, call.Key!.KeyId);
+        return HoldRefusals.OfStanding(status, call.Key.SecretHash, time.GetUtcNow()) is { } refusal ? throw new RefusedException(refusal) : status!;
     }
 
     /// <summary>Once an answer has begun, the refusal is only noted.</summary>

@@ -40,24 +40,13 @@ internal static class HolderRoutes
         Func<KeyHolder, Task<object>> read
     )
     {
-        var services = routes.ServiceProvider;
-        var (reception, ledger, time) = (
-            services.GetRequiredService<Reception>(),
-            services.GetRequiredService<ILedger>(),
-            services.GetRequiredService<TimeProvider>()
-        );
+        var reception = routes.ServiceProvider.GetRequiredService<Reception>();
         return routes.MapGet(pattern, http =>
         {
             var call = reception.Begin(http, Reception.DialectOf(http.Request));
             return reception.AnswerAsync(call, async workshop =>
             {
-                var status = await ledger.ReadKeyAsync(workshop, call.Key!.KeyId);
-                if (HoldRefusals.OfStanding(status, call.Key.SecretHash, time.GetUtcNow()) is { } refusal)
-                {
-                    return refusal;
-                }
-
-                await http.Response.WriteAsJsonAsync(await read(new(http, workshop, status!)), SnakeCase);
+                await http.Response.WriteAsJsonAsync(await read(new(http, workshop, await reception.LiveKeyAsync(call, workshop))), SnakeCase);
                 return null;
             });
         });

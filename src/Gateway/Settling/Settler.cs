@@ -1,17 +1,25 @@
 using Minter.Gateway.Calls;
 using Minter.Gateway.Telemetry;
 using Minter.Ledger.Holds;
+using Minter.Ledger.Prices;
 using Minter.Ledger.StoredItems;
+using Minter.Ledger.Usage;
 
 namespace Minter.Gateway.Settling;
 
 /// <summary>The one path by which a held request ends in the ledger.</summary>
-internal sealed class Settler(HoldDesk holds, StoredItemBook storedItems, GatewayTelemetry telemetry, TimeProvider time)
+internal sealed class Settler(HoldDesk holds, SeenPriceBook seenPrices, StoredItemBook storedItems, GatewayTelemetry telemetry, TimeProvider time)
 {
     public ISettlement Open(GatewayCall call, Grant grant) => new Settlement(this, call, grant);
 
     private async ValueTask RecordAsync(GatewayCall call, Grant grant, Charge charge)
     {
+        // First, so that no request that the settlement lets in is held at the old price.
+        if (charge.Outcome == Outcome.Repriced)
+        {
+            await seenPrices.NoteAsync(grant.Workshop, grant.Model, Charges.CostOf(grant));
+        }
+
         var remaining = await holds.SettleAsync(grant.Hold, charge);
         await RememberStoredAsync(grant);
         telemetry.Settled(call, grant, charge);

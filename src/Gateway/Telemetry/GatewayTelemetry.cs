@@ -100,7 +100,7 @@ internal sealed partial class GatewayTelemetry
         _refusals.Add(1, new("minter.workshop", call.Key?.Workshop ?? ""), new("error.type", refusal.Code));
         call.Span?.SetTag("error.type", refusal.Code).SetStatus(ActivityStatusCode.Error);
         LogRefused(
-            refusal.Status is 502 or 504 ? LogLevel.Warning : LogLevel.Debug,
+            refusal.Code.StartsWith("upstream_", StringComparison.Ordinal) ? LogLevel.Warning : LogLevel.Debug,
             call.Id,
             call.Key?.Workshop,
             refusal.Status,
@@ -113,9 +113,9 @@ internal sealed partial class GatewayTelemetry
         var (hold, outcome, tokens) = (grant.Hold, grant.Hold.OutcomeOf(charge), charge.Tokens);
         var (cost, level) = (
             hold.CostOf(charge),
-            outcome is Outcome.Estimated or Outcome.Overrun ? LogLevel.Warning : LogLevel.Debug
+            outcome is Outcome.Estimated or Outcome.Overrun or Outcome.Unanswered || (outcome == Outcome.Failed && charge.UpstreamStatus > 0) ? LogLevel.Warning : LogLevel.Debug
         );
-        LogSettled(level, hold.Id, hold.Workshop, hold.Model, outcome, cost, hold.AmountNanos);
+        LogSettled(level, hold.Id, hold.Workshop, hold.Model, outcome, charge.UpstreamStatus, cost, hold.AmountNanos);
         if (call.Span is null && !_spend.Enabled && !_tokens.Enabled)
         {
             return;
@@ -137,7 +137,7 @@ internal sealed partial class GatewayTelemetry
         }
 
         call.Span?.SetTag("server.address", grant.Target.AddressOf(grant.Wire).Host)
-            .SetTag("gen_ai.request.max_tokens", grant.Wire.Billing == Billing.Text ? hold.OutputLimit : null)
+            .SetTag("gen_ai.request.max_tokens", grant.Wire.Billing == Billing.Text ? grant.OutputLimit : null)
             .SetTag("gen_ai.usage.input_tokens", tokens.Prompt)
             .SetTag("gen_ai.usage.output_tokens", tokens.Output)
             .SetTag("minter.cost_usd", dollars)
@@ -156,15 +156,14 @@ internal sealed partial class GatewayTelemetry
 
     [LoggerMessage(
         EventId = 200,
-        Message = "{RequestId} of {Workshop} on {Model} ended {Outcome}: charged {CostNanos} of {HeldNanos} nano-dollars held."
+        Message = "{RequestId} of {Workshop} on {Model} ended {Outcome} with the provider's status {Status}: charged {CostNanos} of {HeldNanos} nano-dollars held."
     )]
     private partial void LogSettled(
         LogLevel level,
         string requestId,
         string workshop,
         string model,
-        Outcome outcome,
-        long costNanos,
+        Outcome outcome, int status, long costNanos,
         long heldNanos
     );
 

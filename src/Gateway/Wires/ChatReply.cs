@@ -8,15 +8,33 @@ internal sealed class ChatReply(bool wantsUsageChunk) : ReplyFacts
         ("usage", Mark.Usage),
         ("x_groq.usage", Mark.Usage),
         ("error", Mark.Error),
+        ("id", Mark.Envelope),
+        ("model", Mark.Envelope),
+        ("choices", Mark.Envelope),
         ("choices[]", Mark.Choice),
+        ("choices[].usage", Mark.Usage),
+        ("choices[].error", Mark.Error),
+        ("choices[].finish_reason", Mark.Finish),
+        ("choices[].text", Mark.Output),
         ("choices[].delta.role", Mark.None),
+        ("choices[].delta.usage", Mark.Usage),
+        ("choices[].delta.images[]", Mark.Datum),
         ("choices[].delta.*", Mark.Output),
-        ("choices[].message", Mark.Output)
+        ("choices[].message.role", Mark.None),
+        ("choices[].message.images[]", Mark.Datum),
+        ("choices[].message.*", Mark.Output)
     );
 
     private bool _hasRunningTotal;
 
     public override Watch Places => Watched;
+
+    public override bool Begin(Mark mark)
+    {
+        Images += mark == Mark.Datum ? 1 : 0;
+        SawOutput |= Images > 0;
+        return base.Begin(mark);
+    }
 
     public override void EndStream()
     {

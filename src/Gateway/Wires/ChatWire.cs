@@ -108,7 +108,8 @@ internal sealed class ChatWire : Wire
                 )
             ),
             Reasoning,
-            Thinking,
+        new("reasoning_effort", Any, (scan, member) => (scan.ReasoningSettings ??= []).Add(("reasoning_effort", member))),
+        Thinking,
             CacheControl,
             new("previous_response_id", StoredData),
             .. NeverBoundedInText,
@@ -126,7 +127,6 @@ internal sealed class ChatWire : Wire
                 "response_format",
                 "functions",
                 "function_call",
-                "reasoning_effort",
                 "reasoning_format",
                 "include_reasoning",
                 "enable_thinking",
@@ -137,18 +137,11 @@ internal sealed class ChatWire : Wire
             ),
         ]);
 
-    public override string MembersToAdd(RequestScan scan, Upstream upstream, long outputLimit) =>
-        string.Concat(
-            Member(upstream.OutputLimitField, outputLimit),
-            !scan.IsStream ? ""
-                : scan.WantsNoObfuscation ? ""","stream_options":{"include_usage":true,"include_obfuscation":false}"""
-                : ""","stream_options":{"include_usage":true}""",
-            // Venice would otherwise put a prompt of its own in front, which the input bound does not allow for.
-            upstream.Preset == ProviderPreset.Venice
-                ? ""","venice_parameters":{"include_venice_system_prompt":false}"""
-                : "",
-            FileParser(scan, upstream)
-        );
+    public override bool NeedsStreamOptions => true;
+
+    public override bool GetsVenicePrompt => true;
+
+    public override string LimitField(Upstream upstream) => upstream.OutputLimitField;
 
     public override ReplyFacts WatchReply(RequestScan scan) => new ChatReply(scan.WantsUsageChunk);
 }

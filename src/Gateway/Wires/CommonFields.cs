@@ -16,6 +16,14 @@ internal static class CommonFields
     public static Shape StoredData { get; } =
         Refused("reads data stored at the provider, where all attendees share one account");
 
+    private static readonly Shape CacheOptions = new Fields(
+    [
+        new("ttl", Refused("keeps the prompt for longer at a higher price", "30m")),
+        .. Field.Harmless("mode", "prewarm"),
+    ]);
+
+    private static readonly Shape Modalities = Refused(OtherRate, "text", "image");
+
     public static Field Model { get; } = new("model", Text((scan, id) => scan.Model = id));
 
     public static Field Stream { get; } = new("stream", Flag((scan, isStream) => scan.IsStream = isStream));
@@ -34,17 +42,18 @@ internal static class CommonFields
     public static Field[] NeverBounded { get; } =
     [
         .. Each(Refused(OtherModel), "models", "route", "fallbacks", "preset"),
-        .. Each(Refused(OtherRate), "provider", "audio", "image_config", "billing_policy"),
+        .. Each(Refused(OtherRate), "audio", "image_config", "billing_policy"),
         new("service_tier", Refused(OtherRate, "default", "auto", "standard_only", "standard", "on_demand")),
         new("speed", Refused(OtherRate, "standard")),
         new("inference_geo", Refused(OtherRate, "global")),
-        new("modalities", Refused(OtherRate, "text")),
+        new("modalities", Value(ReadModalities)),
         .. Each(Refused(Search), "web_search_options", "search_parameters"),
         new("mcp_servers", Refused("runs tools at the provider, at a cost that cannot be bounded")),
         .. Each(Refused(ExtraPasses), "context_management", "compaction", "multi_agent", "best_of"),
         .. Each(StoredData, "conversation", "thread", "container"),
         new("deferred", Refused(Deferred)),
-        // The gateway may have to set these two itself.
+        // The gateway may have to set these itself.
+        Field.Rewritten("provider", Refused(OtherRate)),
         Field.Rewritten("plugins", Refused("adds searches or other models at a cost that cannot be bounded")),
         Field.Rewritten("venice_parameters", Refused("adds searches or prompts at a cost that cannot be bounded")),
     ];
@@ -58,22 +67,12 @@ internal static class CommonFields
     ];
 
     public static IEnumerable<Field> OpenAIHarmless { get; } =
-        Field.Harmless(
-            "temperature",
-            "top_p",
-            "top_k",
-            "frequency_penalty",
-            "presence_penalty",
-            "top_logprobs",
-            "parallel_tool_calls",
-            "user",
-            "safety_identifier",
-            "metadata",
-            "prompt_cache_key",
-            "prompt_cache_options",
-            "prompt_cache_retention",
-            "session_id"
-        );
+    [
+        new("prompt_cache_options", CacheOptions),
+        .. Field.Harmless(
+            "temperature", "top_p", "top_k", "frequency_penalty", "presence_penalty", "top_logprobs", "parallel_tool_calls", "user", "safety_identifier",
+            "metadata", "prompt_cache_key", "prompt_cache_retention", "session_id"),
+    ];
 
     public static Field Thinking { get; } =
         WithBudget("thinking", "budget_tokens", Field.Harmless("type", "display", "clear_thinking"));
@@ -118,7 +117,7 @@ internal static class CommonFields
 
     /// <summary>A piece of content, which can be marked for the cache.</summary>
     public static Fields Part(params IEnumerable<Field> fields) =>
-        Typed([CacheControl, new("prompt_cache_breakpoint", Any), .. fields]);
+        Typed([CacheControl, new("prompt_cache_breakpoint", CacheOptions), .. fields]);
 
     private static IEnumerable<Field> Each(Shape shape, params string[] names) =>
         names.Select(name => new Field(name, shape));
@@ -130,7 +129,22 @@ internal static class CommonFields
             {
                 budget.Owner = (name, member);
             }
+            else if (name == "reasoning")
+            {
+                (scan.ReasoningSettings ??= []).Add((name, member));
+            }
         });
+
+    private static void ReadModalities(ref Utf8JsonReader reader, RequestScan scan)
+    {
+        var ahead = reader;
+        Modalities.Read(ref reader, scan);
+        do
+        {
+            scan.AsksForImages |= ahead.TokenType == JsonTokenType.String && ahead.ValueTextEquals("image"u8);
+        }
+        while (ahead.BytesConsumed < reader.BytesConsumed && ahead.Read());
+    }
 
     private static void ReadBudget(ref Utf8JsonReader reader, RequestScan scan) =>
         (scan.ThinkingBudgets ??= []).Add(

@@ -7,7 +7,7 @@ internal sealed class ImagesReply : ReplyFacts
     private static readonly Watch Watched = new(
         ("type", Mark.Type),
         ("usage", Mark.Usage),
-        ("error", Mark.Error),
+        ("cost", Mark.Cost), ("error", Mark.Error),
         ("data[]", Mark.Datum)
     );
 

@@ -20,7 +20,8 @@ internal sealed class ImagesWire : Wire
             new("prompt", Shapes.TextOr(Shapes.Value((ref _, scan) => throw scan.Invalid("must be a text.")))),
             new("n", Shapes.Count(1, 10, (scan, count) => scan.Choices = count)),
             new("partial_images", Shapes.Count(0, 3, (scan, count) => scan.PartialImages = count)),
-            .. CommonFields.NeverBounded,
+            new("output_format", Shapes.Refused("can name a format that takes a second model or several frames", "png", "jpeg", "webp", "jpg")),
+        .. CommonFields.NeverBounded,
             // The workshop file prices a model at its dearest size and quality.
             .. Field.Harmless(
                 "size",
@@ -29,7 +30,6 @@ internal sealed class ImagesWire : Wire
                 "background",
                 "moderation",
                 "response_format",
-                "output_format",
                 "output_compression",
                 "user"
             ),

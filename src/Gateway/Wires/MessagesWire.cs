@@ -105,8 +105,7 @@ internal class MessagesWire : Wire
             ),
         ]);
 
-    public override string MembersToAdd(RequestScan scan, Upstream upstream, long outputLimit) =>
-        Member("max_tokens", outputLimit) + FileParser(scan, upstream);
+    public override string? LimitField(Upstream upstream) => "max_tokens";
 
     public override ReplyFacts WatchReply(RequestScan scan) => new MessagesReply();
 
@@ -124,5 +123,5 @@ internal sealed class CountTokensWire : MessagesWire
 
     public override Billing Billing => Billing.Free;
 
-    public override string MembersToAdd(RequestScan scan, Upstream upstream, long outputLimit) => "";
+    public override string? LimitField(Upstream upstream) => null;
 }

@@ -10,6 +10,8 @@ internal sealed class ResponsesReply : ReplyFacts
         ("id", Mark.ResponseId),
         ("usage", Mark.Usage),
         ("error", Mark.Error),
+        ("incomplete_details.reason", Mark.Finish),
+        ("response.incomplete_details.reason", Mark.Finish),
         ("output[]", Mark.Datum),
         ("output[].id", Mark.ItemId),
         ("response.id", Mark.ResponseId),

@@ -95,8 +95,9 @@ internal sealed class ResponsesWire : Wire
             .. Harmless("text", "include", "truncation", "max_tool_calls", "stream_options"),
         ]);
 
-    public override string MembersToAdd(RequestScan scan, Upstream upstream, long outputLimit) =>
-        Member("max_output_tokens", outputLimit) + FileParser(scan, upstream);
+    public override bool GetsVenicePrompt => true;
+
+    public override string LimitField(Upstream upstream) => "max_output_tokens";
 
     public override ReplyFacts WatchReply(RequestScan scan) => new ResponsesReply();
 

@@ -44,17 +44,15 @@ internal abstract class Wire
 
     public abstract Shape Request { get; }
 
-    /// <summary>JSON members, each with a leading comma.</summary>
-    public virtual string MembersToAdd(RequestScan scan, Upstream upstream, long outputLimit) => "";
+    /// <summary>The member that takes the output limit, in a format that has one.</summary>
+    public virtual string? LimitField(Upstream upstream) => null;
+
+    /// <summary>Whether a stream reports usage only if <c>stream_options</c> asks for it.</summary>
+    public virtual bool NeedsStreamOptions => false;
+
+    /// <summary>Whether Venice puts a prompt of its own in front of a request in this format.</summary>
+    public virtual bool GetsVenicePrompt => false;
 
     public abstract ReplyFacts WatchReply(RequestScan scan);
 
-    protected static string Member(string name, long value) =>
-        string.Create(CultureInfo.InvariantCulture, $",\"{name}\":{value}");
-
-    /// <summary>OpenRouter would otherwise give a PDF to an OCR service that bills by the page.</summary>
-    protected static string FileParser(RequestScan scan, Upstream upstream) =>
-        scan.FileParam is not null && upstream.Preset == ProviderPreset.OpenRouter
-            ? ""","plugins":[{"id":"file-parser","pdf":{"engine":"native"}}]"""
-            : "";
-}
+    }

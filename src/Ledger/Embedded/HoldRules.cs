@@ -1,4 +1,5 @@
 using Minter.Ledger.Holds;
+using Minter.Ledger.Money;
 
 namespace Minter.Ledger.Embedded;
 
@@ -118,7 +119,8 @@ internal static class HoldRules
             _ when account.Workshop.Paused || !terms.IsActive => Verdict.WorkshopPaused,
             var key when !terms.Models.Contains(request.Model) || key.AllowedModels?.Contains(request.Model) == false =>
                 Verdict.ModelNotAllowed,
-            _ => Verdict.Granted,
+            _ when account.Workshop.State?.Version > request.KnownVersion => Verdict.Outdated,
+        _ => Verdict.Granted,
         };
 
     private static bool IsReached(long limit, long used) => limit > 0 && used >= limit;

@@ -23,6 +23,9 @@ public enum Verdict
 
     /// <summary>Only the holds of the workshop's other requests are in the way.</summary>
     WorkshopBusy = 15,
+
+    /// <summary>The workshop's state is newer than <see cref="HoldRequest.KnownVersion"/>. It is checked before the budgets.</summary>
+    Outdated = 16,
 }
 
 /// <param name="Hold">Present when granted.</param>

@@ -32,6 +32,9 @@ public sealed record HoldRequest
     /// <summary>The limit is never lowered below this; the request is refused instead.</summary>
     public long MinOutputTokens { get; init; } = 16;
 
+    /// <summary>The version of the workshop's state that the costs were worked out under. Null takes any.</summary>
+    public long? KnownVersion { get; init; }
+
     /// <summary>What counts against tokens a minute until the true count is known.</summary>
     public long EstimatedTokens { get; init; }
 

@@ -69,7 +69,8 @@ internal sealed class RedisWorkshop
                 request.NanosPerOutputToken,
                 request.WantedOutputTokens,
                 request.LeastNanos,
-                request.EstimatedTokens
+                request.EstimatedTokens,
+                KnownVersion: request.KnownVersion ?? Packer.None
             ),
             request.Key.SecretHash,
             request.Key.KeyId,

@@ -14,7 +14,8 @@ internal readonly record struct RequestRecord(
     long NanosPerOutputToken,
     long WantedOutputTokens,
     long LeastNanos,
-    long EstimatedTokens
+    long EstimatedTokens,
+    long KnownVersion
 );
 
 /// <summary>What does not apply to a verdict is 0.</summary>

@@ -17,6 +17,12 @@ public enum Outcome
 
     /// <summary>Charged exactly, and above its hold.</summary>
     Overrun = 3,
+
+    /// <summary>Charged what the provider reported, which was more than the file's prices give.</summary>
+    Repriced = 4,
+
+    /// <summary>A model may have read it, and gave neither output nor usage: charged the most that its input can cost.</summary>
+    Unanswered = 5,
 }
 
 /// <summary>One request that was held. Every total and balance can be recomputed from these rows.</summary>

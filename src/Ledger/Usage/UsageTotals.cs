@@ -68,9 +68,9 @@ public sealed class UsageDay : UsageTotals
     internal override void Add(UsageRow row, int sign)
     {
         base.Add(row, sign);
-        FailedRequests += row.Outcome == Outcome.Failed ? sign : 0;
-        EstimatedRequests += row.Outcome == Outcome.Estimated ? sign : 0;
-        EstimatedNanos += row.Outcome == Outcome.Estimated ? sign * row.CostNanos : 0;
+        FailedRequests += row.Outcome is Outcome.Failed or Outcome.Unanswered ? sign : 0;
+        EstimatedRequests += row.Outcome is Outcome.Estimated or Outcome.Unanswered ? sign : 0;
+        EstimatedNanos += row.Outcome is Outcome.Estimated or Outcome.Unanswered ? sign * row.CostNanos : 0;
         OverrunRequests += row.Outcome == Outcome.Overrun ? sign : 0;
         OverrunNanos += row.Outcome == Outcome.Overrun ? sign * (row.CostNanos - row.HeldNanos) : 0;
         ProviderCostNanos += sign * (row.ProviderCostNanos ?? 0);

@@ -1,3 +1,4 @@
+using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.WorkshopFiles;
@@ -36,7 +37,7 @@ public sealed record Layout(string Place, IReadOnlyList<string> Fields)
                 "base_url",
                 "api_key_env",
                 "output_limit_field",
-                "extra_fields",
+                "extra_fields", "send_max_price", "send_stream_options", "formats",
                 "budget_usd",
                 "budget_reset",
                 "key_label_prefix",
@@ -63,7 +64,7 @@ public sealed record Layout(string Place, IReadOnlyList<string> Fields)
                 "note",
                 .. TokenPrices,
                 "price_per_request",
-                "price_per_image",
+                "price_per_image", "price_image_out_per_mtok",
                 "long_context",
                 "context_tokens",
                 "default_output_tokens",

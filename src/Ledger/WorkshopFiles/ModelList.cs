@@ -44,7 +44,7 @@ public static partial class ModelList
         model.Require("id", "Add the provider's name for the model, as in `id: openai/gpt-5-mini`.");
         var id = model.Word("id", Words.ModelId) ?? "";
         var byTokens =
-            Layout.LongContext.Fields.Append("long_context").Any(model.Mentions)
+            Layout.LongContext.Fields.Concat(["long_context", "price_image_out_per_mtok"]).Any(model.Mentions)
             || !(model.Mentions("price_per_image") || model.Mentions("price_per_request"));
         var defaultOutput = model.Count("default_output_tokens", 1, MaxTokens);
         var maxOutput = model.Count("max_output_tokens", 1, MaxTokens);
@@ -62,6 +62,8 @@ public static partial class ModelList
             LongContext = model.Block("long_context", Layout.LongContext) is { } tier
                 ? ReadLongContext(tier, id)
                 : null,
+            CacheReadIsAssumed = !model.Has("price_cache_read_per_mtok"),
+            ImageOutputPrice = model.Dollars("price_image_out_per_mtok"),
             PerRequestNanos = model.Dollars("price_per_request") ?? 0,
             PerImageNanos = model.Dollars("price_per_image"),
             ContextTokens = model.Count("context_tokens", 1, MaxTokens),

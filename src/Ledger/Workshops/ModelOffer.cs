@@ -17,7 +17,13 @@ public sealed record ModelOffer
     /// <summary>Null only for a model that is priced by image or by request alone.</summary>
     public required TokenPrices? Prices { get; init; }
 
+    /// <summary>Whether the file leaves the cache-read price out, so that it is the input price.</summary>
+    public bool CacheReadIsAssumed { get; init; }
+
     public LongContext? LongContext { get; init; }
+
+    /// <summary>Per million tokens of the images that a chat model draws.</summary>
+    public long? ImageOutputPrice { get; init; }
 
     public long PerRequestNanos { get; init; }
 
@@ -32,6 +38,9 @@ public sealed record ModelOffer
     public long ImageTokens { get; init; } = 50_000;
 
     public long InputOverheadTokens { get; init; } = DefaultInputOverheadTokens;
+
+    /// <summary>Whether the file allows for images in the model's answers to chat.</summary>
+    public bool DrawsInChat => Prices is not null && (PerImageNanos ?? ImageOutputPrice) is not null;
 
     /// <summary>The prices of a whole request whose prompt has this many tokens.</summary>
     public TokenPrices? PricesFor(long promptTokens) =>

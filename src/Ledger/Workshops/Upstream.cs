@@ -3,6 +3,8 @@ namespace Minter.Ledger.Workshops;
 /// <summary>A workshop's provider: the preset, with what the file overrides.</summary>
 public sealed record Upstream
 {
+    public static IReadOnlyList<string> AllFormats { get; } = ["chat", "responses", "messages"];
+
     public required ProviderPreset Preset { get; init; }
 
     public WorkshopMode Mode { get; init; }
@@ -24,6 +26,32 @@ public sealed record Upstream
 
     /// <summary>Unknown request fields that are forwarded instead of dropped.</summary>
     public IReadOnlyList<string> ExtraFields { get; init; } = [];
+
+    /// <summary>Whether OpenRouter is told to use no endpoint that is dearer than the file says.</summary>
+    public bool SendsMaxPrice { get; init; } = true;
+
+    /// <summary>Whether streams ask for usage. Some servers refuse the field, and report usage unasked.</summary>
+    public bool SendsStreamOptions { get; init; } = true;
+
+    /// <summary>Which of <see cref="AllFormats"/> the file says that the provider serves.</summary>
+    public IReadOnlyList<string>? StatedFormats { get; init; }
+
+    /// <summary>The formats that the key page offers tools for. The gateway forwards the others too.</summary>
+    public IReadOnlyList<string> Formats => StatedFormats ?? [.. AllFormats.Where(format => format switch
+    {
+        "responses" => Is(ProviderPreset.OpenRouter) || Is(ProviderPreset.OpenAI) || Is(ProviderPreset.HuggingFace) || IsAzure,
+        "messages" => Preset.SpeaksMessages || Is(ProviderPreset.OpenRouter),
+        _ => true,
+    })];
+
+    public bool IsAzure => IsAt("openai.azure.com") || IsAt("services.ai.azure.com") || IsAt("cognitiveservices.azure.com");
+
+    /// <summary>Also true for an <c>upstream</c> block that points at that provider.</summary>
+    public bool Is(ProviderPreset preset) => Preset == preset || (preset.BaseUrl is { } url && IsAt(new Uri(url).Host));
+
+    /// <summary>Whether the provider's host is this domain, or under it.</summary>
+    public bool IsAt(string domain) =>
+        Uri.TryCreate(BaseUrl, UriKind.Absolute, out var url) && $".{url.Host}".EndsWith($".{domain}", StringComparison.Ordinal);
 }
 
 public enum WorkshopMode

@@ -1,4 +1,6 @@
 using System.Text.RegularExpressions;
+using Minter.Ledger.Money;
+using Minter.Ledger.Prices;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Checking;
@@ -24,6 +26,11 @@ internal static partial class Cautions
             );
         }
 
+        foreach (var caution in PriceCautions.For(workshop))
+        {
+            yield return caution;
+        }
+
         if (!workshop.Can.MeterCalls)
         {
             foreach (var caveat in workshop.Can.Caveats(workshop))
@@ -34,63 +41,76 @@ internal static partial class Cautions
             yield break;
         }
 
-        var url = new Uri(upstream.BaseUrl);
-        if (AboutLimitField(url, upstream.OutputLimitField) is { } limit)
+        if (AboutLimitField(upstream) is { } limit)
         {
             yield return ($"{block}.output_limit_field", limit);
         }
 
-        if (IsAt(url, "groq.com"))
+        if (AboutProvider(upstream) is { } provider)
         {
-            yield return (
-                $"{block}.base_url",
-                "Groq can write an answer and then report an error without usage. "
-                    + "Minter charges nothing for errors, so leave some room under the cap."
-            );
+            yield return ($"{block}.base_url", provider);
+        }
+
+        if (upstream.Is(ProviderPreset.OpenRouter) && !upstream.SendsMaxPrice)
+        {
+            yield return ($"{block}.send_max_price", $"OpenRouter may now use its dearest endpoint, {CapCanBePassed}. `minter check --live` shows the prices to write.");
         }
 
         foreach (var (index, model) in workshop.Models.Index())
         {
-            if (AboutModel(url, model) is { } message)
+            if (AboutModel(upstream, model) is { } message)
             {
                 yield return ($"{block}.models[{index}].id", message);
             }
         }
     }
 
-    private static string? AboutLimitField(Uri url, string field) =>
-        field switch
+    private static string? AboutProvider(Upstream upstream) =>
+        upstream.IsAt("groq.com") ? "Groq can write an answer and then report an error without usage. Minter charges nothing for errors, so leave some room under the cap."
+        : upstream.IsAzure ? "Azure bills calls that its content filter refuses or that time out, and reports no usage for them. Minter charges the most that they can cost, so keys can run out sooner than the bill shows."
+        : null;
+
+    private static string? AboutLimitField(Upstream upstream) => upstream.OutputLimitField switch
         {
             ProviderPreset.MaxCompletionTokens
-                when IsAt(url, "deepseek.com") || IsAt(url, "ollama.com") || url.Port == 11434 =>
-                $"{(IsAt(url, "deepseek.com") ? "DeepSeek" : "Ollama")} ignores max_completion_tokens, "
+                when upstream.IsAt( "deepseek.com") || upstream.IsAt( "ollama.com") || new Uri(upstream.BaseUrl).Port == 11434 =>
+                $"{(upstream.IsAt( "deepseek.com") ? "DeepSeek" : "Ollama")} ignores max_completion_tokens, "
                     + $"{CapCanBePassed}. Set this to max_tokens.",
-            ProviderPreset.MaxCompletionTokens when IsAt(url, "mistral.ai") =>
+            ProviderPreset.MaxCompletionTokens when upstream.IsAt( "mistral.ai") =>
                 "Mistral refuses max_completion_tokens. Set this to max_tokens.",
-            ProviderPreset.MaxTokens when IsAt(url, "openai.com") || IsAt(url, "openai.azure.com") =>
+            ProviderPreset.MaxTokens when upstream.IsAt( "openai.com") || upstream.IsAzure =>
                 "OpenAI's reasoning models refuse max_tokens. Set this to max_completion_tokens.",
             _ => null,
         };
 
-    private static string? AboutModel(Uri url, ModelOffer model) =>
+    private static string? AboutModel(Upstream upstream, ModelOffer model) =>
         model.Id switch
         {
             var id when SearchingModels.Includes(id) && !SearchingModels.IsBounded(model) =>
                 $"{id} searches the web unasked, and Minter refuses its calls until the file bounds that. "
                     + "Set context_tokens and price_per_request, or choose another model.",
-            var id when IsAt(url, "perplexity.ai") || SearchingModels.Includes(id) =>
+            var id when upstream.IsAt( "perplexity.ai") || SearchingModels.Includes(id) =>
                 $"{id} searches the web unasked, and what it reads and its fees are billed too, "
                     + $"{CapCanBePassed}. Set context_tokens, and price_per_request to its highest fee.",
-            var id when IsAt(url, "x.ai") || Grok().IsMatch(id) =>
+            var id when upstream.IsAt( "x.ai") || Grok().IsMatch(id) =>
                 "xAI is reported not to count reasoning and function calls against the output limit, "
                     + $"{CapCanBePassed}. Leave room under the cap, or choose another model.",
+            var id when upstream.Is(ProviderPreset.HuggingFace) && Unpinned().IsMatch(id) =>
+                $"Hugging Face chooses who serves {id}, each at a price of its own, {CapCanBePassed}. "
+                    + "Name one after a colon, or give the dearest prices, which `minter check --live` shows.",
+            var id when Draws().IsMatch(id) && model is { DrawsInChat: false, Prices: not null } =>
+                $"{id} can draw in a chat, at many times its text price, {CapCanBePassed}. Set price_image_out_per_mtok.",
             var id when Routes().IsMatch(id) =>
                 $"{id} lets the provider choose the model or the rate, {CapCanBePassed}. "
                     + "Give the dearest prices that it can reach, or name one model.",
             _ => null,
         };
 
-    private static bool IsAt(Uri url, string domain) => $".{url.Host}".EndsWith($".{domain}", StringComparison.Ordinal);
+    [GeneratedRegex("^[^:]*(:(fastest|preferred))?$")]
+    private static partial Regex Unpinned();
+
+    [GeneratedRegex(@"(gemini|gpt-\d).*-image")]
+    private static partial Regex Draws();
 
     [GeneratedRegex(@"(^|/)grok", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Grok();

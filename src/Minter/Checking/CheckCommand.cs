@@ -23,7 +23,7 @@ internal static class CheckCommand
         var live = new Option<bool>("--live")
         {
             Description =
-                "Make one tiny paid call per model, to confirm the key, the id, the output limit, usage and prices",
+                "Make a few tiny paid calls per model through the gateway, to confirm the key, the id, the formats, usage and prices",
         };
         var command = new Command(
             "check",
@@ -67,7 +67,7 @@ internal static class CheckCommand
                         .Select(caution => reading.At(caution.Field, caution.Message, isWarning: true))
                 );
                 Summary.Write(asJson ? TextWriter.Null : prose, reading.FileName, workshop, terminal);
-                found.AddRange(live ? await LiveCheck.RunAsync(reading, terminal.Variable, prose) : []);
+                found.AddRange(live ? await LiveCheck.RunAsync(reading, terminal.Variable, prose, terminal.Time) : []);
             }
 
             foreach (var problem in found.OrderBy(problem => (problem.Line, problem.Column)))

@@ -51,7 +51,10 @@ internal static class WorkshopJson
                 ["api_key_env"] = workshop.Upstream.KeyIsOptional ? null : workshop.Upstream.ApiKeyEnv,
                 ["output_limit_field"] = workshop.Upstream.OutputLimitField,
                 ["extra_fields"] = List(workshop.Upstream.ExtraFields, field => field),
-                ["budget_usd"] = Nanos.ToDollars(workshop.BudgetNanos),
+                ["formats"] = List(workshop.Upstream.Formats, format => format),
+                ["send_max_price"] = workshop.Upstream.SendsMaxPrice,
+            ["send_stream_options"] = workshop.Upstream.SendsStreamOptions,
+            ["budget_usd"] = Nanos.ToDollars(workshop.BudgetNanos),
                 ["budget_reset"] = workshop.BudgetReset.Name(),
                 ["key_label_prefix"] = workshop.KeyLabelPrefix,
                 ["expires_buffer_minutes"] = (long)workshop.ExpiresBuffer.TotalMinutes,
@@ -85,6 +88,7 @@ internal static class WorkshopJson
         );
         json["price_per_request"] = Nanos.ToDollars(model.PerRequestNanos);
         json["price_per_image"] = Nanos.ToDollars(model.PerImageNanos);
+        json["price_image_out_per_mtok"] = Nanos.ToDollars(model.ImageOutputPrice);
         json["long_context"] = model.LongContext is { } tier
             ? WithPrices(new() { ["above_tokens"] = tier.AboveTokens }, tier.Prices)
             : null;

@@ -7,6 +7,7 @@ welcome_message: |
   Your key holds **$2** of play money. The models are simulated, so nothing leaves this machine and nothing is billed.
 upstream:
   base_url: http://127.0.0.1/v1                # replaced by the simulated provider's address
+  formats: [chat, responses, messages]
   budget_usd: 2
   models:
     - id: sim-small
@@ -14,12 +15,14 @@ upstream:
       note: Quick and cheap
       price_in_per_mtok: 0.25
       price_out_per_mtok: 2
+      price_cache_read_per_mtok: 0.025
       context_tokens: 200000
     - id: sim-large
       label: Simulated large model
       note: Dear enough to watch the balance move
       price_in_per_mtok: 15
       price_out_per_mtok: 75
+      price_cache_read_per_mtok: 1.5
       context_tokens: 100000
       default_output_tokens: 2048
     - id: sim-embedding

@@ -17,7 +17,7 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
     {
         Id = "anthropic/claude-sonnet-4.6",
         Label = "Claude Sonnet 4.6",
-        Prices = TokenPrices.WithDefaults(3 * Nanos.PerDollar, 15 * Nanos.PerDollar),
+        Prices = TokenPrices.WithDefaults(3 * Nanos.PerDollar, 15 * Nanos.PerDollar, 3 * Nanos.PerDollar / 10),
     };
 
     private PriceList? _list;
@@ -41,13 +41,11 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
             return [Example];
         }
 
-        if (
-            PriceList.IsPublishedBy(upstream.Preset) && (given.Length == 0 || given.Any(text => !Split(text).HasPrices))
-        )
+        // The lists are public, so no key is sent.
+        using var client = new ProviderClient(upstream, key: null);
+        if (PriceList.IsPublishedBy(upstream) && (given.Length == 0 || given.Any(text => !Split(text).HasPrices)))
         {
-            // The lists are public, so no key is sent.
-            using var client = new ProviderClient(upstream, key: null);
-            _list = await PriceList.FetchAsync(client, upstream.Preset);
+            _list = await PriceList.FetchAsync(client, upstream);
         }
 
         List<ModelOffer> models = [.. given.Select(text => Interview.Accept(flag, Resolve(text)))];
@@ -94,12 +92,13 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
             return Priced(id, Numbers.Dollars(input).Value, Numbers.Dollars(output).Value);
         }
 
-        if (_list?.Find(id) is { } listed)
+        // Questions at a terminal block anyway.
+        if (_list?.FindAsync(id).GetAwaiter().GetResult() is { } listed)
         {
-            return listed;
+            return listed.Dearest;
         }
 
-        var isUnlisted = _list is { Ids.Count: > 0 } && !_list.Ids.Contains(id);
+        var isUnlisted = _list is { Ids.Count: > 0 } && !_list.Has(id);
         if (interview.CanAsk && !isUnlisted)
         {
             return Priced(
@@ -117,5 +116,5 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
     }
 
     private static ModelOffer Priced(string id, long input, long output) =>
-        new() { Id = id, Prices = TokenPrices.WithDefaults(input, output) };
+        new() { Id = id, Prices = TokenPrices.WithDefaults(input, output), CacheReadIsAssumed = true };
 }

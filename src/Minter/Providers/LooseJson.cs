@@ -6,6 +6,18 @@ namespace Minter.Providers;
 /// <summary>Reads a provider's JSON without trusting its shape: what is missing or of another kind is null.</summary>
 internal static class LooseJson
 {
+    public static JsonElement Parse(string text)
+    {
+        try
+        {
+            return JsonElement.Parse(text);
+        }
+        catch (JsonException)
+        {
+            return default;
+        }
+    }
+
     public static JsonElement At(this JsonElement json, params ReadOnlySpan<string> path)
     {
         foreach (var name in path)

@@ -5,14 +5,17 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.Providers;
 
-/// <summary>What a provider's <c>/models</c> says. Prices are understood in OpenRouter's form and in Venice's.</summary>
+/// <summary>What a provider's <c>/models</c> says. Prices are understood in the forms of OpenRouter, Hugging Face and Venice.</summary>
 internal sealed class PriceList
 {
     private readonly Dictionary<string, JsonElement> _models = [];
 
-    private PriceList(ProviderReply reply)
+    private readonly ProviderClient _client;
+    private readonly Upstream _upstream;
+
+    private PriceList(ProviderClient client, Upstream upstream, ProviderReply reply)
     {
-        Failure = reply.Failure;
+        (_client, _upstream, Failure) = (client, upstream, reply.Failure);
         foreach (var model in reply.Body.At("data").Items())
         {
             _models.TryAdd(model.At("id").Text() ?? "", model);
@@ -24,18 +27,55 @@ internal sealed class PriceList
 
     public IReadOnlyCollection<string> Ids => _models.Keys;
 
-    public static bool IsPublishedBy(ProviderPreset preset) =>
-        preset == ProviderPreset.OpenRouter || preset == ProviderPreset.Venice;
+    public static bool IsPublishedBy(Upstream upstream) =>
+        upstream.Is(ProviderPreset.OpenRouter) || upstream.Is(ProviderPreset.HuggingFace) || upstream.Is(ProviderPreset.Venice);
 
-    // OpenRouter leaves embedding and image models out unless asked.
-    public static async Task<PriceList> FetchAsync(ProviderClient client, ProviderPreset preset) =>
-        new(await client.SendAsync(preset == ProviderPreset.OpenRouter ? "/models?output_modalities=all" : "/models"));
+    // Embedding and image models are left out unless asked for.
+    public static async Task<PriceList> FetchAsync(ProviderClient client, Upstream upstream)
+    {
+        var query = upstream.Is(ProviderPreset.OpenRouter) ? "?output_modalities=all" : upstream.Is(ProviderPreset.Venice) ? "?type=all" : "";
+        return new(client, upstream, await client.GetAsync($"/models{query}"));
+    }
+
+    /// <summary>What follows a colon picks a provider or a variant, which a list need not repeat.</summary>
+    public bool Has(string id) => _models.ContainsKey(id) || _models.ContainsKey(id.Split(':')[0]);
 
     /// <summary>Null for a model that is not listed, or has no fixed price by the token.</summary>
-    public ModelOffer? Find(string id) =>
-        _models.TryGetValue(id, out var model)
-            ? FromOpenRouter(id, model) ?? FromVenice(id, model.At("model_spec"))
-            : null;
+    public async Task<Listing?> FindAsync(string id)
+    {
+        var listedId = _models.ContainsKey(id) ? id : id.Split(':')[0];
+        var model = _models.GetValueOrDefault(listedId);
+        List<ModelOffer> offers = [.. FromHuggingFace(id, model)];
+        if ((FromOpenRouter(id, model) ?? FromVenice(id, model.At("model_spec"))) is { } offer)
+        {
+            // The list has the prices of one endpoint, and requests go to others too.
+            var endpoints = _upstream.Is(ProviderPreset.OpenRouter) && _upstream.Mode == WorkshopMode.Gateway
+                ? (await _client.GetAsync($"/models/{listedId}/endpoints")).Body.At("data", "endpoints")
+                : default;
+            offers.AddRange(endpoints.Items().Select(endpoint => FromOpenRouter(id, endpoint)).OfType<ModelOffer>()
+                .Select(endpoint => endpoint with { Label = offer.Label }).DefaultIfEmpty(offer));
+        }
+
+        return offers.Count == 0 ? null : new(offers);
+    }
+
+    private static IEnumerable<ModelOffer> FromHuggingFace(string id, JsonElement model)
+    {
+        var choice = id.Split(':') is [_, var suffix and not ("fastest" or "cheapest" or "preferred")] ? suffix : null;
+        foreach (var provider in model.At("providers").Items().Where(provider => choice is null || provider.At("provider").Text() == choice))
+        {
+            if (provider.At("pricing", "input").Number() is >= 0 and var input && provider.At("pricing", "output").Number() is >= 0 and var output)
+            {
+                // It lists no cache price, so none is lower.
+                yield return new()
+                {
+                    Id = id,
+                    Prices = TokenPrices.WithDefaults(Nanos.CeilingOf(input), Nanos.CeilingOf(output)),
+                    ContextTokens = Tokens(provider.At("context_length")),
+                };
+            }
+        }
+    }
 
     private static ModelOffer? FromOpenRouter(string id, JsonElement model)
     {
@@ -61,9 +101,10 @@ internal sealed class PriceList
                 && Dearest([pricing, .. tiers[false], .. tiers[true]]) is { } dearer
                     ? new(above, dearer)
                     : null,
+            ImageOutputPrice = pricing.At("image_output").Number() is > 0 and <= 1 and var drawn ? Nanos.CeilingOf(drawn * TokenPrices.TokensPerPrice) : null,
             PerRequestNanos = Nanos.CeilingOf(pricing.At("request").Number() ?? 0),
             ContextTokens = Tokens(model.At("context_length")),
-            MaxOutputTokens = Tokens(model.At("top_provider", "max_completion_tokens")),
+            MaxOutputTokens = Tokens(model.At("top_provider", "max_completion_tokens")) ?? Tokens(model.At("max_completion_tokens")),
         };
     }
 
@@ -101,6 +142,7 @@ internal sealed class PriceList
                         ? new(above, dearer)
                         : null,
                 ContextTokens = Tokens(spec.At("availableContextTokens")),
+                MaxOutputTokens = Tokens(spec.At("maxCompletionTokens")),
             };
 
         static TokenPrices? Prices(JsonElement tier) =>

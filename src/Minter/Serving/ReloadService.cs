@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Minter.Ledger.Prices;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Serving;
@@ -39,6 +40,7 @@ internal sealed partial class ReloadService(
         foreach (var workshop in catalog.All.Where(now => !workshopsBefore.Any(before => ReferenceEquals(before, now))))
         {
             LogApplied(workshop.Slug);
+            PriceCautions.For(workshop).ToList().ForEach(caution => LogProblem($"{workshop.Slug}: {caution.Message}"));
         }
 
         foreach (var workshop in workshopsBefore.Where(before => catalog.Find(before.Slug) is null))

@@ -1,3 +1,4 @@
+using Minter.Demo;
 using Minter.Tests.Command.WorkshopFiles;
 
 namespace Minter.Tests.Command.Checking;
@@ -11,18 +12,54 @@ public sealed class LiveCheckTests : IDisposable
     public void Dispose() => _desk.Dispose();
 
     [Fact]
-    public async Task One_tiny_call_confirms_key_id_limit_usage_and_prices()
+    public async Task Tiny_calls_through_the_gateway_confirm_key_id_limit_usage_formats_and_prices()
     {
         await using var provider = await ListingProvider.StartAsync();
 
         (await CheckAsync(provider)).AssertSays(
             0,
-            "m: key and id accepted; usage reported (10 in, 16 out); output limit honoured; prices cover the provider's list",
+            "m: key and id accepted; usage reported (10 in, 16 out); output limit honoured; streams with a tool; default limit of 8192 accepted; serves chat; prices cover the provider's list",
+            "Spent     $0.00055 on this check",
             "0 warnings"
         );
 
-        var call = Assert.Single(provider.Calls, call => call.Target == "/v1/chat/completions");
-        Assert.Equal((16, $"Bearer {Key}"), (call.Limit, call.Headers["Authorization"]));
+        var calls = provider.Calls.Where(call => call.Target == "/v1/chat/completions").ToList();
+        Assert.Equal([16, 16, 8192], calls.Select(call => call.Limit));
+        Assert.All(calls, call => Assert.Equal(($"Bearer {Key}", "minter"), (call.Headers["Authorization"], call.Headers["User-Agent"])));
+        Assert.Equal(550_000, provider.BillNanos);
+    }
+
+    [Theory]
+    [InlineData("stream_options", 422, "Write `send_stream_options: false`")]
+    [InlineData("tools", 400, "A streamed call with a tool, as every coding agent makes, failed")]
+    [InlineData("8192", 400, "A call with no limit of its own failed")]
+    public async Task What_fails_only_in_service_fails_here(string refused, int status, string finding)
+    {
+        await using var provider = await ListingProvider.StartAsync(call => call.Body.ToJsonString().Contains(refused, StringComparison.Ordinal)
+            ? call.JsonAsync($$"""{"message":"Not permitted: {{refused}}"}""", status)
+            : call.CompleteChatAsync());
+        (await CheckAsync(provider)).AssertSays(1, finding);
+    }
+
+    [Fact]
+    public async Task It_names_the_formats_to_write()
+    {
+        await using var provider = await SimulatedProvider.StartAsync(TimeProvider.System, TimeSpan.Zero);
+        (await _desk.RunAsync("check", _desk.Save("lab.yaml", Desk.Lab(provider.BaseUrl)), "--live")).AssertSays(0, "Write `formats: [chat, responses, messages]`");
+    }
+
+    [Theory]
+    [InlineData("openrouter:", "routed", "1", 0, "Only 1 of 2 endpoints are within the file's prices")]
+    [InlineData("openrouter:", "routed", "0.99", 1, "OpenRouter refuses every call. Prices of 5 in and 50 out allow them all")]
+    [InlineData("openrouter:\n  send_max_price: false", "routed", "1", 1, "lists $5.00, so the bill can pass the cap. Write 5.")]
+    [InlineData("openrouter:", "painter", "1", 1, "price_image_out_per_mtok: The file has $0.00 and the provider lists $200.00")]
+    [InlineData("huggingface:", "org/hub", "1", 1, "lists $3.00, so the bill can pass the cap")]
+    [InlineData("huggingface:", "org/hub:cheap", "1", 0, "prices cover")]
+    public async Task Every_endpoints_price_is_read(string block, string id, string input, int code, string finding)
+    {
+        await using var provider = await ListingProvider.StartAsync();
+        var yaml = Sample.With("id: m, price_in_per_mtok: 1", $"id: '{id}', price_in_per_mtok: {input}", Sample.With("upstream:", block, Desk.Lab(provider.BaseUrl)));
+        (await _desk.RunAsync("check", _desk.Save("lab.yaml", yaml), "--live")).AssertSays(code, finding);
     }
 
     [Theory]
@@ -38,12 +75,12 @@ public sealed class LiveCheckTests : IDisposable
         200,
         """{"usage":{"prompt_tokens":10,"completion_tokens":16,"cost":0.005}}""",
         1,
-        "billed $0.005 for this call"
+        "was billed $0.005"
     )]
     [InlineData(200, """{"usage":{"prompt_tokens":10,"completion_tokens":3}}""", 0, "not put to the test")]
-    [InlineData(200, """{"choices":[]}""", 1, "no token counts")]
+    [InlineData(200, """{"choices":[{"message":{"content":"1, 2"}}]}""", 1, "no token counts")]
     [InlineData(200, """{"error":{"message":"Overloaded"}}""", 1, "Overloaded")]
-    [InlineData(200, "<html>", 1, "not with JSON")]
+    [InlineData(200, "<html>", 1, "is not JSON")]
     [InlineData(400, $$$"""{"error":{"message":"{{{Key}}} may not"}}""", 1, "[the key] may not")]
     [InlineData(401, """{"error":{"message":"Bad key sk-lab-01***"}}""", 1, "rejects the key in LAB_KEY")]
     [InlineData(402, "{}", 1, "out of credit")]
@@ -82,7 +119,7 @@ public sealed class LiveCheckTests : IDisposable
     [Fact]
     public async Task A_misspelt_id_gets_the_listed_one()
     {
-        await using var provider = await ListingProvider.StartAsync(call => call.JsonAsync("{}", 404));
+        await using var provider = await ListingProvider.StartAsync(call => call.JsonAsync("""{"error":{"message":"There is no such model."}}""", 404));
 
         (await CheckAsync(provider, "id: m", "id: acme/larg")).AssertSays(
             1,
@@ -116,10 +153,9 @@ public sealed class LiveCheckTests : IDisposable
     {
         await using var provider = await ListingProvider.StartAsync(call => call.JsonAsync(reply));
 
-        (await CheckAsync(provider, clean, saved)).AssertSays(0, "usage reported", "0 warnings");
-
-        Assert.Equal(target, provider.Calls.Last().Target);
-        Assert.EndsWith(Key, provider.Calls.Last().Headers[header], StringComparison.Ordinal);
+        (await CheckAsync(provider, clean, saved)).AssertSays(0, "usage reported", "0 errors");
+        Assert.Equal(target, provider.Calls.ElementAt(1).Target);
+        Assert.EndsWith(Key, provider.Calls.ElementAt(1).Headers[header], StringComparison.Ordinal);
     }
 
     [Fact]
@@ -156,7 +192,7 @@ public sealed class LiveCheckTests : IDisposable
                 _desk.Save("lab.yaml", Desk.Lab($"http://127.0.0.1:{Loopback.FreePort()}/v1")),
                 "--live"
             )
-        ).AssertSays(1, "did not answer");
+        ).AssertSays(1, "could not reach the provider");
 
     private Task<Ended> CheckAsync(FakeProvider provider, string clean = "lab", string saved = "lab") =>
         _desk.RunAsync(

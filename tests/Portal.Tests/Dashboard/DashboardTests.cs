@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Minter.Ledger.Money;
 using Minter.Tests.Portal.Harness;
 
 namespace Minter.Tests.Portal.Dashboard;
@@ -112,15 +113,16 @@ public sealed class DashboardTests
             return (await organizer.OpenAsync(Room.Dashboard)).All("#warnings p");
         }
 
-        Assert.StartsWith(
-            "The prices of low are 3% too low: on 14 Apr (UTC) OpenRouter reported $0.01 where Minter charged $0.0097.",
-            Assert.Single(await WarningsAfterCallsAsync())
-        );
+        Assert.Matches("^The provider bills more for low .* `price_out_per_mtok: 10`.$", Assert.Single(await WarningsAfterCallsAsync()));
 
         minter.Workshop = minter.Workshop with { Models = [TestWorkshop.Model("low", 1, 10)] };
-        minter.Clock.Advance(TimeSpan.FromHours(14));
-        await organizer.PressAsync("/admin", "Sign in", ("key", TestMinter.AdminKey));
         Assert.Empty(await WarningsAfterCallsAsync());
+
+        minter.Workshop = minter.Workshop with { Models = [TestWorkshop.Model("tiny", 0.000001m, 10) with { CacheReadIsAssumed = true }] };
+        Assert.Collection(
+            await WarningsAfterCallsAsync(),
+            warning => Assert.EndsWith("Prices are per million tokens: write 1.", warning, StringComparison.Ordinal),
+            warning => Assert.StartsWith("tiny has no price_cache_read_per_mtok", warning, StringComparison.Ordinal));
     }
 
     [Fact]

@@ -1,4 +1,5 @@
 using Microsoft.Playwright;
+using Minter.ClaimPortal.Web;
 using Minter.Tests.Api.Minting.Fakes;
 using Minter.Tests.Portal.Harness;
 using static Microsoft.Playwright.Assertions;
@@ -38,10 +39,8 @@ public sealed class MintJourneyTests : BrowserTest
         await SignInAsync(organizer, Room.Dashboard);
         await Expect(unbound).ToBeVisibleAsync();
         await CheckAsync(organizer, "mint-dashboard");
-        await CheckAsync(organizer, "mint-attendee", await rig.Minter.PageOfAsync("ada@example.org"));
-        await organizer.GetByRole(AriaRole.Link, new() { Name = "Limits, models and expiry" }).ClickAsync();
+        await CheckAsync(organizer, "mint-key-detail", await rig.Minter.PageOfAsync("ada@example.org"));
         await Expect(organizer.GetByText(key.Label)).ToBeVisibleAsync();
-        await CheckAsync(organizer, "mint-key-detail");
         await CheckAsync(organizer, "minting", $"{Room.Dashboard}/minting");
         await Expect(unbound).ToBeVisibleAsync();
 

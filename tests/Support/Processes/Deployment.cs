@@ -38,9 +38,7 @@ public sealed class Deployment : IAsyncDisposable
     private Deployment(TestStorage storage, string dataFolder, ServedNode[] nodes)
     {
         (Storage, DataFolder, Nodes) = (storage, dataFolder, nodes);
-        _record = new ServiceCollection()
-            .AddLedger(storage.Options with { DataDirectory = dataFolder })
-            .BuildServiceProvider();
+        _record = Record(storage.Options with { DataDirectory = dataFolder });
     }
 
     public TestStorage Storage { get; }
@@ -99,7 +97,8 @@ public sealed class Deployment : IAsyncDisposable
             if (setup.IsMigrated)
             {
                 Directory.CreateDirectory(data);
-                await deployment.Database.MigrateAsync();
+                await using var once = Record(storage.Options with { DataDirectory = data });
+                await once.GetRequiredService<Database>().MigrateAsync();
             }
 
             await setup.Prepare(storage.Options with { DataDirectory = data });
@@ -183,4 +182,7 @@ public sealed class Deployment : IAsyncDisposable
         await _record.DisposeAsync();
         await Storage.DisposeAsync();
     }
+
+
+    private static ServiceProvider Record(LedgerOptions options) => new ServiceCollection().AddLedger(options).BuildServiceProvider();
 }

@@ -123,7 +123,7 @@ internal sealed class DashboardReader(
     private static async Task<List<UsageRow>> IrregularAsync(LedgerDb db, Workshop workshop)
     {
         List<UsageRow> rows = [];
-        foreach (var outcome in (Outcome[])[Outcome.Failed, Outcome.Estimated, Outcome.Overrun])
+        foreach (var outcome in Enum.GetValues<Outcome>().Except([Outcome.Exact]))
         {
             // The first test of the outcome is what lets the database use the partial index.
             rows.AddRange(

@@ -6,6 +6,7 @@ using Minter.Ledger;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
 using Minter.Ledger.People;
+using Minter.Ledger.Prices;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 using Minter.Ledger.Workshops;
@@ -19,10 +20,10 @@ internal sealed class Warnings(
     SignInSettings signIn,
     UpstreamKeys upstreamKeys,
     Database database,
+    SeenPriceBook seenPrices,
     KeyRing ring
 )
 {
-    private const decimal PriceTolerance = 0.02m;
 
     public IEnumerable<string> OfServer() => [.. catalog.Problems, .. ledger.Warnings, .. signIn.Problems];
 
@@ -39,39 +40,15 @@ internal sealed class Warnings(
         [
             .. OfServer(),
             .. OfUpstream(workshop),
-            .. await database.ReadAsync(db => LowPricesAsync(db, workshop)),
+            .. PriceCautions.For(workshop).Select(caution => caution.Message),
+            .. await LowPricesAsync(workshop),
             .. await database.ReadAsync(db => LockedKeysAsync(db, workshop)),
         ];
 
-    /// <summary>Each model is judged by its latest day alone, so that mended prices clear the warning and old ones hide no rise.</summary>
-    private static async Task<IEnumerable<string>> LowPricesAsync(LedgerDb db, Workshop workshop)
-    {
-        var days = await db.Set<UsageDay>()
-            .Where(day =>
-                day.Workshop == workshop.Slug && day.KeyId == UsageTotals.WholeWorkshop && day.ProviderCostNanos > 0
-            )
-            .GroupBy(day => new { day.Model, day.Day })
-            .Select(group => new
-            {
-                group.Key.Model,
-                group.Key.Day,
-                Theirs = group.Sum(day => day.ProviderCostNanos),
-                Ours = group.Sum(day => day.ComparedCostNanos),
-            })
-            .ToListAsync();
-        return days.GroupBy(day => day.Model, (_, ofModel) => ofModel.MaxBy(day => day.Day)!)
-            .Where(day =>
-                day.Theirs - day.Ours > day.Theirs * PriceTolerance && workshop.FindModel(day.Model) is not null
-            )
-            .Select(day =>
-                string.Create(
-                    CultureInfo.InvariantCulture,
-                    $"The prices of {day.Model} are {100m * (day.Theirs - day.Ours) / day.Theirs:0.#}% too low: "
-                        + $"on {day.Day:d MMM} (UTC) {workshop.Upstream.Preset.Title} reported {Nanos.Format(day.Theirs)} "
-                        + $"where Minter charged {Nanos.Format(day.Ours)}. Raise them in the workshop file, or the bill can pass the cap."
-                )
-            );
-    }
+    private async Task<IEnumerable<string>> LowPricesAsync(Workshop workshop) =>
+        from known in await seenPrices.ReadAsync(workshop)
+        where known.Seen.Corrections(known.Model).Any(price => PriceCautions.IsTooLow(price.InFile, price.Seen))
+        select known.Seen.Advice(known.Model);
 
     private async Task<IEnumerable<string>> LockedKeysAsync(LedgerDb db, Workshop workshop)
     {

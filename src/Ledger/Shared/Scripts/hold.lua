@@ -57,6 +57,7 @@ local function decide(id, packed_request)
   if not string.find(terms.models, listed, 1, true) or (key.models ~= '' and not string.find(key.models, listed, 1, true)) then
     return refused(Verdict.ModelNotAllowed)
   end
+  if request.known_version >= 0 and (pause.version or 0) > request.known_version then return refused(Verdict.Outdated) end
 
   local own = rolled(read_own(stored_own), key.reset >= 0 and key.reset or terms.budget_reset, key.window_floor, now, request.month_start)
   local pool = rolled(latest_pool, terms.cap_reset, 0, now, request.month_start)

@@ -1,4 +1,5 @@
 using System.Net;
+using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.WorkshopFiles.Values;
 using Minter.Ledger.Workshops;
@@ -6,14 +7,13 @@ using Minter.Providers;
 
 namespace Minter.Checking.Live;
 
-/// <summary>Rehearses a workshop against its provider. The calls go there directly, and count against no cap.</summary>
+/// <summary>Rehearses a workshop against its provider. The calls take the gateway's own path, and count against no real cap.</summary>
 internal static class LiveCheck
 {
     public static async Task<IReadOnlyList<FileProblem>> RunAsync(
         WorkshopReading reading,
         Func<string, string?> readVariable,
-        TextWriter progress
-    )
+        TextWriter progress, TimeProvider time)
     {
         var upstream = reading.Workshop!.Upstream;
         var (block, mints) = (upstream.Preset.Name, !reading.Workshop.Can.MeterCalls);
@@ -29,8 +29,13 @@ internal static class LiveCheck
             ];
         }
 
+        if (key?.Any(letter => letter is <= ' ' or > '~') == true)
+        {
+            return [reading.At($"{block}.api_key_env", $"The key in {upstream.ApiKeyEnv} has a space or a special character in it. Copy it again.")];
+        }
+
         using var client = new ProviderClient(upstream, key);
-        var list = await PriceList.FetchAsync(client, upstream.Preset);
+        var list = await PriceList.FetchAsync(client, upstream);
         List<FileProblem> found = !mints
             ? []
             :
@@ -42,7 +47,7 @@ internal static class LiveCheck
                     isWarning: true
                 ),
             ];
-        if (list.Failure is not null && PriceList.IsPublishedBy(upstream.Preset))
+        if (list.Failure is not null && PriceList.IsPublishedBy(upstream))
         {
             found.Add(
                 reading.At(
@@ -53,24 +58,39 @@ internal static class LiveCheck
             );
         }
 
+        await using var rehearsal = mints ? null : await Rehearsal.StartAsync(reading.Workshop, key, time);
+        HashSet<string> served = [];
         foreach (var (index, model) in reading.Workshop.Models.Index())
         {
             var report = new ModelReport(reading, $"{block}.models[{index}]");
-            var status = mints ? null : await new TrialCall(client, upstream, model, report).RunAsync();
-            if (status is 0 or HttpStatusCode.Unauthorized or HttpStatusCode.PaymentRequired)
+            var call = rehearsal is null ? null : await new ModelTrial(rehearsal, upstream, model, report).RunAsync();
+            if (call is { Failure: not null, Row.UpstreamStatus: 0 or 401 or 402 })
             {
                 // The other models would fail in the same way.
-                return [.. found, .. report.Problems];
+                found.AddRange(report.Problems);
+                break;
             }
 
-            if (status != HttpStatusCode.OK && list.Ids.Count > 0 && !list.Ids.Contains(model.Id))
+            if (call is not { Failure: null } && list.Ids.Count > 0 && !list.Has(model.Id))
             {
                 report.Warn("id", $"The provider does not list {model.Id}.{Spelling.DidYouMean(model.Id, list.Ids)}");
             }
 
-            PriceComparison.Run(model, list.Find(model.Id), report);
+            PriceComparison.Run(reading.Workshop, model, await list.FindAsync(model.Id), report);
             await progress.WriteLineAsync($"  Live      {model.Id}: {string.Join("; ", report.Notes)}");
             found.AddRange(report.Problems);
+            served.UnionWith(report.Formats);
+        }
+
+        if (served.Count > 0 && !served.SetEquals(upstream.Formats))
+        {
+            var formats = string.Join(", ", Upstream.AllFormats.Where(served.Contains));
+            found.Add(reading.At($"{block}.formats", $"The key page offers tools for {string.Join(", ", upstream.Formats)}, and the provider serves {formats}. Write `formats: [{formats}]`.", isWarning: true));
+        }
+
+        if (rehearsal is not null)
+        {
+            await progress.WriteLineAsync($"  Spent     {Nanos.FormatExact(rehearsal.SpentNanos)} on this check");
         }
 
         return found;

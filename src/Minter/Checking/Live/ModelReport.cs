@@ -1,4 +1,5 @@
 using Minter.Ledger.WorkshopFiles;
+using Minter.Providers;
 
 namespace Minter.Checking.Live;
 
@@ -9,6 +10,9 @@ internal sealed class ModelReport(WorkshopReading reading, string path)
 
     /// <summary>What was confirmed, and what was not tried.</summary>
     public List<string> Notes { get; } = [];
+
+    /// <summary>The formats in which it answered; empty for a model that was not tried in each.</summary>
+    public IReadOnlyList<string> Formats { get; set; } = [];
 
     public void Error(string field, string message) => Problems.Add(reading.At($"{path}.{field}", message));
 

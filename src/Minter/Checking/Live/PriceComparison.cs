@@ -1,24 +1,30 @@
 using Minter.Ledger.Money;
+using Minter.Ledger.Prices;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
+using Minter.Providers;
 
 namespace Minter.Checking.Live;
 
 /// <summary>Holds a model's prices against the provider's list. Too low breaks the cap; too high only shortens budgets.</summary>
 internal static class PriceComparison
 {
-    /// <summary>By more than 2%, which leaves room for rounding.</summary>
-    public static bool IsTooLow(long ours, long theirs) => (Int128)ours * 100 < (Int128)theirs * 98;
-
-    public static void Run(ModelOffer model, ModelOffer? listed, ModelReport report)
+    public static void Run(Workshop workshop, ModelOffer model, Listing? listing, ModelReport report)
     {
-        if (listed?.Prices is not { } theirs || model.Prices is not { } ours)
+        if (listing is null || model.Prices is not { } ours)
         {
             report.Notes.Add("prices not compared, for want of listed ones");
             return;
         }
 
         var before = report.Problems.Count;
+        var hasCeiling = workshop.Can.MeterCalls && workshop.Upstream.Is(ProviderPreset.OpenRouter) && workshop.Upstream.SendsMaxPrice;
+        var listed = (hasCeiling ? UnderCeiling(model, listing, report) : listing).Dearest;
+        var theirs = listed.Prices!;
+        if (listed.ImageOutputPrice is { } drawn && model.PerImageNanos is null)
+        {
+            Compare("price_image_out_per_mtok", model.ImageOutputPrice ?? 0, drawn, report);
+        }
         Compare("", ours, theirs, report);
         Compare("price_per_request", model.PerRequestNanos, listed.PerRequestNanos, report);
         if (listed.LongContext is { } tier)
@@ -27,7 +33,7 @@ internal static class PriceComparison
             {
                 Compare("long_context.", model.LongContext.Prices, tier.Prices, report);
             }
-            else if (IsTooLow(ours.Input, tier.Prices.Input) || IsTooLow(ours.Output, tier.Prices.Output))
+            else if (PriceCautions.IsTooLow(ours.Input, tier.Prices.Input) || PriceCautions.IsTooLow(ours.Output, tier.Prices.Output))
             {
                 report.Error(
                     "long_context",
@@ -46,6 +52,25 @@ internal static class PriceComparison
         );
     }
 
+    /// <summary>The endpoints that requests can reach; all of them where they can reach none, so that every price to write is named.</summary>
+    private static Listing UnderCeiling(ModelOffer model, Listing listing, ModelReport report)
+    {
+        var (within, dearest) = (listing.Within(model), listing.Dearest.Prices!);
+        var advice = $"Prices of {Nanos.ToDollars(dearest.Input)} in and {Nanos.ToDollars(dearest.Output)} out allow them all.";
+        if (within.Endpoints.Count == 0)
+        {
+            report.Error("id", $"No endpoint is as cheap as the file's prices, so OpenRouter refuses every call. {advice}");
+            return listing;
+        }
+
+        if (within.Endpoints.Count < listing.Endpoints.Count)
+        {
+            report.Warn("id", $"Only {within.Endpoints.Count} of {listing.Endpoints.Count} endpoints are within the file's prices, and a call that none of them can serve is refused. {advice}");
+        }
+
+        return within;
+    }
+
     private static void Compare(string prefix, TokenPrices ours, TokenPrices theirs, ModelReport report)
     {
         foreach (var field in PriceField.All.Where(field => field.NeedsStating(theirs)))
@@ -61,11 +86,11 @@ internal static class PriceComparison
     private static void Compare(string field, long ours, long theirs, ModelReport report)
     {
         var difference = $"The file has {Nanos.FormatExact(ours)} and the provider lists {Nanos.FormatExact(theirs)}";
-        if (IsTooLow(ours, theirs))
+        if (PriceCautions.IsTooLow(ours, theirs))
         {
             report.Error(field, $"{difference}, so the bill can pass the cap. Write {Nanos.ToDollars(theirs)}.");
         }
-        else if (IsTooLow(theirs, ours))
+        else if (PriceCautions.IsTooLow(theirs, ours))
         {
             report.Warn(
                 field,

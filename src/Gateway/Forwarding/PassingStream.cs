@@ -1,9 +1,9 @@
 namespace Minter.Gateway.Forwarding;
 
-/// <summary>The stream that YARP copies the provider's reply into.</summary>
-internal sealed class ReplyRelay(Exchange exchange) : Stream
+/// <summary>A stream that bytes only pass through, asynchronously.</summary>
+internal abstract class PassingStream : Stream
 {
-    public override bool CanRead => false;
+    public override bool CanRead => true;
 
     public override bool CanSeek => false;
 
@@ -11,18 +11,13 @@ internal sealed class ReplyRelay(Exchange exchange) : Stream
 
     public override long Length => throw new NotSupportedException();
 
-    public override long Position
-    {
-        get => throw new NotSupportedException();
-        set => throw new NotSupportedException();
-    }
-
-    public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) =>
-        exchange.RelayAsync(buffer);
+    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
 
     public override Task FlushAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
-    public override void Flush() { }
+    public override void Flush()
+    {
+    }
 
     public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 

@@ -1,0 +1,101 @@
+using Minter.Gateway.Calls;
+using Minter.Gateway.Errors;
+using Minter.Gateway.Wires;
+
+namespace Minter.Gateway.Forwarding;
+
+/// <summary>The ways in which an exchange ends. Each settles it, and gives why the caller has no whole answer, if Minter has to say so.</summary>
+internal static class Endings
+{
+    /// <summary>A reply that is longer, and holds no output where Minter looks, may hold some elsewhere.</summary>
+    private const int MaxEmptyReplyBytes = 2048;
+
+    /// <summary>The provider answered with success, and its reply has ended in good order.</summary>
+    public static async ValueTask<Refusal?> WholeAsync(Exchange exchange)
+    {
+        var (meter, grant, reply) = (exchange.Meter, exchange.Grant, exchange.Grant.Reply);
+        meter.End();
+        if (!meter.IsWhole && !meter.IsFiller)
+        {
+            return await BrokenAsync(exchange, timedOut: false);
+        }
+
+        // Who keeps a connection open is waiting for a model.
+        reply.SawModel |= meter is { IsFiller: true, Length: > 0 };
+        reply.IsUnderstood &= meter.IsStream || meter.Length <= MaxEmptyReplyBytes;
+        reply.EndStream();
+        if (reply is { Error: not null, SawModel: false } && meter is { IsStream: false, IsMidway: false })
+        {
+            return await FailedAsync(exchange, ProviderError.UnderSuccess(meter.Ready.ToArray(), grant.Target.Key));
+        }
+
+        var charge = await exchange.Settlement.SettleAsync(endedWell: true);
+        var isAnswer = reply.SawOutput || reply.SawChoices || reply.SawError || reply.Usage is not null || grant.Wire.Billing == Billing.Free;
+        if (!meter.HasDocument || !isAnswer)
+        {
+            return await RefuseAsync(exchange, ProviderRefusals.OfEmptyReply(grant, charge, meter.HasDocument || meter.IsFiller));
+        }
+
+        var rest = exchange.Ready;
+        if (!exchange.Caller.HasStarted)
+        {
+            (exchange.Call.Http.Response.StatusCode, exchange.Call.Http.Response.ContentLength) = (grant.Status, rest.Length);
+        }
+
+        await exchange.Caller.SendAsync(rest, meter.IsStream);
+        if (reply.Error is { } json)
+        {
+            // The caller has had the provider's own words. The organizer must hear of what only they can mend.
+            return exchange.Caller.HasStarted ? ProviderRefusals.OfAccount(ProviderError.UnderSuccess(json, grant.Target.Key), grant) : null;
+        }
+
+        grant.Target.Served.TryAdd(grant.Wire, true);
+        return null;
+    }
+
+    public static async ValueTask<Refusal?> FailedAsync(Exchange exchange, ProviderError error)
+    {
+        var (grant, headers) = (exchange.Grant, exchange.Reply!.Headers);
+
+        // Azure bills what its filter has read, and a request that it gives up on.
+        var isAzure = grant.Target.Upstream.IsAzure || headers.Contains("apim-request-id");
+        grant.ErrorBilling = error.IsAzureFilter ? ErrorBilling.Input : isAzure && error.Status == 408 ? ErrorBilling.Everything : ErrorBilling.Nothing;
+        var charge = await exchange.Settlement.SettleAsync(endedWell: true);
+        if (ProviderRefusals.OfError(error, grant, charge, headers.Contains("Retry-After"), mayPass: !exchange.Caller.HasStarted) is { } refusal)
+        {
+            return await RefuseAsync(exchange, refusal);
+        }
+
+        var response = exchange.Call.Http.Response;
+        (response.StatusCode, response.ContentLength) = (error.Status, error.Body.Length);
+        response.Headers.TryAdd("x-should-retry", error.IsPassing ? "true" : "false");
+        await exchange.Caller.SendAsync(error.Body, isStream: false);
+        return null;
+    }
+
+    /// <summary>The reply never came, or broke off.</summary>
+    public static async ValueTask<Refusal?> BrokenAsync(Exchange exchange, bool timedOut)
+    {
+        if (exchange.Grant.Reply.HasEnded && exchange.Caller.HasStarted && !exchange.Meter.IsMidway)
+        {
+            // The caller has the whole answer.
+            return null;
+        }
+
+        return await RefuseAsync(exchange, ProviderRefusals.OfBreak(exchange.Grant, await exchange.Settlement.SettleAsync(endedWell: false), timedOut));
+    }
+
+    /// <summary>A reply that has started can no longer have a status, so it ends with the error and is then cut.</summary>
+    private static async ValueTask<Refusal?> RefuseAsync(Exchange exchange, Refusal refusal)
+    {
+        var (call, caller) = (exchange.Call, exchange.Caller);
+        if (caller.HasStarted)
+        {
+            var error = caller.IsStream ? ErrorBody.AsEvent(refusal, call.Dialect, call.Id) : ErrorBody.Of(refusal, call.Dialect, call.Id);
+            await caller.SendAsync(exchange.Meter.IsMidway ? default : error, caller.IsStream);
+            await caller.CutAsync();
+        }
+
+        return refusal;
+    }
+}

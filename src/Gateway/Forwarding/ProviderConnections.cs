@@ -1,0 +1,138 @@
+using System.Net;
+using System.Net.Sockets;
+using System.Reflection;
+using Minter.Gateway.Calls;
+using Minter.Ledger.Money;
+
+namespace Minter.Gateway.Forwarding;
+
+/// <summary>
+/// Carries YARP's requests to providers, and sends again what no model can have handled. YARP's own body can be read only once, so
+/// the body is added here.
+/// </summary>
+internal sealed class ProviderConnections(TimeProvider time) : HttpMessageHandler
+{
+    public static readonly HttpRequestOptionsKey<Grant> GrantKey = new(nameof(Grant));
+
+    /// <summary>Each is up to four tries of .NET's own.</summary>
+    private const int MostTries = 6;
+
+    /// <summary>A server that had closed a connection before the request came shows it within a round trip.</summary>
+    private static readonly TimeSpan AtOnce = TimeSpan.FromSeconds(1);
+
+    /// <summary>Well below the two minutes after which some NATs forget a quiet connection.</summary>
+    private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(30);
+
+    /// <summary>Only here does .NET say whether a GOAWAY left a stream out, once it has run out of tries itself.</summary>
+    private static readonly PropertyInfo? AllowRetry = typeof(HttpRequestException).GetProperty("AllowRetry", BindingFlags.Instance | BindingFlags.NonPublic);
+
+    // A limited life follows changes in DNS.
+    private readonly HttpMessageInvoker _pooled = Connections(TimeSpan.FromMinutes(10), time);
+    private readonly HttpMessageInvoker _fresh = Connections(TimeSpan.Zero, time);
+
+    protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+    {
+        request.Options.TryGetValue(GrantKey, out var grant);
+        request.Content = new Content(grant!);
+        for (var (tries, connections) = (1, _pooled); ; tries++)
+        {
+            var attempt = Attempt.Current.Value = new();
+            try
+            {
+                return await connections.SendAsync(request, cancellationToken);
+            }
+            catch (HttpRequestException failure)
+            {
+                var wasClosed = attempt is { ConnectionWasReused: true, GotBytes: false } && (!grant!.WasSent || time.GetElapsedTime(attempt.LastWriteAt) < AtOnce);
+                var wasRefused = $"{AllowRetry?.GetValue(failure)}" == "RetryOnConnectionFailure";
+                grant!.WasSent &= !(wasClosed || wasRefused || NeverConnected(failure));
+                if (!(wasClosed || wasRefused) || tries == MostTries)
+                {
+                    throw;
+                }
+
+                connections = wasClosed || tries > 1 ? _fresh : connections;
+                await Task.Delay(TimeSpan.FromMilliseconds(wasClosed ? 0 : Random.Shared.Next(25 << tries)), time, cancellationToken);
+            }
+        }
+    }
+
+    protected override void Dispose(bool disposing)
+    {
+        _pooled.Dispose();
+        _fresh.Dispose();
+        base.Dispose(disposing);
+    }
+
+    private static bool NeverConnected(HttpRequestException failure) =>
+        failure.HttpRequestError is HttpRequestError.NameResolutionError or HttpRequestError.ConnectionError or HttpRequestError.SecureConnectionError;
+
+    private static HttpMessageInvoker Connections(TimeSpan life, TimeProvider time) => new(new SocketsHttpHandler
+    {
+        UseProxy = false,
+        UseCookies = false,
+        AllowAutoRedirect = false,
+        AutomaticDecompression = DecompressionMethods.None,
+        EnableMultipleHttp2Connections = true,
+        ConnectTimeout = TimeSpan.FromSeconds(15),
+        ConnectCallback = ConnectAsync,
+        KeepAlivePingDelay = KeepAlive,
+        KeepAlivePingTimeout = KeepAlive * 2,
+        KeepAlivePingPolicy = HttpKeepAlivePingPolicy.WithActiveRequests,
+        PooledConnectionLifetime = life,
+        PlaintextStreamFilter = (connection, _) =>
+            new(connection.NegotiatedHttpVersion.Major == 1 ? new WatchedConnection(connection.PlaintextStream, time) : connection.PlaintextStream),
+
+        // No caller's trace headers go to the provider.
+        ActivityHeadersPropagator = null,
+    });
+
+    private static async ValueTask<Stream> ConnectAsync(SocketsHttpConnectionContext connection, CancellationToken cancellation)
+    {
+        var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
+        try
+        {
+            socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
+            socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveTime, (int)KeepAlive.TotalSeconds);
+            socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveInterval, (int)KeepAlive.TotalSeconds);
+            await socket.ConnectAsync(connection.DnsEndPoint, cancellation);
+            return new NetworkStream(socket, ownsSocket: true);
+        }
+        catch
+        {
+            socket.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>The edited request up to its closing brace, and then what the gateway adds.</summary>
+    private sealed class Content : HttpContent
+    {
+        private readonly Grant _grant;
+        private readonly int _openLength;
+        private readonly byte[] _end;
+
+        public Content(Grant grant)
+        {
+            (_grant, _openLength, _end) = (grant, grant.Body.Bytes.LastIndexOf((byte)'}'), AddedMembers.Of(grant));
+            Headers.TryAddWithoutValidation("Content-Type", "application/json");
+        }
+
+        protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context) => SerializeToStreamAsync(stream, context, default);
+
+        protected override async Task SerializeToStreamAsync(Stream stream, TransportContext? context, CancellationToken cancellationToken)
+        {
+            await _grant.Body.WriteToAsync(stream, _openLength, cancellationToken);
+
+            // Until now the provider has had no whole JSON document.
+            _grant.WasSent = true;
+            await stream.WriteAsync(_end, cancellationToken);
+        }
+
+        protected override bool TryComputeLength(out long length)
+        {
+            length = _openLength + _end.Length;
+            return true;
+        }
+    }
+}

@@ -1,0 +1,107 @@
+using System.Globalization;
+using System.Text;
+using System.Text.Json;
+using System.Text.RegularExpressions;
+
+namespace Minter.Gateway.Forwarding;
+
+/// <summary>An error of the provider, or of something before it, without the organizer's key.</summary>
+internal sealed partial class ProviderError
+{
+    private const int MaxSaidLength = 400;
+
+    private readonly string _text;
+    private readonly JsonElement _json;
+
+    public ProviderError(int status, byte[] body, string? key)
+    {
+        (Status, Body) = (status, KeyRedaction.Apply(body, key));
+        _text = Encoding.UTF8.GetString(Body.Span);
+        try
+        {
+            _json = JsonElement.Parse(_text);
+            Said = Shortened(MessageIn(_json));
+        }
+        catch (Exception failure) when (failure is JsonException or InvalidOperationException)
+        {
+            Said = IsPage ? null : Shortened(_text);
+        }
+    }
+
+    public int Status { get; private set; }
+
+    public ReadOnlyMemory<byte> Body { get; }
+
+    /// <summary>Its message, if it has one that is not a web page.</summary>
+    public string? Said { get; }
+
+    /// <summary>Whether a client can show its cause as it is.</summary>
+    public bool ExplainsItself => _json.ValueKind is JsonValueKind.Object or JsonValueKind.Array && Said is not null;
+
+    public bool IsPage => _text.AsSpan().TrimStart().StartsWith('<');
+
+    /// <summary>Whether the same request may succeed later.</summary>
+    public bool IsPassing => Status is 408 or 409 or 425 or 429 or (>= 500 and not 501);
+
+    public bool IsBadKey => (Status == 401 && !IsPage) || (Status is 400 or 403 or 502 && BadKey().IsMatch(_text));
+
+    public bool IsOutOfCredit => Status == 402 || (Status is 400 or 403 or 429 or 502 && NoCredit().IsMatch(_text));
+
+    public bool IsUnknownRoute => Status is 404 or 405 or 501 && (!ExplainsItself || UnknownRoute().IsMatch(Said!));
+
+    /// <summary>OpenRouter has no endpoint under the ceiling that Minter sent.</summary>
+    public bool IsAboveMaxPrice => Status is 400 or 404 && MaxPrice().IsMatch(_text);
+
+    public bool IsAzureFilter => Status == 400 && AzureFilter().IsMatch(_text);
+
+    /// <summary>Whether the output limit is more than the model takes, or than the prompt leaves of its context.</summary>
+    public bool BlamesOutputLimit => Status is 400 or 422 && Said is not null && OutputLimit().IsMatch(Said);
+
+    /// <summary>For an error that came with a status of success. It gets the status that it names, or else 502.</summary>
+    public static ProviderError UnderSuccess(byte[] body, string? key)
+    {
+        var error = new ProviderError(502, body, key);
+        error.Status = NamedStatus().Match(error._text) is { Success: true } named ? int.Parse(named.Groups[1].ValueSpan, CultureInfo.InvariantCulture) : 502;
+        return error;
+    }
+
+    private static string? MessageIn(JsonElement json) => json.ValueKind switch
+    {
+        JsonValueKind.String => json.GetString(),
+        JsonValueKind.Array => json.EnumerateArray().Select(MessageIn).FirstOrDefault(message => message is not null),
+        JsonValueKind.Object => ((string[])["error", "message", "detail", "msg", "errors", "code"])
+            .Select(name => json.TryGetProperty(name, out var inner) ? MessageIn(inner) : null)
+            .FirstOrDefault(message => message is not null),
+        _ => null,
+    };
+
+    private static string? Shortened(string? text) =>
+        string.Concat((text ?? "").Trim().EnumerateRunes().Select(rune => Rune.IsControl(rune) ? new(' ') : rune).Take(MaxSaidLength)) is { Length: > 0 } line ? line : null;
+
+    [GeneratedRegex("(incorrect|invalid|valid) (x-)?api[ _-]key|api key (is )?(not valid|invalid)|api_key_invalid|security token included", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex BadKey();
+
+    [GeneratedRegex(
+        "insufficient[ _](quota|credits?|balance|funds)|credit balance|billing_hard_limit|usage limits|key limit exceeded|spending limit",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex NoCredit();
+
+    [GeneratedRegex(
+        @"^(404 )?(page |file |resource )?not found\.?$|(invalid|unknown|unrecognized)( request)? (url|route|path|endpoint)|no route|method not allowed",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex UnknownRoute();
+
+    [GeneratedRegex("max[_ ]price", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex MaxPrice();
+
+    [GeneratedRegex("""ResponsibleAIPolicyViolation|"code":\s*"content_filter["]""")]
+    private static partial Regex AzureFilter();
+
+    [GeneratedRegex(
+        @"context (length|window|limit|size)|max(imum)?[_ ](new_|completion_|output[_ ])?tokens\W.*(too (large|high)|at most|exceed|maximum|less than|<=|>)",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex OutputLimit();
+
+    [GeneratedRegex("""["](?:code|status)":\s*([45]\d\d)\b""")]
+    private static partial Regex NamedStatus();
+}

@@ -1,0 +1,97 @@
+using System.Globalization;
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+using Minter.Hosting;
+using Minter.Ledger;
+using Minter.Ledger.Keys;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Usage;
+using Minter.Ledger.WorkshopFiles.Values;
+using Minter.Ledger.Workshops;
+using Minter.Providers;
+
+namespace Minter.Checking.Live;
+
+/// <summary>What came of a call through the gateway.</summary>
+/// <param name="Failure">The error as an attendee would see it.</param>
+/// <param name="Row">Null for a call that the gateway refused itself.</param>
+internal sealed record Rehearsed(int Status, string Body, string? Code, string? Failure, long Limit, UsageRow? Row);
+
+/// <summary>The real gateway on loopback, with a ledger of its own that is thrown away.</summary>
+internal sealed class Rehearsal : IAsyncDisposable
+{
+    private readonly DirectoryInfo _data = Directory.CreateTempSubdirectory("minter-check-");
+    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = Timeout.InfiniteTimeSpan };
+    private readonly WebApplication _app;
+
+    private Rehearsal(Workshop workshop, string? key, TimeProvider time)
+    {
+        var catalog = new WorkshopCatalog();
+        catalog.Replace([workshop]);
+        var settings = new MinterSettings
+        {
+            Urls = "http://127.0.0.1:0",
+            Ledger = new() { DataDirectory = _data.FullName },
+            Gateway = new() { RequestTimeout = TimeSpan.FromMinutes(2) },
+            Portal = new() { AdminKeyHash = KeySecret.Hash(RandomNumberGenerator.GetHexString(64)), Secret = RandomNumberGenerator.GetHexString(64), ReadVariable = _ => null },
+            ReadVariable = name => name == workshop.Upstream.ApiKeyEnv ? key : null,
+        };
+        _app = MinterHost.Build(settings, catalog, time, builder => builder.Logging.ClearProviders());
+    }
+
+    public long SpentNanos { get; private set; }
+
+    /// <summary>The workshop is opened whatever its dates say, with one key of its usual budget.</summary>
+    public static async Task<Rehearsal> StartAsync(Workshop workshop, string? key, TimeProvider time)
+    {
+        var open = workshop with { IsActive = true, StartsAt = null, EndsAt = null, MaxKeys = null, RateLimit = RateLimit.Default };
+        var rehearsal = new Rehearsal(open, key, time);
+        await rehearsal._app.StartAsync();
+        var issued = await rehearsal._app.Services.GetRequiredService<KeyBook>().ChangeAsync(open, keys => keys.TryIssueAsync("Rehearsal"));
+        rehearsal._http.BaseAddress = new(rehearsal._app.Urls.First());
+        rehearsal._http.DefaultRequestHeaders.Authorization = new("Bearer", issued?.Secret);
+        return rehearsal;
+    }
+
+    public async Task<Rehearsed> CallAsync(string path, string json)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Post, $"/v1{path}") { Content = new StringContent(json, Encoding.UTF8, "application/json") };
+        using var response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
+        using var received = new MemoryStream();
+        var copying = response.Content.CopyToAsync(received);
+        await copying.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        string? Header(string name) => response.Headers.TryGetValues(name, out var values) ? values.First() : null;
+
+        var body = Encoding.UTF8.GetString(received.ToArray());
+        var last = LooseJson.Parse(body.Split('\n').LastOrDefault(line => line.StartsWith("data: {", StringComparison.Ordinal))?["data: ".Length..] ?? body);
+        var said = last.At("error", "message").Text() ?? last.At("error").Text();
+        var hasFailed = !response.IsSuccessStatusCode || !copying.IsCompletedSuccessfully || said is not null;
+        var row = await RowAsync(Header("x-minter-request-id"));
+        SpentNanos += row?.CostNanos ?? 0;
+        return new(
+            (int)response.StatusCode,
+            body,
+            last.At("error", "code").Text(),
+            hasFailed ? $"{Quote.Bare(said ?? body, 600)} (status {(int)response.StatusCode})" : null,
+            long.Parse(Header("x-minter-output-limit") ?? "0", CultureInfo.InvariantCulture),
+            row);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        _http.Dispose();
+        await _app.StopAsync();
+        await _app.DisposeAsync();
+        _data.Delete(recursive: true);
+    }
+
+    private async Task<UsageRow?> RowAsync(string? id)
+    {
+        await _app.Services.GetRequiredService<ILedger>().FlushAsync();
+        return await _app.Services.GetRequiredService<Database>().ReadAsync(db => db.Set<UsageRow>().FindAsync(id).AsTask());
+    }
+}
