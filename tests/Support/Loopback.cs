@@ -3,6 +3,8 @@ using System.Net.Sockets;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Minter.Ledger.Money;
 
 namespace Minter.Tests.Support;
 
@@ -13,12 +15,16 @@ public static class Loopback
     private static int s_lastPort = Random.Shared.Next(5000);
 
     /// <summary>A real HTTP server on a free port. Its address is in <c>Urls</c>.</summary>
-    public static async Task<WebApplication> ServeAsync(RequestDelegate handle)
+    public static async Task<WebApplication> ServeAsync(
+        RequestDelegate handle,
+        HttpProtocols protocols = HttpProtocols.Http1
+    )
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder
             .WebHost.UseKestrelCore()
             .ConfigureKestrel(kestrel => kestrel.Limits.MaxRequestBodySize = null)
+            .ConfigureKestrel(kestrel => kestrel.ConfigureEndpointDefaults(endpoint => endpoint.Protocols = protocols))
             .UseUrls(AnyPort);
         var app = builder.Build();
         app.Run(handle);

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Runtime.CompilerServices;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.Configuration;
@@ -54,9 +55,7 @@ internal static class OtlpExport
     }
 
     private static Uri? Endpoint(string signal, Terminal terminal) =>
-        new[] { $"OTEL_EXPORTER_OTLP_{signal}_ENDPOINT", "OTEL_EXPORTER_OTLP_ENDPOINT" }.FirstOrDefault(name =>
-            terminal.Variable(name) is not null
-        ) switch
+        VariableFor(signal, "ENDPOINT", terminal) switch
         {
             null => null,
             var name
@@ -84,9 +83,7 @@ internal static class OtlpExport
         if (traces)
         {
             telemetry.WithTracing(tracing =>
-                tracing
-                    .AddSource(Signals.Gateway)
-                    .AddOtlpExporter(exporter => ChooseProtocol(exporter, "TRACES", terminal))
+                tracing.AddSource(Signals.Gateway).AddOtlpExporter(exporter => Configure(exporter, "TRACES", terminal))
             );
         }
 
@@ -96,34 +93,61 @@ internal static class OtlpExport
                 meters
                     .AddInstrumentation(services => services.GetRequiredService<BalanceGauges>())
                     .AddMeter(Signals.Meters)
-                    .AddOtlpExporter(exporter => ChooseProtocol(exporter, "METRICS", terminal))
+                    .AddOtlpExporter(exporter => Configure(exporter, "METRICS", terminal))
             );
         }
 
         if (logs)
         {
             telemetry.WithLogging(
-                logging => logging.AddOtlpExporter(exporter => ChooseProtocol(exporter, "LOGS", terminal)),
+                logging => logging.AddOtlpExporter(exporter => Configure(exporter, "LOGS", terminal)),
                 options => options.IncludeFormattedMessage = true
             );
         }
     }
 
-    // The standard's default is HTTP and this library's is gRPC. The wrong one fails in silence, so the port decides.
-    private static void ChooseProtocol(OtlpExporterOptions exporter, string signal, Terminal terminal)
+    // The library reads only the variables that all signals share.
+    private static void Configure(OtlpExporterOptions exporter, string signal, Terminal terminal)
     {
-        if (
-            (
-                terminal.Variable($"OTEL_EXPORTER_OTLP_{signal}_PROTOCOL")
-                ?? terminal.Variable("OTEL_EXPORTER_OTLP_PROTOCOL")
-            )
-            is null
-        )
+        exporter.Protocol = Protocol(signal, terminal);
+        exporter.Headers = Own("HEADERS") ?? exporter.Headers;
+        if (Own("ENDPOINT") is not null)
         {
-            exporter.Protocol =
-                Endpoint(signal, terminal)?.Port == GrpcPort
-                    ? OtlpExportProtocol.Grpc
-                    : OtlpExportProtocol.HttpProtobuf;
+            // An address that is set here gets no path added, as the standard asks of a signal's own.
+            exporter.Endpoint = Endpoint(signal, terminal)!;
         }
+
+        if (int.TryParse(Own("TIMEOUT"), CultureInfo.InvariantCulture, out var milliseconds) && milliseconds > 0)
+        {
+            exporter.TimeoutMilliseconds = milliseconds;
+        }
+
+        if (Enum.TryParse<OtlpExportCompression>(Own("COMPRESSION"), ignoreCase: true, out var compression))
+        {
+            exporter.Compression = compression;
+        }
+
+        string? Own(string setting) => terminal.Variable($"OTEL_EXPORTER_OTLP_{signal}_{setting}");
     }
+
+    // The standard's default is HTTP and this library's is gRPC. The wrong one fails in silence, so the port decides.
+    private static OtlpExportProtocol Protocol(string signal, Terminal terminal)
+    {
+        var name = VariableFor(signal, "PROTOCOL", terminal);
+        var asked = name is null ? null : terminal.Variable(name)!.Trim().ToLowerInvariant();
+        if (asked is not (null or "grpc" or "http/protobuf"))
+        {
+            terminal.Error.WriteLine($"minter: {name} is passed over. Minter has grpc and http/protobuf.");
+        }
+
+        return asked == "grpc" || (asked != "http/protobuf" && Endpoint(signal, terminal)?.Port == GrpcPort)
+            ? OtlpExportProtocol.Grpc
+            : OtlpExportProtocol.HttpProtobuf;
+    }
+
+    /// <summary>The signal's own if it is set, or else the shared one.</summary>
+    private static string? VariableFor(string signal, string setting, Terminal terminal) =>
+        new[] { $"OTEL_EXPORTER_OTLP_{signal}_{setting}", $"OTEL_EXPORTER_OTLP_{setting}" }.FirstOrDefault(name =>
+            terminal.Variable(name) is not null
+        );
 }

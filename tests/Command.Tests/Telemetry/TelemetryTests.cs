@@ -3,6 +3,9 @@ using System.Globalization;
 using System.Net;
 using System.Text;
 using System.Text.Json.Nodes;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Minter.Providers;
 
 namespace Minter.Tests.Command.Telemetry;
 
@@ -132,5 +135,48 @@ public sealed class TelemetryTests
                 401
             );
         Assert.Equal(HttpStatusCode.BadGateway, (await attendee.ChatAsync(Chat)).StatusCode);
+    }
+
+    [Fact]
+    public async Task Each_signal_has_its_own_endpoint_headers_and_protocol_and_grpc_arrives()
+    {
+        ConcurrentDictionary<string, bool> seen = [];
+        await using var plain = await Loopback.ServeAsync(CollectAsync);
+        await using var grpc = await Loopback.ServeAsync(CollectAsync, HttpProtocols.Http2);
+        await using var lab = await ServedLab.StartAsync(
+            ("OTEL_EXPORTER_OTLP_ENDPOINT", grpc.Urls.First()),
+            ("OTEL_EXPORTER_OTLP_PROTOCOL", "grpc"),
+            ("OTEL_EXPORTER_OTLP_HEADERS", "team=all"),
+            ("OTEL_EXPORTER_OTLP_TRACES_ENDPOINT", $"{plain.Urls.First()}/own/spans"),
+            ("OTEL_EXPORTER_OTLP_TRACES_PROTOCOL", "http/protobuf"),
+            ("OTEL_EXPORTER_OTLP_TRACES_COMPRESSION", "gzip"),
+            ("OTEL_EXPORTER_OTLP_METRICS_HEADERS", "team=metrics"),
+            ("OTEL_METRIC_EXPORT_INTERVAL", "200"),
+            ("OTEL_BSP_SCHEDULE_DELAY", "200"),
+            ("OTEL_BLRP_SCHEDULE_DELAY", "200"),
+            ("MINTER_LOG_LEVEL", "debug")
+        );
+        using var attendee = Http.Client(lab.Url, await lab.IssueKeyAsync());
+        await attendee.ChatAsync();
+
+        await Eventually.TrueAsync(() => seen.Count >= 3);
+        Assert.Equal(
+            [
+                "/opentelemetry.proto.collector.logs.v1.LogsService/Export application/grpc all",
+                "/opentelemetry.proto.collector.metrics.v1.MetricsService/Export application/grpc metrics",
+                "/own/spans application/x-protobuf all gzip",
+            ],
+            seen.Keys.Order(StringComparer.Ordinal)
+        );
+
+        async Task CollectAsync(HttpContext http)
+        {
+            var request = http.Request;
+            await request.Body.CopyToAsync(Stream.Null);
+            seen[
+                $"{request.Path} {request.ContentType} {request.Headers["team"]} {request.Headers.ContentEncoding}".TrimEnd()
+            ] = true;
+            (http.Response.ContentType, http.Response.Headers["grpc-status"]) = (request.ContentType, "0");
+        }
     }
 }
