@@ -3,7 +3,7 @@ using Microsoft.EntityFrameworkCore.Metadata.Builders;
 
 namespace Minter.Ledger.Minting;
 
-/// <summary>Which node is talking to a workshop's provider, and the guardrail that the workshop has there.</summary>
+/// <summary>Which node is talking to a workshop's provider, and the workshop's guardrail and account there.</summary>
 public sealed class MintState
 {
     public required string Workshop { get; init; }
@@ -16,6 +16,9 @@ public sealed class MintState
 
     /// <summary>The models that it was last given, with spaces between. The provider answers with other names for them.</summary>
     public string? GuardrailModels { get; set; }
+
+    /// <summary>A <see cref="ProviderAccount"/> as JSON, from when it was last read.</summary>
+    public string? Account { get; set; }
 
     internal sealed class Table : IEntityTypeConfiguration<MintState>
     {

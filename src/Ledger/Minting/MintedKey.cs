@@ -22,6 +22,18 @@ public enum Binding
     Unbound = 3,
 }
 
+/// <summary>What is known of a revoked key that the provider has not yet said is gone. Stored by number.</summary>
+public enum Removal
+{
+    Untried = 0,
+
+    /// <summary>The provider knew the key just before it was told to delete it, so not knowing it any more means that it did.</summary>
+    Begun = 1,
+
+    /// <summary>The provider does not know the key, which it also says of another account's.</summary>
+    Unconfirmed = 2,
+}
+
 /// <summary>
 /// The provider's side of a key in mint mode. The key's own row says what is wanted; this one says what the provider is
 /// known to have, and background work closes the gap.
@@ -39,11 +51,19 @@ public sealed class MintedKey
 
     public Binding Binding { get; set; }
 
+    public Removal Removal { get; set; }
+
+    /// <summary>Whether its limit is in Venice's DIEM. It is fixed, since the other currency would start from nothing spent.</summary>
+    public bool InDiem { get; set; }
+
     /// <summary>The limit that was checked against the cap. No other is ever sent.</summary>
     public long ApprovedNanos { get; set; }
 
     /// <summary>What it takes of the cap: the most that it can spend, refills included.</summary>
     public long CommittedNanos { get; set; }
+
+    /// <summary>The part of <see cref="CommittedNanos"/> that it took under reset periods that it no longer has.</summary>
+    public long CarriedNanos { get; set; }
 
     /// <summary>The latest moment at which it can spend.</summary>
     public DateTimeOffset? EndsAt { get; set; }

@@ -7,12 +7,22 @@ using AngleSharp.Html.Parser;
 namespace Minter.Tests.Portal.Harness;
 
 /// <summary>A browser without scripts: it keeps cookies, follows redirects and refreshes, and sends forms as they were served.</summary>
-internal sealed class Visitor(string url) : IDisposable
+internal sealed class Visitor(string url, CookieContainer cookies) : IDisposable
 {
-    private readonly HttpClient _client = new(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false })
+    private readonly HttpClient _client = new(
+        new SocketsHttpHandler
+        {
+            UseProxy = false,
+            AllowAutoRedirect = false,
+            CookieContainer = cookies,
+        }
+    )
     {
         Timeout = Eventually.Deadline,
     };
+
+    public Visitor(string url)
+        : this(url, new()) { }
 
     /// <summary>Cookies ignore the port, so this can move to another node.</summary>
     public string Url { get; set; } = url;
@@ -44,6 +54,18 @@ internal sealed class Visitor(string url) : IDisposable
 
     public async Task<Seen> PressAsync(string path, string label, params (string Name, string Value)[] typed) =>
         await PressAsync(await OpenAsync(path), label, typed);
+
+    /// <summary>Another browser, with the cookies that this one has now.</summary>
+    public Visitor CopyFor(string nodeUrl)
+    {
+        var copied = new CookieContainer();
+        foreach (var cookie in cookies.GetAllCookies().Cast<Cookie>())
+        {
+            copied.Add(new Cookie(cookie.Name, cookie.Value, cookie.Path, cookie.Domain));
+        }
+
+        return new(nodeUrl, copied);
+    }
 
     public void Dispose() => _client.Dispose();
 

@@ -83,4 +83,28 @@ public sealed class AdminSignInTests
         minter.Clock.Advance(TimeSpan.FromHours(12.01));
         Assert.Equal(SignIn, (await organizer.OpenAsync("/admin")).Path);
     }
+
+    [Theory]
+    [InlineData(Store.Embedded)]
+    [InlineData(Store.Shared)]
+    public async Task Signing_out_ends_every_copy_of_the_session_on_every_node_and_no_other_session(Store store)
+    {
+        await using var minter = await TestMinter.StartAsync(new TestSetup { Store = store });
+        await using var second = store == Store.Shared ? await minter.StartSecondNodeAsync() : null;
+        using Visitor organizer = await minter.OrganizerAsync(),
+            colleague = await minter.OrganizerAsync(),
+            copy = organizer.CopyFor((second ?? minter).Url);
+        var form = await copy.OpenAsync("/admin/admin-keys");
+        Assert.Equal("/admin/admin-keys", form.Path);
+
+        await organizer.PressAsync(SignIn, "Sign in", ("key", TestMinter.AdminKey));
+        await organizer.PressAsync("/admin", "Sign out");
+
+        Assert.Equal(
+            SignIn,
+            (await copy.PressAsync(form, "Create admin key", ("name", "script"), ("scope", "read"))).Path
+        );
+        Assert.Empty(await minter.RowsAsync<Ledger.AdminKeys.AdminKeyRow>());
+        Assert.Equal("/admin", (await colleague.OpenAsync("/admin")).Path);
+    }
 }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using AspNet.Security.OAuth.GitHub;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
@@ -9,23 +10,38 @@ namespace Minter.Tests.Portal.SignIn;
 public sealed class GitHubTests
 {
     [Theory]
-    [InlineData(
-        """[{"email":"other@example.org","primary":false,"verified":true},{"email":"main@example.org","primary":true,"verified":true}]""",
-        true
-    )]
-    [InlineData(
-        """[{"email":"other@example.org","primary":false,"verified":true},{"email":"main@example.org","primary":true,"verified":false}]""",
-        false
-    )]
-    [InlineData("[]", false)]
-    public async Task Only_a_verified_primary_email_signs_in(string emails, bool signsIn)
+    [InlineData("other@example.org main@example.org", "", "main@example.org")]
+    [InlineData("other@example.org main@example.com", "example.org", "other@example.org")]
+    [InlineData("unverified@example.org main@example.com", "example.org", null)]
+    [InlineData("42+login42@users.noreply.github.com unverified@example.org", "", null)]
+    [InlineData("", "", null)]
+    public async Task Any_verified_email_may_satisfy_the_domains_and_a_refused_account_gets_the_picker(
+        string primaryLast,
+        string domain,
+        string? taken
+    )
     {
-        await using var gitHub = await Loopback.ServeAsync(http => AnswerAsync(http, emails));
+        var addresses = primaryLast.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        var emails = JsonSerializer.Serialize(
+            addresses.Select(email => new
+            {
+                email,
+                primary = email == addresses[^1],
+                verified = email != "unverified@example.org",
+            })
+        );
+        string? prompt = null;
+        await using var gitHub = await Loopback.ServeAsync(http =>
+        {
+            prompt ??= http.Request.Query["prompt"];
+            return AnswerAsync(http, emails);
+        });
         var url = gitHub.Urls.First();
         await using var minter = await TestMinter.StartAsync(
             new TestSetup
             {
                 Variables = new() { ["MINTER_GITHUB_CLIENT_ID"] = "id", ["MINTER_GITHUB_CLIENT_SECRET"] = "secret" },
+                Workshop = workshop => workshop with { AllowedEmailDomains = domain == "" ? [] : [domain] },
                 Configure = host =>
                     host.Services.Configure<GitHubAuthenticationOptions>("github", options =>
                         (options.AuthorizationEndpoint, options.TokenEndpoint, options.UserInformationEndpoint) = (
@@ -40,12 +56,17 @@ public sealed class GitHubTests
 
         var page = await visitor.PressAsync(Room.ClaimPage, "Continue with GitHub");
 
-        Assert.Equal(signsIn ? "Your key" : "Your email is not verified", page.Of("h1"));
+        Assert.Equal((taken is null ? 403 : 200, null), ((int)page.Status, prompt));
         var attendees = await minter.RowsAsync<Ledger.People.Attendee>();
         Assert.Equal(
-            signsIn ? ["github 42 main@example.org login42"] : [],
+            taken is null ? [] : [$"github 42 {taken} login42"],
             attendees.Select(found => $"{found.Provider} {found.Subject} {found.Email} {found.Name}")
         );
+        if (taken is null)
+        {
+            await visitor.PressAsync(Room.ClaimPage, "Continue with GitHub");
+            Assert.Equal("select_account", prompt);
+        }
     }
 
     private static async Task AnswerAsync(HttpContext http, string emails)

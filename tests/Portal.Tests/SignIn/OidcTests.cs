@@ -49,6 +49,9 @@ public sealed class OidcTests
             (attendee.Provider, attendee.Subject, attendee.Name, attendee.OptedInAt)
         );
         Assert.Equal(1, await minter.KeyCountAsync());
+
+        // The provider still has the wrong account's session, and shows its form all the same.
+        Assert.Contains("Sign-in", (await outsider.PressAsync(Room.ClaimPage, OidcServer.Button)).All("button"));
     }
 
     [Fact]
@@ -94,6 +97,9 @@ public sealed class OidcTests
             "/admin",
             (await OidcServer.SignInAsync(organizer, "/admin/sign-in", "organizer@example.org")).Path
         );
+
+        minter.Clock.Set(TimeProvider.System.GetUtcNow());
+        Assert.Contains("Create admin key", (await organizer.OpenAsync("/admin/admin-keys")).All("button"));
 
         setup.Variables["MINTER_ADMINS"] = "second@example.org";
         await minter.RestartAsync();

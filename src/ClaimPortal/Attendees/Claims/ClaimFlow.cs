@@ -17,7 +17,8 @@ internal sealed class ClaimFlow(
     RoomCodeOperations codes,
     GuessLimit guesses,
     SignInSettings signIn,
-    ProviderSignIn providers
+    ProviderSignIn providers,
+    RefusedSignIns refusals
 )
 {
     private const string OptsIn = "opts in";
@@ -41,6 +42,7 @@ internal sealed class ClaimFlow(
                 await CheckAsync(workshop, browser, form) is { } problem
                     ? await pages.WorkshopAsync(workshop, form, problem)
                     : await ClaimAsync(
+                        http,
                         workshop,
                         new(
                             Attendee.RoomCode,
@@ -54,9 +56,9 @@ internal sealed class ClaimFlow(
             );
 
     public Task<IResult> FinishSignInAsync(HttpContext http, Workshop workshop, Browser browser) =>
-        ProviderSignIn.FinishAsync(http, workshop.ClaimUrl(), (person, note) =>
+        providers.FinishAsync(http, workshop.ClaimUrl(), workshop.AllowedEmailDomains, trip =>
             UnlessUnavailableAsync(http, workshop, () =>
-                ClaimAsync(workshop, person, browser, new(OptsIn: note == OptsIn))
+                ClaimAsync(http, workshop, trip.Person, browser, new(OptsIn: trip.Note == OptsIn))
             )
         );
 
@@ -133,9 +135,24 @@ internal sealed class ClaimFlow(
         };
     }
 
-    private async Task<IResult> ClaimAsync(Workshop workshop, Person person, Browser browser, ClaimForm form)
+    private async Task<IResult> ClaimAsync(
+        HttpContext http,
+        Workshop workshop,
+        Person person,
+        Browser browser,
+        ClaimForm form
+    )
     {
-        ClaimProblem? problem = await operations.ClaimAsync(workshop, person, form.OptsIn, browser) switch
+        var outcome = await operations.ClaimAsync(workshop, person, form.OptsIn, browser);
+        if (outcome == ClaimOutcome.DomainNotAllowed && person.IsVerified)
+        {
+            await refusals.NoteWrongAccountAsync(
+                http,
+                $"{person.Email.Domain} is not in the allowed_email_domains of {workshop.Slug}."
+            );
+        }
+
+        ClaimProblem? problem = outcome switch
         {
             ClaimOutcome.Holds => null,
             ClaimOutcome.DomainNotAllowed => new(

@@ -61,7 +61,8 @@ internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, 
             if (!IsFresh(visit))
             {
                 throw RefusedException.Forbidden(
-                    $"Making an admin key needs a sign-in from the last {FreshMinutes} minutes."
+                    $"Making an admin key needs a sign-in from the last {FreshMinutes} minutes, "
+                        + "with the root admin key or confirmed by the provider."
                 );
             }
 
@@ -95,6 +96,7 @@ internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, 
             ? Page.NotFound
             : ActionResults.Back(Url, Done.Revoked);
 
+    // A provider's clock may be ahead of this one.
     private bool IsFresh(AdminVisit visit) =>
-        time.GetUtcNow() - visit.Admin.SignedInAt <= TimeSpan.FromMinutes(FreshMinutes);
+        (time.GetUtcNow() - visit.Admin.ProvedAt)?.Duration() <= TimeSpan.FromMinutes(FreshMinutes);
 }

@@ -3,6 +3,7 @@ using Minter.ClaimPortal.Operations.Workshops;
 using Minter.Ledger;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Refusals;
+using Minter.Ledger.SignIn;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 using Minter.Ledger.Workshops;
@@ -31,13 +32,18 @@ public sealed record DashboardView(
     IReadOnlyList<UsageRow> Irregular,
     IReadOnlyList<RefusalCount> Refusals,
     AttendeePage Attendees,
-    MintOverview? Minting
+    MintOverview? Minting,
+    IReadOnlyList<SignInRefusal> RefusedSignIns
 )
 {
     public Workshop Workshop => Standing.Workshop;
 }
 
-public sealed record OverviewView(IReadOnlyList<string> Warnings, IReadOnlyList<ClaimStanding> Workshops);
+public sealed record OverviewView(
+    IReadOnlyList<string> Warnings,
+    IReadOnlyList<ClaimStanding> Workshops,
+    IReadOnlyList<SignInRefusal> RefusedSignIns
+);
 
 /// <summary>Reads the tables of totals and never scans the usage rows, so its cost does not grow with them.</summary>
 internal sealed class DashboardReader(
@@ -49,6 +55,7 @@ internal sealed class DashboardReader(
     AttendeeTable table,
     Warnings warnings,
     MintReports minting,
+    SignInBook signIns,
     TimeProvider time
 )
 {
@@ -68,7 +75,8 @@ internal sealed class DashboardReader(
 
         return new(
             [.. warnings.OfServer(), .. catalog.All.SelectMany(warnings.OfUpstream)],
-            [.. standings.OrderBy(standing => standing.State == ClaimState.Closed)]
+            [.. standings.OrderBy(standing => standing.State == ClaimState.Closed)],
+            await signIns.RefusalsAsync()
         );
     }
 
@@ -92,7 +100,8 @@ internal sealed class DashboardReader(
             irregular,
             await refusals.CountsAsync(workshop.Slug),
             await table.ReadAsync(workshop, query),
-            await minting.OverviewAsync(workshop)
+            await minting.OverviewAsync(workshop),
+            await signIns.RefusalsAsync()
         );
     }
 

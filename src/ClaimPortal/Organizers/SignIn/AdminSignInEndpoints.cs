@@ -7,6 +7,7 @@ using Microsoft.AspNetCore.Routing;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
 using Minter.Ledger.Keys;
+using Minter.Ledger.SignIn;
 
 namespace Minter.ClaimPortal.Organizers.SignIn;
 
@@ -27,9 +28,13 @@ internal static class AdminSignInEndpoints
         signIn.MapGet("", ShowAsync);
         signIn.MapPost("", SignInAsync);
         signIn.MapGet("/finish", FinishAsync);
-        routes
-            .MapAdminPages()
-            .MapPost("/sign-out", () => Results.SignOut(new() { RedirectUri = Path }, [AdminSession.Scheme]));
+        routes.MapAdminPages().MapPost("/sign-out", SignOutAsync);
+    }
+
+    private static async Task<IResult> SignOutAsync(AdminSession session, SignInBook book)
+    {
+        await book.EndAsync(session.Id, AdminSession.Lifetime);
+        return Results.SignOut(new() { RedirectUri = Path }, [AdminSession.Scheme]);
     }
 
     private static async Task<AdminSignInView> ViewAsync(
@@ -51,7 +56,8 @@ internal static class AdminSignInEndpoints
         IFormCollection form,
         SignInSettings settings,
         ProviderSignIn providers,
-        PortalOptions options
+        PortalOptions options,
+        TimeProvider time
     )
     {
         var view = await ViewAsync(http, form["returnUrl"], settings);
@@ -85,15 +91,24 @@ internal static class AdminSignInEndpoints
             );
         }
 
-        await AdminSession.StartAsync(http, AdminSession.RootActor);
+        await AdminSession.StartAsync(http, AdminSession.RootActor, time.GetUtcNow());
         return Results.Redirect(view.ReturnUrl);
     }
 
-    private static Task<IResult> FinishAsync(HttpContext http, SignInSettings settings) =>
-        ProviderSignIn.FinishAsync(http, Path, async (person, returnUrl) =>
+    private static Task<IResult> FinishAsync(
+        HttpContext http,
+        SignInSettings settings,
+        ProviderSignIn providers,
+        RefusedSignIns refusals
+    ) => providers.FinishAsync(http, Path, [], async trip =>
         {
+            var (person, returnUrl, provedAt) = trip;
             if (!settings.IsAdmin(person.Email))
             {
+                await refusals.NoteWrongAccountAsync(
+                    http,
+                    $"An address at {person.Email.Domain} that is not in MINTER_ADMINS asked for the dashboard."
+                );
                 return Page.Message(
                     StatusCodes.Status403Forbidden,
                     "You are not an organizer here",
@@ -103,7 +118,7 @@ internal static class AdminSignInEndpoints
                 );
             }
 
-            await AdminSession.StartAsync(http, person.Email.Text);
+            await AdminSession.StartAsync(http, person.Email.Text, provedAt);
             return Results.Redirect(returnUrl);
         });
 }

@@ -1,21 +1,16 @@
+using System.Globalization;
 using System.Security.Claims;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authentication.OpenIdConnect;
 using Microsoft.AspNetCore.Http;
-using Microsoft.Extensions.Logging;
 using Microsoft.IdentityModel.Protocols.OpenIdConnect;
-using Minter.ClaimPortal.Operations.People;
 using Minter.Ledger.People;
 
 namespace Minter.ClaimPortal.Web.SignIn;
 
 /// <summary>The trip to a sign-in provider and back, for attendees and organizers alike.</summary>
-internal sealed partial class ProviderSignIn(ILogger<ProviderSignIn> logger)
+internal sealed class ProviderSignIn(RefusedSignIns refusals)
 {
-    private const string BackItem = "back";
-    private const string FinishItem = "finish";
-    private const string NoteItem = "note";
-
     /// <param name="finishUrl">Where <see cref="FinishAsync"/> is called.</param>
     /// <param name="backUrl">Where to try again.</param>
     /// <param name="note">Comes back unchanged.</param>
@@ -32,12 +27,18 @@ internal sealed partial class ProviderSignIn(ILogger<ProviderSignIn> logger)
         var trip = new OpenIdConnectChallengeProperties
         {
             RedirectUri = finishUrl,
-            Prompt = askAgain ? "login" : null,
+            Prompt =
+                RefusedSignIns.HadWrongAccount(http.Request) ? provider.PickerPrompt
+                : askAgain ? provider.LoginPrompt
+                : null,
+
+            // This also obliges the provider to say when the person signed in.
+            MaxAge = askAgain ? TimeSpan.Zero : null,
             Items =
             {
-                [BackItem] = backUrl,
-                [FinishItem] = finishUrl,
-                [NoteItem] = note,
+                [SignInTrip.BackItem] = backUrl,
+                [SignInTrip.FinishItem] = finishUrl,
+                [SignInTrip.NoteItem] = note,
             },
         };
         try
@@ -47,7 +48,7 @@ internal sealed partial class ProviderSignIn(ILogger<ProviderSignIn> logger)
         catch (Exception failure)
             when (failure is InvalidOperationException or HttpRequestException or OpenIdConnectProtocolException)
         {
-            LogFailed(provider.Scheme, failure.Message);
+            await refusals.NoteUnreachableAsync(provider, failure);
             return Page.Message(
                 StatusCodes.Status502BadGateway,
                 $"{provider.Title} is not answering",
@@ -70,30 +71,41 @@ internal sealed partial class ProviderSignIn(ILogger<ProviderSignIn> logger)
         );
     }
 
-    /// <summary>Calls <paramref name="signedIn"/> with the person and the note, if a provider has just vouched for their email.</summary>
-    public static async Task<IResult> FinishAsync(
+    /// <summary>Calls <paramref name="signedIn"/> if a provider has just vouched for a person's email.</summary>
+    /// <param name="domains">Of several verified addresses, one at these is taken before the main one.</param>
+    public async Task<IResult> FinishAsync(
         HttpContext http,
         string backUrl,
-        Func<Person, string, Task<IResult>> signedIn
+        IReadOnlyList<string> domains,
+        Func<SignInTrip, Task<IResult>> signedIn
     )
     {
         var answer = await http.AuthenticateAsync(SignInSetup.AnswerScheme);
-        if (!answer.Succeeded || answer.Properties.GetString(FinishItem) != http.Request.Path.Value)
+        if (!answer.Succeeded || answer.Properties.GetString(SignInTrip.FinishItem) != http.Request.Path.Value)
         {
             return Results.Redirect(backUrl);
         }
 
         await http.SignOutAsync(SignInSetup.AnswerScheme);
+        RefusedSignIns.ForgetWrongAccount(http.Response);
         var user = answer.Principal;
-        if (
-            EmailAddress.Parse(user.FindFirstValue(ProviderClaims.Email)) is not { } email
-            || user.FindFirstValue(ProviderClaims.Subject) is not { Length: > 0 } subject
-        )
+        var email = user.FindAll(ProviderClaims.Email)
+            .Select(claim => EmailAddress.Parse(claim.Value))
+            .OfType<EmailAddress>()
+            .OrderBy(address => !address.IsWithin(domains))
+            .FirstOrDefault();
+        if (email is null || user.FindFirstValue(ProviderClaims.Subject) is not { Length: > 0 } subject)
         {
+            await refusals.NoteWrongAccountAsync(
+                http,
+                user.FindFirstValue(ProviderClaims.Lack)
+                    ?? "The provider sent an email or a subject that cannot be read."
+            );
             return Page.Message(
                 StatusCodes.Status403Forbidden,
                 "Your email is not verified",
-                "Verify the primary email of that account with its provider, then sign in again.",
+                "The provider has not confirmed an email for that account. Verify it there, or use another account. "
+                    + "If it is verified, tell the organizer: the dashboard has the reason.",
                 backUrl,
                 "Sign in again"
             );
@@ -101,26 +113,17 @@ internal sealed partial class ProviderSignIn(ILogger<ProviderSignIn> logger)
 
         var name = user.FindFirstValue(ProviderClaims.Name) is { Length: > 0 } given ? given : null;
         return await signedIn(
-            new(user.Identity!.AuthenticationType!, subject, email, name),
-            answer.Properties.GetString(NoteItem) ?? ""
+            new(
+                new(user.Identity!.AuthenticationType!, subject, email, name),
+                answer.Properties.GetString(SignInTrip.NoteItem) ?? "",
+                uint.TryParse(
+                    user.FindFirstValue(ProviderClaims.AuthTime),
+                    CultureInfo.InvariantCulture,
+                    out var seconds
+                )
+                    ? DateTimeOffset.FromUnixTimeSeconds(seconds)
+                    : null
+            )
         );
     }
-
-    public Task ExplainAsync(RemoteFailureContext context)
-    {
-        LogFailed(context.Scheme.Name, Wording.Line(context.Failure?.Message, 500));
-        context.HandleResponse();
-        return Page.Message(
-                StatusCodes.Status400BadRequest,
-                "The sign-in did not finish",
-                "It was cancelled, took too long, or began in another browser. "
-                    + "Try again, and tell the organizer if it goes on: Minter's log has the reason.",
-                context.Properties?.GetString(BackItem) ?? "/",
-                "Try again"
-            )
-            .ExecuteAsync(context.HttpContext);
-    }
-
-    [LoggerMessage(301, LogLevel.Warning, "A sign-in with {Provider} failed. {Reason}")]
-    private partial void LogFailed(string provider, string reason);
 }

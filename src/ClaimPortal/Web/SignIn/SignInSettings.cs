@@ -3,13 +3,18 @@ using Minter.Ledger.People;
 
 namespace Minter.ClaimPortal.Web.SignIn;
 
-public sealed record SignInProvider(string Scheme, string Title);
+/// <param name="PickerPrompt">The <c>prompt</c> that lets a person choose another account.</param>
+/// <param name="LoginPrompt">The one that asks for their credentials again, where there is one.</param>
+public sealed record SignInProvider(string Scheme, string Title, string PickerPrompt, string? LoginPrompt);
 
 /// <summary>The ways to sign in, from the environment. One that is half set up is left out and named in <see cref="Problems"/>.</summary>
 internal sealed class SignInSettings
 {
     public const string Oidc = "oidc";
     public const string GitHub = "github";
+
+    private const string SelectAccount = "select_account";
+    private const string Login = "login";
 
     private readonly PortalOptions _options;
     private readonly List<SignInProvider> _providers = [];
@@ -22,6 +27,7 @@ internal sealed class SignInSettings
         _admins = ReadList("MINTER_ADMINS");
         var wantsOidc = ReadOidc();
         var wantsGitHub = ReadGitHub();
+        TrustsOidcEmails = ReadFlag("MINTER_OIDC_TRUST_EMAILS");
         if (_admins.Length > 0 && !wantsOidc && !wantsGitHub)
         {
             _problems.Add("MINTER_ADMINS has no effect until OIDC or GitHub sign-in is set up.");
@@ -47,6 +53,9 @@ internal sealed class SignInSettings
 
     public bool OffersRoomCode { get; }
 
+    /// <summary>Whether every email from the OIDC issuer counts as verified.</summary>
+    public bool TrustsOidcEmails { get; }
+
     public IReadOnlyList<string> Problems => _problems;
 
     /// <summary>Changes with the list of admins.</summary>
@@ -70,6 +79,16 @@ internal sealed class SignInSettings
                 .Order(StringComparer.Ordinal),
         ];
 
+    private bool ReadFlag(string name)
+    {
+        if (!bool.TryParse(Read(name) ?? "false", out var isSet))
+        {
+            _problems.Add($"{name} is off: it takes true or false.");
+        }
+
+        return isSet;
+    }
+
     private bool ReadOidc()
     {
         var (issuer, id) = (Read("MINTER_OIDC_ISSUER"), Read("MINTER_OIDC_CLIENT_ID"));
@@ -79,7 +98,14 @@ internal sealed class SignInSettings
             && (url.Scheme == "https" || (url.Scheme == "http" && url.IsLoopback))
         )
         {
-            _providers.Add(new(Oidc, Read("MINTER_OIDC_NAME") ?? url.Host));
+            // A provider without an account picker may reject the request for one, and its login form does the same job.
+            var (picker, login) = url.Host switch
+            {
+                "accounts.google.com" => (SelectAccount, null),
+                "login.microsoftonline.com" => (SelectAccount, Login),
+                _ => (Login, (string?)Login),
+            };
+            _providers.Add(new(Oidc, Read("MINTER_OIDC_NAME") ?? url.Host, picker, login));
         }
         else if ((issuer ?? id) is not null)
         {
@@ -96,7 +122,7 @@ internal sealed class SignInSettings
         var (id, secret) = (Read("MINTER_GITHUB_CLIENT_ID"), Read("MINTER_GITHUB_CLIENT_SECRET"));
         if (id is not null && secret is not null)
         {
-            _providers.Add(new(GitHub, "GitHub"));
+            _providers.Add(new(GitHub, "GitHub", SelectAccount, LoginPrompt: null));
         }
         else if ((id ?? secret) is not null)
         {

@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.Authentication.Cookies;
 using Microsoft.AspNetCore.Authentication.OpenIdConnect;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
+using Minter.Ledger.SignIn;
 
 namespace Minter.ClaimPortal.Web.SignIn;
 
@@ -42,6 +43,8 @@ internal static class SignInSetup
             );
         return services
             .AddSingleton(settings)
+            .AddSingleton<SignInBook>()
+            .AddSingleton<RefusedSignIns>()
             .AddSingleton<ProviderSignIn>()
             .AddAntiforgery(antiforgery =>
             {
@@ -61,15 +64,13 @@ internal static class SignInSetup
     private static void ConfigureAdminCookie(CookieAuthenticationOptions admin)
     {
         Configure(admin.Cookie, "minter-admin");
-        (admin.Cookie.Path, admin.ExpireTimeSpan, admin.SlidingExpiration) = ("/admin", TimeSpan.FromHours(12), false);
-        admin.Events.OnValidatePrincipal = context =>
+        (admin.Cookie.Path, admin.ExpireTimeSpan, admin.SlidingExpiration) = ("/admin", AdminSession.Lifetime, false);
+        admin.Events.OnValidatePrincipal = async context =>
         {
-            if (!AdminSession.IsCurrent(context.HttpContext, context.Principal!))
+            if (!await AdminSession.IsCurrentAsync(context.HttpContext, context.Principal!))
             {
                 context.RejectPrincipal();
             }
-
-            return Task.CompletedTask;
         };
         admin.Events.OnRedirectToLogin = context =>
         {
@@ -98,6 +99,7 @@ internal static class SignInSetup
         (oidc.RemoteSignOutPath, oidc.SignedOutCallbackPath) = (PathString.Empty, PathString.Empty);
         oidc.Scope.Add("email");
         oidc.ClaimActions.Add(new ProviderClaims.EmailWithItsVerification());
+        oidc.Events.OnTicketReceived = context => ProviderClaims.KeepFromOidcAsync(context, settings.TrustsOidcEmails);
         Configure(oidc.NonceCookie, "minter-nonce.");
         ConfigureProvider(oidc, oidc.Events);
     }
@@ -114,6 +116,13 @@ internal static class SignInSetup
         // The handler's own look-up does not ask whether the email is verified.
         gitHub.UserEmailsEndpoint = "";
         gitHub.Events.OnCreatingTicket = ProviderClaims.AddFromGitHubAsync;
+        gitHub.Events.OnRedirectToAuthorizationEndpoint = context =>
+        {
+            // The handler passes no prompt on by itself.
+            var prompt = context.Properties.GetParameter<string>(OpenIdConnectChallengeProperties.PromptKey);
+            context.Response.Redirect(prompt is null ? context.RedirectUri : $"{context.RedirectUri}&prompt={prompt}");
+            return Task.CompletedTask;
+        };
         ConfigureProvider(gitHub, gitHub.Events);
     }
 
@@ -121,8 +130,7 @@ internal static class SignInSetup
     {
         (provider.SignInScheme, provider.BackchannelTimeout) = (AnswerScheme, ProviderPatience);
         Configure(provider.CorrelationCookie, "minter-correlation.");
-        events.OnTicketReceived = ProviderClaims.KeepWhatIsNeededAsync;
         events.OnRemoteFailure = context =>
-            context.HttpContext.RequestServices.GetRequiredService<ProviderSignIn>().ExplainAsync(context);
+            context.HttpContext.RequestServices.GetRequiredService<RefusedSignIns>().ExplainAsync(context);
     }
 }

@@ -314,6 +314,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnName("workshop")
                         .UseCollation("C");
 
+                    b.Property<string>("Account")
+                        .HasColumnType("text")
+                        .HasColumnName("account");
+
                     b.Property<string>("GuardrailId")
                         .HasColumnType("text")
                         .HasColumnName("guardrail_id");
@@ -396,6 +400,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnType("integer")
                         .HasColumnName("binding");
 
+                    b.Property<long>("CarriedNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("carried_nanos");
+
                     b.Property<long>("CommittedNanos")
                         .HasColumnType("bigint")
                         .HasColumnName("committed_nanos");
@@ -411,6 +419,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.Property<long?>("ForgetSecretAt")
                         .HasColumnType("bigint")
                         .HasColumnName("forget_secret_at");
+
+                    b.Property<bool>("InDiem")
+                        .HasColumnType("boolean")
+                        .HasColumnName("in_diem");
 
                     b.Property<bool>("IsMissing")
                         .HasColumnType("boolean")
@@ -440,6 +452,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.Property<int>("Rejections")
                         .HasColumnType("integer")
                         .HasColumnName("rejections");
+
+                    b.Property<int>("Removal")
+                        .HasColumnType("integer")
+                        .HasColumnName("removal");
 
                     b.Property<long?>("RetryAt")
                         .HasColumnType("bigint")
@@ -776,6 +792,44 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasName("pk_refusals");
 
                     b.ToTable("refusals", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.SignIn.EndedSession", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<long>("KeptUntil")
+                        .HasColumnType("bigint")
+                        .HasColumnName("kept_until");
+
+                    b.HasKey("Id")
+                        .HasName("pk_ended_sessions");
+
+                    b.ToTable("ended_sessions", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.SignIn.SignInRefusal", b =>
+                {
+                    b.Property<string>("Reason")
+                        .HasColumnType("text")
+                        .HasColumnName("reason")
+                        .UseCollation("C");
+
+                    b.Property<long>("Count")
+                        .HasColumnType("bigint")
+                        .HasColumnName("count");
+
+                    b.Property<long>("LastAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("last_at");
+
+                    b.HasKey("Reason")
+                        .HasName("pk_sign_in_refusals");
+
+                    b.ToTable("sign_in_refusals", (string)null);
                 });
 
             modelBuilder.Entity("Minter.Ledger.Sql.Installation", b =>

@@ -296,6 +296,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("workshop");
 
+                    b.Property<string>("Account")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("account");
+
                     b.Property<string>("GuardrailId")
                         .HasColumnType("TEXT")
                         .HasColumnName("guardrail_id");
@@ -376,6 +380,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("binding");
 
+                    b.Property<long>("CarriedNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("carried_nanos");
+
                     b.Property<long>("CommittedNanos")
                         .HasColumnType("INTEGER")
                         .HasColumnName("committed_nanos");
@@ -391,6 +399,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.Property<long?>("ForgetSecretAt")
                         .HasColumnType("INTEGER")
                         .HasColumnName("forget_secret_at");
+
+                    b.Property<bool>("InDiem")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("in_diem");
 
                     b.Property<bool>("IsMissing")
                         .HasColumnType("INTEGER")
@@ -420,6 +432,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.Property<int>("Rejections")
                         .HasColumnType("INTEGER")
                         .HasColumnName("rejections");
+
+                    b.Property<int>("Removal")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("removal");
 
                     b.Property<long?>("RetryAt")
                         .HasColumnType("INTEGER")
@@ -737,6 +753,42 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasName("pk_refusals");
 
                     b.ToTable("refusals", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.SignIn.EndedSession", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<long>("KeptUntil")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("kept_until");
+
+                    b.HasKey("Id")
+                        .HasName("pk_ended_sessions");
+
+                    b.ToTable("ended_sessions", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.SignIn.SignInRefusal", b =>
+                {
+                    b.Property<string>("Reason")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("reason");
+
+                    b.Property<long>("Count")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("count");
+
+                    b.Property<long>("LastAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("last_at");
+
+                    b.HasKey("Reason")
+                        .HasName("pk_sign_in_refusals");
+
+                    b.ToTable("sign_in_refusals", (string)null);
                 });
 
             modelBuilder.Entity("Minter.Ledger.Sql.Installation", b =>
