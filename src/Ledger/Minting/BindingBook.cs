@@ -13,19 +13,20 @@ public sealed class BindingBook(Database database, TimeProvider time)
         database.ReadAsync(async db => (await db.MintStateAsync(workshop)).GuardrailId);
 
     /// <summary>
-    /// While keys are out or queued: when the file's models have changed, and now and then in case someone has edited
-    /// it there.
+    /// Ahead of the first claim, and when the file's models have changed. While keys are out or queued, also now and then in case
+    /// someone has edited it there.
     /// </summary>
     public Task<bool> IsGuardrailDueAsync(Workshop workshop, MintStepRow step) =>
         database.ReadAsync(async db =>
-            time.GetUtcNow() is var now
-            && (
-                step.IsAskedFor
-                || !(now - step.DoneAt < BetweenChecks)
-                || (await db.MintStateAsync(workshop)).GuardrailModels != ModelsOf(workshop)
-            )
-            && (await db.Unexpired(workshop, now).AnyAsync() || await db.Queue(workshop, now).AnyAsync())
-        );
+        {
+            var now = time.GetUtcNow();
+            var isBehind = step.IsAskedFor || (await db.MintStateAsync(workshop)).GuardrailModels != ModelsOf(workshop);
+            return (isBehind && !(workshop.KeysExpireAt <= now))
+                || (
+                    (isBehind || !(now - step.DoneAt < BetweenChecks))
+                    && (await db.Unexpired(workshop, now).AnyAsync() || await db.Queue(workshop, now).AnyAsync())
+                );
+        });
 
     /// <summary>Records the guardrail as the provider has it now. A key that is not under it is unbound, whatever was thought.</summary>
     public Task NoteGuardrailAsync(Workshop workshop, string id, IReadOnlySet<string> boundIds) =>

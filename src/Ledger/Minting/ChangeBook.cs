@@ -74,6 +74,44 @@ public sealed class ChangeBook(Database database, TimeProvider time)
             }
         });
 
+    /// <summary>Records what a key has spent before it is deleted, since nobody can ask afterwards.</summary>
+    public Task BeginRemovalAsync(Workshop workshop, KeyChange change, ProviderUsage lastUsage) =>
+        database.ChangeMintingAsync(workshop, async db =>
+        {
+            var pair = await db.Pairs(workshop).SingleAsync(pair => pair.Key.Id == change.KeyId);
+            lastUsage.CopyTo(pair.Minted, pair.Key.Reset ?? ResetPeriod.Never, workshop.CapReset, time.GetUtcNow());
+            pair.Minted.Removal = Removal.Begun;
+        });
+
+    /// <summary>For a key that the provider does not know. Gives whether it may work all the same, and records that.</summary>
+    public Task<bool> DoubtRemovalAsync(Workshop workshop, KeyChange change) =>
+        database.WriteAsync(KeyBook.ScopeOf(workshop.Slug), async db =>
+        {
+            var minted = await db.MintedKeys(workshop).SingleAsync(minted => minted.KeyId == change.KeyId);
+            var mayWork = minted.Removal != Removal.Begun && !(minted.EndsAt <= time.GetUtcNow());
+            minted.Removal = mayWork ? Removal.Unconfirmed : minted.Removal;
+            return mayWork;
+        });
+
+    /// <summary>
+    /// The organizer has seen to the unconfirmed ones. What they spent is not known, so they keep their share of the
+    /// cap.
+    /// </summary>
+    internal static async Task<List<string>> DismissUnconfirmedAsync(LedgerDb db, Workshop workshop)
+    {
+        var unconfirmed = await db.MintedKeys(workshop)
+            .Where(minted => minted.Stage == MintStage.Live && minted.Removal == Removal.Unconfirmed)
+            .ToListAsync();
+        foreach (var minted in unconfirmed)
+        {
+            (minted.Stage, minted.SealedSecret, minted.IsMissing) = (MintStage.Removed, null, false);
+            minted.NoteAccepted();
+            (await db.StepAsync(workshop, MintStep.Changes)).Problem = null;
+        }
+
+        return unconfirmed.ConvertAll(minted => minted.Label!);
+    }
+
     public Task NoteRejectionAsync(Workshop workshop, KeyChange change, string problem) =>
         database.ChangeMintingAsync(workshop, async db =>
             (await db.MintedKeys(workshop).SingleAsync(minted => minted.KeyId == change.KeyId)).NoteRejected(
@@ -99,7 +137,10 @@ public sealed class ChangeBook(Database database, TimeProvider time)
         lastUsage?.CopyTo(minted, reset, workshop.CapReset, now);
         if (reset == ResetPeriod.Never)
         {
-            minted.CommittedNanos = lastUsage is null ? minted.CommittedNanos : minted.TotalNanos;
+            minted.CommittedNanos =
+                lastUsage is null || MintCapabilities.Of(workshop)!.UnderstatesUsage
+                    ? minted.CommittedNanos
+                    : minted.TotalNanos;
         }
         else if (
             minted.EndsAt is { } end

@@ -18,7 +18,9 @@ public sealed class CreationBook(Database database, KeyBook book, TimeProvider t
     /// <summary>Whether a key can be tried now.</summary>
     public Task<bool> HasWorkAsync(Workshop workshop) =>
         database.ReadAsync(async db =>
-            await Ready(db, workshop).AnyAsync() && await db.PaceLeftAsync(workshop, time.GetUtcNow()) > 0
+            await Ready(db, workshop).AnyAsync()
+            && !await db.AwaitsGuardrailAsync(workshop)
+            && await db.PaceLeftAsync(workshop, time.GetUtcNow()) > 0
         );
 
     /// <summary>Records the intent to make the keys that have waited longest.</summary>
@@ -121,9 +123,7 @@ public sealed class CreationBook(Database database, KeyBook book, TimeProvider t
     // While binding is known to fail, nobody is kept waiting for a try at it.
     private static async Task<Binding> FirstBindingAsync(LedgerDb db, Workshop workshop) =>
         MintCapabilities.Of(workshop)!.Models != ModelControl.Guardrail ? Binding.NotNeeded
-        : (await db.MintStateAsync(workshop)).GuardrailId is null
-        || (await db.StepAsync(workshop, MintStep.Binding)).Failures > 0
-            ? Binding.Unbound
+        : (await db.StepAsync(workshop, MintStep.Binding)).Failures > 0 ? Binding.Unbound
         : Binding.Untried;
 
     private IQueryable<MintedKey> Ready(LedgerDb db, Workshop workshop)

@@ -46,6 +46,7 @@ public static class MintBudget
                             Workshop = workshop.Slug,
                             Provider = can.Provider.Name,
                             EndsAt = key.ExpiresAt,
+                            InDiem = workshop.PaysInDiem,
                         }
                     )
                     .Entity;
@@ -61,8 +62,15 @@ public static class MintBudget
                 {
                     Withdraw(minted, keys.Now);
                 }
-                else if ((key.LimitNanos, key.ExpiresAt) != (before.LimitNanos, before.ExpiresAt))
+                else if (
+                    (key.LimitNanos, key.ExpiresAt, key.Reset) != (before.LimitNanos, before.ExpiresAt, before.Reset)
+                )
                 {
+                    // The provider may start the new period from nothing spent, and keeps the old one until it is told.
+                    minted.CarriedNanos =
+                        key.Reset == before.Reset
+                            ? minted.CarriedNanos
+                            : entry.Context.Entry(minted).Property(row => row.CommittedNanos).OriginalValue;
                     Commit(minted, key, workshop);
                 }
             }
@@ -129,7 +137,7 @@ public static class MintBudget
             );
         (minted.ApprovedNanos, minted.CommittedNanos) = (
             key.LimitNanos.Value,
-            Math.Max(minted.CommittedNanos, exposure)
+            Math.Max(minted.CommittedNanos, minted.CarriedNanos + exposure)
         );
         minted.EndsAt =
             minted.EndsAt is null || key.ExpiresAt is null ? null
@@ -149,20 +157,11 @@ public static class MintBudget
 
     private static async Task CheckRoomAsync(KeyTransaction keys, Workshop workshop, MintCapabilities can, int newKeys)
     {
-        if (
-            newKeys > 0
-            && can.MaxLiveKeys is { } most
-            && await keys
-                .Db.MintedKeys(workshop)
-                .CountAsync(minted =>
-                    minted.Stage != MintStage.Removed && (minted.EndsAt == null || minted.EndsAt > keys.Now)
-                ) + newKeys
-                > most
-        )
+        if (newKeys > 0 && newKeys > await keys.Db.ProviderPlacesLeftAsync(workshop, keys.Now))
         {
             throw new MintRefusedException(
                 MintRefusal.Full,
-                $"{can.Provider.Title} allows {most} unexpired keys, and they are all out. Revoke one first."
+                $"{can.Provider.Title} allows an account {can.MaxLiveKeys} unexpired keys, and they are all out. Revoke one first."
             );
         }
     }

@@ -26,8 +26,12 @@ public sealed record MintCapabilities
             CanDisable = true,
             CanChangeLimit = true,
             CanRevoke = true,
+            ModelUsageCovers = "The whole account, over the 30 days before today (UTC).",
             Quirks =
             [
+                "Claims wait until the workshop has a guardrail. In an organization, only an admin's management key can make one.",
+                "OpenRouter may refuse a request whose output limit the key's balance does not cover, and takes a large one where "
+                    + "none is sent. The snippets set one; tell attendees to keep it.",
                 "A key is bound to the workshop's guardrail in a second call. "
                     + "If that fails, the key can call any model, within its limit, until a retry succeeds.",
             ],
@@ -41,9 +45,15 @@ public sealed record MintCapabilities
             CanRevoke = true,
             CreationsPerMinute = 20,
             MaxLiveKeys = 500,
+            UnderstatesUsage = true,
+            ModelUsageCovers = "The whole account, over the last 7 days.",
             Quirks =
             [
                 "Venice forgets a key's usage when the key expires, so the last half minute of it may go unrecorded.",
+                "Venice leaves earned credits out of a key's usage, so a key may have spent more than is shown, "
+                    + "and revoking it gives none of its present limit back to the cap.",
+                "Venice's rate limits are for the whole account, as low as 20 requests a minute for a large model. "
+                    + "`minter check --live` compares yours with the room.",
             ],
         },
         new()
@@ -51,6 +61,9 @@ public sealed record MintCapabilities
             Provider = ProviderPreset.IoNet,
             Periods = [ResetPeriod.EightHours, ResetPeriod.Daily, ResetPeriod.Weekly, ResetPeriod.Monthly],
             Models = ModelControl.OnKey,
+            CanChangePeriod = true,
+            CanChoosePrefix = true,
+            ModelUsageCovers = "This workshop's keys, since they were made.",
             CanChangeLimit = true,
             CanChangeExpiry = true,
             CanRevoke = true,
@@ -58,6 +71,7 @@ public sealed record MintCapabilities
             [
                 "io.net counts spending about once a minute, so a key can pass its limit by a minute's "
                     + "worth. Minter takes one credit to be one dollar.",
+                "io.net does not tell Minter the account's balance. See in its dashboard that it covers the cap.",
             ],
         },
         new()
@@ -65,7 +79,11 @@ public sealed record MintCapabilities
             Provider = ProviderPreset.ImageRouter,
             Periods = [ResetPeriod.Never, ResetPeriod.Daily, ResetPeriod.Weekly, ResetPeriod.Monthly],
             ReadsUsageWithSubKey = true,
-            Quirks = ["Every ImageRouter key can read the account's balance and the other keys' labels and usage."],
+            Quirks =
+            [
+                "Every ImageRouter key can read the account's balance and the other keys' labels and usage.",
+                "ImageRouter's management key can read nothing, so it is first tried, and the balance first read, with the first key.",
+            ],
         },
     ];
 
@@ -80,6 +98,10 @@ public sealed record MintCapabilities
 
     public bool CanChangeExpiry { get; init; }
 
+    public bool CanChangePeriod { get; init; }
+
+    public bool CanChoosePrefix { get; init; }
+
     public bool CanDisable { get; init; }
 
     /// <summary>Also whether a stray key can be found and removed.</summary>
@@ -91,6 +113,12 @@ public sealed record MintCapabilities
     public int? CreationsPerMinute { get; init; }
 
     public int? MaxLiveKeys { get; init; }
+
+    /// <summary>What the provider's figures by model are of, as a sentence. Null where it has none.</summary>
+    public string? ModelUsageCovers { get; init; }
+
+    /// <summary>Whether a key may have spent more than the provider says.</summary>
+    internal bool UnderstatesUsage { get; init; }
 
     internal IReadOnlyList<string> Quirks { get; init; } = [];
 

@@ -16,6 +16,13 @@ internal static class MintCaveats
         yield return $"{provider} enforces each key's limit, and requests that are running can pass it. Nothing there caps the sum, "
             + $"so Minter hands out limits only while they add up to {Nanos.Format(workshop.CapNanos)} or less.";
 
+        if (can.Provider == ProviderPreset.Venice)
+        {
+            yield return workshop.PaysInDiem
+                ? "Keys spend only DIEM, counted as a dollar each. They all stop when the day's DIEM is used up, until 00:00 UTC."
+                : "Keys spend only dollars and credits. If the account is funded by staking, set `currency: diem`.";
+        }
+
         if (period != workshop.BudgetReset)
         {
             var lacking = workshop.BudgetReset == ResetPeriod.Never ? "lifetime" : workshop.BudgetReset.Name();
@@ -79,6 +86,14 @@ internal static class MintCaveats
                         ? $": {room} keys take about {(room + pace - 1) / pace} minutes. Open claims early."
                         : "."
                 );
+        }
+
+        if (
+            can.Provider == ProviderPreset.OpenRouter
+            && workshop.Models.Any(model => model.Id.EndsWith(":free", StringComparison.Ordinal))
+        )
+        {
+            yield return "OpenRouter allows the whole account 20 requests a minute to :free models, and at most 1,000 a day.";
         }
 
         if (can.MaxLiveKeys is { } most && !(workshop.MaxKeys <= most))

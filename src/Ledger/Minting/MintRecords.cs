@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Money;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Workshops;
 
@@ -38,14 +39,43 @@ internal static class MintRecords
         db.MintedKeys(workshop)
             .Where(minted => minted.Stage == MintStage.Live && (minted.EndsAt == null || minted.EndsAt > now));
 
-    /// <summary>How many more keys the provider will make this minute, as far as Minter's own record tells.</summary>
+    /// <summary>How many more keys the provider will make this minute. Its pace is an account's, which other workshops may share.</summary>
     public static async Task<int> PaceLeftAsync(this LedgerDb db, Workshop workshop, DateTimeOffset now)
     {
         var since = now.AddMinutes(-1);
         return MintCapabilities.Of(workshop)!.CreationsPerMinute is { } pace
-            ? pace - await db.MintedKeys(workshop).CountAsync(minted => minted.MintedAt > since)
+            ? pace
+                - await db.Set<MintedKey>()
+                    .CountAsync(minted => minted.Provider == workshop.Upstream.Preset.Name && minted.MintedAt > since)
             : int.MaxValue;
     }
+
+    /// <summary>How many more unexpired keys the account may have. Null where there is no limit.</summary>
+    public static async Task<int?> ProviderPlacesLeftAsync(this LedgerDb db, Workshop workshop, DateTimeOffset now) =>
+        MintCapabilities.Of(workshop)!.MaxLiveKeys is { } most
+            ? most
+                - (await db.AccountAsync(workshop)).OtherKeys
+                - await db.MintedKeys(workshop)
+                    .CountAsync(minted =>
+                        minted.Stage != MintStage.Removed && (minted.EndsAt == null || minted.EndsAt > now)
+                    )
+            : null;
+
+    public static async Task<ProviderAccount> AccountAsync(this LedgerDb db, Workshop workshop) =>
+        ProviderAccount.Of(await db.MintStateAsync(workshop), workshop);
+
+    /// <summary>In the cap's present period, as of the last sync.</summary>
+    public static Task<long> SpentAsync(this LedgerDb db, Workshop workshop, DateTimeOffset now)
+    {
+        var since = workshop.CapReset.Start(now);
+        return db.Set<MintedKey>()
+            .Where(minted => minted.Workshop == workshop.Slug && minted.SyncedAt >= since)
+            .SumAsync(minted => minted.TotalNanos - minted.EarlierNanos);
+    }
+
+    /// <summary>Whether keys would go out for any model, with no guardrail that they could ever be bound to.</summary>
+    public static async Task<bool> AwaitsGuardrailAsync(this LedgerDb db, Workshop workshop) =>
+        workshop.Can.BindToGuardrail && (await db.MintStateAsync(workshop)).GuardrailId is null;
 
     public static async Task<bool> IsPausedAsync(this LedgerDb db, Workshop workshop) =>
         !workshop.IsActive

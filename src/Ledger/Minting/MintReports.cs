@@ -50,11 +50,26 @@ public sealed class MintReports(Database database, MintSchedule schedule, TimePr
     /// Whether the cap still covers a key that follows the workshop file. In gateway mode nothing is set aside, so it
     /// does.
     /// </summary>
-    public async Task<bool> CoversAClaimAsync(Workshop workshop) =>
+    public async Task<bool> CoversAClaimAsync(Workshop workshop) => (await RoomAsync(workshop)).UnderCap is not 0;
+
+    /// <summary>Without a limit in gateway mode.</summary>
+    public async Task<MintRoom> RoomAsync(Workshop workshop) =>
         MintCapabilities.Of(workshop) is null
-        || MintBudget.CostOfClaim(workshop, time.GetUtcNow())
-            + await database.ReadAsync(db => db.CommittedAsync(workshop, time.GetUtcNow()))
-            <= workshop.CapNanos;
+            ? default
+            : await database.ReadAsync(async db =>
+            {
+                var now = time.GetUtcNow();
+                var free = workshop.CapNanos - await db.CommittedAsync(workshop, now);
+                return new MintRoom(
+                    MintBudget.CostOfClaim(workshop, now) is not { } cost || free < 0 ? 0
+                        : cost == 0 ? null
+                        : free / cost,
+                    await db.ProviderPlacesLeftAsync(workshop, now) is { } places ? Math.Max(0, places) : null
+                );
+            });
+
+    public Task<bool> AwaitsGuardrailAsync(Workshop workshop) =>
+        database.ReadAsync(db => db.AwaitsGuardrailAsync(workshop));
 
     /// <summary>Null in gateway mode.</summary>
     public async Task<MintOverview?> OverviewAsync(Workshop workshop)
@@ -68,6 +83,8 @@ public sealed class MintReports(Database database, MintSchedule schedule, TimePr
         return await database.ReadAsync(async db =>
         {
             var intents = db.Set<MintIntent>().Where(intent => intent.Workshop == workshop.Slug);
+            var account = await db.AccountAsync(workshop);
+            var warnings = AccountWarnings.For(workshop, account, await db.SpentAsync(workshop, now));
             return new MintOverview(
                 await db.CommittedAsync(workshop, now),
                 await db.Unexpired(workshop, now).CountAsync(),
@@ -89,7 +106,12 @@ public sealed class MintReports(Database database, MintSchedule schedule, TimePr
                     .Take(MostListed)
                     .ToListAsync(),
                 steps
-            );
+            )
+            {
+                Account = account,
+                Warnings = workshop.KeysExpireAt <= now ? [] : [.. warnings.Select(warning => warning.Message)],
+                AwaitsGuardrail = await db.AwaitsGuardrailAsync(workshop),
+            };
         });
     }
 }

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
@@ -5,7 +6,7 @@ using Minter.Ledger.Workshops;
 namespace Minter.Ledger.Minting;
 
 /// <summary>Refuses whatever a provider would not enforce, so that no key looks safer in Minter than it is.</summary>
-internal sealed class MintRules(MintCapabilities can, Workshop workshop)
+internal sealed partial class MintRules(MintCapabilities can, Workshop workshop)
 {
     private string Provider => can.Provider.Title;
 
@@ -32,7 +33,16 @@ internal sealed class MintRules(MintCapabilities can, Workshop workshop)
             "allowed_models",
             $"cannot be set: {Provider} keeps no list of models for a single key."
         );
-        Refuse(key.Prefix != KeySecret.DefaultPrefix, "key_prefix", $"cannot be set: {Provider} makes the secret.");
+        Refuse(
+            key.Prefix != KeySecret.DefaultPrefix && !can.CanChoosePrefix,
+            "key_prefix",
+            $"cannot be set: {Provider} makes the secret."
+        );
+        Refuse(
+            ReservedPrefix().IsMatch(key.Prefix),
+            "key_prefix",
+            $"cannot start with io or hold a version such as -v2 at {Provider}."
+        );
         Refuse(key.Disabled && !can.CanDisable, "disabled", $"cannot be set: {Provider} cannot disable a key.");
         key.SetLimit(key.LimitUnder(workshop.BudgetNanos));
         key.Reset ??= can.PeriodFor(workshop.BudgetReset);
@@ -46,7 +56,11 @@ internal sealed class MintRules(MintCapabilities can, Workshop workshop)
             "limit_usd",
             $"cannot be changed through {Provider}'s API. Use its own dashboard."
         );
-        Refuse(key.Reset != before.Reset, "reset", "is fixed when a key is minted. Create a new key.");
+        Refuse(
+            key.Reset != before.Reset && !can.CanChangePeriod,
+            "reset",
+            "is fixed when a key is minted. Create a new key."
+        );
         Refuse(
             key.ExpiresAt != before.ExpiresAt && !can.CanChangeExpiry,
             "expires_at",
@@ -73,6 +87,10 @@ internal sealed class MintRules(MintCapabilities can, Workshop workshop)
             );
         }
     }
+
+    /// <summary>What io.net, the one provider that takes a prefix, keeps for itself.</summary>
+    [GeneratedRegex(@"^io|-v\d")]
+    private static partial Regex ReservedPrefix();
 
     private static void Refuse(bool isAsked, string field, string fault)
     {

@@ -9,6 +9,9 @@ public sealed record MintStanding(MintedKey Minted, int? Place, bool HasUnsentCh
     public bool IsReady => Minted is { Stage: MintStage.Live, Binding: not Binding.Untried };
 }
 
+/// <summary>How many more keys that follow the workshop file can be made. Null is no limit.</summary>
+public readonly record struct MintRoom(long? UnderCap, int? AtProvider);
+
 /// <summary>A workshop's minting at a glance.</summary>
 /// <param name="Troubled">Keys that are unbound, missing or rejected.</param>
 /// <param name="Strays">Tries whose outcome is open, and keys that the organizer has to look for.</param>
@@ -24,6 +27,14 @@ public sealed record MintOverview(
     IReadOnlyList<MintStepRow> Steps
 )
 {
+    public ProviderAccount Account { get; init; } = new();
+
+    /// <summary>See <see cref="AccountWarnings"/>.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>Whether claims wait because the workshop has never had a guardrail.</summary>
+    public bool AwaitsGuardrail { get; init; }
+
     public DateTimeOffset? SyncedAt => Steps[(int)MintStep.Usage].DoneAt;
 
     public IEnumerable<string> Problems => Steps.Select(step => step.Problem).OfType<string>().Distinct();

@@ -15,7 +15,13 @@ public sealed record MintTerms(
     bool Disabled
 )
 {
-    /// <summary>Equal for equal terms.</summary>
+    /// <summary>Whether the limit is in Venice's DIEM.</summary>
+    public bool InDiem { get; init; }
+
+    /// <summary>How the secret starts. Null leaves that to the provider.</summary>
+    public string? Prefix { get; init; }
+
+    /// <summary>Equal for equal terms, of those that can change.</summary>
     internal string Fingerprint =>
         KeySecret.Hash(
             string.Create(
@@ -39,7 +45,11 @@ public sealed record MintTerms(
                 : models.Count == 0 ? key.AllowedModels
                 : models,
             can.CanDisable && (key.Disabled || paused)
-        );
+        )
+        {
+            InDiem = minted.InDiem,
+            Prefix = key.Prefix == KeySecret.DefaultPrefix ? null : key.Prefix,
+        };
     }
 
     /// <summary>Changes whenever something outside a key's own row changes its terms.</summary>

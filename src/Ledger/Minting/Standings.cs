@@ -50,16 +50,12 @@ public sealed class Standings(ILedger ledger, Database database, TimeProvider ti
 
     public async Task<WorkshopStatus> OfWorkshopAsync(Workshop workshop)
     {
-        var (status, since) = (await ledger.ReadWorkshopAsync(workshop), workshop.CapReset.Start(time.GetUtcNow()));
+        var status = await ledger.ReadWorkshopAsync(workshop);
         return workshop.Upstream.Mode != WorkshopMode.Mint
             ? status
             : status with
             {
-                SpentNanos = await database.ReadAsync(db =>
-                    db.Set<MintedKey>()
-                        .Where(minted => minted.Workshop == workshop.Slug && minted.SyncedAt >= since)
-                        .SumAsync(minted => minted.TotalNanos - minted.EarlierNanos)
-                ),
+                SpentNanos = await database.ReadAsync(db => db.SpentAsync(workshop, time.GetUtcNow())),
             };
     }
 }

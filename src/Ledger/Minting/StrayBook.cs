@@ -36,7 +36,7 @@ public sealed class StrayBook(Database database, TimeProvider time)
             }
         });
 
-    /// <summary>The organizer has dealt with the flagged ones.</summary>
+    /// <summary>The organizer has dealt with the flagged ones, and with keys whose revocation is not confirmed.</summary>
     public Task DismissAsync(Workshop workshop, string actor) => database.ChangeMintingAsync(workshop, async db =>
         {
             var flagged = await db.Set<MintIntent>()
@@ -50,7 +50,12 @@ public sealed class StrayBook(Database database, TimeProvider time)
                     Workshop = workshop.Slug,
                     Actor = actor,
                     Action = "dismiss stray keys",
-                    Detail = string.Join(", ", flagged.Select(intent => intent.Label)),
+                    Detail = string.Join(
+                        ", ",
+                        flagged
+                            .Select(intent => intent.Label)
+                            .Concat(await ChangeBook.DismissUnconfirmedAsync(db, workshop))
+                    ),
                 }
             );
         });

@@ -11,26 +11,39 @@ public sealed class SyncBook(Database database, TimeProvider time)
     private static readonly TimeSpan LastMinutes = TimeSpan.FromMinutes(2);
     private static readonly TimeSpan IntervalAtTheEnd = TimeSpan.FromSeconds(20);
 
+    /// <summary>io.net counts spending late, and its report of ended keys is not always there.</summary>
+    private static readonly TimeSpan AfterTheEnd = TimeSpan.FromHours(1);
+
     public static TimeSpan Interval { get; } = TimeSpan.FromMinutes(5);
 
     /// <summary>
-    /// When asked, on a schedule until once after the last key has expired, and often just before one does, since some
-    /// providers then forget it.
+    /// When asked; on a schedule from before the first key until a while after the last has ended; and often just before one
+    /// expires, since some providers then forget it.
     /// </summary>
     public async Task<bool> IsDueAsync(Workshop workshop, MintStepRow step, bool needsLiveKey)
     {
         var (now, last) = (time.GetUtcNow(), step.DoneAt ?? DateTimeOffset.UnixEpoch);
-        var soon = now + LastMinutes;
+        var (soon, lately) = (now + LastMinutes, last < now - AfterTheEnd ? last : now - AfterTheEnd);
         return step.IsAskedFor
             || (
                 now - last >= IntervalAtTheEnd
-                && await database.ReadAsync(db =>
-                    now - last >= Interval
-                        ? db.Unexpired(workshop, needsLiveKey ? now : last).AnyAsync()
-                        : db.Unexpired(workshop, now).AnyAsync(minted => minted.EndsAt <= soon)
+                && await database.ReadAsync(async db =>
+                    now - last < Interval ? await db.Unexpired(workshop, now).AnyAsync(minted => minted.EndsAt <= soon)
+                    : needsLiveKey ? await db.Unexpired(workshop, now).AnyAsync()
+                    : !(workshop.KeysExpireAt <= now)
+                        || await Made(db, workshop).AnyAsync(minted => minted.EndsAt == null || minted.EndsAt > lately)
                 )
             );
     }
+
+    /// <summary>The provider's ids of all keys that were made for the workshop.</summary>
+    public Task<HashSet<string>> ProviderIdsAsync(Workshop workshop) =>
+        database.ReadAsync(db => Made(db, workshop).Select(minted => minted.ProviderId!).ToHashSetAsync());
+
+    public Task RecordAccountAsync(Workshop workshop, ProviderAccount account) =>
+        database.ChangeMintingAsync(workshop, async db =>
+            (await db.MintStateAsync(workshop)).Account = account.ToJson(workshop)
+        );
 
     /// <summary>A few of the newest live keys whose secret is kept, for a provider that tells usage only to such a key.</summary>
     public Task<List<MintedKey>> ReadersAsync(Workshop workshop) =>
@@ -51,13 +64,18 @@ public sealed class SyncBook(Database database, TimeProvider time)
         DateTimeOffset readAt
     ) => database.ChangeMintingAsync(workshop, async db =>
         {
-            foreach (
-                var pair in await db.Pairs(workshop).Where(pair => pair.Minted.Stage == MintStage.Live).ToListAsync()
-            )
+            foreach (var pair in await db.Pairs(workshop).Where(pair => pair.Minted.ProviderId != null).ToListAsync())
             {
                 var found = usage.GetValueOrDefault(pair.Minted.ProviderId!);
                 found?.CopyTo(pair.Minted, pair.Key.Reset ?? ResetPeriod.Never, workshop.CapReset, readAt);
-                pair.Minted.IsMissing = found is null && listsAll && !(pair.Key.ExpiresAt <= time.GetUtcNow());
+                pair.Minted.IsMissing =
+                    pair.Minted.Stage == MintStage.Live
+                    && found is null or { HasEnded: true }
+                    && listsAll
+                    && !(pair.Key.ExpiresAt <= time.GetUtcNow());
             }
         });
+
+    private static IQueryable<MintedKey> Made(LedgerDb db, Workshop workshop) =>
+        db.MintedKeys(workshop).Where(minted => minted.ProviderId != null);
 }

@@ -39,6 +39,9 @@ public sealed record Workshop
 
     public string? KeyLabelPrefix { get; init; }
 
+    /// <summary>Whether keys that are minted at Venice spend DIEM, one to the dollar, and no dollars.</summary>
+    public bool PaysInDiem { get; init; }
+
     public TimeSpan ExpiresBuffer { get; init; }
 
     /// <summary>Per key.</summary>

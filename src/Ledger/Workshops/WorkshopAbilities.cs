@@ -13,7 +13,7 @@ public sealed class WorkshopAbilities
     /// <summary>Whether calls pass through Minter, so that it knows each one and refuses those past a cap.</summary>
     public bool MeterCalls => _provider is null;
 
-    /// <summary>Whether Minter makes secrets itself: at once, with any prefix, and again to replace one.</summary>
+    /// <summary>Whether Minter makes secrets itself: at once, and again to replace one.</summary>
     public bool MakeSecrets => _provider is null;
 
     /// <summary>Whether a key goes on following the workshop file after it is made.</summary>
@@ -21,7 +21,9 @@ public sealed class WorkshopAbilities
 
     public bool ChangeLimit => _provider?.CanChangeLimit ?? true;
 
-    public bool ChangePeriod => _provider is null;
+    public bool ChangePeriod => _provider?.CanChangePeriod ?? true;
+
+    public bool ChoosePrefix => _provider?.CanChoosePrefix ?? true;
 
     public bool ChangeExpiry => _provider?.CanChangeExpiry ?? true;
 
@@ -37,6 +39,9 @@ public sealed class WorkshopAbilities
 
     /// <summary>The periods in which a key's limit can refill.</summary>
     public IReadOnlyList<ResetPeriod> Periods => _provider?.Periods ?? Enum.GetValues<ResetPeriod>();
+
+    /// <inheritdoc cref="MintCapabilities.ModelUsageCovers"/>
+    public string? ModelUsageCovers => _provider?.ModelUsageCovers;
 
     private static WorkshopAbilities Everything { get; } = new(null);
 

@@ -1,7 +1,9 @@
 using System.Globalization;
 using Minter.Commands;
+using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
+using Minter.Providers;
 
 namespace Minter.Checking;
 
@@ -32,6 +34,11 @@ internal static class Summary
         foreach (var model in workshop.Models)
         {
             output.WriteLine($"  Model     {model.Id}: {Prices(model)}");
+        }
+
+        if (MintHint.For(workshop, new(terminal.Variable)) is { } hint)
+        {
+            output.WriteLine($"  Note      {hint}");
         }
 
         output.WriteLine($"  {MostCost.Describe(workshop, terminal.Time.GetUtcNow())}");

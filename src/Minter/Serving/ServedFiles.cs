@@ -1,5 +1,8 @@
+using Minter.Ledger.Minting;
+using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
+using Minter.Providers;
 
 namespace Minter.Serving;
 
@@ -123,10 +126,11 @@ internal sealed class ServedFiles(string folder, WorkshopCatalog catalog, Upstre
             : lines;
     }
 
-    private static FileProblem UnsetKey(WorkshopReading reading, Workshop workshop) =>
+    private FileProblem UnsetKey(WorkshopReading reading, Workshop workshop) =>
         reading.At(
             $"{workshop.Upstream.Preset.Name}.api_key_env",
             $"{workshop.Upstream.ApiKeyEnv} is not set. Put the provider's key in that environment variable and start Minter again."
+                + $" {MintHint.For(workshop, keys)}".TrimEnd()
         );
 
     private bool HasKey(Workshop workshop) =>

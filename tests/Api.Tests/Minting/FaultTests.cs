@@ -25,6 +25,7 @@ public sealed class FaultTests
             var wait =
                 fault != Fault.RateLimit ? "2"
                 : provider == "openrouter" ? "90"
+                : provider == "venice" ? "45"
                 : "60";
             Assert.Equal(
                 (1, null, wait),
@@ -147,7 +148,10 @@ public sealed class FaultTests
         rig.Fake.Fail(Call.Create, Fault.ServerError);
         var made = await rig.CollectAsync("a");
         var late = rig.Fake.AddKey(
-            (string)System.Text.Json.Nodes.JsonNode.Parse(rig.Fake.Calls.First().Body)!["description"]!
+            (string)
+                System.Text.Json.Nodes.JsonNode.Parse(rig.Fake.Calls.First(seen => seen.Call == Call.Create).Body)![
+                    "description"
+                ]!
         );
         var unrelated = rig.Fake.AddKey("spring-lab-0000000000000000");
 

@@ -1,4 +1,5 @@
 using Minter.Tests.Api.Minting.Fakes;
+using Minter.Tests.Portal.Harness;
 
 namespace Minter.Tests.Api.Minting;
 
@@ -7,19 +8,20 @@ public sealed class GuardrailTests
     [Fact]
     public async Task The_guardrail_is_found_on_a_later_page_and_kept_in_step_with_the_file()
     {
-        await using var rig = await MintRig.StartAsync("openrouter");
-        var guardrails = ((FakeOpenRouter)rig.Fake).Guardrails;
-        guardrails.AddRange(
-            Enumerable
-                .Range(0, 130)
-                .Select(place => new FakeGuardrail(
-                    Guid.NewGuid().ToString(),
-                    place == 120 ? "minter-lab" : $"other {place}"
-                )
-                {
-                    Models = ["old"],
-                })
+        var others = Enumerable
+            .Range(0, 130)
+            .Select(place => new FakeGuardrail(
+                Guid.NewGuid().ToString(),
+                place == 120 ? "minter-lab" : $"other {place}"
+            )
+            {
+                Models = ["old"],
+            });
+        await using var rig = await MintRig.StartAsync("openrouter", prepare: fake =>
+            ((FakeOpenRouter)fake).Guardrails.AddRange(others)
         );
+        var guardrails = ((FakeOpenRouter)rig.Fake).Guardrails;
+        Assert.Equal(["m"], guardrails[120].Models!);
         var key = rig.Fake.Of(await rig.Minter.CreateAsync());
         Assert.Equal(
             (130, guardrails[120].Id, "m"),
@@ -38,17 +40,46 @@ public sealed class GuardrailTests
         Assert.Equal(["m", "n"], guardrails[129].Models!);
     }
 
+    [Fact]
+    public async Task While_no_guardrail_has_ever_existed_claims_wait_and_the_organizer_sees_the_providers_reason()
+    {
+        await using var rig = await MintRig.StartAsync("openrouter", prepare: fake =>
+            ((FakeOpenRouter)fake).IsAdmin = false
+        );
+        var fake = (FakeOpenRouter)rig.Fake;
+        using Visitor organizer = await rig.Minter.OrganizerAsync(),
+            attendee = rig.Minter.Visit();
+        var trouble = (await organizer.OpenAsync(Room.Dashboard)).Of("#mint-trouble");
+        Assert.All(
+            [
+                "Claims wait",
+                "Only organization admins may do this, and … is a member's",
+                "only an admin's management key",
+            ],
+            phrase => Assert.Contains(phrase, trouble, StringComparison.Ordinal)
+        );
+
+        var waiting = await rig.Minter.ClaimAsync(attendee, "a@example.org");
+        Assert.Contains("the organizer can see why", waiting.Of("#queue"), StringComparison.Ordinal);
+        (await rig.Minter.TryCreateAsync()).Expect(502, "upstream_unavailable");
+        Assert.Empty(fake.Keys);
+
+        fake.IsAdmin = true;
+        await rig.UntilAsync(() => fake.Keys is [{ GuardrailId: not null }]);
+
+        // Once there has been one, a refusal keeps nobody waiting.
+        fake.IsAdmin = false;
+        rig.Minter.Workshop = Labs.WithTwoModels(rig.Minter.Workshop);
+        Assert.Equal(fake.Guardrails[0].Id, fake.Of(await rig.Minter.CreateAsync()).GuardrailId);
+    }
+
     [Theory]
-    [InlineData(Call.Bind, Fault.ServerError)]
-    [InlineData(Call.Bind, Fault.RateLimit)]
-    [InlineData(Call.Guardrail, Fault.ServerErrorAfterEffect)]
-    public async Task A_key_that_cannot_be_bound_is_handed_out_flagged_and_bound_later_without_being_asked(
-        Call call,
-        Fault fault
-    )
+    [InlineData(Fault.ServerError)]
+    [InlineData(Fault.RateLimit)]
+    public async Task A_key_that_cannot_be_bound_is_handed_out_flagged_and_bound_later_without_being_asked(Fault fault)
     {
         await using var rig = await MintRig.StartAsync("openrouter");
-        rig.Fake.Fail(call, fault, times: int.MaxValue);
+        rig.Fake.Fail(Call.Bind, fault, times: int.MaxValue);
         Reply[] made = [await rig.Minter.CreateAsync(), await rig.Minter.CreateAsync()];
         Assert.All(made, key =>
             Assert.Equal((true, null), ((bool)key["minting"]!["unbound"]!, rig.Fake.Of(key).GuardrailId))

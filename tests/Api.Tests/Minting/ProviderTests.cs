@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
 using Minter.Ledger.Sql;
@@ -123,7 +124,7 @@ public sealed class ProviderTests
 
     [Theory]
     [InlineData("openrouter", 0.5)]
-    [InlineData("venice", 0.5)]
+    [InlineData("venice", 5)] // Its usage leaves out earned credits.
     [InlineData("ionet", 5)]
     public async Task A_top_up_and_a_revocation_reach_the_provider_before_the_answer(
         string provider,
@@ -151,7 +152,7 @@ public sealed class ProviderTests
     [Theory]
     [InlineData("openrouter", "limit_usd disabled")]
     [InlineData("venice", "limit_usd expires_at")]
-    [InlineData("ionet", "limit_usd expires_at allowed_models")]
+    [InlineData("ionet", "limit_usd expires_at allowed_models reset")]
     [InlineData("imagerouter", "")]
     public async Task What_a_provider_cannot_do_is_refused_by_name(string provider, string changeable)
     {
@@ -175,7 +176,11 @@ public sealed class ProviderTests
         }
 
         (await rig.Minter.TryCreateAsync("\"limit_usd\":null")).Expect(400, "not_supported", "limit_usd");
-        (await rig.Minter.TryCreateAsync("\"key_prefix\":\"ab\"")).Expect(400, "not_supported", "key_prefix");
+        (await rig.Minter.TryCreateAsync($"\"key_prefix\":\"{(provider == "ionet" ? "iota" : "ab")}\"")).Expect(
+            400,
+            "not_supported",
+            "key_prefix"
+        );
         (await rig.Minter.TryCreateAsync($"\"reset\":\"{(provider == "ionet" ? "never" : "8h")}\"")).Expect(
             400,
             "not_supported",

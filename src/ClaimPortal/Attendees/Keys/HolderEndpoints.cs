@@ -88,7 +88,10 @@ internal static class HolderEndpoints
                 workshop.BaseUrl(request.Origin()),
                 secret,
                 workshop.Upstream.Preset.SpeaksMessages || options.IsDemo
-            );
+            )
+            {
+                DirectLimitField = workshop.Can.MeterCalls ? null : workshop.Upstream.OutputLimitField,
+            };
         return await minted.InsteadOfKeyAsync(report)
             ?? Page.Show<KeyPage, KeyView>(new(report, access, !vault.CanOpen(attendee), done));
     }

@@ -1,3 +1,4 @@
+using Minter.ClaimPortal.Web;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Snippets;
@@ -23,6 +24,9 @@ internal sealed class AnthropicSnippets(ApiAccess access, ModelOffer offer)
             ]
             : [];
 
+    // OpenRouter documents only a bearer token. The other setting stays, or the SDK would send the attendee's own Anthropic key.
+    private string Bearer(string setting) => access.DirectLimitField is null ? "" : $"\n{setting}{_key},";
+
     private string Python() =>
         $$"""
             # pip install anthropic
@@ -30,7 +34,7 @@ internal sealed class AnthropicSnippets(ApiAccess access, ModelOffer offer)
 
             client = Anthropic(
                 base_url={{_url}},
-                api_key={{_key}},
+                api_key={{_key}},{{Bearer("    auth_token=")}}
             )
             reply = client.messages.create(
                 model={{_model}},
@@ -47,7 +51,7 @@ internal sealed class AnthropicSnippets(ApiAccess access, ModelOffer offer)
 
             const client = new Anthropic({
               baseURL: {{_url}},
-              apiKey: {{_key}},
+              apiKey: {{_key}},{{Bearer("  authToken: ")}}
             });
             const reply = await client.messages.create({
               model: {{_model}},
@@ -68,7 +72,7 @@ internal sealed class AnthropicSnippets(ApiAccess access, ModelOffer offer)
             var client = new AnthropicClient
             {
                 BaseUrl = {{_url}},
-                ApiKey = {{_key}},
+                ApiKey = {{_key}},{{Bearer("    AuthToken = ")}}
             };
             var reply = await client.Messages.Create(new MessageCreateParams
             {

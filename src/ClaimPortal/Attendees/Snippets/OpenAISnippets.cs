@@ -1,3 +1,5 @@
+using Minter.ClaimPortal.Web;
+using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Snippets;
@@ -8,6 +10,8 @@ internal sealed class OpenAISnippets(ApiAccess access, ModelOffer offer)
     public const string ChatPrompt = "Say hello to the workshop in one sentence.";
     public const string EmbeddingInput = "Hello, workshop!";
     public const string ImagePrompt = "A rubber duck at a laptop";
+
+    private const int OutputTokens = 1024;
 
     private readonly ModelKind _kind = offer.Kind();
     private readonly string _model = Quoted.Code(offer.Id);
@@ -21,10 +25,15 @@ internal sealed class OpenAISnippets(ApiAccess access, ModelOffer offer)
 
     private string Body =>
         Pick(
-            $$"""{"model": {{_model}}, "messages": [{"role": "user", "content": "{{ChatPrompt}}"}]}""",
+            $$"""{"model": {{_model}},{{Limit(name => $" \"{name}\": ")}} "messages": [{"role": "user", "content": "{{ChatPrompt}}"}]}""",
             $$"""{"model": {{_model}}, "input": "{{EmbeddingInput}}"}""",
             $$"""{"model": {{_model}}, "prompt": "{{ImagePrompt}}"}"""
         );
+
+    private string CSharpChatArguments =>
+        access.DirectLimitField is null
+            ? $"\"{ChatPrompt}\""
+            : $"\n    [\"{ChatPrompt}\"],\n    new() {{ MaxOutputTokenCount = {OutputTokens} }}";
 
     public IEnumerable<Snippet> All() =>
         [
@@ -53,6 +62,9 @@ internal sealed class OpenAISnippets(ApiAccess access, ModelOffer offer)
             ModelKind.Embedding => embedding,
             _ => image,
         };
+
+    private string Limit(Func<string, string> setting) =>
+        access.DirectLimitField is { } field ? $"{setting(field)}{OutputTokens}," : "";
 
     private string Curl() =>
         $"""
@@ -93,7 +105,7 @@ internal sealed class OpenAISnippets(ApiAccess access, ModelOffer offer)
         + Pick(
             $$"""
             reply = client.chat.completions.create(
-                model={{_model}},
+                model={{_model}},{{Limit(name => $"\n    {name}=")}}
                 messages=[{"role": "user", "content": "{{ChatPrompt}}"}],
             )
             print(reply.choices[0].message.content)
@@ -124,7 +136,7 @@ internal sealed class OpenAISnippets(ApiAccess access, ModelOffer offer)
         + Pick(
             $$"""
             const reply = await client.chat.completions.create({
-              model: {{_model}},
+              model: {{_model}},{{Limit(name => $"\n  {name}: ")}}
               messages: [{ role: "user", content: "{{ChatPrompt}}" }],
             });
             console.log(reply.choices[0].message.content);
@@ -156,7 +168,7 @@ internal sealed class OpenAISnippets(ApiAccess access, ModelOffer offer)
             """
         + Pick(
             $"""
-            var reply = await client.GetChatClient({_model}).CompleteChatAsync("{ChatPrompt}");
+            var reply = await client.GetChatClient({_model}).CompleteChatAsync({CSharpChatArguments});
             Console.WriteLine(reply.Value.Content[0].Text);
             """,
             $$"""

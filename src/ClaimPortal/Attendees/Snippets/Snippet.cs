@@ -9,6 +9,12 @@ namespace Minter.ClaimPortal.Attendees.Snippets;
 /// <param name="SpeaksMessages">Whether Anthropic's SDKs work too.</param>
 public sealed record ApiAccess(string BaseUrl, string Key, bool SpeaksMessages)
 {
+    /// <summary>
+    /// Set where calls go straight to the provider. No gateway then fits a request's output limit to the key's balance, so the
+    /// snippets send one in this field.
+    /// </summary>
+    public string? DirectLimitField { get; init; }
+
     // The generated text would carry the key into a log.
     public override string ToString() => BaseUrl;
 }

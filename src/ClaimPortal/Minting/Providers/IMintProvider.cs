@@ -16,8 +16,15 @@ internal interface IMintProvider
 
     Task UpdateAsync(string id, MintTerms terms);
 
-    /// <summary>A key that is gone already is no failure. Gives what it had spent, where that could be read first.</summary>
-    Task<ProviderUsage?> RemoveAsync(string id);
+    /// <summary>Only reads. It leaves out what <see cref="ListAsync"/> tells.</summary>
+    /// <param name="subKey">For a provider whose management key cannot ask.</param>
+    Task<ProviderAccount> ReadAccountAsync(string? subKey = null);
+
+    /// <summary>What a key that is about to be removed has spent. Where the provider can stop the key first, this does.</summary>
+    Task<ProviderUsage> ReadLastUsageAsync(string id);
+
+    /// <summary>False if the provider knows no such key of this account's.</summary>
+    Task<bool> RemoveAsync(string id);
 }
 
 internal sealed record MadeKey(string Id, string Secret)
@@ -26,4 +33,7 @@ internal sealed record MadeKey(string Id, string Secret)
     public override string ToString() => Id;
 }
 
-internal sealed record ListedKey(string Id, string? Label, ProviderUsage Usage);
+internal sealed record ListedKey(string Id, string? Label, ProviderUsage Usage)
+{
+    public IReadOnlyList<ModelCost> Models { get; init; } = [];
+}

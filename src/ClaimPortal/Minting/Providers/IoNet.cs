@@ -18,6 +18,11 @@ internal sealed class IoNet(ProviderLink link) : IMintProvider
         var body = Changeable(terms);
         body["description"] = label;
         body["credit_refresh_cycle"] = terms.Reset.Name();
+        if (terms.Prefix is not null)
+        {
+            body["key_prefix"] = terms.Prefix;
+        }
+
         return link.CallAsync(
             HttpMethod.Post,
             Keys,
@@ -43,31 +48,45 @@ internal sealed class IoNet(ProviderLink link) : IMintProvider
         );
 
         // This report is documented to be unavailable at times. Without it, totals are added up from the periods.
-        var totals = await link.CallAsync(HttpMethod.Get, $"{Keys}/usage", null, ReadTotals, KeyHeader).OrNullAsync();
-        return keys.ConvertAll(key =>
-            key with
-            {
-                Usage = key.Usage with { TotalNanos = totals?[key.Id].FirstOrDefault() },
-            }
-        );
+        var report = await link.CallAsync(HttpMethod.Get, $"{Keys}/usage", null, ReadReport, KeyHeader).OrNullAsync()
+            ?? [];
+
+        // Only the report has the keys that have expired or were revoked.
+        foreach (var key in keys)
+        {
+            report[key.Id] = report.TryGetValue(key.Id, out var reported)
+                ? key with
+                {
+                    Usage = key.Usage with { TotalNanos = reported.Usage.TotalNanos },
+                    Models = reported.Models,
+                }
+                : key;
+        }
+
+        return [.. report.Values];
     }
 
-    public Task UpdateAsync(string id, MintTerms terms) =>
-        link.CallAsync(HttpMethod.Patch, $"{Keys}/{id}", Changeable(terms), KeyHeader);
-
-    public async Task<ProviderUsage?> RemoveAsync(string id)
+    public async Task UpdateAsync(string id, MintTerms terms)
     {
-        var usage = await link.CallAsync(
-                HttpMethod.Get,
-                $"{Keys}/{id}/usage",
-                null,
-                json => UsageOf(json.GetProperty("data")),
-                KeyHeader
-            )
-            .OrNullAsync();
-        await link.CallAsync(HttpMethod.Delete, $"{Keys}/{id}", keyHeader: KeyHeader).UnlessGoneAsync();
-        return usage;
+        // Whether naming the present cycle again clears the key's counter is not documented, so it is sent only to change it.
+        var body = Changeable(terms);
+        if (await ReadKeyAsync(id, key => key.Optional("credit_refresh_cycle")?.GetString()) != terms.Reset.Name())
+        {
+            body["credit_refresh_cycle"] = terms.Reset.Name();
+        }
+
+        await link.CallAsync(HttpMethod.Patch, $"{Keys}/{id}", body, KeyHeader);
     }
+
+    public Task<ProviderAccount> ReadAccountAsync(string? subKey = null) => Task.FromResult(new ProviderAccount());
+
+    public Task<ProviderUsage> ReadLastUsageAsync(string id) => ReadKeyAsync(id, UsageOf);
+
+    public Task<bool> RemoveAsync(string id) =>
+        link.CallAsync(HttpMethod.Delete, $"{Keys}/{id}", keyHeader: KeyHeader).FindsAsync();
+
+    private Task<T> ReadKeyAsync<T>(string id, Func<JsonElement, T> read) =>
+        link.CallAsync(HttpMethod.Get, $"{Keys}/{id}/usage", null, json => read(json.GetProperty("data")), KeyHeader);
 
     // Without an expiry a key would get 180 days.
     private static JsonObject Changeable(MintTerms terms) =>
@@ -80,11 +99,19 @@ internal sealed class IoNet(ProviderLink link) : IMintProvider
 
     private static ProviderUsage UsageOf(JsonElement key) => new(key.Amount("credit_used") ?? 0);
 
-    private static ILookup<string, long?> ReadTotals(JsonElement json) =>
+    private static Dictionary<string, ListedKey> ReadReport(JsonElement json) =>
         json.GetProperty("data")
-            .Items(
-                key => (Id: key.Token("api_key_id"), Total: key.Optional("all_time")?.Amount("total_credit_cost")),
-                "keys"
-            )
-            .ToLookup(key => key.Id, key => key.Total);
+            .Items(key => (Id: key.Token("api_key_id"), AllTime: key.GetProperty("all_time")), "keys")
+            .DistinctBy(key => key.Id)
+            .ToDictionary(
+                key => key.Id,
+                key => new ListedKey(
+                    key.Id,
+                    null,
+                    ProviderUsage.OfEndedKey(key.AllTime.Amount("total_credit_cost") ?? throw new FormatException())
+                )
+                {
+                    Models = key.AllTime.Items(model => model.Cost("model_name", "credit_cost"), "models"),
+                }
+            );
 }

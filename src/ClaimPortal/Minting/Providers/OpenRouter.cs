@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
 
@@ -42,17 +43,26 @@ internal sealed class OpenRouter(ProviderLink link) : IMintProvider
             new() { ["limit"] = Nanos.ToDollars(terms.LimitNanos), ["disabled"] = terms.Disabled }
         );
 
-    public async Task<ProviderUsage?> RemoveAsync(string id)
-    {
-        // Disabling it gives its usage at the moment that it stops.
-        var url = $"{link.Root()}/keys/{id}";
-        var usage = await link.CallAsync(HttpMethod.Patch, url, new() { ["disabled"] = true }, json =>
-                UsageOf(json.GetProperty("data"))
-            )
-            .OrNullAsync();
-        await link.CallAsync(HttpMethod.Delete, url).UnlessGoneAsync();
-        return usage;
-    }
+    public async Task<ProviderAccount> ReadAccountAsync(string? subKey = null) =>
+        new()
+        {
+            BalanceNanos = await link.CallAsync(HttpMethod.Get, $"{link.Root()}/credits", null, json =>
+                BalanceOf(json.GetProperty("data"))
+            ),
+            Models = await link.CallAsync(HttpMethod.Get, $"{link.Root()}/activity", null, json =>
+                    json.Items(day => day.Cost("model", "usage", "byok_usage_inference"))
+                )
+                .OrNullAsync()
+                ?? [],
+        };
+
+    public Task<ProviderUsage> ReadLastUsageAsync(string id) =>
+        link.CallAsync(HttpMethod.Patch, $"{link.Root()}/keys/{id}", new() { ["disabled"] = true }, json =>
+            UsageOf(json.GetProperty("data"))
+        );
+
+    public Task<bool> RemoveAsync(string id) =>
+        link.CallAsync(HttpMethod.Delete, $"{link.Root()}/keys/{id}").FindsAsync();
 
     /// <summary>
     /// Finds or makes the guardrail of this name, gives it these models, and gives its id. It gets no limit, which
@@ -87,6 +97,14 @@ internal sealed class OpenRouter(ProviderLink link) : IMintProvider
         {
             return await KeepGuardrailAsync(null, name, models);
         }
+        catch (ProviderException failure) when (failure.Status == 403)
+        {
+            throw new ProviderException(
+                failure.Fault,
+                $"{failure.Message} In an organization, only an admin's management key can make or change a guardrail.",
+                failure.Status
+            );
+        }
     }
 
     /// <summary>Gives those of the keys that are now under the guardrail.</summary>
@@ -109,6 +127,9 @@ internal sealed class OpenRouter(ProviderLink link) : IMintProvider
                 assignment.Token("key_hash")
             ),
         ];
+
+    private static long? BalanceOf(JsonElement credits) =>
+        credits.Amount("total_credits") - credits.Amount("total_usage") is { } left ? Math.Max(0, left) : null;
 
     private static ProviderUsage UsageOf(JsonElement key)
     {

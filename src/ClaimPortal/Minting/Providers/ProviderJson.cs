@@ -1,5 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
+using Minter.ClaimPortal.Web;
+using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
 
 namespace Minter.ClaimPortal.Minting.Providers;
@@ -9,6 +11,7 @@ internal static class ProviderJson
 {
     // A secret may be a signed token of many hundred characters.
     private const int MaxTokenLength = 8192;
+    private const int MaxNameLength = 200;
 
     /// <summary>The one form that all four take: UTC, with whole seconds and a Z.</summary>
     public static string? Stamp(DateTimeOffset? moment) =>
@@ -38,6 +41,13 @@ internal static class ProviderJson
             )
             : null;
 
+    /// <summary>A model's name, with the sum of these amounts.</summary>
+    public static ModelCost Cost(this JsonElement json, string name, params string[] amounts) =>
+        new(
+            Wording.Line(json.GetProperty(name).GetString(), MaxNameLength),
+            amounts.Sum(amount => json.Amount(amount) ?? 0)
+        );
+
     public static List<T> Items<T>(this JsonElement json, Func<JsonElement, T> read, string name = "data") =>
         [.. json.GetProperty(name).EnumerateArray().Select(read)];
 
@@ -55,15 +65,16 @@ internal static class ProviderJson
         }
     }
 
-    public static async Task UnlessGoneAsync(this Task call)
+    public static async Task<bool> FindsAsync(this Task call)
     {
         try
         {
             await call;
+            return true;
         }
         catch (ProviderException failure) when (failure.Status == 404)
         {
-            // An earlier try removed it, or someone did at the provider.
+            return false;
         }
     }
 }

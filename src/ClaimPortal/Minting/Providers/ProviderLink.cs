@@ -3,6 +3,7 @@ using System.Net.Http.Headers;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Minter.ClaimPortal.Web;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Minting.Providers;
@@ -20,6 +21,8 @@ internal sealed class ProviderLink(
 )
 {
     private const int MaxReasonLength = 200;
+
+    public DateTimeOffset Now => time.GetUtcNow();
 
     private string Provider => upstream.Preset.Title;
 
@@ -104,13 +107,20 @@ internal sealed class ProviderLink(
             _ => node?.ToString(),
         };
 
+    /// <summary>A provider may quote a key whole, or its two ends.</summary>
+    private static bool Quotes(string word, string key) =>
+        word.Contains(key[..Math.Min(12, key.Length)], StringComparison.Ordinal)
+        || word.Contains(key[^Math.Min(4, key.Length)..], StringComparison.Ordinal);
+
     private string Reason(string body, string key)
     {
         try
         {
-            var said = ReasonIn(JsonNode.Parse(body))
-                ?.Replace(key, "…", StringComparison.Ordinal)
-                .Replace(managementKey ?? key, "…", StringComparison.Ordinal);
+            var words = (ReasonIn(JsonNode.Parse(body)) ?? "").Split(' ');
+            var said = string.Join(
+                ' ',
+                words.Select(word => Quotes(word, key) || Quotes(word, managementKey ?? key) ? "…" : word)
+            );
             return Wording.Line(said, MaxReasonLength) is { Length: > 0 } reason ? $": {reason.TrimEnd('.')}." : ".";
         }
         catch (Exception failure) when (failure is JsonException or ArgumentException or InvalidOperationException)
@@ -156,11 +166,16 @@ internal sealed class ProviderLink(
             429 => new(ProviderFault.RateLimited, $"{Provider}'s rate limit is reached.", 429, WaitOf(response)),
 
             // The provider's own words are left out here, since they may quote part of the key.
-            var status and (401 or 402 or 403) => new(
+            var status and (401 or 402) => new(
                 ProviderFault.Unavailable,
                 $"{Provider} refuses the key in {upstream.ApiKeyEnv} ({status}). "
                     + "It must be a management key of an account in good standing.",
                 status
+            ),
+            403 => new(
+                ProviderFault.Unavailable,
+                $"{Provider} does not let the key in {upstream.ApiKeyEnv} do this (403){Reason(body, key)}",
+                403
             ),
             var status and (>= 500 or 408) => new(
                 ProviderFault.Unknown,
@@ -184,13 +199,14 @@ internal sealed class ProviderLink(
     {
         var now = time.GetUtcNow();
         var stated = response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - now;
-        var seconds = stated?.TotalSeconds
-            ?? (
-                response.Headers.TryGetValues("X-RateLimit-Reset", out var values)
-                && long.TryParse(values.First(), CultureInfo.InvariantCulture, out var epochMilliseconds)
-                    ? (epochMilliseconds / 1000.0) - now.ToUnixTimeSeconds()
-                    : 0
-            );
+        var seconds = stated?.TotalSeconds ?? Until("X-RateLimit-Reset") ?? Until("x-ratelimit-reset-requests") ?? 0;
         return TimeSpan.FromSeconds(seconds > 0 ? Math.Min(seconds, TimeSpan.SecondsPerDay) : 60);
+
+        // OpenRouter's is in Unix milliseconds. Venice's documents give no unit, and the size tells.
+        double? Until(string header) =>
+            response.Headers.TryGetValues(header, out var values)
+            && long.TryParse(values.First(), CultureInfo.InvariantCulture, out var stamp)
+                ? (stamp > uint.MaxValue ? stamp / 1000.0 : stamp) - now.ToUnixTimeSeconds()
+                : null;
     }
 }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
 
@@ -38,15 +39,31 @@ internal sealed class Venice(ProviderLink link) : IMintProvider
         return link.CallAsync(HttpMethod.Patch, Keys, body);
     }
 
-    public async Task<ProviderUsage?> RemoveAsync(string id)
+    public async Task<ProviderAccount> ReadAccountAsync(string? subKey = null) =>
+        await link.CallAsync(HttpMethod.Get, $"{Keys}/rate_limits", null, json =>
+            AccountOf(json.GetProperty("data"))
+        ) with
+        {
+            // Venice calls this report a beta.
+            Models = await link.CallAsync(
+                    HttpMethod.Get,
+                    $"{link.Root()}/billing/usage-analytics?lookback=7d",
+                    null,
+                    json => json.Items(model => model.Cost("modelName", "totalUsd", "totalDiem"), "byModel")
+                )
+                .OrNullAsync()
+                ?? [],
+        };
+
+    public Task<ProviderUsage> ReadLastUsageAsync(string id) =>
+        link.CallAsync(HttpMethod.Get, $"{Keys}/{id}", null, json => UsageOf(json.GetProperty("data")));
+
+    public async Task<bool> RemoveAsync(string id)
     {
-        var usage = await link.CallAsync(HttpMethod.Get, $"{Keys}/{id}", null, json =>
-                UsageOf(json.GetProperty("data"))
-            )
-            .OrNullAsync();
         try
         {
             await link.CallAsync(HttpMethod.Delete, $"{Keys}?id={Uri.EscapeDataString(id)}");
+            return true;
         }
         catch (ProviderException failure) when (failure.Status == 400)
         {
@@ -55,16 +72,37 @@ internal sealed class Venice(ProviderLink link) : IMintProvider
             {
                 throw;
             }
-        }
 
-        return usage;
+            return false;
+        }
     }
 
-    // A currency that is left out has no limit, and DIEM is spent first.
+    private static ProviderAccount AccountOf(JsonElement json)
+    {
+        var balances = json.GetProperty("balances");
+        return new()
+        {
+            BalanceNanos = balances.Amount("USD") + (balances.Amount("BUNDLED_CREDITS") ?? 0),
+            DiemNanos = balances.Amount("DIEM"),
+            IsBlocked = !json.GetProperty("accessPermitted").GetBoolean(),
+            RequestsPerMinute = (
+                from model in json.GetProperty("rateLimits").EnumerateArray()
+                from limit in model.GetProperty("rateLimits").EnumerateArray()
+                where limit.GetProperty("type").ValueEquals("RPM")
+                group (long)limit.GetProperty("amount").GetDecimal() by model.Optional("apiModelId")?.GetString() ?? ""
+            ).ToDictionary(limits => limits.Key, limits => limits.Min()),
+        };
+    }
+
+    // A currency that is left out has no limit, and a limit of 0 blocks it.
     private static JsonObject Changeable(MintTerms terms) =>
         new()
         {
-            ["consumptionLimit"] = new JsonObject { ["usd"] = Nanos.ToDollars(terms.LimitNanos), ["diem"] = 0 },
+            ["consumptionLimit"] = new JsonObject
+            {
+                ["usd"] = terms.InDiem ? 0 : Nanos.ToDollars(terms.LimitNanos),
+                ["diem"] = terms.InDiem ? Nanos.ToDollars(terms.LimitNanos) : 0,
+            },
             ["expiresAt"] = ProviderJson.Stamp(terms.ExpiresAt) ?? "",
         };
 

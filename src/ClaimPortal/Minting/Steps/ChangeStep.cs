@@ -18,7 +18,7 @@ internal sealed class ChangeStep(ChangeBook book) : IMintStep
     {
         try
         {
-            var lastUsage = change.IsRemoval ? await turn.Provider.RemoveAsync(change.ProviderId) : null;
+            var lastUsage = change.IsRemoval ? await RemoveAsync(turn, change) : null;
             if (change is { IsRemoval: false, Terms: { } terms })
             {
                 await turn.Provider.UpdateAsync(change.ProviderId, terms);
@@ -31,5 +31,29 @@ internal sealed class ChangeStep(ChangeBook book) : IMintStep
             await book.NoteRejectionAsync(turn.Workshop, change, failure.Message);
             throw;
         }
+    }
+
+    /// <summary>Gives what the key had spent, where that could be read.</summary>
+    private async Task<ProviderUsage?> RemoveAsync(MintTurn turn, KeyChange change)
+    {
+        ProviderUsage? lastUsage = null;
+        try
+        {
+            lastUsage = await turn.Provider.ReadLastUsageAsync(change.ProviderId);
+            await book.BeginRemovalAsync(turn.Workshop, change, lastUsage);
+        }
+        catch (ProviderException failure) when (failure.Fault == ProviderFault.Rejected || turn.Step.Failures > 0)
+        {
+            // The figure is worth one more try. After that, stopping the key matters more.
+        }
+
+        return
+            await turn.Provider.RemoveAsync(change.ProviderId) || !await book.DoubtRemovalAsync(turn.Workshop, change)
+            ? lastUsage
+            : throw new ProviderException(
+                ProviderFault.Rejected,
+                $"A revocation is not confirmed: {turn.Can.Provider.Title} does not know the key. It was deleted there, or it still "
+                    + $"works and belongs to another account than the key in {turn.Workshop.Upstream.ApiKeyEnv}."
+            );
     }
 }

@@ -1,28 +1,66 @@
+using Microsoft.Extensions.Logging;
 using Minter.ClaimPortal.Minting.Providers;
+using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
 
 namespace Minter.ClaimPortal.Minting.Steps;
 
-internal sealed class UsageStep(SyncBook book, MintVault vault, TimeProvider time) : IMintStep
+/// <summary>Copies the account's figures and each key's. It only reads, so it is also what tries the management key at the start.</summary>
+internal sealed partial class UsageStep(
+    SyncBook book,
+    MintReports reports,
+    MintVault vault,
+    TimeProvider time,
+    ILogger<UsageStep> logger
+) : IMintStep
 {
+    private readonly DateTimeOffset _startedAt = time.GetUtcNow();
+
     public MintStep Kind => MintStep.Usage;
 
-    public Task<bool> IsDueAsync(MintTurn turn) =>
-        book.IsDueAsync(turn.Workshop, turn.Step, turn.Can.ReadsUsageWithSubKey);
+    public async Task<bool> IsDueAsync(MintTurn turn) =>
+        (IsFirst(turn) && !turn.Can.ReadsUsageWithSubKey && !(turn.Workshop.KeysExpireAt <= time.GetUtcNow()))
+        || await book.IsDueAsync(turn.Workshop, turn.Step, turn.Can.ReadsUsageWithSubKey);
 
     public async Task RunAsync(MintTurn turn)
     {
-        var readAt = time.GetUtcNow();
-        var keys = turn.Can.ReadsUsageWithSubKey ? await ListWithSubKeyAsync(turn) : await turn.Provider.ListAsync();
+        var (workshop, readAt) = (turn.Workshop, time.GetUtcNow());
+        var (account, keys) = turn.Can.ReadsUsageWithSubKey
+            ? await ReadWithSubKeyAsync(turn)
+            : await ReadAsync(turn, null);
         await book.RecordAsync(
-            turn.Workshop,
-            keys.DistinctBy(key => key.Id).ToDictionary(key => key.Id, key => key.Usage),
+            workshop,
+            keys.ToDictionary(key => key.Id, key => key.Usage),
             !turn.Can.ReadsUsageWithSubKey,
             readAt
         );
+
+        var own = await book.ProviderIdsAsync(workshop);
+        await book.RecordAccountAsync(
+            workshop,
+            account with
+            {
+                OtherKeys = keys.Count(key => !own.Contains(key.Id)),
+                Models = [.. account.Models, .. keys.Where(key => own.Contains(key.Id)).SelectMany(key => key.Models)],
+            }
+        );
+        foreach (var warning in IsFirst(turn) ? (await reports.OverviewAsync(workshop))!.Warnings : [])
+        {
+            LogWarning(workshop.Slug, warning);
+        }
     }
 
-    private async Task<IReadOnlyList<ListedKey>> ListWithSubKeyAsync(MintTurn turn)
+    // The balance comes first, so that what is spent in between does not seem to be missing from it.
+    private static async Task<(ProviderAccount, List<ListedKey>)> ReadAsync(MintTurn turn, string? subKey) =>
+        (
+            await turn.Provider.ReadAccountAsync(subKey).OrNullAsync() ?? new(),
+            [.. (await turn.Provider.ListAsync(subKey)).DistinctBy(key => key.Id)]
+        );
+
+    private bool IsFirst(MintTurn turn) =>
+        turn.Step.DoneAt is not { } last || last.ToUnixTimeMilliseconds() < _startedAt.ToUnixTimeMilliseconds();
+
+    private async Task<(ProviderAccount, List<ListedKey>)> ReadWithSubKeyAsync(MintTurn turn)
     {
         foreach (var reader in await book.ReadersAsync(turn.Workshop))
         {
@@ -30,7 +68,7 @@ internal sealed class UsageStep(SyncBook book, MintVault vault, TimeProvider tim
             {
                 if (await vault.OpenAsync(reader) is { } secret)
                 {
-                    return await turn.Provider.ListAsync(secret);
+                    return await ReadAsync(turn, secret);
                 }
             }
             catch (ProviderException failure) when (failure.Status == 401)
@@ -44,4 +82,7 @@ internal sealed class UsageStep(SyncBook book, MintVault vault, TimeProvider tim
             $"{turn.Can.Provider.Title} tells usage only to a key that works, and the workshop has none now."
         );
     }
+
+    [LoggerMessage(402, LogLevel.Warning, "{Workshop}: {Warning}")]
+    private partial void LogWarning(string workshop, string warning);
 }

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using Minter.ClaimPortal.Attendees.Snippets;
 using Minter.ClaimPortal.Minting.Providers;
 using Minter.ClaimPortal.Minting.Steps;
 using Minter.Ledger;
@@ -29,11 +30,7 @@ internal sealed partial class MintRunner(
 
     public async Task RunAsync(Workshop workshop, CancellationToken stopping)
     {
-        if (
-            !await schedule.HasKeysAsync(workshop)
-            || !await IsAnyDueAsync(workshop)
-            || !await schedule.TryLeaseAsync(workshop, _node)
-        )
+        if (!await IsAnyDueAsync(workshop) || !await schedule.TryLeaseAsync(workshop, _node))
         {
             return;
         }

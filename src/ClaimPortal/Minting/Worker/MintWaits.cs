@@ -41,7 +41,13 @@ internal sealed class MintWaits(
     public async Task<MintDelay?> DelayOfAsync(Workshop workshop, MintStanding standing)
     {
         var (steps, now) = (await schedule.StepsAsync(workshop), time.GetUtcNow());
-        var step = new[] { steps[(int)MintStep.Creation], steps[(int)MintStep.Strays] }.FirstOrDefault(IsHeldUp);
+        MintStep[] needed =
+        [
+            MintStep.Creation,
+            MintStep.Strays,
+            .. await reports.AwaitsGuardrailAsync(workshop) ? new[] { MintStep.Guardrail } : [],
+        ];
+        var step = needed.Select(kind => steps[(int)kind]).FirstOrDefault(IsHeldUp);
         if (standing.Minted is { Problem: { } rejection, RetryAt: { } retryAt } && retryAt > now)
         {
             return new(false, rejection, retryAt - now);
@@ -72,7 +78,7 @@ internal sealed class MintWaits(
     /// <summary>Gives why it failed, or null.</summary>
     public async Task<string?> SyncAsync(Workshop workshop, string actor)
     {
-        if (!await schedule.HasKeysAsync(workshop))
+        if (MintCapabilities.Of(workshop)!.ReadsUsageWithSubKey && !await schedule.HasKeysAsync(workshop))
         {
             return null;
         }
@@ -91,10 +97,16 @@ internal sealed class MintWaits(
     /// <summary>Tries again now whatever has failed.</summary>
     public async Task RetryAsync(Workshop workshop, string actor)
     {
-        await schedule.AskAsync(workshop, Repairs, actor, "retry minting");
+        var usageHasFailed = (await schedule.StepsAsync(workshop))[(int)MintStep.Usage].Problem is not null;
+        await schedule.AskAsync(
+            workshop,
+            usageHasFailed ? [.. Repairs, MintStep.Usage] : Repairs,
+            actor,
+            "retry minting"
+        );
         await WaitAsync(workshop, null, async () =>
             await reports.OverviewAsync(workshop) is not { } now
-            || now is { Unbound: 0, UnsentChanges: 0 }
+            || (now is { Unbound: 0, UnsentChanges: 0 } && !now.Problems.Any())
             || now.Steps.Any(IsHeldUp)
         );
     }

@@ -17,7 +17,12 @@ public enum ClaimState
 /// <summary>Whether a workshop hands out keys now, and the figures that decide it.</summary>
 public sealed record ClaimStanding(Workshop Workshop, ClaimState State, int KeysIssued, WorkshopStatus Pool)
 {
-    public int? KeysLeft => Workshop.MaxKeys is { } places ? Math.Max(0, places - KeysIssued) : null;
+    public MintRoom Room { get; init; }
+
+    /// <summary>The most keys that can be out: in mint mode the cap and the provider may allow fewer than the file.</summary>
+    public long? Places => new[] { Workshop.MaxKeys, KeysIssued + Room.UnderCap, KeysIssued + Room.AtProvider }.Min();
+
+    public long? KeysLeft => Places is { } places ? Math.Max(0, places - KeysIssued) : null;
 
     public DateTimeOffset? ClosesAt => ClaimStandings.ClosesAt(Workshop);
 }
@@ -53,14 +58,15 @@ internal sealed class ClaimStandings(Standings standings, MintReports minting, K
             await keys.CountIssuedAsync(workshop.Slug),
             time.GetUtcNow()
         );
+        var room = await minting.RoomAsync(workshop);
         var state =
             now >= ClosesAt(workshop) ? ClaimState.Closed
             : pool.Paused ? ClaimState.Paused
             : now < workshop.ClaimsOpenAt ? ClaimState.NotYetOpen
             : IsSpent(workshop, pool.CapNanos - pool.SpentNanos) ? ClaimState.BudgetSpent
-            : issued >= workshop.MaxKeys ? ClaimState.Full
-            : await minting.CoversAClaimAsync(workshop) ? ClaimState.Open
-            : ClaimState.BudgetSpent;
-        return new(workshop, state, issued, pool);
+            : issued >= workshop.MaxKeys || room.AtProvider == 0 ? ClaimState.Full
+            : room.UnderCap == 0 ? ClaimState.BudgetSpent
+            : ClaimState.Open;
+        return new(workshop, state, issued, pool) { Room = room };
     }
 }

@@ -1,21 +1,20 @@
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Minting.Worker;
+using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.MintStatus;
 
-public sealed record MintingView(Workshop Workshop, MintOverview Overview, WorkshopStatus Pool);
+public sealed record MintingView(ClaimStanding Standing, MintOverview Overview);
 
 /// <summary>The organizer's view of the provider. The page shows how things stand, so its forms need no message of their own.</summary>
-internal sealed class MintingPages(MintReports reports, Standings standings, MintWaits waits, StrayBook strays)
+internal sealed class MintingPages(MintReports reports, ClaimStandings standings, MintWaits waits, StrayBook strays)
 {
     public async Task<IResult> ShowAsync(AdminVisit visit) =>
         await reports.OverviewAsync(visit.Workshop) is { } overview
-            ? Page.Show<MintingPage, MintingView>(
-                new(visit.Workshop, overview, await standings.OfWorkshopAsync(visit.Workshop))
-            )
+            ? Page.Show<MintingPage, MintingView>(new(await standings.ReadAsync(visit.Workshop), overview))
             : InGatewayMode(visit);
 
     public Task<IResult> SyncAsync(AdminVisit visit) => ThenBackAsync(visit, waits.SyncAsync);

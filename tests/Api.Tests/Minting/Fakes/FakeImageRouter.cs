@@ -1,4 +1,6 @@
 using System.Globalization;
+using Minter.ClaimPortal.Minting.Providers;
+using Minter.Ledger.Money;
 using static Minter.Tests.Api.Minting.Fakes.FakeRequest;
 
 namespace Minter.Tests.Api.Minting.Fakes;
@@ -18,8 +20,8 @@ internal sealed class FakeImageRouter(TimeProvider time) : FakeMintProvider(time
                 Create(request.Only("name", "spend_limit", "spend_limit_period", "expires_at"))
             ),
             (var bearer, "GET", ["v1", "credits"]) when Live.Exists(key => bearer == $"Bearer {key.Secret}") => (
-                Call.List,
-                () => Credits(request)
+                request.Query("by_api_key") is null ? Call.Account : Call.List,
+                () => ShowCredits(request)
             ),
             (_, "POST", ["v1", "api-keys"]) or (_, "GET", ["v1", "credits"]) => throw new Rejection(
                 401,
@@ -53,12 +55,12 @@ internal sealed class FakeImageRouter(TimeProvider time) : FakeMintProvider(time
         );
     }
 
-    private (int, object) Credits(FakeRequest request) =>
+    private (int, object) ShowCredits(FakeRequest request) =>
         (
             200,
             new
             {
-                remaining_credits = "50.0000",
+                remaining_credits = Text(Credits - Spent),
                 usage_by_api_key = request.Query("by_api_key") != "true"
                     ? null
                     : Keys.FindAll(key => key.Used + key.UsedEarlier > 0)
@@ -69,6 +71,7 @@ internal sealed class FakeImageRouter(TimeProvider time) : FakeMintProvider(time
                             credit_usage = Text(key.Used + key.UsedEarlier),
                             period_spend = Text(key.Used),
                             spend_limit_period = key.Period,
+                            period_start = key.Period is null ? null : (DateTimeOffset?)(key.PeriodStart ?? Now),
                         }),
             }
         );

@@ -1,4 +1,7 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
+using Minter.ClaimPortal.Minting.Providers;
+using Minter.Ledger.Money;
 
 namespace Minter.Tests.Api.Minting.Fakes;
 
@@ -40,21 +43,18 @@ internal sealed class FakeIoNet(TimeProvider time) : FakeMintProvider(time)
             (_, "POST", ["v1", "api-keys", "sub-keys"]) => (Call.Create, () =>
                 Create(request.Only([.. Settings, "key_prefix", "scopes"]))
             ),
-            (_, "GET", ["v1", "api-keys", "sub-keys"]) => (Call.List, () => Done(Live.ConvertAll(Show))),
-            (_, "GET", ["v1", "api-keys", "sub-keys", "usage"]) => (Call.Read, () => Done(
+            (_, "GET", ["v1", "api-keys", "sub-keys"]) => (Call.List, () => Done(Listed.ConvertAll(Show))),
+            (_, "GET", ["v1", "api-keys", "sub-keys", "usage"]) => (Call.Read, () =>
+                Done(new { keys = Keys.Where(key => !key.IsOfAnotherAccount).Select(Report).ToList() })
+            ),
+            (_, "GET", ["v1", "api-keys", "sub-keys", var id, "usage"]) => (Call.Read, () => Done(
                     new
                     {
-                        keys = Live.ConvertAll(key => new
-                        {
-                            api_key_id = key.Id,
-                            description = key.Label,
-                            all_time = new { total_credit_cost = key.Used + key.UsedEarlier },
-                        }),
+                        key_id = id,
+                        credit_used = Key(id).Used,
+                        credit_refresh_cycle = Key(id).Period,
                     }
                 )),
-            (_, "GET", ["v1", "api-keys", "sub-keys", var id, "usage"]) => (Call.Read, () =>
-                Done(new { key_id = id, credit_used = Key(id).Used })
-            ),
             (_, "PATCH", ["v1", "api-keys", "sub-keys", var id]) => (Call.Update, () =>
                 Done(Change(Key(id), request.Only(Settings)))
             ),
@@ -67,6 +67,22 @@ internal sealed class FakeIoNet(TimeProvider time) : FakeMintProvider(time)
     /// <summary>A change or a deletion answers with no data.</summary>
     private static (int, object) Done(object data) =>
         (200, data is FakeKey or bool ? new { status = "succeeded" } : new { status = "succeeded", data });
+
+    /// <summary>The report covers every key of the admin's, and the list only those that work.</summary>
+    private static object Report(FakeKey key) =>
+        new
+        {
+            api_key_id = key.Id,
+            description = key.Label,
+            all_time = new
+            {
+                models = new[]
+                {
+                    new { model_name = key.Models?[0] ?? "other", credit_cost = key.Used + key.UsedEarlier },
+                },
+                total_credit_cost = key.Used + key.UsedEarlier,
+            },
+        };
 
     private static object Show(FakeKey key) =>
         new
@@ -95,11 +111,16 @@ internal sealed class FakeIoNet(TimeProvider time) : FakeMintProvider(time)
     }
 
     private FakeKey Key(string id) =>
-        Keys.Find(key => key.Id == id && !key.IsDeleted) ?? throw new Rejection(404, "Sub-key not found");
+        Owned.Find(key => key.Id == id) ?? throw new Rejection(404, "Sub-API key not found or not owned by this admin");
 
     private (int, object) Create(FakeRequest request)
     {
-        var secret = $"io-v2-{Hex(36)}.{Hex(200)}.{Hex(340)}";
+        var prefix = request.Text("key_prefix");
+        FakeRequest.Require(
+            prefix is null || Regex.IsMatch(prefix, @"^(?!io|.*-v\d)[a-z][a-z0-9-]{0,6}[a-z0-9]$"),
+            "key_prefix has the wrong form"
+        );
+        var secret = $"{prefix ?? "io"}-v2-{Hex(36)}.{Hex(200)}.{Hex(340)}";
         var key = Add(
             Change(
                 new(Guid.NewGuid().ToString(), secret, request.Name("description", int.MaxValue))

@@ -3,6 +3,7 @@ using System.Security.Cryptography;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
+using Minter.ClaimPortal.Web;
 
 namespace Minter.Tests.Api.Minting.Fakes;
 
@@ -15,7 +16,11 @@ public enum Call
     Update,
     Delete,
     Guardrail,
+    ReadGuardrail,
     Bind,
+
+    /// <summary>The balance, the rate limits or the usage of the whole account.</summary>
+    Account,
 }
 
 public enum Fault
@@ -60,11 +65,50 @@ internal abstract class FakeMintProvider(TimeProvider time) : IAsyncDisposable
 
     public List<FakeKey> Live => Keys.FindAll(key => !key.IsDeleted && !(key.ExpiresAt <= Now));
 
+    /// <summary>What was paid into the account.</summary>
+    public decimal Credits { get; set; } = 10_000;
+
+    /// <summary>The keys that were not deleted, of the management key's account.</summary>
+    protected List<FakeKey> Owned => Keys.FindAll(key => !key.IsDeleted && !key.IsOfAnotherAccount);
+
+    protected List<FakeKey> Listed => Owned.FindAll(key => !(key.ExpiresAt <= Now));
+
+    protected decimal Spent => Keys.Sum(key => key.Used + key.UsedEarlier);
+
     protected DateTimeOffset Now => time.GetUtcNow();
 
     protected abstract string InferencePath { get; }
 
     public async Task StartAsync() => _server = await Loopback.ServeAsync(HandleAsync);
+
+    /// <param name="provider">The name of a preset.</param>
+    public static async Task<FakeMintProvider> StartAsync(string provider, TimeProvider clock)
+    {
+        FakeMintProvider fake = provider switch
+        {
+            "openrouter" => new FakeOpenRouter(clock),
+            "venice" => new FakeVenice(clock),
+            "ionet" => new FakeIoNet(clock),
+            _ => new FakeImageRouter(clock),
+        };
+        await fake.StartAsync();
+        return fake;
+    }
+
+    /// <summary>The workshop <c>lab</c>: up to 1,000 keys of $2 under a cap of $100.</summary>
+    public string Yaml(string provider) =>
+        $$"""
+            slug: lab
+            name: Agents lab
+            {{provider}}:
+              mode: mint
+              base_url: {{BaseUrl}}
+              api_key_env: LAB_KEY
+              budget_usd: 2
+              models: [{id: m, price_in_per_mtok: 1, price_out_per_mtok: 10}]
+              guardrail: {cap_usd: 100, max_keys: 1000, reset_interval: monthly}
+
+            """;
 
     public void Fail(Call call, Fault fault, int times = 1) => _faults[call] = (fault, times);
 
@@ -191,6 +235,12 @@ internal sealed record FakeKey(string Id, string Secret, string Label)
     public bool IsDisabled { get; set; }
 
     public bool IsDeleted { get; set; }
+
+    /// <summary>As after the management key was swapped for another account's.</summary>
+    public bool IsOfAnotherAccount { get; set; }
+
+    /// <summary>When the period that <see cref="Used"/> is of began, where the provider tells.</summary>
+    public DateTimeOffset? PeriodStart { get; set; }
 
     /// <summary>In the present period.</summary>
     public decimal Used { get; set; }

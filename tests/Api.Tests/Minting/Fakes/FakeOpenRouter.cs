@@ -2,6 +2,8 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
+using Minter.ClaimPortal.Minting.Providers;
+using Minter.Ledger.Money;
 
 namespace Minter.Tests.Api.Minting.Fakes;
 
@@ -23,6 +25,9 @@ internal sealed class FakeOpenRouter(TimeProvider time) : FakeMintProvider(time)
 
     public List<FakeGuardrail> Guardrails { get; } = [];
 
+    /// <summary>In an organization, only an admin can make and manage guardrails.</summary>
+    public bool IsAdmin { get; set; } = true;
+
     protected override string InferencePath => "/api/v1";
 
     protected override object ErrorBody(int status, string message) => new { error = new { code = status, message } };
@@ -36,7 +41,7 @@ internal sealed class FakeOpenRouter(TimeProvider time) : FakeMintProvider(time)
             request.Header("Authorization") == $"Bearer {ManagementKey}" && request.Path is ["api", "v1", .. var path]
                 ? Route(request, path)
                 : throw new Rejection(401, $"No such key: {request.Header("Authorization")}");
-        return (call, Checked);
+        return (call, request.Path is [.., "activity"] ? answer : Checked);
 
         (int, object) Checked()
         {
@@ -116,9 +121,8 @@ internal sealed class FakeOpenRouter(TimeProvider time) : FakeMintProvider(time)
                     200,
                     new
                     {
-                        data = Keys.Where(key =>
-                                !key.IsDeleted && (!key.IsDisabled || request.Query("include_disabled") == "true")
-                            )
+                        data = Owned
+                            .Where(key => !key.IsDisabled || request.Query("include_disabled") == "true")
                             .Reverse()
                             .Skip(Offset(request))
                             .Take(100)
@@ -142,20 +146,34 @@ internal sealed class FakeOpenRouter(TimeProvider time) : FakeMintProvider(time)
                 )
             ),
             ("DELETE", ["keys", var hash]) => (Call.Delete, () => (200, new { deleted = Key(hash).IsDeleted = true })),
-            ("GET", ["guardrails"]) => (Call.Guardrail, () => Page(request, Guardrails, Show)),
+            ("GET", ["credits"]) => (Call.Account, () =>
+                (200, new { data = new { total_credits = Credits, total_usage = Spent } })
+            ),
+            ("GET", ["activity"]) => (Call.Account, () => (
+                    200,
+                    new
+                    {
+                        data = Keys.ConvertAll(key => new
+                        {
+                            model = "m",
+                            usage = key.Used + key.UsedEarlier,
+                            byok_usage_inference = 0,
+                        }),
+                    }
+                )),
+            ("GET", ["guardrails"]) => (Call.ReadGuardrail, () => Page(request, Guardrails, Show)),
             ("POST", ["guardrails"]) => (Call.Guardrail, () => (201, Save(null, request))),
             ("PATCH", ["guardrails", var id]) => (Call.Guardrail, () => (200, Save(Guardrail(id), request))),
             ("POST", ["guardrails", var id, "assignments", "keys"]) => (Call.Bind, () =>
                 Bind(Guardrail(id), request.Only("key_hashes").List("key_hashes"))
             ),
-            ("GET", ["guardrails", var id, "assignments", "keys"]) => (Call.Guardrail, () =>
+            ("GET", ["guardrails", var id, "assignments", "keys"]) => (Call.ReadGuardrail, () =>
                 Assignments(Guardrail(id), request)
             ),
             _ => throw new Rejection(null, "no such route"),
         };
 
-    private FakeKey Key(string hash) =>
-        Keys.Find(key => key.Id == hash && !key.IsDeleted) ?? throw new Rejection(404, "Key not found");
+    private FakeKey Key(string hash) => Owned.Find(key => key.Id == hash) ?? throw new Rejection(404, "Key not found");
 
     private FakeGuardrail Guardrail(string id) =>
         Guardrails.Find(guardrail => guardrail.Id == id) ?? throw new Rejection(404, "Guardrail not found");
@@ -197,6 +215,14 @@ internal sealed class FakeOpenRouter(TimeProvider time) : FakeMintProvider(time)
     {
         request.Only("name", "description", "allowed_models", "allowed_providers", "limit_usd", "reset_interval");
         FakeRequest.Require(request.List("allowed_models") is not [], "allowed_models is empty");
+        if (!IsAdmin)
+        {
+            throw new Rejection(
+                403,
+                $"Only organization admins may do this, and {ManagementKey[..12]}... is a member's"
+            );
+        }
+
         if (guardrail is null)
         {
             FakeRequest.Require(

@@ -1,4 +1,7 @@
 using System.Globalization;
+using Microsoft.AspNetCore.Http;
+using Minter.ClaimPortal.Minting.Providers;
+using Minter.Ledger.Money;
 using static Minter.Tests.Api.Minting.Fakes.FakeRequest;
 
 namespace Minter.Tests.Api.Minting.Fakes;
@@ -19,9 +22,18 @@ internal sealed class FakeVenice(TimeProvider time) : FakeMintProvider(time)
     /// <summary>How often the limit of 20 creations a minute was run into.</summary>
     public int TooFast { get; private set; }
 
+    /// <summary>The day's allowance from staking.</summary>
+    public decimal Diem { get; set; }
+
+    /// <summary>For the model <c>m</c>, across the account.</summary>
+    public int RequestsPerMinute { get; set; } = 5000;
+
     protected override string InferencePath => "/api/v1";
 
     protected override object ErrorBody(int status, string message) => new { error = message };
+
+    protected override void DescribeRateLimit(IHeaderDictionary headers) =>
+        headers["x-ratelimit-reset-requests"] = $"{Now.AddSeconds(45).ToUnixTimeSeconds()}";
 
     protected override (Call, Func<(int, object)>) Route(FakeRequest request) =>
         (request.Header("Authorization"), request.Method, request.Path) switch
@@ -32,8 +44,26 @@ internal sealed class FakeVenice(TimeProvider time) : FakeMintProvider(time)
                 Create(request.Only([.. Changeable, "apiKeyType"]))
             ),
             (_, "GET", ["api", "v1", "api_keys"]) => (Call.List, () =>
-                (200, new { @object = "list", data = Live.ConvertAll(Show) })
+                (200, new { @object = "list", data = Listed.ConvertAll(Show) })
             ),
+            (_, "GET", ["api", "v1", "api_keys", "rate_limits"]) => (Call.Account, () =>
+                (200, new { data = Limits() })
+            ),
+            (_, "GET", ["api", "v1", "billing", "usage-analytics"]) => (Call.Account, () => (
+                    200,
+                    new
+                    {
+                        byModel = new[]
+                        {
+                            new
+                            {
+                                modelName = "m",
+                                totalUsd = Spent,
+                                totalDiem = 0,
+                            },
+                        },
+                    }
+                )),
             (_, "GET", ["api", "v1", "api_keys", var id]) => (Call.Read, () => (200, new { data = Show(Key(id)) })),
             (_, "PATCH", ["api", "v1", "api_keys"]) => (Call.Update, () =>
                 (
@@ -50,9 +80,8 @@ internal sealed class FakeVenice(TimeProvider time) : FakeMintProvider(time)
                     200,
                     new
                     {
-                        success = (
-                            Keys.Find(key => key.Id == request.Query("id") && !key.IsDeleted) ?? throw Unknown()
-                        ).IsDeleted = true,
+                        success = (Owned.Find(key => key.Id == request.Query("id")) ?? throw Unknown()).IsDeleted =
+                            true,
                     }
                 )
             ),
@@ -80,7 +109,10 @@ internal sealed class FakeVenice(TimeProvider time) : FakeMintProvider(time)
                     vcu = Text(0),
                 },
             },
-            currentPeriodUsage = key.Limit is null ? null : new { usd = Text(key.Used), diem = Text(0) },
+            // A limit of 0 blocks that currency, and DIEM is spent first.
+            currentPeriodUsage = key.Limit is null ? null
+            : key.DiemLimit == 0 ? new { usd = Text(key.Used), diem = Text(0) }
+            : new { usd = Text(0), diem = Text(key.Used) },
         };
 
     private static string Text(decimal amount) => amount.ToString("0.0000", CultureInfo.InvariantCulture);
@@ -100,7 +132,31 @@ internal sealed class FakeVenice(TimeProvider time) : FakeMintProvider(time)
         return key;
     }
 
-    private FakeKey Key(string id) => Live.Find(key => key.Id == id) ?? throw Unknown();
+    private object Limits() =>
+        new
+        {
+            accessPermitted = Credits + Diem > Spent,
+            balances = new Dictionary<string, decimal>
+            {
+                ["USD"] = Credits - Spent,
+                ["DIEM"] = Diem,
+                ["BUNDLED_CREDITS"] = 0,
+            },
+            rateLimits = new[]
+            {
+                new
+                {
+                    apiModelId = "m",
+                    rateLimits = new[]
+                    {
+                        new { type = "RPM", amount = RequestsPerMinute },
+                        new { type = "TPM", amount = 500_000 },
+                    },
+                },
+            },
+        };
+
+    private FakeKey Key(string id) => Listed.Find(key => key.Id == id) ?? throw Unknown();
 
     private (int, object) Create(FakeRequest request)
     {
@@ -126,7 +182,7 @@ internal sealed class FakeVenice(TimeProvider time) : FakeMintProvider(time)
             throw new Rejection(429, "Rate limit exceeded");
         }
 
-        return Live.Count >= 500
+        return Listed.Count >= 500
             ? throw new Rejection(400, "Maximum number of API keys reached")
             : (200, new { success = true, data = new { id = Add(key).Id, apiKey = key.Secret } });
     }

@@ -1,5 +1,8 @@
 using Microsoft.Extensions.DependencyInjection;
 using Minter.ClaimPortal.Minting;
+using Minter.ClaimPortal.Web;
+using Minter.Ledger.Minting;
+using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Tests.Api.Minting.Fakes;
@@ -17,24 +20,20 @@ internal sealed class MintRig(TestMinter minter, FakeMintProvider fake) : IAsync
 
     public FakeMintProvider Fake => fake;
 
+    /// <summary>Returns once Minter has made the calls of its start.</summary>
     /// <param name="provider">The name of a preset.</param>
     public static async Task<MintRig> StartAsync(
         string provider,
         Store store = Store.Embedded,
         Func<Workshop, Workshop>? workshop = null,
         TimeSpan? callTimeout = null,
-        string managementKey = FakeMintProvider.ManagementKey
+        string managementKey = FakeMintProvider.ManagementKey,
+        Action<FakeMintProvider>? prepare = null
     )
     {
         var (clock, preset) = (new TestClock(), ProviderPreset.All.Single(preset => preset.Name == provider));
-        FakeMintProvider fake = provider switch
-        {
-            "openrouter" => new FakeOpenRouter(clock),
-            "venice" => new FakeVenice(clock),
-            "ionet" => new FakeIoNet(clock),
-            _ => new FakeImageRouter(clock),
-        };
-        await fake.StartAsync();
+        var fake = await FakeMintProvider.StartAsync(provider, clock);
+        prepare?.Invoke(fake);
         var options = new MintOptions
         {
             CallTimeout = callTimeout ?? Eventually.Deadline,
@@ -65,6 +64,12 @@ internal sealed class MintRig(TestMinter minter, FakeMintProvider fake) : IAsync
                         }
                     ),
             }
+        );
+        await Eventually.TrueAsync(async () =>
+            fake is FakeImageRouter
+            || (await minter.Get<MintSchedule>().StepsAsync(minter.Workshop))[(int)MintStep.Usage]
+                is { DoneAt: not null }
+                    or { Problem: not null }
         );
         return new(minter, fake);
     }
