@@ -52,6 +52,9 @@ public sealed class Attendee
     /// <summary>Whether the organizer made the link.</summary>
     public bool LinkIsRecovery { get; set; }
 
+    /// <summary>When all of the attendee's own replacements of the key will have worn off.</summary>
+    public DateTimeOffset? ReplacementsLapseAt { get; set; }
+
     public DateTimeOffset? ErasedAt { get; set; }
 
     public void Describe(string email, string? name) =>

@@ -13,6 +13,8 @@ public sealed class AttendeeBrowser
 
     public required string KeyId { get; set; }
 
+    public DateTimeOffset TiedAt { get; set; }
+
     internal sealed class Table : IEntityTypeConfiguration<AttendeeBrowser>
     {
         public void Configure(EntityTypeBuilder<AttendeeBrowser> builder)

@@ -1,6 +1,7 @@
 using System.Data.Common;
 using System.Reflection;
 using System.Text.Json;
+using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Migrations;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
@@ -23,6 +24,10 @@ internal static class StartupQueries
         var known = typeof(LedgerDb)
             .Assembly.GetTypes()
             .Where(type => type.BaseType == typeof(Migration))
+            .Where(type =>
+                type.GetCustomAttribute<DbContextAttribute>()!.ContextType
+                == (database is SqliteDatabase ? typeof(SqliteDb) : typeof(PostgresDb))
+            )
             .Select(type => type.GetCustomAttribute<MigrationAttribute>()!.Id);
         try
         {

@@ -589,6 +589,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("provider");
 
+                    b.Property<long?>("ReplacementsLapseAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("replacements_lapse_at");
+
                     b.Property<string>("SealedSecret")
                         .HasColumnType("text")
                         .HasColumnName("sealed_secret");
@@ -641,6 +645,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("key_id")
                         .UseCollation("C");
+
+                    b.Property<long>("TiedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("tied_at");
 
                     b.HasKey("BrowserHash", "Workshop")
                         .HasName("pk_attendee_browsers");
@@ -792,6 +800,53 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasName("pk_refusals");
 
                     b.ToTable("refusals", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Shared.AllowanceRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<long>("Beat")
+                        .HasColumnType("bigint")
+                        .HasColumnName("beat");
+
+                    b.Property<long>("Generation")
+                        .HasColumnType("bigint")
+                        .HasColumnName("generation");
+
+                    b.Property<long>("Nanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("nanos");
+
+                    b.Property<string>("Workshop")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("workshop");
+
+                    b.HasKey("Id")
+                        .HasName("pk_allowances");
+
+                    b.ToTable("allowances", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Shared.GenerationRow", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("text")
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
+
+                    b.Property<long>("Generation")
+                        .HasColumnType("bigint")
+                        .HasColumnName("generation");
+
+                    b.HasKey("Workshop")
+                        .HasName("pk_generations");
+
+                    b.ToTable("generations", (string)null);
                 });
 
             modelBuilder.Entity("Minter.Ledger.SignIn.EndedSession", b =>
@@ -1009,6 +1064,18 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasName("pk_usage_days");
 
                     b.ToTable("usage_days", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Usage.UsageHorizon", b =>
+                {
+                    b.Property<long>("KeptFrom")
+                        .HasColumnType("bigint")
+                        .HasColumnName("kept_from");
+
+                    b.HasKey("KeptFrom")
+                        .HasName("pk_usage_horizon");
+
+                    b.ToTable("usage_horizon", (string)null);
                 });
 
             modelBuilder.Entity("Minter.Ledger.Usage.UsageMinute", b =>

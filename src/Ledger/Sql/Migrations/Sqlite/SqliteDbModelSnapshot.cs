@@ -563,6 +563,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("provider");
 
+                    b.Property<long?>("ReplacementsLapseAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("replacements_lapse_at");
+
                     b.Property<string>("SealedSecret")
                         .HasColumnType("TEXT")
                         .HasColumnName("sealed_secret");
@@ -610,6 +614,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("key_id");
+
+                    b.Property<long>("TiedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("tied_at");
 
                     b.HasKey("BrowserHash", "Workshop")
                         .HasName("pk_attendee_browsers");
@@ -753,6 +761,51 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasName("pk_refusals");
 
                     b.ToTable("refusals", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Shared.AllowanceRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<long>("Beat")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("beat");
+
+                    b.Property<long>("Generation")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("generation");
+
+                    b.Property<long>("Nanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("nanos");
+
+                    b.Property<string>("Workshop")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.HasKey("Id")
+                        .HasName("pk_allowances");
+
+                    b.ToTable("allowances", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Shared.GenerationRow", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.Property<long>("Generation")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("generation");
+
+                    b.HasKey("Workshop")
+                        .HasName("pk_generations");
+
+                    b.ToTable("generations", (string)null);
                 });
 
             modelBuilder.Entity("Minter.Ledger.SignIn.EndedSession", b =>
@@ -960,6 +1013,18 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasName("pk_usage_days");
 
                     b.ToTable("usage_days", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Usage.UsageHorizon", b =>
+                {
+                    b.Property<long>("KeptFrom")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("kept_from");
+
+                    b.HasKey("KeptFrom")
+                        .HasName("pk_usage_horizon");
+
+                    b.ToTable("usage_horizon", (string)null);
                 });
 
             modelBuilder.Entity("Minter.Ledger.Usage.UsageMinute", b =>
