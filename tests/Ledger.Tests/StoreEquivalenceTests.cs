@@ -118,7 +118,13 @@ public sealed class StoreEquivalenceTests
                 minter.Clock.Advance(TimeSpan.FromSeconds(step.C - 10));
                 break;
             case < 92:
-                minter.Clock.Advance(TimeSpan.FromHours(step.B < 8 ? step.B * 3 : step.A));
+                minter.Clock.Advance(
+                    TimeSpan.FromHours(
+                        step.B < 7 ? step.B * 3
+                        : step.B == 7 ? -step.A
+                        : step.A
+                    )
+                );
                 break;
             case < 94:
                 minter.Workshop = minter.Workshop with

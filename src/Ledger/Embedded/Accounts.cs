@@ -56,16 +56,17 @@ internal struct RateCounts
     public long RequestsToday;
     public long Running;
 
-    public void Roll(long now)
+    public void Roll(long now, long lastHeldAt)
     {
-        if (now / MillisecondsPerMinute > Minute)
+        var (minute, day) = (now / MillisecondsPerMinute, now / MillisecondsPerDay);
+        if (HasBegun(minute, Minute, lastHeldAt / MillisecondsPerMinute))
         {
-            (Minute, RequestsThisMinute, TokensThisMinute) = (now / MillisecondsPerMinute, 0, 0);
+            (Minute, RequestsThisMinute, TokensThisMinute) = (Math.Max(Minute, minute), 0, 0);
         }
 
-        if (now / MillisecondsPerDay > Day)
+        if (HasBegun(day, Day, lastHeldAt / MillisecondsPerDay))
         {
-            (Day, RequestsToday) = (now / MillisecondsPerDay, 0);
+            (Day, RequestsToday) = (Math.Max(Day, day), 0);
         }
     }
 
@@ -80,7 +81,7 @@ internal struct RateCounts
     /// <summary>Swaps the estimate for the true count. In a later minute, only what the estimate missed is added.</summary>
     public void Finish(Hold hold, long tokens, long now)
     {
-        Roll(now);
+        Roll(now, lastHeldAt: now);
         var missed = tokens - hold.EstimatedTokens;
         TokensThisMinute = Math.Max(
             0,
@@ -88,4 +89,8 @@ internal struct RateCounts
         );
         Running--;
     }
+
+    /// <summary>Where a clock that was ahead has counted a later minute or day, the last hold tells.</summary>
+    private static bool HasBegun(long present, long latest, long lastHeld) =>
+        present > latest || (present < latest && present > lastHeld);
 }

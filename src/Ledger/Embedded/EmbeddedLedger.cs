@@ -84,6 +84,8 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
                 return new(new HoldDecision(Verdict.Granted, repeated));
             }
 
+            account.Balance.Rewind(now.ToUnixTimeMilliseconds());
+            account.Workshop.Balance.Rewind(now.ToUnixTimeMilliseconds());
             var decision = HoldRules.Decide(request, account, now);
             if (decision.Hold is { } hold)
             {

@@ -18,7 +18,7 @@ internal static class HoldRules
         var (key, own, pool, counts) = (account.Key, account.Balance, account.Workshop.Balance, account.Rates);
         own.Roll(key.Reset ?? terms.BudgetReset, key.WindowFloor, now);
         pool.Roll(terms.CapReset, 0, now);
-        counts.Roll(now.ToUnixTimeMilliseconds());
+        counts.Roll(now.ToUnixTimeMilliseconds(), own.LastHeldAt);
         var rates = new RateStanding(
             key.Rpm ?? terms.RateLimit.Rpm ?? 0,
             counts.RequestsThisMinute,
@@ -82,9 +82,9 @@ internal static class HoldRules
 
     public static void Take(Hold hold, KeyAccount account)
     {
+        account.Rates.Roll(hold.HeldAt, account.Balance.LastHeldAt);
         account.Balance.Take(hold.KeyWindow, hold.AmountNanos, hold.HeldAt);
         account.Workshop.Balance.Take(hold.WorkshopWindow, hold.AmountNanos, hold.HeldAt);
-        account.Rates.Roll(hold.HeldAt);
         account.Rates.Start(hold.EstimatedTokens);
     }
 

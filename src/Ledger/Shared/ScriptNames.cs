@@ -30,6 +30,7 @@ internal static partial class ScriptNames
         List<BalanceRecord>("balance"),
         List<BalanceRecord>("pool"),
         List<KeyBalanceRecord>("own"),
+        Constants(typeof(Balance)),
         Constants(typeof(Verdict)),
         Constants(typeof(ResetPeriod)),
         Constants(typeof(Outcome)),

@@ -84,7 +84,13 @@ internal readonly record struct SettlementRecord(ChargeRecord Charge, long Gener
 
 internal readonly record struct RenewalRecord(long Now, long LeaseEnd);
 
-internal readonly record struct InspectionRecord(long Generation, long IsOpen, long Backlog, long BacklogAgeMs);
+internal readonly record struct InspectionRecord(
+    long Generation,
+    long IsOpen,
+    long Backlog,
+    long BacklogAgeMs,
+    long TermsVersion
+);
 
 /// <summary>What <c>settle.lua</c> gives in place of what the key has left.</summary>
 internal enum Unsettled

@@ -13,7 +13,9 @@ internal sealed class CreationPace(TimeProvider time, int keysPerMinute = Creati
         lock (_minutes)
         {
             var (endsAt, made) =
-                _minutes.TryGetValue(actor, out var minute) && now < minute.EndsAt ? minute : (now.AddMinutes(1), 0);
+                _minutes.TryGetValue(actor, out var minute) && now < minute.EndsAt && minute.EndsAt <= now.AddMinutes(1)
+                    ? minute
+                    : (now.AddMinutes(1), 0);
             if (made >= keysPerMinute)
             {
                 throw new RefusedException(

@@ -17,10 +17,15 @@ local function write_own(field, own) redis.call('HSET', STATE, field, pack(own.F
 
 local function write_pool(pool) redis.call('HSET', STATE, StateField.Pool, pack(pool.FORMAT, pool.FIELDS)) end
 
-local function roll_rates(own, now)
+-- Where a clock that was ahead has counted a later minute or day, the last hold tells.
+local function has_begun(present, latest, last_held) return present > latest or (present < latest and present > last_held) end
+
+local function roll_rates(own, now, last_held_at)
   local minute, day = floor(now / MINUTE), floor(now / DAY)
-  if minute > own.minute then own.minute, own.requests_this_minute, own.tokens_this_minute = minute, 0, 0 end
-  if day > own.day then own.day, own.requests_today = day, 0 end
+  if has_begun(minute, own.minute, last_held_at / MINUTE) then
+    own.minute, own.requests_this_minute, own.tokens_this_minute = max(own.minute, minute), 0, 0
+  end
+  if has_begun(day, own.day, last_held_at / DAY) then own.day, own.requests_today = max(own.day, day), 0 end
 end
 
 -- A request counts in the window of its hold.

@@ -26,7 +26,7 @@ local function apply_charge(id, stored_hold, packed_charge, with_row)
 
   settle_in(own, hold.key_window, released, cost)
   settle_in(pool, hold.workshop_window, released, cost)
-  roll_rates(own, charge.settled_at)
+  roll_rates(own, charge.settled_at, charge.settled_at)
   local missed = tokens - hold.estimated_tokens
   own.tokens_this_minute = max(0, own.tokens_this_minute + (floor(hold.held_at / MINUTE) == own.minute and missed or max(0, missed)))
 

@@ -20,11 +20,22 @@ local function rolled(balance, period, earliest, now, month_start)
   elseif period == ResetPeriod.Daily then start = now - now % DAY
   elseif period == ResetPeriod.Weekly then start = now - (now + 3 * DAY) % (7 * DAY) -- 1970 began on a Thursday
   elseif period == ResetPeriod.Monthly then start = month_start end
-  if earliest > balance.window or (start > balance.window and start > balance.last_held_at) then
+  local due = start
+  if balance.window > now + Balance.SlotMs then -- A clock was ahead; see Balance.Roll.
+    due = floor(max(balance.window, earliest + Balance.SlotMs - 1) / Balance.SlotMs) * Balance.SlotMs + start / Balance.ShortestPeriodMs
+  end
+  if earliest > balance.window or (due > balance.window and start > balance.last_held_at) then
     balance = { unpack(balance) }
-    balance.window, balance.spent_nanos, balance.held_nanos = max(earliest, start), 0, 0
+    balance.window, balance.spent_nanos, balance.held_nanos = max(earliest, due), 0, 0
   end
   return balance
+end
+
+-- Takes a last hold in the future as made now. True if there was one.
+local function rewind(balance, now)
+  local is_ahead = balance.last_held_at > now + Balance.SkewMs
+  if is_ahead then balance.last_held_at = now end
+  return is_ahead
 end
 
 -- A decision that has nothing but its verdict.
@@ -47,6 +58,10 @@ local function decide(id, packed_request)
   local repeated = redis.call('HGET', HOLDS, id)
   if repeated then return granted_again(repeated) end
 
+  local own = read_own(stored_own)
+  if rewind(own, now) then write_own(own_field, own) end
+  if rewind(latest_pool, now) then write_pool(latest_pool) end
+
   local key.FIELDS = unpack_bytes(key.FORMAT, stored_key)
   local expires_at, listed = key.expires_at >= 0 and key.expires_at or terms.keys_expire_at, ' ' .. request.model .. ' '
   if key.is_revoked == 1 then return refused(Verdict.KeyRevoked) end
@@ -59,9 +74,9 @@ local function decide(id, packed_request)
   end
   if request.known_version >= 0 and (pause.version or 0) > request.known_version then return refused(Verdict.Outdated) end
 
-  local own = rolled(read_own(stored_own), key.reset >= 0 and key.reset or terms.budget_reset, key.window_floor, now, request.month_start)
+  own = rolled(own, key.reset >= 0 and key.reset or terms.budget_reset, key.window_floor, now, request.month_start)
   local pool = rolled(latest_pool, terms.cap_reset, 0, now, request.month_start)
-  roll_rates(own, now)
+  roll_rates(own, now, own.last_held_at)
   local decision.FIELDS
   decision.rpm = key.rpm > 0 and key.rpm or terms.rpm
   decision.tpm = key.tpm > 0 and key.tpm or terms.tpm

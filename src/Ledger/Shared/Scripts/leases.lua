@@ -21,6 +21,8 @@ for index = 1, #holds, 2 do
     apply_charge(id, stored_hold, estimate, true)
     set_lease(id, stored_hold, -(renewal.now + DAY))
     expired = expired + 1
+  elseif lease_end - renewal.now > 2 * (renewal.lease_end - renewal.now) then -- Set by a clock that was ahead.
+    set_lease(id, stored_hold, renewal.lease_end)
   elseif lease_end < 0 and -lease_end <= renewal.now then
     redis.call('HDEL', HOLDS, id)
   end

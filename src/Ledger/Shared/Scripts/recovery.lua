@@ -26,11 +26,11 @@ if server and server ~= server_id() then
 end
 
 if step == 'inspect' then
-  local present, is_open = unpack(redis.call('HMGET', STATE, StateField.Generation, StateField.Open))
+  local present, is_open, stored_terms = unpack(redis.call('HMGET', STATE, StateField.Generation, StateField.Open, StateField.Terms))
   local oldest = redis.call('XRANGE', USAGE, '-', '+', 'COUNT', 1)[1]
   local inspection.FIELDS
   inspection.generation, inspection.is_open = present and unpack_bytes(NUMBER, present) or 0, is_open and 1 or 0
-  inspection.backlog = redis.call('XLEN', USAGE)
+  inspection.backlog, inspection.terms_version = redis.call('XLEN', USAGE), stored_terms and unpack_bytes(NUMBER, stored_terms) or 0
   inspection.backlog_age_ms = oldest and (redis.call('TIME')[1] + 1) * 1000 - string.match(oldest[1], '%d+') or 0
   return pack(inspection.FORMAT, inspection.FIELDS)
 end
