@@ -79,6 +79,18 @@ public sealed class KeyTransaction
         return new(key, secret);
     }
 
+    /// <summary>
+    /// An earlier try may be recorded and not yet in force. Its retry changes nothing, and must still not answer before
+    /// it is.
+    /// </summary>
+    public void RepeatIfUnpublished(KeyRow key)
+    {
+        if (key.Unpublished)
+        {
+            Db.Update(key);
+        }
+    }
+
     /// <summary>Null follows the workshop. A period that differs from the one in force starts a new window.</summary>
     public void ChangeReset(KeyRow key, ResetPeriod? reset)
     {

@@ -1,4 +1,5 @@
 using System.Net;
+using Minter.ClaimPortal.Web;
 using Minter.Tests.Portal.Harness;
 
 namespace Minter.Tests.Portal.Holders;
@@ -108,24 +109,6 @@ public sealed class KeyPageTests
         Assert.Equal("$0.00021", after.Of("#key-spent"));
         Assert.Equal("key_revoked", await minter.CallAsync(before.Key));
         Assert.Equal("ok", await minter.CallAsync(after.Key));
-    }
-
-    [Fact]
-    public async Task A_key_that_was_rotated_elsewhere_is_not_shown_stale()
-    {
-        await using var minter = await TestMinter.StartAsync();
-        using var visitor = minter.Visit();
-        await minter.ClaimAsync(visitor, "a@example.org");
-        using var api = minter.Client(TestMinter.AdminKey);
-        (
-            await api.PostJsonAsync($"/api/v1/keys/{(await minter.AttendeeAsync("a@example.org")).KeyId}/rotate", "{}")
-        ).EnsureSuccessStatusCode();
-
-        var page = await visitor.OpenAsync(Room.KeyPage);
-
-        Assert.Null(page.Key);
-        Assert.Contains("has given it a new secret", page.Text);
-        Assert.Equal("ok", await minter.CallAsync((await visitor.PressAsync(page, "Replace my key")).Key));
     }
 
     [Fact]

@@ -23,8 +23,18 @@ internal static class HolderEndpoints
         key.MapGet("/live", LiveAsync);
         key.MapPost(
             "/replace",
-            (RoutedWorkshop at, BrowserCookie browser, IFormCollection form, HolderOperations operations) =>
-                ThenBackAsync(operations.ReplaceAsync(at.Workshop, browser, form["display"]), at.Workshop, "replaced")
+            async (RoutedWorkshop at, BrowserCookie browser, IFormCollection form, HolderOperations operations) =>
+                await operations.ReplaceAsync(at.Workshop, browser, form["display"])
+                    ? Results.Redirect($"{at.Workshop.KeyUrl()}?done=replaced")
+                    : Page.Message(
+                        StatusCodes.Status429TooManyRequests,
+                        "Your key was not replaced",
+                        "It has been replaced too often, and stays as it is. "
+                            + $"Try again in {HolderOperations.ReplacementInterval.Minutes} minutes. "
+                            + "If it has leaked, the organizer can stop it at once.",
+                        at.Workshop.KeyUrl(),
+                        "Back to your key"
+                    )
         );
         key.MapPost(
             "/consent",

@@ -1,8 +1,10 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Minting.Worker;
+using Minter.ClaimPortal.Operations.People;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
+using Minter.Ledger.People;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.Keys;
@@ -111,16 +113,23 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
             return raised > 0;
         });
 
+    /// <summary>Any of the holder's browsers may be the one that it leaked to, and could replace the new secret. All are cut off.</summary>
     /// <param name="display">The secret that a page showed, so that a form that is sent twice does not replace the one just copied.</param>
     public Task<IssuedKey> RotateAsync(Workshop workshop, string id, string actor, string? display = null) =>
-        ChangeOneAsync(workshop, id, (keys, key) =>
+        book.ChangeAsync(workshop, async keys =>
         {
+            var key = await FindAsync(keys, id);
             if (Live(key).Display != (display ?? key.Display))
             {
                 throw RefusedException.Conflict(
                     "already_rotated",
                     "The secret has been replaced since that page was opened. Rotate it again if you need another."
                 );
+            }
+
+            if (await keys.Db.Set<Attendee>().FindAsync(id) is { } holder)
+            {
+                await Browser.CutOffAsync(keys.Db, holder);
             }
 
             keys.Audit(actor, "rotate key", id);
@@ -146,11 +155,7 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
     private static async Task<KeyRow> FindAsync(KeyTransaction keys, string id)
     {
         var key = await keys.FindAsync(id) ?? throw RefusedException.NoSuchKey(id);
-        if (key.Unpublished)
-        {
-            // An earlier try may be recorded and not yet in force. Its retry changes nothing, and must still not answer before it is.
-            keys.Db.Update(key);
-        }
+        keys.RepeatIfUnpublished(key);
 
         return key;
     }

@@ -7,8 +7,17 @@ namespace Minter.ClaimPortal.Operations.People;
 /// <summary>A browser, known by the hash of a random token that it keeps.</summary>
 internal record Browser(string Hash)
 {
-    public static Task UntieAllAsync(LedgerDb db, Attendee attendee) =>
-        db.Set<AttendeeBrowser>().Where(tie => tie.KeyId == attendee.KeyId).ExecuteDeleteAsync();
+    public const int MaxPerKey = 20;
+
+    /// <summary>Ends every way to see the key but this one browser, if any: other browsers, and a link that is not yet used.</summary>
+    public static Task CutOffAsync(LedgerDb db, Attendee attendee, Browser? but = null)
+    {
+        var kept = but?.Hash ?? "";
+        (attendee.LinkHash, attendee.LinkExpiresAt) = (null, null);
+        return db.Set<AttendeeBrowser>()
+            .Where(tie => tie.KeyId == attendee.KeyId && tie.BrowserHash != kept)
+            .ExecuteDeleteAsync();
+    }
 
     public IQueryable<AttendeeBrowser> Ties(LedgerDb db) =>
         db.Set<AttendeeBrowser>().Where(tie => tie.BrowserHash == Hash);
@@ -20,9 +29,19 @@ internal record Browser(string Hash)
             .Join(db.Set<Attendee>(), tie => tie.KeyId, attendee => attendee.KeyId, (_, attendee) => attendee)
             .FirstOrDefaultAsync();
 
-    /// <summary>A browser shows one key for each workshop, so this takes the place of any other.</summary>
-    public async Task TieAsync(LedgerDb db, Attendee attendee)
+    /// <summary>
+    /// A browser shows one key for each workshop, so this takes the place of any other. A key's oldest browser makes
+    /// room.
+    /// </summary>
+    public async Task TieAsync(LedgerDb db, Attendee attendee, DateTimeOffset now)
     {
+        db.RemoveRange(
+            await db.Set<AttendeeBrowser>()
+                .Where(other => other.KeyId == attendee.KeyId && other.BrowserHash != Hash)
+                .OrderByDescending(other => other.TiedAt)
+                .Skip(MaxPerKey - 1)
+                .ToListAsync()
+        );
         var tie = await db.Set<AttendeeBrowser>().FindAsync(Hash, attendee.Workshop)
             ?? db.Add(
                 new AttendeeBrowser
@@ -32,6 +51,6 @@ internal record Browser(string Hash)
                     KeyId = attendee.KeyId,
                 }
             ).Entity;
-        tie.KeyId = attendee.KeyId;
+        (tie.KeyId, tie.TiedAt) = (attendee.KeyId, now);
     }
 }

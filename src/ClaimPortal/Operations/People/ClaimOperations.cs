@@ -1,8 +1,10 @@
 using Microsoft.EntityFrameworkCore;
+using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Secrets;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
+using Minter.Ledger.Money;
 using Minter.Ledger.People;
 using Minter.Ledger.Workshops;
 
@@ -84,7 +86,7 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
             (holder.Provider, holder.Subject, holder.LastSeenAt) = (person.Provider, person.Subject, keys.Now);
             holder.Describe(person.Email.Text, person.Name ?? holder.Name);
             holder.OptedInAt ??= optsIn ? keys.Now : null;
-            await browser.TieAsync(keys.Db, holder);
+            await browser.TieAsync(keys.Db, holder, keys.Now);
             return ClaimOutcome.Holds;
         });
 
@@ -128,8 +130,8 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
     /// <summary>The owner of an email has signed in, and anyone may have typed it before: nothing of that claim is trusted.</summary>
     private async Task TakeBackAsync(KeyTransaction keys, Workshop workshop, Attendee attendee, Person owner)
     {
-        await Browser.UntieAllAsync(keys.Db, attendee);
-        (attendee.Name, attendee.OptedInAt, attendee.LinkHash) = (null, null, null);
+        await Browser.CutOffAsync(keys.Db, attendee);
+        (attendee.Name, attendee.OptedInAt, attendee.ReplacementsLapseAt) = (null, null, null);
         var key = (await keys.FindAsync(attendee.KeyId))!;
         key.Name = KeyName(owner);
 

@@ -40,7 +40,8 @@ internal sealed class DeviceLinks(KeyBook book, Database database, WorkshopCatal
             }
 
             // Now and not when the link is used: whoever else holds the key could put a link of their own in its place.
-            await Browser.UntieAllAsync(keys.Db, attendee);
+            await Browser.CutOffAsync(keys.Db, attendee);
+            attendee.ReplacementsLapseAt = null;
             keys.Audit(actor, "make recovery link", keyId);
             return Attach(attendee, keys.Now + RecoveryLife, isRecovery: true);
         });
@@ -64,7 +65,7 @@ internal sealed class DeviceLinks(KeyBook book, Database database, WorkshopCatal
             }
 
             (attendee.LinkHash, attendee.LinkExpiresAt) = (null, null);
-            await browser.TieAsync(keys.Db, attendee);
+            await browser.TieAsync(keys.Db, attendee, keys.Now);
             return (workshop, attendee.LinkIsRecovery);
         });
     }

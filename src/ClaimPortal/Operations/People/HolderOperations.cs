@@ -10,6 +10,11 @@ namespace Minter.ClaimPortal.Operations.People;
 /// <summary>What attendees do with their own key. The browser alone says which key that is: no request names one.</summary>
 internal sealed class HolderOperations(KeyBook book, Database database, KeyVault vault, TimeProvider time)
 {
+    public const int ReplacementsAtOnce = 5;
+
+    /// <summary>After those, one more in each such time.</summary>
+    public static readonly TimeSpan ReplacementInterval = TimeSpan.FromMinutes(10);
+
     private static readonly TimeSpan LastSeenStep = TimeSpan.FromMinutes(1);
 
     public Task<Attendee?> FindAsync(Workshop workshop, Browser browser) =>
@@ -18,7 +23,7 @@ internal sealed class HolderOperations(KeyBook book, Database database, KeyVault
     public async Task NoteVisitAsync(Attendee attendee)
     {
         var now = time.GetUtcNow();
-        if (attendee.ErasedAt is null && now - attendee.LastSeenAt >= LastSeenStep)
+        if (attendee.ErasedAt is null && (now - attendee.LastSeenAt).Duration() >= LastSeenStep)
         {
             await database.WriteAsync("visits", db =>
                 db.Set<Attendee>()
@@ -28,20 +33,33 @@ internal sealed class HolderOperations(KeyBook book, Database database, KeyVault
         }
     }
 
-    /// <summary>A new secret for the same balance.</summary>
+    /// <summary>A new secret for the same balance, which no other browser sees. False where it has been replaced too often.</summary>
     /// <param name="display">The key that the page showed, so that a form sent twice replaces it once.</param>
-    public Task ReplaceAsync(Workshop workshop, Browser browser, string? display) =>
-        ChangeAsync(workshop, browser, async (keys, attendee) =>
+    public async Task<bool> ReplaceAsync(Workshop workshop, Browser browser, string? display)
+    {
+        var isInTime = true;
+        await ChangeAsync(workshop, browser, async (keys, attendee) =>
         {
-            if (
-                workshop.Can.MakeSecrets
-                && await keys.FindAsync(attendee.KeyId) is { RevokedAt: null } key
-                && key.Display == display
-            )
+            if (!workshop.Can.MakeSecrets || await keys.FindAsync(attendee.KeyId) is not { RevokedAt: null } key)
+            {
+                return;
+            }
+
+            if (key.Display != display)
+            {
+                keys.RepeatIfUnpublished(key);
+                return;
+            }
+
+            isInTime = TryCountReplacement(attendee, keys.Now);
+            if (isInTime)
             {
                 vault.Seal(attendee, keys.Rotate(key).Secret);
+                await Browser.CutOffAsync(keys.Db, attendee, but: browser);
             }
         });
+        return isInTime;
+    }
 
     public Task SetConsentAsync(Workshop workshop, Browser browser, bool optsIn) =>
         ChangeAsync(workshop, browser, (keys, attendee) =>
@@ -59,6 +77,20 @@ internal sealed class HolderOperations(KeyBook book, Database database, KeyVault
                 await browser.Ties(keys.Db).Where(tie => tie.Workshop == workshop.Slug).ExecuteDeleteAsync();
             }
         });
+
+    private static bool TryCountReplacement(Attendee attendee, DateTimeOffset now)
+    {
+        // A later time than this was set by a clock that was ahead.
+        var latest = now + (ReplacementInterval * ReplacementsAtOnce);
+        var lapseAt =
+            (
+                attendee.ReplacementsLapseAt is { } earlier && earlier > now && earlier <= latest + LastSeenStep
+                    ? earlier
+                    : now
+            ) + ReplacementInterval;
+        attendee.ReplacementsLapseAt = lapseAt <= latest ? lapseAt : attendee.ReplacementsLapseAt;
+        return lapseAt <= latest;
+    }
 
     private Task<bool> ChangeAsync(Workshop workshop, Browser browser, Func<KeyTransaction, Attendee, Task> change) =>
         book.ChangeAsync(workshop, async keys =>

@@ -57,7 +57,7 @@ internal sealed class GuessLimit(TimeProvider time)
         {
             lock (_lock)
             {
-                if (now >= _endsAt)
+                if (now >= _endsAt || _endsAt > now + Window)
                 {
                     (_endsAt, _wrong) = (now + Window, 0);
                     _wrongByBrowser.Clear();
