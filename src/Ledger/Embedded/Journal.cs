@@ -35,6 +35,7 @@ internal sealed class Journal(string directory) : IDisposable
         failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException or ObjectDisposedException;
 
     /// <summary>The usage rows that an earlier process left here. A hold that it never settled is charged as an estimate.</summary>
+    /// <exception cref="LedgerUnavailableException">A whole entry cannot be read, so it is of a newer release.</exception>
     public IReadOnlyList<UsageRow> Recover(long now)
     {
         Dictionary<string, Hold> open = [];
@@ -44,17 +45,11 @@ internal sealed class Journal(string directory) : IDisposable
             _segment = segment;
             for (ReadOnlySpan<byte> rest = ReadSegment(path); TryTakeEntry(ref rest, out var payload); )
             {
-                var entry = new Unpacker(payload);
-                switch ((Kind)entry.Number())
+                if (!TryReplay(new(payload), open, rows))
                 {
-                    case Kind.Hold:
-                        var hold = entry.ReadHold(entry.Text(), entry.Text());
-                        open[hold.Id] = hold;
-                        break;
-                    case Kind.Settlement when open.Remove(entry.Text(), out var settled):
-                        var (charge, settledAt) = entry.ReadCharge();
-                        rows.Add(settled.ToRow(charge, settledAt));
-                        break;
+                    throw LedgerUnavailableException.FromNewerRelease(
+                        $"{Path.GetFileName(path)} in the data folder has a kind of entry"
+                    );
                 }
             }
         }
@@ -146,23 +141,52 @@ internal sealed class Journal(string directory) : IDisposable
         }
     }
 
-    /// <summary>False at the end, and at an entry that a crash or a full disk cut short.</summary>
-    private static bool TryTakeEntry(scoped ref ReadOnlySpan<byte> rest, out ReadOnlySpan<byte> payload)
+    private static bool TryReplay(Unpacker entry, Dictionary<string, Hold> open, List<UsageRow> rows)
     {
-        payload = default;
-        if (
-            !BinaryPrimitives.TryReadInt32LittleEndian(rest, out var length)
-            || length < sizeof(double)
-            || length > rest.Length - HeaderSize
-        )
+        try
+        {
+            switch ((Kind)entry.Number())
+            {
+                case Kind.Hold:
+                    var hold = entry.ReadHold(entry.Text(), entry.Text());
+                    open[hold.Id] = hold;
+                    return hold.HeldAt >= 0 && hold.HeldAt <= DateTimeOffset.MaxValue.ToUnixTimeMilliseconds();
+                case Kind.Settlement:
+                    var id = entry.Text();
+                    var (charge, settledAt) = entry.ReadCharge();
+                    rows.AddRange(open.Remove(id, out var settled) ? [settled.ToRow(charge, settledAt)] : []);
+                    return Enum.IsDefined(charge.Outcome);
+                case var kind:
+                    return kind == Kind.Probe;
+            }
+        }
+        catch (ArgumentOutOfRangeException)
         {
             return false;
         }
+    }
 
-        payload = rest.Slice(HeaderSize, length);
-        var isWhole = BinaryPrimitives.ReadUInt32LittleEndian(rest[sizeof(int)..]) == Checksum(payload);
-        rest = rest[(HeaderSize + length)..];
-        return isWhole;
+    /// <summary>Passes over what a crash, a full disk or a power cut has torn, so that it costs no entry after it.</summary>
+    private static bool TryTakeEntry(scoped ref ReadOnlySpan<byte> rest, out ReadOnlySpan<byte> payload)
+    {
+        for (; rest.Length > HeaderSize; rest = rest[1..])
+        {
+            var length = BinaryPrimitives.ReadInt32LittleEndian(rest);
+            if (
+                length >= sizeof(double)
+                && length <= rest.Length - HeaderSize
+                && BinaryPrimitives.ReadUInt32LittleEndian(rest[sizeof(int)..])
+                    == Checksum(rest.Slice(HeaderSize, length))
+            )
+            {
+                payload = rest.Slice(HeaderSize, length);
+                rest = rest[(HeaderSize + length)..];
+                return true;
+            }
+        }
+
+        payload = default;
+        return false;
     }
 
     private static uint Checksum(ReadOnlySpan<byte> bytes)

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Minter.Ledger.AdminKeys;
 using Minter.Ledger.Money;
 
 namespace Minter.Ledger.WorkshopFiles.Values;
@@ -39,8 +40,11 @@ public static partial class Words
     /// <summary>A slug made of the words of <paramref name="text"/>.</summary>
     public static string Slugify(string text)
     {
+        // Normalize throws on this noncharacter, and on half a surrogate pair, which a rune replaces.
         var unaccented = string.Concat(
-            text.Normalize(System.Text.NormalizationForm.FormD).Where(letter => letter is < '\u0300' or > '\u036F')
+            string.Concat(text.EnumerateRunes().Where(rune => rune.Value != 0xFFFE))
+                .Normalize(System.Text.NormalizationForm.FormD)
+                .Where(letter => letter is < '\u0300' or > '\u036F')
         );
         var joined = string.Join('-', AsciiWord().Matches(unaccented.ToLowerInvariant()));
         return joined.Length == 0 ? "workshop" : joined[..Math.Min(joined.Length, 64)].TrimEnd('-');
