@@ -18,6 +18,13 @@ public sealed class AsyncLock
         return new Turn(_semaphore);
     }
 
+    /// <summary>For a line behind work on the database, where each in turn may sit out a timeout.</summary>
+    /// <exception cref="LedgerUnavailableException">The turn has not come within a minute, or the time given.</exception>
+    internal async Task<IDisposable> EnterForDatabaseAsync(TimeSpan? patience = null) =>
+        await _semaphore.WaitAsync(patience ?? TimeSpan.FromMinutes(1))
+            ? new Turn(_semaphore)
+            : throw new LedgerUnavailableException("Minter's database is too slow to answer.");
+
     private sealed class Turn(SemaphoreSlim semaphore) : IDisposable
     {
         public void Dispose() => semaphore.Release();

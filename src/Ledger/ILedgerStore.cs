@@ -13,4 +13,10 @@ internal interface ILedgerStore : ILedger, IKeyPublisher
 
     /// <summary>Records what is still pending. No request is running any more.</summary>
     Task StopAsync();
+
+    /// <summary>
+    /// Returns once no row that was in the database at the call can be sent there again, where it would count twice if
+    /// it were gone.
+    /// </summary>
+    Task ForgetRecordedAsync();
 }

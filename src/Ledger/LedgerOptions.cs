@@ -22,5 +22,8 @@ public sealed record LedgerOptions
     /// <summary>How many usage rows of a workshop may wait for the database before calls are refused.</summary>
     public int MaxBacklog { get; init; } = 1_000_000;
 
+    /// <summary>For how many whole UTC days single usage rows are kept. Null keeps them for ever; totals always stay.</summary>
+    public int? UsageDays { get; init; }
+
     public bool IsShared => Redis is not null;
 }

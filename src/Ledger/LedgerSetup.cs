@@ -61,6 +61,12 @@ public static class LedgerSetup
                 provider.GetRequiredService<Database>(),
                 provider.GetRequiredService<TimeProvider>()
             ))
+            .AddSingleton(provider => new LostNodeBook(
+                provider.GetRequiredService<Database>(),
+                provider.GetRequiredService<ILedgerStore>() as SharedLedger,
+                provider.GetRequiredService<TimeProvider>()
+            ))
+            .AddSingleton<UsageRetention>()
             .AddHostedService<LedgerService>();
     }
 }

@@ -33,7 +33,7 @@ public sealed class ClockStepTests
         Assert.Equal("yes no yes", await RefillsAsync(29, 30, 31));
 
         await minter.Ledger.FlushAsync();
-        Assert.Empty(Assert.Single(await Reconciliation.RunAsync(minter.Storage.Options)).Differences);
+        Assert.Empty(await minter.DifferencesAsync());
     }
 
     [Theory]

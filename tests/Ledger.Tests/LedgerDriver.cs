@@ -2,6 +2,7 @@ using Minter.Ledger;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
+using Minter.Ledger.Reconciling;
 
 namespace Minter.Tests.Ledger;
 
@@ -53,4 +54,8 @@ internal static class LedgerDriver
         var status = await minter.Ledger.ReadWorkshopAsync(minter.Workshop);
         return (status.SpentNanos, status.HeldNanos);
     }
+
+    /// <summary>What <c>minter audit</c> would name.</summary>
+    public static async Task<IEnumerable<string>> DifferencesAsync(this TestMinter minter) =>
+        (await Reconciliation.RunAsync(minter.Get<LedgerOptions>())).SelectMany(workshop => workshop.Differences);
 }

@@ -110,9 +110,10 @@ public sealed class TestMinter : IAsyncDisposable
     }
 
     /// <summary>Stops and starts on the same storage. The port changes unless the setup names one.</summary>
-    public async Task RestartAsync()
+    public async Task RestartAsync(Func<Task>? whileStopped = null)
     {
         await StopHostAsync();
+        await (whileStopped?.Invoke() ?? Task.CompletedTask);
         await StartHostAsync(_setup.Urls);
     }
 

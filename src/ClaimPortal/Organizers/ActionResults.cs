@@ -19,6 +19,8 @@ public enum Done
     Unchanged,
     BadAmount,
     BadCode,
+    BadEstimate,
+    Reviewed,
 }
 
 internal static class ActionResults
@@ -69,6 +71,8 @@ internal static class ActionResults
                     + $"{RoomCodeOperations.MaxLength} letters from A to Z and digits, "
                     + "with dashes or spaces if you like."
             ),
+            Done.BadEstimate => ("error", "Nothing was changed: the amount must be in dollars, 0 or more, as in 1.50."),
+            Done.Reviewed => ("error", "Nothing was changed: that estimate has been corrected already."),
             _ => ("", null),
         };
 }

@@ -11,6 +11,7 @@ public static class Backup
     public static async Task WriteAsync(string dataDirectory, string path, TimeProvider time)
     {
         using var live = SqliteDatabase.Existing(dataDirectory);
+        await live.IsMigratedAsync();
         var draft = Directory.CreateDirectory($"{Path.GetFullPath(path)}.{Guid.NewGuid():N}");
         try
         {

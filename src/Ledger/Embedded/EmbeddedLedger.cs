@@ -23,7 +23,8 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
     private readonly Journal _journal;
     private readonly WriteQueue<UsageRow> _settled;
     private readonly Lock _gate = new();
-    private readonly ConcurrentDictionary<string, KeyIdentity> _identities = new();
+    private readonly AsyncLock _checkpointing = new();
+    private readonly Identities _identities = new();
     private readonly Dictionary<string, WorkshopAccount> _workshops = [];
     private readonly Dictionary<string, KeyAccount> _keys = [];
     private readonly Dictionary<string, Hold> _open = [];
@@ -44,16 +45,19 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
 
     public bool CanMissChanges => false;
 
-    public IEnumerable<Chore> Chores => [new("record usage", TimeSpan.FromSeconds(1), CheckpointAsync)];
+    public IEnumerable<Chore> Chores =>
+        [new("record usage", TimeSpan.FromSeconds(1), () => CheckpointAsync(SegmentBytes))];
 
     public async Task StartAsync()
     {
         _folderLock = DataFolder.Lock(_options.DataDirectory);
-        await _database.MigrateAsync();
         var now = _time.GetUtcNow();
         try
         {
-            await RecordAsync(_journal.Recover(now.ToUnixTimeMilliseconds()));
+            // Both are read before either is changed, since a newer release may have written one.
+            var rows = _journal.Recover(now.ToUnixTimeMilliseconds());
+            await _database.MigrateAsync();
+            await RecordAsync(rows);
             _journal.StartSegment([]);
             _journal.DeleteOldSegments();
         }
@@ -67,7 +71,7 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
 
     public Task StopAsync() => FlushAsync();
 
-    public ValueTask<KeyIdentity?> IdentifyAsync(string secretHash) => new(_identities.GetValueOrDefault(secretHash));
+    public ValueTask<KeyIdentity?> IdentifyAsync(string secretHash) => new(_identities.Find(secretHash));
 
     public ValueTask<HoldDecision> TryHoldAsync(HoldRequest request)
     {
@@ -150,6 +154,14 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
 
     public Task FlushAsync() => _settled.FlushAsync();
 
+    public async Task ForgetRecordedAsync()
+    {
+        if (!await CheckpointAsync(segmentBytes: -1))
+        {
+            throw new LedgerUnavailableException(CannotJournal);
+        }
+    }
+
     public Task PublishAsync(string slug, IReadOnlyList<KeyRow> keys, WorkshopState? state)
     {
         lock (_gate)
@@ -204,10 +216,14 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
         {
             account.Key = key;
         }
-
-        foreach (var hash in new[] { key.SecretHash, key.PreviousSecretHash }.OfType<string>())
+        else
         {
-            _identities[hash] = new(key.Id, key.Workshop, hash);
+            return;
+        }
+
+        foreach (var hash in new[] { key.PreviousSecretHash, key.SecretHash }.OfType<string>())
+        {
+            _identities.Add(new(key.Id, key.Workshop, hash));
         }
     }
 
@@ -252,14 +268,16 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
             ? Task.CompletedTask
             : _database.WriteAsync("usage", db => new UsageRecorder(_database).RecordAsync(db, rows));
 
-    private async Task CheckpointAsync()
+    /// <summary>True if the journal was longer than this, and has been begun anew.</summary>
+    private async Task<bool> CheckpointAsync(long segmentBytes)
     {
+        using var turn = await _checkpointing.EnterForDatabaseAsync();
         bool startedSegment;
         lock (_gate)
         {
             _journalFailed = _journalFailed && !TryJournal(0, static (journal, _) => journal.AppendProbe());
             startedSegment =
-                _journal.Length > SegmentBytes
+                _journal.Length > segmentBytes
                 && TryJournal(_open.Values, static (journal, holds) => journal.StartSegment(holds));
         }
 
@@ -274,5 +292,7 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
         {
             _journal.DeleteOldSegments();
         }
+
+        return startedSegment;
     }
 }

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Money;
 using Minter.Ledger.Shared;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
@@ -22,10 +23,11 @@ public static class Reconciliation
         if (!options.IsShared)
         {
             using var sqlite = SqliteDatabase.Existing(options.DataDirectory);
+            var hasHorizon = await sqlite.IsMigratedAsync();
             return await ForEachAsync(sqlite, async slug =>
             {
                 await using var record = await sqlite.BeginSnapshotAsync();
-                return await CompareAsync(record, slug, null);
+                return await CompareAsync(record, slug, null, hasHorizon);
             });
         }
 
@@ -45,7 +47,7 @@ public static class Reconciliation
                 )
             );
             await using var record = snapshot.Record;
-            return await CompareAsync(record, slug, snapshot.Redis);
+            return await CompareAsync(record, slug, snapshot.Redis, hasHorizon: true);
         });
     }
 
@@ -70,10 +72,31 @@ public static class Reconciliation
         return results;
     }
 
-    private static async Task<WorkshopReconciliation> CompareAsync(LedgerDb db, string slug, RedisSnapshot? redis)
+    private static async Task<WorkshopReconciliation> CompareAsync(
+        LedgerDb db,
+        string slug,
+        RedisSnapshot? redis,
+        bool hasHorizon
+    )
     {
         var (sums, waiting) = (new UsageSums(), redis?.WaitingRows ?? []);
-        await foreach (var row in db.Set<UsageRow>().Where(row => row.Workshop == slug).AsAsyncEnumerable())
+        var balances = await db.Set<BalanceRow>().Where(row => row.Workshop == slug).ToListAsync();
+
+        // Where rows are no longer kept, each day's total stands for them.
+        var keptFrom = hasHorizon ? await UsageHorizon.ReadAsync(db) : DateTimeOffset.MinValue;
+        (await db.Set<UsageDay>().Where(day => day.Workshop == slug && day.Day < keptFrom).ToListAsync()).ForEach(
+            sums.Add
+        );
+        foreach (var balance in balances.Where(balance => balance.LastHeldAt < keptFrom))
+        {
+            sums.BalanceOf(slug, balance.KeyId).LastHeldAt = balance.LastHeldAt;
+        }
+
+        await foreach (
+            var row in db.Set<UsageRow>()
+                .Where(row => row.Workshop == slug && row.HeldAt >= keptFrom)
+                .AsAsyncEnumerable()
+        )
         {
             sums.Add(row, 1);
         }
@@ -82,7 +105,7 @@ public static class Reconciliation
         [
             .. Differences(
                 sums.Balances.Values,
-                await db.Set<BalanceRow>().Where(row => row.Workshop == slug).ToListAsync(),
+                balances,
                 row => $"the balance of {Owner(row.KeyId)}",
                 UsageInserts.Balances
             ),
@@ -94,7 +117,7 @@ public static class Reconciliation
             ),
             .. Differences(
                 sums.Minutes.Values,
-                await db.Set<UsageMinute>().Where(row => row.Workshop == slug).ToListAsync(),
+                await db.Set<UsageMinute>().Where(row => row.Workshop == slug && row.Minute >= keptFrom).ToListAsync(),
                 row => $"the minute {row.Minute:u}",
                 UsageInserts.Minutes
             ),

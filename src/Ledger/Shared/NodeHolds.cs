@@ -26,10 +26,18 @@ internal sealed class NodeHolds(RedisWorkshop redis, Database database, LedgerOp
     private long _generation;
     private long? _renewedAt;
 
-    /// <summary>Whether Redis is known to have every hold and charge of this node.</summary>
-    public bool IsCaughtUpWith(long generation) => Volatile.Read(ref _generation) == generation;
+    /// <summary>The balances that are known to have every hold and charge of this node.</summary>
+    public long Generation => Volatile.Read(ref _generation);
 
-    public void Add(Hold hold, long generation) => _running.TryAdd(hold.Id, new(hold, generation));
+    public Allowance Allowance { get; } = new();
+
+    public void Add(Hold hold, long generation)
+    {
+        if (_running.TryAdd(hold.Id, new(hold, generation)))
+        {
+            Allowance.Add(hold.AmountNanos);
+        }
+    }
 
     /// <summary>For a hold whose reply never came: it may be there, and nothing was forwarded.</summary>
     public void GiveBack(string id) => _unused.Enqueue(id);
@@ -44,6 +52,7 @@ internal sealed class NodeHolds(RedisWorkshop redis, Database database, LedgerOp
             return null;
         }
 
+        Allowance.Add(hold.CostOf(charge) - hold.AmountNanos);
         try
         {
             if (canReachRedis && await TrySettleAsync(entry) is var remaining and not OtherGeneration)
@@ -106,6 +115,7 @@ internal sealed class NodeHolds(RedisWorkshop redis, Database database, LedgerOp
         )
         {
             _unrecorded.TryDequeue(out _);
+            Allowance.Add(-oldest.Hold.CostOf(oldest.Charge));
         }
     }
 
@@ -135,6 +145,8 @@ internal sealed class NodeHolds(RedisWorkshop redis, Database database, LedgerOp
         var remaining = await RunSettleAsync(entry.Hold.Id, entry.Charge, entry.SettledAt, entry.Generation);
         if (remaining != OtherGeneration)
         {
+            // A charge that is put back is queued a second time, and leaves the allowance each time that it is forgotten.
+            Allowance.Add(entry.StoredAt == 0 ? 0 : entry.Hold.CostOf(entry.Charge));
             entry.StoredAt = time.GetTimestamp();
             _unrecorded.Enqueue(entry);
             _running.TryRemove(entry.Hold.Id, out _);
@@ -150,7 +162,7 @@ internal sealed class NodeHolds(RedisWorkshop redis, Database database, LedgerOp
     private async Task PutBackLostAsync(long generation)
     {
         var lost = _running.Select(pair => pair.Value).Where(entry => entry.Generation != generation).ToHashSet();
-        if (!IsCaughtUpWith(generation) || (_unrecorded.TryPeek(out var oldest) && oldest.Generation != generation))
+        if (Generation != generation || (_unrecorded.TryPeek(out var oldest) && oldest.Generation != generation))
         {
             lost.UnionWith(_unrecorded.Where(entry => entry.Generation != generation));
         }

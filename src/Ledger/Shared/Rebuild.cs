@@ -1,36 +1,64 @@
+using Microsoft.Extensions.Logging;
 using Minter.Ledger.Holds;
+using Minter.Ledger.Money;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
+using Minter.Ledger.Workshops;
 using StackExchange.Redis;
 
 namespace Minter.Ledger.Shared;
 
-/// <summary>Builds a workshop's state in Redis from PostgreSQL: at its first start, and whenever Redis was emptied or restarted.</summary>
-internal sealed class Rebuild(RedisWorkshop redis, UsageDrain drain, Database database, TimeProvider time)
+/// <summary>Builds workshops' state in Redis from PostgreSQL: at their first start, and whenever Redis was emptied or restarted.</summary>
+internal sealed partial class Rebuild(
+    Database database,
+    WorkshopCatalog catalog,
+    LedgerOptions options,
+    TimeProvider time,
+    ILogger logger
+)
 {
-    /// <summary>Time for every node to put back its running holds and latest charges, before new holds compete with them.</summary>
-    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
+    /// <summary>One for all workshops, since its holder keeps a connection while it works with others.</summary>
+    public const string Scope = "rebuild";
 
-    /// <summary>One node does it while the others wait. True for that node.</summary>
-    public Task<bool> RunAsync() => database.ExclusivelyAsync($"rebuild:{redis.Slug}", async () =>
-        {
-            if ((await redis.InspectAsync()).IsOpen)
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(100);
+
+    /// <summary>How long nodes get to put back their running holds and latest charges, before they count as lost.</summary>
+    private TimeSpan Grace => TimeSpan.FromSeconds(Math.Clamp(options.Lease.TotalSeconds / 2, 2, 5));
+
+    /// <summary>One node does it while the others wait.</summary>
+    public Task RunAsync(IReadOnlyList<SharedWorkshop> workshops) =>
+        workshops.Count == 0 ? Task.CompletedTask : database.ExclusivelyAsync(Scope, async () =>
             {
-                return false;
-            }
+                var generation = Random.Shared.NextInt64(1, 1L << 52);
+                List<SharedWorkshop> loaded = [];
+                try
+                {
+                    await workshops.FewAtATimeAsync(async workshop =>
+                    {
+                        if (!(await workshop.Redis.InspectAsync()).IsOpen)
+                        {
+                            await LoadAsync(workshop, generation);
+                            lock (loaded)
+                            {
+                                loaded.Add(workshop);
+                            }
+                        }
+                    });
+                }
+                finally
+                {
+                    // A workshop that cannot be loaded does not keep the others shut.
+                    var missingNodes = await WaitForNodesAsync(
+                        [.. loaded.Select(workshop => workshop.Redis.Slug)],
+                        generation
+                    );
+                    await loaded.FewAtATimeAsync(workshop =>
+                        OpenAsync(workshop, generation, missingNodes.Contains(workshop.Redis.Slug))
+                    );
+                }
 
-            var generation = Random.Shared.NextInt64(1, 1L << 52);
-            await redis.RecoverAsync("begin", generation);
-            await drain.DrainAfterOthersAsync();
-            var hasKeys = await LoadAsync(generation);
-            if (hasKeys)
-            {
-                await Task.Delay(Grace, time);
-            }
-
-            await redis.RecoverAsync("open", generation);
-            return true;
-        });
+                return true;
+            });
 
     private static IEnumerable<RedisValue> FieldOf(string keyId, RecordedBalance? recorded, long today)
     {
@@ -52,15 +80,16 @@ internal sealed class Rebuild(RedisWorkshop redis, UsageDrain drain, Database da
             ];
     }
 
-    private async Task<bool> LoadAsync(long generation)
+    private async Task LoadAsync(SharedWorkshop workshop, long generation)
     {
-        var (slug, now) = (redis.Slug, time.GetUtcNow());
-        var keys = await database.KeysAsync(slug);
-        await redis.PublishAsync(keys, (await database.WorkshopStatesAsync()).Find(state => state.Slug == slug));
+        var (redis, now) = (workshop.Redis, time.GetUtcNow());
+        await redis.RecoverAsync("begin", generation);
+        await workshop.Drain.BeginGenerationAsync(generation);
+        var keyIds = await workshop.Keys.RestoreAsync();
 
-        var balances = (await database.BalancesAsync(now, slug)).ToDictionary(balance => balance.KeyId);
+        var balances = (await database.BalancesAsync(now, redis.Slug)).ToDictionary(balance => balance.KeyId);
         var today = (now - DateTimeOffset.UnixEpoch).Days;
-        foreach (var ids in keys.Select(key => key.Id).Append(UsageTotals.WholeWorkshop).Chunk(1000))
+        foreach (var ids in keyIds.Append(UsageTotals.WholeWorkshop).Append(LostNodeBook.KeyId).Chunk(1000))
         {
             await redis.RecoverAsync(
                 "load",
@@ -77,6 +106,45 @@ internal sealed class Rebuild(RedisWorkshop redis, UsageDrain drain, Database da
             ("ids", holdIds)
         );
         await redis.RecoverAsync("count", generation, settled.Select(id => (RedisValue)id));
-        return keys.Count > 0;
     }
+
+    /// <summary>Gives the workshops in which some node has not caught up in time.</summary>
+    private async Task<List<string>> WaitForNodesAsync(string[] slugs, long generation)
+    {
+        for (var startedAt = time.GetTimestamp(); ; await Task.Delay(PollInterval, time))
+        {
+            var behind = await database.QueryAsync(
+                "SELECT DISTINCT workshop FROM allowances WHERE workshop = ANY(@slugs) AND generation <> @generation",
+                row => row.GetString(0),
+                ("slugs", slugs),
+                ("generation", generation)
+            );
+            if (behind.Count == 0 || time.GetElapsedTime(startedAt) >= Grace)
+            {
+                return behind;
+            }
+        }
+    }
+
+    private async Task OpenAsync(SharedWorkshop workshop, long generation, bool missesNode)
+    {
+        var slug = workshop.Redis.Slug;
+        if (missesNode && await workshop.Estimates.AssumeAsync(generation, catalog.Find(slug)) is > 0 and var nanos)
+        {
+            LogAssumed(slug, Nanos.Format(nanos));
+        }
+
+        await workshop.Redis.RecoverAsync("open", generation);
+        LogRebuilt(slug);
+    }
+
+    [LoggerMessage(111, LogLevel.Information, "Built the balances of {Workshop} in Redis from PostgreSQL.")]
+    private partial void LogRebuilt(string workshop);
+
+    [LoggerMessage(
+        113,
+        LogLevel.Warning,
+        "A node was away during the rebuild of {Workshop}, which is charged {Amount} as an estimate of what it left unrecorded."
+    )]
+    private partial void LogAssumed(string workshop, string amount);
 }

@@ -10,7 +10,7 @@ namespace Minter.Ledger.Shared;
 
 /// <param name="Generation">0 while there are no balances.</param>
 /// <param name="Backlog">Usage rows that wait for PostgreSQL.</param>
-internal sealed record Inspection(long Generation, bool IsOpen, long Backlog, TimeSpan BacklogAge);
+internal sealed record Inspection(long Generation, bool IsOpen, long Backlog, TimeSpan BacklogAge, long TermsVersion);
 
 /// <summary>
 /// One workshop's three Redis keys, which share a hash tag, and the formats in them. <c>balance.lua</c> describes the
@@ -129,7 +129,13 @@ internal sealed class RedisWorkshop
     public async Task<Inspection> InspectAsync()
     {
         var found = new Unpacker((byte[]?)await RunAsync(Script.Recovery, "inspect", "")).Record<InspectionRecord>();
-        return new(found.Generation, found.IsOpen == 1, found.Backlog, TimeSpan.FromMilliseconds(found.BacklogAgeMs));
+        return new(
+            found.Generation,
+            found.IsOpen == 1,
+            found.Backlog,
+            TimeSpan.FromMilliseconds(found.BacklogAgeMs),
+            found.TermsVersion
+        );
     }
 
     /// <summary>A step of <c>recovery.lua</c>. It throws where the generation has been lost in the meantime.</summary>
@@ -141,13 +147,13 @@ internal sealed class RedisWorkshop
         }
     }
 
-    /// <summary>False where a version that was saved later is in force.</summary>
-    public async Task<bool> PublishAsync(Workshop workshop)
+    /// <summary>False where a later version is there.</summary>
+    public async Task<bool> PublishAsync(Workshop workshop, long version)
     {
         var terms = WorkshopTerms.Of(workshop);
         var packed = Packer.Pack(
             new TermsRecord(
-                Version: workshop.SavedAt.ToUnixTimeMilliseconds(),
+                version,
                 terms.CapNanos,
                 CapReset: (long)terms.CapReset,
                 BudgetNanos: terms.BudgetNanos ?? Packer.None,
@@ -158,41 +164,51 @@ internal sealed class RedisWorkshop
             ),
             ListOf(terms.Models)
         );
-        var json = JsonSerializer.Serialize(terms);
-        return (long)await RunAsync(Script.Publish, StateField.Terms, packed, StateField.TermsJson, json) == 0
-            || await RedisLink.Guard(Db.HashGetAsync(State, StateField.TermsJson)) == json;
+        return await PublishAsync(
+            overwrites: false,
+            StateField.Terms,
+            packed,
+            StateField.TermsJson,
+            JsonSerializer.Serialize(terms)
+        );
     }
 
-    public async Task PublishAsync(IReadOnlyList<KeyRow> keys, WorkshopState? state)
+    public async Task<bool> HasTermsOfAsync(Workshop workshop) =>
+        await RedisLink.Guard(Db.HashGetAsync(State, StateField.TermsJson))
+        == JsonSerializer.Serialize(WorkshopTerms.Of(workshop));
+
+    /// <summary>False where a later version of any is there.</summary>
+    public async Task<bool> PublishAsync(IReadOnlyList<KeyRow> keys, WorkshopState? state, bool overwrites = false)
     {
+        var isTaken = true;
         foreach (var chunk in keys.Chunk(200))
         {
-            await RunAsync(
-                Script.Publish,
-                [
-                    .. chunk.SelectMany(key =>
-                        new RedisValue[]
-                        {
-                            StateField.Key + key.Id,
-                            PackKey(key),
-                            StateField.KeyJson + key.Id,
-                            JsonSerializer.Serialize(key),
-                        }
-                    ),
-                ]
+            isTaken &= await PublishAsync(
+                overwrites,
+                chunk.SelectMany(key =>
+                    new RedisValue[]
+                    {
+                        StateField.Key + key.Id,
+                        PackKey(key),
+                        StateField.KeyJson + key.Id,
+                        JsonSerializer.Serialize(key),
+                    }
+                )
             );
         }
 
         if (state is not null)
         {
-            await RunAsync(
-                Script.Publish,
+            isTaken &= await PublishAsync(
+                overwrites,
                 StateField.Pause,
                 Packer.Pack(new PauseRecord(state.Version, state.Paused ? 1 : 0)),
                 "",
                 ""
             );
         }
+
+        return isTaken;
     }
 
     /// <summary>The terms in force and the fields asked for, read in one step.</summary>
@@ -204,7 +220,7 @@ internal sealed class RedisWorkshop
             : (JsonSerializer.Deserialize<WorkshopTerms>((byte[])values[1]!)!, values[2..]);
     }
 
-    private static byte[] PackKey(KeyRow key) =>
+    public static byte[] PackKey(KeyRow key) =>
         Packer.Pack(
             new KeyRecord(
                 key.Version,
@@ -220,6 +236,9 @@ internal sealed class RedisWorkshop
             key.SecretHash,
             key.AllowedModels is { } models ? ListOf(models) : ""
         );
+
+    private async Task<bool> PublishAsync(bool overwrites, params IEnumerable<RedisValue> fields) =>
+        (long)await RunAsync(Script.Publish, [overwrites ? 1 : 0, .. fields]) == 0;
 
     private static long ExpiryOf(DateTimeOffset? moment) =>
         moment is { } at ? Math.Max(0, at.ToUnixTimeMilliseconds()) : Packer.None;

@@ -26,8 +26,10 @@ internal sealed partial class SharedLedger(
 
     private readonly ConcurrentDictionary<string, SharedWorkshop> _workshops = new();
 
-    // Whose a secret is never changes. Whether it still works is decided by every hold.
-    private readonly ConcurrentDictionary<string, KeyIdentity> _identities = new();
+    private readonly Identities _identities = new();
+    private readonly Rebuild _rebuild = new(database, catalog, options, time, logger);
+    private Dictionary<string, Workshop> _atStart = [];
+    private IReadOnlyList<string> _estimates = [];
     private RedisLink? _redis;
     private string _installation = "";
     private int _recordLookUps;
@@ -43,11 +45,12 @@ internal sealed partial class SharedLedger(
                 .Distinct()
                 .Select(obstacle => $"Calls are refused. {obstacle}"),
             .. _workshops
-                .Where(pair => pair.Value.IsOutdated)
+                .Where(pair => pair.Value.File.IsIgnored)
                 .Select(pair =>
-                    $"Another node has a later version of the workshop file of {pair.Key}, "
-                    + "whose caps and models are in force. To use this node's, save it again."
+                    $"The caps and models in force for {pair.Key} are those of a later version of its "
+                    + "workshop file, from another node or an earlier start. To use this node's, save it again."
                 ),
+            .. _estimates,
             .. _risks,
         ];
 
@@ -56,15 +59,30 @@ internal sealed partial class SharedLedger(
     public IEnumerable<Chore> Chores =>
         [
             new("look after holds in Redis", TimeSpan.FromMilliseconds(200), WatchAsync),
-            new("record usage in PostgreSQL", TimeSpan.FromMilliseconds(500), () =>
-                ForEachAsync(workshop => workshop.RecordAsync())
-            ),
-            new("copy key changes to Redis", TimeSpan.FromSeconds(1), () => MissedChanges.PublishAsync(database, this)),
+            new("record usage in PostgreSQL", TimeSpan.FromMilliseconds(500), FlushAsync),
+            new("rebuild balances from PostgreSQL", TimeSpan.FromMilliseconds(200), () => RebuildAsync(All)),
+            new("record what this node may spend", TimeSpan.FromMilliseconds(200), Allowances.KeepAsync),
+            new("account for other nodes", TimeSpan.FromSeconds(2), AccountForNodesAsync),
+            new("copy key changes to Redis", TimeSpan.FromSeconds(1), PublishMissedAsync),
+            new("compare the keys in Redis with the record", TimeSpan.FromMinutes(1), () =>
+                All.FewAtATimeAsync(workshop => workshop.Keys.RestoreAsync())
+            )
+            {
+                RunsAtStart = true,
+            },
             new("read the settings of Redis", TimeSpan.FromMinutes(1), CheckSettingsAsync),
         ];
 
+    private IEnumerable<SharedWorkshop> All =>
+        catalog.All.Select(workshop => workshop.Slug).Union(_workshops.Keys).Select(Find);
+
+    private NodeAllowances Allowances => field ??= new(() => _workshops.Values, database, catalog, options, time);
+
+    private SilentNodes SilentNodes => field ??= new(Find, database, options, time);
+
     public async Task StartAsync()
     {
+        _atStart = catalog.All.ToDictionary(workshop => workshop.Slug);
         var migrating = Task.Run(database.MigrateAsync);
         try
         {
@@ -81,7 +99,7 @@ internal sealed partial class SharedLedger(
         // A workshop whose file is gone may have left holds and usage behind.
         foreach (var slug in await database.SlugsWithKeysAsync())
         {
-            var keys = new RedisWorkshop(_redis, _installation, slug);
+            var keys = RedisOf(slug);
             if (
                 await RedisLink.Guard(keys.Db.KeyExistsAsync(keys.Holds))
                 || await RedisLink.Guard(keys.Db.StreamLengthAsync(keys.Usage)) > 0
@@ -91,17 +109,22 @@ internal sealed partial class SharedLedger(
             }
         }
 
-        await ForEachAsync(workshop => workshop.OpenAsync(catalog.Find(workshop.Redis.Slug)));
+        await WatchAsync();
+        await RebuildAsync(All);
+        await WatchAsync();
+        await Allowances.KeepAsync();
     }
 
     public async Task StopAsync()
     {
         await WatchAsync();
         await FlushAsync();
+        await WatchAsync();
+        await Allowances.GiveUpAsync();
     }
 
     public ValueTask<KeyIdentity?> IdentifyAsync(string secretHash) =>
-        _identities.TryGetValue(secretHash, out var identity) ? new(identity) : new(LookUpAsync(secretHash));
+        _identities.Find(secretHash) is { } identity ? new(identity) : new(LookUpAsync(secretHash));
 
     public async ValueTask<HoldDecision> TryHoldAsync(HoldRequest request) =>
         await (await ReachAsync(request.Workshop)).TryHoldAsync(request);
@@ -147,30 +170,82 @@ internal sealed partial class SharedLedger(
         return WorkshopStatus.Of(terms, RedisWorkshop.ReadBalance(values[0]), paused, time.GetUtcNow());
     }
 
-    public Task FlushAsync() => ForEachAsync(workshop => workshop.Drain.DrainAsync());
-
-    public Task PublishAsync(string slug, IReadOnlyList<KeyRow> keys, WorkshopState? state) =>
-        (_workshops.GetValueOrDefault(slug)?.Redis ?? new RedisWorkshop(_redis!, _installation, slug)).PublishAsync(
-            keys,
-            state
+    public async Task FlushAsync()
+    {
+        var all = All.ToList();
+        var backlogs = await Task.WhenAll(
+            all.Select(workshop => RedisLink.Guard(workshop.Redis.Db.StreamLengthAsync(workshop.Redis.Usage)).AsTask())
         );
+        await all.Where((_, index) => backlogs[index] > 0).FewAtATimeAsync(workshop => workshop.Drain.DrainAsync());
+    }
+
+    public Task ForgetRecordedAsync() => FlushAsync();
+
+    /// <summary>A later version in Redis is that of a later change, or of one that the record has lost. Only the record can tell.</summary>
+    public async Task PublishAsync(string slug, IReadOnlyList<KeyRow> keys, WorkshopState? state)
+    {
+        var redis = RedisOf(slug);
+        if (!await redis.PublishAsync(keys, state))
+        {
+            await new KeyCopies(redis, database, logger).RestoreAsync();
+        }
+    }
 
     public void Dispose() => _redis?.Dispose();
 
-    private SharedWorkshop Find(string slug) =>
+    public SharedWorkshop Find(string slug) =>
         _workshops.TryGetValue(slug, out var known)
             ? known
             : _workshops.GetOrAdd(
                 slug,
-                new SharedWorkshop(new(_redis!, _installation, slug), database, options, time, logger, InspectAllAsync)
+                new SharedWorkshop(
+                    RedisOf(slug),
+                    _atStart.GetValueOrDefault(slug),
+                    Allowances,
+                    database,
+                    options,
+                    time,
+                    logger,
+                    InspectAllAsync
+                )
             );
+
+    private RedisWorkshop RedisOf(string slug) => new(_redis!, _installation, slug);
+
+    private Task RebuildAsync(IEnumerable<SharedWorkshop> workshops) =>
+        _rebuild.RunAsync([.. workshops.Where(workshop => workshop.NeedsRebuild)]);
+
+    private async Task PublishMissedAsync()
+    {
+        foreach (var state in await database.WorkshopStatesAsync())
+        {
+            await PublishAsync(state.Slug, [], state);
+        }
+
+        foreach (var slug in await database.SlugsWithKeysAsync(unpublishedOnly: true))
+        {
+            await new KeyCopies(RedisOf(slug), database, logger).PublishMissedAsync();
+        }
+    }
+
+    private async Task AccountForNodesAsync()
+    {
+        // This node was late for a rebuild and has put everything back since, so nothing of it is lost.
+        while (Allowances.MadeGood.TryPeek(out var row))
+        {
+            await Find(row.Workshop).Estimates.CorrectAsync(row.Id, 0);
+            Allowances.MadeGood.TryDequeue(out _);
+        }
+
+        _estimates = await LostNodeBook.WarningsAsync(database);
+        await SilentNodes.ClearAsync();
+    }
 
     private Task InspectAllAsync() => ForEachAsync(workshop => workshop.Redis.InspectAsync());
 
     private Task WatchAsync() => ForEachAsync(workshop => workshop.WatchAsync(catalog.Find(workshop.Redis.Slug)));
 
-    private Task ForEachAsync(Func<SharedWorkshop, Task> work) =>
-        Task.WhenAll(catalog.All.Select(workshop => workshop.Slug).Union(_workshops.Keys).Select(Find).Select(work));
+    private Task ForEachAsync(Func<SharedWorkshop, Task> work) => Task.WhenAll(All.Select(work));
 
     private async ValueTask<SharedWorkshop> ReachAsync(Workshop workshop)
     {
@@ -182,10 +257,12 @@ internal sealed partial class SharedLedger(
 
         if (!shared.HasOpened)
         {
-            await shared.OpenAsync(workshop);
+            await shared.WatchAsync(workshop);
+            await RebuildAsync([shared]);
+            await shared.WatchAsync(workshop);
         }
 
-        await shared.OfferAsync(workshop);
+        await shared.File.OfferAsync(workshop);
         return shared;
     }
 
@@ -205,13 +282,13 @@ internal sealed partial class SharedLedger(
         {
             if (lookUp is { IsCompletedSuccessfully: true, Result: { } found })
             {
-                return _identities[secretHash] = found;
+                return _identities.Add(found);
             }
         }
 
         // A key is unknown only once every workshop has said so.
         await Task.WhenAll(lookUps);
-        return await LookUpRecordAsync(secretHash) is { } recorded ? _identities[secretHash] = recorded : null;
+        return await LookUpRecordAsync(secretHash) is { } recorded ? _identities.Add(recorded) : null;
     }
 
     /// <summary>

@@ -11,18 +11,18 @@ internal sealed partial class SharedWorkshop
     private readonly LedgerOptions _options;
     private readonly TimeProvider _time;
     private readonly ILogger _logger;
-    private readonly Rebuild _rebuild;
+    private readonly NodeAllowances _allowances;
     private readonly ScriptBatcher _holding;
     private readonly AsyncLock _watching = new();
-    private volatile Workshop? _offered;
     private volatile Inspection? _found;
-    private long _offeredIn;
 
     /// <param name="inspectAll">
     /// Runs before the hold script is loaded. Redis may have restarted from an old snapshot, and no node can hold until the script is back.
     /// </param>
     public SharedWorkshop(
         RedisWorkshop redis,
+        Workshop? atStart,
+        NodeAllowances allowances,
         Database database,
         LedgerOptions options,
         TimeProvider time,
@@ -31,10 +31,12 @@ internal sealed partial class SharedWorkshop
     )
     {
         _holding = new(arguments => redis.RunAsync(Script.Hold, arguments, inspectAll));
-        (Redis, _options, _time, _logger) = (redis, options, time, logger);
+        (Redis, _allowances, _options, _time, _logger) = (redis, allowances, options, time, logger);
         Holds = new(redis, database, options, time);
         Drain = new(redis, database);
-        _rebuild = new(redis, Drain, database, time);
+        File = new(redis, atStart, logger);
+        Keys = new(redis, database, logger);
+        Estimates = new(redis, Drain, database, time);
     }
 
     public RedisWorkshop Redis { get; }
@@ -43,13 +45,18 @@ internal sealed partial class SharedWorkshop
 
     public UsageDrain Drain { get; }
 
+    public OfferedFile File { get; }
+
+    public KeyCopies Keys { get; }
+
+    public LostNodeEstimates Estimates { get; }
+
     public bool CanReachRedis { get; private set; } = true;
 
     /// <summary>Whether this node has served the workshop since it started.</summary>
     public bool HasOpened { get; private set; }
 
-    /// <summary>Whether another node has loaded a version of the file that was saved later than this node's.</summary>
-    public bool IsOutdated { get; private set; }
+    public bool NeedsRebuild => _found is { IsOpen: false };
 
     /// <summary>Why calls are refused, if they are.</summary>
     public string? Obstacle =>
@@ -57,7 +64,7 @@ internal sealed partial class SharedWorkshop
         {
             _ when !CanReachRedis => RedisLink.Unreachable,
             not { IsOpen: true } => RedisWorkshop.Rebuilding,
-            var found when !Holds.IsCaughtUpWith(found.Generation) => RedisWorkshop.Rebuilding,
+            var found when Holds.Generation != found.Generation => RedisWorkshop.Rebuilding,
             var found when found.Backlog >= _options.MaxBacklog =>
                 "Too much usage is waiting for PostgreSQL, which Minter cannot reach.",
             _ => null,
@@ -92,19 +99,10 @@ internal sealed partial class SharedWorkshop
         if (decision.Hold is { } hold)
         {
             Holds.Add(hold, generation);
+            await _allowances.CoverAsync(Holds.Allowance);
         }
 
         return decision;
-    }
-
-    /// <summary>Makes sure that Redis has seen this version of the file. It does so once, so versions never take turns.</summary>
-    public async ValueTask OfferAsync(Workshop workshop)
-    {
-        if (!ReferenceEquals(workshop, _offered) && !(workshop.SavedAt < _offered?.SavedAt))
-        {
-            IsOutdated = !await Redis.PublishAsync(workshop);
-            _offered = workshop;
-        }
     }
 
     /// <summary>The upkeep that must go on while PostgreSQL is away.</summary>
@@ -123,15 +121,11 @@ internal sealed partial class SharedWorkshop
             throw;
         }
 
-        if (found.Generation != _offeredIn)
-        {
-            (_offered, _offeredIn) = (null, found.Generation);
-        }
-
         (_found, CanReachRedis) = (found, true);
         if (workshop is not null)
         {
-            await OfferAsync(workshop);
+            await File.OfferAsync(workshop);
+            await File.CompareAsync(found);
         }
 
         if (found.Generation != 0)
@@ -146,32 +140,10 @@ internal sealed partial class SharedWorkshop
         }
     }
 
-    /// <summary>The upkeep that needs PostgreSQL.</summary>
-    public async Task RecordAsync()
-    {
-        if (_found is { IsOpen: false } && await _rebuild.RunAsync())
-        {
-            LogRebuilt(Redis.Slug);
-        }
-
-        await Drain.DrainAsync();
-    }
-
-    /// <summary>Gets ready to serve a workshop that this node has not seen before.</summary>
-    public async Task OpenAsync(Workshop? workshop)
-    {
-        await WatchAsync(workshop);
-        await RecordAsync();
-        await WatchAsync(workshop);
-    }
-
     [LoggerMessage(
         110,
         LogLevel.Warning,
         "{Count} requests of {Workshop} were left by a node that stopped, and are charged their holds as estimates."
     )]
     private partial void LogExpired(long count, string workshop);
-
-    [LoggerMessage(111, LogLevel.Information, "Built the balances of {Workshop} in Redis from PostgreSQL.")]
-    private partial void LogRebuilt(string workshop);
 }

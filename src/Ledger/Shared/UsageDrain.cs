@@ -1,3 +1,5 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Holds;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 
@@ -18,7 +20,7 @@ internal sealed class UsageDrain(RedisWorkshop redis, Database database)
     /// <summary>Returns once all rows that were in the stream at the call are in PostgreSQL.</summary>
     public async Task DrainAsync()
     {
-        using var turn = await _draining.EnterAsync();
+        using var turn = await _draining.EnterForDatabaseAsync();
         for (
             var waiting = await RedisLink.Guard(redis.Db.StreamLengthAsync(redis.Usage));
             waiting > 0;
@@ -29,10 +31,15 @@ internal sealed class UsageDrain(RedisWorkshop redis, Database database)
         }
     }
 
-    /// <summary>Waits for a batch that another node took before Redis was emptied, and then drains.</summary>
-    public async Task DrainAfterOthersAsync()
+    /// <summary>Waits for a batch that another node took before Redis was lost, shuts out any later one, and then drains.</summary>
+    public async Task BeginGenerationAsync(long generation)
     {
-        await MoveBatchAsync();
+        await database.WriteAsync(ScopeOf(redis.Slug), db => db.Database.ExecuteSqlAsync(
+                $"""
+                INSERT INTO generations (workshop, generation) VALUES ({redis.Slug}, {generation})
+                ON CONFLICT (workshop) DO UPDATE SET generation = excluded.generation
+                """
+            ));
         await DrainAsync();
     }
 
@@ -40,6 +47,7 @@ internal sealed class UsageDrain(RedisWorkshop redis, Database database)
     {
         var ids = await database.WriteAsync(ScopeOf(redis.Slug), async db =>
         {
+            await RequireLatestGenerationAsync(db);
             var entries = await RedisLink.Guard(redis.Db.StreamRangeAsync(redis.Usage, count: BatchSize));
             if (entries.Length > 0)
             {
@@ -52,5 +60,30 @@ internal sealed class UsageDrain(RedisWorkshop redis, Database database)
         {
             await RedisLink.Guard(redis.Db.StreamDeleteAsync(redis.Usage, ids));
         }
+    }
+
+    /// <summary>
+    /// A master that has been replaced can go on for a moment. Its rows would be in the record and not in the new balances,
+    /// so they are left for their nodes to put back, and it grants no more holds.
+    /// </summary>
+    private async Task RequireLatestGenerationAsync(LedgerDb db)
+    {
+        var latest = await db.Set<GenerationRow>()
+            .AsNoTracking()
+            .FirstOrDefaultAsync(row => row.Workshop == redis.Slug);
+        var fields = await RedisLink.Guard(
+            redis.Db.HashGetAsync(redis.State, [StateField.Building, StateField.Generation])
+        );
+        if (latest is null || fields.Contains(Packer.Pack([latest.Generation])))
+        {
+            return;
+        }
+
+        if (fields is [{ IsNull: true }, { IsNull: false } other])
+        {
+            await redis.RunAsync(Script.Recovery, "disown", other);
+        }
+
+        throw new LedgerUnavailableException(RedisWorkshop.Rebuilding);
     }
 }

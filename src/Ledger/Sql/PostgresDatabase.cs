@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Data.Common;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Design;
+using Minter.Ledger.Money;
 using Npgsql;
 
 namespace Minter.Ledger.Sql;
@@ -74,7 +75,7 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
         connection.BeginTransaction(System.Data.IsolationLevel.RepeatableRead);
 
     private protected override Task<IDisposable> TakeTurnAsync(string scope) =>
-        _writers.GetOrAdd(scope, _ => new()).EnterAsync();
+        _writers.GetOrAdd(scope, _ => new()).EnterForDatabaseAsync();
 
     private protected override Task LockAsync(LedgerDb db, string scope, TimeSpan patience) =>
         db.Database.ExecuteSqlAsync(

@@ -33,9 +33,11 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
 
     internal override async Task MigrateAsync()
     {
+        var isMigrated = await this.IsMigratedAsync();
+
         // At every start, since a restored backup is a plain database file.
         await QueryAsync("PRAGMA journal_mode = WAL", row => row.GetString(0));
-        if (!await this.IsMigratedAsync())
+        if (!isMigrated)
         {
             await GuardAsync(async () =>
             {
@@ -96,7 +98,7 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
     private protected override DbTransaction BeginSnapshot(DbConnection connection) =>
         ((SqliteConnection)connection).BeginTransaction(deferred: true);
 
-    private protected override Task<IDisposable> TakeTurnAsync(string scope) => _writer.EnterAsync();
+    private protected override Task<IDisposable> TakeTurnAsync(string scope) => _writer.EnterForDatabaseAsync();
 
     // A SQLite transaction begins with the one write lock of the whole file.
     private protected override Task LockAsync(LedgerDb db, string scope, TimeSpan patience) => Task.CompletedTask;

@@ -19,6 +19,7 @@ internal sealed record RecordedBalance(string Workshop, string KeyId, Balance Ba
 /// </summary>
 internal static class StartupQueries
 {
+    /// <exception cref="LedgerUnavailableException">A newer release has changed the tables.</exception>
     public static async Task<bool> IsMigratedAsync(this Database database)
     {
         var known = typeof(LedgerDb)
@@ -31,13 +32,12 @@ internal static class StartupQueries
             .Select(type => type.GetCustomAttribute<MigrationAttribute>()!.Id);
         try
         {
-            return !known
-                .Except(
-                    await database.QueryAsync("SELECT migration_id FROM \"__EFMigrationsHistory\"", row =>
-                        row.GetString(0)
-                    )
-                )
-                .Any();
+            var applied = await database.QueryAsync("SELECT migration_id FROM \"__EFMigrationsHistory\"", row =>
+                row.GetString(0)
+            );
+            return applied.Except(known).FirstOrDefault() is { } unknown
+                ? throw LedgerUnavailableException.FromNewerRelease($"The database has the migration {unknown}")
+                : !known.Except(applied).Any();
         }
         catch (DbException)
         {
@@ -54,13 +54,17 @@ internal static class StartupQueries
             row.GetString(0)
         );
 
-    public static Task<List<WorkshopState>> WorkshopStatesAsync(this Database database) =>
-        database.QueryAsync("SELECT slug, paused, version FROM workshop_states", row => new WorkshopState
-        {
-            Slug = row.GetString(0),
-            Paused = row.GetBoolean(1),
-            Version = row.GetInt64(2),
-        });
+    public static Task<List<WorkshopState>> WorkshopStatesAsync(this Database database, string slug = "") =>
+        database.QueryAsync(
+            "SELECT slug, paused, version FROM workshop_states WHERE @slug IN ('', slug)",
+            row => new WorkshopState
+            {
+                Slug = row.GetString(0),
+                Paused = row.GetBoolean(1),
+                Version = row.GetInt64(2),
+            },
+            ("slug", slug)
+        );
 
     public static Task<List<KeyRow>> KeysAsync(this Database database, string slug = "") =>
         database.QueryAsync("SELECT * FROM keys WHERE @slug IN ('', workshop)", ReadKey, ("slug", slug));

@@ -6,13 +6,17 @@ namespace Minter.Ledger.Upkeep;
 /// <param name="name">Completes "Minter cannot …".</param>
 public sealed partial class Chore(string name, TimeSpan interval, Func<Task> work)
 {
+    /// <summary>Whether the first round comes without the interval before it.</summary>
+    public bool RunsAtStart { get; init; }
+
     /// <summary>An outage is logged when it starts and when it ends, not on every try.</summary>
     public async Task RepeatAsync(TimeProvider time, ILogger logger, CancellationToken stopping)
     {
         var failing = false;
-        while (true)
+        for (var wait = RunsAtStart ? TimeSpan.Zero : interval; ; wait = interval)
         {
-            await Task.Delay(interval, time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(wait, time, stopping)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
             if (stopping.IsCancellationRequested)
             {
                 return;

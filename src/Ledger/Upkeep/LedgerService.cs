@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Minter.Ledger.Minting;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.StoredItems;
 
@@ -10,6 +11,7 @@ internal sealed partial class LedgerService(
     ILedgerStore store,
     RefusalLog refusals,
     StoredItemBook storedItems,
+    UsageRetention retention,
     TimeProvider time,
     ILogger<LedgerService> logger
 ) : IHostedService, IDisposable
@@ -27,6 +29,10 @@ internal sealed partial class LedgerService(
             .. store.Chores,
             new("record refusals and stored responses", TimeSpan.FromSeconds(1), FlushNotesAsync),
             new("forget old stored responses", TimeSpan.FromHours(1), storedItems.ForgetOldAsync),
+            new("forget old usage rows", TimeSpan.FromHours(1), () => retention.ForgetOldAsync(_stopping.Token))
+            {
+                RunsAtStart = true,
+            },
         ];
         _chores = Task.WhenAll(chores.Select(chore => chore.RepeatAsync(time, logger, _stopping.Token)));
     }

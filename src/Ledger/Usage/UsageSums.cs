@@ -29,6 +29,20 @@ internal sealed class UsageSums
         minute.CostNanos += sign * row.CostNanos;
     }
 
+    /// <summary>For a day whose rows are no longer kept. Its minutes are left out.</summary>
+    public void Add(UsageDay day)
+    {
+        Days.Add((day.Workshop, day.KeyId, day.Day, day.WindowId, day.Model), day);
+        BalanceOf(day.Workshop, day.KeyId).Add(day);
+    }
+
+    public BalanceRow BalanceOf(string slug, string keyId) =>
+        CollectionsMarshal.GetValueRefOrAddDefault(Balances, (slug, keyId), out _) ??= new()
+        {
+            Workshop = slug,
+            KeyId = keyId,
+        };
+
     private void AddFor(string keyId, long window, DateTimeOffset start, UsageRow row, int sign)
     {
         ref var day = ref CollectionsMarshal.GetValueRefOrAddDefault(
@@ -46,8 +60,6 @@ internal sealed class UsageSums
         };
         day.Add(row, sign);
 
-        ref var balance = ref CollectionsMarshal.GetValueRefOrAddDefault(Balances, (row.Workshop, keyId), out _);
-        balance ??= new() { Workshop = row.Workshop, KeyId = keyId };
-        balance.Add(row, sign);
+        BalanceOf(row.Workshop, keyId).Add(row, sign);
     }
 }

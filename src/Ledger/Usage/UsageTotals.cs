@@ -105,14 +105,30 @@ public sealed class BalanceRow : UsageTotals
     internal override void Add(UsageRow row, int sign)
     {
         base.Add(row, sign);
-        var window = KeyId == WholeWorkshop ? row.WorkshopWindow : row.KeyWindow;
+        Spend(KeyId == WholeWorkshop ? row.WorkshopWindow : row.KeyWindow, sign * row.CostNanos);
+        LastHeldAt = row.HeldAt > LastHeldAt ? row.HeldAt : LastHeldAt;
+    }
+
+    /// <summary>Adds a day's total in the place of its rows.</summary>
+    internal void Add(UsageDay day)
+    {
+        Requests += day.Requests;
+        InputTokens += day.InputTokens;
+        CacheReadTokens += day.CacheReadTokens;
+        CacheWriteTokens += day.CacheWriteTokens;
+        OutputTokens += day.OutputTokens;
+        CostNanos += day.CostNanos;
+        Spend(day.WindowId, day.CostNanos);
+    }
+
+    private void Spend(long window, long nanos)
+    {
         if (window > WindowId)
         {
             (WindowId, WindowSpentNanos) = (window, 0);
         }
 
-        WindowSpentNanos += window == WindowId ? sign * row.CostNanos : 0;
-        LastHeldAt = row.HeldAt > LastHeldAt ? row.HeldAt : LastHeldAt;
+        WindowSpentNanos += window == WindowId ? nanos : 0;
     }
 
     internal sealed class Table : IEntityTypeConfiguration<BalanceRow>

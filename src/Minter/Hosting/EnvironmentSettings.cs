@@ -37,6 +37,7 @@ internal sealed class EnvironmentSettings
         {
             Lease = Seconds("MINTER_LEASE_SECONDS") ?? ledger.Lease,
             MaxBacklog = Count("MINTER_MAX_BACKLOG", 1, int.MaxValue) ?? ledger.MaxBacklog,
+            UsageDays = Count("MINTER_USAGE_DAYS", 2, 36_500),
         };
 
         var gateway = new GatewayOptions();

@@ -10,6 +10,7 @@ namespace Minter.Serving;
 internal sealed class ServedFiles(string folder, WorkshopCatalog catalog, UpstreamKeys keys, TimeProvider time)
 {
     private readonly SortedDictionary<string, Entry> _entries = new(StringComparer.Ordinal);
+    private DateTimeOffset _latestSave;
     private bool _hasPolled;
     private string? _folderProblem;
 
@@ -55,9 +56,9 @@ internal sealed class ServedFiles(string folder, WorkshopCatalog catalog, Upstre
             _entries[path] = entry = new();
         }
 
-        var isSteady = !_hasPolled || entry.LastSeen == file?.Fingerprint;
-        entry.LastSeen = file?.Fingerprint;
-        if (!isSteady || (file is not null && file.Fingerprint == entry.File?.Fingerprint))
+        var isSteady = !_hasPolled || entry.LastSeen == StampOf(file);
+        entry.LastSeen = StampOf(file);
+        if (!isSteady || (file is not null && StampOf(file) == StampOf(entry.File)))
         {
             return false;
         }
@@ -65,6 +66,10 @@ internal sealed class ServedFiles(string folder, WorkshopCatalog catalog, Upstre
         (entry.File, entry.Reading, entry.IsInForce) = (file, file?.Read(), false);
         return file is not null || _entries.Remove(path);
     }
+
+    // Saving a file unchanged counts too: it is how an organizer says that this node's version is the one.
+    private static (string, DateTimeOffset)? StampOf(SavedFile? file) =>
+        file is null ? null : (file.Fingerprint, file.SavedAt);
 
     private void Publish()
     {
@@ -86,11 +91,16 @@ internal sealed class ServedFiles(string folder, WorkshopCatalog catalog, Upstre
         );
     }
 
-    // A file that was moved into place keeps its old time, and must still win over the version before it.
-    private DateTimeOffset SavedAt(Entry entry) =>
-        _hasPolled
-            ? new[] { entry.File!.SavedAt, time.GetUtcNow(), entry.Served?.SavedAt.AddMilliseconds(1) ?? default }.Max()
-            : entry.File!.SavedAt;
+    // A file's own time can be old, if it was moved into place, or in the future. Neither may beat a later save.
+    private DateTimeOffset SavedAt(Entry entry)
+    {
+        var now = time.GetUtcNow();
+        var savedAt = _hasPolled
+            ? new[] { now, _latestSave.AddMilliseconds(1) }.Max()
+            : new[] { now, entry.File!.SavedAt }.Min();
+        _latestSave = new[] { _latestSave, savedAt }.Max();
+        return savedAt;
+    }
 
     private FileProblem? FindObstacle(Entry entry)
     {
@@ -142,7 +152,7 @@ internal sealed class ServedFiles(string folder, WorkshopCatalog catalog, Upstre
 
     private sealed class Entry
     {
-        public string? LastSeen { get; set; }
+        public (string, DateTimeOffset)? LastSeen { get; set; }
 
         public SavedFile? File { get; set; }
 

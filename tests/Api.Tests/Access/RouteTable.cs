@@ -50,6 +50,7 @@ internal static class RouteTable
             GET /admin, POST /admin/sign-out, GET /admin/audit, GET /admin/admin-keys, POST /admin/admin-keys, POST /admin/admin-keys/{id}/revoke,
             GET /admin/w/{slug}, GET /admin/w/{slug}/projector, GET /admin/w/{slug}/controls, GET /admin/w/{slug}/audit, GET /admin/w/{slug}/usage,
             GET /admin/w/{slug}/attendees.csv, GET /admin/w/{slug}/usage.csv, POST /admin/w/{slug}/top-up, POST /admin/w/{slug}/pause, POST /admin/w/{slug}/room-code,
+            POST /admin/w/{slug}/estimates/{id}, GET /admin/w/{slug}/keys/lost-node,
             GET /admin/w/{slug}/attendees/{id}, POST /admin/w/{slug}/attendees/{id}/top-up, POST /admin/w/{slug}/attendees/{id}/disable,
             POST /admin/w/{slug}/attendees/{id}/enable, POST /admin/w/{slug}/attendees/{id}/revoke, POST /admin/w/{slug}/attendees/{id}/erase,
             POST /admin/w/{slug}/attendees/{id}/recovery, POST /admin/w/{slug}/attendees/{id}, POST /admin/w/{slug}/attendees/{id}/rotate,

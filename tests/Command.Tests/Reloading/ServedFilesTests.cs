@@ -1,4 +1,5 @@
 using Minter.Ledger.Workshops;
+using Minter.Providers;
 using Minter.Serving;
 
 namespace Minter.Tests.Command.Reloading;
@@ -53,6 +54,20 @@ public sealed class ServedFilesTests : IDisposable
         Assert.Equal((200, _desk.Clock.GetUtcNow()), (Cap, _catalog.Find("lab")!.SavedAt));
         Assert.Same(other, _catalog.Find("other"));
         Assert.False(_files.Poll());
+    }
+
+    [Fact]
+    public void A_file_dated_in_the_future_counts_from_now_and_saving_it_unchanged_counts_as_later()
+    {
+        var now = _desk.Clock.GetUtcNow();
+        File.SetLastWriteTimeUtc(_desk.PathOf("w/lab.yaml"), now.AddYears(1).UtcDateTime);
+        _files.Poll();
+        Assert.Equal(now, _catalog.Find("lab")!.SavedAt);
+
+        Save("lab.yaml");
+        Settle();
+
+        Assert.Equal(now.AddMilliseconds(1), _catalog.Find("lab")!.SavedAt);
     }
 
     [Fact]

@@ -1,7 +1,9 @@
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.Ledger;
+using Minter.Ledger.Money;
 using Minter.Ledger.Reconciling;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
@@ -145,6 +147,34 @@ public sealed class Deployment : IAsyncDisposable
     public async Task<string> MintAsync() => (await MintAsync(1))[0];
 
     public Task<JsonNode> WorkshopAsync() => AdminAsync("/api/v1/workshops/lab").JsonAsync();
+
+    /// <summary>Sends the dashboard's form for a lost node's estimate. False unless the page says that it was saved.</summary>
+    public async Task<bool> TryCorrectEstimateAsync(string id, long nanos)
+    {
+        using var browser = Nodes[^1].Client();
+        async Task<HttpResponseMessage> SubmitAsync(string page, string action, string name, string value)
+        {
+            var token = Regex
+                .Match(
+                    await browser.GetStringAsync(page),
+                    "<input type=\"hidden\" name=\"([^\"]+)\" value=\"([^\"]{50,})\""
+                )
+                .Groups;
+            return await browser.PostAsync(
+                action,
+                new FormUrlEncodedContent([new(token[1].Value, token[2].Value), new(name, value)])
+            );
+        }
+
+        await SubmitAsync("/admin/sign-in", "/admin/sign-in", "key", TestMinter.AdminKey);
+        var answer = await SubmitAsync(
+            "/admin/sign-in",
+            $"/admin/w/lab/estimates/{id}",
+            "amount",
+            Nanos.FormatExact(nanos)
+        );
+        return answer.Headers.Location?.OriginalString == "/admin/w/lab/controls?done=Saved";
+    }
 
     /// <summary>Waits until nothing is held and the record has all that was spent. Gives its rows, oldest first.</summary>
     public async Task<List<UsageRow>> SettledRowsAsync()

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using Minter.Ledger.Money;
 
 namespace Minter.Tests.Support;
 
@@ -21,6 +22,9 @@ public sealed class LossyProxy : IDisposable
     public int Port => ((IPEndPoint)_listener.LocalEndpoint).Port;
 
     public int LostReplies => _lostReplies;
+
+    /// <summary>While set, every connection ends at its next command.</summary>
+    public bool IsCut { get; set; }
 
     /// <summary>Applies to the next command that holds this text.</summary>
     public void LoseReplyTo(string text) => _doomed = System.Text.Encoding.UTF8.GetBytes(text);
@@ -63,7 +67,7 @@ public sealed class LossyProxy : IDisposable
                     Interlocked.Increment(ref _lostReplies);
                 }
 
-                return true;
+                return !IsCut;
             }), PumpAsync(server, client, _ => !Volatile.Read(ref losesReply)));
     }
 }

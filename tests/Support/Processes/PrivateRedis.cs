@@ -59,14 +59,17 @@ public sealed class PrivateRedis : IDisposable
     }
 
     /// <summary>Kills the server if it runs, and starts it from what it has on disk.</summary>
-    public async Task StartAgainAsync()
+    public Task StartAgainAsync() => StartAgainAsync([]);
+
+    /// <param name="more">Settings for this start alone.</param>
+    public async Task StartAgainAsync(params string[] more)
     {
         Server?.Dispose();
         Server = new(
             _folder,
             [],
             "redis-server",
-            ["--bind", "127.0.0.1", "--port", $"{Port}", "--save", "", "--appendonly", "yes", .. _settings]
+            ["--bind", "127.0.0.1", "--port", $"{Port}", "--save", "", "--appendonly", "yes", .. _settings, .. more]
         );
         await Server.PrintedAsync("(Ready) to accept");
     }

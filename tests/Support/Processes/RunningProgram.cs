@@ -62,6 +62,15 @@ public class RunningProgram : IDisposable
 
     public bool HasExited => _process.HasExited;
 
+    public long ResidentBytes
+    {
+        get
+        {
+            _process.Refresh();
+            return _process.WorkingSet64;
+        }
+    }
+
     public string Out => string.Join('\n', _out);
 
     public string Error => string.Join('\n', _error);

@@ -5,11 +5,18 @@ using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
+using Minter.Ledger.Shared;
+using Minter.Ledger.Usage;
+using Minter.Ledger.WorkshopFiles.Values;
 
 namespace Minter.ClaimPortal.Organizers.Controls;
 
 /// <param name="RoomCode">Null where attendees sign in instead.</param>
-public sealed record ControlsView(ClaimStanding Standing, string? RoomCode, Done? Done);
+public sealed record ControlsView(ClaimStanding Standing, string? RoomCode, Done? Done)
+{
+    /// <summary>What the workshop is charged for lost nodes, until it is reviewed.</summary>
+    public IReadOnlyList<UsageRow> Estimates { get; init; } = [];
+}
 
 internal static class ControlsEndpoints
 {
@@ -20,6 +27,12 @@ internal static class ControlsEndpoints
         pages.MapPost("/top-up", AdminVisit.To<KeyOperations>(TopUpAllAsync));
         pages.MapPost("/pause", AdminVisit.To<WorkshopOperations>(PauseAsync));
         pages.MapPost("/room-code", AdminVisit.To<RoomCodeOperations>(ChangeCodeAsync));
+        pages.MapPost("/estimates/{id}", AdminVisit.To<LostNodeBook>(CorrectEstimateAsync));
+
+        // Lists of requests link each row to its key.
+        pages.MapGet($"/keys/{LostNodeBook.KeyId}", (RoutedWorkshop at) =>
+            Results.Redirect($"{at.Workshop.AdminUrl()}/controls")
+        );
     }
 
     private static async Task<IResult> ShowAsync(
@@ -27,12 +40,27 @@ internal static class ControlsEndpoints
         Done? done,
         ClaimStandings standings,
         RoomCodeOperations codes,
-        SignInSettings signIn
+        SignInSettings signIn,
+        LostNodeBook lostNodes
     )
     {
         var room = signIn.OffersRoomCode ? await codes.ReadAsync(at.Workshop) : null;
-        return Page.Show<ControlsPage, ControlsView>(new(await standings.ReadAsync(at.Workshop), room?.Code, done));
+        return Page.Show<ControlsPage, ControlsView>(
+            new(await standings.ReadAsync(at.Workshop), room?.Code, done)
+            {
+                Estimates = await lostNodes.EstimatesAsync(at.Workshop.Slug),
+            }
+        );
     }
+
+    private static async Task<IResult> CorrectEstimateAsync(LostNodeBook lostNodes, AdminVisit visit) =>
+        Back(
+            visit,
+            Numbers.Dollars(visit.Form["amount"].ToString().Trim()) is not { Error: null } amount ? Done.BadEstimate
+                : await lostNodes.CorrectAsync(visit.Workshop.Slug, visit.Id, amount.Value, visit.Admin.Actor)
+                    ? Done.Saved
+                : Done.Reviewed
+        );
 
     private static async Task<IResult> TopUpAllAsync(KeyOperations keys, AdminVisit visit) =>
         Back(

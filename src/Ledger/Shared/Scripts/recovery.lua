@@ -21,16 +21,20 @@ local function count_in(stored_hold)
 end
 
 local server = redis.call('HGET', STATE, StateField.Server)
-if server and server ~= server_id() then
+local is_disowned = step == 'disown' and redis.call('HGET', STATE, StateField.Generation) == generation
+if is_disowned or (server and server ~= server_id()) then
   redis.call('HDEL', STATE, StateField.Generation, StateField.Open, StateField.Building, StateField.Server)
 end
+
+if step == 'disown' then return 1 end
 
 if step == 'inspect' then
   local present, is_open, stored_terms = unpack(redis.call('HMGET', STATE, StateField.Generation, StateField.Open, StateField.Terms))
   local oldest = redis.call('XRANGE', USAGE, '-', '+', 'COUNT', 1)[1]
   local inspection.FIELDS
   inspection.generation, inspection.is_open = present and unpack_bytes(NUMBER, present) or 0, is_open and 1 or 0
-  inspection.backlog, inspection.terms_version = redis.call('XLEN', USAGE), stored_terms and unpack_bytes(NUMBER, stored_terms) or 0
+  inspection.terms_version = stored_terms and unpack_bytes(NUMBER, stored_terms) or -1e15 -- Before any file's time.
+  inspection.backlog = redis.call('XLEN', USAGE)
   inspection.backlog_age_ms = oldest and (redis.call('TIME')[1] + 1) * 1000 - string.match(oldest[1], '%d+') or 0
   return pack(inspection.FORMAT, inspection.FIELDS)
 end

@@ -1,0 +1,96 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.Logging;
+using Minter.Ledger.Holds;
+using Minter.Ledger.Keys;
+using Minter.Ledger.Money;
+using Minter.Ledger.Sql;
+using StackExchange.Redis;
+
+namespace Minter.Ledger.Shared;
+
+/// <summary>
+/// Keeps a workshop's keys and pause in Redis equal to the record, even where the record has been put back to an
+/// earlier day.
+/// </summary>
+internal sealed partial class KeyCopies(RedisWorkshop redis, Database database, ILogger logger)
+{
+    private const int BatchSize = 2000;
+
+    /// <summary>Brings Redis the changes that were committed just before it, or the node that made them, went away.</summary>
+    public async Task PublishMissedAsync()
+    {
+        var isTaken = await database.WriteAsync(KeyBook.ScopeOf(redis.Slug), async db =>
+        {
+            var keys = await db.Set<KeyRow>()
+                .AsNoTracking()
+                .Where(key => key.Unpublished && key.Workshop == redis.Slug)
+                .OrderBy(key => key.Id)
+                .Take(BatchSize)
+                .ToListAsync();
+            var ids = keys.ConvertAll(key => key.Id);
+            await db.Set<KeyRow>()
+                .Where(key => ids.Contains(key.Id))
+                .ExecuteUpdateAsync(set => set.SetProperty(key => key.Unpublished, false));
+            return await redis.PublishAsync(keys, null);
+        });
+        await (isTaken ? Task.CompletedTask : RestoreAsync());
+    }
+
+    /// <summary>Whatever its versions say, Redis gets what the record has and loses what it has not. Gives the keys' ids.</summary>
+    public Task<List<string>> RestoreAsync() =>
+        // No change can be committed during this turn, so the record is the latest.
+        database.WriteAsync(KeyBook.ScopeOf(redis.Slug), async _ =>
+        {
+            var (keys, state) = (
+                await database.KeysAsync(redis.Slug),
+                (await database.WorkshopStatesAsync(redis.Slug)).SingleOrDefault()
+            );
+            var (copies, secrets) = (await ScanAsync(StateField.Key), await ScanAsync(StateField.KeyOfSecret));
+            var differing = keys.FindAll(key =>
+                copies.GetValueOrDefault(key.Id) != RedisWorkshop.PackKey(key) || !secrets.ContainsKey(key.SecretHash)
+            );
+            var unknown = copies.Keys.Except(keys.Select(key => key.Id)).ToList();
+            await redis.PublishAsync(differing, state ?? new() { Slug = redis.Slug }, overwrites: true);
+
+            IEnumerable<RedisValue> surplus =
+            [
+                .. unknown.SelectMany(id => new RedisValue[] { StateField.Key + id, StateField.KeyJson + id }),
+                .. secrets
+                    .Keys.Except(keys.Select(key => key.SecretHash))
+                    .Select(hash => (RedisValue)(StateField.KeyOfSecret + hash)),
+            ];
+            foreach (var fields in surplus.Chunk(BatchSize))
+            {
+                await RedisLink.Guard(redis.Db.HashDeleteAsync(redis.State, fields));
+            }
+
+            var ahead = differing.Count(key =>
+                copies.TryGetValue(key.Id, out var copy) && new Unpacker((byte[]?)copy).Number() > key.Version
+            );
+            if (ahead + unknown.Count > 0)
+            {
+                LogAhead(ahead + unknown.Count, redis.Slug);
+            }
+
+            return keys.ConvertAll(key => key.Id);
+        });
+
+    /// <summary>The fields of one kind, by their ids.</summary>
+    private async ValueTask<Dictionary<string, RedisValue>> ScanAsync(string kind)
+    {
+        var fields = await RedisLink.Guard(
+            redis.Db.HashScanAsync(redis.State, $"{kind}*", BatchSize).ToListAsync().AsTask()
+        );
+        return fields
+            .DistinctBy(field => field.Name)
+            .ToDictionary(field => field.Name.ToString()[kind.Length..], field => field.Value);
+    }
+
+    [LoggerMessage(
+        114,
+        LogLevel.Warning,
+        "Redis had changes to {Count} keys of {Workshop} that PostgreSQL lacks, as after a restore. "
+            + "The keys are now as PostgreSQL has them, so repeat any revocation since the backup."
+    )]
+    private partial void LogAhead(int count, string workshop);
+}
