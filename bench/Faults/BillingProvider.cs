@@ -33,6 +33,11 @@ internal sealed class BillingProvider
 
     private static readonly string Torrent = string.Concat(Enumerable.Repeat(Chunk, 2000));
 
+    private int _answered;
+
+    /// <summary>Much cheaper to read than the count of <see cref="Bills"/>.</summary>
+    public int Answered => _answered;
+
     /// <summary>By Minter's request id.</summary>
     public ConcurrentDictionary<string, (int Key, long Nanos)> Bills { get; } = new();
 
@@ -55,6 +60,7 @@ internal sealed class BillingProvider
         Bills.AddOrUpdate(http.Request.Headers["X-Client-Request-Id"].ToString(), (key, nanos), (_, bill) =>
             (key, bill.Nanos + nanos)
         );
+        Interlocked.Increment(ref _answered);
         var response = http.Response;
         switch (treatment)
         {

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Net;
+using Minter.Ledger.Money;
 
 namespace Minter.Bench.Faults;
 
@@ -12,9 +13,6 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
     private readonly HttpClient _client = new(new SocketsHttpHandler { UseProxy = false, MaxResponseDrainSize = 0 });
     private readonly ConcurrentDictionary<int, bool> _spentKeys = new();
     private readonly ConcurrentQueue<TimeSpan> _outageAnswers = new();
-    private long _answered;
-
-    public long Answered => _answered;
 
     public int SpentKeys => _spentKeys.Count;
 
@@ -28,6 +26,9 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
 
     /// <summary>Callers pause while this is false, so that no fault finds the run over.</summary>
     public Func<bool> MayCall { get; set; } = () => true;
+
+    /// <summary>Until this is true, callers wait at the cap, since a review may give some of it back.</summary>
+    public Func<bool> MayEnd { get; set; } = () => true;
 
     public Task RunAsync(CancellationToken deadline) =>
         Task.WhenAll(Enumerable.Range(0, Callers).Select(index => Task.Run(() => CallUntilCapAsync(index, deadline))));
@@ -58,10 +59,18 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
                 await Task.Delay(20, deadline);
             }
 
-            var code = await CallAsync(key, random, deadline);
+            var code =
+                _spentKeys.ContainsKey(key) && MayEnd()
+                    ? "key_budget_exhausted"
+                    : await CallAsync(key, random, deadline);
             if (code == "workshop_budget_exhausted")
             {
-                return;
+                if (MayEnd())
+                {
+                    return;
+                }
+
+                await Task.Delay(100, deadline);
             }
 
             if (code == "key_budget_exhausted")
@@ -90,7 +99,6 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
         try
         {
             using var response = await _client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, deadline);
-            Interlocked.Increment(ref _answered);
             if (response.StatusCode == HttpStatusCode.ServiceUnavailable)
             {
                 _outageAnswers.Enqueue(Stopwatch.GetElapsedTime(Math.Max(startedAt, FaultBeganAt)));

@@ -1,16 +1,24 @@
 using System.CommandLine;
 using System.Globalization;
+using Minter;
 using Minter.Bench.Faults;
+using Minter.Commands;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+if (args is ["serve" or "audit", ..])
+{
+    using var clock = new SteppedClock();
+    return await MinterCommand.RunAsync(args, Terminal.OfThisProcess() with { Time = clock });
+}
+
 var seed = new Option<int>("--seed") { DefaultValueFactory = _ => 1 };
 var requests = new Option<int>("--requests")
 {
-    Description = "At least this many reach the provider",
+    Description = "At least this many reach the provider, in all sets together",
     DefaultValueFactory = _ => 100_000,
 };
-var faults = new Option<int>("--faults") { DefaultValueFactory = _ => 50 };
-var only = new Option<FaultSet?>("--only") { Description = "One set of faults instead of all" };
+var faults = new Option<int>("--faults") { Description = "In all sets together", DefaultValueFactory = _ => 50 };
+var only = new Option<FaultSet?>("--only") { Description = "One set of faults instead of all side by side" };
 var command = new RootCommand("Runs Minter under load and faults, and judges it by the provider's own bill.")
 {
     seed,
@@ -21,19 +29,34 @@ var command = new RootCommand("Runs Minter under load and faults, and judges it 
 command.SetAction(
     async (parsed, _) =>
     {
-        var broken = false;
-        foreach (var set in parsed.GetValue(only) is { } one ? [one] : Enum.GetValues<FaultSet>())
-        {
-            // Losing state is reported apart from the promise, so a fifth of the run is enough for it.
-            var share = set is FaultSet.Embedded or FaultSet.Shared ? 1 : 5;
-            var report = await FaultRun.RunAsync(
-                new(set, parsed.GetValue(seed), parsed.GetValue(requests) / share, parsed.GetValue(faults) / share)
-            );
-            Console.WriteLine(report.Describe());
-            broken |= report.Violations.Count > 0;
-        }
-
-        return broken ? 1 : 0;
+        (FaultSet Set, int Percent)[] columns = parsed.GetValue(only) is { } one
+            ? [(one, 100)]
+            :
+            [
+                (FaultSet.Embedded, 44),
+                (FaultSet.Shared, 36),
+                (FaultSet.EmptiedRedis, 12),
+                (FaultSet.EmptiedRedisAndNode, 8),
+            ];
+        int Share(Option<int> total, int percent) => (int)Math.Ceiling(parsed.GetValue(total) * (percent / 100m));
+        var reports = await Task.WhenAll(
+            columns.Select(async column =>
+            {
+                try
+            {
+                var report = await FaultRun.RunAsync(new(column.Set, parsed.GetValue(seed), Share(requests, column.Percent), Share(faults, column.Percent)), Console.Error);
+                Console.WriteLine(report.Describe());
+                return report;
+            }
+            catch (Exception failure)
+            {
+                Console.WriteLine($"{column.Set} broke off: {failure}");
+                return null;
+            }
+            })
+        );
+        Console.WriteLine(FaultReport.Table([.. reports.OfType<FaultReport>()]));
+        return reports.All(report => report is { Violations: [] }) ? 0 : 1;
     }
 );
 return await command.Parse(args).InvokeAsync();

@@ -6,8 +6,8 @@ namespace Minter.Tests.Faults;
 public sealed class FaultRunTests
 {
     [Theory]
-    [InlineData(FaultSet.Embedded, 6)]
-    [InlineData(FaultSet.Shared, 10)]
+    [InlineData(FaultSet.Embedded, 9)]
+    [InlineData(FaultSet.Shared, 13)]
     [InlineData(FaultSet.EmptiedRedis, 2)]
     public async Task Under_load_and_faults_the_bill_stays_under_every_cap_and_in_the_ledger(FaultSet set, int faults)
     {

@@ -167,9 +167,7 @@ public sealed class Deployment : IAsyncDisposable
         }
 
         await SubmitAsync("/admin/sign-in", "/admin/sign-in", "key", TestMinter.AdminKey);
-        var answer = await SubmitAsync(
-            "/admin/sign-in",
-            $"/admin/w/lab/estimates/{id}",
+        var answer = await SubmitAsync("/admin/w/lab/controls", $"/admin/w/lab/estimates/{id}",
             "amount",
             Nanos.FormatExact(nanos)
         );
