@@ -43,16 +43,24 @@ command.SetAction(
             columns.Select(async column =>
             {
                 try
-            {
-                var report = await FaultRun.RunAsync(new(column.Set, parsed.GetValue(seed), Share(requests, column.Percent), Share(faults, column.Percent)), Console.Error);
-                Console.WriteLine(report.Describe());
-                return report;
-            }
-            catch (Exception failure)
-            {
-                Console.WriteLine($"{column.Set} broke off: {failure}");
-                return null;
-            }
+                {
+                    var report = await FaultRun.RunAsync(
+                        new(
+                            column.Set,
+                            parsed.GetValue(seed),
+                            Share(requests, column.Percent),
+                            Share(faults, column.Percent)
+                        ),
+                        Console.Error
+                    );
+                    Console.WriteLine(report.Describe());
+                    return report;
+                }
+                catch (Exception failure)
+                {
+                    Console.WriteLine($"{column.Set} broke off: {failure}");
+                    return null;
+                }
             })
         );
         Console.WriteLine(FaultReport.Table([.. reports.OfType<FaultReport>()]));

@@ -70,7 +70,10 @@ internal sealed class Saboteur(FaultPlan plan, BillingProvider provider, string 
         catch (Exception failure)
         {
             var logs = deployment.Nodes.Select(node => string.Join('\n', node.Program.Error.Split('\n').TakeLast(15)));
-            throw new InvalidOperationException($"At \"{next.Name}\", after \"{Struck.LastOrDefault()}\". The nodes logged:\n{string.Join("\n\n", logs)}", failure);
+            throw new InvalidOperationException(
+                $"At \"{next.Name}\", after \"{Struck.LastOrDefault()}\". The nodes logged:\n{string.Join("\n\n", logs)}",
+                failure
+            );
         }
         Struck.Add(next.Name);
     }

@@ -33,7 +33,9 @@ internal sealed class ModelCalls(
     /// <summary>Gives why the caller has no whole answer, if that is so.</summary>
     private async ValueTask<Refusal?> RunAsync(GatewayCall call, Wire wire, Workshop workshop)
     {
-        using var body = await bodies.ReadAsync(call.Http, call.Key!.KeyId, async () => await reception.LiveKeyAsync(call, workshop));
+        using var body = await bodies.ReadAsync(call.Http, call.Key!.KeyId, async () =>
+            await reception.LiveKeyAsync(call, workshop)
+        );
         var scan = RequestScan.Read(body.Bytes, wire.Request, workshop.Upstream.ExtraFields);
         var bounded = await bounder.BoundAsync(call, new(workshop, wire, body, scan));
         var (grant, refusal) = await holder.HoldAsync(call, bounded);

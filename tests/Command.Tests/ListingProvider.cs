@@ -30,7 +30,7 @@ internal static class ListingProvider
             call.Target == "/v1/models/routed/endpoints" ? call.JsonAsync(Endpoints)
             : call.Target.StartsWith("/v1/models", StringComparison.Ordinal) ? call.JsonAsync(Models)
             : call.Target is "/v1/responses" or "/v1/messages" && answer is null ? call.JsonAsync("Not Found", 404)
-                : answer?.Invoke(call) ?? call.CompleteChatAsync();
+            : answer?.Invoke(call) ?? call.CompleteChatAsync();
         return provider;
     }
 }

@@ -31,7 +31,12 @@ public sealed class ConnectionTests
             }
         });
         await using var attendee = await Attendee.StartAsync(workshop =>
-            workshop with { BudgetNanos = null, Upstream = workshop.Upstream with { BaseUrl = $"http://{listener.LocalEndpoint}/v1" } });
+            workshop with
+            {
+                BudgetNanos = null,
+                Upstream = workshop.Upstream with { BaseUrl = $"http://{listener.LocalEndpoint}/v1" },
+            }
+        );
 
         await CallAllAsync(attendee.Client);
 
@@ -43,11 +48,19 @@ public sealed class ConnectionTests
     [InlineData("goaway")]
     public async Task Streams_that_an_HTTP2_server_turns_away_are_sent_again(string way)
     {
-        var (folder, pem) = (Path.Combine(TestEnvironment.RepositoryRoot, "tests", "Gateway.Tests", "Fixtures"), Path.GetTempFileName());
+        var (folder, pem) = (
+            Path.Combine(TestEnvironment.RepositoryRoot, "tests", "Gateway.Tests", "Fixtures"),
+            Path.GetTempFileName()
+        );
         await File.WriteAllTextAsync(pem, SelfSigned());
         using var server = new RunningProgram(folder, [], "node", "refusing-server.mjs", pem, way);
         await using var deployment = await Deployment.StartAsync(
-            new(Store.Embedded, Deployment.Yaml($"{await server.UrlAsync()}/v1", budget: 50)) { IsMigrated = true, Variables = { ["SSL_CERT_FILE"] = pem } });
+            new(Store.Embedded, Deployment.Yaml($"{await server.UrlAsync()}/v1", budget: 50))
+            {
+                IsMigrated = true,
+                Variables = { ["SSL_CERT_FILE"] = pem },
+            }
+        );
         using var client = deployment.Nodes[0].Client(await deployment.MintAsync());
 
         await CallAllAsync(client);
@@ -55,7 +68,10 @@ public sealed class ConnectionTests
         File.Delete(pem);
         var counts = JsonNode.Parse((await server.StopAsync()).Out.Trim().Split('\n')[^1])!;
         Assert.InRange((int)counts["refused"]!, 20, int.MaxValue);
-        Assert.Equal((Calls, Calls * Usd(0.00021m)), ((int)counts["billed"]!, (await deployment.SettledRowsAsync()).Sum(row => row.CostNanos)));
+        Assert.Equal(
+            (Calls, Calls * Usd(0.00021m)),
+            ((int)counts["billed"]!, (await deployment.SettledRowsAsync()).Sum(row => row.CostNanos))
+        );
     }
 
     [Fact]
@@ -83,15 +99,22 @@ public sealed class ConnectionTests
 
         // The columns are the remote address, the state, the queues, and the running timer: 02 is keep-alive.
         var connection = $@":{new Uri(attendee.Provider.BaseUrl).Port:X4} 01 \S+ 02:";
-        await Eventually.TrueAsync(() => Directory.GetFiles("/proc/net", "tcp*").Any(table => Regex.IsMatch(File.ReadAllText(table), connection)));
+        await Eventually.TrueAsync(() =>
+            Directory.GetFiles("/proc/net", "tcp*").Any(table => Regex.IsMatch(File.ReadAllText(table), connection))
+        );
     }
 
     [Theory]
     [InlineData(true, ":")]
     [InlineData(false, " ")]
-    public async Task A_caller_hears_a_heartbeat_while_the_provider_is_silent_and_then_the_whole_answer(bool isStream, string beat)
+    public async Task A_caller_hears_a_heartbeat_while_the_provider_is_silent_and_then_the_whole_answer(
+        bool isStream,
+        string beat
+    )
     {
-        await using var attendee = await Attendee.StartAsync(new TestSetup { Gateway = new() { Heartbeat = TimeSpan.FromMilliseconds(50) } });
+        await using var attendee = await Attendee.StartAsync(
+            new TestSetup { Gateway = new() { Heartbeat = TimeSpan.FromMilliseconds(50) } }
+        );
         var heard = new TaskCompletionSource();
         attendee.Provider.Answer = async call =>
         {
@@ -99,22 +122,33 @@ public sealed class ConnectionTests
             await call.CompleteChatAsync();
         };
 
-        using var response = await attendee.Client.StreamAsync(Expect.Chat($"\"stream\":{(isStream ? "true" : "false")}")).OkAsync();
+        using var response = await attendee
+            .Client.StreamAsync(Expect.Chat($"\"stream\":{(isStream ? "true" : "false")}"))
+            .OkAsync();
         using var reader = new StreamReader(await response.Content.ReadAsStreamAsync());
         var first = new char[1];
         await reader.ReadAsync(first);
         heard.SetResult();
 
-        Assert.Equal((beat, isStream ? "text/event-stream" : "application/json"), (new string(first), response.Content.Headers.ContentType?.MediaType));
+        Assert.Equal(
+            (beat, isStream ? "text/event-stream" : "application/json"),
+            (new string(first), response.Content.Headers.ContentType?.MediaType)
+        );
         var rest = await reader.ReadToEndAsync();
-        Assert.EndsWith(isStream ? "data: [DONE]\n\n" : "provider.", isStream ? rest : (string?)JsonNode.Parse(rest)!["choices"]![0]!["message"]!["content"], StringComparison.Ordinal);
+        Assert.EndsWith(
+            isStream ? "data: [DONE]\n\n" : "provider.",
+            isStream ? rest : (string?)JsonNode.Parse(rest)!["choices"]![0]!["message"]!["content"],
+            StringComparison.Ordinal
+        );
         await attendee.ExpectChargeAsync(Outcome.Exact, 0.00021m);
     }
 
     [Fact]
     public async Task An_error_after_the_heartbeat_has_begun_is_an_event_and_breaks_the_stream()
     {
-        await using var attendee = await Attendee.StartAsync(new TestSetup { Gateway = new() { Heartbeat = TimeSpan.FromMilliseconds(50) } });
+        await using var attendee = await Attendee.StartAsync(
+            new TestSetup { Gateway = new() { Heartbeat = TimeSpan.FromMilliseconds(50) } }
+        );
         var heard = new TaskCompletionSource();
         attendee.Provider.Answer = async call =>
         {
@@ -129,24 +163,31 @@ public sealed class ConnectionTests
         await attendee.ExpectChargeAsync(Outcome.Failed, 0);
     }
 
-    private static Task CallAllAsync(HttpClient client) => Parallel.ForAsync(
-        0, Calls, new ParallelOptions { MaxDegreeOfParallelism = 30 }, async (_, _) => (await client.ChatAsync().OkAsync()).Dispose());
+    private static Task CallAllAsync(HttpClient client) =>
+        Parallel.ForAsync(0, Calls, new ParallelOptions { MaxDegreeOfParallelism = 30 }, async (_, _) =>
+            (await client.ChatAsync().OkAsync()).Dispose()
+        );
 
     /// <summary>As Python's http.server does: it closes after one answer, and does not say that it will.</summary>
     private static async Task AnswerOnceAsync(TcpClient connection, Action bill)
     {
-        const string Answer = """{"choices":[{"message":{"content":"Hi"}}],"usage":{"prompt_tokens":10,"completion_tokens":20}}""";
+        const string Answer =
+            """{"choices":[{"message":{"content":"Hi"}}],"usage":{"prompt_tokens":10,"completion_tokens":20}}""";
         using var reader = new StreamReader(connection.GetStream());
         var length = 0;
         while (await reader.ReadLineAsync() is { Length: > 0 } line)
         {
-            length = line.Split(": ") is ["Content-Length", var value] ? int.Parse(value, CultureInfo.InvariantCulture) : length;
+            length = line.Split(": ") is ["Content-Length", var value]
+                ? int.Parse(value, CultureInfo.InvariantCulture)
+                : length;
         }
 
         if (length > 0 && await reader.ReadBlockAsync(new char[length]) == length)
         {
             bill();
-            await reader.BaseStream.WriteAsync(Encoding.UTF8.GetBytes($"HTTP/1.1 200 OK\r\nContent-Length: {Answer.Length}\r\n\r\n{Answer}"));
+            await reader.BaseStream.WriteAsync(
+                Encoding.UTF8.GetBytes($"HTTP/1.1 200 OK\r\nContent-Length: {Answer.Length}\r\n\r\n{Answer}")
+            );
             await Task.Delay(5);
         }
     }
@@ -154,7 +195,10 @@ public sealed class ConnectionTests
     private static string SelfSigned()
     {
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var (request, names) = (new CertificateRequest("CN=provider", key, HashAlgorithmName.SHA256), new SubjectAlternativeNameBuilder());
+        var (request, names) = (
+            new CertificateRequest("CN=provider", key, HashAlgorithmName.SHA256),
+            new SubjectAlternativeNameBuilder()
+        );
         names.AddIpAddress(IPAddress.Loopback);
         request.CertificateExtensions.Add(names.Build());
         var now = TimeProvider.System.GetUtcNow();

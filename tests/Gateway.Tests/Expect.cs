@@ -25,8 +25,20 @@ internal sealed record Attendee(TestMinter Minter, IssuedKey Key, HttpClient Cli
     }
 
     /// <summary>The fake provider stands in for this one.</summary>
-    public static Task<Attendee> StartAsync(ProviderPreset preset, ModelOffer? model = null, Store store = Store.Embedded) =>
-        StartAsync(workshop => workshop with { Upstream = workshop.Upstream with { Preset = preset }, Models = [model ?? TestWorkshop.M] }, store);
+    public static Task<Attendee> StartAsync(
+        ProviderPreset preset,
+        ModelOffer? model = null,
+        Store store = Store.Embedded
+    ) =>
+        StartAsync(
+            workshop =>
+                workshop with
+                {
+                    Upstream = workshop.Upstream with { Preset = preset },
+                    Models = [model ?? TestWorkshop.M],
+                },
+            store
+        );
 
     /// <summary>The latest request's row, once nothing is held and the workshop's spend is the sum of the rows.</summary>
     public async Task<UsageRow> LastRowAsync()

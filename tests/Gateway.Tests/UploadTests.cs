@@ -14,7 +14,9 @@ public sealed class UploadTests
     public async Task Stalled_uploads_leave_room_for_others_and_do_not_hold_up_a_stop()
     {
         await using var provider = await FakeProvider.StartAsync();
-        await using var deployment = await Deployment.StartAsync(new(Store.Embedded, Deployment.Yaml(provider.BaseUrl, budget: 10)) { IsMigrated = true });
+        await using var deployment = await Deployment.StartAsync(
+            new(Store.Embedded, Deployment.Yaml(provider.BaseUrl, budget: 10)) { IsMigrated = true }
+        );
         var (node, keys) = (deployment.Nodes[0], await deployment.MintAsync(5));
         var stalled = await Task.WhenAll(keys[1..].Select(key => BeginAsync(node.Url, key, sent: Megabyte)));
         using var client = node.Client(keys[0]);
@@ -36,8 +38,20 @@ public sealed class UploadTests
     public async Task An_upload_has_an_idle_limit_and_a_deadline(int idleSeconds, int wholeSeconds)
     {
         await using var attendee = await Attendee.StartAsync(
-            new TestSetup { Gateway = new() { UploadIdleTimeout = TimeSpan.FromSeconds(idleSeconds), UploadTimeout = TimeSpan.FromSeconds(wholeSeconds) } });
-        Assert.Contains("408", await StatusAsync(await BeginAsync(attendee.Minter.Url, attendee.Key.Secret, sent: Megabyte)), StringComparison.Ordinal);
+            new TestSetup
+            {
+                Gateway = new()
+                {
+                    UploadIdleTimeout = TimeSpan.FromSeconds(idleSeconds),
+                    UploadTimeout = TimeSpan.FromSeconds(wholeSeconds),
+                },
+            }
+        );
+        Assert.Contains(
+            "408",
+            await StatusAsync(await BeginAsync(attendee.Minter.Url, attendee.Key.Secret, sent: Megabyte)),
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -49,9 +63,16 @@ public sealed class UploadTests
         await using var attendee = await Attendee.StartAsync();
         await attendee.Client.ChatAsync().OkAsync();
         await attendee.Minter.ChangeKeyAsync(attendee.Key, key =>
-            (key.RevokedAt, key.SecretHash) = isRevoked ? (TestClock.DefaultStart, key.SecretHash) : ((DateTimeOffset?)null, KeySecret.Hash("another")));
+            (key.RevokedAt, key.SecretHash) = isRevoked
+                ? (TestClock.DefaultStart, key.SecretHash)
+                : ((DateTimeOffset?)null, KeySecret.Hash("another"))
+        );
 
-        Assert.Contains("401", await StatusAsync(await BeginAsync(attendee.Minter.Url, attendee.Key.Secret, sent: 0, declared)), StringComparison.Ordinal);
+        Assert.Contains(
+            "401",
+            await StatusAsync(await BeginAsync(attendee.Minter.Url, attendee.Key.Secret, sent: 0, declared)),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -59,16 +80,26 @@ public sealed class UploadTests
     {
         await using var provider = await FakeProvider.StartAsync();
         await using var deployment = await Deployment.StartAsync(
-            new(Store.Embedded, Deployment.Yaml(provider.BaseUrl, budget: 10)) { IsMigrated = true, Variables = { ["DOTNET_GCHeapHardLimit"] = "10000000" } });
+            new(Store.Embedded, Deployment.Yaml(provider.BaseUrl, budget: 10))
+            {
+                IsMigrated = true,
+                Variables = { ["DOTNET_GCHeapHardLimit"] = "10000000" },
+            }
+        );
         var allRunning = new TaskCompletionSource();
-        provider.Answer = call => call.CompleteChatAsync(() => provider.Calls.Count == 8 && allRunning.TrySetResult() ? Task.CompletedTask : allRunning.Task);
+        provider.Answer = call =>
+            call.CompleteChatAsync(() =>
+                provider.Calls.Count == 8 && allRunning.TrySetResult() ? Task.CompletedTask : allRunning.Task
+            );
 
-        await Task.WhenAll((await deployment.MintAsync(8)).Select(async key =>
-        {
-            using var client = deployment.Nodes[0].Client(key);
-            client.DefaultRequestHeaders.TransferEncodingChunked = true;
-            await client.ChatAsync(Sized(1_200_000)).OkAsync();
-        }));
+        await Task.WhenAll(
+            (await deployment.MintAsync(8)).Select(async key =>
+            {
+                using var client = deployment.Nodes[0].Client(key);
+                client.DefaultRequestHeaders.TransferEncodingChunked = true;
+                await client.ChatAsync(Sized(1_200_000)).OkAsync();
+            })
+        );
 
         Assert.Equal(provider.BillNanos, (await deployment.SettledRowsAsync()).Sum(row => row.CostNanos));
     }
@@ -79,8 +110,14 @@ public sealed class UploadTests
     {
         var upload = new TcpClient();
         await upload.ConnectAsync("127.0.0.1", new Uri(url).Port);
-        await upload.GetStream().WriteAsync(Encoding.UTF8.GetBytes(
-            $"POST /v1/chat/completions HTTP/1.1\r\nHost: minter\r\nAuthorization: Bearer {key}\r\nContent-Length: {declared}\r\n\r\n{new string(' ', sent)}"));
+        await upload
+            .GetStream()
+            .WriteAsync(
+                Encoding.UTF8.GetBytes(
+                    "POST /v1/chat/completions HTTP/1.1\r\nHost: minter\r\nAuthorization: "
+                        + $"Bearer {key}\r\nContent-Length: {declared}\r\n\r\n{new string(' ', sent)}"
+                )
+            );
         return upload;
     }
 

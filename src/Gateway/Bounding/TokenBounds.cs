@@ -37,8 +37,13 @@ internal static class TokenBounds
     /// </summary>
     private static long OutputLimit(RequestScan scan, ModelOffer model, long input)
     {
-        var wanted = Math.Min(scan.OutputLimit ?? model.DefaultOutputTokens, model.MaxOutputTokens ?? model.ContextTokens ?? long.MaxValue);
-        return wanted != scan.OutputLimit && model.ContextTokens is { } context ? Math.Min(wanted, Math.Max(context - input, (context + 3) / 4)) : wanted;
+        var wanted = Math.Min(
+            scan.OutputLimit ?? model.DefaultOutputTokens,
+            model.MaxOutputTokens ?? model.ContextTokens ?? long.MaxValue
+        );
+        return wanted != scan.OutputLimit && model.ContextTokens is { } context
+            ? Math.Min(wanted, Math.Max(context - input, (context + 3) / 4))
+            : wanted;
     }
 
     private static Refusal? Obstacle(RequestScan scan, Wire wire, ModelOffer model, bool searches)
@@ -48,7 +53,8 @@ internal static class TokenBounds
             return Refusal.Unsupported(
                 "modalities",
                 $"`modalities` asks for images, and the workshop has no price for images from `{model.Id}`. "
-                + "Leave it out, or ask the organizer to set `price_image_out_per_mtok` or `price_per_image`.");
+                    + "Leave it out, or ask the organizer to set `price_image_out_per_mtok` or `price_per_image`."
+            );
         }
         if (model is { Prices: null, PerImageNanos: not null } && wire.Billing != Billing.Images)
         {

@@ -24,7 +24,9 @@ internal static class ErrorBody
     {
         var error = new JsonObject
         {
-            ["message"] = refusal.Quotation is { Length: > 0 } said ? $"{refusal.Message} It says: {said}" : refusal.Message,
+            ["message"] = refusal.Quotation is { Length: > 0 } said
+                ? $"{refusal.Message} It says: {said}"
+                : refusal.Message,
             ["type"] = TypeOf(refusal.Status, dialect),
             ["param"] = refusal.Param,
             ["code"] = refusal.Code,

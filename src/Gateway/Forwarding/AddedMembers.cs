@@ -22,7 +22,8 @@ internal static class AddedMembers
 
         if (scan.IsStream && wire.NeedsStreamOptions && target.Upstream.SendsStreamOptions)
         {
-            json.Append(""","stream_options":{"include_usage":true""").Append(scan.WantsNoObfuscation ? ""","include_obfuscation":false}""" : "}");
+            json.Append(""","stream_options":{"include_usage":true""")
+                .Append(scan.WantsNoObfuscation ? ""","include_obfuscation":false}""" : "}");
         }
 
         // The input bound does not allow for Venice's prompt.
@@ -48,17 +49,23 @@ internal static class AddedMembers
     /// <summary>One model at OpenRouter is many endpoints, each with prices of its own. Its image route takes no ceiling.</summary>
     private static string? MaxPrice(Grant grant)
     {
-        if (grant.Target is not { IsOpenRouter: true, Upstream.SendsMaxPrice: true }
+        if (
+            grant.Target is not { IsOpenRouter: true, Upstream.SendsMaxPrice: true }
             || grant.Wire.Billing is not (Billing.Text or Billing.InputOnly)
-            || grant.Model is not { Prices: { } usual } model)
+            || grant.Model is not { Prices: { } usual } model
+        )
         {
             return null;
         }
 
         var longest = model.PricesFor(grant.Bound.InputTokens)!;
-        var (prompt, completion) = (Nanos.ToDollars(Math.Max(usual.Input, longest.Input)), Nanos.ToDollars(Math.Max(usual.Output, longest.Output)));
+        var (prompt, completion) = (
+            Nanos.ToDollars(Math.Max(usual.Input, longest.Input)),
+            Nanos.ToDollars(Math.Max(usual.Output, longest.Output))
+        );
         return string.Create(
             CultureInfo.InvariantCulture,
-            $"\"max_price\":{{\"prompt\":{prompt},\"completion\":{completion},\"request\":{Nanos.ToDollars(model.PerRequestNanos)}}}");
+            $"\"max_price\":{{\"prompt\":{prompt},\"completion\":{completion},\"request\":{Nanos.ToDollars(model.PerRequestNanos)}}}"
+        );
     }
 }

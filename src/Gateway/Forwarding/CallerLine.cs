@@ -51,25 +51,37 @@ internal sealed class CallerLine(GatewayCall call, Grant grant, GatewayOptions o
         return default;
     }
 
-    /// <summary>Sends what every client skips, if the line has been quiet for too long. Call it only between events, or before a plain reply.</summary>
+    /// <summary>
+    /// Sends what every client skips, if the line has been quiet for too long. Call it only between events, or before a
+    /// plain reply.
+    /// </summary>
     public ValueTask BeatAsync()
     {
-        var (isAnswering, isStream) = (HasStarted || grant.Status is >= 200 and < 300, HasStarted ? IsStream : grant.Scan.IsStream);
-        return time.GetElapsedTime(_lastSentAt) >= options.Heartbeat * (isAnswering ? 1 : 3) ? SendAsync(isStream ? Comment : Space, isStream) : default;
+        var (isAnswering, isStream) = (
+            HasStarted || grant.Status is >= 200 and < 300,
+            HasStarted ? IsStream : grant.Scan.IsStream
+        );
+        return time.GetElapsedTime(_lastSentAt) >= options.Heartbeat * (isAnswering ? 1 : 3)
+            ? SendAsync(isStream ? Comment : Space, isStream)
+            : default;
     }
 
     /// <summary>Ends the reply as broken, so that a client that ignores error events does not take it for whole.</summary>
     public async Task CutAsync()
     {
         // A reset discards what the caller has not read yet.
-        await Task.Delay(TimeSpan.FromMilliseconds(500), time, _left).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.Delay(TimeSpan.FromMilliseconds(500), time, _left)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         call.Http.Abort();
     }
 
     private void Label(bool isStream)
     {
         var type = (IsStream = isStream) ? "text/event-stream" : "application/json";
-        _response.ContentType = ProviderType is { } given && given.StartsWith(type, StringComparison.Ordinal) && Ascii.IsValid(given) ? given : type;
+        _response.ContentType =
+            ProviderType is { } given && given.StartsWith(type, StringComparison.Ordinal) && Ascii.IsValid(given)
+                ? given
+                : type;
         if (isStream)
         {
             _response.Headers["x-accel-buffering"] = "no";

@@ -4,7 +4,10 @@ using Minter.Gateway.Wires;
 
 namespace Minter.Gateway.Forwarding;
 
-/// <summary>The ways in which an exchange ends. Each settles it, and gives why the caller has no whole answer, if Minter has to say so.</summary>
+/// <summary>
+/// The ways in which an exchange ends. Each settles it, and gives why the caller has no whole answer, if Minter has to
+/// say so.
+/// </summary>
 internal static class Endings
 {
     /// <summary>A reply that is longer, and holds no output where Minter looks, may hold some elsewhere.</summary>
@@ -30,23 +33,36 @@ internal static class Endings
         }
 
         var charge = await exchange.Settlement.SettleAsync(endedWell: true);
-        var isAnswer = reply.SawOutput || reply.SawChoices || reply.SawError || reply.Usage is not null || grant.Wire.Billing == Billing.Free;
+        var isAnswer =
+            reply.SawOutput
+            || reply.SawChoices
+            || reply.SawError
+            || reply.Usage is not null
+            || grant.Wire.Billing == Billing.Free;
         if (!meter.HasDocument || !isAnswer)
         {
-            return await RefuseAsync(exchange, ProviderRefusals.OfEmptyReply(grant, charge, meter.HasDocument || meter.IsFiller));
+            return await RefuseAsync(
+                exchange,
+                ProviderRefusals.OfEmptyReply(grant, charge, meter.HasDocument || meter.IsFiller)
+            );
         }
 
         var rest = exchange.Ready;
         if (!exchange.Caller.HasStarted)
         {
-            (exchange.Call.Http.Response.StatusCode, exchange.Call.Http.Response.ContentLength) = (grant.Status, rest.Length);
+            (exchange.Call.Http.Response.StatusCode, exchange.Call.Http.Response.ContentLength) = (
+                grant.Status,
+                rest.Length
+            );
         }
 
         await exchange.Caller.SendAsync(rest, meter.IsStream);
         if (reply.Error is { } json)
         {
             // The caller has had the provider's own words. The organizer must hear of what only they can mend.
-            return exchange.Caller.HasStarted ? ProviderRefusals.OfAccount(ProviderError.UnderSuccess(json, grant.Target.Key), grant) : null;
+            return exchange.Caller.HasStarted
+                ? ProviderRefusals.OfAccount(ProviderError.UnderSuccess(json, grant.Target.Key), grant)
+                : null;
         }
 
         grant.Target.Served.TryAdd(grant.Wire, true);
@@ -59,9 +75,21 @@ internal static class Endings
 
         // Azure bills what its filter has read, and a request that it gives up on.
         var isAzure = grant.Target.Upstream.IsAzure || headers.Contains("apim-request-id");
-        grant.ErrorBilling = error.IsAzureFilter ? ErrorBilling.Input : isAzure && error.Status == 408 ? ErrorBilling.Everything : ErrorBilling.Nothing;
+        grant.ErrorBilling =
+            error.IsAzureFilter ? ErrorBilling.Input
+            : isAzure && error.Status == 408 ? ErrorBilling.Everything
+            : ErrorBilling.Nothing;
         var charge = await exchange.Settlement.SettleAsync(endedWell: true);
-        if (ProviderRefusals.OfError(error, grant, charge, headers.Contains("Retry-After"), mayPass: !exchange.Caller.HasStarted) is { } refusal)
+        if (
+            ProviderRefusals.OfError(
+                error,
+                grant,
+                charge,
+                headers.Contains("Retry-After"),
+                mayPass: !exchange.Caller.HasStarted
+            ) is
+            { } refusal
+        )
         {
             return await RefuseAsync(exchange, refusal);
         }
@@ -82,7 +110,10 @@ internal static class Endings
             return null;
         }
 
-        return await RefuseAsync(exchange, ProviderRefusals.OfBreak(exchange.Grant, await exchange.Settlement.SettleAsync(endedWell: false), timedOut));
+        return await RefuseAsync(
+            exchange,
+            ProviderRefusals.OfBreak(exchange.Grant, await exchange.Settlement.SettleAsync(endedWell: false), timedOut)
+        );
     }
 
     /// <summary>A reply that has started can no longer have a status, so it ends with the error and is then cut.</summary>
@@ -91,7 +122,9 @@ internal static class Endings
         var (call, caller) = (exchange.Call, exchange.Caller);
         if (caller.HasStarted)
         {
-            var error = caller.IsStream ? ErrorBody.AsEvent(refusal, call.Dialect, call.Id) : ErrorBody.Of(refusal, call.Dialect, call.Id);
+            var error = caller.IsStream
+                ? ErrorBody.AsEvent(refusal, call.Dialect, call.Id)
+                : ErrorBody.Of(refusal, call.Dialect, call.Id);
             await caller.SendAsync(exchange.Meter.IsMidway ? default : error, caller.IsStream);
             await caller.CutAsync();
         }

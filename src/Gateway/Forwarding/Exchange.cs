@@ -7,7 +7,9 @@ using Yarp.ReverseProxy.Forwarder;
 namespace Minter.Gateway.Forwarding;
 
 /// <summary>One request at the provider: what is sent, and what comes back.</summary>
-internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller, ISettlement settlement) : HttpTransformer, IDisposable
+internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller, ISettlement settlement)
+    : HttpTransformer,
+        IDisposable
 {
     /// <summary>The reply and the heartbeat take turns at the caller's line.</summary>
     private readonly SemaphoreSlim _turn = new(1);
@@ -29,17 +31,27 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
     public HttpResponseMessage? Reply { get; private set; }
 
     /// <summary>What can go on to the caller. An error in it may quote the organizer's key.</summary>
-    public ReadOnlyMemory<byte> Ready => grant.Reply.SawError ? KeyRedaction.Apply(Meter.Ready, grant.Target.Key) : Meter.Ready;
+    public ReadOnlyMemory<byte> Ready =>
+        grant.Reply.SawError ? KeyRedaction.Apply(Meter.Ready, grant.Target.Key) : Meter.Ready;
 
-    /// <summary>YARP gets a request of its own, so that nothing it does reaches the caller, and nothing of the caller's the provider.</summary>
-    public HttpContext StandIn(CancellationToken deadline) => new DefaultHttpContext
-    {
-        RequestAborted = deadline,
-        Request = { Method = HttpMethods.Post, Protocol = HttpProtocol.Http11 },
-        Response = { Body = new Relay(this) },
-    };
+    /// <summary>
+    /// YARP gets a request of its own, so that nothing it does reaches the caller, and nothing of the caller's the
+    /// provider.
+    /// </summary>
+    public HttpContext StandIn(CancellationToken deadline) =>
+        new DefaultHttpContext
+        {
+            RequestAborted = deadline,
+            Request = { Method = HttpMethods.Post, Protocol = HttpProtocol.Http11 },
+            Response = { Body = new Relay(this) },
+        };
 
-    public override ValueTask TransformRequestAsync(HttpContext httpContext, HttpRequestMessage proxyRequest, string destinationPrefix, CancellationToken cancellationToken)
+    public override ValueTask TransformRequestAsync(
+        HttpContext httpContext,
+        HttpRequestMessage proxyRequest,
+        string destinationPrefix,
+        CancellationToken cancellationToken
+    )
     {
         proxyRequest.RequestUri = grant.Target.AddressOf(grant.Wire);
         proxyRequest.Options.Set(ProviderConnections.GrantKey, grant);
@@ -47,7 +59,11 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
         return default;
     }
 
-    public override async ValueTask<bool> TransformResponseAsync(HttpContext httpContext, HttpResponseMessage? proxyResponse, CancellationToken cancellationToken)
+    public override async ValueTask<bool> TransformResponseAsync(
+        HttpContext httpContext,
+        HttpResponseMessage? proxyResponse,
+        CancellationToken cancellationToken
+    )
     {
         if (proxyResponse is null)
         {
@@ -73,13 +89,19 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
         // No compression is asked for, but usage must stay readable if it comes anyway.
         if (content.TryGetValues("Content-Encoding", out var encoding))
         {
-            proxyResponse.Content = new StreamContent(Decompress(await proxyResponse.Content.ReadAsStreamAsync(cancellationToken), encoding.ToString()));
+            proxyResponse.Content = new StreamContent(
+                Decompress(await proxyResponse.Content.ReadAsStreamAsync(cancellationToken), encoding.ToString())
+            );
         }
 
         return true;
     }
 
-    public override ValueTask TransformResponseTrailersAsync(HttpContext httpContext, HttpResponseMessage proxyResponse, CancellationToken cancellationToken) => default;
+    public override ValueTask TransformResponseTrailersAsync(
+        HttpContext httpContext,
+        HttpResponseMessage proxyResponse,
+        CancellationToken cancellationToken
+    ) => default;
 
     public async ValueTask BeatAsync()
     {
@@ -112,7 +134,10 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
         }
     }
 
-    /// <summary>A client stops reading at the last event and may call again at once, so the charge is settled before that event goes out.</summary>
+    /// <summary>
+    /// A client stops reading at the last event and may call again at once, so the charge is settled before that event
+    /// goes out.
+    /// </summary>
     private async ValueTask RelayAsync(ReadOnlyMemory<byte> bytes)
     {
         if (grant.Status >= 300)
@@ -131,7 +156,10 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
             }
 
             // A page that stands in for the provider has blank lines too, and must not pass for a stream.
-            if (!Meter.Ready.IsEmpty && (Meter.HasDocument || Meter.IsFiller || caller.HasStarted || Meter.Length > ReplyMeter.MaxKeptBytes))
+            if (
+                !Meter.Ready.IsEmpty
+                && (Meter.HasDocument || Meter.IsFiller || caller.HasStarted || Meter.Length > ReplyMeter.MaxKeptBytes)
+            )
             {
                 await caller.SendAsync(Ready, Meter.IsStream);
                 Meter.Advance();
@@ -146,6 +174,9 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
     /// <summary>The stream that YARP copies the provider's reply into.</summary>
     private sealed class Relay(Exchange exchange) : PassingStream
     {
-        public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) => exchange.RelayAsync(buffer);
+        public override ValueTask WriteAsync(
+            ReadOnlyMemory<byte> buffer,
+            CancellationToken cancellationToken = default
+        ) => exchange.RelayAsync(buffer);
     }
 }

@@ -6,7 +6,12 @@ using Yarp.ReverseProxy.Forwarder;
 namespace Minter.Gateway.Forwarding;
 
 /// <summary>Sends a held request to the provider, and passes the reply on.</summary>
-internal sealed class Forwarder(IHttpForwarder yarp, GatewayTelemetry telemetry, GatewayOptions options, TimeProvider time) : IDisposable
+internal sealed class Forwarder(
+    IHttpForwarder yarp,
+    GatewayTelemetry telemetry,
+    GatewayOptions options,
+    TimeProvider time
+) : IDisposable
 {
     /// <summary>What an output limit of Minter's own is divided by, each time that the provider finds it too high.</summary>
     private static readonly int[] Lowerings = [2, 4, 8];
@@ -46,13 +51,16 @@ internal sealed class Forwarder(IHttpForwarder yarp, GatewayTelemetry telemetry,
 
     /// <summary>A limit that the caller chose is theirs to mend, and a thinking budget has been fitted to the present one.</summary>
     private static bool MayLowerLimit(Grant grant) =>
-        grant.OutputLimit != grant.Scan.OutputLimit && grant.OutputLimit > grant.Cost.MinOutputTokens && grant.Scan.ThinkingBudgets is null;
+        grant.OutputLimit != grant.Scan.OutputLimit
+        && grant.OutputLimit > grant.Cost.MinOutputTokens
+        && grant.Scan.ThinkingBudgets is null;
 
     private async ValueTask<(bool IsWhole, bool TimedOut)> SendAsync(Exchange exchange)
     {
         using var deadline = new CancellationTokenSource();
         var (standIn, startedAt) = (exchange.StandIn(deadline.Token), time.GetTimestamp());
-        var sending = yarp.SendAsync(standIn, exchange.Grant.Target.Upstream.BaseUrl, _client, _config, exchange).AsTask();
+        var sending = yarp.SendAsync(standIn, exchange.Grant.Target.Upstream.BaseUrl, _client, _config, exchange)
+            .AsTask();
         var tick = (options.Heartbeat < options.RequestTimeout ? options.Heartbeat : options.RequestTimeout) / 5;
         while (true)
         {
@@ -61,11 +69,17 @@ internal sealed class Forwarder(IHttpForwarder yarp, GatewayTelemetry telemetry,
             {
                 break;
             }
-            await (time.GetElapsedTime(startedAt) < options.RequestTimeout ? exchange.BeatAsync() : new(deadline.CancelAsync()));
+            await (
+                time.GetElapsedTime(startedAt) < options.RequestTimeout
+                    ? exchange.BeatAsync()
+                    : new(deadline.CancelAsync())
+            );
         }
 
         var error = await sending;
-        var timedOut = deadline.IsCancellationRequested || error is ForwarderError.RequestTimedOut or ForwarderError.ResponseBodyCanceled
+        var timedOut =
+            deadline.IsCancellationRequested
+            || error is ForwarderError.RequestTimedOut or ForwarderError.ResponseBodyCanceled
             || standIn.Features.Get<IForwarderErrorFeature>()?.Exception is OperationCanceledException;
         return (error == ForwarderError.None, timedOut);
     }

@@ -20,12 +20,17 @@ internal static partial class KeyRedaction
 
         // Latin-1 keeps every byte as it is, also of a character that is cut in two.
         var text = Encoding.Latin1.GetString(bytes.Span).Replace(key, "[the key]", StringComparison.Ordinal);
-        return Encoding.Latin1.GetBytes(Word().Replace(text, word => Betrays(word.Value, key) ? "[the key]" : word.Value));
+        return Encoding.Latin1.GetBytes(
+            Word().Replace(text, word => Betrays(word.Value, key) ? "[the key]" : word.Value)
+        );
     }
 
     private static bool Betrays(string word, string key) =>
         word.StartsWith(key[..Telling], StringComparison.Ordinal)
-        || (word.AsSpan().ContainsAny('*', '.') && word.TrimEnd('.').EndsWith(key[^MaskedEnd..], StringComparison.Ordinal))
+        || (
+            word.AsSpan().ContainsAny('*', '.')
+            && word.TrimEnd('.').EndsWith(key[^MaskedEnd..], StringComparison.Ordinal)
+        )
         || word.Contains(key[^Telling..], StringComparison.Ordinal);
 
     [GeneratedRegex(@"(?<!\\)[A-Za-z0-9*][A-Za-z0-9_*.-]{5,}")]

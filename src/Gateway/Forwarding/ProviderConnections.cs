@@ -24,13 +24,19 @@ internal sealed class ProviderConnections(TimeProvider time) : HttpMessageHandle
     private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(30);
 
     /// <summary>Only here does .NET say whether a GOAWAY left a stream out, once it has run out of tries itself.</summary>
-    private static readonly PropertyInfo? AllowRetry = typeof(HttpRequestException).GetProperty("AllowRetry", BindingFlags.Instance | BindingFlags.NonPublic);
+    private static readonly PropertyInfo? AllowRetry = typeof(HttpRequestException).GetProperty(
+        "AllowRetry",
+        BindingFlags.Instance | BindingFlags.NonPublic
+    );
 
     // A limited life follows changes in DNS.
     private readonly HttpMessageInvoker _pooled = Connections(TimeSpan.FromMinutes(10), time);
     private readonly HttpMessageInvoker _fresh = Connections(TimeSpan.Zero, time);
 
-    protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+    protected override async Task<HttpResponseMessage> SendAsync(
+        HttpRequestMessage request,
+        CancellationToken cancellationToken
+    )
     {
         request.Options.TryGetValue(GrantKey, out var grant);
         request.Content = new Content(grant!);
@@ -43,7 +49,9 @@ internal sealed class ProviderConnections(TimeProvider time) : HttpMessageHandle
             }
             catch (HttpRequestException failure)
             {
-                var wasClosed = attempt is { ConnectionWasReused: true, GotBytes: false } && (!grant!.WasSent || time.GetElapsedTime(attempt.LastWriteAt) < AtOnce);
+                var wasClosed =
+                    attempt is { ConnectionWasReused: true, GotBytes: false }
+                    && (!grant!.WasSent || time.GetElapsedTime(attempt.LastWriteAt) < AtOnce);
                 var wasRefused = $"{AllowRetry?.GetValue(failure)}" == "RetryOnConnectionFailure";
                 grant!.WasSent &= !(wasClosed || wasRefused || NeverConnected(failure));
                 if (!(wasClosed || wasRefused) || tries == MostTries)
@@ -52,7 +60,11 @@ internal sealed class ProviderConnections(TimeProvider time) : HttpMessageHandle
                 }
 
                 connections = wasClosed || tries > 1 ? _fresh : connections;
-                await Task.Delay(TimeSpan.FromMilliseconds(wasClosed ? 0 : Random.Shared.Next(25 << tries)), time, cancellationToken);
+                await Task.Delay(
+                    TimeSpan.FromMilliseconds(wasClosed ? 0 : Random.Shared.Next(25 << tries)),
+                    time,
+                    cancellationToken
+                );
             }
         }
     }
@@ -65,36 +77,57 @@ internal sealed class ProviderConnections(TimeProvider time) : HttpMessageHandle
     }
 
     private static bool NeverConnected(HttpRequestException failure) =>
-        failure.HttpRequestError is HttpRequestError.NameResolutionError or HttpRequestError.ConnectionError or HttpRequestError.SecureConnectionError;
+        failure.HttpRequestError
+            is HttpRequestError.NameResolutionError
+                or HttpRequestError.ConnectionError
+                or HttpRequestError.SecureConnectionError;
 
-    private static HttpMessageInvoker Connections(TimeSpan life, TimeProvider time) => new(new SocketsHttpHandler
-    {
-        UseProxy = false,
-        UseCookies = false,
-        AllowAutoRedirect = false,
-        AutomaticDecompression = DecompressionMethods.None,
-        EnableMultipleHttp2Connections = true,
-        ConnectTimeout = TimeSpan.FromSeconds(15),
-        ConnectCallback = ConnectAsync,
-        KeepAlivePingDelay = KeepAlive,
-        KeepAlivePingTimeout = KeepAlive * 2,
-        KeepAlivePingPolicy = HttpKeepAlivePingPolicy.WithActiveRequests,
-        PooledConnectionLifetime = life,
-        PlaintextStreamFilter = (connection, _) =>
-            new(connection.NegotiatedHttpVersion.Major == 1 ? new WatchedConnection(connection.PlaintextStream, time) : connection.PlaintextStream),
+    private static HttpMessageInvoker Connections(TimeSpan life, TimeProvider time) =>
+        new(
+            new SocketsHttpHandler
+            {
+                UseProxy = false,
+                UseCookies = false,
+                AllowAutoRedirect = false,
+                AutomaticDecompression = DecompressionMethods.None,
+                EnableMultipleHttp2Connections = true,
+                ConnectTimeout = TimeSpan.FromSeconds(15),
+                ConnectCallback = ConnectAsync,
+                KeepAlivePingDelay = KeepAlive,
+                KeepAlivePingTimeout = KeepAlive * 2,
+                KeepAlivePingPolicy = HttpKeepAlivePingPolicy.WithActiveRequests,
+                PooledConnectionLifetime = life,
+                PlaintextStreamFilter = (connection, _) =>
+                    new(
+                        connection.NegotiatedHttpVersion.Major == 1
+                            ? new WatchedConnection(connection.PlaintextStream, time)
+                            : connection.PlaintextStream
+                    ),
 
-        // No caller's trace headers go to the provider.
-        ActivityHeadersPropagator = null,
-    });
+                // No caller's trace headers go to the provider.
+                ActivityHeadersPropagator = null,
+            }
+        );
 
-    private static async ValueTask<Stream> ConnectAsync(SocketsHttpConnectionContext connection, CancellationToken cancellation)
+    private static async ValueTask<Stream> ConnectAsync(
+        SocketsHttpConnectionContext connection,
+        CancellationToken cancellation
+    )
     {
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
         try
         {
             socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
-            socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveTime, (int)KeepAlive.TotalSeconds);
-            socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveInterval, (int)KeepAlive.TotalSeconds);
+            socket.SetSocketOption(
+                SocketOptionLevel.Tcp,
+                SocketOptionName.TcpKeepAliveTime,
+                (int)KeepAlive.TotalSeconds
+            );
+            socket.SetSocketOption(
+                SocketOptionLevel.Tcp,
+                SocketOptionName.TcpKeepAliveInterval,
+                (int)KeepAlive.TotalSeconds
+            );
             await socket.ConnectAsync(connection.DnsEndPoint, cancellation);
             return new NetworkStream(socket, ownsSocket: true);
         }
@@ -118,9 +151,14 @@ internal sealed class ProviderConnections(TimeProvider time) : HttpMessageHandle
             Headers.TryAddWithoutValidation("Content-Type", "application/json");
         }
 
-        protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context) => SerializeToStreamAsync(stream, context, default);
+        protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context) =>
+            SerializeToStreamAsync(stream, context, default);
 
-        protected override async Task SerializeToStreamAsync(Stream stream, TransportContext? context, CancellationToken cancellationToken)
+        protected override async Task SerializeToStreamAsync(
+            Stream stream,
+            TransportContext? context,
+            CancellationToken cancellationToken
+        )
         {
             await _grant.Body.WriteToAsync(stream, _openLength, cancellationToken);
 

@@ -61,34 +61,53 @@ internal sealed partial class ProviderError
     public static ProviderError UnderSuccess(byte[] body, string? key)
     {
         var error = new ProviderError(502, body, key);
-        error.Status = NamedStatus().Match(error._text) is { Success: true } named ? int.Parse(named.Groups[1].ValueSpan, CultureInfo.InvariantCulture) : 502;
+        error.Status = NamedStatus().Match(error._text) is { Success: true } named
+            ? int.Parse(named.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
+            : 502;
         return error;
     }
 
-    private static string? MessageIn(JsonElement json) => json.ValueKind switch
-    {
-        JsonValueKind.String => json.GetString(),
-        JsonValueKind.Array => json.EnumerateArray().Select(MessageIn).FirstOrDefault(message => message is not null),
-        JsonValueKind.Object => ((string[])["error", "message", "detail", "msg", "errors", "code"])
-            .Select(name => json.TryGetProperty(name, out var inner) ? MessageIn(inner) : null)
-            .FirstOrDefault(message => message is not null),
-        _ => null,
-    };
+    private static string? MessageIn(JsonElement json) =>
+        json.ValueKind switch
+        {
+            JsonValueKind.String => json.GetString(),
+            JsonValueKind.Array => json.EnumerateArray()
+                .Select(MessageIn)
+                .FirstOrDefault(message => message is not null),
+            JsonValueKind.Object => ((string[])["error", "message", "detail", "msg", "errors", "code"])
+                .Select(name => json.TryGetProperty(name, out var inner) ? MessageIn(inner) : null)
+                .FirstOrDefault(message => message is not null),
+            _ => null,
+        };
 
     private static string? Shortened(string? text) =>
-        string.Concat((text ?? "").Trim().EnumerateRunes().Select(rune => Rune.IsControl(rune) ? new(' ') : rune).Take(MaxSaidLength)) is { Length: > 0 } line ? line : null;
+        string.Concat(
+            (text ?? "")
+                .Trim()
+                .EnumerateRunes()
+                .Select(rune => Rune.IsControl(rune) ? new(' ') : rune)
+                .Take(MaxSaidLength)
+        )
+            is { Length: > 0 } line
+            ? line
+            : null;
 
-    [GeneratedRegex("(incorrect|invalid|valid) (x-)?api[ _-]key|api key (is )?(not valid|invalid)|api_key_invalid|security token included", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        "(incorrect|invalid|valid) (x-)?api[ _-]key|api key (is )?(not valid|invalid)|api_key_invalid|security token included",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex BadKey();
 
     [GeneratedRegex(
         "insufficient[ _](quota|credits?|balance|funds)|credit balance|billing_hard_limit|usage limits|key limit exceeded|spending limit",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex NoCredit();
 
     [GeneratedRegex(
         @"^(404 )?(page |file |resource )?not found\.?$|(invalid|unknown|unrecognized)( request)? (url|route|path|endpoint)|no route|method not allowed",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex UnknownRoute();
 
     [GeneratedRegex("max[_ ]price", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
@@ -99,7 +118,8 @@ internal sealed partial class ProviderError
 
     [GeneratedRegex(
         @"context (length|window|limit|size)|max(imum)?[_ ](new_|completion_|output[_ ])?tokens\W.*(too (large|high)|at most|exceed|maximum|less than|<=|>)",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex OutputLimit();
 
     [GeneratedRegex("""["](?:code|status)":\s*([45]\d\d)\b""")]

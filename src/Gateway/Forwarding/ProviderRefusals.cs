@@ -19,67 +19,123 @@ internal static class ProviderRefusals
         // OpenRouter's way to say that too much is in flight on a small balance.
         if (error.Status == 402 && hasRetryAfter)
         {
-            return new(429, "rate_limit_exceeded", "The provider has too many of the workshop's requests running. Try again in a moment.");
+            return new(
+                429,
+                "rate_limit_exceeded",
+                "The provider has too many of the workshop's requests running. Try again in a moment."
+            );
         }
 
         var (status, cost) = (error.Status, CostOf(grant, charge));
-        var who = error.IsPage ? "The provider, or a proxy or firewall before it, answered with a web page and" : "The provider answered with";
-        return OfAccount(error, grant) ?? error switch
-        {
-            { Status: < 400 } => Final(502, "upstream_unavailable", $"The provider answered with a redirect (status {status}), so base_url is wrong. {cost} Tell the organizer."),
-            { IsUnknownRoute: true } => Final(404, "upstream_route", $"The provider does not serve /v1{grant.Wire.Path} (status {status}). {cost} {OtherRoutes(grant)}"),
-            { ExplainsItself: true } when mayPass => null,
-            { Status: 429 } => new(429, "rate_limit_exceeded", $"The provider is limiting the workshop's requests. {cost} Try again in a moment."),
-            { Status: 413 } => Final(413, "request_too_large", $"{who} status 413: the request is too large. {cost} Send fewer or smaller images and files."),
-            { IsPassing: true } => new(status is 408 or 504 or 524 ? 504 : 502, "upstream_unavailable", $"{who} status {status}. {cost} {TryAgain}") { Quotation = error.Said },
-            _ => Final(status is 401 or 407 ? 403 : status, "upstream_refused", $"{who} status {status}. {cost} The same request will be refused again: change it, or tell the organizer.")
-                with { Quotation = error.Said },
-        };
+        var who = error.IsPage
+            ? "The provider, or a proxy or firewall before it, answered with a web page and"
+            : "The provider answered with";
+        return OfAccount(error, grant)
+            ?? error switch
+            {
+                { Status: < 400 } => Final(
+                    502,
+                    "upstream_unavailable",
+                    $"The provider answered with a redirect (status {status}), so base_url is wrong. {cost} Tell the organizer."
+                ),
+                { IsUnknownRoute: true } => Final(
+                    404,
+                    "upstream_route",
+                    $"The provider does not serve /v1{grant.Wire.Path} (status {status}). {cost} {OtherRoutes(grant)}"
+                ),
+                { ExplainsItself: true } when mayPass => null,
+                { Status: 429 } => new(
+                    429,
+                    "rate_limit_exceeded",
+                    $"The provider is limiting the workshop's requests. {cost} Try again in a moment."
+                ),
+                { Status: 413 } => Final(
+                    413,
+                    "request_too_large",
+                    $"{who} status 413: the request is too large. {cost} Send fewer or smaller images and files."
+                ),
+                { IsPassing: true } => new(
+                    status is 408 or 504 or 524 ? 504 : 502,
+                    "upstream_unavailable",
+                    $"{who} status {status}. {cost} {TryAgain}"
+                )
+                {
+                    Quotation = error.Said,
+                },
+                _ => Final(
+                    status is 401 or 407 ? 403 : status,
+                    "upstream_refused",
+                    $"{who} status {status}. {cost} The same request will be refused again: change it, or tell the organizer."
+                ) with
+                {
+                    Quotation = error.Said,
+                },
+            };
     }
 
     /// <summary>Null unless only the organizer can mend it. The provider's own words are about their account, and stay out.</summary>
-    public static Refusal? OfAccount(ProviderError error, Grant grant) => error switch
-    {
-        { IsOutOfCredit: true } => Refusal.UpstreamAccount($"The workshop's account at the provider is out of credit, or at its spending limit (status {error.Status})."),
-        { IsBadKey: true } => Refusal.UpstreamAccount($"The provider rejects the key in {grant.Target.Upstream.ApiKeyEnv} (status {error.Status})."),
-        { IsAboveMaxPrice: true } when grant.Target.IsOpenRouter => Final(
-            502,
-            "upstream_price",
-            $"OpenRouter has no endpoint for this request to `{grant.Model.Id}` at the workshop's prices. Nothing was charged. "
-            + "Pick another model, or tell the organizer, who can raise its prices; `minter check --live` shows the ones to write."),
-        _ => null,
-    };
+    public static Refusal? OfAccount(ProviderError error, Grant grant) =>
+        error switch
+        {
+            { IsOutOfCredit: true } => Refusal.UpstreamAccount(
+                $"The workshop's account at the provider is out of credit, or at its spending limit (status {error.Status})."
+            ),
+            { IsBadKey: true } => Refusal.UpstreamAccount(
+                $"The provider rejects the key in {grant.Target.Upstream.ApiKeyEnv} (status {error.Status})."
+            ),
+            { IsAboveMaxPrice: true } when grant.Target.IsOpenRouter => Final(
+                502,
+                "upstream_price",
+                $"OpenRouter has no endpoint for this request to `{grant.Model.Id}` at the workshop's prices. Nothing was charged. "
+                    + "Pick another model, or tell the organizer, who can raise its prices; `minter check --live` shows the ones to write."
+            ),
+            _ => null,
+        };
 
     /// <param name="isOfTheApi">False for what is neither JSON nor events.</param>
-    public static Refusal OfEmptyReply(Grant grant, Charge charge, bool isOfTheApi) => new(
-        502,
-        "upstream_unavailable",
-        (isOfTheApi ? "The provider's reply holds no answer." : "The reply is not JSON, so it is from a proxy, a network's sign-in page or a wrong base_url.")
-        + $" {CostOf(grant, charge)} {TryAgain}");
+    public static Refusal OfEmptyReply(Grant grant, Charge charge, bool isOfTheApi) =>
+        new(
+            502,
+            "upstream_unavailable",
+            (
+                isOfTheApi
+                    ? "The provider's reply holds no answer."
+                    : "The reply is not JSON, so it is from a proxy, a network's sign-in page or a wrong base_url."
+            ) + $" {CostOf(grant, charge)} {TryAgain}"
+        );
 
     /// <summary>For a reply that never came, or broke off.</summary>
     public static Refusal OfBreak(Grant grant, Charge charge, bool timedOut)
     {
-        var what = !grant.WasSent && grant.Status == 0 ? "Minter could not reach the provider."
+        var what =
+            !grant.WasSent && grant.Status == 0 ? "Minter could not reach the provider."
             : timedOut ? "The provider took too long to answer."
             : "The provider's answer broke off.";
         return new(timedOut ? 504 : 502, "upstream_unavailable", $"{what} {CostOf(grant, charge)} {TryAgain}");
     }
 
-    private static Refusal Final(int status, string code, string message) => new(status, code, message) { IsFinal = true };
+    private static Refusal Final(int status, string code, string message) =>
+        new(status, code, message) { IsFinal = true };
 
-    private static string CostOf(Grant grant, Charge charge) => (grant.Hold.CostOf(charge), charge.Outcome) switch
-    {
-        (0, _) => "Nothing was charged.",
-        (var nanos, Outcome.Estimated) => $"It may have billed the request, so your key was charged the most that it could cost, {Nanos.Format(nanos)}.",
-        (var nanos, Outcome.Unanswered) => $"It may have billed the input, so your key was charged {Nanos.Format(nanos)} for that, and nothing for output.",
-        _ => "Your key was charged for what it reported.",
-    };
+    private static string CostOf(Grant grant, Charge charge) =>
+        (grant.Hold.CostOf(charge), charge.Outcome) switch
+        {
+            (0, _) => "Nothing was charged.",
+            (var nanos, Outcome.Estimated) =>
+                $"It may have billed the request, so your key was charged the most that it could cost, {Nanos.Format(nanos)}.",
+            (var nanos, Outcome.Unanswered) =>
+                $"It may have billed the input, so your key was charged {Nanos.Format(nanos)} for that, and nothing for output.",
+            _ => "Your key was charged for what it reported.",
+        };
 
     /// <summary>Those that have answered, and the one that every provider has.</summary>
     private static string OtherRoutes(Grant grant)
     {
-        var routes = Wire.All.Where(wire => wire != grant.Wire && (grant.Target.Served.ContainsKey(wire) || wire is ChatWire)).Select(wire => $"POST /v1{wire.Path}");
-        return string.Join(" or ", routes) is { Length: > 0 } named ? $"Use {named}." : "Tell the organizer: base_url may be wrong.";
+        var routes = Wire
+            .All.Where(wire => wire != grant.Wire && (grant.Target.Served.ContainsKey(wire) || wire is ChatWire))
+            .Select(wire => $"POST /v1{wire.Path}");
+        return string.Join(" or ", routes) is { Length: > 0 } named
+            ? $"Use {named}."
+            : "Tell the organizer: base_url may be wrong.";
     }
 }

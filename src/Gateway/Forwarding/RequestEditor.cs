@@ -24,8 +24,12 @@ internal static class RequestEditor
         }
 
         // From an effort, OpenRouter works out a budget for Claude that is never below the least.
-        if (scan.ReasoningSettings is { } settings && limit <= LeastThinkingTokens && limit != scan.OutputLimit
-            && grant.Model.Id.Contains("claude", StringComparison.OrdinalIgnoreCase))
+        if (
+            scan.ReasoningSettings is { } settings
+            && limit <= LeastThinkingTokens
+            && limit != scan.OutputLimit
+            && grant.Model.Id.Contains("claude", StringComparison.OrdinalIgnoreCase)
+        )
         {
             foreach (var (name, member) in settings)
             {

@@ -15,7 +15,10 @@ internal sealed class Attempt
     public long LastWriteAt { get; set; }
 }
 
-/// <summary>Tells an <see cref="Attempt"/> what .NET does not: whether its connection had served another request, and whether any reply came.</summary>
+/// <summary>
+/// Tells an <see cref="Attempt"/> what .NET does not: whether its connection had served another request, and whether
+/// any reply came.
+/// </summary>
 internal sealed class WatchedConnection(Stream inner, TimeProvider time) : PassingStream
 {
     private Attempt? _attempt;

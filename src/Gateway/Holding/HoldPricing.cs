@@ -33,8 +33,11 @@ internal static class HoldPricing
         Int128 fixedNanos = TokenPrices.CostNanos(bound.InputTokens, inputPrice) + model.PerRequestNanos;
         if (wire.Billing == Billing.Images)
         {
-            var tokensPerImage = (model.MaxOutputTokens ?? model.ImageTokens) + (scan.PartialImages * TokensPerPartialImage);
-            fixedNanos += (Int128)scan.Choices * ((model.PerImageNanos ?? 0) + TokenPrices.CostNanos(tokensPerImage, outputPrice));
+            var tokensPerImage =
+                (model.MaxOutputTokens ?? model.ImageTokens) + (scan.PartialImages * TokensPerPartialImage);
+            fixedNanos +=
+                (Int128)scan.Choices
+                * ((model.PerImageNanos ?? 0) + TokenPrices.CostNanos(tokensPerImage, outputPrice));
         }
         else if (wire.Billing == Billing.Text && model.PerImageNanos is { } perImage)
         {

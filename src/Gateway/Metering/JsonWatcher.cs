@@ -116,7 +116,12 @@ internal sealed class JsonWatcher(ReplyFacts facts)
     {
         var (node, opens) = (_next, first is (byte)'{' or (byte)'[');
         (_next, _expectsName, _inString) = (null, false, first == '"');
-        if (node is { Mark: not Mark.None } && (opens || _inString || node.Mark == Mark.Cost) && facts.Begin(node.Mark) && !node.HasChildren)
+        if (
+            node is { Mark: not Mark.None }
+            && (opens || _inString || node.Mark == Mark.Cost)
+            && facts.Begin(node.Mark)
+            && !node.HasChildren
+        )
         {
             (_capturing, _captureDepth, _capturedLength) = (node.Mark, _depth, 0);
         }

@@ -40,7 +40,14 @@ internal sealed class UsageFields
     public long? CostNanos => NanosOf(_cost + (_usesOwnKey ? _ownKeyCost ?? 0 : 0));
 
     public void OverlayCost(ReadOnlySpan<byte> json) =>
-        _cost = decimal.TryParse(json.Trim((byte)'"'), NumberStyles.Float, CultureInfo.InvariantCulture, out var dollars) ? dollars : _cost;
+        _cost = decimal.TryParse(
+            json.Trim((byte)'"'),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out var dollars
+        )
+            ? dollars
+            : _cost;
 
     /// <summary>False for what is no usage object.</summary>
     public bool TryOverlay(ReadOnlySpan<byte> json)
@@ -94,7 +101,8 @@ internal sealed class UsageFields
     }
 
     // The last digits of a double are noise, which must not be rounded up to a nano-dollar.
-    private static long? NanosOf(decimal? dollars) => dollars is { } amount ? Nanos.CeilingOf(decimal.Round(amount, 12)) : null;
+    private static long? NanosOf(decimal? dollars) =>
+        dollars is { } amount ? Nanos.CeilingOf(decimal.Round(amount, 12)) : null;
 
     private static TokenCounts Sum(TokenCounts a, TokenCounts b) =>
         new(
@@ -141,7 +149,11 @@ internal sealed class UsageFields
     private ReportedUsage? Reported(TokenCounts tokens, long promptTokens) =>
         tokens.Total == 0
             ? null
-            : new(tokens, promptTokens, CostNanos) { OutputCostNanos = NanosOf(_outputCost), DrawnTokens = _drawn ?? 0 };
+            : new(tokens, promptTokens, CostNanos)
+            {
+                OutputCostNanos = NanosOf(_outputCost),
+                DrawnTokens = _drawn ?? 0,
+            };
 
     private void ReadObject(ref Utf8JsonReader reader, bool isTop)
     {
@@ -179,9 +191,12 @@ internal sealed class UsageFields
                 or "cost_details" when reader.TokenType == JsonTokenType.StartObject:
                     ReadObject(ref reader, isTop: false);
                     break;
-                case "completion_tokens_details" or "output_tokens_details" when reader.TokenType == JsonTokenType.StartObject:
+                case "completion_tokens_details"
+                or "output_tokens_details" when reader.TokenType == JsonTokenType.StartObject:
                     var ahead = reader;
-                    _drawn = Reading.ByType.TryFind(ref ahead, "image_tokens"u8) ? (long?)ReadAmount(ref ahead) : _drawn;
+                    _drawn = Reading.ByType.TryFind(ref ahead, "image_tokens"u8)
+                        ? (long?)ReadAmount(ref ahead)
+                        : _drawn;
                     break;
                 case "upstream_inference_completions_cost" or "upstream_inference_output_cost":
                     _outputCost = ReadAmount(ref reader);

@@ -23,14 +23,25 @@ internal sealed class BodyReader(GatewayOptions options, IHostApplicationLifetim
     private static readonly TimeSpan Tick = TimeSpan.FromSeconds(1);
 
     private static readonly Refusal TooLarge = new(
-        413, "request_too_large", "The request is larger than 32 MB. Send fewer or smaller images and files, or shorten the conversation.");
+        413,
+        "request_too_large",
+        "The request is larger than 32 MB. Send fewer or smaller images and files, or shorten the conversation."
+    );
 
-    private static readonly Refusal NoRoom = new(429, "rate_limit_exceeded", "Too many large requests are being uploaded at once. Try again in a few seconds.")
+    private static readonly Refusal NoRoom = new(
+        429,
+        "rate_limit_exceeded",
+        "Too many large requests are being uploaded at once. Try again in a few seconds."
+    )
     {
         RetryAfter = TimeSpan.FromSeconds(2),
     };
 
-    private static readonly Refusal Stalled = new(408, "invalid_request", "The request body stopped arriving, or took too long. Check your connection and send it again.");
+    private static readonly Refusal Stalled = new(
+        408,
+        "invalid_request",
+        "The request body stopped arriving, or took too long. Check your connection and send it again."
+    );
 
     private readonly BodyRoom _room = new(options.LargeBodyBytes, MaxBytes);
 
@@ -48,7 +59,11 @@ internal sealed class BodyReader(GatewayOptions options, IHostApplicationLifetim
 
         if (headers.ContentEncoding is { Count: > 0 } encoding && encoding != "identity")
         {
-            throw new RefusedException(Refusal.Invalid("Compressed request bodies are not supported. Send plain JSON, without `Content-Encoding`."));
+            throw new RefusedException(
+                Refusal.Invalid(
+                    "Compressed request bodies are not supported. Send plain JSON, without `Content-Encoding`."
+                )
+            );
         }
 
         var body = new RequestBody();
@@ -63,7 +78,9 @@ internal sealed class BodyReader(GatewayOptions options, IHostApplicationLifetim
             body.Dispose();
             if (failure is IOException)
             {
-                throw new RefusedException(Refusal.Invalid("The request body did not arrive whole. Check your connection and send it again."));
+                throw new RefusedException(
+                    Refusal.Invalid("The request body did not arrive whole. Check your connection and send it again.")
+                );
             }
 
             throw;
@@ -83,9 +100,10 @@ internal sealed class BodyReader(GatewayOptions options, IHostApplicationLifetim
         ITimer? ticks = null;
         try
         {
-            for (var isComplete = false; !isComplete;)
+            for (var isComplete = false; !isComplete; )
             {
-                var isLarge = declared > UsualBytes || body.Length > UsualBytes || http.Request.Headers.Expect.Count > 0;
+                var isLarge =
+                    declared > UsualBytes || body.Length > UsualBytes || http.Request.Headers.Expect.Count > 0;
                 if (!isChecked && (isLarge || time.GetElapsedTime(startedAt) >= Tick / 2))
                 {
                     isChecked = true;
@@ -93,7 +111,9 @@ internal sealed class BodyReader(GatewayOptions options, IHostApplicationLifetim
                 }
 
                 var reading = reader.ReadAsync();
-                ticks ??= reading.IsCompleted ? null : time.CreateTimer(state => ((PipeReader)state!).CancelPendingRead(), reader, Tick, Tick);
+                ticks ??= reading.IsCompleted
+                    ? null
+                    : time.CreateTimer(state => ((PipeReader)state!).CancelPendingRead(), reader, Tick, Tick);
                 var (read, lengthBefore) = (await reading, body.Length);
                 try
                 {
@@ -126,15 +146,23 @@ internal sealed class BodyReader(GatewayOptions options, IHostApplicationLifetim
 
     private bool IsOverdue(long startedAt, long lastBytesAt) =>
         time.GetElapsedTime(lastBytesAt) > options.UploadIdleTimeout
-        || time.GetElapsedTime(startedAt) > (host.ApplicationStopping.IsCancellationRequested ? 3 * Tick : options.UploadTimeout);
+        || time.GetElapsedTime(startedAt)
+            > (host.ApplicationStopping.IsCancellationRequested ? 3 * Tick : options.UploadTimeout);
 
     /// <summary>To at most twice what has arrived, or to the usual size.</summary>
     private async ValueTask GrowAsync(HttpContext http, string keyId, RequestBody body, long needed)
     {
         var declared = http.Request.ContentLength;
-        var size = needed > MaxBytes
-            ? throw new RefusedException(TooLarge)
-            : RequestBody.SizeFor((int)Math.Min(declared ?? MaxBytes, Math.Max(declared is null ? 0 : UsualBytes, Math.Max(needed, 2L * body.Capacity))));
+        var size =
+            needed > MaxBytes
+                ? throw new RefusedException(TooLarge)
+                : RequestBody.SizeFor(
+                    (int)
+                        Math.Min(
+                            declared ?? MaxBytes,
+                            Math.Max(declared is null ? 0 : UsualBytes, Math.Max(needed, 2L * body.Capacity))
+                        )
+                );
         if (size > SmallBytes)
         {
             try

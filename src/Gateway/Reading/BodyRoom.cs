@@ -22,7 +22,11 @@ internal sealed class BodyRoom(int bytes, int largestBody)
     {
         lock (_gate)
         {
-            var (ofKey, inAll, forLarge) = (_byKey.GetValueOrDefault(keyId) + more, _taken + more, Math.Max(largestBody, bytes - (bytes / 8)));
+            var (ofKey, inAll, forLarge) = (
+                _byKey.GetValueOrDefault(keyId) + more,
+                _taken + more,
+                Math.Max(largestBody, bytes - (bytes / 8))
+            );
             var isLittle = ofKey <= Little;
             if (!(isLittle ? inAll <= bytes : ofKey <= largestBody && inAll <= forLarge - largestBody))
             {
@@ -60,7 +64,12 @@ internal sealed class BodyRoom(int bytes, int largestBody)
         private int _taken;
 
         /// <exception cref="TimeoutException">There was no room in time.</exception>
-        public async ValueTask GrowToAsync(int size, TimeSpan patience, TimeProvider time, CancellationToken cancellation)
+        public async ValueTask GrowToAsync(
+            int size,
+            TimeSpan patience,
+            TimeProvider time,
+            CancellationToken cancellation
+        )
         {
             var startedAt = time.GetTimestamp();
             while (room.TryTake(this, keyId, size - _taken) is { } change)

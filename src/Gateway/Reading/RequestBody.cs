@@ -27,11 +27,13 @@ internal sealed class RequestBody : IDisposable
     public BodyRoom.Share? Share { get; set; }
 
     /// <summary>The memory that a buffer for this many bytes takes.</summary>
-    public static int SizeFor(int bytes) => bytes <= MaxPooledBytes ? (int)BitOperations.RoundUpToPowerOf2((uint)bytes) : bytes;
+    public static int SizeFor(int bytes) =>
+        bytes <= MaxPooledBytes ? (int)BitOperations.RoundUpToPowerOf2((uint)bytes) : bytes;
 
     public void GrowTo(int size)
     {
-        var larger = size <= MaxPooledBytes ? ArrayPool<byte>.Shared.Rent(size) : GC.AllocateUninitializedArray<byte>(size);
+        var larger =
+            size <= MaxPooledBytes ? ArrayPool<byte>.Shared.Rent(size) : GC.AllocateUninitializedArray<byte>(size);
         Bytes.CopyTo(larger);
         Replace(larger);
     }

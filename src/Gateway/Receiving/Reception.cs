@@ -73,7 +73,9 @@ internal sealed class Reception(
     public async ValueTask<KeyStatus> LiveKeyAsync(GatewayCall call, Workshop workshop)
     {
         var status = await ledger.ReadKeyAsync(workshop, call.Key!.KeyId);
-        return HoldRefusals.OfStanding(status, call.Key.SecretHash, time.GetUtcNow()) is { } refusal ? throw new RefusedException(refusal) : status!;
+        return HoldRefusals.OfStanding(status, call.Key.SecretHash, time.GetUtcNow()) is { } refusal
+            ? throw new RefusedException(refusal)
+            : status!;
     }
 
     /// <summary>Once an answer has begun, the refusal is only noted.</summary>

@@ -46,7 +46,10 @@ internal static class HolderRoutes
             var call = reception.Begin(http, Reception.DialectOf(http.Request));
             return reception.AnswerAsync(call, async workshop =>
             {
-                await http.Response.WriteAsJsonAsync(await read(new(http, workshop, await reception.LiveKeyAsync(call, workshop))), SnakeCase);
+                await http.Response.WriteAsJsonAsync(
+                    await read(new(http, workshop, await reception.LiveKeyAsync(call, workshop))),
+                    SnakeCase
+                );
                 return null;
             });
         });

@@ -16,7 +16,9 @@ internal static class Charges
         var (reply, status) = (grant.Reply, grant.Status);
         if (grant.Wire.Billing == Billing.Free)
         {
-            return endedWell && status < 300 ? Charge.Exact(0, default, upstreamStatus: status) : Charge.Nothing(status);
+            return endedWell && status < 300
+                ? Charge.Exact(0, default, upstreamStatus: status)
+                : Charge.Nothing(status);
         }
 
         if (status >= 300 || (status == 0 && !grant.WasSent))
@@ -36,7 +38,11 @@ internal static class Charges
         }
 
         var needsNoUsage = grant.Model.Prices is null or { Input: 0, Output: 0 };
-        if (reply.Usage is not null || (endedWell && reply.SawOutput && needsNoUsage) || reply.ProviderCostNanos > grant.Hold.AmountNanos)
+        if (
+            reply.Usage is not null
+            || (endedWell && reply.SawOutput && needsNoUsage)
+            || reply.ProviderCostNanos > grant.Hold.AmountNanos
+        )
         {
             var cost = CostOf(grant);
             return Charge.AtLeast(cost.FileNanos, cost.Tokens, reply.ProviderCostNanos, status);
@@ -56,12 +62,22 @@ internal static class Charges
         var (model, reply, usage) = (grant.Model, grant.Reply, grant.Reply.Usage ?? default);
 
         // The OpenAI formats do not say for how long tokens were cached, so the request has to.
-        var tokens = grant.Scan.MarksCacheForAnHour && grant.Wire.Dialect == Dialect.OpenAI
-            ? usage.Tokens with { CacheWrite = 0, CacheWrite1h = usage.Tokens.CacheWrite }
-            : usage.Tokens;
+        var tokens =
+            grant.Scan.MarksCacheForAnHour && grant.Wire.Dialect == Dialect.OpenAI
+                ? usage.Tokens with
+                {
+                    CacheWrite = 0,
+                    CacheWrite1h = usage.Tokens.CacheWrite,
+                }
+                : usage.Tokens;
 
         // Without a count of the tokens that were drawn, all of them may have been.
-        var drawn = Math.Min(tokens.Output, usage.DrawnTokens > 0 ? usage.DrawnTokens : reply.Images > 0 ? tokens.Output : 0);
+        var drawn = Math.Min(
+            tokens.Output,
+            usage.DrawnTokens > 0 ? usage.DrawnTokens
+                : reply.Images > 0 ? tokens.Output
+                : 0
+        );
         var outputPrice = model.PricesFor(usage.PromptTokens)?.Output ?? 0;
         var surcharge = TokenPrices.CostNanos(drawn, (model.ImageOutputPrice ?? 0) - outputPrice);
         return new(
@@ -69,10 +85,13 @@ internal static class Charges
             reply.ProviderCostNanos ?? 0,
             usage.OutputCostNanos,
             model.CostNanos(tokens, reply.Images, usage.PromptTokens) + surcharge,
-            TokenPrices.CostNanos(tokens.Output, outputPrice) + surcharge);
+            TokenPrices.CostNanos(tokens.Output, outputPrice) + surcharge
+        );
     }
 
     /// <summary>What is set aside for an image is all for its output.</summary>
     private static Charge InputOnly(Grant grant) =>
-        grant.Wire.Billing == Billing.Images ? Charge.Nothing(grant.Status) : Charge.Unanswered(grant.Cost.FixedNanos, grant.Status);
+        grant.Wire.Billing == Billing.Images
+            ? Charge.Nothing(grant.Status)
+            : Charge.Unanswered(grant.Cost.FixedNanos, grant.Status);
 }

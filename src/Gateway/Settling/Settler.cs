@@ -8,7 +8,13 @@ using Minter.Ledger.Usage;
 namespace Minter.Gateway.Settling;
 
 /// <summary>The one path by which a held request ends in the ledger.</summary>
-internal sealed class Settler(HoldDesk holds, SeenPriceBook seenPrices, StoredItemBook storedItems, GatewayTelemetry telemetry, TimeProvider time)
+internal sealed class Settler(
+    HoldDesk holds,
+    SeenPriceBook seenPrices,
+    StoredItemBook storedItems,
+    GatewayTelemetry telemetry,
+    TimeProvider time
+)
 {
     public ISettlement Open(GatewayCall call, Grant grant) => new Settlement(this, call, grant);
 

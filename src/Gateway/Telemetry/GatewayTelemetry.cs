@@ -113,7 +113,10 @@ internal sealed partial class GatewayTelemetry
         var (hold, outcome, tokens) = (grant.Hold, grant.Hold.OutcomeOf(charge), charge.Tokens);
         var (cost, level) = (
             hold.CostOf(charge),
-            outcome is Outcome.Estimated or Outcome.Overrun or Outcome.Unanswered || (outcome == Outcome.Failed && charge.UpstreamStatus > 0) ? LogLevel.Warning : LogLevel.Debug
+            outcome is Outcome.Estimated or Outcome.Overrun or Outcome.Unanswered
+            || (outcome == Outcome.Failed && charge.UpstreamStatus > 0)
+                ? LogLevel.Warning
+                : LogLevel.Debug
         );
         LogSettled(level, hold.Id, hold.Workshop, hold.Model, outcome, charge.UpstreamStatus, cost, hold.AmountNanos);
         if (call.Span is null && !_spend.Enabled && !_tokens.Enabled)
@@ -156,14 +159,17 @@ internal sealed partial class GatewayTelemetry
 
     [LoggerMessage(
         EventId = 200,
-        Message = "{RequestId} of {Workshop} on {Model} ended {Outcome} with the provider's status {Status}: charged {CostNanos} of {HeldNanos} nano-dollars held."
+        Message = "{RequestId} of {Workshop} on {Model} ended {Outcome} with the provider's status {Status}: "
+            + "charged {CostNanos} of {HeldNanos} nano-dollars held."
     )]
     private partial void LogSettled(
         LogLevel level,
         string requestId,
         string workshop,
         string model,
-        Outcome outcome, int status, long costNanos,
+        Outcome outcome,
+        int status,
+        long costNanos,
         long heldNanos
     );
 

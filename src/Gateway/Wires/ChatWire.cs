@@ -108,8 +108,10 @@ internal sealed class ChatWire : Wire
                 )
             ),
             Reasoning,
-        new("reasoning_effort", Any, (scan, member) => (scan.ReasoningSettings ??= []).Add(("reasoning_effort", member))),
-        Thinking,
+            new("reasoning_effort", Any, (scan, member) =>
+                (scan.ReasoningSettings ??= []).Add(("reasoning_effort", member))
+            ),
+            Thinking,
             CacheControl,
             new("previous_response_id", StoredData),
             .. NeverBoundedInText,

@@ -16,8 +16,7 @@ internal static class CommonFields
     public static Shape StoredData { get; } =
         Refused("reads data stored at the provider, where all attendees share one account");
 
-    private static readonly Shape CacheOptions = new Fields(
-    [
+    private static readonly Shape CacheOptions = new Fields([
         new("ttl", Refused("keeps the prompt for longer at a higher price", "30m")),
         .. Field.Harmless("mode", "prewarm"),
     ]);
@@ -70,8 +69,20 @@ internal static class CommonFields
     [
         new("prompt_cache_options", CacheOptions),
         .. Field.Harmless(
-            "temperature", "top_p", "top_k", "frequency_penalty", "presence_penalty", "top_logprobs", "parallel_tool_calls", "user", "safety_identifier",
-            "metadata", "prompt_cache_key", "prompt_cache_retention", "session_id"),
+            "temperature",
+            "top_p",
+            "top_k",
+            "frequency_penalty",
+            "presence_penalty",
+            "top_logprobs",
+            "parallel_tool_calls",
+            "user",
+            "safety_identifier",
+            "metadata",
+            "prompt_cache_key",
+            "prompt_cache_retention",
+            "session_id"
+        ),
     ];
 
     public static Field Thinking { get; } =
@@ -142,8 +153,7 @@ internal static class CommonFields
         do
         {
             scan.AsksForImages |= ahead.TokenType == JsonTokenType.String && ahead.ValueTextEquals("image"u8);
-        }
-        while (ahead.BytesConsumed < reader.BytesConsumed && ahead.Read());
+        } while (ahead.BytesConsumed < reader.BytesConsumed && ahead.Read());
     }
 
     private static void ReadBudget(ref Utf8JsonReader reader, RequestScan scan) =>

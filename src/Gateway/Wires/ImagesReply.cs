@@ -7,7 +7,8 @@ internal sealed class ImagesReply : ReplyFacts
     private static readonly Watch Watched = new(
         ("type", Mark.Type),
         ("usage", Mark.Usage),
-        ("cost", Mark.Cost), ("error", Mark.Error),
+        ("cost", Mark.Cost),
+        ("error", Mark.Error),
         ("data[]", Mark.Datum)
     );
 

@@ -20,8 +20,17 @@ internal sealed class ImagesWire : Wire
             new("prompt", Shapes.TextOr(Shapes.Value((ref _, scan) => throw scan.Invalid("must be a text.")))),
             new("n", Shapes.Count(1, 10, (scan, count) => scan.Choices = count)),
             new("partial_images", Shapes.Count(0, 3, (scan, count) => scan.PartialImages = count)),
-            new("output_format", Shapes.Refused("can name a format that takes a second model or several frames", "png", "jpeg", "webp", "jpg")),
-        .. CommonFields.NeverBounded,
+            new(
+                "output_format",
+                Shapes.Refused(
+                    "can name a format that takes a second model or several frames",
+                    "png",
+                    "jpeg",
+                    "webp",
+                    "jpg"
+                )
+            ),
+            .. CommonFields.NeverBounded,
             // The workshop file prices a model at its dearest size and quality.
             .. Field.Harmless(
                 "size",

@@ -8,7 +8,11 @@ internal sealed class MessagesReply : ReplyFacts
         ("type", Mark.Type),
         ("usage", Mark.Usage),
         ("message.usage", Mark.Usage),
-        ("error", Mark.Error), ("id", Mark.Envelope), ("model", Mark.Envelope), ("stop_reason", Mark.Finish), ("delta.stop_reason", Mark.Finish),
+        ("error", Mark.Error),
+        ("id", Mark.Envelope),
+        ("model", Mark.Envelope),
+        ("stop_reason", Mark.Finish),
+        ("delta.stop_reason", Mark.Finish),
         ("content", Mark.Output)
     );
 

@@ -54,5 +54,4 @@ internal abstract class Wire
     public virtual bool GetsVenicePrompt => false;
 
     public abstract ReplyFacts WatchReply(RequestScan scan);
-
-    }
+}

@@ -120,7 +120,7 @@ internal static class HoldRules
             var key when !terms.Models.Contains(request.Model) || key.AllowedModels?.Contains(request.Model) == false =>
                 Verdict.ModelNotAllowed,
             _ when account.Workshop.State?.Version > request.KnownVersion => Verdict.Outdated,
-        _ => Verdict.Granted,
+            _ => Verdict.Granted,
         };
 
     private static bool IsReached(long limit, long used) => limit > 0 && used >= limit;

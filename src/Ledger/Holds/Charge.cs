@@ -41,13 +41,24 @@ public readonly record struct Charge
             UpstreamStatus = upstreamStatus,
         };
 
-    /// <summary>As <see cref="Exact"/>, except that a reported cost above the file's is charged instead. A lower one changes nothing.</summary>
-    public static Charge AtLeast(long costNanos, TokenCounts tokens, long? providerCostNanos, int upstreamStatus) => providerCostNanos > costNanos
-        ? Exact(providerCostNanos.Value, tokens, providerCostNanos, upstreamStatus) with { Outcome = Outcome.Repriced }
-        : Exact(costNanos, tokens, providerCostNanos, upstreamStatus);
+    /// <summary>
+    /// As <see cref="Exact"/>, except that a reported cost above the file's is charged instead. A lower one changes
+    /// nothing.
+    /// </summary>
+    public static Charge AtLeast(long costNanos, TokenCounts tokens, long? providerCostNanos, int upstreamStatus) =>
+        providerCostNanos > costNanos
+            ? Exact(providerCostNanos.Value, tokens, providerCostNanos, upstreamStatus) with
+            {
+                Outcome = Outcome.Repriced,
+            }
+            : Exact(costNanos, tokens, providerCostNanos, upstreamStatus);
 
     /// <inheritdoc cref="Outcome.Unanswered"/>
-    public static Charge Unanswered(long inputNanos, int upstreamStatus) => Exact(inputNanos, default, null, upstreamStatus) with { Outcome = Outcome.Unanswered };
+    public static Charge Unanswered(long inputNanos, int upstreamStatus) =>
+        Exact(inputNanos, default, null, upstreamStatus) with
+        {
+            Outcome = Outcome.Unanswered,
+        };
 
     /// <summary>The provider cannot have billed.</summary>
     public static Charge Nothing(int upstreamStatus = 0) =>

@@ -9,6 +9,7 @@ public sealed record DroppedField(string KeyId, string Name, DateTimeOffset At)
 {
     internal sealed class Table : IEntityTypeConfiguration<DroppedField>
     {
-        public void Configure(EntityTypeBuilder<DroppedField> builder) => builder.ToTable("dropped_fields").HasKey(dropped => new { dropped.KeyId, dropped.Name });
+        public void Configure(EntityTypeBuilder<DroppedField> builder) =>
+            builder.ToTable("dropped_fields").HasKey(dropped => new { dropped.KeyId, dropped.Name });
     }
 }

@@ -19,7 +19,9 @@ public static class PriceCautions
         foreach (var (index, model) in workshop.Models.Index())
         {
             var path = $"{workshop.Upstream.Preset.Name}.models[{index}]";
-            var looksPerToken = PerToken(model, "", model.Prices).Concat(PerToken(model, "long_context.", model.LongContext?.Prices)).ToList();
+            var looksPerToken = PerToken(model, "", model.Prices)
+                .Concat(PerToken(model, "long_context.", model.LongContext?.Prices))
+                .ToList();
             foreach (var (field, message) in looksPerToken)
             {
                 yield return ($"{path}.{field}", message);
@@ -30,12 +32,17 @@ public static class PriceCautions
                 yield return (
                     $"{path}.price_cache_read_per_mtok",
                     $"{model.Id} has no price_cache_read_per_mtok, so cached input is charged in full, and a coding agent's key runs out "
-                    + "two or three times too soon. Add the provider's price, or the input price if it has no cache.");
+                        + "two or three times too soon. Add the provider's price, or the input price if it has no cache."
+                );
             }
         }
     }
 
-    private static IEnumerable<(string Field, string Message)> PerToken(ModelOffer model, string prefix, TokenPrices? prices) =>
+    private static IEnumerable<(string Field, string Message)> PerToken(
+        ModelOffer model,
+        string prefix,
+        TokenPrices? prices
+    ) =>
         from field in PriceField.All
         where prices is not null && field.NeedsStating(prices) && field.Of(prices) is > 0 and < LeastBelievable
         let dollars = Nanos.ToDollars(field.Of(prices!))
@@ -44,5 +51,7 @@ public static class PriceCautions
             string.Create(
                 CultureInfo.InvariantCulture,
                 $"{prefix}{field.Name} of {model.Id} is {dollars}, which looks like the price of one token, so the bill can pass the cap. "
-                + $"Prices are per million tokens: write {Nanos.ToDollars(field.Of(prices!) * TokenPrices.TokensPerPrice)}."));
+                    + $"Prices are per million tokens: write {Nanos.ToDollars(field.Of(prices!) * TokenPrices.TokensPerPrice)}."
+            )
+        );
 }

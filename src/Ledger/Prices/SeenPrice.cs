@@ -10,7 +10,15 @@ namespace Minter.Ledger.Prices;
 /// <summary>What a provider's reports have shown a model to cost, where that is more than the workshop file says.</summary>
 /// <param name="FilePrices">What the file said. Once it says anything else, this no longer applies.</param>
 /// <param name="Input">Nano-dollars per million tokens, as is <paramref name="Output"/>.</param>
-public sealed record SeenPrice(string Workshop, string Model, string FilePrices, long Input, long Output, long PerRequestNanos, long PerImageNanos)
+public sealed record SeenPrice(
+    string Workshop,
+    string Model,
+    string FilePrices,
+    long Input,
+    long Output,
+    long PerRequestNanos,
+    long PerImageNanos
+)
 {
     /// <summary>
     /// Scales the file's prices until they give the reported cost: input and output each by itself where the provider tells them
@@ -35,7 +43,8 @@ public sealed record SeenPrice(string Workshop, string Model, string FilePrices,
             input.PerMillion(prices.Input),
             output.PerMillion(prices.Output),
             isUnexplained ? cost.ReportedNanos : input.Scale(model.PerRequestNanos),
-            input.Scale(model.PerImageNanos ?? 0));
+            input.Scale(model.PerImageNanos ?? 0)
+        );
     }
 
     public bool AppliesTo(ModelOffer model) => FilePrices == FingerprintOf(model);
@@ -46,7 +55,14 @@ public sealed record SeenPrice(string Workshop, string Model, string FilePrices,
         var file = model.Prices ?? new(0, 0, 0, 0, 0);
         long In(long price) => Math.Max(file.Input == 0 ? Input : 0, new Part(Input, file.Input, 0).Scale(price));
         long Out(long price) => Math.Max(file.Output == 0 ? Output : 0, new Part(Output, file.Output, 0).Scale(price));
-        TokenPrices Raised(TokenPrices prices) => new(In(prices.Input), Out(prices.Output), In(prices.CacheRead), In(prices.CacheWrite), In(prices.CacheWrite1h));
+        TokenPrices Raised(TokenPrices prices) =>
+            new(
+                In(prices.Input),
+                Out(prices.Output),
+                In(prices.CacheRead),
+                In(prices.CacheWrite),
+                In(prices.CacheWrite1h)
+            );
         return model with
         {
             Prices = Raised(file),
@@ -58,13 +74,14 @@ public sealed record SeenPrice(string Workshop, string Model, string FilePrices,
     }
 
     /// <summary>The fields of the workshop file that are too low, each with the value in it and the value to write.</summary>
-    public IEnumerable<(string Field, long InFile, long Seen)> Corrections(ModelOffer model) => new (string Field, long InFile, long Seen)[]
-    {
-        ("price_in_per_mtok", model.Prices?.Input ?? 0, Input),
-        ("price_out_per_mtok", model.Prices?.Output ?? 0, Output),
-        ("price_per_request", model.PerRequestNanos, PerRequestNanos),
-        ("price_per_image", model.PerImageNanos ?? 0, PerImageNanos),
-    }.Where(price => price.Seen > price.InFile);
+    public IEnumerable<(string Field, long InFile, long Seen)> Corrections(ModelOffer model) =>
+        new (string Field, long InFile, long Seen)[]
+        {
+            ("price_in_per_mtok", model.Prices?.Input ?? 0, Input),
+            ("price_out_per_mtok", model.Prices?.Output ?? 0, Output),
+            ("price_per_request", model.PerRequestNanos, PerRequestNanos),
+            ("price_per_image", model.PerImageNanos ?? 0, PerImageNanos),
+        }.Where(price => price.Seen > price.InFile);
 
     /// <summary>Tells the organizer what to write.</summary>
     public string Advice(ModelOffer model) =>
@@ -73,13 +90,16 @@ public sealed record SeenPrice(string Workshop, string Model, string FilePrices,
         + $"Write {string.Join(" and ", Corrections(model).Select(price => string.Create(CultureInfo.InvariantCulture, $"`{price.Field}: {RoundedUp(price.Seen)}`")))}.";
 
     /// <summary>The dearer of the two in each price, unless the other is of an earlier file.</summary>
-    internal SeenPrice AtLeast(SeenPrice? other) => other?.FilePrices != FilePrices ? this : this with
-    {
-        Input = Math.Max(Input, other.Input),
-        Output = Math.Max(Output, other.Output),
-        PerRequestNanos = Math.Max(PerRequestNanos, other.PerRequestNanos),
-        PerImageNanos = Math.Max(PerImageNanos, other.PerImageNanos),
-    };
+    internal SeenPrice AtLeast(SeenPrice? other) =>
+        other?.FilePrices != FilePrices
+            ? this
+            : this with
+            {
+                Input = Math.Max(Input, other.Input),
+                Output = Math.Max(Output, other.Output),
+                PerRequestNanos = Math.Max(PerRequestNanos, other.PerRequestNanos),
+                PerImageNanos = Math.Max(PerImageNanos, other.PerImageNanos),
+            };
 
     /// <summary>Dollars with four significant digits.</summary>
     private static decimal RoundedUp(long nanos)
@@ -88,30 +108,43 @@ public sealed record SeenPrice(string Workshop, string Model, string FilePrices,
         return Nanos.ToDollars((nanos + step - 1) / step * step);
     }
 
-    private static string FingerprintOf(ModelOffer model) => string.Join(
-        ' ',
-        [
-            .. new[] { model.Prices, model.LongContext?.Prices }.OfType<TokenPrices>().SelectMany(prices => PriceField.All.Select(field => (long?)field.Of(prices))),
-            model.ImageOutputPrice,
-            model.PerRequestNanos,
-            model.PerImageNanos,
-        ]);
+    private static string FingerprintOf(ModelOffer model) =>
+        string.Join(
+            ' ',
+            [
+                .. new[] { model.Prices, model.LongContext?.Prices }
+                    .OfType<TokenPrices>()
+                    .SelectMany(prices => PriceField.All.Select(field => (long?)field.Of(prices))),
+                model.ImageOutputPrice,
+                model.PerRequestNanos,
+                model.PerImageNanos,
+            ]
+        );
 
     /// <summary>A part of one request's cost.</summary>
     private readonly record struct Part(long Reported, long ByFile, long Tokens)
     {
         public long Scale(long price) => Reported <= ByFile || ByFile <= 0 ? price : Share(price, ByFile);
 
-        public long PerMillion(long price) => ByFile <= 0 && Tokens > 0 ? Math.Max(price, Share(TokenPrices.TokensPerPrice, Tokens)) : Scale(price);
+        public long PerMillion(long price) =>
+            ByFile <= 0 && Tokens > 0 ? Math.Max(price, Share(TokenPrices.TokensPerPrice, Tokens)) : Scale(price);
 
-        private long Share(long times, long over) => (long)Int128.Min(Nanos.Max, (((Int128)Reported * times) + over - 1) / over);
+        private long Share(long times, long over) =>
+            (long)Int128.Min(Nanos.Max, (((Int128)Reported * times) + over - 1) / over);
     }
 
     internal sealed class Table : IEntityTypeConfiguration<SeenPrice>
     {
-        public void Configure(EntityTypeBuilder<SeenPrice> builder) => builder.ToTable("seen_prices").HasKey(price => new { price.Workshop, price.Model });
+        public void Configure(EntityTypeBuilder<SeenPrice> builder) =>
+            builder.ToTable("seen_prices").HasKey(price => new { price.Workshop, price.Model });
     }
 }
 
 /// <summary>One request's cost as the provider reports it and by the file, each with the part that is for output.</summary>
-public readonly record struct ReportedCost(TokenCounts Tokens, long ReportedNanos, long? ReportedOutputNanos, long FileNanos, long FileOutputNanos);
+public readonly record struct ReportedCost(
+    TokenCounts Tokens,
+    long ReportedNanos,
+    long? ReportedOutputNanos,
+    long FileNanos,
+    long FileOutputNanos
+);

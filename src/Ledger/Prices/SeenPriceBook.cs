@@ -11,7 +11,12 @@ namespace Minter.Ledger.Prices;
 /// Remembers the prices that providers have been seen to bill. Recording one raises the version of the workshop's state, so the
 /// next hold on any node is turned back as <see cref="Verdict.Outdated"/> until that node has read it.
 /// </summary>
-public sealed partial class SeenPriceBook(Database database, KeyBook keys, TimeProvider time, ILogger<SeenPriceBook> logger)
+public sealed partial class SeenPriceBook(
+    Database database,
+    KeyBook keys,
+    TimeProvider time,
+    ILogger<SeenPriceBook> logger
+)
 {
     /// <summary>Less than this can be a provider's rounding, which says nothing of its rates.</summary>
     private const long LeastExcessNanos = 1000;
@@ -27,8 +32,12 @@ public sealed partial class SeenPriceBook(Database database, KeyBook keys, TimeP
         var known = Of(workshop);
 
         // Calls go on while the database is away. The version is read first, since it is raised last.
-        long? version = known.FailedAt is { } failedAt && time.GetElapsedTime(failedAt) < AfterOutage ? null : known.Version;
-        return (known.Prices.TryGetValue(model.Id, out var seen) && seen.AppliesTo(model) ? seen.Raise(model) : model, version);
+        long? version =
+            known.FailedAt is { } failedAt && time.GetElapsedTime(failedAt) < AfterOutage ? null : known.Version;
+        return (
+            known.Prices.TryGetValue(model.Id, out var seen) && seen.AppliesTo(model) ? seen.Raise(model) : model,
+            version
+        );
     }
 
     /// <summary>Reads what other nodes have recorded. It never throws.</summary>
@@ -69,9 +78,22 @@ public sealed partial class SeenPriceBook(Database database, KeyBook keys, TimeP
         // Without EF Core, which the first call after a start should not wait for.
         var rows = await database.QueryAsync(
             "SELECT model, file_prices, input, output, per_request_nanos, per_image_nanos FROM seen_prices WHERE workshop = @slug",
-            row => new SeenPrice(workshop.Slug, row.GetString(0), row.GetString(1), row.GetInt64(2), row.GetInt64(3), row.GetInt64(4), row.GetInt64(5)),
-            ("slug", workshop.Slug));
-        return [.. rows.Join(workshop.Models, seen => seen.Model, model => model.Id, (seen, model) => (seen, model)).Where(pair => pair.seen.AppliesTo(pair.model))];
+            row => new SeenPrice(
+                workshop.Slug,
+                row.GetString(0),
+                row.GetString(1),
+                row.GetInt64(2),
+                row.GetInt64(3),
+                row.GetInt64(4),
+                row.GetInt64(5)
+            ),
+            ("slug", workshop.Slug)
+        );
+        return
+        [
+            .. rows.Join(workshop.Models, seen => seen.Model, model => model.Id, (seen, model) => (seen, model))
+                .Where(pair => pair.seen.AppliesTo(pair.model)),
+        ];
     }
 
     private Known Of(Workshop workshop) => _workshops.GetOrAdd(workshop.Slug, _ => new());
@@ -88,7 +110,8 @@ public sealed partial class SeenPriceBook(Database database, KeyBook keys, TimeP
         LogSeen(workshop.Slug, seen.Advice(model));
         await keys.ChangeAsync(workshop, async transaction =>
         {
-            var row = await transaction.Db.Set<SeenPrice>().FindAsync(workshop.Slug, model.Id) ?? transaction.Db.Add(seen with { }).Entity;
+            var row = await transaction.Db.Set<SeenPrice>().FindAsync(workshop.Slug, model.Id)
+                ?? transaction.Db.Add(seen with { }).Entity;
             transaction.Db.Entry(row).CurrentValues.SetValues(seen.AtLeast(row));
             return (await transaction.StateAsync()).Version++;
         });

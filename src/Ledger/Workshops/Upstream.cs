@@ -37,21 +37,33 @@ public sealed record Upstream
     public IReadOnlyList<string>? StatedFormats { get; init; }
 
     /// <summary>The formats that the key page offers tools for. The gateway forwards the others too.</summary>
-    public IReadOnlyList<string> Formats => StatedFormats ?? [.. AllFormats.Where(format => format switch
-    {
-        "responses" => Is(ProviderPreset.OpenRouter) || Is(ProviderPreset.OpenAI) || Is(ProviderPreset.HuggingFace) || IsAzure,
-        "messages" => Preset.SpeaksMessages || Is(ProviderPreset.OpenRouter),
-        _ => true,
-    })];
+    public IReadOnlyList<string> Formats =>
+        StatedFormats
+        ??
+        [
+            .. AllFormats.Where(format =>
+                format switch
+                {
+                    "responses" => Is(ProviderPreset.OpenRouter)
+                        || Is(ProviderPreset.OpenAI)
+                        || Is(ProviderPreset.HuggingFace)
+                        || IsAzure,
+                    "messages" => Preset.SpeaksMessages || Is(ProviderPreset.OpenRouter),
+                    _ => true,
+                }
+            ),
+        ];
 
-    public bool IsAzure => IsAt("openai.azure.com") || IsAt("services.ai.azure.com") || IsAt("cognitiveservices.azure.com");
+    public bool IsAzure =>
+        IsAt("openai.azure.com") || IsAt("services.ai.azure.com") || IsAt("cognitiveservices.azure.com");
 
     /// <summary>Also true for an <c>upstream</c> block that points at that provider.</summary>
     public bool Is(ProviderPreset preset) => Preset == preset || (preset.BaseUrl is { } url && IsAt(new Uri(url).Host));
 
     /// <summary>Whether the provider's host is this domain, or under it.</summary>
     public bool IsAt(string domain) =>
-        Uri.TryCreate(BaseUrl, UriKind.Absolute, out var url) && $".{url.Host}".EndsWith($".{domain}", StringComparison.Ordinal);
+        Uri.TryCreate(BaseUrl, UriKind.Absolute, out var url)
+        && $".{url.Host}".EndsWith($".{domain}", StringComparison.Ordinal);
 }
 
 public enum WorkshopMode

@@ -53,7 +53,10 @@ internal static partial class Cautions
 
         if (upstream.Is(ProviderPreset.OpenRouter) && !upstream.SendsMaxPrice)
         {
-            yield return ($"{block}.send_max_price", $"OpenRouter may now use its dearest endpoint, {CapCanBePassed}. `minter check --live` shows the prices to write.");
+            yield return (
+                $"{block}.send_max_price",
+                $"OpenRouter may now use its dearest endpoint, {CapCanBePassed}. `minter check --live` shows the prices to write."
+            );
         }
 
         foreach (var (index, model) in workshop.Models.Index())
@@ -66,19 +69,27 @@ internal static partial class Cautions
     }
 
     private static string? AboutProvider(Upstream upstream) =>
-        upstream.IsAt("groq.com") ? "Groq can write an answer and then report an error without usage. Minter charges nothing for errors, so leave some room under the cap."
-        : upstream.IsAzure ? "Azure bills calls that its content filter refuses or that time out, and reports no usage for them. Minter charges the most that they can cost, so keys can run out sooner than the bill shows."
+        upstream.IsAt("groq.com")
+            ? "Groq can write an answer and then report an error without usage. "
+                + "Minter charges nothing for errors, so leave some room under the cap."
+        : upstream.IsAzure
+            ? "Azure bills calls that its content filter refuses or that time out, "
+                + "and reports no usage for them. Minter charges the most that they can cost, "
+                + "so keys can run out sooner than the bill shows."
         : null;
 
-    private static string? AboutLimitField(Upstream upstream) => upstream.OutputLimitField switch
+    private static string? AboutLimitField(Upstream upstream) =>
+        upstream.OutputLimitField switch
         {
             ProviderPreset.MaxCompletionTokens
-                when upstream.IsAt( "deepseek.com") || upstream.IsAt( "ollama.com") || new Uri(upstream.BaseUrl).Port == 11434 =>
-                $"{(upstream.IsAt( "deepseek.com") ? "DeepSeek" : "Ollama")} ignores max_completion_tokens, "
+                when upstream.IsAt("deepseek.com")
+                    || upstream.IsAt("ollama.com")
+                    || new Uri(upstream.BaseUrl).Port == 11434 =>
+                $"{(upstream.IsAt("deepseek.com") ? "DeepSeek" : "Ollama")} ignores max_completion_tokens, "
                     + $"{CapCanBePassed}. Set this to max_tokens.",
-            ProviderPreset.MaxCompletionTokens when upstream.IsAt( "mistral.ai") =>
+            ProviderPreset.MaxCompletionTokens when upstream.IsAt("mistral.ai") =>
                 "Mistral refuses max_completion_tokens. Set this to max_tokens.",
-            ProviderPreset.MaxTokens when upstream.IsAt( "openai.com") || upstream.IsAzure =>
+            ProviderPreset.MaxTokens when upstream.IsAt("openai.com") || upstream.IsAzure =>
                 "OpenAI's reasoning models refuse max_tokens. Set this to max_completion_tokens.",
             _ => null,
         };
@@ -89,10 +100,10 @@ internal static partial class Cautions
             var id when SearchingModels.Includes(id) && !SearchingModels.IsBounded(model) =>
                 $"{id} searches the web unasked, and Minter refuses its calls until the file bounds that. "
                     + "Set context_tokens and price_per_request, or choose another model.",
-            var id when upstream.IsAt( "perplexity.ai") || SearchingModels.Includes(id) =>
+            var id when upstream.IsAt("perplexity.ai") || SearchingModels.Includes(id) =>
                 $"{id} searches the web unasked, and what it reads and its fees are billed too, "
                     + $"{CapCanBePassed}. Set context_tokens, and price_per_request to its highest fee.",
-            var id when upstream.IsAt( "x.ai") || Grok().IsMatch(id) =>
+            var id when upstream.IsAt("x.ai") || Grok().IsMatch(id) =>
                 "xAI is reported not to count reasoning and function calls against the output limit, "
                     + $"{CapCanBePassed}. Leave room under the cap, or choose another model.",
             var id when upstream.Is(ProviderPreset.HuggingFace) && Unpinned().IsMatch(id) =>

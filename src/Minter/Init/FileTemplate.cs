@@ -91,8 +91,15 @@ internal static partial class FileTemplate
             Line("    - ", "id", Text(model.Id)),
             Line("      ", "label", model.Label is null ? null : Text(model.Label)),
             .. Prices("      ", model.Prices!),
-            model.Prices!.CacheRead != model.Prices.Input || model.Prices.Output == 0 ? null
-                : Line("      ", "price_cache_read_per_mtok", model.CacheReadIsAssumed ? null : Dollars(model.Prices.CacheRead), model.CacheReadIsAssumed ? "agents need it; without it, the input price" : null, Dollars(model.Prices.Input / 10)),
+            model.Prices!.CacheRead != model.Prices.Input || model.Prices.Output == 0
+                ? null
+                : Line(
+                    "      ",
+                    "price_cache_read_per_mtok",
+                    model.CacheReadIsAssumed ? null : Dollars(model.Prices.CacheRead),
+                    model.CacheReadIsAssumed ? "agents need it; without it, the input price" : null,
+                    Dollars(model.Prices.Input / 10)
+                ),
             Line("      ", "price_image_out_per_mtok", Dollars(model.ImageOutputPrice)),
             Line("      ", "price_per_request", model.PerRequestNanos == 0 ? null : Dollars(model.PerRequestNanos)),
             Line("      ", "long_context", model.LongContext is null ? null : ""),

@@ -36,7 +36,8 @@ internal sealed class InitOptions
         {
             HelpName = "ID[=IN/OUT]",
             Description =
-                "A model, with its dollars per million input and output tokens; those of OpenRouter, Hugging Face and Venice are looked up. Repeat for more",
+                "A model, with its dollars per million input and output tokens; those of OpenRouter, "
+                + "Hugging Face and Venice are looked up. Repeat for more",
         };
 
     public Option<string> Budget { get; } = Text("--budget", "USD", "For each key [default: 2]");

@@ -116,5 +116,10 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
     }
 
     private static ModelOffer Priced(string id, long input, long output) =>
-        new() { Id = id, Prices = TokenPrices.WithDefaults(input, output), CacheReadIsAssumed = true };
+        new()
+        {
+            Id = id,
+            Prices = TokenPrices.WithDefaults(input, output),
+            CacheReadIsAssumed = true,
+        };
 }

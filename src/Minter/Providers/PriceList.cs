@@ -28,12 +28,17 @@ internal sealed class PriceList
     public IReadOnlyCollection<string> Ids => _models.Keys;
 
     public static bool IsPublishedBy(Upstream upstream) =>
-        upstream.Is(ProviderPreset.OpenRouter) || upstream.Is(ProviderPreset.HuggingFace) || upstream.Is(ProviderPreset.Venice);
+        upstream.Is(ProviderPreset.OpenRouter)
+        || upstream.Is(ProviderPreset.HuggingFace)
+        || upstream.Is(ProviderPreset.Venice);
 
     // Embedding and image models are left out unless asked for.
     public static async Task<PriceList> FetchAsync(ProviderClient client, Upstream upstream)
     {
-        var query = upstream.Is(ProviderPreset.OpenRouter) ? "?output_modalities=all" : upstream.Is(ProviderPreset.Venice) ? "?type=all" : "";
+        var query =
+            upstream.Is(ProviderPreset.OpenRouter) ? "?output_modalities=all"
+            : upstream.Is(ProviderPreset.Venice) ? "?type=all"
+            : "";
         return new(client, upstream, await client.GetAsync($"/models{query}"));
     }
 
@@ -49,11 +54,18 @@ internal sealed class PriceList
         if ((FromOpenRouter(id, model) ?? FromVenice(id, model.At("model_spec"))) is { } offer)
         {
             // The list has the prices of one endpoint, and requests go to others too.
-            var endpoints = _upstream.Is(ProviderPreset.OpenRouter) && _upstream.Mode == WorkshopMode.Gateway
-                ? (await _client.GetAsync($"/models/{listedId}/endpoints")).Body.At("data", "endpoints")
-                : default;
-            offers.AddRange(endpoints.Items().Select(endpoint => FromOpenRouter(id, endpoint)).OfType<ModelOffer>()
-                .Select(endpoint => endpoint with { Label = offer.Label }).DefaultIfEmpty(offer));
+            var endpoints =
+                _upstream.Is(ProviderPreset.OpenRouter) && _upstream.Mode == WorkshopMode.Gateway
+                    ? (await _client.GetAsync($"/models/{listedId}/endpoints")).Body.At("data", "endpoints")
+                    : default;
+            offers.AddRange(
+                endpoints
+                    .Items()
+                    .Select(endpoint => FromOpenRouter(id, endpoint))
+                    .OfType<ModelOffer>()
+                    .Select(endpoint => endpoint with { Label = offer.Label })
+                    .DefaultIfEmpty(offer)
+            );
         }
 
         return offers.Count == 0 ? null : new(offers);
@@ -62,9 +74,17 @@ internal sealed class PriceList
     private static IEnumerable<ModelOffer> FromHuggingFace(string id, JsonElement model)
     {
         var choice = id.Split(':') is [_, var suffix and not ("fastest" or "cheapest" or "preferred")] ? suffix : null;
-        foreach (var provider in model.At("providers").Items().Where(provider => choice is null || provider.At("provider").Text() == choice))
+        foreach (
+            var provider in model
+                .At("providers")
+                .Items()
+                .Where(provider => choice is null || provider.At("provider").Text() == choice)
+        )
         {
-            if (provider.At("pricing", "input").Number() is >= 0 and var input && provider.At("pricing", "output").Number() is >= 0 and var output)
+            if (
+                provider.At("pricing", "input").Number() is >= 0 and var input
+                && provider.At("pricing", "output").Number() is >= 0 and var output
+            )
             {
                 // It lists no cache price, so none is lower.
                 yield return new()
@@ -101,10 +121,13 @@ internal sealed class PriceList
                 && Dearest([pricing, .. tiers[false], .. tiers[true]]) is { } dearer
                     ? new(above, dearer)
                     : null,
-            ImageOutputPrice = pricing.At("image_output").Number() is > 0 and <= 1 and var drawn ? Nanos.CeilingOf(drawn * TokenPrices.TokensPerPrice) : null,
+            ImageOutputPrice = pricing.At("image_output").Number() is > 0 and <= 1 and var drawn
+                ? Nanos.CeilingOf(drawn * TokenPrices.TokensPerPrice)
+                : null,
             PerRequestNanos = Nanos.CeilingOf(pricing.At("request").Number() ?? 0),
             ContextTokens = Tokens(model.At("context_length")),
-            MaxOutputTokens = Tokens(model.At("top_provider", "max_completion_tokens")) ?? Tokens(model.At("max_completion_tokens")),
+            MaxOutputTokens = Tokens(model.At("top_provider", "max_completion_tokens"))
+                ?? Tokens(model.At("max_completion_tokens")),
         };
     }
 

@@ -42,21 +42,26 @@ internal sealed class ProviderClient(Upstream upstream, string? key) : IDisposab
         {
             using var response = await _http.SendAsync(request);
             var body = LooseJson.Parse(Encoding.UTF8.GetString(await response.Content.ReadAsByteArrayAsync()));
-            return new(body, !response.IsSuccessStatusCode ? $"The provider answered {(int)response.StatusCode}."
-                : body.ValueKind != JsonValueKind.Object ? $"{upstream.BaseUrl} answered, but not with JSON. Check base_url."
-                : null);
+            return new(
+                body,
+                !response.IsSuccessStatusCode ? $"The provider answered {(int)response.StatusCode}."
+                    : body.ValueKind != JsonValueKind.Object
+                        ? $"{upstream.BaseUrl} answered, but not with JSON. Check base_url."
+                    : null
+            );
         }
         catch (Exception failure)
             when (failure is HttpRequestException or TaskCanceledException or InvalidDataException)
         {
-            return new(default, $"{upstream.BaseUrl} did not answer. Check base_url and the network. {failure.Message}"
+            return new(
+                default,
+                $"{upstream.BaseUrl} did not answer. Check base_url and the network. {failure.Message}"
             );
         }
     }
 
     public void Dispose() => _http.Dispose();
+}
 
-
-    }
 /// <param name="Failure">Fit to show; null when the call went well.</param>
-internal sealed record ProviderReply( JsonElement Body, string? Failure);
+internal sealed record ProviderReply(JsonElement Body, string? Failure);

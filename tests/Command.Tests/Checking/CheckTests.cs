@@ -68,7 +68,12 @@ public sealed class CheckTests : IDisposable
     [InlineData("https://example.org/v1", "", "groq/compound", "searches the web unasked")]
     [InlineData("https://example.org/v1", "", "acme/large:online", "searches the web unasked")]
     [InlineData("https://example.org/v1", "", "openrouter/auto", "choose the model or the rate")]
-    [InlineData("https://lab.services.ai.azure.com/openai/v1", "", "m", "Azure bills calls that its content filter refuses")]
+    [InlineData(
+        "https://lab.services.ai.azure.com/openai/v1",
+        "",
+        "m",
+        "Azure bills calls that its content filter refuses"
+    )]
     [InlineData("https://lab.cognitiveservices.azure.com/openai/v1", "", "m", "reasoning models refuse max_tokens")]
     [InlineData("https://router.huggingface.co/v1", "", "org/hub", "Hugging Face chooses who serves org/hub")]
     [InlineData("https://router.huggingface.co/v1", "", "org/hub:groq", "0 warnings")]
@@ -91,15 +96,28 @@ public sealed class CheckTests : IDisposable
         ).AssertSays(0, caution);
 
     [Theory]
-    [InlineData("price_in_per_mtok: 1,", "price_in_per_mtok: 1e-06,", "price_in_per_mtok of m is 0.000001, which looks like the price of one token")]
+    [InlineData(
+        "price_in_per_mtok: 1,",
+        "price_in_per_mtok: 1e-06,",
+        "price_in_per_mtok of m is 0.000001, which looks like the price of one token"
+    )]
     [InlineData(", price_cache_read_per_mtok: 1", "", "m has no price_cache_read_per_mtok")]
-    public async Task A_price_that_cannot_be_meant_is_named_by_check_and_in_the_log(string clean, string saved, string caution)
+    public async Task A_price_that_cannot_be_meant_is_named_by_check_and_in_the_log(
+        string clean,
+        string saved,
+        string caution
+    )
     {
         var yaml = Sample.With(clean, saved, Desk.Lab("http://127.0.0.1:1/v1"));
         (await CheckAsync(yaml)).AssertSays(0, caution);
 
         await using var deployment = await Deployment.StartAsync(new(Store.Embedded, yaml) { IsMigrated = true });
-        await Eventually.TrueAsync(() => (deployment.Nodes[0].Program.Out + deployment.Nodes[0].Program.Error).Contains(caution, StringComparison.Ordinal));
+        await Eventually.TrueAsync(() =>
+            (deployment.Nodes[0].Program.Out + deployment.Nodes[0].Program.Error).Contains(
+                caution,
+                StringComparison.Ordinal
+            )
+        );
     }
 
     [Fact]

@@ -87,7 +87,14 @@ public sealed partial class InitTests : IDisposable
                 "--model",
                 "acme/large",
                 "--model",
-                "venetian", "--model", "routed", "--model", "painter", "--model", "org/hub")
+                "venetian",
+                "--model",
+                "routed",
+                "--model",
+                "painter",
+                "--model",
+                "org/hub"
+            )
         ).AssertSays(0);
 
         Assert.Equal(
@@ -104,10 +111,24 @@ public sealed partial class InitTests : IDisposable
                 },
                 Model("venetian", 0.5m, 2) with
                 {
-                    ContextTokens = 32_000, MaxOutputTokens = 16_000 },
-                Model("routed", 5, 50) with { Label = "Routed", ContextTokens = 9000, MaxOutputTokens = 4000, DefaultOutputTokens = 4000 },
-                Model("painter", 1, 10) with { ImageOutputPrice = Usd(200) },
-                Model("org/hub", 3, 12) with { ContextTokens = 9000 },
+                    ContextTokens = 32_000,
+                    MaxOutputTokens = 16_000,
+                },
+                Model("routed", 5, 50) with
+                {
+                    Label = "Routed",
+                    ContextTokens = 9000,
+                    MaxOutputTokens = 4000,
+                    DefaultOutputTokens = 4000,
+                },
+                Model("painter", 1, 10) with
+                {
+                    ImageOutputPrice = Usd(200),
+                },
+                Model("org/hub", 3, 12) with
+                {
+                    ContextTokens = 9000,
+                },
             ],
             Written("my-workshop").Models
         );

@@ -113,16 +113,23 @@ public sealed class DashboardTests
             return (await organizer.OpenAsync(Room.Dashboard)).All("#warnings p");
         }
 
-        Assert.Matches("^The provider bills more for low .* `price_out_per_mtok: 10`.$", Assert.Single(await WarningsAfterCallsAsync()));
+        Assert.Matches(
+            "^The provider bills more for low .* `price_out_per_mtok: 10`.$",
+            Assert.Single(await WarningsAfterCallsAsync())
+        );
 
         minter.Workshop = minter.Workshop with { Models = [TestWorkshop.Model("low", 1, 10)] };
         Assert.Empty(await WarningsAfterCallsAsync());
 
-        minter.Workshop = minter.Workshop with { Models = [TestWorkshop.Model("tiny", 0.000001m, 10) with { CacheReadIsAssumed = true }] };
+        minter.Workshop = minter.Workshop with
+        {
+            Models = [TestWorkshop.Model("tiny", 0.000001m, 10) with { CacheReadIsAssumed = true }],
+        };
         Assert.Collection(
             await WarningsAfterCallsAsync(),
             warning => Assert.EndsWith("Prices are per million tokens: write 1.", warning, StringComparison.Ordinal),
-            warning => Assert.StartsWith("tiny has no price_cache_read_per_mtok", warning, StringComparison.Ordinal));
+            warning => Assert.StartsWith("tiny has no price_cache_read_per_mtok", warning, StringComparison.Ordinal)
+        );
     }
 
     [Fact]

@@ -167,7 +167,9 @@ public sealed class Deployment : IAsyncDisposable
         }
 
         await SubmitAsync("/admin/sign-in", "/admin/sign-in", "key", TestMinter.AdminKey);
-        var answer = await SubmitAsync("/admin/w/lab/controls", $"/admin/w/lab/estimates/{id}",
+        var answer = await SubmitAsync(
+            "/admin/w/lab/controls",
+            $"/admin/w/lab/estimates/{id}",
             "amount",
             Nanos.FormatExact(nanos)
         );
@@ -211,6 +213,6 @@ public sealed class Deployment : IAsyncDisposable
         await Storage.DisposeAsync();
     }
 
-
-    private static ServiceProvider Record(LedgerOptions options) => new ServiceCollection().AddLedger(options).BuildServiceProvider();
+    private static ServiceProvider Record(LedgerOptions options) =>
+        new ServiceCollection().AddLedger(options).BuildServiceProvider();
 }

@@ -24,7 +24,6 @@ internal sealed class Warnings(
     KeyRing ring
 )
 {
-
     public IEnumerable<string> OfServer() => [.. catalog.Problems, .. ledger.Warnings, .. signIn.Problems];
 
     public IEnumerable<string> OfUpstream(Workshop workshop) =>

@@ -18,7 +18,10 @@ internal static class PriceComparison
         }
 
         var before = report.Problems.Count;
-        var hasCeiling = workshop.Can.MeterCalls && workshop.Upstream.Is(ProviderPreset.OpenRouter) && workshop.Upstream.SendsMaxPrice;
+        var hasCeiling =
+            workshop.Can.MeterCalls
+            && workshop.Upstream.Is(ProviderPreset.OpenRouter)
+            && workshop.Upstream.SendsMaxPrice;
         var listed = (hasCeiling ? UnderCeiling(model, listing, report) : listing).Dearest;
         var theirs = listed.Prices!;
         if (listed.ImageOutputPrice is { } drawn && model.PerImageNanos is null)
@@ -33,7 +36,10 @@ internal static class PriceComparison
             {
                 Compare("long_context.", model.LongContext.Prices, tier.Prices, report);
             }
-            else if (PriceCautions.IsTooLow(ours.Input, tier.Prices.Input) || PriceCautions.IsTooLow(ours.Output, tier.Prices.Output))
+            else if (
+                PriceCautions.IsTooLow(ours.Input, tier.Prices.Input)
+                || PriceCautions.IsTooLow(ours.Output, tier.Prices.Output)
+            )
             {
                 report.Error(
                     "long_context",
@@ -52,20 +58,31 @@ internal static class PriceComparison
         );
     }
 
-    /// <summary>The endpoints that requests can reach; all of them where they can reach none, so that every price to write is named.</summary>
+    /// <summary>
+    /// The endpoints that requests can reach; all of them where they can reach none, so that every price to write is
+    /// named.
+    /// </summary>
     private static Listing UnderCeiling(ModelOffer model, Listing listing, ModelReport report)
     {
         var (within, dearest) = (listing.Within(model), listing.Dearest.Prices!);
-        var advice = $"Prices of {Nanos.ToDollars(dearest.Input)} in and {Nanos.ToDollars(dearest.Output)} out allow them all.";
+        var advice =
+            $"Prices of {Nanos.ToDollars(dearest.Input)} in and {Nanos.ToDollars(dearest.Output)} out allow them all.";
         if (within.Endpoints.Count == 0)
         {
-            report.Error("id", $"No endpoint is as cheap as the file's prices, so OpenRouter refuses every call. {advice}");
+            report.Error(
+                "id",
+                $"No endpoint is as cheap as the file's prices, so OpenRouter refuses every call. {advice}"
+            );
             return listing;
         }
 
         if (within.Endpoints.Count < listing.Endpoints.Count)
         {
-            report.Warn("id", $"Only {within.Endpoints.Count} of {listing.Endpoints.Count} endpoints are within the file's prices, and a call that none of them can serve is refused. {advice}");
+            report.Warn(
+                "id",
+                $"Only {within.Endpoints.Count} of {listing.Endpoints.Count} endpoints are within the file's "
+                    + $"prices, and a call that none of them can serve is refused. {advice}"
+            );
         }
 
         return within;

@@ -25,7 +25,10 @@ internal sealed record Rehearsed(int Status, string Body, string? Code, string? 
 internal sealed class Rehearsal : IAsyncDisposable
 {
     private readonly DirectoryInfo _data = Directory.CreateTempSubdirectory("minter-check-");
-    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = Timeout.InfiniteTimeSpan };
+    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false })
+    {
+        Timeout = Timeout.InfiniteTimeSpan,
+    };
     private readonly WebApplication _app;
 
     private Rehearsal(Workshop workshop, string? key, TimeProvider time)
@@ -37,7 +40,12 @@ internal sealed class Rehearsal : IAsyncDisposable
             Urls = "http://127.0.0.1:0",
             Ledger = new() { DataDirectory = _data.FullName },
             Gateway = new() { RequestTimeout = TimeSpan.FromMinutes(2) },
-            Portal = new() { AdminKeyHash = KeySecret.Hash(RandomNumberGenerator.GetHexString(64)), Secret = RandomNumberGenerator.GetHexString(64), ReadVariable = _ => null },
+            Portal = new()
+            {
+                AdminKeyHash = KeySecret.Hash(RandomNumberGenerator.GetHexString(64)),
+                Secret = RandomNumberGenerator.GetHexString(64),
+                ReadVariable = _ => null,
+            },
             ReadVariable = name => name == workshop.Upstream.ApiKeyEnv ? key : null,
         };
         _app = MinterHost.Build(settings, catalog, time, builder => builder.Logging.ClearProviders());
@@ -48,10 +56,19 @@ internal sealed class Rehearsal : IAsyncDisposable
     /// <summary>The workshop is opened whatever its dates say, with one key of its usual budget.</summary>
     public static async Task<Rehearsal> StartAsync(Workshop workshop, string? key, TimeProvider time)
     {
-        var open = workshop with { IsActive = true, StartsAt = null, EndsAt = null, MaxKeys = null, RateLimit = RateLimit.Default };
+        var open = workshop with
+        {
+            IsActive = true,
+            StartsAt = null,
+            EndsAt = null,
+            MaxKeys = null,
+            RateLimit = RateLimit.Default,
+        };
         var rehearsal = new Rehearsal(open, key, time);
         await rehearsal._app.StartAsync();
-        var issued = await rehearsal._app.Services.GetRequiredService<KeyBook>().ChangeAsync(open, keys => keys.TryIssueAsync("Rehearsal"));
+        var issued = await rehearsal
+            ._app.Services.GetRequiredService<KeyBook>()
+            .ChangeAsync(open, keys => keys.TryIssueAsync("Rehearsal"));
         rehearsal._http.BaseAddress = new(rehearsal._app.Urls.First());
         rehearsal._http.DefaultRequestHeaders.Authorization = new("Bearer", issued?.Secret);
         return rehearsal;
@@ -59,7 +76,10 @@ internal sealed class Rehearsal : IAsyncDisposable
 
     public async Task<Rehearsed> CallAsync(string path, string json)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Post, $"/v1{path}") { Content = new StringContent(json, Encoding.UTF8, "application/json") };
+        using var request = new HttpRequestMessage(HttpMethod.Post, $"/v1{path}")
+        {
+            Content = new StringContent(json, Encoding.UTF8, "application/json"),
+        };
         using var response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
         using var received = new MemoryStream();
         var copying = response.Content.CopyToAsync(received);
@@ -67,7 +87,12 @@ internal sealed class Rehearsal : IAsyncDisposable
         string? Header(string name) => response.Headers.TryGetValues(name, out var values) ? values.First() : null;
 
         var body = Encoding.UTF8.GetString(received.ToArray());
-        var last = LooseJson.Parse(body.Split('\n').LastOrDefault(line => line.StartsWith("data: {", StringComparison.Ordinal))?["data: ".Length..] ?? body);
+        var last = LooseJson.Parse(
+            body.Split('\n')
+                .LastOrDefault(line => line.StartsWith("data: {", StringComparison.Ordinal))
+                ?["data: ".Length..]
+                ?? body
+        );
         var said = last.At("error", "message").Text() ?? last.At("error").Text();
         var hasFailed = !response.IsSuccessStatusCode || !copying.IsCompletedSuccessfully || said is not null;
         var row = await RowAsync(Header("x-minter-request-id"));
@@ -78,7 +103,8 @@ internal sealed class Rehearsal : IAsyncDisposable
             last.At("error", "code").Text(),
             hasFailed ? $"{Quote.Bare(said ?? body, 600)} (status {(int)response.StatusCode})" : null,
             long.Parse(Header("x-minter-output-limit") ?? "0", CultureInfo.InvariantCulture),
-            row);
+            row
+        );
     }
 
     public async ValueTask DisposeAsync()
@@ -92,6 +118,8 @@ internal sealed class Rehearsal : IAsyncDisposable
     private async Task<UsageRow?> RowAsync(string? id)
     {
         await _app.Services.GetRequiredService<ILedger>().FlushAsync();
-        return await _app.Services.GetRequiredService<Database>().ReadAsync(db => db.Set<UsageRow>().FindAsync(id).AsTask());
+        return await _app
+            .Services.GetRequiredService<Database>()
+            .ReadAsync(db => db.Set<UsageRow>().FindAsync(id).AsTask());
     }
 }

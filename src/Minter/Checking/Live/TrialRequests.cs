@@ -9,21 +9,25 @@ internal static class TrialRequests
 
     public static string PathOf(string format) => format == "chat" ? "/chat/completions" : $"/{format}";
 
-    public static string Embedding(string model) => new JsonObject { ["model"] = model, ["input"] = "Hello" }.ToJsonString();
+    public static string Embedding(string model) =>
+        new JsonObject { ["model"] = model, ["input"] = "Hello" }.ToJsonString();
 
     /// <summary>Long enough in the answering that a provider which ignores the limit shows it.</summary>
     public static string Plain(string format, string model) => Limited(format, model).ToJsonString();
 
-    public static string WithoutLimit(string format, string model) => Asking(format, model, "Answer with the one word: ready").ToJsonString();
+    public static string WithoutLimit(string format, string model) =>
+        Asking(format, model, "Answer with the one word: ready").ToJsonString();
 
     public static string StreamedWithTool(string format, string model)
     {
         const string Schema = """{"type":"object","properties":{"text":{"type":"string"}}}""";
         var body = Limited(format, model);
         body["stream"] = true;
-        body["tools"] = JsonNode.Parse(format == "chat"
-            ? $$$"""[{"type":"function","function":{"name":"note","parameters":{{{Schema}}}}}]"""
-            : $$"""[{"name":"note","input_schema":{{Schema}}}]""");
+        body["tools"] = JsonNode.Parse(
+            format == "chat"
+                ? $$$"""[{"type":"function","function":{"name":"note","parameters":{{{Schema}}}}}]"""
+                : $$"""[{"name":"note","input_schema":{{Schema}}}]"""
+        );
         return body.ToJsonString();
     }
 
@@ -34,9 +38,12 @@ internal static class TrialRequests
         return body;
     }
 
-    private static JsonObject Asking(string format, string model, string prompt) => new()
-    {
-        ["model"] = model,
-        [format == "responses" ? "input" : "messages"] = new JsonArray(new JsonObject { ["role"] = "user", ["content"] = prompt }),
-    };
+    private static JsonObject Asking(string format, string model, string prompt) =>
+        new()
+        {
+            ["model"] = model,
+            [format == "responses" ? "input" : "messages"] = new JsonArray(
+                new JsonObject { ["role"] = "user", ["content"] = prompt }
+            ),
+        };
 }
