@@ -159,17 +159,18 @@ public sealed class LiveCheckTests : IDisposable
     }
 
     [Fact]
-    public async Task In_mint_mode_it_compares_prices_and_says_that_it_calls_no_model()
+    public async Task In_mint_mode_it_compares_prices_even_where_no_keys_can_be_listed_and_calls_no_model()
     {
         await using var provider = await ListingProvider.StartAsync();
 
         (await CheckAsync(provider, "upstream:", "openrouter:\n  mode: mint")).AssertSays(
-            0,
-            "cannot run inference",
+            1,
+            "openrouter.api_key_env",
             "prices cover"
         );
 
-        Assert.DoesNotContain("Authorization", Assert.Single(provider.Calls).Headers.Keys);
+        Assert.Equal(["/v1/models", "/v1/keys"], provider.Calls.Select(call => call.Target.Split('?')[0]));
+        Assert.DoesNotContain("Authorization", provider.Calls.First().Headers.Keys);
     }
 
     [Fact]

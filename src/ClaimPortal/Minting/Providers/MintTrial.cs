@@ -12,7 +12,7 @@ public static class MintTrial
     public static async Task<List<FileProblem>> RunAsync(
         WorkshopReading reading,
         UpstreamKeys keys,
-        TextWriter progress
+        TextWriter progress, TimeProvider time
     )
     {
         var workshop = reading.Workshop!;
@@ -40,7 +40,7 @@ public static class MintTrial
             ];
         }
 
-        using var providers = new MintProviders(keys, new(), TimeProvider.System);
+        using var providers = new MintProviders(keys, new(), time);
         var provider = providers.For(workshop, CancellationToken.None);
         int? listed = null;
         try

@@ -1,4 +1,5 @@
 using System.Net;
+using Minter.ClaimPortal.Minting.Providers;
 using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.WorkshopFiles.Values;
@@ -36,17 +37,7 @@ internal static class LiveCheck
 
         using var client = new ProviderClient(upstream, key);
         var list = await PriceList.FetchAsync(client, upstream);
-        List<FileProblem> found = !mints
-            ? []
-            :
-            [
-                reading.At(
-                    $"{block}.mode",
-                    "A management key cannot run inference, so no model was called and the key was not "
-                        + "tried. Claim a key and try that one.",
-                    isWarning: true
-                ),
-            ];
+        List<FileProblem> found = mints ? await MintTrial.RunAsync(reading, new(readVariable), progress, time) : [];
         if (list.Failure is not null && PriceList.IsPublishedBy(upstream))
         {
             found.Add(
