@@ -511,6 +511,28 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.ToTable("minted_keys", (string)null);
                 });
 
+            modelBuilder.Entity("Minter.Ledger.Notes.DroppedField", b =>
+                {
+                    b.Property<string>("KeyId")
+                        .HasColumnType("text")
+                        .HasColumnName("key_id")
+                        .UseCollation("C");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name")
+                        .UseCollation("C");
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.HasKey("KeyId", "Name")
+                        .HasName("pk_dropped_fields");
+
+                    b.ToTable("dropped_fields", (string)null);
+                });
+
             modelBuilder.Entity("Minter.Ledger.People.Attendee", b =>
                 {
                     b.Property<string>("KeyId")
@@ -671,6 +693,45 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasName("pk_room_codes");
 
                     b.ToTable("room_codes", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Prices.SeenPrice", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("text")
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
+
+                    b.Property<string>("Model")
+                        .HasColumnType("text")
+                        .HasColumnName("model")
+                        .UseCollation("C");
+
+                    b.Property<string>("FilePrices")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("file_prices");
+
+                    b.Property<long>("Input")
+                        .HasColumnType("bigint")
+                        .HasColumnName("input");
+
+                    b.Property<long>("Output")
+                        .HasColumnType("bigint")
+                        .HasColumnName("output");
+
+                    b.Property<long>("PerImageNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("per_image_nanos");
+
+                    b.Property<long>("PerRequestNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("per_request_nanos");
+
+                    b.HasKey("Workshop", "Model")
+                        .HasName("pk_seen_prices");
+
+                    b.ToTable("seen_prices", (string)null);
                 });
 
             modelBuilder.Entity("Minter.Ledger.Refusals.RefusalCount", b =>

@@ -490,6 +490,26 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.ToTable("minted_keys", (string)null);
                 });
 
+            modelBuilder.Entity("Minter.Ledger.Notes.DroppedField", b =>
+                {
+                    b.Property<string>("KeyId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("key_id");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.HasKey("KeyId", "Name")
+                        .HasName("pk_dropped_fields");
+
+                    b.ToTable("dropped_fields", (string)null);
+                });
+
             modelBuilder.Entity("Minter.Ledger.People.Attendee", b =>
                 {
                     b.Property<string>("KeyId")
@@ -640,6 +660,43 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasName("pk_room_codes");
 
                     b.ToTable("room_codes", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Prices.SeenPrice", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.Property<string>("Model")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("model");
+
+                    b.Property<string>("FilePrices")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("file_prices");
+
+                    b.Property<long>("Input")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("input");
+
+                    b.Property<long>("Output")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("output");
+
+                    b.Property<long>("PerImageNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("per_image_nanos");
+
+                    b.Property<long>("PerRequestNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("per_request_nanos");
+
+                    b.HasKey("Workshop", "Model")
+                        .HasName("pk_seen_prices");
+
+                    b.ToTable("seen_prices", (string)null);
                 });
 
             modelBuilder.Entity("Minter.Ledger.Refusals.RefusalCount", b =>
