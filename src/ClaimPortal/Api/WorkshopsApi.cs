@@ -94,6 +94,10 @@ internal sealed class WorkshopsApi(
                     StrayLabels = overview.Strays.Select(stray => stray.Label),
                     overview.SyncedAt,
                     overview.Problems,
+                    overview.Warnings,
+                    AccountBalanceUsd = Nanos.ToDollars(overview.Account.BalanceNanos),
+                    AccountBalanceDiem = Nanos.ToDollars(overview.Account.DiemNanos),
+                    UsageByModel = overview.Account.Models.Select(cost => new { cost.Model, CostUsd = Nanos.ToDollars(cost.Nanos) }),
                     Caveats = workshop.Can.Caveats(workshop),
                 },
         };

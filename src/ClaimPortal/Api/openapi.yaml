@@ -318,6 +318,13 @@ components:
             stray_labels: *texts
             synced_at: *maybeTime
             problems: *texts
+            warnings: { type: array, items: *text, description: Where the provider's account would stop keys that still have money. }
+            account_balance_usd: *maybeUsd
+            account_balance_diem: *maybeUsd
+            usage_by_model:
+              type: array
+              description: At io.net, of the workshop's keys. At OpenRouter and Venice, of the whole account.
+              items: { type: object, additionalProperties: false, properties: { model: *text, cost_usd: *usd } }
             caveats: *texts
     Usage:
       type: object

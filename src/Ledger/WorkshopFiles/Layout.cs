@@ -41,6 +41,7 @@ public sealed record Layout(string Place, IReadOnlyList<string> Fields)
                 "budget_usd",
                 "budget_reset",
                 "key_label_prefix",
+                "currency",
                 "expires_buffer_minutes",
                 "rate_limit",
                 "max_keys",

@@ -36,6 +36,7 @@ internal static class ProviderBlock
             BudgetNanos = budget,
             BudgetReset = budgetReset,
             KeyLabelPrefix = block.Text("key_label_prefix", 100),
+            PaysInDiem = ReadPaysInDiem(block, upstream),
             ExpiresBuffer = TimeSpan.FromMinutes(block.Count("expires_buffer_minutes", 0, MinutesInAYear) ?? 0),
             RateLimit = ReadRateLimit(block.Block("rate_limit", Layout.RateLimit)),
             Models = ModelList.Read(block),
@@ -82,6 +83,17 @@ internal static class ProviderBlock
             SendsMaxPrice = block.Value("send_max_price", Words.Flag) ?? true,
             SendsStreamOptions = block.Value("send_stream_options", Words.Flag) ?? true,
         };
+    }
+
+    private static bool ReadPaysInDiem(Section block, Upstream upstream)
+    {
+        var paysInDiem = block.Word("currency", text => Words.OneOf(text, ["usd", "diem"])) == "diem";
+        if (paysInDiem && (upstream.Mode != WorkshopMode.Mint || upstream.Preset != ProviderPreset.Venice))
+        {
+            block.Error("currency", "Only a venice block with `mode: mint` can have limits in DIEM. Remove this line.");
+        }
+
+        return paysInDiem;
     }
 
     private static int? ReadMaxKeys(Section block, Section? guardrail)

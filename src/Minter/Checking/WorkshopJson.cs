@@ -57,6 +57,7 @@ internal static class WorkshopJson
             ["budget_usd"] = Nanos.ToDollars(workshop.BudgetNanos),
                 ["budget_reset"] = workshop.BudgetReset.Name(),
                 ["key_label_prefix"] = workshop.KeyLabelPrefix,
+                ["currency"] = workshop.PaysInDiem ? "diem" : "usd",
                 ["expires_buffer_minutes"] = (long)workshop.ExpiresBuffer.TotalMinutes,
                 ["rate_limit"] = new JsonObject
                 {

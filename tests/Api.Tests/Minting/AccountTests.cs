@@ -29,7 +29,11 @@ public sealed class AccountTests
         );
 
         rig.Fake.AddKey("the organizer's own").Used = 2;
-        await rig.SyncAsync();
+        var minting = (await rig.SyncAsync())["minting"]!;
+        Assert.Equal(
+            (balance is null ? null : 96.5m, byModel is null ? 0 : 1),
+            ((decimal?)minting["account_balance_usd"], minting["usage_by_model"]!.AsArray().Count)
+        );
 
         var page = await organizer.OpenAsync(Room.Dashboard);
         Assert.Equal((balance, byModel), (page.Of("#account-balance"), page.Of("#by-model .share")));

@@ -46,6 +46,11 @@ public sealed class MintCheckTests : IDisposable
             "20 requests a minute to m, which is less than one for each of 50 keys",
             "only 30 more can be made"
         );
+
+        var inDiem = await CheckAsync($"{fake.Yaml("venice")}  currency: DIEM", "--live");
+        inDiem.AssertSays(0, "the balance is $150.00", "Keys spend only DIEM");
+        Assert.DoesNotContain("every key stops", inDiem.Out, StringComparison.Ordinal);
+        (await CheckAsync($"{fake.Yaml("openrouter")}  currency: diem")).AssertSays(1, "error: openrouter.currency");
     }
 
     [Fact]

@@ -1,5 +1,6 @@
 using Microsoft.Playwright;
 using Minter.ClaimPortal.Web;
+using Minter.Ledger.SignIn;
 using Minter.Tests.Api.Minting.Fakes;
 using Minter.Tests.Portal.Harness;
 using static Microsoft.Playwright.Assertions;
@@ -36,7 +37,12 @@ public sealed class MintJourneyTests : BrowserTest
 
         var organizer = await Chromium.OpenAsync(rig.Minter.Url);
         var unbound = organizer.GetByText("Unbound", new() { Exact = true });
+        (rig.Fake.Credits, key.Used) = (60, 0.5m);
+        await rig.Minter.Get<SignInBook>().NoteRefusalAsync("example.com is not in the allowed_email_domains of lab.");
         await SignInAsync(organizer, Room.Dashboard);
+        await PressAsync(organizer, "Sync now");
+        await Expect(organizer.Locator("#account-balance")).ToHaveTextAsync("$59.50");
+        await organizer.GotoAsync(Room.Dashboard);
         await Expect(unbound).ToBeVisibleAsync();
         await CheckAsync(organizer, "mint-dashboard");
         await CheckAsync(organizer, "mint-key-detail", await rig.Minter.PageOfAsync("ada@example.org"));

@@ -47,7 +47,7 @@ public static class MintTrial
         {
             listed = (await provider.ListAsync()).Count;
             var account = await provider.ReadAccountAsync() with { OtherKeys = listed.Value };
-            var balance = account.BalanceNanos is { } nanos ? $"; the balance is {Nanos.Format(nanos)}" : "";
+            var balance = (workshop.PaysInDiem ? account.DiemNanos : account.BalanceNanos) is { } nanos ? $"; the balance is {Nanos.Format(nanos)}" : "";
             await progress.WriteLineAsync(
                 $"  Live      {upstream.ApiKeyEnv} can manage keys{balance}. No model was called: claim a key and try that one."
             );
