@@ -97,7 +97,11 @@ internal sealed class WorkshopsApi(
                     overview.Warnings,
                     AccountBalanceUsd = Nanos.ToDollars(overview.Account.BalanceNanos),
                     AccountBalanceDiem = Nanos.ToDollars(overview.Account.DiemNanos),
-                    UsageByModel = overview.Account.Models.Select(cost => new { cost.Model, CostUsd = Nanos.ToDollars(cost.Nanos) }),
+                    UsageByModel = overview.Account.Models.Select(cost => new
+                    {
+                        cost.Model,
+                        CostUsd = Nanos.ToDollars(cost.Nanos),
+                    }),
                     Caveats = workshop.Can.Caveats(workshop),
                 },
         };

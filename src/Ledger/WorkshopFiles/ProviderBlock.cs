@@ -79,7 +79,10 @@ internal static class ProviderBlock
                 Words.OneOf(text, [ProviderPreset.MaxTokens, ProviderPreset.MaxCompletionTokens])
             ) ?? preset.OutputLimitField,
             ExtraFields = block.Words("extra_fields", Words.RequestField),
-            StatedFormats = block.Words("formats", text => Words.OneOf(text, [.. Upstream.AllFormats])) is { Count: > 0 } formats ? formats : null,
+            StatedFormats = block.Words("formats", text => Words.OneOf(text, [.. Upstream.AllFormats]))
+                is { Count: > 0 } formats
+                ? formats
+                : null,
             SendsMaxPrice = block.Value("send_max_price", Words.Flag) ?? true,
             SendsStreamOptions = block.Value("send_stream_options", Words.Flag) ?? true,
         };

@@ -18,14 +18,17 @@ public sealed class LiveCheckTests : IDisposable
 
         (await CheckAsync(provider)).AssertSays(
             0,
-            "m: key and id accepted; usage reported (10 in, 16 out); output limit honoured; streams with a tool; default limit of 8192 accepted; serves chat; prices cover the provider's list",
+            "m: key and id accepted; usage reported (10 in, 16 out); output limit honoured; streams with a "
+                + "tool; default limit of 8192 accepted; serves chat; prices cover the provider's list",
             "Spent     $0.00055 on this check",
             "0 warnings"
         );
 
         var calls = provider.Calls.Where(call => call.Target == "/v1/chat/completions").ToList();
         Assert.Equal([16, 16, 8192], calls.Select(call => call.Limit));
-        Assert.All(calls, call => Assert.Equal(($"Bearer {Key}", "minter"), (call.Headers["Authorization"], call.Headers["User-Agent"])));
+        Assert.All(calls, call =>
+            Assert.Equal(($"Bearer {Key}", "minter"), (call.Headers["Authorization"], call.Headers["User-Agent"]))
+        );
         Assert.Equal(550_000, provider.BillNanos);
     }
 
@@ -35,9 +38,11 @@ public sealed class LiveCheckTests : IDisposable
     [InlineData("8192", 400, "A call with no limit of its own failed")]
     public async Task What_fails_only_in_service_fails_here(string refused, int status, string finding)
     {
-        await using var provider = await ListingProvider.StartAsync(call => call.Body.ToJsonString().Contains(refused, StringComparison.Ordinal)
-            ? call.JsonAsync($$"""{"message":"Not permitted: {{refused}}"}""", status)
-            : call.CompleteChatAsync());
+        await using var provider = await ListingProvider.StartAsync(call =>
+            call.Body.ToJsonString().Contains(refused, StringComparison.Ordinal)
+                ? call.JsonAsync($$"""{"message":"Not permitted: {{refused}}"}""", status)
+                : call.CompleteChatAsync()
+        );
         (await CheckAsync(provider)).AssertSays(1, finding);
     }
 
@@ -45,20 +50,45 @@ public sealed class LiveCheckTests : IDisposable
     public async Task It_names_the_formats_to_write()
     {
         await using var provider = await SimulatedProvider.StartAsync(TimeProvider.System, TimeSpan.Zero);
-        (await _desk.RunAsync("check", _desk.Save("lab.yaml", Desk.Lab(provider.BaseUrl)), "--live")).AssertSays(0, "Write `formats: [chat, responses, messages]`");
+        (await _desk.RunAsync("check", _desk.Save("lab.yaml", Desk.Lab(provider.BaseUrl)), "--live")).AssertSays(
+            0,
+            "Write `formats: [chat, responses, messages]`"
+        );
     }
 
     [Theory]
     [InlineData("openrouter:", "routed", "1", 0, "Only 1 of 2 endpoints are within the file's prices")]
-    [InlineData("openrouter:", "routed", "0.99", 1, "OpenRouter refuses every call. Prices of 5 in and 50 out allow them all")]
-    [InlineData("openrouter:\n  send_max_price: false", "routed", "1", 1, "lists $5.00, so the bill can pass the cap. Write 5.")]
-    [InlineData("openrouter:", "painter", "1", 1, "price_image_out_per_mtok: The file has $0.00 and the provider lists $200.00")]
+    [InlineData(
+        "openrouter:",
+        "routed",
+        "0.99",
+        1,
+        "OpenRouter refuses every call. Prices of 5 in and 50 out allow them all"
+    )]
+    [InlineData(
+        "openrouter:\n  send_max_price: false",
+        "routed",
+        "1",
+        1,
+        "lists $5.00, so the bill can pass the cap. Write 5."
+    )]
+    [InlineData(
+        "openrouter:",
+        "painter",
+        "1",
+        1,
+        "price_image_out_per_mtok: The file has $0.00 and the provider lists $200.00"
+    )]
     [InlineData("huggingface:", "org/hub", "1", 1, "lists $3.00, so the bill can pass the cap")]
     [InlineData("huggingface:", "org/hub:cheap", "1", 0, "prices cover")]
     public async Task Every_endpoints_price_is_read(string block, string id, string input, int code, string finding)
     {
         await using var provider = await ListingProvider.StartAsync();
-        var yaml = Sample.With("id: m, price_in_per_mtok: 1", $"id: '{id}', price_in_per_mtok: {input}", Sample.With("upstream:", block, Desk.Lab(provider.BaseUrl)));
+        var yaml = Sample.With(
+            "id: m, price_in_per_mtok: 1",
+            $"id: '{id}', price_in_per_mtok: {input}",
+            Sample.With("upstream:", block, Desk.Lab(provider.BaseUrl))
+        );
         (await _desk.RunAsync("check", _desk.Save("lab.yaml", yaml), "--live")).AssertSays(code, finding);
     }
 
@@ -71,12 +101,7 @@ public sealed class LiveCheckTests : IDisposable
         "billed 300 output tokens"
     )]
     [InlineData(200, """{"usage":{"prompt_tokens":1700,"completion_tokens":16}}""", 1, "Set input_overhead_tokens")]
-    [InlineData(
-        200,
-        """{"usage":{"prompt_tokens":10,"completion_tokens":16,"cost":0.005}}""",
-        1,
-        "was billed $0.005"
-    )]
+    [InlineData(200, """{"usage":{"prompt_tokens":10,"completion_tokens":16,"cost":0.005}}""", 1, "was billed $0.005")]
     [InlineData(200, """{"usage":{"prompt_tokens":10,"completion_tokens":3}}""", 0, "not put to the test")]
     [InlineData(200, """{"choices":[{"message":{"content":"1, 2"}}]}""", 1, "no token counts")]
     [InlineData(200, """{"error":{"message":"Overloaded"}}""", 1, "Overloaded")]
@@ -119,7 +144,9 @@ public sealed class LiveCheckTests : IDisposable
     [Fact]
     public async Task A_misspelt_id_gets_the_listed_one()
     {
-        await using var provider = await ListingProvider.StartAsync(call => call.JsonAsync("""{"error":{"message":"There is no such model."}}""", 404));
+        await using var provider = await ListingProvider.StartAsync(call =>
+            call.JsonAsync("""{"error":{"message":"There is no such model."}}""", 404)
+        );
 
         (await CheckAsync(provider, "id: m", "id: acme/larg")).AssertSays(
             1,

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Minter.ClaimPortal.Attendees.Snippets;
 using Minter.Ledger.Workshops;
 using Minter.Tests.Portal.Harness;
 
@@ -85,6 +86,29 @@ public sealed class SnippetTests
             Upstream = minter.Workshop.Upstream with { Preset = ProviderPreset.Anthropic },
         };
         Assert.Equal([Chat], Offered(await visitor.OpenAsync(Room.KeyPage)));
+    }
+
+    [Fact]
+    public async Task Snippets_that_call_a_provider_directly_send_an_output_limit_and_a_bearer_token()
+    {
+        await using var provider = await FakeProvider.StartAsync();
+        provider.Answer = EveryApi.AnswerAsync;
+        var access = new ApiAccess(provider.BaseUrl, "key", true) { DirectLimitField = "max_tokens" };
+        var snippets = new OpenAISnippets(access, TestWorkshop.M)
+            .All()
+            .Concat(new AnthropicSnippets(access, TestWorkshop.M).All());
+
+        foreach (
+            var snippet in snippets.Where(snippet => snippet.Title.EndsWith("TypeScript", StringComparison.Ordinal))
+        )
+        {
+            await RunAsync(snippet.Code, "hello.mts", "npx --no tsx hello.mts");
+        }
+
+        Assert.Equal(
+            ["/v1/chat/completions Bearer key 1024", "/v1/messages Bearer key 1024"],
+            provider.Calls.Select(call => $"{call.Target} {call.Headers["Authorization"]} {call.Body["max_tokens"]}")
+        );
     }
 
     private static string Snippet(Seen page, string model, string title) =>

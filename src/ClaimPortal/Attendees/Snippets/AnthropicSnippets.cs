@@ -24,8 +24,8 @@ internal sealed class AnthropicSnippets(ApiAccess access, ModelOffer offer)
             ]
             : [];
 
-    // OpenRouter documents only a bearer token. The other setting stays, or the SDK would send the attendee's own Anthropic key.
-    private string Bearer(string setting) => access.DirectLimitField is null ? "" : $"\n{setting}{_key},";
+    // OpenRouter documents only a bearer token.
+    private string Credential(string header, string bearer) => access.DirectLimitField is null ? header : bearer;
 
     private string Python() =>
         $$"""
@@ -34,7 +34,7 @@ internal sealed class AnthropicSnippets(ApiAccess access, ModelOffer offer)
 
             client = Anthropic(
                 base_url={{_url}},
-                api_key={{_key}},{{Bearer("    auth_token=")}}
+                {{Credential("api_key", "auth_token")}}={{_key}},
             )
             reply = client.messages.create(
                 model={{_model}},
@@ -51,7 +51,7 @@ internal sealed class AnthropicSnippets(ApiAccess access, ModelOffer offer)
 
             const client = new Anthropic({
               baseURL: {{_url}},
-              apiKey: {{_key}},{{Bearer("  authToken: ")}}
+              {{Credential("apiKey", "authToken")}}: {{_key}},
             });
             const reply = await client.messages.create({
               model: {{_model}},
@@ -72,7 +72,7 @@ internal sealed class AnthropicSnippets(ApiAccess access, ModelOffer offer)
             var client = new AnthropicClient
             {
                 BaseUrl = {{_url}},
-                ApiKey = {{_key}},{{Bearer("    AuthToken = ")}}
+                {{Credential("ApiKey", "AuthToken")}} = {{_key}},
             };
             var reply = await client.Messages.Create(new MessageCreateParams
             {

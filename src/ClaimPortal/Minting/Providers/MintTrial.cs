@@ -12,7 +12,8 @@ public static class MintTrial
     public static async Task<List<FileProblem>> RunAsync(
         WorkshopReading reading,
         UpstreamKeys keys,
-        TextWriter progress, TimeProvider time
+        TextWriter progress,
+        TimeProvider time
     )
     {
         var workshop = reading.Workshop!;
@@ -47,7 +48,9 @@ public static class MintTrial
         {
             listed = (await provider.ListAsync()).Count;
             var account = await provider.ReadAccountAsync() with { OtherKeys = listed.Value };
-            var balance = (workshop.PaysInDiem ? account.DiemNanos : account.BalanceNanos) is { } nanos ? $"; the balance is {Nanos.Format(nanos)}" : "";
+            var balance = (workshop.PaysInDiem ? account.DiemNanos : account.BalanceNanos) is { } nanos
+                ? $"; the balance is {Nanos.Format(nanos)}"
+                : "";
             await progress.WriteLineAsync(
                 $"  Live      {upstream.ApiKeyEnv} can manage keys{balance}. No model was called: claim a key and try that one."
             );

@@ -14,7 +14,9 @@ internal static class LiveCheck
     public static async Task<IReadOnlyList<FileProblem>> RunAsync(
         WorkshopReading reading,
         Func<string, string?> readVariable,
-        TextWriter progress, TimeProvider time)
+        TextWriter progress,
+        TimeProvider time
+    )
     {
         var upstream = reading.Workshop!.Upstream;
         var (block, mints) = (upstream.Preset.Name, !reading.Workshop.Can.MeterCalls);
@@ -32,7 +34,13 @@ internal static class LiveCheck
 
         if (key?.Any(letter => letter is <= ' ' or > '~') == true)
         {
-            return [reading.At($"{block}.api_key_env", $"The key in {upstream.ApiKeyEnv} has a space or a special character in it. Copy it again.")];
+            return
+            [
+                reading.At(
+                    $"{block}.api_key_env",
+                    $"The key in {upstream.ApiKeyEnv} has a space or a special character in it. Copy it again."
+                ),
+            ];
         }
 
         using var client = new ProviderClient(upstream, key);
@@ -76,7 +84,14 @@ internal static class LiveCheck
         if (served.Count > 0 && !served.SetEquals(upstream.Formats))
         {
             var formats = string.Join(", ", Upstream.AllFormats.Where(served.Contains));
-            found.Add(reading.At($"{block}.formats", $"The key page offers tools for {string.Join(", ", upstream.Formats)}, and the provider serves {formats}. Write `formats: [{formats}]`.", isWarning: true));
+            found.Add(
+                reading.At(
+                    $"{block}.formats",
+                    $"The key page offers tools for {string.Join(", ", upstream.Formats)}, "
+                        + $"and the provider serves {formats}. Write `formats: [{formats}]`.",
+                    isWarning: true
+                )
+            );
         }
 
         if (rehearsal is not null)
