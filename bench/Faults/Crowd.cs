@@ -10,6 +10,9 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
 {
     private const int Callers = 32;
 
+    /// <summary>Before a caller tries again. Quicker tries would take the processor from a node that is starting.</summary>
+    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(200);
+
     private readonly HttpClient _client = new(new SocketsHttpHandler { UseProxy = false, MaxResponseDrainSize = 0 });
     private readonly ConcurrentDictionary<int, bool> _spentKeys = new();
     private readonly ConcurrentQueue<TimeSpan> _outageAnswers = new();
@@ -56,7 +59,7 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
         {
             while (!MayCall())
             {
-                await Task.Delay(20, deadline);
+                await Task.Delay(Pause, deadline);
             }
 
             var code =
@@ -70,7 +73,7 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
                     return;
                 }
 
-                await Task.Delay(100, deadline);
+                await Task.Delay(Pause, deadline);
             }
 
             if (code == "key_budget_exhausted")
@@ -102,7 +105,7 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
             if (response.StatusCode == HttpStatusCode.ServiceUnavailable)
             {
                 _outageAnswers.Enqueue(Stopwatch.GetElapsedTime(Math.Max(startedAt, FaultBeganAt)));
-                await Task.Delay(50, deadline);
+                await Task.Delay(Pause, deadline);
             }
 
             if (!response.IsSuccessStatusCode)
@@ -120,7 +123,7 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
         catch (Exception failure)
             when (failure is HttpRequestException or IOException or System.Net.Sockets.SocketException)
         {
-            await Task.Delay(50, deadline);
+            await Task.Delay(Pause, deadline);
         }
 
         return null;

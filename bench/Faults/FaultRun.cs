@@ -8,7 +8,7 @@ namespace Minter.Bench.Faults;
 public sealed record FaultPlan(FaultSet Set, int Seed, int Requests, int Faults)
 {
     /// <summary>Leaves room for the estimates. The keys can spend more than this, so both kinds of limit are reached.</summary>
-    public long CapNanos => Requests * BillingProvider.UsualNanos * 11 / 10;
+    public long CapNanos => ((Requests * 102L / 100) + 1000) * BillingProvider.UsualNanos;
 }
 
 /// <summary>Spends a whole workshop under faults that are spread over the run, then compares the books with the provider's.</summary>
@@ -20,7 +20,7 @@ public static class FaultRun
     /// <summary>A shorter run ends while a node is still warming up, so its memory is reported and not judged.</summary>
     private const int RequestsToJudgeMemory = 50_000;
 
-    private static readonly TimeSpan Deadline = TimeSpan.FromMinutes(45);
+    private static readonly TimeSpan Deadline = TimeSpan.FromHours(1);
 
     public static async Task<FaultReport> RunAsync(FaultPlan plan, TextWriter? progress = null)
     {

@@ -29,14 +29,15 @@ var command = new RootCommand("Runs Minter under load and faults, and judges it 
 command.SetAction(
     async (parsed, _) =>
     {
-        (FaultSet Set, int Percent)[] columns = parsed.GetValue(only) is { } one
-            ? [(one, 100)]
+        // In percent of the requests and of the faults. A fault that starts a process costs far more than any other.
+        (FaultSet Set, int Requests, int Faults)[] columns = parsed.GetValue(only) is { } one
+            ? [(one, 100, 100)]
             :
             [
-                (FaultSet.Embedded, 44),
-                (FaultSet.Shared, 36),
-                (FaultSet.EmptiedRedis, 12),
-                (FaultSet.EmptiedRedisAndNode, 8),
+                (FaultSet.Embedded, 55, 44),
+                (FaultSet.Shared, 30, 40),
+                (FaultSet.EmptiedRedis, 9, 12),
+                (FaultSet.EmptiedRedisAndNode, 6, 4),
             ];
         int Share(Option<int> total, int percent) => (int)Math.Ceiling(parsed.GetValue(total) * (percent / 100m));
         var reports = await Task.WhenAll(
@@ -48,8 +49,8 @@ command.SetAction(
                         new(
                             column.Set,
                             parsed.GetValue(seed),
-                            Share(requests, column.Percent),
-                            Share(faults, column.Percent)
+                            Share(requests, column.Requests),
+                            Share(faults, column.Faults)
                         ),
                         Console.Error
                     );

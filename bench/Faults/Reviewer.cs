@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Minter.Ledger;
 using Minter.Ledger.Money;
 using Minter.Ledger.Shared;
 using Minter.Ledger.Usage;
@@ -17,6 +18,19 @@ internal sealed class Reviewer(Deployment deployment, BillingProvider provider)
 
     /// <summary>True if there was an estimate to correct.</summary>
     public async Task<bool> ReviewAsync()
+    {
+        try
+        {
+            return await CorrectAllAsync();
+        }
+        catch (LedgerUnavailableException)
+        {
+            // A crash of PostgreSQL leaves dead connections in the pool, which the first failure clears.
+            return await CorrectAllAsync();
+        }
+    }
+
+    private async Task<bool> CorrectAllAsync()
     {
         var estimates = await deployment.Database.ReadAsync(db =>
             db.Set<UsageRow>()

@@ -108,7 +108,7 @@ internal sealed class Saboteur(FaultPlan plan, BillingProvider provider, string 
         var (first, any) = (deployment.Nodes[0], deployment.Nodes[_random.Next(deployment.Nodes.Count)]);
         var restarts =
             deployment.Nodes.Count > 1 ? 1
-            : Struck.Count < plan.Faults / 3 ? 3
+            : Struck.Count < plan.Faults / 3 ? 2
             : 0;
         Task ProviderAsync(double seconds, Treatment outage) =>
             ForAsync(seconds, Now(() => provider.Outage = outage), Now(() => provider.Outage = null));
@@ -120,11 +120,11 @@ internal sealed class Saboteur(FaultPlan plan, BillingProvider provider, string 
         [
             new("kill -9", restarts, first.StartAsync),
             new("SIGTERM", restarts, () => ForAsync(0, () => first.Program.StopAsync(), first.StartAsync)),
-            new("provider resets", 2, () => ProviderAsync(0.2, Treatment.Reset)),
-            new("provider hangs", 2, () => ProviderAsync(0.3, Treatment.Hang)),
-            new("clock ahead", 2, () => StepAsync(30)),
-            new("clock behind", 2, () => StepAsync(-30)),
-            new("uploads stall", 2, async () =>
+            new("provider resets", 3, () => ProviderAsync(0.2, Treatment.Reset)),
+            new("provider hangs", 3, () => ProviderAsync(0.3, Treatment.Hang)),
+            new("clock ahead", 3, () => StepAsync(30)),
+            new("clock behind", 3, () => StepAsync(-30)),
+            new("uploads stall", 3, async () =>
                 Violations.AddRange(
                     await StalledUploads.LeaveRoomAsync(any, secrets) ? [] : ["Stalled uploads shut out another key."]
                 )
