@@ -37,8 +37,10 @@ internal sealed partial class Room
     }
 
     private static string Percentiles(HistogramBase microseconds) =>
-        $"{string.Join(" / ", ((double[])[50, 99, 100]).Select(percentile => $"{microseconds.GetValueAtPercentile(percentile) / 1000.0:N1}"))} "
-        + "ms";
+        string.Join(
+            " / ",
+            ((double[])[50, 99, 100]).Select(share => $"{microseconds.GetValueAtPercentile(share) / 1000.0:N1}")
+        ) + " ms";
 
     /// <summary>Opens a page, sends its form, and gives the text of an element of the page that follows.</summary>
     private static async Task<string> SubmitAsync(

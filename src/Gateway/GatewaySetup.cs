@@ -38,6 +38,7 @@ public static class GatewaySetup
             .AddSingleton<Settler>()
             .AddSingleton<Forwarder>()
             .AddSingleton<ModelCalls>()
+            .AddSingleton<ServerStop>()
             .AddSingleton<StrayRequests>();
 
     /// <summary>Call it after routing and before the pages, which would answer an SDK's stray call with HTML.</summary>
@@ -59,6 +60,8 @@ public static class GatewaySetup
             services.GetRequiredService<ILedger>(),
             services.GetRequiredService<IHostApplicationLifetime>()
         );
+        var stop = services.GetRequiredService<ServerStop>();
+        lifetime.ApplicationStopping.Register(() => _ = stop.RunAsync(() => calls.AreRunning));
         app.MapMethods("/healthz", ["GET", "HEAD"], http => AnswerProbeAsync(http, true));
         app.MapMethods("/readyz", ["GET", "HEAD"], http =>
             AnswerProbeAsync(http, ledger.IsReady && !lifetime.ApplicationStopping.IsCancellationRequested)

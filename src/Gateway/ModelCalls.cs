@@ -23,11 +23,23 @@ internal sealed class ModelCalls(
     Settler settler
 )
 {
+    private int _running;
+
+    public bool AreRunning => Volatile.Read(ref _running) > 0;
+
     public async Task HandleAsync(HttpContext http, Wire wire)
     {
         var call = reception.Begin(http, wire.Dialect);
         using var span = call.Span = GatewayTelemetry.StartSpan(call, wire);
-        await reception.AnswerAsync(call, workshop => RunAsync(call, wire, workshop));
+        Interlocked.Increment(ref _running);
+        try
+        {
+            await reception.AnswerAsync(call, workshop => RunAsync(call, wire, workshop));
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _running);
+        }
     }
 
     /// <summary>Gives why the caller has no whole answer, if that is so.</summary>

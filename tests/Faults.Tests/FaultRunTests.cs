@@ -2,7 +2,8 @@ using Minter.Bench.Faults;
 
 namespace Minter.Tests.Faults;
 
-/// <summary>A short form of <c>bench/run-faults</c>, with each kind of fault once.</summary>
+/// <summary>A short form of <c>bench/run-faults</c>, with each kind of fault once. It takes the whole machine, so it runs alone.</summary>
+[Collection(nameof(FaultRunTests)), CollectionDefinition(nameof(FaultRunTests), DisableParallelization = true)]
 public sealed class FaultRunTests
 {
     [Theory]

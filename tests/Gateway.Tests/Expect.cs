@@ -91,10 +91,11 @@ internal static class Expect
     public static async Task<HttpResponseMessage> OkAsync(this Task<HttpResponseMessage> sent)
     {
         var response = await sent;
-        Assert.True(
-            response.IsSuccessStatusCode,
-            $"{(int)response.StatusCode} {await response.Content.ReadAsStringAsync()}"
-        );
+        if (!response.IsSuccessStatusCode)
+        {
+            Assert.Fail($"{(int)response.StatusCode} {await response.Content.ReadAsStringAsync()}");
+        }
+
         return response;
     }
 

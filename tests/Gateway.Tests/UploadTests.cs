@@ -20,6 +20,8 @@ public sealed class UploadTests
         var (node, keys) = (deployment.Nodes[0], await deployment.MintAsync(5));
         var stalled = await Task.WhenAll(keys[1..].Select(key => BeginAsync(node.Url, key, sent: Megabyte)));
         using var client = node.Client(keys[0]);
+        using var halfAHeader = new TcpClient("127.0.0.1", new Uri(node.Url).Port);
+        await halfAHeader.GetStream().WriteAsync("GET /healthz HTTP/1.1\r\nHo"u8.ToArray());
 
         await client.ChatAsync(Sized(100_000)).OkAsync();
         await client.ChatAsync(Sized(3 * Megabyte)).OkAsync();

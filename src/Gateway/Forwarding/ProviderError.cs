@@ -105,7 +105,8 @@ internal sealed partial class ProviderError
     private static partial Regex NoCredit();
 
     [GeneratedRegex(
-        @"^(404 )?(page |file |resource )?not found\.?$|(invalid|unknown|unrecognized)( request)? (url|route|path|endpoint)|no route|method not allowed",
+        @"^(404 )?(page |file |resource )?not found\.?$"
+            + "|(invalid|unknown|unrecognized)( request)? (url|route|path|endpoint)|no route|method not allowed",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex UnknownRoute();
@@ -117,7 +118,8 @@ internal sealed partial class ProviderError
     private static partial Regex AzureFilter();
 
     [GeneratedRegex(
-        @"context (length|window|limit|size)|max(imum)?[_ ](new_|completion_|output[_ ])?tokens\W.*(too (large|high)|at most|exceed|maximum|less than|<=|>)",
+        @"context (length|window|limit|size)"
+            + @"|max(imum)?[_ ](new_|completion_|output[_ ])?tokens\W.*(too (large|high)|at most|exceed|maximum|less than|<=|>)",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex OutputLimit();

@@ -87,7 +87,7 @@ public sealed record SeenPrice(
     public string Advice(ModelOffer model) =>
         $"The provider bills more for {Model} than the workshop file says. Minter charges what is reported and sets aside as much, "
         + "but calls that were already running can pass the cap. "
-        + $"Write {string.Join(" and ", Corrections(model).Select(price => string.Create(CultureInfo.InvariantCulture, $"`{price.Field}: {RoundedUp(price.Seen)}`")))}.";
+        + $"Write {string.Join(" and ", Corrections(model).Select(price => Setting(price.Field, price.Seen)))}.";
 
     /// <summary>The dearer of the two in each price, unless the other is of an earlier file.</summary>
     internal SeenPrice AtLeast(SeenPrice? other) =>
@@ -100,6 +100,9 @@ public sealed record SeenPrice(
                 PerRequestNanos = Math.Max(PerRequestNanos, other.PerRequestNanos),
                 PerImageNanos = Math.Max(PerImageNanos, other.PerImageNanos),
             };
+
+    private static string Setting(string field, long nanos) =>
+        string.Create(CultureInfo.InvariantCulture, $"`{field}: {RoundedUp(nanos)}`");
 
     /// <summary>Dollars with four significant digits.</summary>
     private static decimal RoundedUp(long nanos)

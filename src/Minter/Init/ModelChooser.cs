@@ -93,7 +93,7 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
         }
 
         // Questions at a terminal block anyway.
-        if (_list?.FindAsync(id).GetAwaiter().GetResult() is { } listed)
+        if (_list?.FindAsync(id, withEndpoints: true).GetAwaiter().GetResult() is { } listed)
         {
             return listed.Dearest;
         }

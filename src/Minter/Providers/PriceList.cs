@@ -46,7 +46,7 @@ internal sealed class PriceList
     public bool Has(string id) => _models.ContainsKey(id) || _models.ContainsKey(id.Split(':')[0]);
 
     /// <summary>Null for a model that is not listed, or has no fixed price by the token.</summary>
-    public async Task<Listing?> FindAsync(string id)
+    public async Task<Listing?> FindAsync(string id, bool withEndpoints)
     {
         var listedId = _models.ContainsKey(id) ? id : id.Split(':')[0];
         var model = _models.GetValueOrDefault(listedId);
@@ -55,7 +55,7 @@ internal sealed class PriceList
         {
             // The list has the prices of one endpoint, and requests go to others too.
             var endpoints =
-                _upstream.Is(ProviderPreset.OpenRouter) && _upstream.Mode == WorkshopMode.Gateway
+                withEndpoints && _upstream.Is(ProviderPreset.OpenRouter)
                     ? (await _client.GetAsync($"/models/{listedId}/endpoints")).Body.At("data", "endpoints")
                     : default;
             offers.AddRange(

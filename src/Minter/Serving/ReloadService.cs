@@ -15,6 +15,7 @@ internal sealed partial class ReloadService(
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
+        catalog.All.ToList().ForEach(LogCautions);
         LogChanges(catalog.All, []);
         using var timer = new PeriodicTimer(TimeSpan.FromMilliseconds(500), time);
         while (await timer.WaitForNextTickAsync(stoppingToken))
@@ -40,7 +41,7 @@ internal sealed partial class ReloadService(
         foreach (var workshop in catalog.All.Where(now => !workshopsBefore.Any(before => ReferenceEquals(before, now))))
         {
             LogApplied(workshop.Slug);
-            PriceCautions.For(workshop).ToList().ForEach(caution => LogProblem($"{workshop.Slug}: {caution.Message}"));
+            LogCautions(workshop);
         }
 
         foreach (var workshop in workshopsBefore.Where(before => catalog.Find(before.Slug) is null))
@@ -53,6 +54,9 @@ internal sealed partial class ReloadService(
             LogProblem(problem);
         }
     }
+
+    private void LogCautions(Workshop workshop) =>
+        PriceCautions.For(workshop).ToList().ForEach(caution => LogProblem($"{workshop.Slug}: {caution.Message}"));
 
     [LoggerMessage(700, LogLevel.Information, "The saved file of {Workshop} is in force.")]
     private partial void LogApplied(string workshop);

@@ -5,6 +5,8 @@ namespace Minter.Tests.Command.Checking;
 
 public sealed class CheckTests : IDisposable
 {
+    private static readonly string Priced = Sample.With("15.00", "15.00\n      price_cache_read_per_mtok: 0.3");
+
     private readonly Desk _desk = new();
 
     public void Dispose() => _desk.Dispose();
@@ -19,7 +21,7 @@ public sealed class CheckTests : IDisposable
         string clean,
         string saved,
         string cost
-    ) => (await CheckAsync(Sample.With(clean, saved))).AssertSays(0, cost, "0 errors, 0 warnings");
+    ) => (await CheckAsync(Sample.With(clean, saved, Priced))).AssertSays(0, cost, "0 errors, 0 warnings");
 
     [Fact]
     public async Task Errors_exit_with_1_and_warnings_alone_with_0()
@@ -90,7 +92,11 @@ public sealed class CheckTests : IDisposable
                 Sample.With(
                     "acme/large",
                     id,
-                    Sample.With("openrouter:", $"upstream:\n  base_url: {url}\n  output_limit_field: {limitField}")
+                    Sample.With(
+                        "openrouter:",
+                        $"upstream:\n  base_url: {url}\n  output_limit_field: {limitField}",
+                        Priced
+                    )
                 )
             )
         ).AssertSays(0, caution);
@@ -111,7 +117,9 @@ public sealed class CheckTests : IDisposable
         var yaml = Sample.With(clean, saved, Desk.Lab("http://127.0.0.1:1/v1"));
         (await CheckAsync(yaml)).AssertSays(0, caution);
 
-        await using var deployment = await Deployment.StartAsync(new(Store.Embedded, yaml) { IsMigrated = true });
+        await using var deployment = await Deployment.StartAsync(
+            new(Store.Embedded, yaml) { IsMigrated = true, Variables = { ["LAB_KEY"] = TestWorkshop.UpstreamKey } }
+        );
         await Eventually.TrueAsync(() =>
             (deployment.Nodes[0].Program.Out + deployment.Nodes[0].Program.Error).Contains(
                 caution,

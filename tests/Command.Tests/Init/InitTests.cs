@@ -48,14 +48,18 @@ public sealed partial class InitTests : IDisposable
             (workshop.Name, workshop.BudgetNanos, workshop.CapNanos, workshop.MaxKeys)
         );
         Assert.Equal(new DateTimeOffset(2027, 4, 14, 8, 0, 0, TimeSpan.Zero), workshop.EndsAt);
-        Assert.Equal([Model("llama3:8b", 0.1m, 0.4m), Model("b", 0, 0)], workshop.Models);
+        Assert.Equal([Typed(Model("llama3:8b", 0.1m, 0.4m)), Typed(Model("b", 0, 0))], workshop.Models);
         Assert.Equal(["example.org"], workshop.AllowedEmailDomains);
         Assert.Contains(
             "Minter workshop file",
             await File.ReadAllTextAsync(_desk.PathOf("workshop.schema.json")),
             StringComparison.Ordinal
         );
-        (await _desk.RunAsync("check", _desk.Folder)).AssertSays(0, "0 errors, 0 warnings");
+        (await _desk.RunAsync("check", _desk.Folder)).AssertSays(
+            0,
+            "llama3:8b has no price_cache_read_per_mtok",
+            "0 errors, 1 warning"
+        );
     }
 
     [Fact]
@@ -205,7 +209,7 @@ public sealed partial class InitTests : IDisposable
 
         var workshop = Written("null");
         Assert.Equal(
-            ("Null", "MY_KEY", Usd(150), M),
+            ("Null", "MY_KEY", Usd(150), Typed(M)),
             (workshop.Name, workshop.Upstream.ApiKeyEnv, workshop.CapNanos, Assert.Single(workshop.Models))
         );
         Assert.Equal(new DateTimeOffset(2027, 4, 14, 10, 0, 0, TimeSpan.Zero), workshop.EndsAt);
@@ -214,6 +218,9 @@ public sealed partial class InitTests : IDisposable
     [Fact]
     public async Task Input_that_ends_early_writes_nothing() =>
         (await _desk.TypeAsync(["Lab"], "init", _desk.Folder)).AssertSays(1, "no file was written");
+
+    /// <summary>As read from a file that has only the two prices that were typed.</summary>
+    private static ModelOffer Typed(ModelOffer model) => model with { CacheReadIsAssumed = true };
 
     [GeneratedRegex(@"(?<=^ *)# (?=[a-z_]+: )", RegexOptions.Multiline)]
     private static partial Regex CommentedField();

@@ -9,7 +9,7 @@ let [seen, refused, billed] = [0, 0, 0];
 server.on("stream", (stream) => {
   const session = stream.session;
   stream.on("error", () => {});
-  if (stream.id > session.lastTaken) return;
+  if (!session || stream.id > session.lastTaken) return;
   if (++seen % 3 === 0 && stream.id > 1) {
     refused++;
     if (way === "refuse") return stream.close(http2.constants.NGHTTP2_REFUSED_STREAM);

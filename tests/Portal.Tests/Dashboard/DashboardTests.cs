@@ -91,7 +91,7 @@ public sealed class DashboardTests
                 Upstream = workshop.Upstream with { Preset = Ledger.Workshops.ProviderPreset.OpenRouter },
                 Models =
                 [
-                    TestWorkshop.Model("close", 1, 9.8m),
+                    TestWorkshop.Model("close", 1, 9.81m),
                     TestWorkshop.Model("low", 1, 9.7m),
                     TestWorkshop.Model("high", 1, 20),
                 ],
