@@ -20,6 +20,7 @@ has() {
     chromium) chromium_path ;;
     nodejs) command -v node ;;
     nginx-light) PATH=$PATH:/usr/sbin command -v nginx ;;
+    iproute2) PATH=$PATH:/usr/sbin:/sbin command -v ip ;;
     pgbouncer) PATH=$PATH:/usr/sbin command -v pgbouncer ;;
     *) command -v "$1" ;;
   esac >/dev/null 2>&1

@@ -10,6 +10,8 @@ public static class Fuzzer
     public static IReadOnlyDictionary<string, Action<Random>> Targets { get; } =
         new Dictionary<string, Action<Random>>
         {
+            ["requests"] = RequestFuzz.Run,
+            ["replies"] = ReplyFuzz.Run,
             ["journal"] = JournalFuzz.Run,
             ["workshop-values"] = WorkshopFuzz.RunValues,
             ["workshop-files"] = WorkshopFuzz.RunFile,

@@ -55,6 +55,18 @@ internal sealed class InstantUpstream : IDisposable
         );
     }
 
+    /// <summary>A conversation of 200 KB in 50 messages, with a line break in every 66 bytes.</summary>
+    public static string AgentTurn()
+    {
+        var text = string.Concat(
+            Enumerable.Repeat($"{string.Concat(Enumerable.Repeat("Say hello. ", 6))[..64]}\\n", 62)
+        );
+        var messages = Enumerable
+            .Range(0, 50)
+            .Select(index => $$"""{"role":"{{(index % 2 == 0 ? "assistant" : "user")}}","content":"{{text}}"}""");
+        return $$"""{"model":"m","max_tokens":256,"messages":[{{string.Join(',', messages)}}]}""";
+    }
+
     public void Dispose()
     {
         _nginx.Dispose();

@@ -12,6 +12,7 @@ if (args is [BareYarp.Argument, var url, var upstream])
 Dictionary<string, Func<Plan, Task>> parts = new()
 {
     ["throughput"] = Throughput.RunAsync,
+    ["turns"] = Throughput.RunTurnsAsync,
     ["scale"] = Throughput.RunScaleAsync,
     ["streams"] = Streams.RunAsync,
     ["bodies"] = LargeBodies.RunAsync,

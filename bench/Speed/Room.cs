@@ -2,7 +2,6 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Net;
 using System.Text.Json;
-using System.Text.RegularExpressions;
 using HdrHistogram;
 using Microsoft.AspNetCore.Http;
 using Minter.Ledger.Money;
@@ -11,7 +10,7 @@ using static Minter.Bench.Speed.Figures;
 namespace Minter.Bench.Speed;
 
 /// <summary>A cold node, 300 people who claim within a minute, and agent loops that grow until their $2 is refused.</summary>
-internal sealed partial class Room
+internal sealed class Room
 {
     private const int Attendees = 300;
     private const long BudgetNanos = 2 * Nanos.PerDollar;
@@ -42,31 +41,6 @@ internal sealed partial class Room
             ((double[])[50, 99, 100]).Select(share => $"{microseconds.GetValueAtPercentile(share) / 1000.0:N1}")
         ) + " ms";
 
-    /// <summary>Opens a page, sends its form, and gives the text of an element of the page that follows.</summary>
-    private static async Task<string> SubmitAsync(
-        string url,
-        string path,
-        Dictionary<string, string> fields,
-        string elementId,
-        string? thenOpen = null
-    )
-    {
-        using var browser = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new(url) };
-        foreach (Match hidden in HiddenField().Matches(await browser.GetStringAsync(path)))
-        {
-            fields.TryAdd(hidden.Groups[1].Value, WebUtility.HtmlDecode(hidden.Groups[2].Value));
-        }
-
-        using var answer = await browser.PostAsync(path, new FormUrlEncodedContent(fields));
-        var page = await (thenOpen is null ? answer.Content.ReadAsStringAsync() : browser.GetStringAsync(thenOpen));
-        return Regex.Match(page, $"id=\"{elementId}\"[^>]*>([^<]+)<") is { Success: true } found
-            ? found.Groups[1].Value
-            : throw new InvalidOperationException($"No {elementId} in: {page}");
-    }
-
-    [GeneratedRegex("<input type=\"hidden\" name=\"([^\"]+)\" value=\"([^\"]*)\"")]
-    private static partial Regex HiddenField();
-
     private async Task MeasureAsync(Plan plan, Store store)
     {
         await using var provider = await Loopback.ServeAsync(BillAsync);
@@ -83,13 +57,7 @@ internal sealed partial class Room
             new(store, yaml) { Nodes = 1, MinterDll = plan.MinterDll }
         );
         var url = deployment.Nodes[0].Url;
-        var code = await SubmitAsync(
-            url,
-            "/admin/sign-in",
-            new() { ["key"] = TestMinter.AdminKey },
-            "room-code",
-            thenOpen: "/admin/w/lab/projector"
-        );
+        var code = await Forms.RoomCodeAsync(url, "lab");
 
         await Task.WhenAll(Enumerable.Range(0, Attendees).Select(attendee => AttendAsync(url, code, attendee)));
 
@@ -112,12 +80,7 @@ internal sealed partial class Room
         var random = new Random(attendee);
         await Task.Delay(random.Next(60_000));
         var startedAt = Stopwatch.GetTimestamp();
-        var key = await SubmitAsync(
-            url,
-            "/w/lab",
-            new() { ["email"] = $"attendee{attendee}@example.org", ["code"] = code },
-            "api-key"
-        );
+        var key = Forms.KeyOn(await Forms.ClaimAsync(url, "lab", code, attendee));
         _claims.RecordValue((long)Stopwatch.GetElapsedTime(startedAt).TotalMicroseconds);
 
         using var client = Http.Client(url, key);

@@ -95,11 +95,15 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
     public static string NameOf(Store store) =>
         store == Store.Embedded ? "Minter, embedded" : "Minter, Redis and PostgreSQL";
 
-    /// <summary>Runs wrk with a 1 KB request. Only answers of 200 count.</summary>
-    public async Task<(double PerSecond, double MedianMilliseconds)> LoadAsync(int connections, int seconds)
+    /// <summary>Runs wrk, with a 1 KB request unless another is given. Only answers of 200 count.</summary>
+    public async Task<(double PerSecond, double MedianMilliseconds)> LoadAsync(
+        int connections,
+        int seconds,
+        string? body = null
+    )
     {
         await File.WriteAllLinesAsync(Path.Combine(_folder, "keys"), Keys);
-        await File.WriteAllTextAsync(Path.Combine(_folder, "body"), InstantUpstream.Request(1024));
+        await File.WriteAllTextAsync(Path.Combine(_folder, "body"), body ?? InstantUpstream.Request(1024));
         var printed = await RunningProgram.RunAsync(
             _folder,
             "wrk",

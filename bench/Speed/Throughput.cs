@@ -48,6 +48,30 @@ internal static class Throughput
         }
     }
 
+    /// <summary>What coding agents send. Each ratio is the median of those within a round.</summary>
+    public static async Task RunTurnsAsync(Plan plan)
+    {
+        using var upstream = new InstantUpstream();
+        await using var targets = new Targets();
+        targets.Add(await Target.YarpAsync(upstream.PlainOrigin));
+        targets.Add(await Target.MinterAsync(plan, Store.Embedded, upstream.PlainOrigin));
+        targets.Add(await Target.MinterAsync(plan, Store.Shared, upstream.PlainOrigin));
+        var rates = await RatesAsync(plan, targets, InstantUpstream.AgentTurn());
+
+        Head("200 KB a request", "Requests a second", "× YARP", "Range", "Ledger");
+        foreach (var (index, target) in targets.Index())
+        {
+            var ratios = rates[index].Zip(rates[0], (own, bare) => own / bare).ToList();
+            Row(
+                target.Name,
+                $"{rates[index].Median():N0}",
+                $"{ratios.Median():F2}",
+                $"{ratios.Min():F2} to {ratios.Max():F2}",
+                await target.CheckLedgerAsync()
+            );
+        }
+    }
+
     public static async Task RunScaleAsync(Plan plan)
     {
         using var upstream = new InstantUpstream();
@@ -86,13 +110,13 @@ internal static class Throughput
         targets.Add(await Target.MinterAsync(plan, Store.Shared, upstream));
     }
 
-    private static async Task<List<double>[]> RatesAsync(Plan plan, Targets targets)
+    private static async Task<List<double>[]> RatesAsync(Plan plan, Targets targets, string? body = null)
     {
         await RoundsAsync(plan with { Rounds = 1 }, targets, async target =>
-            (await target.LoadAsync(Connections, WarmUpSeconds)).PerSecond
+            (await target.LoadAsync(Connections, WarmUpSeconds, body)).PerSecond
         );
         return await RoundsAsync(plan, targets, async target =>
-            (await target.LoadAsync(Connections, plan.Seconds)).PerSecond
+            (await target.LoadAsync(Connections, plan.Seconds, body)).PerSecond
         );
     }
 

@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -31,14 +32,17 @@ public static class GatewaySetup
             .AddSingleton<Reception>()
             .AddSingleton<BodyReader>()
             .AddSingleton<StoredInput>()
+            .AddSingleton<EarlierTurns>()
             .AddSingleton<Bounder>()
             .AddSingleton<Holder>()
             .AddSingleton<HoldRefusals>()
             .AddSingleton<UpstreamTargets>()
+            .AddSingleton<ReplyNotes>()
             .AddSingleton<Settler>()
             .AddSingleton<Forwarder>()
             .AddSingleton<ModelCalls>()
             .AddSingleton<ServerStop>()
+            .AddSingleton<IStartupFilter, LenientAddresses>()
             .AddSingleton<StrayRequests>();
 
     /// <summary>Call it after routing and before the pages, which would answer an SDK's stray call with HTML.</summary>

@@ -48,7 +48,12 @@ internal sealed class ModelCalls(
         using var body = await bodies.ReadAsync(call.Http, call.Key!.KeyId, async () =>
             await reception.LiveKeyAsync(call, workshop)
         );
-        var scan = RequestScan.Read(body.Bytes, wire.Request, workshop.Upstream.ExtraFields);
+        var scan = RequestScan.Read(
+            body.Bytes,
+            wire.Request,
+            workshop.Upstream.ExtraFields,
+            call.Http.Features.Get<ModelInAddress>()?.Name
+        );
         var bounded = await bounder.BoundAsync(call, new(workshop, wire, body, scan));
         var (grant, refusal) = await holder.HoldAsync(call, bounded);
         if (grant is null)

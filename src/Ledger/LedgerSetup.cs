@@ -2,11 +2,13 @@ using Microsoft.Extensions.DependencyInjection;
 using Minter.Ledger.Embedded;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Notes;
 using Minter.Ledger.Prices;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.Shared;
 using Minter.Ledger.Sql;
 using Minter.Ledger.StoredItems;
+using Minter.Ledger.Turns;
 using Minter.Ledger.Upkeep;
 
 namespace Minter.Ledger;
@@ -36,13 +38,17 @@ public static class LedgerSetup
         {
             services
                 .AddSingleton<Database>(_ => new PostgresDatabase(options.Postgres ?? ""))
-                .AddSingleton<ILedgerStore, SharedLedger>();
+                .AddSingleton<ILedgerStore, SharedLedger>()
+                .AddSingleton<ITurnBook>(provider => new RedisTurns(
+                    (SharedLedger)provider.GetRequiredService<ILedgerStore>()
+                ));
         }
         else
         {
             services
                 .AddSingleton<Database>(_ => new SqliteDatabase(options.DataDirectory))
-                .AddSingleton<ILedgerStore, EmbeddedLedger>();
+                .AddSingleton<ILedgerStore, EmbeddedLedger>()
+                .AddSingleton<ITurnBook, LocalTurns>();
         }
 
         return services
@@ -57,6 +63,7 @@ public static class LedgerSetup
                 provider.GetRequiredService<TimeProvider>()
             ))
             .AddSingleton(provider => new RefusalLog(provider.GetRequiredService<Database>()))
+            .AddSingleton(provider => new DroppedFieldBook(provider.GetRequiredService<Database>()))
             .AddSingleton(provider => new StoredItemBook(
                 provider.GetRequiredService<Database>(),
                 provider.GetRequiredService<TimeProvider>()

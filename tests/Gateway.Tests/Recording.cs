@@ -29,7 +29,7 @@ internal sealed record Recording(
             );
 
     public Minter.Gateway.Wires.Wire Wire =>
-        Minter.Gateway.Wires.Wire.All.Single(wire => Path.EndsWith(wire.Path, StringComparison.Ordinal));
+        Minter.Gateway.Wires.Wire.All.First(wire => Path.EndsWith(wire.Path, StringComparison.Ordinal));
 
     public string RequestJson =>
         Request.ToJsonString(new() { Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping });

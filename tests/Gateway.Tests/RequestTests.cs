@@ -99,7 +99,7 @@ public sealed class RequestTests
     [InlineData("plugins", """[{"id":"web"}]""")]
     [InlineData("provider", """{"sort":"throughput"}""")]
     [InlineData("service_tier", "\"priority\"")]
-    [InlineData("service_tier", "\"flex\"")]
+    [InlineData("service_tier", "\"scale\"")]
     [InlineData("speed", "\"fast\"")]
     [InlineData("inference_geo", "\"us\"")]
     [InlineData("modalities", """["text","audio"]""")]
@@ -120,7 +120,7 @@ public sealed class RequestTests
     [InlineData("billing_policy", "\"x\"")]
     [InlineData("venice_parameters", """{"enable_web_search":"on"}""")]
     [InlineData("tools", """[{"type":"web_search"}]""")]
-    [InlineData("tools", """[{"name":"memory","type":"memory_20250818"}]""")]
+    [InlineData("tools", """[{"name":"advisor","type":"advisor_20260301"}]""")]
     [InlineData("tools", """[{"type":"openrouter:advisor"}]""")]
     [InlineData("tool_choice", """{"type":"image_generation"}""")]
     public async Task What_changes_the_model_the_price_or_whose_data_is_read_is_refused_by_name_in_every_format(
@@ -349,10 +349,8 @@ public sealed class RequestTests
     [InlineData("DELETE", "/v1/responses/resp_1", "works with")]
     [InlineData("GET", "/v1/files", "works with")]
     [InlineData("POST", "/v1/messages/batches", "works with")]
-    [InlineData("POST", "/v1/v1/messages", "take it off the base URL")]
-    [InlineData("POST", "/chat/completions", "must end in /v1")]
+    [InlineData("POST", "/v2/chat/completions", "must end in /v1")]
     [InlineData("POST", "/w/lab/chat/completions", "only the host before it")]
-    [InlineData("POST", "//v1/responses", "no doubled slash")]
     public async Task Nothing_else_is_forwarded_and_a_wrong_base_url_is_explained(
         string method,
         string path,

@@ -20,14 +20,17 @@ public sealed class StoreEquivalenceTests
     );
 
     [Theory]
-    [InlineData(1u)]
-    [InlineData(2u)]
-    [InlineData(3u)]
-    public async Task The_same_random_operations_give_the_same_answers_and_balances(uint seed)
+    [InlineData(1u, 0)]
+    [InlineData(2u, 0)]
+    [InlineData(3u, 250)]
+    public async Task The_same_random_operations_give_the_same_answers_and_balances(uint seed, long overdraft)
     {
         var steps = Steps.Array[1500].Generate(new PCG(seed, seed), null, out _);
 
-        var (embedded, shared) = (await RunAsync(Store.Embedded, steps), await RunAsync(Store.Shared, steps));
+        var (embedded, shared) = (
+            await RunAsync(Store.Embedded, steps, overdraft),
+            await RunAsync(Store.Shared, steps, overdraft)
+        );
 
         Assert.Equal(embedded, shared);
         Verdict[] expected =
@@ -44,12 +47,13 @@ public sealed class StoreEquivalenceTests
         );
     }
 
-    private static async Task<List<string>> RunAsync(Store store, Step[] steps)
+    private static async Task<List<string>> RunAsync(Store store, Step[] steps, long overdraft)
     {
         await using var minter = await TestMinter.StartAsync(store, workshop =>
             workshop with
             {
                 BudgetNanos = 2000,
+                OverdraftNanos = overdraft,
                 CapNanos = 3000,
                 BudgetReset = ResetPeriod.EightHours,
                 CapReset = ResetPeriod.Daily,
@@ -103,7 +107,7 @@ public sealed class StoreEquivalenceTests
                 );
                 open.AddRange(decision.Hold is { } granted ? [granted] : []);
                 return $"{decision.Verdict} {decision.RemainingNanos} {decision.Rates} {decision.Hold?.AmountNanos} "
-                    + $"{decision.Hold?.OutputLimit}";
+                    + $"{decision.Hold?.OutputLimit} {decision.FreeNanos}";
             case < 82 when open.Count > 0:
                 var hold = open[step.Pick % open.Count];
                 open.Remove(hold);

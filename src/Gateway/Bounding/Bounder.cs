@@ -9,14 +9,14 @@ using Minter.Ledger.Workshops;
 namespace Minter.Gateway.Bounding;
 
 /// <summary>Finds a request's model, and the most tokens that it can be billed for there.</summary>
-internal sealed class Bounder(StoredInput storedInput, UpstreamTargets targets)
+internal sealed class Bounder(StoredInput storedInput, EarlierTurns earlierTurns, UpstreamTargets targets)
 {
     /// <exception cref="RefusedException">Its cost cannot be bounded, or no call can reach the provider.</exception>
     public async ValueTask<BoundedRequest> BoundAsync(GatewayCall call, ReadRequest read)
     {
         var (workshop, wire, _, scan) = read;
         var target = targets.Of(workshop.Upstream);
-        if (workshop.FindModel(scan.Model) is not { } model)
+        if (workshop.ResolveModel(scan.Model) is not { } model)
         {
             return new(read, target, null, default);
         }
@@ -28,6 +28,13 @@ internal sealed class Bounder(StoredInput storedInput, UpstreamTargets targets)
         }
 
         var storedTokens = scan.References is null ? 0 : await storedInput.CountTokensAsync(call.Key!, scan);
-        return new(read, target, model, TokenBounds.Of(scan, wire, model, storedTokens));
+        var conversation = wire.Billing == Billing.Text ? await earlierTurns.MatchAsync(call.Key!, read, model) : null;
+        return new(
+            read,
+            target,
+            model,
+            TokenBounds.Of(scan, wire, model, storedTokens, conversation?.SavedTokens ?? 0),
+            conversation
+        );
     }
 }

@@ -11,7 +11,7 @@ namespace Minter.Gateway.Bounding;
 /// <summary>The most tokens that a request can be billed for, as the table in docs/cap.md has it.</summary>
 internal static class TokenBounds
 {
-    public static Bound Of(RequestScan scan, Wire wire, ModelOffer model, long storedTokens)
+    public static Bound Of(RequestScan scan, Wire wire, ModelOffer model, long storedTokens, long savedTokens)
     {
         if (wire.Billing == Billing.Free)
         {
@@ -25,10 +25,21 @@ internal static class TokenBounds
         }
 
         // No tokenizer makes more than one token of a byte.
-        var counted = scan.TextBytes + model.InputOverheadTokens + (scan.Images * model.ImageTokens) + storedTokens;
+        var unmatched =
+            scan.TextBytes
+            + scan.AddedTokens
+            + model.InputOverheadTokens
+            + (scan.Images * model.ImageTokens)
+            + storedTokens;
+        var counted = unmatched - savedTokens;
         var context = model.ContextTokens * scan.Prompts;
         var input = scan.FileParam is not null || searches ? context ?? counted : Math.Min(counted, context ?? counted);
-        return new(input, storedTokens, wire.Billing == Billing.Text ? OutputLimit(scan, model, input) : 0);
+        return new(
+            input,
+            storedTokens,
+            wire.Billing == Billing.Text ? OutputLimit(scan, model, input / scan.Prompts) : 0,
+            unmatched
+        );
     }
 
     /// <summary>

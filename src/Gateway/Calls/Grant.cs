@@ -32,6 +32,8 @@ internal sealed class Grant(BoundedRequest request, HoldRequest cost, Hold hold)
 
     public Bound Bound => request.Bound;
 
+    public Conversation? Conversation => request.Conversation;
+
     public HoldRequest Cost => cost;
 
     public Hold Hold => hold;

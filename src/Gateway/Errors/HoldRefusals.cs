@@ -10,8 +10,6 @@ namespace Minter.Gateway.Errors;
 /// <summary>Puts the ledger's verdicts into words.</summary>
 internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
 {
-    private const string WaysOut = "Shorten the conversation, pick a cheaper model, or ask the organizer for more.";
-
     public static Refusal UnknownKey { get; } =
         new(
             401,
@@ -45,7 +43,13 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
             Param = "model",
         };
 
-    public async Task<Refusal> DescribeAsync(HoldRequest request, string model, HoldDecision decision)
+    /// <param name="waysOut">What a key with these models can do, if it cannot pay.</param>
+    public async Task<Refusal> DescribeAsync(
+        HoldRequest request,
+        string model,
+        HoldDecision decision,
+        Func<IReadOnlyList<string>, string> waysOut
+    )
     {
         var (rates, now) = (decision.Rates, time.GetUtcNow());
         var nextMinute = TimeSpan.FromTicks(TimeSpan.TicksPerMinute - (now.UtcTicks % TimeSpan.TicksPerMinute));
@@ -66,11 +70,11 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
                 "The organizer has paused this workshop. Your key and balance are kept; try again once it resumes."
             ),
             Verdict.ModelNotAllowed => ModelNotAllowed(model, (await ReadKeyAsync(request))?.Models ?? []),
-            Verdict.KeyExhausted => new(
+            Verdict.KeyExhausted when await ReadKeyAsync(request) is var key => new(
                 402,
                 "key_budget_exhausted",
                 $"{cost} and your key has {Nanos.Format(decision.RemainingNanos)} left. "
-                    + $"{WaysOut}{Refill((await ReadKeyAsync(request))?.ResetsAt)}"
+                    + $"{waysOut(key?.Models ?? [])}{Refill(key?.ResetsAt)}"
             ),
             Verdict.WorkshopExhausted => new(
                 402,

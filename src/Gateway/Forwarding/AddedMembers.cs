@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using System.Text.Json;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Wires;
 using Minter.Ledger.Money;
@@ -15,6 +16,11 @@ internal static class AddedMembers
     {
         var (wire, scan, target) = (grant.Wire, grant.Scan, grant.Target);
         var json = new StringBuilder();
+        if (scan.ModelInBody?.Name != grant.Model.Id)
+        {
+            json.Append(",\"model\":").Append(JsonSerializer.Serialize(grant.Model.Id));
+        }
+
         if (wire.LimitField(target.Upstream) is { } field)
         {
             json.Append(CultureInfo.InvariantCulture, $",\"{field}\":{grant.OutputLimit}");
@@ -38,9 +44,18 @@ internal static class AddedMembers
             json.Append(""","plugins":[{"id":"file-parser","pdf":{"engine":"native"}}]""");
         }
 
-        if (MaxPrice(grant) is { } ceiling)
+        if (MaxPrice(grant) is var ceiling && (ceiling is not null || scan.ProviderPreferences is not null))
         {
-            json.Append(""","provider":{""").Append(ceiling).Append('}');
+            var preferences = (scan.ProviderPreferences ?? []).Select(preference =>
+                $"\"{preference.Key}\":{preference.Value}"
+            );
+            json.Append(""","provider":{""").AppendJoin(',', preferences.Append(ceiling).OfType<string>()).Append('}');
+        }
+
+        // Nothing at all may be left of the caller's members.
+        if (json.Length > 0 && grant.Body.Bytes.TrimEnd(" \t\r\n}"u8).TrimStart(" \t\r\n"u8).Length == 1)
+        {
+            json[0] = ' ';
         }
 
         return Encoding.UTF8.GetBytes(json.Append('}').ToString());

@@ -38,6 +38,11 @@ internal static class RequestEditor
             }
         }
 
+        if (scan.ModelInBody is { } named && named.Name != grant.Model.Id)
+        {
+            scan.Removals.Add(named.Member);
+        }
+
         foreach (var member in scan.Removals)
         {
             Blank(body.Bytes, member);

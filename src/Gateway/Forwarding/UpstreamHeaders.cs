@@ -27,6 +27,19 @@ internal static class UpstreamHeaders
         "pdfs-",
         "tools-",
         "claude-code-",
+        "context-management-",
+        "advanced-tool-use-",
+        "inline-tools-",
+        "mid-conversation-system-",
+        "mid-conversation-system-clear-at-",
+        "mid-conversation-tool-changes-",
+        "mid-conversation-output-config-",
+        "redact-thinking-",
+        "thinking-token-count-",
+        "thinking-display-updates-",
+        "thinking-binding-controls-",
+        // It also names the older bash and editor tools. The computer tool itself is refused.
+        "computer-use-",
     ];
 
     private static readonly string[] Returned =

@@ -42,7 +42,7 @@ internal static class HoldPricing
         else if (wire.Billing == Billing.Text && model.PerImageNanos is { } perImage)
         {
             // Such a model may draw unasked.
-            fixedNanos += (Int128)scan.Choices * perImage;
+            fixedNanos += (Int128)scan.Choices * scan.Prompts * perImage;
             perOutputToken += (perImage + TokensPerDrawnImage - 1) / TokensPerDrawnImage;
         }
 
@@ -52,8 +52,9 @@ internal static class HoldPricing
 
             // One above the largest cap is as unaffordable as any larger amount.
             FixedNanos = (long)Int128.Min(fixedNanos, Nanos.Max + 1),
-            NanosPerOutputToken = perOutputToken * scan.Choices,
+            NanosPerOutputToken = perOutputToken * scan.Choices * (wire.Billing == Billing.Text ? scan.Prompts : 1),
             WantedOutputTokens = bound.OutputTokens,
+            SharedOutputTokens = model.DefaultOutputTokens,
             EstimatedTokens = (scan.TextBytes / 4) + bound.StoredTokens,
         };
     }

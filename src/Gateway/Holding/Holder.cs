@@ -3,6 +3,7 @@ using Minter.Gateway.Errors;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Money;
 using Minter.Ledger.Prices;
+using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Holding;
 
@@ -23,11 +24,34 @@ internal sealed class Holder(HoldDesk holds, SeenPriceBook seenPrices, HoldRefus
                 ReplyHeaders.WriteStanding(call.Http.Response.Headers, decision, time.GetUtcNow());
                 return decision.Hold is { } hold
                     ? (new(request, cost, hold), null)
-                    : (null, await refusals.DescribeAsync(cost, request.Read.Scan.Model, decision));
+                    : (
+                        null,
+                        await refusals.DescribeAsync(cost, request.Read.Scan.Model, decision, allowed =>
+                            Advise(request, cost, decision, allowed)
+                        )
+                    );
             }
 
             await seenPrices.CatchUpAsync(request.Read.Workshop);
         }
+    }
+
+    private string Advise(
+        BoundedRequest request,
+        HoldRequest cost,
+        HoldDecision decision,
+        IReadOnlyList<string> allowed
+    )
+    {
+        var (workshop, left) = (request.Read.Workshop, decision.RemainingNanos);
+        ModelOffer AsHeld(ModelOffer model) => seenPrices.ForHolding(workshop, model).Model;
+        return WaysOut.Of(
+            request,
+            cost,
+            AsHeld(request.Model!),
+            left > 0 ? left + workshop.OverdraftNanos : 0,
+            workshop.Models.Where(other => other.Id != cost.Model && allowed.Contains(other.Id)).Select(AsHeld)
+        );
     }
 
     private HoldRequest Price(GatewayCall call, BoundedRequest request, bool mayBeOutdated)

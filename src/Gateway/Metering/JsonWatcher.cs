@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
+using System.Text;
 
 namespace Minter.Gateway.Metering;
 
@@ -10,7 +11,9 @@ namespace Minter.Gateway.Metering;
 internal sealed class JsonWatcher(ReplyFacts facts)
 {
     private const int MaxCapturedBytes = 16 * 1024;
-    private const int MaxNameBytes = 32;
+
+    /// <summary>The longest watched name, with every letter escaped.</summary>
+    private const int MaxNameBytes = 108;
 
     private static readonly SearchValues<byte> Structure = SearchValues.Create("\"{}[]"u8);
 
@@ -49,6 +52,11 @@ internal sealed class JsonWatcher(ReplyFacts facts)
         }
     }
 
+    private static ReadOnlySpan<byte> Unescaped(ReadOnlySpan<byte> name) =>
+        name.Contains((byte)'\\')
+            ? Encoding.UTF8.GetBytes(ReplyFacts.TextOf([(byte)'"', .. name, (byte)'"']) ?? "")
+            : name;
+
     private int ReadString(ReadOnlySpan<byte> bytes)
     {
         var stop = _escaped ? 0 : bytes.IndexOfAny((byte)'"', (byte)'\\');
@@ -64,7 +72,8 @@ internal sealed class JsonWatcher(ReplyFacts facts)
                     ? _nameLength + piece.Length
                     : MaxNameBytes + 1;
             _next = ends
-                ? _watched[_depth - 1].Node.Member(_nameLength <= MaxNameBytes ? _name[.._nameLength] : default)
+                ? _watched[_depth - 1]
+                    .Node.Member(_nameLength <= MaxNameBytes ? Unescaped(_name[.._nameLength]) : default)
                 : null;
         }
 

@@ -116,7 +116,7 @@ internal abstract class ReplyFacts
 
     protected abstract bool Interpret(bool isEvent);
 
-    private static string? TextOf(ReadOnlySpan<byte> json)
+    public static string? TextOf(ReadOnlySpan<byte> json)
     {
         try
         {

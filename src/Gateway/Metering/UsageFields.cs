@@ -10,6 +10,9 @@ internal readonly record struct ReportedUsage(TokenCounts Tokens, long PromptTok
     /// <summary>The part of the provider's cost that is for output, where it says.</summary>
     public long? OutputCostNanos { get; init; }
 
+    /// <summary>Cached tokens that cannot be part of the prompt's count, since they are more.</summary>
+    public long CachedBesideTokens { get; init; }
+
     /// <summary>The part of the output that is images.</summary>
     public long DrawnTokens { get; init; }
 }
@@ -85,7 +88,7 @@ internal sealed class UsageFields
 
         // Where reads and writes together pass the prompt, they are the same tokens, billed as both.
         var uncached = prompt.Value - (read + written <= prompt ? read + written : Math.Max(read, written));
-        return Reported(new(uncached, output, read, written), prompt.Value);
+        return Reported(new(uncached, output, read, written), prompt.Value, _cacheRead > prompt ? _cacheRead.Value : 0);
     }
 
     /// <summary>Cached tokens come on top of the input count.</summary>
@@ -146,12 +149,13 @@ internal sealed class UsageFields
         new(input, output, _cacheRead ?? 0, Math.Max(0, (_cacheWrite ?? 0) - (_cacheWrite1h ?? 0)), _cacheWrite1h ?? 0);
 
     // No real request has no tokens at all, so zeros are a placeholder.
-    private ReportedUsage? Reported(TokenCounts tokens, long promptTokens) =>
+    private ReportedUsage? Reported(TokenCounts tokens, long promptTokens, long cachedBeside = 0) =>
         tokens.Total == 0
             ? null
             : new(tokens, promptTokens, CostNanos)
             {
                 OutputCostNanos = NanosOf(_outputCost),
+                CachedBesideTokens = cachedBeside,
                 DrawnTokens = _drawn ?? 0,
             };
 

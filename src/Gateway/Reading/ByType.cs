@@ -8,6 +8,13 @@ namespace Minter.Gateway.Reading;
 /// <param name="untyped">The shape of an object without a type, where there may be one.</param>
 internal sealed class ByType(string noun, Shape? untyped, params (string Type, Shape Shape)[] types) : Shape
 {
+    /// <summary>The shape of a type that is not listed, if it has one.</summary>
+    public Func<string, Shape?>? Others { get; init; }
+
+    /// <summary>A member of the object that a reader stands at, if it is a string.</summary>
+    public static string? TextOf(Utf8JsonReader ahead, ReadOnlySpan<byte> name) =>
+        TryFind(ref ahead, name) && ahead.TokenType == JsonTokenType.String ? ahead.GetString() : null;
+
     /// <summary>Moves a reader from the start of an object to the value of a member. Pass a copy to look ahead.</summary>
     public static bool TryFind(ref Utf8JsonReader reader, ReadOnlySpan<byte> name)
     {
@@ -53,6 +60,11 @@ internal sealed class ByType(string noun, Shape? untyped, params (string Type, S
             {
                 return types[index].Shape;
             }
+        }
+
+        if (isText && Others?.Invoke(ahead.GetString()!) is { } other)
+        {
+            return other;
         }
 
         scan.Path.Enter("type");

@@ -1,11 +1,18 @@
 using System.Collections.Frozen;
 using System.Text.Json;
+using Minter.Gateway.Errors;
 
 namespace Minter.Gateway.Reading;
 
 /// <param name="Then">Called with the place of the whole member, once it has been read.</param>
 internal sealed record Field(string Name, Shape Shape, Action<RequestScan, Range>? Then = null)
 {
+    /// <summary>Whether it is what its object is there for. With none of these, an object must not lose a member.</summary>
+    public bool IsSubstance { get; init; }
+
+    public static Field Substance(string name, Shape? shape = null) =>
+        new(name, shape ?? Shapes.Any) { IsSubstance = true };
+
     /// <summary>Fields that are forwarded untouched.</summary>
     public static IEnumerable<Field> Harmless(params string[] names) =>
         names.Select(name => new Field(name, Shapes.Any));
@@ -34,6 +41,12 @@ internal sealed class Fields : Shape
             .GetAlternateLookup<ReadOnlySpan<char>>();
     }
 
+    /// <summary>For an object that is only text to the model, and is read for one member's sake.</summary>
+    public bool KeepsUnknown { get; init; }
+
+    /// <summary>For whoever has sent its substance under another name.</summary>
+    public string Advice { get; init; } = "";
+
     public override void Read(ref Utf8JsonReader reader, RequestScan scan)
     {
         if (reader.TokenType != JsonTokenType.StartObject)
@@ -47,7 +60,7 @@ internal sealed class Fields : Shape
         }
 
         Span<char> buffer = stackalloc char[MaxNameBytes];
-        UInt128 seen = 0;
+        var (seen, hasSubstance, dropped) = (UInt128.Zero, false, (string?)null);
         while (reader.Read() && reader.TokenType != JsonTokenType.EndObject)
         {
             var start = (int)reader.TokenStartIndex;
@@ -57,16 +70,30 @@ internal sealed class Fields : Shape
             if (!_indexes.TryGetValue(name, out var index))
             {
                 reader.Skip();
-                scan.Drop(name.ToString(), start..(int)reader.BytesConsumed);
+                if (
+                    !KeepsUnknown
+                    && name.ToString() is var unknown
+                    && scan.Drop(unknown, start..(int)reader.BytesConsumed)
+                )
+                {
+                    dropped ??= unknown;
+                }
+
                 continue;
             }
 
             var (field, bit) = (_fields[index], UInt128.One << index);
             scan.Path.Enter(field.Name);
             seen = (seen & bit) == 0 ? seen | bit : throw scan.Invalid("appears twice. Send it once.");
+            hasSubstance |= field.IsSubstance && reader.TokenType != JsonTokenType.Null;
             field.Shape.Read(ref reader, scan);
             field.Then?.Invoke(scan, start..(int)reader.BytesConsumed);
             scan.Path.Leave();
+        }
+
+        if (dropped is not null && !hasSubstance && Array.Find(_fields, field => field.IsSubstance) is { } missing)
+        {
+            scan.NoteEmptied(Refusal.Excerpt(dropped), missing.Name, Advice);
         }
     }
 }

@@ -21,13 +21,27 @@ internal sealed class RequestScan
     private const int MaxNamedDrops = 20;
 
     private readonly IReadOnlyList<string> _extraFields;
+    private Refusal? _emptied;
 
     private RequestScan(IReadOnlyList<string> extraFields, int length) =>
-        (_extraFields, TextBytes) = (extraFields, length);
+        (_extraFields, TextBytes, Outline) = (extraFields, length, length < PromptOutline.LeastBytes ? null : new());
 
     public FieldPath Path { get; } = new();
 
+    /// <summary>Null for a short request.</summary>
+    public PromptOutline? Outline { get; }
+
+    public ToolTally Tools => field ??= new();
+
+    /// <summary>As the caller named it, which may be by an alias.</summary>
     public string Model { get; set; } = "";
+
+    public (string Name, Range Member)? ModelInBody { get; set; }
+
+    /// <summary>Names, with their values as JSON.</summary>
+    public Dictionary<string, string>? ProviderPreferences { get; set; }
+
+    public int LastListLength { get; set; }
 
     public bool IsStream { get; set; }
 
@@ -42,11 +56,20 @@ internal sealed class RequestScan
 
     public int PartialImages { get; set; }
 
-    /// <summary>How many texts are to be embedded.</summary>
+    /// <summary>How many texts are to be embedded or completed.</summary>
     public long Prompts { get; set; } = 1;
 
     /// <summary>The body's length, less images and files.</summary>
     public long TextBytes { get; set; }
+
+    /// <summary>Text that is sent once and read with each prompt.</summary>
+    public long BytesInEachPrompt { get; set; }
+
+    /// <summary>For the descriptions that a provider writes of its predefined tools.</summary>
+    public long HiddenTokens { get; set; }
+
+    /// <summary>The most that the provider adds to the text by writing things out.</summary>
+    public long AddedTokens => HiddenTokens + Tools.ReferredBytes + (BytesInEachPrompt * (Prompts - 1));
 
     public long Images { get; set; }
 
@@ -70,12 +93,19 @@ internal sealed class RequestScan
     /// <summary>Whether a chat asks for images in its answer.</summary>
     public bool AsksForImages { get; set; }
 
+    public bool AsksForFlex { get; set; }
+
     public List<Range> Removals { get; } = [];
 
     public List<string>? Dropped { get; private set; }
 
     /// <exception cref="RefusedException">The request is malformed, or asks for what cannot be bounded.</exception>
-    public static RequestScan Read(Span<byte> body, Shape request, IReadOnlyList<string> extraFields)
+    public static RequestScan Read(
+        Span<byte> body,
+        Shape request,
+        IReadOnlyList<string> extraFields,
+        string? modelInAddress = null
+    )
     {
         // Windows tools put a byte-order mark in front.
         if (body.StartsWith("\uFEFF"u8))
@@ -107,11 +137,12 @@ internal sealed class RequestScan
             throw new RefusedException(Refusal.Invalid(DescribeMalformed(failure, body)));
         }
 
-        return scan.Model.Length > 0
-            ? scan
-            : throw new RefusedException(
-                Refusal.Invalid("`model` is missing. GET /v1/models lists the ones that you can use.", "model")
-            );
+        scan.Model = modelInAddress ?? scan.Model;
+        var refusal =
+            scan.Model.Length == 0
+                ? Refusal.Invalid("`model` is missing. GET /v1/models lists the ones that you can use.", "model")
+                : scan._emptied ?? scan.Tools.RefusalOfHosted();
+        return refusal is null ? scan : throw new RefusedException(refusal);
     }
 
     public RefusedException Invalid(string problem) => new(Refusal.Invalid($"`{Path}` {problem}", Path.ToString()));
@@ -128,15 +159,30 @@ internal sealed class RequestScan
                 )
         );
 
-    /// <summary>Drops an unknown member, unless the workshop file lets it pass.</summary>
-    public void Drop(string name, Range member)
+    /// <summary>Drops an unknown member. False if the workshop file lets it pass, whatever it does to the prompt.</summary>
+    public bool Drop(string name, Range member)
     {
         var path = Path.Generalize(name);
-        if (!_extraFields.Contains(path))
+        if (_extraFields.Contains(path))
         {
-            Remove(member);
-            NameAsDropped(path);
+            Outline?.MayBeShortened = true;
+            return false;
         }
+
+        Remove(member);
+        NameAsDropped(path);
+        return true;
+    }
+
+    /// <summary>The object at this place has lost a member, and lacks the one that it is there for.</summary>
+    public void NoteEmptied(string dropped, string missing, string advice)
+    {
+        var place = Path.ToString();
+        _emptied ??= Refusal.Invalid(
+            $"{(place.Length == 0 ? "The request" : $"`{place}`")} has `{dropped}` and no `{missing}`. This API format has no such shape, "
+                + $"so it would reach the model empty. {advice}".TrimEnd(),
+            place.Length == 0 ? missing : $"{place}.{missing}"
+        );
     }
 
     public void NameAsDropped(string name)

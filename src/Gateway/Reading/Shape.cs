@@ -76,25 +76,20 @@ internal static class Shapes
                     throw scan.Invalid("must be a list.");
                 }
 
-                for (var index = 0; reader.Read() && reader.TokenType != JsonTokenType.EndArray; index++)
+                var index = 0;
+                for (; reader.Read() && reader.TokenType != JsonTokenType.EndArray; index++)
                 {
                     scan.Path.Enter(index);
                     item.Read(ref reader, scan);
                     scan.Path.Leave();
                 }
+
+                scan.LastListLength = index;
             }
         );
 
-    public static Shape TextOr(Shape other) =>
-        Value(
-            (ref reader, scan) =>
-            {
-                if (reader.TokenType != JsonTokenType.String)
-                {
-                    other.Read(ref reader, scan);
-                }
-            }
-        );
+    public static Shape TextOr(Shape other, Shape? text = null) =>
+        Value((ref reader, scan) => (reader.TokenType == JsonTokenType.String ? text : other)?.Read(ref reader, scan));
 
     /// <summary>
     /// Changes the model, the price or whose data is read, unless it is false, an empty list or one of the harmless
@@ -119,6 +114,11 @@ internal static class Shapes
             ? (long)Math.Clamp(number, -MaxTokens, MaxTokens)
             : null;
 
+    public static bool IsOneOf(ref Utf8JsonReader reader, params string[] words) =>
+        reader.TokenType == JsonTokenType.String
+        && reader.ValueSpan.Length <= 256
+        && words.Contains(reader.GetString());
+
     private static bool IsHarmless(ref Utf8JsonReader reader, string[] harmless)
     {
         if (reader.TokenType != JsonTokenType.StartArray)
@@ -136,11 +136,6 @@ internal static class Shapes
 
         return true;
     }
-
-    private static bool IsOneOf(ref Utf8JsonReader reader, string[] words) =>
-        reader.TokenType == JsonTokenType.String
-        && reader.ValueSpan.Length <= 256
-        && words.Contains(reader.GetString());
 
     private sealed class Delegated(ValueReader read) : Shape
     {

@@ -150,7 +150,7 @@ internal sealed class Reception(
             authorization.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase)
                 ? HashOf(authorization["Bearer ".Length..])
                 : null,
-            HashOf(headers["x-api-key"].ToString())
+            HashOf(headers["x-api-key"].ToString()) ?? HashOf(headers["api-key"].ToString())
         );
     }
 

@@ -27,7 +27,7 @@ internal static class ModelList
 
     public static JsonObject Find(KeyHolder holder, string id) =>
         Describe(
-            Allowed(holder).Find(model => model.Id == id)
+            Allowed(holder).Find(model => model.Id == holder.Workshop.ResolveModel(id)?.Id)
                 ?? throw new RefusedException(HoldRefusals.ModelNotAllowed(id, holder.Status.Models)),
             holder
         );
@@ -48,7 +48,10 @@ internal static class ModelList
                 ["owned_by"] = holder.Workshop.Upstream.Preset.Name,
                 ["display_name"] = model.Label ?? model.Id,
                 ["note"] = model.Note,
+                ["aliases"] = new JsonArray([.. model.Aliases.Select(alias => JsonValue.Create(alias))]),
                 ["context_tokens"] = model.ContextTokens,
+                // Clients look for it under OpenRouter's name, and assume a small window without it.
+                ["context_length"] = model.ContextTokens,
                 ["max_output_tokens"] = model.MaxOutputTokens,
                 ["price_per_request"] = Nanos.ToDollars(model.PerRequestNanos),
                 ["price_per_image"] = Nanos.ToDollars(model.PerImageNanos),

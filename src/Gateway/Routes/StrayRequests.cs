@@ -15,8 +15,12 @@ internal sealed class StrayRequests(Reception reception)
 
     public static bool HasWrongBaseUrl(HttpContext http) =>
         http.GetEndpoint() is null
-        && HttpMethods.IsPost(http.Request.Method)
-        && Wire.All.Any(wire => http.Request.Path.Value?.EndsWith(wire.Path, StringComparison.Ordinal) == true);
+        && http.Request.Path.Value is { } path
+        && (
+            HttpMethods.IsPost(http.Request.Method)
+                ? Wire.All.Any(wire => path.EndsWith(wire.Path, StringComparison.Ordinal))
+                : path.EndsWith("/models", StringComparison.Ordinal)
+        );
 
     public Task HandleAsync(HttpContext http)
     {
@@ -33,11 +37,9 @@ internal sealed class StrayRequests(Reception reception)
             return Task.CompletedTask;
         }
 
-        var advice =
-            !request.Path.StartsWithSegments("/v1", out var rest)
-                ? "The base URL must end in /v1, with only the host before it and no doubled slash."
-            : rest.StartsWithSegments("/v1") ? "Your SDK adds /v1 by itself, so take it off the base URL."
-            : $"A workshop key works with {Offered}.";
+        var advice = request.Path.StartsWithSegments("/v1")
+            ? $"A workshop key works with {Offered}."
+            : "The base URL must end in /v1, with only the host before it.";
         return reception.RefuseAsync(call, new(404, "unknown_route", $"Minter does not serve this route. {advice}"));
     }
 }

@@ -9,79 +9,65 @@ namespace Minter.Gateway.Wires;
 
 internal sealed class ChatWire : Wire
 {
-    private static readonly (string, Shape) TextPart = ("text", Part(Harmless("text")));
+    private static readonly (string, Shape) TextPart = ("text", Part(Prompts.PartText));
 
-    private static readonly Shape ImageUrl = new Fields(new("url", Media.Image), new("detail", Any));
+    private static readonly Shape ImageUrl = new Fields(Substance("url", Media.Image), new("detail", Any));
 
-    private static readonly Shape Content = TextOr(
-        ListOf(
-            new ByType(
-                "content",
-                null,
-                TextPart,
-                ("refusal", Part(Harmless("refusal"))),
-                (
-                    "thinking",
+    private static readonly Shape Content = Prompts.Content(
+        new ByType(
+            "content",
+            null,
+            TextPart,
+            ("refusal", Part(Harmless("refusal"))),
+            (
+                "thinking",
+                Prompts.Uncounted(
                     Part([
-                        new("thinking", TextOr(ListOf(new ByType("content", null, TextPart)))),
+                        new("thinking", Prompts.Content(new ByType("content", null, TextPart))),
                         .. Harmless("signature", "closed"),
                     ])
-                ),
-                (
-                    "image_url",
-                    Part(
-                        new Field(
-                            "image_url",
-                            Value(
-                                (ref reader, scan) =>
-                                    (
-                                        reader.TokenType == System.Text.Json.JsonTokenType.String
-                                            ? Media.Image
-                                            : ImageUrl
-                                    ).Read(ref reader, scan)
-                            )
-                        )
-                    )
-                ),
-                (
-                    "file",
-                    Part(
-                        new Field(
-                            "file",
-                            new Fields(new("file_data", Media.File), new("file_id", StoredData), new("filename", Any))
-                        )
+                )
+            ),
+            ("image_url", Part(Substance("image_url", TextOr(ImageUrl, Media.Image)))),
+            (
+                "file",
+                Part(
+                    Substance(
+                        "file",
+                        new Fields(Substance("file_data", Media.File), new("file_id", StoredData), new("filename", Any))
                     )
                 )
             )
         )
     );
 
+    private static readonly Shape ToolCall = new Fields([CacheControl, .. Prompts.Uncounted("extra_content")])
+    {
+        KeepsUnknown = true,
+    };
+
     private static readonly Fields Message = new([
-        new("content", Content),
+        Prompts.Role,
+        Substance("content", Content),
+        Substance("tool_calls", ListOf(ToolCall)),
+        Substance("function_call"),
+        Substance("refusal"),
         new("audio", StoredData),
         CacheControl,
-        .. Harmless(
-            "role",
-            "name",
-            "tool_calls",
-            "tool_call_id",
-            "function_call",
-            "refusal",
-            "reasoning",
-            "reasoning_content",
-            "reasoning_details",
-            "prefix",
-            "extra_content"
-        ),
+        .. Prompts
+            .Uncounted("reasoning", "reasoning_content", "reasoning_details")
+            .Select(field => field with { IsSubstance = true }),
+        .. Prompts.Uncounted("extra_content"),
+        .. Harmless("name", "tool_call_id", "prefix"),
     ]);
 
-    private static readonly Shape Function = Part(Harmless("function"));
+    private static readonly Shape Function = Tools.Own(Substance("function"));
 
-    private static readonly Shape Tool = new ByType(
-        "tool",
+    // Cursor sends a custom tool flat, as the Responses format has it, and some providers take that.
+    private static readonly Shape Tool = Tools.OneOf(
         untyped: Function,
         ("function", Function),
-        ("custom", Part(Harmless("custom")))
+        ("custom", Tools.Own([Substance("custom"), Tools.Name, .. Harmless("description", "format")]))
     );
 
     public override string Name => "chat";
@@ -94,19 +80,13 @@ internal sealed class ChatWire : Wire
         new Fields([
             Model,
             CommonFields.Stream,
-            new("messages", ListOf(Message)),
-            new("tools", ListOf(Tool)),
-            new("tool_choice", ToolChoice),
-            new("n", Count(1, 128, (scan, count) => scan.Choices = count)),
+            Substance("messages", Prompts.Pieces(PromptPart.Messages, Message)),
+            new("tools", Prompts.Pieces(PromptPart.Tools, Tool)),
+            Tools.Choice,
+            Choices,
             Rewritten(ProviderPreset.MaxTokens, OutputLimit(1)),
             Rewritten(ProviderPreset.MaxCompletionTokens, OutputLimit(1)),
-            Rewritten(
-                "stream_options",
-                new Fields(
-                    new("include_usage", Flag((scan, wanted) => scan.WantsUsageChunk = wanted)),
-                    new("include_obfuscation", Flag((scan, wanted) => scan.WantsNoObfuscation = !wanted))
-                )
-            ),
+            StreamOptions,
             Reasoning,
             new("reasoning_effort", Any, (scan, member) =>
                 (scan.ReasoningSettings ??= []).Add(("reasoning_effort", member))
@@ -137,7 +117,10 @@ internal sealed class ChatWire : Wire
                 "prediction",
                 "safe_prompt"
             ),
-        ]);
+        ])
+        {
+            Advice = "This route takes `messages`; `input` goes to /v1/responses.",
+        };
 
     public override bool NeedsStreamOptions => true;
 

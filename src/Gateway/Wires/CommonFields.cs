@@ -23,7 +23,59 @@ internal static class CommonFields
 
     private static readonly Shape Modalities = Refused(OtherRate, "text", "image");
 
-    public static Field Model { get; } = new("model", Text((scan, id) => scan.Model = id));
+    private static readonly Shape ServiceTier = Refused(
+        OtherRate,
+        "default",
+        "auto",
+        "standard_only",
+        "standard",
+        "on_demand",
+        "flex"
+    );
+
+    private static readonly Shape OnePass = Refused(ExtraPasses);
+
+    /// <summary>Clearing only takes input away. Compaction is another run of the model.</summary>
+    private static readonly Shape ContextEdits = new Fields(
+        new Field(
+            "edits",
+            ListOf(
+                new ByType(
+                    "edit",
+                    null,
+                    ("clear_thinking_20251015", Typed(Field.Harmless("keep"))),
+                    (
+                        "clear_tool_uses_20250919",
+                        Prompts.Shortening(
+                            Typed(
+                                Field.Harmless(
+                                    "keep",
+                                    "trigger",
+                                    "clear_at_least",
+                                    "clear_tool_inputs",
+                                    "exclude_tools"
+                                )
+                            )
+                        )
+                    )
+                )
+            )
+        )
+    );
+
+    public static Field Model { get; } =
+        new("model", Text((scan, id) => scan.Model = id), (scan, member) => scan.ModelInBody = (scan.Model, member));
+
+    public static Field Choices { get; } = new("n", Count(1, 128, (scan, count) => scan.Choices = count));
+
+    public static Field StreamOptions { get; } =
+        Field.Rewritten(
+            "stream_options",
+            new Fields(
+                new("include_usage", Flag((scan, wanted) => scan.WantsUsageChunk = wanted)),
+                new("include_obfuscation", Flag((scan, wanted) => scan.WantsNoObfuscation = !wanted))
+            )
+        );
 
     public static Field Stream { get; } = new("stream", Flag((scan, isStream) => scan.IsStream = isStream));
 
@@ -34,7 +86,11 @@ internal static class CommonFields
                 .. Field.Harmless("type", "scope"),
                 new("ttl", Text((scan, ttl) => scan.MarksCacheForAnHour |= ttl != "5m")),
             ]),
-            (scan, _) => scan.MarksCache = true
+            (scan, member) =>
+            {
+                scan.MarksCache = true;
+                scan.Outline?.LeaveUncounted(member);
+            }
         );
 
     /// <summary>Providers borrow each other's fields, so every format refuses all of these.</summary>
@@ -42,17 +98,28 @@ internal static class CommonFields
     [
         .. Each(Refused(OtherModel), "models", "route", "fallbacks", "preset"),
         .. Each(Refused(OtherRate), "audio", "image_config", "billing_policy"),
-        new("service_tier", Refused(OtherRate, "default", "auto", "standard_only", "standard", "on_demand")),
+        new("service_tier", Value(ReadServiceTier), DropFlex),
         new("speed", Refused(OtherRate, "standard")),
         new("inference_geo", Refused(OtherRate, "global")),
         new("modalities", Value(ReadModalities)),
         .. Each(Refused(Search), "web_search_options", "search_parameters"),
         new("mcp_servers", Refused("runs tools at the provider, at a cost that cannot be bounded")),
-        .. Each(Refused(ExtraPasses), "context_management", "compaction", "multi_agent", "best_of"),
+        .. Each(OnePass, "compaction", "multi_agent"),
+        new(
+            "best_of",
+            Value((ref reader, scan) => (ReadWhole(ref reader) == 1 ? Any : OnePass).Read(ref reader, scan))
+        ),
+        new(
+            "context_management",
+            Value(
+                (ref reader, scan) =>
+                    (reader.TokenType == JsonTokenType.StartObject ? ContextEdits : OnePass).Read(ref reader, scan)
+            )
+        ),
         .. Each(StoredData, "conversation", "thread", "container"),
         new("deferred", Refused(Deferred)),
         // The gateway may have to set these itself.
-        Field.Rewritten("provider", Refused(OtherRate)),
+        ProviderPreferences.Field,
         Field.Rewritten("plugins", Refused("adds searches or other models at a cost that cannot be bounded")),
         Field.Rewritten("venice_parameters", Refused("adds searches or prompts at a cost that cannot be bounded")),
     ];
@@ -68,6 +135,19 @@ internal static class CommonFields
     public static IEnumerable<Field> OpenAIHarmless { get; } =
     [
         new("prompt_cache_options", CacheOptions),
+        new("chat_template_kwargs", Prompts.Shortening(Any)),
+        new(
+            "extra_body",
+            new Fields(
+                new Field(
+                    "google",
+                    new Fields([
+                        new("cached_content", StoredData),
+                        .. Field.Harmless("thinking_config", "thought_tag_marker", "safety_settings"),
+                    ])
+                )
+            )
+        ),
         .. Field.Harmless(
             "temperature",
             "top_p",
@@ -81,12 +161,14 @@ internal static class CommonFields
             "metadata",
             "prompt_cache_key",
             "prompt_cache_retention",
-            "session_id"
+            "session_id",
+            "moderation",
+            "structured_outputs"
         ),
     ];
 
     public static Field Thinking { get; } =
-        WithBudget("thinking", "budget_tokens", Field.Harmless("type", "display", "clear_thinking"));
+        WithBudget("thinking", "budget_tokens", Field.Harmless("type", "display", "clear_thinking", "block_binding"));
 
     public static Field Reasoning { get; } =
         WithBudget(
@@ -98,37 +180,15 @@ internal static class CommonFields
             ]
         );
 
-    public static Shape ToolChoice { get; } =
-        TextOr(
-            new ByType(
-                "tool",
-                null,
-                [
-                    .. ((string[])["function", "custom", "allowed_tools", "auto", "any", "tool", "none"]).Select(type =>
-                        (
-                            type,
-                            (Shape)Typed(
-                                Field.Harmless(
-                                    "name",
-                                    "function",
-                                    "custom",
-                                    "mode",
-                                    "tools",
-                                    "allowed_tools",
-                                    "disable_parallel_tool_use"
-                                )
-                            )
-                        )
-                    ),
-                ]
-            )
-        );
-
     public static Fields Typed(params IEnumerable<Field> fields) => new([new("type", Any), .. fields]);
 
     /// <summary>A piece of content, which can be marked for the cache.</summary>
     public static Fields Part(params IEnumerable<Field> fields) =>
-        Typed([CacheControl, new("prompt_cache_breakpoint", CacheOptions), .. fields]);
+        Typed([
+            CacheControl,
+            new("prompt_cache_breakpoint", CacheOptions, (scan, member) => scan.Outline?.LeaveUncounted(member)),
+            .. fields,
+        ]);
 
     private static IEnumerable<Field> Each(Shape shape, params string[] names) =>
         names.Select(name => new Field(name, shape));
@@ -145,6 +205,22 @@ internal static class CommonFields
                 (scan.ReasoningSettings ??= []).Add((name, member));
             }
         });
+
+    private static void ReadServiceTier(ref Utf8JsonReader reader, RequestScan scan)
+    {
+        scan.AsksForFlex = IsOneOf(ref reader, "flex");
+        ServiceTier.Read(ref reader, scan);
+    }
+
+    /// <summary>Clients ask for it unasked, and the model that an alias leads to may not have it. The file prices the usual tier.</summary>
+    private static void DropFlex(RequestScan scan, Range member)
+    {
+        if (scan.AsksForFlex)
+        {
+            scan.Remove(member);
+            scan.NameAsDropped("service_tier");
+        }
+    }
 
     private static void ReadModalities(ref Utf8JsonReader reader, RequestScan scan)
     {

@@ -17,7 +17,7 @@ internal sealed class EmbeddingsWire : Wire
     public override Shape Request { get; } =
         new Fields([
             CommonFields.Model,
-            new("input", Shapes.TextOr(Shapes.Value(CountPrompts))),
+            Field.Substance("input", Shapes.TextOr(Shapes.Value(CountPrompts))),
             .. CommonFields.NeverBoundedInText,
             .. Field.Harmless(
                 "dimensions",
@@ -32,7 +32,7 @@ internal sealed class EmbeddingsWire : Wire
     public override ReplyFacts WatchReply(RequestScan scan) => new EmbeddingsReply();
 
     /// <summary>Texts, lists of token ids, or one flat list of ids. Objects would be images or other media.</summary>
-    private static void CountPrompts(ref Utf8JsonReader reader, RequestScan scan)
+    public static void CountPrompts(ref Utf8JsonReader reader, RequestScan scan)
     {
         if (reader.TokenType != JsonTokenType.StartArray)
         {

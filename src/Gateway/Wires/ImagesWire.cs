@@ -17,7 +17,10 @@ internal sealed class ImagesWire : Wire
         new Fields([
             CommonFields.Model,
             CommonFields.Stream,
-            new("prompt", Shapes.TextOr(Shapes.Value((ref _, scan) => throw scan.Invalid("must be a text.")))),
+            Field.Substance(
+                "prompt",
+                Shapes.TextOr(Shapes.Value((ref _, scan) => throw scan.Invalid("must be a text.")))
+            ),
             new("n", Shapes.Count(1, 10, (scan, count) => scan.Choices = count)),
             new("partial_images", Shapes.Count(0, 3, (scan, count) => scan.PartialImages = count)),
             new(
@@ -34,6 +37,8 @@ internal sealed class ImagesWire : Wire
             // The workshop file prices a model at its dearest size and quality.
             .. Field.Harmless(
                 "size",
+                "aspect_ratio",
+                "seed",
                 "quality",
                 "style",
                 "background",

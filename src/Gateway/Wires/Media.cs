@@ -23,7 +23,12 @@ internal static partial class Media
         }
 
         scan.TextBytes -= reader.ValueSpan.Length;
-        scan.Images += Classify(StartOf(ref reader), scan, isFile) ? 0 : 1;
+        var start = StartOf(ref reader);
+        scan.Images += Classify(start, scan, isFile) ? 0 : 1;
+
+        // An address can serve another image next time, and base64 has no colon.
+        var isInline = start.StartsWith("data:", StringComparison.Ordinal) || IsBase64().IsMatch(start);
+        scan.Outline?.InlineImages += isInline ? 1 : 0;
     }
 
     /// <summary>Enough of a string to tell its kind, without decoding megabytes of it.</summary>
@@ -60,6 +65,9 @@ internal static partial class Media
 
         return isFile;
     }
+
+    [GeneratedRegex("^[A-Za-z0-9+/]{16}")]
+    private static partial Regex IsBase64();
 
     [GeneratedRegex(@"\\u[0-9a-fA-F]{4}|\\.")]
     private static partial Regex Escape();

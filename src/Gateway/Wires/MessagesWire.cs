@@ -10,12 +10,12 @@ namespace Minter.Gateway.Wires;
 
 internal class MessagesWire : Wire
 {
-    private static readonly (string, Shape) TextBlock = ("text", Part(Harmless("text", "citations")));
+    private static readonly (string, Shape) TextBlock = ("text", Part(Prompts.PartText, new("citations", Any)));
 
     private static readonly (string, Shape) ImageBlock = (
         "image",
         Part(
-            new Field(
+            Substance(
                 "source",
                 new ByType(
                     "image source",
@@ -30,7 +30,7 @@ internal class MessagesWire : Wire
     private static readonly (string, Shape) DocumentBlock = (
         "document",
         Part([
-            new(
+            Substance(
                 "source",
                 new ByType(
                     "document source",
@@ -50,26 +50,94 @@ internal class MessagesWire : Wire
         Part([new("content", Blocks(TextBlock)), .. Harmless("source", "title", "citations")])
     );
 
+    // Anthropic describes these to the model itself, and the caller runs them.
+    private static readonly string[] PredefinedTools =
+    [
+        "bash_20241022",
+        "bash_20250124",
+        "text_editor_20241022",
+        "text_editor_20250124",
+        "text_editor_20250429",
+        "text_editor_20250728",
+        "memory_20250818",
+    ];
+
+    private static readonly Shape OwnTool = Tools.Own([
+        Substance("input_schema"),
+        Tools.Name with
+        {
+            IsSubstance = false,
+        },
+        .. Harmless("description", "input_examples", "eager_input_streaming"),
+    ]);
+
+    private static readonly Shape Tool = Tools.OneOf(
+        untyped: OwnTool,
+        [
+            ("custom", OwnTool),
+            .. PredefinedTools.Select(type =>
+                (type, Tools.Predefined([Tools.Name, .. Harmless("input_examples", "max_characters")]))
+            ),
+        ]
+    );
+
     private static readonly Shape Content = Blocks(
         TextBlock,
         ImageBlock,
         DocumentBlock,
         SearchResultBlock,
-        ("tool_use", Part(Harmless("id", "name", "input", "caller"))),
+        ("tool_use", Part(Harmless("id", "name", "input", "caller", "toolset_name"))),
         (
             "tool_result",
             Part([
-                new("content", Blocks(TextBlock, ImageBlock, DocumentBlock, SearchResultBlock)),
-                .. Harmless("tool_use_id", "is_error"),
+                Substance(
+                    "content",
+                    Blocks(
+                        TextBlock,
+                        ImageBlock,
+                        DocumentBlock,
+                        SearchResultBlock,
+                        ("tool_reference", Part(Substance("tool_name", Tools.Reference)))
+                    )
+                ),
+                .. Harmless("tool_use_id", "is_error", "status", "toolset_name"),
             ])
         ),
-        ("thinking", Part(Harmless("thinking", "signature"))),
-        ("redacted_thinking", Part(Harmless("data")))
+        ("thinking", Prompts.Uncounted(Part(Harmless("thinking", "signature")))),
+        ("redacted_thinking", Prompts.Uncounted(Part(Harmless("data")))),
+        (
+            "tool_addition",
+            Prompts.Uncounted(
+                Part(
+                    Substance(
+                        "tool",
+                        new ByType(
+                            "tool",
+                            null,
+                            ("tool_reference", Typed(Substance("name", Tools.Reference))),
+                            // A hosted tool cannot be dropped from here, and leaves the block without a meaning.
+                            (
+                                "tool_definition",
+                                Typed(Substance("definition", new ByType("tool", OwnTool, ("custom", OwnTool))))
+                            )
+                        )
+                    )
+                )
+            )
+        ),
+        (
+            "tool_removal",
+            Prompts.Shortening(
+                Part(Substance("tool", new ByType("tool", null, ("tool_reference", Typed(Substance("name"))))))
+            )
+        )
     );
 
-    // Anthropic's own tool types run at the provider or bring a hidden prompt, so only the caller's own pass.
-    private static readonly Shape Tool = Part(
-        Harmless("name", "description", "input_schema", "strict", "input_examples", "eager_input_streaming")
+    private static readonly Shape Message = new Fields(
+        Prompts.Role,
+        Substance("content", Content),
+        Substance("output_config"),
+        new("clear_at", Prompts.Shortening(Any, "never"))
     );
 
     public override string Name => "messages";
@@ -84,10 +152,10 @@ internal class MessagesWire : Wire
         new Fields([
             Model,
             CommonFields.Stream,
-            new("messages", ListOf(new Fields(new("role", Any), new("content", Content)))),
-            new("system", Blocks(TextBlock)),
-            new("tools", ListOf(new ByType("tool", Tool, ("custom", Tool)))),
-            new("tool_choice", ToolChoice),
+            Substance("messages", Prompts.Pieces(PromptPart.Messages, Message)),
+            new("system", Prompts.TextOrPieces(PromptPart.System, new ByType("content", null, TextBlock))),
+            new("tools", Prompts.Pieces(PromptPart.Tools, Tool)),
+            Tools.Choice,
             // A limit of 0 only warms the cache.
             Rewritten("max_tokens", OutputLimit(0)),
             Thinking,
@@ -109,7 +177,7 @@ internal class MessagesWire : Wire
 
     public override ReplyFacts WatchReply(RequestScan scan) => new MessagesReply();
 
-    private static Shape Blocks(params (string, Shape)[] types) => TextOr(ListOf(new ByType("content", null, types)));
+    private static Shape Blocks(params (string, Shape)[] types) => Prompts.Content(new ByType("content", null, types));
 }
 
 /// <summary>Providers do not bill it. It is still held, at no cost, so that the key, the allowlist and rate limits apply.</summary>

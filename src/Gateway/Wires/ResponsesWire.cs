@@ -10,66 +10,121 @@ namespace Minter.Gateway.Wires;
 
 internal sealed class ResponsesWire : Wire
 {
-    private static readonly Shape TextPart = Part(Harmless("text", "annotations", "logprobs"));
+    private static readonly Shape TextPart = Part([Prompts.PartText, .. Harmless("annotations", "logprobs")]);
 
-    private static readonly Shape Content = TextOr(
-        ListOf(
-            new ByType(
-                "content",
-                null,
-                ("input_text", TextPart),
-                ("output_text", TextPart),
-                ("refusal", Part(Harmless("refusal"))),
-                ("input_image", Part(new("image_url", Media.Image), new("file_id", StoredData), new("detail", Any))),
-                (
-                    "input_file",
-                    Part([
-                        new("file_data", Media.File),
-                        new("file_url", Media.File),
-                        new("file_id", StoredData),
-                        .. Harmless("filename", "detail"),
-                    ])
-                )
+    private static readonly Shape Content = Prompts.Content(
+        new ByType(
+            "content",
+            null,
+            ("input_text", TextPart),
+            ("output_text", TextPart),
+            ("refusal", Part(Harmless("refusal"))),
+            ("input_image", Part(Substance("image_url", Media.Image), new("file_id", StoredData), new("detail", Any))),
+            (
+                "input_file",
+                Part([
+                    Substance("file_data", Media.File),
+                    Substance("file_url", Media.File),
+                    new("file_id", StoredData),
+                    .. Harmless("filename", "detail"),
+                ])
             )
         )
     );
 
-    private static readonly Shape ItemReference = Typed(new Field("id", Id(isRequired: true)));
+    private static readonly Shape OwnTool = Tools.Own([
+        Tools.Name,
+        Tools.Misplaced("function", "Here its members stand in the tool itself."),
+        Tools.Misplaced("input_schema", "Here it is called `parameters`."),
+        .. Harmless("description", "parameters", "format", "output_schema", "async"),
+    ]);
 
-    private static readonly Shape Message = Item([new("content", Content), .. Harmless("role", "phase")], "content");
+    private static readonly Shape Tool = Tools.OneOf(
+        untyped: null,
+        ("function", OwnTool),
+        ("custom", OwnTool),
+        (
+            "namespace",
+            Tools.Own(
+                Tools.Name with
+                {
+                    IsSubstance = false,
+                },
+                new("description", Any),
+                Substance("tools", ListOf(new ByType("tool", null, ("function", OwnTool), ("custom", OwnTool))))
+            )
+        ),
+        ("apply_patch", Tools.Predefined()),
+        ("local_shell", Tools.Predefined()),
+        ("tool_search", AtTheCaller(Tools.Predefined(Harmless("execution", "description", "parameters"))))
+    );
+
+    private static readonly Shape Message = Item(
+        [Substance("content", Content), Prompts.Role, new("phase", Any)],
+        "content"
+    );
 
     private static readonly Shape Call = Item(
-        Harmless("call_id", "name", "namespace", "arguments", "input"),
+        Harmless(
+            "call_id",
+            "name",
+            "namespace",
+            "arguments",
+            "input",
+            "operation",
+            "action",
+            "execution",
+            "caller",
+            "async"
+        ),
         "arguments",
-        "input"
+        "input",
+        "operation",
+        "action"
     );
 
-    private static readonly Shape CallOutput = Item([new("output", Content), .. Harmless("call_id", "name")], "output");
+    private static readonly Shape CallOutput = Item(
+        [Substance("output", Content), .. Harmless("call_id", "name", "namespace", "caller")],
+        "output"
+    );
 
-    private static readonly Shape Items = TextOr(
-        ListOf(
-            new ByType(
-                "input item",
-                untyped: Message,
-                ("message", Message),
-                ("function_call", Call),
-                ("function_call_output", CallOutput),
-                ("custom_tool_call", Call),
-                ("custom_tool_call_output", CallOutput),
-                (
-                    "reasoning",
-                    Item(
-                        Harmless("summary", "content", "encrypted_content", "signature", "format"),
-                        "encrypted_content",
-                        "content"
-                    )
-                ),
-                ("item_reference", ItemReference)
+    private static readonly Shape AddedTools = Item(
+        [Substance("tools", ListOf(Tool)), Prompts.Role, .. Harmless("call_id", "execution")],
+        "tools",
+        "call_id"
+    );
+
+    private static readonly Shape InputItem = new ByType(
+        "input item",
+        untyped: Message,
+        ("message", Message),
+        ("function_call", Call),
+        ("function_call_output", CallOutput),
+        ("custom_tool_call", Call),
+        ("custom_tool_call_output", CallOutput),
+        ("apply_patch_call", Call),
+        ("apply_patch_call_output", Item(Harmless("call_id", "output", "caller"), "call_id")),
+        ("local_shell_call", Call),
+        ("local_shell_call_output", CallOutput),
+        ("tool_search_call", Call),
+        ("tool_search_output", AddedTools),
+        ("additional_tools", AddedTools),
+        (
+            "configuration_update",
+            Item([new("reasoning", new Fields(Harmless("effort"))), new("text", Any)], "reasoning", "text")
+        ),
+        (
+            "reasoning",
+            Prompts.Uncounted(
+                Item(
+                    Harmless("summary", "content", "encrypted_content", "signature", "format"),
+                    "encrypted_content",
+                    "content"
+                )
             )
-        )
+        ),
+        ("item_reference", Typed(new Field("id", Id(isRequired: true))))
     );
-
-    private static readonly Shape Tool = Part(Harmless("name", "description", "parameters", "strict", "format"));
 
     public override string Name => "responses";
 
@@ -81,19 +136,23 @@ internal sealed class ResponsesWire : Wire
         new Fields([
             Model,
             CommonFields.Stream,
-            new("input", Items),
-            new("instructions", Items),
+            Substance("input", Prompts.TextOrPieces(PromptPart.Messages, InputItem)),
+            new("instructions", Prompts.TextOrPieces(PromptPart.System, InputItem)),
             new("previous_response_id", Id(isRequired: true)),
             new("store", Flag((scan, isStored) => scan.IsStored = isStored)),
-            new("tools", ListOf(new ByType("tool", null, ("function", Tool), ("custom", Tool)))),
-            new("tool_choice", ToolChoice),
+            new("tools", Prompts.Pieces(PromptPart.Tools, Tool)),
+            Tools.Choice,
+            new("truncation", Prompts.Shortening(Any, "disabled")),
             Rewritten("max_output_tokens", OutputLimit(1)),
             Reasoning,
             CacheControl,
             .. NeverBoundedInText,
             .. OpenAIHarmless,
-            .. Harmless("text", "include", "truncation", "max_tool_calls", "stream_options"),
-        ]);
+            .. Harmless("text", "include", "max_tool_calls", "stream_options"),
+        ])
+        {
+            Advice = "This route takes `input`; `messages` go to /v1/chat/completions.",
+        };
 
     public override bool GetsVenicePrompt => true;
 
@@ -102,6 +161,13 @@ internal sealed class ResponsesWire : Wire
     public override ReplyFacts WatchReply(RequestScan scan) => new ResponsesReply();
 
     private static Shape Id(bool isRequired) => Text((scan, id) => scan.Refer(id, isRequired));
+
+    /// <summary>A tool search runs at the provider unless it says otherwise.</summary>
+    private static Shape AtTheCaller(Shape tool) =>
+        Value(
+            (ref reader, scan) =>
+                (ByType.TextOf(reader, "execution"u8) == "client" ? tool : Tools.Hosted).Read(ref reader, scan)
+        );
 
     private static void PlaceId(RequestScan scan, Range member)
     {

@@ -22,6 +22,7 @@ internal abstract class Wire
     public static IReadOnlyList<Wire> All { get; } =
     [
         new ChatWire(),
+        new CompletionsWire(),
         new ResponsesWire(),
         new MessagesWire(),
         new CountTokensWire(),

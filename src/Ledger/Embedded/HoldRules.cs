@@ -29,13 +29,14 @@ internal static class HoldRules
             key.Concurrent ?? terms.RateLimit.Concurrent ?? 0
         );
 
-        var keyRoom = key.LimitUnder(terms.BudgetNanos) is { } limit
+        var unspent = key.LimitUnder(terms.BudgetNanos) is { } limit
             ? Math.Max(0, limit - own.SpentNanos)
             : (long?)null;
+        var keyRoom = unspent + (unspent > 0 ? request.Workshop.OverdraftNanos : 0);
         var poolRoom = Math.Max(0, terms.CapNanos - pool.SpentNanos);
         if (request.LeastNanos > keyRoom)
         {
-            return new(Verdict.KeyExhausted, null, keyRoom.Value, rates);
+            return new(Verdict.KeyExhausted, null, unspent!.Value, rates);
         }
 
         if (request.LeastNanos > poolRoom)
@@ -62,15 +63,20 @@ internal static class HoldRules
             : amount > keyFree ? Verdict.KeyBusy
             : amount > poolFree ? Verdict.WorkshopBusy
             : Verdict.Granted;
+        var remaining = unspent is { } left ? Math.Max(0, left - own.HeldNanos) : poolFree;
         if (verdict != Verdict.Granted)
         {
-            return new(verdict, null, keyFree ?? poolFree, rates);
+            var isBusy = verdict is Verdict.KeyBusy or Verdict.WorkshopBusy;
+            return new(verdict, null, remaining, rates)
+            {
+                FreeNanos = isBusy ? Math.Min(keyFree ?? poolFree, poolFree) : 0,
+            };
         }
 
         return new(
             verdict,
             Hold.For(request, now.ToUnixTimeMilliseconds(), amount, outputLimit, own.Window, pool.Window),
-            (keyFree ?? poolFree) - amount,
+            Math.Max(0, remaining - amount),
             rates with
             {
                 RequestsThisMinute = rates.RequestsThisMinute + 1,

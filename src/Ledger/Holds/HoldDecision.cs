@@ -38,7 +38,11 @@ public readonly record struct HoldDecision(
     Hold? Hold = null,
     long RemainingNanos = 0,
     RateStanding Rates = default
-);
+)
+{
+    /// <summary>With a busy verdict, the largest hold that would have been granted.</summary>
+    public long FreeNanos { get; init; }
+}
 
 /// <summary>A key's limits, 0 where it has none, and what is used of them. Counts restart on the UTC minute and day.</summary>
 public readonly record struct RateStanding(

@@ -8,6 +8,9 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
     /// <summary>Settlements on other nodes give no signal here.</summary>
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);
 
+    /// <summary>A short call ends within this, and then no answer has to be shortened.</summary>
+    private static readonly TimeSpan BeforeSharing = TimeSpan.FromSeconds(2);
+
     private readonly ConcurrentDictionary<string, Line> _keyLines = new();
     private readonly ConcurrentDictionary<string, Line> _workshopLines = new();
 
@@ -30,15 +33,26 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
 
     private static bool IsBusy(HoldDecision decision) => decision.Verdict is Verdict.KeyBusy or Verdict.WorkshopBusy;
 
+    /// <summary>The request at the limit that its equal share of the free money pays for. Null where the least does not fit.</summary>
+    private static HoldRequest? Shared(HoldRequest request, long freeNanos, int waiters) =>
+        request is { SharedOutputTokens: { } least, NanosPerOutputToken: > 0 and var unit }
+        && least <= (freeNanos - request.FixedNanos) / unit
+            ? request with
+            {
+                WantedOutputTokens = Math.Max(least, ((freeNanos / waiters) - request.FixedNanos) / unit),
+            }
+            : null;
+
     private async Task<HoldDecision> WaitAsync(HoldRequest request, HoldDecision decision, CancellationToken callerLeft)
     {
+        var startedAt = time.GetTimestamp();
         using var patience = new CancellationTokenSource(options.BusyWait, time);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(patience.Token, callerLeft);
         try
         {
             while (IsBusy(decision))
             {
-                decision = await WaitInLineAsync(request, decision.Verdict, either.Token);
+                decision = await WaitInLineAsync(request, decision.Verdict, startedAt, either.Token);
             }
 
             return decision;
@@ -53,6 +67,7 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
     private async Task<HoldDecision> WaitInLineAsync(
         HoldRequest request,
         Verdict obstacle,
+        long startedAt,
         CancellationToken cancellation
     )
     {
@@ -60,11 +75,20 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
             obstacle == Verdict.KeyBusy
                 ? _keyLines.GetOrAdd(request.Key.KeyId, _ => new())
                 : _workshopLines.GetOrAdd(request.Workshop.Slug, _ => new());
-        using var turn = await line.Front.EnterAsync(cancellation);
+        using var turn = await line.EnterAsync(cancellation);
         while (true)
         {
             var settled = line.NextSettlement();
             var decision = await ledger.TryHoldAsync(request);
+            if (
+                decision.Verdict == obstacle
+                && time.GetElapsedTime(startedAt) >= BeforeSharing
+                && Shared(request, decision.FreeNanos, 1 + line.Behind) is { } lowered
+            )
+            {
+                decision = await ledger.TryHoldAsync(lowered);
+            }
+
             if (decision.Verdict != obstacle)
             {
                 return decision;
@@ -79,9 +103,24 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
 
     private sealed class Line
     {
+        private readonly AsyncLock _front = new();
         private volatile TaskCompletionSource? _settlement;
+        private int _behind;
 
-        public AsyncLock Front { get; } = new();
+        public int Behind => Volatile.Read(ref _behind);
+
+        public async Task<IDisposable> EnterAsync(CancellationToken cancellation)
+        {
+            Interlocked.Increment(ref _behind);
+            try
+            {
+                return await _front.EnterAsync(cancellation);
+            }
+            finally
+            {
+                Interlocked.Decrement(ref _behind);
+            }
+        }
 
         public Task NextSettlement() => (_settlement = new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
 

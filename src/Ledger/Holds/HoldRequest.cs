@@ -32,6 +32,9 @@ public sealed record HoldRequest
     /// <summary>The limit is never lowered below this; the request is refused instead.</summary>
     public long MinOutputTokens { get; init; } = 16;
 
+    /// <summary>What the limit may be lowered to, so that the request need not wait for others to end. Null lets it wait.</summary>
+    public long? SharedOutputTokens { get; init; }
+
     /// <summary>The version of the workshop's state that the costs were worked out under. Null takes any.</summary>
     public long? KnownVersion { get; init; }
 

@@ -51,6 +51,11 @@ internal static class MintCaveats
     private static IEnumerable<string> OfControl(MintCapabilities can, Workshop workshop)
     {
         var provider = can.Provider.Title;
+        if (workshop.OverdraftNanos > 0 || workshop.Models.Any(model => model.Aliases.Count > 0))
+        {
+            yield return $"Calls go straight to {provider}, so overdraft_usd and aliases have no effect.";
+        }
+
         if (can.Models == ModelControl.None)
         {
             yield return $"{provider} cannot keep a key to the workshop's models: a key can call any model, within its limit.";

@@ -6,6 +6,9 @@ namespace Minter.Ledger.Refusals;
 /// <summary>A request of a known key that Minter turned away, as its caller was told.</summary>
 public sealed class RefusalRow
 {
+    /// <summary>The code of a request that was answered, but only as far as the money went.</summary>
+    public const string CutShort = "answer_cut_short";
+
     /// <summary>The request id. It sorts by age.</summary>
     public required string Id { get; init; }
 

@@ -21,14 +21,15 @@ internal sealed class RedisWorkshop
     public const string Rebuilding = "Minter is rebuilding its balances from the database.";
 
     private readonly RedisKey[] _keys;
+    private readonly string _prefix;
 
     public RedisWorkshop(RedisLink redis, string installation, string slug)
     {
-        (Db, Slug) = (redis.Db, slug);
+        (Db, Slug, _prefix) = (redis.Db, slug, $"minter:{installation}:{{{slug}}}:");
         _keys =
         [
             .. ((string[])["state", "holds", "usage"]).Select(part =>
-                (RedisKey)System.Text.Encoding.UTF8.GetBytes($"minter:{installation}:{{{slug}}}:{part}")
+                (RedisKey)System.Text.Encoding.UTF8.GetBytes(_prefix + part)
             ),
         ];
     }
@@ -42,6 +43,8 @@ internal sealed class RedisWorkshop
     public RedisKey Holds => _keys[1];
 
     public RedisKey Usage => _keys[2];
+
+    public RedisKey TurnsOf(string keyId) => $"{_prefix}turns:{keyId}";
 
     public static Balance ReadBalance(RedisValue bytes)
     {
@@ -70,7 +73,8 @@ internal sealed class RedisWorkshop
                 request.WantedOutputTokens,
                 request.LeastNanos,
                 request.EstimatedTokens,
-                KnownVersion: request.KnownVersion ?? Packer.None
+                KnownVersion: request.KnownVersion ?? Packer.None,
+                request.Workshop.OverdraftNanos
             ),
             request.Key.SecretHash,
             request.Key.KeyId,
@@ -92,7 +96,13 @@ internal sealed class RedisWorkshop
                     decision.WorkshopWindow
                 )
                 : null;
-        return (new((Verdict)decision.Verdict, hold, decision.RemainingNanos, decision.Rates), decision.Generation);
+        return (
+            new((Verdict)decision.Verdict, hold, decision.RemainingNanos, decision.Rates)
+            {
+                FreeNanos = decision.FreeNanos,
+            },
+            decision.Generation
+        );
     }
 
     public UsageRow ReadRow(StreamEntry entry)

@@ -15,13 +15,15 @@ internal readonly record struct RequestRecord(
     long WantedOutputTokens,
     long LeastNanos,
     long EstimatedTokens,
-    long KnownVersion
+    long KnownVersion,
+    long OverdraftNanos
 );
 
 /// <summary>What does not apply to a verdict is 0.</summary>
 internal readonly record struct DecisionRecord(
     long Verdict,
     long RemainingNanos,
+    long FreeNanos,
     RateStanding Rates,
     long Generation,
     long HeldAt,

@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using Minter.Ledger.Minting;
+using Minter.Ledger.Notes;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.StoredItems;
 
@@ -10,6 +10,7 @@ namespace Minter.Ledger.Upkeep;
 internal sealed partial class LedgerService(
     ILedgerStore store,
     RefusalLog refusals,
+    DroppedFieldBook droppedFields,
     StoredItemBook storedItems,
     UsageRetention retention,
     TimeProvider time,
@@ -73,7 +74,8 @@ internal sealed partial class LedgerService(
         await FlushNotesAsync();
     }
 
-    private Task FlushNotesAsync() => Task.WhenAll(storedItems.Queue.FlushAsync(), refusals.Queue.FlushAsync());
+    private Task FlushNotesAsync() =>
+        Task.WhenAll(storedItems.Queue.FlushAsync(), refusals.Queue.FlushAsync(), droppedFields.Queue.FlushAsync());
 
     [LoggerMessage(
         102,

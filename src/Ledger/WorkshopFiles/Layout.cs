@@ -42,6 +42,7 @@ public sealed record Layout(string Place, IReadOnlyList<string> Fields)
                 "send_max_price",
                 "send_stream_options",
                 "budget_usd",
+                "overdraft_usd",
                 "budget_reset",
                 "key_label_prefix",
                 "currency",
@@ -64,6 +65,7 @@ public sealed record Layout(string Place, IReadOnlyList<string> Fields)
             "in one of the models",
             [
                 "id",
+                "aliases",
                 "label",
                 "note",
                 .. TokenPrices,

@@ -19,6 +19,7 @@ public static partial class ModelList
     {
         List<ModelOffer> models = [];
         HashSet<string> ids = [];
+        HashSet<string> aliases = [];
         foreach (
             var section in block.Blocks(
                 "models",
@@ -33,6 +34,16 @@ public static partial class ModelList
                 section.Error("id", $"The model {model.Id} is listed twice. Keep one.");
             }
 
+            var taken = model.Aliases.FirstOrDefault(alias => ids.Contains(alias) || aliases.Contains(alias));
+            if (taken is not null || aliases.Contains(model.Id))
+            {
+                section.Error(
+                    taken is null ? "id" : "aliases",
+                    $"{taken ?? model.Id} already names a model. Keep it in one place."
+                );
+            }
+
+            aliases.UnionWith(model.Aliases);
             models.Add(model);
         }
 
@@ -56,6 +67,7 @@ public static partial class ModelList
         return new()
         {
             Id = id,
+            Aliases = model.Words("aliases", Words.Alias) is { Count: > 0 } aliases ? aliases : Defaults.Aliases,
             Label = model.Text("label", 500),
             Note = model.Text("note", 5000),
             Prices = byTokens ? ReadPrices(model, id) : null,

@@ -34,6 +34,7 @@ internal static class ProviderBlock
             Name = "",
             Upstream = upstream,
             BudgetNanos = budget,
+            OverdraftNanos = block.Dollars("overdraft_usd") ?? 0,
             BudgetReset = budgetReset,
             KeyLabelPrefix = block.Text("key_label_prefix", 100),
             PaysInDiem = ReadPaysInDiem(block, upstream),

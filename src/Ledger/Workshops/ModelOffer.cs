@@ -10,6 +10,9 @@ public sealed record ModelOffer
     /// <summary>No whitespace or control characters.</summary>
     public required string Id { get; init; }
 
+    /// <summary>Other names that reach this model. One that ends in <c>*</c> stands for all that start so.</summary>
+    public IReadOnlyList<string> Aliases { get; init; } = [];
+
     public string? Label { get; init; }
 
     public string? Note { get; init; }

@@ -35,6 +35,9 @@ public sealed record Workshop
     /// <summary>Per key. Null when keys share the cap with no limit of their own.</summary>
     public long? BudgetNanos { get; init; }
 
+    /// <summary>How far past its limit a key may hold, and so spend, while it has any money left. The cap has no such room.</summary>
+    public long OverdraftNanos { get; init; }
+
     public ResetPeriod BudgetReset { get; init; }
 
     public string? KeyLabelPrefix { get; init; }
@@ -63,6 +66,17 @@ public sealed record Workshop
     public DateTimeOffset? KeysExpireAt => EndsAt + ExpiresBuffer;
 
     public WorkshopAbilities Can => WorkshopAbilities.Of(this);
+
+    /// <summary>The model with this id, or else this alias, or else the longest alias that ends in <c>*</c> and fits.</summary>
+    public ModelOffer? ResolveModel(string name) =>
+        FindModel(name)
+        ?? (
+            from model in Models
+            from alias in model.Aliases
+            where alias == name || (alias.EndsWith('*') && name.StartsWith(alias[..^1], StringComparison.Ordinal))
+            orderby alias == name descending, alias.Length descending
+            select model
+        ).FirstOrDefault();
 
     /// <summary>Ids match exactly: a suffix such as <c>:online</c> is another model at another price.</summary>
     public ModelOffer? FindModel(string id)

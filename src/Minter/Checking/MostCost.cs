@@ -14,13 +14,16 @@ internal static class MostCost
             return $"The most this can cost: {cap}, with no end date.";
         }
 
+        var keys = workshop is { Can.MeterCalls: true, OverdraftNanos: > 0 } ? "budgets and overdrafts" : "budgets";
         var most = (Int128)workshop.CapNanos * periods;
-        var budgets = (Int128?)workshop.BudgetNanos * workshop.MaxKeys * Periods(workshop, workshop.BudgetReset, now);
+        var overdraft = workshop.Can.MeterCalls ? workshop.OverdraftNanos : 0;
+        var budgets =
+            (Int128?)(workshop.BudgetNanos + overdraft)
+            * workshop.MaxKeys
+            * Periods(workshop, workshop.BudgetReset, now);
         return $"The most this can cost: {Nanos.FormatExact(most)}"
             + (periods > 1 ? $" ({cap}, over {periods} periods of the UTC calendar)." : ".")
-            + (
-                budgets < most ? $" Without top-ups, the keys' budgets come to {Nanos.FormatExact(budgets.Value)}." : ""
-            );
+            + (budgets < most ? $" Without top-ups, the keys' {keys} come to {Nanos.FormatExact(budgets.Value)}." : "");
     }
 
     // Keys work from the claim, so the time before the event counts too. Null when there is no end to the periods.

@@ -31,9 +31,17 @@ internal static class Summary
             $"  Keys      {(workshop.MaxKeys is { } most ? $"up to {most}" : "any number")}; {budget}; "
                 + $"{(workshop.KeysExpireAt is null ? "no expiry" : $"working{Until(workshop.KeysExpireAt)}")}"
         );
+        if (workshop is { OverdraftNanos: > 0 and var overdraft, Can.MeterCalls: true })
+        {
+            output.WriteLine(
+                $"  Overdraft a key with any money left can end up to {Nanos.FormatExact(overdraft)} past its budget; the cap holds"
+            );
+        }
+
         foreach (var model in workshop.Models)
         {
-            output.WriteLine($"  Model     {model.Id}: {Prices(model)}");
+            var aliases = model.Aliases.Count > 0 ? $"; also answers to {string.Join(", ", model.Aliases)}" : "";
+            output.WriteLine($"  Model     {model.Id}: {Prices(model)}{aliases}");
         }
 
         if (MintHint.For(workshop, new(terminal.Variable)) is { } hint)

@@ -55,6 +55,7 @@ internal static class WorkshopJson
                 ["send_max_price"] = workshop.Upstream.SendsMaxPrice,
                 ["send_stream_options"] = workshop.Upstream.SendsStreamOptions,
                 ["budget_usd"] = Nanos.ToDollars(workshop.BudgetNanos),
+                ["overdraft_usd"] = Nanos.ToDollars(workshop.OverdraftNanos),
                 ["budget_reset"] = workshop.BudgetReset.Name(),
                 ["key_label_prefix"] = workshop.KeyLabelPrefix,
                 ["currency"] = workshop.PaysInDiem ? "diem" : "usd",
@@ -82,6 +83,7 @@ internal static class WorkshopJson
             new()
             {
                 ["id"] = model.Id,
+                ["aliases"] = List(model.Aliases, alias => alias),
                 ["label"] = model.Label,
                 ["note"] = model.Note,
             },

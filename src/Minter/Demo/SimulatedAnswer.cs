@@ -7,6 +7,9 @@ namespace Minter.Demo;
 /// <param name="IsCut">Whether the output limit ended it.</param>
 internal sealed record SimulatedAnswer(string[] Pieces, string? Tool, bool IsCut)
 {
+    /// <summary>Whoever offers more is a coding agent, whose tools run commands and write files. None of those is called.</summary>
+    private const int MostTools = 3;
+
     public string Text => string.Concat(Pieces);
 
     /// <param name="heard">The last message, or the tool's result.</param>
@@ -16,7 +19,7 @@ internal sealed record SimulatedAnswer(string[] Pieces, string? Tool, bool IsCut
         if (
             !isToolResult
             && (string?)choice != "none"
-            && call.Request["tools"] is JsonArray { Count: > 0 } tools
+            && call.Request["tools"] is JsonArray { Count: > 0 and <= MostTools } tools
             && (tools[0]?["function"] ?? tools[0]) is { } tool
             && (long?)limit > 0
         )

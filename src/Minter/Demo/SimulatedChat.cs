@@ -2,6 +2,36 @@ namespace Minter.Demo;
 
 internal static class SimulatedChat
 {
+    /// <summary>The older format, in one piece.</summary>
+    public static async Task CompleteAsync(SimulatedCall call)
+    {
+        var answer = SimulatedAnswer.To(
+            call,
+            SimulatedCall.TextOf(call.Request["prompt"]),
+            isToolResult: false,
+            call.Request["max_tokens"]
+        );
+        var reply = new
+        {
+            id = SimulatedCall.NewId("cmpl-"),
+            @object = "text_completion",
+            created = call.Now,
+            model = call.Model,
+            choices = new[]
+            {
+                new
+                {
+                    index = 0,
+                    text = answer.Text,
+                    finish_reason = answer.IsCut ? "length" : "stop",
+                },
+            },
+            usage = new { prompt_tokens = call.InputTokens, completion_tokens = answer.Pieces.Length },
+        };
+        await (call.IsStream ? call.EmitAsync(reply) : call.SendAsync(reply));
+        await (call.IsStream ? call.EmitLinesAsync("data: [DONE]") : Task.CompletedTask);
+    }
+
     public static async Task AnswerAsync(SimulatedCall call)
     {
         var (last, request) = (call.LastOf("messages"), call.Request);

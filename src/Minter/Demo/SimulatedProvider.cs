@@ -45,6 +45,7 @@ internal sealed class SimulatedProvider : IAsyncDisposable
                 http.Request.Path.Value switch
                 {
                     "/v1/chat/completions" => SimulatedChat.AnswerAsync(call),
+                    "/v1/completions" => SimulatedChat.CompleteAsync(call),
                     "/v1/responses" => SimulatedResponses.AnswerAsync(call),
                     "/v1/messages" => SimulatedMessages.AnswerAsync(call),
                     "/v1/messages/count_tokens" => call.SendAsync(new { input_tokens = call.InputTokens }),

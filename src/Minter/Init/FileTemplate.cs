@@ -58,6 +58,15 @@ internal static partial class FileTemplate
                 upstream.ApiKeyEnv
             ),
             Line("  ", "budget_usd", Dollars(workshop.BudgetNanos), "for each key"),
+            mints
+                ? null
+                : Line(
+                    "  ",
+                    "overdraft_usd",
+                    workshop.OverdraftNanos > 0 ? Dollars(workshop.OverdraftNanos) : null,
+                    "a key may end this far past its budget, so that a coding agent can spend all of it",
+                    "1.00"
+                ),
             Line("  ", "budget_reset", null, "never, 8h, daily, weekly or monthly, in UTC", "never"),
             Line("  ", "expires_buffer_minutes", "30", "keys work this long after ends_at"),
             mints

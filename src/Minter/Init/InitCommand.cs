@@ -58,6 +58,14 @@ internal static class InitCommand
                     ),
                 ],
                 Models = await new ModelChooser(upstream, interview, terminal).ChooseAsync(options.Models),
+                OverdraftNanos = interview.Get(
+                    options.Overdraft,
+                    interview.Flags.GetValue(options.Mint)
+                        ? null
+                        : "Dollars that a key's last calls may go past its budget, within the cap (1 lets a coding agent spend all of it)",
+                    "0",
+                    Numbers.Dollars
+                ),
             }
         );
         if (WorkshopReader.Parse(text, path).Problems is [var problem, ..])

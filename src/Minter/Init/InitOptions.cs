@@ -42,6 +42,13 @@ internal sealed class InitOptions
 
     public Option<string> Budget { get; } = Text("--budget", "USD", "For each key [default: 2]");
 
+    public Option<string> Overdraft { get; } =
+        Text(
+            "--overdraft",
+            "USD",
+            "How far a key's last calls may go past its budget; 1 suits coding agents [default: 0]"
+        );
+
     public Option<string> MaxKeys { get; } = Text("--max-keys", "COUNT", "How many keys can be claimed [default: 50]");
 
     public Option<string> Cap { get; } =
@@ -73,6 +80,7 @@ internal sealed class InitOptions
                 Mint,
                 Models,
                 Budget,
+                Overdraft,
                 MaxKeys,
                 Cap,
                 StartsAt,

@@ -197,6 +197,7 @@ public sealed partial class InitTests : IDisposable
             "1",
             "10",
             "",
+            "0.5",
         ];
 
         (await _desk.TypeAsync(answers, "init", _desk.Folder)).AssertSays(
@@ -213,6 +214,10 @@ public sealed partial class InitTests : IDisposable
             (workshop.Name, workshop.Upstream.ApiKeyEnv, workshop.CapNanos, Assert.Single(workshop.Models))
         );
         Assert.Equal(new DateTimeOffset(2027, 4, 14, 10, 0, 0, TimeSpan.Zero), workshop.EndsAt);
+        (await _desk.RunAsync("check", _desk.Folder)).AssertSays(
+            0,
+            "can end up to $0.50 past its budget; the cap holds"
+        );
     }
 
     [Fact]

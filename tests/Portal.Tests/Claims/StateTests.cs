@@ -96,7 +96,15 @@ public sealed class StateTests
             ReadVariable = _ => null,
         };
         await using var minter = await TestMinter.StartAsync(
-            new TestSetup { Configure = host => host.Services.AddSingleton(options) }
+            new TestSetup
+            {
+                Configure = host => host.Services.AddSingleton(options),
+                Workshop = workshop =>
+                    workshop with
+                    {
+                        Upstream = workshop.Upstream with { StatedFormats = isDemo ? ["chat", "messages"] : null },
+                    },
+            }
         );
         using var visitor = minter.Visit();
         var form = await visitor.OpenAsync($"{Room.ClaimPage}?code={await minter.RoomCodeAsync()}");

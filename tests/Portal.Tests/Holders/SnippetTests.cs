@@ -72,7 +72,11 @@ public sealed class SnippetTests
                 .Distinct();
 
         var page = await minter.ClaimAsync(visitor, "a@example.org");
-        Assert.Equal(["Python", "TypeScript", "C#", "curl", ".env", "bash", "PowerShell"], page.All(".pills button"));
+        Assert.Equal(
+            ["Python", "TypeScript", "C#", "curl", ".env", "bash", "PowerShell"],
+            page.All("#in-code .pills button")
+        );
+        Assert.Equal(["Codex", "OpenCode"], page.All("#in-agents .pills button"));
         Assert.All(page.All(".snippet code"), code =>
             Assert.Matches(
                 $"(?={Regex.Escape(minter.Url)}/v1.*{page.Key}|{page.Key}.*{Regex.Escape(minter.Url)}/v1)",
@@ -93,7 +97,7 @@ public sealed class SnippetTests
     {
         await using var provider = await FakeProvider.StartAsync();
         provider.Answer = EveryApi.AnswerAsync;
-        var access = new ApiAccess(provider.BaseUrl, "key", true) { DirectLimitField = "max_tokens" };
+        var access = new ApiAccess(provider.BaseUrl, "key", ["chat", "messages"]) { DirectLimitField = "max_tokens" };
         var snippets = new OpenAISnippets(access, TestWorkshop.M)
             .All()
             .Concat(new AnthropicSnippets(access, TestWorkshop.M).All());

@@ -90,7 +90,7 @@ public sealed class AppearanceTests : BrowserTest
 
         await PressAsync(page, "Send");
         await Expect(page.Locator("#requests")).ToContainTextAsync("16 in 12 out");
-        await KeepAsync(page, "key-page", 1120, "div.card:has(.snippet)");
+        await KeepAsync(page, "key-page", 1120, "#in-code");
         await SignInAsync(page, Room.Dashboard);
         await page.GotoAsync($"{Room.Dashboard}?sort=-spent");
         await Expect(page.Locator("#spent"))

@@ -75,7 +75,7 @@ public sealed class JourneyTests : BrowserTest
 
         await PressAsync(page, "curl");
         await page.SelectOptionAsync("#model", "embed");
-        await Expect(page.Locator(".snippet:visible")).ToContainTextAsync("/v1/embeddings");
+        await Expect(page.Locator("#in-code .snippet:visible")).ToContainTextAsync("/v1/embeddings");
         await PressAsync(page, "Send");
         await Expect(page.Locator("#answer")).ToHaveTextAsync("2 dimensions: 0.5000, 0.2500, …");
         await page.SelectOptionAsync("#model", "painter");

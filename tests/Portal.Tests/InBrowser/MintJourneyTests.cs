@@ -31,7 +31,8 @@ public sealed class MintJourneyTests : BrowserTest
         var key = Assert.Single(rig.Fake.Keys);
         Assert.Equal((key.Secret, null), (await attendee.InnerTextAsync("#api-key"), key.GuardrailId));
         await PressAsync(attendee, "curl");
-        await Expect(attendee.Locator(".snippet:visible")).ToContainTextAsync($"{rig.Fake.BaseUrl}/chat/completions");
+        await Expect(attendee.Locator("#in-code .snippet:visible"))
+            .ToContainTextAsync($"{rig.Fake.BaseUrl}/chat/completions");
         await CheckAsync(attendee, "mint-key");
         await attendee.CloseAsync();
 

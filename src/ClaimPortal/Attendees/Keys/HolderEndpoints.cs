@@ -58,8 +58,7 @@ internal static class HolderEndpoints
         HolderOperations operations,
         KeyReports reports,
         KeyVault vault,
-        MintedKeyPages minted,
-        PortalOptions options
+        MintedKeyPages minted
     )
     {
         var workshop = at.Workshop;
@@ -94,11 +93,7 @@ internal static class HolderEndpoints
             : vault.Open(report.Attendee!, report.Key);
         var access = secret is null
             ? null
-            : new ApiAccess(
-                workshop.BaseUrl(request.Origin()),
-                secret,
-                workshop.Upstream.Preset.SpeaksMessages || options.IsDemo
-            )
+            : new ApiAccess(workshop.BaseUrl(request.Origin()), secret, workshop.Upstream.Formats)
             {
                 DirectLimitField = workshop.Can.MeterCalls ? null : workshop.Upstream.OutputLimitField,
             };

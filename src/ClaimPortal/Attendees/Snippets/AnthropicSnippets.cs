@@ -8,14 +8,10 @@ internal sealed class AnthropicSnippets(ApiAccess access, ModelOffer offer)
 {
     private readonly string _model = Quoted.Code(offer.Id);
     private readonly string _key = Quoted.Code(access.Key);
-
-    // These SDKs add /v1 themselves.
-    private readonly string _url = Quoted.Code(
-        access.BaseUrl.EndsWith("/v1", StringComparison.Ordinal) ? access.BaseUrl[..^3] : access.BaseUrl
-    );
+    private readonly string _url = Quoted.Code(access.AnthropicUrl);
 
     public IEnumerable<Snippet> All() =>
-        access.SpeaksMessages && offer.Kind() == ModelKind.Chat
+        access.Formats.Contains("messages") && offer.Kind() == ModelKind.Chat
             ?
             [
                 new("Anthropic Python", Python()),

@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
+using Minter.Ledger.Notes;
 using Minter.Ledger.People;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.Sql;
@@ -20,12 +21,16 @@ public sealed record KeyReport(
     WorkshopStatus Pool,
     IReadOnlyList<UsageRow> Requests,
     IReadOnlyList<RefusalRow> Refusals,
+    IReadOnlyList<DroppedField> Dropped,
     MintStanding? Minting
 )
 {
     public WorkshopAbilities Can => Workshop.Can;
 
     public KeyRow Key => Status.Key;
+
+    public bool WasCutShort(UsageRow request) =>
+        Refusals.Any(note => note.Id == request.Id && note.Code == RefusalRow.CutShort);
 
     /// <summary>Changes when a page about the key needs more than new figures.</summary>
     public string Edition => $"{Key.Display} {Key.RevokedAt is null} {Key.Disabled} {Attendee?.ErasedAt is null}";
@@ -37,6 +42,7 @@ internal sealed class KeyReports(
     MintReports minting,
     Database database,
     RefusalLog refusals,
+    DroppedFieldBook droppedFields,
     TimeProvider time
 )
 {
@@ -74,6 +80,7 @@ internal sealed class KeyReports(
             pool,
             requests,
             [.. refused],
+            await droppedFields.RecentAsync(keyId),
             minted
         );
     }

@@ -5,14 +5,17 @@ const model = document.getElementById("model");
 const promptField = document.getElementById("prompt");
 const answer = document.getElementById("answer");
 
-function showSnippet(wanted) {
-  const snippets = [...document.querySelectorAll(".snippet")];
+const snippetCards = document.querySelectorAll(".card:has(> .pills)");
+
+function showSnippets(card, wanted = card.querySelector(".pills [aria-pressed=true]")?.dataset.language) {
+  const snippets = [...card.querySelectorAll(".snippet")];
   const offered = snippets.filter(snippet => snippet.dataset.model === model.value);
-  const shown = offered.find(snippet => snippet.dataset.language === wanted) ?? offered[0];
-  for (const snippet of snippets) snippet.hidden = snippet !== shown;
-  for (const pill of document.querySelectorAll(".pills button")) {
+  const shown = (offered.find(snippet => snippet.dataset.language === wanted) ?? offered[0])?.dataset.language;
+  card.hidden = offered.length === 0;
+  for (const snippet of snippets) snippet.hidden = !offered.includes(snippet) || snippet.dataset.language !== shown;
+  for (const pill of card.querySelectorAll(".pills button")) {
     pill.hidden = !offered.some(snippet => snippet.dataset.language === pill.dataset.language);
-    pill.setAttribute("aria-pressed", pill.dataset.language === shown.dataset.language);
+    pill.setAttribute("aria-pressed", pill.dataset.language === shown);
   }
 }
 
@@ -93,16 +96,17 @@ async function tryIt(event) {
 }
 
 function followModel() {
-  showSnippet(document.querySelector(".pills [aria-pressed=true]").dataset.language);
+  for (const card of snippetCards) showSnippets(card);
   if (promptField && [...model.options].some(option => option.dataset.prompt === promptField.value))
     promptField.value = model.selectedOptions[0].dataset.prompt;
 }
 
 if (model) {
   document.getElementById("try")?.addEventListener("submit", tryIt);
-  document
-    .querySelector(".pills")
-    .addEventListener("click", ({ target }) => target.dataset.language && showSnippet(target.dataset.language));
+  for (const card of snippetCards)
+    card
+      .querySelector(".pills")
+      .addEventListener("click", ({ target }) => target.dataset.language && showSnippets(card, target.dataset.language));
   model.addEventListener("change", followModel);
   // Going back restores the chosen model without a change event.
   addEventListener("pageshow", followModel);

@@ -85,13 +85,14 @@ local function decide(id, packed_request)
 
   -- Other holds are left out of the output limit: they make a request wait, and never shorten its answer.
   local limit = limit_of(key.follows_budget, key.limit_nanos, terms.budget_nanos)
-  local key_room, pool_room = limit and max(0, limit - own.spent_nanos), max(0, terms.cap_nanos - pool.spent_nanos)
+  local unspent, pool_room = limit and max(0, limit - own.spent_nanos), max(0, terms.cap_nanos - pool.spent_nanos)
+  local key_room = unspent and unspent + (unspent > 0 and request.overdraft_nanos or 0)
   local output_limit, unit = request.wanted_output_tokens, request.nanos_per_output_token
   if unit > 0 then output_limit = min(output_limit, floor((min(key_room or pool_room, pool_room) - request.fixed_nanos) / unit)) end
   local amount = request.fixed_nanos + output_limit * unit
   local key_free, pool_free = key_room and max(0, key_room - own.held_nanos), max(0, pool_room - pool.held_nanos)
-  local verdict, remaining = Verdict.Granted, key_free or pool_free
-  if key_room and request.least_nanos > key_room then verdict, remaining = Verdict.KeyExhausted, key_room
+  local verdict, remaining = Verdict.Granted, unspent and max(0, unspent - own.held_nanos) or pool_free
+  if key_room and request.least_nanos > key_room then verdict, remaining = Verdict.KeyExhausted, unspent
   elseif request.least_nanos > pool_room then verdict, remaining = Verdict.WorkshopExhausted, pool_room
   elseif decision.rpd > 0 and own.requests_today >= decision.rpd then verdict = Verdict.RequestsPerDay
   elseif decision.rpm > 0 and own.requests_this_minute >= decision.rpm then verdict = Verdict.RequestsPerMinute
@@ -112,10 +113,11 @@ local function decide(id, packed_request)
     hold.estimated_tokens, hold.key_window, hold.workshop_window = request.estimated_tokens, own.window, pool.window
     hold.key_id = request.key_id
     redis.call('HSET', HOLDS, id, pack(hold.FORMAT .. 'ss', hold.FIELDS, request.model, request.endpoint))
-    latest_pool, granted, remaining = pool, true, remaining - amount
+    latest_pool, granted, remaining = pool, true, max(0, remaining - amount)
   end
 
   decision.verdict, decision.remaining_nanos, decision.generation = verdict, remaining, generation
+  decision.free_nanos = (verdict == Verdict.KeyBusy or verdict == Verdict.WorkshopBusy) and min(key_free or pool_free, pool_free) or 0
   decision.requests_this_minute, decision.tokens_this_minute = own.requests_this_minute, own.tokens_this_minute
   decision.requests_today, decision.held_at, decision.amount_nanos = own.requests_today, now, amount
   decision.output_limit, decision.key_window, decision.workshop_window = output_limit, own.window, pool.window

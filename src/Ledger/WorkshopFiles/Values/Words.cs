@@ -67,10 +67,19 @@ public static partial class Words
                 $"{Quote.Of(text)} is not a domain. Write what follows the @, as in example.org, and list each subdomain."
             );
 
+    public static Parsed<string> Alias(string text) =>
+        text.IndexOf('*', StringComparison.Ordinal) is var star && star >= 0 && star < text.Length - 1
+            ? new Invalid(
+                $"{Quote.Of(text)} has a * before its end. Write a whole id, or its start and then *, as in claude-*."
+            )
+            : ModelId(text);
+
     public static Parsed<string> RequestField(string text) =>
         RequestFieldShape().IsMatch(text)
             ? text
-            : new Invalid($"{Quote.Of(text)} is not the name of a top-level request field. Write one such as top_k.");
+            : new Invalid(
+                $"{Quote.Of(text)} is not the name of a request field. Write one such as top_k or messages[].images."
+            );
 
     /// <summary>The text is never repeated, since a key may have been pasted in its place.</summary>
     public static Parsed<string> VariableName(string text) =>
@@ -116,7 +125,7 @@ public static partial class Words
     [GeneratedRegex(@"^(?=.{1,253}$)[\p{L}\p{M}\p{N}-]+(?:\.[\p{L}\p{M}\p{N}-]+)*$")]
     private static partial Regex DomainShape();
 
-    [GeneratedRegex("^[A-Za-z0-9_-]{1,100}$")]
+    [GeneratedRegex(@"^(?=.{1,100}$)(?:[A-Za-z0-9_-]+(?:\[\])?\.)*[A-Za-z0-9_-]+$")]
     private static partial Regex RequestFieldShape();
 
     [GeneratedRegex("^[A-Za-z_][A-Za-z0-9_]{0,199}$")]

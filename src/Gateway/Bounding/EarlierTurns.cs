@@ -1,0 +1,67 @@
+using System.Numerics;
+using Minter.Gateway.Calls;
+using Minter.Gateway.Reading;
+using Minter.Ledger;
+using Minter.Ledger.Turns;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Gateway.Bounding;
+
+/// <summary>
+/// What a request shares with an earlier one can be no more tokens than the provider reported for all of that one. This finds the
+/// earlier turn that lowers the bound most.
+/// </summary>
+internal sealed class EarlierTurns(ITurnBook book, TimeProvider time)
+{
+    /// <summary>Null for a request that has nothing to compare.</summary>
+    public async ValueTask<Conversation?> MatchAsync(KeyIdentity key, ReadRequest read, ModelOffer model)
+    {
+        if (read.Scan is not { Outline: { Pieces.Count: > 0 } outline, FileParam: null })
+        {
+            return null;
+        }
+
+        // Some templates leave tool results out of a prompt that offers no tool.
+        var recalling = book.RecallAsync(key);
+        var setting =
+            $"{key.KeyId}\0{read.Workshop.Upstream.BaseUrl}\0{model.Id}\0{read.Wire.Name}\0{read.Scan.Tools.HasOwn}";
+        var marks = PromptMarks.Of(read.Body.Bytes, outline, setting, model.ImageTokens);
+        var byHash = marks.ToDictionary(mark => mark.Hash);
+        var (now, saved, continued) = (time.GetUtcNow(), 0L, (Turn?)null);
+        foreach (var turn in await recalling)
+        {
+            if ((now - turn.At).Duration() < ITurnBook.Life)
+            {
+                saved = Math.Max(saved, SharedTokens(turn, byHash) - turn.Tokens);
+                continued ??= byHash.ContainsKey(turn.Marks[0]) ? turn : null;
+            }
+        }
+
+        return new(saved, outline.MayBeShortened ? [] : WorthKeeping(marks), continued);
+    }
+
+    private static long SharedTokens(Turn turn, Dictionary<UInt128, PromptMark> byHash)
+    {
+        Span<long> byPart = [0, 0, 0];
+        foreach (var hash in turn.Marks)
+        {
+            if (byHash.TryGetValue(hash, out var mark))
+            {
+                byPart[(int)mark.Part] = Math.Max(byPart[(int)mark.Part], mark.Tokens);
+            }
+        }
+
+        return byPart[0] + byPart[1] + byPart[2];
+    }
+
+    /// <summary>Conversations mostly change near the end. So of each list: its end, ever fewer places before that, and its start.</summary>
+    private static UInt128[] WorthKeeping(List<PromptMark> marks) =>
+        [
+            .. from list in marks.GroupBy(mark => mark.Part)
+            orderby list.Key descending
+            let first = list.First()
+            from place in list.Reverse().Index()
+            where place.Index == 0 || BitOperations.IsPow2(place.Index) || place.Item == first
+            select place.Item.Hash,
+        ];
+}

@@ -1,0 +1,79 @@
+using System.Globalization;
+using Minter.Gateway.Calls;
+using Minter.Ledger.Notes;
+using Minter.Ledger.Refusals;
+using Minter.Ledger.StoredItems;
+using Minter.Ledger.Turns;
+
+namespace Minter.Gateway.Settling;
+
+/// <summary>What is kept of a request besides its charge: for the bounds of later ones, and for the key's page.</summary>
+internal sealed class ReplyNotes(
+    ITurnBook turns,
+    StoredItemBook storedItems,
+    DroppedFieldBook droppedFields,
+    RefusalLog refusals,
+    TimeProvider time
+)
+{
+    /// <summary>Call it before the settlement, so that the next turn finds this one on any node.</summary>
+    public void Take(GatewayCall call, Grant grant)
+    {
+        var (key, reply) = (call.Key!, grant.Reply);
+        if (
+            grant.Conversation is { Marks.Length: > 0 } conversation
+            && reply is { Usage: { PromptTokens: > 0 } usage, SawError: false }
+        )
+        {
+            var turn = new Turn(usage.PromptTokens + usage.CachedBesideTokens, time.GetUtcNow(), conversation.Marks);
+            turns.Remember(key, turn, conversation.Continued);
+        }
+
+        if (grant.Scan.Dropped is { } names)
+        {
+            droppedFields.Add(key.KeyId, names, time.GetUtcNow());
+        }
+
+        if (
+            reply.ReachedLimit
+            && grant.OutputLimit == grant.Hold.OutputLimit
+            && grant.OutputLimit < grant.Bound.OutputTokens
+        )
+        {
+            refusals.Add(
+                new()
+                {
+                    Id = call.Id,
+                    Workshop = key.Workshop,
+                    KeyId = key.KeyId,
+                    At = time.GetUtcNow(),
+                    Code = RefusalRow.CutShort,
+                    Message =
+                        string.Create(
+                            CultureInfo.InvariantCulture,
+                            $"An answer was cut short at {grant.OutputLimit:N0} tokens, "
+                        )
+                        + "because no money was free for more. Run fewer calls at once, or ask the organizer for more.",
+                }
+            );
+        }
+    }
+
+    /// <summary>Where no usage came, the bounds stand in for it.</summary>
+    public Task RememberStoredAsync(Grant grant)
+    {
+        var reply = grant.Reply;
+        if (!grant.Scan.IsStored || reply.ResponseId is not { } responseId)
+        {
+            return Task.CompletedTask;
+        }
+
+        var (keyId, now) = (grant.Hold.KeyId, time.GetUtcNow());
+        var output = reply.Usage?.Tokens.Output ?? grant.Hold.OutputLimit;
+
+        // Earlier reasoning can be left out of one turn's count and come back in the next.
+        var input = Math.Max(reply.Usage?.PromptTokens ?? grant.Bound.InputTokens, grant.Bound.StoredTokens);
+        var items = reply.ItemIds.Select(id => new StoredItem(keyId, id, output, now));
+        return storedItems.RememberAsync(items.Append(new(keyId, responseId, input + output, now)));
+    }
+}

@@ -1,0 +1,60 @@
+using System.Text.Json;
+using Minter.Gateway.Metering;
+using Minter.Gateway.Reading;
+using Minter.Ledger.Workshops;
+using static Minter.Gateway.Reading.Field;
+using static Minter.Gateway.Reading.Shapes;
+using static Minter.Gateway.Wires.CommonFields;
+
+namespace Minter.Gateway.Wires;
+
+/// <summary>The older format, which editors still use to complete code.</summary>
+internal sealed class CompletionsWire : Wire
+{
+    private const int MaxPrompts = 2048;
+
+    public override string Name => "completions";
+
+    public override string Path => "/completions";
+
+    public override string Operation => "text_completion";
+
+    public override Shape Request { get; } =
+        new Fields([
+            Model,
+            CommonFields.Stream,
+            StreamOptions,
+            Choices,
+            Substance("prompt", TextOr(Value(CountPrompts))),
+            new("suffix", Any, (scan, member) => scan.BytesInEachPrompt = member.End.Value - member.Start.Value),
+            Rewritten(ProviderPreset.MaxTokens, OutputLimit(1)),
+            .. NeverBoundedInText.Where(field => field.Name != "prompt"),
+            .. OpenAIHarmless,
+            .. Harmless("echo", "min_p", "repetition_penalty", "seed", "stop", "logit_bias", "logprobs"),
+        ])
+        {
+            Advice = "This route takes `prompt`; `messages` go to /v1/chat/completions.",
+        };
+
+    public override bool NeedsStreamOptions => true;
+
+    public override string LimitField(Upstream upstream) => ProviderPreset.MaxTokens;
+
+    public override ReplyFacts WatchReply(RequestScan scan) => new ChatReply(scan.WantsUsageChunk);
+
+    private static void CountPrompts(ref Utf8JsonReader reader, RequestScan scan)
+    {
+        if (reader.TokenType == JsonTokenType.StartObject)
+        {
+            throw scan.Unsupported(
+                "names a prompt stored at the provider, which is not available with a workshop key. Send its text."
+            );
+        }
+
+        EmbeddingsWire.CountPrompts(ref reader, scan);
+        if (scan.Prompts > MaxPrompts)
+        {
+            throw scan.Invalid("has more than 2,048 texts. Send them in several requests.");
+        }
+    }
+}

@@ -1,0 +1,52 @@
+using System.Text.Json;
+using Minter.Gateway.Errors;
+using Minter.Gateway.Reading;
+
+namespace Minter.Gateway.Wires;
+
+/// <summary>OpenRouter's <c>provider</c>. An unknown preference is refused and not dropped, since it may be about privacy.</summary>
+internal static class ProviderPreferences
+{
+    private static readonly string[] Flags = ["true", "false"];
+
+    /// <summary>Those that choose no dearer endpoint, with the values that they may have.</summary>
+    private static readonly Dictionary<string, string[]> Allowed = new()
+    {
+        ["sort"] = ["\"price\""],
+        ["data_collection"] = ["\"deny\"", "\"allow\""],
+        ["require_parameters"] = Flags,
+        ["allow_fallbacks"] = Flags,
+        ["zdr"] = Flags,
+        ["enforce_distillable_text"] = Flags,
+    };
+
+    /// <summary>The gateway writes it again, together with its own ceiling on prices.</summary>
+    public static Field Field { get; } = Field.Rewritten("provider", Shapes.Value(Read));
+
+    private static void Read(ref Utf8JsonReader reader, RequestScan scan)
+    {
+        if (reader.TokenType != JsonTokenType.StartObject)
+        {
+            Shapes.Refused("changes the price").Read(ref reader, scan);
+            return;
+        }
+
+        var given = JsonElement.ParseValue(ref reader);
+        foreach (
+            var preference in given.EnumerateObject().Where(member => member.Value.ValueKind != JsonValueKind.Null)
+        )
+        {
+            var value = preference.Value.GetRawText();
+            if (Allowed.GetValueOrDefault(preference.Name)?.Contains(value) != true)
+            {
+                scan.Path.Enter(Refusal.Excerpt(preference.Name));
+                throw scan.Unsupported(
+                    "is not available with a workshop key, because it can change the price. "
+                        + $"These preferences are: sort with \"price\", {string.Join(", ", Allowed.Keys.Skip(1))}."
+                );
+            }
+
+            (scan.ProviderPreferences ??= [])[preference.Name] = value;
+        }
+    }
+}

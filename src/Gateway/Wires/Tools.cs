@@ -1,0 +1,116 @@
+using System.Text.Json;
+using System.Text.RegularExpressions;
+using Minter.Gateway.Reading;
+using static Minter.Gateway.Reading.Field;
+using static Minter.Gateway.Reading.Shapes;
+using static Minter.Gateway.Wires.CommonFields;
+
+namespace Minter.Gateway.Wires;
+
+/// <summary>A tool that runs at the caller is only text. One that runs at the provider is never forwarded.</summary>
+internal static partial class Tools
+{
+    /// <summary>Above the longest known description that a provider writes for a tool of its own design: 1,350 tokens.</summary>
+    private const long DescriptionTokens = 2000;
+
+    private static readonly Shape ChosenName = Text((scan, name) => scan.Tools.Choose(name));
+
+    public static Shape Hosted { get; } = Value(DropHosted);
+
+    public static Field Name { get; } =
+        Substance("name", Text((scan, name) => scan.Tools.Current = scan.Tools.Current with { Name = name }));
+
+    public static Shape Reference { get; } = Text((scan, name) => scan.Tools.Refer(name));
+
+    /// <summary>With a narrower choice, some providers leave tools out of the prompt.</summary>
+    public static Field Choice { get; } =
+        new(
+            "tool_choice",
+            TextOr(
+                new ByType(
+                    "tool",
+                    null,
+                    [
+                        .. ((string[])["auto", "any"]).Select(type => (type, ChoiceOf())),
+                        .. ((string[])["function", "custom", "allowed_tools", "tool", "none", "apply_patch"]).Select(
+                            type => (type, Prompts.Shortening(ChoiceOf()))
+                        ),
+                    ]
+                ),
+                Prompts.Shortening(Any, "auto", "required", "any")
+            )
+        );
+
+    /// <param name="untyped">The shape of a tool without a type, where there may be one.</param>
+    public static ByType OneOf(Shape? untyped, params (string, Shape)[] types) =>
+        new("tool", untyped, types) { Others = type => HostedType().IsMatch(type) ? Hosted : null };
+
+    public static Shape Own(params IEnumerable<Field> fields) => Own(hiddenTokens: 0, fields);
+
+    /// <summary>The provider describes it to the model, and the caller runs it.</summary>
+    public static Shape Predefined(params IEnumerable<Field> fields) => Own(DescriptionTokens, fields);
+
+    /// <summary>Where another format has a part of a tool. Dropping it would leave the tool without.</summary>
+    public static Field Misplaced(string name, string advice) =>
+        new(name, Value((ref _, scan) => throw scan.Invalid($"belongs to a tool of another API format. {advice}")));
+
+    private static Shape Own(long hiddenTokens, IEnumerable<Field> fields)
+    {
+        var tool = Part([
+            new(
+                "defer_loading",
+                Flag((scan, isDeferred) => scan.Tools.Current = scan.Tools.Current with { IsDeferred = isDeferred })
+            ),
+            .. Harmless("strict", "allowed_callers"),
+            .. fields,
+        ]);
+        return Value(
+            (ref reader, scan) =>
+            {
+                var (start, tools) = ((int)reader.TokenStartIndex, scan.Tools);
+                (var outer, tools.Current) = (tools.Current, ("", false));
+                tool.Read(ref reader, scan);
+                tools.AddOwn(reader.BytesConsumed - start + hiddenTokens);
+                scan.HiddenTokens += hiddenTokens;
+                if (tools.Current.IsDeferred)
+                {
+                    scan.Outline?.LeaveUncounted(start..(int)reader.BytesConsumed);
+                }
+
+                tools.Current = outer;
+            }
+        );
+    }
+
+    private static Shape ChoiceOf() =>
+        Typed([
+            new("name", ChosenName),
+            new("tools", ListOf(new Fields(new Field("type", Text(RefuseHosted))) { KeepsUnknown = true })),
+            .. Harmless("function", "custom", "mode", "allowed_tools", "disable_parallel_tool_use"),
+        ]);
+
+    private static void RefuseHosted(RequestScan scan, string type)
+    {
+        if (HostedType().IsMatch(type))
+        {
+            throw scan.Unsupported(
+                "names a tool that runs at the provider, at a cost that cannot be bounded. Leave it out."
+            );
+        }
+    }
+
+    private static void DropHosted(ref Utf8JsonReader reader, RequestScan scan)
+    {
+        var (start, type) = ((int)reader.TokenStartIndex, ByType.TextOf(reader, "type"u8)!);
+        scan.Tools.AddHosted(type, ByType.TextOf(reader, "name"u8) ?? type, $"{scan.Path}.type");
+        reader.Skip();
+        scan.Remove(start..(int)reader.BytesConsumed);
+        scan.NameAsDropped($"tools[]:{type}");
+    }
+
+    [GeneratedRegex(
+        "^(web_search|web_fetch|x_search|browser_search|google_search|file_search|tool_search_tool|code_interpreter|code_execution"
+            + "|programmatic_tool_calling|image_generation|mcp|advisor|clock|openrouter:)"
+    )]
+    private static partial Regex HostedType();
+}
