@@ -141,7 +141,9 @@ public sealed class CapTests
             .Client.ChatAsync(ChatOf($"\"{new string('x', 200_000)}\""))
             .RefusedAsync(402, "key_budget_exhausted");
 
-        error.Says("This request could cost up to $0.252 and your key has $0.01 left. Shorten the conversation");
+        error.Says(
+            "This request could cost up to $0.252 and your key has $0.01 left. You can start a new conversation"
+        );
         error.Says("refills at 2027-04-15T00:00:00Z");
         Assert.Empty(attendee.Provider.Calls);
     }

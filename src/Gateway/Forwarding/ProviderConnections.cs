@@ -31,7 +31,6 @@ internal sealed class ProviderConnections(TimeProvider time) : HttpMessageHandle
 
     // A limited life follows changes in DNS.
     private readonly HttpMessageInvoker _pooled = Connections(TimeSpan.FromMinutes(10), time);
-    private readonly HttpMessageInvoker _fresh = Connections(TimeSpan.Zero, time);
 
     protected override async Task<HttpResponseMessage> SendAsync(
         HttpRequestMessage request,
@@ -40,12 +39,14 @@ internal sealed class ProviderConnections(TimeProvider time) : HttpMessageHandle
     {
         request.Options.TryGetValue(GrantKey, out var grant);
         request.Content = new Content(grant!);
-        for (var (tries, connections) = (1, _pooled); ; tries++)
+        for (var (tries, goesAlone) = (1, false); ; tries++)
         {
+            // A pool would put other requests on the new connection too. Disposing one lets a running reply finish.
+            using var own = goesAlone ? Connections(TimeSpan.Zero, time) : null;
             var attempt = Attempt.Current.Value = new();
             try
             {
-                return await connections.SendAsync(request, cancellationToken);
+                return await (own ?? _pooled).SendAsync(request, cancellationToken);
             }
             catch (HttpRequestException failure)
             {
@@ -59,7 +60,7 @@ internal sealed class ProviderConnections(TimeProvider time) : HttpMessageHandle
                     throw;
                 }
 
-                connections = wasClosed || tries > 1 ? _fresh : connections;
+                goesAlone = wasClosed || tries > 1;
                 await Task.Delay(
                     TimeSpan.FromMilliseconds(wasClosed ? 0 : Random.Shared.Next(25 << tries)),
                     time,
@@ -72,7 +73,6 @@ internal sealed class ProviderConnections(TimeProvider time) : HttpMessageHandle
     protected override void Dispose(bool disposing)
     {
         _pooled.Dispose();
-        _fresh.Dispose();
         base.Dispose(disposing);
     }
 

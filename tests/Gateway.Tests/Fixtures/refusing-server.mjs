@@ -18,7 +18,8 @@ server.on("stream", (stream) => {
   stream.resume().on("end", () => {
     billed++;
     stream.respond({ ":status": 200 });
-    stream.end(JSON.stringify({ choices: [{ message: { content: "Hi" } }], usage: { prompt_tokens: 10, completion_tokens: 20 } }));
+    const answer = { choices: [{ message: { content: "Hi" } }], usage: { prompt_tokens: 10, completion_tokens: 20 } };
+    setTimeout(() => stream.end(JSON.stringify(answer)), 20);
   });
 });
 server.on("sessionError", () => {});
