@@ -31,7 +31,7 @@ internal static partial class Tools
                     "tool",
                     null,
                     [
-                        .. ((string[])["auto", "any"]).Select(type => (type, ChoiceOf())),
+                        .. ((string[])["auto", "any"]).Select(type => (type, (Shape)ChoiceOf())),
                         .. ((string[])["function", "custom", "allowed_tools", "tool", "none", "apply_patch"]).Select(
                             type => (type, Prompts.Shortening(ChoiceOf()))
                         ),
@@ -82,7 +82,7 @@ internal static partial class Tools
         );
     }
 
-    private static Shape ChoiceOf() =>
+    private static Fields ChoiceOf() =>
         Typed([
             new("name", ChosenName),
             new("tools", ListOf(new Fields(new Field("type", Text(RefuseHosted))) { KeepsUnknown = true })),
