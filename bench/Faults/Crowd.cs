@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Net;
-using Minter.Ledger.Money;
 
 namespace Minter.Bench.Faults;
 

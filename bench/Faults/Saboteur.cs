@@ -1,5 +1,3 @@
-using Minter.Ledger.Money;
-
 namespace Minter.Bench.Faults;
 
 public enum FaultSet

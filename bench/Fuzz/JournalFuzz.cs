@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Minter.Ledger.Embedded;
 using Minter.Ledger.Holds;
-using Minter.Ledger.Money;
 using Minter.Ledger.Usage;
 
 namespace Minter.Bench.Fuzz;

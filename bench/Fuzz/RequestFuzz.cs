@@ -51,6 +51,11 @@ internal static class RequestFuzz
     public static void Run(Random random)
     {
         var (name, json) = random.Pick(Requests);
+        json = json.Replace(
+            "\"hi\"",
+            $"\"{string.Concat(Enumerable.Repeat(@"say \""hi\""\n\\ \u00e9", random.Pick(1, 100)))}\"",
+            StringComparison.Ordinal
+        );
         var bytes = Encoding.UTF8.GetBytes(json);
         for (var count = random.Next(4); count > 0; count--)
         {
@@ -75,6 +80,22 @@ internal static class RequestFuzz
         {
             var wasSound = Encoding.UTF8.GetString(bytes).TrimEnd(' ') == json;
             Fuzzer.Require(refused.Refusal.Status == 400 && !wasSound, refused.Refusal);
+            Fuzzer.Require(
+                !(refused.Refusal.Message.Contains("look at line", StringComparison.Ordinal) && IsJson(bytes)),
+                refused.Refusal
+            );
+        }
+    }
+
+    private static bool IsJson(byte[] bytes)
+    {
+        try
+        {
+            return JsonElement.Parse(bytes).ValueKind == JsonValueKind.Object;
+        }
+        catch (JsonException)
+        {
+            return false;
         }
     }
 
@@ -85,6 +106,7 @@ internal static class RequestFuzz
         body.Append(new(bytes));
         var scan = RequestScan.Read(body.Bytes, wire.Request, []);
         var (model, text) = (Lab.ResolveModel(scan.Model)!, Encoding.UTF8.GetString(bytes));
+        Fuzzer.Require(IsJson(bytes), text);
         var bound = TokenBounds.Of(scan, wire, model, storedTokens: 0, savedTokens: 0);
         var marks = scan.Outline is null ? [] : PromptMarks.Of(body.Bytes, scan.Outline, "", model.ImageTokens);
         Fuzzer.Require(marks.GroupBy(mark => mark.Part).Sum(list => list.Last().Tokens) < bound.InputTokens, text);

@@ -1,7 +1,5 @@
-using System.Text.Json.Nodes;
 using Minter.Ledger.Usage;
 using Minter.Ledger.Workshops;
-using Minter.Providers;
 using static Minter.Tests.Support.TestWorkshop;
 
 namespace Minter.Tests.Gateway;

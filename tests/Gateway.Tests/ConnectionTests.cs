@@ -6,9 +6,7 @@ using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
-using Minter.Ledger.Money;
 using Minter.Ledger.Usage;
-using Minter.Providers;
 using static Minter.Tests.Support.TestWorkshop;
 
 namespace Minter.Tests.Gateway;

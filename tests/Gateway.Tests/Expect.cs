@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Usage;
 using Minter.Ledger.Workshops;
-using Minter.Providers;
 
 namespace Minter.Tests.Gateway;
 

@@ -1,5 +1,4 @@
 using Minter.Ledger.Usage;
-using Minter.Providers;
 using static Minter.Tests.Support.TestWorkshop;
 
 namespace Minter.Tests.Gateway;

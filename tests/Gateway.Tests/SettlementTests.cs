@@ -1,7 +1,6 @@
 using System.IO.Compression;
 using System.Net;
 using System.Text;
-using Microsoft.AspNetCore.Http;
 using Minter.Ledger.Money;
 using Minter.Ledger.Usage;
 using static Minter.Tests.Gateway.Expect;

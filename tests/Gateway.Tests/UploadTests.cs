@@ -1,7 +1,6 @@
 using System.Net.Sockets;
 using System.Text;
 using Minter.Ledger.Keys;
-using Minter.Providers;
 
 namespace Minter.Tests.Gateway;
 

@@ -1,7 +1,6 @@
 using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
-using Minter.Ledger.Reconciling;
 
 namespace Minter.Tests.Ledger;
 

@@ -4,7 +4,6 @@ using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Shared;
 using Minter.Ledger.Sql;
-using Minter.Ledger.Usage;
 
 namespace Minter.Tests.Ledger;
 

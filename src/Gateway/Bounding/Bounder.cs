@@ -1,10 +1,7 @@
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
-using Minter.Gateway.Reading;
 using Minter.Gateway.Telemetry;
 using Minter.Gateway.Wires;
-using Minter.Ledger.Holds;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Bounding;
 

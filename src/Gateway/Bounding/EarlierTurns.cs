@@ -1,6 +1,5 @@
 using System.Numerics;
 using Minter.Gateway.Calls;
-using Minter.Gateway.Reading;
 using Minter.Ledger;
 using Minter.Ledger.Turns;
 using Minter.Ledger.Workshops;

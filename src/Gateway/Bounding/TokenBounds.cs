@@ -2,8 +2,6 @@ using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Reading;
 using Minter.Gateway.Wires;
-using Minter.Ledger.Holds;
-using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Bounding;

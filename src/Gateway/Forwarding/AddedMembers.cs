@@ -4,7 +4,6 @@ using System.Text.Json;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Wires;
 using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Forwarding;
 

@@ -2,7 +2,6 @@ using System.Net;
 using System.Net.Sockets;
 using System.Reflection;
 using Minter.Gateway.Calls;
-using Minter.Ledger.Money;
 
 namespace Minter.Gateway.Forwarding;
 

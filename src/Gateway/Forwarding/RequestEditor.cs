@@ -1,7 +1,6 @@
 using System.Globalization;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Reading;
-using Minter.Ledger.Money;
 
 namespace Minter.Gateway.Forwarding;
 

@@ -1,7 +1,6 @@
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Ledger.Holds;
-using Minter.Ledger.Money;
 using Minter.Ledger.Prices;
 using Minter.Ledger.Workshops;
 

@@ -1,5 +1,4 @@
 using System.Buffers;
-using Minter.Ledger.Money;
 
 namespace Minter.Gateway.Metering;
 

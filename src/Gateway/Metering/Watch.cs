@@ -1,5 +1,4 @@
 using System.Text;
-using Minter.Ledger.Money;
 
 namespace Minter.Gateway.Metering;
 

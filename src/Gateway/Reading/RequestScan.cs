@@ -119,7 +119,8 @@ internal sealed class RequestScan
         }
 
         var scan = new RequestScan(extraFields, body.Length);
-        var reader = new Utf8JsonReader(body, new JsonReaderOptions { MaxDepth = MaxDepth });
+        using var plain = new PlainCopy(body);
+        var reader = new Utf8JsonReader(plain.Bytes, new JsonReaderOptions { MaxDepth = MaxDepth });
         try
         {
             if (!reader.Read() || reader.TokenType != JsonTokenType.StartObject)

@@ -17,6 +17,9 @@ internal static class Shapes
     /// <summary>Above any model's limit. Larger numbers are read as this.</summary>
     public const long MaxTokens = 10_000_000;
 
+    /// <summary>The longest string whose exact value is ever read.</summary>
+    public const int MaxTextBytes = 2048;
+
     /// <summary>Harmless whatever it holds: it costs no more than its bytes.</summary>
     public static Shape Any { get; } = Value((ref reader, _) => reader.Skip());
 
@@ -27,7 +30,7 @@ internal static class Shapes
             (ref reader, scan) =>
                 take(
                     scan,
-                    reader.TokenType == JsonTokenType.String && reader.ValueSpan.Length <= 2048
+                    reader.TokenType == JsonTokenType.String && reader.ValueSpan.Length <= MaxTextBytes
                         ? reader.GetString()!
                         : throw scan.Invalid("must be a short string.")
                 )

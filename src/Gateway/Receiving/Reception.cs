@@ -5,7 +5,6 @@ using Minter.Gateway.Errors;
 using Minter.Gateway.Telemetry;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 

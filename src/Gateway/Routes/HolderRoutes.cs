@@ -5,7 +5,6 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Receiving;
-using Minter.Ledger;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Workshops;
 

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Metering;
 using Minter.Gateway.Reading;

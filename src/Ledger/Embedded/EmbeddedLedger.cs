@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Sql;

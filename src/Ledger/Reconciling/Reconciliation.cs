@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.Ledger.Money;
 using Minter.Ledger.Shared;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;

@@ -1,5 +1,3 @@
-using Minter.Ledger.Holds;
-using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Shared;

@@ -2,7 +2,6 @@ using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
 using Minter.Ledger.Sql;
 using StackExchange.Redis;
 

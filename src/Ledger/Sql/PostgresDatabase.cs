@@ -2,7 +2,6 @@ using System.Collections.Concurrent;
 using System.Data.Common;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Design;
-using Minter.Ledger.Money;
 using Npgsql;
 
 namespace Minter.Ledger.Sql;

@@ -1,4 +1,3 @@
-using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.WorkshopFiles;

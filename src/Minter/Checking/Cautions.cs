@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Minter.Ledger.Money;
 using Minter.Ledger.Prices;
 using Minter.Ledger.Workshops;
 

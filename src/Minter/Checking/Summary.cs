@@ -3,7 +3,6 @@ using Minter.Commands;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
-using Minter.Providers;
 
 namespace Minter.Checking;
 

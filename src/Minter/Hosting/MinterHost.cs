@@ -26,6 +26,9 @@ public static class MinterHost
             new() { ApplicationName = "minter", ContentRootPath = AppContext.BaseDirectory }
         );
         builder.WebHost.UseKestrel(kestrel => kestrel.AddServerHeader = false).UseUrls(settings.Urls);
+
+        // Waiting first saves an idle connection 4 KB, and costs an agent's request a system call for every 4 KB of it.
+        builder.WebHost.UseSockets(sockets => sockets.WaitForDataBeforeAllocatingBuffer = false);
         builder
             .Services.Configure<HostOptions>(host => host.ShutdownTimeout = settings.ShutdownTimeout)
             .AddRouting()

@@ -3,7 +3,6 @@ using System.Text.RegularExpressions;
 using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
-using Minter.Providers;
 
 namespace Minter.Init;
 

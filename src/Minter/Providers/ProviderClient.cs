@@ -1,7 +1,6 @@
 using System.Net;
 using System.Text;
 using System.Text.Json;
-using Minter.Ledger.WorkshopFiles.Values;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Providers;

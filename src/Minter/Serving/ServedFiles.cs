@@ -1,8 +1,6 @@
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
-using Minter.Providers;
 
 namespace Minter.Serving;
 

@@ -1,5 +1,4 @@
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Tests.Api.Minting;

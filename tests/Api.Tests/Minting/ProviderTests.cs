@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
 using Minter.Ledger.Sql;

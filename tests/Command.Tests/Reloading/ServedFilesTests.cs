@@ -1,5 +1,4 @@
 using Minter.Ledger.Workshops;
-using Minter.Providers;
 using Minter.Serving;
 
 namespace Minter.Tests.Command.Reloading;

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Minter.Ledger.Money;
 using Minter.Tests.Portal.Harness;
 
 namespace Minter.Tests.Portal.Dashboard;

@@ -1,5 +1,4 @@
 using System.Net;
-using Minter.ClaimPortal.Web;
 using Minter.Ledger.People;
 using Minter.Tests.Portal.Harness;
 

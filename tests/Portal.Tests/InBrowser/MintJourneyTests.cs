@@ -1,5 +1,3 @@
-using Microsoft.Playwright;
-using Minter.ClaimPortal.Web;
 using Minter.Ledger.SignIn;
 using Minter.Tests.Api.Minting.Fakes;
 using Minter.Tests.Portal.Harness;

@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using Minter.Ledger.Money;
 
 namespace Minter.Tests.Support;
 

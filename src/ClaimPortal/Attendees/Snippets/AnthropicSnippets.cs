@@ -1,4 +1,3 @@
-using Minter.ClaimPortal.Web;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Snippets;

@@ -1,5 +1,3 @@
-using Minter.ClaimPortal.Web;
-using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Snippets;

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
 

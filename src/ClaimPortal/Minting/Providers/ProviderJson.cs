@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json;
-using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
 

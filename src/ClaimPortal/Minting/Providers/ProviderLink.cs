@@ -3,7 +3,6 @@ using System.Net.Http.Headers;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Minter.ClaimPortal.Web;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Minting.Providers;

@@ -1,6 +1,5 @@
 using Microsoft.Extensions.Logging;
 using Minter.ClaimPortal.Minting.Providers;
-using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
 
 namespace Minter.ClaimPortal.Minting.Steps;

@@ -1,5 +1,4 @@
 using Microsoft.Extensions.Logging;
-using Minter.ClaimPortal.Attendees.Snippets;
 using Minter.ClaimPortal.Minting.Providers;
 using Minter.ClaimPortal.Minting.Steps;
 using Minter.Ledger;

@@ -1,10 +1,8 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Secrets;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
 using Minter.Ledger.People;
 using Minter.Ledger.Workshops;
 

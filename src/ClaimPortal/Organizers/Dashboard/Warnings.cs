@@ -1,14 +1,11 @@
-using System.Globalization;
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Secrets;
 using Minter.ClaimPortal.Web.SignIn;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
 using Minter.Ledger.People;
 using Minter.Ledger.Prices;
 using Minter.Ledger.Sql;
-using Minter.Ledger.Usage;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Dashboard;

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Minter.Ledger.AdminKeys;
 using Minter.Ledger.Money;
 
 namespace Minter.Ledger.WorkshopFiles.Values;

@@ -1,4 +1,3 @@
-using System.Net;
 using Minter.ClaimPortal.Minting.Providers;
 using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;

@@ -1,5 +1,4 @@
 using Minter.Ledger.WorkshopFiles;
-using Minter.Providers;
 
 namespace Minter.Checking.Live;
 

@@ -1,6 +1,4 @@
 using System.Globalization;
-using Minter.ClaimPortal.Minting.Providers;
-using Minter.Ledger.Money;
 using static Minter.Tests.Api.Minting.Fakes.FakeRequest;
 
 namespace Minter.Tests.Api.Minting.Fakes;

@@ -1,7 +1,5 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using Minter.ClaimPortal.Minting.Providers;
-using Minter.Ledger.Money;
 
 namespace Minter.Tests.Api.Minting.Fakes;
 

@@ -3,7 +3,6 @@ using System.Security.Cryptography;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
-using Minter.ClaimPortal.Web;
 
 namespace Minter.Tests.Api.Minting.Fakes;
 

@@ -2,8 +2,6 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
-using Minter.ClaimPortal.Minting.Providers;
-using Minter.Ledger.Money;
 
 namespace Minter.Tests.Api.Minting.Fakes;
 

@@ -1,7 +1,5 @@
 using System.Globalization;
 using Microsoft.AspNetCore.Http;
-using Minter.ClaimPortal.Minting.Providers;
-using Minter.Ledger.Money;
 using static Minter.Tests.Api.Minting.Fakes.FakeRequest;
 
 namespace Minter.Tests.Api.Minting.Fakes;

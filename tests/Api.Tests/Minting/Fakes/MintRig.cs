@@ -1,8 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Minter.ClaimPortal.Minting;
-using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Tests.Api.Minting.Fakes;
