@@ -34,7 +34,7 @@ public static class GatewaySetup
             .AddSingleton<StoredInput>()
             .AddSingleton<EarlierTurns>()
             .AddSingleton<Bounder>()
-            .AddSingleton<Holder>()
+            .AddSingleton<HoldPlacer>()
             .AddSingleton<HoldRefusals>()
             .AddSingleton<UpstreamTargets>()
             .AddSingleton<ReplyNotes>()

@@ -18,7 +18,7 @@ internal sealed class ModelCalls(
     Reception reception,
     BodyReader bodies,
     Bounder bounder,
-    Holder holder,
+    HoldPlacer placer,
     Forwarder forwarder,
     Settler settler
 )
@@ -55,7 +55,7 @@ internal sealed class ModelCalls(
             call.Http.Features.Get<ModelInAddress>()?.Name
         );
         var bounded = await bounder.BoundAsync(call, new(workshop, wire, body, scan));
-        var (grant, refusal) = await holder.HoldAsync(call, bounded);
+        var (grant, refusal) = await placer.HoldAsync(call, bounded);
         if (grant is null)
         {
             return refusal;

@@ -8,6 +8,8 @@ namespace Minter.Ledger.Holds;
 /// </summary>
 public sealed record HoldRequest
 {
+    public const int ShortestAnswerTokens = 16;
+
     /// <summary>From <see cref="SortableId"/>, made before the hold so that a retry is harmless.</summary>
     public required string Id { get; init; }
 
@@ -30,7 +32,7 @@ public sealed record HoldRequest
     public long WantedOutputTokens { get; init; }
 
     /// <summary>The limit is never lowered below this; the request is refused instead.</summary>
-    public long MinOutputTokens { get; init; } = 16;
+    public long MinOutputTokens { get; init; } = ShortestAnswerTokens;
 
     /// <summary>What the limit may be lowered to, so that the request need not wait for others to end. Null lets it wait.</summary>
     public long? SharedOutputTokens { get; init; }

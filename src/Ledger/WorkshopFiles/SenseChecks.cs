@@ -1,3 +1,4 @@
+using Minter.Ledger.Holds;
 using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
 
@@ -7,7 +8,6 @@ namespace Minter.Ledger.WorkshopFiles;
 internal static class SenseChecks
 {
     private const long ShortPromptBytes = 100;
-    private const long ShortestAnswerTokens = 16;
 
     public static void Run(Workshop workshop, Findings findings)
     {
@@ -101,7 +101,7 @@ internal static class SenseChecks
         var available = Math.Min(workshop.BudgetNanos ?? Nanos.Max, workshop.CapNanos);
         var images = model.PerImageNanos is null ? 0 : 1;
         var prompt = model.InputOverheadTokens + ShortPromptBytes;
-        var least = model.CostNanos(new(prompt, ShortestAnswerTokens), images);
+        var least = model.CostNanos(new(prompt, HoldRequest.ShortestAnswerTokens), images);
         var usual = model.CostNanos(new(prompt, model.DefaultOutputTokens), images);
         if (least > available)
         {

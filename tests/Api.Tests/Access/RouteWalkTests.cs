@@ -133,7 +133,8 @@ public sealed partial class RouteWalkTests
         route.Split('/')[^1] switch
         {
             "responses" or "embeddings" => """{"model":"m","input":"hi"}""",
-            "generations" => """{"model":"m","prompt":"hi"}""",
+            "generations" or "completions" when !route.Contains("/chat/", StringComparison.Ordinal) =>
+                """{"model":"m","prompt":"hi"}""",
             "keys" or "{id}" => """{"name":"taken over"}""",
             _ => """{"model":"m","max_tokens":20,"messages":[{"role":"user","content":"hi"}]}""",
         };

@@ -128,6 +128,18 @@ public sealed class CheckTests : IDisposable
         );
     }
 
+    [Theory]
+    [InlineData(
+        "gateway",
+        "can end up to $1.00 past its budget; the cap holds",
+        "budgets and overdrafts come to $1,050.00"
+    )]
+    [InlineData("mint", "overdraft_usd and aliases have no effect", "budgets come to $750.00")]
+    public async Task What_an_overdraft_allows_is_said(string mode, string meaning, string cost) =>
+        (
+            await CheckAsync(Sample.With("key_label_prefix: lab", $"overdraft_usd: 1\n  mode: {mode}", Priced))
+        ).AssertSays(0, meaning, cost);
+
     [Fact]
     public async Task What_a_mint_mode_provider_cannot_do_is_said() =>
         (await CheckAsync(Sample.With("openrouter:", "imagerouter:\n  mode: mint"))).AssertSays(

@@ -39,18 +39,15 @@ public sealed partial class ToolTests
         using var server = new ChildProcess(desk, minter, "serve", "--urls", Loopback.AnyPort);
         var url = await server.UrlAsync();
 
-        using HttpClient organizer = Http.Client(url),
-            attendee = Http.Client(url);
-        await organizer.SubmitAsync("/admin", ("key", await server.PrintedAsync(@"this once: (\S+)")));
-        var code = RoomCode().Match(await organizer.OpenAsync("/admin/w/tool-lab/projector")).Groups[1].Value;
-        var keyPage = await attendee.SubmitAsync("/w/tool-lab", ("email", "ada@example.org"), ("code", code));
-        using var program = Http.Client(url, Key().Match(keyPage).Value);
+        var code = await Forms.RoomCodeAsync(url, "tool-lab", await server.PrintedAsync(@"this once: (\S+)"));
+        var keyPage = await Forms.ClaimAsync(url, "tool-lab", code, attendee: 1);
+        using var program = Http.Client(url, Forms.KeyOn(keyPage));
 
         Assert.Equal(HttpStatusCode.OK, (await program.ChatAsync()).StatusCode);
         Assert.Equal(0.00021m, (decimal)(await program.GetAsync("/v1/key").JsonAsync())["spent_usd"]!);
         Assert.Equal(
             "text/css",
-            (await attendee.GetAsync(Style().Match(keyPage).Groups[1].Value)).Content.Headers.ContentType?.MediaType
+            (await program.GetAsync(Style().Match(keyPage).Groups[1].Value)).Content.Headers.ContentType?.MediaType
         );
         (await server.StopAsync()).AssertSays(0);
 
@@ -99,12 +96,6 @@ public sealed partial class ToolTests
         using var process = new ChildProcess(desk, program, args);
         return await process.EndAsync();
     }
-
-    [GeneratedRegex("id=\"room-code\"[^>]*>([^<]+)<")]
-    private static partial Regex RoomCode();
-
-    [GeneratedRegex("mnt_live_[0-9a-f]{48}")]
-    private static partial Regex Key();
 
     [GeneratedRegex("href=\"([^\"]*\\.css[^\"]*)\"")]
     private static partial Regex Style();

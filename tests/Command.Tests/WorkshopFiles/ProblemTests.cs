@@ -79,6 +79,25 @@ public sealed class ProblemTests
         "24:8: error: openrouter.models[1].id",
         "listed twice"
     )]
+    [InlineData(
+        "label: Large",
+        "aliases: [a*b]",
+        "20:17: error: openrouter.models[0].aliases[0]",
+        "a * before its end"
+    )]
+    [InlineData(
+        "  guardrail:",
+        "    - {id: small, aliases: [acme/large], price_per_request: 1}\n  guardrail:",
+        "24:19: error: openrouter.models[1].aliases",
+        "already names a model"
+    )]
+    [InlineData(
+        "key_label_prefix: lab",
+        "extra_fields: [a..b]",
+        "16:18: error: openrouter.extra_fields[0]",
+        "messages[].images"
+    )]
+    [InlineData("key_label_prefix: lab", "overdraft_usd: -1", "16:18: error: openrouter.overdraft_usd", "negative")]
     [InlineData("  guardrail:", "    - acme/small\n  guardrail:", "24:7: error: openrouter.models[1]", "- id: NAME")]
     [InlineData(
         "    cap_usd: 1500\n    reset_interval: monthly\n    max_keys: 300\n",

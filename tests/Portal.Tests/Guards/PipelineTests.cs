@@ -140,7 +140,10 @@ public sealed class PipelineTests
         );
         using var client = minter.Client((await minter.IssueKeyAsync()).Secret);
 
-        var (call, stray) = (await client.ChatAsync(), await client.PostJsonAsync("/chat/completions", Http.Hello));
+        var (call, stray) = (
+            await client.ChatAsync(),
+            await client.PostJsonAsync("/w/lab/chat/completions", Http.Hello)
+        );
 
         Assert.Equal((HttpStatusCode.OK, null), (call.StatusCode, call.Header("Content-Security-Policy")));
         Assert.Contains("must end in /v1", (string?)(await stray.JsonAsync())["error"]!["message"]);

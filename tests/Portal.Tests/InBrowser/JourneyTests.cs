@@ -74,7 +74,10 @@ public sealed class JourneyTests : BrowserTest
         await page.WaitForURLAsync($"**{Room.KeyPage}");
 
         await PressAsync(page, "curl");
+        await Expect(page.Locator("#in-agents .snippet:visible"))
+            .ToContainTextAsync(["OpenCode in bash", "OpenCode in PowerShell"]);
         await page.SelectOptionAsync("#model", "embed");
+        await Expect(page.Locator("#in-agents")).ToBeHiddenAsync();
         await Expect(page.Locator("#in-code .snippet:visible")).ToContainTextAsync("/v1/embeddings");
         await PressAsync(page, "Send");
         await Expect(page.Locator("#answer")).ToHaveTextAsync("2 dimensions: 0.5000, 0.2500, …");

@@ -29,6 +29,7 @@ internal static class SampleEvent
             WelcomeMessage = Welcome,
             MaxKeys = 40,
             CapNanos = TestWorkshop.Usd(60),
+            OverdraftNanos = TestWorkshop.Usd(0.5m),
             Upstream = workshop.Upstream with { Preset = ProviderPreset.OpenRouter },
             Models =
             [
@@ -91,6 +92,7 @@ internal static class SampleEvent
         }
 
         await minter.CallAsync(ownKey, Chat("openai/gpt-5-pro"));
+        await minter.CallAsync(ownKey, Chat(models[1].Id).Insert(1, "\"min_tokens\":1,"));
         await minter.CallAsync(keys[3], Chat("gpt-5-mini"));
         await minter.CallAsync(keys[5], """{"model":"openai/gpt-5-mini","messages":[""");
         minter.Provider.Answer = call => call.JsonAsync("""{"error":{"message":"Too many requests"}}""", 429);

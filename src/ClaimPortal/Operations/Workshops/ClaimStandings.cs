@@ -1,3 +1,4 @@
+using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Workshops;
@@ -30,8 +31,6 @@ public sealed record ClaimStanding(Workshop Workshop, ClaimState State, int Keys
 /// <summary>Works a workshop's state out from the clock and the ledger, each time it is asked.</summary>
 internal sealed class ClaimStandings(Standings standings, MintReports minting, KeyBook keys, TimeProvider time)
 {
-    /// <summary>The gateway lowers an output limit no further.</summary>
-    private const int ShortestAnswerTokens = 16;
     private const int ShortestRequestBytes = 100;
 
     /// <summary>Claims close at the latest when the keys would be expired.</summary>
@@ -45,8 +44,8 @@ internal sealed class ClaimStandings(Standings standings, MintReports minting, K
             // Input is held as a cache write where that is dearer.
             var prompt = model.InputOverheadTokens + ShortestRequestBytes;
             var least = Math.Max(
-                model.CostNanos(new(prompt, ShortestAnswerTokens), images: 1),
-                model.CostNanos(new(0, ShortestAnswerTokens, CacheWrite: prompt), images: 1)
+                model.CostNanos(new(prompt, HoldRequest.ShortestAnswerTokens), images: 1),
+                model.CostNanos(new(0, HoldRequest.ShortestAnswerTokens, CacheWrite: prompt), images: 1)
             );
             return Math.Max(0, unspentNanos) < least;
         });

@@ -7,7 +7,7 @@ using Minter.Ledger.Workshops;
 namespace Minter.Gateway.Holding;
 
 /// <summary>Prices a request, asks the ledger for a hold, and tells the caller where they stand.</summary>
-internal sealed class Holder(HoldDesk holds, SeenPriceBook seenPrices, HoldRefusals refusals, TimeProvider time)
+internal sealed class HoldPlacer(HoldDesk holds, SeenPriceBook seenPrices, HoldRefusals refusals, TimeProvider time)
 {
     private const int MostCatchUps = 3;
 
