@@ -11,6 +11,9 @@ internal enum Treatment
     Stream,
     SlowStream,
     Error,
+
+    /// <summary>A 429 at the first try, and then an answer.</summary>
+    Busy,
     Reset,
     Hang,
     Endless,
@@ -33,6 +36,7 @@ internal sealed class BillingProvider
 
     private static readonly string Torrent = string.Concat(Enumerable.Repeat(Chunk, 2000));
 
+    private readonly ConcurrentDictionary<string, bool> _refused = new();
     private int _answered;
 
     /// <summary>Much cheaper to read than the count of <see cref="Bills"/>.</summary>
@@ -55,11 +59,15 @@ internal sealed class BillingProvider
         var output = Math.Min(OutputTokens, body.RootElement.GetProperty("max_tokens").GetInt32());
         var usage = $$"""{"choices":[],"usage":{"prompt_tokens":{{InputTokens}},"completion_tokens":{{output}} } }""";
         var nanos = treatment == Treatment.Error ? 0 : (InputTokens * 1_000L) + (output * 10_000L);
+        var id = http.Request.Headers["X-Client-Request-Id"].ToString();
+        if (treatment == Treatment.Busy && _refused.TryAdd(id, true))
+        {
+            http.Response.StatusCode = StatusCodes.Status429TooManyRequests;
+            return;
+        }
 
         // A request that was forwarded twice is billed twice.
-        Bills.AddOrUpdate(http.Request.Headers["X-Client-Request-Id"].ToString(), (key, nanos), (_, bill) =>
-            (key, bill.Nanos + nanos)
-        );
+        Bills.AddOrUpdate(id, (key, nanos), (_, bill) => (key, bill.Nanos + nanos));
         Interlocked.Increment(ref _answered);
         var response = http.Response;
         switch (treatment)

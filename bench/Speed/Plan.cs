@@ -7,6 +7,10 @@ internal static class Figures
     public static double Median(this IEnumerable<double> values) =>
         values.Order().ToList() is var sorted ? (sorted[(sorted.Count - 1) / 2] + sorted[sorted.Count / 2]) / 2 : 0;
 
+    /// <summary>The ratio within each round.</summary>
+    public static List<double> Over(this List<double> own, List<double> other) =>
+        [.. own.Zip(other, (one, theirs) => one / theirs)];
+
     public static void Head(params string[] columns)
     {
         Console.WriteLine();

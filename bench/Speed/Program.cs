@@ -18,6 +18,7 @@ Dictionary<string, Func<Plan, Task>> parts = new()
     ["bodies"] = LargeBodies.RunAsync,
     ["start"] = StartUp.RunAsync,
     ["room"] = Room.RunAsync,
+    ["rush"] = Rush.RunAsync,
 };
 var minter = new Option<string>("--minter")
 {

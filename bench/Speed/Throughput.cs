@@ -25,8 +25,8 @@ internal static class Throughput
         Head(
             "",
             "Requests a second",
-            "Range",
             "× YARP",
+            "Range",
             "× Portkey",
             "Added latency",
             "Added time to first token",
@@ -34,13 +34,13 @@ internal static class Throughput
         );
         foreach (var (index, target) in targets.Index())
         {
-            var rate = rates[index].Median();
+            var ratios = rates[index].Over(rates[1]);
             Row(
                 target.Name,
-                $"{rate:N0}",
-                $"{rates[index].Min():N0} to {rates[index].Max():N0}",
-                $"{rate / rates[1].Median():F2}",
-                $"{rate / rates[2].Median():F1}",
+                $"{rates[index].Median():N0}",
+                $"{ratios.Median():F2}",
+                $"{ratios.Min():F2} to {ratios.Max():F2}",
+                $"{rates[index].Over(rates[2]).Median():F1}",
                 $"{latencies[index].Median() - latencies[0].Median():F2} ms",
                 $"{firstToken[index].Median() - firstToken[0].Median():F2} ms",
                 await target.CheckLedgerAsync()
@@ -48,7 +48,7 @@ internal static class Throughput
         }
     }
 
-    /// <summary>What coding agents send. Each ratio is the median of those within a round.</summary>
+    /// <summary>What coding agents send.</summary>
     public static async Task RunTurnsAsync(Plan plan)
     {
         using var upstream = new InstantUpstream();
@@ -61,7 +61,7 @@ internal static class Throughput
         Head("200 KB a request", "Requests a second", "× YARP", "Range", "Ledger");
         foreach (var (index, target) in targets.Index())
         {
-            var ratios = rates[index].Zip(rates[0], (own, bare) => own / bare).ToList();
+            var ratios = rates[index].Over(rates[0]);
             Row(
                 target.Name,
                 $"{rates[index].Median():N0}",
@@ -76,7 +76,7 @@ internal static class Throughput
     {
         using var upstream = new InstantUpstream();
         (int Keys, int Rows)[] sizes = [(300, 0), (30_000, 0), (300, 1_000_000)];
-        Head("", "Keys", "Rows at the start", "Requests a second", "Range", "× the first", "Ledger");
+        Head("", "Keys", "Rows at the start", "Requests a second", "× the first", "Range", "Ledger");
         foreach (var store in Enum.GetValues<Store>())
         {
             await using var targets = new Targets();
@@ -88,13 +88,14 @@ internal static class Throughput
             var rates = await RatesAsync(plan, targets);
             foreach (var (index, target) in targets.Index())
             {
+                var ratios = rates[index].Over(rates[0]);
                 Row(
                     target.Name,
                     $"{sizes[index].Keys:N0}",
                     $"{sizes[index].Rows:N0}",
                     $"{rates[index].Median():N0}",
-                    $"{rates[index].Min():N0} to {rates[index].Max():N0}",
-                    $"{rates[index].Median() / rates[0].Median():F2}",
+                    $"{ratios.Median():F2}",
+                    $"{ratios.Min():F2} to {ratios.Max():F2}",
                     await target.CheckLedgerAsync()
                 );
             }

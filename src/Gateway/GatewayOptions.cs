@@ -25,4 +25,7 @@ public sealed record GatewayOptions
 
     /// <summary>How much of large request bodies a node keeps in memory at once. Further ones wait.</summary>
     public int LargeBodyBytes { get; init; } = 128 << 20;
+
+    /// <summary>Is shown the headers of each of the provider's replies, which the caller does not get.</summary>
+    public Action<System.Net.Http.Headers.HttpResponseHeaders>? WatchProviderHeaders { get; init; }
 }

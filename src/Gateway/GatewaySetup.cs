@@ -9,6 +9,7 @@ using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Forwarding;
 using Minter.Gateway.Holding;
+using Minter.Gateway.Queueing;
 using Minter.Gateway.Reading;
 using Minter.Gateway.Receiving;
 using Minter.Gateway.Routes;
@@ -30,6 +31,7 @@ public static class GatewaySetup
             .AddLogging(logging => logging.AddFilter("Yarp", LogLevel.Error))
             .AddSingleton<GatewayTelemetry>()
             .AddSingleton<Reception>()
+            .AddSingleton(new BodyRoom(options.LargeBodyBytes, BodyReader.MaxBytes))
             .AddSingleton<BodyReader>()
             .AddSingleton<StoredInput>()
             .AddSingleton<EarlierTurns>()
@@ -39,6 +41,7 @@ public static class GatewaySetup
             .AddSingleton<UpstreamTargets>()
             .AddSingleton<ReplyNotes>()
             .AddSingleton<Settler>()
+            .AddSingleton<ProviderQueue>()
             .AddSingleton<Forwarder>()
             .AddSingleton<ModelCalls>()
             .AddSingleton<ServerStop>()

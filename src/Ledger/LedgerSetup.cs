@@ -4,6 +4,7 @@ using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Notes;
 using Minter.Ledger.Prices;
+using Minter.Ledger.ProviderLoad;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.Shared;
 using Minter.Ledger.Sql;
@@ -39,6 +40,10 @@ public static class LedgerSetup
             services
                 .AddSingleton<Database>(_ => new PostgresDatabase(options.Postgres ?? ""))
                 .AddSingleton<ILedgerStore, SharedLedger>()
+                .AddSingleton<IProviderLoad>(provider => new RedisProviderLoad(
+                    (SharedLedger)provider.GetRequiredService<ILedgerStore>(),
+                    provider.GetRequiredService<TimeProvider>()
+                ))
                 .AddSingleton<ITurnBook>(provider => new RedisTurns(
                     (SharedLedger)provider.GetRequiredService<ILedgerStore>()
                 ));
@@ -48,6 +53,7 @@ public static class LedgerSetup
             services
                 .AddSingleton<Database>(_ => new SqliteDatabase(options.DataDirectory))
                 .AddSingleton<ILedgerStore, EmbeddedLedger>()
+                .AddSingleton<IProviderLoad, LocalProviderLoad>()
                 .AddSingleton<ITurnBook, LocalTurns>();
         }
 

@@ -145,7 +145,11 @@ public sealed class ConnectionTests
     public async Task An_error_after_the_heartbeat_has_begun_is_an_event_and_breaks_the_stream()
     {
         await using var attendee = await Attendee.StartAsync(
-            new TestSetup { Gateway = new() { Heartbeat = TimeSpan.FromMilliseconds(50) } }
+            new TestSetup
+            {
+                Gateway = new() { Heartbeat = TimeSpan.FromMilliseconds(50) },
+                Workshop = TestWorkshop.WithoutQueue,
+            }
         );
         var heard = new TaskCompletionSource();
         attendee.Provider.Answer = async call =>

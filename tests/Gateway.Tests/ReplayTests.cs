@@ -16,7 +16,7 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
     public async Task A_recorded_exchange_is_charged_by_its_tokens_or_refused_by_name(string name)
     {
         var (recording, minter) = (Recording.All[name], running.Minter);
-        minter.Workshop = minter.Workshop with
+        minter.Workshop = WithoutQueue(minter.Workshop) with
         {
             Models =
             [

@@ -169,7 +169,7 @@ public sealed class SettlementTests
     [Fact]
     public async Task An_error_before_any_output_costs_nothing()
     {
-        await using var attendee = await Attendee.StartAsync();
+        await using var attendee = await Attendee.StartAsync(WithoutQueue);
         const string Error = """{"error":{"code":502,"message":"overloaded"}}""";
         attendee.Provider.Answer = call =>
             call.EventsAsync("""{"choices":[{"delta":{"role":"assistant","content":""}}]}""", Error);
@@ -188,7 +188,12 @@ public sealed class SettlementTests
     [InlineData(500)]
     public async Task The_providers_errors_reach_the_caller_and_cost_nothing(int status)
     {
-        await using var attendee = await Attendee.StartAsync(workshop => workshop with { BudgetNanos = Usd(0.1m) });
+        await using var attendee = await Attendee.StartAsync(workshop =>
+            WithoutQueue(workshop) with
+            {
+                BudgetNanos = Usd(0.1m),
+            }
+        );
         const string Error = """{"error":{"message":"No."}}""";
         attendee.Provider.Answer = call =>
         {

@@ -103,6 +103,7 @@ public sealed class StoreEquivalenceTests
                     minter.Request(key, step.A, step.B, step.C) with
                     {
                         EstimatedTokens = step.C,
+                        SharedOutputTokens = step.A % 2 == 0 ? step.C / 8 : null,
                     }
                 );
                 open.AddRange(decision.Hold is { } granted ? [granted] : []);

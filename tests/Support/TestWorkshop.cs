@@ -29,6 +29,13 @@ public static class TestWorkshop
             Models = [M],
         };
 
+    /// <summary>So that a provider's 429 reaches the caller at once.</summary>
+    public static Workshop WithoutQueue(Workshop workshop) =>
+        workshop with
+        {
+            ProviderLimit = new() { Wait = TimeSpan.Zero },
+        };
+
     public static ModelOffer Model(string id, decimal input, decimal output) =>
         new() { Id = id, Prices = TokenPrices.WithDefaults(Usd(input), Usd(output)) };
 

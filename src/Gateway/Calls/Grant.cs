@@ -49,7 +49,10 @@ internal sealed class Grant(BoundedRequest request, HoldRequest cost, Hold hold)
 
     public ErrorBilling ErrorBilling { get; set; }
 
-    public ReplyFacts Reply { get; } = request.Read.Wire.WatchReply(request.Read.Scan);
+    public ReplyFacts Reply { get; private set; } = request.Read.Wire.WatchReply(request.Read.Scan);
+
+    /// <summary>Only after a try that the provider cannot have billed.</summary>
+    public void StartOver() => (Status, WasSent, Reply) = (0, false, Wire.WatchReply(Scan));
 }
 
 /// <summary>Lets a grant be settled before the end of its answer goes out. Only the first call counts.</summary>

@@ -1,6 +1,7 @@
 using System.Text;
 using Microsoft.AspNetCore.Http;
 using Minter.Gateway.Calls;
+using Minter.Gateway.Errors;
 using Minter.Gateway.Wires;
 
 namespace Minter.Gateway.Forwarding;
@@ -66,8 +67,24 @@ internal sealed class CallerLine(GatewayCall call, Grant grant, GatewayOptions o
             : default;
     }
 
+    /// <summary>A reply that has started can no longer have a status, so it ends with the error and is then cut.</summary>
+    /// <param name="isMidway">Whether it has stopped within an event or a document, where no error can follow.</param>
+    public async ValueTask<Refusal?> RefuseAsync(Refusal refusal, bool isMidway)
+    {
+        if (HasStarted)
+        {
+            var error = IsStream
+                ? ErrorBody.AsEvent(refusal, call.Dialect, call.Id)
+                : ErrorBody.Of(refusal, call.Dialect, call.Id);
+            await SendAsync(isMidway ? default : error, IsStream);
+            await CutAsync();
+        }
+
+        return refusal;
+    }
+
     /// <summary>Ends the reply as broken, so that a client that ignores error events does not take it for whole.</summary>
-    public async Task CutAsync()
+    private async Task CutAsync()
     {
         // A reset discards what the caller has not read yet.
         await Task.Delay(TimeSpan.FromMilliseconds(500), time, _left)

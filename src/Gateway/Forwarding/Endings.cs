@@ -13,11 +13,30 @@ internal static class Endings
     /// <summary>A reply that is longer, and holds no output where Minter looks, may hold some elsewhere.</summary>
     private const int MaxEmptyReplyBytes = 2048;
 
+    public static ValueTask<Refusal?> OfAsync(Exchange exchange) =>
+        exchange.Error is { } error ? FailedAsync(exchange, error)
+        : exchange.IsWhole ? WholeAsync(exchange)
+        : BrokenAsync(exchange, exchange.TimedOut);
+
+    /// <summary>The request's turn at the provider did not come. The record counts it with those that the provider refused.</summary>
+    public static async ValueTask<Refusal?> NeverSentAsync(
+        Grant grant,
+        CallerLine caller,
+        ISettlement settlement,
+        TimeSpan retryAfter
+    )
+    {
+        grant.Status = 429;
+        await settlement.SettleAsync(endedWell: true);
+        return caller.IsGone
+            ? null
+            : await caller.RefuseAsync(ProviderRefusals.OfFullQueue(retryAfter), isMidway: false);
+    }
+
     /// <summary>The provider answered with success, and its reply has ended in good order.</summary>
-    public static async ValueTask<Refusal?> WholeAsync(Exchange exchange)
+    private static async ValueTask<Refusal?> WholeAsync(Exchange exchange)
     {
         var (meter, grant, reply) = (exchange.Meter, exchange.Grant, exchange.Grant.Reply);
-        meter.End();
         if (!meter.IsWhole && !meter.IsFiller)
         {
             return await BrokenAsync(exchange, timedOut: false);
@@ -69,7 +88,7 @@ internal static class Endings
         return null;
     }
 
-    public static async ValueTask<Refusal?> FailedAsync(Exchange exchange, ProviderError error)
+    private static async ValueTask<Refusal?> FailedAsync(Exchange exchange, ProviderError error)
     {
         var (grant, headers) = (exchange.Grant, exchange.Reply!.Headers);
 
@@ -102,7 +121,7 @@ internal static class Endings
     }
 
     /// <summary>The reply never came, or broke off.</summary>
-    public static async ValueTask<Refusal?> BrokenAsync(Exchange exchange, bool timedOut)
+    private static async ValueTask<Refusal?> BrokenAsync(Exchange exchange, bool timedOut)
     {
         if (exchange.Grant.Reply.HasEnded && exchange.Caller.HasStarted && !exchange.Meter.IsMidway)
         {
@@ -116,19 +135,6 @@ internal static class Endings
         );
     }
 
-    /// <summary>A reply that has started can no longer have a status, so it ends with the error and is then cut.</summary>
-    private static async ValueTask<Refusal?> RefuseAsync(Exchange exchange, Refusal refusal)
-    {
-        var (call, caller) = (exchange.Call, exchange.Caller);
-        if (caller.HasStarted)
-        {
-            var error = caller.IsStream
-                ? ErrorBody.AsEvent(refusal, call.Dialect, call.Id)
-                : ErrorBody.Of(refusal, call.Dialect, call.Id);
-            await caller.SendAsync(exchange.Meter.IsMidway ? default : error, caller.IsStream);
-            await caller.CutAsync();
-        }
-
-        return refusal;
-    }
+    private static ValueTask<Refusal?> RefuseAsync(Exchange exchange, Refusal refusal) =>
+        exchange.Caller.RefuseAsync(refusal, exchange.Meter.IsMidway);
 }

@@ -14,6 +14,11 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
     /// <summary>The reply and the heartbeat take turns at the caller's line.</summary>
     private readonly SemaphoreSlim _turn = new(1);
 
+    /// <summary>Whether the caller has been given any of the provider's answer, so that the request cannot be sent again.</summary>
+    private bool _isAnswering;
+
+    private MemoryStream? _errorBody;
+
     public GatewayCall Call => call;
 
     public Grant Grant => grant;
@@ -24,8 +29,21 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
 
     public ReplyMeter Meter { get; } = new(grant.Reply);
 
-    /// <summary>The start of the provider's reply to a request that failed. It is not passed on unread.</summary>
-    public MemoryStream ErrorBody => field ??= new();
+    /// <summary>Once a reply with an error status has ended. It is not passed on unread.</summary>
+    public ProviderError? Error { get; private set; }
+
+    public bool IsWhole { get; private set; }
+
+    public bool TimedOut { get; private set; }
+
+    /// <summary>Whether the provider has only said that it cannot take the request now, whatever its status.</summary>
+    public bool FindsProviderBusy =>
+        Error is not null
+            ? Error.IsBusy(Reply!.Headers)
+            : !_isAnswering
+                && grant.Reply is { Error: { } json, SawOutput: false, Usage: null, ProviderCostNanos: not > 0 } reply
+                && (!reply.SawModel || (grant.Target.IsOpenRouter && reply.FinishedInError))
+                && ProviderError.UnderSuccess(json, grant.Target.Key).IsBusy(Reply!.Headers);
 
     /// <summary>Null until the reply has begun.</summary>
     public HttpResponseMessage? Reply { get; private set; }
@@ -73,11 +91,6 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
         var content = proxyResponse.Content.Headers.NonValidated;
         (Reply, grant.Status) = (proxyResponse, (int)proxyResponse.StatusCode);
         caller.ProviderType = content.TryGetValues("Content-Type", out var type) ? type.ToString() : null;
-        if (proxyResponse.IsSuccessStatusCode)
-        {
-            grant.Body.Dispose();
-        }
-
         await _turn.WaitAsync(CancellationToken.None);
         if (!caller.HasStarted)
         {
@@ -112,6 +125,30 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
         }
     }
 
+    public void End(bool isWhole, bool timedOut)
+    {
+        (IsWhole, TimedOut) = (isWhole, timedOut);
+        if (grant.Status >= 300)
+        {
+            Error = new(grant.Status, _errorBody?.ToArray() ?? [], grant.Target.Key);
+        }
+        else if (isWhole)
+        {
+            Meter.End();
+        }
+    }
+
+    /// <summary>Leaves nothing of this try, before the request is sent again.</summary>
+    public void Discard()
+    {
+        Dispose();
+        grant.StartOver();
+        if (!caller.HasStarted)
+        {
+            UpstreamHeaders.TakeBackResponse(call.Http.Response.Headers);
+        }
+    }
+
     public void Dispose()
     {
         Meter.Dispose();
@@ -142,7 +179,8 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
     {
         if (grant.Status >= 300)
         {
-            ErrorBody.Write(bytes.Span[..Math.Min(bytes.Length, ReplyMeter.MaxKeptBytes - (int)ErrorBody.Length)]);
+            _errorBody ??= new();
+            _errorBody.Write(bytes.Span[..Math.Min(bytes.Length, ReplyMeter.MaxKeptBytes - (int)_errorBody.Length)]);
             return;
         }
 
@@ -150,16 +188,24 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
         try
         {
             Meter.Feed(bytes.Span);
+            var isLong = Meter.Length > ReplyMeter.MaxKeptBytes;
+            if (!isLong && FindsProviderBusy)
+            {
+                return;
+            }
+
+            if (Meter.HasDocument || isLong)
+            {
+                _isAnswering = true;
+                grant.Body.Dispose();
+            }
             if (grant.Reply.HasEnded)
             {
                 await settlement.SettleAsync(endedWell: true);
             }
 
             // A page that stands in for the provider has blank lines too, and must not pass for a stream.
-            if (
-                !Meter.Ready.IsEmpty
-                && (Meter.HasDocument || Meter.IsFiller || caller.HasStarted || Meter.Length > ReplyMeter.MaxKeptBytes)
-            )
+            if (!Meter.Ready.IsEmpty && (_isAnswering || Meter.IsFiller || caller.HasStarted))
             {
                 await caller.SendAsync(Ready, Meter.IsStream);
                 Meter.Advance();

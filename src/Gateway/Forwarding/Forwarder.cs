@@ -1,5 +1,6 @@
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
+using Minter.Gateway.Queueing;
 using Minter.Gateway.Telemetry;
 using Yarp.ReverseProxy.Forwarder;
 
@@ -8,6 +9,7 @@ namespace Minter.Gateway.Forwarding;
 /// <summary>Sends a held request to the provider, and passes the reply on.</summary>
 internal sealed class Forwarder(
     IHttpForwarder yarp,
+    ProviderQueue queue,
     GatewayTelemetry telemetry,
     GatewayOptions options,
     TimeProvider time
@@ -25,26 +27,46 @@ internal sealed class Forwarder(
         var caller = new CallerLine(call, grant, options, time);
         RequestEditor.Apply(grant);
         telemetry.Forwarding(grant, time.GetElapsedTime(call.StartedAt));
-        for (var lowerings = 0; !caller.IsGone; lowerings++)
+        var (ticket, lowerings, exchange) = (queue.Admit(grant), 0, (Exchange?)null);
+        try
         {
-            using var exchange = new Exchange(call, grant, caller, settlement);
-            var (isWhole, timedOut) = await SendAsync(exchange);
-            if (grant.Status < 300)
+            while (await queue.TakeTurnAsync(ticket, caller.BeatAsync, call.Http.RequestAborted))
             {
-                return await (isWhole ? Endings.WholeAsync(exchange) : Endings.BrokenAsync(exchange, timedOut));
+                if (caller.IsGone)
+                {
+                    queue.End(ticket, pause: null);
+                    return null;
+                }
+
+                exchange?.Discard();
+                exchange = new(call, grant, caller, settlement);
+                if (await TryAsync(exchange, ticket))
+                {
+                    continue;
+                }
+
+                if (
+                    exchange.Error is not { BlamesOutputLimit: true }
+                    || lowerings == Lowerings.Length
+                    || !MayLowerLimit(grant)
+                )
+                {
+                    break;
+                }
+
+                grant.OutputLimit = Math.Max(grant.Cost.MinOutputTokens, grant.OutputLimit / Lowerings[lowerings++]);
             }
 
-            var error = new ProviderError(grant.Status, exchange.ErrorBody.ToArray(), grant.Target.Key);
-            if (lowerings == Lowerings.Length || !error.BlamesOutputLimit || !MayLowerLimit(grant))
-            {
-                return await Endings.FailedAsync(exchange, error);
-            }
-
-            grant.OutputLimit = Math.Max(grant.Cost.MinOutputTokens, grant.OutputLimit / Lowerings[lowerings]);
-            (grant.Status, grant.WasSent) = (0, false);
+            return await (
+                exchange is null
+                    ? Endings.NeverSentAsync(grant, caller, settlement, ticket.RetryAfter)
+                    : Endings.OfAsync(exchange)
+            );
         }
-
-        return null;
+        finally
+        {
+            exchange?.Dispose();
+        }
     }
 
     public void Dispose() => _client.Dispose();
@@ -55,7 +77,30 @@ internal sealed class Forwarder(
         && grant.OutputLimit > grant.Cost.MinOutputTokens
         && grant.Scan.ThinkingBudgets is null;
 
-    private async ValueTask<(bool IsWhole, bool TimedOut)> SendAsync(Exchange exchange)
+    /// <summary>Uses the request's turn. True if the provider was too busy, and the request is to wait for another.</summary>
+    private async ValueTask<bool> TryAsync(Exchange exchange, Ticket ticket)
+    {
+        var (grant, pause, waitsAgain) = (exchange.Grant, (TimeSpan?)null, false);
+        try
+        {
+            await SendAsync(exchange);
+            if (exchange.Reply?.Headers is { } headers)
+            {
+                options.WatchProviderHeaders?.Invoke(headers);
+                pause = exchange.FindsProviderBusy
+                    ? ProviderPause.Of(headers, grant.Cost.EstimatedTokens + grant.OutputLimit, time.GetUtcNow())
+                    : null;
+            }
+        }
+        finally
+        {
+            waitsAgain = queue.End(ticket, pause);
+        }
+
+        return waitsAgain;
+    }
+
+    private async ValueTask SendAsync(Exchange exchange)
     {
         using var deadline = new CancellationTokenSource();
         var (standIn, startedAt) = (exchange.StandIn(deadline.Token), time.GetTimestamp());
@@ -81,6 +126,6 @@ internal sealed class Forwarder(
             deadline.IsCancellationRequested
             || error is ForwarderError.RequestTimedOut or ForwarderError.ResponseBodyCanceled
             || standIn.Features.Get<IForwarderErrorFeature>()?.Exception is OperationCanceledException;
-        return (error == ForwarderError.None, timedOut);
+        exchange.End(isWhole: error == ForwarderError.None, timedOut);
     }
 }

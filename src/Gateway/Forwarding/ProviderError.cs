@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Net.Http.Headers;
 using System.Text;
 using System.Text.Json;
 using System.Text.RegularExpressions;
@@ -67,6 +68,17 @@ internal sealed partial class ProviderError
         return error;
     }
 
+    /// <summary>Whether waiting helps. A 402 with Retry-After is OpenRouter's, for too much in flight on a small balance.</summary>
+    public bool IsBusy(HttpResponseHeaders headers) =>
+        Status == 402
+            ? headers.Contains("Retry-After")
+            : (Status is 429 or 529 || (Status is 500 or 502 or 503 && Overloaded().IsMatch(_text)))
+                && !IsOutOfCredit
+                && !_text.Contains("request too large", StringComparison.OrdinalIgnoreCase)
+                && !(
+                    headers.NonValidated.TryGetValues("x-should-retry", out var advice) && advice.ToString() == "false"
+                );
+
     private static string? MessageIn(JsonElement json) =>
         json.ValueKind switch
         {
@@ -110,6 +122,12 @@ internal sealed partial class ProviderError
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex UnknownRoute();
+
+    [GeneratedRegex(
+        "overloaded|rate[_ ]limit|server (is )?busy",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex Overloaded();
 
     [GeneratedRegex("max[_ ]price", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex MaxPrice();

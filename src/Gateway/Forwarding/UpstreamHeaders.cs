@@ -92,6 +92,9 @@ internal static class UpstreamHeaders
         }
     }
 
+    public static void TakeBackResponse(IHeaderDictionary headers) =>
+        Array.ForEach(Returned, name => headers.Remove(name));
+
     private static void WriteAnthropic(HttpRequestHeaders headers, IHeaderDictionary given, Grant grant)
     {
         headers.TryAddWithoutValidation(

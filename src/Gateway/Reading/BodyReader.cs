@@ -7,7 +7,12 @@ using Minter.Gateway.Errors;
 namespace Minter.Gateway.Reading;
 
 /// <summary>Reads request bodies, within a limit for each, a limit for all large ones together, and a limit on every wait.</summary>
-internal sealed class BodyReader(GatewayOptions options, IHostApplicationLifetime host, TimeProvider time)
+internal sealed class BodyReader(
+    BodyRoom room,
+    GatewayOptions options,
+    IHostApplicationLifetime host,
+    TimeProvider time
+)
 {
     public const int MaxBytes = 32 << 20;
 
@@ -42,8 +47,6 @@ internal sealed class BodyReader(GatewayOptions options, IHostApplicationLifetim
         "invalid_request",
         "The request body stopped arriving, or took too long. Check your connection and send it again."
     );
-
-    private readonly BodyRoom _room = new(options.LargeBodyBytes, MaxBytes);
 
     /// <param name="checkKey">
     /// Throws for a secret that no longer works. It is called before a large body is read, and once any body proves slow; for the
@@ -167,7 +170,7 @@ internal sealed class BodyReader(GatewayOptions options, IHostApplicationLifetim
         {
             try
             {
-                await (body.Share ??= _room.Open(keyId)).GrowToAsync(size, RoomPatience, time, http.RequestAborted);
+                await (body.Share ??= room.Open(keyId)).GrowToAsync(size, RoomPatience, time, http.RequestAborted);
             }
             catch (TimeoutException)
             {

@@ -17,6 +17,10 @@ internal sealed class BodyRoom(int bytes, int largestBody)
 
     public Share Open(string keyId) => new(this, keyId);
 
+    /// <summary>Counts a body that was too small to be counted, now that it has to wait. False if there is no room.</summary>
+    public bool TryCount(RequestBody body, string keyId) =>
+        body.Share is not null || (body.Share = Open(keyId)).TryTakeAtOnce(body.Capacity);
+
     /// <summary>Gives null once the bytes are taken, and otherwise what to wait for before asking again.</summary>
     private Task? TryTake(Share share, string keyId, int more)
     {
@@ -79,6 +83,13 @@ internal sealed class BodyRoom(int bytes, int largestBody)
             }
 
             _taken = size;
+        }
+
+        public bool TryTakeAtOnce(int size)
+        {
+            _taken = room.TryTake(this, keyId, size) is null ? size : 0;
+            EndUpload();
+            return _taken > 0;
         }
 
         /// <summary>Lets another upload be the one that is finished.</summary>

@@ -4,7 +4,7 @@ using System.Numerics;
 namespace Minter.Gateway.Reading;
 
 /// <summary>
-/// A request's bytes in one buffer, which is edited in place. It is kept until the reply starts, so that the request can be sent
+/// A request's bytes in one buffer, which is edited in place. It is kept until the answer starts, so that the request can be sent
 /// again, and no longer, so that a long reply does not keep a large request in memory.
 /// </summary>
 internal sealed class RequestBody : IDisposable

@@ -26,6 +26,8 @@ internal sealed partial class GatewayTelemetry
     private readonly Counter<long> _refusals;
     private readonly Histogram<long> _tokens;
     private readonly Histogram<double> _overhead;
+    private readonly UpDownCounter<long> _queued;
+    private readonly Histogram<double> _queueWait;
 
     public GatewayTelemetry(IMeterFactory meters, ILoggerFactory loggers)
     {
@@ -42,6 +44,17 @@ internal sealed partial class GatewayTelemetry
             "{token}",
             "Input and output tokens of a request.",
             advice: new() { HistogramBucketBoundaries = [16, 64, 256, 1024, 4096, 16384, 65536, 262144, 1048576] }
+        );
+        _queued = meter.CreateUpDownCounter<long>(
+            "minter.queue.waiting",
+            "{request}",
+            "Requests on this node that wait for the provider."
+        );
+        _queueWait = meter.CreateHistogram<double>(
+            "minter.queue.wait",
+            "s",
+            "One wait for a turn at the provider.",
+            advice: new() { HistogramBucketBoundaries = [0.01, 0.1, 0.5, 1, 2, 5, 10, 20, 40, 120] }
         );
         _overhead = meter.CreateHistogram<double>(
             "minter.gateway.overhead",
@@ -93,6 +106,14 @@ internal sealed partial class GatewayTelemetry
                 new KeyValuePair<string, object?>("gen_ai.operation.name", grant.Wire.Operation)
             );
         }
+    }
+
+    public void Queued(Grant grant) => _queued.Add(1, QueueTags(grant));
+
+    public void Dequeued(Grant grant, TimeSpan wait)
+    {
+        _queued.Add(-1, QueueTags(grant));
+        _queueWait.Record(wait.TotalSeconds, QueueTags(grant));
     }
 
     public void Refused(GatewayCall call, Refusal refusal)
@@ -150,6 +171,9 @@ internal sealed partial class GatewayTelemetry
             call.Span?.SetTag("error.type", $"{charge.UpstreamStatus}").SetStatus(ActivityStatusCode.Error);
         }
     }
+
+    private static TagList QueueTags(Grant grant) =>
+        [new("minter.workshop", grant.Workshop.Slug), new("gen_ai.request.model", grant.Model.Id)];
 
     private static TagList With(TagList tags, string name, string value)
     {

@@ -43,17 +43,10 @@ internal static class HoldRules
             return new(Verdict.WorkshopExhausted, null, poolRoom, rates);
         }
 
-        // Other holds are left out of this: they make a request wait, and never shorten its answer.
-        var outputLimit =
-            request.NanosPerOutputToken == 0
-                ? request.WantedOutputTokens
-                : Math.Min(
-                    request.WantedOutputTokens,
-                    (Math.Min(keyRoom ?? poolRoom, poolRoom) - request.FixedNanos) / request.NanosPerOutputToken
-                );
-        var amount = request.FixedNanos + (outputLimit * request.NanosPerOutputToken);
         var keyFree = keyRoom is { } room ? Math.Max(0, room - own.HeldNanos) : (long?)null;
         var poolFree = Math.Max(0, poolRoom - pool.HeldNanos);
+        var outputLimit = OutputLimit(request, Math.Min(keyRoom ?? poolRoom, poolRoom), poolFree);
+        var amount = request.FixedNanos + (outputLimit * request.NanosPerOutputToken);
         var verdict =
             IsReached(rates.Rpd, rates.RequestsToday) ? Verdict.RequestsPerDay
             : IsReached(rates.Rpm, rates.RequestsThisMinute) ? Verdict.RequestsPerMinute
@@ -107,6 +100,19 @@ internal static class HoldRules
             ? (own, account.Balance)
             : (terms.CapNanos, account.Workshop.Balance);
         return Math.Max(0, limit - balance.SpentNanos - balance.HeldNanos);
+    }
+
+    /// <summary>Up to the shared limit, other holds only make a request wait. Beyond it, it leaves the room half of what is free.</summary>
+    private static long OutputLimit(HoldRequest request, long unspent, long poolFree)
+    {
+        var (wanted, unit) = (request.WantedOutputTokens, request.NanosPerOutputToken);
+        if (unit == 0)
+        {
+            return wanted;
+        }
+
+        var fair = Math.Max(request.SharedOutputTokens ?? wanted, ((poolFree / 2) - request.FixedNanos) / unit);
+        return Math.Min(Math.Min(wanted, fair), (unspent - request.FixedNanos) / unit);
     }
 
     private static Verdict CheckStanding(

@@ -11,14 +11,20 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
     /// <summary>A short call ends within this, and then no answer has to be shortened.</summary>
     private static readonly TimeSpan BeforeSharing = TimeSpan.FromSeconds(2);
 
-    private readonly ConcurrentDictionary<string, Line> _keyLines = new();
-    private readonly ConcurrentDictionary<string, Line> _workshopLines = new();
+    private readonly ConcurrentDictionary<string, MoneyLine> _keyLines = new();
+    private readonly ConcurrentDictionary<string, MoneyLine> _workshopLines = new();
+
+    /// <summary>How long the first in a line can be overtaken freely, and then how long each newer request holds back for it.</summary>
+    private TimeSpan Deference => options.BusyWait / 6;
 
     /// <summary>The verdict is a busy one only after the whole wait. Once cancelled, nothing is held.</summary>
     /// <exception cref="LedgerUnavailableException">The store cannot answer.</exception>
     public async ValueTask<HoldDecision> HoldAsync(HoldRequest request, CancellationToken callerLeft)
     {
-        var decision = await ledger.TryHoldAsync(request);
+        var decision =
+            IsOverdue(_keyLines.GetValueOrDefault(request.Key.KeyId)) ? new(Verdict.KeyBusy)
+            : IsOverdue(_workshopLines.GetValueOrDefault(request.Workshop.Slug)) ? new(Verdict.WorkshopBusy)
+            : await ledger.TryHoldAsync(request);
         return IsBusy(decision) ? await WaitAsync(request, decision, callerLeft) : decision;
     }
 
@@ -26,8 +32,8 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
     public async ValueTask<long?> SettleAsync(Hold hold, Charge charge)
     {
         var remaining = await ledger.SettleAsync(hold, charge);
-        _keyLines.GetValueOrDefault(hold.KeyId)?.Wake();
-        _workshopLines.GetValueOrDefault(hold.Workshop)?.Wake();
+        _keyLines.GetValueOrDefault(hold.KeyId)?.First?.Wake();
+        _workshopLines.GetValueOrDefault(hold.Workshop)?.First?.Wake();
         return remaining;
     }
 
@@ -42,6 +48,15 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
                 WantedOutputTokens = Math.Max(least, ((freeNanos / waiters) - request.FixedNanos) / unit),
             }
             : null;
+
+    /// <summary>Whether a request has been in the line for so long that newer ones must let money gather for it.</summary>
+    private bool IsOverdue(MoneyLine? line) =>
+        line?.First is { } first && time.GetElapsedTime(first.StartedAt) > Deference;
+
+    private MoneyLine LineFor(HoldRequest request, Verdict obstacle) =>
+        obstacle == Verdict.KeyBusy
+            ? _keyLines.GetOrAdd(request.Key.KeyId, _ => new())
+            : _workshopLines.GetOrAdd(request.Workshop.Slug, _ => new());
 
     private async Task<HoldDecision> WaitAsync(HoldRequest request, HoldDecision decision, CancellationToken callerLeft)
     {
@@ -63,7 +78,7 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
         }
     }
 
-    /// <summary>Only the first in a line asks the store, so a crowd of waiters costs no more than one.</summary>
+    /// <summary>The first in a line asks at every settlement. The others ask now and then, and go ahead if they fit.</summary>
     private async Task<HoldDecision> WaitInLineAsync(
         HoldRequest request,
         Verdict obstacle,
@@ -71,59 +86,33 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
         CancellationToken cancellation
     )
     {
-        var line =
-            obstacle == Verdict.KeyBusy
-                ? _keyLines.GetOrAdd(request.Key.KeyId, _ => new())
-                : _workshopLines.GetOrAdd(request.Workshop.Slug, _ => new());
-        using var turn = await line.EnterAsync(cancellation);
+        var line = LineFor(request, obstacle);
+        using var place = line.Join(startedAt);
         while (true)
         {
-            var settled = line.NextSettlement();
-            var decision = await ledger.TryHoldAsync(request);
-            if (
-                decision.Verdict == obstacle
-                && time.GetElapsedTime(startedAt) >= BeforeSharing
-                && Shared(request, decision.FreeNanos, 1 + line.Behind) is { } lowered
-            )
+            var (woken, isFirst, waited) = (place.NextWaking(), line.First == place, time.GetElapsedTime(startedAt));
+            if (isFirst || waited > Deference || !IsOverdue(line))
             {
-                decision = await ledger.TryHoldAsync(lowered);
+                var decision = await ledger.TryHoldAsync(request);
+                if (
+                    decision.Verdict == obstacle
+                    && waited >= BeforeSharing
+                    && Shared(request, decision.FreeNanos, line.Length) is { } lowered
+                )
+                {
+                    decision = await ledger.TryHoldAsync(lowered);
+                }
+
+                if (decision.Verdict != obstacle)
+                {
+                    return decision;
+                }
             }
 
-            if (decision.Verdict != obstacle)
-            {
-                return decision;
-            }
-
-            await settled
-                .WaitAsync(PollInterval, time, cancellation)
+            await woken
+                .WaitAsync(isFirst ? PollInterval : PollInterval * 10, time, cancellation)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             cancellation.ThrowIfCancellationRequested();
         }
-    }
-
-    private sealed class Line
-    {
-        private readonly AsyncLock _front = new();
-        private volatile TaskCompletionSource? _settlement;
-        private int _behind;
-
-        public int Behind => Volatile.Read(ref _behind);
-
-        public async Task<IDisposable> EnterAsync(CancellationToken cancellation)
-        {
-            Interlocked.Increment(ref _behind);
-            try
-            {
-                return await _front.EnterAsync(cancellation);
-            }
-            finally
-            {
-                Interlocked.Decrement(ref _behind);
-            }
-        }
-
-        public Task NextSettlement() => (_settlement = new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
-
-        public void Wake() => _settlement?.TrySetResult();
     }
 }

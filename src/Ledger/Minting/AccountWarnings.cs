@@ -21,10 +21,7 @@ public static class AccountWarnings
             yield return money;
         }
 
-        var room = Math.Min(
-            workshop.MaxKeys ?? long.MaxValue,
-            workshop.CapNanos / Math.Max(1, workshop.BudgetNanos ?? 0)
-        );
+        var room = workshop.RoomSize ?? 0;
         foreach (var (index, model) in workshop.Models.Index())
         {
             if (account.RequestsPerMinute.TryGetValue(model.Id, out var allowed) && allowed < room)

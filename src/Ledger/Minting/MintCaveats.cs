@@ -56,6 +56,11 @@ internal static class MintCaveats
             yield return $"Calls go straight to {provider}, so overdraft_usd and aliases have no effect.";
         }
 
+        if (workshop.ProviderLimit != ProviderLimit.Default)
+        {
+            yield return $"Calls go straight to {provider}, so Minter cannot queue them, and provider_limit has no effect.";
+        }
+
         if (can.Models == ModelControl.None)
         {
             yield return $"{provider} cannot keep a key to the workshop's models: a key can call any model, within its limit.";

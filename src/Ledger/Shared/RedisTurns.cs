@@ -8,32 +8,28 @@ internal sealed class RedisTurns(SharedLedger ledger) : ITurnBook
 {
     public async ValueTask<Turn[]> RecallAsync(KeyIdentity key) =>
         ledger.Find(key.Workshop) is { CanReachRedis: true, Redis: var redis }
-            ? Array.ConvertAll(
-                await RedisLink.Guard(redis.Db.ListRangeAsync(redis.TurnsOf(key.KeyId))),
-                packed => new Turn(packed!)
-            )
+            ? Array.ConvertAll(await RedisLink.Guard(redis.Db.ListRangeAsync(ListOf(redis, key))), packed => new Turn(
+                packed!
+            ))
             : [];
 
-    public void Remember(KeyIdentity key, Turn turn, Turn? continued)
-    {
-        const CommandFlags Unawaited = CommandFlags.FireAndForget;
-        var redis = ledger.Find(key.Workshop).Redis;
-        var (together, list) = (redis.Db.CreateBatch(), redis.TurnsOf(key.KeyId));
-        _ = together.ListLeftPushAsync(list, turn.Packed, flags: Unawaited);
-        _ = together.KeyExpireAsync(list, ITurnBook.Life, Unawaited);
-        _ = together.ListTrimAsync(list, 0, ITurnBook.KeptPerKey - 1, Unawaited);
-        if (continued is not null)
-        {
-            _ = together.ListRemoveAsync(list, continued.Packed, -1, Unawaited);
-        }
+    public void Remember(KeyIdentity key, Turn turn, Turn? continued) =>
+        ledger
+            .Find(key.Workshop)
+            .Redis.SendUnawaited(
+                (redis, together) =>
+                {
+                    const CommandFlags Unawaited = CommandFlags.FireAndForget;
+                    var list = ListOf(redis, key);
+                    _ = together.ListLeftPushAsync(list, turn.Packed, flags: Unawaited);
+                    _ = together.KeyExpireAsync(list, ITurnBook.Life, Unawaited);
+                    _ = together.ListTrimAsync(list, 0, ITurnBook.KeptPerKey - 1, Unawaited);
+                    if (continued is not null)
+                    {
+                        _ = together.ListRemoveAsync(list, continued.Packed, -1, Unawaited);
+                    }
+                }
+            );
 
-        try
-        {
-            together.Execute();
-        }
-        catch (Exception failure) when (RedisLink.IsFailure(failure))
-        {
-            // The next turn is held by its bytes.
-        }
-    }
+    private static RedisKey ListOf(RedisWorkshop redis, KeyIdentity key) => redis.KeyOf($"turns:{key.KeyId}");
 }

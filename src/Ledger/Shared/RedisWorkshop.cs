@@ -44,7 +44,23 @@ internal sealed class RedisWorkshop
 
     public RedisKey Usage => _keys[2];
 
-    public RedisKey TurnsOf(string keyId) => $"{_prefix}turns:{keyId}";
+    /// <summary>For what may be lost without harm to any balance.</summary>
+    public RedisKey KeyOf(string name) => _prefix + name;
+
+    /// <summary>For commands that may be lost too. They keep their order with those that follow.</summary>
+    public void SendUnawaited(Action<RedisWorkshop, IBatch> write)
+    {
+        var together = Db.CreateBatch();
+        write(this, together);
+        try
+        {
+            together.Execute();
+        }
+        catch (Exception failure) when (RedisLink.IsFailure(failure))
+        {
+            // The next command that is awaited reports the outage.
+        }
+    }
 
     public static Balance ReadBalance(RedisValue bytes)
     {
@@ -74,7 +90,8 @@ internal sealed class RedisWorkshop
                 request.LeastNanos,
                 request.EstimatedTokens,
                 KnownVersion: request.KnownVersion ?? Packer.None,
-                request.Workshop.OverdraftNanos
+                request.Workshop.OverdraftNanos,
+                SharedOutputTokens: request.SharedOutputTokens ?? request.WantedOutputTokens
             ),
             request.Key.SecretHash,
             request.Key.KeyId,
@@ -118,15 +135,16 @@ internal sealed class RedisWorkshop
     /// <param name="beforeLoading">Runs where Redis has lost the script, which is how a restart shows on the very first call.</param>
     public async ValueTask<RedisResult> RunAsync(Script script, RedisValue[] arguments, Func<Task>? beforeLoading)
     {
+        var keys = script.MoreKeys.Count == 0 ? _keys : [.. _keys, .. script.MoreKeys.Select(KeyOf)];
         try
         {
-            return await Db.ScriptEvaluateAsync(script.Hash, _keys, arguments);
+            return await Db.ScriptEvaluateAsync(script.Hash, keys, arguments);
         }
         catch (RedisServerException failure) when (failure.Message.StartsWith("NOSCRIPT", StringComparison.Ordinal))
         {
             await (beforeLoading?.Invoke() ?? Task.CompletedTask);
             return await RedisLink.Guard(
-                Db.ScriptEvaluateAsync(script.Text, _keys, arguments, CommandFlags.NoScriptCache)
+                Db.ScriptEvaluateAsync(script.Text, keys, arguments, CommandFlags.NoScriptCache)
             );
         }
         catch (Exception failure) when (RedisLink.IsFailure(failure))

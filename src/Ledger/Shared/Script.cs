@@ -6,6 +6,9 @@ namespace Minter.Ledger.Shared;
 
 internal sealed class Script
 {
+    public const string Sent = "sent";
+    public const string Running = "running";
+
     [SuppressMessage("Security", "CA5350", Justification = "Redis names a script by its SHA-1.")]
     private Script(params string[] parts)
     {
@@ -32,6 +35,11 @@ internal sealed class Script
     public static Script Recovery { get; } = new("recovery");
 
     public static Script Publish { get; } = new("publish");
+
+    public static Script Provider { get; } = new("provider") { MoreKeys = [Sent, Running, "waiting-node"] };
+
+    /// <summary>The names of the workshop's keys that it uses after the usual three.</summary>
+    public IReadOnlyList<string> MoreKeys { get; private init; } = [];
 
     public string Text { get; }
 

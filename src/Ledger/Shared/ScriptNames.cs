@@ -26,6 +26,7 @@ internal static partial class ScriptNames
         Locals<ChargeRecord>("charge"),
         Locals<RenewalRecord>("renewal"),
         Locals<InspectionRecord>("inspection"),
+        Locals<ProviderCallRecord>("asked"),
         // Balances are passed around and changed, so they are lists.
         List<BalanceRecord>("balance"),
         List<BalanceRecord>("pool"),
@@ -36,6 +37,8 @@ internal static partial class ScriptNames
         Constants(typeof(Outcome)),
         Constants(typeof(Unsettled)),
         Constants(typeof(StateField)),
+        Constants(typeof(SentField)),
+        Constants(typeof(ProviderLoad.IProviderLoad)),
     }.ToDictionary();
 
     /// <exception cref="InvalidOperationException">A record has no such field.</exception>

@@ -16,7 +16,8 @@ internal readonly record struct RequestRecord(
     long LeastNanos,
     long EstimatedTokens,
     long KnownVersion,
-    long OverdraftNanos
+    long OverdraftNanos,
+    long SharedOutputTokens
 );
 
 /// <summary>What does not apply to a verdict is 0.</summary>
@@ -93,6 +94,26 @@ internal readonly record struct InspectionRecord(
     long BacklogAgeMs,
     long TermsVersion
 );
+
+/// <summary>0 is no limit.</summary>
+[FollowedBy("hold_id", "node")]
+internal readonly record struct ProviderCallRecord(
+    long Now,
+    long Tokens,
+    long Rpm,
+    long Tpm,
+    long Concurrent,
+    long PollMs
+);
+
+internal readonly record struct QueueRecord(long At, long Waiting, long LongestWaitMs);
+
+/// <summary>The fields that count what went to the provider. Each is followed by a second since 1970.</summary>
+internal static class SentField
+{
+    public const string Requests = "r:";
+    public const string Tokens = "t:";
+}
 
 /// <summary>What <c>settle.lua</c> gives in place of what the key has left.</summary>
 internal enum Unsettled

@@ -47,6 +47,7 @@ public sealed record Layout(string Place, IReadOnlyList<string> Fields)
                 "currency",
                 "expires_buffer_minutes",
                 "rate_limit",
+                "provider_limit",
                 "max_keys",
                 "models",
                 "guardrail",
@@ -58,6 +59,9 @@ public sealed record Layout(string Place, IReadOnlyList<string> Fields)
 
     public static Layout RateLimit { get; } =
         new("under rate_limit, in the provider's block", ["rpm", "tpm", "rpd", "concurrent"]);
+
+    public static Layout ProviderLimit { get; } =
+        new("under provider_limit, in the provider's block", ["rpm", "tpm", "concurrent", "wait_seconds"]);
 
     public static Layout Model { get; } =
         new(
@@ -82,5 +86,6 @@ public sealed record Layout(string Place, IReadOnlyList<string> Fields)
 
     public static Layout LongContext { get; } = new("under a model's long_context", ["above_tokens", .. TokenPrices]);
 
-    internal static IReadOnlyList<Layout> All { get; } = [Top, Provider, Guardrail, RateLimit, Model, LongContext];
+    internal static IReadOnlyList<Layout> All { get; } =
+    [Top, Provider, Guardrail, RateLimit, ProviderLimit, Model, LongContext];
 }

@@ -40,6 +40,7 @@ internal static class ProviderBlock
             PaysInDiem = ReadPaysInDiem(block, upstream),
             ExpiresBuffer = TimeSpan.FromMinutes(block.Count("expires_buffer_minutes", 0, MinutesInAYear) ?? 0),
             RateLimit = ReadRateLimit(block.Block("rate_limit", Layout.RateLimit)),
+            ProviderLimit = ReadProviderLimit(block.Block("provider_limit", Layout.ProviderLimit)),
             Models = ModelList.Read(block),
             CapNanos = cap ?? ImpliedCap(block, guardrail, (Int128?)budget * maxKeys),
             CapReset = guardrail?.Value("reset_interval", Words.Period)
@@ -143,8 +144,21 @@ internal static class ProviderBlock
 
     private static RateLimit ReadRateLimit(Section? limits)
     {
-        return new RateLimit(Limit("rpm"), Limit("tpm"), Limit("rpd"), Limit("concurrent")).Or(RateLimit.Default);
-
-        long? Limit(string name) => limits?.Count(name, 1, RateLimit.Max);
+        return new RateLimit(
+            Limit(limits, "rpm"),
+            Limit(limits, "tpm"),
+            Limit(limits, "rpd"),
+            Limit(limits, "concurrent")
+        ).Or(RateLimit.Default);
     }
+
+    private static ProviderLimit ReadProviderLimit(Section? limits) =>
+        new(Limit(limits, "rpm"), Limit(limits, "tpm"), Limit(limits, "concurrent"))
+        {
+            Wait = limits?.Count("wait_seconds", 0, ProviderLimit.MaxWaitSeconds) is { } seconds
+                ? TimeSpan.FromSeconds(seconds)
+                : ProviderLimit.Default.Wait,
+        };
+
+    private static long? Limit(Section? limits, string name) => limits?.Count(name, 1, RateLimit.Max);
 }

@@ -50,6 +50,8 @@ public sealed record Workshop
     /// <summary>Per key.</summary>
     public RateLimit RateLimit { get; init; } = RateLimit.Default;
 
+    public ProviderLimit ProviderLimit { get; init; } = ProviderLimit.Default;
+
     public required IReadOnlyList<ModelOffer> Models { get; init; }
 
     /// <summary>For the whole workshop.</summary>
@@ -64,6 +66,10 @@ public sealed record Workshop
 
     /// <summary>When keys stop working, unless they have an expiry of their own.</summary>
     public DateTimeOffset? KeysExpireAt => EndsAt + ExpiresBuffer;
+
+    /// <summary>How many keys may call at once: the places, or as many as the cap has whole budgets for. Null where nothing says.</summary>
+    public long? RoomSize =>
+        BudgetNanos > 0 ? Math.Min(MaxKeys ?? long.MaxValue, CapNanos / BudgetNanos.Value) : MaxKeys;
 
     public WorkshopAbilities Can => WorkshopAbilities.Of(this);
 

@@ -67,6 +67,13 @@ internal static class WorkshopJson
                     ["rpd"] = workshop.RateLimit.Rpd,
                     ["concurrent"] = workshop.RateLimit.Concurrent,
                 },
+                ["provider_limit"] = new JsonObject
+                {
+                    ["rpm"] = workshop.ProviderLimit.Rpm,
+                    ["tpm"] = workshop.ProviderLimit.Tpm,
+                    ["concurrent"] = workshop.ProviderLimit.Concurrent,
+                    ["wait_seconds"] = (long)workshop.ProviderLimit.Wait.TotalSeconds,
+                },
                 ["models"] = List(workshop.Models, Of),
                 ["guardrail"] = new JsonObject
                 {

@@ -71,6 +71,15 @@ internal static partial class FileTemplate
             mints
                 ? null
                 : Line("  ", "rate_limit", null, "for each key; also tpm and rpd", "{rpm: 600, concurrent: 64}"),
+            mints
+                ? null
+                : Line(
+                    "  ",
+                    "provider_limit",
+                    null,
+                    "for the whole room, if you know it; more waits in a queue",
+                    "{rpm: 500, wait_seconds: 40}"
+                ),
             Line("  ", "models", "", "dollars per million tokens; the cap is only as true as these"),
             .. workshop.Models.SelectMany(Model),
             "  guardrail:",

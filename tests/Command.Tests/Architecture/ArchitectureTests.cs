@@ -52,6 +52,7 @@ public sealed class ArchitectureTests
         Gateway,
         "Routes",
         "Receiving Bounding Holding Forwarding Settling",
+        "Queueing",
         "Telemetry",
         "Calls",
         "Wires",

@@ -46,6 +46,41 @@ public sealed class LiveCheckTests : IDisposable
         (await CheckAsync(provider)).AssertSays(1, finding);
     }
 
+    [Theory]
+    [InlineData(
+        "x-ratelimit-limit-requests",
+        "3",
+        "3 requests a minute to m, which is less than one for each of 40 keys"
+    )]
+    [InlineData(
+        "anthropic-ratelimit-requests-limit",
+        "3",
+        "3 requests a minute to m, which is less than one for each of 40 keys"
+    )]
+    [InlineData(
+        "x-ratelimit-limit-tokens",
+        "30000",
+        "30,000 tokens a minute to m, which is only 750 for each of 40 keys"
+    )]
+    [InlineData("anthropic-ratelimit-input-tokens-limit", "30000", "only 750 for each of 40 keys")]
+    [InlineData("x-ratelimit-limit-requests", "5000", "0 warnings")]
+    [InlineData("x-ratelimit-limit-tokens", "-1", "0 warnings")]
+    public async Task The_accounts_limits_are_compared_with_the_room(string header, string limit, string finding)
+    {
+        await using var provider = await ListingProvider.StartAsync(call =>
+        {
+            call.Http.Response.Headers[header] = limit;
+            return call.CompleteChatAsync();
+        });
+        var yaml = Sample.With(
+            "  models:",
+            "  max_keys: 40\n  formats: [chat, responses, messages]\n  models:",
+            Desk.Lab(provider.BaseUrl)
+        );
+
+        (await _desk.RunAsync("check", _desk.Save("lab.yaml", yaml), "--live")).AssertSays(0, finding);
+    }
+
     [Fact]
     public async Task It_names_the_formats_to_write()
     {
@@ -104,7 +139,7 @@ public sealed class LiveCheckTests : IDisposable
     [InlineData(200, """{"usage":{"prompt_tokens":10,"completion_tokens":16,"cost":0.005}}""", 1, "was billed $0.005")]
     [InlineData(200, """{"usage":{"prompt_tokens":10,"completion_tokens":3}}""", 0, "not put to the test")]
     [InlineData(200, """{"choices":[{"message":{"content":"1, 2"}}]}""", 1, "no token counts")]
-    [InlineData(200, """{"error":{"message":"Overloaded"}}""", 1, "Overloaded")]
+    [InlineData(200, """{"error":{"message":"Out of order"}}""", 1, "Out of order")]
     [InlineData(200, "<html>", 1, "is not JSON")]
     [InlineData(400, $$$"""{"error":{"message":"{{{Key}}} may not"}}""", 1, "[the key] may not")]
     [InlineData(401, """{"error":{"message":"Bad key sk-lab-01***"}}""", 1, "rejects the key in LAB_KEY")]

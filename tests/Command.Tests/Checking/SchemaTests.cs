@@ -32,6 +32,7 @@ public sealed class SchemaTests
             (Layout.Provider, "provider"),
             (Layout.Guardrail, "guardrail"),
             (Layout.RateLimit, "rate_limit"),
+            (Layout.ProviderLimit, "provider_limit"),
             (Layout.Model, "model"),
             (Layout.LongContext, "long_context"),
         ];

@@ -99,6 +99,15 @@ public sealed class TelemetryTests
         Assert.Equal(0.00063, await ScrapeAsync("minter_workshop_spent_usd"), precision: 9);
         Assert.Equal(0.00042, await ScrapeAsync("minter_spend_total"), precision: 9);
 
+        lab.Provider.Answer = call =>
+            lab.Provider.Calls.Count == 4 ? call.JsonAsync("{}", 429) : call.CompleteChatAsync();
+        await attendee.ChatAsync();
+
+        Assert.Equal(
+            (0, 1),
+            (await ScrapeAsync("minter_queue_waiting"), await ScrapeAsync("minter_queue_wait_seconds_count"))
+        );
+
         // One line for two keys: no label tells them apart.
         async Task<double> ScrapeAsync(string name) =>
             double.Parse(

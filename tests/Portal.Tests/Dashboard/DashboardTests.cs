@@ -48,9 +48,35 @@ public sealed class DashboardTests
     [Theory]
     [InlineData(Store.Embedded)]
     [InlineData(Store.Shared)]
+    public async Task Calls_that_wait_for_the_provider_are_shown_on_any_node_until_they_go(Store store)
+    {
+        await using var minter = await TestMinter.StartAsync(store, workshop =>
+            workshop with
+            {
+                ProviderLimit = new(Concurrent: 1),
+            }
+        );
+        await using var other = store == Store.Shared ? await minter.StartSecondNodeAsync() : null;
+        using var organizer = await (other ?? minter).OrganizerAsync();
+        var (key, mayEnd) = ((await minter.IssueKeyAsync()).Secret, new TaskCompletionSource());
+        minter.Provider.Answer = call => call.CompleteChatAsync(() => mayEnd.Task);
+        async Task<bool> SaysAsync(string words) =>
+            (await organizer.OpenAsync(Room.Dashboard)).Of("#warnings")!.Contains(words, StringComparison.Ordinal);
+
+        var calls = Task.WhenAll(Enumerable.Range(0, 3).Select(_ => minter.CallAsync(key)));
+        await Eventually.TrueAsync(() => SaysAsync("Waiting for the provider: 2 calls, the longest for"));
+
+        mayEnd.SetResult();
+        await calls;
+        await Eventually.TrueAsync(async () => !await SaysAsync("Waiting for the provider"));
+    }
+
+    [Theory]
+    [InlineData(Store.Embedded)]
+    [InlineData(Store.Shared)]
     public async Task Holds_refusals_inexact_charges_and_upstream_errors_are_shown(Store store)
     {
-        await using var minter = await TestMinter.StartAsync(store);
+        await using var minter = await TestMinter.StartAsync(store, TestWorkshop.WithoutQueue);
         using var organizer = await minter.OrganizerAsync();
         var key = (await minter.IssueKeyAsync()).Secret;
         Seen? midway = null;

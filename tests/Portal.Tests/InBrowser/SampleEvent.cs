@@ -19,7 +19,7 @@ internal static class SampleEvent
         """;
 
     public static Workshop Describe(Workshop workshop) =>
-        workshop with
+        TestWorkshop.WithoutQueue(workshop) with
         {
             Name = "Agents lab: from prompt to pipeline",
             Event = "Spring Data Days",

@@ -5,6 +5,7 @@ using Minter.Ledger;
 using Minter.Ledger.Keys;
 using Minter.Ledger.People;
 using Minter.Ledger.Prices;
+using Minter.Ledger.ProviderLoad;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Workshops;
 
@@ -18,6 +19,7 @@ internal sealed class Warnings(
     UpstreamKeys upstreamKeys,
     Database database,
     SeenPriceBook seenPrices,
+    IProviderLoad providerLoad,
     KeyRing ring
 )
 {
@@ -36,10 +38,22 @@ internal sealed class Warnings(
         [
             .. OfServer(),
             .. OfUpstream(workshop),
+            .. OfQueue(workshop, await providerLoad.ReadQueueAsync(workshop)),
             .. PriceCautions.For(workshop).Select(caution => caution.Message),
             .. await LowPricesAsync(workshop),
             .. await database.ReadAsync(db => LockedKeysAsync(db, workshop)),
         ];
+
+    private static IEnumerable<string> OfQueue(Workshop workshop, QueueStanding queue) =>
+        queue.Waiting == 0
+            ? []
+            :
+            [
+                $"Waiting for the provider: {Wording.Count(queue.Waiting, "call")}, the longest for {(long)queue.LongestWait.TotalSeconds} s. "
+                    + $"After {(long)workshop.ProviderLimit.Wait.TotalSeconds} s a call is refused. If this goes on, "
+                    + (workshop.ProviderLimit.IsStated ? "check provider_limit in the file, and " : "")
+                    + "ask the provider for higher limits.",
+            ];
 
     private async Task<IEnumerable<string>> LowPricesAsync(Workshop workshop) =>
         from known in await seenPrices.ReadAsync(workshop)

@@ -83,14 +83,17 @@ local function decide(id, packed_request)
   decision.rpd = key.rpd > 0 and key.rpd or terms.rpd
   decision.concurrent = key.concurrent > 0 and key.concurrent or terms.concurrent
 
-  -- Other holds are left out of the output limit: they make a request wait, and never shorten its answer.
   local limit = limit_of(key.follows_budget, key.limit_nanos, terms.budget_nanos)
   local unspent, pool_room = limit and max(0, limit - own.spent_nanos), max(0, terms.cap_nanos - pool.spent_nanos)
   local key_room = unspent and unspent + (unspent > 0 and request.overdraft_nanos or 0)
-  local output_limit, unit = request.wanted_output_tokens, request.nanos_per_output_token
-  if unit > 0 then output_limit = min(output_limit, floor((min(key_room or pool_room, pool_room) - request.fixed_nanos) / unit)) end
-  local amount = request.fixed_nanos + output_limit * unit
   local key_free, pool_free = key_room and max(0, key_room - own.held_nanos), max(0, pool_room - pool.held_nanos)
+  local output_limit, unit = request.wanted_output_tokens, request.nanos_per_output_token
+  if unit > 0 then
+    local affordable = floor((min(key_room or pool_room, pool_room) - request.fixed_nanos) / unit)
+    local fair = max(request.shared_output_tokens, floor((floor(pool_free / 2) - request.fixed_nanos) / unit))
+    output_limit = min(output_limit, affordable, fair)
+  end
+  local amount = request.fixed_nanos + output_limit * unit
   local verdict, remaining = Verdict.Granted, unspent and max(0, unspent - own.held_nanos) or pool_free
   if key_room and request.least_nanos > key_room then verdict, remaining = Verdict.KeyExhausted, unspent
   elseif request.least_nanos > pool_room then verdict, remaining = Verdict.WorkshopExhausted, pool_room

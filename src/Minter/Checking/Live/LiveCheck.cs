@@ -74,6 +74,7 @@ internal static class LiveCheck
                 report.Warn("id", $"The provider does not list {model.Id}.{Spelling.DidYouMean(model.Id, list.Ids)}");
             }
 
+            call?.Limits?.CompareWithRoom(reading.Workshop, model, report);
             PriceComparison.Run(reading.Workshop, model, await list.FindAsync(model.Id, withEndpoints: !mints), report);
             await progress.WriteLineAsync($"  Live      {model.Id}: {string.Join("; ", report.Notes)}");
             found.AddRange(report.Problems);

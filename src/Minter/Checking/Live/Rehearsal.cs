@@ -18,7 +18,15 @@ namespace Minter.Checking.Live;
 /// <summary>What came of a call through the gateway.</summary>
 /// <param name="Failure">The error as an attendee would see it.</param>
 /// <param name="Row">Null for a call that the gateway refused itself.</param>
-internal sealed record Rehearsed(int Status, string Body, string? Code, string? Failure, long Limit, UsageRow? Row);
+internal sealed record Rehearsed(
+    int Status,
+    string Body,
+    string? Code,
+    string? Failure,
+    long Limit,
+    UsageRow? Row,
+    AccountLimits? Limits
+);
 
 /// <summary>The real gateway on loopback, with a ledger of its own that is thrown away.</summary>
 internal sealed class Rehearsal : IAsyncDisposable
@@ -29,6 +37,7 @@ internal sealed class Rehearsal : IAsyncDisposable
         Timeout = Timeout.InfiniteTimeSpan,
     };
     private readonly WebApplication _app;
+    private AccountLimits? _limits;
 
     private Rehearsal(Workshop workshop, string? key, TimeProvider time)
     {
@@ -38,7 +47,11 @@ internal sealed class Rehearsal : IAsyncDisposable
         {
             Urls = "http://127.0.0.1:0",
             Ledger = new() { DataDirectory = _data.FullName },
-            Gateway = new() { RequestTimeout = TimeSpan.FromMinutes(2) },
+            Gateway = new()
+            {
+                RequestTimeout = TimeSpan.FromMinutes(2),
+                WatchProviderHeaders = headers => _limits = AccountLimits.In(headers, workshop.Upstream),
+            },
             Portal = new()
             {
                 AdminKeyHash = KeySecret.Hash(RandomNumberGenerator.GetHexString(64)),
@@ -102,7 +115,8 @@ internal sealed class Rehearsal : IAsyncDisposable
             last.At("error", "code").Text(),
             hasFailed ? $"{Quote.Bare(said ?? body, 600)} (status {(int)response.StatusCode})" : null,
             long.Parse(Header("x-minter-output-limit") ?? "0", CultureInfo.InvariantCulture),
-            row
+            row,
+            Interlocked.Exchange(ref _limits, null)
         );
     }
 

@@ -1,0 +1,94 @@
+using Minter.Ledger.Holds;
+using static Minter.Tests.Support.TestWorkshop;
+
+namespace Minter.Tests.Ledger;
+
+/// <summary>Requests that wait for a workshop's last dollar.</summary>
+public sealed class MoneyLineTests
+{
+    [Theory]
+    [InlineData(Store.Embedded)]
+    [InlineData(Store.Shared)]
+    public async Task One_request_leaves_the_room_half_of_what_is_free(Store store)
+    {
+        await using var minter = await TestMinter.StartAsync(store, workshop => workshop with { CapNanos = Usd(1) });
+        var key = await minter.IssueKeyAsync();
+        List<long?> limits = [];
+
+        for (var count = 0; count < 4; count++)
+        {
+            var request = minter.Request(key, 0, perToken: 10_000, wanted: 128_000) with { SharedOutputTokens = 8192 };
+            limits.Add((await minter.Ledger.TryHoldAsync(request)).Hold?.OutputLimit);
+        }
+
+        Assert.Equal([50_000, 25_000, 12_500, 8192], limits);
+    }
+
+    [Theory]
+    [InlineData(Store.Embedded)]
+    [InlineData(Store.Shared)]
+    public async Task What_fits_goes_ahead_of_what_does_not(Store store)
+    {
+        await using var minter = await StartAsync(store, busyWait: TimeSpan.FromMinutes(10), TimeProvider.System);
+        var (desk, key) = (minter.Get<HoldDesk>(), await minter.IssueKeyAsync());
+        var (lasting, brief) = (await minter.HoldAsync(key, Usd(0.1m)), await minter.HoldAsync(key, Usd(0.85m)));
+        var large = desk.HoldAsync(minter.Request(key, Usd(0.95m)), default).AsTask();
+        await Task.Delay(100);
+        var small = desk.HoldAsync(minter.Request(key, Usd(0.08m)), default).AsTask();
+        await Task.Delay(100);
+
+        await desk.SettleAsync(brief, Charge.Nothing(0));
+
+        var granted = (await small.WaitAsync(Eventually.Deadline)).Hold!;
+        Assert.False(large.IsCompleted);
+        await desk.SettleAsync(granted, Charge.Nothing(0));
+        await desk.SettleAsync(lasting, Charge.Nothing(0));
+        Assert.Equal(Verdict.Granted, (await large).Verdict);
+    }
+
+    [Fact]
+    public async Task Newer_requests_hold_back_for_one_that_has_waited_long_but_not_for_ever()
+    {
+        var stopwatch = new TurnedStopwatch();
+        await using var minter = await StartAsync(Store.Embedded, busyWait: TimeSpan.FromMinutes(6), stopwatch);
+        var (desk, key) = (minter.Get<HoldDesk>(), await minter.IssueKeyAsync());
+        var running = await minter.HoldAsync(key, Usd(0.1m));
+        var large = desk.HoldAsync(minter.Request(key, Usd(0.95m)), default).AsTask();
+        Task<HoldDecision> SmallAsync() => desk.HoldAsync(minter.Request(key, Usd(0.08m)), default).AsTask();
+
+        stopwatch.Advance(TimeSpan.FromSeconds(61));
+        var patient = SmallAsync();
+        Assert.False(patient.IsCompleted);
+        stopwatch.Advance(TimeSpan.FromSeconds(61));
+        await desk.SettleAsync((await patient).Hold!, Charge.Nothing(0));
+
+        var overtaker = SmallAsync();
+        await desk.SettleAsync(running, Charge.Nothing(0));
+        var granted = (await large).Hold!;
+        Assert.False(overtaker.IsCompleted);
+        await desk.SettleAsync(granted, Charge.Nothing(0));
+        Assert.Equal(Verdict.Granted, (await overtaker).Verdict);
+    }
+
+    private static Task<TestMinter> StartAsync(Store store, TimeSpan busyWait, TimeProvider time) =>
+        TestMinter.StartAsync(
+            new TestSetup
+            {
+                Store = store,
+                Time = time,
+                Workshop = workshop => workshop with { CapNanos = Usd(1), BudgetNanos = null },
+                Ledger = options => options with { BusyWait = busyWait },
+            }
+        );
+
+    /// <summary>Elapsed time that a test can add to.</summary>
+    private sealed class TurnedStopwatch : TimeProvider
+    {
+        private long _added;
+
+        public override long GetTimestamp() => base.GetTimestamp() + Interlocked.Read(ref _added);
+
+        public void Advance(TimeSpan span) =>
+            Interlocked.Add(ref _added, (long)(span.TotalSeconds * TimestampFrequency));
+    }
+}
