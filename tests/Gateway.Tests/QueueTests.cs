@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Net;
-using Microsoft.AspNetCore.Http;
 using Minter.Gateway.Forwarding;
 using Minter.Ledger.ProviderLoad;
 using Minter.Ledger.Usage;
