@@ -55,7 +55,8 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
     {
         // Four callers share each key, so that its last cents are raced for.
         var random = new Random((seed * 1000) + index);
-        for (var key = index / 4; key < secrets.Length; )
+        var key = index / 4;
+        while (key < secrets.Length)
         {
             while (!MayCall())
             {

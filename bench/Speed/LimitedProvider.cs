@@ -16,7 +16,7 @@ internal enum Limit
     Tokens,
 }
 
-/// <summary>A provider that takes 2 s for an answer of 800 tokens, and refuses what is over one limit. It shares no code with Minter.</summary>
+/// <summary>Takes 2 s for a call of 800 tokens, and refuses what is over one limit. It shares no code with Minter.</summary>
 /// <param name="refills">False for one that counts the last minute instead, which is what a stated limit promises.</param>
 internal sealed class LimitedProvider(Limit limit, bool refills)
 {

@@ -66,7 +66,7 @@ internal static class Streams
         try
         {
             await using var stream = await response.Content.ReadAsStreamAsync();
-            for (int count; (count = await stream.ReadAsync(buffer)) > 0; )
+            while (await stream.ReadAsync(buffer) is > 0 and var count)
             {
                 length += count;
             }
@@ -85,7 +85,8 @@ internal static class Streams
         http.Response.ContentType = "text/event-stream";
         await http.Response.BodyWriter.WriteAsync(Chunk);
         var startedAt = await allOpen;
-        for (var sent = 0; sent < Chunks; )
+        var sent = 0;
+        while (sent < Chunks)
         {
             await Task.Delay(1000 / ChunksASecond);
             for (

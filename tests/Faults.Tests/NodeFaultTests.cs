@@ -99,12 +99,18 @@ public sealed class NodeFaultTests
     [Fact]
     public async Task A_provider_that_hangs_resets_or_never_ends_costs_its_hold_on_every_node()
     {
-        await using var scene = await Scene.StartAsync(Store.Shared, adjust: setup => setup with { Variables = new()
-                {
-                    ["MINTER_UPSTREAM_TIMEOUT_SECONDS"] = "3",
-                    ["MINTER_REQUEST_TIMEOUT_SECONDS"] = "6",
-                    ["MINTER_CALLER_STALL_SECONDS"] = "1",
-                } });
+        Dictionary<string, string> timeouts = new()
+        {
+            ["MINTER_UPSTREAM_TIMEOUT_SECONDS"] = "3",
+            ["MINTER_REQUEST_TIMEOUT_SECONDS"] = "6",
+            ["MINTER_CALLER_STALL_SECONDS"] = "1",
+        };
+        await using var scene = await Scene.StartAsync(Store.Shared, adjust: setup =>
+            setup with
+            {
+                Variables = timeouts,
+            }
+        );
         var chunk = $$$"""{"choices":[{"delta":{"content":"{{{new string('x', 20_000)}}}"}}]}""";
         scene.Provider.Answer = async call =>
         {

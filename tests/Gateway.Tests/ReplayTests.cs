@@ -59,7 +59,8 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
     private static async Task ReplayAsync(FakeCall call, Recording recording, Func<int> nextSize)
     {
         (call.Http.Response.StatusCode, call.Http.Response.ContentType) = (recording.Status, recording.ContentType);
-        for (ReadOnlyMemory<byte> rest = Encoding.UTF8.GetBytes(recording.Body); !rest.IsEmpty; )
+        ReadOnlyMemory<byte> rest = Encoding.UTF8.GetBytes(recording.Body);
+        while (!rest.IsEmpty)
         {
             var size = Math.Min(rest.Length, nextSize());
             await call.Http.Response.Body.WriteAsync(rest[..size]);

@@ -63,7 +63,7 @@ internal static class ErrorBody
             (413, Dialect.Anthropic) => "request_too_large",
             (429, _) => "rate_limit_error",
             (504, Dialect.Anthropic) => "timeout_error",
-            (>= 500, _) => "api_error",
+            _ when status >= 500 => "api_error",
             _ => "invalid_request_error",
         };
 }

@@ -19,7 +19,7 @@ internal sealed class ProviderQueue(
 
     public Ticket Admit(Grant grant) => QueueOf(grant).Admit(grant);
 
-    /// <summary>True once the request may be sent, and then <see cref="End"/> must follow. False if the wait or the caller is over.</summary>
+    /// <summary>True once the request may be sent, and then <see cref="End"/> must follow. False if its wait has ended.</summary>
     /// <param name="beat">Keeps the caller's line alive.</param>
     public ValueTask<bool> TakeTurnAsync(Ticket ticket, Func<ValueTask> beat, CancellationToken callerLeft) =>
         QueueOf(ticket.Grant).TryStart(ticket) ? new(true) : new(WaitAsync(ticket, beat, callerLeft));

@@ -103,7 +103,8 @@ internal sealed class BodyReader(
         ITimer? ticks = null;
         try
         {
-            for (var isComplete = false; !isComplete; )
+            var isComplete = false;
+            while (!isComplete)
             {
                 var isLarge =
                     declared > UsualBytes || body.Length > UsualBytes || http.Request.Headers.Expect.Count > 0;

@@ -43,7 +43,8 @@ internal sealed class Journal(string directory) : IDisposable
         foreach (var (segment, path) in Segments())
         {
             _segment = segment;
-            for (ReadOnlySpan<byte> rest = ReadSegment(path); TryTakeEntry(ref rest, out var payload); )
+            ReadOnlySpan<byte> rest = ReadSegment(path);
+            while (TryTakeEntry(ref rest, out var payload))
             {
                 if (!TryReplay(new(payload), open, rows))
                 {

@@ -164,12 +164,14 @@ public static class Reconciliation
         where T : class
     {
         var (expected, found) = (computed.ToDictionary(name), stored.ToDictionary(name));
-        return from place in expected.Keys.Union(found.Keys)
+        var differences =
+            from place in expected.Keys.Union(found.Keys)
             from column in table.Columns
             where column.Number is not null
             let should = expected.TryGetValue(place, out var row) ? column.Number!(row) : 0
             let has = found.TryGetValue(place, out var row) ? column.Number!(row) : 0
             where should != has
             select $"{place}: {table.Table}.{column.Name} is {has}, and the usage rows give {should}.";
+        return differences;
     }
 }

@@ -44,13 +44,16 @@ public sealed record UsageLine
 
     public decimal CostUsd => Nanos.ToDollars(CostNanos);
 
-    internal static UsageLine Sum(IEnumerable<UsageLine> lines) => lines.Aggregate(new UsageLine(), (sum, line) => new()
-            {
-                Requests = sum.Requests + line.Requests,
-                InputTokens = sum.InputTokens + line.InputTokens,
-                CacheReadTokens = sum.CacheReadTokens + line.CacheReadTokens,
-                CacheWriteTokens = sum.CacheWriteTokens + line.CacheWriteTokens,
-                OutputTokens = sum.OutputTokens + line.OutputTokens,
-                CostNanos = sum.CostNanos + line.CostNanos,
-            });
+    internal static UsageLine Sum(IEnumerable<UsageLine> lines) => lines.Aggregate(new UsageLine(), Plus);
+
+    private static UsageLine Plus(UsageLine sum, UsageLine line) =>
+        new()
+        {
+            Requests = sum.Requests + line.Requests,
+            InputTokens = sum.InputTokens + line.InputTokens,
+            CacheReadTokens = sum.CacheReadTokens + line.CacheReadTokens,
+            CacheWriteTokens = sum.CacheWriteTokens + line.CacheWriteTokens,
+            OutputTokens = sum.OutputTokens + line.OutputTokens,
+            CostNanos = sum.CostNanos + line.CostNanos,
+        };
 }

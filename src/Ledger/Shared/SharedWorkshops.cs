@@ -24,14 +24,9 @@ internal static class SharedWorkshops
                     all.Add(one);
                 }
 
+                var outage = (one.Exception?.InnerException as LedgerUnavailableException)?.InnerException;
                 await (
-                    one.Exception?.InnerException
-                        is LedgerUnavailableException
-                        {
-                            InnerException: System.Data.Common.DbException or InvalidOperationException
-                        }
-                        ? one
-                        : Task.CompletedTask
+                    outage is System.Data.Common.DbException or InvalidOperationException ? one : Task.CompletedTask
                 );
             }
         );

@@ -1,15 +1,13 @@
 using System.Runtime.InteropServices;
 using Minter.Ledger.Money;
+using DayPlace = (string Workshop, string KeyId, System.DateTimeOffset Day, long Window, string Model);
 
 namespace Minter.Ledger.Usage;
 
 /// <summary>What a set of usage rows adds to each table of totals.</summary>
 internal sealed class UsageSums
 {
-    public Dictionary<
-        (string Workshop, string KeyId, DateTimeOffset Day, long Window, string Model),
-        UsageDay
-    > Days { get; } = [];
+    public Dictionary<DayPlace, UsageDay> Days { get; } = [];
 
     public Dictionary<(string Workshop, string KeyId), BalanceRow> Balances { get; } = [];
 

@@ -19,16 +19,18 @@ internal static class WorkshopJson
 
     public static string Print(JsonNode json) => json.ToJsonString(Readable);
 
-    public static JsonObject Of(IEnumerable<FileProblem> problems) =>
-        new() { ["problems"] = List(problems, problem => new JsonObject
-            {
-                ["file"] = problem.File,
-                ["line"] = problem.Line,
-                ["column"] = problem.Column,
-                ["field"] = problem.Field,
-                ["severity"] = problem.IsWarning ? "warning" : "error",
-                ["message"] = problem.Message,
-            }) };
+    public static JsonObject Of(IEnumerable<FileProblem> problems) => new() { ["problems"] = List(problems, Of) };
+
+    private static JsonObject Of(FileProblem problem) =>
+        new()
+        {
+            ["file"] = problem.File,
+            ["line"] = problem.Line,
+            ["column"] = problem.Column,
+            ["field"] = problem.Field,
+            ["severity"] = problem.IsWarning ? "warning" : "error",
+            ["message"] = problem.Message,
+        };
 
     public static JsonObject Of(Workshop workshop) =>
         new()

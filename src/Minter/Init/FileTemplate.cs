@@ -144,7 +144,7 @@ internal static partial class FileTemplate
             value is not null ? $"{indent}{name}: {value}".TrimEnd()
             : example is not null ? $"{indent}# {name}: {example}"
             : null;
-        return line is null || comment is null ? line : $"{line, -CommentColumn} # {comment}";
+        return line is null || comment is null ? line : $"{line.PadRight(CommentColumn)} # {comment}";
     }
 
     private static string Text(string text) =>
