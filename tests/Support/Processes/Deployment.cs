@@ -134,10 +134,20 @@ public sealed class Deployment : IAsyncDisposable
         var secrets = new string[count];
         await Parallel.ForAsync(0, count, new ParallelOptions { MaxDegreeOfParallelism = 4 }, async (index, _) =>
         {
-            using var response = await admin.PostJsonAsync(
-                "/api/v1/keys",
-                $$"""{"workshop":"lab","name":"key {{index}}"}"""
-            );
+            Task<HttpResponseMessage> CreateAsync() =>
+                admin.PostJsonAsync("/api/v1/keys", $$"""{"workshop":"lab","name":"key {{index}}"}""");
+            var response = await CreateAsync();
+
+            // An admin key makes only so many keys a minute.
+            while (
+                response
+                    is { StatusCode: System.Net.HttpStatusCode.TooManyRequests, Headers.RetryAfter.Delta: { } wait }
+            )
+            {
+                await Task.Delay(wait, CancellationToken.None);
+                response = await CreateAsync();
+            }
+
             secrets[index] = (string?)(await response.JsonAsync())["key"]
                 ?? throw new InvalidOperationException($"No key was made: {await response.JsonAsync()}");
         });
