@@ -10,5 +10,5 @@ public sealed class FuzzTests
     [Theory]
     [MemberData(nameof(Targets))]
     public Task Random_input_is_read_rightly_or_refused(string target) =>
-        Fuzzer.RunAsync(target, firstSeed: 1, cases: 500);
+        Fuzzer.RunAsync(target, firstSeed: 1, cases: 1000);
 }

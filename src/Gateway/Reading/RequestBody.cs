@@ -9,9 +9,6 @@ namespace Minter.Gateway.Reading;
 /// </summary>
 internal sealed class RequestBody : IDisposable
 {
-    /// <summary>The pool would round larger buffers up, and keep them.</summary>
-    private const int MaxPooledBytes = 1 << 20;
-
     private readonly Lock _gate = new();
     private byte[] _buffer = [];
     private int _users = 1;
@@ -27,13 +24,11 @@ internal sealed class RequestBody : IDisposable
     public BodyRoom.Share? Share { get; set; }
 
     /// <summary>The memory that a buffer for this many bytes takes.</summary>
-    public static int SizeFor(int bytes) =>
-        bytes <= MaxPooledBytes ? (int)BitOperations.RoundUpToPowerOf2((uint)bytes) : bytes;
+    public static int SizeFor(int bytes) => (int)BitOperations.RoundUpToPowerOf2((uint)bytes);
 
     public void GrowTo(int size)
     {
-        var larger =
-            size <= MaxPooledBytes ? ArrayPool<byte>.Shared.Rent(size) : GC.AllocateUninitializedArray<byte>(size);
+        var larger = ArrayPool<byte>.Shared.Rent(size);
         Bytes.CopyTo(larger);
         Replace(larger);
     }
@@ -85,7 +80,7 @@ internal sealed class RequestBody : IDisposable
 
     private void Replace(byte[] buffer)
     {
-        if (_buffer.Length is > 0 and <= MaxPooledBytes)
+        if (_buffer.Length > 0)
         {
             ArrayPool<byte>.Shared.Return(_buffer);
         }

@@ -115,24 +115,24 @@ public static partial class Words
             : address;
     }
 
-    [GeneratedRegex(@"^[a-z0-9](?:[a-z0-9._-]{0,62}[a-z0-9])?$")]
+    [GeneratedRegex(@"^[a-z0-9](?:[a-z0-9._-]{0,62}[a-z0-9])?\z")]
     private static partial Regex SlugShape();
 
     [GeneratedRegex("[a-z0-9]+")]
     private static partial Regex AsciiWord();
 
-    [GeneratedRegex(@"^(?=.{1,253}$)[\p{L}\p{M}\p{N}-]+(?:\.[\p{L}\p{M}\p{N}-]+)*$")]
+    [GeneratedRegex(@"^(?=.{1,253}\z)[\p{L}\p{M}\p{N}-]+(?:\.[\p{L}\p{M}\p{N}-]+)*\z")]
     private static partial Regex DomainShape();
 
-    [GeneratedRegex(@"^(?=.{1,100}$)(?:[A-Za-z0-9_-]+(?:\[\])?\.)*[A-Za-z0-9_-]+$")]
+    [GeneratedRegex(@"^(?=.{1,100}\z)(?:[A-Za-z0-9_-]+(?:\[\])?\.)*[A-Za-z0-9_-]+\z")]
     private static partial Regex RequestFieldShape();
 
-    [GeneratedRegex("^[A-Za-z_][A-Za-z0-9_]{0,199}$")]
+    [GeneratedRegex(@"^[A-Za-z_][A-Za-z0-9_]{0,199}\z")]
     private static partial Regex VariableShape();
 
     [GeneratedRegex("(?=.*[a-z])[A-Za-z0-9]{30}")]
     private static partial Regex KeyShape();
 
-    [GeneratedRegex("/(?:chat/completions|completions|responses|messages|embeddings)$")]
+    [GeneratedRegex(@"/(?:chat/completions|completions|responses|messages|embeddings)\z")]
     private static partial Regex EndpointSuffix();
 }
