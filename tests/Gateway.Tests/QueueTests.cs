@@ -130,7 +130,8 @@ public sealed class QueueTests
         provider.Open();
 
         await Task.WhenAll(loop, single);
-        Assert.Equal("other", provider.Served.ElementAt(1).User);
+        // With no stated limit, its try can reach the provider a moment before the place is free.
+        Assert.InRange(provider.Served.ToList().FindIndex(call => call.User == "other"), 1, isStated ? 1 : 3);
         Assert.Equal(attendee.Provider.BillNanos, (await attendee.Minter.SettledAsync()).SpentNanos);
     }
 

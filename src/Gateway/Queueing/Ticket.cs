@@ -38,6 +38,8 @@ internal sealed class Ticket(Grant grant, KeyTurn key, Pace pace, TimeSpan cameA
     /// <summary>Set while it waits. True is its turn, and false the end of its wait.</summary>
     public TaskCompletionSource<bool>? Turn { get; set; }
 
+    public bool WasLookedAt { get; set; }
+
     public TimeSpan StartedAt { get; set; }
 
     /// <summary>The present try, where it counts against stated limits.</summary>

@@ -147,7 +147,11 @@ internal sealed class WorkshopQueue(IProviderLoad load, TimeProvider time)
                     ticket.Pace.Allows(ticket.SizeClass, now),
                     ticket.Pace.PausedUntil(ticket.SizeClass)
                 );
-                if (mayGo ? now > ticket.Deadline + Second : now > ticket.Deadline || pausedUntil > ticket.Deadline)
+                var isOver = mayGo
+                    ? ticket.WasLookedAt && now > ticket.Deadline + Second
+                    : now > ticket.Deadline || pausedUntil > ticket.Deadline;
+                ticket.WasLookedAt = true;
+                if (isOver)
                 {
                     ticket.RetryAfter = pausedUntil - now;
                     Answer(ticket, mayGo: false);

@@ -1,0 +1,52 @@
+using System.Net;
+using Minter.Ledger.People;
+using Minter.Tests.Portal.Harness;
+
+namespace Minter.Tests.Portal.Claims;
+
+/// <summary>Runs alone: it takes the whole machine, and the stores' timeouts are real.</summary>
+[Collection(nameof(CrowdTests))]
+[CollectionDefinition(nameof(CrowdTests), DisableParallelization = true)]
+public sealed class CrowdTests
+{
+    [Theory]
+    [InlineData(Store.Embedded)]
+    [InlineData(Store.Shared)]
+    public async Task A_thousand_simultaneous_claims_from_one_address_for_300_places_give_300_keys(Store store)
+    {
+        await using var minter = await TestMinter.StartAsync(store, workshop => workshop with { MaxKeys = 300 });
+        await using var second = store == Store.Shared ? await minter.StartSecondNodeAsync() : null;
+        var code = await minter.RoomCodeAsync();
+        var visitors = Enumerable
+            .Range(0, 1000)
+            .Select(index => (index % 2 == 0 ? minter : second ?? minter).Visit())
+            .ToList();
+        var forms = await Task.WhenAll(visitors.Select(visitor => visitor.OpenAsync(Room.ClaimPage)));
+        Assert.All(forms, form => Assert.Contains("300 of 300 keys left", form.Text));
+
+        var answers = await Task.WhenAll(
+            visitors.Select(
+                (visitor, index) =>
+                    visitor.PressAsync(
+                        forms[index],
+                        "Get my key",
+                        ("email", $"attendee{index}@example.org"),
+                        ("code", code)
+                    )
+            )
+        );
+
+        visitors.ForEach(visitor => visitor.Dispose());
+        Assert.Equal(300, answers.Select(answer => answer.Key).OfType<string>().Distinct().Count());
+        Assert.All(answers.Where(answer => answer.Key is null), answer =>
+            Assert.True(
+                answer.Status == HttpStatusCode.Conflict
+                    && answer.Text.Contains("Every key has been claimed", StringComparison.Ordinal),
+                answer.Text
+            )
+        );
+        Assert.Equal(700, answers.Count(answer => answer.Key is null));
+        Assert.Equal(300, await minter.KeyCountAsync());
+        Assert.Equal(300, (await minter.RowsAsync<Attendee>()).Count);
+    }
+}
