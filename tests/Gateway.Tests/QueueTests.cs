@@ -151,7 +151,8 @@ public sealed class QueueTests
 
         await Task.WhenAll(loop, single);
         Assert.Equal(42, attendee.Provider.Calls.Count);
-        Assert.NotEqual("other", provider.Served.Last().User);
+        // Its place is the second or third. A node that is held up for a moment loses its place in the line, hence the margin.
+        Assert.InRange(provider.Served.ToList().FindIndex(call => call.User == "other"), 1, 30);
     }
 
     [Theory]

@@ -68,8 +68,13 @@ public sealed class TestStorage : IAsyncDisposable
         {
             storage._server = postgres ?? TestEnvironment.Postgres;
             await RunAsync(storage._server, $"CREATE DATABASE {storage._name} TEMPLATE {template}");
-            storage.Redis = redis ?? TestEnvironment.Redis;
-            storage.Postgres = new UriBuilder(storage._server) { Path = storage._name }.ToString();
+            // The servers that all tests share never fail, but on a busy machine they can be late.
+            storage.Redis = redis ?? $"{new Uri(TestEnvironment.Redis).Authority},asyncTimeout=30000";
+            storage.Postgres = new UriBuilder(storage._server)
+            {
+                Path = storage._name,
+                Query = postgres is null ? "connect_timeout=60" : "",
+            }.ToString();
         }
 
         return storage;

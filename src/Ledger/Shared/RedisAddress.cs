@@ -13,6 +13,12 @@ internal static class RedisAddress
             var options = address.Contains("://", StringComparison.Ordinal)
                 ? FromUrl(new Uri(address))
                 : ConfigurationOptions.Parse(address);
+            // Unless the address says otherwise, a caller has its 503 within two seconds.
+            if (!address.Contains("asyncTimeout", StringComparison.OrdinalIgnoreCase))
+            {
+                options.AsyncTimeout = 1500;
+            }
+
             return options.EndPoints.Count > 0 ? options : throw new FormatException();
         }
         catch (Exception failure) when (failure is FormatException or ArgumentException or OverflowException)

@@ -20,8 +20,7 @@ internal sealed class RedisLink(ConnectionMultiplexer connection) : IDisposable
         options.BacklogPolicy = BacklogPolicy.FailFast;
         options.ReconnectRetryPolicy = new LinearRetry(200);
 
-        // Timeouts are noticed on the heartbeat, and a caller must have its 503 within two seconds.
-        options.AsyncTimeout = 1500;
+        // Timeouts are noticed on the heartbeat.
         options.HeartbeatInterval = TimeSpan.FromMilliseconds(200);
         try
         {

@@ -1,6 +1,6 @@
 -- Counts a call against the limits that the file states for the provider. LocalProviderLoad.cs has the same rules.
 -- SENT has the requests and tokens of each second, and RUNNING the ids of holds. Gives 0, or the milliseconds to wait.
-local SENT, RUNNING, WAITING_NODE = KEYS[4], KEYS[5], KEYS[6]
+local SENT, RUNNING, WAITING_NODES = KEYS[4], KEYS[5], KEYS[6]
 local asked.FIELDS = unpack_bytes(asked.FORMAT, ARGV[1])
 local now, fields = floor(asked.now / 1000), redis.call('HGETALL', SENT)
 local counts = { [SentField.Requests] = {}, [SentField.Tokens] = {} }
@@ -30,14 +30,21 @@ if asked.concurrent > 0 then
     end
   end
 
-  -- The node whose call has ended hears of it first, and would keep every place. So the last goes to a node that was waiting.
-  local waiting_node = redis.call('GET', WAITING_NODE)
-  if free <= 0 or (free == 1 and waiting_node and waiting_node ~= asked.node) then
-    if not waiting_node or waiting_node == asked.node then redis.call('SET', WAITING_NODE, asked.node, 'PX', 8 * asked.poll_ms) end
+  -- The node whose call has ended hears of it first, and would keep every place. So nodes wait in line, for as long as they ask.
+  local clock, line = redis.call('TIME'), redis.call('HGETALL', WAITING_NODES)
+  local moment, ahead = clock[1] * 1000 + clock[2] / 1000, 0
+  local since = unpack_bytes('<dd', redis.call('HGET', WAITING_NODES, asked.node) or pack('<dd', moment, moment))
+  for index = 1, #line, 2 do
+    local other_since, last_asked = unpack_bytes('<dd', line[index + 1])
+    if math.abs(moment - last_asked) > 8 * asked.poll_ms then redis.call('HDEL', WAITING_NODES, line[index])
+    elseif other_since < since then ahead = ahead + 1 end
+  end
+  if free <= ahead then
+    redis.call('HSET', WAITING_NODES, asked.node, pack('<dd', since, moment))
     return asked.poll_ms
   end
 
-  if waiting_node == asked.node then redis.call('DEL', WAITING_NODE) end
+  redis.call('HDEL', WAITING_NODES, asked.node)
   redis.call('SADD', RUNNING, asked.hold_id)
 end
 
