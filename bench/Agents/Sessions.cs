@@ -33,6 +33,7 @@ internal static class Sessions
             "dotnet",
             TestEnvironment.MinterDll,
             "demo",
+            "--empty",
             "--urls",
             Loopback.AnyPort
         );

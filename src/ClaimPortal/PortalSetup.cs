@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
+using Minter.ClaimPortal.Alerts;
 using Minter.ClaimPortal.Attendees;
 using Minter.ClaimPortal.Minting;
 using Minter.ClaimPortal.Operations;
@@ -24,6 +25,9 @@ public static class PortalSetup
             .AddSecrets()
             .AddMinting()
             .AddOperations()
+            .AddAlerts()
+            .AddSingleton<PublicAddress>()
+            .AddSingleton<OrganizerLink>()
             .AddAttendees()
             .AddOrganizers()
             .AddSingleton<RoomCodeBook>();
@@ -32,6 +36,7 @@ public static class PortalSetup
     {
         app.UsePages();
         app.MapAssets();
+        app.MapBrands();
         app.MapAttendees();
         app.MapOrganizers();
         return app;

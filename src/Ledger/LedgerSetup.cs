@@ -9,8 +9,10 @@ using Minter.Ledger.Refusals;
 using Minter.Ledger.Shared;
 using Minter.Ledger.Sql;
 using Minter.Ledger.StoredItems;
+using Minter.Ledger.TopUps;
 using Minter.Ledger.Turns;
 using Minter.Ledger.Upkeep;
+using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger;
 
@@ -65,6 +67,7 @@ public static class LedgerSetup
             .AddSingleton(provider => new KeyBook(
                 provider.GetRequiredService<Database>(),
                 provider.GetRequiredService<ILedgerStore>(),
+                provider.GetRequiredService<WorkshopCatalog>(),
                 options,
                 provider.GetRequiredService<TimeProvider>()
             ))
@@ -79,6 +82,8 @@ public static class LedgerSetup
                 provider.GetRequiredService<ILedgerStore>() as SharedLedger,
                 provider.GetRequiredService<TimeProvider>()
             ))
+            .AddSingleton<TopUpBook>()
+            .AddSingleton<FileHistory>()
             .AddSingleton<UsageRetention>()
             .AddHostedService<LedgerService>();
     }

@@ -1,4 +1,5 @@
 using System.Net;
+using Microsoft.Data.Sqlite;
 
 namespace Minter.Tests.Command;
 
@@ -41,9 +42,20 @@ internal sealed class ServedLab : IAsyncDisposable
         return (string)(await response.JsonAsync())["key"]!;
     }
 
-    public async Task RestartAsync()
+    public async Task<bool> IsFileRecordedAsync()
+    {
+        await using var database = new SqliteConnection(
+            $"Data Source={Desk.PathOf("data/minter.db")};Mode=ReadOnly;Pooling=false"
+        );
+        await database.OpenAsync();
+        await using var count = new SqliteCommand("SELECT COUNT(*) FROM workshop_files", database);
+        return await count.ExecuteScalarAsync() is 1L;
+    }
+
+    public async Task RestartAsync(Action? whileStopped = null)
     {
         (await Process.StopAsync()).AssertSays(0);
+        whileStopped?.Invoke();
         Process.Dispose();
         await StartProcessAsync();
     }

@@ -148,6 +148,7 @@ public sealed class SdkTests
             "dotnet",
             TestEnvironment.MinterDll,
             "demo",
+            "--empty",
             "--urls",
             Loopback.AnyPort
         );

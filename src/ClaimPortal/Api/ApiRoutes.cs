@@ -31,6 +31,7 @@ internal static class ApiRoutes
         manage.MapPatch("/keys/{id}", Answer<KeysApi>((api, http) => api.ChangeAsync(http)));
         manage.MapDelete("/keys/{id}", Answer<KeysApi>((api, http) => api.RevokeAsync(http)));
         manage.MapPost("/keys/{id}/rotate", Answer<KeysApi>((api, http) => api.RotateAsync(http)));
+        manage.MapPatch("/workshops/{slug}", Answer<WorkshopsApi>((api, http) => api.AdjustAsync(http)));
         manage.MapPost(
             "/workshops/{slug}/pause",
             Answer<WorkshopsApi>((api, http) => api.PauseAsync(http, paused: true))
@@ -46,6 +47,10 @@ internal static class ApiRoutes
         root.MapGet("/admin-keys", Answer<AdminKeysApi>((api, _) => api.ListAsync()));
         root.MapDelete("/admin-keys/{id}", Answer<AdminKeysApi>((api, http) => api.RevokeAsync(http)));
 
+        routes.MapPost(
+            $"{Root}/workshops/{{slug}}/claims",
+            ApiReplies.Explaining(Answer<ClaimsApi>((api, http) => api.ClaimAsync(http)))
+        );
         routes.MapGet($"{Root}/openapi.json", http => http.ReplyAsync(OpenApiDocument.Content));
         routes.MapFallback("/api/{**rest}", http => http.RefuseAsync(NoSuchRoute(http.Request)));
     }

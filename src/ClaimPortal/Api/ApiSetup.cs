@@ -13,6 +13,7 @@ public static class ApiSetup
             .AddSingleton<AdminKeysApi>()
             .AddSingleton<KeyShapes>()
             .AddSingleton<KeysApi>()
+            .AddSingleton<ClaimsApi>()
             .AddSingleton<WorkshopsApi>()
             .AddSingleton<UsageApi>();
 

@@ -24,6 +24,15 @@ internal sealed class WorkshopsApi(
 
     public Task<object> ReadAsync(HttpContext http) => ShowAsync(Find(http));
 
+    public async Task<object> AdjustAsync(HttpContext http) =>
+        await ShowAsync(
+            await operations.AdjustAsync(
+                Find(http),
+                WorkshopFields.Of(await JsonBody.ReadAsync(http.Request)),
+                http.Caller().Actor
+            )
+        );
+
     public async Task<object> PauseAsync(HttpContext http, bool paused)
     {
         var workshop = Find(http);
@@ -62,7 +71,7 @@ internal sealed class WorkshopsApi(
 
     private async Task<object> ShowAsync(Workshop workshop)
     {
-        var status = await standings.OfWorkshopAsync(workshop);
+        var (status, file) = (await standings.OfWorkshopAsync(workshop), workshop.AsFiled());
         return new
         {
             workshop.Slug,
@@ -80,7 +89,15 @@ internal sealed class WorkshopsApi(
             workshop.MaxKeys,
             BudgetUsd = Nanos.ToDollars(workshop.BudgetNanos),
             BudgetReset = workshop.BudgetReset.Name(),
+            EndsAt = workshop.EndsAt?.ToUniversalTime(),
             KeysExpireAt = workshop.KeysExpireAt?.ToUniversalTime(),
+            File = new
+            {
+                CapUsd = Nanos.ToDollars(file.CapNanos),
+                BudgetUsd = Nanos.ToDollars(file.BudgetNanos),
+                file.MaxKeys,
+                EndsAt = file.EndsAt?.ToUniversalTime(),
+            },
             workshop.RateLimit,
             Models = workshop.Models.Select(model => model.Id),
             Minting = await minting.OverviewAsync(workshop) is not { } overview

@@ -115,6 +115,25 @@ paths:
       responses: &oneWorkshop
         "200": { description: The workshop., content: { application/json: { schema: { $ref: "#/components/schemas/Workshop" } } } }
         default: *error
+    patch:
+      operationId: adjustWorkshop
+      tags: [Workshops]
+      summary: Change the cap, the budget, the places or the end without the file
+      security: *manage
+      requestBody: { required: true, content: { application/json: { schema: { $ref: "#/components/schemas/WorkshopChange" } } } }
+      responses: *oneWorkshop
+  /api/v1/workshops/{slug}/claims:
+    parameters: *slug
+    post:
+      operationId: claimKey
+      tags: [Holder]
+      summary: Claim a key with the room code
+      security: []
+      requestBody: { required: true, content: { application/json: { schema: { $ref: "#/components/schemas/Claim" } } } }
+      responses:
+        "201": { $ref: "#/components/responses/KeyWithSecret" }
+        "202": { description: "In mint mode, the key is queued. It appears on the page at key_page_url.", content: *key }
+        default: *error
   /api/v1/workshops/{slug}/pause:
     parameters: *slug
     post: { operationId: pauseWorkshop, tags: [Workshops], summary: Stop calls and claims, security: *manage, responses: *oneWorkshop }
@@ -236,6 +255,23 @@ components:
       type: object
       additionalProperties: false
       properties: { name: *name, limit_usd: *limitUsd, reset: *reset, expires_at: *expiresAt, allowed_models: *models, rate_limit: *rateLimit, disabled: *flag }
+    WorkshopChange:
+      type: object
+      additionalProperties: false
+      description: Null goes back to the file. A value lasts until the file changes that field.
+      properties: &adjustable
+        cap_usd: &adjustedUsd { type: [number, "null"], minimum: 0, maximum: 1000000 }
+        budget_usd: *adjustedUsd
+        max_keys: { type: [integer, "null"], minimum: 0, maximum: 1000000000 }
+        ends_at: { type: [string, "null"], format: date-time }
+    Claim:
+      type: object
+      additionalProperties: false
+      required: [email, code]
+      properties:
+        email: { type: string, maxLength: 254 }
+        code: { type: string, description: The room code. }
+        name: { type: [string, "null"], maxLength: 100 }
     RateLimit:
       type: object
       additionalProperties: false
@@ -255,6 +291,8 @@ components:
         workshop: *text
         display: { type: string, description: The secret with its middle left out. }
         key: { type: string, description: "The secret, only when it is made." }
+        base_url: { type: string, description: Only in the answer to a claim. }
+        key_page_url: { type: string, description: "Only in the answer to a claim. It shows the key page in one browser, within 10 minutes." }
         limit_usd: &maybeUsd { type: [number, "null"], minimum: 0 }
         spent_usd: { type: number, description: In the current period. }
         held_usd: { type: number, description: Set aside for requests that are running. }
@@ -304,7 +342,9 @@ components:
         max_keys: *maybeCount
         budget_usd: *maybeUsd
         budget_reset: *periodName
+        ends_at: *maybeTime
         keys_expire_at: *maybeTime
+        file: { type: object, additionalProperties: false, description: What the workshop file says., properties: *adjustable }
         rate_limit: { $ref: "#/components/schemas/RateLimit" }
         models: &texts { type: array, items: *text }
         minting:

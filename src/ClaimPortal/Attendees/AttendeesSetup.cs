@@ -9,7 +9,11 @@ namespace Minter.ClaimPortal.Attendees;
 internal static class AttendeesSetup
 {
     public static IServiceCollection AddAttendees(this IServiceCollection services) =>
-        services.AddSingleton<ClaimPages>().AddSingleton<ClaimFlow>().AddSingleton<MintedKeyPages>();
+        services
+            .AddSingleton<ClaimPages>()
+            .AddSingleton<ClaimFlow>()
+            .AddSingleton<CodeEntry>()
+            .AddSingleton<MintedKeyPages>();
 
     public static void MapAttendees(this IEndpointRouteBuilder routes)
     {

@@ -21,6 +21,13 @@ public enum Done
     BadCode,
     BadEstimate,
     Reviewed,
+    SaveAgain,
+    Undone,
+    DoneAlready,
+    GivenBack,
+    Declined,
+    EmailCorrected,
+    AlertSent,
 }
 
 internal static class ActionResults
@@ -73,6 +80,13 @@ internal static class ActionResults
             ),
             Done.BadEstimate => ("error", "Nothing was changed: the amount must be in dollars, 0 or more, as in 1.50."),
             Done.Reviewed => ("error", "Nothing was changed: that estimate has been corrected already."),
+            Done.SaveAgain => ("warning", "The cap is not raised yet. Now that you have signed in, save it again."),
+            Done.Undone => ("success", "The top-up is undone. What was spent of it stays spent."),
+            Done.DoneAlready => ("error", "Nothing was changed: that has been done already, or no longer applies."),
+            Done.GivenBack => ("success", "The charge is given back to the key."),
+            Done.Declined => ("success", "Their key page now says that you cannot add more."),
+            Done.EmailCorrected => ("success", "The email is corrected."),
+            Done.AlertSent => ("success", "The test has arrived at the webhook."),
             _ => ("", null),
         };
 }

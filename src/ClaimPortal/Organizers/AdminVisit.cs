@@ -54,6 +54,12 @@ internal sealed class AdminVisit(HttpContext http, Workshop? workshop, IFormColl
             }
         };
 
+    /// <summary>To the page that the form stands on, or to the dashboard for one of its fixes.</summary>
+    public IResult Back(string url, Done done) =>
+        ActionResults.Back(form["from"] == "dashboard" ? Workshop.AdminUrl() : url, done);
+
+    public string Text(string parameter) => Wording.Line(http.Request.Query[parameter], 100);
+
     public long? Number(string parameter) =>
         http.Request.Query[parameter] is not [{ Length: > 0 } text, ..] ? null
         : long.TryParse(text, CultureInfo.InvariantCulture, out var number) ? number

@@ -1,7 +1,9 @@
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.ClaimPortal.Organizers.AdminKeys;
+using Minter.ClaimPortal.Organizers.Attention;
 using Minter.ClaimPortal.Organizers.Audit;
 using Minter.ClaimPortal.Organizers.Controls;
 using Minter.ClaimPortal.Organizers.Dashboard;
@@ -11,6 +13,7 @@ using Minter.ClaimPortal.Organizers.MintStatus;
 using Minter.ClaimPortal.Organizers.SignIn;
 using Minter.ClaimPortal.Organizers.Usage;
 using Minter.ClaimPortal.Web;
+using Minter.Ledger.Shared;
 
 namespace Minter.ClaimPortal.Organizers;
 
@@ -20,7 +23,14 @@ internal static class OrganizersSetup
         services
             .AddSingleton<DashboardReader>()
             .AddSingleton<AttendeeTable>()
+            .AddSingleton<PeopleFilter>()
+            .AddSingleton<AttentionReader>()
+            .AddSingleton<StuckPeople>()
             .AddSingleton<Warnings>()
+            .AddSingleton<ControlsPages>()
+            .AddSingleton<AdjustPages>()
+            .AddSingleton<TopUpPages>()
+            .AddSingleton<ConsentExport>()
             .AddSingleton<AuditLog>()
             .AddSingleton<WorkshopExports>()
             .AddSingleton<NewKeyPages>()
@@ -33,7 +43,10 @@ internal static class OrganizersSetup
     {
         routes.MapAdminSignIn();
         routes.MapDashboard();
-        routes.MapControls();
+        MapControls(routes.MapAdminPages("/w/{slug}"));
+        routes
+            .MapAdminPages()
+            .MapGet("/opted-in.csv", AdminVisit.To<ConsentExport>((export, visit) => export.SendAsync(visit)));
         WorkshopExports.Map(routes);
         routes.MapAdminPages().MapGet("/audit", AdminVisit.To<AuditLog>((log, visit) => log.ShowAsync(visit, null)));
 
@@ -48,6 +61,9 @@ internal static class OrganizersSetup
             AdminVisit.To<NewKeyPages>((_, visit) => Task.FromResult(NewKeyPages.ShowForm(visit, KeyForm.Empty)))
         );
         workshop.MapPost("/keys/new", AdminVisit.To<NewKeyPages>((pages, visit) => pages.CreateAsync(visit)));
+        workshop.MapPost("/keys/{id}/decline", AdminVisit.To<KeyPages>((pages, visit) => pages.DeclineAsync(visit)));
+        workshop.MapPost("/keys/{id}/give-back", AdminVisit.To<KeyPages>((pages, visit) => pages.GiveBackAsync(visit)));
+        workshop.MapPost("/keys/{id}/email", AdminVisit.To<KeyPages>((pages, visit) => pages.CorrectEmailAsync(visit)));
         workshop.MapGet("/usage", AdminVisit.To<UsagePages>((pages, visit) => pages.ShowAsync(visit)));
         workshop.MapGet("/minting", AdminVisit.To<MintingPages>((pages, visit) => pages.ShowAsync(visit)));
         workshop.MapPost("/minting/sync", AdminVisit.To<MintingPages>((pages, visit) => pages.SyncAsync(visit)));
@@ -58,6 +74,27 @@ internal static class OrganizersSetup
         adminKeys.MapGet("", AdminVisit.To<AdminKeyPages>((pages, visit) => pages.ShowAsync(visit)));
         adminKeys.MapPost("", AdminVisit.To<AdminKeyPages>((pages, visit) => pages.CreateAsync(visit)));
         adminKeys.MapPost("/{id}/revoke", AdminVisit.To<AdminKeyPages>((pages, visit) => pages.RevokeAsync(visit)));
+    }
+
+    private static void MapControls(RouteGroupBuilder workshop)
+    {
+        workshop.MapGet("/controls", AdminVisit.To<ControlsPages>((pages, visit) => pages.ShowAsync(visit)));
+        workshop.MapPost("/adjust", AdminVisit.To<AdjustPages>((pages, visit) => pages.AdjustAsync(visit)));
+        workshop.MapPost("/top-up/preview", AdminVisit.To<TopUpPages>((pages, visit) => pages.PreviewAsync(visit)));
+        workshop.MapPost("/top-up", AdminVisit.To<TopUpPages>((pages, visit) => pages.TopUpAsync(visit)));
+        workshop.MapPost("/top-ups/{id}/undo", AdminVisit.To<TopUpPages>((pages, visit) => pages.UndoAsync(visit)));
+        workshop.MapPost("/pause", AdminVisit.To<ControlsPages>((pages, visit) => pages.PauseAsync(visit)));
+        workshop.MapPost("/room-code", AdminVisit.To<ControlsPages>((pages, visit) => pages.ChangeCodeAsync(visit)));
+        workshop.MapPost("/test-alert", AdminVisit.To<ControlsPages>((pages, visit) => pages.TestAlertAsync(visit)));
+        workshop.MapPost(
+            "/estimates/{id}",
+            AdminVisit.To<ControlsPages>((pages, visit) => pages.CorrectEstimateAsync(visit))
+        );
+
+        // Lists of requests link each row to its key.
+        workshop.MapGet($"/keys/{LostNodeBook.KeyId}", (RoutedWorkshop at) =>
+            Results.Redirect($"{at.Workshop.AdminUrl()}/controls")
+        );
     }
 
     private static void MapKey(RouteGroupBuilder key)

@@ -12,6 +12,10 @@ internal static class Links
 
     public static string AdminUrl(this Workshop workshop) => $"/admin/w/{workshop.Slug}";
 
+    /// <summary>The dashboard's table, narrowed to the people in one state.</summary>
+    public static string PeopleUrl(this Workshop workshop, string show) =>
+        $"{workshop.AdminUrl()}?show={Uri.EscapeDataString(show)}#attendees";
+
     public static string AdminKeyUrl(this Workshop workshop, string keyId) =>
         $"/admin/w/{workshop.Slug}/keys/{Uri.EscapeDataString(keyId)}";
 

@@ -6,6 +6,8 @@ namespace Minter.Ledger.Auditing;
 /// <summary>One thing that an organizer or an admin key did. Add it in the transaction that does it.</summary>
 public sealed class AuditEntry
 {
+    public const string ChangeKey = "change key";
+
     public long Id { get; init; }
 
     public required DateTimeOffset At { get; init; }

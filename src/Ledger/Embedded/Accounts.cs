@@ -14,7 +14,11 @@ internal sealed class WorkshopAccount
     /// <summary>Known from the first hold on.</summary>
     public WorkshopTerms? Terms => _terms;
 
-    public WorkshopState? State { get; set; }
+    public WorkshopState? State
+    {
+        get;
+        set => (field, _terms) = (value, _source is null ? null : WorkshopTerms.Of(_source).With(value?.Adjustments));
+    }
 
     public bool Paused => State?.Paused == true;
 
@@ -24,9 +28,10 @@ internal sealed class WorkshopAccount
     /// </summary>
     public WorkshopTerms TermsOf(Workshop workshop)
     {
-        if (_terms is null || (!ReferenceEquals(workshop, _source) && workshop.SavedAt >= _source!.SavedAt))
+        var file = workshop.AsFiled();
+        if (_terms is null || (!ReferenceEquals(file, _source) && file.SavedAt >= _source!.SavedAt))
         {
-            (_source, _terms) = (workshop, WorkshopTerms.Of(workshop));
+            (_source, _terms) = (file, WorkshopTerms.Of(file).With(State?.Adjustments));
         }
 
         return _terms;

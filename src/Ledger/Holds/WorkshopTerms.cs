@@ -16,6 +16,18 @@ internal sealed record WorkshopTerms(
     IReadOnlyList<string> Models
 )
 {
+    public WorkshopTerms With(Adjustments? adjustments) =>
+        adjustments is null
+            ? this
+            : this with
+            {
+                CapNanos = Adjustments.Kept(adjustments.Cap, CapNanos)?.To ?? CapNanos,
+                BudgetNanos = Adjustments.Kept(adjustments.Budget, BudgetNanos)?.To ?? BudgetNanos,
+                KeysExpireAt = Adjustments.MomentOf(
+                    Adjustments.Kept(adjustments.Expiry, KeysExpireAt?.ToUnixTimeMilliseconds())
+                ) ?? KeysExpireAt,
+            };
+
     public static WorkshopTerms Of(Workshop workshop) =>
         new(
             workshop.CapNanos,

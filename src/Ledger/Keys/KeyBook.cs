@@ -10,11 +10,21 @@ public sealed class KeyBook
 {
     private readonly Database _database;
     private readonly IKeyPublisher _publisher;
+    private readonly WorkshopCatalog _catalog;
     private readonly TimeProvider _time;
     private readonly string _secretKind;
 
-    internal KeyBook(Database database, IKeyPublisher publisher, LedgerOptions options, TimeProvider time) =>
-        (_database, _publisher, _time, _secretKind) = (database, publisher, time, options.TestKeys ? "test" : "live");
+    internal KeyBook(
+        Database database,
+        IKeyPublisher publisher,
+        WorkshopCatalog catalog,
+        LedgerOptions options,
+        TimeProvider time
+    )
+    {
+        (_database, _publisher, _catalog, _time) = (database, publisher, catalog, time);
+        _secretKind = options.TestKeys ? "test" : "live";
+    }
 
     /// <summary>
     /// Runs <paramref name="work"/> and commits what it changed; if it throws, nothing changes. Keep it free of slow
@@ -30,9 +40,11 @@ public sealed class KeyBook
         var result = await _database.WriteAsync(ScopeOf(workshop.Slug), async db =>
         {
             var now = DateTimeOffset.FromUnixTimeMilliseconds(_time.GetUtcNow().ToUnixTimeMilliseconds());
-            var transaction = new KeyTransaction(db, workshop, _secretKind, now);
+            // Another node may have adjusted the places or the cap a moment ago.
+            var adjustments = (await db.Set<WorkshopState>().FindAsync(workshop.Slug))?.Adjustments ?? Adjustments.None;
+            var transaction = new KeyTransaction(db, adjustments.ApplyTo(workshop.AsFiled()), _secretKind, now);
             var outcome = await work(transaction);
-            await transaction.ReserveAsync(workshop);
+            await transaction.ReserveAsync(transaction.Workshop);
             keys = Changed<KeyRow>(db);
             state = Changed<WorkshopState>(db).SingleOrDefault();
             onlyNewKeys = state is null && keys.TrueForAll(key => key.Version == 0);
@@ -40,6 +52,11 @@ public sealed class KeyBook
             state?.Version += 1;
             return outcome;
         });
+
+        if (state is not null)
+        {
+            _catalog.Take(state);
+        }
 
         try
         {

@@ -19,14 +19,16 @@ public sealed record IssuedKey(KeyRow Key, string Secret)
 /// </summary>
 public sealed class KeyTransaction
 {
-    private readonly Workshop _workshop;
     private readonly string _secretKind;
     private int? _liveKeys;
 
     internal KeyTransaction(LedgerDb db, Workshop workshop, string secretKind, DateTimeOffset now) =>
-        (Db, _workshop, _secretKind, Now) = (db, workshop, secretKind, now);
+        (Db, Workshop, _secretKind, Now) = (db, workshop, secretKind, now);
 
     public LedgerDb Db { get; }
+
+    /// <summary>With the adjustments as they are recorded.</summary>
+    public Workshop Workshop { get; }
 
     public DateTimeOffset Now { get; }
 
@@ -34,7 +36,7 @@ public sealed class KeyTransaction
     internal DateTimeOffset? ForgetSecretsAt { get; set; }
 
     /// <summary>This workshop's keys, tracked.</summary>
-    public IQueryable<KeyRow> Keys => Db.Set<KeyRow>().Where(key => key.Workshop == _workshop.Slug);
+    public IQueryable<KeyRow> Keys => Db.Set<KeyRow>().Where(key => key.Workshop == Workshop.Slug);
 
     public Task<KeyRow?> FindAsync(string id) => Keys.FirstOrDefaultAsync(key => key.Id == id);
 
@@ -44,7 +46,7 @@ public sealed class KeyTransaction
     /// </summary>
     public async Task<IssuedKey?> TryIssueAsync(string name, string prefix = KeySecret.DefaultPrefix)
     {
-        if (_workshop.MaxKeys is { } places)
+        if (Workshop.MaxKeys is { } places)
         {
             _liveKeys ??= await Keys.CountAsync(key => key.RevokedAt == null);
             if (_liveKeys >= places)
@@ -59,7 +61,7 @@ public sealed class KeyTransaction
         var key = new KeyRow
         {
             Id = SortableId.Next("key_", Now),
-            Workshop = _workshop.Slug,
+            Workshop = Workshop.Slug,
             Name = name,
             Prefix = prefix,
             SecretHash = KeySecret.Hash(secret),
@@ -94,7 +96,7 @@ public sealed class KeyTransaction
     /// <summary>Null follows the workshop. A period that differs from the one in force starts a new window.</summary>
     public void ChangeReset(KeyRow key, ResetPeriod? reset)
     {
-        if ((reset ?? _workshop.BudgetReset) != (key.Reset ?? _workshop.BudgetReset))
+        if ((reset ?? Workshop.BudgetReset) != (key.Reset ?? Workshop.BudgetReset))
         {
             key.WindowFloor = Math.Max(key.WindowFloor, Now.ToUnixTimeMilliseconds()) + 1;
         }
@@ -108,7 +110,7 @@ public sealed class KeyTransaction
             new AuditEntry
             {
                 At = Now,
-                Workshop = _workshop.Slug,
+                Workshop = Workshop.Slug,
                 Actor = actor,
                 Action = action,
                 KeyId = keyId,
@@ -118,6 +120,6 @@ public sealed class KeyTransaction
 
     /// <summary>The workshop's own state, tracked.</summary>
     public async Task<WorkshopState> StateAsync() =>
-        await Db.Set<WorkshopState>().FindAsync(_workshop.Slug)
-        ?? Db.Add(new WorkshopState { Slug = _workshop.Slug }).Entity;
+        await Db.Set<WorkshopState>().FindAsync(Workshop.Slug)
+        ?? Db.Add(new WorkshopState { Slug = Workshop.Slug }).Entity;
 }

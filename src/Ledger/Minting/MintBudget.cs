@@ -90,7 +90,7 @@ public static class MintBudget
                 MintRefusal.OverCap,
                 $"This needs {Nanos.Format((long)Int128.Min(added, long.MaxValue))} of the cap, "
                     + $"refills included, and {Nanos.Format(Math.Max(0, workshop.CapNanos - committed))} "
-                    + $"of its {Nanos.Format(workshop.CapNanos)} is not handed out yet. Raise cap_usd in the workshop file."
+                    + $"of its {Nanos.Format(workshop.CapNanos)} is not handed out yet. Raise cap_usd, under Controls or in the file."
             );
         }
     }

@@ -38,6 +38,18 @@ public sealed class Attendee
     /// <summary>When consent to marketing was given, at this workshop.</summary>
     public DateTimeOffset? OptedInAt { get; set; }
 
+    /// <summary>The words that were agreed to. Null stands for <see cref="Workshops.Workshop.UsualConsentText"/>.</summary>
+    public string? ConsentText { get; set; }
+
+    /// <summary>When they last asked for more money.</summary>
+    public DateTimeOffset? AskedAt { get; set; }
+
+    /// <summary>The key's limit at that time. A higher one is the organizer's yes.</summary>
+    public long? AskedAtLimitNanos { get; set; }
+
+    /// <summary>When the organizer said no.</summary>
+    public DateTimeOffset? DeclinedAt { get; set; }
+
     /// <summary>The key's secret, encrypted.</summary>
     public string? SealedSecret { get; set; }
 
@@ -60,11 +72,15 @@ public sealed class Attendee
     public void Describe(string email, string? name) =>
         (Email, Name, SearchText) = (email, name, $"{name} {email}".ToLowerInvariant());
 
+    /// <param name="text">Null where the workshop asks for no consent, so that none can be given.</param>
+    public void OptIn(string? text, DateTimeOffset now) =>
+        (OptedInAt, ConsentText) = OptedInAt is null && text is not null ? (now, text) : (OptedInAt, ConsentText);
+
     public void Erase(string tombstone, DateTimeOffset now)
     {
         (Identity, ErasedAt) = (tombstone, now);
-        Subject = Email = Name = SearchText = SealedSecret = KeyRingId = LinkHash = null;
-        OptedInAt = LinkExpiresAt = null;
+        Subject = Email = Name = SearchText = SealedSecret = KeyRingId = LinkHash = ConsentText = null;
+        OptedInAt = LinkExpiresAt = AskedAt = null;
     }
 
     internal sealed class Table : IEntityTypeConfiguration<Attendee>

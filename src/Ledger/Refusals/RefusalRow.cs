@@ -24,8 +24,11 @@ public sealed class RefusalRow
 
     internal sealed class Table : IEntityTypeConfiguration<RefusalRow>
     {
-        public void Configure(EntityTypeBuilder<RefusalRow> builder) =>
+        public void Configure(EntityTypeBuilder<RefusalRow> builder)
+        {
             builder.ToTable("refusals").HasKey(row => new { row.KeyId, row.Id });
+            builder.HasIndex(row => new { row.Workshop, row.At });
+        }
     }
 }
 

@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.RegularExpressions;
 using Microsoft.EntityFrameworkCore;
 using Minter.Ledger.Keys;
@@ -53,21 +52,12 @@ public sealed class KeyDirectory(Database database, TimeProvider time)
             return keys;
         }
 
-        // SQLite folds the case of ASCII letters only, so the pattern spells out both cases of each.
-        var pattern = string.Concat(
-            search
-                .EnumerateRunes()
-                .Select(rune =>
-                    rune.IsBmp && Rune.IsLetter(rune)
-                        ? $"[{rune}{Rune.ToLowerInvariant(rune)}{Rune.ToUpperInvariant(rune)}]"
-                        : Regex.Escape(rune.ToString())
-                )
-        );
+        var pattern = NamePattern.For(search);
         var maskEnd = $"…{search}";
         return keys.Where(key => Regex.IsMatch(key.Name, pattern) || key.Display.EndsWith(maskEnd));
     }
 
-    private IQueryable<KeyRow> Filter(LedgerDb db, Workshop workshop, KeyFilter filter)
+    public IQueryable<KeyRow> Filter(LedgerDb db, Workshop workshop, KeyFilter filter)
     {
         var now = time.GetUtcNow();
         var hasEnded = workshop.KeysExpireAt <= now;

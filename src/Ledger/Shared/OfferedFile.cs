@@ -19,7 +19,8 @@ internal sealed partial class OfferedFile(RedisWorkshop redis, Workshop? atStart
     public bool IsIgnored { get; private set; }
 
     /// <summary>Each version is offered once, so versions never take turns.</summary>
-    public ValueTask OfferAsync(Workshop workshop) => IsNew(workshop) ? new(OfferNewAsync(workshop)) : default;
+    public ValueTask OfferAsync(Workshop workshop) =>
+        IsNew(workshop.AsFiled()) ? new(OfferNewAsync(workshop.AsFiled())) : default;
 
     /// <summary>Offers again what Redis may have lost, and notices another node's version.</summary>
     public async Task CompareAsync(Inspection found)

@@ -227,12 +227,26 @@ internal sealed class RedisWorkshop
 
         if (state is not null)
         {
+            var (cap, budget, _, expiry) = state.Adjustments ?? Adjustments.None;
+            var adjustments = new AdjustmentsRecord(
+                state.Version,
+                CapFrom: cap?.From ?? Packer.None,
+                CapTo: cap?.To ?? Packer.None,
+                BudgetFrom: budget?.From ?? Packer.None,
+                BudgetTo: budget?.To ?? Packer.None,
+                ExpiryFrom: expiry?.From is { } from ? Math.Max(0, from) : Packer.None,
+                ExpiryTo: expiry is null ? Packer.None : Math.Max(0, expiry.To)
+            );
             isTaken &= await PublishAsync(
                 overwrites,
                 StateField.Pause,
                 Packer.Pack(new PauseRecord(state.Version, state.Paused ? 1 : 0)),
                 "",
-                ""
+                "",
+                StateField.Adjustments,
+                Packer.Pack(adjustments),
+                StateField.AdjustmentsJson,
+                JsonSerializer.Serialize(state.Adjustments)
             );
         }
 
@@ -242,10 +256,17 @@ internal sealed class RedisWorkshop
     /// <summary>The terms in force and the fields asked for, read in one step.</summary>
     public async Task<(WorkshopTerms Terms, RedisValue[] Values)> ReadAsync(params IEnumerable<RedisValue> fields)
     {
-        var values = await RedisLink.Guard(Db.HashGetAsync(State, [StateField.Open, StateField.TermsJson, .. fields]));
+        var values = await RedisLink.Guard(
+            Db.HashGetAsync(State, [StateField.Open, StateField.TermsJson, StateField.AdjustmentsJson, .. fields])
+        );
         return values[0].IsNull || values[1].IsNull
             ? throw new LedgerUnavailableException(Rebuilding)
-            : (JsonSerializer.Deserialize<WorkshopTerms>((byte[])values[1]!)!, values[2..]);
+            : (
+                JsonSerializer
+                    .Deserialize<WorkshopTerms>((byte[])values[1]!)!
+                    .With(WorkshopState.ReadAdjustments(values[2])),
+                values[3..]
+            );
     }
 
     public static byte[] PackKey(KeyRow key) =>

@@ -22,6 +22,7 @@ internal static partial class ScriptNames
         Locals<TermsRecord>("terms"),
         Locals<KeyRecord>("key"),
         Locals<PauseRecord>("pause"),
+        Locals<AdjustmentsRecord>("adjustments"),
         Locals<LeasedHoldRecord>("hold"),
         Locals<ChargeRecord>("charge"),
         Locals<RenewalRecord>("renewal"),

@@ -66,6 +66,17 @@ internal readonly record struct KeyRecord(
 
 internal readonly record struct PauseRecord(long Version, long IsPaused);
 
+/// <summary>What is absent is <see cref="Packer.None"/>.</summary>
+internal readonly record struct AdjustmentsRecord(
+    long Version,
+    long CapFrom,
+    long CapTo,
+    long BudgetFrom,
+    long BudgetTo,
+    long ExpiryFrom,
+    long ExpiryTo
+);
+
 internal readonly record struct BalanceRecord(long Window, long SpentNanos, long HeldNanos, long LastHeldAt);
 
 internal readonly record struct KeyBalanceRecord(
@@ -143,6 +154,8 @@ internal static class StateField
     public const string Terms = "terms";
     public const string TermsJson = "terms-json";
     public const string Pause = "pause";
+    public const string Adjustments = "adjustments";
+    public const string AdjustmentsJson = "adjustments-json";
     public const string Pool = "pool";
     public const string Key = "k:";
     public const string KeyJson = "j:";

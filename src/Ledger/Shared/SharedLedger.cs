@@ -82,7 +82,7 @@ internal sealed partial class SharedLedger(
 
     public async Task StartAsync()
     {
-        _atStart = catalog.All.ToDictionary(workshop => workshop.Slug);
+        _atStart = catalog.All.ToDictionary(workshop => workshop.Slug, workshop => workshop.AsFiled());
         var migrating = Task.Run(database.MigrateAsync);
         try
         {
@@ -219,6 +219,7 @@ internal sealed partial class SharedLedger(
     {
         foreach (var state in await database.WorkshopStatesAsync())
         {
+            catalog.Take(state);
             await PublishAsync(state.Slug, [], state);
         }
 

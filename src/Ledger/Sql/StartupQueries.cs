@@ -56,12 +56,13 @@ internal static class StartupQueries
 
     public static Task<List<WorkshopState>> WorkshopStatesAsync(this Database database, string slug = "") =>
         database.QueryAsync(
-            "SELECT slug, paused, version FROM workshop_states WHERE @slug IN ('', slug)",
+            "SELECT slug, paused, version, adjustments FROM workshop_states WHERE @slug IN ('', slug)",
             row => new WorkshopState
             {
                 Slug = row.GetString(0),
                 Paused = row.GetBoolean(1),
                 Version = row.GetInt64(2),
+                Adjustments = WorkshopState.ReadAdjustments(row[3] as string),
             },
             ("slug", slug)
         );

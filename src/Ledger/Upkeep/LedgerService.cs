@@ -2,13 +2,19 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Minter.Ledger.Notes;
 using Minter.Ledger.Refusals;
+using Minter.Ledger.Sql;
 using Minter.Ledger.StoredItems;
+using Minter.Ledger.TopUps;
+using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Upkeep;
 
 /// <summary>Starts the ledger before the server listens, runs its chores, and flushes it after the last request has ended.</summary>
 internal sealed partial class LedgerService(
     ILedgerStore store,
+    Database database,
+    WorkshopCatalog catalog,
+    TopUpBook topUps,
     RefusalLog refusals,
     DroppedFieldBook droppedFields,
     StoredItemBook storedItems,
@@ -25,10 +31,12 @@ internal sealed partial class LedgerService(
     public async Task StartAsync(CancellationToken cancellationToken)
     {
         await store.StartAsync();
+        (await database.WorkshopStatesAsync()).ForEach(catalog.Take);
         Chore[] chores =
         [
             .. store.Chores,
             new("record refusals and stored responses", TimeSpan.FromSeconds(1), FlushNotesAsync),
+            new("end what was given back for one period", TimeSpan.FromSeconds(2), topUps.UndoLapsedAsync),
             new("forget old stored responses", TimeSpan.FromHours(1), storedItems.ForgetOldAsync),
             new("forget old usage rows", TimeSpan.FromHours(1), () => retention.ForgetOldAsync(_stopping.Token))
             {

@@ -24,9 +24,13 @@ public sealed record Layout(string Place, IReadOnlyList<string> Fields)
                 "is_active",
                 "allowed_email_domains",
                 "welcome_message",
+                "brand",
+                "consent_text",
                 .. ProviderPreset.All.Select(preset => preset.Name),
             ]
         );
+
+    public static Layout Brand { get; } = new("under brand, at the top level", ["name", "logo", "color"]);
 
     public static Layout Provider { get; } =
         new(
@@ -87,5 +91,5 @@ public sealed record Layout(string Place, IReadOnlyList<string> Fields)
     public static Layout LongContext { get; } = new("under a model's long_context", ["above_tokens", .. TokenPrices]);
 
     internal static IReadOnlyList<Layout> All { get; } =
-    [Top, Provider, Guardrail, RateLimit, ProviderLimit, Model, LongContext];
+    [Top, Provider, Guardrail, RateLimit, ProviderLimit, Model, LongContext, Brand];
 }

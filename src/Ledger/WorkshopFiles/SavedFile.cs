@@ -75,5 +75,5 @@ public sealed class SavedFile
     }
 
     public WorkshopReading Read() =>
-        _failure is null ? WorkshopReader.Parse(_bytes, Path) : WorkshopReader.Refuse(Path, _failure);
+        _failure is null ? WorkshopReader.Parse(_bytes, Path, isOnDisk: true) : WorkshopReader.Refuse(Path, _failure);
 }

@@ -50,10 +50,14 @@ internal sealed class Section
 
     public bool Has(string name) => Find(name) is not null;
 
+    public bool IsLeftEmpty(string name) => _map.Entries.ContainsKey(name) && !Has(name);
+
     /// <summary>True also for a misspelt field, which has its error already and is not reported as missing too.</summary>
     public bool Mentions(string name) => Has(name) || _misspelt.Contains(name);
 
     public void Error(string name, string message) => _findings.Error(Join(_path, name), message);
+
+    public void Warn(string name, string message) => _findings.Warn(Join(_path, name), message);
 
     public void Require(string name, string fix)
     {

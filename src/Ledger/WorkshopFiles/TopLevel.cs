@@ -38,6 +38,7 @@ internal static class TopLevel
         var isActive = top.Value("is_active", Words.Flag);
         var domains = top.Words("allowed_email_domains", Words.EmailDomain);
         var welcome = top.Text("welcome_message", 200_000);
+        var (brand, consent) = (ReadBrand(top.Block("brand", Layout.Brand)), ReadConsent(top));
         return ReadProvider(top) is not { } workshop
             ? null
             : workshop with
@@ -53,10 +54,31 @@ internal static class TopLevel
                 IsActive = isActive ?? true,
                 AllowedEmailDomains = domains,
                 WelcomeMessage = welcome,
+                Brand = brand,
+                ConsentText = consent,
             };
 
         DateTimeOffset? Moment(string field) => top.Value(field, text => Times.Moment(text, zone));
     }
+
+    private static Brand ReadBrand(Section? brand)
+    {
+        if (brand?.IsLeftEmpty("color") == true)
+        {
+            brand.Warn(
+                "color",
+                "This is empty, since a # starts a comment. Put the colour in quotes, as in \"#0a5cff\"."
+            );
+        }
+
+        return new(brand?.Text("name", 100), brand?.Text("logo", 500), brand?.Word("color", Words.Color));
+    }
+
+    private static string? ReadConsent(Section top) =>
+        top.Text("consent_text", 1000) is not { } text ? Workshop.UsualConsentText
+        : Words.Flag(text) is not { Error: null } flag ? text
+        : flag.Value ? Workshop.UsualConsentText
+        : null;
 
     private static Workshop? ReadProvider(Section top)
     {

@@ -13,7 +13,11 @@ public static class WorkshopReader
         Encoding.UTF8.GetByteCount(yaml) > MaxBytes ? TooLarge(fileName) : Parse(yaml, new Findings(fileName));
 
     /// <summary>For a file's bytes, in any of the encodings that editors save.</summary>
-    public static WorkshopReading Parse(ReadOnlySpan<byte> bytes, string fileName)
+    public static WorkshopReading Parse(ReadOnlySpan<byte> bytes, string fileName) =>
+        Parse(bytes, fileName, isOnDisk: false);
+
+    /// <param name="isOnDisk">Whether <paramref name="fileName"/> is a path, beside which the logo lies.</param>
+    internal static WorkshopReading Parse(ReadOnlySpan<byte> bytes, string fileName, bool isOnDisk)
     {
         if (bytes.Length > MaxBytes)
         {
@@ -21,7 +25,7 @@ public static class WorkshopReader
         }
 
         var findings = new Findings(fileName);
-        return FileText.Decode(bytes, findings) is { } text ? Parse(text, findings) : new(null, findings);
+        return FileText.Decode(bytes, findings) is { } text ? Parse(text, findings, isOnDisk) : new(null, findings);
     }
 
     internal static WorkshopReading Refuse(string fileName, string message)
@@ -37,7 +41,7 @@ public static class WorkshopReader
             "The file is larger than 1 MB, the limit for a workshop file. Check that it is the right file."
         );
 
-    private static WorkshopReading Parse(string yaml, Findings findings)
+    private static WorkshopReading Parse(string yaml, Findings findings, bool isOnDisk = false)
     {
         var workshop =
             TreeBuilder.Build(FileText.Normalize(yaml), findings) is { } root
@@ -46,6 +50,21 @@ public static class WorkshopReader
                 : null;
         if (workshop is not null)
         {
+            var logo =
+                isOnDisk && workshop.Brand.LogoPath is { } path ? LogoFile.Load(findings.FileName, path) : default;
+            if (logo.Error is { } error)
+            {
+                // A picture must not keep a room from its keys.
+                findings.Warn("brand.logo", error);
+            }
+
+            workshop = workshop with
+            {
+                Brand = workshop.Brand with { Logo = logo.Value },
+                ReadingWarnings = findings.Warnings is { Count: > 0 } warnings
+                    ? [.. warnings.Select(Cautions.Line)]
+                    : [],
+            };
             SenseChecks.Run(workshop, findings);
         }
 

@@ -3,9 +3,11 @@ using Minter.Ledger.Money;
 
 namespace Minter.Ledger.Workshops;
 
-/// <summary>One workshop file, as understood. A changed file gives a new instance.</summary>
+/// <summary>One workshop file, as understood. A changed file or adjustment gives a new instance.</summary>
 public sealed record Workshop
 {
+    public const string UsualConsentText = "The organizer may email me news and offers.";
+
     public required string Slug { get; init; }
 
     public required string Name { get; init; }
@@ -29,6 +31,11 @@ public sealed record Workshop
 
     /// <summary>Markdown.</summary>
     public string? WelcomeMessage { get; init; }
+
+    public Brand Brand { get; init; } = new();
+
+    /// <summary>Beside the checkbox for consent to marketing. Null for no checkbox.</summary>
+    public string? ConsentText { get; init; } = UsualConsentText;
 
     public required Upstream Upstream { get; init; }
 
@@ -64,6 +71,12 @@ public sealed record Workshop
     /// <summary>When the file was saved. Where nodes disagree, the latest version is in force.</summary>
     public DateTimeOffset SavedAt { get; init; } = DateTimeOffset.UnixEpoch;
 
+    /// <summary>What was wrong with the file's encoding or its logo, and cannot be told from the values.</summary>
+    public IReadOnlyList<string> ReadingWarnings { get; init; } = [];
+
+    /// <summary>Set where adjustments have changed a value.</summary>
+    internal Workshop? File { get; init; }
+
     /// <summary>When keys stop working, unless they have an expiry of their own.</summary>
     public DateTimeOffset? KeysExpireAt => EndsAt + ExpiresBuffer;
 
@@ -72,6 +85,9 @@ public sealed record Workshop
         BudgetNanos > 0 ? Math.Min(MaxKeys ?? long.MaxValue, CapNanos / BudgetNanos.Value) : MaxKeys;
 
     public WorkshopAbilities Can => WorkshopAbilities.Of(this);
+
+    /// <summary>Without the organizer's adjustments.</summary>
+    public Workshop AsFiled() => File ?? this;
 
     /// <summary>The model with this id, or else this alias, or else the longest alias that ends in <c>*</c> and fits.</summary>
     public ModelOffer? ResolveModel(string name) =>

@@ -2,9 +2,12 @@ using System.Collections.Frozen;
 
 namespace Minter.Ledger.Workshops;
 
-/// <summary>The workshops that this node serves now.</summary>
+/// <summary>The workshops that this node serves now: their files, with the organizer's adjustments.</summary>
 public sealed class WorkshopCatalog
 {
+    private readonly Lock _changing = new();
+    private readonly Dictionary<string, (long Version, Adjustments Adjustments)> _states = [];
+
     private volatile Contents _contents = new(FrozenDictionary<string, Workshop>.Empty, []);
 
     public IReadOnlyList<Workshop> All => _contents.BySlug.Values;
@@ -15,11 +18,42 @@ public sealed class WorkshopCatalog
     public Workshop? Find(string slug) => _contents.BySlug.GetValueOrDefault(slug);
 
     /// <summary>Pass the same instance for a workshop that has not changed: what is derived from one is cached by reference.</summary>
-    public void Replace(IEnumerable<Workshop> workshops, IReadOnlyList<string>? problems = null) =>
-        _contents = new(
-            workshops.ToFrozenDictionary(workshop => workshop.Slug, StringComparer.Ordinal),
-            problems ?? []
-        );
+    public void Replace(IEnumerable<Workshop> workshops, IReadOnlyList<string>? problems = null)
+    {
+        lock (_changing)
+        {
+            Serve(workshops.Select(KeptOrAdjusted), problems ?? []);
+        }
+    }
+
+    /// <summary>Takes a workshop's adjustments, unless later ones are known.</summary>
+    internal void Take(WorkshopState state)
+    {
+        lock (_changing)
+        {
+            var (known, adjustments) = (_states.GetValueOrDefault(state.Slug), state.Adjustments ?? Adjustments.None);
+            if (state.Version < known.Version)
+            {
+                return;
+            }
+
+            _states[state.Slug] = (state.Version, adjustments);
+            if (adjustments != (known.Adjustments ?? Adjustments.None))
+            {
+                Serve(All.Select(served => served.Slug == state.Slug ? Adjust(served.AsFiled()) : served), Problems);
+            }
+        }
+    }
+
+    private Workshop KeptOrAdjusted(Workshop given) =>
+        Find(given.Slug) is { } served && (ReferenceEquals(given, served) || ReferenceEquals(given, served.File))
+            ? served
+            : Adjust(given.File is null ? given : given with { File = null });
+
+    private Workshop Adjust(Workshop file) => _states.GetValueOrDefault(file.Slug).Adjustments?.ApplyTo(file) ?? file;
+
+    private void Serve(IEnumerable<Workshop> workshops, IReadOnlyList<string> problems) =>
+        _contents = new(workshops.ToFrozenDictionary(workshop => workshop.Slug, StringComparer.Ordinal), problems);
 
     private sealed record Contents(FrozenDictionary<string, Workshop> BySlug, IReadOnlyList<string> Problems);
 }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata.Builders;
 
@@ -10,11 +11,24 @@ public sealed class WorkshopState
 
     public bool Paused { get; set; }
 
+    public Adjustments? Adjustments { get; set; }
+
     public long Version { get; set; }
+
+    internal static Adjustments? ReadAdjustments(string? json) =>
+        json is null ? null : JsonSerializer.Deserialize<Adjustments>(json);
 
     internal sealed class Table : IEntityTypeConfiguration<WorkshopState>
     {
-        public void Configure(EntityTypeBuilder<WorkshopState> builder) =>
+        public void Configure(EntityTypeBuilder<WorkshopState> builder)
+        {
             builder.ToTable("workshop_states").HasKey(state => state.Slug);
+            builder
+                .Property(state => state.Adjustments)
+                .HasConversion(
+                    value => JsonSerializer.Serialize(value, JsonSerializerOptions.Default),
+                    json => ReadAdjustments(json)
+                );
+        }
     }
 }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Minter.Checking.Live;
 using Minter.Commands;
+using Minter.Files;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Providers;
 

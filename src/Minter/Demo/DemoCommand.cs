@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Security.Cryptography;
 using Microsoft.Extensions.DependencyInjection;
+using Minter.ClaimPortal;
 using Minter.ClaimPortal.RoomCodes;
 using Minter.Commands;
 using Minter.Hosting;
@@ -20,12 +21,14 @@ internal static class DemoCommand
     public static Command Create(Terminal terminal)
     {
         var urls = ListenAddresses.Option();
+        var empty = new Option<bool>("--empty") { Description = "Leave out the simulated class" };
         var command = new Command(
             "demo",
             "Try everything with a simulated provider and a sample workshop. Needs no account, server or setting."
         )
         {
             urls,
+            empty,
         };
         command.SetAction(
             async (parsed, _) =>
@@ -33,7 +36,12 @@ internal static class DemoCommand
                 var data = Directory.CreateTempSubdirectory("minter-demo-");
                 try
                 {
-                    return await RunAsync(parsed.GetRequiredValue(urls), data.FullName, terminal);
+                    return await RunAsync(
+                        parsed.GetRequiredValue(urls),
+                        parsed.GetValue(empty),
+                        data.FullName,
+                        terminal
+                    );
                 }
                 finally
                 {
@@ -44,7 +52,7 @@ internal static class DemoCommand
         return command;
     }
 
-    private static async Task<int> RunAsync(string urls, string data, Terminal terminal)
+    private static async Task<int> RunAsync(string urls, bool isEmpty, string data, Terminal terminal)
     {
         LedgerSetup.WarmUp(isShared: false);
         await using var provider = await SimulatedProvider.StartAsync(
@@ -75,12 +83,14 @@ internal static class DemoCommand
             .GetRequiredService<KeyBook>()
             .ChangeAsync(workshop, keys => keys.TryIssueAsync("Demo key"));
         var code = await services.GetRequiredService<RoomCodeBook>().CodeAsync(workshop);
+        var signIn = services.GetRequiredService<OrganizerLink>().Create($"/admin/w/{workshop.Slug}");
         await terminal.Out.WriteLineAsync(
             $$"""
             Minter is running with a simulated provider. Nothing is billed, and nothing is kept after Ctrl+C.
 
               Claim a key   {{node.LocalUrl}}/w/{{workshop.Slug}}?code={{code}}
               Room code     {{code}}
+              Sign in once  {{node.LocalUrl}}{{signIn}}
               Dashboard     {{node.LocalUrl}}/admin
               Admin key     {{(
                 terminal.Variable("MINTER_ADMIN_KEY") is null ? adminKey : "the one in MINTER_ADMIN_KEY"
@@ -93,7 +103,11 @@ internal static class DemoCommand
             Listening on {{string.Join(" and ", node.App.Urls)}}
             """
         );
-        return await node.RunUntilStoppedAsync();
+        using var attendees = new SimulatedClass(node.LocalUrl, workshop.Slug, code, terminal.Time);
+        var lesson = isEmpty ? Task.CompletedTask : attendees.RunAsync(node.App.Lifetime.ApplicationStopping);
+        var exitCode = await node.RunUntilStoppedAsync();
+        await lesson;
+        return exitCode;
     }
 
     public static Workshop SampleWorkshop(string baseUrl)

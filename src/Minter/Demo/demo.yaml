@@ -4,7 +4,7 @@ event: Minter demo
 location: This machine
 welcome_message: |
   ## Welcome
-  Your key holds **$2** of play money. The models are simulated, so nothing leaves this machine and nothing is billed.
+  Your key comes with **$2** of play money. The models are simulated, so nothing leaves this machine and nothing is billed.
 upstream:
   base_url: http://127.0.0.1/v1                # replaced by the simulated provider's address
   formats: [chat, responses, messages]
@@ -34,5 +34,5 @@ upstream:
       note: Eight of them spend a whole key
       price_per_image: 0.25
   guardrail:
-    cap_usd: 50
+    cap_usd: 650
     max_keys: 300

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Minter.Ledger.Prices;
+using Minter.Ledger.Upkeep;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Serving;
@@ -9,11 +10,23 @@ namespace Minter.Serving;
 internal sealed partial class ReloadService(
     ServedFiles files,
     WorkshopCatalog catalog,
+    FileAudit audit,
     TimeProvider time,
     ILogger<ReloadService> logger
 ) : BackgroundService
 {
-    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    // Apart, so that files are still reloaded while the database is away.
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
+        Task.WhenAll(
+            ReloadAsync(stoppingToken),
+            new Chore(
+                "audit changes of the workshop files",
+                TimeSpan.FromMilliseconds(250),
+                audit.RecordAsync
+            ).RepeatAsync(time, logger, stoppingToken)
+        );
+
+    private async Task ReloadAsync(CancellationToken stoppingToken)
     {
         catalog.All.ToList().ForEach(LogCautions);
         LogChanges(catalog.All, []);

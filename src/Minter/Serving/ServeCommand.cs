@@ -53,6 +53,7 @@ internal static class ServeCommand
             builder.Services.AddHostedService(services => new ReloadService(
                 files,
                 catalog,
+                new(catalog, services.GetRequiredService<FileHistory>()),
                 terminal.Time,
                 services.GetRequiredService<ILogger<ReloadService>>()
             ))

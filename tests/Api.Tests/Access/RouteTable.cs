@@ -36,7 +36,9 @@ internal static class RouteTable
             GET /healthz, HEAD /healthz, GET /readyz, HEAD /readyz, GET /api/v1/openapi.json, GET /assets/{name},
             GET /, GET /w/{slug}, POST /w/{slug}, GET /w/{slug}/signed-in, GET /link, POST /link,
             POST /w/{slug}/key/replace, POST /w/{slug}/key/consent, POST /w/{slug}/key/forget, POST /w/{slug}/key/link,
-            GET /admin/sign-in, POST /admin/sign-in, GET /admin/sign-in/finish
+            POST /w/{slug}/key/ask, POST /w/{slug}/key/email, POST /, GET /w/{slug}/logo, GET /w/{slug}/brand.css,
+            POST /api/v1/workshops/{slug}/claims,
+            GET /admin/sign-in, POST /admin/sign-in, GET /admin/sign-in/finish, GET /admin/sign-in/once
             """,
         [Audience.Nobody] = """
             ANY /v1/{**rest}, ANY /api/{**rest}
@@ -50,6 +52,9 @@ internal static class RouteTable
             GET /admin, POST /admin/sign-out, GET /admin/audit, GET /admin/admin-keys, POST /admin/admin-keys, POST /admin/admin-keys/{id}/revoke,
             GET /admin/w/{slug}, GET /admin/w/{slug}/projector, GET /admin/w/{slug}/controls, GET /admin/w/{slug}/audit, GET /admin/w/{slug}/usage,
             GET /admin/w/{slug}/attendees.csv, GET /admin/w/{slug}/usage.csv, POST /admin/w/{slug}/top-up, POST /admin/w/{slug}/pause, POST /admin/w/{slug}/room-code,
+            POST /admin/w/{slug}/adjust, POST /admin/w/{slug}/top-up/preview, POST /admin/w/{slug}/top-ups/{id}/undo,
+            POST /admin/w/{slug}/test-alert, GET /admin/opted-in.csv,
+            POST /admin/w/{slug}/keys/{id}/decline, POST /admin/w/{slug}/keys/{id}/give-back, POST /admin/w/{slug}/keys/{id}/email,
             POST /admin/w/{slug}/estimates/{id}, GET /admin/w/{slug}/keys/lost-node,
             GET /admin/w/{slug}/attendees/{id}, POST /admin/w/{slug}/attendees/{id}/top-up, POST /admin/w/{slug}/attendees/{id}/disable,
             POST /admin/w/{slug}/attendees/{id}/enable, POST /admin/w/{slug}/attendees/{id}/revoke, POST /admin/w/{slug}/attendees/{id}/erase,
@@ -68,6 +73,7 @@ internal static class RouteTable
         [Audience.Mint] = "POST /api/v1/keys",
         [Audience.Manage] = """
             PATCH /api/v1/keys/{id}, DELETE /api/v1/keys/{id}, POST /api/v1/keys/{id}/rotate,
+            PATCH /api/v1/workshops/{slug},
             POST /api/v1/workshops/{slug}/pause, POST /api/v1/workshops/{slug}/resume, POST /api/v1/workshops/{slug}/sync, POST /api/v1/workshops/{slug}/retry
             """,
         [Audience.Root] = "GET /api/v1/admin-keys, DELETE /api/v1/admin-keys/{id}",

@@ -17,9 +17,7 @@ public sealed class OpenApiTests
         Assert.Empty(findings!.Errors.Concat(findings.Warnings));
 
         var described = document!.Paths.SelectMany(path =>
-            path.Value.Operations!.Select(operation =>
-                $"{operation.Key} {path.Key} {operation.Value.Security!.Single().Single().Value.SingleOrDefault() ?? "holder"}"
-            )
+            path.Value.Operations!.Select(operation => $"{operation.Key} {path.Key} {ScopeOf(operation.Value)}")
         );
         var served = RouteTable
             .Of(minter)
@@ -34,6 +32,9 @@ public sealed class OpenApiTests
             .Select(route => $"{route} {RouteTable.Audiences[route].ToString().ToLowerInvariant()}");
         Assert.Equal(served.Order(), described.Order());
     }
+
+    private static string ScopeOf(OpenApiOperation operation) =>
+        operation.Security is [var needed] ? needed.Single().Value.SingleOrDefault() ?? "holder" : "anyone";
 
     [Fact]
     public async Task The_check_that_every_test_makes_against_the_document_can_fail()

@@ -6,6 +6,30 @@ namespace Minter.Tests.Api.Minting;
 
 public sealed class ClaimTests
 {
+    [Fact]
+    public async Task A_claim_by_json_gives_the_providers_key_within_a_cap_that_is_adjusted()
+    {
+        await using var rig = await MintRig.StartAsync("openrouter");
+        var code = await rig.Minter.RoomCodeAsync();
+        Task<Reply> ClaimAsync() =>
+            rig.Minter.CallAsync(
+                "POST /api/v1/workshops/lab/claims",
+                $$"""{"email":"a@example.org","code":"{{code}}"}""",
+                key: null
+            );
+
+        (await rig.Minter.CallAsync("PATCH /api/v1/workshops/lab", """{"cap_usd":1}""")).Expect(200);
+        (await ClaimAsync()).Expect(409, "workshop_budget_exhausted");
+        (await rig.Minter.CallAsync("PATCH /api/v1/workshops/lab", """{"budget_usd":0.5}""")).Expect(200);
+        var claimed = (await ClaimAsync()).Expect(201);
+
+        var minted = Assert.Single(rig.Fake.Keys);
+        Assert.Equal(
+            (minted.Secret, rig.Fake.BaseUrl, 0.5m),
+            (claimed.Secret, (string?)claimed["base_url"], minted.Limit)
+        );
+    }
+
     [Theory]
     [InlineData("openrouter", "Top up, Disable, Revoke")]
     [InlineData("venice", "Top up, Revoke")]
@@ -76,7 +100,10 @@ public sealed class ClaimTests
             await organizer.PressAsync(detail, "Top up", ("amount", "1"));
             Assert.Equal(3, key.Limit);
             Assert.Equal(409, (int)(await organizer.PressAsync(detail, "Top up", ("amount", "98"))).Status);
-            await organizer.PressAsync(Room.Controls, "Top up all", ("amount", "0.5"));
+            await organizer.PressAsync(
+                await organizer.PressAsync(Room.Controls, "Top up all", ("amount", "0.5")),
+                "Yes, top up"
+            );
             await Eventually.TrueAsync(() => key.Limit == 3.5m);
             await organizer.PressAsync(detail, "Revoke");
             Assert.True(key.IsDeleted);

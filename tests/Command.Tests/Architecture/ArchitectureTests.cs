@@ -47,7 +47,7 @@ public sealed class ArchitectureTests
         );
 
     [Theory]
-    [InlineData(Portal, "Attendees Organizers Api", "Web", "Operations", "Minting", "Secrets")]
+    [InlineData(Portal, "Attendees Organizers Api", "Alerts", "Web", "Operations", "Minting", "Secrets")]
     [InlineData(
         Gateway,
         "Routes",
@@ -60,7 +60,7 @@ public sealed class ArchitectureTests
         "Reading",
         "Errors"
     )]
-    [InlineData("Minter", "Serving Checking Init Demo Maintenance", "Hosting Providers", "Telemetry", "Commands")]
+    [InlineData("Minter", "Serving Checking Init Demo Maintenance", "Hosting Providers Files", "Telemetry", "Commands")]
     public void A_folder_uses_only_those_on_lower_floors(string project, params string[] floors)
     {
         var floorOf = floors

@@ -29,6 +29,7 @@ public sealed class SchemaTests
         (Layout Layout, string? Name)[] blocks =
         [
             (Layout.Top, null),
+            (Layout.Brand, "brand"),
             (Layout.Provider, "provider"),
             (Layout.Guardrail, "guardrail"),
             (Layout.RateLimit, "rate_limit"),

@@ -29,6 +29,35 @@ public sealed class ServeTests
     }
 
     [Fact]
+    public async Task A_change_of_the_file_is_audited_once_and_ends_the_adjustment_of_that_field()
+    {
+        await using var lab = await ServedLab.StartAsync();
+        await Eventually.TrueAsync(() => lab.IsFileRecordedAsync());
+        await lab.Admin.PatchAsync("/api/v1/workshops/lab", Http.Json("""{"cap_usd":150,"max_keys":7}"""));
+        async Task<string[]> ChangesAsync()
+        {
+            using var organizer = Http.Client(lab.Url);
+            await organizer.SubmitAsync("/admin", ("key", TestMinter.AdminKey));
+            return WebUtility.HtmlDecode(await organizer.OpenAsync("/admin/audit")).Split("change file")[1..];
+        }
+
+        lab.Save(yaml =>
+            Sample.With("cap_usd: 100", "cap_usd: 20", Sample.With("out_per_mtok: 10", "out_per_mtok: 12", yaml))
+        );
+        await Eventually.TrueAsync(async () => await ChangesAsync() is [_]);
+        await lab.RestartAsync(() => lab.Save(yaml => yaml));
+        await Eventually.TrueAsync(async () => await ChangesAsync() is [_, _]);
+
+        Assert.Contains(
+            "upstream.guardrail.cap_usd: 100 → 20; upstream.models[m].price_out_per_mtok: 10 → 12",
+            (await ChangesAsync())[1],
+            StringComparison.Ordinal
+        );
+        var workshop = await lab.Admin.GetAsync("/api/v1/workshops/lab").JsonAsync();
+        Assert.Equal((100, 7), ((int)workshop["cap_usd"]!, (int)workshop["max_keys"]!));
+    }
+
+    [Fact]
     public async Task A_second_node_on_the_same_data_folder_gets_one_line()
     {
         await using var lab = await ServedLab.StartAsync();

@@ -56,6 +56,9 @@ internal static class Sample
     public static void AssertSameAsClean(WorkshopReading reading)
     {
         Assert.Empty(reading.Problems);
-        Assert.Equal(JsonSerializer.Serialize(Workshop(Yaml)), JsonSerializer.Serialize(reading.Workshop));
+        Assert.Equal(
+            JsonSerializer.Serialize(Workshop(Yaml)),
+            JsonSerializer.Serialize(reading.Workshop! with { ReadingWarnings = [] })
+        );
     }
 }

@@ -27,11 +27,11 @@ public sealed class DashboardTests
 
         var page = await organizer.OpenAsync(Room.Dashboard);
         Assert.Equal(
-            ("$0.50", "$1.50 an hour", "in 1 h 0 min"),
+            ("$0.50", "$1.50 an hour", "in 1 h"),
             (page.Of("#spent"), page.Of("#pace .figure"), page.Of("#forecast .figure"))
         );
         Assert.Equal(Enumerable.Repeat("$0.05", 10), page.All(".chart rect"));
-        Assert.Equal(("m 10 requests", "$0.50"), (page.Of(".share p"), page.Of(".share strong")));
+        Assert.Equal(("m 10 requests", "$0.500"), (page.Of(".share p"), page.Of(".share strong")));
 
         minter.Workshop = minter.Workshop with
         {
@@ -61,7 +61,7 @@ public sealed class DashboardTests
         var (key, mayEnd) = ((await minter.IssueKeyAsync()).Secret, new TaskCompletionSource());
         minter.Provider.Answer = call => call.CompleteChatAsync(() => mayEnd.Task);
         async Task<bool> SaysAsync(string words) =>
-            (await organizer.OpenAsync(Room.Dashboard)).Of("#warnings")!.Contains(words, StringComparison.Ordinal);
+            (await organizer.OpenAsync(Room.Dashboard)).Of("#attention")!.Contains(words, StringComparison.Ordinal);
 
         var calls = Task.WhenAll(Enumerable.Range(0, 3).Select(_ => minter.CallAsync(key)));
         await Eventually.TrueAsync(() => SaysAsync("Waiting for the provider: 2 calls, the longest for"));
@@ -100,9 +100,9 @@ public sealed class DashboardTests
             Ledger.Money.Nanos.Format((await minter.UsageRowsAsync())[0].HeldNanos)
         );
         Assert.Equal((held, "$0.00"), (midway!.Of("#held"), page.Of("#held")));
-        Assert.Contains("Model not allowed", page.All("#refused dt"));
-        Assert.Equal(["1 estimated, for lack of usage", "1 overrun, past the hold by"], page.All("#inexact dt"));
-        Assert.Equal([held, "$0.917"], page.All("#inexact dd"));
+        Assert.Contains("Model not allowed", page.All("#refusal-counts dt"));
+        Assert.Equal(["1 estimated, for lack of usage", "1 cost more than was set aside, by"], page.All("#inexact dt"));
+        Assert.Equal(["$0.084", "$0.917"], page.All("#inexact dd"));
         Assert.Equal("1 of 4", page.Of("#upstream dd"));
         Assert.Contains("429: the provider's rate limit", page.Of("#upstream li"));
     }
@@ -135,7 +135,7 @@ public sealed class DashboardTests
                 await minter.CallAsync(key, body.ToJsonString());
             }
 
-            return (await organizer.OpenAsync(Room.Dashboard)).All("#warnings p");
+            return (await organizer.OpenAsync(Room.Dashboard)).All("#warnings p, #file-warnings p");
         }
 
         Assert.Matches(
@@ -153,7 +153,7 @@ public sealed class DashboardTests
         Assert.Collection(
             await WarningsAfterCallsAsync(),
             warning => Assert.EndsWith("Prices are per million tokens: write 1.", warning, StringComparison.Ordinal),
-            warning => Assert.StartsWith("tiny has no price_cache_read_per_mtok", warning, StringComparison.Ordinal)
+            warning => Assert.Contains("tiny has no price_cache_read_per_mtok", warning, StringComparison.Ordinal)
         );
     }
 
@@ -233,7 +233,7 @@ public sealed class DashboardTests
         var page = await organizer.OpenAsync($"{Room.Dashboard}/projector");
 
         Assert.Equal(
-            ($"{minter.Url}/w/lab", await minter.RoomCodeAsync(), "1 of 300 keys claimed"),
+            (minter.Url, await minter.RoomCodeAsync(), "1 of 300 keys claimed"),
             (page.Of("#short-url"), page.Of("#room-code"), page.Of("#claimed"))
         );
         Assert.Contains("Only this computer can open that address", page.Text);

@@ -25,7 +25,7 @@ public sealed class KeyPageTests
         foreach (var path in new[] { Room.KeyPage, $"{Room.KeyPage}/live" })
         {
             var page = await visitor.OpenAsync(path);
-            Assert.Equal("$1.9997 left of $2.00", page.Of("#balance .figure"));
+            Assert.Equal("$1.99979 left of $2.00", page.Of("#balance .figure"));
             Assert.Contains("Wed 14 Apr 2027, 13:30 UTC", page.Of("#balance"));
             Assert.Equal(["10 in 20 out", "$0.00021"], page.All("#requests td.number"));
             Assert.Contains("model_not_allowed", page.Of("#refusals"));

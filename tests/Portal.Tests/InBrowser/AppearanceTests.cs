@@ -1,4 +1,5 @@
 using Microsoft.Playwright;
+using Minter.Ledger.Workshops;
 using Minter.Tests.Portal.Harness;
 using static Microsoft.Playwright.Assertions;
 
@@ -49,8 +50,23 @@ public sealed class AppearanceTests : BrowserTest
         await CheckAsync(page, "overview", "/admin");
         await CheckAsync(page, "dashboard", Room.Dashboard);
         await CheckAsync(page, "projector", $"{Room.Dashboard}/projector");
-        await CheckAsync(page, "controls", Room.Controls);
-        await page.GotoAsync(await minter.PageOfAsync("attendee1@example.org"));
+        await Expect(page.Locator("#short-url"))
+            .ToHaveJSPropertyAsync(
+                "scrollWidth",
+                await page.Locator("#short-url").EvaluateAsync<int>("address => address.clientWidth")
+            );
+        await page.GotoAsync(Room.Controls);
+        await page.GetByLabel("Places", new() { Exact = true }).FillAsync("70");
+        await PressAsync(page, "Save: Places");
+        await page.GetByText("Saved.").WaitForAsync();
+        await page.GetByLabel("Dollars to add").FillAsync("50");
+        await PressAsync(page, "Top up all");
+        await page.Locator("#total").WaitForAsync();
+        await CheckAsync(page, "top-up");
+        await PressAsync(page, "Yes, top up");
+        await page.GetByText("Topped up.").WaitForAsync();
+        await CheckAsync(page, "controls");
+        await page.GotoAsync(await minter.PageOfAsync("attendee10@example.org"));
         await PressAsync(page, "Disable");
         await Expect(page.GetByText("The key is disabled.")).ToBeVisibleAsync();
         await CheckAsync(page, "attendee");
@@ -58,11 +74,21 @@ public sealed class AppearanceTests : BrowserTest
     }
 
     [Fact]
-    public async Task The_pages_with_sign_in_providers_pass_too()
+    public async Task The_pages_with_sign_in_providers_and_a_pale_or_a_dark_brand_pass_too()
     {
+        var logo = new Logo(
+            """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 2 1"><path d="M0 1 1 0 2 1z"/></svg>"""u8.ToArray(),
+            "image/svg+xml",
+            "1"
+        );
         await using var minter = await TestMinter.StartAsync(
             new TestSetup
             {
+                Workshop = workshop =>
+                    workshop with
+                    {
+                        Brand = new("Example Institute", Color: "#ffe000") { Logo = logo },
+                    },
                 Variables = new()
                 {
                     ["MINTER_GITHUB_CLIENT_ID"] = "id",
@@ -74,6 +100,10 @@ public sealed class AppearanceTests : BrowserTest
         var page = await Chromium.OpenAsync(minter.Url);
 
         await CheckAsync(page, "claim-provider", Room.ClaimPage);
+        await Expect(page.Locator(".brand")).ToHaveTextAsync("Example Institute");
+        Assert.True(await page.Locator(".logo").EvaluateAsync<bool>("logo => logo.naturalWidth > 0"));
+        await Expect(page.Locator("button.primary")).ToHaveCSSAsync("background-color", "rgb(255, 224, 0)");
+        minter.Workshop = minter.Workshop with { Brand = new(Color: "#000080") };
         await CheckAsync(page, "sign-in-provider", "/admin");
     }
 

@@ -10,7 +10,7 @@ internal static class SampleEvent
     public const string Greeting = "Hello, workshop! This answer is simulated, and it was metered like a real one.";
 
     private const string Welcome = """
-        ## Welcome 🦆
+        ## Welcome
         Today you build an agent that plans, calls tools and checks its own work.
 
         1. Get your key on this page.
@@ -27,8 +27,8 @@ internal static class SampleEvent
             StartsAt = TestClock.DefaultStart,
             EndsAt = TestClock.DefaultStart.AddHours(3),
             WelcomeMessage = Welcome,
-            MaxKeys = 40,
-            CapNanos = TestWorkshop.Usd(60),
+            MaxKeys = 64,
+            CapNanos = TestWorkshop.Usd(140),
             OverdraftNanos = TestWorkshop.Usd(0.5m),
             Upstream = workshop.Upstream with { Preset = ProviderPreset.OpenRouter },
             Models =
@@ -59,7 +59,7 @@ internal static class SampleEvent
         {
             for (
                 var arrivals =
-                    minute < 8 ? 4
+                    minute < 8 ? 7
                     : minute % 16 == 0 ? 1
                     : 0;
                 arrivals > 0;
@@ -93,13 +93,28 @@ internal static class SampleEvent
 
         await minter.CallAsync(ownKey, Chat("openai/gpt-5-pro"));
         await minter.CallAsync(ownKey, Chat(models[1].Id).Insert(1, "\"min_tokens\":1,"));
-        await minter.CallAsync(keys[3], Chat("gpt-5-mini"));
+        await GetStuckAsync(minter, keys[2], keys[3]);
         await minter.CallAsync(keys[5], """{"model":"openai/gpt-5-mini","messages":[""");
         minter.Provider.Answer = call => call.JsonAsync("""{"error":{"message":"Too many requests"}}""", 429);
         await minter.CallAsync(keys[7], Chat(models[0].Id));
         minter.Provider.Answer = call => call.JsonAsync("""{"choices":[{"message":{"content":"No usage"}}]}""");
         await minter.CallAsync(keys[9], Chat(models[1].Id));
         (minter.Provider.Answer, minter.Provider.InputTokens, minter.Provider.OutputTokens) = (GreetAsync, 16, 12);
+    }
+
+    /// <summary>One runs out of money in a loop, and one keeps misspelling a model.</summary>
+    private static async Task GetStuckAsync(TestMinter minter, string spender, string speller)
+    {
+        (minter.Provider.InputTokens, minter.Provider.OutputTokens) = (100_000, 3000);
+        await Eventually.TrueAsync(async () =>
+            await minter.CallAsync(spender, Chat(minter.Workshop.Models[0].Id, 100_000)) != "ok"
+        );
+        for (var tries = 0; tries < 3; tries++)
+        {
+            await minter.CallAsync(speller, Chat("gpt-5-mini"));
+        }
+
+        minter.Provider.InputTokens = 1000;
     }
 
     private static async Task GreetAsync(FakeCall call)

@@ -35,7 +35,8 @@ public sealed class OrganizerTests
 
         foreach (var step in steps)
         {
-            await organizer.PressAsync(step.Path, step.Button, ("amount", "1.25"));
+            var next = await organizer.PressAsync(step.Path, step.Button, ("amount", "1.25"));
+            await (step.Button == "Top up all" ? organizer.PressAsync(next, "Yes, top up") : Task.CompletedTask);
             Assert.Equal(step, step with { Own = await minter.CallAsync(key), Other = await minter.CallAsync(other) });
         }
 

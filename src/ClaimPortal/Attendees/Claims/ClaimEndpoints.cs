@@ -14,6 +14,9 @@ internal static class ClaimEndpoints
     {
         var pages = routes.MapPublicPages();
         pages.MapGet("/", (BrowserCookie browser, ClaimPages claims) => claims.HomeAsync(browser));
+        pages.MapPost("/", (BrowserCookie browser, IFormCollection form, CodeEntry entry) =>
+            entry.SubmitAsync(browser, Field(form["code"]))
+        );
         pages.MapGet(
             "/w/{slug}",
             (RoutedWorkshop at, BrowserCookie browser, string? code, string? pass, ClaimPages claims) =>

@@ -11,6 +11,13 @@ namespace Minter.ClaimPortal.Attendees.Claims;
 
 public sealed record ListedWorkshop(ClaimStanding Standing, bool HoldsKey);
 
+public sealed record HomeView(
+    IReadOnlyList<ListedWorkshop> Workshops,
+    bool OffersRoomCode,
+    string Code,
+    ClaimProblem? Problem
+);
+
 /// <summary>What a person has typed, so that a mistake loses none of it.</summary>
 /// <param name="Pass">From the QR link, in place of the code.</param>
 public sealed record ClaimForm(
@@ -42,7 +49,7 @@ internal sealed class ClaimPages(
     TimeProvider time
 )
 {
-    public async Task<IResult> HomeAsync(Browser browser)
+    public async Task<IResult> HomeAsync(Browser browser, string code = "", ClaimProblem? problem = null)
     {
         var (held, now) = (
             await database.ReadAsync(db => browser.Ties(db).Select(tie => tie.Workshop).ToListAsync()),
@@ -63,7 +70,10 @@ internal sealed class ClaimPages(
             }
         }
 
-        return Page.Show<HomePage, IReadOnlyList<ListedWorkshop>>(listed);
+        return Page.Show<HomePage, HomeView>(
+            new(listed, signIn.OffersRoomCode, code, problem),
+            problem?.Status ?? StatusCodes.Status200OK
+        );
     }
 
     /// <summary>A browser that holds a key goes straight to it.</summary>

@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Minter.ClaimPortal.Attendees.Snippets;
+using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Secrets;
@@ -45,6 +46,10 @@ internal static class HolderEndpoints
                     "saved"
                 )
         );
+        key.MapPost("/ask", (RoutedWorkshop at, BrowserCookie browser, AskOperations asks) =>
+            ThenBackAsync(asks.AskAsync(at.Workshop, browser), at.Workshop, "asked#balance")
+        );
+        key.MapPost("/email", CorrectEmailAsync);
         key.MapPost("/forget", (RoutedWorkshop at, BrowserCookie browser, HolderOperations operations) =>
             ThenBackAsync(operations.ForgetAsync(at.Workshop, browser), at.Workshop, "")
         );
@@ -112,6 +117,36 @@ internal static class HolderEndpoints
         && await reports.ReadAsync(at.Workshop, attendee.KeyId) is { } report
             ? await minted.InsteadOfKeyAsync(report) ?? Page.Show<KeyUpdate, KeyReport>(report)
             : Results.Redirect(at.Workshop.ClaimUrl());
+
+    private static async Task<IResult> CorrectEmailAsync(
+        RoutedWorkshop at,
+        BrowserCookie browser,
+        IFormCollection form,
+        HolderOperations operations,
+        EmailCorrection emails
+    )
+    {
+        try
+        {
+            return await operations.FindAsync(at.Workshop, browser) is { } attendee
+                ? await ThenBackAsync(
+                    emails.CorrectAsync(at.Workshop, attendee.KeyId, form["email"].ToString(), actor: null),
+                    at.Workshop,
+                    "corrected"
+                )
+                : Results.Redirect(at.Workshop.ClaimUrl());
+        }
+        catch (RefusedException refusal)
+        {
+            return Page.Message(
+                refusal.Status(),
+                "Your email was not changed",
+                refusal.Message,
+                at.Workshop.KeyUrl(),
+                "Back to your key"
+            );
+        }
+    }
 
     private static async Task<IResult> ThenBackAsync(Task change, Workshop workshop, string done)
     {

@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Minting.Worker;
 using Minter.ClaimPortal.Operations.People;
+using Minter.Ledger.Auditing;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
@@ -36,7 +37,7 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
             var issued = await keys.TryIssueAsync(fields.Name!, fields.Prefix ?? KeySecret.DefaultPrefix)
                 ?? throw RefusedException.Conflict(
                     "workshop_full",
-                    $"All {workshop.MaxKeys} keys of {workshop.Slug} are out. Revoke one, or raise max_keys in the workshop file."
+                    $"All {keys.Workshop.MaxKeys} keys of {workshop.Slug} are out. Revoke one, or raise max_keys."
                 );
             var key = issued.Key;
             fields.ApplyTo(key, keys, workshop);
@@ -67,7 +68,7 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
             fields.ApplyTo(Live(key), keys, workshop);
             if (fields.Describe() is { Length: > 0 } detail)
             {
-                keys.Audit(actor, "change key", id, detail);
+                keys.Audit(actor, AuditEntry.ChangeKey, id, detail);
             }
 
             return key;
@@ -85,32 +86,14 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
     public Task<bool> TopUpAsync(Workshop workshop, string id, long nanos, string actor) =>
         ChangeOneAsync(workshop, id, (keys, key) =>
         {
-            var isRaised = TryTopUp(workshop, Live(key), nanos);
+            var isRaised = Live(key).LimitUnder(keys.Workshop.BudgetNanos) is not null;
             if (isRaised)
             {
+                key.TopUp(nanos);
                 keys.Audit(actor, "top up key", id, Nanos.Format(nanos));
             }
 
             return isRaised;
-        });
-
-    /// <summary>False where no key has a limit. Keys that are claimed later get the workshop's budget alone.</summary>
-    public Task<bool> TopUpAllAsync(Workshop workshop, long nanos, string actor) =>
-        book.ChangeAsync(workshop, async keys =>
-        {
-            var raised = (await keys.Keys.Where(key => key.RevokedAt == null).ToListAsync()).Count(key =>
-                TryTopUp(workshop, key, nanos)
-            );
-            if (raised > 0)
-            {
-                keys.Audit(
-                    actor,
-                    "top up all keys",
-                    detail: $"{Nanos.Format(nanos)} each, for {Wording.Count(raised, "key")}"
-                );
-            }
-
-            return raised > 0;
         });
 
     /// <summary>Any of the holder's browsers may be the one that it leaked to, and could replace the new secret. All are cut off.</summary>
@@ -164,17 +147,6 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
         key.RevokedAt is null
             ? key
             : throw RefusedException.Conflict("key_revoked", $"{key.Id} is revoked, which is final. Create a new key.");
-
-    private static bool TryTopUp(Workshop workshop, KeyRow key, long nanos)
-    {
-        var hasLimit = key.LimitUnder(workshop.BudgetNanos) is not null;
-        if (hasLimit)
-        {
-            key.TopUp(nanos);
-        }
-
-        return hasLimit;
-    }
 
     private async Task<T> ChangeOneAsync<T>(Workshop workshop, string id, Func<KeyTransaction, KeyRow, T> change)
     {

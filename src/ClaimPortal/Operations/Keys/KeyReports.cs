@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Minter.ClaimPortal.Operations.People;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
@@ -22,7 +23,8 @@ public sealed record KeyReport(
     IReadOnlyList<UsageRow> Requests,
     IReadOnlyList<RefusalRow> Refusals,
     IReadOnlyList<DroppedField> Dropped,
-    MintStanding? Minting
+    MintStanding? Minting,
+    AskState Ask
 )
 {
     public WorkshopAbilities Can => Workshop.Can;
@@ -33,7 +35,8 @@ public sealed record KeyReport(
         Refusals.Any(note => note.Id == request.Id && note.Code == RefusalRow.CutShort);
 
     /// <summary>Changes when a page about the key needs more than new figures.</summary>
-    public string Edition => $"{Key.Display} {Key.RevokedAt is null} {Key.Disabled} {Attendee?.ErasedAt is null}";
+    public string Edition =>
+        $"{Key.Display} {Key.RevokedAt is null} {Key.Disabled} {Attendee?.ErasedAt is null} {Status.Models.Count > 0}";
 }
 
 internal sealed class KeyReports(
@@ -81,7 +84,8 @@ internal sealed class KeyReports(
             requests,
             [.. refused],
             await droppedFields.RecentAsync(keyId),
-            minted
+            minted,
+            AskOperations.StateOf(attendee, status, time.GetUtcNow())
         );
     }
 }

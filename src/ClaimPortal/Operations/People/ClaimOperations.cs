@@ -8,88 +8,69 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.People;
 
-internal enum ClaimOutcome
-{
-    /// <summary>The browser is tied to the person's key, new or not.</summary>
-    Holds,
-
-    /// <summary>The workshop's state says why.</summary>
-    NotOpen,
-    DomainNotAllowed,
-
-    /// <summary>The email has a key, and nothing shows that this is its owner.</summary>
-    ClaimedElsewhere,
-    Erased,
-}
-
 /// <summary>Gives a person one key at a workshop. The workshop's key transaction makes that exact across requests and nodes.</summary>
 internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStandings, KeyVault vault)
 {
-    public async Task<ClaimOutcome> ClaimAsync(Workshop workshop, Person person, bool optsIn, Browser browser)
+    /// <summary>Ties the browser to the person's key, new or not.</summary>
+    /// <exception cref="RefusedException">One of <see cref="ClaimRefusals"/>.</exception>
+    public async Task<Attendee> ClaimAsync(Workshop workshop, Person person, bool optsIn, Browser browser)
     {
         try
         {
-            // Places, and in mint mode the cap, are counted again inside the transaction.
             return await ClaimAsync(
                 workshop,
                 person,
                 optsIn,
                 browser,
-                (await claimStandings.ReadAsync(workshop)).State == ClaimState.Open
+                (await claimStandings.ReadAsync(workshop)).State
             );
         }
-        catch (MintRefusedException)
+        catch (MintRefusedException refused)
         {
-            return ClaimOutcome.NotOpen;
+            throw ClaimRefusals.NotOpen(refused.Reason == MintRefusal.Full ? ClaimState.Full : ClaimState.BudgetSpent);
         }
     }
 
-    private Task<ClaimOutcome> ClaimAsync(
+    private Task<Attendee> ClaimAsync(
         Workshop workshop,
         Person person,
         bool optsIn,
         Browser browser,
-        bool isOpen
+        ClaimState state
     ) => book.ChangeAsync(workshop, async keys =>
         {
             var shown = await browser.FindAttendeeAsync(keys.Db, workshop.Slug);
             if (shown is not null && !person.IsVerified)
             {
-                return ClaimOutcome.Holds;
+                return shown;
             }
 
             var attendee = await FindAsync(keys, workshop, person);
-            var outcome = attendee switch
+            var holder = attendee switch
             {
-                { ErasedAt: not null } => ClaimOutcome.Erased,
-                not null => person.IsVerified ? ClaimOutcome.Holds : ClaimOutcome.ClaimedElsewhere,
-                null when !person.Email.IsWithin(workshop.AllowedEmailDomains) => ClaimOutcome.DomainNotAllowed,
-                null => isOpen ? ClaimOutcome.Holds : ClaimOutcome.NotOpen,
-            };
-            if (outcome != ClaimOutcome.Holds)
-            {
-                return outcome;
-            }
+                { ErasedAt: not null } => throw ClaimRefusals.Erased(),
+                not null => person.IsVerified ? attendee : throw ClaimRefusals.ClaimedElsewhere(),
+                null when !person.Email.IsWithin(workshop.AllowedEmailDomains) => throw ClaimRefusals.OtherDomain(
+                    workshop,
+                    person.Email
+                ),
 
+                // Places, and in mint mode the cap, are counted in here, where another node's change is known.
+                null when state is ClaimState.Open or ClaimState.Full => await IssueAsync(keys, workshop, person)
+                    ?? throw ClaimRefusals.NotOpen(ClaimState.Full),
+                null => throw ClaimRefusals.NotOpen(state),
+            };
             if (attendee is { Provider: Attendee.RoomCode } && attendee != shown)
             {
                 await TakeBackAsync(keys, workshop, attendee, person);
             }
 
-            if ((attendee ?? await IssueAsync(keys, workshop, person)) is not { } holder)
-            {
-                return ClaimOutcome.NotOpen;
-            }
-
             (holder.Provider, holder.Subject, holder.LastSeenAt) = (person.Provider, person.Subject, keys.Now);
             holder.Describe(person.Email.Text, person.Name ?? holder.Name);
-            holder.OptedInAt ??= optsIn ? keys.Now : null;
+            holder.OptIn(optsIn ? workshop.ConsentText : null, keys.Now);
             await browser.TieAsync(keys.Db, holder, keys.Now);
-            return ClaimOutcome.Holds;
+            return holder;
         });
-
-    private static string KeyName(Person person) =>
-        person.Name ?? Wording.Line(person.Email.Text.Split('@')[0], Person.MaxNameLength);
 
     private async Task<Attendee?> FindAsync(KeyTransaction keys, Workshop workshop, Person person)
     {
@@ -108,7 +89,7 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
 
     private async Task<Attendee?> IssueAsync(KeyTransaction keys, Workshop workshop, Person person)
     {
-        if (await keys.TryIssueAsync(KeyName(person)) is not { } issued)
+        if (await keys.TryIssueAsync(person.KeyName) is not { } issued)
         {
             return null;
         }
@@ -131,7 +112,7 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
         await Browser.CutOffAsync(keys.Db, attendee);
         (attendee.Name, attendee.OptedInAt, attendee.ReplacementsLapseAt) = (null, null, null);
         var key = (await keys.FindAsync(attendee.KeyId))!;
-        key.Name = KeyName(owner);
+        key.Name = owner.KeyName;
 
         if (workshop.Can.MakeSecrets)
         {

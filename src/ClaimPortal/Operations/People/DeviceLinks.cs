@@ -12,7 +12,7 @@ public sealed record DeviceLink(string Code, DateTimeOffset ExpiresAt, bool IsRe
 
 /// <summary>
 /// One-time codes that tie another browser to a key: an attendee's own, from phone to laptop, and the organizer's recovery
-/// link. A code has 57 bits and is kept as a keyed hash. A key has one at a time.
+/// link. A code has 49 bits, or 65 for recovery, and is kept as a keyed hash. A key has one at a time.
 /// </summary>
 internal sealed class DeviceLinks(KeyBook book, Database database, WorkshopCatalog catalog, PortalOptions options)
 {
@@ -74,7 +74,7 @@ internal sealed class DeviceLinks(KeyBook book, Database database, WorkshopCatal
 
     private DeviceLink Attach(Attendee attendee, DateTimeOffset expiresAt, bool isRecovery)
     {
-        var code = TypedCode.Create(groups: 3);
+        var code = TypedCode.Create(groups: isRecovery ? 4 : 3);
         (attendee.LinkHash, attendee.LinkExpiresAt, attendee.LinkIsRecovery) = (Hash(code), expiresAt, isRecovery);
         return new(code, expiresAt, isRecovery);
     }

@@ -64,7 +64,8 @@ internal sealed class HolderOperations(KeyBook book, Database database, KeyVault
     public Task SetConsentAsync(Workshop workshop, Browser browser, bool optsIn) =>
         ChangeAsync(workshop, browser, (keys, attendee) =>
         {
-            attendee.OptedInAt = optsIn ? attendee.OptedInAt ?? keys.Now : null;
+            attendee.OptIn(workshop.ConsentText, keys.Now);
+            attendee.OptedInAt = optsIn ? attendee.OptedInAt : null;
             return Task.CompletedTask;
         });
 

@@ -9,4 +9,17 @@ internal sealed record Person(string Provider, string? Subject, EmailAddress Ema
     public const int MaxNameLength = 100;
 
     public bool IsVerified => Subject is not null;
+
+    public string KeyName => Name ?? NameFor(Email.Text);
+
+    public static string NameFor(string email) => Wording.Line(email.Split('@')[0], MaxNameLength);
+
+    public static EmailAddress EmailOf(string typed) =>
+        EmailAddress.Parse(typed)
+        ?? throw new RefusedException(
+            RefusalKind.Invalid,
+            "invalid_request",
+            "That is not an email address. It should look like name@example.org.",
+            "email"
+        );
 }

@@ -39,15 +39,17 @@ internal sealed class ClaimStandings(Standings standings, MintReports minting, K
 
     /// <summary>A budget is seldom spent to zero: it is spent once it cannot cover the hold of the smallest request.</summary>
     public static bool IsSpent(Workshop workshop, long unspentNanos) =>
-        workshop.Models.All(model =>
+        Math.Max(0, unspentNanos) < LeastCallNanos(workshop);
+
+    public static long LeastCallNanos(Workshop workshop) =>
+        workshop.Models.Min(model =>
         {
             // Input is held as a cache write where that is dearer.
             var prompt = model.InputOverheadTokens + ShortestRequestBytes;
-            var least = Math.Max(
+            return Math.Max(
                 model.CostNanos(new(prompt, HoldRequest.ShortestAnswerTokens), images: 1),
                 model.CostNanos(new(0, HoldRequest.ShortestAnswerTokens, CacheWrite: prompt), images: 1)
             );
-            return Math.Max(0, unspentNanos) < least;
         });
 
     public async Task<ClaimStanding> ReadAsync(Workshop workshop)

@@ -24,6 +24,8 @@ internal sealed class RoomCodeOperations(Database database, TimeProvider time)
         await database.ReadAsync(db => FindAsync(db, workshop))
         ?? await database.WriteAsync(Scope, db => FindOrAddAsync(db, workshop));
 
+    public Task<List<RoomCodeRow>> AllAsync() => database.ReadAsync(db => db.Set<RoomCodeRow>().ToListAsync());
+
     /// <summary>Null lets Minter choose. The old code and the old QR link stop working.</summary>
     public Task ChangeAsync(Workshop workshop, string? code, string actor) => database.WriteAsync(Scope, async db =>
         {

@@ -6,10 +6,10 @@ namespace Minter.ClaimPortal.Operations.Workshops;
 /// <summary>Codes that people read from one screen and type on another.</summary>
 internal static class TypedCode
 {
-    // No vowels, so no words; and none of 0 O 1 I L, which look alike.
-    private const string Alphabet = "23456789BCDFGHJKMNPQRSTVWXYZ";
+    // No vowels, so no words; and none of 0 O Q D, 1 I L, 2 Z, 5 S, 6 G, 8 B or U V, which look alike from the back row.
+    private const string Alphabet = "3479CFHJKMNPRTWXY";
 
-    /// <summary>Groups of four characters, of 19 bits each.</summary>
+    /// <summary>Groups of four characters, of 16 bits each.</summary>
     public static string Create(int groups) =>
         string.Join('-', Enumerable.Range(0, groups).Select(_ => RandomNumberGenerator.GetString(Alphabet, 4)));
 

@@ -1,11 +1,53 @@
+using Minter.Ledger;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.Workshops;
 
 /// <summary>What organizers set for a whole workshop outside its file.</summary>
-internal sealed class WorkshopOperations(KeyBook book)
+internal sealed class WorkshopOperations(KeyBook book, ILedger ledger)
 {
+    public const string AdjustAction = "adjust workshop";
+
+    /// <summary>Gives the workshop as it is from now on, on every node.</summary>
+    public async Task<Workshop> AdjustAsync(
+        Workshop workshop,
+        WorkshopFields fields,
+        string actor,
+        bool mayRaiseCap = true
+    )
+    {
+        var adjusted = await book.ChangeAsync(workshop, async keys =>
+        {
+            var (file, before, state) = (workshop.AsFiled(), keys.Workshop, await keys.StateAsync());
+            state.Adjustments = fields.Over((state.Adjustments ?? Adjustments.None).Within(file), file);
+            var after = state.Adjustments.ApplyTo(file);
+            if (after.CapNanos > before.CapNanos && !mayRaiseCap)
+            {
+                throw RefusedException.Forbidden("Raising the cap needs a fresh sign-in.");
+            }
+
+            var changes =
+                from pair in WorkshopFields.TextsOf(before).Zip(WorkshopFields.TextsOf(after))
+                where pair.First != pair.Second
+                select $"{pair.First.Field}: {pair.First.Text} → {pair.Second.Text}";
+            if (string.Join("; ", changes) is { Length: > 0 } detail)
+            {
+                keys.Audit(actor, AdjustAction, detail: detail);
+            }
+
+            state.Version++;
+            return after;
+        });
+
+        return fields.Cap is null || (await ledger.ReadWorkshopAsync(adjusted)).CapNanos == adjusted.CapNanos
+            ? adjusted
+            : throw RefusedException.Conflict(
+                "file_differs",
+                "That cap is not in force, because another node has a later file or adjustment. Give all nodes the same file, and try again."
+            );
+    }
+
     public Task PauseAsync(Workshop workshop, bool paused, string actor) => book.ChangeAsync(workshop, async keys =>
         {
             var state = await keys.StateAsync();

@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Web;
+using Minter.ClaimPortal.Web.SignIn;
 using Minter.Ledger.AdminKeys;
 using Minter.Ledger.Workshops;
 
@@ -28,9 +29,6 @@ internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, 
 {
     public const string Url = "/admin/admin-keys";
 
-    /// <summary>An admin key outlives a session, so a browser that was left open must not be enough to make one.</summary>
-    public const int FreshMinutes = 10;
-
     private static readonly Dictionary<string, string> Labels = new()
     {
         ["name"] = "Name",
@@ -45,7 +43,7 @@ internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, 
                 await book.ListAsync(),
                 [.. catalog.All.OrderBy(workshop => workshop.Slug, StringComparer.Ordinal)],
                 time.GetUtcNow(),
-                IsFresh(visit),
+                visit.Admin.IsFresh(time.GetUtcNow()),
                 refusal is null ? FormCollection.Empty : visit.Form,
                 refusal is null ? null : Complaint.Of(refusal, Labels),
                 secret,
@@ -58,10 +56,10 @@ internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, 
     {
         try
         {
-            if (!IsFresh(visit))
+            if (!visit.Admin.IsFresh(time.GetUtcNow()))
             {
                 throw RefusedException.Forbidden(
-                    $"Making an admin key needs a sign-in from the last {FreshMinutes} minutes, "
+                    $"Making an admin key needs a sign-in from the last {AdminSession.FreshMinutes} minutes, "
                         + "with the root admin key or confirmed by the provider."
                 );
             }
@@ -95,8 +93,4 @@ internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, 
         await book.RevokeAsync(visit.Id, visit.Admin.Actor) is null
             ? Page.NotFound
             : ActionResults.Back(Url, Done.Revoked);
-
-    // A provider's clock may be ahead of this one.
-    private bool IsFresh(AdminVisit visit) =>
-        (time.GetUtcNow() - visit.Admin.ProvedAt)?.Duration() <= TimeSpan.FromMinutes(FreshMinutes);
 }

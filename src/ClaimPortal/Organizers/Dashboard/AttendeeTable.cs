@@ -1,10 +1,13 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Http;
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Operations.Keys;
+using Minter.ClaimPortal.Organizers.Attention;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.People;
+using Minter.Ledger.Reports;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 using Minter.Ledger.Workshops;
@@ -12,7 +15,8 @@ using Minter.Ledger.Workshops;
 namespace Minter.ClaimPortal.Organizers.Dashboard;
 
 /// <param name="Sort">name, claimed, used, requests or spent; a leading minus sorts downwards.</param>
-public sealed record TableQuery(string Search, string Sort, int Page)
+/// <param name="Show">One of <see cref="PeopleFilter"/>, or empty for everyone.</param>
+public sealed record TableQuery(string Search, string Show, string Sort, int Page)
 {
     private const string Newest = "-claimed";
 
@@ -23,13 +27,15 @@ public sealed record TableQuery(string Search, string Sort, int Page)
         return ValueTask.FromResult(
             new TableQuery(
                 Wording.Line(query["q"], EmailAddress.MaxLength),
+                Wording.Line(query["show"], 250) is var show && PeopleFilter.LabelOf(show) is not null ? show : "",
                 sort.TrimStart('-') is "name" or "claimed" or "used" or "requests" or "spent" ? sort : Newest,
                 int.TryParse(query["page"], out var page) ? page : 1
             )
         );
     }
 
-    public string ToQueryString() => $"?q={Uri.EscapeDataString(Search)}&sort={Sort}&page={Page}";
+    public string ToQueryString() =>
+        $"?q={Uri.EscapeDataString(Search)}&show={Uri.EscapeDataString(Show)}&sort={Sort}&page={Page}";
 }
 
 /// <param name="SpentNanos">Over all periods.</param>
@@ -45,7 +51,7 @@ public sealed record AttendeeRow(
 public sealed record AttendeePage(TableQuery Query, int Matches, int Pages, IReadOnlyList<AttendeeRow> Rows);
 
 /// <summary>One page of a workshop's keys with their holders. The database searches, sorts and pages.</summary>
-internal sealed class AttendeeTable(Database database, Standings standings, TimeProvider time)
+internal sealed class AttendeeTable(Database database, Standings standings, PeopleFilter filter, TimeProvider time)
 {
     public const int PageSize = 25;
 
@@ -85,12 +91,17 @@ internal sealed class AttendeeTable(Database database, Standings standings, Time
             );
     }
 
-    public async Task<AttendeePage> ReadAsync(Workshop workshop, TableQuery query)
+    public async Task<AttendeePage> ReadAsync(Workshop workshop, TableQuery query, List<StuckKey> stuck)
     {
         var (matches, pages, page, found) = await database.ReadAsync(async db =>
         {
             var rows = Search(Join(db, workshop), query.Search);
-            var matches = query.Search is ""
+            if (filter.IdsOf(db, workshop, query.Show, stuck) is { } shown)
+            {
+                rows = rows.Where(row => shown.Contains(row.Key.Id));
+            }
+
+            var matches = query is { Search: "", Show: "" }
                 ? await db.Set<KeyRow>().CountAsync(key => key.Workshop == workshop.Slug)
                 : await rows.CountAsync();
             var pages = Math.Max(1, (matches + PageSize - 1) / PageSize);
@@ -122,19 +133,14 @@ internal sealed class AttendeeTable(Database database, Standings standings, Time
         return new(query with { Page = page }, matches, pages, [.. shown]);
     }
 
-    [SuppressMessage("Globalization", "CA1304", Justification = "ToLower becomes SQL.")]
-    [SuppressMessage("Globalization", "CA1311", Justification = "ToLower becomes SQL.")]
-    [SuppressMessage("Performance", "CA1862", Justification = "ToLower becomes SQL.")]
     private static IQueryable<Joined> Search(IQueryable<Joined> rows, string search)
     {
         // A whole key finds its holder too, for when one turns up in public.
-        var (lower, hash) = (search.ToLowerInvariant(), KeySecret.Hash(search));
+        var (pattern, hash) = (NamePattern.For(search), KeySecret.Hash(search));
         return search is ""
             ? rows
             : rows.Where(row =>
-                row.Attendee!.SearchText!.Contains(lower)
-                || row.Key.Name.ToLower().Contains(lower)
-                || row.Key.Name.Contains(search)
+                Regex.IsMatch(row.Key.Name + " " + row.Attendee!.SearchText, pattern)
                 || row.Key.Display.EndsWith(search)
                 || row.Key.Id == search
                 || row.Key.SecretHash == hash

@@ -18,8 +18,8 @@ internal static class DashboardEndpoints
         admin.MapGet("", async (DashboardReader reader) =>
             Page.Show<OverviewPage, OverviewView>(await reader.ReadAllAsync())
         );
-        admin.MapGet("/w/{slug}", async (RoutedWorkshop at, TableQuery query, DashboardReader reader) =>
-            Page.Show<DashboardPage, DashboardView>(await reader.ReadAsync(at.Workshop, query))
+        admin.MapGet("/w/{slug}", async (RoutedWorkshop at, TableQuery query, Done? done, DashboardReader reader) =>
+            Page.Show<DashboardPage, DashboardView>(await reader.ReadAsync(at.Workshop, query, done))
         );
         admin.MapGet("/w/{slug}/projector", ProjectorAsync);
     }
@@ -37,7 +37,7 @@ internal static class DashboardEndpoints
         return Page.Show<ProjectorPage, ProjectorView>(
             new(
                 await claimStandings.ReadAsync(at.Workshop),
-                url,
+                request.Origin(),
                 room is null ? url : $"{url}?pass={room.Pass}",
                 room?.Code
             )

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Operations.Workshops;
+using Minter.ClaimPortal.Organizers.Attention;
 using Minter.Ledger;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Refusals;
@@ -26,7 +27,9 @@ public sealed record ModelSpend(
 public sealed record DashboardView(
     ClaimStanding Standing,
     DateTimeOffset Now,
-    IReadOnlyList<string> Warnings,
+    Done? Done,
+    AttentionView Attention,
+    Pace Pace,
     SpendHistory History,
     IReadOnlyList<ModelSpend> Models,
     IReadOnlyList<UsageRow> Irregular,
@@ -54,6 +57,8 @@ internal sealed class DashboardReader(
     RefusalLog refusals,
     AttendeeTable table,
     Warnings warnings,
+    AttentionReader attention,
+    StuckPeople stuckPeople,
     MintReports minting,
     SignInBook signIns,
     TimeProvider time
@@ -74,18 +79,21 @@ internal sealed class DashboardReader(
         }
 
         return new(
-            [.. warnings.OfServer(), .. catalog.All.SelectMany(warnings.OfUpstream)],
+            await warnings.OfAllAsync(),
             [.. standings.OrderBy(standing => standing.State == ClaimState.Closed)],
             await signIns.RefusalsAsync()
         );
     }
 
-    public async Task<DashboardView> ReadAsync(Workshop workshop, TableQuery query)
+    public async Task<DashboardView> ReadAsync(Workshop workshop, TableQuery query, Done? done)
     {
         await ledger.FlushAsync();
+        var refused = await refusals.CountsAsync(workshop.Slug);
+        var (stuck, minted) = (await stuckPeople.ReadAsync(workshop), await minting.OverviewAsync(workshop));
         var (standing, now) = (await claimStandings.ReadAsync(workshop), time.GetUtcNow());
-        var (history, models, irregular) = await database.ReadAsync(async db =>
+        var (pace, history, models, irregular) = await database.ReadAsync(async db =>
             (
+                await Pace.ReadAsync(db, workshop, now),
                 await SpendHistory.ReadAsync(db, workshop, now),
                 await ByModelAsync(db, workshop, standing.Pool.Window),
                 await IrregularAsync(db, workshop)
@@ -94,13 +102,15 @@ internal sealed class DashboardReader(
         return new(
             standing,
             now,
-            await warnings.OfWorkshopAsync(workshop),
+            done,
+            await attention.ReadAsync(standing, minted, stuck),
+            pace,
             history,
             models,
             irregular,
-            await refusals.CountsAsync(workshop.Slug),
-            await table.ReadAsync(workshop, query),
-            await minting.OverviewAsync(workshop),
+            refused,
+            await table.ReadAsync(workshop, query, stuck),
+            minted,
             await signIns.RefusalsAsync()
         );
     }

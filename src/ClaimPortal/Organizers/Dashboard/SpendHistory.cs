@@ -5,12 +5,10 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Dashboard;
 
-/// <summary>A workshop's spend in equal steps of time, and its pace of late.</summary>
+/// <summary>A workshop's spend in equal steps of time.</summary>
 /// <param name="Bars">Empty before the first request.</param>
-public sealed record SpendHistory(DateTimeOffset Start, TimeSpan Step, IReadOnlyList<long> Bars, long NanosPerHour)
+public sealed record SpendHistory(DateTimeOffset Start, TimeSpan Step, IReadOnlyList<long> Bars)
 {
-    public static readonly TimeSpan PaceSpan = TimeSpan.FromMinutes(10);
-
     private const int MinBars = 30;
     private const int MaxBars = 90;
 
@@ -24,7 +22,7 @@ public sealed record SpendHistory(DateTimeOffset Start, TimeSpan Step, IReadOnly
         var minutes = db.Set<UsageMinute>().Where(row => row.Workshop == workshop.Slug);
         if (await minutes.OrderByDescending(row => row.Minute).FirstOrDefaultAsync() is not { Minute: var last })
         {
-            return new(now, TimeSpan.FromMinutes(1), [], 0);
+            return new(now, TimeSpan.FromMinutes(1), []);
         }
 
         // The chart of a finished workshop stops where it did.
@@ -51,20 +49,7 @@ public sealed record SpendHistory(DateTimeOffset Start, TimeSpan Step, IReadOnly
             .ToListAsync();
         var bars = new long[lastSlot - firstSlot + 1];
         sums.ForEach(sum => bars[sum.Slot - firstSlot] = sum.Cost);
-        return new(
-            DateTimeOffset.FromUnixTimeMilliseconds(firstSlot * step),
-            TimeSpan.FromMilliseconds(step),
-            bars,
-            await PaceAsync(minutes, first, now)
-        );
-    }
-
-    private static async Task<long> PaceAsync(IQueryable<UsageMinute> minutes, DateTimeOffset first, DateTimeOffset now)
-    {
-        var from = now.AddTicks(-(now.UtcTicks % TimeSpan.TicksPerMinute)) - PaceSpan;
-        var spent = await minutes.Where(row => row.Minute >= from).SumAsync(row => row.CostNanos);
-        var span = Math.Max(1, (now - (first > from ? first : from)).TotalMinutes);
-        return (long)(spent * 60m / (decimal)span);
+        return new(DateTimeOffset.FromUnixTimeMilliseconds(firstSlot * step), TimeSpan.FromMilliseconds(step), bars);
     }
 
     private sealed record SlotSum(long Slot, long Cost);

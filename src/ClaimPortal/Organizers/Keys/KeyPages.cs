@@ -6,6 +6,7 @@ using Minter.ClaimPortal.Organizers.Usage;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.Parts;
 using Minter.Ledger.Reports;
+using Minter.Ledger.Usage;
 
 namespace Minter.ClaimPortal.Organizers.Keys;
 
@@ -16,12 +17,16 @@ public sealed record KeyDetailView(
     Complaint? Complaint,
     Done? Done,
     UsageView? Usage,
-    IReadOnlyList<RefusalObject> Refusals
+    IReadOnlyList<RefusalObject> Refusals,
+    IReadOnlyList<UsageRow> Estimates
 );
 
 /// <summary>The organizer's one page for a key and its holder, and the forms on it.</summary>
 internal sealed class KeyPages(
     KeyOperations operations,
+    TopUpOperations topUps,
+    AskOperations asks,
+    EmailCorrection emails,
     DeviceLinks links,
     Erasure erasure,
     KeyReports keys,
@@ -43,7 +48,10 @@ internal sealed class KeyPages(
             refusal is null ? null : Complaint.Of(refusal, KeyForm.Labels),
             visit.Done,
             workshop.Can.MeterCalls ? await usage.ReadAsync(visit, key) : null,
-            (await requests.RefusalsAsync(key.Id)).Data
+            (await requests.RefusalsAsync(key.Id)).Data,
+            report.Status.LimitNanos is null || key.RevokedAt is not null
+                ? []
+                : await topUps.EstimatesAsync(report.Status)
         );
         return Page.Show<KeyDetailPage, KeyDetailView>(view, refusal?.Status() ?? StatusCodes.Status200OK);
     }
@@ -65,6 +73,29 @@ internal sealed class KeyPages(
                     : await operations.TopUpAsync(visit.Workshop, visit.Id, nanos, visit.Admin.Actor) ? Done.ToppedUp
                     : Done.Unchanged
             ));
+
+    public async Task<IResult> DeclineAsync(AdminVisit visit) =>
+        Back(
+            visit,
+            await asks.DeclineAsync(visit.Workshop, visit.Id, visit.Admin.Actor) ? Done.Declined : Done.DoneAlready
+        );
+
+    public Task<IResult> GiveBackAsync(AdminVisit visit) => TryAsync(visit, null, async () =>
+        {
+            var request = Wording.Line(visit.Form["request"], 100);
+            return Back(
+                visit,
+                await topUps.GiveBackAsync(visit.Workshop, visit.Id, request, visit.Admin.Actor)
+                    ? Done.GivenBack
+                    : Done.DoneAlready
+            );
+        });
+
+    public Task<IResult> CorrectEmailAsync(AdminVisit visit) => TryAsync(visit, null, async () =>
+        {
+            await emails.CorrectAsync(visit.Workshop, visit.Id, visit.Form["email"].ToString(), visit.Admin.Actor);
+            return Back(visit, Done.EmailCorrected);
+        });
 
     public Task<IResult> SetDisabledAsync(AdminVisit visit, bool disabled) => TryAsync(visit, null, async () =>
         {
@@ -104,8 +135,7 @@ internal sealed class KeyPages(
             await erasure.EraseAsync(visit.Workshop, visit.Id, visit.Admin.Actor) ? Done.Erased : Done.Unchanged
         );
 
-    private static IResult Back(AdminVisit visit, Done done) =>
-        ActionResults.Back(visit.Workshop.AdminKeyUrl(visit.Id), done);
+    private static IResult Back(AdminVisit visit, Done done) => visit.Back(visit.Workshop.AdminKeyUrl(visit.Id), done);
 
     private async Task<IResult> TryAsync(AdminVisit visit, KeyForm? typed, Func<Task<IResult>> change)
     {

@@ -28,7 +28,19 @@ internal static class AdminSignInEndpoints
         signIn.MapGet("", ShowAsync);
         signIn.MapPost("", SignInAsync);
         signIn.MapGet("/finish", FinishAsync);
+        routes.MapPublicPages().MapGet(OrganizerLink.Path, OnceAsync);
         routes.MapAdminPages().MapPost("/sign-out", SignOutAsync);
+    }
+
+    private static async Task<IResult> OnceAsync(HttpContext http, string? token, OrganizerLink link, TimeProvider time)
+    {
+        var returnUrl = link.Use(token ?? "");
+        await (
+            returnUrl is null
+                ? Task.CompletedTask
+                : AdminSession.StartAsync(http, AdminSession.RootActor, time.GetUtcNow())
+        );
+        return Results.Redirect(returnUrl ?? "/admin");
     }
 
     private static async Task<IResult> SignOutAsync(AdminSession session, SignInBook book)

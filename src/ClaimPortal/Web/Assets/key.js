@@ -1,11 +1,34 @@
-// The key page: the choice of snippet, and "Try it". It uses say() and refresh() of site.js.
+// The key page: the choice of snippet, "Try it", and models that come and go. It uses say(), patch() and refresh() of site.js.
 "use strict";
 
 const model = document.getElementById("model");
 const promptField = document.getElementById("prompt");
 const answer = document.getElementById("answer");
 
-const snippetCards = document.querySelectorAll(".card:has(> .pills)");
+const cost = document.getElementById("cost");
+
+// One pattern serves every language of the snippets. The text stays as it is, so copying is not affected.
+const tokens = new RegExp(
+  [
+    /(?<comment>(?<=^|\s)(?:#|\/\/) .*)/,
+    /(?<string>"(?:[^"\\\n]|\\.)*"|'[^'\n]*')/,
+    /(?<keyword>\b(?:import|from|const|var|using|new|await|export|for|foreach|in|of|if|print|curl|true|false|True|False)\b(?![-:]))/,
+    /(?<name>\$?\b[A-Z][A-Z0-9]*_[A-Z0-9_]+\b)/,
+  ].map(part => part.source).join("|"),
+  "gm",
+);
+
+function highlight(code) {
+  if (code.childElementCount > 0) return;
+  const [text, parts] = [code.textContent, []];
+  let done = 0;
+  for (const { 0: token, index, groups } of text.matchAll(tokens)) {
+    const className = Object.keys(groups).find(kind => groups[kind]);
+    parts.push(text.slice(done, index), Object.assign(document.createElement("span"), { className, textContent: token }));
+    done = index + token.length;
+  }
+  code.replaceChildren(...parts, text.slice(done));
+}
 
 function showSnippets(card, wanted = card.querySelector(".pills [aria-pressed=true]")?.dataset.language) {
   const snippets = [...card.querySelectorAll(".snippet")];
@@ -13,6 +36,7 @@ function showSnippets(card, wanted = card.querySelector(".pills [aria-pressed=tr
   const shown = (offered.find(snippet => snippet.dataset.language === wanted) ?? offered[0])?.dataset.language;
   card.hidden = offered.length === 0;
   for (const snippet of snippets) snippet.hidden = !offered.includes(snippet) || snippet.dataset.language !== shown;
+  card.querySelectorAll(".snippet:not([hidden]) code").forEach(highlight);
   for (const pill of card.querySelectorAll(".pills button")) {
     pill.hidden = !offered.some(snippet => snippet.dataset.language === pill.dataset.language);
     pill.setAttribute("aria-pressed", pill.dataset.language === shown);
@@ -29,6 +53,7 @@ async function post(path, body) {
     body: JSON.stringify({ model: model.value, ...body }),
     credentials: "omit",
   });
+  cost.dataset.request = response.headers.get("x-minter-request-id");
   if (response.ok) return response;
   const refusal = await response.json().catch(() => null);
   throw new Error(refusal?.error?.message ?? `The call failed with status ${response.status}.`);
@@ -83,6 +108,7 @@ async function tryIt(event) {
   if (answer.getAttribute("aria-busy") === "true") return;
   Object.assign(answer, { hidden: false, textContent: "Waiting for the model…" }).classList.remove("error");
   answer.setAttribute("aria-busy", true);
+  cost.textContent = cost.dataset.request = "";
   try {
     await trials[model.selectedOptions[0].dataset.kind](promptField.value);
   } catch (failure) {
@@ -95,18 +121,42 @@ async function tryIt(event) {
   refresh();
 }
 
+function showCost() {
+  const charged = cost && document.getElementById(cost.dataset.request)?.lastElementChild;
+  if (charged) cost.textContent = `That call cost ${charged.textContent}.`;
+}
+
+const offerEdition = page => page.getElementById("obstacle")?.dataset.offerEdition;
+let shownOffer = offerEdition(document);
+
+// The live parts say when the models have changed. What was typed, chosen and answered stays.
+async function followOffer() {
+  if (offerEdition(document) === shownOffer) return;
+  const page = new DOMParser().parseFromString(await (await fetch(location.pathname)).text(), "text/html");
+  if (!offerEdition(page)) return;
+  const chosen = model.value;
+  const tabs = [...document.querySelectorAll(".card:has(> .pills)")].map(card => [card.id, card.querySelector("[aria-pressed=true]")]);
+  const languages = new Map(tabs.map(([id, pill]) => [id, pill?.dataset.language]));
+  for (const fresh of page.querySelectorAll("[data-offer]")) patch(document.getElementById(fresh.id), fresh);
+  model.selectedIndex = Math.max(0, [...model.options].findIndex(option => option.value === chosen));
+  for (const card of document.querySelectorAll(".card:has(> .pills)")) showSnippets(card, languages.get(card.id));
+  shownOffer = offerEdition(page);
+}
+
 function followModel() {
-  for (const card of snippetCards) showSnippets(card);
+  for (const card of document.querySelectorAll(".card:has(> .pills)")) showSnippets(card);
   if (promptField && [...model.options].some(option => option.dataset.prompt === promptField.value))
     promptField.value = model.selectedOptions[0].dataset.prompt;
 }
 
 if (model) {
   document.getElementById("try")?.addEventListener("submit", tryIt);
-  for (const card of snippetCards)
-    card
-      .querySelector(".pills")
-      .addEventListener("click", ({ target }) => target.dataset.language && showSnippets(card, target.dataset.language));
+  document.getElementById("snippets").addEventListener("click", ({ target }) => {
+    if (target.matches(".pills button")) showSnippets(target.closest(".card"), target.dataset.language);
+  });
+  document.addEventListener("refreshed", showCost);
+  // If the page cannot be fetched just now, the next refresh tries again.
+  document.addEventListener("refreshed", () => followOffer().catch(() => {}));
   model.addEventListener("change", followModel);
   // Going back restores the chosen model without a change event.
   addEventListener("pageshow", followModel);

@@ -26,6 +26,17 @@ function localizeTimes(root) {
 
 localizeTimes(document);
 
+// A field marked data-utc is shown in the reader's time zone, and sent with its offset on the day that was chosen.
+for (const field of document.querySelectorAll("input[data-utc]")) {
+  const moment = new Date(`${field.defaultValue}Z`);
+  if (field.defaultValue) field.value = new Date(moment - moment.getTimezoneOffset() * 60000).toISOString().slice(0, 16);
+  field.form.querySelector("[data-zone]").textContent = "(your time)";
+  field.form.addEventListener("submit", () => {
+    const minutes = -new Date(field.value).getTimezoneOffset();
+    field.form.offset.value = (minutes < 0 ? "-" : "+") + new Date(Math.abs(minutes) * 60000).toISOString().slice(11, 16);
+  });
+}
+
 // Copying
 
 async function copy(source) {
@@ -69,6 +80,7 @@ function patch(shown, fresh) {
   if (shown.isEqualNode(fresh)) return;
   if (shown.nodeName !== fresh.nodeName || shown.id !== fresh.id) return shown.replaceWith(fresh);
   if (shown.nodeType !== Node.ELEMENT_NODE) return void (shown.nodeValue = fresh.nodeValue);
+  if (shown.nodeName === "DETAILS") fresh.open = shown.open;
   for (const name of shown.getAttributeNames()) if (!fresh.hasAttribute(name)) shown.removeAttribute(name);
   for (const { name, value } of fresh.attributes) if (shown.getAttribute(name) !== value) shown.setAttribute(name, value);
   const [before, after] = [[...shown.childNodes], [...fresh.childNodes]];
@@ -101,6 +113,7 @@ async function refresh() {
       patch(shown, fresh);
     }
     showStale(null);
+    document.dispatchEvent(new Event("refreshed"));
   } catch {
     showStale("Minter cannot be reached. Check your connection; the page keeps trying.");
   }

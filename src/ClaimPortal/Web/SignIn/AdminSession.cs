@@ -18,6 +18,8 @@ internal sealed record AdminSession(string Id, string Actor, DateTimeOffset? Pro
     public const string Scheme = "organizer";
     public const string RootActor = "root admin key";
 
+    public const int FreshMinutes = 10;
+
     private const string IdClaim = "session";
     private const string ProvedClaim = "proved_at";
     private const string StampClaim = "stamp";
@@ -26,6 +28,9 @@ internal sealed record AdminSession(string Id, string Actor, DateTimeOffset? Pro
     private const string OldIdClaim = "signed_in_at";
 
     public static TimeSpan Lifetime { get; } = TimeSpan.FromHours(12);
+
+    /// <summary>A browser that was left open must not be enough for what outlives a session. A provider's clock may be ahead.</summary>
+    public bool IsFresh(DateTimeOffset now) => (now - ProvedAt)?.Duration() <= TimeSpan.FromMinutes(FreshMinutes);
 
     public static ValueTask<AdminSession?> BindAsync(HttpContext http) => ValueTask.FromResult(Of(http.User));
 

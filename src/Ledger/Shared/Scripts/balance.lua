@@ -35,6 +35,16 @@ local function take(balance, window, amount, held_at)
   balance.last_held_at = max(balance.last_held_at, held_at)
 end
 
+-- The file's cap, budget and expiry, or what the organizer has put in the place of just those values.
+local function adjusted(stored, cap, budget, expiry)
+  if not stored then return cap, budget, expiry end
+  local adjustments.FIELDS = unpack_bytes(adjustments.FORMAT, stored)
+  if adjustments.cap_to >= 0 and adjustments.cap_from == cap then cap = adjustments.cap_to end
+  if adjustments.budget_to >= 0 and adjustments.budget_from == budget then budget = adjustments.budget_to end
+  if adjustments.expiry_to >= 0 and adjustments.expiry_from == expiry then expiry = adjustments.expiry_to end
+  return cap, budget, expiry
+end
+
 -- The key's limit, or nil where it has none.
 local function limit_of(follows_budget, own_limit, budget)
   if follows_budget == 0 then return own_limit >= 0 and own_limit or nil end

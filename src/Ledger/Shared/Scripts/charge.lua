@@ -1,8 +1,10 @@
 -- Put in front of the scripts that end holds. They write the pool at their end if anything was charged.
-local stored_pool, stored_terms, generation = unpack(redis.call('HMGET', STATE, StateField.Pool, StateField.Terms, StateField.Generation))
+local stored_pool, stored_terms, stored_adjustments, generation = unpack(
+  redis.call('HMGET', STATE, StateField.Pool, StateField.Terms, StateField.Adjustments, StateField.Generation))
 local pool, charged = read_pool(stored_pool), false
 local terms.FIELDS
 if stored_terms then terms.FIELDS = unpack_bytes(terms.FORMAT, stored_terms) end
+terms.cap_nanos, terms.budget_nanos = adjusted(stored_adjustments, terms.cap_nanos, terms.budget_nanos)
 
 local function settle_in(balance, window, released, cost)
   if window == balance.window then balance.spent_nanos, balance.held_nanos = balance.spent_nanos + cost, balance.held_nanos - released end

@@ -1,7 +1,7 @@
 -- Decides on holds and records them, each in one step. HoldRules.cs has the same rules.
 -- ARGV: pairs of a hold's id and its request. Gives a decision for each, or nils while the workshop is not open.
-local is_open, stored_generation, stored_terms, stored_pause, stored_pool = unpack(
-  redis.call('HMGET', STATE, StateField.Open, StateField.Generation, StateField.Terms, StateField.Pause, StateField.Pool))
+local is_open, stored_generation, stored_terms, stored_adjustments, stored_pause, stored_pool = unpack(redis.call(
+  'HMGET', STATE, StateField.Open, StateField.Generation, StateField.Terms, StateField.Adjustments, StateField.Pause, StateField.Pool))
 local decisions = {}
 if not (is_open and stored_terms) then
   for index = 1, #ARGV / 2 do decisions[index] = false end
@@ -9,6 +9,8 @@ if not (is_open and stored_terms) then
 end
 
 local terms.FIELDS = unpack_bytes(terms.FORMAT, stored_terms)
+terms.cap_nanos, terms.budget_nanos, terms.keys_expire_at =
+  adjusted(stored_adjustments, terms.cap_nanos, terms.budget_nanos, terms.keys_expire_at)
 local pause.FIELDS
 if stored_pause then pause.FIELDS = unpack_bytes(pause.FORMAT, stored_pause) end
 local generation, latest_pool, granted = unpack_bytes(NUMBER, stored_generation), read_pool(stored_pool), false

@@ -49,6 +49,11 @@ public static partial class Words
         return joined.Length == 0 ? "workshop" : joined[..Math.Min(joined.Length, 64)].TrimEnd('-');
     }
 
+    public static Parsed<string> Color(string text) =>
+        text.TrimStart('#').ToLowerInvariant() is { Length: 3 or 6 } digits && digits.All(char.IsAsciiHexDigit)
+            ? $"#{(digits.Length == 6 ? digits : string.Concat(digits.Select(digit => $"{digit}{digit}")))}"
+            : new Invalid($"{Quote.Of(text)} is not a colour. Write its hex digits in quotes, as in \"#0a5cff\".");
+
     public static Parsed<string> ModelId(string text) =>
         text.Length <= 200
         && !text.Any(letter => letter is ' ' or '“' or '”' or '‘' or '’' || Quote.IsInvisible(letter))

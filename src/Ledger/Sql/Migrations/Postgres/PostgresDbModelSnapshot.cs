@@ -101,6 +101,66 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.ToTable("creation_receipts", (string)null);
                 });
 
+            modelBuilder.Entity("Minter.Ledger.Alerts.AlertRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Failure")
+                        .HasColumnType("text")
+                        .HasColumnName("failure");
+
+                    b.Property<long?>("NextTryAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("next_try_at");
+
+                    b.Property<long>("SpentNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("spent_nanos");
+
+                    b.Property<string>("Subject")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("subject");
+
+                    b.Property<string>("Text")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("text");
+
+                    b.Property<int>("Tries")
+                        .HasColumnType("integer")
+                        .HasColumnName("tries");
+
+                    b.Property<string>("Type")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("type");
+
+                    b.Property<string>("Workshop")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
+
+                    b.HasKey("Id")
+                        .HasName("pk_alerts");
+
+                    b.HasIndex("NextTryAt")
+                        .HasDatabaseName("ix_alerts_next_try_at");
+
+                    b.HasIndex("Workshop", "Id")
+                        .HasDatabaseName("ix_alerts_workshop_id");
+
+                    b.ToTable("alerts", (string)null);
+                });
+
             modelBuilder.Entity("Minter.Ledger.Auditing.AuditEntry", b =>
                 {
                     b.Property<long>("Id")
@@ -537,6 +597,22 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnName("key_id")
                         .UseCollation("C");
 
+                    b.Property<long?>("AskedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("asked_at");
+
+                    b.Property<long?>("AskedAtLimitNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("asked_at_limit_nanos");
+
+                    b.Property<string>("ConsentText")
+                        .HasColumnType("text")
+                        .HasColumnName("consent_text");
+
+                    b.Property<long?>("DeclinedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("declined_at");
+
                     b.Property<string>("Email")
                         .HasColumnType("text")
                         .HasColumnName("email");
@@ -794,10 +870,14 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.Property<string>("Workshop")
                         .IsRequired()
                         .HasColumnType("text")
-                        .HasColumnName("workshop");
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
 
                     b.HasKey("KeyId", "Id")
                         .HasName("pk_refusals");
+
+                    b.HasIndex("Workshop", "At")
+                        .HasDatabaseName("ix_refusals_workshop_at");
 
                     b.ToTable("refusals", (string)null);
                 });
@@ -927,6 +1007,54 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasDatabaseName("ix_stored_items_stored_at");
 
                     b.ToTable("stored_items", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.TopUps.TopUpRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<string>("KeyId")
+                        .HasColumnType("text")
+                        .HasColumnName("key_id")
+                        .UseCollation("C");
+
+                    b.Property<long?>("LapsesAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("lapses_at");
+
+                    b.Property<long>("Nanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("nanos");
+
+                    b.Property<string>("Raised")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("raised");
+
+                    b.Property<long?>("UndoneAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("undone_at");
+
+                    b.Property<string>("Workshop")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
+
+                    b.HasKey("Id")
+                        .HasName("pk_top_ups");
+
+                    b.HasIndex("Workshop", "KeyId")
+                        .HasDatabaseName("ix_top_ups_workshop_key_id");
+
+                    b.ToTable("top_ups", (string)null);
                 });
 
             modelBuilder.Entity("Minter.Ledger.Usage.BalanceRow", b =>
@@ -1200,12 +1328,38 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.ToTable("usage", (string)null);
                 });
 
+            modelBuilder.Entity("Minter.Ledger.Workshops.RecordedFile", b =>
+                {
+                    b.Property<string>("Slug")
+                        .HasColumnType("text")
+                        .HasColumnName("slug")
+                        .UseCollation("C");
+
+                    b.Property<string>("Fields")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("fields");
+
+                    b.Property<long>("SavedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("saved_at");
+
+                    b.HasKey("Slug")
+                        .HasName("pk_workshop_files");
+
+                    b.ToTable("workshop_files", (string)null);
+                });
+
             modelBuilder.Entity("Minter.Ledger.Workshops.WorkshopState", b =>
                 {
                     b.Property<string>("Slug")
                         .HasColumnType("text")
                         .HasColumnName("slug")
                         .UseCollation("C");
+
+                    b.Property<string>("Adjustments")
+                        .HasColumnType("text")
+                        .HasColumnName("adjustments");
 
                     b.Property<bool>("Paused")
                         .HasColumnType("boolean")

@@ -93,6 +93,64 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.ToTable("creation_receipts", (string)null);
                 });
 
+            modelBuilder.Entity("Minter.Ledger.Alerts.AlertRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Failure")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("failure");
+
+                    b.Property<long?>("NextTryAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("next_try_at");
+
+                    b.Property<long>("SpentNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("spent_nanos");
+
+                    b.Property<string>("Subject")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("subject");
+
+                    b.Property<string>("Text")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("text");
+
+                    b.Property<int>("Tries")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("tries");
+
+                    b.Property<string>("Type")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("type");
+
+                    b.Property<string>("Workshop")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.HasKey("Id")
+                        .HasName("pk_alerts");
+
+                    b.HasIndex("NextTryAt")
+                        .HasDatabaseName("ix_alerts_next_try_at");
+
+                    b.HasIndex("Workshop", "Id")
+                        .HasDatabaseName("ix_alerts_workshop_id");
+
+                    b.ToTable("alerts", (string)null);
+                });
+
             modelBuilder.Entity("Minter.Ledger.Auditing.AuditEntry", b =>
                 {
                     b.Property<long>("Id")
@@ -513,6 +571,22 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("key_id");
 
+                    b.Property<long?>("AskedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("asked_at");
+
+                    b.Property<long?>("AskedAtLimitNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("asked_at_limit_nanos");
+
+                    b.Property<string>("ConsentText")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("consent_text");
+
+                    b.Property<long?>("DeclinedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("declined_at");
+
                     b.Property<string>("Email")
                         .HasColumnType("TEXT")
                         .HasColumnName("email");
@@ -760,6 +834,9 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.HasKey("KeyId", "Id")
                         .HasName("pk_refusals");
 
+                    b.HasIndex("Workshop", "At")
+                        .HasDatabaseName("ix_refusals_workshop_at");
+
                     b.ToTable("refusals", (string)null);
                 });
 
@@ -881,6 +958,51 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasDatabaseName("ix_stored_items_stored_at");
 
                     b.ToTable("stored_items", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.TopUps.TopUpRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("KeyId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("key_id");
+
+                    b.Property<long?>("LapsesAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("lapses_at");
+
+                    b.Property<long>("Nanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("nanos");
+
+                    b.Property<string>("Raised")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("raised");
+
+                    b.Property<long?>("UndoneAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("undone_at");
+
+                    b.Property<string>("Workshop")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.HasKey("Id")
+                        .HasName("pk_top_ups");
+
+                    b.HasIndex("Workshop", "KeyId")
+                        .HasDatabaseName("ix_top_ups_workshop_key_id");
+
+                    b.ToTable("top_ups", (string)null);
                 });
 
             modelBuilder.Entity("Minter.Ledger.Usage.BalanceRow", b =>
@@ -1145,11 +1267,36 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.ToTable("usage", (string)null);
                 });
 
+            modelBuilder.Entity("Minter.Ledger.Workshops.RecordedFile", b =>
+                {
+                    b.Property<string>("Slug")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("slug");
+
+                    b.Property<string>("Fields")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("fields");
+
+                    b.Property<long>("SavedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("saved_at");
+
+                    b.HasKey("Slug")
+                        .HasName("pk_workshop_files");
+
+                    b.ToTable("workshop_files", (string)null);
+                });
+
             modelBuilder.Entity("Minter.Ledger.Workshops.WorkshopState", b =>
                 {
                     b.Property<string>("Slug")
                         .HasColumnType("TEXT")
                         .HasColumnName("slug");
+
+                    b.Property<string>("Adjustments")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("adjustments");
 
                     b.Property<bool>("Paused")
                         .HasColumnType("INTEGER")

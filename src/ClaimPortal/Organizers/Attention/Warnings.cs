@@ -1,4 +1,6 @@
 using Microsoft.EntityFrameworkCore;
+using Minter.ClaimPortal.Alerts;
+using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Secrets;
 using Minter.ClaimPortal.Web.SignIn;
 using Minter.Ledger;
@@ -9,7 +11,7 @@ using Minter.Ledger.ProviderLoad;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Workshops;
 
-namespace Minter.ClaimPortal.Organizers.Dashboard;
+namespace Minter.ClaimPortal.Organizers.Attention;
 
 /// <summary>What the organizer must mend, a sentence or two each.</summary>
 internal sealed class Warnings(
@@ -20,12 +22,30 @@ internal sealed class Warnings(
     Database database,
     SeenPriceBook seenPrices,
     IProviderLoad providerLoad,
+    ProviderHealth health,
+    AlertOutbox alerts,
     KeyRing ring
 )
 {
-    public IEnumerable<string> OfServer() => [.. catalog.Problems, .. ledger.Warnings, .. signIn.Problems];
+    /// <summary>For the list of workshops, which must not look well while a provider is failing.</summary>
+    public async Task<IReadOnlyList<string>> OfAllAsync()
+    {
+        List<string> warnings = [.. OfServer(), .. catalog.All.SelectMany(OfUpstream)];
+        foreach (var workshop in catalog.All)
+        {
+            warnings.AddRange(
+                (await health.ReadAsync(workshop))
+                    .Outages.Take(1)
+                    .Select(outage => $"Calls of {workshop.Name} are failing. {outage.Cause}")
+            );
+        }
 
-    public IEnumerable<string> OfUpstream(Workshop workshop) =>
+        return warnings;
+    }
+
+    private IEnumerable<string> OfServer() => [.. catalog.Problems, .. ledger.Warnings, .. signIn.Problems];
+
+    private IEnumerable<string> OfUpstream(Workshop workshop) =>
         workshop.Upstream is { KeyIsOptional: false } upstream && upstreamKeys.For(upstream) is null
             ?
             [
@@ -39,7 +59,7 @@ internal sealed class Warnings(
             .. OfServer(),
             .. OfUpstream(workshop),
             .. OfQueue(workshop, await providerLoad.ReadQueueAsync(workshop)),
-            .. PriceCautions.For(workshop).Select(caution => caution.Message),
+            .. await alerts.ProblemAsync(workshop) is { } problem ? [problem] : Array.Empty<string>(),
             .. await LowPricesAsync(workshop),
             .. await database.ReadAsync(db => LockedKeysAsync(db, workshop)),
         ];

@@ -6,7 +6,7 @@ using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
 
-namespace Minter.Checking;
+namespace Minter.Files;
 
 /// <summary>A workshop in the layout of its file, with defaults filled in and times in UTC.</summary>
 internal static class WorkshopJson
@@ -46,6 +46,13 @@ internal static class WorkshopJson
             ["is_active"] = workshop.IsActive,
             ["allowed_email_domains"] = List(workshop.AllowedEmailDomains, domain => domain),
             ["welcome_message"] = workshop.WelcomeMessage,
+            ["brand"] = new JsonObject
+            {
+                ["name"] = workshop.Brand.Name,
+                ["logo"] = workshop.Brand.LogoPath,
+                ["color"] = workshop.Brand.Color,
+            },
+            ["consent_text"] = (JsonNode?)workshop.ConsentText ?? false,
             [workshop.Upstream.Preset.Name] = new JsonObject
             {
                 ["mode"] = workshop.Upstream.ModeName,

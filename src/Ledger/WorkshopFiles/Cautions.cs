@@ -2,12 +2,29 @@ using System.Text.RegularExpressions;
 using Minter.Ledger.Prices;
 using Minter.Ledger.Workshops;
 
-namespace Minter.Checking;
+namespace Minter.Ledger.WorkshopFiles;
 
 /// <summary>Where a provider or a model is known to bill more than Minter can bound, and what else the file alone does not show.</summary>
-internal static partial class Cautions
+public static partial class Cautions
 {
     private const string CapCanBePassed = "so a request can cost more than its hold and the bill can pass the cap";
+
+    /// <summary>Every warning of <c>minter check</c>, for the values in force.</summary>
+    public static IReadOnlyList<string> All(Workshop workshop, DateTimeOffset now)
+    {
+        var findings = new Findings("");
+        SenseChecks.Run(workshop, findings);
+        foreach (var (field, message) in For(workshop, now))
+        {
+            findings.Warn(field, message);
+        }
+
+        // An adjusted end can make an error of what was right in the file.
+        return [.. workshop.ReadingWarnings, .. findings.Errors.Concat(findings.Warnings).Select(Line)];
+    }
+
+    internal static string Line(FileProblem problem) =>
+        problem.Field is "" ? problem.Message : $"{problem.Field}: {problem.Message}";
 
     public static IEnumerable<(string Field, string Message)> For(Workshop workshop, DateTimeOffset now)
     {

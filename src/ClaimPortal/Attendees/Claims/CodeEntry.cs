@@ -1,0 +1,55 @@
+using Microsoft.AspNetCore.Http;
+using Minter.ClaimPortal.Operations;
+using Minter.ClaimPortal.Operations.People;
+using Minter.ClaimPortal.Operations.Workshops;
+using Minter.ClaimPortal.Web;
+using Minter.ClaimPortal.Web.SignIn;
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Attendees.Claims;
+
+/// <summary>The home page's one box, which takes a room code or the code of another device.</summary>
+internal sealed class CodeEntry(
+    DeviceLinks links,
+    RoomCodeClaims roomCodes,
+    ClaimPages pages,
+    WorkshopCatalog catalog,
+    SignInSettings signIn,
+    TimeProvider time
+)
+{
+    public async Task<IResult> SubmitAsync(Browser browser, string code)
+    {
+        if (await links.UseAsync(code, browser) is var (linked, isRecovery))
+        {
+            return Results.Redirect(linked.KeyUrl() + (isRecovery ? "?done=recovered" : ""));
+        }
+
+        try
+        {
+            // Last year's workshop may have had the same code of the organizer's choosing.
+            var found = await roomCodes.FindAsync(signIn.OffersRoomCode ? catalog.All : [], code, browser.Hash);
+            var running = found.FindAll(room =>
+                room.Workshop.IsActive && !(ClaimStandings.ClosesAt(room.Workshop) <= time.GetUtcNow())
+            );
+            return (running.Count > 0 ? running : found) switch
+            {
+                [var (workshop, pass)] => Results.Redirect($"{workshop.ClaimUrl()}?pass={pass}"),
+                [] => await RefuseAsync(
+                    StatusCodes.Status403Forbidden,
+                    "That code is mistyped, used or expired. Case and dashes do not matter."
+                ),
+                _ => await RefuseAsync(
+                    StatusCodes.Status409Conflict,
+                    "Several workshops have that code. Pick yours below."
+                ),
+            };
+        }
+        catch (RefusedException refusal)
+        {
+            return await RefuseAsync(refusal.Status(), refusal.Message);
+        }
+
+        Task<IResult> RefuseAsync(int status, string text) => pages.HomeAsync(browser, code, new(status, "code", text));
+    }
+}

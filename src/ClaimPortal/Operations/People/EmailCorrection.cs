@@ -1,0 +1,54 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.ClaimPortal.Secrets;
+using Minter.Ledger.Keys;
+using Minter.Ledger.People;
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Operations.People;
+
+/// <summary>Mends an email that was typed beside the room code. The key, its place and its balance stay.</summary>
+internal sealed class EmailCorrection(KeyBook book, KeyVault vault)
+{
+    /// <param name="actor">Null for the holder, who must not be able to fill the audit log.</param>
+    public Task CorrectAsync(Workshop workshop, string keyId, string typed, string? actor) =>
+        book.ChangeAsync(workshop, async keys =>
+        {
+            if (
+                await keys.FindAsync(keyId) is not { RevokedAt: null } key
+                || await keys.Db.Set<Attendee>().FindAsync(keyId) is not { ErasedAt: null, Subject: null } attendee
+            )
+            {
+                throw RefusedException.NotSupported(
+                    "Only an email that was typed with the room code, for a live key, can be corrected."
+                );
+            }
+
+            var email = Person.EmailOf(typed);
+            if (!email.IsWithin(workshop.AllowedEmailDomains))
+            {
+                throw ClaimRefusals.OtherDomain(workshop, email);
+            }
+
+            string[] identities = [email.Normalized, vault.Tombstone(workshop.Slug, email.Normalized)];
+            var others = keys
+                .Db.Set<Attendee>()
+                .Where(other => other.Workshop == workshop.Slug && other.KeyId != keyId);
+            if (await others.AnyAsync(other => identities.Contains(other.Identity)))
+            {
+                throw RefusedException.Conflict("already_claimed", "That email has a key of its own here.", "email");
+            }
+
+            if (key.Name == Person.NameFor(attendee.Email!))
+            {
+                key.Name = Person.NameFor(email.Text);
+            }
+
+            attendee.Identity = email.Normalized;
+            attendee.Describe(email.Text, attendee.Name);
+            if (actor is not null)
+            {
+                keys.Audit(actor, "correct email", keyId);
+            }
+            return true;
+        });
+}

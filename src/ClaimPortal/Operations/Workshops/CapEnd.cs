@@ -1,0 +1,26 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Refusals;
+using Minter.Ledger.Sql;
+
+namespace Minter.ClaimPortal.Operations.Workshops;
+
+/// <summary>Tells whether a cap has come to its end. In a room of large requests it does while small ones would still fit.</summary>
+internal sealed class CapEnd(Database database, TimeProvider time)
+{
+    public async Task<bool> IsReachedAsync(ClaimStanding standing)
+    {
+        var (workshop, pool, since) = (standing.Workshop, standing.Pool, time.GetUtcNow().AddMinutes(-5));
+        return ClaimStandings.IsSpent(workshop, pool.CapNanos - pool.SpentNanos)
+            || (
+                pool.SpentNanos >= pool.CapNanos / 100 * 95
+                && await database.ReadAsync(db =>
+                    db.Set<RefusalCount>()
+                        .AnyAsync(row =>
+                            row.Workshop == workshop.Slug
+                            && row.Code == "workshop_budget_exhausted"
+                            && row.LastAt > since
+                        )
+                )
+            );
+    }
+}

@@ -1,0 +1,101 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Refusals;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Usage;
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Operations.Workshops;
+
+/// <param name="Model">Null where it is the account, and so every model.</param>
+/// <param name="Cause">In Minter's words, with nothing that a caller or the provider wrote.</param>
+public sealed record Outage(string? Model, string Cause, int Calls, string LastRequestId, DateTimeOffset LastAt);
+
+/// <param name="LastAnswerId">Of the latest request that was answered.</param>
+internal sealed record ProviderStanding(IReadOnlyList<Outage> Outages, string? LastAnswerId);
+
+/// <summary>Tells from the latest requests whether the provider is failing, so that every node says the same.</summary>
+internal sealed class ProviderHealth(Database database, TimeProvider time)
+{
+    /// <summary>Fewer failures in a row are bad luck. An account that is refused needs only one.</summary>
+    public const int InARow = 3;
+
+    private const int Looked = 200;
+    private const string Account = "upstream_account";
+
+    public async Task<ProviderStanding> ReadAsync(Workshop workshop)
+    {
+        var latest = await database.ReadAsync(db =>
+            db.Set<UsageRow>()
+                .Where(row => row.Workshop == workshop.Slug && row.KeyId != Ledger.Shared.LostNodeBook.KeyId)
+                .OrderByDescending(row => row.Id)
+                .Take(Looked)
+                .Select(row => new Call(
+                    row.Id,
+                    row.KeyId,
+                    row.Model,
+                    row.SettledAt,
+                    row.Outcome,
+                    row.UpstreamStatus,
+                    db.Set<RefusalRow>().FirstOrDefault(refusal => refusal.KeyId == row.KeyId && refusal.Id == row.Id)
+                ))
+                .ToListAsync()
+        );
+
+        // What a caller got wrong, or gave up on, says nothing either way.
+        var since = time.GetUtcNow().AddDays(-1);
+        var telling = latest.FindAll(call => call.At > since && (call.HasFailed || call.IsAnswered));
+        List<Call> refused =
+        [
+            .. telling.TakeWhile(call => call.HasFailed).Where(call => call.Refusal?.Code == Account),
+        ];
+        var byModel =
+            from calls in telling.GroupBy(call => call.Model)
+            let failed = calls.TakeWhile(call => call.HasFailed).Where(call => call.Refusal?.Code != Account).ToList()
+            where failed.Count >= InARow && workshop.FindModel(calls.Key) is not null
+            // One caller can earn 403 or 404 alone, with a flagged prompt or the id of a response that is gone.
+            where failed.Exists(call => call.Status is not (403 or 404) || call.KeyId != failed[0].KeyId)
+            select OutageOf(calls.Key, failed);
+        return new(
+            refused.Count > 0 ? [OutageOf(null, refused)] : [.. byModel],
+            telling.Find(call => call.IsAnswered)?.Id
+        );
+    }
+
+    private static Outage OutageOf(string? model, List<Call> failed) =>
+        new(model, CauseOf(failed[0]), failed.Count, failed[0].Id, failed[0].At);
+
+    private static string CauseOf(Call call) =>
+        call switch
+        {
+            { Refusal.Code: "upstream_price" } =>
+                "OpenRouter has no endpoint at the file's prices. `minter check --live` shows the ones to write.",
+
+            // The first sentence is the cause. The rest is advice for the attendee.
+            { Refusal: { Code: Account or "upstream_unavailable", Message: var said } } => $"{said.Split(". ")[0]}.",
+            { Status: 429 } => "The provider is limiting the workshop's requests for longer than they can wait.",
+            { Status: 404 } => "The provider knows no such model or route (status 404).",
+            { Status: < 400 } => "The provider reports an error before any output.",
+            _ => $"The provider answers with status {call.Status}.",
+        };
+
+    private sealed record Call(
+        string Id,
+        string KeyId,
+        string Model,
+        DateTimeOffset At,
+        Outcome Outcome,
+        int Status,
+        RefusalRow? Refusal
+    )
+    {
+        public bool HasFailed =>
+            Refusal?.Code is Account or "upstream_unavailable" or "upstream_price"
+            || (
+                Outcome == Outcome.Failed
+                && Status is 200 or 403 or 404 or 408 or 429 or >= 500
+                && Refusal?.Code != "upstream_route"
+            );
+
+        public bool IsAnswered => !HasFailed && Outcome is not (Outcome.Failed or Outcome.Unanswered);
+    }
+}

@@ -1,0 +1,81 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.ClaimPortal.Operations.Workshops;
+using Minter.Ledger.Minting;
+using Minter.Ledger.People;
+using Minter.Ledger.Refusals;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Usage;
+using Minter.Ledger.WorkshopFiles;
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Organizers.Attention;
+
+/// <summary>Gathers "What needs me now", the most pressing first.</summary>
+internal sealed class AttentionReader(
+    Database database,
+    ProviderHealth health,
+    CapEnd capEnd,
+    Warnings warnings,
+    TimeProvider time
+)
+{
+    /// <summary>How long someone gets to make a first call, from their claim or the workshop's start.</summary>
+    private static readonly TimeSpan Grace = TimeSpan.FromMinutes(10);
+
+    public async Task<AttentionView> ReadAsync(ClaimStanding standing, MintOverview? minting, List<StuckKey> stuck)
+    {
+        var (workshop, now) = (standing.Workshop, time.GetUtcNow());
+        var isOver = workshop.KeysExpireAt <= now;
+        List<Need> needs = [.. minting is null ? [] : RoomNeeds.OfMinting(workshop, minting)];
+        if (!isOver)
+        {
+            needs.AddRange((await health.ReadAsync(workshop)).Outages.Select(outage => RoomNeeds.Of(workshop, outage)));
+            needs.AddRange(RoomNeeds.OfCap(standing, await capEnd.IsReachedAsync(standing)));
+            needs.AddRange(RoomNeeds.OfPlaces(standing));
+        }
+
+        needs.AddRange(
+            RoomNeeds.OfEnd(
+                workshop,
+                now,
+                workshop.KeysExpireAt < now.AddHours(1) && await IsBusyAsync(workshop, now - Grace)
+            )
+        );
+        needs.AddRange(PeopleNeeds.Of(workshop, isOver ? stuck.FindAll(key => key.Status.ExpiresAt > now) : stuck));
+
+        // In mint mode calls are known only from the last sync.
+        if (!isOver && minting is null && !standing.Pool.Paused)
+        {
+            needs.AddRange(PeopleNeeds.OfNeverCalled(workshop, await NeverCalledAsync(workshop, now)));
+        }
+
+        return new(needs, await warnings.OfWorkshopAsync(workshop), Cautions.All(workshop, now));
+    }
+
+    private Task<bool> IsBusyAsync(Workshop workshop, DateTimeOffset since) =>
+        database.ReadAsync(async db =>
+            await db.Set<UsageMinute>().AnyAsync(row => row.Workshop == workshop.Slug && row.Minute >= since)
+            || await db.Set<RefusalRow>()
+                .AnyAsync(row => row.Workshop == workshop.Slug && row.At >= since && row.Code == "key_expired")
+        );
+
+    /// <summary>After a day it is no longer news.</summary>
+    private async Task<int> NeverCalledAsync(Workshop workshop, DateTimeOffset now)
+    {
+        var (latest, oldest) = (
+            now - Grace,
+            workshop.StartsAt > now.AddDays(-1) ? DateTimeOffset.UnixEpoch : now.AddDays(-1)
+        );
+        return workshop.StartsAt > latest
+            ? 0
+            : await database.ReadAsync(db =>
+                StuckPeople
+                    .NeverCalled(db, workshop)
+                    .CountAsync(key =>
+                        key.CreatedAt <= latest
+                        && key.CreatedAt > oldest
+                        && db.Set<Attendee>().Any(holder => holder.KeyId == key.Id)
+                    )
+            );
+    }
+}

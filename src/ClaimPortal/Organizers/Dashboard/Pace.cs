@@ -1,0 +1,30 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Money;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Usage;
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Organizers.Dashboard;
+
+/// <summary>How fast a workshop spends, over a time that suits how long its cap must last: a busy minute says nothing of a month.</summary>
+public sealed record Pace(long NanosPerHour, TimeSpan Over)
+{
+    public bool IsByDay => Over.TotalDays >= 1;
+
+    internal static async Task<Pace> ReadAsync(LedgerDb db, Workshop workshop, DateTimeOffset now)
+    {
+        var period = workshop.CapReset.Next(now) - workshop.CapReset.Start(now);
+        var (over, least) = new[] { period, workshop.KeysExpireAt - now }.Min()?.TotalHours switch
+        {
+            null or <= 12 => (TimeSpan.FromMinutes(10), TimeSpan.FromMinutes(1)),
+            <= 72 => (TimeSpan.FromHours(6), TimeSpan.FromHours(2)),
+            _ => (TimeSpan.FromDays(7), TimeSpan.FromDays(1)),
+        };
+        var from = now.AddTicks(-(now.UtcTicks % TimeSpan.TicksPerMinute)) - over;
+        var minutes = db.Set<UsageMinute>().Where(row => row.Workshop == workshop.Slug);
+        var first = (await minutes.OrderBy(row => row.Minute).FirstOrDefaultAsync())?.Minute ?? now;
+        var spent = await minutes.Where(row => row.Minute >= from).SumAsync(row => row.CostNanos);
+        var span = Math.Max(least.TotalMinutes, (now - (first > from ? first : from)).TotalMinutes);
+        return new((long)(spent * 60m / (decimal)span), over);
+    }
+}

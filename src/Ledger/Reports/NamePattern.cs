@@ -1,0 +1,60 @@
+using System.Text;
+using System.Text.RegularExpressions;
+using AnyAscii;
+
+namespace Minter.Ledger.Reports;
+
+/// <summary>
+/// A search as a regular expression that ignores case and accents. It spells out each letter's forms, since SQLite folds only ASCII
+/// and PostgreSQL needs an extension for accents.
+/// </summary>
+public static class NamePattern
+{
+    /// <summary>For a name that is stored with its accents as characters of their own.</summary>
+    private const string Marks = "[\u0300-\u036f]*";
+
+    /// <summary>The Latin, Greek and Cyrillic letters, by how they are written in ASCII.</summary>
+    private static readonly Dictionary<string, string> Alike = Enumerable
+        .Range('A', 0x500 - 'A')
+        .Concat(Enumerable.Range(0x1E00, 0x200))
+        .Select(code => new Rune(code))
+        .Where(Rune.IsLetter)
+        .GroupBy(Plain)
+        .Where(letters => letters.Key.Length > 0)
+        .ToDictionary(letters => letters.Key, string.Concat);
+
+    public static string For(string search)
+    {
+        var pattern = new StringBuilder();
+        var runes = search.EnumerateRunes().Where(rune => rune.Value is < 0x300 or > 0x36F).ToList();
+        for (var index = 0; index < runes.Count; index++)
+        {
+            // Two letters can stand for one, as ss does for ß, and the other way round.
+            var (rune, plain) = (runes[index], Plain(runes[index]));
+            var next = index + 1 < runes.Count ? runes[index + 1] : default;
+            if (
+                rune.IsAscii
+                && next.IsAscii
+                && Alike.TryGetValue(plain + Plain(next), out var one)
+                && Rune.IsLetter(next)
+            )
+            {
+                pattern.Append($"(?:[{one}]|{FormsOf(rune)}{FormsOf(runes[++index])})");
+            }
+            else
+            {
+                var spelt = plain.Length > 1 ? $"|{string.Concat(plain.EnumerateRunes().Select(FormsOf))}" : "";
+                pattern.Append($"(?:{FormsOf(rune)}{spelt})");
+            }
+        }
+
+        return pattern.ToString();
+    }
+
+    private static string Plain(Rune rune) => rune.ToString().Transliterate().ToLowerInvariant();
+
+    private static string FormsOf(Rune rune) =>
+        rune.IsBmp && Rune.IsLetter(rune)
+            ? $"[{rune}{Rune.ToLowerInvariant(rune)}{Rune.ToUpperInvariant(rune)}{Alike.GetValueOrDefault(Plain(rune))}]{Marks}"
+            : Regex.Escape(rune.ToString());
+}

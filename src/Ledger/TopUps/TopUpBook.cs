@@ -1,0 +1,62 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Auditing;
+using Minter.Ledger.Keys;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Ledger.TopUps;
+
+/// <summary>Raises limits so that they can be lowered again.</summary>
+public sealed class TopUpBook(Database database, KeyBook book, WorkshopCatalog catalog, TimeProvider time)
+{
+    /// <summary>Raises those of the keys that have a limit. Nothing is recorded where none has.</summary>
+    public static void Raise(KeyTransaction keys, TopUpRow topUp, IEnumerable<KeyRow> chosen)
+    {
+        foreach (var key in chosen.Where(key => key.LimitUnder(keys.Workshop.BudgetNanos) is not null))
+        {
+            var before = key.LimitNanos ?? 0;
+            key.TopUp(topUp.Nanos);
+            topUp.Raised[key.Id] = key.LimitNanos!.Value - before;
+        }
+
+        if (topUp.Raised.Count > 0)
+        {
+            keys.Db.Add(topUp);
+        }
+    }
+
+    /// <summary>Gives how many keys were lowered. One whose limit has been set since is left alone.</summary>
+    public static async Task<int> UndoAsync(KeyTransaction keys, TopUpRow topUp)
+    {
+        var setSince = await keys
+            .Db.Set<AuditEntry>()
+            .Where(entry => entry.Workshop == topUp.Workshop && entry.At >= topUp.At)
+            .Where(entry => entry.Action == AuditEntry.ChangeKey && entry.Detail!.Contains("limit "))
+            .Select(entry => entry.KeyId!)
+            .ToListAsync();
+        var ids = topUp.Raised.Keys.Except(setSince).ToList();
+        var lowered = await keys
+            .Keys.Where(key => EF.Parameter(ids).Contains(key.Id) && key.RevokedAt == null && key.LimitNanos != null)
+            .ToListAsync();
+        lowered.ForEach(key => key.LimitNanos = Math.Max(0, key.LimitNanos!.Value - topUp.Raised[key.Id]));
+        topUp.UndoneAt = keys.Now;
+        return lowered.Count;
+    }
+
+    internal async Task UndoLapsedAsync()
+    {
+        var lapsed = await database.QueryAsync(
+            "SELECT workshop, id FROM top_ups WHERE lapses_at <= @now AND undone_at IS NULL",
+            row => (Workshop: catalog.Find(row.GetString(0)), Id: row.GetString(1)),
+            ("now", time.GetUtcNow().ToUnixTimeMilliseconds())
+        );
+        foreach (var (workshop, id) in lapsed.Where(row => row.Workshop is not null))
+        {
+            await book.ChangeAsync(workshop!, async keys =>
+                await keys.Db.Set<TopUpRow>().FindAsync(id) is { UndoneAt: null } topUp
+                    ? await UndoAsync(keys, topUp)
+                    : 0
+            );
+        }
+    }
+}

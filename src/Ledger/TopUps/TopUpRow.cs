@@ -1,0 +1,44 @@
+using System.Text.Json;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata.Builders;
+
+namespace Minter.Ledger.TopUps;
+
+/// <summary>A raise of limits that happens once and can be taken back: a top-up of all keys, or an estimate that was given back.</summary>
+public sealed class TopUpRow
+{
+    /// <summary>For an estimate, the id of its request.</summary>
+    public required string Id { get; init; }
+
+    public required string Workshop { get; init; }
+
+    public required DateTimeOffset At { get; init; }
+
+    /// <summary>For each key.</summary>
+    public required long Nanos { get; init; }
+
+    /// <summary>Set for an estimate.</summary>
+    public string? KeyId { get; init; }
+
+    /// <summary>How far each key's limit rose, by its id.</summary>
+    public Dictionary<string, long> Raised { get; set; } = [];
+
+    /// <summary>When it is taken back by itself, because the period that it was for has ended.</summary>
+    public DateTimeOffset? LapsesAt { get; init; }
+
+    public DateTimeOffset? UndoneAt { get; set; }
+
+    internal sealed class Table : IEntityTypeConfiguration<TopUpRow>
+    {
+        public void Configure(EntityTypeBuilder<TopUpRow> builder)
+        {
+            builder.ToTable("top_ups").HasIndex(row => new { row.Workshop, row.KeyId });
+            builder
+                .Property(row => row.Raised)
+                .HasConversion(
+                    raised => JsonSerializer.Serialize(raised, JsonSerializerOptions.Default),
+                    json => JsonSerializer.Deserialize<Dictionary<string, long>>(json, JsonSerializerOptions.Default)!
+                );
+        }
+    }
+}

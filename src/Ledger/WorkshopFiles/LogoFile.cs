@@ -1,0 +1,51 @@
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.RegularExpressions;
+using Minter.Ledger.WorkshopFiles.Values;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Ledger.WorkshopFiles;
+
+/// <summary>Reads a logo. Everyone can fetch it, so only what is a picture by its content is taken.</summary>
+internal static partial class LogoFile
+{
+    private const int MaxBytes = 2 * 1024 * 1024;
+
+    public static Parsed<Logo> Load(string workshopFile, string path)
+    {
+        try
+        {
+            var file = new FileInfo(Path.Combine(Path.GetDirectoryName(workshopFile) ?? "", path));
+            if (file.Length > MaxBytes)
+            {
+                return new Invalid($"{path} is larger than 2 MB. Save a smaller one; it is shown 32 pixels high.");
+            }
+
+            // A device or a pipe has no length, and no end either.
+            var content = file.Length == 0 ? [] : File.ReadAllBytes(file.FullName);
+            return MediaTypeOf(content) is { } type
+                ? new Logo(content, type, Convert.ToHexStringLower(SHA256.HashData(content), 0, 6))
+                : new Invalid($"{path} is not a PNG, JPEG, GIF, WebP or SVG picture. Save it as one.");
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            return new Invalid(
+                $"{path} cannot be read. Put it beside the workshop file, and then save the workshop file again."
+            );
+        }
+    }
+
+    private static string? MediaTypeOf(ReadOnlySpan<byte> content) =>
+        content switch
+        {
+            [0x89, (byte)'P', (byte)'N', (byte)'G', ..] => "image/png",
+            [0xFF, 0xD8, 0xFF, ..] => "image/jpeg",
+            _ when content.StartsWith("GIF8"u8) => "image/gif",
+            { Length: > 12 } when content.StartsWith("RIFF"u8) && content[8..].StartsWith("WEBP"u8) => "image/webp",
+            _ when Svg().IsMatch(Encoding.UTF8.GetString(content)) => "image/svg+xml",
+            _ => null,
+        };
+
+    [GeneratedRegex(@"\A\uFEFF?\s*(<[?!].*)?<svg[\s>]", RegexOptions.Singleline)]
+    private static partial Regex Svg();
+}
