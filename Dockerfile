@@ -14,10 +14,11 @@ USER $APP_UID
 # The commands' default folders, workshops and data, are here.
 WORKDIR /minter
 VOLUME /minter/data
+ENV PORT=8080
 EXPOSE 8080
 
 # The image has no curl.
 HEALTHCHECK --interval=15s --timeout=5s --start-period=30s \
-  CMD ["bash", "-c", "exec 3<>/dev/tcp/127.0.0.1/8080 && printf 'GET /readyz HTTP/1.0\\r\\n\\r\\n' >&3 && head -n 1 <&3 | grep -q ' 200 '"]
+  CMD ["bash", "-c", "exec 3<>/dev/tcp/127.0.0.1/$PORT && printf 'GET /readyz HTTP/1.0\\r\\n\\r\\n' >&3 && head -n 1 <&3 | grep -q ' 200 '"]
 ENTRYPOINT ["minter"]
-CMD ["serve", "--urls", "http://0.0.0.0:8080"]
+CMD ["serve"]

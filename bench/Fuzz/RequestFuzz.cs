@@ -121,7 +121,7 @@ internal static class RequestFuzz
             FixedNanos = 0,
         };
         var grant = new Grant(
-            new(new(Lab, wire, body, scan), new(Lab.Upstream, null), model, bound),
+            new(new(Lab, wire, body, scan), new(Lab.Upstream, new(_ => null)), model, bound),
             cost,
             Hold.For(cost, 0, 0, Limit, 0, 0)
         );

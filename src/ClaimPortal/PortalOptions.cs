@@ -8,7 +8,7 @@ public sealed class PortalOptions
     /// <summary>Protects stored keys and cookies. It is the same on every node.</summary>
     public required string Secret { get; init; }
 
-    /// <summary>Where attendees reach Minter, with no slash at the end. Null takes it from each request.</summary>
+    /// <summary>Where attendees reach Minter, with no slash at the end. Null takes it from the dashboard, or from each request.</summary>
     public string? PublicUrl { get; init; }
 
     public bool IsDemo { get; init; }

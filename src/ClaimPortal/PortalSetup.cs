@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Minter.ClaimPortal.Alerts;
@@ -26,11 +27,15 @@ public static class PortalSetup
             .AddMinting()
             .AddOperations()
             .AddAlerts()
-            .AddSingleton<PublicAddress>()
+            .AddSingleton<AddressOperations>()
             .AddSingleton<OrganizerLink>()
             .AddAttendees()
             .AddOrganizers()
             .AddSingleton<RoomCodeBook>();
+
+    /// <summary>Serves everything under the path of the public address. Add it before the gateway, which reads paths too.</summary>
+    public static IServiceCollection AddPathPrefix(this IServiceCollection services) =>
+        services.AddSingleton<IStartupFilter, PathPrefix>();
 
     public static WebApplication MapPortal(this WebApplication app)
     {

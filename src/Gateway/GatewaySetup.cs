@@ -46,6 +46,7 @@ public static class GatewaySetup
             .AddSingleton<ModelCalls>()
             .AddSingleton<ServerStop>()
             .AddSingleton<IStartupFilter, LenientAddresses>()
+            .AddSingleton<Probe>()
             .AddSingleton<StrayRequests>();
 
     /// <summary>Call it after routing and before the pages, which would answer an SDK's stray call with HTML.</summary>
@@ -58,6 +59,7 @@ public static class GatewaySetup
             app.MapPost($"/v1{wire.Path}", http => calls.HandleAsync(http, wire)).ShortCircuit();
         }
 
+        app.MapPost("/v1/probe", services.GetRequiredService<Probe>().HandleAsync);
         app.MapHolderRoutes();
         app.MapHolderReports();
         app.Map("/v1/{**rest}", strays.HandleAsync);

@@ -10,6 +10,9 @@ public sealed record LedgerOptions
 
     public string? Postgres { get; init; }
 
+    /// <summary>For Redis over TLS.</summary>
+    public Networking.Authorities Authorities { get; init; } = Networking.Authorities.OfSystem;
+
     /// <summary>Marks secrets <c>_test_</c> instead of <c>_live_</c>.</summary>
     public bool TestKeys { get; init; }
 

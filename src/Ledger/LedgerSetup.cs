@@ -1,7 +1,9 @@
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
 using Minter.Ledger.Embedded;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Networking;
 using Minter.Ledger.Notes;
 using Minter.Ledger.Prices;
 using Minter.Ledger.ProviderLoad;
@@ -59,6 +61,7 @@ public static class LedgerSetup
                 .AddSingleton<ITurnBook, LocalTurns>();
         }
 
+        services.TryAddSingleton(Outbound.Direct);
         return services
             .AddSingleton(options)
             .AddSingleton<ILedger>(provider => provider.GetRequiredService<ILedgerStore>())

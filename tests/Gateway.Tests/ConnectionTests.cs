@@ -1,8 +1,6 @@
 using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
@@ -50,7 +48,7 @@ public sealed class ConnectionTests
             Path.Combine(TestEnvironment.RepositoryRoot, "tests", "Gateway.Tests", "Fixtures"),
             Path.GetTempFileName()
         );
-        await File.WriteAllTextAsync(pem, SelfSigned());
+        await File.WriteAllTextAsync(pem, TestCertificate.SelfSigned());
         using var server = new RunningProgram(folder, [], "node", "refusing-server.mjs", pem, way);
         await using var deployment = await Deployment.StartAsync(
             new(Store.Embedded, Deployment.Yaml($"{await server.UrlAsync()}/v1", budget: 50))
@@ -192,19 +190,5 @@ public sealed class ConnectionTests
             );
             await Task.Delay(5);
         }
-    }
-
-    private static string SelfSigned()
-    {
-        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var (request, names) = (
-            new CertificateRequest("CN=provider", key, HashAlgorithmName.SHA256),
-            new SubjectAlternativeNameBuilder()
-        );
-        names.AddIpAddress(IPAddress.Loopback);
-        request.CertificateExtensions.Add(names.Build());
-        var now = TimeProvider.System.GetUtcNow();
-        using var certificate = request.CreateSelfSigned(now.AddDays(-1), now.AddDays(1));
-        return $"{certificate.ExportCertificatePem()}\n{key.ExportPkcs8PrivateKeyPem()}\n";
     }
 }

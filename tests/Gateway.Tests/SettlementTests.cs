@@ -243,7 +243,7 @@ public sealed class SettlementTests
             }
         );
         (await attendee.Client.ChatAsync().RefusedAsync(502, "upstream_unavailable")).Says(
-            "could not reach the provider. Nothing was charged."
+            "could not reach the provider: the connection is refused. Nothing was charged."
         );
         await attendee.ExpectChargeAsync(Outcome.Failed, 0);
     }

@@ -19,6 +19,16 @@ public sealed class SchemaTests
     [Theory]
     [InlineData("postgresql://us%40er:p%3Ass@db.example:6000/minter?sslmode=verify-full&connect_timeout=9")]
     [InlineData("Host=db.example;Port=6000;Username=us@er;Password=p:ss;Database=minter;SSL Mode=VerifyFull;Timeout=9")]
+    [InlineData(
+        "postgres://us@er:p:ss@db.example:6000/minter?sslmode=require&sslrootcert=system&connect_timeout=9&supa=base-pooler.x"
+    )]
+    [InlineData(
+        "jdbc:postgresql://db.example:6000/minter?user=us@er&password=p:ss&sslmode=verify-full&connect_timeout=9"
+    )]
+    [InlineData("postgresql+psycopg://us%40er:p%3Ass@db.example:6000/minter?sslmode=verify-full&connect_timeout=9")]
+    [InlineData(
+        "host=db.example port=6000 user=us@er password='p:ss' dbname=minter sslmode=verify-full connect_timeout=9"
+    )]
     public void PostgreSQL_is_named_by_a_url_or_a_connection_string(string address)
     {
         var settings = PostgresAddress.Parse(address);
@@ -39,9 +49,11 @@ public sealed class SchemaTests
     [Theory]
     [InlineData("rediss://app:p%40ss@cache.example:6380/2")]
     [InlineData("cache.example:6380,user=app,password=p@ss,ssl=true,defaultDatabase=2")]
+    [InlineData("valkeys://app:p@ss@cache.example:6380/2?family=0")]
+    [InlineData("redis://cache.example:6380?ssl=true&db=2&username=app&password=p%40ss")]
     public void Redis_is_named_by_a_url_or_a_connection_string(string address)
     {
-        var options = RedisAddress.Parse(address);
+        var options = RedisAddress.Parse(address).Options;
         Assert.Equal(("app", "p@ss", true, 2), (options.User, options.Password, options.Ssl, options.DefaultDatabase));
         Assert.EndsWith("cache.example:6380", Assert.Single(options.EndPoints).ToString(), StringComparison.Ordinal);
     }

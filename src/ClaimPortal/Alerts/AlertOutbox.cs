@@ -78,7 +78,7 @@ internal sealed partial class AlertOutbox(
             .FirstOrDefaultAsync();
     }
 
-    private Task RecordAsync(AlertRow alert, string? failure)
+    private async Task RecordAsync(AlertRow alert, string? failure)
     {
         if (failure is not null && alert.Tries == 0)
         {
@@ -91,7 +91,7 @@ internal sealed partial class AlertOutbox(
         );
         (alert.Tries, alert.Failure) = (alert.Tries + 1, failure);
         alert.NextTryAt = failure is null || now > alert.At + GivenUpAfter ? null : now + wait;
-        return database.WriteAsync(Scope, db => Task.FromResult(db.Update(alert)));
+        await database.WriteAsync(Scope, db => Task.FromResult(db.Update(alert)));
     }
 
     [LoggerMessage(

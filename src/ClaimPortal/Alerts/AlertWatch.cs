@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger;
@@ -9,7 +10,7 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Alerts;
 
-/// <summary>Looks at each running workshop, and records the alerts that are due. Nodes take turns at that, so each is recorded once.</summary>
+/// <summary>Records each running workshop's alerts as they fall due. Nodes take turns at that, so each is recorded once.</summary>
 internal sealed class AlertWatch(
     WorkshopCatalog catalog,
     Database database,
@@ -17,7 +18,7 @@ internal sealed class AlertWatch(
     CapEnd capEnd,
     ProviderHealth health,
     MintReports minting,
-    PublicAddress address,
+    AddressOperations addresses,
     TimeProvider time
 )
 {
@@ -55,8 +56,11 @@ internal sealed class AlertWatch(
 
         if (await database.ReadAsync(DueAsync) is not [])
         {
+            var link = await addresses.StatedAsync() is { } origin ? $" {origin}{workshop.AdminUrl()}" : "";
             await database.WriteAsync(AlertOutbox.Scope, async db =>
-                db.AddRange((await DueAsync(db)).Select(alert => RowOf(standing, alert)))
+                db.AddRange(
+                    (await DueAsync(db)).Select(alert => RowOf(standing, alert with { Text = alert.Text + link }))
+                )
             );
         }
     }
@@ -92,7 +96,7 @@ internal sealed class AlertWatch(
             Type = alert.Type,
             Subject = alert.Subject,
             SpentNanos = standing.Pool.SpentNanos,
-            Text = address.Stated is { } origin ? $"{alert.Text} {origin}{standing.Workshop.AdminUrl()}" : alert.Text,
+            Text = alert.Text,
             At = time.GetUtcNow(),
             NextTryAt = time.GetUtcNow(),
         };

@@ -4,31 +4,34 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using Minter.Ledger.Alerts;
+using Minter.Ledger.Networking;
 
 namespace Minter.ClaimPortal.Alerts;
 
-/// <summary>Posts to <c>MINTER_WEBHOOK_URL</c>, signed by the Standard Webhooks scheme. The address is a secret too, and is never shown.</summary>
+/// <summary>Posts to <c>MINTER_WEBHOOK_URL</c>, signed as Standard Webhooks says. The address is a secret too, and never shown.</summary>
 internal sealed class Webhook : IDisposable
 {
     private const string SecretPrefix = "whsec_";
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(15);
 
-    private readonly HttpMessageInvoker _client = new(
-        new SocketsHttpHandler
-        {
-            UseProxy = false,
-            AllowAutoRedirect = false,
-            UseCookies = false,
-        }
-    );
+    private readonly HttpMessageInvoker _client;
     private readonly TimeProvider _time;
     private readonly Uri? _url;
     private readonly byte[]? _key;
 
-    public Webhook(PortalOptions options, TimeProvider time)
+    public Webhook(PortalOptions options, Outbound outbound, TimeProvider time)
     {
         _time = time;
+        _client = new(
+            new SocketsHttpHandler
+            {
+                Proxy = outbound.Proxy,
+                SslOptions = outbound.Tls(),
+                AllowAutoRedirect = false,
+                UseCookies = false,
+            }
+        );
         string? Variable(string name) => options.ReadVariable(name)?.Trim() is { Length: > 0 } value ? value : null;
         var (url, secret) = (Variable("MINTER_WEBHOOK_URL"), Variable("MINTER_WEBHOOK_SECRET"));
         _key = secret is null ? null : KeyOf(secret);
@@ -86,9 +89,9 @@ internal sealed class Webhook : IDisposable
             using var response = await _client.SendAsync(request, deadline.Token);
             return response.IsSuccessStatusCode ? null : $"It answered with status {(int)response.StatusCode}.";
         }
-        catch (HttpRequestException)
+        catch (HttpRequestException failure)
         {
-            return "Minter could not reach it.";
+            return $"Minter could not reach it{ConnectFailure.Because(failure)}";
         }
         catch (OperationCanceledException)
         {

@@ -27,7 +27,7 @@ internal sealed class ClaimsApi(
     KeyVault vault,
     MintWaits waits,
     MintVault minted,
-    PublicAddress address
+    AddressOperations addresses
 )
 {
     private const int MaxFieldLength = 1000;
@@ -66,7 +66,8 @@ internal sealed class ClaimsApi(
             { IsReady: true } standing => await minted.OpenAsync(standing.Minted),
             _ => null,
         };
-        var origin = address.Of(http.Request);
+        await PublicAddress.ApplyAsync(http, addresses);
+        var origin = http.Request.Origin();
         var body = JsonSerializer.SerializeToNode(
             (await shapes.ShowAsync(workshop, [report.Key], secret))[0].Body,
             ApiReplies.Json

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations.People;
+using Minter.ClaimPortal.Web;
 using Minter.Ledger.Keys;
 
 namespace Minter.ClaimPortal.Attendees;
@@ -15,8 +16,9 @@ internal sealed record BrowserCookie(string Hash) : Browser(Hash)
 
     public static ValueTask<BrowserCookie> BindAsync(HttpContext http)
     {
-        // The prefix keeps a sibling domain from planting a cookie that it knows. It needs https.
-        var name = http.Request.IsHttps ? "__Host-minter-browser" : "minter-browser";
+        // The prefix keeps a sibling domain from planting a cookie that it knows. It needs https, and a name that
+        // changed with an address set on the dashboard would part attendees from their keys.
+        var name = http.Request.IsHttps && PublicAddress.Of(http).IsFixed ? "__Host-minter-browser" : "minter-browser";
         if (http.Request.Cookies[name] is not { Length: TokenLength } token)
         {
             token = RandomNumberGenerator.GetHexString(TokenLength, lowercase: true);

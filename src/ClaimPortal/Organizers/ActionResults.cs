@@ -28,6 +28,7 @@ public enum Done
     Declined,
     EmailCorrected,
     AlertSent,
+    AddressSet,
 }
 
 internal static class ActionResults
@@ -80,7 +81,8 @@ internal static class ActionResults
             ),
             Done.BadEstimate => ("error", "Nothing was changed: the amount must be in dollars, 0 or more, as in 1.50."),
             Done.Reviewed => ("error", "Nothing was changed: that estimate has been corrected already."),
-            Done.SaveAgain => ("warning", "The cap is not raised yet. Now that you have signed in, save it again."),
+            Done.SaveAgain => ("warning", "Nothing is changed yet. Now that you have signed in, save it again."),
+            Done.AddressSet => ("success", "Saved. The projector page and the key pages now give this address."),
             Done.Undone => ("success", "The top-up is undone. What was spent of it stays spent."),
             Done.DoneAlready => ("error", "Nothing was changed: that has been done already, or no longer applies."),
             Done.GivenBack => ("success", "The charge is given back to the key."),

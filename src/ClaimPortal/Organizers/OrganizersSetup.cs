@@ -31,6 +31,7 @@ internal static class OrganizersSetup
             .AddSingleton<AdjustPages>()
             .AddSingleton<TopUpPages>()
             .AddSingleton<ConsentExport>()
+            .AddSingleton<AddressPages>()
             .AddSingleton<AuditLog>()
             .AddSingleton<WorkshopExports>()
             .AddSingleton<NewKeyPages>()
@@ -47,6 +48,12 @@ internal static class OrganizersSetup
         routes
             .MapAdminPages()
             .MapGet("/opted-in.csv", AdminVisit.To<ConsentExport>((export, visit) => export.SendAsync(visit)));
+        routes
+            .MapAdminPages()
+            .MapGet("/address", AdminVisit.To<AddressPages>((pages, visit) => pages.ShowAsync(visit)));
+        routes
+            .MapAdminPages()
+            .MapPost("/address", AdminVisit.To<AddressPages>((pages, visit) => pages.SetAsync(visit)));
         WorkshopExports.Map(routes);
         routes.MapAdminPages().MapGet("/audit", AdminVisit.To<AuditLog>((log, visit) => log.ShowAsync(visit, null)));
 

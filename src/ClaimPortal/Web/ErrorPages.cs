@@ -43,12 +43,7 @@ internal sealed partial class ErrorPages(RequestDelegate next, ILogger<ErrorPage
     private IResult Explain(HttpContext http, Exception failure)
     {
         var (request, isRead) = (http.Request, HttpMethods.IsGet(http.Request.Method));
-        var again = Links.LocalOr(
-            isRead ? request.Path + request.QueryString
-                : request.GetTypedHeaders().Referer is { IsAbsoluteUri: true } from ? from.PathAndQuery
-                : null,
-            "/"
-        );
+        var again = Links.LocalOr(isRead ? request.Path + request.QueryString : PathPrefix.RefererOf(request), "/");
         switch (failure)
         {
             case BadHttpRequestException refusal:

@@ -23,8 +23,8 @@ internal static class Links
     public static string BaseUrl(this Workshop workshop, string origin) =>
         workshop.Can.MeterCalls ? $"{origin}/v1" : workshop.Upstream.BaseUrl;
 
-    /// <summary>Where attendees reach Minter. <see cref="PagePipeline"/> has put MINTER_PUBLIC_URL into the request.</summary>
-    public static string Origin(this HttpRequest request) => $"{request.Scheme}://{request.Host.ToUriComponent()}";
+    /// <summary>Where attendees reach Minter, with any path.</summary>
+    public static string Origin(this HttpRequest request) => PublicAddress.Of(request.HttpContext).Given;
 
     /// <summary>As people should type it. Browsers try https first, so a plain address keeps its scheme.</summary>
     public static string Typed(string url) => url.Replace("https://", "", StringComparison.Ordinal);

@@ -52,7 +52,13 @@ internal sealed class Page(Type view, object? model, int status) : IResult
         var html = await renderer.Dispatcher.InvokeAsync(async () =>
             (await renderer.RenderComponentAsync(view, parameters)).ToHtmlString()
         );
-        await Results.Content(html, "text/html; charset=utf-8", statusCode: status).ExecuteAsync(httpContext);
+        await Results
+            .Content(
+                PathPrefix.AddTo(html, httpContext.Request.PathBase),
+                "text/html; charset=utf-8",
+                statusCode: status
+            )
+            .ExecuteAsync(httpContext);
     }
 }
 

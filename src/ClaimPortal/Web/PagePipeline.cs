@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
+using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Secrets;
 
 namespace Minter.ClaimPortal.Web;
@@ -21,12 +22,9 @@ internal static class PagePipeline
 
     public static void UsePages(this IApplicationBuilder app)
     {
-        var publicUrl = app.ApplicationServices.GetRequiredService<PortalOptions>().PublicUrl is { } url
-            ? new Uri(url)
-            : null;
         app.UseWhen(IsPage, pages =>
         {
-            pages.Use((http, next) => PrepareAsync(http, next, publicUrl));
+            pages.Use(PrepareAsync);
             pages.UseMiddleware<ErrorPages>();
             pages.Use(LoadKeyRingAsync);
             pages.UseAuthentication().UseAuthorization().UseAntiforgery();
@@ -55,14 +53,9 @@ internal static class PagePipeline
             || route.Metadata.GetMetadata<IAntiforgeryMetadata>() is not null;
     }
 
-    private static Task PrepareAsync(HttpContext http, RequestDelegate next, Uri? publicUrl)
+    private static async Task PrepareAsync(HttpContext http, RequestDelegate next)
     {
-        // Secure cookies, redirect URIs and snippets all follow from these two, so no forwarded header has to be trusted.
-        if (publicUrl is not null)
-        {
-            (http.Request.Scheme, http.Request.Host) = (publicUrl.Scheme, new(publicUrl.Authority));
-        }
-
+        await PublicAddress.ApplyAsync(http, http.RequestServices.GetRequiredService<AddressOperations>());
         if (http.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } body)
         {
             body.MaxRequestBodySize = MaxFormBytes;
@@ -79,7 +72,7 @@ internal static class PagePipeline
             headers["Referrer-Policy"] = "same-origin";
             return Task.CompletedTask;
         });
-        return next(http);
+        await next(http);
     }
 
     private static async Task LoadKeyRingAsync(HttpContext http, RequestDelegate next)
@@ -100,10 +93,7 @@ internal static class PagePipeline
             return next(http);
         }
 
-        var back = Links.LocalOr(
-            request.GetTypedHeaders().Referer is { IsAbsoluteUri: true } referer ? referer.PathAndQuery : null,
-            "/"
-        );
+        var back = Links.LocalOr(PathPrefix.RefererOf(request), "/");
         var page =
             request.ContentLength > MaxFormBytes
                 ? Page.Message(

@@ -1,12 +1,57 @@
 using Microsoft.AspNetCore.Http;
+using Minter.ClaimPortal.Operations;
 
 namespace Minter.ClaimPortal.Web;
 
-/// <summary>Where attendees reach Minter.</summary>
-internal sealed class PublicAddress(PortalOptions options)
+/// <summary>How one request stands to the address that attendees are given.</summary>
+/// <param name="Given">With its path, and no slash at the end.</param>
+/// <param name="Opened">Where this browser seems to be. Only the browser itself knows for sure.</param>
+/// <param name="IsFixed">Whether MINTER_PUBLIC_URL says it, so that the dashboard cannot.</param>
+internal sealed record PublicAddress(string Given, string Opened, bool IsFixed)
 {
-    /// <summary>Null where each request's own is taken.</summary>
-    public string? Stated => options.PublicUrl;
+    public static PublicAddress Of(HttpContext http) =>
+        http.Features.Get<PublicAddress>() ?? Find(http.Request, null, isFixed: false);
 
-    public string Of(HttpRequest request) => Stated ?? request.Origin();
+    /// <summary>Also gives the request the scheme and host from which secure cookies and redirect URIs follow.</summary>
+    public static async Task ApplyAsync(HttpContext http, AddressOperations addresses)
+    {
+        var request = http.Request;
+        var address = Find(request, await addresses.StatedAsync(), addresses.IsFixed);
+        http.Features.Set(address);
+
+        // An address from the dashboard may be that of a tunnel that is gone, and must not shut out whoever comes to mend it.
+        var given = new Uri(address.Given);
+        if (address.IsFixed || new Uri(address.Opened).Authority == given.Authority)
+        {
+            (request.Scheme, request.Host) = (given.Scheme, new(given.Authority));
+        }
+        else if (CameByHttps(request))
+        {
+            request.Scheme = Uri.UriSchemeHttps;
+        }
+    }
+
+    // A forwarded host is only shown to the organizer. What is handed out never rests on it.
+    private static PublicAddress Find(HttpRequest request, string? stated, bool isFixed)
+    {
+        var scheme = CameByHttps(request) ? Uri.UriSchemeHttps : request.Scheme;
+        var own = OriginOf(scheme, request.Headers.Host.ToString()) ?? $"{scheme}://localhost";
+        return new(
+            stated ?? own,
+            (OriginOf(scheme, First(request, "X-Forwarded-Host")) ?? own) + request.PathBase,
+            isFixed
+        );
+    }
+
+    /// <summary>Whoever fakes one of these signs only gets links and cookies for https.</summary>
+    private static bool CameByHttps(HttpRequest request) =>
+        First(request, "X-Forwarded-Proto") == Uri.UriSchemeHttps
+        || First(request, "Forwarded").Contains("proto=https", StringComparison.OrdinalIgnoreCase)
+        || First(request, "Referer").StartsWith($"https://{request.Headers.Host}/", StringComparison.OrdinalIgnoreCase);
+
+    private static string First(HttpRequest request, string header) =>
+        request.Headers[header].ToString().Split(',')[0].Trim();
+
+    private static string? OriginOf(string scheme, string host) =>
+        Uri.TryCreate($"{scheme}://{host}", UriKind.Absolute, out var url) ? $"{scheme}://{url.Authority}" : null;
 }

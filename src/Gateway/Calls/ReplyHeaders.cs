@@ -11,6 +11,9 @@ internal static class ReplyHeaders
     public static void WriteRemaining(IHeaderDictionary headers, long nanos) =>
         headers["x-minter-remaining-usd"] = Nanos.ToDollars(nanos).ToString(CultureInfo.InvariantCulture);
 
+    /// <summary>Has nginx pass a stream on as it comes.</summary>
+    public static void WriteUnbuffered(IHeaderDictionary headers) => headers["x-accel-buffering"] = "no";
+
     public static void WriteOutputLimit(IHeaderDictionary headers, long tokens) =>
         headers["x-minter-output-limit"] = Text(tokens);
 

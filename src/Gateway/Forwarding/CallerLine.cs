@@ -101,7 +101,7 @@ internal sealed class CallerLine(GatewayCall call, Grant grant, GatewayOptions o
                 : type;
         if (isStream)
         {
-            _response.Headers["x-accel-buffering"] = "no";
+            ReplyHeaders.WriteUnbuffered(_response.Headers);
         }
 
         if (grant.Scan.Dropped is { } dropped)

@@ -48,7 +48,7 @@ internal static class Endings
         reply.EndStream();
         if (reply is { Error: not null, SawModel: false } && meter is { IsStream: false, IsMidway: false })
         {
-            return await FailedAsync(exchange, ProviderError.UnderSuccess(meter.Ready.ToArray(), grant.Target.Key));
+            return await FailedAsync(exchange, ProviderError.UnderSuccess(meter.Ready.ToArray(), grant.Target.Secrets));
         }
 
         var charge = await exchange.Settlement.SettleAsync(endedWell: true);
@@ -80,7 +80,7 @@ internal static class Endings
         {
             // The caller has had the provider's own words. The organizer must hear of what only they can mend.
             return exchange.Caller.HasStarted
-                ? ProviderRefusals.OfAccount(ProviderError.UnderSuccess(json, grant.Target.Key), grant)
+                ? ProviderRefusals.OfAccount(ProviderError.UnderSuccess(json, grant.Target.Secrets), grant)
                 : null;
         }
 
@@ -131,7 +131,12 @@ internal static class Endings
 
         return await RefuseAsync(
             exchange,
-            ProviderRefusals.OfBreak(exchange.Grant, await exchange.Settlement.SettleAsync(endedWell: false), timedOut)
+            ProviderRefusals.OfBreak(
+                exchange.Grant,
+                await exchange.Settlement.SettleAsync(endedWell: false),
+                timedOut,
+                exchange.Failure
+            )
         );
     }
 

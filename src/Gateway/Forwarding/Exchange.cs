@@ -36,6 +36,8 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
 
     public bool TimedOut { get; private set; }
 
+    public Exception? Failure { get; private set; }
+
     /// <summary>Whether the provider has only said that it cannot take the request now, whatever its status.</summary>
     public bool FindsProviderBusy =>
         Error is not null
@@ -43,14 +45,14 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
             : !_isAnswering
                 && grant.Reply is { Error: { } json, SawOutput: false, Usage: null, ProviderCostNanos: not > 0 } reply
                 && (!reply.SawModel || (grant.Target.IsOpenRouter && reply.FinishedInError))
-                && ProviderError.UnderSuccess(json, grant.Target.Key).IsBusy(Reply!.Headers);
+                && ProviderError.UnderSuccess(json, grant.Target.Secrets).IsBusy(Reply!.Headers);
 
     /// <summary>Null until the reply has begun.</summary>
     public HttpResponseMessage? Reply { get; private set; }
 
     /// <summary>What can go on to the caller. An error in it may quote the organizer's key.</summary>
     public ReadOnlyMemory<byte> Ready =>
-        grant.Reply.SawError ? KeyRedaction.Apply(Meter.Ready, grant.Target.Key) : Meter.Ready;
+        grant.Reply.SawError ? KeyRedaction.Apply(Meter.Ready, grant.Target.Secrets) : Meter.Ready;
 
     /// <summary>
     /// YARP gets a request of its own, so that nothing it does reaches the caller, and nothing of the caller's the
@@ -125,12 +127,12 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
         }
     }
 
-    public void End(bool isWhole, bool timedOut)
+    public void End(bool isWhole, bool timedOut, Exception? failure)
     {
-        (IsWhole, TimedOut) = (isWhole, timedOut);
+        (IsWhole, TimedOut, Failure) = (isWhole, timedOut, failure);
         if (grant.Status >= 300)
         {
-            Error = new(grant.Status, _errorBody?.ToArray() ?? [], grant.Target.Key);
+            Error = new(grant.Status, _errorBody?.ToArray() ?? [], grant.Target.Secrets);
         }
         else if (isWhole)
         {

@@ -2,6 +2,7 @@ using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Queueing;
 using Minter.Gateway.Telemetry;
+using Minter.Ledger.Networking;
 using Yarp.ReverseProxy.Forwarder;
 
 namespace Minter.Gateway.Forwarding;
@@ -12,6 +13,7 @@ internal sealed class Forwarder(
     ProviderQueue queue,
     GatewayTelemetry telemetry,
     GatewayOptions options,
+    Outbound outbound,
     TimeProvider time
 ) : IDisposable
 {
@@ -19,7 +21,7 @@ internal sealed class Forwarder(
     private static readonly int[] Lowerings = [2, 4, 8];
 
     private readonly ForwarderRequestConfig _config = new() { ActivityTimeout = options.UpstreamIdleTimeout };
-    private readonly HttpMessageInvoker _client = new(new ProviderConnections(time));
+    private readonly HttpMessageInvoker _client = new(new ProviderConnections(outbound, time));
 
     /// <summary>Gives why the caller has no whole answer, unless the provider's own error has said so.</summary>
     public async ValueTask<Refusal?> ForwardAsync(GatewayCall call, Grant grant, ISettlement settlement)
@@ -122,10 +124,11 @@ internal sealed class Forwarder(
         }
 
         var error = await sending;
+        var failure = standIn.Features.Get<IForwarderErrorFeature>()?.Exception;
         var timedOut =
             deadline.IsCancellationRequested
             || error is ForwarderError.RequestTimedOut or ForwarderError.ResponseBodyCanceled
-            || standIn.Features.Get<IForwarderErrorFeature>()?.Exception is OperationCanceledException;
-        exchange.End(isWhole: error == ForwarderError.None, timedOut);
+            || failure is OperationCanceledException;
+        exchange.End(isWhole: error == ForwarderError.None, timedOut, failure);
     }
 }

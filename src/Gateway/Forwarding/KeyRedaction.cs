@@ -11,9 +11,12 @@ internal static partial class KeyRedaction
 
     private const int MaskedEnd = 4;
 
-    public static ReadOnlyMemory<byte> Apply(ReadOnlyMemory<byte> bytes, string? key)
+    public static ReadOnlyMemory<byte> Apply(ReadOnlyMemory<byte> bytes, IReadOnlyList<string> secrets) =>
+        secrets.Aggregate(bytes, Apply);
+
+    private static ReadOnlyMemory<byte> Apply(ReadOnlyMemory<byte> bytes, string key)
     {
-        if (key is not { Length: > Telling })
+        if (key.Length <= Telling)
         {
             return bytes;
         }

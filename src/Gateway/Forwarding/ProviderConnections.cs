@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Reflection;
 using Minter.Gateway.Calls;
+using Minter.Ledger.Networking;
 
 namespace Minter.Gateway.Forwarding;
 
@@ -9,7 +10,7 @@ namespace Minter.Gateway.Forwarding;
 /// Carries YARP's requests to providers, and sends again what no model can have handled. YARP's own body can be read only once, so
 /// the body is added here.
 /// </summary>
-internal sealed class ProviderConnections(TimeProvider time) : HttpMessageHandler
+internal sealed class ProviderConnections(Outbound outbound, TimeProvider time) : HttpMessageHandler
 {
     public static readonly HttpRequestOptionsKey<Grant> GrantKey = new(nameof(Grant));
 
@@ -29,7 +30,7 @@ internal sealed class ProviderConnections(TimeProvider time) : HttpMessageHandle
     );
 
     // A limited life follows changes in DNS.
-    private readonly HttpMessageInvoker _pooled = Connections(TimeSpan.FromMinutes(10), time);
+    private readonly HttpMessageInvoker _pooled = Connections(TimeSpan.FromMinutes(10), outbound, time);
 
     protected override async Task<HttpResponseMessage> SendAsync(
         HttpRequestMessage request,
@@ -41,7 +42,7 @@ internal sealed class ProviderConnections(TimeProvider time) : HttpMessageHandle
         for (var (tries, goesAlone) = (1, false); ; tries++)
         {
             // A pool would put other requests on the new connection too. Disposing one lets a running reply finish.
-            using var own = goesAlone ? Connections(TimeSpan.Zero, time) : null;
+            using var own = goesAlone ? Connections(TimeSpan.Zero, outbound, time) : null;
             var attempt = Attempt.Current.Value = new();
             try
             {
@@ -79,13 +80,16 @@ internal sealed class ProviderConnections(TimeProvider time) : HttpMessageHandle
         failure.HttpRequestError
             is HttpRequestError.NameResolutionError
                 or HttpRequestError.ConnectionError
-                or HttpRequestError.SecureConnectionError;
+                or HttpRequestError.SecureConnectionError
+                or HttpRequestError.ProxyTunnelError;
 
-    private static HttpMessageInvoker Connections(TimeSpan life, TimeProvider time) =>
+    private static HttpMessageInvoker Connections(TimeSpan life, Outbound outbound, TimeProvider time) =>
         new(
             new SocketsHttpHandler
             {
-                UseProxy = false,
+                UseProxy = outbound.Proxy is not null,
+                Proxy = outbound.Proxy,
+                SslOptions = outbound.Tls(),
                 UseCookies = false,
                 AllowAutoRedirect = false,
                 AutomaticDecompression = DecompressionMethods.None,
@@ -99,6 +103,7 @@ internal sealed class ProviderConnections(TimeProvider time) : HttpMessageHandle
                 PlaintextStreamFilter = (connection, _) =>
                     new(
                         connection.NegotiatedHttpVersion.Major == 1
+                        && connection.InitialRequestMessage.Method != HttpMethod.Connect
                             ? new WatchedConnection(connection.PlaintextStream, time)
                             : connection.PlaintextStream
                     ),

@@ -14,9 +14,9 @@ internal sealed partial class ProviderError
     private readonly string _text;
     private readonly JsonElement _json;
 
-    public ProviderError(int status, byte[] body, string? key)
+    public ProviderError(int status, byte[] body, IReadOnlyList<string> secrets)
     {
-        (Status, Body) = (status, KeyRedaction.Apply(body, key));
+        (Status, Body) = (status, KeyRedaction.Apply(body, secrets));
         _text = Encoding.UTF8.GetString(Body.Span);
         try
         {
@@ -59,9 +59,9 @@ internal sealed partial class ProviderError
     public bool BlamesOutputLimit => Status is 400 or 422 && Said is not null && OutputLimit().IsMatch(Said);
 
     /// <summary>For an error that came with a status of success. It gets the status that it names, or else 502.</summary>
-    public static ProviderError UnderSuccess(byte[] body, string? key)
+    public static ProviderError UnderSuccess(byte[] body, IReadOnlyList<string> secrets)
     {
-        var error = new ProviderError(502, body, key);
+        var error = new ProviderError(502, body, secrets);
         error.Status = NamedStatus().Match(error._text) is { Success: true } named
             ? int.Parse(named.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
             : 502;

@@ -3,6 +3,7 @@ using Minter.Gateway.Errors;
 using Minter.Gateway.Wires;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Money;
+using Minter.Ledger.Networking;
 using Minter.Ledger.Usage;
 
 namespace Minter.Gateway.Forwarding;
@@ -38,6 +39,9 @@ internal static class ProviderRefusals
                     "upstream_unavailable",
                     $"The provider answered with a redirect (status {status}), so base_url is wrong. {cost} Tell the organizer."
                 ),
+                { Status: 407 } => Refusal.UpstreamAccount(
+                    "The proxy wants a user and a password, or rejects those in MINTER_PROXY (status 407)."
+                ),
                 { IsUnknownRoute: true } => Final(
                     404,
                     "upstream_route",
@@ -63,7 +67,7 @@ internal static class ProviderRefusals
                     Quotation = error.Said,
                 },
                 _ => Final(
-                    status is 401 or 407 ? 403 : status,
+                    status is 401 ? 403 : status,
                     "upstream_refused",
                     $"{who} status {status}. {cost} The same request will be refused again: change it, or tell the organizer."
                 ) with
@@ -116,10 +120,11 @@ internal static class ProviderRefusals
         );
 
     /// <summary>For a reply that never came, or broke off.</summary>
-    public static Refusal OfBreak(Grant grant, Charge charge, bool timedOut)
+    public static Refusal OfBreak(Grant grant, Charge charge, bool timedOut, Exception? failure)
     {
         var what =
-            !grant.WasSent && grant.Status == 0 ? "Minter could not reach the provider."
+            !grant.WasSent && grant.Status == 0
+                ? $"Minter could not reach the provider{ConnectFailure.Because(failure)}"
             : timedOut ? "The provider took too long to answer."
             : "The provider's answer broke off.";
         return new(timedOut ? 504 : 502, "upstream_unavailable", $"{what} {CostOf(grant, charge)} {TryAgain}");

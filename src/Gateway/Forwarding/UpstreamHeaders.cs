@@ -75,6 +75,12 @@ internal static class UpstreamHeaders
         {
             WriteAnthropic(headers, call.Http.Request.Headers, grant);
         }
+
+        foreach (var (name, value) in target.Headers)
+        {
+            headers.Remove(name);
+            headers.TryAddWithoutValidation(name, value);
+        }
     }
 
     public static void WriteResponse(IHeaderDictionary headers, HttpResponseMessage message)

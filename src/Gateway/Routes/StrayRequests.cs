@@ -39,7 +39,7 @@ internal sealed class StrayRequests(Reception reception)
 
         var advice = request.Path.StartsWithSegments("/v1")
             ? $"A workshop key works with {Offered}."
-            : "The base URL must end in /v1, with only the host before it.";
+            : $"The base URL must end in {request.PathBase}/v1, with only the host before it.";
         return reception.RefuseAsync(call, new(404, "unknown_route", $"Minter does not serve this route. {advice}"));
     }
 }

@@ -31,7 +31,7 @@ public static class Reconciliation
         }
 
         using var postgres = new PostgresDatabase(options.Postgres ?? "");
-        using var redis = await RedisLink.ConnectAsync(options.Redis!);
+        using var redis = await RedisLink.ConnectAsync(options);
         var installation = (await postgres.IsMigratedAsync() ? await postgres.InstallationAsync() : null)
             ?? throw new LedgerUnavailableException(
                 "This version of Minter has never served from the database in MINTER_POSTGRES."

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
 using AnyAscii;
@@ -39,12 +40,12 @@ public static class NamePattern
                 && Rune.IsLetter(next)
             )
             {
-                pattern.Append($"(?:[{one}]|{FormsOf(rune)}{FormsOf(runes[++index])})");
+                pattern.Append(CultureInfo.InvariantCulture, $"(?:[{one}]|{FormsOf(rune)}{FormsOf(runes[++index])})");
             }
             else
             {
                 var spelt = plain.Length > 1 ? $"|{string.Concat(plain.EnumerateRunes().Select(FormsOf))}" : "";
-                pattern.Append($"(?:{FormsOf(rune)}{spelt})");
+                pattern.Append(CultureInfo.InvariantCulture, $"(?:{FormsOf(rune)}{spelt})");
             }
         }
 

@@ -1,25 +1,30 @@
 using System.Globalization;
+using System.Net.Security;
+using Minter.Ledger.Networking;
 using StackExchange.Redis;
 
 namespace Minter.Ledger.Shared;
 
 /// <summary>Reads <c>MINTER_REDIS</c>: a <c>redis://</c> or <c>rediss://</c> URL, or a StackExchange.Redis connection string.</summary>
-internal static class RedisAddress
+/// <param name="Authorities">From the address itself, if it names a file.</param>
+/// <param name="Overlooked">What the address allows to be wrong with the server's certificate.</param>
+internal sealed record RedisAddress(
+    ConfigurationOptions Options,
+    Authorities? Authorities = null,
+    SslPolicyErrors Overlooked = SslPolicyErrors.None
+)
 {
-    public static ConfigurationOptions Parse(string address)
+    /// <summary>Unless the address says otherwise, a caller has its 503 within two seconds.</summary>
+    private const int UsualTimeoutMs = 1500;
+
+    public static RedisAddress Parse(string address)
     {
         try
         {
-            var options = address.Contains("://", StringComparison.Ordinal)
-                ? FromUrl(new Uri(address))
-                : ConfigurationOptions.Parse(address);
-            // Unless the address says otherwise, a caller has its 503 within two seconds.
-            if (!address.Contains("asyncTimeout", StringComparison.OrdinalIgnoreCase))
-            {
-                options.AsyncTimeout = 1500;
-            }
-
-            return options.EndPoints.Count > 0 ? options : throw new FormatException();
+            var parsed = StoreUrl.Parse(address) is { } url
+                ? FromUrl(url)
+                : new(ConfigurationOptions.Parse($"asyncTimeout={UsualTimeoutMs},{address}"));
+            return parsed.Options.EndPoints.Count > 0 ? parsed : throw new FormatException();
         }
         catch (Exception failure) when (failure is FormatException or ArgumentException or OverflowException)
         {
@@ -30,22 +35,69 @@ internal static class RedisAddress
         }
     }
 
-    private static ConfigurationOptions FromUrl(Uri url)
+    private static RedisAddress FromUrl(StoreUrl url)
     {
-        if (url.Scheme is not ("redis" or "rediss"))
+        var options = new ConfigurationOptions
         {
-            throw new FormatException();
+            Ssl = url.Scheme switch
+            {
+                "redis" or "valkey" => false,
+                "rediss" or "valkeys" or "redis+tls" or "redis+ssl" => true,
+                _ => throw new FormatException(),
+            },
+            User = url.User is "" ? null : url.User,
+            Password = url.Secret is "" ? null : url.Secret,
+            DefaultDatabase = url.Path is "" ? null : int.Parse(url.Path, CultureInfo.InvariantCulture),
+            AsyncTimeout = UsualTimeoutMs,
+        };
+        foreach (var (host, port) in url.Hosts)
+        {
+            options.EndPoints.Add(host, port ?? 6379);
         }
 
-        var user = url.UserInfo.Split(':', 2);
-        return new()
+        return url.Options.Aggregate(new RedisAddress(options), With);
+    }
+
+    /// <summary>Options of other clients that have no bearing here are passed over.</summary>
+    private static RedisAddress With(RedisAddress address, (string Name, string Value) option)
+    {
+        var (options, value) = (address.Options, option.Value);
+        switch (option.Name, value.ToLowerInvariant())
         {
-            EndPoints = { { url.IdnHost, url.Port > 0 ? url.Port : 6379 } },
-            Ssl = url.Scheme == "rediss",
-            User = user is [{ Length: > 0 } name, _] ? Uri.UnescapeDataString(name) : null,
-            Password = user[^1].Length > 0 ? Uri.UnescapeDataString(user[^1]) : null,
-            DefaultDatabase =
-                url.AbsolutePath.Length > 1 ? int.Parse(url.AbsolutePath[1..], CultureInfo.InvariantCulture) : null,
-        };
+            case
+            ("ssl_cert_reqs", "none" or "cert_none" or "0")
+            or
+            ("skip_verify", "true")
+            or ("insecure", "" or "true"):
+                return address with
+                {
+                    Overlooked =
+                        SslPolicyErrors.RemoteCertificateChainErrors | SslPolicyErrors.RemoteCertificateNameMismatch,
+                };
+            case ("ssl_check_hostname", "false"):
+                return address with { Overlooked = address.Overlooked | SslPolicyErrors.RemoteCertificateNameMismatch };
+            case ("ssl_ca_certs", _):
+                return address with
+                {
+                    Authorities = Authorities.Load(value)
+                        ?? throw new LedgerUnavailableException(
+                            "The file that ssl_ca_certs names in MINTER_REDIS has no certificate that can be read."
+                        ),
+                };
+            case ("ssl" or "tls", "true" or "1"):
+                options.Ssl = true;
+                break;
+            case ("db", _):
+                options.DefaultDatabase = int.Parse(value, CultureInfo.InvariantCulture);
+                break;
+            case ("username", _):
+                options.User = value;
+                break;
+            case ("password", _):
+                options.Password = value;
+                break;
+        }
+
+        return address;
     }
 }

@@ -1,17 +1,24 @@
+using System.Net.Sockets;
+using System.Text.RegularExpressions;
+using Minter.Ledger.Networking;
 using StackExchange.Redis;
 
 namespace Minter.Ledger.Shared;
 
 /// <summary>The connection to Redis, set to fail quickly and to come back by itself.</summary>
-internal sealed class RedisLink(ConnectionMultiplexer connection) : IDisposable
+internal sealed partial class RedisLink(ConnectionMultiplexer connection) : IDisposable
 {
     public const string Unreachable = "Minter cannot reach Redis.";
 
     public IDatabase Db { get; } = connection.GetDatabase();
 
-    public static async Task<RedisLink> ConnectAsync(string address)
+    public static async Task<RedisLink> ConnectAsync(LedgerOptions ledger)
     {
-        var options = RedisAddress.Parse(address);
+        var (options, authorities, overlooked) = RedisAddress.Parse(ledger.Redis!);
+        string? certificateFault = null;
+        options.CertificateValidation += (_, certificate, chain, errors) =>
+            (certificateFault = (authorities ?? ledger.Authorities).FaultOf(certificate, chain, errors & ~overlooked))
+                is null;
         options.AbortOnConnectFail = true;
         options.AllowAdmin = true;
         options.ClientName ??= "minter";
@@ -28,10 +35,10 @@ internal sealed class RedisLink(ConnectionMultiplexer connection) : IDisposable
         }
         catch (Exception failure) when (IsFailure(failure))
         {
-            throw new LedgerUnavailableException(
-                $"{Unreachable} Check the address and password in MINTER_REDIS.",
-                failure
-            );
+            var cause = certificateFault is null
+                ? await DiagnoseAsync(options, failure)
+                : $": {certificateFault}. To take any certificate, add ?ssl_cert_reqs=none to the URL.";
+            throw new LedgerUnavailableException(Unreachable.TrimEnd('.') + cause, failure);
         }
     }
 
@@ -40,7 +47,12 @@ internal sealed class RedisLink(ConnectionMultiplexer connection) : IDisposable
 
     public static LedgerUnavailableException Unavailable(Exception failure) =>
         new(
-            failure.Message.Contains("OOM ", StringComparison.Ordinal) ? "Redis is out of memory." : Unreachable,
+            failure.Message.Contains("OOM ", StringComparison.Ordinal) ? "Redis is out of memory."
+                : Forbidden().Match(failure.Message) is { Success: true } denied
+                    ? "The user in MINTER_REDIS may not use "
+                        + $"{(denied.Groups[1].Success ? denied.Groups[1].Value.ToUpperInvariant() : "Minter's keys")}. "
+                        + "Minter needs INFO, scripts, and the keys that start with minter:."
+                : Unreachable,
             failure
         );
 
@@ -89,4 +101,29 @@ internal sealed class RedisLink(ConnectionMultiplexer connection) : IDisposable
     }
 
     public void Dispose() => connection.Dispose();
+
+    /// <summary>The library reports most causes alike, so a bare connection tells the network's from the server's.</summary>
+    private static async Task<string> DiagnoseAsync(ConfigurationOptions options, Exception failure)
+    {
+        try
+        {
+            using var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
+            await socket.ConnectAsync(options.EndPoints[0]).WaitAsync(TimeSpan.FromSeconds(5));
+        }
+        catch (Exception refusal) when (refusal is SocketException or TimeoutException)
+        {
+            return $"{ConnectFailure.Because(refusal)} Check the host and port in MINTER_REDIS.";
+        }
+
+        var said = failure.ToString();
+        return said.Contains("NOPERM", StringComparison.Ordinal)
+                ? ": the user in MINTER_REDIS may not run the commands that connect, such as PING and ECHO."
+            : said.Contains("WRONGPASS", StringComparison.Ordinal) || said.Contains("NOAUTH", StringComparison.Ordinal)
+                ? ": it rejects the user or password in MINTER_REDIS."
+            : $": its port is open, but does not answer as Redis {(options.Ssl ? "with" : "without")} TLS. "
+                + $"Try {(options.Ssl ? "redis" : "rediss")}:// in MINTER_REDIS.";
+    }
+
+    [GeneratedRegex(@"NOPERM(?:.* the '([a-z|]+)' command)?")]
+    private static partial Regex Forbidden();
 }

@@ -86,7 +86,7 @@ internal sealed partial class SharedLedger(
         var migrating = Task.Run(database.MigrateAsync);
         try
         {
-            _redis = await RedisLink.ConnectAsync(options.Redis!);
+            _redis = await RedisLink.ConnectAsync(options);
         }
         finally
         {

@@ -1,13 +1,15 @@
 using System.Data.Common;
-using System.Web;
+using System.Text.RegularExpressions;
+using Minter.Ledger.Networking;
 using Npgsql;
 
 namespace Minter.Ledger.Sql;
 
-/// <summary>Reads <c>MINTER_POSTGRES</c>: a <c>postgres://</c> URL or an Npgsql connection string.</summary>
-internal static class PostgresAddress
+/// <summary>Reads <c>MINTER_POSTGRES</c>: a <c>postgres://</c> URL, or a connection string of Npgsql's or libpq's.</summary>
+internal static partial class PostgresAddress
 {
-    private static readonly Dictionary<string, string> UrlOptions = new()
+    /// <summary>As libpq, JDBC and Prisma name them.</summary>
+    private static readonly Dictionary<string, string> OtherNames = new()
     {
         ["connect_timeout"] = "Timeout",
         ["application_name"] = "Application Name",
@@ -16,7 +18,31 @@ internal static class PostgresAddress
         ["sslkey"] = "SSL Key",
         ["channel_binding"] = "Channel Binding",
         ["user"] = "Username",
+        ["dbname"] = "Database",
+        ["schema"] = "Search Path",
+        ["currentschema"] = "Search Path",
+        ["target_session_attrs"] = "Target Session Attributes",
+        ["gssencmode"] = "GSS Encryption Mode",
     };
+
+    /// <summary>They tune other clients' pools and caches. Minter works behind a pooler without being told.</summary>
+    private static readonly string[] PassedOver =
+    [
+        "pgbouncer",
+        "connection_limit",
+        "pool_timeout",
+        "statement_cache_size",
+        "prepared_statements",
+        "preparethreshold",
+        "supa",
+        "uselibpqcompat",
+        "keepalives",
+        "keepalives_idle",
+        "keepalives_interval",
+        "keepalives_count",
+        "client_encoding",
+        "fallback_application_name",
+    ];
 
     public static NpgsqlConnectionStringBuilder Parse(string address)
     {
@@ -29,22 +55,14 @@ internal static class PostgresAddress
         };
         try
         {
-            if (address.Contains("://", StringComparison.Ordinal))
+            foreach (var (name, value) in OptionsIn(address))
             {
-                ApplyUrl(new Uri(address), settings);
-            }
-            else
-            {
-                var given = new DbConnectionStringBuilder { ConnectionString = address };
-                foreach (string name in given.Keys)
-                {
-                    settings[name] = given[name];
-                }
+                Set(settings, name, value);
             }
 
             return settings.Host is { Length: > 0 } ? settings : throw new FormatException();
         }
-        catch (Exception failure) when (failure is FormatException or ArgumentException)
+        catch (Exception failure) when (failure is FormatException or ArgumentException or OverflowException)
         {
             // The cause may quote the password.
             throw new LedgerUnavailableException(
@@ -54,24 +72,79 @@ internal static class PostgresAddress
         }
     }
 
-    private static void ApplyUrl(Uri url, NpgsqlConnectionStringBuilder settings)
+    private static IEnumerable<(string Name, string Value)> OptionsIn(string address)
     {
-        if (url.Scheme is not ("postgres" or "postgresql"))
+        if (StoreUrl.Parse(address) is { } url)
         {
-            throw new FormatException();
+            return url.Scheme.Split('+')[0] is "postgres" or "postgresql"
+                ? [.. PartsOf(url).Where(part => part.Value is not ""), .. url.Options]
+                : throw new FormatException();
         }
 
-        var user = url.UserInfo.Split(':', 2);
-        settings.Host = url.IdnHost;
-        settings.Port = url.Port > 0 ? url.Port : NpgsqlConnection.DefaultPort;
-        settings.Username = user[0].Length > 0 ? Uri.UnescapeDataString(user[0]) : null;
-        settings.Password = user.Length > 1 ? Uri.UnescapeDataString(user[1]) : null;
-        settings.Database = url.AbsolutePath.Length > 1 ? Uri.UnescapeDataString(url.AbsolutePath[1..]) : null;
-        var query = HttpUtility.ParseQueryString(url.Query);
-        foreach (var name in query.AllKeys.OfType<string>())
+        if (LibpqWords().Match(address) is { Success: true, Groups: var words })
         {
-            settings[UrlOptions.GetValueOrDefault(name, name)] =
-                name == "sslmode" ? query[name]?.Replace("-", "", StringComparison.Ordinal) : query[name];
+            return words["name"]
+                .Captures.Zip(words["value"].Captures, (name, value) =>
+                    (name.Value, Regex.Replace(value.Value, @"\\(.)", "$1"))
+                );
+        }
+
+        var given = new DbConnectionStringBuilder { ConnectionString = address };
+        return given.Keys.Cast<string>().Select(name => (name, (string)given[name]));
+    }
+
+    private static (string Name, string Value)[] PartsOf(StoreUrl url) =>
+        [
+            (
+                "host",
+                url.Hosts is [var only]
+                    ? only.Name
+                    : string.Join(
+                        ',',
+                        url.Hosts.Select(host => $"{host.Name}:{host.Port ?? NpgsqlConnection.DefaultPort}")
+                    )
+            ),
+            ("port", url.Hosts is [var one] ? $"{one.Port}" : ""),
+            ("username", url.User ?? url.Secret ?? ""),
+            ("password", url.User is null ? "" : url.Secret!),
+            ("database", url.Path),
+        ];
+
+    private static void Set(NpgsqlConnectionStringBuilder settings, string name, string value)
+    {
+        var (known, given) = (name, value) switch
+        {
+            ("sslmode", "no-verify") or ("ssl", "true" or "1" or "require") => ("SSL Mode", "Require"),
+            ("ssl", "false" or "0") => ("SSL Mode", "Disable"),
+            ("sslrootcert", "system") or ("sslaccept", "strict") => ("SSL Mode", "VerifyFull"),
+            ("sslmode", _) => ("SSL Mode", value.Replace("-", "", StringComparison.Ordinal)),
+            _ => (OtherNames.GetValueOrDefault(name, name), value),
+        };
+        try
+        {
+            // Npgsql takes a wish for a kind of server only with several hosts.
+            if (
+                !PassedOver.Contains(name)
+                && (name != "target_session_attrs" || settings.Host?.Contains(',', StringComparison.Ordinal) == true)
+            )
+            {
+                settings[known] = given;
+            }
+        }
+        catch (Exception failure) when (failure is ArgumentException or FormatException && OptionName().IsMatch(name))
+        {
+            throw new LedgerUnavailableException(
+                $"MINTER_POSTGRES has the option {name}, which Minter does not know with that value. Take it out."
+            );
         }
     }
+
+    [GeneratedRegex(
+        @"^(?=.*\s)(?:\s*(?<name>[a-z_]+)\s*=\s*(?:'(?<value>(?:[^'\\]|\\.)*)'|(?<value>[^\s';]+))(?=\s|$))+$"
+    )]
+    private static partial Regex LibpqWords();
+
+    /// <summary>What is less tidy may be the end of a password.</summary>
+    [GeneratedRegex("^[a-z_ ]{1,40}$")]
+    private static partial Regex OptionName();
 }

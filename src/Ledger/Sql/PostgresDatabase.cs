@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Data.Common;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Design;
+using Minter.Ledger.Networking;
 using Npgsql;
 
 namespace Minter.Ledger.Sql;
@@ -87,6 +88,9 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
     private protected override string? DescribeOutage(DbException failure) =>
         failure switch
         {
+            PostgresException { SqlState: PostgresErrorCodes.InvalidAuthorizationSpecification, MessageText: var said }
+                when said.Contains("pg_hba.conf", StringComparison.Ordinal) =>
+                "PostgreSQL's pg_hba.conf does not let this machine in as that user, or not without TLS.",
             PostgresException { SqlState: ['2', '8', ..] } =>
                 "PostgreSQL rejects the user or password in MINTER_POSTGRES.",
             PostgresException { SqlState: PostgresErrorCodes.InvalidCatalogName } =>
@@ -96,7 +100,12 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
             PostgresException { SqlState: PostgresErrorCodes.DiskFull } => "PostgreSQL's disk is full.",
             PostgresException { SqlState: PostgresErrorCodes.ReadOnlySqlTransaction } => "PostgreSQL is read-only.",
             PostgresException { IsTransient: false, SqlState: not (['5', '7', ..] or "25P03") } => null,
-            _ => "Minter cannot reach PostgreSQL.",
+            { InnerException: System.Security.Authentication.AuthenticationException } =>
+                "Minter cannot reach PostgreSQL: its certificate is not trusted, or is for another name. "
+                    + "Name its authority's file with sslrootcert in MINTER_POSTGRES.",
+            _ when failure.Message.Contains("SSL", StringComparison.Ordinal) =>
+                "Minter cannot reach PostgreSQL: it has no TLS, which sslmode in MINTER_POSTGRES asks for.",
+            _ => $"Minter cannot reach PostgreSQL{ConnectFailure.Because(failure)}",
         };
 }
 

@@ -39,6 +39,7 @@ public sealed record Layout(string Place, IReadOnlyList<string> Fields)
                 "mode",
                 "base_url",
                 "api_key_env",
+                "headers_env",
                 "output_limit_field",
                 "extra_fields",
                 "formats",

@@ -69,12 +69,23 @@ internal static class ProviderBlock
             block.Require("base_url", "Add the provider's address, as in `base_url: http://localhost:11434/v1`.");
         }
 
-        var keyVariable = block.Word("api_key_env", Words.VariableName);
+        var (baseUrl, keyVariable) = (
+            block.Word("base_url", Words.BaseUrl),
+            block.Word("api_key_env", Words.VariableName)
+        );
+        if (mints && baseUrl?.Contains('?', StringComparison.Ordinal) == true)
+        {
+            block.Error(
+                "base_url",
+                "In mint mode attendees are given this address, and SDKs take none with a query. End it before the ?."
+            );
+        }
         return new()
         {
             Preset = preset,
             Mode = mints ? WorkshopMode.Mint : WorkshopMode.Gateway,
-            BaseUrl = block.Word("base_url", Words.BaseUrl) ?? preset.BaseUrl ?? "",
+            BaseUrl = baseUrl ?? preset.BaseUrl ?? "",
+            HeadersEnv = block.Pairs("headers_env", "{X-Team: MY_TEAM}", Words.HeaderName, Words.VariableName),
             ApiKeyEnv = keyVariable ?? (mints ? preset.ManagementKeyEnv : null) ?? preset.ApiKeyEnv,
             KeyIsOptional = preset == ProviderPreset.Generic && keyVariable is null,
             OutputLimitField = block.Word("output_limit_field", text =>

@@ -111,6 +111,42 @@ internal sealed class Section
         ];
     }
 
+    /// <summary>A block whose names are the file's own.</summary>
+    public Dictionary<string, string> Pairs(
+        string name,
+        string example,
+        Func<string, Parsed<string>> parseName,
+        Func<string, Parsed<string>> parse
+    )
+    {
+        Dictionary<string, string> pairs = new(StringComparer.OrdinalIgnoreCase);
+        if (Find(name) is not (null or MapNode))
+        {
+            Error(name, $"Names with their values belong here, as in {example}.");
+        }
+
+        foreach (var (key, entry) in (Find(name) as MapNode)?.Entries ?? new Dictionary<string, MapEntry>())
+        {
+            var field = Join(Join(_path, name), key);
+            if (
+                (
+                    parseName(key).Error
+                    ?? (Present(entry.Value) is null ? $"This has no value. Write it as in {example}." : null)
+                ) is
+                { } error
+            )
+            {
+                _findings.Error(entry.KeyPosition, field, error);
+            }
+            else if (Read(entry.Value, field, parse, out var value) && !pairs.TryAdd(key, value))
+            {
+                _findings.Error(entry.KeyPosition, field, "This name is there twice. Keep one.");
+            }
+        }
+
+        return pairs;
+    }
+
     public Section? Block(string name, Layout layout) =>
         Find(name) is { } node ? Open(node, Join(_path, name), layout, _findings) : null;
 

@@ -45,6 +45,7 @@ public static class WorkshopReader
     {
         var workshop =
             TreeBuilder.Build(FileText.Normalize(yaml), findings) is { } root
+            && !LiteLlmFile.Explain(root, findings)
             && Section.Open(root, "", Layout.Top, findings) is { } top
                 ? TopLevel.Read(top)
                 : null;

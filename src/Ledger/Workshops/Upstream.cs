@@ -1,3 +1,5 @@
+using System.Collections.ObjectModel;
+
 namespace Minter.Ledger.Workshops;
 
 /// <summary>A workshop's provider: the preset, with what the file overrides.</summary>
@@ -12,8 +14,21 @@ public sealed record Upstream
     /// <summary>As files and the API spell it.</summary>
     public string ModeName => Mode == WorkshopMode.Mint ? "mint" : "gateway";
 
-    /// <summary>Ends in <c>/v1</c> or the like, with no slash after it.</summary>
-    public required string BaseUrl { get; init; }
+    /// <summary>Ends in <c>/v1</c> or the like, with no slash after it. A query set with it goes into <see cref="Query"/>.</summary>
+    public required string BaseUrl
+    {
+        get;
+        init =>
+            (field, Query) = value.IndexOf('?', StringComparison.Ordinal) is >= 0 and var at
+                ? (value[..at], value[at..])
+                : (value, "");
+    }
+
+    /// <summary>Empty, or from its question mark on. It follows every address, and is not shown, since it can hold a secret.</summary>
+    public string Query { get; private init; } = "";
+
+    /// <summary>Headers for every call, and the environment variable that holds each one's value.</summary>
+    public IReadOnlyDictionary<string, string> HeadersEnv { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 
     /// <summary>The environment variable that holds the provider's key, or its management key in mint mode.</summary>
     public required string ApiKeyEnv { get; init; }
@@ -56,6 +71,14 @@ public sealed record Upstream
 
     public bool IsAzure =>
         IsAt("openai.azure.com") || IsAt("services.ai.azure.com") || IsAt("cognitiveservices.azure.com");
+
+    /// <param name="path">It may have a query of its own.</param>
+    public Uri AddressOf(string path) =>
+        new(
+            BaseUrl
+                + path
+                + (path.Contains('?', StringComparison.Ordinal) && Query is not "" ? $"&{Query[1..]}" : Query)
+        );
 
     /// <summary>Also true for an <c>upstream</c> block that points at that provider.</summary>
     public bool Is(ProviderPreset preset) => Preset == preset || (preset.BaseUrl is { } url && IsAt(new Uri(url).Host));

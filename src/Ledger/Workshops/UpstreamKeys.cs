@@ -1,9 +1,28 @@
 namespace Minter.Ledger.Workshops;
 
-/// <summary>Finds providers' keys, which stand in the environment and never in a file.</summary>
+/// <summary>Finds providers' keys and the values of their headers, which stand in the environment and never in a file.</summary>
 public sealed class UpstreamKeys(Func<string, string?> readVariable)
 {
     /// <summary>Null when the variable is unset or blank.</summary>
-    public string? For(Upstream upstream) =>
-        readVariable(upstream.ApiKeyEnv)?.Trim() is { Length: > 0 } key ? key : null;
+    public string? For(Upstream upstream) => Read(upstream.ApiKeyEnv);
+
+    /// <summary>Those of <c>headers_env</c> that can be sent.</summary>
+    public IReadOnlyList<(string Name, string Value)> HeadersFor(Upstream upstream) =>
+        [
+            .. from header in upstream.HeadersEnv
+            let value = Read(header.Value)
+            where FitsAHeader(value)
+            select (header.Key, value!),
+        ];
+
+    /// <summary>Why a header of <c>headers_env</c> cannot be sent, if one cannot.</summary>
+    public string? HeaderProblem(Upstream upstream) =>
+        upstream.HeadersEnv.FirstOrDefault(header => !FitsAHeader(Read(header.Value))) is ({ } name, var variable)
+            ? $"{variable}, for the header {name}, {(Read(variable) is null ? "is not set" : "has characters that no header has")}."
+            : null;
+
+    private static bool FitsAHeader(string? value) =>
+        value is not null && !value.AsSpan().ContainsAnyExceptInRange(' ', '~');
+
+    private string? Read(string variable) => readVariable(variable)?.Trim() is { Length: > 0 } value ? value : null;
 }

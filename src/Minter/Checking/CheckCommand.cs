@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Minter.Checking.Live;
+using Minter.Checking.Outside;
 using Minter.Commands;
 using Minter.Files;
 using Minter.Ledger.WorkshopFiles;
@@ -26,6 +27,13 @@ internal static class CheckCommand
             Description =
                 "Make a few tiny paid calls per model through the gateway, to confirm the key, the id, the formats, usage and prices",
         };
+        var url = new Option<string>("--url")
+        {
+            HelpName = "URL",
+            Description =
+                "Instead of files, try a running Minter from outside: certificate, address, streams and a 32 MB body. "
+                + "It spends nothing",
+        };
         var command = new Command(
             "check",
             "Report every problem in workshop files, and the most that each event can cost. Warnings alone exit with 0."
@@ -34,10 +42,23 @@ internal static class CheckCommand
             paths,
             json,
             live,
+            url,
         };
+        command.Validators.Add(result =>
+        {
+            if (
+                result.GetResult(url) is not null
+                && (result.GetValue(json) || result.GetValue(live) || result.GetResult(paths)?.Tokens.Count > 0)
+            )
+            {
+                result.AddError("--url stands alone. Check the files in a run of their own.");
+            }
+        });
         command.SetAction(
             (parsed, _) =>
-                RunAsync(parsed.GetRequiredValue(paths), parsed.GetValue(json), parsed.GetValue(live), terminal)
+                parsed.GetValue(url) is { } address
+                    ? UrlCheck.RunAsync(address.Trim(), terminal)
+                    : RunAsync(parsed.GetRequiredValue(paths), parsed.GetValue(json), parsed.GetValue(live), terminal)
         );
         return command;
     }
@@ -50,6 +71,12 @@ internal static class CheckCommand
             .Select(file => file.Read())
             .ToList();
         var prose = asJson ? terminal.Error : terminal.Out;
+        var outbound = terminal.ReadOutbound();
+        if (outbound.Warning is { } warning)
+        {
+            await terminal.Error.WriteLineAsync($"minter: {warning}");
+        }
+
         List<FileProblem> all = [];
         foreach (var reading in readings)
         {
@@ -68,7 +95,9 @@ internal static class CheckCommand
                         .Select(caution => reading.At(caution.Field, caution.Message, isWarning: true))
                 );
                 Summary.Write(asJson ? TextWriter.Null : prose, reading.FileName, workshop, terminal);
-                found.AddRange(live ? await LiveCheck.RunAsync(reading, terminal.Variable, prose, terminal.Time) : []);
+                found.AddRange(
+                    live ? await LiveCheck.RunAsync(reading, terminal.Variable, outbound, prose, terminal.Time) : []
+                );
             }
 
             foreach (var problem in found.OrderBy(problem => (problem.Line, problem.Column)))
@@ -95,7 +124,7 @@ internal static class CheckCommand
         else
         {
             await prose.WriteLineAsync(
-                $"{Counted(readings.Count, "file")} checked: {Counted(errors, "error")}, {Counted(all.Count - errors, "warning")}."
+                $"{Counted.Of(readings.Count, "file")} checked: {Counted.Of(errors, "error")}, {Counted.Of(all.Count - errors, "warning")}."
             );
         }
 
@@ -106,6 +135,4 @@ internal static class CheckCommand
         !Directory.Exists(path) ? [SavedFile.Load(path)]
         : SavedFile.InFolder(path) is { Count: > 0 } files ? files
         : throw new CommandException($"{path} has no .yaml or .yml file. `minter init` writes one.");
-
-    private static string Counted(int count, string thing) => $"{count} {thing}{(count == 1 ? "" : "s")}";
 }

@@ -19,6 +19,15 @@ internal sealed record Terminal(
     public static Terminal OfThisProcess()
     {
         Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        // Into the process itself, where .NET reads the proxy variables. A real variable wins.
+        foreach (var (name, value) in DotEnv.Read(DotEnv.FileName, Console.Error))
+        {
+            if (string.IsNullOrWhiteSpace(Environment.GetEnvironmentVariable(name)))
+            {
+                Environment.SetEnvironmentVariable(name, value.Replace("\0", "", StringComparison.Ordinal));
+            }
+        }
+
         var variables = new Dictionary<string, string>(
             OperatingSystem.IsWindows() ? StringComparer.OrdinalIgnoreCase : StringComparer.Ordinal
         );

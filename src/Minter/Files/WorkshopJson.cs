@@ -56,8 +56,9 @@ internal static class WorkshopJson
             [workshop.Upstream.Preset.Name] = new JsonObject
             {
                 ["mode"] = workshop.Upstream.ModeName,
-                ["base_url"] = workshop.Upstream.BaseUrl,
+                ["base_url"] = workshop.Upstream.BaseUrl + workshop.Upstream.Query,
                 ["api_key_env"] = workshop.Upstream.KeyIsOptional ? null : workshop.Upstream.ApiKeyEnv,
+                ["headers_env"] = JsonSerializer.SerializeToNode(workshop.Upstream.HeadersEnv),
                 ["output_limit_field"] = workshop.Upstream.OutputLimitField,
                 ["extra_fields"] = List(workshop.Upstream.ExtraFields, field => field),
                 ["formats"] = List(workshop.Upstream.Formats, format => format),

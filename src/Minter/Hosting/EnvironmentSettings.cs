@@ -1,12 +1,14 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using Minter.Commands;
 using Minter.Gateway;
 using Minter.Ledger;
+using Minter.Ledger.Networking;
 
 namespace Minter.Hosting;
 
 /// <summary>Reads the <c>MINTER_*</c> variables. A wrong one stops the command, and is never replaced by its default.</summary>
-internal sealed class EnvironmentSettings
+internal sealed partial class EnvironmentSettings
 {
     private const int SecondsInADay = 24 * 60 * 60;
 
@@ -25,8 +27,10 @@ internal sealed class EnvironmentSettings
             );
         }
 
+        Outbound = terminal.ReadOutbound();
         var ledger = new LedgerOptions
         {
+            Authorities = Outbound.Authorities,
             DataDirectory = string.IsNullOrWhiteSpace(dataDirectory)
                 ? throw new CommandException("--data is empty. Name a folder.")
                 : Path.GetFullPath(dataDirectory),
@@ -55,7 +59,12 @@ internal sealed class EnvironmentSettings
 
     public GatewayOptions Gateway { get; }
 
+    public Outbound Outbound { get; }
+
     public string? PublicUrl { get; }
+
+    /// <summary>Hosting services name the port in PORT, and reach the process from outside its machine.</summary>
+    public string? Urls => Count("PORT", 1, ushort.MaxValue) is { } port ? $"http://*:{port}" : null;
 
     public MinterSettings ForNode(string urls, NodeSecrets secrets) =>
         new()
@@ -63,6 +72,7 @@ internal sealed class EnvironmentSettings
             Urls = urls,
             Ledger = Ledger,
             Gateway = Gateway,
+            Outbound = Outbound,
             Portal = new()
             {
                 AdminKeyHash = secrets.AdminKeyHash,
@@ -80,13 +90,19 @@ internal sealed class EnvironmentSettings
             null => null,
             var text
                 when Uri.TryCreate(text, UriKind.Absolute, out var url)
-                    && url is { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "", Fragment: "" } =>
-                url.GetLeftPart(UriPartial.Authority),
+                    && url is { Scheme: "http" or "https", Query: "", UserInfo: "", Fragment: "" }
+                    && PrefixShape().IsMatch(url.AbsolutePath) => url.GetLeftPart(UriPartial.Path).TrimEnd('/'),
             _ => throw new CommandException(
-                "MINTER_PUBLIC_URL is not an address such as https://keys.example.org. "
-                    + "Minter needs a host of its own, with no path after it."
+                "MINTER_PUBLIC_URL is not an address such as https://keys.example.org or https://example.org/llm. "
+                    + "A path has only letters, digits and -._~, and is none of Minter's own, such as /v1 or /admin."
             ),
         };
+
+    [GeneratedRegex(
+        "^(?!/(v1|w|admin|api|api/v1|assets|link)/?$|/(w|admin)/)(/[A-Za-z0-9._~-]+)*/?$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex PrefixShape();
 
     private TimeSpan? Seconds(string name, int min = 1) =>
         Count(name, min, SecondsInADay) is { } seconds ? TimeSpan.FromSeconds(seconds) : null;

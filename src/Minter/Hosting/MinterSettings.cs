@@ -1,6 +1,7 @@
 using Minter.ClaimPortal;
 using Minter.Gateway;
 using Minter.Ledger;
+using Minter.Ledger.Networking;
 
 namespace Minter.Hosting;
 
@@ -15,6 +16,8 @@ public sealed class MinterSettings
     public required LedgerOptions Ledger { get; init; }
 
     public GatewayOptions Gateway { get; init; } = new();
+
+    public Outbound Outbound { get; init; } = Outbound.Direct;
 
     public required PortalOptions Portal { get; init; }
 

@@ -48,7 +48,9 @@ internal static partial class FileTemplate
             "",
             $"{upstream.Preset.Name}:",
             mints ? Line("  ", "mode", "mint", "attendees call the provider with its own sub-keys") : null,
-            upstream.BaseUrl == upstream.Preset.BaseUrl ? null : Line("  ", "base_url", Text(upstream.BaseUrl)),
+            upstream.BaseUrl + upstream.Query == upstream.Preset.BaseUrl
+                ? null
+                : Line("  ", "base_url", Text(upstream.BaseUrl + upstream.Query)),
             Line(
                 "  ",
                 "api_key_env",

@@ -35,10 +35,15 @@ internal static class InitCommand
         var upstream = AskUpstream(options, interview);
         var budget = interview.Get(options.Budget, "Dollars for each key", "2", Numbers.Dollars);
         var maxKeys = interview.Get(options.MaxKeys, "How many keys", "50", text => Numbers.Count(text, 1, 1_000_000));
-        var allBudgets = Nanos
-            .ToDollars((long)Int128.Min((Int128)budget * maxKeys, Nanos.Max))
+        var withRoom = Nanos
+            .ToDollars((long)Int128.Min((Int128)budget * maxKeys * 6 / 5, Nanos.Max))
             .ToString(CultureInfo.InvariantCulture);
-        var cap = interview.Get(options.Cap, "Dollars for the whole workshop", allBudgets, Numbers.Dollars);
+        var cap = interview.Get(
+            options.Cap,
+            "Dollars for the whole workshop, with room for top-ups",
+            withRoom,
+            Numbers.Dollars
+        );
         var (startsAt, endsAt) = AskTimes(options, interview, terminal.Time);
         var text = FileTemplate.Write(
             new()
@@ -77,7 +82,7 @@ internal static class InitCommand
         await terminal.Out.WriteLineAsync(
             $"""
             Wrote {path}. Read it through, {(
-                upstream.KeyIsOptional ? "" : $"put the provider's key in {upstream.ApiKeyEnv}, "
+                upstream.KeyIsOptional ? "" : $"put the provider's key in {upstream.ApiKeyEnv} (a line in .env will do), "
             )}then run:
               minter check {Quoted(path)} --live
               minter serve --workshops {Quoted(Path.GetDirectoryName(path) is { Length: > 0 } folder ? folder : ".")}

@@ -36,8 +36,8 @@ internal sealed class InitOptions
         {
             HelpName = "ID[=IN/OUT]",
             Description =
-                "A model, with its dollars per million input and output tokens; those of OpenRouter, "
-                + "Hugging Face and Venice are looked up. Repeat for more",
+                "A model, with its dollars per million input and output tokens; "
+                + "without them, they are looked up in the provider's list. Repeat for more",
         };
 
     public Option<string> Budget { get; } = Text("--budget", "USD", "For each key [default: 2]");
@@ -52,7 +52,7 @@ internal sealed class InitOptions
     public Option<string> MaxKeys { get; } = Text("--max-keys", "COUNT", "How many keys can be claimed [default: 50]");
 
     public Option<string> Cap { get; } =
-        Text("--cap", "USD", "For the whole workshop [default: all the budgets together]");
+        Text("--cap", "USD", "For the whole workshop [default: all the budgets, and a fifth more for top-ups]");
 
     public Option<string> StartsAt { get; } = Text("--starts-at", "TIME", "As in 2027-04-14T11:45+02:00");
 

@@ -20,20 +20,15 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
         Prices = TokenPrices.WithDefaults(3 * Nanos.PerDollar, 15 * Nanos.PerDollar, 3 * Nanos.PerDollar / 10),
     };
 
+    private const int MostShown = 30;
+
     private PriceList? _list;
 
     public async Task<IReadOnlyList<ModelOffer>> ChooseAsync(Option<string[]> flag)
     {
         var given = interview.Flags.GetValue(flag) ?? [];
-        if (given.Length == 0 && !interview.CanAsk)
+        if (given.Length == 0 && !interview.CanAsk && upstream.Preset == ProviderPreset.OpenRouter)
         {
-            if (upstream.Preset != ProviderPreset.OpenRouter)
-            {
-                throw new CommandException(
-                    $"{flag.Name}: Name at least one model, as in {flag.Name} ID=3/15 for $3 in and $15 out per million tokens."
-                );
-            }
-
             await terminal.Error.WriteLineAsync(
                 $"minter: With no {flag.Name}, the file has an example model whose prices were not looked up. "
                     + "`minter check --live` compares them."
@@ -41,11 +36,38 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
             return [Example];
         }
 
-        // The lists are public, so no key is sent.
-        using var client = new ProviderClient(upstream, key: null);
-        if (PriceList.IsPublishedBy(upstream) && (given.Length == 0 || given.Any(text => !Split(text).HasPrices)))
+        // A public list needs no key, and a management key is for nothing else.
+        var isPublic = PriceList.IsPublishedBy(upstream);
+        var key = isPublic || upstream.ModeName == "mint" ? null : new UpstreamKeys(terminal.Variable).For(upstream);
+        using var client = new ProviderClient(
+            upstream,
+            key?.All(letter => letter is > ' ' and <= '~') == true ? key : null,
+            [],
+            terminal.ReadOutbound()
+        );
+        var mayList =
+            isPublic
+            || key is not null
+            || upstream.Preset == ProviderPreset.Generic
+            || upstream.Preset == ProviderPreset.IoNet;
+        if (given.Length == 0 || given.Any(text => !Split(text).HasPrices))
         {
-            _list = await PriceList.FetchAsync(client, upstream);
+            _list = mayList ? await PriceList.FetchAsync(client, upstream) : null;
+        }
+
+        if (given.Length == 0)
+        {
+            await terminal.Error.WriteLineAsync(
+                _list is { Ids.Count: > 0 } ? Describe(_list.Ids)
+                : _list is null ? $"With the key in {upstream.ApiKeyEnv}, the provider's models would be listed here."
+                : $"The provider's models could not be listed. {_list.Failure}"
+            );
+            if (!interview.CanAsk)
+            {
+                throw new CommandException(
+                    $"{flag.Name}: Name at least one model, as in {flag.Name} ID, or ID=3/15 for $3 in and $15 out per million tokens."
+                );
+            }
         }
 
         List<ModelOffer> models = [.. given.Select(text => Interview.Accept(flag, Resolve(text)))];
@@ -62,6 +84,29 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
         text.LastIndexOf('=') is >= 0 and var at && text[(at + 1)..].Split('/') is [var input, var output]
             ? (text[..at].Trim(), true, input.Trim(), output.Trim())
             : (text.Trim(), false, "", "");
+
+    private static string Prices(ModelOffer model) =>
+        $"{Nanos.FormatExact(model.Prices!.Input)} in, {Nanos.FormatExact(model.Prices.Output)} out per million tokens";
+
+    // Without endpoints the list makes no call, so nothing is waited for.
+    private string Describe(IReadOnlyCollection<string> ids) =>
+        string.Join(
+            Environment.NewLine,
+            ids.Take(MostShown)
+                .Select(id =>
+                    $"  {Quote.Bare(id, 200)}"
+                    + (
+                        _list!.FindAsync(id, withEndpoints: false).Result is { } listed
+                            ? $"  {Prices(listed.Dearest)}"
+                            : ""
+                    )
+                )
+                .Concat(
+                    ids.Count > MostShown
+                        ? [$"  and {ids.Count - MostShown} more. Give a part of a name to see those that have it."]
+                        : []
+                )
+        );
 
     private ModelOffer? AskForAnother(List<ModelOffer> chosen) =>
         interview.Ask(
@@ -95,10 +140,26 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
         // Questions at a terminal block anyway.
         if (_list?.FindAsync(id, withEndpoints: true).GetAwaiter().GetResult() is { } listed)
         {
+            if (interview.CanAsk)
+            {
+                terminal.Error.WriteLine($"{id}: {Prices(listed.Dearest)}, as the provider lists it.");
+            }
             return listed.Dearest;
         }
 
         var isUnlisted = _list is { Ids.Count: > 0 } && !_list.Has(id);
+        if (
+            interview.CanAsk
+            && isUnlisted
+            && _list!.Ids.Where(known => known.Contains(id, StringComparison.OrdinalIgnoreCase)).ToList()
+                is [_, ..] alike
+        )
+        {
+            return new Invalid($"These have {id} in their id:{Environment.NewLine}{Describe(alike)}");
+        }
+
+        // Other providers answer to more names than they list.
+        isUnlisted &= !interview.CanAsk || PriceList.IsPublishedBy(upstream);
         if (interview.CanAsk && !isUnlisted)
         {
             return Priced(

@@ -5,7 +5,7 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.Providers;
 
-/// <summary>What a provider's <c>/models</c> says. Prices are understood in the forms of OpenRouter, Hugging Face and Venice.</summary>
+/// <summary>A provider's <c>/models</c>, with prices as OpenRouter, Hugging Face, Venice or <see cref="PlainPrices"/> has them.</summary>
 internal sealed class PriceList
 {
     private readonly Dictionary<string, JsonElement> _models = [];
@@ -16,9 +16,15 @@ internal sealed class PriceList
     private PriceList(ProviderClient client, Upstream upstream, ProviderReply reply)
     {
         (_client, _upstream, Failure) = (client, upstream, reply.Failure);
-        foreach (var model in reply.Body.At("data").Items())
+        foreach (
+            var model in reply
+                .Body.At("data")
+                .Items()
+                .Concat(reply.Body.Items())
+                .Where(model => model.At("id").Text() is not null)
+        )
         {
-            _models.TryAdd(model.At("id").Text() ?? "", model);
+            _models.TryAdd(model.At("id").Text()!, model);
         }
     }
 
@@ -51,7 +57,15 @@ internal sealed class PriceList
         var listedId = _models.ContainsKey(id) ? id : id.Split(':')[0];
         var model = _models.GetValueOrDefault(listedId);
         List<ModelOffer> offers = [.. FromHuggingFace(id, model)];
-        if ((FromOpenRouter(id, model) ?? FromVenice(id, model.At("model_spec"))) is { } offer)
+        var isPerToken = _upstream.Is(ProviderPreset.OpenRouter) || !PlainPrices.AreNotPerToken(model);
+        if (
+            (
+                (isPerToken ? FromOpenRouter(id, model) : null)
+                ?? FromVenice(id, model.At("model_spec"))
+                ?? FromOthers(id, model)
+            ) is
+            { } offer
+        )
         {
             // The list has the prices of one endpoint, and requests go to others too.
             var endpoints =
@@ -70,6 +84,20 @@ internal sealed class PriceList
 
         return offers.Count == 0 ? null : new(offers);
     }
+
+    private static ModelOffer? FromOthers(string id, JsonElement model) =>
+        PlainPrices.Of(model) is var (prices, hasCachePrice)
+            ? new()
+            {
+                Id = id,
+                Label = model.At("display_name").Text() ?? model.At("name").Text(),
+                Prices = prices,
+                CacheReadIsAssumed = !hasCachePrice,
+                ContextTokens = Tokens(model.At("context_length"))
+                    ?? Tokens(model.At("context_window"))
+                    ?? Tokens(model.At("metadata", "context_length")),
+            }
+            : null;
 
     private static IEnumerable<ModelOffer> FromHuggingFace(string id, JsonElement model)
     {

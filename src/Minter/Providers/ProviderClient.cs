@@ -1,19 +1,27 @@
 using System.Net;
 using System.Text;
 using System.Text.Json;
+using Minter.Ledger.Networking;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Providers;
 
 /// <summary>Reads a provider's lists, for <c>init</c> and <c>check --live</c>.</summary>
-internal sealed class ProviderClient(Upstream upstream, string? key) : IDisposable
+internal sealed class ProviderClient(
+    Upstream upstream,
+    string? key,
+    IReadOnlyList<(string Name, string Value)> headers,
+    Outbound outbound
+) : IDisposable
 {
-    // A redirect could carry the key to another host. The gateway uses no proxy either.
+    // A redirect could carry the key to another host. Like the gateway, it uses a proxy only when asked.
     private readonly HttpClient _http = new(
         new SocketsHttpHandler
         {
             AllowAutoRedirect = false,
-            UseProxy = false,
+            UseProxy = outbound.Proxy is not null,
+            Proxy = outbound.Proxy,
+            SslOptions = outbound.Tls(),
             ConnectTimeout = TimeSpan.FromSeconds(15),
             AutomaticDecompression = DecompressionMethods.All,
         }
@@ -26,7 +34,7 @@ internal sealed class ProviderClient(Upstream upstream, string? key) : IDisposab
     /// <summary>It throws nothing for a failed call.</summary>
     public async Task<ProviderReply> GetAsync(string path)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Get, upstream.BaseUrl + path);
+        using var request = new HttpRequestMessage(HttpMethod.Get, upstream.AddressOf(path));
         if (upstream.Preset.UsesApiKeyHeader)
         {
             request.Headers.Add("x-api-key", key);
@@ -37,6 +45,12 @@ internal sealed class ProviderClient(Upstream upstream, string? key) : IDisposab
             request.Headers.Authorization = new("Bearer", key);
         }
 
+        foreach (var (name, value) in headers)
+        {
+            request.Headers.Remove(name);
+            request.Headers.TryAddWithoutValidation(name, value);
+        }
+
         try
         {
             using var response = await _http.SendAsync(request);
@@ -44,7 +58,7 @@ internal sealed class ProviderClient(Upstream upstream, string? key) : IDisposab
             return new(
                 body,
                 !response.IsSuccessStatusCode ? $"The provider answered {(int)response.StatusCode}."
-                    : body.ValueKind != JsonValueKind.Object
+                    : body.ValueKind is not (JsonValueKind.Object or JsonValueKind.Array)
                         ? $"{upstream.BaseUrl} answered, but not with JSON. Check base_url."
                     : null
             );
@@ -54,7 +68,8 @@ internal sealed class ProviderClient(Upstream upstream, string? key) : IDisposab
         {
             return new(
                 default,
-                $"{upstream.BaseUrl} did not answer. Check base_url and the network. {failure.Message}"
+                $"{upstream.BaseUrl} did not answer{ConnectFailure.Because(failure)} "
+                    + (outbound.Warning ?? "Check base_url and the network.")
             );
         }
     }

@@ -4,6 +4,7 @@ using Microsoft.Extensions.Logging;
 using Minter.Commands;
 using Minter.Hosting;
 using Minter.Ledger;
+using Minter.Ledger.Sql;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Serving;
@@ -34,15 +35,17 @@ internal static class ServeCommand
                     parsed.GetRequiredValue(workshops),
                     parsed.GetRequiredValue(data),
                     parsed.GetRequiredValue(urls),
+                    parsed.GetResult(urls)!.Implicit,
                     terminal
                 )
         );
         return command;
     }
 
-    private static async Task<int> RunAsync(string folder, string data, string urls, Terminal terminal)
+    private static async Task<int> RunAsync(string folder, string data, string urls, bool isDefault, Terminal terminal)
     {
         var environment = new EnvironmentSettings(terminal, data);
+        urls = (isDefault ? environment.Urls : null) ?? urls;
         LedgerSetup.WarmUp(environment.Ledger.IsShared);
         var catalog = new WorkshopCatalog();
         var files = new ServedFiles(folder, catalog, new UpstreamKeys(terminal.Variable), terminal.Time);
@@ -58,7 +61,9 @@ internal static class ServeCommand
                 services.GetRequiredService<ILogger<ReloadService>>()
             ))
         );
-        Greet(node, environment, catalog, secrets, terminal.Out);
+        var stated = environment.PublicUrl
+            ?? await ServerSetting.ReadAsync(node.App.Services.GetRequiredService<Database>(), ServerSetting.PublicUrl);
+        Greet(node, environment, stated, catalog, secrets, terminal);
         return await node.RunUntilStoppedAsync();
     }
 
@@ -91,12 +96,17 @@ internal static class ServeCommand
     private static void Greet(
         Node node,
         EnvironmentSettings environment,
+        string? stated,
         WorkshopCatalog catalog,
         NodeSecrets secrets,
-        TextWriter output
+        Terminal terminal
     )
     {
-        var url = environment.PublicUrl ?? node.LocalUrl;
+        var (url, output) = (environment.PublicUrl ?? node.LocalUrl, terminal.Out);
+        if (environment.Outbound.Warning is { } warning)
+        {
+            terminal.Error.WriteLine($"minter: {warning}");
+        }
         if (secrets.NewAdminKey is { } key)
         {
             output.WriteLine($"Your admin key, shown only this once: {key}");
@@ -106,7 +116,7 @@ internal static class ServeCommand
         output.WriteLine($"Dashboard: {url}/admin");
         foreach (var workshop in catalog.All.OrderBy(workshop => workshop.Slug, StringComparer.Ordinal))
         {
-            output.WriteLine($"{workshop.Name}: {url}/w/{workshop.Slug}");
+            output.WriteLine($"{workshop.Name}: {stated ?? url}/w/{workshop.Slug}");
         }
 
         output.WriteLine($"Listening on {string.Join(" and ", node.App.Urls)}");

@@ -135,14 +135,18 @@ internal sealed class ServedFiles(string folder, WorkshopCatalog catalog, Upstre
     }
 
     private FileProblem UnsetKey(WorkshopReading reading, Workshop workshop) =>
-        reading.At(
-            $"{workshop.Upstream.Preset.Name}.api_key_env",
-            $"{workshop.Upstream.ApiKeyEnv} is not set. Put the provider's key in that environment variable and start Minter again."
-                + $" {MintHint.For(workshop, keys)}".TrimEnd()
-        );
+        keys.HeaderProblem(workshop.Upstream) is { } problem
+            ? reading.At($"{workshop.Upstream.Preset.Name}.headers_env", $"{problem} Set it, and start Minter again.")
+            : reading.At(
+                $"{workshop.Upstream.Preset.Name}.api_key_env",
+                $"{workshop.Upstream.ApiKeyEnv} is not set. "
+                    + "Put the provider's key in that environment variable, or in .env, and start Minter again."
+                    + $" {MintHint.For(workshop, keys)}".TrimEnd()
+            );
 
     private bool HasKey(Workshop workshop) =>
-        workshop.Upstream.KeyIsOptional || keys.For(workshop.Upstream) is not null;
+        (workshop.Upstream.KeyIsOptional || keys.For(workshop.Upstream) is not null)
+        && keys.HeaderProblem(workshop.Upstream) is null;
 
     // A workshop that is over stays for its history, and needs no key.
     private bool LacksKey(Workshop workshop) =>

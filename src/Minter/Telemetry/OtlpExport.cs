@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.Commands;
+using Minter.Ledger.Networking;
 using OpenTelemetry.Exporter;
 using OpenTelemetry.Logs;
 using OpenTelemetry.Metrics;
@@ -111,6 +112,19 @@ internal static class OtlpExport
     {
         exporter.Protocol = Protocol(signal, terminal);
         exporter.Headers = Own("HEADERS") ?? exporter.Headers;
+
+        // Left alone, the library's own client follows the standard variables for certificates.
+        if (
+            terminal.ReadOutbound() is var outbound
+            && (outbound.Proxy is not null || outbound.Authorities != Authorities.OfSystem)
+        )
+        {
+            exporter.HttpClientFactory = () =>
+                new(new SocketsHttpHandler { Proxy = outbound.Proxy, SslOptions = outbound.Tls() })
+                {
+                    Timeout = TimeSpan.FromMilliseconds(exporter.TimeoutMilliseconds),
+                };
+        }
         if (Own("ENDPOINT") is not null)
         {
             // An address that is set here gets no path added, as the standard asks of a signal's own.

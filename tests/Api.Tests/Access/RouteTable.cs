@@ -37,7 +37,7 @@ internal static class RouteTable
             GET /, GET /w/{slug}, POST /w/{slug}, GET /w/{slug}/signed-in, GET /link, POST /link,
             POST /w/{slug}/key/replace, POST /w/{slug}/key/consent, POST /w/{slug}/key/forget, POST /w/{slug}/key/link,
             POST /w/{slug}/key/ask, POST /w/{slug}/key/email, POST /, GET /w/{slug}/logo, GET /w/{slug}/brand.css,
-            POST /api/v1/workshops/{slug}/claims,
+            POST /api/v1/workshops/{slug}/claims, POST /v1/probe,
             GET /admin/sign-in, POST /admin/sign-in, GET /admin/sign-in/finish, GET /admin/sign-in/once
             """,
         [Audience.Nobody] = """
@@ -53,7 +53,7 @@ internal static class RouteTable
             GET /admin/w/{slug}, GET /admin/w/{slug}/projector, GET /admin/w/{slug}/controls, GET /admin/w/{slug}/audit, GET /admin/w/{slug}/usage,
             GET /admin/w/{slug}/attendees.csv, GET /admin/w/{slug}/usage.csv, POST /admin/w/{slug}/top-up, POST /admin/w/{slug}/pause, POST /admin/w/{slug}/room-code,
             POST /admin/w/{slug}/adjust, POST /admin/w/{slug}/top-up/preview, POST /admin/w/{slug}/top-ups/{id}/undo,
-            POST /admin/w/{slug}/test-alert, GET /admin/opted-in.csv,
+            POST /admin/w/{slug}/test-alert, GET /admin/opted-in.csv, GET /admin/address, POST /admin/address,
             POST /admin/w/{slug}/keys/{id}/decline, POST /admin/w/{slug}/keys/{id}/give-back, POST /admin/w/{slug}/keys/{id}/email,
             POST /admin/w/{slug}/estimates/{id}, GET /admin/w/{slug}/keys/lost-node,
             GET /admin/w/{slug}/attendees/{id}, POST /admin/w/{slug}/attendees/{id}/top-up, POST /admin/w/{slug}/attendees/{id}/disable,

@@ -44,7 +44,7 @@ public sealed partial class InitTests : IDisposable
         outcome.AssertSays(0, "minter check");
         var workshop = Written("cafe-lab-agents-2");
         Assert.Equal(
-            ("Café lab: \"agents\" #2", Usd(1.5m), Usd(15), 10),
+            ("Café lab: \"agents\" #2", Usd(1.5m), Usd(18), 10),
             (workshop.Name, workshop.BudgetNanos, workshop.CapNanos, workshop.MaxKeys)
         );
         Assert.Equal(new DateTimeOffset(2027, 4, 14, 8, 0, 0, TimeSpan.Zero), workshop.EndsAt);
@@ -139,6 +139,42 @@ public sealed partial class InitTests : IDisposable
     }
 
     [Theory]
+    [InlineData("""[{"id":"m","pricing":{"input":1,"output":10,"hourly":0}}]""")]
+    [InlineData("""{"data":[{"id":"m","pricing":{"input":"0.000001","output":"0.00001"}}]}""")]
+    [InlineData("""{"data":[{"id":"m","pricing":{"prompt":1,"completion":10}}]}""")]
+    [InlineData("""{"data":[{"id":"m","metadata":{"pricing":{"input_tokens":1,"output_tokens":10}}}]}""")]
+    [InlineData("""{"data":[{"id":"m","input_token_price":1e-6,"output_token_price":1e-5}]}""")]
+    public async Task Any_provider_that_lists_prices_is_asked_with_its_key(string list)
+    {
+        await using var provider = await FakeProvider.StartAsync();
+        provider.Answer = call =>
+            call.Headers.GetValueOrDefault("Authorization") == "Bearer sk-lab"
+                ? call.JsonAsync(list)
+                : call.JsonAsync("{}", 401);
+        _desk.Variables["LAB_KEY"] = "sk-lab";
+        string[] init = ["init", _desk.Folder, "--base-url", provider.BaseUrl, "--api-key-env", "LAB_KEY"];
+
+        (await _desk.RunAsync(init)).AssertSays(1, "m  $1.00 in, $10.00 out", "Name at least one model");
+        (await _desk.RunAsync([.. init, "--model", "m"])).AssertSays(0);
+
+        Assert.Equal([Typed(Model("m", 1, 10))], Written("my-workshop").Models);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(0.005)]
+    public async Task A_listed_price_whose_unit_is_in_doubt_is_not_taken(double price)
+    {
+        await using var provider = await FakeProvider.StartAsync();
+        provider.Answer = call =>
+            call.JsonAsync($$$"""[{"id":"m","pricing":{"input":{{{price}}},"output":{{{price}}}}}]""");
+
+        (
+            await _desk.RunAsync("init", _desk.Folder, "--base-url", provider.BaseUrl, "--model", "m")
+        ).AssertFailsInOneLine("m=");
+    }
+
+    [Theory]
     [InlineData("--model acme/larg", "Did you mean acme/large?")]
     [InlineData("--model openrouter/auto", "no fixed price")]
     [InlineData("--model m --model m", "listed twice")]
@@ -203,14 +239,14 @@ public sealed partial class InitTests : IDisposable
         (await _desk.TypeAsync(answers, "init", _desk.Folder)).AssertSays(
             0,
             "Did you mean upstream?",
-            "[150]",
+            "[180]",
             "after the start",
             "needs an answer"
         );
 
         var workshop = Written("null");
         Assert.Equal(
-            ("Null", "MY_KEY", Usd(150), Typed(M)),
+            ("Null", "MY_KEY", Usd(180), Typed(M)),
             (workshop.Name, workshop.Upstream.ApiKeyEnv, workshop.CapNanos, Assert.Single(workshop.Models))
         );
         Assert.Equal(new DateTimeOffset(2027, 4, 14, 10, 0, 0, TimeSpan.Zero), workshop.EndsAt);

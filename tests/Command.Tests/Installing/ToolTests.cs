@@ -33,7 +33,7 @@ public sealed partial class ToolTests
         ).AssertSays(0);
         (await RunAsync(desk, minter, "check", "workshops", "--live")).AssertSays(
             0,
-            "The most this can cost: $100.00",
+            "The most this can cost: $120.00",
             "output limit honoured"
         );
         using var server = new ChildProcess(desk, minter, "serve", "--urls", Loopback.AnyPort);

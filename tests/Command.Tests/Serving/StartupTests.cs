@@ -17,6 +17,9 @@ public sealed class StartupTests : IDisposable
     [InlineData("MINTER_LEASE_SECONDS", "0", "from 1 to 86400")]
     [InlineData("MINTER_SHUTDOWN_SECONDS", "5s", "whole number")]
     [InlineData("MINTER_PUBLIC_URL", "keys.example.org", "https://keys.example.org")]
+    [InlineData("MINTER_PUBLIC_URL", "https://example.org/v1", "none of Minter's own")]
+    [InlineData("MINTER_PROXY", "ftp://proxy.example.org", "nor system or none")]
+    [InlineData("MINTER_CA_FILE", "missing.pem", "no readable certificate")]
     [InlineData("MINTER_LOG_FORMAT", "xml", "text or json")]
     [InlineData("OTEL_EXPORTER_OTLP_ENDPOINT", "collector", "not an address")]
     public async Task A_wrong_setting_gets_one_line(string name, string value, string cause)

@@ -44,7 +44,8 @@ public sealed class OfferTests
                 await desk.RunAsync(command == "" ? ["--help"] : [command, "--help"])
             );
             Assert.Contains("--help", offered);
-            Assert.Empty(offered.Except(Offers(today.Out)));
+            // A correction: that default for init's cap left no room for a single top-up.
+            Assert.Empty(offered.Except(Offers(today.Out)).Except(["[default: all the budgets together]"]));
         }
     }
 

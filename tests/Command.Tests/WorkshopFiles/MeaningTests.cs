@@ -95,6 +95,41 @@ public sealed class MeaningTests
         Assert.Equal((25 * Dollar, ResetPeriod.Weekly, 10), (workshop.CapNanos, workshop.CapReset, workshop.MaxKeys));
     }
 
+    [Theory]
+    [InlineData("14 April 2027 14:45")]
+    [InlineData("Wed, 14th Apr 2027 at 14:45")]
+    [InlineData("April 14, 2027 2:45 PM")]
+    [InlineData("14-apr-2027 14:45 +02:00")]
+    public void A_date_may_name_its_month(string date) =>
+        Sample.AssertSameAsClean(
+            Sample.Read(Sample.With("2027-04-14T14:45:00+02:00", $"{date}\ntime_zone: Europe/Berlin"))
+        );
+
+    [Theory]
+    [InlineData("Monday 14 April 2027 14:45", "is a Wednesday")]
+    [InlineData("31 April 2027 14:45", "31 April")]
+    [InlineData("14/04/2027 14:45", "14/04/2027")]
+    public void A_date_that_leaves_a_doubt_is_refused(string date, string cause) =>
+        Assert.Contains(
+            cause,
+            Assert
+                .Single(
+                    Sample.Read(Sample.With("2027-04-14T14:45:00+02:00", $"{date}\ntime_zone: Europe/Berlin")).Problems
+                )
+                .Message,
+            StringComparison.Ordinal
+        );
+
+    [Fact]
+    public void A_LiteLLM_file_gets_one_error_that_says_how_its_fields_map()
+    {
+        var reading = Sample.Read(
+            "model_list:\n  - model_name: m\n    litellm_params: {model: openai/m}\ngeneral_settings: {master_key: x}\n"
+        );
+
+        Assert.Matches("is a LiteLLM configuration.*api_base is base_url", Assert.Single(reading.Problems).Message);
+    }
+
     [Fact]
     public void A_cap_of_zero_is_zero() => Assert.Equal(0, Sample.Workshop(Sample.With("1500", "0")).CapNanos);
 

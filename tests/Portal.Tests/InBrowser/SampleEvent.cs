@@ -29,7 +29,6 @@ internal static class SampleEvent
             WelcomeMessage = Welcome,
             MaxKeys = 64,
             CapNanos = TestWorkshop.Usd(140),
-            OverdraftNanos = TestWorkshop.Usd(0.5m),
             Upstream = workshop.Upstream with { Preset = ProviderPreset.OpenRouter },
             Models =
             [

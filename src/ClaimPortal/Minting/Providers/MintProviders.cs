@@ -1,9 +1,11 @@
+using Minter.Ledger.Networking;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Minting.Providers;
 
 /// <summary>Gives a workshop its provider's client.</summary>
-internal sealed class MintProviders(UpstreamKeys keys, MintOptions options, TimeProvider time) : IDisposable
+internal sealed class MintProviders(UpstreamKeys keys, MintOptions options, Outbound outbound, TimeProvider time)
+    : IDisposable
 {
     private const int MaxAnswerBytes = 32 * 1024 * 1024;
 
@@ -11,6 +13,8 @@ internal sealed class MintProviders(UpstreamKeys keys, MintOptions options, Time
     private readonly HttpClient _client = new(
         new SocketsHttpHandler
         {
+            Proxy = outbound.Proxy,
+            SslOptions = outbound.Tls(),
             AllowAutoRedirect = false,
             UseCookies = false,
             PooledConnectionLifetime = TimeSpan.FromMinutes(5),
@@ -24,7 +28,7 @@ internal sealed class MintProviders(UpstreamKeys keys, MintOptions options, Time
 
     public IMintProvider For(Workshop workshop, CancellationToken stopping)
     {
-        var link = new ProviderLink(_client, workshop.Upstream, keys.For(workshop.Upstream), time, stopping);
+        var link = new ProviderLink(_client, workshop.Upstream, keys, time, stopping);
         return workshop.Upstream.Preset switch
         {
             var preset when preset == ProviderPreset.OpenRouter => new OpenRouter(link),

@@ -1,5 +1,6 @@
 using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
+using Minter.Ledger.Networking;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
 
@@ -12,6 +13,7 @@ public static class MintTrial
     public static async Task<List<FileProblem>> RunAsync(
         WorkshopReading reading,
         UpstreamKeys keys,
+        Outbound outbound,
         TextWriter progress,
         TimeProvider time
     )
@@ -41,7 +43,7 @@ public static class MintTrial
             ];
         }
 
-        using var providers = new MintProviders(keys, new(), time);
+        using var providers = new MintProviders(keys, new(), outbound, time);
         var provider = providers.For(workshop, CancellationToken.None);
         int? listed = null;
         try

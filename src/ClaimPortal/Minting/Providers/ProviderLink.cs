@@ -3,6 +3,7 @@ using System.Net.Http.Headers;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Minter.Ledger.Networking;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Minting.Providers;
@@ -14,7 +15,7 @@ namespace Minter.ClaimPortal.Minting.Providers;
 internal sealed class ProviderLink(
     HttpClient client,
     Upstream upstream,
-    string? managementKey,
+    UpstreamKeys keys,
     TimeProvider time,
     CancellationToken stopping
 )
@@ -43,7 +44,7 @@ internal sealed class ProviderLink(
     )
     {
         var key = subKey
-            ?? managementKey
+            ?? keys.For(upstream)
             ?? throw new ProviderException(
                 ProviderFault.Unavailable,
                 $"{upstream.ApiKeyEnv} is not set. Put {Provider}'s management key in it and restart Minter."
@@ -66,6 +67,12 @@ internal sealed class ProviderLink(
             keyHeader ?? "Authorization",
             keyHeader is null ? $"Bearer {key}" : key
         );
+        foreach (var (name, value) in keys.HeadersFor(upstream))
+        {
+            request.Headers.Remove(name);
+            request.Headers.TryAddWithoutValidation(name, value);
+        }
+
         using var response = await SendAsync(request);
         var bytes = await response.Content.ReadAsByteArrayAsync(CancellationToken.None);
         if (!response.IsSuccessStatusCode)
@@ -118,7 +125,7 @@ internal sealed class ProviderLink(
             var words = (ReasonIn(JsonNode.Parse(body)) ?? "").Split(' ');
             var said = string.Join(
                 ' ',
-                words.Select(word => Quotes(word, key) || Quotes(word, managementKey ?? key) ? "…" : word)
+                words.Select(word => Quotes(word, key) || Quotes(word, keys.For(upstream) ?? key) ? "…" : word)
             );
             return Wording.Line(said, MaxReasonLength) is { Length: > 0 } reason ? $": {reason.TrimEnd('.')}." : ".";
         }
@@ -144,7 +151,7 @@ internal sealed class ProviderLink(
         {
             throw new ProviderException(
                 ProviderFault.Unavailable,
-                $"Minter cannot connect to {Provider} at {request.RequestUri!.Authority}."
+                $"Minter cannot connect to {Provider} at {request.RequestUri!.Authority}{ConnectFailure.Because(failure)}"
             );
         }
         catch (Exception failure)

@@ -1,4 +1,3 @@
-using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Minting.Worker;
 using Minter.ClaimPortal.Operations.People;
 using Minter.Ledger.Auditing;

@@ -44,7 +44,8 @@ internal sealed class WorkshopOperations(KeyBook book, ILedger ledger)
             ? adjusted
             : throw RefusedException.Conflict(
                 "file_differs",
-                "That cap is not in force, because another node has a later file or adjustment. Give all nodes the same file, and try again."
+                "That cap is not in force, because another node has a later file or adjustment. "
+                    + "Give all nodes the same file, and try again."
             );
     }
 

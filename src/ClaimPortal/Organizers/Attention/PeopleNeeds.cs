@@ -87,7 +87,8 @@ internal static class PeopleNeeds
     }
 
     private static string Money(StuckKey key) =>
-        $"{Nanos.Format(key.Status.SpentNanos)} of {Nanos.Format(key.Status.LimitNanos ?? 0)}{Wording.Refills(key.Status.Reset)} is spent"
+        $"{Amounts.Showing(key.Status.SpentNanos).Spent(key.Status.SpentNanos)} of {Nanos.Format(key.Status.LimitNanos ?? 0)}"
+        + $"{Wording.Refills(key.Status.Reset)} is spent"
         + (
             key is { IsOutOfMoney: true, Refusal: not null, Status.RemainingNanos: >= Cent }
                 ? ", and the rest does not cover their requests."

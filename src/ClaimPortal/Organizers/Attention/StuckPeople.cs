@@ -135,7 +135,7 @@ internal sealed class StuckPeople(Database database, Standings standings, TimePr
             .Select(key => key.Id);
     }
 
-    /// <summary>The refusals since each key's last answer, unless the organizer has acted on that key, or on all, since the latest.</summary>
+    /// <summary>The refusals since each key's last answer, unless the organizer has since acted on that key, or on all.</summary>
     private static async Task<Dictionary<string, (RefusalRow? Latest, int Count)>> RefusedAsync(
         LedgerDb db,
         Workshop workshop,

@@ -5,6 +5,7 @@ using Minter.ClaimPortal.Secrets;
 using Minter.ClaimPortal.Web.SignIn;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Networking;
 using Minter.Ledger.People;
 using Minter.Ledger.Prices;
 using Minter.Ledger.ProviderLoad;
@@ -19,6 +20,7 @@ internal sealed class Warnings(
     ILedger ledger,
     SignInSettings signIn,
     UpstreamKeys upstreamKeys,
+    Outbound outbound,
     Database database,
     SeenPriceBook seenPrices,
     IProviderLoad providerLoad,
@@ -43,7 +45,13 @@ internal sealed class Warnings(
         return warnings;
     }
 
-    private IEnumerable<string> OfServer() => [.. catalog.Problems, .. ledger.Warnings, .. signIn.Problems];
+    private IEnumerable<string> OfServer() =>
+        [
+            .. catalog.Problems,
+            .. ledger.Warnings,
+            .. signIn.Problems,
+            .. outbound.Warning is { } unused ? [unused] : Array.Empty<string>(),
+        ];
 
     private IEnumerable<string> OfUpstream(Workshop workshop) =>
         workshop.Upstream is { KeyIsOptional: false } upstream && upstreamKeys.For(upstream) is null

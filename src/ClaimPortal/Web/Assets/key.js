@@ -44,7 +44,7 @@ function showSnippets(card, wanted = card.querySelector(".pills [aria-pressed=tr
 }
 
 async function post(path, body) {
-  const response = await fetch(`/v1${path}`, {
+  const response = await fetch(`${document.body.dataset.root}/v1${path}`, {
     method: "POST",
     headers: {
       Authorization: `Bearer ${document.getElementById("api-key").textContent}`,

@@ -37,6 +37,21 @@ for (const field of document.querySelectorAll("input[data-utc]")) {
   });
 }
 
+// The address
+
+// Behind a proxy the server can only guess where the browser is.
+const addressNotice = document.getElementById("address-notice");
+if (addressNotice) {
+  const [given, opened] = [new URL(document.body.dataset.address), location.origin + document.body.dataset.root];
+  const isLoopback = ({ hostname }) => /^(localhost|127\.[0-9.]+|\[::1\])$/.test(hostname);
+  const isLocal = isLoopback(location) && !isLoopback(given);
+  addressNotice.hidden = given.origin === location.origin;
+  addressNotice.classList.toggle("warning", !isLocal);
+  addressNotice.querySelector("[data-opened]").textContent = opened;
+  addressNotice.querySelector("[data-adopt]")?.toggleAttribute("hidden", isLocal);
+  addressNotice.querySelector("[name=address]")?.setAttribute("value", opened);
+}
+
 // Copying
 
 async function copy(source) {

@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Logging;
 using Minter.Ledger;
+using Minter.Ledger.Networking;
 using Minter.Ledger.SignIn;
 
 namespace Minter.ClaimPortal.Web.SignIn;
@@ -59,7 +60,8 @@ internal sealed partial class RefusedSignIns(SignInBook book, ILogger<RefusedSig
     {
         LogFailed(provider.Scheme, failure.Message);
         return RecordAsync(
-            $"Minter cannot start a sign-in at {provider.Title}. Check MINTER_OIDC_ISSUER; the log has the details."
+            $"Minter cannot start a sign-in at {provider.Title}{ConnectFailure.Because(failure)} "
+                + "Check MINTER_OIDC_ISSUER; the log has the details."
         );
     }
 

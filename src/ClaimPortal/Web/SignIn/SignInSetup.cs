@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.Authentication.Cookies;
 using Microsoft.AspNetCore.Authentication.OpenIdConnect;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
+using Minter.Ledger.Networking;
 using Minter.Ledger.SignIn;
 
 namespace Minter.ClaimPortal.Web.SignIn;
@@ -29,11 +30,13 @@ internal static class SignInSetup
         if (settings.Has(SignInSettings.Oidc))
         {
             schemes.AddOpenIdConnect(SignInSettings.Oidc, oidc => ConfigureOidc(oidc, settings));
+            ConfigureCalls<OpenIdConnectOptions>(services, SignInSettings.Oidc);
         }
 
         if (settings.Has(SignInSettings.GitHub))
         {
             schemes.AddGitHub(SignInSettings.GitHub, gitHub => ConfigureGitHub(gitHub, settings));
+            ConfigureCalls<GitHubAuthenticationOptions>(services, SignInSettings.GitHub);
         }
 
         services
@@ -63,8 +66,9 @@ internal static class SignInSetup
 
     private static void ConfigureAdminCookie(CookieAuthenticationOptions admin)
     {
+        admin.Cookie = new AdminCookie { HttpOnly = true, IsEssential = true };
         Configure(admin.Cookie, "minter-admin");
-        (admin.Cookie.Path, admin.ExpireTimeSpan, admin.SlidingExpiration) = ("/admin", AdminSession.Lifetime, false);
+        (admin.ExpireTimeSpan, admin.SlidingExpiration) = (AdminSession.Lifetime, false);
         admin.Events.OnValidatePrincipal = async context =>
         {
             if (!await AdminSession.IsCurrentAsync(context.HttpContext, context.Principal!))
@@ -132,5 +136,24 @@ internal static class SignInSetup
         Configure(provider.CorrelationCookie, "minter-correlation.");
         events.OnRemoteFailure = context =>
             context.HttpContext.RequestServices.GetRequiredService<RefusedSignIns>().ExplainAsync(context);
+    }
+
+    private static void ConfigureCalls<TOptions>(IServiceCollection services, string scheme)
+        where TOptions : RemoteAuthenticationOptions =>
+        services
+            .AddOptions<TOptions>(scheme)
+            .Configure<Outbound>(
+                (provider, outbound) =>
+                    provider.BackchannelHttpHandler = new SocketsHttpHandler
+                    {
+                        Proxy = outbound.Proxy,
+                        SslOptions = outbound.Tls(),
+                    }
+            );
+
+    /// <summary>Is sent only to the organizer's pages, under whatever path Minter is served.</summary>
+    private sealed class AdminCookie : RequestPathBaseCookieBuilder
+    {
+        protected override string AdditionalPath => "/admin";
     }
 }

@@ -17,18 +17,19 @@ public static partial class Times
             return TimeZoneInfo.Utc;
         }
 
-        return isPlace && !text.StartsWith('/') && TimeZoneInfo.TryFindSystemTimeZoneById(text, out var zone)
+        return isPlace && !text.StartsWith('/') && Zones.Find(text) is { } zone
             ? zone
             : new Invalid(
-                $"{Quote.Of(text)} is not a time zone that this machine knows. Name a place, as in Europe/Berlin, or UTC."
-                    + Spelling.DidYouMean(text, TimeZoneInfo.GetSystemTimeZones().Select(known => known.Id))
+                $"{Quote.Of(text)} is not a time zone that Minter knows. Name a place, as in Europe/Berlin, or UTC."
+                    + Spelling.DidYouMean(text, Zones.Names)
             );
     }
 
     /// <param name="zone">For a time that has no offset of its own.</param>
     public static Parsed<DateTimeOffset> Moment(string text, TimeZoneInfo? zone)
     {
-        var match = Stamp().Match(text);
+        var (digits, weekday) = SpokenDates.InDigits(text);
+        var match = Stamp().Match(digits);
         if (!match.Success)
         {
             return new Invalid(
@@ -47,6 +48,12 @@ public static partial class Times
         try
         {
             var clock = Clock(match);
+            var day = new DateOnly(Part(match, "year"), Part(match, "month"), Part(match, "day")).DayOfWeek;
+            if (day != (weekday ?? day))
+            {
+                return new Invalid($"{Quote.Of(text)} is a {day}. Check the weekday, the day and the year.");
+            }
+
             return clock.Year is < 1970 or > 9000
                     ? new Invalid(
                         $"The year of {Quote.Of(text)} is out of range. Write one from 1970 to 9000, or leave the field out."
@@ -63,19 +70,19 @@ public static partial class Times
     }
 
     private static Parsed<DateTimeOffset> InZone(string text, DateTime clock, TimeZoneInfo? zone) =>
-        zone switch
+        (zone is null ? null : Zones.OffsetsOf(clock, zone)) switch
         {
             null => new Invalid(
                 $"{Quote.Of(text)} has no offset, and the file has no time_zone. "
                     + "Add an offset such as +02:00 or Z, or a line such as `time_zone: Europe/Berlin`."
             ),
-            _ when zone.IsInvalidTime(clock) => new Invalid(
-                $"{Quote.Of(text)} does not exist in {zone.Id}: the clocks go forward then. Choose another time, or add an offset."
+            [var offset] => new DateTimeOffset(clock, offset),
+            [] => new Invalid(
+                $"{Quote.Of(text)} does not exist in {zone!.Id}: the clocks go forward then. Choose another time, or add an offset."
             ),
-            _ when zone.IsAmbiguousTime(clock) => new Invalid(
-                $"{Quote.Of(text)} happens twice in {zone.Id}: the clocks go back then. Add the offset that you mean."
+            _ => new Invalid(
+                $"{Quote.Of(text)} happens twice in {zone!.Id}: the clocks go back then. Add the offset that you mean."
             ),
-            _ => new DateTimeOffset(clock, zone.GetUtcOffset(clock)),
         };
 
     private static DateTime Clock(Match match)

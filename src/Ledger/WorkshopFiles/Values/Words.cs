@@ -1,4 +1,6 @@
+using System.Text;
 using System.Text.RegularExpressions;
+using AnyAscii;
 using Minter.Ledger.Money;
 
 namespace Minter.Ledger.WorkshopFiles.Values;
@@ -39,11 +41,13 @@ public static partial class Words
     /// <summary>A slug made of the words of <paramref name="text"/>.</summary>
     public static string Slugify(string text)
     {
-        // Normalize throws on this noncharacter, and on half a surrogate pair, which a rune replaces.
         var unaccented = string.Concat(
-            string.Concat(text.EnumerateRunes().Where(rune => rune.Value != 0xFFFE))
-                .Normalize(System.Text.NormalizationForm.FormD)
-                .Where(letter => letter is < '\u0300' or > '\u036F')
+            text.EnumerateRunes()
+                .Select(rune =>
+                    Rune.IsLetterOrDigit(rune) || rune.Value is >= 0x300 and <= 0x36F
+                        ? rune.ToString().Transliterate()
+                        : " "
+                )
         );
         var joined = string.Join('-', AsciiWord().Matches(unaccented.ToLowerInvariant()));
         return joined.Length == 0 ? "workshop" : joined[..Math.Min(joined.Length, 64)].TrimEnd('-');
@@ -78,6 +82,12 @@ public static partial class Words
             )
             : ModelId(text);
 
+    public static Parsed<string> HeaderName(string text) =>
+        !HeaderShape().IsMatch(text)
+            ? new Invalid("This is not the name of a header. Write one such as X-Team, and then its variable.")
+        : OwnHeader().IsMatch(text) ? new Invalid($"Minter sets {text} itself. Remove this line.")
+        : text;
+
     public static Parsed<string> RequestField(string text) =>
         RequestFieldShape().IsMatch(text)
             ? text
@@ -107,21 +117,30 @@ public static partial class Words
             return new Invalid("This is not a web address. Write one such as https://api.example.org/v1.");
         }
 
-        if (url.UserInfo.Length + url.Query.Length + url.Fragment.Length > 0)
+        if (url.UserInfo.Length + url.Fragment.Length > 0)
         {
             return new Invalid(
-                "The address has a password, a ? or a # in it. End it at /v1 or the like, and name the key's variable in api_key_env."
+                "The address has a password or a # in it. Name the key's variable in api_key_env, or a header's in headers_env."
             );
         }
 
-        var address = url.AbsoluteUri.TrimEnd('/');
+        var address = url.GetLeftPart(UriPartial.Path).TrimEnd('/');
         return EndpointSuffix().Match(address) is { Success: true } endpoint
             ? new Invalid($"This is the address of one endpoint. Take {endpoint.Value} off its end.")
-            : address;
+            : address + url.Query.TrimEnd('?');
     }
 
     [GeneratedRegex(@"^[a-z0-9](?:[a-z0-9._-]{0,62}[a-z0-9])?\z")]
     private static partial Regex SlugShape();
+
+    [GeneratedRegex(@"^[A-Za-z0-9][A-Za-z0-9_.-]{0,99}\z")]
+    private static partial Regex HeaderShape();
+
+    [GeneratedRegex(
+        @"^(?:host|connection|upgrade|te|expect|expires|allow|last-modified|(?:transfer|accept)-encoding|content-.*)\z",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex OwnHeader();
 
     [GeneratedRegex("[a-z0-9]+")]
     private static partial Regex AsciiWord();

@@ -1,5 +1,6 @@
 using Minter.ClaimPortal.Minting.Providers;
 using Minter.Ledger.Money;
+using Minter.Ledger.Networking;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.WorkshopFiles.Values;
 using Minter.Ledger.Workshops;
@@ -13,13 +14,20 @@ internal static class LiveCheck
     public static async Task<IReadOnlyList<FileProblem>> RunAsync(
         WorkshopReading reading,
         Func<string, string?> readVariable,
+        Outbound outbound,
         TextWriter progress,
         TimeProvider time
     )
     {
         var upstream = reading.Workshop!.Upstream;
         var (block, mints) = (upstream.Preset.Name, !reading.Workshop.Can.MeterCalls);
-        var key = mints ? null : new UpstreamKeys(readVariable).For(upstream);
+        var keys = new UpstreamKeys(readVariable);
+        if (keys.HeaderProblem(upstream) is { } problem)
+        {
+            return [reading.At($"{block}.headers_env", $"{problem} No call was made.")];
+        }
+
+        var key = mints ? null : keys.For(upstream);
         if (key is null && !mints && !upstream.KeyIsOptional)
         {
             return
@@ -42,9 +50,9 @@ internal static class LiveCheck
             ];
         }
 
-        using var client = new ProviderClient(upstream, key);
+        using var client = new ProviderClient(upstream, key, keys.HeadersFor(upstream), outbound);
         var list = await PriceList.FetchAsync(client, upstream);
-        List<FileProblem> found = mints ? await MintTrial.RunAsync(reading, new(readVariable), progress, time) : [];
+        List<FileProblem> found = mints ? await MintTrial.RunAsync(reading, keys, outbound, progress, time) : [];
         if (list.Failure is not null && PriceList.IsPublishedBy(upstream))
         {
             found.Add(
@@ -56,7 +64,9 @@ internal static class LiveCheck
             );
         }
 
-        await using var rehearsal = mints ? null : await Rehearsal.StartAsync(reading.Workshop, key, time);
+        await using var rehearsal = mints
+            ? null
+            : await Rehearsal.StartAsync(reading.Workshop, readVariable, outbound, time);
         HashSet<string> served = [];
         foreach (var (index, model) in reading.Workshop.Models.Index())
         {

@@ -7,6 +7,7 @@ using Microsoft.Extensions.Logging;
 using Minter.Hosting;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Networking;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 using Minter.Ledger.WorkshopFiles.Values;
@@ -39,7 +40,7 @@ internal sealed class Rehearsal : IAsyncDisposable
     private readonly WebApplication _app;
     private AccountLimits? _limits;
 
-    private Rehearsal(Workshop workshop, string? key, TimeProvider time)
+    private Rehearsal(Workshop workshop, Func<string, string?> readVariable, Outbound outbound, TimeProvider time)
     {
         var catalog = new WorkshopCatalog();
         catalog.Replace([workshop]);
@@ -58,7 +59,11 @@ internal sealed class Rehearsal : IAsyncDisposable
                 Secret = RandomNumberGenerator.GetHexString(64),
                 ReadVariable = _ => null,
             },
-            ReadVariable = name => name == workshop.Upstream.ApiKeyEnv ? key : null,
+            Outbound = outbound,
+            ReadVariable = name =>
+                name == workshop.Upstream.ApiKeyEnv || workshop.Upstream.HeadersEnv.Values.Contains(name)
+                    ? readVariable(name)
+                    : null,
         };
         _app = MinterHost.Build(settings, catalog, time, builder => builder.Logging.ClearProviders());
     }
@@ -66,7 +71,12 @@ internal sealed class Rehearsal : IAsyncDisposable
     public long SpentNanos { get; private set; }
 
     /// <summary>The workshop is opened whatever its dates say, with one key of its usual budget.</summary>
-    public static async Task<Rehearsal> StartAsync(Workshop workshop, string? key, TimeProvider time)
+    public static async Task<Rehearsal> StartAsync(
+        Workshop workshop,
+        Func<string, string?> readVariable,
+        Outbound outbound,
+        TimeProvider time
+    )
     {
         var open = workshop with
         {
@@ -76,7 +86,7 @@ internal sealed class Rehearsal : IAsyncDisposable
             MaxKeys = null,
             RateLimit = RateLimit.Default,
         };
-        var rehearsal = new Rehearsal(open, key, time);
+        var rehearsal = new Rehearsal(open, readVariable, outbound, time);
         await rehearsal._app.StartAsync();
         var issued = await rehearsal
             ._app.Services.GetRequiredService<KeyBook>()

@@ -980,6 +980,24 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.ToTable("installation", (string)null);
                 });
 
+            modelBuilder.Entity("Minter.Ledger.Sql.ServerSetting", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name")
+                        .UseCollation("C");
+
+                    b.Property<string>("Value")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("value");
+
+                    b.HasKey("Name")
+                        .HasName("pk_server_settings");
+
+                    b.ToTable("server_settings", (string)null);
+                });
+
             modelBuilder.Entity("Minter.Ledger.StoredItems.StoredItem", b =>
                 {
                     b.Property<string>("Id")

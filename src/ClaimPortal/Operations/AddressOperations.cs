@@ -1,0 +1,87 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger;
+using Minter.Ledger.Auditing;
+using Minter.Ledger.Sql;
+
+namespace Minter.ClaimPortal.Operations;
+
+/// <summary>Where attendees reach Minter: MINTER_PUBLIC_URL, or else what the organizer has set, as for a tunnel.</summary>
+internal sealed class AddressOperations(PortalOptions options, Database database, TimeProvider time)
+{
+    private const int MaxLength = 300;
+
+    /// <summary>How long a node goes by what it has read.</summary>
+    private static readonly TimeSpan Life = TimeSpan.FromSeconds(2);
+
+    private volatile Known? _known;
+
+    public bool IsFixed => options.PublicUrl is not null;
+
+    /// <summary>Null where each request's own address is taken. While the database is away, what was last known.</summary>
+    public async ValueTask<string?> StatedAsync()
+    {
+        var known = _known;
+        if (IsFixed || (known is not null && time.GetElapsedTime(known.ReadAt) < Life))
+        {
+            return options.PublicUrl ?? known!.Url;
+        }
+
+        // Others go by the old value meanwhile, so that an outage holds up one request and not all.
+        var renewed = _known = known is null ? null : known with { ReadAt = time.GetTimestamp() };
+        try
+        {
+            var read = new Known(await ServerSetting.ReadAsync(database, ServerSetting.PublicUrl), time.GetTimestamp());
+            _known = ReferenceEquals(_known, renewed) ? read : _known;
+            return read.Url;
+        }
+        catch (LedgerUnavailableException)
+        {
+            return known?.Url;
+        }
+    }
+
+    /// <param name="typed">Empty goes back to each request's own address.</param>
+    public async Task SetAsync(string typed, string actor)
+    {
+        var url =
+            IsFixed
+                ? throw RefusedException.NotSupported(
+                    "MINTER_PUBLIC_URL sets the address. Change that, and restart Minter."
+                )
+            : typed is "" ? null
+            : Parse(typed);
+        await database.WriteAsync("settings", async db =>
+        {
+            await db.Set<ServerSetting>()
+                .Where(setting => setting.Name == ServerSetting.PublicUrl)
+                .ExecuteDeleteAsync();
+            db.AddRange(url is null ? [] : new[] { new ServerSetting(ServerSetting.PublicUrl, url) });
+            db.Add(
+                new AuditEntry
+                {
+                    At = time.GetUtcNow(),
+                    Actor = actor,
+                    Action = "set public address",
+                    Detail = url ?? "none",
+                }
+            );
+        });
+        _known = new(url, time.GetTimestamp());
+    }
+
+    private static string Parse(string typed) =>
+        typed.Length <= MaxLength
+        && Uri.TryCreate(
+            typed.Contains("://", StringComparison.Ordinal) ? typed : $"https://{typed}",
+            UriKind.Absolute,
+            out var url
+        )
+        && url is { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "", Fragment: "" }
+            ? url.GetLeftPart(UriPartial.Authority)
+            : throw RefusedException.Invalid(
+                "The address",
+                "must be one such as https://keys.example.org. One with a path goes in MINTER_PUBLIC_URL."
+            );
+
+    private sealed record Known(string? Url, long ReadAt);
+}
