@@ -22,6 +22,7 @@ has() {
     nginx-light) PATH=$PATH:/usr/sbin command -v nginx ;;
     iproute2) PATH=$PATH:/usr/sbin:/sbin command -v ip ;;
     pgbouncer) PATH=$PATH:/usr/sbin command -v pgbouncer ;;
+    python3-aiosmtpd) /usr/bin/python3 -c 'import aiosmtpd' ;;
     tinyproxy-bin) command -v tinyproxy ;;
     *) command -v "$1" ;;
   esac >/dev/null 2>&1

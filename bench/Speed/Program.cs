@@ -14,6 +14,7 @@ Dictionary<string, Func<Plan, Task>> parts = new()
     ["throughput"] = Throughput.RunAsync,
     ["turns"] = Throughput.RunTurnsAsync,
     ["scale"] = Throughput.RunScaleAsync,
+    ["groups"] = Throughput.RunGroupsAsync,
     ["streams"] = Streams.RunAsync,
     ["bodies"] = LargeBodies.RunAsync,
     ["start"] = StartUp.RunAsync,

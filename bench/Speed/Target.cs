@@ -95,6 +95,23 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
     public static string NameOf(Store store) =>
         store == Store.Embedded ? "Minter, embedded" : "Minter, Redis and PostgreSQL";
 
+    /// <summary>Deals the keys out in turn, and gives each group a budget.</summary>
+    public async Task FormGroupsAsync(int count)
+    {
+        using var admin = _deployment!.Nodes[0].Client(TestMinter.AdminKey);
+        var keys = (await admin.GetAsync("/api/v1/keys?limit=1000").JsonAsync())["data"]!.AsArray();
+        foreach (var (index, key) in keys.Index())
+        {
+            var group = $"team-{index % count}";
+            (
+                await admin.PatchAsync($"/api/v1/keys/{key!["id"]}", Http.Json($$"""{"group":"{{group}}"}"""))
+            ).EnsureSuccessStatusCode();
+            (
+                await admin.PutAsync($"/api/v1/workshops/lab/groups/{group}", Http.Json("""{"limit_usd":100000}"""))
+            ).EnsureSuccessStatusCode();
+        }
+    }
+
     /// <summary>Runs wrk, with a 1 KB request unless another is given. Only answers of 200 count.</summary>
     public async Task<(double PerSecond, double MedianMilliseconds)> LoadAsync(
         int connections,

@@ -102,6 +102,29 @@ internal static class Throughput
         }
     }
 
+    public static async Task RunGroupsAsync(Plan plan)
+    {
+        using var upstream = new InstantUpstream();
+        Head("", "Without groups", "In 60 groups", "Ratio", "Range", "Ledger");
+        foreach (var store in Enum.GetValues<Store>())
+        {
+            await using var targets = new Targets();
+            targets.Add(await Target.MinterAsync(plan, store, upstream.PlainOrigin));
+            targets.Add(await Target.MinterAsync(plan, store, upstream.PlainOrigin));
+            await targets[1].FormGroupsAsync(60);
+            var rates = await RatesAsync(plan, targets);
+            var ratios = rates[1].Over(rates[0]);
+            Row(
+                targets[0].Name,
+                $"{rates[0].Median():N0}",
+                $"{rates[1].Median():N0}",
+                $"{ratios.Median():F2}",
+                $"{ratios.Min():F2} to {ratios.Max():F2}",
+                await targets[1].CheckLedgerAsync()
+            );
+        }
+    }
+
     private static async Task StartAllAsync(Targets targets, Plan plan, string upstream)
     {
         targets.Add(Target.Direct(upstream));

@@ -20,14 +20,14 @@ public interface ILedger
     ValueTask<KeyIdentity?> IdentifyAsync(string secretHash);
 
     /// <summary>
-    /// One atomic step: key state, expiry, allowlist, both caps and rate limits. A granted hold survives a killed
+    /// One atomic step: key state, expiry, allowlist, all caps and rate limits. A granted hold survives a killed
     /// process.
     /// </summary>
     ValueTask<HoldDecision> TryHoldAsync(HoldRequest request);
 
     /// <summary>
     /// Charges a hold once, however often it is called. It never throws: what cannot be stored now is retried.
-    /// Gives what the key has left (the workshop, for a key without a limit), where that is known.
+    /// Gives what the key has left (the workshop, for a key without a limit; its group, if that is less), where known.
     /// </summary>
     ValueTask<long?> SettleAsync(Hold hold, Charge charge);
 
@@ -36,6 +36,9 @@ public interface ILedger
 
     /// <summary>The present standing of recorded keys of one workshop, in the order given.</summary>
     ValueTask<IReadOnlyList<KeyStatus>> ReadKeysAsync(Workshop workshop, IReadOnlyList<KeyRow> keys);
+
+    /// <summary>The same for recorded groups.</summary>
+    ValueTask<IReadOnlyList<GroupStatus>> ReadGroupsAsync(Workshop workshop, IReadOnlyList<GroupRow> groups);
 
     ValueTask<WorkshopStatus> ReadWorkshopAsync(Workshop workshop);
 

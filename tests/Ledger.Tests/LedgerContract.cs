@@ -42,6 +42,52 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_group_limits_its_keys_together_with_no_overdraft_and_refills_with_them()
+    {
+        _minter.Workshop = _minter.Workshop with
+        {
+            GroupBudgetNanos = 700,
+            OverdraftNanos = 500,
+            BudgetReset = ResetPeriod.Daily,
+        };
+        var mate = await _minter.IssueKeyAsync();
+        await _minter.JoinAsync(_key, "Équipe 1");
+        await _minter.JoinAsync(mate, "équipe 1");
+
+        var hold = await _minter.HoldAsync(_key, 500);
+        Assert.Equal(Verdict.GroupBusy, await _minter.VerdictAsync(mate, 201));
+        await _minter.SettleAsync(hold, 400);
+        Assert.Equal(Verdict.GroupExhausted, await _minter.VerdictAsync(mate, 301));
+        var lowered = (await _minter.Ledger.TryHoldAsync(_minter.Request(mate, 100, perToken: 2, wanted: 1000))).Hold!;
+        Assert.Equal(100, lowered.OutputLimit);
+        Assert.Equal(0, await _minter.Ledger.SettleAsync(lowered, Charge.Estimated()));
+
+        await _minter.LimitGroupAsync("ÉQUIPE 1", 750);
+        Assert.Equal(50, (await _minter.ReadKeyAsync(_key)).Group!.RemainingNanos);
+        _minter.Clock.Advance(TimeSpan.FromDays(1));
+        Assert.Equal(Verdict.Granted, await _minter.VerdictAsync(mate, 750));
+    }
+
+    [Fact]
+    public async Task What_a_key_spent_or_held_stays_with_the_group_that_it_leaves_also_after_a_restart()
+    {
+        await _minter.JoinAsync(_key, "a");
+        await _minter.SpendAsync(_key, 100);
+        var running = await _minter.HoldAsync(_key, 200);
+        await _minter.JoinAsync(_key, "b");
+        await _minter.SettleAsync(running, 50);
+        await _minter.SpendAsync(_key, 7);
+        await _minter.HoldAsync(_key, 30);
+
+        await _minter.RestartAsync();
+
+        var (left, joined) = (await _minter.ReadGroupAsync("a"), await _minter.ReadGroupAsync("b"));
+        Assert.Equal((150, 0, 37), (left.SpentNanos, left.HeldNanos, joined.SpentNanos + joined.HeldNanos));
+        Assert.Equal("b", (await _minter.ReadKeyAsync(_key)).Group!.Name);
+        Assert.Empty(await _minter.DifferencesAsync());
+    }
+
+    [Fact]
     public async Task Held_and_spent_are_separate_and_a_settlement_leaves_one_row()
     {
         var hold = await _minter.HoldAsync(_key, 600);

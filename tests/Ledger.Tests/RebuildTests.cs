@@ -35,6 +35,43 @@ public sealed class RebuildTests
         await Eventually.TrueAsync(() => minter.Ledger.IsReady);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_groups_spend_and_holds_come_through_a_rebuild_once_and_the_audit_checks_them(bool keepsItsData)
+    {
+        using var redis = await PrivateRedis.StartAsync("--appendfsync", "always");
+        await using var minter = await StartAsync(redis.Url);
+        var (key, other) = (await minter.IssueKeyAsync(), await minter.IssueKeyAsync());
+        await minter.JoinAsync(key, "spent");
+        await minter.JoinAsync(other, "only held");
+        await minter.LimitGroupAsync("spent", 500);
+        await minter.SpendAsync(key, 100);
+        await minter.Ledger.FlushAsync();
+        await minter.HoldAsync(key, 300);
+        await minter.HoldAsync(other, 20);
+
+        await (keepsItsData ? redis.StartAgainAsync() : redis.CommandAsync("flushall"));
+
+        await Eventually.TrueAsync(() =>
+            minter.Log.Lines.Count(line => line.Contains("Built the balances", StringComparison.Ordinal)) >= 2
+        );
+        await ExpectPoolAsync(minter, 100, 320);
+        Assert.Equal(
+            (100, 20),
+            (
+                (await minter.ReadGroupAsync("spent")).RemainingNanos,
+                (await minter.ReadGroupAsync("only held")).HeldNanos
+            )
+        );
+        Assert.Empty(await minter.DifferencesAsync());
+        await redis.CommandAsync("hdel", (await redis.CommandAsync("keys", "*:state")).Trim(), "b:group:spent");
+        Assert.Contains(
+            "group:spent: Redis has 0 nano-dollars spent, and the usage rows give 100.",
+            await minter.DifferencesAsync()
+        );
+    }
+
     [Fact]
     public async Task A_node_that_is_late_for_a_rebuild_is_assumed_to_have_spent_and_takes_that_back()
     {

@@ -41,6 +41,8 @@ public sealed class StoreEquivalenceTests
             Verdict.KeyBusy,
             Verdict.WorkshopBusy,
             Verdict.KeyDisabled,
+            Verdict.GroupExhausted,
+            Verdict.GroupBusy,
         ];
         Assert.All(expected, verdict =>
             Assert.Contains(embedded, line => line.StartsWith($"{verdict} ", StringComparison.Ordinal))
@@ -54,6 +56,7 @@ public sealed class StoreEquivalenceTests
             {
                 BudgetNanos = 2000,
                 OverdraftNanos = overdraft,
+                GroupBudgetNanos = 1500,
                 CapNanos = 3000,
                 BudgetReset = ResetPeriod.EightHours,
                 CapReset = ResetPeriod.Daily,
@@ -76,7 +79,8 @@ public sealed class StoreEquivalenceTests
                 await minter.Ledger.ReadWorkshopAsync(minter.Workshop)
             );
             story.Add(
-                $"{status.LimitNanos} {status.SpentNanos} {status.HeldNanos} {status.Window} {status.LastUsedAt:O} {pool}"
+                $"{status.LimitNanos} {status.SpentNanos} {status.HeldNanos} {status.Window} {status.LastUsedAt:O} {pool} "
+                    + status.Group
             );
             Assert.Equal(
                 open.Where(hold => hold.WorkshopWindow == pool.Window).Sum(hold => hold.AmountNanos),
@@ -88,9 +92,11 @@ public sealed class StoreEquivalenceTests
         Assert.Equal(rows.Where(row => row.WorkshopWindow == last.Window).Sum(row => row.CostNanos), last.SpentNanos);
         story.AddRange(
             rows.Select(row =>
-                $"{row.HeldAt:O} {row.KeyWindow} {row.WorkshopWindow} {row.HeldNanos} {row.CostNanos} {row.Outcome} {row.OutputTokens}"
+                $"{row.HeldAt:O} {row.KeyWindow} {row.WorkshopWindow} {row.HeldNanos} {row.CostNanos} {row.Outcome} {row.OutputTokens} "
+                + $"{row.GroupName} {row.GroupWindow}"
             )
         );
+        Assert.Empty(await minter.DifferencesAsync());
         return story;
     }
 
@@ -108,7 +114,13 @@ public sealed class StoreEquivalenceTests
                 );
                 open.AddRange(decision.Hold is { } granted ? [granted] : []);
                 return $"{decision.Verdict} {decision.RemainingNanos} {decision.Rates} {decision.Hold?.AmountNanos} "
-                    + $"{decision.Hold?.OutputLimit} {decision.FreeNanos}";
+                    + $"{decision.Hold?.OutputLimit} {decision.FreeNanos} {decision.GroupName}";
+            case < 50:
+                await minter.JoinAsync(key, step.B < 2 ? null : $"Team {step.B % 2}");
+                break;
+            case < 51:
+                await minter.LimitGroupAsync($"Team {step.B % 2}", step.C < 40 ? null : step.A * 6);
+                break;
             case < 82 when open.Count > 0:
                 var hold = open[step.Pick % open.Count];
                 open.Remove(hold);
@@ -137,6 +149,7 @@ public sealed class StoreEquivalenceTests
                     CapNanos = 1500 + (step.A * 8),
                     CapReset = (ResetPeriod)(step.B % 5),
                     BudgetNanos = step.C < 10 ? null : 1000 + (step.C * 10),
+                    GroupBudgetNanos = step.A < 80 ? null : step.A * 5,
                 };
                 break;
             default:

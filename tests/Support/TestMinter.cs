@@ -141,6 +141,26 @@ public sealed class TestMinter : IAsyncDisposable
                 return true;
             });
 
+    public Task JoinAsync(IssuedKey issued, string? group) =>
+        Get<KeyBook>()
+            .ChangeAsync(Workshop, async keys =>
+            {
+                await keys.JoinAsync((await keys.FindAsync(issued.Key.Id))!, group);
+                return true;
+            });
+
+    public Task LimitGroupAsync(string group, long? nanos) =>
+        Get<KeyBook>().ChangeAsync(Workshop, keys => keys.LimitGroupAsync(group, nanos));
+
+    public async Task<GroupStatus> ReadGroupAsync(string name) =>
+        (
+            await Ledger.ReadGroupsAsync(
+                Workshop,
+                await Get<Database>()
+                    .ReadAsync(db => db.Set<GroupRow>().Where(group => group.Name == name).ToListAsync())
+            )
+        ).Single();
+
     public async Task<KeyStatus> ReadKeyAsync(IssuedKey issued) =>
         (await Ledger.ReadKeyAsync(Workshop, issued.Key.Id))!;
 

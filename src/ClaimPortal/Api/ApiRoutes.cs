@@ -20,6 +20,9 @@ internal static class ApiRoutes
         read.MapGet("/keys/{id}/refusals", Answer<UsageApi>((api, http) => api.ListRefusalsAsync(http)));
         read.MapGet("/workshops", Answer<WorkshopsApi>((api, http) => api.ListAsync(http)));
         read.MapGet("/workshops/{slug}", Answer<WorkshopsApi>((api, http) => api.ReadAsync(http)));
+        read.MapGet("/workshops/{slug}/roster", Answer<RosterApi>((api, http) => api.ReadAsync(http)));
+        read.MapGet("/workshops/{slug}/groups", Answer<RosterApi>((api, http) => api.ListGroupsAsync(http)));
+        read.MapGet("/workshops/{slug}/groups/{name}", Answer<RosterApi>((api, http) => api.ReadGroupAsync(http)));
         read.MapGet("/usage", Answer<UsageApi>((api, http) => api.SummarizeAsync(http)));
         read.MapGet("/requests", Answer<UsageApi>((api, http) => api.ListRequestsAsync(http)));
         read.MapGet("/requests/{id}", Answer<UsageApi>((api, http) => api.ReadRequestAsync(http)));
@@ -40,6 +43,8 @@ internal static class ApiRoutes
             "/workshops/{slug}/resume",
             Answer<WorkshopsApi>((api, http) => api.PauseAsync(http, paused: false))
         );
+        manage.MapPut("/workshops/{slug}/roster", Answer<RosterApi>((api, http) => api.ReplaceAsync(http)));
+        manage.MapPut("/workshops/{slug}/groups/{name}", Answer<RosterApi>((api, http) => api.LimitGroupAsync(http)));
         manage.MapPost("/workshops/{slug}/sync", Answer<WorkshopsApi>((api, http) => api.SyncAsync(http)));
         manage.MapPost("/workshops/{slug}/retry", Answer<WorkshopsApi>((api, http) => api.RetryAsync(http)));
 

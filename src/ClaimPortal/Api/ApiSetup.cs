@@ -14,6 +14,7 @@ public static class ApiSetup
             .AddSingleton<KeyShapes>()
             .AddSingleton<KeysApi>()
             .AddSingleton<ClaimsApi>()
+            .AddSingleton<RosterApi>()
             .AddSingleton<WorkshopsApi>()
             .AddSingleton<UsageApi>();
 

@@ -14,7 +14,7 @@ internal static class JsonBody
     {
         try
         {
-            using var bytes = await BufferAsync(request);
+            using var bytes = await BufferAsync(request, MaxBytes);
             using var document = JsonDocument.Parse(bytes, new() { MaxDepth = MaxDepth });
             return document.RootElement.ValueKind == JsonValueKind.Object
                 ? document.RootElement.Clone()
@@ -27,28 +27,31 @@ internal static class JsonBody
                     + $"{failure.LineNumber + 1}, byte {failure.BytePositionInLine + 1}."
             );
         }
+    }
+
+    public static async Task<MemoryStream> BufferAsync(HttpRequest request, int maxBytes)
+    {
+        var (bytes, chunk) = (new MemoryStream(), new byte[4096]);
+        try
+        {
+            while (await request.Body.ReadAsync(chunk, request.HttpContext.RequestAborted) is > 0 and var count)
+            {
+                bytes.Write(chunk, 0, bytes.Length + count <= maxBytes ? count : throw TooLarge(maxBytes));
+            }
+        }
         catch (BadHttpRequestException failure)
         {
             throw failure.StatusCode == StatusCodes.Status413PayloadTooLarge
-                ? TooLarge()
-                : Malformed("It did not arrive whole.");
-        }
-    }
-
-    private static async Task<MemoryStream> BufferAsync(HttpRequest request)
-    {
-        var (bytes, chunk) = (new MemoryStream(), new byte[4096]);
-        while (await request.Body.ReadAsync(chunk, request.HttpContext.RequestAborted) is > 0 and var count)
-        {
-            bytes.Write(chunk, 0, bytes.Length + count <= MaxBytes ? count : throw TooLarge());
+                ? TooLarge(maxBytes)
+                : new RefusedException(RefusalKind.Invalid, "invalid_request", "The body did not arrive whole.");
         }
 
         bytes.Position = 0;
         return bytes;
     }
 
-    private static RefusedException TooLarge() =>
-        new(RefusalKind.TooLarge, "request_too_large", $"The body is above {MaxBytes / 1024} KB.");
+    private static RefusedException TooLarge(int maxBytes) =>
+        new(RefusalKind.TooLarge, "request_too_large", $"The body is above {Wording.Number(maxBytes / 1024)} KB.");
 
     private static RefusedException Malformed(string fault) =>
         new(RefusalKind.Invalid, "invalid_request", $"The body must be a JSON object. {fault}");

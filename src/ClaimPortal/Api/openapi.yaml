@@ -134,6 +134,62 @@ paths:
         "201": { $ref: "#/components/responses/KeyWithSecret" }
         "202": { description: "In mint mode, the key is queued. It appears on the page at key_page_url.", content: *key }
         default: *error
+  /api/v1/workshops/{slug}/roster:
+    parameters: *slug
+    get:
+      operationId: readRoster
+      tags: [Workshops]
+      summary: List who may claim
+      security: *read
+      responses: &roster
+        "200": { description: The whole roster., content: { application/json: { schema: { $ref: "#/components/schemas/Roster" } } } }
+        default: *error
+    put:
+      operationId: replaceRoster
+      tags: [Workshops]
+      summary: Replace the roster; an empty one lifts it
+      security: *manage
+      requestBody: { content: { text/csv: { schema: { type: string } } } }
+      responses: *roster
+  /api/v1/workshops/{slug}/groups:
+    parameters: *slug
+    get:
+      operationId: listGroups
+      tags: [Workshops]
+      summary: List the groups
+      security: *read
+      responses:
+        "200":
+          description: All groups.
+          content:
+            application/json:
+              schema: { type: object, additionalProperties: false, properties: { data: { type: array, items: { $ref: "#/components/schemas/Group" } }, next: { type: "null" } } }
+        default: *error
+  /api/v1/workshops/{slug}/groups/{name}:
+    parameters: [{ name: slug, in: path, required: true, schema: { type: string } }, { name: name, in: path, required: true, schema: { type: string } }]
+    get:
+      operationId: readGroup
+      tags: [Workshops]
+      summary: Read a group's balance
+      security: *read
+      responses: &oneGroup
+        "200": { description: The group., content: { application/json: { schema: { $ref: "#/components/schemas/Group" } } } }
+        default: *error
+    put:
+      operationId: limitGroup
+      tags: [Workshops]
+      summary: Set a group's budget, and make the group if it is new
+      security: *manage
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [limit_usd]
+              properties: { limit_usd: { type: [number, "null"], minimum: 0, maximum: 1000000, description: Null follows the file's group_budget_usd. } }
+      responses: *oneGroup
   /api/v1/workshops/{slug}/pause:
     parameters: *slug
     post: { operationId: pauseWorkshop, tags: [Workshops], summary: Stop calls and claims, security: *manage, responses: *oneWorkshop }
@@ -250,11 +306,12 @@ components:
         allowed_models: &models { type: [array, "null"], minItems: 1, items: &text { type: string }, description: Some of the workshop's. Null is all of them. }
         rate_limit: &rateLimit { oneOf: [{ $ref: "#/components/schemas/RateLimit" }, { type: "null" }], description: A limit that is null follows the file. }
         disabled: &flag { type: boolean }
+        group: &group { type: [string, "null"], minLength: 1, maxLength: 100, description: Its members share a budget. Not in mint mode. }
         key_prefix: { type: [string, "null"], pattern: "^[a-z][a-z0-9-]{0,6}[a-z0-9]$", default: mnt }
     KeyChange:
       type: object
       additionalProperties: false
-      properties: { name: *name, limit_usd: *limitUsd, reset: *reset, expires_at: *expiresAt, allowed_models: *models, rate_limit: *rateLimit, disabled: *flag }
+      properties: { name: *name, limit_usd: *limitUsd, reset: *reset, expires_at: *expiresAt, allowed_models: *models, rate_limit: *rateLimit, disabled: *flag, group: *group }
     WorkshopChange:
       type: object
       additionalProperties: false
@@ -306,7 +363,32 @@ components:
         disabled: *flag
         created_at: &time { type: string, format: date-time }
         revoked_at: *maybeTime
+        group: *group
+        group_balance: { $ref: "#/components/schemas/Group" }
         minting: { $ref: "#/components/schemas/KeyMinting" }
+    Group:
+      type: object
+      additionalProperties: false
+      required: [name, limit_usd, spent_usd, held_usd, remaining_usd, resets_at]
+      properties: { name: *text, limit_usd: *maybeUsd, spent_usd: { type: number }, held_usd: { type: number }, remaining_usd: *maybeUsd, resets_at: *maybeTime }
+    Roster:
+      type: object
+      additionalProperties: false
+      required: [data]
+      properties:
+        data:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            properties:
+              email: *text
+              name: { type: [string, "null"] }
+              group: *group
+              budget_usd: *maybeUsd
+              key_id: { type: [string, "null"], description: Null for someone who has not claimed. }
+        next: { type: "null" }
+        notes: { type: array, items: *text, description: "After an upload: what was passed over, and what does not fit the workshop." }
     KeyMinting:
       type: object
       additionalProperties: false

@@ -12,6 +12,7 @@ internal static class AttendeesSetup
         services
             .AddSingleton<ClaimPages>()
             .AddSingleton<ClaimFlow>()
+            .AddSingleton<EmailFlow>()
             .AddSingleton<CodeEntry>()
             .AddSingleton<MintedKeyPages>();
 

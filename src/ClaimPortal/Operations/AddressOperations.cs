@@ -1,4 +1,3 @@
-using Microsoft.EntityFrameworkCore;
 using Minter.Ledger;
 using Minter.Ledger.Auditing;
 using Minter.Ledger.Sql;
@@ -52,10 +51,7 @@ internal sealed class AddressOperations(PortalOptions options, Database database
             : Parse(typed);
         await database.WriteAsync("settings", async db =>
         {
-            await db.Set<ServerSetting>()
-                .Where(setting => setting.Name == ServerSetting.PublicUrl)
-                .ExecuteDeleteAsync();
-            db.AddRange(url is null ? [] : new[] { new ServerSetting(ServerSetting.PublicUrl, url) });
+            await ServerSetting.WriteAsync(db, ServerSetting.PublicUrl, url);
             db.Add(
                 new AuditEntry
                 {

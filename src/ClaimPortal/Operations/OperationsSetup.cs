@@ -1,9 +1,11 @@
 using Microsoft.Extensions.DependencyInjection;
 using Minter.ClaimPortal.Operations.Keys;
+using Minter.ClaimPortal.Operations.Mail;
 using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.Ledger.AdminKeys;
 using Minter.Ledger.Reports;
+using Minter.Ledger.Rosters;
 
 namespace Minter.ClaimPortal.Operations;
 
@@ -20,6 +22,12 @@ internal static class OperationsSetup
             .AddSingleton<TopUpOperations>()
             .AddSingleton<AskOperations>()
             .AddSingleton<EmailCorrection>()
+            .AddSingleton<GroupOperations>()
+            .AddSingleton<RosterBook>()
+            .AddSingleton<RosterOperations>()
+            .AddSingleton<EmailSignIn>()
+            .AddSingleton<MailQueue>()
+            .AddHostedService(provider => provider.GetRequiredService<MailQueue>())
             .AddSingleton<RoomCodeClaims>()
             .AddSingleton<ProviderHealth>()
             .AddSingleton<CapEnd>()

@@ -29,6 +29,7 @@ public enum Done
     EmailCorrected,
     AlertSent,
     AddressSet,
+    RosterSaved,
 }
 
 internal static class ActionResults
@@ -83,6 +84,7 @@ internal static class ActionResults
             Done.Reviewed => ("error", "Nothing was changed: that estimate has been corrected already."),
             Done.SaveAgain => ("warning", "Nothing is changed yet. Now that you have signed in, save it again."),
             Done.AddressSet => ("success", "Saved. The projector page and the key pages now give this address."),
+            Done.RosterSaved => ("success", "Saved. It applies from the next claim."),
             Done.Undone => ("success", "The top-up is undone. What was spent of it stays spent."),
             Done.DoneAlready => ("error", "Nothing was changed: that has been done already, or no longer applies."),
             Done.GivenBack => ("success", "The charge is given back to the key."),

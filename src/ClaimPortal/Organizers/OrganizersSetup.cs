@@ -10,6 +10,8 @@ using Minter.ClaimPortal.Organizers.Dashboard;
 using Minter.ClaimPortal.Organizers.Exports;
 using Minter.ClaimPortal.Organizers.Keys;
 using Minter.ClaimPortal.Organizers.MintStatus;
+using Minter.ClaimPortal.Organizers.Report;
+using Minter.ClaimPortal.Organizers.Roster;
 using Minter.ClaimPortal.Organizers.SignIn;
 using Minter.ClaimPortal.Organizers.Usage;
 using Minter.ClaimPortal.Web;
@@ -32,6 +34,10 @@ internal static class OrganizersSetup
             .AddSingleton<TopUpPages>()
             .AddSingleton<ConsentExport>()
             .AddSingleton<AddressPages>()
+            .AddSingleton<ExportLog>()
+            .AddSingleton<ClassNeeds>()
+            .AddSingleton<RosterPages>()
+            .AddSingleton<ReportPages>()
             .AddSingleton<AuditLog>()
             .AddSingleton<WorkshopExports>()
             .AddSingleton<NewKeyPages>()
@@ -45,6 +51,7 @@ internal static class OrganizersSetup
         routes.MapAdminSignIn();
         routes.MapDashboard();
         MapControls(routes.MapAdminPages("/w/{slug}"));
+        MapClass(routes.MapAdminPages("/w/{slug}"));
         routes
             .MapAdminPages()
             .MapGet("/opted-in.csv", AdminVisit.To<ConsentExport>((export, visit) => export.SendAsync(visit)));
@@ -102,6 +109,22 @@ internal static class OrganizersSetup
         workshop.MapGet($"/keys/{LostNodeBook.KeyId}", (RoutedWorkshop at) =>
             Results.Redirect($"{at.Workshop.AdminUrl()}/controls")
         );
+    }
+
+    private static void MapClass(RouteGroupBuilder workshop)
+    {
+        workshop.MapGet("/roster", AdminVisit.To<RosterPages>((pages, visit) => pages.ShowAsync(visit)));
+        workshop.MapGet("/roster.csv", AdminVisit.To<RosterPages>((pages, visit) => pages.ExportAsync(visit)));
+        workshop.MapPost("/groups", AdminVisit.To<RosterPages>((pages, visit) => pages.LimitGroupAsync(visit)));
+        workshop.MapGet("/report", AdminVisit.To<ReportPages>((pages, visit) => pages.ShowAsync(visit)));
+        workshop.MapGet("/report.csv", AdminVisit.To<ReportPages>((pages, visit) => pages.ExportAsync(visit)));
+
+        var uploads = workshop
+            .MapGroup("/roster")
+            .WithMetadata(new LargeForm(RosterPages.MaxFormBytes))
+            .WithFormOptions(valueLengthLimit: RosterPages.MaxFormBytes);
+        uploads.MapPost("/preview", AdminVisit.To<RosterPages>((pages, visit) => pages.PreviewAsync(visit)));
+        uploads.MapPost("", AdminVisit.To<RosterPages>((pages, visit) => pages.ReplaceAsync(visit)));
     }
 
     private static void MapKey(RouteGroupBuilder key)

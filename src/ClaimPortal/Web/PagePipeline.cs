@@ -9,6 +9,9 @@ using Minter.ClaimPortal.Secrets;
 
 namespace Minter.ClaimPortal.Web;
 
+/// <summary>Marks a route that takes a file.</summary>
+internal sealed record LargeForm(int MaxBytes);
+
 /// <summary>The middleware of pages. It is a branch, so that what programs call pays for none of it.</summary>
 internal static class PagePipeline
 {
@@ -58,7 +61,7 @@ internal static class PagePipeline
         await PublicAddress.ApplyAsync(http, http.RequestServices.GetRequiredService<AddressOperations>());
         if (http.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } body)
         {
-            body.MaxRequestBodySize = MaxFormBytes;
+            body.MaxRequestBodySize = LimitOf(http);
         }
 
         http.Response.OnStarting(() =>
@@ -74,6 +77,9 @@ internal static class PagePipeline
         });
         await next(http);
     }
+
+    private static int LimitOf(HttpContext http) =>
+        http.GetEndpoint()?.Metadata.GetMetadata<LargeForm>()?.MaxBytes ?? MaxFormBytes;
 
     private static async Task LoadKeyRingAsync(HttpContext http, RequestDelegate next)
     {
@@ -95,11 +101,11 @@ internal static class PagePipeline
 
         var back = Links.LocalOr(PathPrefix.RefererOf(request), "/");
         var page =
-            request.ContentLength > MaxFormBytes
+            request.ContentLength > LimitOf(http)
                 ? Page.Message(
                     StatusCodes.Status413PayloadTooLarge,
                     "That form is too large",
-                    $"A form can hold {MaxFormBytes / 1024} KB. Nothing was changed.",
+                    $"It can hold {Wording.Number(LimitOf(http) / 1024)} KB. Nothing was changed.",
                     back,
                     "Go back"
                 )

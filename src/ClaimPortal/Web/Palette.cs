@@ -20,7 +20,7 @@ internal static class Palette
                 LightSurface,
                 ChartContrast
             )}}; }
-            @media (prefers-color-scheme: dark) {
+            @media screen and (prefers-color-scheme: dark) {
               :root { --accent: {{Shade(color, DarkSurface, TextContrast)}}; --chart: {{Shade(
                 color,
                 DarkSurface,

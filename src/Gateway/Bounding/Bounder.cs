@@ -12,8 +12,9 @@ internal sealed class Bounder(StoredInput storedInput, EarlierTurns earlierTurns
     public async ValueTask<BoundedRequest> BoundAsync(GatewayCall call, ReadRequest read)
     {
         var (workshop, wire, _, scan) = read;
-        var target = targets.Of(workshop.Upstream);
-        if (workshop.ResolveModel(scan.Model) is not { } model)
+        var model = workshop.ResolveModel(scan.Model);
+        var target = targets.Of(workshop.UpstreamOf(model));
+        if (model is null)
         {
             return new(read, target, null, default);
         }
@@ -24,7 +25,7 @@ internal sealed class Bounder(StoredInput storedInput, EarlierTurns earlierTurns
             throw new RefusedException(Refusal.UpstreamAccount(problem));
         }
 
-        var storedTokens = scan.References is null ? 0 : await storedInput.CountTokensAsync(call.Key!, scan);
+        var storedTokens = scan.References is null ? 0 : await storedInput.CountTokensAsync(call.Key!, read, model);
         var conversation = wire.Billing == Billing.Text ? await earlierTurns.MatchAsync(call.Key!, read, model) : null;
         return new(
             read,

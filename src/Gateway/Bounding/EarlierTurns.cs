@@ -23,7 +23,7 @@ internal sealed class EarlierTurns(ITurnBook book, TimeProvider time)
         // Some templates leave tool results out of a prompt that offers no tool.
         var recalling = book.RecallAsync(key);
         var setting =
-            $"{key.KeyId}\0{read.Workshop.Upstream.BaseUrl}\0{model.Id}\0{read.Wire.Name}\0{read.Scan.Tools.HasOwn}";
+            $"{key.KeyId}\0{read.Workshop.UpstreamOf(model).BaseUrl}\0{model.Id}\0{read.Wire.Name}\0{read.Scan.Tools.HasOwn}";
         var marks = PromptMarks.Of(read.Body.Bytes, outline, setting, model.ImageTokens);
         var byHash = marks.ToDictionary(mark => mark.Hash);
         var (now, saved, continued) = (time.GetUtcNow(), 0L, (Turn?)null);

@@ -1,21 +1,37 @@
+using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Reading;
 using Minter.Ledger;
 using Minter.Ledger.StoredItems;
+using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Bounding;
 
 /// <summary>Bounds the input that a provider adds from stored responses and items, and keeps each key to its own.</summary>
 internal sealed class StoredInput(StoredItemBook book)
 {
-    public async Task<long> CountTokensAsync(KeyIdentity key, RequestScan scan)
+    public async Task<long> CountTokensAsync(KeyIdentity key, ReadRequest read, ModelOffer model)
     {
+        var (workshop, _, _, scan) = read;
         var references = scan.References!;
         var known = await book.RecallAsync(references.Select(reference => reference.Id));
         long tokens = 0;
         foreach (var reference in references)
         {
             var own = known[reference.Id].FirstOrDefault(item => item.KeyId == key.KeyId);
+            if (own is not null && (own.Account ?? workshop.Upstream.Account) != workshop.UpstreamOf(model).Account)
+            {
+                own = !reference.IsRequired
+                    ? null
+                    : throw new RefusedException(
+                        Refusal.Invalid(
+                            $"`{reference.Param}` names `{Refusal.Excerpt(reference.Id)}`, which is stored at another provider "
+                                + $"than that of `{model.Id}`. Keep to the earlier model, or send the earlier messages in `input` instead.",
+                            reference.Param
+                        )
+                    );
+            }
+
             if (own is null && reference.IsRequired)
             {
                 throw new RefusedException(
@@ -28,7 +44,7 @@ internal sealed class StoredInput(StoredItemBook book)
                 );
             }
 
-            // An item that comes with its content needs no id, and another key's must not reach the provider.
+            // An item that comes with its content needs no id, and another key's or provider's must not reach the provider.
             if (own is null && known.Contains(reference.Id))
             {
                 scan.Remove(reference.Member);

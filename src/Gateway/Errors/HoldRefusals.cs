@@ -76,6 +76,12 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
                 $"{cost} and your key has {Nanos.Format(decision.RemainingNanos)} left. "
                     + $"{waysOut(key?.Models ?? [])}{Refill(key?.ResetsAt)}"
             ),
+            Verdict.GroupExhausted when await ReadKeyAsync(request) is var key => new(
+                402,
+                "group_budget_exhausted",
+                $"{cost} and your group, {decision.GroupName}, has {Nanos.Format(decision.RemainingNanos)} left, whatever your key shows. "
+                    + $"{waysOut(key?.Models ?? [])}{Refill(key?.Group?.ResetsAt)}"
+            ),
             Verdict.WorkshopExhausted => new(
                 402,
                 "workshop_budget_exhausted",
@@ -95,6 +101,10 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
             ),
             Verdict.KeyBusy => Busy(
                 "Your other running requests have reserved what is left of your budget. Send fewer at once, or ask for fewer output tokens."
+            ),
+            Verdict.GroupBusy => Busy(
+                "Your group's running requests have reserved what is left of its budget. "
+                    + "Try again when they finish, or ask for fewer output tokens."
             ),
             Verdict.WorkshopBusy => Busy(
                 "Running requests have reserved what is left of the workshop's budget. "

@@ -48,7 +48,7 @@ internal sealed class HoldPlacer(HoldDesk holds, SeenPriceBook seenPrices, HoldR
             request,
             cost,
             AsHeld(request.Model!),
-            left > 0 ? left + workshop.OverdraftNanos : 0,
+            left > 0 && decision.Verdict == Verdict.KeyExhausted ? left + workshop.OverdraftNanos : left,
             workshop.Models.Where(other => other.Id != cost.Model && allowed.Contains(other.Id)).Select(AsHeld)
         );
     }

@@ -25,6 +25,9 @@ internal sealed class Ticket(Grant grant, KeyTurn key, Pace pace, TimeSpan cameA
 
     public TimeSpan CameAt => cameAt;
 
+    /// <summary>The file's limit is that of the block's provider, and not of a model's own.</summary>
+    public bool IsUnderStatedLimit => grant.Workshop.ProviderLimit.IsStated && grant.Model.Upstream is null;
+
     public TimeSpan Deadline => cameAt + grant.Workshop.ProviderLimit.Wait;
 
     /// <summary>Providers count the output limit too.</summary>

@@ -42,8 +42,11 @@ internal sealed class WorkshopQueue(IProviderLoad load, TimeProvider time)
         lock (_gate)
         {
             var mayGo =
-                _waiting.Count == 0
-                && !ticket.Grant.Workshop.ProviderLimit.IsStated
+                (
+                    _waiting.Count == 0
+                    || (ticket.Grant.Model.Upstream is not null && !_waiting.Any(other => other.Pace == ticket.Pace))
+                )
+                && !ticket.IsUnderStatedLimit
                 && ticket.Pace.Allows(ticket.SizeClass, Now);
             if (mayGo)
             {
@@ -119,7 +122,7 @@ internal sealed class WorkshopQueue(IProviderLoad load, TimeProvider time)
         while (Look(workshop) is ({ } change, var next))
         {
             var (call, wait) = ((ProviderCall?)null, next is null ? IProviderLoad.PlacePoll : TimeSpan.Zero);
-            if (next is { Grant: { Workshop.ProviderLimit.IsStated: true } grant })
+            if (next is { IsUnderStatedLimit: true, Grant: var grant })
             {
                 call = new(grant.Workshop, grant.Hold.Id, time.GetUtcNow(), next.LikelyTokens);
                 wait = await load.TryStartAsync(call);

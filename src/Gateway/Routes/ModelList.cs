@@ -45,7 +45,7 @@ internal static class ModelList
                 ["type"] = "model",
                 ["created"] = holder.Status.Key.CreatedAt.ToUnixTimeSeconds(),
                 ["created_at"] = holder.Status.Key.CreatedAt,
-                ["owned_by"] = holder.Workshop.Upstream.Preset.Name,
+                ["owned_by"] = holder.Workshop.UpstreamOf(model).Preset.Name,
                 ["display_name"] = model.Label ?? model.Id,
                 ["note"] = model.Note,
                 ["aliases"] = new JsonArray([.. model.Aliases.Select(alias => JsonValue.Create(alias))]),

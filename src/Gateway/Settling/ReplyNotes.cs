@@ -74,6 +74,10 @@ internal sealed class ReplyNotes(
         // Earlier reasoning can be left out of one turn's count and come back in the next.
         var input = Math.Max(reply.Usage?.PromptTokens ?? grant.Bound.InputTokens, grant.Bound.StoredTokens);
         var items = reply.ItemIds.Select(id => new StoredItem(keyId, id, output, now));
-        return storedItems.RememberAsync(items.Append(new(keyId, responseId, input + output, now)));
+        return storedItems.RememberAsync(
+            items
+                .Append(new(keyId, responseId, input + output, now))
+                .Select(item => item with { Account = grant.Model.Upstream?.Account })
+        );
     }
 }

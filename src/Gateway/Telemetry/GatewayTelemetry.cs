@@ -92,7 +92,7 @@ internal sealed partial class GatewayTelemetry
         {
             span.DisplayName = $"{wire.Operation} {model.Id}";
             span.SetTag("gen_ai.request.model", model.Id)
-                .SetTag("gen_ai.provider.name", workshop.Upstream.Preset.Name)
+                .SetTag("gen_ai.provider.name", workshop.UpstreamOf(model).Preset.Name)
                 .SetTag("minter.workshop", workshop.Slug);
         }
     }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Workshops;
@@ -8,6 +9,7 @@ internal sealed class WorkshopAccount
 {
     public Balance Balance;
 
+    private readonly Dictionary<string, Balance> _groups = [];
     private Workshop? _source;
     private WorkshopTerms? _terms;
 
@@ -21,6 +23,10 @@ internal sealed class WorkshopAccount
     }
 
     public bool Paused => State?.Paused == true;
+
+    /// <summary>Keys in no group have one too, which limits nothing and is never shown.</summary>
+    public ref Balance BalanceOf(string? group) =>
+        ref CollectionsMarshal.GetValueRefOrAddDefault(_groups, group ?? "", out _);
 
     /// <summary>
     /// The terms of the latest saved version seen, so that a request that waited through an edit cannot bring back the

@@ -89,6 +89,7 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
 
             account.Balance.Rewind(now.ToUnixTimeMilliseconds());
             account.Workshop.Balance.Rewind(now.ToUnixTimeMilliseconds());
+            account.Workshop.BalanceOf(account.Key.GroupName).Rewind(now.ToUnixTimeMilliseconds());
             var decision = HoldRules.Decide(request, account, now);
             if (decision.Hold is { } hold)
             {
@@ -139,6 +140,25 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
 
     public ValueTask<IReadOnlyList<KeyStatus>> ReadKeysAsync(Workshop workshop, IReadOnlyList<KeyRow> keys) =>
         new([.. keys.Select(key => StatusOf(workshop, key))]);
+
+    public ValueTask<IReadOnlyList<GroupStatus>> ReadGroupsAsync(Workshop workshop, IReadOnlyList<GroupRow> groups)
+    {
+        lock (_gate)
+        {
+            var (account, now) = (AccountOf(workshop.Slug), _time.GetUtcNow());
+            return new([
+                .. groups.Select(group =>
+                    GroupStatus.Of(
+                        group.Name,
+                        group.LimitNanos,
+                        account.TermsOf(workshop),
+                        account.BalanceOf(group.Name),
+                        now
+                    )
+                ),
+            ]);
+        }
+    }
 
     public ValueTask<WorkshopStatus> ReadWorkshopAsync(Workshop workshop)
     {
@@ -197,6 +217,7 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
                 key,
                 AccountOf(workshop.Slug).TermsOf(workshop),
                 _keys.GetValueOrDefault(key.Id)?.Balance ?? default,
+                AccountOf(workshop.Slug).BalanceOf(key.GroupName),
                 _time.GetUtcNow()
             );
         }
@@ -235,6 +256,11 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
             if (recorded.KeyId == UsageTotals.WholeWorkshop)
             {
                 AccountOf(recorded.Workshop).Balance = recorded.Balance;
+            }
+            else if (recorded.KeyId.StartsWith(GroupRow.AccountPrefix, StringComparison.Ordinal))
+            {
+                AccountOf(recorded.Workshop).BalanceOf(recorded.KeyId[GroupRow.AccountPrefix.Length..]) =
+                    recorded.Balance;
             }
             else if (_keys.TryGetValue(recorded.KeyId, out var account))
             {

@@ -1,4 +1,5 @@
 using Minter.Ledger.Holds;
+using Minter.Ledger.Keys;
 
 namespace Minter.Ledger.Embedded;
 
@@ -17,6 +18,8 @@ internal static class HoldRules
         var (key, own, pool, counts) = (account.Key, account.Balance, account.Workshop.Balance, account.Rates);
         own.Roll(key.Reset ?? terms.BudgetReset, key.WindowFloor, now);
         pool.Roll(terms.CapReset, 0, now);
+        var group = account.Workshop.BalanceOf(key.GroupName);
+        group.Roll(terms.BudgetReset, 0, now);
         counts.Roll(now.ToUnixTimeMilliseconds(), own.LastHeldAt);
         var rates = new RateStanding(
             key.Rpm ?? terms.RateLimit.Rpm ?? 0,
@@ -33,19 +36,25 @@ internal static class HoldRules
             : (long?)null;
         var keyRoom = unspent + (unspent > 0 ? request.Workshop.OverdraftNanos : 0);
         var poolRoom = Math.Max(0, terms.CapNanos - pool.SpentNanos);
-        if (request.LeastNanos > keyRoom)
+        var groupRoom = GroupRoom(key, terms, group);
+        var (exhausted, unspentOfIt) =
+            request.LeastNanos > keyRoom ? (Verdict.KeyExhausted, unspent)
+            : request.LeastNanos > groupRoom ? (Verdict.GroupExhausted, groupRoom)
+            : (Verdict.WorkshopExhausted, request.LeastNanos > poolRoom ? poolRoom : null);
+        if (unspentOfIt is not null)
         {
-            return new(Verdict.KeyExhausted, null, unspent!.Value, rates);
-        }
-
-        if (request.LeastNanos > poolRoom)
-        {
-            return new(Verdict.WorkshopExhausted, null, poolRoom, rates);
+            return new(exhausted, null, unspentOfIt.Value, rates) { GroupName = key.GroupName };
         }
 
         var keyFree = keyRoom is { } room ? Math.Max(0, room - own.HeldNanos) : (long?)null;
         var poolFree = Math.Max(0, poolRoom - pool.HeldNanos);
-        var outputLimit = OutputLimit(request, Math.Min(keyRoom ?? poolRoom, poolRoom), poolFree);
+        var groupFree = Math.Max(0, groupRoom - group.HeldNanos);
+        var sharedFree = Math.Min(groupFree, poolFree);
+        var outputLimit = OutputLimit(
+            request,
+            Math.Min(keyRoom ?? poolRoom, Math.Min(groupRoom, poolRoom)),
+            sharedFree
+        );
         var amount = request.FixedNanos + (outputLimit * request.NanosPerOutputToken);
         var verdict =
             IsReached(rates.Rpd, rates.RequestsToday) ? Verdict.RequestsPerDay
@@ -53,21 +62,32 @@ internal static class HoldRules
             : IsReached(rates.Tpm, rates.TokensThisMinute) ? Verdict.TokensPerMinute
             : IsReached(rates.Concurrent, counts.Running) ? Verdict.TooManyAtOnce
             : amount > keyFree ? Verdict.KeyBusy
+            : amount > groupFree ? Verdict.GroupBusy
             : amount > poolFree ? Verdict.WorkshopBusy
             : Verdict.Granted;
-        var remaining = unspent is { } left ? Math.Max(0, left - own.HeldNanos) : poolFree;
+        var remaining = Math.Min(groupFree, unspent is { } left ? Math.Max(0, left - own.HeldNanos) : poolFree);
         if (verdict != Verdict.Granted)
         {
-            var isBusy = verdict is Verdict.KeyBusy or Verdict.WorkshopBusy;
+            var isBusy = verdict is Verdict.KeyBusy or Verdict.GroupBusy or Verdict.WorkshopBusy;
             return new(verdict, null, remaining, rates)
             {
-                FreeNanos = isBusy ? Math.Min(keyFree ?? poolFree, poolFree) : 0,
+                FreeNanos = isBusy ? Math.Min(keyFree ?? sharedFree, sharedFree) : 0,
+                GroupName = key.GroupName,
             };
         }
 
         return new(
             verdict,
-            Hold.For(request, now.ToUnixTimeMilliseconds(), amount, outputLimit, own.Window, pool.Window),
+            Hold.For(
+                request,
+                now.ToUnixTimeMilliseconds(),
+                amount,
+                outputLimit,
+                own.Window,
+                pool.Window,
+                key.GroupName,
+                key.GroupName is null ? 0 : group.Window
+            ),
             Math.Max(0, remaining - amount),
             rates with
             {
@@ -75,7 +95,10 @@ internal static class HoldRules
                 RequestsToday = rates.RequestsToday + 1,
                 TokensThisMinute = rates.TokensThisMinute + request.EstimatedTokens,
             }
-        );
+        )
+        {
+            GroupName = key.GroupName,
+        };
     }
 
     public static void Take(Hold hold, KeyAccount account)
@@ -83,6 +106,7 @@ internal static class HoldRules
         account.Rates.Roll(hold.HeldAt, account.Balance.LastHeldAt);
         account.Balance.Take(hold.KeyWindow, hold.AmountNanos, hold.HeldAt);
         account.Workshop.Balance.Take(hold.WorkshopWindow, hold.AmountNanos, hold.HeldAt);
+        account.Workshop.BalanceOf(hold.GroupName).Take(hold.GroupWindow, hold.AmountNanos, hold.HeldAt);
         account.Rates.Start(hold.EstimatedTokens);
     }
 
@@ -90,20 +114,34 @@ internal static class HoldRules
     {
         account.Balance.Settle(hold.KeyWindow, hold.AmountNanos, hold.CostOf(charge));
         account.Workshop.Balance.Settle(hold.WorkshopWindow, hold.AmountNanos, hold.CostOf(charge));
+        account.Workshop.BalanceOf(hold.GroupName).Settle(hold.GroupWindow, hold.AmountNanos, hold.CostOf(charge));
         account.Rates.Finish(hold, hold.TokensOf(charge), now);
     }
 
-    /// <summary>What the key has left, or the workshop for a key without a limit.</summary>
+    /// <summary>What the key has left, or the workshop for a key without a limit; or its group, if that is less.</summary>
     public static long Remaining(KeyAccount account, WorkshopTerms terms)
     {
         var (limit, balance) = account.Key.LimitUnder(terms.BudgetNanos) is { } own
             ? (own, account.Balance)
             : (terms.CapNanos, account.Workshop.Balance);
-        return Math.Max(0, limit - balance.SpentNanos - balance.HeldNanos);
+        var group = account.Workshop.BalanceOf(account.Key.GroupName);
+        return Math.Max(
+            0,
+            Math.Min(
+                limit - balance.SpentNanos - balance.HeldNanos,
+                GroupRoom(account.Key, terms, group) - group.HeldNanos
+            )
+        );
     }
 
-    /// <summary>Up to the shared limit, other holds only make a request wait. Beyond it, it leaves the room half of what is free.</summary>
-    private static long OutputLimit(HoldRequest request, long unspent, long poolFree)
+    /// <summary>More than any cap, where no group limits the key.</summary>
+    private static long GroupRoom(KeyRow key, WorkshopTerms terms, Balance group) =>
+        key.GroupName is not null && (key.GroupLimitNanos ?? terms.GroupBudgetNanos) is { } limit
+            ? Math.Max(0, limit - group.SpentNanos)
+            : long.MaxValue;
+
+    /// <summary>Up to the shared limit, other holds only make a request wait. Beyond it, it leaves others half of what is free.</summary>
+    private static long OutputLimit(HoldRequest request, long unspent, long sharedFree)
     {
         var (wanted, unit) = (request.WantedOutputTokens, request.NanosPerOutputToken);
         if (unit == 0)
@@ -111,7 +149,7 @@ internal static class HoldRules
             return wanted;
         }
 
-        var fair = Math.Max(request.SharedOutputTokens ?? wanted, ((poolFree / 2) - request.FixedNanos) / unit);
+        var fair = Math.Max(request.SharedOutputTokens ?? wanted, ((sharedFree / 2) - request.FixedNanos) / unit);
         return Math.Min(Math.Min(wanted, fair), (unspent - request.FixedNanos) / unit);
     }
 

@@ -18,13 +18,20 @@ public sealed record Hold(
     long WorkshopWindow
 )
 {
+    /// <summary>The group that the key was in when it was held.</summary>
+    public string? GroupName { get; init; }
+
+    public long GroupWindow { get; init; }
+
     internal static Hold For(
         HoldRequest request,
         long heldAt,
         long amountNanos,
         long outputLimit,
         long keyWindow,
-        long workshopWindow
+        long workshopWindow,
+        string? groupName = null,
+        long groupWindow = 0
     ) =>
         new(
             request.Id,
@@ -38,7 +45,11 @@ public sealed record Hold(
             request.EstimatedTokens,
             keyWindow,
             workshopWindow
-        );
+        )
+        {
+            GroupName = groupName,
+            GroupWindow = groupWindow,
+        };
 
     public long CostOf(Charge charge) => charge.Outcome == Outcome.Estimated ? AmountNanos : charge.CostNanos;
 
@@ -60,6 +71,8 @@ public sealed record Hold(
             SettledAt = DateTimeOffset.FromUnixTimeMilliseconds(settledAt),
             KeyWindow = KeyWindow,
             WorkshopWindow = WorkshopWindow,
+            GroupName = GroupName,
+            GroupWindow = GroupWindow,
             HeldNanos = AmountNanos,
             CostNanos = CostOf(charge),
             ProviderCostNanos = charge.ProviderCostNanos,

@@ -26,11 +26,18 @@ public enum Verdict
 
     /// <summary>The workshop's state is newer than <see cref="HoldRequest.KnownVersion"/>. It is checked before the budgets.</summary>
     Outdated = 16,
+
+    /// <summary>A group is checked between the key and the workshop.</summary>
+    GroupExhausted = 17,
+
+    /// <summary>Only the holds of the group's other requests are in the way.</summary>
+    GroupBusy = 18,
 }
 
 /// <param name="Hold">Present when granted.</param>
 /// <param name="RemainingNanos">
-/// What the key has left (the workshop, for a key without a limit), less all holds. For an exhausted budget, what that budget has unspent.
+/// What the key has left (the workshop, for a key without a limit), less all holds, or its group if that is less.
+/// For an exhausted budget, what that budget has unspent.
 /// </param>
 /// <param name="Rates">Known from <see cref="Verdict.KeyExhausted"/> on, and when granted.</param>
 public readonly record struct HoldDecision(
@@ -42,6 +49,9 @@ public readonly record struct HoldDecision(
 {
     /// <summary>With a busy verdict, the largest hold that would have been granted.</summary>
     public long FreeNanos { get; init; }
+
+    /// <summary>The key's group, known together with <see cref="Rates"/>.</summary>
+    public string? GroupName { get; init; }
 }
 
 /// <summary>A key's limits, 0 where it has none, and what is used of them. Counts restart on the UTC minute and day.</summary>

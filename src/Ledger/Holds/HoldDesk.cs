@@ -14,6 +14,11 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
     private readonly ConcurrentDictionary<string, MoneyLine> _keyLines = new();
     private readonly ConcurrentDictionary<string, MoneyLine> _workshopLines = new();
 
+    private readonly ConcurrentDictionary<(string Workshop, string Name), MoneyLine> _groupLines = new();
+
+    /// <summary>Each member's group, as of its last decision.</summary>
+    private readonly ConcurrentDictionary<string, string?> _groupOfKey = new();
+
     /// <summary>How long the first in a line can be overtaken freely, and then how long each newer request holds back for it.</summary>
     private TimeSpan Deference => options.BusyWait / 6;
 
@@ -21,11 +26,19 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
     /// <exception cref="LedgerUnavailableException">The store cannot answer.</exception>
     public async ValueTask<HoldDecision> HoldAsync(HoldRequest request, CancellationToken callerLeft)
     {
+        var group = _groupOfKey.GetValueOrDefault(request.Key.KeyId);
         var decision =
             IsOverdue(_keyLines.GetValueOrDefault(request.Key.KeyId)) ? new(Verdict.KeyBusy)
+            : IsOverdue(LineOf(request.Workshop.Slug, group)) ? new(Verdict.GroupBusy) { GroupName = group }
             : IsOverdue(_workshopLines.GetValueOrDefault(request.Workshop.Slug)) ? new(Verdict.WorkshopBusy)
             : await ledger.TryHoldAsync(request);
-        return IsBusy(decision) ? await WaitAsync(request, decision, callerLeft) : decision;
+        decision = IsBusy(decision) ? await WaitAsync(request, decision, callerLeft) : decision;
+        if (decision.GroupName != group)
+        {
+            _groupOfKey[request.Key.KeyId] = decision.GroupName;
+        }
+
+        return decision;
     }
 
     /// <inheritdoc cref="ILedger.SettleAsync"/>
@@ -33,11 +46,13 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
     {
         var remaining = await ledger.SettleAsync(hold, charge);
         _keyLines.GetValueOrDefault(hold.KeyId)?.First?.Wake();
+        LineOf(hold.Workshop, hold.GroupName)?.First?.Wake();
         _workshopLines.GetValueOrDefault(hold.Workshop)?.First?.Wake();
         return remaining;
     }
 
-    private static bool IsBusy(HoldDecision decision) => decision.Verdict is Verdict.KeyBusy or Verdict.WorkshopBusy;
+    private static bool IsBusy(HoldDecision decision) =>
+        decision.Verdict is Verdict.KeyBusy or Verdict.GroupBusy or Verdict.WorkshopBusy;
 
     /// <summary>The request at the limit that its equal share of the free money pays for. Null where the least does not fit.</summary>
     private static HoldRequest? Shared(HoldRequest request, long freeNanos, int waiters) =>
@@ -53,10 +68,16 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
     private bool IsOverdue(MoneyLine? line) =>
         line?.First is { } first && time.GetElapsedTime(first.StartedAt) > Deference;
 
-    private MoneyLine LineFor(HoldRequest request, Verdict obstacle) =>
-        obstacle == Verdict.KeyBusy
-            ? _keyLines.GetOrAdd(request.Key.KeyId, _ => new())
-            : _workshopLines.GetOrAdd(request.Workshop.Slug, _ => new());
+    private MoneyLine? LineOf(string slug, string? group) =>
+        group is null ? null : _groupLines.GetValueOrDefault((slug, group));
+
+    private MoneyLine LineFor(HoldRequest request, HoldDecision busy) =>
+        busy.Verdict switch
+        {
+            Verdict.KeyBusy => _keyLines.GetOrAdd(request.Key.KeyId, _ => new()),
+            Verdict.GroupBusy => _groupLines.GetOrAdd((request.Workshop.Slug, busy.GroupName!), _ => new()),
+            _ => _workshopLines.GetOrAdd(request.Workshop.Slug, _ => new()),
+        };
 
     private async Task<HoldDecision> WaitAsync(HoldRequest request, HoldDecision decision, CancellationToken callerLeft)
     {
@@ -67,7 +88,7 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
         {
             while (IsBusy(decision))
             {
-                decision = await WaitInLineAsync(request, decision.Verdict, startedAt, either.Token);
+                decision = await WaitInLineAsync(request, decision, startedAt, either.Token);
             }
 
             return decision;
@@ -81,12 +102,12 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
     /// <summary>The first in a line asks at every settlement. The others ask now and then, and go ahead if they fit.</summary>
     private async Task<HoldDecision> WaitInLineAsync(
         HoldRequest request,
-        Verdict obstacle,
+        HoldDecision busy,
         long startedAt,
         CancellationToken cancellation
     )
     {
-        var line = LineFor(request, obstacle);
+        var (line, obstacle) = (LineFor(request, busy), busy.Verdict);
         using var place = line.Join(startedAt);
         while (true)
         {

@@ -28,7 +28,15 @@ internal static class HoldFormat
 {
     public const int ChargeSize = 9 * sizeof(double);
 
-    public static int SizeOf(Hold hold) => Packer.SizeOf(6, hold.KeyId, hold.Model, hold.Endpoint);
+    public static int SizeOf(Hold hold) =>
+        Packer.SizeOf(6, hold.KeyId, hold.Model, hold.Endpoint)
+        + (hold.GroupName is { } name ? Packer.SizeOf(1, name) : 0);
+
+    /// <summary>What follows a record that concerns a group: a number, and the group's name.</summary>
+    public static byte[] GroupTail(long number, string? name) => name is null ? [] : Packer.Pack([number], name);
+
+    public static (long Number, string? Name) ReadGroupTail(this ref Unpacker bytes) =>
+        bytes.IsAtEnd ? (0, null) : (bytes.Number(), bytes.Text());
 
     public static HoldRecord ToRecord(this Hold hold) =>
         new(hold.HeldAt, hold.AmountNanos, hold.OutputLimit, hold.EstimatedTokens, hold.KeyWindow, hold.WorkshopWindow);
@@ -50,24 +58,34 @@ internal static class HoldFormat
     {
         packer.WriteRecord(hold.ToRecord());
         packer.Write(hold.KeyId, hold.Model, hold.Endpoint);
+        if (hold.GroupName is { } name)
+        {
+            packer.Write(hold.GroupWindow);
+            packer.Write(name);
+        }
     }
 
     public static Hold ReadHold(this ref Unpacker bytes, string id, string workshop)
     {
         var hold = bytes.Record<HoldRecord>();
+        var (keyId, model, endpoint, group) = (bytes.Text(), bytes.Text(), bytes.Text(), bytes.ReadGroupTail());
         return new(
             id,
             workshop,
-            KeyId: bytes.Text(),
-            Model: bytes.Text(),
-            Endpoint: bytes.Text(),
+            keyId,
+            model,
+            endpoint,
             hold.HeldAt,
             hold.AmountNanos,
             hold.OutputLimit,
             hold.EstimatedTokens,
             hold.KeyWindow,
             hold.WorkshopWindow
-        );
+        )
+        {
+            GroupName = group.Name,
+            GroupWindow = group.Number,
+        };
     }
 
     public static (Charge Charge, long SettledAt) ReadCharge(this ref Unpacker bytes)

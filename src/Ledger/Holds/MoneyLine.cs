@@ -1,6 +1,6 @@
 namespace Minter.Ledger.Holds;
 
-/// <summary>The requests on this node that wait for one key's or one workshop's money, oldest first.</summary>
+/// <summary>The requests on this node that wait for one key's, group's or workshop's money, oldest first.</summary>
 internal sealed class MoneyLine
 {
     private readonly Lock _gate = new();

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
@@ -16,6 +17,10 @@ internal sealed record WorkshopTerms(
     IReadOnlyList<string> Models
 )
 {
+    /// <summary>Left out when absent, so that terms in Redis from before there were groups still compare as equal.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public long? GroupBudgetNanos { get; init; }
+
     public WorkshopTerms With(Adjustments? adjustments) =>
         adjustments is null
             ? this
@@ -38,5 +43,8 @@ internal sealed record WorkshopTerms(
             workshop.IsActive,
             workshop.RateLimit,
             [.. workshop.Models.Select(model => model.Id)]
-        );
+        )
+        {
+            GroupBudgetNanos = workshop.GroupBudgetNanos,
+        };
 }

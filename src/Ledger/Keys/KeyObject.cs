@@ -29,6 +29,11 @@ public sealed record KeyObject(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Key { get; init; }
 
+    public string? Group { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public GroupObject? GroupBalance { get; init; }
+
     public static KeyObject Of(KeyStatus status) =>
         new(
             status.Key.Id,
@@ -48,5 +53,9 @@ public sealed record KeyObject(
             status.Key.Disabled,
             status.Key.CreatedAt,
             status.Key.RevokedAt
-        );
+        )
+        {
+            Group = status.Key.GroupName,
+            GroupBalance = status.Group is { } group ? GroupObject.Of(group) : null,
+        };
 }

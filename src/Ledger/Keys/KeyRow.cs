@@ -49,6 +49,12 @@ public sealed record KeyRow
 
     public long? Concurrent { get; set; }
 
+    /// <summary>Set it with <see cref="KeyTransaction.JoinAsync"/>.</summary>
+    public string? GroupName { get; set; }
+
+    /// <summary>A copy of <see cref="GroupRow.LimitNanos"/>.</summary>
+    public long? GroupLimitNanos { get; set; }
+
     public bool Disabled { get; set; }
 
     public DateTimeOffset? RevokedAt { get; set; }
@@ -92,6 +98,7 @@ public sealed record KeyRow
             builder.HasIndex(key => key.PreviousSecretHash);
             builder.HasIndex(key => new { key.Workshop, key.Id });
             builder.HasIndex(key => new { key.Workshop, key.RevokedAt });
+            builder.HasIndex(key => new { key.Workshop, key.GroupName });
             builder.HasIndex(key => key.Unpublished).HasFilter("unpublished");
         }
     }

@@ -20,10 +20,12 @@ public sealed record KeyStatus(
     RateLimit RateLimit
 )
 {
+    public GroupStatus? Group { get; init; }
+
     /// <summary>Null for a key with no limit of its own.</summary>
     public long? RemainingNanos => LimitNanos is { } limit ? Math.Max(0, limit - SpentNanos - HeldNanos) : null;
 
-    internal static KeyStatus Of(KeyRow key, WorkshopTerms terms, Balance balance, DateTimeOffset now)
+    internal static KeyStatus Of(KeyRow key, WorkshopTerms terms, Balance balance, Balance ofGroup, DateTimeOffset now)
     {
         var reset = key.Reset ?? terms.BudgetReset;
         balance.Roll(reset, key.WindowFloor, now);
@@ -39,6 +41,9 @@ public sealed record KeyStatus(
             balance.LastHeldAt == 0 ? null : DateTimeOffset.FromUnixTimeMilliseconds(balance.LastHeldAt),
             key.AllowedModels is { } own ? [.. terms.Models.Intersect(own)] : terms.Models,
             key.OwnRateLimit().Or(terms.RateLimit)
-        );
+        )
+        {
+            Group = key.GroupName is { } name ? GroupStatus.Of(name, key.GroupLimitNanos, terms, ofGroup, now) : null,
+        };
     }
 }

@@ -104,6 +104,35 @@ public sealed class KeyTransaction
         key.Reset = reset;
     }
 
+    /// <summary>Null leaves the group. What the key has spent, and what it holds now, stays with the group that it was in.</summary>
+    public async Task JoinAsync(KeyRow key, string? name) =>
+        (key.GroupName, key.GroupLimitNanos) =
+            name is not null && await GroupAsync(name) is var group ? (group.Name, group.LimitNanos) : (null, null);
+
+    /// <summary>Makes those that are not there yet.</summary>
+    public async Task AddGroupsAsync(IEnumerable<string> names)
+    {
+        var known = await Db.Set<GroupRow>()
+            .Where(group => group.Workshop == Workshop.Slug)
+            .Select(group => group.Folded)
+            .ToHashSetAsync();
+        Db.AddRange(names.Where(name => known.Add(GroupRow.Fold(name))).Select(NewGroup));
+    }
+
+    /// <summary>Null follows the workshop file. A group that is not there yet is made.</summary>
+    public async Task<GroupRow> LimitGroupAsync(string name, long? nanos)
+    {
+        var group = await GroupAsync(name);
+        (group.LimitNanos, group.ChangedAt) = (nanos, Now);
+        foreach (var member in await Keys.Where(key => key.GroupName == group.Name).ToListAsync())
+        {
+            member.GroupLimitNanos = nanos;
+            RepeatIfUnpublished(member);
+        }
+
+        return group;
+    }
+
     /// <summary>Adds to the audit log, in the same commit.</summary>
     public void Audit(string actor, string action, string? keyId = null, string? detail = null) =>
         Db.Add(
@@ -122,4 +151,15 @@ public sealed class KeyTransaction
     public async Task<WorkshopState> StateAsync() =>
         await Db.Set<WorkshopState>().FindAsync(Workshop.Slug)
         ?? Db.Add(new WorkshopState { Slug = Workshop.Slug }).Entity;
+
+    private async Task<GroupRow> GroupAsync(string name) =>
+        await Db.Set<GroupRow>().FindAsync(Workshop.Slug, GroupRow.Fold(name)) ?? Db.Add(NewGroup(name)).Entity;
+
+    private GroupRow NewGroup(string name) =>
+        new()
+        {
+            Workshop = Workshop.Slug,
+            Folded = GroupRow.Fold(name),
+            Name = name,
+        };
 }

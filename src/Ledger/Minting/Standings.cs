@@ -15,7 +15,10 @@ public sealed class Standings(ILedger ledger, Database database, TimeProvider ti
 {
     /// <summary>A key that nobody has had the secret of yet. It asks no store, so that a secret is never lost to an outage.</summary>
     public static KeyStatus OfNewKey(Workshop workshop, KeyRow key) =>
-        KeyStatus.Of(key, WorkshopTerms.Of(workshop), default, key.CreatedAt);
+        KeyStatus.Of(key, WorkshopTerms.Of(workshop), default, default, key.CreatedAt) with
+        {
+            Group = null,
+        };
 
     public async Task<KeyStatus> OfKeyAsync(Workshop workshop, KeyRow key) => (await OfKeysAsync(workshop, [key]))[0];
 

@@ -3,10 +3,10 @@ using System.Text.RegularExpressions;
 
 namespace Minter.Ledger.Networking;
 
-/// <summary>A store's URL as hosting services write it: perhaps with several hosts, and with a password that nobody has escaped.</summary>
+/// <summary>A server's URL as hosting services write it: perhaps with several hosts, and with a password that nobody has escaped.</summary>
 /// <param name="User">Null where there is no colon before the @, and so only <paramref name="Secret"/>.</param>
 /// <param name="Options">With names in lower case. A fragment counts as one without a value.</param>
-internal sealed partial record StoreUrl(
+public sealed partial record StoreUrl(
     string Scheme,
     string? User,
     string? Secret,

@@ -12,6 +12,9 @@ public sealed class Attendee
     /// <summary>The provider of a claim whose email nobody has verified.</summary>
     public const string RoomCode = "room-code";
 
+    /// <summary>The provider of a claim whose email Minter has verified itself.</summary>
+    public const string ByMail = "email";
+
     public required string KeyId { get; init; }
 
     public required string Workshop { get; init; }
@@ -19,7 +22,7 @@ public sealed class Attendee
     /// <summary>Who this is: the normalized email, and after erasure a keyed hash of it, which still stops a second claim.</summary>
     public required string Identity { get; set; }
 
-    /// <summary>An OIDC issuer, <c>github</c> or <see cref="RoomCode"/>.</summary>
+    /// <summary>An OIDC issuer, <c>github</c>, <see cref="ByMail"/> or <see cref="RoomCode"/>.</summary>
     public required string Provider { get; set; }
 
     public string? Subject { get; set; }

@@ -1,4 +1,5 @@
 using Minter.Ledger.Holds;
+using Minter.Ledger.Keys;
 using Minter.Ledger.Shared;
 using Minter.Ledger.Usage;
 
@@ -49,7 +50,16 @@ internal sealed record RedisSnapshot(
     public IEnumerable<string> DifferencesFrom(IEnumerable<BalanceRow> computed)
     {
         var expected = computed.ToDictionary(row => row.KeyId);
-        var byKey = Holds.ToLookup(hold => hold.KeyId);
+        var heldIn = (
+            from hold in Holds
+            from place in new[]
+            {
+                (UsageTotals.WholeWorkshop, hold.WorkshopWindow),
+                (hold.KeyId, hold.KeyWindow),
+                (GroupRow.AccountPrefix + hold.GroupName, hold.GroupWindow),
+            }
+            select (Place: place, hold.AmountNanos)
+        ).ToLookup(held => held.Place, held => held.AmountNanos);
         foreach (var keyId in IsOpen ? expected.Keys.Union(Balances.Keys) : [])
         {
             var (balance, row) = (Balances.GetValueOrDefault(keyId), expected.GetValueOrDefault(keyId));
@@ -60,10 +70,7 @@ internal sealed record RedisSnapshot(
                     + $"and the usage rows give {spent}.";
             }
 
-            var held =
-                keyId == UsageTotals.WholeWorkshop
-                    ? Holds.Where(hold => hold.WorkshopWindow == balance.Window).Sum(hold => hold.AmountNanos)
-                    : byKey[keyId].Where(hold => hold.KeyWindow == balance.Window).Sum(hold => hold.AmountNanos);
+            var held = heldIn[(keyId, balance.Window)].Sum();
             if (held != balance.HeldNanos)
             {
                 yield return $"{Reconciliation.Owner(keyId)}: Redis has {balance.HeldNanos} nano-dollars held, "

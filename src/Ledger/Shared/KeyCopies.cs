@@ -44,7 +44,10 @@ internal sealed partial class KeyCopies(RedisWorkshop redis, Database database, 
                 await database.KeysAsync(redis.Slug),
                 (await database.WorkshopStatesAsync(redis.Slug)).SingleOrDefault()
             );
-            var (copies, secrets) = (await ScanAsync(StateField.Key), await ScanAsync(StateField.KeyOfSecret));
+            var (copies, secrets) = (
+                await redis.ScanAsync(StateField.Key),
+                await redis.ScanAsync(StateField.KeyOfSecret)
+            );
             var differing = keys.FindAll(key =>
                 copies.GetValueOrDefault(key.Id) != RedisWorkshop.PackKey(key) || !secrets.ContainsKey(key.SecretHash)
             );
@@ -73,17 +76,6 @@ internal sealed partial class KeyCopies(RedisWorkshop redis, Database database, 
 
             return keys.ConvertAll(key => key.Id);
         });
-
-    /// <summary>The fields of one kind, by their ids.</summary>
-    private async ValueTask<Dictionary<string, RedisValue>> ScanAsync(string kind)
-    {
-        var fields = await RedisLink.Guard(
-            redis.Db.HashScanAsync(redis.State, $"{kind}*", BatchSize).ToListAsync().AsTask()
-        );
-        return fields
-            .DistinctBy(field => field.Name)
-            .ToDictionary(field => field.Name.ToString()[kind.Length..], field => field.Value);
-    }
 
     [LoggerMessage(
         114,

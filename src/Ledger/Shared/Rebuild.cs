@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using Minter.Ledger.Holds;
+using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
@@ -89,7 +90,15 @@ internal sealed partial class Rebuild(
 
         var balances = (await database.BalancesAsync(now, redis.Slug)).ToDictionary(balance => balance.KeyId);
         var today = (now - DateTimeOffset.UnixEpoch).Days;
-        foreach (var ids in keyIds.Append(UsageTotals.WholeWorkshop).Append(LostNodeBook.KeyId).Chunk(1000))
+        // Groups are known from their balances: those in the record, and those that an old snapshot has brought back.
+        var groups = (await redis.ScanAsync(StateField.GroupBalance)).Keys.Select(name =>
+            GroupRow.AccountPrefix + name
+        );
+        foreach (
+            var ids in keyIds
+                .Union([UsageTotals.WholeWorkshop, LostNodeBook.KeyId, .. balances.Keys, .. groups])
+                .Chunk(1000)
+        )
         {
             await redis.RecoverAsync(
                 "load",

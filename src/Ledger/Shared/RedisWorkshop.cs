@@ -76,7 +76,10 @@ internal sealed class RedisWorkshop
     }
 
     public static byte[] PackHold(Hold hold, long leaseEnd) =>
-        Packer.Pack(new LeasedHoldRecord(leaseEnd, hold.ToRecord()), hold.KeyId, hold.Model, hold.Endpoint);
+        [
+            .. Packer.Pack(new LeasedHoldRecord(leaseEnd, hold.ToRecord()), hold.KeyId, hold.Model, hold.Endpoint),
+            .. HoldFormat.GroupTail(hold.GroupWindow, hold.GroupName),
+        ];
 
     public static byte[] PackRequest(HoldRequest request, DateTimeOffset now, TimeSpan lease) =>
         Packer.Pack(
@@ -101,7 +104,8 @@ internal sealed class RedisWorkshop
 
     public static (HoldDecision Decision, long Generation) ReadDecision(HoldRequest request, byte[] reply)
     {
-        var decision = new Unpacker(reply).Record<DecisionRecord>();
+        var packed = new Unpacker(reply);
+        var (decision, group) = (packed.Record<DecisionRecord>(), packed.ReadGroupTail());
         var hold =
             (Verdict)decision.Verdict == Verdict.Granted
                 ? Hold.For(
@@ -110,13 +114,16 @@ internal sealed class RedisWorkshop
                     decision.AmountNanos,
                     decision.OutputLimit,
                     decision.KeyWindow,
-                    decision.WorkshopWindow
+                    decision.WorkshopWindow,
+                    group.Name,
+                    group.Number
                 )
                 : null;
         return (
             new((Verdict)decision.Verdict, hold, decision.RemainingNanos, decision.Rates)
             {
                 FreeNanos = decision.FreeNanos,
+                GroupName = group.Name,
             },
             decision.Generation
         );
@@ -195,7 +202,7 @@ internal sealed class RedisWorkshop
         return await PublishAsync(
             overwrites: false,
             StateField.Terms,
-            packed,
+            (byte[])[.. packed, .. terms.GroupBudgetNanos is { } budget ? HoldFormat.GroupTail(budget, "") : []],
             StateField.TermsJson,
             JsonSerializer.Serialize(terms)
         );
@@ -269,22 +276,34 @@ internal sealed class RedisWorkshop
             );
     }
 
+    /// <summary>The fields of one kind, by their ids.</summary>
+    public async ValueTask<Dictionary<string, RedisValue>> ScanAsync(string kind)
+    {
+        var fields = await RedisLink.Guard(Db.HashScanAsync(State, $"{kind}*", pageSize: 2000).ToListAsync().AsTask());
+        return fields
+            .DistinctBy(field => field.Name)
+            .ToDictionary(field => field.Name.ToString()[kind.Length..], field => field.Value);
+    }
+
     public static byte[] PackKey(KeyRow key) =>
-        Packer.Pack(
-            new KeyRecord(
-                key.Version,
-                FollowsBudget: key.FollowsBudget ? 1 : 0,
-                LimitNanos: key.LimitNanos ?? Packer.None,
-                IsRevoked: key.RevokedAt is null ? 0 : 1,
-                IsDisabled: key.Disabled ? 1 : 0,
-                ExpiresAt: ExpiryOf(key.ExpiresAt),
-                Reset: (long?)key.Reset ?? Packer.None,
-                key.WindowFloor,
-                LimitsOf(key.OwnRateLimit())
+        [
+            .. Packer.Pack(
+                new KeyRecord(
+                    key.Version,
+                    FollowsBudget: key.FollowsBudget ? 1 : 0,
+                    LimitNanos: key.LimitNanos ?? Packer.None,
+                    IsRevoked: key.RevokedAt is null ? 0 : 1,
+                    IsDisabled: key.Disabled ? 1 : 0,
+                    ExpiresAt: ExpiryOf(key.ExpiresAt),
+                    Reset: (long?)key.Reset ?? Packer.None,
+                    key.WindowFloor,
+                    LimitsOf(key.OwnRateLimit())
+                ),
+                key.SecretHash,
+                key.AllowedModels is { } models ? ListOf(models) : ""
             ),
-            key.SecretHash,
-            key.AllowedModels is { } models ? ListOf(models) : ""
-        );
+            .. HoldFormat.GroupTail(key.GroupLimitNanos ?? Packer.None, key.GroupName),
+        ];
 
     private async Task<bool> PublishAsync(bool overwrites, params IEnumerable<RedisValue> fields) =>
         (long)await RunAsync(Script.Publish, [overwrites ? 1 : 0, .. fields]) == 0;

@@ -1,9 +1,11 @@
 using Minter.Ledger.Holds;
+using Minter.Ledger.Keys;
 
 namespace Minter.Ledger.Shared;
 
 // What C# and the Lua scripts exchange. Both take the names and the order of the fields from here, and from HoldFormat.cs.
 // All but the request and the verdict stay in Redis through an upgrade, so a field can only be added after the texts.
+// So it is with a group's tail (HoldFormat.GroupTail): a limit after the terms and a key, and a window after a hold and a decision.
 
 [FollowedBy("secret_hash", "key_id", "model", "endpoint")]
 internal readonly record struct RequestRecord(
@@ -90,7 +92,7 @@ internal readonly record struct KeyBalanceRecord(
 );
 
 /// <param name="LeaseEnd">Below zero for a hold that was charged as an estimate: until when a late settlement can still correct it.</param>
-[FollowedBy("key_id")]
+[FollowedBy("key_id", "model", "endpoint")]
 internal readonly record struct LeasedHoldRecord(long LeaseEnd, HoldRecord Hold);
 
 /// <summary>A charge, and the generation that it was held in; or 0 to give back a hold that was never used.</summary>
@@ -160,6 +162,7 @@ internal static class StateField
     public const string Key = "k:";
     public const string KeyJson = "j:";
     public const string KeyBalance = "b:";
+    public const string GroupBalance = KeyBalance + GroupRow.AccountPrefix;
     public const string KeyOfSecret = "s:";
 }
 

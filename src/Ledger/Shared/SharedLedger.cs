@@ -141,25 +141,43 @@ internal sealed partial class SharedLedger(
             StateField.KeyJson + keyId,
             StateField.KeyBalance + keyId
         );
-        return values[0].IsNull
-            ? null
-            : KeyStatus.Of(
-                JsonSerializer.Deserialize<KeyRow>((byte[])values[0]!)!,
-                terms,
-                RedisWorkshop.ReadBalance(values[1]),
-                time.GetUtcNow()
-            );
+        return values[0].IsNull || JsonSerializer.Deserialize<KeyRow>((byte[])values[0]!) is not { } key ? null
+            : key.GroupName is null
+                ? KeyStatus.Of(key, terms, RedisWorkshop.ReadBalance(values[1]), default, time.GetUtcNow())
+            : (await ReadKeysAsync(workshop, [key]))[0];
     }
 
     public async ValueTask<IReadOnlyList<KeyStatus>> ReadKeysAsync(Workshop workshop, IReadOnlyList<KeyRow> keys)
     {
+        var groups = keys.Select(key => key.GroupName).OfType<string>().Distinct().ToList();
+        var (terms, values) = await (await ReachAsync(workshop)).Redis.ReadAsync([
+            .. keys.Select(key => StateField.KeyBalance + key.Id),
+            .. groups.Select(name => StateField.GroupBalance + name),
+        ]);
+        var (balances, now) = (Array.ConvertAll(values, RedisWorkshop.ReadBalance), time.GetUtcNow());
+        var ofGroup = groups.Zip(balances[keys.Count..]).ToDictionary();
+        return
+        [
+            .. keys.Zip(balances, (key, balance) =>
+                KeyStatus.Of(key, terms, balance, ofGroup.GetValueOrDefault(key.GroupName ?? ""), now)
+            ),
+        ];
+    }
+
+    public async ValueTask<IReadOnlyList<GroupStatus>> ReadGroupsAsync(
+        Workshop workshop,
+        IReadOnlyList<GroupRow> groups
+    )
+    {
         var (terms, balances) = await (await ReachAsync(workshop)).Redis.ReadAsync(
-            keys.Select(key => (RedisValue)(StateField.KeyBalance + key.Id))
+            groups.Select(group => (RedisValue)(StateField.GroupBalance + group.Name))
         );
         var now = time.GetUtcNow();
         return
         [
-            .. keys.Zip(balances, (key, balance) => KeyStatus.Of(key, terms, RedisWorkshop.ReadBalance(balance), now)),
+            .. groups.Zip(balances, (group, balance) =>
+                GroupStatus.Of(group.Name, group.LimitNanos, terms, RedisWorkshop.ReadBalance(balance), now)
+            ),
         ];
     }
 

@@ -11,4 +11,4 @@ internal sealed record BulkInsert<T>(string Table, string OnConflict, params Bul
 }
 
 /// <summary>A column of text or of whole numbers.</summary>
-internal sealed record BulkColumn<T>(string Name, Func<T, string>? Text = null, Func<T, long?>? Number = null);
+internal sealed record BulkColumn<T>(string Name, Func<T, string?>? Text = null, Func<T, long?>? Number = null);

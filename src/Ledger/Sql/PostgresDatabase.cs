@@ -52,7 +52,7 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
         {
             command.Parameters.Add(
                 column.Text is { } text
-                    ? new NpgsqlParameter<string[]> { TypedValue = [.. rows.Select(text)] }
+                    ? new NpgsqlParameter<string?[]> { TypedValue = [.. rows.Select(text)] }
                     : new NpgsqlParameter<long?[]> { TypedValue = [.. rows.Select(column.Number!)] }
             );
         }
@@ -64,7 +64,7 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
             inserted.Add(reader.GetString(0));
         }
 
-        return insert.SkipsExisting ? [.. rows.Where(row => !inserted.Contains(insert.Columns[0].Text!(row)))] : [];
+        return insert.SkipsExisting ? [.. rows.Where(row => !inserted.Contains(insert.Columns[0].Text!(row)!))] : [];
     }
 
     private protected override LedgerDb Open() => new PostgresDb(_options ??= PostgresDb.OptionsFor(_connectionString));

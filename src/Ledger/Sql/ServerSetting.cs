@@ -3,10 +3,19 @@ using Microsoft.EntityFrameworkCore.Metadata.Builders;
 
 namespace Minter.Ledger.Sql;
 
-/// <summary>What an organizer has set on the dashboard for all nodes and workshops.</summary>
+/// <summary>One value for all nodes and workshops.</summary>
 public sealed record ServerSetting(string Name, string Value)
 {
     public const string PublicUrl = "public_url";
+
+    public const string MailFailure = "mail_failure";
+
+    /// <param name="value">Null removes it.</param>
+    public static async Task WriteAsync(LedgerDb db, string name, string? value)
+    {
+        await db.Set<ServerSetting>().Where(setting => setting.Name == name).ExecuteDeleteAsync();
+        db.AddRange(value is null ? [] : new[] { new ServerSetting(name, value) });
+    }
 
     /// <summary>Without EF Core, which a start should not wait for.</summary>
     public static async Task<string?> ReadAsync(Database database, string name) =>

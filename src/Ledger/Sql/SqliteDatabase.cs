@@ -73,8 +73,8 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
             {
                 var column = insert.Columns[index];
                 var result =
-                    column.Text is { } text ? raw.sqlite3_bind_text(statement, index + 1, text(row))
-                    : column.Number!(row) is { } number ? raw.sqlite3_bind_int64(statement, index + 1, number)
+                    column.Text?.Invoke(row) is { } text ? raw.sqlite3_bind_text(statement, index + 1, text)
+                    : column.Number?.Invoke(row) is { } number ? raw.sqlite3_bind_int64(statement, index + 1, number)
                     : raw.sqlite3_bind_null(statement, index + 1);
                 SqliteException.ThrowExceptionForRC(result, handle);
             }

@@ -10,7 +10,7 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Sql;
 
-/// <summary>What the record says of a key or a whole workshop: where a store starts from.</summary>
+/// <summary>What the record says of a key, a group or a whole workshop: where a store starts from.</summary>
 internal sealed record RecordedBalance(string Workshop, string KeyId, Balance Balance, long RequestsToday);
 
 /// <summary>
@@ -126,6 +126,8 @@ internal static class StartupQueries
             Tpm = Number("tpm"),
             Rpd = Number("rpd"),
             Concurrent = Number("concurrent"),
+            GroupName = row["group_name"] as string,
+            GroupLimitNanos = Number("group_limit_nanos"),
             Disabled = Flag("disabled"),
             RevokedAt = Moment("revoked_at"),
             CreatedAt = Moment("created_at")!.Value,

@@ -7,6 +7,9 @@ namespace Minter.Ledger.StoredItems;
 /// <summary>A response or an item that the provider keeps, and the most tokens that naming it can add to a prompt.</summary>
 public sealed record StoredItem(string KeyId, string Id, long Tokens, DateTimeOffset StoredAt)
 {
+    /// <summary>The <see cref="Workshops.Upstream.Account"/> that has it. Null stands for the workshop's.</summary>
+    public string? Account { get; init; }
+
     internal sealed class Table : IEntityTypeConfiguration<StoredItem>
     {
         public void Configure(EntityTypeBuilder<StoredItem> builder)
@@ -29,10 +32,11 @@ public sealed class StoredItemBook
 
     private static readonly BulkInsert<StoredItem> Insert = new(
         "stored_items",
-        "(id, key_id) DO UPDATE SET stored_at = excluded.stored_at, "
+        "(id, key_id) DO UPDATE SET stored_at = excluded.stored_at, account = excluded.account, "
             + "tokens = CASE WHEN excluded.tokens > stored_items.tokens THEN excluded.tokens ELSE stored_items.tokens END",
         new("id", item => item.Id),
         new("key_id", item => item.KeyId),
+        new("account", item => item.Account),
         new("tokens", Number: item => item.Tokens),
         new("stored_at", Number: item => item.StoredAt.ToUnixTimeMilliseconds())
     );

@@ -18,6 +18,8 @@ internal static class UsageInserts
             new("settled_at", Number: row => row.SettledAt.ToUnixTimeMilliseconds()),
             new("key_window", Number: row => row.KeyWindow),
             new("workshop_window", Number: row => row.WorkshopWindow),
+            new("group_name", row => row.GroupName),
+            new("group_window", Number: row => row.GroupWindow),
             new("held_nanos", Number: row => row.HeldNanos),
             new("cost_nanos", Number: row => row.CostNanos),
             new("provider_cost_nanos", Number: row => row.ProviderCostNanos),

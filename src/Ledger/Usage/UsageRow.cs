@@ -47,6 +47,11 @@ public sealed class UsageRow
 
     public long WorkshopWindow { get; init; }
 
+    /// <summary>The group that the key was in at the time.</summary>
+    public string? GroupName { get; init; }
+
+    public long GroupWindow { get; init; }
+
     public long HeldNanos { get; init; }
 
     public long CostNanos { get; init; }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
 using DayPlace = (string Workshop, string KeyId, System.DateTimeOffset Day, long Window, string Model);
 
@@ -19,6 +20,10 @@ internal sealed class UsageSums
         var day = ResetPeriod.Daily.Start(row.HeldAt);
         AddFor(row.KeyId, row.KeyWindow, day, row, sign);
         AddFor(UsageTotals.WholeWorkshop, row.WorkshopWindow, day, row, sign);
+        if (row.GroupName is { } group)
+        {
+            AddFor(GroupRow.AccountPrefix + group, row.GroupWindow, day, row, sign);
+        }
 
         var start = row.HeldAt.AddTicks(-(row.HeldAt.UtcTicks % TimeSpan.TicksPerMinute));
         ref var minute = ref CollectionsMarshal.GetValueRefOrAddDefault(Minutes, (row.Workshop, start), out _);

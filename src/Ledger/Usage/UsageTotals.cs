@@ -11,7 +11,7 @@ public abstract class UsageTotals
 
     public required string Workshop { get; init; }
 
-    /// <summary>A key, or <see cref="WholeWorkshop"/>.</summary>
+    /// <summary>A key, <see cref="WholeWorkshop"/>, or a group after <see cref="Keys.GroupRow.AccountPrefix"/>.</summary>
     public required string KeyId { get; init; }
 
     public long Requests { get; set; }
@@ -105,7 +105,12 @@ public sealed class BalanceRow : UsageTotals
     internal override void Add(UsageRow row, int sign)
     {
         base.Add(row, sign);
-        Spend(KeyId == WholeWorkshop ? row.WorkshopWindow : row.KeyWindow, sign * row.CostNanos);
+        Spend(
+            KeyId == WholeWorkshop ? row.WorkshopWindow
+                : KeyId == row.KeyId ? row.KeyWindow
+                : row.GroupWindow,
+            sign * row.CostNanos
+        );
         LastHeldAt = row.HeldAt > LastHeldAt ? row.HeldAt : LastHeldAt;
     }
 

@@ -28,7 +28,7 @@ public static partial class Cautions
 
     public static IEnumerable<(string Field, string Message)> For(Workshop workshop, DateTimeOffset now)
     {
-        var (upstream, block) = (workshop.Upstream, workshop.Upstream.Preset.Name);
+        var block = workshop.Upstream.Preset.Name;
         if (workshop.KeysExpireAt <= now)
         {
             yield return ("ends_at", "This is in the past, so the keys have expired. Check the year.");
@@ -57,27 +57,32 @@ public static partial class Cautions
             yield break;
         }
 
-        if (AboutLimitField(upstream) is { } limit)
+        foreach (
+            var (upstream, place) in workshop.Upstreams().Select(upstream => (upstream, workshop.FieldOf(upstream)))
+        )
         {
-            yield return ($"{block}.output_limit_field", limit);
-        }
+            if (AboutLimitField(upstream) is { } limit)
+            {
+                yield return ($"{place}.output_limit_field", limit);
+            }
 
-        if (AboutProvider(upstream) is { } provider)
-        {
-            yield return ($"{block}.base_url", provider);
-        }
+            if (AboutProvider(upstream) is { } provider)
+            {
+                yield return ($"{place}.base_url", provider);
+            }
 
-        if (upstream.Is(ProviderPreset.OpenRouter) && !upstream.SendsMaxPrice)
-        {
-            yield return (
-                $"{block}.send_max_price",
-                $"OpenRouter may now use its dearest endpoint, {CapCanBePassed}. `minter check --live` shows the prices to write."
-            );
+            if (upstream.Is(ProviderPreset.OpenRouter) && !upstream.SendsMaxPrice)
+            {
+                yield return (
+                    $"{place}.send_max_price",
+                    $"OpenRouter may now use its dearest endpoint, {CapCanBePassed}. `minter check --live` shows the prices to write."
+                );
+            }
         }
 
         foreach (var (index, model) in workshop.Models.Index())
         {
-            if (AboutModel(upstream, model) is { } message)
+            if (AboutModel(workshop.UpstreamOf(model), model) is { } message)
             {
                 yield return ($"{block}.models[{index}].id", message);
             }

@@ -46,6 +46,7 @@ public sealed record Layout(string Place, IReadOnlyList<string> Fields)
                 "send_max_price",
                 "send_stream_options",
                 "budget_usd",
+                "group_budget_usd",
                 "overdraft_usd",
                 "budget_reset",
                 "key_label_prefix",
@@ -80,6 +81,7 @@ public sealed record Layout(string Place, IReadOnlyList<string> Fields)
                 "price_per_request",
                 "price_per_image",
                 "price_image_out_per_mtok",
+                "upstream",
                 "long_context",
                 "context_tokens",
                 "default_output_tokens",
@@ -91,6 +93,20 @@ public sealed record Layout(string Place, IReadOnlyList<string> Fields)
 
     public static Layout LongContext { get; } = new("under a model's long_context", ["above_tokens", .. TokenPrices]);
 
+    public static Layout ModelUpstream { get; } =
+        new(
+            "under a model's upstream",
+            [
+                "preset",
+                "base_url",
+                "api_key_env",
+                "headers_env",
+                "output_limit_field",
+                "send_max_price",
+                "send_stream_options",
+            ]
+        );
+
     internal static IReadOnlyList<Layout> All { get; } =
-    [Top, Provider, Guardrail, RateLimit, ProviderLimit, Model, LongContext, Brand];
+    [Top, Provider, Guardrail, RateLimit, ProviderLimit, Model, LongContext, Brand, ModelUpstream];
 }

@@ -15,7 +15,7 @@ public static partial class ModelList
     /// <summary>True for an id with the word "embed" or "embedding" in it. Only such a model may leave its output price out.</summary>
     public static bool NamesEmbeddings(string id) => EmbeddingWord().IsMatch(id);
 
-    internal static IReadOnlyList<ModelOffer> Read(Section block)
+    internal static IReadOnlyList<ModelOffer> Read(Section block, Func<Section, Upstream?> readUpstream)
     {
         List<ModelOffer> models = [];
         HashSet<string> ids = [];
@@ -28,7 +28,7 @@ public static partial class ModelList
             )
         )
         {
-            var model = ReadModel(section);
+            var model = ReadModel(section) with { Upstream = readUpstream(section) };
             if (model.Id.Length > 0 && !ids.Add(model.Id))
             {
                 section.Error("id", $"The model {model.Id} is listed twice. Keep one.");

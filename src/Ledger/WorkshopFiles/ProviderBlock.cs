@@ -22,6 +22,13 @@ internal static class ProviderBlock
         var cap = guardrail?.Dollars("cap_usd");
         if (upstream.Mode == WorkshopMode.Mint)
         {
+            if (block.Has("group_budget_usd"))
+            {
+                block.Error(
+                    "group_budget_usd",
+                    $"{preset.Title} has no budget that keys share. Remove this line, or use the gateway."
+                );
+            }
             block.Require(
                 "budget_usd",
                 "In mint mode only each key's own limit holds the bill down. Add one, as in `budget_usd: 2`."
@@ -35,18 +42,44 @@ internal static class ProviderBlock
             Upstream = upstream,
             BudgetNanos = budget,
             OverdraftNanos = block.Dollars("overdraft_usd") ?? 0,
+            GroupBudgetNanos = block.Dollars("group_budget_usd"),
             BudgetReset = budgetReset,
             KeyLabelPrefix = block.Text("key_label_prefix", 100),
             PaysInDiem = ReadPaysInDiem(block, upstream),
             ExpiresBuffer = TimeSpan.FromMinutes(block.Count("expires_buffer_minutes", 0, MinutesInAYear) ?? 0),
             RateLimit = ReadRateLimit(block.Block("rate_limit", Layout.RateLimit)),
             ProviderLimit = ReadProviderLimit(block.Block("provider_limit", Layout.ProviderLimit)),
-            Models = ModelList.Read(block),
+            Models = ModelList.Read(block, model => ReadOwnUpstream(model, upstream)),
             CapNanos = cap ?? ImpliedCap(block, guardrail, (Int128?)budget * maxKeys),
             CapReset = guardrail?.Value("reset_interval", Words.Period)
                 ?? (cap is null ? budgetReset : ResetPeriod.Never),
             MaxKeys = maxKeys,
         };
+    }
+
+    private static Upstream? ReadOwnUpstream(Section model, Upstream ofBlock)
+    {
+        if (model.Block("upstream", Layout.ModelUpstream) is not { } own)
+        {
+            return null;
+        }
+
+        if (ofBlock.Mode == WorkshopMode.Mint)
+        {
+            model.Error(
+                "upstream",
+                $"A key from {ofBlock.Preset.Title} works only there. Remove this, or use the gateway."
+            );
+        }
+
+        var name = own.Word("preset", text => Words.OneOf(text, [.. ProviderPreset.All.Select(preset => preset.Name)]));
+        var upstream = ReadUpstream(
+            own,
+            ProviderPreset.All.FirstOrDefault(preset => preset.Name == name) ?? ProviderPreset.Generic
+        );
+
+        // Otherwise the block's key would go to another server, though no line says so.
+        return upstream.KeyIsOptional ? upstream with { ApiKeyEnv = Upstream.NoKey } : upstream;
     }
 
     private static Upstream ReadUpstream(Section block, ProviderPreset preset)

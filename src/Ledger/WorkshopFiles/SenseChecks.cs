@@ -14,7 +14,10 @@ internal static class SenseChecks
         var block = workshop.Upstream.Preset.Name;
         CheckDates(workshop, findings);
         CheckBudgets(workshop, block, findings);
-        CheckAddress(workshop.Upstream, $"{block}.base_url", findings);
+        foreach (var upstream in workshop.Upstreams())
+        {
+            CheckAddress(upstream, $"{workshop.FieldOf(upstream)}.base_url", findings);
+        }
         foreach (var (index, model) in workshop.Models.Index())
         {
             CheckAffordable(workshop, model, $"{block}.models[{index}]", findings);

@@ -13,6 +13,9 @@ public sealed record ModelOffer
     /// <summary>Other names that reach this model. One that ends in <c>*</c> stands for all that start so.</summary>
     public IReadOnlyList<string> Aliases { get; init; } = [];
 
+    /// <summary>Null for the workshop's.</summary>
+    public Upstream? Upstream { get; init; }
+
     public string? Label { get; init; }
 
     public string? Note { get; init; }

@@ -5,6 +5,9 @@ namespace Minter.Ledger.Workshops;
 /// <summary>A workshop's provider: the preset, with what the file overrides.</summary>
 public sealed record Upstream
 {
+    /// <summary>In the place of a variable's name, for a model's own server that gets no key.</summary>
+    public const string NoKey = "";
+
     public static IReadOnlyList<string> AllFormats { get; } = ["chat", "responses", "messages"];
 
     public required ProviderPreset Preset { get; init; }
@@ -68,6 +71,9 @@ public sealed record Upstream
                 }
             ),
         ];
+
+    /// <summary>The same where two of these reach one account at one server.</summary>
+    public string Account => $"{BaseUrl} {ApiKeyEnv}";
 
     public bool IsAzure =>
         IsAt("openai.azure.com") || IsAt("services.ai.azure.com") || IsAt("cognitiveservices.azure.com");

@@ -4,7 +4,7 @@ namespace Minter.Ledger.Workshops;
 public sealed class UpstreamKeys(Func<string, string?> readVariable)
 {
     /// <summary>Null when the variable is unset or blank.</summary>
-    public string? For(Upstream upstream) => Read(upstream.ApiKeyEnv);
+    public string? For(Upstream upstream) => upstream.ApiKeyEnv is Upstream.NoKey ? null : Read(upstream.ApiKeyEnv);
 
     /// <summary>Those of <c>headers_env</c> that can be sent.</summary>
     public IReadOnlyList<(string Name, string Value)> HeadersFor(Upstream upstream) =>

@@ -45,6 +45,9 @@ public sealed record Workshop
     /// <summary>How far past its limit a key may hold, and so spend, while it has any money left. The cap has no such room.</summary>
     public long OverdraftNanos { get; init; }
 
+    /// <summary>For each group with no limit of its own.</summary>
+    public long? GroupBudgetNanos { get; init; }
+
     public ResetPeriod BudgetReset { get; init; }
 
     public string? KeyLabelPrefix { get; init; }
@@ -85,6 +88,21 @@ public sealed record Workshop
         BudgetNanos > 0 ? Math.Min(MaxKeys ?? long.MaxValue, CapNanos / BudgetNanos.Value) : MaxKeys;
 
     public WorkshopAbilities Can => WorkshopAbilities.Of(this);
+
+    /// <summary>The block's provider, and then those that models have of their own.</summary>
+    public IEnumerable<Upstream> Upstreams() =>
+        Models.Select(model => model.Upstream).OfType<Upstream>().Prepend(Upstream);
+
+    public Upstream UpstreamOf(ModelOffer? model) => model?.Upstream ?? Upstream;
+
+    /// <summary>Where the file describes one of <see cref="Upstreams"/>.</summary>
+    public string FieldOf(Upstream upstream) =>
+        Upstream.Preset.Name
+        + Models
+            .Index()
+            .Where(model => ReferenceEquals(model.Item.Upstream, upstream))
+            .Select(model => $".models[{model.Index}].upstream")
+            .FirstOrDefault();
 
     /// <summary>Without the organizer's adjustments.</summary>
     public Workshop AsFiled() => File ?? this;

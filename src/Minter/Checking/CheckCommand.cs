@@ -96,7 +96,9 @@ internal static class CheckCommand
                 );
                 Summary.Write(asJson ? TextWriter.Null : prose, reading.FileName, workshop, terminal);
                 found.AddRange(
-                    live ? await LiveCheck.RunAsync(reading, terminal.Variable, outbound, prose, terminal.Time) : []
+                    live
+                        ? await new LiveCheck(reading, terminal.Variable, outbound, prose, terminal.Time).RunAsync()
+                        : []
                 );
             }
 

@@ -12,17 +12,12 @@ internal static class Summary
     public static void Write(TextWriter output, string fileName, Workshop workshop, Terminal terminal)
     {
         var upstream = workshop.Upstream;
-        var key =
-            terminal.Variable(upstream.ApiKeyEnv) is not null ? "set"
-            : upstream.KeyIsOptional ? "optional, not set"
-            : "not set here";
+
         var budget = workshop.BudgetNanos is { } nanos
             ? $"{Amount(nanos, workshop.BudgetReset)} each"
             : "no limit of their own";
         output.WriteLine($"{fileName}: {workshop.Name} (/w/{workshop.Slug})");
-        output.WriteLine(
-            $"  Provider  {upstream.BaseUrl} in {upstream.ModeName} mode; key in {upstream.ApiKeyEnv} ({key})"
-        );
+        output.WriteLine($"  Provider  {upstream.BaseUrl} in {upstream.ModeName} mode; {KeyOf(upstream, terminal)}");
         output.WriteLine(
             $"  Claims    from {Moment(workshop.ClaimsOpenAt) ?? "now"}{Until(workshop.ClaimsCloseAt)}; {Domains(workshop)}"
         );
@@ -37,10 +32,20 @@ internal static class Summary
             );
         }
 
+        if (workshop.GroupBudgetNanos is { } shared)
+        {
+            output.WriteLine(
+                $"  Groups    {Amount(shared, workshop.BudgetReset)} each, for all of a group's keys together"
+            );
+        }
+
         foreach (var model in workshop.Models)
         {
             var aliases = model.Aliases.Count > 0 ? $"; also answers to {string.Join(", ", model.Aliases)}" : "";
-            output.WriteLine($"  Model     {model.Id}: {Prices(model)}{aliases}");
+            output.WriteLine(
+                $"  Model     {model.Id}: {Prices(model)}{aliases}"
+                    + (model.Upstream is { } own ? $"; at {own.BaseUrl}, {KeyOf(own, terminal)}" : "")
+            );
         }
 
         if (MintHint.For(workshop, new(terminal.Variable)) is { } hint)
@@ -61,6 +66,11 @@ internal static class Summary
             ResetPeriod.Monthly => " a month",
             _ => "",
         };
+
+    private static string KeyOf(Upstream upstream, Terminal terminal) =>
+        upstream.ApiKeyEnv is Upstream.NoKey ? "no key"
+        : terminal.Variable(upstream.ApiKeyEnv) is not null ? $"key in {upstream.ApiKeyEnv} (set)"
+        : $"key in {upstream.ApiKeyEnv} ({(upstream.KeyIsOptional ? "optional, not set" : "not set here")})";
 
     private static string Prices(ModelOffer model) =>
         string.Join(

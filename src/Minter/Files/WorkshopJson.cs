@@ -66,6 +66,7 @@ internal static class WorkshopJson
                 ["send_stream_options"] = workshop.Upstream.SendsStreamOptions,
                 ["budget_usd"] = Nanos.ToDollars(workshop.BudgetNanos),
                 ["overdraft_usd"] = Nanos.ToDollars(workshop.OverdraftNanos),
+                ["group_budget_usd"] = Nanos.ToDollars(workshop.GroupBudgetNanos),
                 ["budget_reset"] = workshop.BudgetReset.Name(),
                 ["key_label_prefix"] = workshop.KeyLabelPrefix,
                 ["currency"] = workshop.PaysInDiem ? "diem" : "usd",
@@ -117,6 +118,18 @@ internal static class WorkshopJson
         json["max_output_tokens"] = model.MaxOutputTokens;
         json["image_tokens"] = model.ImageTokens;
         json["input_overhead_tokens"] = model.InputOverheadTokens;
+        json["upstream"] = model.Upstream is not { } own
+            ? null
+            : new JsonObject
+            {
+                ["preset"] = own.Preset.Name,
+                ["base_url"] = own.BaseUrl + own.Query,
+                ["api_key_env"] = own.KeyIsOptional ? null : own.ApiKeyEnv,
+                ["headers_env"] = JsonSerializer.SerializeToNode(own.HeadersEnv),
+                ["output_limit_field"] = own.OutputLimitField,
+                ["send_max_price"] = own.SendsMaxPrice,
+                ["send_stream_options"] = own.SendsStreamOptions,
+            };
         return json;
     }
 

@@ -135,18 +135,20 @@ internal sealed class ServedFiles(string folder, WorkshopCatalog catalog, Upstre
     }
 
     private FileProblem UnsetKey(WorkshopReading reading, Workshop workshop) =>
-        keys.HeaderProblem(workshop.Upstream) is { } problem
-            ? reading.At($"{workshop.Upstream.Preset.Name}.headers_env", $"{problem} Set it, and start Minter again.")
+        workshop.Upstreams().First(upstream => !HasKey(upstream)) is var lacking
+        && keys.HeaderProblem(lacking) is { } problem
+            ? reading.At($"{workshop.FieldOf(lacking)}.headers_env", $"{problem} Set it, and start Minter again.")
             : reading.At(
-                $"{workshop.Upstream.Preset.Name}.api_key_env",
-                $"{workshop.Upstream.ApiKeyEnv} is not set. "
+                $"{workshop.FieldOf(lacking)}.api_key_env",
+                $"{lacking.ApiKeyEnv} is not set. "
                     + "Put the provider's key in that environment variable, or in .env, and start Minter again."
                     + $" {MintHint.For(workshop, keys)}".TrimEnd()
             );
 
-    private bool HasKey(Workshop workshop) =>
-        (workshop.Upstream.KeyIsOptional || keys.For(workshop.Upstream) is not null)
-        && keys.HeaderProblem(workshop.Upstream) is null;
+    private bool HasKey(Workshop workshop) => workshop.Upstreams().All(HasKey);
+
+    private bool HasKey(Upstream upstream) =>
+        (upstream.KeyIsOptional || keys.For(upstream) is not null) && keys.HeaderProblem(upstream) is null;
 
     // A workshop that is over stays for its history, and needs no key.
     private bool LacksKey(Workshop workshop) =>

@@ -37,7 +37,7 @@ internal static class RouteTable
             GET /, GET /w/{slug}, POST /w/{slug}, GET /w/{slug}/signed-in, GET /link, POST /link,
             POST /w/{slug}/key/replace, POST /w/{slug}/key/consent, POST /w/{slug}/key/forget, POST /w/{slug}/key/link,
             POST /w/{slug}/key/ask, POST /w/{slug}/key/email, POST /, GET /w/{slug}/logo, GET /w/{slug}/brand.css,
-            POST /api/v1/workshops/{slug}/claims, POST /v1/probe,
+            POST /api/v1/workshops/{slug}/claims, POST /v1/probe, GET /w/{slug}/email, POST /w/{slug}/email,
             GET /admin/sign-in, POST /admin/sign-in, GET /admin/sign-in/finish, GET /admin/sign-in/once
             """,
         [Audience.Nobody] = """
@@ -54,6 +54,8 @@ internal static class RouteTable
             GET /admin/w/{slug}/attendees.csv, GET /admin/w/{slug}/usage.csv, POST /admin/w/{slug}/top-up, POST /admin/w/{slug}/pause, POST /admin/w/{slug}/room-code,
             POST /admin/w/{slug}/adjust, POST /admin/w/{slug}/top-up/preview, POST /admin/w/{slug}/top-ups/{id}/undo,
             POST /admin/w/{slug}/test-alert, GET /admin/opted-in.csv, GET /admin/address, POST /admin/address,
+            GET /admin/w/{slug}/roster, GET /admin/w/{slug}/roster.csv, POST /admin/w/{slug}/roster, POST /admin/w/{slug}/roster/preview,
+            POST /admin/w/{slug}/groups, GET /admin/w/{slug}/report, GET /admin/w/{slug}/report.csv,
             POST /admin/w/{slug}/keys/{id}/decline, POST /admin/w/{slug}/keys/{id}/give-back, POST /admin/w/{slug}/keys/{id}/email,
             POST /admin/w/{slug}/estimates/{id}, GET /admin/w/{slug}/keys/lost-node,
             GET /admin/w/{slug}/attendees/{id}, POST /admin/w/{slug}/attendees/{id}/top-up, POST /admin/w/{slug}/attendees/{id}/disable,
@@ -67,6 +69,7 @@ internal static class RouteTable
             """,
         [Audience.Read] = """
             GET /api/v1/keys, GET /api/v1/keys/{id}, GET /api/v1/keys/{id}/refusals, GET /api/v1/workshops, GET /api/v1/workshops/{slug},
+            GET /api/v1/workshops/{slug}/roster, GET /api/v1/workshops/{slug}/groups, GET /api/v1/workshops/{slug}/groups/{name},
             GET /api/v1/usage, GET /api/v1/requests, GET /api/v1/requests/{id}
             """,
         [Audience.ReadAll] = "GET /metrics",
@@ -74,6 +77,7 @@ internal static class RouteTable
         [Audience.Manage] = """
             PATCH /api/v1/keys/{id}, DELETE /api/v1/keys/{id}, POST /api/v1/keys/{id}/rotate,
             PATCH /api/v1/workshops/{slug},
+            PUT /api/v1/workshops/{slug}/roster, PUT /api/v1/workshops/{slug}/groups/{name},
             POST /api/v1/workshops/{slug}/pause, POST /api/v1/workshops/{slug}/resume, POST /api/v1/workshops/{slug}/sync, POST /api/v1/workshops/{slug}/retry
             """,
         [Audience.Root] = "GET /api/v1/admin-keys, DELETE /api/v1/admin-keys/{id}",

@@ -60,7 +60,10 @@ public sealed partial class RouteWalkTests
                     mayUse ? "key_0" : ownersKey.Id,
                     mayUse ? "{}" : SoundBody(route)
                 );
-                var text = await response.Content.ReadAsStringAsync();
+                var text =
+                    response.Content.Headers.ContentType?.MediaType == "text/event-stream"
+                        ? ""
+                        : await response.Content.ReadAsStringAsync();
                 if (
                     IsTurnedAway(audience, response, text) == mayUse
                     || (int)response.StatusCode >= 500
@@ -172,7 +175,8 @@ public sealed partial class RouteWalkTests
                 : isPage ? await FormAsync(client, [])
                 : Http.Json(json),
         };
-        return await client.SendAsync(request);
+        // The probe streams for seconds.
+        return await client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
     }
 
     /// <summary>With a valid antiforgery token, so that only the credential can be what stops it.</summary>

@@ -36,6 +36,7 @@ public sealed class SchemaTests
             (Layout.ProviderLimit, "provider_limit"),
             (Layout.Model, "model"),
             (Layout.LongContext, "long_context"),
+            (Layout.ModelUpstream, "model_upstream"),
         ];
 
         foreach (var (layout, name) in blocks)

@@ -45,6 +45,12 @@ internal static class Room
         return organizer;
     }
 
+    public static async Task<HttpResponseMessage> PutRosterAsync(this TestMinter minter, string csv)
+    {
+        using var admin = minter.Client(TestMinter.AdminKey);
+        return await admin.PutAsync("/api/v1/workshops/lab/roster", new StringContent(csv, null, "text/csv"));
+    }
+
     public static Task<List<T>> RowsAsync<T>(this TestMinter minter)
         where T : class => minter.Get<Database>().ReadAsync(db => db.Set<T>().ToListAsync());
 

@@ -32,6 +32,18 @@ internal static class ClaimEndpoints
             (HttpContext http, RoutedWorkshop at, BrowserCookie browser, ClaimFlow flow) =>
                 flow.FinishSignInAsync(http, at.Workshop, browser)
         );
+
+        // Opening the link uses nothing up, since mail scanners open links.
+        pages.MapGet("/w/{slug}/email", (RoutedWorkshop at, BrowserCookie _, string? token) =>
+            Field(token) is ""
+                ? Results.Redirect(at.Workshop.ClaimUrl())
+                : Page.Show<MailPage, MailView>(new(at.Workshop, new(), Field(token)))
+        );
+        pages.MapPost(
+            "/w/{slug}/email",
+            (HttpContext http, RoutedWorkshop at, BrowserCookie browser, IFormCollection form, ClaimFlow flow) =>
+                flow.FinishByMailAsync(http, at.Workshop, browser, Read(form), Field(form["token"]))
+        );
     }
 
     private static ClaimForm Read(IFormCollection form) =>

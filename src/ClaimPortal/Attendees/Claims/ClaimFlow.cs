@@ -4,6 +4,7 @@ using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
 using Minter.Ledger;
+using Minter.Ledger.People;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Claims;
@@ -13,6 +14,7 @@ internal sealed class ClaimFlow(
     ClaimOperations operations,
     ClaimPages pages,
     RoomCodeClaims roomCodes,
+    EmailFlow emails,
     SignInSettings signIn,
     ProviderSignIn providers,
     RefusedSignIns refusals
@@ -35,14 +37,39 @@ internal sealed class ClaimFlow(
                 workshop.ClaimUrl(),
                 form.OptsIn ? OptsIn : ""
             )
-            : TryAsync(http, workshop, form, async () =>
-            {
-                var person = signIn.OffersRoomCode
-                    ? RoomCodeClaims.PersonOf(form.Email, form.Name)
-                    : throw ClaimRefusals.NoRoomCode();
-                await roomCodes.AdmitAsync(workshop, form.Code, form.Pass, browser.Hash);
-                await operations.ClaimAsync(workshop, person, form.OptsIn, browser);
-            });
+        : scheme == Attendee.ByMail && signIn.OffersEmail
+            ? TryAsync(http, workshop, form, () => emails.SendAsync(http, workshop, form))
+        : TryAsync(http, workshop, form, async () =>
+        {
+            var person = signIn.OffersRoomCode
+                ? RoomCodeClaims.PersonOf(form.Email, form.Name)
+                : throw ClaimRefusals.NoRoomCode();
+            await roomCodes.AdmitAsync(workshop, form.Code, form.Pass, browser.Hash);
+            return await ClaimAsync(workshop, person, form.OptsIn, browser);
+        });
+
+    public Task<IResult> FinishByMailAsync(
+        HttpContext http,
+        Workshop workshop,
+        Browser browser,
+        ClaimForm form,
+        string token
+    ) =>
+        TryAsync(http, workshop, form with { Code = "" }, async () =>
+            signIn.OffersEmail && await emails.VerifyAsync(workshop, form, token) is { } person
+                ? await ClaimAsync(workshop, person, form.OptsIn, browser)
+                : Page.Show<MailPage, MailView>(
+                    new(
+                        workshop,
+                        form,
+                        token,
+                        token is ""
+                            ? $"That code is mistyped, used or expired. After {EmailSignIn.MostWrongTries} wrong tries you need a new one."
+                            : "That link is used or expired. Ask for a new code."
+                    ),
+                    StatusCodes.Status403Forbidden
+                )
+        );
 
     public Task<IResult> FinishSignInAsync(HttpContext http, Workshop workshop, Browser browser) =>
         providers.FinishAsync(http, workshop.ClaimUrl(), workshop.AllowedEmailDomains, trip =>
@@ -50,25 +77,32 @@ internal sealed class ClaimFlow(
             {
                 try
                 {
-                    await operations.ClaimAsync(workshop, trip.Person, trip.Note == OptsIn, browser);
+                    return await ClaimAsync(workshop, trip.Person, trip.Note == OptsIn, browser);
                 }
                 catch (RefusedException refusal) when (refusal.Kind == RefusalKind.Forbidden)
                 {
                     await refusals.NoteWrongAccountAsync(
                         http,
-                        $"{trip.Person.Email.Domain} is not in the allowed_email_domains of {workshop.Slug}."
+                        trip.Person.Email.IsWithin(workshop.AllowedEmailDomains)
+                            ? $"An address at {trip.Person.Email.Domain} is not on the roster of {workshop.Slug}."
+                            : $"{trip.Person.Email.Domain} is not in the allowed_email_domains of {workshop.Slug}."
                     );
                     throw;
                 }
             })
         );
 
-    private async Task<IResult> TryAsync(HttpContext http, Workshop workshop, ClaimForm form, Func<Task> claim)
+    private async Task<IResult> ClaimAsync(Workshop workshop, Person person, bool optsIn, Browser browser)
+    {
+        await operations.ClaimAsync(workshop, person, optsIn, browser);
+        return Results.Redirect(workshop.KeyUrl());
+    }
+
+    private async Task<IResult> TryAsync(HttpContext http, Workshop workshop, ClaimForm form, Func<Task<IResult>> step)
     {
         try
         {
-            await claim();
-            return Results.Redirect(workshop.KeyUrl());
+            return await step();
         }
         catch (RefusedException refusal)
         {

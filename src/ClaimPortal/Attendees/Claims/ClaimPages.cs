@@ -35,6 +35,7 @@ public sealed record WorkshopView(
     ClaimStanding Standing,
     IReadOnlyList<SignInProvider> Providers,
     bool OffersRoomCode,
+    bool OffersEmail,
     ClaimForm Form,
     ClaimProblem? Problem
 );
@@ -92,6 +93,7 @@ internal sealed class ClaimPages(
             await claimStandings.ReadAsync(workshop),
             signIn.AttendeeProviders,
             signIn.OffersRoomCode,
+            signIn.OffersEmail,
             form with
             {
                 Pass = pass,

@@ -10,7 +10,7 @@ internal static class KeyEdits
 {
     private const string FromFile = "as in the workshop file";
 
-    public static void ApplyTo(this KeyFields fields, KeyRow key, KeyTransaction keys, Workshop workshop)
+    public static async Task ApplyToAsync(this KeyFields fields, KeyRow key, KeyTransaction keys, Workshop workshop)
     {
         FieldRules.RequireFuture("expires_at", fields.ExpiresAt?.Value, keys.Now);
         if (fields.Models?.Value?.FirstOrDefault(model => workshop.FindModel(model) is null) is { } unknown)
@@ -30,6 +30,11 @@ internal static class KeyEdits
         if (fields.RateLimits is [var rpm, var tpm, var rpd, var concurrent])
         {
             key.SetRateLimit(new(rpm.Or(key.Rpm), tpm.Or(key.Tpm), rpd.Or(key.Rpd), concurrent.Or(key.Concurrent)));
+        }
+
+        if (fields.Group is { } group)
+        {
+            await keys.JoinAsync(key, group.Value);
         }
 
         if (fields.Reset is { } reset)
@@ -57,6 +62,7 @@ internal static class KeyEdits
             .. (fields.RateLimits ?? []).Zip(KeyFields.RateLimitNames, (rate, name) =>
                 rate is { Value: var count } ? $"{name} {(object?)count ?? FromFile}" : null
             ),
+            fields.Group is { Value: var group } ? $"group {group ?? "none"}" : null,
             fields.Disabled is { } disabled ? (disabled ? "disabled" : "enabled") : null,
         ];
         return string.Join(", ", parts.OfType<string>());

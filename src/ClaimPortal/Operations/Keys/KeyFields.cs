@@ -1,5 +1,7 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
+using Minter.ClaimPortal.Operations.Workshops;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles.Values;
@@ -21,6 +23,7 @@ internal sealed partial record KeyFields
         "allowed_models",
         "rate_limit",
         "disabled",
+        "group",
     ];
 
     public static IReadOnlyList<string> RateLimitNames { get; } = ["rpm", "tpm", "rpd", "concurrent"];
@@ -44,6 +47,10 @@ internal sealed partial record KeyFields
 
     public bool? Disabled { get; init; }
 
+    /// <summary>Left out when absent, so that a creation which is repeated across an upgrade still matches.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Sent<string?>? Group { get; init; }
+
     public static KeyFields ForCreation(JsonElement body)
     {
         var json = new JsonFields(body, ["workshop", .. OfBoth, "key_prefix"]);
@@ -64,6 +71,9 @@ internal sealed partial record KeyFields
         {
             Name = json.Read("name", (field, value) => FieldRules.Name(field, JsonFields.Text(field, value)))?.Value,
             Limit = json.Read("limit_usd", ReadLimit),
+            Group = json.ReadOrNull("group", (field, value) =>
+                GroupOperations.NameOf(field, JsonFields.Text(field, value))
+            ),
             Reset = json.ReadOrNull<ResetPeriod?>("reset", (field, value) =>
                 ResetPeriods.Parse(JsonFields.Text(field, value))
                 ?? throw RefusedException.Invalid(field, $"must be one of {string.Join(", ", ResetPeriods.Names)}.")

@@ -39,7 +39,7 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
                     $"All {keys.Workshop.MaxKeys} keys of {workshop.Slug} are out. Revoke one, or raise max_keys."
                 );
             var key = issued.Key;
-            fields.ApplyTo(key, keys, workshop);
+            await fields.ApplyToAsync(key, keys, workshop);
             if (key.ExpiresAt is null && workshop.KeysExpireAt <= keys.Now)
             {
                 throw RefusedException.Invalid(
@@ -62,9 +62,9 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
         });
 
     public Task<KeyRow> ChangeAsync(Workshop workshop, string id, KeyFields fields, string actor) =>
-        ChangeOneAsync(workshop, id, (keys, key) =>
+        ChangeOneAsync(workshop, id, async (keys, key) =>
         {
-            fields.ApplyTo(Live(key), keys, workshop);
+            await fields.ApplyToAsync(Live(key), keys, workshop);
             if (fields.Describe() is { Length: > 0 } detail)
             {
                 keys.Audit(actor, AuditEntry.ChangeKey, id, detail);
@@ -78,7 +78,7 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
         {
             Live(key).Disabled = disabled;
             keys.Audit(actor, disabled ? "disable key" : "enable key", id);
-            return key;
+            return Task.FromResult(key);
         });
 
     /// <summary>False for a key without a limit.</summary>
@@ -92,7 +92,7 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
                 keys.Audit(actor, "top up key", id, Nanos.Format(nanos));
             }
 
-            return isRaised;
+            return Task.FromResult(isRaised);
         });
 
     /// <summary>Any of the holder's browsers may be the one that it leaked to, and could replace the new secret. All are cut off.</summary>
@@ -131,7 +131,7 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
                 keys.Audit(actor, "revoke key", id);
             }
 
-            return key;
+            return Task.FromResult(key);
         });
 
     private static async Task<KeyRow> FindAsync(KeyTransaction keys, string id)
@@ -147,9 +147,9 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
             ? key
             : throw RefusedException.Conflict("key_revoked", $"{key.Id} is revoked, which is final. Create a new key.");
 
-    private async Task<T> ChangeOneAsync<T>(Workshop workshop, string id, Func<KeyTransaction, KeyRow, T> change)
+    private async Task<T> ChangeOneAsync<T>(Workshop workshop, string id, Func<KeyTransaction, KeyRow, Task<T>> change)
     {
-        var result = await book.ChangeAsync(workshop, async keys => change(keys, await FindAsync(keys, id)));
+        var result = await book.ChangeAsync(workshop, async keys => await change(keys, await FindAsync(keys, id)));
         await waits.WaitForChangeAsync(workshop, id);
         return result;
     }

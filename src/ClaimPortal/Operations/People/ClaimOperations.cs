@@ -4,6 +4,7 @@ using Minter.ClaimPortal.Secrets;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.People;
+using Minter.Ledger.Rosters;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.People;
@@ -46,6 +47,10 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
             }
 
             var attendee = await FindAsync(keys, workshop, person);
+            var (mayClaim, listed) = attendee is null
+                ? await RosterBook.LookUpAsync(keys.Db, workshop.Slug, person.Email.Normalized)
+                : (true, null);
+            person = person with { Name = listed?.Name ?? person.Name };
             var holder = attendee switch
             {
                 { ErasedAt: not null } => throw ClaimRefusals.Erased(),
@@ -55,9 +60,15 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
                     person.Email
                 ),
 
+                null when !mayClaim => throw ClaimRefusals.NotOnRoster(person.Email),
+
                 // Places, and in mint mode the cap, are counted in here, where another node's change is known.
-                null when state is ClaimState.Open or ClaimState.Full => await IssueAsync(keys, workshop, person)
-                    ?? throw ClaimRefusals.NotOpen(ClaimState.Full),
+                null when state is ClaimState.Open or ClaimState.Full => await IssueAsync(
+                    keys,
+                    workshop,
+                    person,
+                    listed
+                ) ?? throw ClaimRefusals.NotOpen(ClaimState.Full),
                 null => throw ClaimRefusals.NotOpen(state),
             };
             if (attendee is { Provider: Attendee.RoomCode } && attendee != shown)
@@ -87,13 +98,19 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
             );
     }
 
-    private async Task<Attendee?> IssueAsync(KeyTransaction keys, Workshop workshop, Person person)
+    private async Task<Attendee?> IssueAsync(KeyTransaction keys, Workshop workshop, Person person, RosterRow? listed)
     {
         if (await keys.TryIssueAsync(person.KeyName) is not { } issued)
         {
             return null;
         }
 
+        if (listed?.BudgetNanos is { } budget)
+        {
+            issued.Key.SetLimit(budget);
+        }
+
+        await keys.JoinAsync(issued.Key, workshop.Can.MeterCalls ? listed?.GroupName : null);
         var attendee = new Attendee
         {
             KeyId = issued.Key.Id,

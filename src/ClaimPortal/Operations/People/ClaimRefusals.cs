@@ -39,6 +39,14 @@ internal static class ClaimRefusals
             "email"
         );
 
+    public static RefusedException NotOnRoster(EmailAddress email) =>
+        new(
+            RefusalKind.Forbidden,
+            "email_not_allowed",
+            $"{email.Text} is not on this workshop's roster. Use the address that you enrolled with, or ask the organizer to add you.",
+            "email"
+        );
+
     public static RefusedException ClaimedElsewhere() =>
         RefusedException.Conflict(
             "already_claimed",

@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Secrets;
 using Minter.Ledger.Keys;
 using Minter.Ledger.People;
+using Minter.Ledger.Rosters;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.People;
@@ -27,6 +28,15 @@ internal sealed class EmailCorrection(KeyBook book, KeyVault vault)
             if (!email.IsWithin(workshop.AllowedEmailDomains))
             {
                 throw ClaimRefusals.OtherDomain(workshop, email);
+            }
+
+            // A typo cannot have passed a roster, and a holder who changed names could claim each one's budget.
+            var (mayClaim, listed) = await RosterBook.LookUpAsync(keys.Db, workshop.Slug, email.Normalized);
+            if (actor is null && (listed is not null || !mayClaim))
+            {
+                throw RefusedException.NotSupported(
+                    "This workshop has a roster, so only the organizer can change your email."
+                );
             }
 
             string[] identities = [email.Normalized, vault.Tombstone(workshop.Slug, email.Normalized)];

@@ -1,6 +1,9 @@
+using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Secrets;
 using Minter.Ledger.Keys;
 using Minter.Ledger.People;
+using Minter.Ledger.Rosters;
+using Minter.Ledger.SignIn;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.People;
@@ -21,7 +24,18 @@ internal sealed class Erasure(KeyBook book, KeyVault vault)
                 return false;
             }
 
-            attendee.Erase(vault.Tombstone(workshop.Slug, attendee.Identity), keys.Now);
+            var tombstone = vault.Tombstone(workshop.Slug, attendee.Identity);
+            if (await keys.Db.Set<RosterRow>().FindAsync(workshop.Slug, attendee.Identity) is { } listed)
+            {
+                keys.Db.Remove(listed);
+                keys.Db.Add(listed.Erased(tombstone));
+            }
+
+            await keys
+                .Db.Set<MailedCode>()
+                .Where(code => code.Workshop == workshop.Slug && code.Mailbox == tombstone)
+                .ExecuteDeleteAsync();
+            attendee.Erase(tombstone, keys.Now);
             key.Name = ErasedName;
             keys.Audit(actor, "erase attendee", keyId);
             return true;

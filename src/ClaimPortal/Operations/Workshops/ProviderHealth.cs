@@ -44,14 +44,21 @@ internal sealed class ProviderHealth(Database database, TimeProvider time)
         // What a caller got wrong, or gave up on, says nothing either way.
         var since = time.GetUtcNow().AddDays(-1);
         var telling = latest.FindAll(call => call.At > since && (call.HasFailed || call.IsAnswered));
+        // With several providers, one account's trouble is that of its models alone.
+        var isAlone = !workshop.Upstreams().Skip(1).Any();
         List<Call> refused =
         [
-            .. telling.TakeWhile(call => call.HasFailed).Where(call => call.Refusal?.Code == Account),
+            .. telling.TakeWhile(call => isAlone && call.HasFailed).Where(call => call.Refusal?.Code == Account),
         ];
         var byModel =
             from calls in telling.GroupBy(call => call.Model)
-            let failed = calls.TakeWhile(call => call.HasFailed).Where(call => call.Refusal?.Code != Account).ToList()
-            where failed.Count >= InARow && workshop.FindModel(calls.Key) is not null
+            let failed = calls
+                .TakeWhile(call => call.HasFailed)
+                .Where(call => !isAlone || call.Refusal?.Code != Account)
+                .ToList()
+            where
+                (failed.Count >= InARow || failed is [{ Refusal.Code: Account }, ..])
+                && workshop.FindModel(calls.Key) is not null
             // One caller can earn 403 or 404 alone, with a flagged prompt or the id of a response that is gone.
             where failed.Exists(call => call.Status is not (403 or 404) || call.KeyId != failed[0].KeyId)
             select OutageOf(calls.Key, failed);

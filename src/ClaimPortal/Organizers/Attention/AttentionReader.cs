@@ -16,6 +16,7 @@ internal sealed class AttentionReader(
     ProviderHealth health,
     CapEnd capEnd,
     Warnings warnings,
+    ClassNeeds classNeeds,
     TimeProvider time
 )
 {
@@ -32,6 +33,7 @@ internal sealed class AttentionReader(
             needs.AddRange((await health.ReadAsync(workshop)).Outages.Select(outage => RoomNeeds.Of(workshop, outage)));
             needs.AddRange(RoomNeeds.OfCap(standing, await capEnd.IsReachedAsync(standing)));
             needs.AddRange(RoomNeeds.OfPlaces(standing));
+            needs.AddRange(await classNeeds.OfGroupsAsync(workshop));
         }
 
         needs.AddRange(
@@ -49,6 +51,7 @@ internal sealed class AttentionReader(
             needs.AddRange(PeopleNeeds.OfNeverCalled(workshop, await NeverCalledAsync(workshop, now)));
         }
 
+        needs.AddRange(await classNeeds.OfRosterAsync(standing));
         return new(needs, await warnings.OfWorkshopAsync(workshop), Cautions.All(workshop, now));
     }
 

@@ -38,13 +38,14 @@ internal sealed class StuckPeople(Database database, Standings standings, TimePr
 
     private static readonly string[] OfMoney = ["key_budget_exhausted", RefusalRow.CutShort];
 
-    /// <summary>These stop the whole room, and are shown once.</summary>
+    /// <summary>These stop the whole room or a group, and are shown once.</summary>
     private static readonly string[] NotPersonal =
     [
         "upstream_account",
         "upstream_unavailable",
         "upstream_price",
         "workshop_budget_exhausted",
+        ClassNeeds.GroupSpent,
         "workshop_paused",
         "ledger_unavailable",
     ];

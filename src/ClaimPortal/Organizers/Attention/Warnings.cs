@@ -1,5 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Alerts;
+using Minter.ClaimPortal.Operations;
+using Minter.ClaimPortal.Operations.Mail;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Secrets;
 using Minter.ClaimPortal.Web.SignIn;
@@ -26,13 +28,15 @@ internal sealed class Warnings(
     IProviderLoad providerLoad,
     ProviderHealth health,
     AlertOutbox alerts,
+    MailQueue mail,
+    AddressOperations addresses,
     KeyRing ring
 )
 {
     /// <summary>For the list of workshops, which must not look well while a provider is failing.</summary>
     public async Task<IReadOnlyList<string>> OfAllAsync()
     {
-        List<string> warnings = [.. OfServer(), .. catalog.All.SelectMany(OfUpstream)];
+        List<string> warnings = [.. OfServer(), .. await OfMailAsync(), .. catalog.All.SelectMany(OfUpstream)];
         foreach (var workshop in catalog.All)
         {
             warnings.AddRange(
@@ -54,17 +58,26 @@ internal sealed class Warnings(
         ];
 
     private IEnumerable<string> OfUpstream(Workshop workshop) =>
-        workshop.Upstream is { KeyIsOptional: false } upstream && upstreamKeys.For(upstream) is null
-            ?
-            [
+        workshop
+            .Upstreams()
+            .Where(upstream => !upstream.KeyIsOptional && upstreamKeys.For(upstream) is null)
+            .Select(upstream =>
                 $"{upstream.ApiKeyEnv} is not set, so nothing of {workshop.Name} can reach "
-                    + $"{upstream.Preset.Title}. Set it and restart Minter.",
-            ]
-            : [];
+                + $"{upstream.Preset.Title}. Set it and restart Minter."
+            )
+            .Distinct();
+
+    private async Task<IEnumerable<string>> OfMailAsync() =>
+        !signIn.OffersEmail ? []
+        : await mail.FailureAsync() is { } failure ? [$"The last sign-in mail was not sent. {failure}"]
+        : await addresses.StatedAsync() is null
+            ? ["Sign-in mails have a code and no link, until you set the public address under Address."]
+        : [];
 
     public async Task<IReadOnlyList<string>> OfWorkshopAsync(Workshop workshop) =>
         [
             .. OfServer(),
+            .. await OfMailAsync(),
             .. OfUpstream(workshop),
             .. OfQueue(workshop, await providerLoad.ReadQueueAsync(workshop)),
             .. await alerts.ProblemAsync(workshop) is { } problem ? [problem] : Array.Empty<string>(),

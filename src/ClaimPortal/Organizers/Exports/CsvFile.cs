@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
+using CsvHelper;
 using Microsoft.AspNetCore.Http;
 
 namespace Minter.ClaimPortal.Organizers.Exports;
@@ -14,6 +15,9 @@ internal sealed partial class CsvFile<TRow>(
 ) : IResult
     where TRow : class
 {
+    public CsvFile(string name, List<TRow> rows, params (string Header, Func<TRow, object?> Value)[] columns)
+        : this(name, last => Task.FromResult(last is null ? rows : []), columns) { }
+
     public async Task ExecuteAsync(HttpContext httpContext)
     {
         // A failure here still becomes an error page. A later one breaks the connection, so a short file never looks whole.
@@ -25,10 +29,23 @@ internal sealed partial class CsvFile<TRow>(
         );
 
         // The byte order mark tells Excel that the file is UTF-8.
-        var text = new StringBuilder("\uFEFF").AppendJoin(',', columns.Select(column => column.Header)).Append("\r\n");
+        var text = new StringBuilder("\uFEFF");
+        await using var csv = new CsvWriter(new StringWriter(text), CultureInfo.InvariantCulture);
+        Array.ForEach(columns, column => csv.WriteField(column.Header));
+        await csv.NextRecordAsync();
         while (true)
         {
-            rows.ForEach(row => text.AppendJoin(',', columns.Select(column => Cell(column.Value(row)))).Append("\r\n"));
+            foreach (var row in rows)
+            {
+                foreach (var value in columns.Select(column => column.Value(row)))
+                {
+                    csv.WriteField(Cell(value), shouldQuote: value is string);
+                }
+
+                await csv.NextRecordAsync();
+            }
+
+            await csv.FlushAsync();
             await response.WriteAsync(text.ToString(), httpContext.RequestAborted);
             if (rows.Count == 0)
             {
@@ -43,7 +60,7 @@ internal sealed partial class CsvFile<TRow>(
     private static string? Cell(object? value) =>
         value switch
         {
-            string text => $"\"{FormulaStart().Replace(text, "'").Replace("\"", "\"\"", StringComparison.Ordinal)}\"",
+            string text => FormulaStart().Replace(text, "'"),
             DateTimeOffset moment => moment.UtcDateTime.ToString("s", CultureInfo.InvariantCulture) + "Z",
             bool flag => flag ? "yes" : "no",
             _ => Convert.ToString(value, CultureInfo.InvariantCulture),

@@ -5,8 +5,6 @@ using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Organizers.Dashboard;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
-using Minter.Ledger;
-using Minter.Ledger.Auditing;
 using Minter.Ledger.Money;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
@@ -15,7 +13,7 @@ using Minter.Ledger.Workshops;
 namespace Minter.ClaimPortal.Organizers.Exports;
 
 /// <summary>A workshop's attendees and requests as CSV.</summary>
-internal sealed class WorkshopExports(Database database, ILedger ledger, TimeProvider time)
+internal sealed class WorkshopExports(Database database, ExportLog exports)
 {
     public const int BatchSize = 2000;
 
@@ -34,7 +32,7 @@ internal sealed class WorkshopExports(Database database, ILedger ledger, TimePro
 
     private async Task<IResult> AttendeesAsync(Workshop workshop, bool onlyOptedIn, AdminSession admin)
     {
-        await BeginAsync(workshop, admin, onlyOptedIn ? "export attendees who opted in" : "export attendees");
+        await exports.BeginAsync(workshop, admin, onlyOptedIn ? "export attendees who opted in" : "export attendees");
         return new CsvFile<AttendeeTable.Joined>(
             $"{workshop.Slug}-attendees.csv",
             last => ReadAttendeesAsync(workshop, onlyOptedIn, last?.Key.Id ?? ""),
@@ -54,13 +52,14 @@ internal sealed class WorkshopExports(Database database, ILedger ledger, TimePro
             ("limit_usd", row => Nanos.ToDollars(row.Key.LimitUnder(workshop.BudgetNanos))),
             ("disabled", row => row.Key.Disabled),
             ("revoked_at", row => row.Key.RevokedAt),
-            ("erased_at", row => row.Attendee?.ErasedAt)
+            ("erased_at", row => row.Attendee?.ErasedAt),
+            ("group", row => row.Key.GroupName)
         );
     }
 
     private async Task<IResult> UsageAsync(Workshop workshop, AdminSession admin)
     {
-        await BeginAsync(workshop, admin, "export usage");
+        await exports.BeginAsync(workshop, admin, "export usage");
         return new CsvFile<UsageRow>(
             $"{workshop.Slug}-usage.csv",
             last => ReadUsageAsync(workshop, last?.Id ?? ""),
@@ -76,21 +75,9 @@ internal sealed class WorkshopExports(Database database, ILedger ledger, TimePro
             ("cost_usd", row => Nanos.ToDollars(row.CostNanos)),
             ("provider_cost_usd", row => Nanos.ToDollars(row.ProviderCostNanos)),
             ("outcome", row => row.Outcome.ToString().ToLowerInvariant()),
-            ("upstream_status", row => row.UpstreamStatus)
+            ("upstream_status", row => row.UpstreamStatus),
+            ("group", row => row.GroupName)
         );
-    }
-
-    private async Task BeginAsync(Workshop workshop, AdminSession admin, string action)
-    {
-        await ledger.FlushAsync();
-        var entry = new AuditEntry
-        {
-            At = time.GetUtcNow(),
-            Workshop = workshop.Slug,
-            Actor = admin.Actor,
-            Action = action,
-        };
-        await database.WriteAsync("exports", db => Task.FromResult(db.Add(entry)));
     }
 
     private Task<List<AttendeeTable.Joined>> ReadAttendeesAsync(Workshop workshop, bool onlyOptedIn, string after) =>

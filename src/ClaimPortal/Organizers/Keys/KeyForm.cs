@@ -34,6 +34,7 @@ public sealed class KeyForm
             ["rate_limit.rpd"] = "Requests a day",
             ["rate_limit.concurrent"] = "Requests at once",
             ["key_prefix"] = "Prefix",
+            ["group"] = "Group",
         };
 
     /// <summary>What must come back with the form, so that only what the organizer changed is changed.</summary>
@@ -62,6 +63,7 @@ public sealed class KeyForm
     internal static KeyForm Of(KeyRow key, long? budgetNanos) =>
         new([
             ("name", key.Name),
+            ("group", key.GroupName),
             (
                 "limit_usd",
                 key is { FollowsBudget: true, LimitNanos: null }
@@ -106,6 +108,7 @@ public sealed class KeyForm
         new()
         {
             ["name"] = this["name"],
+            ["group"] = TextOrNull("group"),
             ["limit_usd"] = Has("unlimited", "yes") ? null : Number("limit_usd") ?? KeyFields.WorkshopBudget,
             ["reset"] = TextOrNull("reset"),
             ["expires_at"] = TextOrNull("expires_at") is { } clock ? $"{clock}Z" : null,

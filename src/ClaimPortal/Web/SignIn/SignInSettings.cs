@@ -1,3 +1,4 @@
+using Minter.ClaimPortal.Operations.Mail;
 using Minter.Ledger.Keys;
 using Minter.Ledger.People;
 
@@ -34,11 +35,15 @@ internal sealed class SignInSettings
         }
 
         var chosen = ReadList("MINTER_SIGN_IN");
+        OffersEmail = chosen.Contains(Attendee.ByMail) && MailServer.Of(options) is not null;
+        _problems.AddRange(
+            chosen.Contains(Attendee.ByMail) && !OffersEmail ? [$"Sign-in by email is off: {MailServer.Needs}."] : []
+        );
         _problems.AddRange(
             chosen
-                .Where(name => name != Attendee.RoomCode && !Has(name))
+                .Where(name => name is not (Attendee.RoomCode or Attendee.ByMail) && !Has(name))
                 .Select(name =>
-                    $"MINTER_SIGN_IN names \"{name}\", which is not set up. It takes oidc, github and room-code."
+                    $"MINTER_SIGN_IN names \"{name}\", which is not set up. It takes oidc, github, email and room-code."
                 )
         );
         AttendeeProviders = [.. _providers.Where(provider => chosen.Length == 0 || chosen.Contains(provider.Scheme))];
@@ -52,6 +57,8 @@ internal sealed class SignInSettings
     public IReadOnlyList<SignInProvider> AdminProviders => _admins.Length > 0 ? _providers : [];
 
     public bool OffersRoomCode { get; }
+
+    public bool OffersEmail { get; }
 
     /// <summary>Whether every email from the OIDC issuer counts as verified.</summary>
     public bool TrustsOidcEmails { get; }

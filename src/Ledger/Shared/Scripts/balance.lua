@@ -8,7 +8,7 @@ local MINUTE, DAY = 60000, 86400000
 local NUMBER, AFTER_NUMBER = '<d', 9
 local pack, unpack_bytes, max, min, floor = struct.pack, struct.unpack, math.max, math.min, math.floor
 
--- `own` is a key's balance, `pool` the workshop's, and `balance` either.
+-- `own` is a key's balance, `pool` the workshop's, and `balance` either, or a group's.
 local function read_own(bytes) return { unpack_bytes(own.FORMAT, bytes or string.rep('\0', own.SIZE)) } end
 
 local function read_pool(bytes) return { unpack_bytes(pool.FORMAT, bytes or string.rep('\0', pool.SIZE)) } end
@@ -16,6 +16,29 @@ local function read_pool(bytes) return { unpack_bytes(pool.FORMAT, bytes or stri
 local function write_own(field, own) redis.call('HSET', STATE, field, pack(own.FORMAT, own.FIELDS)) end
 
 local function write_pool(pool) redis.call('HSET', STATE, StateField.Pool, pack(pool.FORMAT, pool.FIELDS)) end
+
+-- The number and the name of the group whose tail follows a record, or nil.
+local GROUP_TAIL = '<ds'
+local function group_tail(bytes, at)
+  if at <= #bytes then return unpack_bytes(GROUP_TAIL, bytes, at) end
+end
+
+-- A script reads each group's balance once, and writes them all at its end.
+local groups = {}
+local function read_group(name)
+  groups[name] = groups[name] or read_pool(redis.call('HGET', STATE, StateField.GroupBalance .. name))
+  return groups[name]
+end
+
+local function write_groups()
+  for name, balance in pairs(groups) do redis.call('HSET', STATE, StateField.GroupBalance .. name, pack(balance.FORMAT, balance.FIELDS)) end
+end
+
+-- What a group has unspent, by its own limit or else the file's. Nil where it has neither.
+local function room_of_group(balance, own_limit, budget)
+  local limit = own_limit >= 0 and own_limit or budget
+  return limit and max(0, limit - balance.spent_nanos)
+end
 
 -- Where a clock that was ahead has counted a later minute or day, the last hold tells.
 local function has_begun(present, latest, last_held) return present > latest or (present < latest and present > last_held) end

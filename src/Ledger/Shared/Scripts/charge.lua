@@ -1,9 +1,10 @@
--- Put in front of the scripts that end holds. They write the pool at their end if anything was charged.
+-- Put in front of the scripts that end holds. They write the pool and the groups at their end if anything was charged.
 local stored_pool, stored_terms, stored_adjustments, generation = unpack(
   redis.call('HMGET', STATE, StateField.Pool, StateField.Terms, StateField.Adjustments, StateField.Generation))
 local pool, charged = read_pool(stored_pool), false
-local terms.FIELDS
-if stored_terms then terms.FIELDS = unpack_bytes(terms.FORMAT, stored_terms) end
+local terms.FIELDS, terms_end
+if stored_terms then terms.FIELDS, terms_end = unpack_bytes(terms.FORMAT, stored_terms) end
+local group_budget = stored_terms and group_tail(stored_terms, terms_end)
 terms.cap_nanos, terms.budget_nanos = adjusted(stored_adjustments, terms.cap_nanos, terms.budget_nanos)
 
 local function settle_in(balance, window, released, cost)
@@ -12,7 +13,7 @@ end
 
 -- Moves a hold into spending, or corrects the estimate that it became. Gives what the key has left.
 local function apply_charge(id, stored_hold, packed_charge, with_row)
-  local hold.FIELDS = unpack_bytes(hold.FORMAT, stored_hold)
+  local hold.FIELDS, hold_end = unpack_bytes(hold.FORMAT, stored_hold)
   local charge.FIELDS = unpack_bytes(charge.FORMAT, packed_charge)
   local cost, tokens = charge.cost_nanos, charge.input + charge.output + charge.cache_read + charge.cache_write
   if charge.outcome == Outcome.Estimated then cost, tokens = hold.amount_nanos, hold.estimated_tokens end
@@ -28,6 +29,8 @@ local function apply_charge(id, stored_hold, packed_charge, with_row)
 
   settle_in(own, hold.key_window, released, cost)
   settle_in(pool, hold.workshop_window, released, cost)
+  local group_window, held_in = group_tail(stored_hold, hold_end)
+  if held_in then settle_in(read_group(held_in), group_window, released, cost) end
   roll_rates(own, charge.settled_at, charge.settled_at)
   local missed = tokens - hold.estimated_tokens
   own.tokens_this_minute = max(0, own.tokens_this_minute + (floor(hold.held_at / MINUTE) == own.minute and missed or max(0, missed)))
@@ -36,7 +39,11 @@ local function apply_charge(id, stored_hold, packed_charge, with_row)
   charged = true
   if with_row then redis.call('XADD', USAGE, '*', id, packed_charge .. string.sub(stored_hold, AFTER_NUMBER)) end
   if not (stored_key and stored_terms) then return Unsettled.RemainderUnknown end
-  local key.FIELDS = unpack_bytes(key.FORMAT, stored_key)
+  local key.FIELDS, key_end = unpack_bytes(key.FORMAT, stored_key)
   local limit = limit_of(key.follows_budget, key.limit_nanos, terms.budget_nanos)
-  return max(0, limit and limit - own.spent_nanos - own.held_nanos or terms.cap_nanos - pool.spent_nanos - pool.held_nanos)
+  local left = limit and limit - own.spent_nanos - own.held_nanos or terms.cap_nanos - pool.spent_nanos - pool.held_nanos
+  local group_limit, group_name = group_tail(stored_key, key_end)
+  local balance = group_name and read_group(group_name)
+  local group_room = balance and room_of_group(balance, group_limit, group_budget)
+  return max(0, group_room and min(left, group_room - balance.held_nanos) or left)
 end

@@ -8,7 +8,8 @@ if not (is_open and stored_terms) then
   return decisions
 end
 
-local terms.FIELDS = unpack_bytes(terms.FORMAT, stored_terms)
+local terms.FIELDS, terms_end = unpack_bytes(terms.FORMAT, stored_terms)
+local group_budget = group_tail(stored_terms, terms_end)
 terms.cap_nanos, terms.budget_nanos, terms.keys_expire_at =
   adjusted(stored_adjustments, terms.cap_nanos, terms.budget_nanos, terms.keys_expire_at)
 local pause.FIELDS
@@ -44,11 +45,11 @@ end
 local function refused(verdict) return pack(NUMBER, verdict) .. string.rep('\0', decision.SIZE - 8) end
 
 local function granted_again(stored_hold)
-  local hold.FIELDS = unpack_bytes(hold.FORMAT, stored_hold)
+  local hold.FIELDS, hold_end = unpack_bytes(hold.FORMAT, stored_hold)
   local decision.FIELDS = unpack_bytes(decision.FORMAT, refused(Verdict.Granted))
   decision.generation, decision.held_at, decision.amount_nanos = generation, hold.held_at, hold.amount_nanos
   decision.output_limit, decision.key_window, decision.workshop_window = hold.output_limit, hold.key_window, hold.workshop_window
-  return pack(decision.FORMAT, decision.FIELDS)
+  return pack(decision.FORMAT, decision.FIELDS) .. string.sub(stored_hold, hold_end)
 end
 
 local function decide(id, packed_request)
@@ -64,7 +65,9 @@ local function decide(id, packed_request)
   if rewind(own, now) then write_own(own_field, own) end
   if rewind(latest_pool, now) then write_pool(latest_pool) end
 
-  local key.FIELDS = unpack_bytes(key.FORMAT, stored_key)
+  local key.FIELDS, key_end = unpack_bytes(key.FORMAT, stored_key)
+  local group_limit, group_name = group_tail(stored_key, key_end)
+  if group_name then rewind(read_group(group_name), now) end
   local expires_at, listed = key.expires_at >= 0 and key.expires_at or terms.keys_expire_at, ' ' .. request.model .. ' '
   if key.is_revoked == 1 then return refused(Verdict.KeyRevoked) end
   if request.secret_hash ~= key.secret_hash then return refused(Verdict.KeyReplaced) end
@@ -89,26 +92,39 @@ local function decide(id, packed_request)
   local unspent, pool_room = limit and max(0, limit - own.spent_nanos), max(0, terms.cap_nanos - pool.spent_nanos)
   local key_room = unspent and unspent + (unspent > 0 and request.overdraft_nanos or 0)
   local key_free, pool_free = key_room and max(0, key_room - own.held_nanos), max(0, pool_room - pool.held_nanos)
+  local balance, tail, group_room, group_free = nil, '', math.huge, math.huge
+  if group_name then
+    balance = rolled(read_group(group_name), terms.budget_reset, 0, now, request.month_start)
+    tail, group_room = pack(GROUP_TAIL, balance.window, group_name), room_of_group(balance, group_limit, group_budget) or math.huge
+    group_free = max(0, group_room - balance.held_nanos)
+  end
+  local shared_free = min(group_free, pool_free)
   local output_limit, unit = request.wanted_output_tokens, request.nanos_per_output_token
   if unit > 0 then
-    local affordable = floor((min(key_room or pool_room, pool_room) - request.fixed_nanos) / unit)
-    local fair = max(request.shared_output_tokens, floor((floor(pool_free / 2) - request.fixed_nanos) / unit))
+    local affordable = floor((min(key_room or pool_room, group_room, pool_room) - request.fixed_nanos) / unit)
+    local fair = max(request.shared_output_tokens, floor((floor(shared_free / 2) - request.fixed_nanos) / unit))
     output_limit = min(output_limit, affordable, fair)
   end
   local amount = request.fixed_nanos + output_limit * unit
-  local verdict, remaining = Verdict.Granted, unspent and max(0, unspent - own.held_nanos) or pool_free
+  local verdict, remaining = Verdict.Granted, min(group_free, unspent and max(0, unspent - own.held_nanos) or pool_free)
   if key_room and request.least_nanos > key_room then verdict, remaining = Verdict.KeyExhausted, unspent
+  elseif request.least_nanos > group_room then verdict, remaining = Verdict.GroupExhausted, group_room
   elseif request.least_nanos > pool_room then verdict, remaining = Verdict.WorkshopExhausted, pool_room
   elseif decision.rpd > 0 and own.requests_today >= decision.rpd then verdict = Verdict.RequestsPerDay
   elseif decision.rpm > 0 and own.requests_this_minute >= decision.rpm then verdict = Verdict.RequestsPerMinute
   elseif decision.tpm > 0 and own.tokens_this_minute >= decision.tpm then verdict = Verdict.TokensPerMinute
   elseif decision.concurrent > 0 and own.running >= decision.concurrent then verdict = Verdict.TooManyAtOnce
   elseif key_free and amount > key_free then verdict = Verdict.KeyBusy
+  elseif amount > group_free then verdict = Verdict.GroupBusy
   elseif amount > pool_free then verdict = Verdict.WorkshopBusy end
 
   if verdict == Verdict.Granted then
     take(own, own.window, amount, now)
     take(pool, pool.window, amount, now)
+    if group_name then
+      take(balance, balance.window, amount, now)
+      groups[group_name] = balance
+    end
     own.requests_this_minute, own.requests_today, own.running = own.requests_this_minute + 1, own.requests_today + 1, own.running + 1
     own.tokens_this_minute = own.tokens_this_minute + request.estimated_tokens
     write_own(own_field, own)
@@ -116,19 +132,21 @@ local function decide(id, packed_request)
     local hold.FIELDS
     hold.lease_end, hold.held_at, hold.amount_nanos, hold.output_limit = request.lease_end, now, amount, output_limit
     hold.estimated_tokens, hold.key_window, hold.workshop_window = request.estimated_tokens, own.window, pool.window
-    hold.key_id = request.key_id
-    redis.call('HSET', HOLDS, id, pack(hold.FORMAT .. 'ss', hold.FIELDS, request.model, request.endpoint))
+    hold.key_id, hold.model, hold.endpoint = request.key_id, request.model, request.endpoint
+    redis.call('HSET', HOLDS, id, pack(hold.FORMAT, hold.FIELDS) .. tail)
     latest_pool, granted, remaining = pool, true, max(0, remaining - amount)
   end
 
   decision.verdict, decision.remaining_nanos, decision.generation = verdict, remaining, generation
-  decision.free_nanos = (verdict == Verdict.KeyBusy or verdict == Verdict.WorkshopBusy) and min(key_free or pool_free, pool_free) or 0
+  local is_busy = verdict == Verdict.KeyBusy or verdict == Verdict.GroupBusy or verdict == Verdict.WorkshopBusy
+  decision.free_nanos = is_busy and min(key_free or shared_free, shared_free) or 0
   decision.requests_this_minute, decision.tokens_this_minute = own.requests_this_minute, own.tokens_this_minute
   decision.requests_today, decision.held_at, decision.amount_nanos = own.requests_today, now, amount
   decision.output_limit, decision.key_window, decision.workshop_window = output_limit, own.window, pool.window
-  return pack(decision.FORMAT, decision.FIELDS)
+  return pack(decision.FORMAT, decision.FIELDS) .. tail
 end
 
 for index = 1, #ARGV / 2 do decisions[index] = decide(ARGV[index * 2 - 1], ARGV[index * 2]) end
 if granted then write_pool(latest_pool) end
+write_groups()
 return decisions

@@ -27,5 +27,5 @@ for index = 1, #holds, 2 do
     redis.call('HDEL', HOLDS, id)
   end
 end
-if charged then write_pool(pool) end
+if charged then write_pool(pool) write_groups() end
 return expired

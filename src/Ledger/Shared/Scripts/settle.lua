@@ -13,5 +13,5 @@ local function settle(id, packed_settlement)
 end
 
 for index = 1, #ARGV / 2 do results[index] = settle(ARGV[index * 2 - 1], ARGV[index * 2]) end
-if charged then write_pool(pool) end
+if charged then write_pool(pool) write_groups() end
 return results

@@ -8,54 +8,90 @@ using Minter.Providers;
 
 namespace Minter.Checking.Live;
 
-/// <summary>Rehearses a workshop against its provider. The calls take the gateway's own path, and count against no real cap.</summary>
-internal static class LiveCheck
+/// <summary>Rehearses a workshop against its providers. The calls take the gateway's own path, and count against no real cap.</summary>
+internal sealed class LiveCheck(
+    WorkshopReading reading,
+    Func<string, string?> readVariable,
+    Outbound outbound,
+    TextWriter progress,
+    TimeProvider time
+)
 {
-    public static async Task<IReadOnlyList<FileProblem>> RunAsync(
-        WorkshopReading reading,
-        Func<string, string?> readVariable,
-        Outbound outbound,
-        TextWriter progress,
-        TimeProvider time
-    )
+    private readonly Workshop _workshop = reading.Workshop!;
+    private readonly UpstreamKeys _keys = new(readVariable);
+    private readonly List<FileProblem> _found = [];
+    private readonly HashSet<string> _served = [];
+    private long? _spentNanos;
+
+    private bool Mints => !_workshop.Can.MeterCalls;
+
+    public async Task<IReadOnlyList<FileProblem>> RunAsync()
     {
-        var upstream = reading.Workshop!.Upstream;
-        var (block, mints) = (upstream.Preset.Name, !reading.Workshop.Can.MeterCalls);
-        var keys = new UpstreamKeys(readVariable);
-        if (keys.HeaderProblem(upstream) is { } problem)
+        foreach (var upstream in _workshop.Upstreams().Where(upstream => ModelsOf(upstream).Any()))
         {
-            return [reading.At($"{block}.headers_env", $"{problem} No call was made.")];
+            if (ObstacleOf(upstream) is var (field, obstacle))
+            {
+                _found.Add(reading.At($"{_workshop.FieldOf(upstream)}.{field}", obstacle));
+            }
+            else
+            {
+                await TryAsync(upstream);
+            }
         }
 
-        var key = mints ? null : keys.For(upstream);
-        if (key is null && !mints && !upstream.KeyIsOptional)
+        if (_served.Count > 0 && !_served.SetEquals(_workshop.Upstream.Formats))
         {
-            return
-            [
+            var formats = string.Join(", ", Upstream.AllFormats.Where(_served.Contains));
+            _found.Add(
                 reading.At(
-                    $"{block}.api_key_env",
-                    $"{upstream.ApiKeyEnv} is not set, so no call was made. Put the provider's key in that environment variable."
-                ),
-            ];
+                    $"{_workshop.Upstream.Preset.Name}.formats",
+                    $"The key page offers tools for {string.Join(", ", _workshop.Upstream.Formats)}, "
+                        + $"and the provider serves {formats}. Write `formats: [{formats}]`.",
+                    isWarning: true
+                )
+            );
         }
 
-        if (key?.Any(letter => letter is <= ' ' or > '~') == true)
+        if (_spentNanos is { } spent)
         {
-            return
-            [
-                reading.At(
-                    $"{block}.api_key_env",
-                    $"The key in {upstream.ApiKeyEnv} has a space or a special character in it. Copy it again."
-                ),
-            ];
+            await progress.WriteLineAsync($"  Spent     {Nanos.FormatExact(spent)} on this check");
         }
 
-        using var client = new ProviderClient(upstream, key, keys.HeadersFor(upstream), outbound);
+        return _found;
+    }
+
+    private IEnumerable<(int Index, ModelOffer Model)> ModelsOf(Upstream upstream) =>
+        _workshop.Models.Index().Where(model => ReferenceEquals(_workshop.UpstreamOf(model.Item), upstream));
+
+    private (string Field, string Text)? ObstacleOf(Upstream upstream) =>
+        _keys.HeaderProblem(upstream) is { } problem ? ("headers_env", $"{problem} No call was made.")
+        : Mints ? null
+        : _keys.For(upstream) is null && !upstream.KeyIsOptional
+            ? (
+                "api_key_env",
+                $"{upstream.ApiKeyEnv} is not set, so no call was made. Put the provider's key in that environment variable."
+            )
+        : _keys.For(upstream)?.Any(letter => letter is <= ' ' or > '~') == true
+            ? (
+                "api_key_env",
+                $"The key in {upstream.ApiKeyEnv} has a space or a special character in it. Copy it again."
+            )
+        : null;
+
+    private async Task TryAsync(Upstream upstream)
+    {
+        var block = _workshop.Upstream.Preset.Name;
+        using var client = new ProviderClient(
+            upstream,
+            Mints ? null : _keys.For(upstream),
+            _keys.HeadersFor(upstream),
+            outbound
+        );
         var list = await PriceList.FetchAsync(client, upstream);
-        List<FileProblem> found = mints ? await MintTrial.RunAsync(reading, keys, outbound, progress, time) : [];
+        _found.AddRange(Mints ? await MintTrial.RunAsync(reading, _keys, outbound, progress, time) : []);
         if (list.Failure is not null && PriceList.IsPublishedBy(upstream))
         {
-            found.Add(
+            _found.Add(
                 reading.At(
                     $"{block}.models",
                     $"The provider's price list could not be read. {list.Failure}",
@@ -64,18 +100,17 @@ internal static class LiveCheck
             );
         }
 
-        await using var rehearsal = mints
+        await using var rehearsal = Mints
             ? null
-            : await Rehearsal.StartAsync(reading.Workshop, readVariable, outbound, time);
-        HashSet<string> served = [];
-        foreach (var (index, model) in reading.Workshop.Models.Index())
+            : await Rehearsal.StartAsync(_workshop, upstream, readVariable, outbound, time);
+        foreach (var (index, model) in ModelsOf(upstream))
         {
             var report = new ModelReport(reading, $"{block}.models[{index}]");
             var call = rehearsal is null ? null : await new ModelTrial(rehearsal, upstream, model, report).RunAsync();
             if (call is { Failure: not null, Row.UpstreamStatus: 0 or 401 or 402 })
             {
-                // The other models would fail in the same way.
-                found.AddRange(report.Problems);
+                // This provider's other models would fail in the same way.
+                _found.AddRange(report.Problems);
                 break;
             }
 
@@ -84,31 +119,13 @@ internal static class LiveCheck
                 report.Warn("id", $"The provider does not list {model.Id}.{Spelling.DidYouMean(model.Id, list.Ids)}");
             }
 
-            call?.Limits?.CompareWithRoom(reading.Workshop, model, report);
-            PriceComparison.Run(reading.Workshop, model, await list.FindAsync(model.Id, withEndpoints: !mints), report);
+            call?.Limits?.CompareWithRoom(_workshop, model, report);
+            PriceComparison.Run(_workshop, model, await list.FindAsync(model.Id, withEndpoints: !Mints), report);
             await progress.WriteLineAsync($"  Live      {model.Id}: {string.Join("; ", report.Notes)}");
-            found.AddRange(report.Problems);
-            served.UnionWith(report.Formats);
+            _found.AddRange(report.Problems);
+            _served.UnionWith(report.Formats);
         }
 
-        if (served.Count > 0 && !served.SetEquals(upstream.Formats))
-        {
-            var formats = string.Join(", ", Upstream.AllFormats.Where(served.Contains));
-            found.Add(
-                reading.At(
-                    $"{block}.formats",
-                    $"The key page offers tools for {string.Join(", ", upstream.Formats)}, "
-                        + $"and the provider serves {formats}. Write `formats: [{formats}]`.",
-                    isWarning: true
-                )
-            );
-        }
-
-        if (rehearsal is not null)
-        {
-            await progress.WriteLineAsync($"  Spent     {Nanos.FormatExact(rehearsal.SpentNanos)} on this check");
-        }
-
-        return found;
+        _spentNanos = (_spentNanos ?? 0) + rehearsal?.SpentNanos;
     }
 }

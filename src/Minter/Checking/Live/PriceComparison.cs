@@ -20,8 +20,8 @@ internal static class PriceComparison
         var before = report.Problems.Count;
         var hasCeiling =
             workshop.Can.MeterCalls
-            && workshop.Upstream.Is(ProviderPreset.OpenRouter)
-            && workshop.Upstream.SendsMaxPrice;
+            && workshop.UpstreamOf(model).Is(ProviderPreset.OpenRouter)
+            && workshop.UpstreamOf(model).SendsMaxPrice;
         var listed = (hasCeiling ? UnderCeiling(model, listing, report) : listing).Dearest;
         var theirs = listed.Prices!;
         if (listed.ImageOutputPrice is { } drawn && model.PerImageNanos is null)

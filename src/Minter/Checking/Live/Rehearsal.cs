@@ -40,7 +40,13 @@ internal sealed class Rehearsal : IAsyncDisposable
     private readonly WebApplication _app;
     private AccountLimits? _limits;
 
-    private Rehearsal(Workshop workshop, Func<string, string?> readVariable, Outbound outbound, TimeProvider time)
+    private Rehearsal(
+        Workshop workshop,
+        Upstream upstream,
+        Func<string, string?> readVariable,
+        Outbound outbound,
+        TimeProvider time
+    )
     {
         var catalog = new WorkshopCatalog();
         catalog.Replace([workshop]);
@@ -51,7 +57,7 @@ internal sealed class Rehearsal : IAsyncDisposable
             Gateway = new()
             {
                 RequestTimeout = TimeSpan.FromMinutes(2),
-                WatchProviderHeaders = headers => _limits = AccountLimits.In(headers, workshop.Upstream),
+                WatchProviderHeaders = headers => _limits = AccountLimits.In(headers, upstream),
             },
             Portal = new()
             {
@@ -61,9 +67,7 @@ internal sealed class Rehearsal : IAsyncDisposable
             },
             Outbound = outbound,
             ReadVariable = name =>
-                name == workshop.Upstream.ApiKeyEnv || workshop.Upstream.HeadersEnv.Values.Contains(name)
-                    ? readVariable(name)
-                    : null,
+                name == upstream.ApiKeyEnv || upstream.HeadersEnv.Values.Contains(name) ? readVariable(name) : null,
         };
         _app = MinterHost.Build(settings, catalog, time, builder => builder.Logging.ClearProviders());
     }
@@ -73,6 +77,7 @@ internal sealed class Rehearsal : IAsyncDisposable
     /// <summary>The workshop is opened whatever its dates say, with one key of its usual budget.</summary>
     public static async Task<Rehearsal> StartAsync(
         Workshop workshop,
+        Upstream upstream,
         Func<string, string?> readVariable,
         Outbound outbound,
         TimeProvider time
@@ -86,7 +91,7 @@ internal sealed class Rehearsal : IAsyncDisposable
             MaxKeys = null,
             RateLimit = RateLimit.Default,
         };
-        var rehearsal = new Rehearsal(open, readVariable, outbound, time);
+        var rehearsal = new Rehearsal(open, upstream, readVariable, outbound, time);
         await rehearsal._app.StartAsync();
         var issued = await rehearsal
             ._app.Services.GetRequiredService<KeyBook>()

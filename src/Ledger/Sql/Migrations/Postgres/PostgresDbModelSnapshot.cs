@@ -206,6 +206,37 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.ToTable("audit_log", (string)null);
                 });
 
+            modelBuilder.Entity("Minter.Ledger.Keys.GroupRow", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("text")
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
+
+                    b.Property<string>("Folded")
+                        .HasColumnType("text")
+                        .HasColumnName("folded")
+                        .UseCollation("C");
+
+                    b.Property<long>("ChangedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("changed_at");
+
+                    b.Property<long?>("LimitNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("limit_nanos");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.HasKey("Workshop", "Folded")
+                        .HasName("pk_key_groups");
+
+                    b.ToTable("key_groups", (string)null);
+                });
+
             modelBuilder.Entity("Minter.Ledger.Keys.KeyRow", b =>
                 {
                     b.Property<string>("Id")
@@ -241,6 +272,15 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.Property<bool>("FollowsBudget")
                         .HasColumnType("boolean")
                         .HasColumnName("follows_budget");
+
+                    b.Property<long?>("GroupLimitNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("group_limit_nanos");
+
+                    b.Property<string>("GroupName")
+                        .HasColumnType("text")
+                        .HasColumnName("group_name")
+                        .UseCollation("C");
 
                     b.Property<long?>("LimitNanos")
                         .HasColumnType("bigint")
@@ -318,6 +358,9 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.HasIndex("Unpublished")
                         .HasDatabaseName("ix_keys_unpublished")
                         .HasFilter("unpublished");
+
+                    b.HasIndex("Workshop", "GroupName")
+                        .HasDatabaseName("ix_keys_workshop_group_name");
 
                     b.HasIndex("Workshop", "Id")
                         .HasDatabaseName("ix_keys_workshop_id");
@@ -882,6 +925,40 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.ToTable("refusals", (string)null);
                 });
 
+            modelBuilder.Entity("Minter.Ledger.Rosters.RosterRow", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("text")
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
+
+                    b.Property<string>("Identity")
+                        .HasColumnType("text")
+                        .HasColumnName("identity")
+                        .UseCollation("C");
+
+                    b.Property<long?>("BudgetNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("budget_nanos");
+
+                    b.Property<string>("Email")
+                        .HasColumnType("text")
+                        .HasColumnName("email");
+
+                    b.Property<string>("GroupName")
+                        .HasColumnType("text")
+                        .HasColumnName("group_name");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.HasKey("Workshop", "Identity")
+                        .HasName("pk_roster");
+
+                    b.ToTable("roster", (string)null);
+                });
+
             modelBuilder.Entity("Minter.Ledger.Shared.AllowanceRow", b =>
                 {
                     b.Property<string>("Id")
@@ -944,6 +1021,58 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasName("pk_ended_sessions");
 
                     b.ToTable("ended_sessions", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.SignIn.MailedCode", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<string>("CodeHash")
+                        .HasColumnType("text")
+                        .HasColumnName("code_hash");
+
+                    b.Property<string>("Email")
+                        .HasColumnType("text")
+                        .HasColumnName("email");
+
+                    b.Property<long>("ExpiresAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("expires_at");
+
+                    b.Property<string>("LinkHash")
+                        .HasColumnType("text")
+                        .HasColumnName("link_hash")
+                        .UseCollation("C");
+
+                    b.Property<string>("Mailbox")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("mailbox")
+                        .UseCollation("C");
+
+                    b.Property<string>("Workshop")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
+
+                    b.Property<int>("WrongTries")
+                        .HasColumnType("integer")
+                        .HasColumnName("wrong_tries");
+
+                    b.HasKey("Id")
+                        .HasName("pk_mailed_codes");
+
+                    b.HasIndex("LinkHash")
+                        .HasDatabaseName("ix_mailed_codes_link_hash");
+
+                    b.HasIndex("Workshop", "Mailbox")
+                        .HasDatabaseName("ix_mailed_codes_workshop_mailbox");
+
+                    b.ToTable("mailed_codes", (string)null);
                 });
 
             modelBuilder.Entity("Minter.Ledger.SignIn.SignInRefusal", b =>
@@ -1009,6 +1138,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("key_id")
                         .UseCollation("C");
+
+                    b.Property<string>("Account")
+                        .HasColumnType("text")
+                        .HasColumnName("account");
 
                     b.Property<long>("StoredAt")
                         .HasColumnType("bigint")
@@ -1272,6 +1405,14 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("endpoint");
+
+                    b.Property<string>("GroupName")
+                        .HasColumnType("text")
+                        .HasColumnName("group_name");
+
+                    b.Property<long>("GroupWindow")
+                        .HasColumnType("bigint")
+                        .HasColumnName("group_window");
 
                     b.Property<long>("HeldAt")
                         .HasColumnType("bigint")

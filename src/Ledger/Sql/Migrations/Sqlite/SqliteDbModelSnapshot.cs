@@ -193,6 +193,35 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.ToTable("audit_log", (string)null);
                 });
 
+            modelBuilder.Entity("Minter.Ledger.Keys.GroupRow", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.Property<string>("Folded")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("folded");
+
+                    b.Property<long>("ChangedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("changed_at");
+
+                    b.Property<long?>("LimitNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("limit_nanos");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.HasKey("Workshop", "Folded")
+                        .HasName("pk_key_groups");
+
+                    b.ToTable("key_groups", (string)null);
+                });
+
             modelBuilder.Entity("Minter.Ledger.Keys.KeyRow", b =>
                 {
                     b.Property<string>("Id")
@@ -227,6 +256,14 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.Property<bool>("FollowsBudget")
                         .HasColumnType("INTEGER")
                         .HasColumnName("follows_budget");
+
+                    b.Property<long?>("GroupLimitNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("group_limit_nanos");
+
+                    b.Property<string>("GroupName")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("group_name");
 
                     b.Property<long?>("LimitNanos")
                         .HasColumnType("INTEGER")
@@ -301,6 +338,9 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.HasIndex("Unpublished")
                         .HasDatabaseName("ix_keys_unpublished")
                         .HasFilter("unpublished");
+
+                    b.HasIndex("Workshop", "GroupName")
+                        .HasDatabaseName("ix_keys_workshop_group_name");
 
                     b.HasIndex("Workshop", "Id")
                         .HasDatabaseName("ix_keys_workshop_id");
@@ -840,6 +880,38 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.ToTable("refusals", (string)null);
                 });
 
+            modelBuilder.Entity("Minter.Ledger.Rosters.RosterRow", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.Property<string>("Identity")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("identity");
+
+                    b.Property<long?>("BudgetNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("budget_nanos");
+
+                    b.Property<string>("Email")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("email");
+
+                    b.Property<string>("GroupName")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("group_name");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.HasKey("Workshop", "Identity")
+                        .HasName("pk_roster");
+
+                    b.ToTable("roster", (string)null);
+                });
+
             modelBuilder.Entity("Minter.Ledger.Shared.AllowanceRow", b =>
                 {
                     b.Property<string>("Id")
@@ -901,6 +973,54 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.ToTable("ended_sessions", (string)null);
                 });
 
+            modelBuilder.Entity("Minter.Ledger.SignIn.MailedCode", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("CodeHash")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("code_hash");
+
+                    b.Property<string>("Email")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("email");
+
+                    b.Property<long>("ExpiresAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("expires_at");
+
+                    b.Property<string>("LinkHash")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("link_hash");
+
+                    b.Property<string>("Mailbox")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("mailbox");
+
+                    b.Property<string>("Workshop")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.Property<int>("WrongTries")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("wrong_tries");
+
+                    b.HasKey("Id")
+                        .HasName("pk_mailed_codes");
+
+                    b.HasIndex("LinkHash")
+                        .HasDatabaseName("ix_mailed_codes_link_hash");
+
+                    b.HasIndex("Workshop", "Mailbox")
+                        .HasDatabaseName("ix_mailed_codes_workshop_mailbox");
+
+                    b.ToTable("mailed_codes", (string)null);
+                });
+
             modelBuilder.Entity("Minter.Ledger.SignIn.SignInRefusal", b =>
                 {
                     b.Property<string>("Reason")
@@ -959,6 +1079,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.Property<string>("KeyId")
                         .HasColumnType("TEXT")
                         .HasColumnName("key_id");
+
+                    b.Property<string>("Account")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("account");
 
                     b.Property<long>("StoredAt")
                         .HasColumnType("INTEGER")
@@ -1212,6 +1336,14 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("endpoint");
+
+                    b.Property<string>("GroupName")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("group_name");
+
+                    b.Property<long>("GroupWindow")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("group_window");
 
                     b.Property<long>("HeldAt")
                         .HasColumnType("INTEGER")

@@ -1,0 +1,134 @@
+using System.Threading.Channels;
+using MailKit.Net.Smtp;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using MimeKit;
+using Minter.Ledger;
+using Minter.Ledger.Networking;
+using Minter.Ledger.SignIn;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Upkeep;
+
+namespace Minter.ClaimPortal.Operations.Mail;
+
+internal sealed record Letter(string To, string Subject, string Text);
+
+/// <summary>Sends in the background, so that how long a page takes does not tell whether a mail was sent.</summary>
+internal sealed partial class MailQueue(
+    PortalOptions options,
+    Outbound outbound,
+    Database database,
+    TimeProvider time,
+    ILogger<MailQueue> logger
+) : BackgroundService
+{
+    /// <summary>As many as Microsoft 365 allows one sender.</summary>
+    private const int Connections = 3;
+
+    private readonly Channel<Letter> _letters = Channel.CreateBounded<Letter>(10_000);
+    private readonly MailServer? _server = MailServer.Of(options);
+
+    public void Add(Letter letter) => _letters.Writer.TryWrite(letter);
+
+    /// <summary>Why the last mail of any node was not sent, if it was not.</summary>
+    public Task<string?> FailureAsync() => ServerSetting.ReadAsync(database, ServerSetting.MailFailure);
+
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
+        _server is null
+            ? Task.CompletedTask
+            : Task.WhenAll([
+                new Chore("forget mailed codes", TimeSpan.FromMinutes(1), ForgetAsync).RepeatAsync(
+                    time,
+                    logger,
+                    stoppingToken
+                ),
+                .. Enumerable.Range(0, Connections).Select(_ => SendAllAsync(_server, stoppingToken)),
+            ]);
+
+    private async Task ForgetAsync()
+    {
+        var now = time.GetUtcNow();
+        await database.WriteAsync("mail", db =>
+            db.Set<MailedCode>().Where(code => code.ExpiresAt <= now).ExecuteDeleteAsync()
+        );
+    }
+
+    /// <summary>A connection stays open for as long as mails wait, since a whole room asks at once.</summary>
+    private async Task SendAllAsync(MailServer server, CancellationToken stopping)
+    {
+        using var client = new SmtpClient
+        {
+            Timeout = 20_000,
+            CheckCertificateRevocation = false,
+            ServerCertificateValidationCallback = outbound.Authorities.Validate,
+        };
+        await foreach (var letter in _letters.Reader.ReadAllAsync(stopping))
+        {
+            // A server may have had enough of a connection that was kept, and then a new one does it.
+            var wasKept = client.IsConnected;
+            var failure = await TrySendAsync(server, client, letter, stopping);
+            await NoteAsync(
+                failure is not null && wasKept ? await TrySendAsync(server, client, letter, stopping) : failure
+            );
+            await (_letters.Reader.Count == 0 ? HangUpAsync(client) : Task.CompletedTask);
+        }
+    }
+
+    private static async Task HangUpAsync(SmtpClient client) =>
+        await client.DisconnectAsync(quit: true).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+    private static async Task<string?> TrySendAsync(
+        MailServer server,
+        SmtpClient client,
+        Letter letter,
+        CancellationToken stopping
+    )
+    {
+        try
+        {
+            using var message = new MimeMessage(
+                [server.From],
+                [new MailboxAddress("", letter.To)],
+                letter.Subject,
+                new TextPart { Text = letter.Text }
+            );
+            message.Headers.Add("Auto-Submitted", "auto-generated");
+            await (client.IsConnected ? Task.CompletedTask : server.ConnectAsync(client, stopping));
+            await client.SendAsync(message, stopping);
+            return null;
+        }
+        catch (Exception failure) when (!stopping.IsCancellationRequested)
+        {
+            await HangUpAsync(client);
+            return MailServer.CauseOf(failure) ?? $"The mail could not be made ({failure.GetType().Name}).";
+        }
+    }
+
+    private async Task NoteAsync(string? failure)
+    {
+        try
+        {
+            if (failure == await FailureAsync())
+            {
+                return;
+            }
+
+            await database.WriteAsync("settings", db =>
+                ServerSetting.WriteAsync(db, ServerSetting.MailFailure, failure)
+            );
+        }
+        catch (LedgerUnavailableException)
+        {
+            // The dashboard shows that outage, and the next mail tries again.
+        }
+
+        if (failure is not null)
+        {
+            LogFailed(failure);
+        }
+    }
+
+    [LoggerMessage(510, LogLevel.Warning, "A sign-in mail was not sent. {Reason}")]
+    private partial void LogFailed(string reason);
+}

@@ -1,0 +1,72 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger;
+using Minter.Ledger.Keys;
+using Minter.Ledger.Money;
+using Minter.Ledger.Sql;
+using Minter.Ledger.WorkshopFiles.Values;
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Operations.Workshops;
+
+/// <param name="Members">Its keys that are not revoked.</param>
+public sealed record GroupReport(GroupRow Row, GroupStatus Status, int Members);
+
+/// <summary>Reads a workshop's groups, and sets their budgets.</summary>
+internal sealed class GroupOperations(KeyBook book, Database database, ILedger ledger)
+{
+    public static string NameOf(string field, string typed) =>
+        string.Join(' ', typed.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))
+            is { Length: > 0 and <= GroupRow.MaxNameLength } name
+        && !name.Any(char.IsControl)
+            ? name
+            : throw RefusedException.Invalid(field, $"must be one line of 1 to {GroupRow.MaxNameLength} characters.");
+
+    public static string NotInMintMode(Workshop workshop) =>
+        $"{workshop.Upstream.Preset.Title} has no budget that keys share. Use the gateway for groups.";
+
+    /// <param name="nanos">Null follows the workshop file.</param>
+    public Task LimitAsync(Workshop workshop, string name, long? nanos, string actor) =>
+        book.ChangeAsync(workshop, async keys =>
+        {
+            var group = workshop.Can.MeterCalls
+                ? await keys.LimitGroupAsync(NameOf("name", name), nanos)
+                : throw RefusedException.NotSupported(NotInMintMode(workshop));
+            keys.Audit(
+                actor,
+                "limit group",
+                detail: $"{group.Name}: {(nanos is { } limit ? Nanos.Format(limit) : "as in the workshop file")}"
+            );
+            return group;
+        });
+
+    public async Task<GroupReport> ReadAsync(Workshop workshop, string name) =>
+        await ListAsync(workshop, [NameOf("name", name)]) is [var group]
+            ? group
+            : throw RefusedException.NotFound("group_not_found", $"{workshop.Slug} has no group {Quote.Of(name)}.");
+
+    /// <param name="names">Null for all.</param>
+    public async Task<List<GroupReport>> ListAsync(Workshop workshop, List<string>? names = null)
+    {
+        var folded = names?.ConvertAll(GroupRow.Fold);
+        var rows = await database.ReadAsync(db =>
+            db.Set<GroupRow>()
+                .Where(group => group.Workshop == workshop.Slug && (folded == null || folded.Contains(group.Folded)))
+                .OrderBy(group => group.Folded)
+                .Select(group => new
+                {
+                    Group = group,
+                    Members = db.Set<KeyRow>()
+                        .Count(key =>
+                            key.Workshop == group.Workshop && key.GroupName == group.Name && key.RevokedAt == null
+                        ),
+                })
+                .ToListAsync()
+        );
+        return
+        [
+            .. rows.Zip(await ledger.ReadGroupsAsync(workshop, rows.ConvertAll(row => row.Group)), (row, status) =>
+                new GroupReport(row.Group, status, row.Members)
+            ),
+        ];
+    }
+}

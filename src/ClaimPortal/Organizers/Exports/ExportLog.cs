@@ -1,0 +1,24 @@
+using Minter.ClaimPortal.Web.SignIn;
+using Minter.Ledger;
+using Minter.Ledger.Auditing;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Organizers.Exports;
+
+/// <summary>Comes before every export: it brings the record up to date, and notes who takes the data.</summary>
+internal sealed class ExportLog(Database database, ILedger ledger, TimeProvider time)
+{
+    public async Task BeginAsync(Workshop workshop, AdminSession admin, string action)
+    {
+        await ledger.FlushAsync();
+        var entry = new AuditEntry
+        {
+            At = time.GetUtcNow(),
+            Workshop = workshop.Slug,
+            Actor = admin.Actor,
+            Action = action,
+        };
+        await database.WriteAsync("exports", db => Task.FromResult(db.Add(entry)));
+    }
+}

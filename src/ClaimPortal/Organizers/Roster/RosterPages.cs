@@ -1,0 +1,155 @@
+using Microsoft.AspNetCore.Http;
+using Microsoft.EntityFrameworkCore;
+using Minter.ClaimPortal.Operations;
+using Minter.ClaimPortal.Operations.People;
+using Minter.ClaimPortal.Operations.Workshops;
+using Minter.ClaimPortal.Organizers.Exports;
+using Minter.ClaimPortal.Web;
+using Minter.Ledger.Money;
+using Minter.Ledger.Rosters;
+using Minter.Ledger.Sql;
+using Minter.Ledger.WorkshopFiles.Values;
+using Minter.Ledger.Workshops;
+
+namespace Minter.ClaimPortal.Organizers.Roster;
+
+/// <param name="Shown">Those who have not claimed come first.</param>
+public sealed record RosterView(
+    Workshop Workshop,
+    bool Exists,
+    int People,
+    int Unclaimed,
+    IReadOnlyList<RosterEntry> Shown,
+    IReadOnlyList<GroupReport> Groups,
+    Done? Done,
+    IReadOnlyList<string> Errors
+);
+
+/// <param name="File">In Base64. It comes back with the form, so that no node has to keep it.</param>
+public sealed record RosterPreview(Workshop Workshop, RosterReading Reading, string File);
+
+internal sealed class RosterPages(
+    RosterOperations rosters,
+    GroupOperations groups,
+    Database database,
+    ExportLog exports
+)
+{
+    public const int MostShown = 500;
+
+    /// <summary>Room for the largest file in Base64.</summary>
+    public const int MaxFormBytes = RosterReader.MaxBytes / 2 * 3;
+
+    public static string UrlOf(Workshop workshop) => $"{workshop.AdminUrl()}/roster";
+
+    public async Task<IResult> ShowAsync(AdminVisit visit, params IReadOnlyList<string> errors)
+    {
+        var (workshop, found) = (visit.Workshop, await groups.ListAsync(visit.Workshop));
+        var view = await database.ReadAsync(async db =>
+        {
+            var entries = RosterBook.Entries(db, workshop.Slug);
+            return new RosterView(
+                workshop,
+                await RosterBook.ExistsAsync(db, workshop.Slug),
+                await entries.CountAsync(),
+                await entries.CountAsync(entry => entry.KeyId == null),
+                await entries
+                    .OrderBy(entry => entry.KeyId != null)
+                    .ThenBy(entry => entry.Row.Identity)
+                    .Take(MostShown)
+                    .ToListAsync(),
+                found,
+                visit.Done,
+                errors
+            );
+        });
+        return Page.Show<RosterPage, RosterView>(
+            view,
+            errors.Count == 0 ? StatusCodes.Status200OK : StatusCodes.Status400BadRequest
+        );
+    }
+
+    public async Task<IResult> PreviewAsync(AdminVisit visit)
+    {
+        if (visit.Form.Files.GetFile("roster") is not { } upload)
+        {
+            return await ShowAsync(visit, "Choose a file first.");
+        }
+
+        using var copy = new MemoryStream();
+        await upload.CopyToAsync(copy);
+        var reading = RosterOperations.Read(visit.Workshop, copy.ToArray());
+        return reading.Errors.Count > 0
+            ? await ShowAsync(visit, reading.Errors)
+            : Page.Show<RosterPreviewPage, RosterPreview>(
+                new(visit.Workshop, reading, Convert.ToBase64String(copy.ToArray()))
+            );
+    }
+
+    public async Task<IResult> ReplaceAsync(AdminVisit visit)
+    {
+        var file = new byte[visit.Form["file"].ToString().Length];
+        if (visit.Form["file"] is not [{ } text] || !Convert.TryFromBase64String(text, file, out var length))
+        {
+            return await ShowAsync(visit, "The file did not arrive whole. Choose it again.");
+        }
+
+        return await TryAsync(
+            visit,
+            rosters.ReplaceAsync(
+                visit.Workshop,
+                RosterOperations.Read(visit.Workshop, file.AsSpan(0, length)),
+                visit.Admin.Actor
+            ),
+            Done.RosterSaved
+        );
+    }
+
+    public Task<IResult> LimitGroupAsync(AdminVisit visit)
+    {
+        var typed = visit.Form["limit_usd"].ToString().Trim();
+        var limit = Numbers.Dollars(typed);
+        return typed is not "" && limit.Error is { } error
+            ? ShowAsync(visit, error)
+            : TryAsync(
+                visit,
+                groups.LimitAsync(
+                    visit.Workshop,
+                    visit.Form["name"].ToString(),
+                    typed is "" ? null : limit.Value,
+                    visit.Admin.Actor
+                ),
+                Done.Saved
+            );
+    }
+
+    public async Task<IResult> ExportAsync(AdminVisit visit)
+    {
+        var slug = visit.Workshop.Slug;
+        await exports.BeginAsync(visit.Workshop, visit.Admin, "export roster");
+        return new CsvFile<RosterEntry>(
+            $"{slug}-roster.csv",
+            await database.ReadAsync(db =>
+                RosterBook.Entries(db, slug).OrderBy(entry => entry.Row.Identity).ToListAsync()
+            ),
+            ("email", entry => entry.Row.Email),
+            ("name", entry => entry.Row.Name),
+            ("group", entry => entry.Row.GroupName),
+            ("budget", entry => Nanos.ToDollars(entry.Row.BudgetNanos)),
+            ("claimed", entry => entry.KeyId is not null)
+        );
+    }
+
+    private async Task<IResult> TryAsync(AdminVisit visit, Task change, Done done)
+    {
+        try
+        {
+            await change;
+            return visit.Back(UrlOf(visit.Workshop), done);
+        }
+        catch (RefusedException refusal)
+        {
+            return await ShowAsync(visit, refusal.Param == "name" ? $"The group's {refusal.Message}" : refusal.Message);
+        }
+    }
+}

@@ -1,0 +1,34 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata.Builders;
+
+namespace Minter.Ledger.Keys;
+
+/// <summary>Keys that share a budget. Each member's row has a copy of the name and the limit, and reaches the store with them.</summary>
+public sealed class GroupRow
+{
+    public const int MaxNameLength = 100;
+
+    /// <summary>With a group's name after it, this stands where a key's id would, in balances and totals.</summary>
+    public const string AccountPrefix = "group:";
+
+    public required string Workshop { get; init; }
+
+    /// <summary>The name in lower case, so that two spellings are one group.</summary>
+    public required string Folded { get; init; }
+
+    /// <summary>As it was first spelt.</summary>
+    public required string Name { get; init; }
+
+    /// <summary>Null follows the workshop file.</summary>
+    public long? LimitNanos { get; set; }
+
+    public DateTimeOffset ChangedAt { get; set; }
+
+    public static string Fold(string name) => name.ToLowerInvariant();
+
+    internal sealed class Table : IEntityTypeConfiguration<GroupRow>
+    {
+        public void Configure(EntityTypeBuilder<GroupRow> builder) =>
+            builder.ToTable("key_groups").HasKey(group => new { group.Workshop, group.Folded });
+    }
+}

@@ -1,0 +1,53 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Keys;
+using Minter.Ledger.People;
+using Minter.Ledger.Sql;
+
+namespace Minter.Ledger.Rosters;
+
+public sealed record RosterEntry
+{
+    public required RosterRow Row { get; init; }
+
+    /// <summary>Null for someone who has not claimed.</summary>
+    public string? KeyId { get; init; }
+}
+
+public sealed class RosterBook(Database database)
+{
+    private static readonly BulkInsert<RosterRow> Insert = new(
+        "roster",
+        "(workshop, identity) DO NOTHING",
+        new("identity", row => row.Identity),
+        new("workshop", row => row.Workshop),
+        new("email", row => row.Email),
+        new("name", row => row.Name),
+        new("group_name", row => row.GroupName),
+        new("budget_nanos", Number: row => row.BudgetNanos)
+    );
+
+    /// <summary>Without those who are erased.</summary>
+    public static IQueryable<RosterEntry> Entries(LedgerDb db, string slug) =>
+        from row in db.Set<RosterRow>().AsNoTracking()
+        where row.Workshop == slug && row.Email != null
+        join attendee in db.Set<Attendee>()
+            on new { row.Workshop, row.Identity } equals new { attendee.Workshop, attendee.Identity }
+            into claims
+        from claim in claims.DefaultIfEmpty()
+        select new RosterEntry { Row = row, KeyId = claim.KeyId };
+
+    public static Task<bool> ExistsAsync(LedgerDb db, string slug) =>
+        db.Set<RosterRow>().AnyAsync(row => row.Workshop == slug);
+
+    /// <summary>Whether this address may claim, and its row where there is a roster.</summary>
+    public static async Task<(bool MayClaim, RosterRow? Row)> LookUpAsync(LedgerDb db, string slug, string identity) =>
+        await db.Set<RosterRow>().FindAsync(slug, identity) is { } row
+            ? (true, row)
+            : (!await ExistsAsync(db, slug), null);
+
+    public async Task ReplaceAsync(KeyTransaction keys, IReadOnlyList<RosterRow> rows)
+    {
+        await keys.Db.Set<RosterRow>().Where(row => row.Workshop == keys.Workshop.Slug).ExecuteDeleteAsync();
+        await database.InsertAsync(keys.Db, Insert, rows);
+    }
+}
