@@ -56,6 +56,7 @@ foreach (
         "/admin/w/team?sort=-spent",
         "/admin/w/team?q=member+17",
         "/admin/w/team/usage",
+        "/admin/w/team/report",
         $"/admin/w/team/keys/{one.Key.Id}",
     ];
     foreach (var path in paths)

@@ -31,7 +31,12 @@ local function read_group(name)
 end
 
 local function write_groups()
-  for name, balance in pairs(groups) do redis.call('HSET', STATE, StateField.GroupBalance .. name, pack(balance.FORMAT, balance.FIELDS)) end
+  local fields = {}
+  for name, balance in pairs(groups) do
+    fields[#fields + 1], fields[#fields + 2] = StateField.GroupBalance .. name, pack(balance.FORMAT, balance.FIELDS)
+  end
+  -- Lua unpacks only so many values at once.
+  for first = 1, #fields, 1000 do redis.call('HSET', STATE, unpack(fields, first, min(#fields, first + 999))) end
 end
 
 -- What a group has unspent, by its own limit or else the file's. Nil where it has neither.
