@@ -9,6 +9,7 @@ public sealed class RosterReaderTests
 
     [Theory]
     [InlineData(Plain)]
+    [InlineData("```csv\nemail,name,group,budget\none@example.org,Zoë Müller,Red,２．５\ntwo@example.org,,,\n```\n")]
     [InlineData(
         "sep=;\r\nVorname;Name;E-Mail-Adresse;Gruppe;Budget (USD)\r\nZoë;Müller;one@example.org;Red;2,50\r\n;;two@example.org;;\r\n"
     )]
@@ -70,6 +71,16 @@ public sealed class RosterReaderTests
     [InlineData("email;Budget (EUR)\na@example.org;2", "Row 1: The budget is in another currency")]
     [InlineData("PK\u0003\u0004", "This is a workbook")]
     public void And_so_is_a_doubtful_header(string text, string error) => AssertRefused(text, error);
+
+    [Fact]
+    public void Groups_that_are_spelt_almost_alike_get_a_note() =>
+        Assert.StartsWith(
+            "\"Red\" and \"Red.\" are two groups",
+            Assert.Single(
+                RosterReader.Read(Encoding.UTF8.GetBytes($"{Plain}c@example.org,,RED\nd@example.org,,Red.")).Notes
+            ),
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void Fifty_thousand_people_are_the_most()

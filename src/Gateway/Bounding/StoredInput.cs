@@ -1,6 +1,5 @@
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
-using Minter.Gateway.Reading;
 using Minter.Ledger;
 using Minter.Ledger.StoredItems;
 using Minter.Ledger.Workshops;

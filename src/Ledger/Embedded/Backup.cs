@@ -11,7 +11,7 @@ public static class Backup
     public static async Task WriteAsync(string dataDirectory, string path, TimeProvider time)
     {
         using var live = SqliteDatabase.Existing(dataDirectory);
-        await live.IsMigratedAsync();
+        var isMigrated = await live.IsMigratedAsync();
         var draft = Directory.CreateDirectory($"{Path.GetFullPath(path)}.{Guid.NewGuid():N}");
         try
         {
@@ -22,7 +22,10 @@ public static class Backup
             await live.CopyToAsync(file);
             using (var copy = new SqliteDatabase(draft.FullName))
             {
+                // An earlier release's tables are put back as they were, so that the backup is also a way back to it.
+                var earlier = isMigrated ? null : await copy.MigrateToAsync(null);
                 await copy.WriteAsync("usage", db => new Usage.UsageRecorder(copy).RecordAsync(db, rows));
+                await (earlier is null ? Task.CompletedTask : copy.MigrateToAsync(earlier));
             }
 
             if (!OperatingSystem.IsWindows())

@@ -22,12 +22,7 @@ public static class Reconciliation
         if (!options.IsShared)
         {
             using var sqlite = SqliteDatabase.Existing(options.DataDirectory);
-            var hasHorizon = await sqlite.IsMigratedAsync();
-            return await ForEachAsync(sqlite, async slug =>
-            {
-                await using var record = await sqlite.BeginSnapshotAsync();
-                return await CompareAsync(record, slug, null, hasHorizon);
-            });
+            return await (await sqlite.IsMigratedAsync() ? ReconcileAsync(sqlite) : ReconcileCopyAsync(sqlite));
         }
 
         using var postgres = new PostgresDatabase(options.Postgres ?? "");
@@ -46,8 +41,32 @@ public static class Reconciliation
                 )
             );
             await using var record = snapshot.Record;
-            return await CompareAsync(record, slug, snapshot.Redis, hasHorizon: true);
+            return await CompareAsync(record, slug, snapshot.Redis);
         });
+    }
+
+    private static Task<IReadOnlyList<WorkshopReconciliation>> ReconcileAsync(SqliteDatabase sqlite) =>
+        ForEachAsync(sqlite, async slug =>
+        {
+            await using var record = await sqlite.BeginSnapshotAsync();
+            return await CompareAsync(record, slug, null);
+        });
+
+    /// <summary>An earlier release may still be serving from that folder, so only a copy is migrated.</summary>
+    private static async Task<IReadOnlyList<WorkshopReconciliation>> ReconcileCopyAsync(SqliteDatabase sqlite)
+    {
+        var folder = Directory.CreateTempSubdirectory("minter-audit-");
+        try
+        {
+            await sqlite.CopyToAsync(Path.Combine(folder.FullName, SqliteDatabase.FileName));
+            using var copy = new SqliteDatabase(folder.FullName);
+            await copy.MigrateAsync();
+            return await ReconcileAsync(copy);
+        }
+        finally
+        {
+            folder.Delete(recursive: true);
+        }
     }
 
     private static async Task<IReadOnlyList<WorkshopReconciliation>> ForEachAsync(
@@ -71,18 +90,13 @@ public static class Reconciliation
         return results;
     }
 
-    private static async Task<WorkshopReconciliation> CompareAsync(
-        LedgerDb db,
-        string slug,
-        RedisSnapshot? redis,
-        bool hasHorizon
-    )
+    private static async Task<WorkshopReconciliation> CompareAsync(LedgerDb db, string slug, RedisSnapshot? redis)
     {
         var (sums, waiting) = (new UsageSums(), redis?.WaitingRows ?? []);
         var balances = await db.Set<BalanceRow>().Where(row => row.Workshop == slug).ToListAsync();
 
         // Where rows are no longer kept, each day's total stands for them.
-        var keptFrom = hasHorizon ? await UsageHorizon.ReadAsync(db) : DateTimeOffset.MinValue;
+        var keptFrom = await UsageHorizon.ReadAsync(db);
         (await db.Set<UsageDay>().Where(day => day.Workshop == slug && day.Day < keptFrom).ToListAsync()).ForEach(
             sums.Add
         );

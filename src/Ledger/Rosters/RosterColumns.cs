@@ -43,13 +43,12 @@ internal static partial class RosterColumns
     public static Role? RoleOf(string header) =>
         header.Length > 60 || header.Contains('@', StringComparison.Ordinal) ? null
         : IsOtherCurrency(header) ? Role.Budget
-        : Spellings.TryGetValue(
-            string.Concat(Aside().Replace(header, "").Transliterate().Where(char.IsAsciiLetterOrDigit))
-                .ToLowerInvariant(),
-            out var role
-        )
-            ? role
+        : Spellings.TryGetValue(Plain(Aside().Replace(header, "")), out var role) ? role
         : null;
+
+    /// <summary>Without case, accents, spaces and punctuation.</summary>
+    public static string Plain(string text) =>
+        string.Concat(text.Transliterate().Where(char.IsAsciiLetterOrDigit)).ToLowerInvariant();
 
     public static bool IsOtherCurrency(string header) => OtherCurrency().IsMatch(header);
 

@@ -40,6 +40,7 @@ public sealed partial class RosterReader
         if (reader.Decode(bytes) is { } text)
         {
             reader.ReadText(FileText.Normalize(text));
+            reader.NoteAlikeGroups();
         }
 
         return reader._errors.Count > 0
@@ -125,6 +126,20 @@ public sealed partial class RosterReader
         }
     }
 
+    private void NoteAlikeGroups() =>
+        _notes.InsertRange(
+            0,
+            _people
+                .Values.Select(entry => entry.Person.Group)
+                .OfType<string>()
+                .DistinctBy(GroupRow.Fold)
+                .GroupBy(RosterColumns.Plain)
+                .Where(alike => alike.Count() > 1)
+                .Select(alike =>
+                    $"{Quote.Of(alike.First())} and {Quote.Of(alike.Last())} are two groups. Spell them alike if they are one."
+                )
+        );
+
     private bool TryPlaceColumns(SheetRow? header, List<SheetRow> top)
     {
         var (titles, place) = (header?.Cells ?? [], $"Row {(header ?? top[0]).Number}:");
@@ -194,7 +209,11 @@ public sealed partial class RosterReader
             return null;
         }
 
-        var (name, group, budget) = (NameIn(row), row[_columns[Role.Group]], BudgetIn(row[_columns[Role.Budget]]));
+        var (name, group, budget) = (
+            NameIn(row),
+            row[_columns[Role.Group]],
+            BudgetIn(Narrowed(row[_columns[Role.Budget]]))
+        );
         var email = EmailIn(typed);
         return row.Cells.Length > header?.Cells.Length && row.Cells.Length > _columns[Role.Email] + 1
                 ? "It has more cells than the header. Put quotes around a cell that has a comma."
@@ -207,6 +226,10 @@ public sealed partial class RosterReader
             : budget.Error
                 ?? Add(row.Number, new(email, name is "" ? null : name, group is "" ? null : group, budget.Value));
     }
+
+    /// <summary>East Asian keyboards give full-width digits.</summary>
+    private static string Narrowed(string cell) =>
+        string.Concat(cell.Select(letter => letter is >= '！' and <= '～' ? (char)(letter - '！' + '!') : letter));
 
     private static Parsed<long?> BudgetIn(string cell) =>
         cell is "" ? (long?)null
@@ -251,9 +274,9 @@ public sealed partial class RosterReader
     )]
     private static partial Regex Wrapped();
 
-    /// <summary>Canvas has a row of points under its header, and people add a sum at the end.</summary>
+    /// <summary>Canvas has a row of points under its header, and people add a sum, a comment or a Markdown fence.</summary>
     [GeneratedRegex(
-        @"^(points possible$|(grand )?totals?\b|sum\b|summe\b|gesamt\b|#)",
+        @"^(points possible$|(grand )?totals?\b|sum\b|summe\b|gesamt\b|#|```)",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex NoPerson();

@@ -37,19 +37,21 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
 
         // At every start, since a restored backup is a plain database file.
         await QueryAsync("PRAGMA journal_mode = WAL", row => row.GetString(0));
-        if (!isMigrated)
-        {
-            await GuardAsync(async () =>
-            {
-                await using var db = new SqliteDb(LedgerDb.WithoutModel(SqliteDb.OptionsFor(_connectionString)));
-
-                // A process killed while migrating leaves this lock behind. The data folder's own lock already keeps others out.
-                await db.Database.ExecuteSqlRawAsync("DROP TABLE IF EXISTS __EFMigrationsLock");
-                await db.Database.MigrateAsync();
-                return true;
-            });
-        }
+        await (isMigrated ? Task.CompletedTask : MigrateToAsync(null));
     }
+
+    /// <summary>Up or down, and for null to the latest. Gives the migration that it was at.</summary>
+    internal Task<string?> MigrateToAsync(string? migration) =>
+        GuardAsync(async () =>
+        {
+            await using var db = new SqliteDb(LedgerDb.WithoutModel(SqliteDb.OptionsFor(_connectionString)));
+            var before = (await db.Database.GetAppliedMigrationsAsync()).LastOrDefault();
+
+            // A process killed while migrating leaves this lock behind. The data folder's own lock already keeps others out.
+            await db.Database.ExecuteSqlRawAsync("DROP TABLE IF EXISTS __EFMigrationsLock");
+            await db.Database.MigrateAsync(migration);
+            return before;
+        });
 
     /// <summary>Writes a consistent copy while others go on writing.</summary>
     internal Task CopyToAsync(string path) => UseAsync(db => db.Database.ExecuteSqlAsync($"VACUUM INTO {path}"));

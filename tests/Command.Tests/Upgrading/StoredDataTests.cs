@@ -1,4 +1,5 @@
 using System.Net;
+using Microsoft.Data.Sqlite;
 
 namespace Minter.Tests.Command.Upgrading;
 
@@ -40,6 +41,49 @@ public sealed class StoredDataTests
             "lab: 9 requests",
             "Every balance equals its usage rows."
         );
+    }
+
+    [Theory, MemberData(nameof(OfferTests.Commits), MemberType = typeof(OfferTests))]
+    public async Task A_folder_can_be_audited_and_backed_up_before_the_upgrade_and_both_keep_its_tables(string commit)
+    {
+        using var desk = new Desk();
+        await RunningProgram.RunAsync(desk.Folder, "tar", "-xzf", new Release(commit).PathOf("data.tar.gz"));
+        var (tables, restored) = (
+            await ColumnsAsync(desk.PathOf("data")),
+            Directory.CreateDirectory(desk.PathOf("restored")).FullName
+        );
+
+        (await desk.RunAsync("audit", "--data", desk.PathOf("data"))).AssertSays(
+            0,
+            "Every balance equals its usage rows."
+        );
+        (
+            await desk.RunAsync("backup", "--data", desk.PathOf("data"), "--to", Path.Combine(restored, "minter.db"))
+        ).AssertSays(0);
+
+        Assert.Equal(tables, await ColumnsAsync(desk.PathOf("data")));
+        Assert.Equal(tables, await ColumnsAsync(restored));
+        (await desk.RunAsync("audit", "--data", restored)).AssertSays(
+            0,
+            "lab: 6 requests",
+            "Every balance equals its usage rows."
+        );
+    }
+
+    private static async Task<string?> ColumnsAsync(string folder)
+    {
+        await using var database = new SqliteConnection(
+            $"Data Source={Path.Combine(folder, "minter.db")};Pooling=false"
+        );
+        await database.OpenAsync();
+        await using var query = new SqliteCommand(
+            """
+            SELECT group_concat(name) FROM (SELECT t.name || '.' || c.name AS name FROM sqlite_master t, pragma_table_info(t.name) c
+            UNION SELECT migration_id FROM __EFMigrationsHistory ORDER BY 1)
+            """,
+            database
+        );
+        return (string?)await query.ExecuteScalarAsync();
     }
 
     private static async Task EveryAnswerIsAsItWasAsync(UpgradedNode node, HttpClient root)
