@@ -1,6 +1,7 @@
 using System.Net;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Rosters;
+using Minter.Ledger.Workshops;
 using Minter.Tests.Portal.Harness;
 using static Minter.Tests.Support.TestWorkshop;
 
@@ -74,6 +75,36 @@ public sealed class RosterTests
             StringComparison.Ordinal
         );
         Assert.Null((await minter.ClaimAsync("attendee2@example.org")).Key);
+    }
+
+    [Fact]
+    public async Task Mint_mode_takes_a_roster_and_says_that_it_has_no_groups()
+    {
+        await using var minter = await TestMinter.StartAsync(Store.Embedded, workshop =>
+            workshop with
+            {
+                Upstream = workshop.Upstream with { Preset = ProviderPreset.OpenRouter, Mode = WorkshopMode.Mint },
+            }
+        );
+        using var admin = minter.Client(TestMinter.AdminKey);
+
+        HttpResponseMessage[] refusals =
+        [
+            await minter.PutRosterAsync(Class),
+            await admin.PutAsync("/api/v1/workshops/lab/groups/Red", Http.Json("""{"limit_usd":1}""")),
+            await admin.PostJsonAsync("/api/v1/keys", """{"name":"a key","group":"Red"}"""),
+        ];
+
+        foreach (var refusal in refusals)
+        {
+            Assert.Contains(
+                "has no budget that keys share",
+                await refusal.Content.ReadAsStringAsync(),
+                StringComparison.Ordinal
+            );
+        }
+
+        Assert.Equal(HttpStatusCode.OK, (await minter.PutRosterAsync("email\nattendee1@example.org")).StatusCode);
     }
 
     [Fact]

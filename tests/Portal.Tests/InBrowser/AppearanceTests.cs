@@ -134,6 +134,7 @@ public sealed class AppearanceTests : BrowserTest
         {
             await page.SetViewportSizeAsync(width, 2000);
             await page.Mouse.MoveAsync(0, 0);
+            await page.EvaluateAsync("scrollTo({ top: 0, behavior: 'instant' })");
             var last = (await page.Locator(lastElement).BoundingBoxAsync())!;
             await page.ScreenshotAsync(
                 new()
