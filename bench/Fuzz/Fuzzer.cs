@@ -14,6 +14,7 @@ public static class Fuzzer
             ["journal"] = JournalFuzz.Run,
             ["workshop-values"] = WorkshopFuzz.RunValues,
             ["workshop-files"] = WorkshopFuzz.RunFile,
+            ["rosters"] = RosterFuzz.Run,
         };
 
     /// <summary>Throws at the first case that fails or hangs, and says how to run it alone.</summary>
