@@ -77,13 +77,8 @@ internal static class RosterFuzz
         Fuzzer.Require(mangled.People.DistinctBy(person => person.Email.Normalized).Count() == mangled.People.Count);
         foreach (var person in mangled.People)
         {
-            Fuzzer.Require(
-                person
-                    is {
-                        BudgetNanos: null or (>= 0 and <= Nanos.Max),
-                        Group: null or { Length: > 0 and <= GroupRow.MaxNameLength }
-                    }
-            );
+            Fuzzer.Require(person.BudgetNanos is null or (>= 0 and <= Nanos.Max));
+            Fuzzer.Require(person.Group?.Length is null or (> 0 and <= GroupRow.MaxNameLength));
             Fuzzer.Require(!$"{person.Name}{person.Group}".Any(char.IsControl));
         }
     }
