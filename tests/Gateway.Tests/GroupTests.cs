@@ -41,18 +41,16 @@ public sealed class GroupTests
             await minter.LimitGroupAsync($"team {index % 5}", Usd(limits[index % 5]));
         }
 
-        var codes = await Task.WhenAll(
-            Enumerable
-                .Range(0, 500)
-                .Select(async call =>
-                {
-                    using var client = minter.Client(keys[call % 25].Secret);
-                    var answer = await client
-                        .ChatAsync($$"""{{Http.Hello[..^1]}},"max_tokens":1000,"user":"{{call % 25}}"}""")
-                        .JsonAsync();
-                    return (string?)answer["error"]?["code"];
-                })
-        );
+        async Task<string?> CallAsync(int call)
+        {
+            using var client = minter.Client(keys[call % 25].Secret);
+            var answer = await client
+                .ChatAsync($$"""{{Http.Hello[..^1]}},"max_tokens":1000,"user":"{{call % 25}}"}""")
+                .JsonAsync();
+            return (string?)answer["error"]?["code"];
+        }
+
+        await Task.WhenAll(Enumerable.Range(0, 500).Select(CallAsync));
 
         var pool = await minter.SettledAsync();
         Assert.Equal(minter.Provider.BillNanos, pool.SpentNanos);
@@ -66,10 +64,18 @@ public sealed class GroupTests
                 (status.SpentNanos, status.Group!.SpentNanos)
             );
             Assert.InRange(status.SpentNanos, 0, Usd(0.06m));
-            Assert.InRange(status.Group.SpentNanos, 1, Usd(limits[index % 5]));
+            Assert.InRange(status.Group.SpentNanos, 0, Usd(limits[index % 5]));
         }
 
-        Assert.Contains("group_budget_exhausted", codes);
+        // In the rush the cap may have come first. Out of its way, the smallest group runs into its own budget.
+        minter.Workshop = minter.Workshop with { CapNanos = Usd(100) };
+        await Eventually.TrueAsync(async () => await CallAsync(4) == "group_budget_exhausted");
+        await minter.SettledAsync();
+        Assert.InRange(
+            Enumerable.Range(0, 5).Sum(member => minter.Provider.BillOf($"{(member * 5) + 4}")),
+            Usd(0.025m),
+            Usd(0.03m)
+        );
         await minter.Ledger.FlushAsync();
         Assert.Empty((await Reconciliation.RunAsync(minter.Get<LedgerOptions>())).Single().Differences);
     }

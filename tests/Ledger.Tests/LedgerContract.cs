@@ -414,6 +414,7 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
             );
             (key.ExpiresAt, key.RevokedAt) = (TestClock.DefaultStart.AddDays(1), TestClock.DefaultStart.AddDays(2));
             key.SetRateLimit(new(1, 2, 3, 4));
+            (key.GroupName, key.GroupLimitNanos) = ("Red", 7);
             key.ReplaceSecret("another");
         });
         var recorded = (await _minter.Get<KeyBook>().FindAsync(_key.Key.Id))! with { Unpublished = true };
