@@ -2,11 +2,11 @@ using System.Text;
 using System.Text.Json;
 using Minter.Gateway.Bounding;
 using Minter.Gateway.Calls;
-using Minter.Gateway.Errors;
 using Minter.Gateway.Forwarding;
 using Minter.Gateway.Reading;
 using Minter.Gateway.Wires;
 using Minter.Ledger.Holds;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Bench.Fuzz;

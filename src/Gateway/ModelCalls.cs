@@ -9,6 +9,7 @@ using Minter.Gateway.Receiving;
 using Minter.Gateway.Settling;
 using Minter.Gateway.Telemetry;
 using Minter.Gateway.Wires;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway;

@@ -2,6 +2,7 @@ using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Telemetry;
 using Minter.Gateway.Wires;
+using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Bounding;
 
@@ -22,7 +23,7 @@ internal sealed class Bounder(StoredInput storedInput, EarlierTurns earlierTurns
         GatewayTelemetry.Describe(call, wire, workshop, model);
         if (target.Problem is { } problem)
         {
-            throw new RefusedException(Refusal.UpstreamAccount(problem));
+            throw new RefusedException(Refuse.UpstreamAccount(problem));
         }
 
         var storedTokens = scan.References is null ? 0 : await storedInput.CountTokensAsync(call.Key!, read, model);

@@ -1,6 +1,7 @@
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Ledger;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.StoredItems;
 using Minter.Ledger.Workshops;
 
@@ -23,8 +24,8 @@ internal sealed class StoredInput(StoredItemBook book)
                 own = !reference.IsRequired
                     ? null
                     : throw new RefusedException(
-                        Refusal.Invalid(
-                            $"`{reference.Param}` names `{Refusal.Excerpt(reference.Id)}`, which is stored at another provider "
+                        Refuse.Invalid(
+                            $"`{reference.Param}` names `{Refuse.Excerpt(reference.Id)}`, which is stored at another provider "
                                 + $"than that of `{model.Id}`. Keep to the earlier model, or send the earlier messages in `input` instead.",
                             reference.Param
                         )
@@ -34,8 +35,8 @@ internal sealed class StoredInput(StoredItemBook book)
             if (own is null && reference.IsRequired)
             {
                 throw new RefusedException(
-                    Refusal.Invalid(
-                        $"`{reference.Param}` names `{Refusal.Excerpt(reference.Id)}`, "
+                    Refuse.Invalid(
+                        $"`{reference.Param}` names `{Refuse.Excerpt(reference.Id)}`, "
                             + "which this key has not stored in the last 30 days. "
                             + "Send the earlier messages in `input` instead.",
                         reference.Param

@@ -2,6 +2,7 @@ using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Reading;
 using Minter.Gateway.Wires;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Bounding;
@@ -59,7 +60,7 @@ internal static class TokenBounds
     {
         if (scan.AsksForImages && wire.Billing == Billing.Text && model.Prices is not null && !model.DrawsInChat)
         {
-            return Refusal.Unsupported(
+            return Refuse.Unsupported(
                 "modalities",
                 $"`modalities` asks for images, and the workshop has no price for images from `{model.Id}`. "
                     + "Leave it out, or ask the organizer to set `price_image_out_per_mtok` or `price_per_image`."
@@ -67,7 +68,7 @@ internal static class TokenBounds
         }
         if (model is { Prices: null, PerImageNanos: not null } && wire.Billing != Billing.Images)
         {
-            return Refusal.Invalid(
+            return Refuse.Invalid(
                 $"The model `{model.Id}` is priced by the image. Call it at /v1/images/generations.",
                 "model"
             );
@@ -78,7 +79,7 @@ internal static class TokenBounds
             && model is { PerImageNanos: null, PerRequestNanos: 0, Prices: { Input: > 0, Output: 0 } }
         )
         {
-            return Refusal.Invalid(
+            return Refuse.Invalid(
                 $"The model `{model.Id}` has no price for images. Pick an image model from GET /v1/models.",
                 "model"
             );
@@ -86,7 +87,7 @@ internal static class TokenBounds
 
         if (searches && !SearchingModels.IsBounded(model))
         {
-            return Refusal.Unsupported(
+            return Refuse.Unsupported(
                 "model",
                 $"The model `{model.Id}` searches the web, and the workshop sets no bound on what that costs. "
                     + "Pick another, or ask the organizer to set its `context_tokens` and `price_per_request`."
@@ -94,7 +95,7 @@ internal static class TokenBounds
         }
 
         return scan.FileParam is { } file && model.ContextTokens is null
-            ? Refusal.Unsupported(
+            ? Refuse.Unsupported(
                 file,
                 $"`{file}` is a PDF or another file, and its cost cannot be told from its size. "
                     + $"Send its text instead, or ask the organizer to set `context_tokens` for `{model.Id}`."

@@ -3,6 +3,7 @@ using Minter.Ledger;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Errors;
@@ -13,7 +14,7 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
     public static Refusal UnknownKey { get; } =
         new(
             401,
-            "invalid_api_key",
+            RefusalCodes.InvalidApiKey,
             "This is not a key of this workshop. Copy it again from your key page, whole and without quotes or spaces."
         );
 
@@ -31,8 +32,8 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
     public static Refusal ModelNotAllowed(string model, IEnumerable<string> allowed) =>
         new(
             403,
-            "model_not_allowed",
-            $"The model `{Refusal.Excerpt(model)}` is not available with this key. "
+            RefusalCodes.ModelNotAllowed,
+            $"The model `{Refuse.Excerpt(model)}` is not available with this key. "
                 + (
                     allowed.ToList() is { Count: > 0 } ids
                         ? $"Use one of these, spelled exactly so: {string.Join(", ", ids)}."
@@ -61,30 +62,30 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
             Verdict.KeyExpired => Expired(await ReadKeyAsync(request)),
             Verdict.KeyDisabled => new(
                 403,
-                "key_disabled",
+                RefusalCodes.KeyDisabled,
                 "The organizer has disabled this key. Ask them to enable it again."
             ),
             Verdict.WorkshopPaused => new(
                 403,
-                "workshop_paused",
+                RefusalCodes.WorkshopPaused,
                 "The organizer has paused this workshop. Your key and balance are kept; try again once it resumes."
             ),
             Verdict.ModelNotAllowed => ModelNotAllowed(model, (await ReadKeyAsync(request))?.Models ?? []),
             Verdict.KeyExhausted when await ReadKeyAsync(request) is var key => new(
                 402,
-                "key_budget_exhausted",
+                RefusalCodes.KeyBudgetExhausted,
                 $"{cost} and your key has {Nanos.Format(decision.RemainingNanos)} left. "
                     + $"{waysOut(key?.Models ?? [])}{Refill(key?.ResetsAt)}"
             ),
             Verdict.GroupExhausted when await ReadKeyAsync(request) is var key => new(
                 402,
-                "group_budget_exhausted",
+                RefusalCodes.GroupBudgetExhausted,
                 $"{cost} and your group, {decision.GroupName}, has {Nanos.Format(decision.RemainingNanos)} left, whatever your key shows. "
                     + $"{waysOut(key?.Models ?? [])}{Refill(key?.Group?.ResetsAt)}"
             ),
             Verdict.WorkshopExhausted => new(
                 402,
-                "workshop_budget_exhausted",
+                RefusalCodes.WorkshopBudgetExhausted,
                 $"{cost} and the whole workshop has {Nanos.Format(decision.RemainingNanos)} left, "
                     + "whatever your key shows. Ask the organizer to raise the workshop's cap."
                     + Refill((await ledger.ReadWorkshopAsync(request.Workshop)).ResetsAt)
@@ -117,7 +118,7 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
     public static Refusal OfWorkshop(Workshop? workshop) =>
         new(
             403,
-            "workshop_paused",
+            RefusalCodes.WorkshopPaused,
             workshop is null
                 ? "This key's workshop is no longer offered here. Ask the organizer."
                 : $"This workshop hands out {workshop.Upstream.Preset.Title}'s own keys. "
@@ -125,30 +126,30 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
         );
 
     private static Refusal Revoked() =>
-        new(401, "key_revoked", "This key has been revoked. Ask the organizer for a new one.");
+        new(401, RefusalCodes.KeyRevoked, "This key has been revoked. Ask the organizer for a new one.");
 
     private static Refusal Replaced() =>
         new(
             401,
-            "key_revoked",
+            RefusalCodes.KeyRevoked,
             "This key has been replaced by a new one with the same balance. Copy that one from your key page."
         );
 
     private static Refusal Expired(KeyStatus? status) =>
         new(
             401,
-            "key_expired",
+            RefusalCodes.KeyExpired,
             $"This key expired at {Moment(status?.ExpiresAt)}. Ask the organizer if you need more time."
         );
 
     private static Refusal Busy(string message) =>
-        new(429, "budget_busy", message) { RetryAfter = TimeSpan.FromSeconds(1) };
+        new(429, RefusalCodes.BudgetBusy, message) { RetryAfter = TimeSpan.FromSeconds(1) };
 
     // SDKs sleep for as long as Retry-After says, so a wait of hours must come out as an error instead.
     private static Refusal RateLimited(string limit, TimeSpan wait) =>
         new(
             429,
-            "rate_limit_exceeded",
+            RefusalCodes.RateLimitExceeded,
             $"This key has reached its limit of {limit}. Try again "
                 + $"{(wait.TotalMinutes > 1 ? "after 00:00 UTC" : $"in {Count((long)Math.Ceiling(wait.TotalSeconds))} s")}, "
                 + "or ask the organizer to raise it."

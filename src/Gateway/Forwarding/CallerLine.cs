@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Http;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Wires;
+using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Forwarding;
 

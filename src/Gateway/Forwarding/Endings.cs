@@ -1,6 +1,6 @@
 using Minter.Gateway.Calls;
-using Minter.Gateway.Errors;
 using Minter.Gateway.Wires;
+using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Forwarding;
 

@@ -1,8 +1,8 @@
 using Minter.Gateway.Calls;
-using Minter.Gateway.Errors;
 using Minter.Gateway.Queueing;
 using Minter.Gateway.Telemetry;
 using Minter.Ledger.Networking;
+using Minter.Ledger.Refusals;
 using Yarp.ReverseProxy.Forwarder;
 
 namespace Minter.Gateway.Forwarding;

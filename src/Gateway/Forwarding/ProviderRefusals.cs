@@ -4,6 +4,7 @@ using Minter.Gateway.Wires;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Money;
 using Minter.Ledger.Networking;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Usage;
 
 namespace Minter.Gateway.Forwarding;
@@ -22,7 +23,7 @@ internal static class ProviderRefusals
         {
             return new(
                 429,
-                "rate_limit_exceeded",
+                RefusalCodes.RateLimitExceeded,
                 "The provider has too many of the workshop's requests running. Try again in a moment."
             );
         }
@@ -36,31 +37,31 @@ internal static class ProviderRefusals
             {
                 { Status: < 400 } => Final(
                     502,
-                    "upstream_unavailable",
+                    RefusalCodes.UpstreamUnavailable,
                     $"The provider answered with a redirect (status {status}), so base_url is wrong. {cost} Tell the organizer."
                 ),
-                { Status: 407 } => Refusal.UpstreamAccount(
+                { Status: 407 } => Refuse.UpstreamAccount(
                     "The proxy wants a user and a password, or rejects those in MINTER_PROXY (status 407)."
                 ),
                 { IsUnknownRoute: true } => Final(
                     404,
-                    "upstream_route",
+                    RefusalCodes.UpstreamRoute,
                     $"The provider does not serve /v1{grant.Wire.Path} (status {status}). {cost} {OtherRoutes(grant)}"
                 ),
                 { ExplainsItself: true } when mayPass => null,
                 { Status: 429 } => new(
                     429,
-                    "rate_limit_exceeded",
+                    RefusalCodes.RateLimitExceeded,
                     $"The provider is limiting the workshop's requests. {cost} Try again in a moment."
                 ),
                 { Status: 413 } => Final(
                     413,
-                    "request_too_large",
+                    RefusalCodes.RequestTooLarge,
                     $"{who} status 413: the request is too large. {cost} Send fewer or smaller images and files."
                 ),
                 { IsPassing: true } => new(
                     status is 408 or 504 or 524 ? 504 : 502,
-                    "upstream_unavailable",
+                    RefusalCodes.UpstreamUnavailable,
                     $"{who} status {status}. {cost} {TryAgain}"
                 )
                 {
@@ -68,7 +69,7 @@ internal static class ProviderRefusals
                 },
                 _ => Final(
                     status is 401 ? 403 : status,
-                    "upstream_refused",
+                    RefusalCodes.UpstreamRefused,
                     $"{who} status {status}. {cost} The same request will be refused again: change it, or tell the organizer."
                 ) with
                 {
@@ -81,15 +82,15 @@ internal static class ProviderRefusals
     public static Refusal? OfAccount(ProviderError error, Grant grant) =>
         error switch
         {
-            { IsOutOfCredit: true } => Refusal.UpstreamAccount(
+            { IsOutOfCredit: true } => Refuse.UpstreamAccount(
                 $"The workshop's account at the provider is out of credit, or at its spending limit (status {error.Status})."
             ),
-            { IsBadKey: true } => Refusal.UpstreamAccount(
+            { IsBadKey: true } => Refuse.UpstreamAccount(
                 $"The provider rejects the key in {grant.Target.Upstream.ApiKeyEnv} (status {error.Status})."
             ),
             { IsAboveMaxPrice: true } when grant.Target.IsOpenRouter => Final(
                 502,
-                "upstream_price",
+                RefusalCodes.UpstreamPrice,
                 $"OpenRouter has no endpoint for this request to `{grant.Model.Id}` at the workshop's prices. Nothing was charged. "
                     + "Pick another model, or tell the organizer, who can raise its prices; `minter check --live` shows the ones to write."
             ),
@@ -99,7 +100,7 @@ internal static class ProviderRefusals
     public static Refusal OfFullQueue(TimeSpan retryAfter) =>
         new(
             429,
-            "rate_limit_exceeded",
+            RefusalCodes.RateLimitExceeded,
             "The workshop has more calls than its provider takes just now, and this one's turn did not come in time. "
                 + $"Your own key is fine and nothing was charged. {TryAgain}"
         )
@@ -111,7 +112,7 @@ internal static class ProviderRefusals
     public static Refusal OfEmptyReply(Grant grant, Charge charge, bool isOfTheApi) =>
         new(
             502,
-            "upstream_unavailable",
+            RefusalCodes.UpstreamUnavailable,
             (
                 isOfTheApi
                     ? "The provider's reply holds no answer."
@@ -127,7 +128,11 @@ internal static class ProviderRefusals
                 ? $"Minter could not reach the provider{ConnectFailure.Because(failure)}"
             : timedOut ? "The provider took too long to answer."
             : "The provider's answer broke off.";
-        return new(timedOut ? 504 : 502, "upstream_unavailable", $"{what} {CostOf(grant, charge)} {TryAgain}");
+        return new(
+            timedOut ? 504 : 502,
+            RefusalCodes.UpstreamUnavailable,
+            $"{what} {CostOf(grant, charge)} {TryAgain}"
+        );
     }
 
     private static Refusal Final(int status, string code, string message) =>

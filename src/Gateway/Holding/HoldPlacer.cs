@@ -2,6 +2,7 @@ using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Prices;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Holding;

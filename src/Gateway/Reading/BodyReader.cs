@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.Hosting;
 using Minter.Gateway.Errors;
+using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Reading;
 
@@ -29,13 +30,13 @@ internal sealed class BodyReader(
 
     private static readonly Refusal TooLarge = new(
         413,
-        "request_too_large",
+        RefusalCodes.RequestTooLarge,
         "The request is larger than 32 MB. Send fewer or smaller images and files, or shorten the conversation."
     );
 
     private static readonly Refusal NoRoom = new(
         429,
-        "rate_limit_exceeded",
+        RefusalCodes.RateLimitExceeded,
         "Too many large requests are being uploaded at once. Try again in a few seconds."
     )
     {
@@ -44,7 +45,7 @@ internal sealed class BodyReader(
 
     private static readonly Refusal Stalled = new(
         408,
-        "invalid_request",
+        RefusalCodes.InvalidRequest,
         "The request body stopped arriving, or took too long. Check your connection and send it again."
     );
 
@@ -63,7 +64,7 @@ internal sealed class BodyReader(
         if (headers.ContentEncoding is { Count: > 0 } encoding && encoding != "identity")
         {
             throw new RefusedException(
-                Refusal.Invalid(
+                Refuse.Invalid(
                     "Compressed request bodies are not supported. Send plain JSON, without `Content-Encoding`."
                 )
             );
@@ -82,7 +83,7 @@ internal sealed class BodyReader(
             if (failure is IOException)
             {
                 throw new RefusedException(
-                    Refusal.Invalid("The request body did not arrive whole. Check your connection and send it again.")
+                    Refuse.Invalid("The request body did not arrive whole. Check your connection and send it again.")
                 );
             }
 

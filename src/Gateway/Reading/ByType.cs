@@ -71,7 +71,7 @@ internal sealed class ByType(string noun, Shape? untyped, params (string Type, S
         var known = string.Join(", ", types.Select(type => type.Type));
         throw isText
             ? scan.Unsupported(
-                $"is `{Refusal.Excerpt(ahead.GetString()!)}`, a kind of {noun} that is not available with a "
+                $"is `{Refuse.Excerpt(ahead.GetString()!)}`, a kind of {noun} that is not available with a "
                     + $"workshop key, because its cost cannot be bounded. These are: {known}."
             )
             : scan.Invalid($"must be one of: {known}.");

@@ -93,7 +93,7 @@ internal sealed class Fields : Shape
 
         if (dropped is not null && !hasSubstance && Array.Find(_fields, field => field.IsSubstance) is { } missing)
         {
-            scan.NoteEmptied(Refusal.Excerpt(dropped), missing.Name, Advice);
+            scan.NoteEmptied(Refuse.Excerpt(dropped), missing.Name, Advice);
         }
     }
 }

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Unicode;
 using Minter.Gateway.Errors;
+using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Reading;
 
@@ -115,7 +116,7 @@ internal sealed class RequestScan
 
         if (!Utf8.IsValid(body))
         {
-            throw new RefusedException(Refusal.Invalid("The request body is not UTF-8. Send it with `charset=utf-8`."));
+            throw new RefusedException(Refuse.Invalid("The request body is not UTF-8. Send it with `charset=utf-8`."));
         }
 
         var scan = new RequestScan(extraFields, body.Length);
@@ -125,7 +126,7 @@ internal sealed class RequestScan
         {
             if (!reader.Read() || reader.TokenType != JsonTokenType.StartObject)
             {
-                throw new RefusedException(Refusal.Invalid("The request body must be a JSON object."));
+                throw new RefusedException(Refuse.Invalid("The request body must be a JSON object."));
             }
 
             request.Read(ref reader, scan);
@@ -135,28 +136,28 @@ internal sealed class RequestScan
         }
         catch (Exception failure) when (failure is JsonException or InvalidOperationException)
         {
-            throw new RefusedException(Refusal.Invalid(DescribeMalformed(failure, body)));
+            throw new RefusedException(Refuse.Invalid(DescribeMalformed(failure, body)));
         }
 
         scan.Model = modelInAddress ?? scan.Model;
         var refusal =
             scan.Model.Length == 0
-                ? Refusal.Invalid("`model` is missing. GET /v1/models lists the ones that you can use.", "model")
+                ? Refuse.Invalid("`model` is missing. GET /v1/models lists the ones that you can use.", "model")
                 : scan._emptied ?? scan.Tools.RefusalOfHosted();
         return refusal is null ? scan : throw new RefusedException(refusal);
     }
 
-    public RefusedException Invalid(string problem) => new(Refusal.Invalid($"`{Path}` {problem}", Path.ToString()));
+    public RefusedException Invalid(string problem) => new(Refuse.Invalid($"`{Path}` {problem}", Path.ToString()));
 
     public RefusedException Unsupported(string problem) =>
-        new(Refusal.Unsupported(Path.ToString(), $"`{Path}` {problem}"));
+        new(Refuse.Unsupported(Path.ToString(), $"`{Path}` {problem}"));
 
     public void Remove(Range member) =>
         Removals.Add(
             Removals.Count < MaxRemovals
                 ? member
                 : throw new RefusedException(
-                    Refusal.Invalid("The request has more than 100,000 unknown fields. Leave them out.")
+                    Refuse.Invalid("The request has more than 100,000 unknown fields. Leave them out.")
                 )
         );
 
@@ -179,7 +180,7 @@ internal sealed class RequestScan
     public void NoteEmptied(string dropped, string missing, string advice)
     {
         var place = Path.ToString();
-        _emptied ??= Refusal.Invalid(
+        _emptied ??= Refuse.Invalid(
             $"{(place.Length == 0 ? "The request" : $"`{place}`")} has `{dropped}` and no `{missing}`. This API format has no such shape, "
                 + $"so it would reach the model empty. {advice}".TrimEnd(),
             place.Length == 0 ? missing : $"{place}.{missing}"
@@ -188,7 +189,7 @@ internal sealed class RequestScan
 
     public void NameAsDropped(string name)
     {
-        name = Refusal.Excerpt(name);
+        name = Refuse.Excerpt(name);
         if ((Dropped ??= []).Count < MaxNamedDrops && !Dropped.Contains(name))
         {
             Dropped.Add(name);
@@ -200,7 +201,7 @@ internal sealed class RequestScan
             References.Count < MaxReferences
                 ? new(id, Path.ToString(), isRequired)
                 : throw new RefusedException(
-                    Refusal.Invalid(
+                    Refuse.Invalid(
                         "The request names more than 10,000 stored items. Use `previous_response_id` instead.",
                         "input"
                     )

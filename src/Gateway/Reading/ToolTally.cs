@@ -1,4 +1,5 @@
 using Minter.Gateway.Errors;
+using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Reading;
 
@@ -43,9 +44,9 @@ internal sealed class ToolTally
             || (_hasDeferred && tool.Type.Contains("tool_search", StringComparison.Ordinal))
         )
             is ({ } type, _, var param)
-            ? Refusal.Unsupported(
+            ? Refuse.Unsupported(
                 param,
-                $"`{param}` is `{Refusal.Excerpt(type)}`, a tool that runs at the provider. It is not available with a workshop key, "
+                $"`{param}` is `{Refuse.Excerpt(type)}`, a tool that runs at the provider. It is not available with a workshop key, "
                     + "because its cost cannot be bounded. Offer a tool of your own instead."
             )
             : null;

@@ -21,7 +21,7 @@ internal sealed class Reception(
 {
     private static readonly Refusal NoKey = new(
         401,
-        "invalid_api_key",
+        RefusalCodes.InvalidApiKey,
         "No API key was found. Send the key from your key page as `Authorization: "
             + "Bearer KEY`, with the word Bearer, or as `x-api-key: KEY`."
     );
@@ -54,7 +54,7 @@ internal sealed class Reception(
         }
         catch (LedgerUnavailableException outage)
         {
-            refusal = Refusal.LedgerUnavailable(outage.Message);
+            refusal = Refuse.LedgerUnavailable(outage.Message);
         }
         catch (OperationCanceledException) when (call.Http.RequestAborted.IsCancellationRequested)
         {

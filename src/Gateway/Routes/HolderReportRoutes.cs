@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.Gateway.Errors;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Reports;
 
 namespace Minter.Gateway.Routes;
@@ -39,7 +40,7 @@ internal static class HolderReportRoutes
             }
             catch (BadQueryException bad)
             {
-                throw new RefusedException(Refusal.Invalid(bad.Message, bad.Parameter));
+                throw new RefusedException(Refuse.Invalid(bad.Message, bad.Parameter));
             }
         });
 }

@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Http.Features;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Reading;
 using Minter.Gateway.Receiving;
+using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Routes;
 
@@ -30,7 +31,7 @@ internal sealed class Probe(Reception reception, GatewayOptions options, TimePro
                 Interlocked.Increment(ref _running) > MostAtOnce
                     ? reception.RefuseAsync(
                         call,
-                        new(429, "rate_limit_exceeded", "Other checks are running. Try again in a moment.")
+                        new(429, RefusalCodes.RateLimitExceeded, "Other checks are running. Try again in a moment.")
                     )
                     : AnswerAsync(http, either.Token)
             );

@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Http;
 using Minter.Gateway.Receiving;
 using Minter.Gateway.Wires;
+using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Routes;
 
@@ -40,6 +41,9 @@ internal sealed class StrayRequests(Reception reception)
         var advice = request.Path.StartsWithSegments("/v1")
             ? $"A workshop key works with {Offered}."
             : $"The base URL must end in {request.PathBase}/v1, with only the host before it.";
-        return reception.RefuseAsync(call, new(404, "unknown_route", $"Minter does not serve this route. {advice}"));
+        return reception.RefuseAsync(
+            call,
+            new(404, RefusalCodes.UnknownRoute, $"Minter does not serve this route. {advice}")
+        );
     }
 }

@@ -2,10 +2,10 @@ using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using Microsoft.Extensions.Logging;
 using Minter.Gateway.Calls;
-using Minter.Gateway.Errors;
 using Minter.Gateway.Wires;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Money;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Usage;
 using Minter.Ledger.Workshops;
 

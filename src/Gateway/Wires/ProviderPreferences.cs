@@ -39,7 +39,7 @@ internal static class ProviderPreferences
             var value = preference.Value.GetRawText();
             if (Allowed.GetValueOrDefault(preference.Name)?.Contains(value) != true)
             {
-                scan.Path.Enter(Refusal.Excerpt(preference.Name));
+                scan.Path.Enter(Refuse.Excerpt(preference.Name));
                 throw scan.Unsupported(
                     "is not available with a workshop key, because it can change the price. "
                         + $"These preferences are: sort with \"price\", {string.Join(", ", Allowed.Keys.Skip(1))}."

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Http.Headers;
 using System.Net.Security;
 
 namespace Minter.Ledger.Networking;
@@ -13,4 +14,28 @@ public sealed record Outbound(IWebProxy? Proxy, Authorities Authorities)
     public string? Warning { get; init; }
 
     public SslClientAuthenticationOptions Tls() => new() { RemoteCertificateValidationCallback = Authorities.Validate };
+
+    /// <summary>
+    /// What every HTTP client starts from. It keeps no cookies, and follows no redirect, which could carry a key to another host.
+    /// </summary>
+    /// <param name="mayUseSystemProxy">Whether <c>HTTPS_PROXY</c> and its like apply where <see cref="Proxy"/> is null.</param>
+    public SocketsHttpHandler Handler(bool mayUseSystemProxy = false) =>
+        new()
+        {
+            UseProxy = Proxy is not null || mayUseSystemProxy,
+            Proxy = Proxy,
+            SslOptions = Tls(),
+            UseCookies = false,
+            AllowAutoRedirect = false,
+        };
+
+    /// <summary>Sets a provider's <c>headers_env</c> on a request, in the place of any headers of the same names.</summary>
+    public static void WriteHeaders(HttpRequestHeaders request, IReadOnlyList<(string Name, string Value)> headers)
+    {
+        foreach (var (name, value) in headers)
+        {
+            request.Remove(name);
+            request.TryAddWithoutValidation(name, value);
+        }
+    }
 }
