@@ -1,8 +1,10 @@
+using Microsoft.EntityFrameworkCore;
 using Minter.Ledger;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
 using Minter.Ledger.Reconciling;
+using Minter.Ledger.Sql;
 
 namespace Minter.Tests.Ledger;
 
@@ -53,6 +55,20 @@ internal static class LedgerDriver
     {
         var status = await minter.Ledger.ReadWorkshopAsync(minter.Workshop);
         return (status.SpentNanos, status.HeldNanos);
+    }
+
+    /// <summary>Takes the tables back to that migration, which drops what later ones added, and starts on them.</summary>
+    public static Task UpgradeFromAsync(this TestMinter minter, string migration)
+    {
+        var database = minter.Get<Database>();
+        return minter.RestartAsync(() =>
+            database.ReadAsync(async db =>
+            {
+                await db.Database.MigrateAsync(migration);
+                Assert.NotEmpty(await db.Database.GetPendingMigrationsAsync());
+                return true;
+            })
+        );
     }
 
     /// <summary>What <c>minter audit</c> would name.</summary>

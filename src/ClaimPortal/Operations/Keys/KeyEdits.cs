@@ -26,7 +26,15 @@ internal static class KeyEdits
         key.Disabled = fields.Disabled ?? key.Disabled;
         key.ExpiresAt = fields.ExpiresAt.Or(key.ExpiresAt);
         key.AllowedModels = fields.Models.Or(key.AllowedModels);
-        (key.FollowsBudget, key.LimitNanos) = fields.Limit.Or(new(key.FollowsBudget, key.LimitNanos));
+        if (fields.Limit is { Value.FollowsBudget: true })
+        {
+            key.FollowBudget();
+        }
+        else if (fields.Limit is { } limit)
+        {
+            key.SetLimit(limit.Value.Nanos);
+        }
+
         if (fields.RateLimits is [var rpm, var tpm, var rpd, var concurrent])
         {
             key.SetRateLimit(new(rpm.Or(key.Rpm), tpm.Or(key.Tpm), rpd.Or(key.Rpd), concurrent.Or(key.Concurrent)));

@@ -44,6 +44,8 @@ public sealed class KeyBook
             var adjustments = (await db.Set<WorkshopState>().FindAsync(workshop.Slug))?.Adjustments ?? Adjustments.None;
             var transaction = new KeyTransaction(db, adjustments.ApplyTo(workshop.AsFiled()), _secretKind, now);
             var outcome = await work(transaction);
+            // Before minting pins each key's limit, which is nobody's choice of a new one.
+            transaction.DateLimitsJustSet();
             await transaction.ReserveAsync(transaction.Workshop);
             keys = Changed<KeyRow>(db);
             state = Changed<WorkshopState>(db).SingleOrDefault();

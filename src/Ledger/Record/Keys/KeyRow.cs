@@ -32,6 +32,12 @@ public sealed record KeyRow
     /// <summary>Null, where the key does not follow the budget, is no limit of its own.</summary>
     public long? LimitNanos { get; set; }
 
+    /// <summary>When the limit was last set after the key was made. A top-up does not set it.</summary>
+    internal DateTimeOffset? LimitSetAt { get; set; }
+
+    /// <summary>Not stored: a row has no clock, so its transaction turns this into <see cref="LimitSetAt"/>.</summary>
+    internal bool IsLimitJustSet { get; private set; }
+
     public ResetPeriod? Reset { get; set; }
 
     /// <summary>No window of this key starts before this Unix millisecond. Raising it starts a new one.</summary>
@@ -74,7 +80,19 @@ public sealed record KeyRow
         : null;
 
     /// <summary>Gives the key a limit of its own, or none.</summary>
-    public void SetLimit(long? nanos) => (FollowsBudget, LimitNanos) = (false, nanos);
+    public void SetLimit(long? nanos)
+    {
+        FollowsBudget = false;
+        LimitNanos = nanos;
+        IsLimitJustSet = true;
+    }
+
+    /// <summary>Sets the limit to the workshop's budget, without top-ups.</summary>
+    public void FollowBudget()
+    {
+        SetLimit(null);
+        FollowsBudget = true;
+    }
 
     /// <summary>Raises the limit. A key without one stays so.</summary>
     public void TopUp(long nanos) =>
@@ -94,6 +112,7 @@ public sealed record KeyRow
         public void Configure(EntityTypeBuilder<KeyRow> builder)
         {
             builder.ToTable("keys");
+            builder.Property(key => key.LimitSetAt);
             builder.HasIndex(key => key.SecretHash).IsUnique();
             builder.HasIndex(key => key.PreviousSecretHash);
             builder.HasIndex(key => new { key.Workshop, key.Id });

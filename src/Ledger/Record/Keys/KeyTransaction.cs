@@ -152,6 +152,15 @@ public sealed class KeyTransaction
         await Db.Set<WorkshopState>().FindAsync(Workshop.Slug)
         ?? Db.Add(new WorkshopState { Slug = Workshop.Slug }).Entity;
 
+    internal void DateLimitsJustSet()
+    {
+        var earlierKeys = Db.ChangeTracker.Entries<KeyRow>().Where(entry => entry.State != EntityState.Added);
+        foreach (var entry in earlierKeys.Where(entry => entry.Entity.IsLimitJustSet))
+        {
+            entry.Entity.LimitSetAt = Now;
+        }
+    }
+
     private async Task<GroupRow> GroupAsync(string name) =>
         await Db.Set<GroupRow>().FindAsync(Workshop.Slug, GroupRow.Fold(name)) ?? Db.Add(NewGroup(name)).Entity;
 

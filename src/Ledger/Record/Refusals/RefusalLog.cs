@@ -17,7 +17,8 @@ public sealed class RefusalLog
         new("key_id", row => row.KeyId),
         new("at", Number: row => row.At.ToUnixTimeMilliseconds()),
         new("code", row => row.Code),
-        new("message", row => Storable(row.Message))
+        new("message", row => Storable(row.Message)),
+        new("cause", row => row.Cause is null ? null : Storable(row.Cause))
     );
 
     private static readonly BulkInsert<IGrouping<(string Workshop, string Code), RefusalRow>> AddCounts = new(

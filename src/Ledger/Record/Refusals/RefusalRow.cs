@@ -22,6 +22,9 @@ public sealed class RefusalRow
 
     public required string Message { get; init; }
 
+    /// <summary>What went wrong at the provider, without the advice to the caller. Null for other refusals.</summary>
+    public string? Cause { get; init; }
+
     internal sealed class Table : IEntityTypeConfiguration<RefusalRow>
     {
         public void Configure(EntityTypeBuilder<RefusalRow> builder)

@@ -114,6 +114,7 @@ internal static class StartupQueries
             Display = (string)row["display"],
             FollowsBudget = Flag("follows_budget"),
             LimitNanos = Number("limit_nanos"),
+            LimitSetAt = Moment("limit_set_at"),
             Reset = (ResetPeriod?)Number("reset"),
             WindowFloor = Number("window_floor")!.Value,
             ExpiresAt = Moment("expires_at"),

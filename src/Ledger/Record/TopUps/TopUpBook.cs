@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.Ledger.Auditing;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Workshops;
@@ -28,15 +27,10 @@ public sealed class TopUpBook(Database database, KeyBook book, WorkshopCatalog c
     /// <summary>Gives how many keys were lowered. One whose limit has been set since is left alone.</summary>
     public static async Task<int> UndoAsync(KeyTransaction keys, TopUpRow topUp)
     {
-        var setSince = await keys
-            .Db.Set<AuditEntry>()
-            .Where(entry => entry.Workshop == topUp.Workshop && entry.At >= topUp.At)
-            .Where(entry => entry.Action == AuditEntry.ChangeKey && entry.Detail!.Contains("limit "))
-            .Select(entry => entry.KeyId!)
-            .ToListAsync();
-        var ids = topUp.Raised.Keys.Except(setSince).ToList();
+        var ids = topUp.Raised.Keys.ToList();
         var lowered = await keys
             .Keys.Where(key => EF.Parameter(ids).Contains(key.Id) && key.RevokedAt == null && key.LimitNanos != null)
+            .Where(key => key.LimitSetAt == null || key.LimitSetAt < topUp.At)
             .ToListAsync();
         lowered.ForEach(key => key.LimitNanos = Math.Max(0, key.LimitNanos!.Value - topUp.Raised[key.Id]));
         topUp.UndoneAt = keys.Now;

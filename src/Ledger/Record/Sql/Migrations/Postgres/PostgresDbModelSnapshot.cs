@@ -286,6 +286,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("limit_nanos");
 
+                    b.Property<long?>("LimitSetAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("limit_set_at");
+
                     b.Property<string>("Name")
                         .IsRequired()
                         .HasColumnType("text")
@@ -899,6 +903,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.Property<long>("At")
                         .HasColumnType("bigint")
                         .HasColumnName("at");
+
+                    b.Property<string>("Cause")
+                        .HasColumnType("text")
+                        .HasColumnName("cause");
 
                     b.Property<string>("Code")
                         .IsRequired()

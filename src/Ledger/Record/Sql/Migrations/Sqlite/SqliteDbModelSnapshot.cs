@@ -269,6 +269,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("limit_nanos");
 
+                    b.Property<long?>("LimitSetAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("limit_set_at");
+
                     b.Property<string>("Name")
                         .IsRequired()
                         .HasColumnType("TEXT")
@@ -855,6 +859,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.Property<long>("At")
                         .HasColumnType("INTEGER")
                         .HasColumnName("at");
+
+                    b.Property<string>("Cause")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("cause");
 
                     b.Property<string>("Code")
                         .IsRequired()
