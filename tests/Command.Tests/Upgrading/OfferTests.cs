@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Mono.Cecil;
 
 namespace Minter.Tests.Command.Upgrading;
 
@@ -39,10 +40,8 @@ public sealed class OfferTests
         using var desk = new Desk();
         foreach (var (command, help) in new Release(commit).Json("help.json").AsObject())
         {
-            var (offered, today) = (
-                Offers($"{help}"),
-                await desk.RunAsync(command == "" ? ["--help"] : [command, "--help"])
-            );
+            var offered = Offers($"{help}");
+            var today = await desk.RunAsync(command == "" ? ["--help"] : [command, "--help"]);
             Assert.Contains("--help", offered);
             // A correction: that default for init's cap left no room for a single top-up.
             Assert.Empty(offered.Except(Offers(today.Out)).Except(["[default: all the budgets together]"]));
@@ -55,6 +54,16 @@ public sealed class OfferTests
             File.ReadAllLines(new Release(commit).PathOf("public-names.txt"))
                 .Except(PublicNames.In(AppContext.BaseDirectory))
         );
+
+    [Fact]
+    public void The_floor_of_public_names_has_every_type_of_the_portal_that_the_command_uses()
+    {
+        using var command = ModuleDefinition.ReadModule(Path.Combine(AppContext.BaseDirectory, "minter.dll"));
+        var used = command.GetTypeReferences().Where(type => type.Scope.Name == "Minter.ClaimPortal").ToList();
+
+        Assert.NotEmpty(used);
+        Assert.Empty(used.Select(type => type.Name).Except(PublicNames.OfferedByPortal));
+    }
 
     [Theory]
     [InlineData("""{"a":{"b":1,"description":"new"},"c":["y","x","z"],"d":0}""", null)]

@@ -14,13 +14,15 @@ internal static class PublicNames
     ];
 
     /// <summary>The portal's other types are public only because Razor needs that of components and their models.</summary>
-    private static readonly string[] OfferedByPortal =
+    public static readonly string[] OfferedByPortal =
     [
         "PortalOptions",
         "PortalSetup",
         "ApiSetup",
         "AdminAccess",
         "RoomCodeBook",
+        "OrganizerLink",
+        "MintTrial",
     ];
 
     /// <summary>Prints those of the build in a folder, for <c>scripts/make-upgrade-fixtures</c>.</summary>

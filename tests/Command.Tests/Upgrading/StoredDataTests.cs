@@ -1,5 +1,6 @@
 using System.Net;
 using Microsoft.Data.Sqlite;
+using Minter.Ledger.Shared;
 
 namespace Minter.Tests.Command.Upgrading;
 
@@ -8,19 +9,7 @@ public sealed class StoredDataTests
     /// <summary>The provider is another fake now, and what mint mode warns of may be worded anew.</summary>
     private static readonly string[] MayChange = ["base_url", "problems", "caveats"];
 
-    public static TheoryData<string, Inheritance> Cases
-    {
-        get
-        {
-            TheoryData<string, Inheritance> cases = [];
-            foreach (var commit in Release.Commits)
-            {
-                Array.ForEach(Enum.GetValues<Inheritance>(), inheritance => cases.Add(commit, inheritance));
-            }
-
-            return cases;
-        }
-    }
+    public static TheoryData<string, Inheritance> Cases => UpgradedNode.CasesOf(Release.Commits);
 
     [Theory, MemberData(nameof(Cases))]
     public async Task What_a_killed_release_left_opens_whole(string commit, Inheritance inheritance)
@@ -31,6 +20,17 @@ public sealed class StoredDataTests
             (decimal?)(await root.GetAsync("/api/v1/workshops/lab").JsonAsync())["held_usd"] == 0
         );
 
+        var lostNodeRows = 0;
+        foreach (var (slug, _) in node.Fixture["workshops"]!.AsObject())
+        {
+            var charged = await node.TakeBackLostNodeAsync(slug);
+            Assert.Equal(
+                inheritance == Inheritance.RestartedRedis ? new Release(commit).Allowances(slug) : [],
+                charged
+            );
+            lostNodeRows += slug == "lab" ? charged.Count : 0;
+        }
+
         await EveryAnswerIsAsItWasAsync(node, root);
         await ClaimedKeysAreShownAgainAsync(node);
         await ARepeatedCreationGivesTheSameKeyAsync(node, root);
@@ -38,7 +38,7 @@ public sealed class StoredDataTests
         await root.GetAsync("/api/v1/requests?workshop=lab");
         (await node.Desk.RunAsync("audit", "--data", node.Desk.PathOf("data"))).AssertSays(
             0,
-            "lab: 9 requests",
+            $"lab: {9 + lostNodeRows} requests",
             "Every balance equals its usage rows."
         );
     }
@@ -48,10 +48,8 @@ public sealed class StoredDataTests
     {
         using var desk = new Desk();
         await RunningProgram.RunAsync(desk.Folder, "tar", "-xzf", new Release(commit).PathOf("data.tar.gz"));
-        var (tables, restored) = (
-            await ColumnsAsync(desk.PathOf("data")),
-            Directory.CreateDirectory(desk.PathOf("restored")).FullName
-        );
+        var tables = await ColumnsAsync(desk.PathOf("data"));
+        var restored = Directory.CreateDirectory(desk.PathOf("restored")).FullName;
 
         (await desk.RunAsync("audit", "--data", desk.PathOf("data"))).AssertSays(
             0,
@@ -99,7 +97,8 @@ public sealed class StoredDataTests
             )
             {
                 // The call that was running has become an estimate.
-                (item!["spent_usd"], item["held_usd"]) = ((decimal)item["spent_usd"]! + (decimal)item["held_usd"]!, 0);
+                item!["spent_usd"] = (decimal)item["spent_usd"]! + (decimal)item["held_usd"]!;
+                item["held_usd"] = 0;
             }
 
             Assert.Empty(JsonFloor.Losses(answer, await root.GetAsync(path).JsonAsync(), MayChange, path));
@@ -108,7 +107,9 @@ public sealed class StoredDataTests
         var requests = (await root.GetAsync("/api/v1/requests?workshop=lab").JsonAsync())["data"]!.AsArray();
         Assert.Equal(
             ["exact", "estimated", "exact", "exact", "exact", "exact"],
-            requests.Select(request => $"{request!["outcome"]}")
+            requests
+                .Where(request => $"{request!["key_id"]}" != LostNodeBook.KeyId)
+                .Select(request => $"{request!["outcome"]}")
         );
     }
 

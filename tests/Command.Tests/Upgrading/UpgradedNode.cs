@@ -7,6 +7,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Minter.ClaimPortal.RoomCodes;
 using Minter.Commands;
 using Minter.Hosting;
+using Minter.Ledger.Shared;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
 using StackExchange.Redis;
@@ -29,7 +30,11 @@ internal sealed class UpgradedNode : IAsyncDisposable
     private TestStorage? _storage;
     private Node? _node;
 
-    private UpgradedNode(JsonNode fixture, FakeProvider provider) => (Fixture, Provider) = (fixture, provider);
+    private UpgradedNode(JsonNode fixture, FakeProvider provider)
+    {
+        Fixture = fixture;
+        Provider = provider;
+    }
 
     /// <summary>The secrets of the event, and what the release last answered.</summary>
     public JsonNode Fixture { get; }
@@ -45,7 +50,34 @@ internal sealed class UpgradedNode : IAsyncDisposable
             .App.Services.GetRequiredService<RoomCodeBook>()
             .CodeAsync(_node.App.Services.GetRequiredService<WorkshopCatalog>().Find(slug)!);
 
-    public static async Task<UpgradedNode> StartAsync(Release release, Inheritance inheritance)
+    /// <summary>A node that is lost together with Redis costs its workshops an estimate. Corrects those to $0, and gives them.</summary>
+    public async Task<List<long>> TakeBackLostNodeAsync(string slug)
+    {
+        using var root = Client($"{Fixture["rootKey"]}");
+        await Eventually.TrueAsync(async () => (await root.GetAsync($"/api/v1/workshops/{slug}")).IsSuccessStatusCode);
+
+        var book = _node!.App.Services.GetRequiredService<LostNodeBook>();
+        var estimates = await book.EstimatesAsync(slug);
+        foreach (var estimate in estimates)
+        {
+            Assert.True(await book.CorrectAsync(slug, estimate.Id, 0, "test"));
+        }
+
+        return estimates.ConvertAll(estimate => estimate.CostNanos);
+    }
+
+    public static TheoryData<string, Inheritance> CasesOf(IEnumerable<string> commits)
+    {
+        TheoryData<string, Inheritance> cases = [];
+        foreach (var commit in commits)
+        {
+            Array.ForEach(Enum.GetValues<Inheritance>(), inheritance => cases.Add(commit, inheritance));
+        }
+
+        return cases;
+    }
+
+    public static async Task<UpgradedNode> StartAsync(Release release, Inheritance inheritance, string? webhook = null)
     {
         var node = new UpgradedNode(
             release.Json(inheritance == Inheritance.DataFolder ? "embedded.json" : "shared.json"),
@@ -54,6 +86,11 @@ internal sealed class UpgradedNode : IAsyncDisposable
         await (
             inheritance == Inheritance.DataFolder ? node.UnpackAsync(release) : node.RestoreAsync(release, inheritance)
         );
+        if (webhook is not null)
+        {
+            node.Desk.Variables["MINTER_WEBHOOK_URL"] = webhook;
+        }
+
         await node.ServeAsync();
         return node;
     }
@@ -63,7 +100,11 @@ internal sealed class UpgradedNode : IAsyncDisposable
         await _node!.App.StopAsync();
         await _node.DisposeAsync();
         await Provider.DisposeAsync();
-        await (_storage?.DisposeAsync() ?? default);
+        if (_storage is not null)
+        {
+            await _storage.DisposeAsync();
+        }
+
         _redis?.Dispose();
         Desk.Dispose();
     }
@@ -81,7 +122,8 @@ internal sealed class UpgradedNode : IAsyncDisposable
     {
         _redis = await PrivateRedis.StartAsync();
         _storage = await TestStorage.CreateAsync(Store.Shared, _redis.Url);
-        (Desk.Variables["MINTER_REDIS"], Desk.Variables["MINTER_POSTGRES"]) = (_redis.Url, _storage.Postgres!);
+        Desk.Variables["MINTER_REDIS"] = _redis.Url;
+        Desk.Variables["MINTER_POSTGRES"] = _storage.Postgres!;
         await TestStorage.RunAsync(_storage.Postgres!, await File.ReadAllTextAsync(release.PathOf("postgres.sql")));
 
         await using var connection = await ConnectionMultiplexer.ConnectAsync($"127.0.0.1:{_redis.Port}");

@@ -1,9 +1,10 @@
 // Drives a release over HTTP on each store, kills it with a call running, and saves what it left and what it last said.
-// scripts/make-upgrade-fixtures calls it with the release's minter.dll, the folder to fill, and a folder for scratch.
+// scripts/make-upgrade-fixtures calls it with the release's minter.dll, the folder to fill, which has the release's workshop
+// schema already, and a folder for scratch.
 import { execFileSync, spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -41,19 +42,42 @@ openrouter:
 `,
 };
 
-/** Answers chat and OpenRouter's key management, and never answers the user "stall". */
+// Groups, rosters, adjustments, alerts, seen prices and top-ups that can be undone all came with stored format 2.
+if (readFileSync(`${out}/workshop.schema.json`, "utf8").includes("group_budget_usd")) {
+  workshops.course = `
+slug: course
+name: Spring course
+upstream:
+  base_url: PROVIDER
+  budget_usd: 2
+  models:
+    - {id: m, price_in_per_mtok: 1, price_out_per_mtok: 10}
+    - {id: u, price_in_per_mtok: 1, price_out_per_mtok: 10}
+    - {id: six-dollars, price_in_per_mtok: 0, price_out_per_mtok: 0, price_per_request: 6}
+  guardrail: {cap_usd: 100, max_keys: 20}
+`;
+}
+
+/** Answers chat and OpenRouter's key management. It never answers the user "stall", and bills the model "u" at twice the file's price. */
 async function startProvider() {
   const keys = [];
   const routes = {
-    "POST /chat/completions": () => ({
+    "POST /chat/completions": ({ model }) => ({
       choices: [{ message: { content: "Hello" } }],
-      usage: { prompt_tokens: 10, completion_tokens: 20, prompt_tokens_details: { cached_tokens: 4 } },
+      usage: {
+        prompt_tokens: 10,
+        completion_tokens: 20,
+        prompt_tokens_details: { cached_tokens: 4 },
+        cost: model === "u" ? 0.00042 : undefined,
+      },
     }),
     "POST /keys": ({ name }) => ({
       key: `minted-fixture-${hex(16)}`,
       data: keys[keys.push({ hash: hex(16), name, usage: 0.25 }) - 1],
     }),
     "GET /keys": () => ({ data: keys }),
+    "GET /credits": () => ({ data: { total_credits: 500, total_usage: 20 } }),
+    "GET /activity": () => ({ data: [{ model: "m", usage: 0.5 }] }),
     "GET /guardrails": () => ({ data: [] }),
     "POST /guardrails": () => ({ data: { id: "rail" } }),
     "PATCH /guardrails/rail": () => ({ data: { id: "rail" } }),
@@ -67,6 +91,26 @@ async function startProvider() {
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   return server;
+}
+
+/** Takes alerts of spend, and fails all others. */
+async function startWebhook() {
+  const alerts = [];
+  const server = createServer(async (request, response) => {
+    const { type, text } = await json(request);
+    alerts.push({ id: request.headers["webhook-id"], type, text });
+    response.writeHead(type === "workshop.spend" ? 200 : 503).end();
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  async function next(type) {
+    for (let tries = 0; tries < 600; tries++) {
+      const alert = alerts.find(alert => alert.type === type);
+      if (alert) return alert;
+      await sleep(100);
+    }
+    throw new Error(`No ${type} alert arrived.`);
+  }
+  return { server, next, url: `http://127.0.0.1:${server.address().port}` };
 }
 
 async function startMinter(folder, provider, variables) {
@@ -120,18 +164,43 @@ function browser(url) {
 
 const textOf = (html, id) => html.match(new RegExp(`id="${id}"[^>]*>([^<]+)<`))[1];
 
+/** Leaves the course full, with its group Red spent, a top-up to undo, a seen price, one alert delivered and one waiting. */
+async function runCourse(api, chat, organizer, webhook) {
+  const course = "/api/v1/workshops/course";
+  const roster = "email,name,group,budget\nada@example.org,Ada,Red,8\nben@example.org,Ben,Blue,\ncy@example.org,Cy,Blue,3\n";
+  await api(`PUT ${course}/roster`, roster);
+  await api(`PATCH ${course}`, { cap_usd: 10, budget_usd: 5, max_keys: 3, ends_at: "2099-01-01T00:00:00Z" });
+  const code = textOf(await organizer.open("/admin/w/course/controls"), "room-code");
+  const ada = await api(`POST ${course}/claims`, { email: "ada@example.org", code });
+  const ben = await api(`POST ${course}/claims`, { email: "ben@example.org", code });
+
+  await chat(ben.key, "ben", "u");
+  await chat(ada.key, "ada", "six-dollars");
+  await api(`PUT ${course}/groups/Red`, { limit_usd: 6 });
+  await webhook.next("workshop.spend");
+
+  const tutor = await api("POST /api/v1/keys", { workshop: "course", name: "Tutor" });
+  const waitingAlert = await webhook.next("workshop.full");
+  await organizer.send("/admin/w/course/controls", "/admin/w/course/top-up", { amount: "2" });
+  await api(`PATCH /api/v1/keys/${tutor.id}`, { limit_usd: 4 });
+
+  const keys = Object.entries({ ada, ben, tutor }).map(([name, { id, key }]) => [name, { id, key }]);
+  return { code, keys: Object.fromEntries(keys), waitingAlert };
+}
+
 async function runEvent(folder, variables) {
   const provider = await startProvider();
-  const { child, url, rootKey } = await startMinter(folder, provider, variables);
+  const webhook = await startWebhook();
+  const { child, url, rootKey } = await startMinter(folder, provider, { ...variables, MINTER_WEBHOOK_URL: webhook.url });
   async function api(request, body, key = rootKey, headers = {}) {
     const [method, path] = request.split(" ");
     headers.authorization = `Bearer ${key}`;
-    const response = await fetch(url + path, { method, body: body && JSON.stringify(body), headers });
+    const response = await fetch(url + path, { method, body: typeof body === "object" ? JSON.stringify(body) : body, headers });
     if (!response.ok) throw new Error(`${request} answered ${response.status}: ${await response.text()}`);
     return response.json();
   }
-  const chat = (key, user) =>
-    api("POST /v1/chat/completions", { model: "m", user, messages: [{ role: "user", content: "hi" }] }, key);
+  const chat = (key, user, model = "m") =>
+    api("POST /v1/chat/completions", { model, user, messages: [{ role: "user", content: "hi" }] }, key);
 
   const organizer = browser(url);
   await organizer.send("/admin/sign-in", "/admin/sign-in", { key: rootKey });
@@ -140,7 +209,7 @@ async function runEvent(folder, variables) {
     "admin-key",
   );
   const claims = [];
-  for (const slug of Object.keys(workshops)) {
+  for (const slug of ["lab", "hack"]) {
     const [attendee, code] = [browser(url), textOf(await organizer.open(`/admin/w/${slug}/controls`), "room-code")];
     let page = await attendee.send(`/w/${slug}`, `/w/${slug}`, {
       email: "zoe@example.org",
@@ -151,6 +220,8 @@ async function runEvent(folder, variables) {
     while (!page.includes('id="api-key"')) page = await attendee.open(`/w/${slug}/key`);
     claims.push({ slug, code, cookie: attendee.cookie(), key: textOf(page, "api-key") });
   }
+
+  const course = workshops.course && (await runCourse(api, chat, organizer, webhook));
 
   const creation = {
     workshop: "lab",
@@ -176,6 +247,8 @@ async function runEvent(folder, variables) {
   await organizer.send("/admin/w/lab/controls", "/admin/w/lab/top-up", { amount: "0.5" });
   await chat(claims[0].key);
   const answers = { "/api/v1/requests": await api("GET /api/v1/requests?workshop=lab") };
+  for (const path of course ? ["/api/v1/workshops/course/roster", "/api/v1/workshops/course/groups"] : [])
+    answers[path] = await api(`GET ${path}`);
   save("openapi.json", await api("GET /api/v1/openapi.json"));
 
   // These are read without a flush, and quickly the second time, so the last call is still on its way to the database at the kill.
@@ -191,6 +264,7 @@ async function runEvent(folder, variables) {
   child.kill("SIGKILL");
   await once(child, "exit");
   provider.close().closeAllConnections();
+  webhook.server.close().closeAllConnections();
 
   const calls = {
     [claims[0].key]: "ok",
@@ -210,6 +284,7 @@ async function runEvent(folder, variables) {
     creation,
     createdKey: made.key,
     calls,
+    course,
     answers,
   };
 }
