@@ -28,7 +28,8 @@ internal static class JournalFuzz
             var expected = whole
                 .Where(entry => entry.Charge is null)
                 .Select(held =>
-                    held.Hold.ToRow(
+                    UsageRow.Of(
+                        held.Hold,
                         whole.Find(entry => entry.Hold == held.Hold && entry.Charge is not null)?.Charge
                             ?? Charge.Estimated(),
                         Now

@@ -3,6 +3,7 @@ using Microsoft.Extensions.DependencyInjection.Extensions;
 using Minter.Ledger.Embedded;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Minting;
 using Minter.Ledger.Networking;
 using Minter.Ledger.Notes;
 using Minter.Ledger.Prices;
@@ -70,6 +71,7 @@ public static class LedgerSetup
             .AddSingleton(provider => new KeyBook(
                 provider.GetRequiredService<Database>(),
                 provider.GetRequiredService<ILedgerStore>(),
+                keys => keys.ReserveAsync(keys.Workshop),
                 provider.GetRequiredService<WorkshopCatalog>(),
                 options,
                 provider.GetRequiredService<TimeProvider>()

@@ -45,5 +45,3 @@ public interface ILedger
     /// <summary>Returns once all that was settled before the call is in the usage tables.</summary>
     Task FlushAsync();
 }
-
-public sealed record KeyIdentity(string KeyId, string Workshop, string SecretHash);

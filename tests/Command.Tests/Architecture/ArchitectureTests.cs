@@ -13,6 +13,7 @@ public sealed class ArchitectureTests
     private static IEnumerable<Use> Uses =>
         CodeMap.Uses.Where(use => IsIn(use.FromNamespace, "Minter") && !IsWiring(use.FromType));
 
+    /// <summary>The Ledger's folders are not its namespaces, so <see cref="LedgerFloorTests"/> checks those.</summary>
     [Fact]
     public void No_folders_outside_the_ledger_use_each_other_even_by_way_of_others()
     {
@@ -23,16 +24,7 @@ public sealed class ArchitectureTests
             )
             .ToList();
         Assert.Contains(folders, use => use is { FromType: "KeyDetailPage", Type: "Balance" });
-
-        // What uses nothing that is left, or is used by nothing, is in no circle.
-        while (
-            folders.RemoveAll(use =>
-                !folders.Exists(next => next.FromNamespace == use.Namespace)
-                || !folders.Exists(last => last.Namespace == use.FromNamespace)
-            ) > 0
-        ) { }
-
-        AssertNone(folders);
+        AssertNone(Circles.Among(folders, use => use.FromNamespace, use => use.Namespace));
     }
 
     [Fact]
@@ -87,10 +79,20 @@ public sealed class ArchitectureTests
     )]
     [InlineData($"{Portal}.Minting", "Microsoft.AspNetCore.Http", "Microsoft.AspNetCore.Components")]
     [InlineData($"{Portal}.Api", "Microsoft.AspNetCore.Components")]
-    [InlineData("Minter.Ledger", "Microsoft.AspNetCore", "System.Net.Http")]
+    [InlineData("Minter.Ledger", "Microsoft.AspNetCore")]
     public void What_is_no_page_knows_none(string folder, params string[] unknown) =>
         AssertNone(
             Uses.Where(use => IsIn(use.FromNamespace, folder) && unknown.Any(name => IsIn(use.Namespace, name)))
+        );
+
+    [Fact]
+    public void In_the_ledger_only_networking_knows_http() =>
+        AssertNone(
+            Uses.Where(use =>
+                IsIn(use.FromNamespace, "Minter.Ledger")
+                && use.FromNamespace != "Minter.Ledger.Networking"
+                && IsIn(use.Namespace, "System.Net.Http")
+            )
         );
 
     [Fact]

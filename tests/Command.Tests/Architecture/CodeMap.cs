@@ -9,11 +9,27 @@ internal sealed record Use(string FromNamespace, string FromType, string Namespa
 /// <summary>What uses what, read from the compiled code, so that <c>var</c> and Razor hide nothing.</summary>
 internal static class CodeMap
 {
-    public static IReadOnlyList<Use> Uses { get; } = [.. PublicNames.Assemblies.SelectMany(UsesIn)];
+    private static readonly ModuleDefinition[] Modules = Array.ConvertAll(PublicNames.Assemblies, name =>
+        ModuleDefinition.ReadModule(Path.Combine(AppContext.BaseDirectory, name), new() { InMemory = true })
+    );
 
-    private static List<Use> UsesIn(string assembly)
+    public static IReadOnlyList<Use> Uses { get; } = [.. Modules.SelectMany(UsesIn)];
+
+    /// <summary>By a constant's name after its type's, as in <c>Nanos.Max</c>.</summary>
+    public static ILookup<string, (string Namespace, string Type)> OwnersOfConstants { get; } =
+        (
+            from module in Modules
+            from type in module.Types
+            from constant in type.Fields
+            where constant.IsLiteral
+            select constant
+        ).ToLookup(
+            constant => $"{constant.DeclaringType.Name}.{constant.Name}",
+            constant => (constant.DeclaringType.Namespace, constant.DeclaringType.Name)
+        );
+
+    private static List<Use> UsesIn(ModuleDefinition module)
     {
-        using var module = ModuleDefinition.ReadModule(Path.Combine(AppContext.BaseDirectory, assembly));
         return
         [
             .. module

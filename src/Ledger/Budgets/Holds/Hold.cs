@@ -58,29 +58,4 @@ public sealed record Hold(
     /// <summary>What the request counts for against tokens a minute.</summary>
     internal long TokensOf(Charge charge) =>
         charge.Outcome == Outcome.Estimated ? EstimatedTokens : charge.Tokens.Total;
-
-    internal UsageRow ToRow(Charge charge, long settledAt) =>
-        new()
-        {
-            Id = Id,
-            Workshop = Workshop,
-            KeyId = KeyId,
-            Model = Model,
-            Endpoint = Endpoint,
-            HeldAt = DateTimeOffset.FromUnixTimeMilliseconds(HeldAt),
-            SettledAt = DateTimeOffset.FromUnixTimeMilliseconds(settledAt),
-            KeyWindow = KeyWindow,
-            WorkshopWindow = WorkshopWindow,
-            GroupName = GroupName,
-            GroupWindow = GroupWindow,
-            HeldNanos = AmountNanos,
-            CostNanos = CostOf(charge),
-            ProviderCostNanos = charge.ProviderCostNanos,
-            InputTokens = charge.Tokens.Input,
-            CacheReadTokens = charge.Tokens.CacheRead,
-            CacheWriteTokens = charge.Tokens.CacheWrite + charge.Tokens.CacheWrite1h,
-            OutputTokens = charge.Tokens.Output,
-            Outcome = OutcomeOf(charge),
-            UpstreamStatus = charge.UpstreamStatus,
-        };
 }

@@ -6,7 +6,7 @@ namespace Minter.Ledger.Keys;
 /// <summary>Keys that share a budget. Each member's row has a copy of the name and the limit, and reaches the store with them.</summary>
 public sealed class GroupRow
 {
-    public const int MaxNameLength = 100;
+    public const int MaxNameLength = GroupNames.MaxLength;
 
     /// <summary>With a group's name after it, this stands where a key's id would, in balances and totals.</summary>
     public const string AccountPrefix = "group:";
@@ -24,7 +24,7 @@ public sealed class GroupRow
 
     public DateTimeOffset ChangedAt { get; set; }
 
-    public static string Fold(string name) => name.ToLowerInvariant();
+    public static string Fold(string name) => GroupNames.Fold(name);
 
     internal sealed class Table : IEntityTypeConfiguration<GroupRow>
     {

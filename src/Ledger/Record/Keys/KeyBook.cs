@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.Ledger.Minting;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Workshops;
 
@@ -10,19 +9,23 @@ public sealed class KeyBook
 {
     private readonly Database _database;
     private readonly IKeyPublisher _publisher;
+    private readonly Func<KeyTransaction, Task> _beforeCommit;
     private readonly WorkshopCatalog _catalog;
     private readonly TimeProvider _time;
     private readonly string _secretKind;
 
+    /// <param name="beforeCommit">Sees every change last, and refuses it by throwing. It keeps the cap of mint mode.</param>
     internal KeyBook(
         Database database,
         IKeyPublisher publisher,
+        Func<KeyTransaction, Task> beforeCommit,
         WorkshopCatalog catalog,
         LedgerOptions options,
         TimeProvider time
     )
     {
         (_database, _publisher, _catalog, _time) = (database, publisher, catalog, time);
+        _beforeCommit = beforeCommit;
         _secretKind = options.TestKeys ? "test" : "live";
     }
 
@@ -30,7 +33,7 @@ public sealed class KeyBook
     /// Runs <paramref name="work"/> and commits what it changed; if it throws, nothing changes. Keep it free of slow
     /// calls.
     /// </summary>
-    /// <exception cref="MintRefusedException">In mint mode, the provider cannot do it or the cap does not cover it.</exception>
+    /// <exception cref="Minting.MintRefusedException">In mint mode, the provider cannot do it or the cap does not cover it.</exception>
     /// <exception cref="LedgerUnavailableException">The change was not recorded, or is recorded and not yet in force.</exception>
     public async Task<T> ChangeAsync<T>(Workshop workshop, Func<KeyTransaction, Task<T>> work)
     {
@@ -44,9 +47,9 @@ public sealed class KeyBook
             var adjustments = (await db.Set<WorkshopState>().FindAsync(workshop.Slug))?.Adjustments ?? Adjustments.None;
             var transaction = new KeyTransaction(db, adjustments.ApplyTo(workshop.AsFiled()), _secretKind, now);
             var outcome = await work(transaction);
-            // Before minting pins each key's limit, which is nobody's choice of a new one.
+            // Minting then sets each limit again to what it is, which must not count as a new one.
             transaction.DateLimitsJustSet();
-            await transaction.ReserveAsync(transaction.Workshop);
+            await _beforeCommit(transaction);
             keys = Changed<KeyRow>(db);
             state = Changed<WorkshopState>(db).SingleOrDefault();
             onlyNewKeys = state is null && keys.TrueForAll(key => key.Version == 0);

@@ -1,5 +1,8 @@
 using System.Data.Common;
+using System.Reflection;
 using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Migrations;
 
 namespace Minter.Ledger.Sql;
 
@@ -80,6 +83,33 @@ public abstract class Database
 
             return rows;
         });
+
+    /// <exception cref="LedgerUnavailableException">A newer release has changed the tables.</exception>
+    internal async Task<bool> IsMigratedAsync()
+    {
+        var known = typeof(LedgerDb)
+            .Assembly.GetTypes()
+            .Where(type => type.BaseType == typeof(Migration))
+            .Where(type =>
+                type.GetCustomAttribute<DbContextAttribute>()!.ContextType
+                == (this is SqliteDatabase ? typeof(SqliteDb) : typeof(PostgresDb))
+            )
+            .Select(type => type.GetCustomAttribute<MigrationAttribute>()!.Id);
+        try
+        {
+            var applied = await QueryAsync("SELECT migration_id FROM \"__EFMigrationsHistory\"", row =>
+                row.GetString(0)
+            );
+            return applied.Except(known).FirstOrDefault() is { } unknown
+                ? throw LedgerUnavailableException.FromNewerRelease($"The database has the migration {unknown}")
+                : !known.Except(applied).Any();
+        }
+        catch (DbException)
+        {
+            // The history table is missing. An outage would have been thrown as LedgerUnavailableException.
+            return false;
+        }
+    }
 
     /// <summary>Brings the schema up to date. Several nodes may do so at once.</summary>
     internal abstract Task MigrateAsync();

@@ -9,7 +9,7 @@ internal sealed record Installation(string Id)
 {
     public static async Task<string> IdentifyAsync(Database database)
     {
-        if (await database.InstallationAsync() is { } known)
+        if (await FindAsync(database) is { } known)
         {
             return known;
         }
@@ -20,8 +20,11 @@ internal sealed record Installation(string Id)
                 $"INSERT INTO installation (id) SELECT {id} WHERE NOT EXISTS (SELECT 1 FROM installation)"
             )
         );
-        return (await database.InstallationAsync())!;
+        return (await FindAsync(database))!;
     }
+
+    public static async Task<string?> FindAsync(Database database) =>
+        (await database.QueryAsync("SELECT id FROM installation", row => row.GetString(0))).SingleOrDefault();
 
     internal sealed class Table : IEntityTypeConfiguration<Installation>
     {

@@ -21,7 +21,7 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
 
     internal override async Task MigrateAsync()
     {
-        if (!await this.IsMigratedAsync())
+        if (!await IsMigratedAsync())
         {
             await GuardAsync(async () =>
             {

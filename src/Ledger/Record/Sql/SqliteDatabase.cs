@@ -33,7 +33,7 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
 
     internal override async Task MigrateAsync()
     {
-        var isMigrated = await this.IsMigratedAsync();
+        var isMigrated = await IsMigratedAsync();
 
         // At every start, since a restored backup is a plain database file.
         await QueryAsync("PRAGMA journal_mode = WAL", row => row.GetString(0));

@@ -1,29 +1,8 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata.Builders;
+using Minter.Ledger.Holds;
 
 namespace Minter.Ledger.Usage;
-
-/// <summary>Stored by number.</summary>
-public enum Outcome
-{
-    /// <summary>Charged by the usage that the provider reported.</summary>
-    Exact = 0,
-
-    /// <summary>Not billed, and not charged.</summary>
-    Failed = 1,
-
-    /// <summary>Perhaps billed, with no usage reported: charged its hold.</summary>
-    Estimated = 2,
-
-    /// <summary>Charged exactly, and above its hold.</summary>
-    Overrun = 3,
-
-    /// <summary>Charged what the provider reported, which was more than the file's prices give.</summary>
-    Repriced = 4,
-
-    /// <summary>A model may have read it, and gave neither output nor usage: charged the most that its input can cost.</summary>
-    Unanswered = 5,
-}
 
 /// <summary>One request that was held. Every total and balance can be recomputed from these rows.</summary>
 public sealed class UsageRow
@@ -72,6 +51,31 @@ public sealed class UsageRow
 
     /// <summary>0 where no answer came.</summary>
     public int UpstreamStatus { get; init; }
+
+    internal static UsageRow Of(Hold hold, Charge charge, long settledAt) =>
+        new()
+        {
+            Id = hold.Id,
+            Workshop = hold.Workshop,
+            KeyId = hold.KeyId,
+            Model = hold.Model,
+            Endpoint = hold.Endpoint,
+            HeldAt = DateTimeOffset.FromUnixTimeMilliseconds(hold.HeldAt),
+            SettledAt = DateTimeOffset.FromUnixTimeMilliseconds(settledAt),
+            KeyWindow = hold.KeyWindow,
+            WorkshopWindow = hold.WorkshopWindow,
+            GroupName = hold.GroupName,
+            GroupWindow = hold.GroupWindow,
+            HeldNanos = hold.AmountNanos,
+            CostNanos = hold.CostOf(charge),
+            ProviderCostNanos = charge.ProviderCostNanos,
+            InputTokens = charge.Tokens.Input,
+            CacheReadTokens = charge.Tokens.CacheRead,
+            CacheWriteTokens = charge.Tokens.CacheWrite + charge.Tokens.CacheWrite1h,
+            OutputTokens = charge.Tokens.Output,
+            Outcome = hold.OutcomeOf(charge),
+            UpstreamStatus = charge.UpstreamStatus,
+        };
 
     internal sealed class Table : IEntityTypeConfiguration<UsageRow>
     {

@@ -119,7 +119,7 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
                     journal.Append(entry.Id, entry.charge, entry.now)
                 );
                 HoldRules.Settle(hold, charge, account, now);
-                _settled.TryAdd(hold.ToRow(charge, now));
+                _settled.TryAdd(UsageRow.Of(hold, charge, now));
             }
 
             return new(account.Workshop.Terms is { } terms ? HoldRules.Remaining(account, terms) : null);

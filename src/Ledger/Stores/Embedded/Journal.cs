@@ -55,7 +55,7 @@ internal sealed class Journal(string directory) : IDisposable
             }
         }
 
-        rows.AddRange(open.Values.Select(hold => hold.ToRow(Charge.Estimated(), now)));
+        rows.AddRange(open.Values.Select(hold => UsageRow.Of(hold, Charge.Estimated(), now)));
         return rows;
     }
 
@@ -155,7 +155,7 @@ internal sealed class Journal(string directory) : IDisposable
                 case Kind.Settlement:
                     var id = entry.Text();
                     var (charge, settledAt) = entry.ReadCharge();
-                    rows.AddRange(open.Remove(id, out var settled) ? [settled.ToRow(charge, settledAt)] : []);
+                    rows.AddRange(open.Remove(id, out var settled) ? [UsageRow.Of(settled, charge, settledAt)] : []);
                     return Enum.IsDefined(charge.Outcome);
                 case var kind:
                     return kind == Kind.Probe;

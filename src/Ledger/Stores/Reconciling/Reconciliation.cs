@@ -27,7 +27,7 @@ public static class Reconciliation
 
         using var postgres = new PostgresDatabase(options.Postgres ?? "");
         using var redis = await RedisLink.ConnectAsync(options);
-        var installation = (await postgres.IsMigratedAsync() ? await postgres.InstallationAsync() : null)
+        var installation = (await postgres.IsMigratedAsync() ? await Installation.FindAsync(postgres) : null)
             ?? throw new LedgerUnavailableException(
                 "This version of Minter has never served from the database in MINTER_POSTGRES."
             );

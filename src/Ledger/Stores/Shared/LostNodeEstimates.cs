@@ -37,7 +37,7 @@ internal sealed class LostNodeEstimates(RedisWorkshop redis, UsageDrain drain, D
 
             await new UsageRecorder(database).RecordAsync(
                 db,
-                assumed.ConvertAll(hold => hold.ToRow(Charge.Estimated(), hold.HeldAt))
+                assumed.ConvertAll(hold => UsageRow.Of(hold, Charge.Estimated(), hold.HeldAt))
             );
             return assumed;
         });

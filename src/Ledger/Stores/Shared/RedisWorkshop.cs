@@ -133,7 +133,7 @@ internal sealed class RedisWorkshop
     {
         var packed = new Unpacker((byte[]?)entry.Values[0].Value);
         var (charge, settledAt) = packed.ReadCharge();
-        return packed.ReadHold(entry.Values[0].Name.ToString(), Slug).ToRow(charge, settledAt);
+        return UsageRow.Of(packed.ReadHold(entry.Values[0].Name.ToString(), Slug), charge, settledAt);
     }
 
     public ValueTask<RedisResult> RunAsync(Script script, params RedisValue[] arguments) =>

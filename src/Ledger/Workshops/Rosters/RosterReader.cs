@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Minter.Ledger.Keys;
 using Minter.Ledger.People;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.WorkshopFiles.Values;
@@ -132,7 +131,7 @@ public sealed partial class RosterReader
             _people
                 .Values.Select(entry => entry.Person.Group)
                 .OfType<string>()
-                .DistinctBy(GroupRow.Fold)
+                .DistinctBy(GroupNames.Fold)
                 .GroupBy(RosterColumns.Plain)
                 .Where(alike => alike.Count() > 1)
                 .Select(alike =>
@@ -221,8 +220,8 @@ public sealed partial class RosterReader
                 ? typed is "" ? "It has no email. Add one, or remove the row."
                     : $"{Quote.Of(typed)} is not one email address."
             : name.Length > MaxNameLength ? $"The name is longer than {MaxNameLength} characters."
-            : group.Length > GroupRow.MaxNameLength
-                ? $"The group's name is longer than {GroupRow.MaxNameLength} characters."
+            : group.Length > GroupNames.MaxLength
+                ? $"The group's name is longer than {GroupNames.MaxLength} characters."
             : budget.Error
                 ?? Add(row.Number, new(email, name is "" ? null : name, group is "" ? null : group, budget.Value));
     }

@@ -1,14 +1,12 @@
 using System.Data.Common;
-using System.Reflection;
 using System.Text.Json;
-using Microsoft.EntityFrameworkCore.Infrastructure;
-using Microsoft.EntityFrameworkCore.Migrations;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
+using Minter.Ledger.Sql;
 using Minter.Ledger.Workshops;
 
-namespace Minter.Ledger.Sql;
+namespace Minter.Ledger;
 
 /// <summary>What the record says of a key, a group or a whole workshop: where a store starts from.</summary>
 internal sealed record RecordedBalance(string Workshop, string KeyId, Balance Balance, long RequestsToday);
@@ -19,36 +17,6 @@ internal sealed record RecordedBalance(string Workshop, string KeyId, Balance Ba
 /// </summary>
 internal static class StartupQueries
 {
-    /// <exception cref="LedgerUnavailableException">A newer release has changed the tables.</exception>
-    public static async Task<bool> IsMigratedAsync(this Database database)
-    {
-        var known = typeof(LedgerDb)
-            .Assembly.GetTypes()
-            .Where(type => type.BaseType == typeof(Migration))
-            .Where(type =>
-                type.GetCustomAttribute<DbContextAttribute>()!.ContextType
-                == (database is SqliteDatabase ? typeof(SqliteDb) : typeof(PostgresDb))
-            )
-            .Select(type => type.GetCustomAttribute<MigrationAttribute>()!.Id);
-        try
-        {
-            var applied = await database.QueryAsync("SELECT migration_id FROM \"__EFMigrationsHistory\"", row =>
-                row.GetString(0)
-            );
-            return applied.Except(known).FirstOrDefault() is { } unknown
-                ? throw LedgerUnavailableException.FromNewerRelease($"The database has the migration {unknown}")
-                : !known.Except(applied).Any();
-        }
-        catch (DbException)
-        {
-            // No such table. An outage is no DbException by now.
-            return false;
-        }
-    }
-
-    public static async Task<string?> InstallationAsync(this Database database) =>
-        (await database.QueryAsync("SELECT id FROM installation", row => row.GetString(0))).SingleOrDefault();
-
     public static Task<List<string>> SlugsWithKeysAsync(this Database database, bool unpublishedOnly = false) =>
         database.QueryAsync($"SELECT DISTINCT workshop FROM keys{(unpublishedOnly ? " WHERE unpublished" : "")}", row =>
             row.GetString(0)
