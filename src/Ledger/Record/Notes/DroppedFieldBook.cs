@@ -22,10 +22,13 @@ public sealed class DroppedFieldBook
 
     private readonly ConcurrentDictionary<string, (IReadOnlyList<string> Names, DateTimeOffset At)> _latest = new();
     private readonly Database _database;
+    private readonly WriteQueue<DroppedField> _queue;
 
-    internal DroppedFieldBook(Database database) => (_database, Queue) = (database, new(WriteAsync, capacity: 50_000));
-
-    internal WriteQueue<DroppedField> Queue { get; }
+    internal DroppedFieldBook(Database database)
+    {
+        _database = database;
+        _queue = database.WriteBehind<DroppedField>(WriteAsync, capacity: 50_000);
+    }
 
     /// <summary>Returns at once.</summary>
     public void Add(string keyId, IReadOnlyList<string> names, DateTimeOffset now)
@@ -42,14 +45,14 @@ public sealed class DroppedFieldBook
         _latest[keyId] = (names, now);
         foreach (var name in names)
         {
-            Queue.TryAdd(new(keyId, name.Replace('\0', ' '), now));
+            _queue.TryAdd(new(keyId, name.Replace('\0', ' '), now));
         }
     }
 
     /// <summary>Newest first.</summary>
     public async Task<IReadOnlyList<DroppedField>> RecentAsync(string keyId)
     {
-        await Queue.FlushAsync();
+        await _queue.FlushAsync();
         return await _database.ReadAsync(db => NewestFirst(db, keyId).ToListAsync());
     }
 

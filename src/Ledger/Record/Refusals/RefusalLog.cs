@@ -31,25 +31,28 @@ public sealed class RefusalLog
     );
 
     private readonly Database _database;
+    private readonly WriteQueue<RefusalRow> _queue;
 
-    internal RefusalLog(Database database) => (_database, Queue) = (database, new(WriteAsync, capacity: 50_000));
-
-    internal WriteQueue<RefusalRow> Queue { get; }
+    internal RefusalLog(Database database)
+    {
+        _database = database;
+        _queue = database.WriteBehind<RefusalRow>(WriteAsync, capacity: 50_000);
+    }
 
     /// <summary>Returns at once. While the database is away, refusals beyond the queue's capacity go unrecorded.</summary>
-    public void Add(RefusalRow refusal) => Queue.TryAdd(refusal);
+    public void Add(RefusalRow refusal) => _queue.TryAdd(refusal);
 
     /// <summary>Newest first.</summary>
     public async Task<IReadOnlyList<RefusalRow>> RecentAsync(string keyId)
     {
-        await Queue.FlushAsync();
+        await _queue.FlushAsync();
         return await _database.ReadAsync(db => NewestFirst(db, keyId).Take(KeptPerKey).ToListAsync());
     }
 
     /// <summary>Most frequent first.</summary>
     public async Task<IReadOnlyList<RefusalCount>> CountsAsync(string slug)
     {
-        await Queue.FlushAsync();
+        await _queue.FlushAsync();
         return await _database.ReadAsync(db =>
             db.Set<RefusalCount>().Where(row => row.Workshop == slug).OrderByDescending(row => row.Count).ToListAsync()
         );

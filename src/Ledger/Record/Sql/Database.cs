@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Data.Common;
 using System.Reflection;
 using Microsoft.EntityFrameworkCore;
@@ -13,6 +14,8 @@ namespace Minter.Ledger.Sql;
 public abstract class Database
 {
     private protected static readonly TimeSpan LongPatience = TimeSpan.FromMinutes(10);
+
+    private readonly ConcurrentBag<Func<Task>> _flushes = [];
 
     private protected Database() { }
 
@@ -41,6 +44,17 @@ public abstract class Database
     /// <summary>Takes turns like a write, for long work that uses other connections. Only PostgreSQL can do both at once.</summary>
     internal Task<T> ExclusivelyAsync<T>(string scope, Func<Task<T>> work) =>
         TransactAsync(scope, LongPatience, _ => work());
+
+    /// <summary>For rows whose writer does not wait for the database. Flush the queue before reading them back.</summary>
+    internal WriteQueue<T> WriteBehind<T>(Func<IReadOnlyList<T>, Task> write, int capacity)
+    {
+        var queue = new WriteQueue<T>(write, capacity);
+        _flushes.Add(queue.FlushAsync);
+        return queue;
+    }
+
+    /// <summary>Flushes every queue of <see cref="WriteBehind"/>. The host does so each second, and when it stops.</summary>
+    internal Task FlushQueuesAsync() => Task.WhenAll(_flushes.Select(flush => flush()));
 
     /// <summary>A view of the database as it is now, which later writes do not change. It blocks none of them.</summary>
     internal async Task<LedgerDb> BeginSnapshotAsync()

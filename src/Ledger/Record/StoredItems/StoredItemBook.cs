@@ -42,12 +42,15 @@ public sealed class StoredItemBook
     );
 
     private readonly Database _database;
+    private readonly WriteQueue<StoredItem> _queue;
     private readonly TimeProvider _time;
 
-    internal StoredItemBook(Database database, TimeProvider time) =>
-        (_database, _time, Queue) = (database, time, new(WriteAsync, capacity: 200_000));
-
-    internal WriteQueue<StoredItem> Queue { get; }
+    internal StoredItemBook(Database database, TimeProvider time)
+    {
+        _database = database;
+        _time = time;
+        _queue = database.WriteBehind<StoredItem>(WriteAsync, capacity: 200_000);
+    }
 
     /// <summary>
     /// Await it before the caller learns the ids, so that every node knows them. It never throws: what cannot be
@@ -57,17 +60,17 @@ public sealed class StoredItemBook
     {
         foreach (var item in items.Where(item => IsStorable(item.Id)))
         {
-            Queue.TryAdd(item);
+            _queue.TryAdd(item);
         }
 
-        await Queue.FlushAsync().WaitAsync(Patience, _time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await _queue.FlushAsync().WaitAsync(Patience, _time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     /// <summary>What is known of these ids, whichever key stored them.</summary>
     /// <exception cref="LedgerUnavailableException">The database cannot answer.</exception>
     public async Task<ILookup<string, StoredItem>> RecallAsync(IEnumerable<string> ids)
     {
-        await Queue.FlushAsync();
+        await _queue.FlushAsync();
         var wanted = ids.Where(IsStorable).Distinct().ToArray();
         return (
             await _database.ReadAsync(db =>

@@ -1,7 +1,5 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using Minter.Ledger.Notes;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Sql;
 using Minter.Ledger.StoredItems;
 using Minter.Ledger.TopUps;
@@ -15,8 +13,6 @@ internal sealed partial class LedgerService(
     Database database,
     WorkshopCatalog catalog,
     TopUpBook topUps,
-    RefusalLog refusals,
-    DroppedFieldBook droppedFields,
     StoredItemBook storedItems,
     UsageRetention retention,
     TimeProvider time,
@@ -35,7 +31,7 @@ internal sealed partial class LedgerService(
         Chore[] chores =
         [
             .. store.Chores,
-            new("record refusals and stored responses", TimeSpan.FromSeconds(1), FlushNotesAsync),
+            new("record refusals and stored responses", TimeSpan.FromSeconds(1), database.FlushQueuesAsync),
             new("end what was given back for one period", TimeSpan.FromSeconds(2), topUps.UndoLapsedAsync),
             new("forget old stored responses", TimeSpan.FromHours(1), storedItems.ForgetOldAsync),
             new("forget old usage rows", TimeSpan.FromHours(1), () => retention.ForgetOldAsync(_stopping.Token))
@@ -46,7 +42,7 @@ internal sealed partial class LedgerService(
         _chores = Task.WhenAll(chores.Select(chore => chore.RepeatAsync(time, logger, _stopping.Token)));
     }
 
-    // The host's deadline is left aside: slow streams may have used it up, and the record must still be flushed.
+    // The host's deadline is ignored: slow streams may have used it up, and the record must still be flushed.
     public async Task StopAsync(CancellationToken cancellationToken)
     {
         if (Interlocked.Exchange(ref _chores, null) is not { } chores)
@@ -79,11 +75,8 @@ internal sealed partial class LedgerService(
     {
         await chores;
         await store.StopAsync();
-        await FlushNotesAsync();
+        await database.FlushQueuesAsync();
     }
-
-    private Task FlushNotesAsync() =>
-        Task.WhenAll(storedItems.Queue.FlushAsync(), refusals.Queue.FlushAsync(), droppedFields.Queue.FlushAsync());
 
     [LoggerMessage(
         102,
