@@ -15,7 +15,7 @@ public sealed record CostLine(
     string? KeyId = null
 );
 
-/// <summary>What a workshop has cost in a range of UTC days, three times over. Each list has the dearest first, and the same sum.</summary>
+/// <summary>What a workshop has cost in a range of UTC days, by person, group and model. Each list has the dearest first.</summary>
 public sealed record CostReport(UsageLine Total, List<CostLine> People, List<CostLine> Groups, List<CostLine> Models)
 {
     public const string NoGroup = "(in no group)";
@@ -27,18 +27,7 @@ public sealed record CostReport(UsageLine Total, List<CostLine> People, List<Cos
             var sums = await db.Set<UsageDay>()
                 .Where(day => day.Workshop == slug && day.Day >= from && day.Day <= to)
                 .GroupBy(day => new { day.KeyId, Model = day.KeyId == UsageTotals.WholeWorkshop ? day.Model : null })
-                .Select(days => new UsageLine
-                {
-                    KeyId = days.Key.KeyId,
-                    Model = days.Key.Model,
-                    Requests = days.Sum(day => day.Requests),
-                    InputTokens = days.Sum(day => day.InputTokens),
-                    CacheReadTokens = days.Sum(day => day.CacheReadTokens),
-                    CacheWriteTokens = days.Sum(day => day.CacheWriteTokens),
-                    OutputTokens = days.Sum(day => day.OutputTokens),
-                    CostNanos = days.Sum(day => day.CostNanos),
-                })
-                .ToListAsync();
+                .SumEachAsync((key, sums) => sums with { KeyId = key.KeyId, Model = key.Model });
             var holders = await db.Set<KeyRow>()
                 .Where(key => key.Workshop == slug)
                 .Select(key => new
@@ -52,7 +41,7 @@ public sealed record CostReport(UsageLine Total, List<CostLine> People, List<Cos
 
             var models = sums.FindAll(line => line.Model is not null);
             var groups = sums.FindAll(line => line.KeyId!.StartsWith(GroupRow.AccountPrefix, StringComparison.Ordinal));
-            var (total, grouped) = (UsageLine.Sum(models), UsageLine.Sum(groups));
+            var total = UsageLine.Sum(models);
             return new CostReport(
                 total,
                 Sorted(
@@ -71,7 +60,7 @@ public sealed record CostReport(UsageLine Total, List<CostLine> People, List<Cos
                     : Sorted(
                         groups
                             .Select(line => new CostLine(line.KeyId![GroupRow.AccountPrefix.Length..], line))
-                            .Append(new(NoGroup, Less(total, grouped)))
+                            .Append(new(NoGroup, total.Plus(UsageLine.Sum(groups), -1)))
                     ),
                 Sorted(models.Select(line => new CostLine(line.Model!, line)))
             );
@@ -84,15 +73,4 @@ public sealed record CostReport(UsageLine Total, List<CostLine> People, List<Cos
                 .OrderByDescending(line => line.Sums.CostNanos)
                 .ThenBy(line => line.Name, StringComparer.OrdinalIgnoreCase),
         ];
-
-    private static UsageLine Less(UsageLine whole, UsageLine part) =>
-        new()
-        {
-            Requests = whole.Requests - part.Requests,
-            InputTokens = whole.InputTokens - part.InputTokens,
-            CacheReadTokens = whole.CacheReadTokens - part.CacheReadTokens,
-            CacheWriteTokens = whole.CacheWriteTokens - part.CacheWriteTokens,
-            OutputTokens = whole.OutputTokens - part.OutputTokens,
-            CostNanos = whole.CostNanos - part.CostNanos,
-        };
 }

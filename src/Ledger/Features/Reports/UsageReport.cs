@@ -44,16 +44,18 @@ public sealed record UsageLine
 
     public decimal CostUsd => Nanos.ToDollars(CostNanos);
 
-    internal static UsageLine Sum(IEnumerable<UsageLine> lines) => lines.Aggregate(new UsageLine(), Plus);
+    internal static UsageLine Sum(IEnumerable<UsageLine> lines) =>
+        lines.Aggregate(new UsageLine(), (sum, line) => sum.Plus(line, 1));
 
-    private static UsageLine Plus(UsageLine sum, UsageLine line) =>
+    /// <summary>A sign of -1 takes the line away.</summary>
+    internal UsageLine Plus(UsageLine line, int sign) =>
         new()
         {
-            Requests = sum.Requests + line.Requests,
-            InputTokens = sum.InputTokens + line.InputTokens,
-            CacheReadTokens = sum.CacheReadTokens + line.CacheReadTokens,
-            CacheWriteTokens = sum.CacheWriteTokens + line.CacheWriteTokens,
-            OutputTokens = sum.OutputTokens + line.OutputTokens,
-            CostNanos = sum.CostNanos + line.CostNanos,
+            Requests = Requests + (sign * line.Requests),
+            InputTokens = InputTokens + (sign * line.InputTokens),
+            CacheReadTokens = CacheReadTokens + (sign * line.CacheReadTokens),
+            CacheWriteTokens = CacheWriteTokens + (sign * line.CacheWriteTokens),
+            OutputTokens = OutputTokens + (sign * line.OutputTokens),
+            CostNanos = CostNanos + (sign * line.CostNanos),
         };
 }

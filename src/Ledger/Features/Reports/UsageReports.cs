@@ -46,7 +46,7 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
 
     private static UsageLine Total(IEnumerable<Slice> slices) => UsageLine.Sum(slices.Select(slice => slice.Sums));
 
-    /// <param name="listed">Whose usage the lines show, where that is not the subject's.</param>
+    /// <param name="listed">Whose usage the lines show, if not the subject's. The totals are always the subject's.</param>
     private async Task<UsageReport> ReportAsync(Account[] subject, UsageQuestion question, Account[]? listed = null)
     {
         var everything = await SlicesAsync(subject, new(UsagePeriod.AllTime, UsageGroups.Day, question.Keys));
@@ -132,30 +132,9 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
                         Model = byModel ? day.Model : null,
                         Day = byDay ? (DateTimeOffset?)day.Day : null,
                     })
-                    .Select(group => new
-                    {
-                        group.Key,
-                        Sums = new UsageLine
-                        {
-                            Requests = group.Sum(day => day.Requests),
-                            InputTokens = group.Sum(day => day.InputTokens),
-                            CacheReadTokens = group.Sum(day => day.CacheReadTokens),
-                            CacheWriteTokens = group.Sum(day => day.CacheWriteTokens),
-                            OutputTokens = group.Sum(day => day.OutputTokens),
-                            CostNanos = group.Sum(day => day.CostNanos),
-                        },
-                    })
-                    .ToListAsync()
+                    .SumEachAsync((key, sums) => new Slice(byId[key.KeyId], key.WindowId, key.Model, key.Day, sums))
             );
-            slices.AddRange(
-                rows.Select(row => new Slice(
-                    byId[row.Key.KeyId],
-                    row.Key.WindowId,
-                    row.Key.Model,
-                    row.Key.Day,
-                    row.Sums
-                ))
-            );
+            slices.AddRange(rows);
         }
 
         return slices;

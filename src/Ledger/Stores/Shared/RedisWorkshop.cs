@@ -261,19 +261,25 @@ internal sealed class RedisWorkshop
     }
 
     /// <summary>The terms in force and the fields asked for, read in one step.</summary>
-    public async Task<(WorkshopTerms Terms, RedisValue[] Values)> ReadAsync(params IEnumerable<RedisValue> fields)
-    {
-        var values = await RedisLink.Guard(
-            Db.HashGetAsync(State, [StateField.Open, StateField.TermsJson, StateField.AdjustmentsJson, .. fields])
+    public async Task<(WorkshopTerms Terms, RedisValue[] Values)> ReadAsync(params IEnumerable<RedisValue> fields) =>
+        SplitTerms(
+            await RedisLink.Guard(
+                Db.HashGetAsync(State, [StateField.Open, StateField.TermsJson, StateField.AdjustmentsJson, .. fields])
+            )
         );
-        return values[0].IsNull || values[1].IsNull
-            ? throw new LedgerUnavailableException(Rebuilding)
-            : (
-                JsonSerializer
-                    .Deserialize<WorkshopTerms>((byte[])values[1]!)!
-                    .With(WorkshopState.ReadAdjustments(values[2])),
-                values[3..]
-            );
+
+    public async Task<KeyStatus?> ReadKeyAsync(string keyId, DateTimeOffset now)
+    {
+        var (terms, values) = SplitTerms((RedisValue[])(await RunAsync(Script.Status, keyId))!);
+        return (byte[]?)values[0] is { } json
+            ? KeyStatus.Of(
+                JsonSerializer.Deserialize<KeyRow>(json)!,
+                terms,
+                ReadBalance(values[1]),
+                ReadBalance(values[2]),
+                now
+            )
+            : null;
     }
 
     /// <summary>The fields of one kind, by their ids.</summary>
@@ -307,6 +313,16 @@ internal sealed class RedisWorkshop
 
     private async Task<bool> PublishAsync(bool overwrites, params IEnumerable<RedisValue> fields) =>
         (long)await RunAsync(Script.Publish, [overwrites ? 1 : 0, .. fields]) == 0;
+
+    private static (WorkshopTerms Terms, RedisValue[] Values) SplitTerms(RedisValue[] values) =>
+        values is [{ IsNull: false }, { IsNull: false } terms, var adjustments, .. var rest]
+            ? (
+                JsonSerializer
+                    .Deserialize<WorkshopTerms>((byte[])terms!)!
+                    .With(WorkshopState.ReadAdjustments(adjustments)),
+                rest
+            )
+            : throw new LedgerUnavailableException(Rebuilding);
 
     private static long ExpiryOf(DateTimeOffset? moment) =>
         moment is { } at ? Math.Max(0, at.ToUnixTimeMilliseconds()) : Packer.None;

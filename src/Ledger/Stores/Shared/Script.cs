@@ -32,6 +32,8 @@ internal sealed class Script
 
     public static Script Leases { get; } = new("charge", "leases");
 
+    public static Script Status { get; } = new("status");
+
     public static Script Recovery { get; } = new("recovery");
 
     public static Script Publish { get; } = new("publish");

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
 using Minter.Ledger.Holds;
@@ -135,17 +134,8 @@ internal sealed partial class SharedLedger(
         return workshop.Holds.SettleAsync(hold, charge, workshop.CanReachRedis);
     }
 
-    public async ValueTask<KeyStatus?> ReadKeyAsync(Workshop workshop, string keyId)
-    {
-        var (terms, values) = await (await ReachAsync(workshop)).Redis.ReadAsync(
-            StateField.KeyJson + keyId,
-            StateField.KeyBalance + keyId
-        );
-        return values[0].IsNull || JsonSerializer.Deserialize<KeyRow>((byte[])values[0]!) is not { } key ? null
-            : key.GroupName is null
-                ? KeyStatus.Of(key, terms, RedisWorkshop.ReadBalance(values[1]), default, time.GetUtcNow())
-            : (await ReadKeysAsync(workshop, [key]))[0];
-    }
+    public async ValueTask<KeyStatus?> ReadKeyAsync(Workshop workshop, string keyId) =>
+        await (await ReachAsync(workshop)).Redis.ReadKeyAsync(keyId, time.GetUtcNow());
 
     public async ValueTask<IReadOnlyList<KeyStatus>> ReadKeysAsync(Workshop workshop, IReadOnlyList<KeyRow> keys)
     {
