@@ -36,17 +36,26 @@ public sealed class FakeStrictnessTests
     public Task ImageRouter_rejects(string body) =>
         RejectsAsync(new FakeImageRouter(new TestClock()), "/v1/api-keys", body, 400);
 
+    /// <summary>With OpenRouter's own document where the tests have it, and otherwise with a stand-in that has the same rule.</summary>
     [Fact]
-    public void OpenRouters_own_document_is_applied_exactly_when_it_is_given() =>
-        Assert.Equal(
-            TestEnvironment.Shared is not null,
-            FakeOpenRouter.Contract?.FaultOfRequest(
-                "POST",
-                "/keys",
-                JsonNode.Parse("""{"name":"a","workspace_id":"no uuid"}""")
-            )
-                is not null
-        );
+    public async Task OpenRouter_rejects_what_only_its_document_forbids()
+    {
+        const string StandIn = """
+            {
+              "components": {"schemas": {}},
+              "paths": {"/keys": {"post": {"requestBody": {"content": {"application/json": {"schema": {
+                "properties": {"name": {"type": "string"}, "workspace_id": {"type": "string", "format": "uuid"}}
+              }}}}}}}
+            }
+            """;
+        var fake = TestEnvironment.Shared is null
+            ? new FakeOpenRouter(new TestClock()) { Contract = new(JsonNode.Parse(StandIn)!) }
+            : new FakeOpenRouter(new TestClock());
+
+        await RejectsAsync(fake, "/api/v1/keys", """{"name":"a","workspace_id":"no uuid"}""", 400);
+
+        Assert.Matches("breaks its schema: .*/workspace_id", Assert.Single(fake.Violations));
+    }
 
     private static async Task RejectsAsync(FakeMintProvider fake, string path, string body, int status)
     {

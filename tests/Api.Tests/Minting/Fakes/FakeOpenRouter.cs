@@ -16,10 +16,11 @@ internal sealed class FakeOpenRouter(TimeProvider time) : FakeMintProvider(time)
     private const string WorkspaceId = "0df9e665-d932-5740-b2c7-b52af166bc11";
 
     /// <summary>OpenRouter's own description of its API, where the tests have been given it.</summary>
-    public static OpenApiContract? Contract { get; } =
-        TestEnvironment.Shared is { } folder
-            ? new(JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "reference", "openrouter-openapi.json")))!)
-            : null;
+    private static readonly OpenApiContract? Published = TestEnvironment.Shared is { } folder
+        ? new(JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "reference", "openrouter-openapi.json")))!)
+        : null;
+
+    public OpenApiContract? Contract { get; init; } = Published;
 
     public List<FakeGuardrail> Guardrails { get; } = [];
 
