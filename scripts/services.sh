@@ -1,4 +1,4 @@
-# Sourced by scripts/test and bench/run: installs what is missing, and starts a private Redis and PostgreSQL.
+# Sourced by the scripts that test, lint and measure: installs what is missing, and starts a private Redis and PostgreSQL.
 
 postgres_bin() {
   local found
@@ -41,6 +41,27 @@ need() {
   echo "Installing ${missing[*]}"
   "${root[@]}" apt-get update -qq
   "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+conda_programs=${XDG_CACHE_HOME:-$HOME/.cache}/minter-tests
+
+# need_from_conda NAME...: installs each of these lines of tests/conda.txt in $conda_programs/NAME, unless it is there as written.
+need_from_conda() {
+  local name packages prefix
+  for name in "$@"; do
+    read -ra packages < <(sed -n "s/^$name: //p" tests/conda.txt)
+    prefix=$conda_programs/$name
+    [ "$(cat "$prefix/installed" 2>/dev/null)" != "${packages[*]}" ] || continue
+    if ! command -v micromamba >/dev/null; then
+      echo "Install micromamba and run again: this takes ${packages[*]} from conda-forge. Plain scripts/test does without it." >&2
+      exit 1
+    fi
+    echo "Installing ${packages[*]} in $prefix"
+    rm -rf "$prefix"
+    # Python compiles the few modules that it loads, which is quicker than compiling them all now.
+    micromamba create --quiet --yes --no-pyc --prefix "$prefix" --override-channels --channel conda-forge "${packages[@]}"
+    echo "${packages[*]}" >"$prefix/installed"
+  done
 }
 
 # Below the range that the system gives to outgoing connections.

@@ -17,6 +17,12 @@ jobs:
       - uses: actions/setup-dotnet@v4
         with:
           global-json-file: global.json
+      - name: Install micromamba, for ruff, the real servers and the Python clients
+        uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
+          micromamba-binary-path: ${{ runner.temp }}/micromamba/micromamba
+      - run: echo "$RUNNER_TEMP/micromamba" >>"$GITHUB_PATH"
       - name: Allow the namespaces in which tests run other people's programs
         run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
       - run: .ci/run

@@ -39,29 +39,18 @@ internal sealed record CodingAgent(string Title, string Command, string Program,
     /// <summary>With an empty environment, and an empty home apart from the notes that it is to read.</summary>
     public async Task<Ended> RunAsync(string keyPage, Notes notes)
     {
-        if (!Isolation.IsInForce)
-        {
-            throw new InvalidOperationException("An agent runs only in a network namespace with nothing but loopback.");
-        }
-
         var home = Directory.CreateTempSubdirectory("minter-agent-");
         var program = Path.Combine(TestEnvironment.RepositoryRoot, "tests", "agents", "node_modules", Program);
         var snippet = Forms.TextOf(keyPage, $"data-language=\"{Regex.Escape(Title)}\" data-shell=\"bash\".*?<code");
         try
         {
-            using var shell = new RunningProgram(
+            using var shell = Isolation.Start(
                 notes.Folder,
-                [],
-                "env",
-                [
-                    "-i",
-                    $"HOME={home.FullName}",
-                    "PATH=/usr/bin:/bin",
-                    .. Offline,
-                    "bash",
-                    "-c",
-                    $"{Command}() {{ timeout 400 '{program}' \"$@\" {Arguments} </dev/null; }}\n{snippet}",
-                ]
+                home.FullName,
+                Offline,
+                "bash",
+                "-c",
+                $"{Command}() {{ timeout 400 '{program}' \"$@\" {Arguments} </dev/null; }}\n{snippet}"
             );
             return await shell.EndAsync();
         }

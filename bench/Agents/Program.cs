@@ -23,7 +23,7 @@ command.SetAction(
     {
         if (!parsed.GetValue(inside))
         {
-            var ended = await Isolation.RunAsync(parsed.GetRequiredValue(chosen));
+            var ended = await OfflineRun.RunAsync(parsed.GetRequiredValue(chosen));
             Console.WriteLine(ended.Out + ended.Error);
             return ended.ExitCode;
         }

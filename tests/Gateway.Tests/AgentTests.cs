@@ -8,7 +8,7 @@ public sealed class AgentTests
     [Fact]
     public async Task Each_agent_finishes_a_tool_loop_with_nothing_refused_and_works_against_the_demo()
     {
-        var ended = await Isolation.RunAsync("loop", "demo");
+        var ended = await OfflineRun.RunAsync("loop", "demo");
 
         Assert.True(ended.ExitCode == 0, ended.Error);
         Assert.All(["Claude Code", "Codex", "OpenCode"], agent =>

@@ -11,6 +11,12 @@ public static class TestEnvironment
 
     public static string Chromium => Required("MINTER_TEST_CHROMIUM");
 
+    /// <summary>The system's own, which has aiosmtpd.</summary>
+    public static string Python => Required("MINTER_TEST_PYTHON");
+
+    /// <summary>A folder with a prefix for each line of <c>tests/conda.txt</c>.</summary>
+    public static string CondaPrograms => Required("MINTER_TEST_PROGRAMS");
+
     /// <summary>
     /// A folder with <c>recordings/</c> and <c>reference/</c>, which are not part of this project. Tests also run
     /// without it.
@@ -34,7 +40,9 @@ public static class TestEnvironment
 
     private static string Required(string name) =>
         Environment.GetEnvironmentVariable(name)
-        ?? throw new InvalidOperationException($"{name} is not set. Run the tests with scripts/test.");
+        ?? throw new InvalidOperationException(
+            $"{name} is not set. Use scripts/test, and list this test in tests/sizes.sh."
+        );
 
     private static string FindRoot(DirectoryInfo folder) =>
         File.Exists(Path.Combine(folder.FullName, "Minter.sln")) ? folder.FullName : FindRoot(folder.Parent!);

@@ -36,7 +36,7 @@ public sealed class PrivateSmtp : IDisposable
     public PrivateSmtp()
     {
         File.WriteAllText(_certificate, TestCertificate.SelfSigned());
-        _program = new("/", [], "/usr/bin/python3", "-c", Server, $"{Port}", _certificate);
+        _program = new("/", [], TestEnvironment.Python, "-c", Server, $"{Port}", _certificate);
     }
 
     public int Port { get; } = Loopback.FreePort();

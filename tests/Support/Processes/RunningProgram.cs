@@ -95,6 +95,8 @@ public class RunningProgram : IDisposable
             : throw new InvalidOperationException($"It ended early: {await EndAsync()}");
     }
 
+    public Task TypeAsync(string line) => _process.StandardInput.WriteLineAsync(line);
+
     /// <param name="signal">Such as <c>TERM</c>, <c>KILL</c>, <c>STOP</c> or <c>CONT</c>.</param>
     public Task SignalAsync(string signal) => RunAsync("/", "sh", "-c", $"kill -{signal} {Id}");
 
