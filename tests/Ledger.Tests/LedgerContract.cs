@@ -32,7 +32,11 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
         _key = await _minter.IssueKeyAsync();
     }
 
-    public async Task DisposeAsync() => await _minter.DisposeAsync();
+    public async Task DisposeAsync()
+    {
+        await _minter.DisposeAsync();
+        Assert.Empty(_minter.BrokenInvariants());
+    }
 
     [Fact]
     public async Task A_key_is_found_by_the_hash_of_its_secret_and_by_nothing_else()

@@ -71,6 +71,9 @@ internal static class LedgerDriver
         );
     }
 
+    public static List<string> BrokenInvariants(this TestMinter minter) =>
+        [.. minter.Log.Lines.Where(line => line.StartsWith("Critical:", StringComparison.Ordinal))];
+
     /// <summary>What <c>minter audit</c> would name.</summary>
     public static async Task<IEnumerable<string>> DifferencesAsync(this TestMinter minter) =>
         (await Reconciliation.RunAsync(minter.Get<LedgerOptions>())).SelectMany(workshop => workshop.Differences);

@@ -97,6 +97,7 @@ public sealed class StoreEquivalenceTests
             )
         );
         Assert.Empty(await minter.DifferencesAsync());
+        Assert.Empty(minter.BrokenInvariants());
         return story;
     }
 

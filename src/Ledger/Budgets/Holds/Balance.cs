@@ -19,6 +19,16 @@ internal struct Balance
     public long HeldNanos;
     public long LastHeldAt;
 
+    public readonly bool IsNegative => SpentNanos < 0 || HeldNanos < 0;
+
+    /// <summary>Whether it would be within the limit after taking this hold. A free request fits even an overspent limit.</summary>
+    public readonly bool Covers(long window, long amountNanos, long? limitNanos)
+    {
+        var after = this;
+        after.Take(window, amountNanos, LastHeldAt);
+        return amountNanos == 0 || limitNanos is null || after.SpentNanos + after.HeldNanos <= limitNanos;
+    }
+
     /// <summary>
     /// Starts a new window if a boundary has passed since the last hold, or the floor was raised.
     /// Going by the last hold keeps the running balance when a workshop file changes the period.
@@ -36,7 +46,7 @@ internal struct Balance
             : start;
         if (floor > Window || (due > Window && start > LastHeldAt))
         {
-            (Window, SpentNanos, HeldNanos) = (Math.Max(floor, due), 0, 0);
+            Begin(Math.Max(floor, due));
         }
     }
 
@@ -47,7 +57,7 @@ internal struct Balance
     {
         if (window > Window)
         {
-            (Window, SpentNanos, HeldNanos) = (window, 0, 0);
+            Begin(window);
         }
 
         (HeldNanos, LastHeldAt) = (HeldNanos + amountNanos, Math.Max(LastHeldAt, heldAt));
@@ -61,4 +71,6 @@ internal struct Balance
             (HeldNanos, SpentNanos) = (HeldNanos - releasedNanos, SpentNanos + costNanos);
         }
     }
+
+    private void Begin(long window) => this = new() { Window = window, LastHeldAt = LastHeldAt };
 }

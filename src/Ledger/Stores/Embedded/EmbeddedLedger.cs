@@ -1,3 +1,4 @@
+using Microsoft.Extensions.Logging;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Sql;
@@ -19,6 +20,7 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
     private readonly Database _database;
     private readonly LedgerOptions _options;
     private readonly TimeProvider _time;
+    private readonly Invariants _invariants;
     private readonly Journal _journal;
     private readonly WriteQueue<UsageRow> _settled;
     private readonly Lock _gate = new();
@@ -31,9 +33,10 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
     private long _syncedLength;
     private volatile bool _journalFailed;
 
-    public EmbeddedLedger(Database database, LedgerOptions options, TimeProvider time)
+    public EmbeddedLedger(Database database, LedgerOptions options, TimeProvider time, ILogger<EmbeddedLedger> logger)
     {
         (_database, _options, _time) = (database, options, time);
+        _invariants = new(logger);
         _journal = new(options.DataDirectory);
         _settled = new(RecordAsync, int.MaxValue);
     }
@@ -74,6 +77,7 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
 
     public ValueTask<HoldDecision> TryHoldAsync(HoldRequest request)
     {
+        _invariants.RequireCosts(request);
         var now = _time.GetUtcNow();
         lock (_gate)
         {
@@ -93,6 +97,11 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
             var decision = HoldRules.Decide(request, account, now);
             if (decision.Hold is { } hold)
             {
+                if (!HoldRules.IsCovered(hold, request, account))
+                {
+                    throw _invariants.RefuseHold(request);
+                }
+
                 if (!IsReady || !TryJournal(hold, static (journal, hold) => journal.Append(hold)))
                 {
                     return ValueTask.FromException<HoldDecision>(new LedgerUnavailableException(CannotJournal));
@@ -120,6 +129,10 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
                 );
                 HoldRules.Settle(hold, charge, account, now);
                 _settled.TryAdd(UsageRow.Of(hold, charge, now));
+                if (HoldRules.HasNegativeBalance(hold, account))
+                {
+                    _invariants.ReportNegativeBalance(hold.Id, hold.Workshop);
+                }
             }
 
             return new(account.Workshop.Terms is { } terms ? HoldRules.Remaining(account, terms) : null);

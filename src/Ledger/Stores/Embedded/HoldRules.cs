@@ -101,6 +101,24 @@ internal static class HoldRules
         };
     }
 
+    /// <summary>Checks a decision by its result: the hold pays for the input, and takes no balance past its limit.</summary>
+    public static bool IsCovered(Hold hold, HoldRequest request, KeyAccount account)
+    {
+        var terms = account.Workshop.TermsOf(request.Workshop);
+        var keyLimit = account.Key.LimitUnder(terms.BudgetNanos) + request.Workshop.OverdraftNanos;
+        return hold.AmountNanos >= request.FixedNanos
+            && account.Balance.Covers(hold.KeyWindow, hold.AmountNanos, keyLimit)
+            && account
+                .Workshop.BalanceOf(hold.GroupName)
+                .Covers(hold.GroupWindow, hold.AmountNanos, GroupLimit(account.Key, terms))
+            && account.Workshop.Balance.Covers(hold.WorkshopWindow, hold.AmountNanos, terms.CapNanos);
+    }
+
+    public static bool HasNegativeBalance(Hold hold, KeyAccount account) =>
+        account.Balance.IsNegative
+        || account.Workshop.BalanceOf(hold.GroupName).IsNegative
+        || account.Workshop.Balance.IsNegative;
+
     public static void Take(Hold hold, KeyAccount account)
     {
         account.Rates.Roll(hold.HeldAt, account.Balance.LastHeldAt);
@@ -134,13 +152,17 @@ internal static class HoldRules
         );
     }
 
-    /// <summary>More than any cap, where no group limits the key.</summary>
-    private static long GroupRoom(KeyRow key, WorkshopTerms terms, Balance group) =>
-        key.GroupName is not null && (key.GroupLimitNanos ?? terms.GroupBudgetNanos) is { } limit
-            ? Math.Max(0, limit - group.SpentNanos)
-            : long.MaxValue;
+    private static long? GroupLimit(KeyRow key, WorkshopTerms terms) =>
+        key.GroupName is null ? null : key.GroupLimitNanos ?? terms.GroupBudgetNanos;
 
-    /// <summary>Up to the shared limit, other holds only make a request wait. Beyond it, it leaves others half of what is free.</summary>
+    /// <summary>What the group has unspent. Where no group limits the key, it is more than any cap.</summary>
+    private static long GroupRoom(KeyRow key, WorkshopTerms terms, Balance group) =>
+        GroupLimit(key, terms) is { } limit ? Math.Max(0, limit - group.SpentNanos) : long.MaxValue;
+
+    /// <summary>
+    /// The wanted limit, lowered to what is unspent. It is also lowered to leave others half of the free money, but for that never
+    /// below <see cref="HoldRequest.SharedOutputTokens"/>: the request waits instead.
+    /// </summary>
     private static long OutputLimit(HoldRequest request, long unspent, long sharedFree)
     {
         var (wanted, unit) = (request.WantedOutputTokens, request.NanosPerOutputToken);

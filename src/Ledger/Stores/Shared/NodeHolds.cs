@@ -11,7 +11,13 @@ namespace Minter.Ledger.Shared;
 /// This node's holds in one workshop, from the grant until their usage rows are in PostgreSQL. It renews their leases,
 /// retries their settlements, and puts back whatever Redis loses.
 /// </summary>
-internal sealed class NodeHolds(RedisWorkshop redis, Database database, LedgerOptions options, TimeProvider time)
+internal sealed class NodeHolds(
+    RedisWorkshop redis,
+    Database database,
+    Invariants invariants,
+    LedgerOptions options,
+    TimeProvider time
+)
 {
     /// <summary>How many settled requests a node can put back.</summary>
     private const int MaxRemembered = 100_000;
@@ -143,6 +149,11 @@ internal sealed class NodeHolds(RedisWorkshop redis, Database database, LedgerOp
     private async ValueTask<long> TrySettleAsync(Entry entry)
     {
         var remaining = await RunSettleAsync(entry.Hold.Id, entry.Charge, entry.SettledAt, entry.Generation);
+        if (remaining == Invariants.Broken)
+        {
+            invariants.ReportNegativeBalance(entry.Hold.Id, entry.Hold.Workshop);
+        }
+
         if (remaining != OtherGeneration)
         {
             // A charge that is put back is queued a second time, and leaves the allowance each time that it is forgotten.

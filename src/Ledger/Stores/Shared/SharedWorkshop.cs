@@ -11,6 +11,7 @@ internal sealed partial class SharedWorkshop
     private readonly LedgerOptions _options;
     private readonly TimeProvider _time;
     private readonly ILogger _logger;
+    private readonly Invariants _invariants;
     private readonly NodeAllowances _allowances;
     private readonly ScriptBatcher _holding;
     private readonly AsyncLock _watching = new();
@@ -32,7 +33,8 @@ internal sealed partial class SharedWorkshop
     {
         _holding = new(arguments => redis.RunAsync(Script.Hold, arguments, inspectAll));
         (Redis, _allowances, _options, _time, _logger) = (redis, allowances, options, time, logger);
-        Holds = new(redis, database, options, time);
+        _invariants = new(logger);
+        Holds = new(redis, database, _invariants, options, time);
         Drain = new(redis, database);
         File = new(redis, atStart, logger);
         Keys = new(redis, database, logger);
@@ -72,6 +74,7 @@ internal sealed partial class SharedWorkshop
 
     public async ValueTask<HoldDecision> TryHoldAsync(HoldRequest request)
     {
+        _invariants.RequireCosts(request);
         if (Obstacle is { } obstacle)
         {
             throw new LedgerUnavailableException(obstacle);
@@ -96,6 +99,11 @@ internal sealed partial class SharedWorkshop
             request,
             reply ?? throw new LedgerUnavailableException(RedisWorkshop.Rebuilding)
         );
+        if ((long)decision.Verdict == Invariants.Broken)
+        {
+            throw _invariants.RefuseHold(request);
+        }
+
         if (decision.Hold is { } hold)
         {
             Holds.Add(hold, generation);

@@ -11,6 +11,8 @@ local function settle_in(balance, window, released, cost)
   if window == balance.window then balance.spent_nanos, balance.held_nanos = balance.spent_nanos + cost, balance.held_nanos - released end
 end
 
+local function is_negative(balance) return balance.spent_nanos < 0 or balance.held_nanos < 0 end
+
 -- Moves a hold into spending, or corrects the estimate that it became. Gives what the key has left.
 local function apply_charge(id, stored_hold, packed_charge, with_row)
   local hold.FIELDS, hold_end = unpack_bytes(hold.FORMAT, stored_hold)
@@ -38,6 +40,7 @@ local function apply_charge(id, stored_hold, packed_charge, with_row)
   write_own(own_field, own)
   charged = true
   if with_row then redis.call('XADD', USAGE, '*', id, packed_charge .. string.sub(stored_hold, AFTER_NUMBER)) end
+  if is_negative(own) or is_negative(pool) or (held_in and is_negative(read_group(held_in))) then return Invariants.Broken end
   if not (stored_key and stored_terms) then return Unsettled.RemainderUnknown end
   local key.FIELDS, key_end = unpack_bytes(key.FORMAT, stored_key)
   local limit = limit_of(key.follows_budget, key.limit_nanos, terms.budget_nanos)

@@ -44,6 +44,11 @@ end
 -- A decision that has nothing but its verdict.
 local function refused(verdict) return pack(NUMBER, verdict) .. string.rep('\0', decision.SIZE - 8) end
 
+-- Whether the balance would be within its limit, if it has one, with this much more held. As Balance.Covers.
+local function covers(balance, amount, limit)
+  return amount == 0 or not limit or balance.spent_nanos + balance.held_nanos + amount <= limit
+end
+
 local function granted_again(stored_hold)
   local hold.FIELDS, hold_end = unpack_bytes(hold.FORMAT, stored_hold)
   local decision.FIELDS = unpack_bytes(decision.FORMAT, refused(Verdict.Granted))
@@ -119,6 +124,11 @@ local function decide(id, packed_request)
   elseif amount > pool_free then verdict = Verdict.WorkshopBusy end
 
   if verdict == Verdict.Granted then
+    -- No error is raised, since that would end the script with the earlier holds of its batch half written.
+    local is_covered = amount >= request.fixed_nanos and covers(own, amount, limit and limit + request.overdraft_nanos)
+      and covers(balance, amount, group_name and (group_limit >= 0 and group_limit or group_budget))
+      and covers(pool, amount, terms.cap_nanos)
+    if not is_covered then return refused(Invariants.Broken) end
     take(own, own.window, amount, now)
     take(pool, pool.window, amount, now)
     if group_name then

@@ -1,4 +1,5 @@
--- Charges holds, each once. ARGV: pairs of a hold's id and its settlement. Gives for each what the key has left, or an Unsettled.
+-- Charges holds, each once. ARGV: pairs of a hold's id and its settlement.
+-- Gives for each what the key has left, an Unsettled, or Invariants.Broken.
 local results = {}
 
 local function settle(id, packed_settlement)
