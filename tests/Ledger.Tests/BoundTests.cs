@@ -57,7 +57,8 @@ public sealed class BoundTests
                 Ledger = options => options with { UsageDays = 2 },
             }
         );
-        var (idle, busy) = (await minter.IssueKeyAsync(), await minter.IssueKeyAsync());
+        var idle = await minter.IssueKeyAsync();
+        var busy = await minter.IssueKeyAsync();
         await minter.SpendAsync(idle, 5);
         for (var day = 0; day < 5; day++)
         {

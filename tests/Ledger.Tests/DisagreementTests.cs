@@ -10,7 +10,8 @@ public sealed class DisagreementTests
     public async Task A_revocation_and_a_pause_apply_after_the_record_was_put_back()
     {
         await using var minter = await TestMinter.StartAsync(Store.Shared);
-        var (key, other) = (await minter.IssueKeyAsync(), await minter.IssueKeyAsync());
+        var key = await minter.IssueKeyAsync();
+        var other = await minter.IssueKeyAsync();
         Task SetPausedAsync(bool paused) =>
             minter.Get<KeyBook>().ChangeAsync(minter.Workshop, async keys => (await keys.StateAsync()).Paused = paused);
         for (var edit = 1; edit <= 4; edit++)

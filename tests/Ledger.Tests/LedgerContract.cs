@@ -86,7 +86,8 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
 
         await _minter.RestartAsync();
 
-        var (left, joined) = (await _minter.ReadGroupAsync("a"), await _minter.ReadGroupAsync("b"));
+        var left = await _minter.ReadGroupAsync("a");
+        var joined = await _minter.ReadGroupAsync("b");
         Assert.Equal((150, 0, 37), (left.SpentNanos, left.HeldNanos, joined.SpentNanos + joined.HeldNanos));
         Assert.Equal("b", (await _minter.ReadKeyAsync(_key)).Group!.Name);
         Assert.Empty(await _minter.DifferencesAsync());
@@ -410,16 +411,16 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
     {
         await _minter.ChangeKeyAsync(_key, key =>
         {
-            (key.LimitNanos, key.Reset, key.WindowFloor, key.AllowedModels, key.Disabled) = (
-                5,
-                ResetPeriod.Weekly,
-                6,
-                ["m", "ü"],
-                true
-            );
-            (key.ExpiresAt, key.RevokedAt) = (TestClock.DefaultStart.AddDays(1), TestClock.DefaultStart.AddDays(2));
+            key.LimitNanos = 5;
+            key.Reset = ResetPeriod.Weekly;
+            key.WindowFloor = 6;
+            key.AllowedModels = ["m", "ü"];
+            key.Disabled = true;
+            key.ExpiresAt = TestClock.DefaultStart.AddDays(1);
+            key.RevokedAt = TestClock.DefaultStart.AddDays(2);
             key.SetRateLimit(new(1, 2, 3, 4));
-            (key.GroupName, key.GroupLimitNanos) = ("Red", 7);
+            key.GroupName = "Red";
+            key.GroupLimitNanos = 7;
             key.ReplaceSecret("another");
         });
         var recorded = (await _minter.Get<KeyBook>().FindAsync(_key.Key.Id))! with { Unpublished = true };
@@ -507,10 +508,8 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
     [Fact]
     public async Task A_stored_item_is_recalled_with_its_key_and_tokens()
     {
-        var (book, item) = (
-            _minter.Get<StoredItemBook>(),
-            new StoredItem(_key.Key.Id, "resp_1", 42, _minter.Time.GetUtcNow())
-        );
+        var book = _minter.Get<StoredItemBook>();
+        var item = new StoredItem(_key.Key.Id, "resp_1", 42, _minter.Time.GetUtcNow());
         await book.RememberAsync([item]);
 
         Assert.Equal([item], (await book.RecallAsync(["resp_1", "resp_2", "\0"])).SelectMany(found => found));

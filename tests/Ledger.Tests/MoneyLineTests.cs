@@ -30,8 +30,10 @@ public sealed class MoneyLineTests
     public async Task What_fits_goes_ahead_of_what_does_not(Store store)
     {
         await using var minter = await StartAsync(store, busyWait: TimeSpan.FromMinutes(10), TimeProvider.System);
-        var (desk, key) = (minter.Get<HoldDesk>(), await minter.IssueKeyAsync());
-        var (lasting, brief) = (await minter.HoldAsync(key, Usd(0.1m)), await minter.HoldAsync(key, Usd(0.85m)));
+        var desk = minter.Get<HoldDesk>();
+        var key = await minter.IssueKeyAsync();
+        var lasting = await minter.HoldAsync(key, Usd(0.1m));
+        var brief = await minter.HoldAsync(key, Usd(0.85m));
         var large = desk.HoldAsync(minter.Request(key, Usd(0.95m)), default).AsTask();
         await Task.Delay(100);
         var small = desk.HoldAsync(minter.Request(key, Usd(0.08m)), default).AsTask();
@@ -51,7 +53,8 @@ public sealed class MoneyLineTests
     {
         var stopwatch = new TurnedStopwatch();
         await using var minter = await StartAsync(Store.Embedded, busyWait: TimeSpan.FromMinutes(6), stopwatch);
-        var (desk, key) = (minter.Get<HoldDesk>(), await minter.IssueKeyAsync());
+        var desk = minter.Get<HoldDesk>();
+        var key = await minter.IssueKeyAsync();
         var running = await minter.HoldAsync(key, Usd(0.1m));
         var large = desk.HoldAsync(minter.Request(key, Usd(0.95m)), default).AsTask();
         Task<HoldDecision> SmallAsync() => desk.HoldAsync(minter.Request(key, Usd(0.08m)), default).AsTask();

@@ -42,7 +42,8 @@ public sealed class RebuildTests
     {
         using var redis = await PrivateRedis.StartAsync("--appendfsync", "always");
         await using var minter = await StartAsync(redis.Url);
-        var (key, other) = (await minter.IssueKeyAsync(), await minter.IssueKeyAsync());
+        var key = await minter.IssueKeyAsync();
+        var other = await minter.IssueKeyAsync();
         await minter.JoinAsync(key, "spent");
         await minter.JoinAsync(other, "only held");
         await minter.LimitGroupAsync("spent", 500);
@@ -130,7 +131,8 @@ public sealed class RebuildTests
         using var sentinel = await PrivateSentinel.StartAsync();
         await using var first = await StartAsync(sentinel.Address);
         await using var second = await first.StartSecondNodeAsync();
-        var (key, revoked) = (await first.IssueKeyAsync(), await first.IssueKeyAsync());
+        var key = await first.IssueKeyAsync();
+        var revoked = await first.IssueKeyAsync();
         Hold? running = null;
 
         await sentinel.FailOverAsync(async () =>

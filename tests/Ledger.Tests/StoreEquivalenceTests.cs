@@ -27,10 +27,8 @@ public sealed class StoreEquivalenceTests
     {
         var steps = Steps.Array[1500].Generate(new PCG(seed, seed), null, out _);
 
-        var (embedded, shared) = (
-            await RunAsync(Store.Embedded, steps, overdraft),
-            await RunAsync(Store.Shared, steps, overdraft)
-        );
+        var embedded = await RunAsync(Store.Embedded, steps, overdraft);
+        var shared = await RunAsync(Store.Shared, steps, overdraft);
 
         Assert.Equal(embedded, shared);
         Verdict[] expected =
@@ -74,10 +72,8 @@ public sealed class StoreEquivalenceTests
         {
             var key = keys[step.Pick % KeyCount];
             story.Add(await ApplyAsync(minter, key, open, step));
-            var (status, pool) = (
-                await minter.ReadKeyAsync(key),
-                await minter.Ledger.ReadWorkshopAsync(minter.Workshop)
-            );
+            var status = await minter.ReadKeyAsync(key);
+            var pool = await minter.Ledger.ReadWorkshopAsync(minter.Workshop);
             story.Add(
                 $"{status.LimitNanos} {status.SpentNanos} {status.HeldNanos} {status.Window} {status.LastUsedAt:O} {pool} "
                     + status.Group
@@ -88,7 +84,8 @@ public sealed class StoreEquivalenceTests
             );
         }
 
-        var (rows, last) = (await minter.UsageRowsAsync(), await minter.Ledger.ReadWorkshopAsync(minter.Workshop));
+        var rows = await minter.UsageRowsAsync();
+        var last = await minter.Ledger.ReadWorkshopAsync(minter.Workshop);
         Assert.Equal(rows.Where(row => row.WorkshopWindow == last.Window).Sum(row => row.CostNanos), last.SpentNanos);
         story.AddRange(
             rows.Select(row =>

@@ -15,17 +15,17 @@ public sealed class AsyncLock
     public async Task<IDisposable> EnterAsync(CancellationToken cancellation = default)
     {
         await _semaphore.WaitAsync(cancellation);
-        return new Turn(_semaphore);
+        return new Releaser(_semaphore);
     }
 
-    /// <summary>For a line behind work on the database, where each in turn may sit out a timeout.</summary>
-    /// <exception cref="LedgerUnavailableException">The turn has not come within a minute, or the time given.</exception>
+    /// <summary>For a lock around database work. In an outage each holder waits for a timeout, so waiting is limited.</summary>
+    /// <exception cref="LedgerUnavailableException">The lock was not free within a minute, or the time given.</exception>
     internal async Task<IDisposable> EnterForDatabaseAsync(TimeSpan? patience = null) =>
         await _semaphore.WaitAsync(patience ?? TimeSpan.FromMinutes(1))
-            ? new Turn(_semaphore)
+            ? new Releaser(_semaphore)
             : throw new LedgerUnavailableException("Minter's database is too slow to answer.");
 
-    private sealed class Turn(SemaphoreSlim semaphore) : IDisposable
+    private sealed class Releaser(SemaphoreSlim semaphore) : IDisposable
     {
         public void Dispose() => semaphore.Release();
     }

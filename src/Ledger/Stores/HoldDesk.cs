@@ -8,7 +8,7 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
     /// <summary>Settlements on other nodes give no signal here.</summary>
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);
 
-    /// <summary>A short call ends within this, and then no answer has to be shortened.</summary>
+    /// <summary>How long a request waits before its output limit is lowered to fit. Short calls ahead of it end sooner.</summary>
     private static readonly TimeSpan BeforeSharing = TimeSpan.FromSeconds(2);
 
     private readonly ConcurrentDictionary<string, MoneyLine> _keyLines = new();
@@ -19,7 +19,7 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
     /// <summary>Each member's group, as of its last decision.</summary>
     private readonly ConcurrentDictionary<string, string?> _groupOfKey = new();
 
-    /// <summary>How long the first in a line can be overtaken freely, and then how long each newer request holds back for it.</summary>
+    /// <summary>Once the first in a line has waited this long, each newer request waits as long before it may overtake.</summary>
     private TimeSpan Deference => options.BusyWait / 6;
 
     /// <summary>The verdict is a busy one only after the whole wait. Once cancelled, nothing is held.</summary>
@@ -54,7 +54,7 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
     private static bool IsBusy(HoldDecision decision) =>
         decision.Verdict is Verdict.KeyBusy or Verdict.GroupBusy or Verdict.WorkshopBusy;
 
-    /// <summary>The request at the limit that its equal share of the free money pays for. Null where the least does not fit.</summary>
+    /// <summary>The request, lowered to its equal share of the free money. Null if that money cannot pay for its shared limit.</summary>
     private static HoldRequest? Shared(HoldRequest request, long freeNanos, int waiters) =>
         request is { SharedOutputTokens: { } least, NanosPerOutputToken: > 0 and var unit }
         && least <= (freeNanos - request.FixedNanos) / unit
@@ -107,11 +107,14 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
         CancellationToken cancellation
     )
     {
-        var (line, obstacle) = (LineFor(request, busy), busy.Verdict);
+        var line = LineFor(request, busy);
+        var obstacle = busy.Verdict;
         using var place = line.Join(startedAt);
         while (true)
         {
-            var (woken, isFirst, waited) = (place.NextWaking(), line.First == place, time.GetElapsedTime(startedAt));
+            var woken = place.NextWaking();
+            var isFirst = line.First == place;
+            var waited = time.GetElapsedTime(startedAt);
             if (isFirst || waited > Deference || !IsOverdue(line))
             {
                 var decision = await ledger.TryHoldAsync(request);

@@ -11,7 +11,7 @@ internal sealed record PlacedType(string Folder, string Name)
     public override string ToString() => $"{Folder}/{Name}";
 }
 
-/// <summary>What uses what within the Ledger. Its namespaces say nothing of its floors, so types are placed by their source files.</summary>
+/// <summary>What uses what within the Ledger. Floors are not in its namespaces, so types are placed by their source files.</summary>
 internal static partial class LedgerMap
 {
     private const string Namespace = "Minter.Ledger";

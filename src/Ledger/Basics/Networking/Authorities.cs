@@ -49,10 +49,8 @@ public sealed class Authorities
     private bool IsPrivatelySigned(X509Certificate2 certificate, X509Chain sent)
     {
         using var chain = new X509Chain();
-        (chain.ChainPolicy.TrustMode, chain.ChainPolicy.RevocationMode) = (
-            X509ChainTrustMode.CustomRootTrust,
-            X509RevocationMode.NoCheck
-        );
+        chain.ChainPolicy.TrustMode = X509ChainTrustMode.CustomRootTrust;
+        chain.ChainPolicy.RevocationMode = X509RevocationMode.NoCheck;
         chain.ChainPolicy.ApplicationPolicy.Add(new(ServerUse));
         chain.ChainPolicy.CustomTrustStore.AddRange(_private);
         chain.ChainPolicy.ExtraStore.AddRange(sent.ChainPolicy.ExtraStore);

@@ -33,7 +33,7 @@ public static partial class ConnectFailure
             _ => null,
         };
 
-    /// <summary>.NET's own words, for an exception that this project may not name.</summary>
+    /// <summary>.NET gives the proxy's status only in the message of its exception.</summary>
     [GeneratedRegex(@"proxy tunnel request .* status code '(\d{3})'")]
     private static partial Regex TunnelStatus();
 }

@@ -16,7 +16,7 @@ public sealed partial record StoreUrl(
 )
 {
     /// <summary>Null for what is no URL.</summary>
-    /// <exception cref="FormatException">It starts as one.</exception>
+    /// <exception cref="FormatException">The text starts as a URL, and the rest is malformed.</exception>
     public static StoreUrl? Parse(string address)
     {
         if (Start().Match(address) is not { Success: true } start)

@@ -8,12 +8,12 @@ internal struct Balance
     /// <summary>How far clocks may disagree, in milliseconds, before one counts as having been ahead.</summary>
     public const long SkewMs = 60_000;
 
-    /// <summary>Divides every boundary, and has room for the number of any eight hours before the year 2300.</summary>
+    /// <summary>Every period starts on a multiple of this, and there are fewer eight-hour periods than this from 1970 to 2300.</summary>
     public const long SlotMs = 400_000;
 
     public const long ShortestPeriodMs = 8 * 3_600_000;
 
-    /// <summary>Names the window by the Unix millisecond of its start. It only rises, even where clocks disagree.</summary>
+    /// <summary>The window's id: the Unix millisecond of its start. It only rises, even where clocks disagree.</summary>
     public long Window;
     public long SpentNanos;
     public long HeldNanos;
@@ -34,8 +34,9 @@ internal struct Balance
     /// Going by the last hold keeps the running balance when a workshop file changes the period.
     /// </summary>
     /// <remarks>
-    /// A window in the future was begun by a clock that was ahead. Those that follow it are named by its slot plus the
-    /// number of the true period, so names still rise, and a clock that goes to and fro cannot name one twice.
+    /// A window in the future was begun by a clock that was ahead. Window ids must still rise, so until that time comes, a new
+    /// one is the future id rounded to <see cref="SlotMs"/>, plus the number of eight-hour periods since 1970. A clock that goes
+    /// to and fro then never begins the same window twice.
     /// </remarks>
     public void Roll(ResetPeriod period, long floor, DateTimeOffset now)
     {
@@ -50,7 +51,7 @@ internal struct Balance
         }
     }
 
-    /// <summary>Takes a last hold in the future as made now, so that the next boundary counts. Refusals do this too.</summary>
+    /// <summary>Moves a last hold that lies in the future back to now. Otherwise the budget would not refill until then.</summary>
     public void Rewind(long now) => LastHeldAt = LastHeldAt > now + SkewMs ? now : LastHeldAt;
 
     public void Take(long window, long amountNanos, long heldAt)
@@ -60,7 +61,8 @@ internal struct Balance
             Begin(window);
         }
 
-        (HeldNanos, LastHeldAt) = (HeldNanos + amountNanos, Math.Max(LastHeldAt, heldAt));
+        HeldNanos += amountNanos;
+        LastHeldAt = Math.Max(LastHeldAt, heldAt);
     }
 
     /// <summary>A request counts in the window of its hold, so one from an earlier window changes nothing here.</summary>
@@ -68,7 +70,8 @@ internal struct Balance
     {
         if (window == Window)
         {
-            (HeldNanos, SpentNanos) = (HeldNanos - releasedNanos, SpentNanos + costNanos);
+            HeldNanos -= releasedNanos;
+            SpentNanos += costNanos;
         }
     }
 

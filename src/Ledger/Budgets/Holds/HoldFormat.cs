@@ -68,7 +68,10 @@ internal static class HoldFormat
     public static Hold ReadHold(this ref Unpacker bytes, string id, string workshop)
     {
         var hold = bytes.Record<HoldRecord>();
-        var (keyId, model, endpoint, group) = (bytes.Text(), bytes.Text(), bytes.Text(), bytes.ReadGroupTail());
+        var keyId = bytes.Text();
+        var model = bytes.Text();
+        var endpoint = bytes.Text();
+        var group = bytes.ReadGroupTail();
         return new(
             id,
             workshop,

@@ -37,7 +37,7 @@ public sealed record HoldRequest
     /// <summary>What the limit may be lowered to, so that the request need not wait for others to end. Null lets it wait.</summary>
     public long? SharedOutputTokens { get; init; }
 
-    /// <summary>The version of the workshop's state that the costs were worked out under. Null takes any.</summary>
+    /// <summary>The version of the workshop's state that the costs were worked out under. Null accepts any version.</summary>
     public long? KnownVersion { get; init; }
 
     /// <summary>What counts against tokens a minute until the true count is known.</summary>

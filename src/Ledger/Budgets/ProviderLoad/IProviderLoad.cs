@@ -11,7 +11,7 @@ public readonly record struct QueueStanding(long Waiting, TimeSpan LongestWait);
 /// <summary>What all nodes send to a workshop's provider, and what waits for it. No money depends on this, so it may be lost.</summary>
 public interface IProviderLoad
 {
-    /// <summary>Calls are counted by the second, and in one more than a minute has, so that no provider's minute sees too many.</summary>
+    /// <summary>Calls are counted in whole seconds. Counting 61 covers the provider's minute wherever in a second it starts.</summary>
     const int CountedSeconds = 61;
 
     /// <summary>How soon to ask again for a place, since the end of a call on another node gives no signal.</summary>

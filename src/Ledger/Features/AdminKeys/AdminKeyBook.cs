@@ -22,7 +22,8 @@ public sealed class AdminKeyBook(Database database, TimeProvider time)
         string actor
     )
     {
-        var (secret, now) = (KeySecret.Create(KeySecret.DefaultPrefix, Kind), time.GetUtcNow());
+        var secret = KeySecret.Create(KeySecret.DefaultPrefix, Kind);
+        var now = time.GetUtcNow();
         var key = new AdminKeyRow
         {
             Id = SortableId.Next("adm_", now),
@@ -77,7 +78,7 @@ public sealed class AdminKeyBook(Database database, TimeProvider time)
         }
         catch (LedgerUnavailableException)
         {
-            // The next use notes it.
+            // The time is written at the next use instead.
         }
     }
 

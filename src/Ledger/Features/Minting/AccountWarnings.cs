@@ -7,7 +7,7 @@ namespace Minter.Ledger.Minting;
 public static class AccountWarnings
 {
     /// <summary>Each with the field of the provider's block that it is about.</summary>
-    /// <param name="spentNanos">Of the cap, which the balance need not cover again.</param>
+    /// <param name="spentNanos">What is spent of the cap already. The account's balance need cover only the rest.</param>
     public static IEnumerable<(string Field, string Message)> For(
         Workshop workshop,
         ProviderAccount account,
@@ -46,7 +46,8 @@ public static class AccountWarnings
 
     private static (string, string)? AboutMoney(Workshop workshop, ProviderAccount account, long unspentNanos)
     {
-        var (provider, inDiem) = (workshop.Upstream.Preset.Title, workshop.PaysInDiem);
+        var provider = workshop.Upstream.Preset.Title;
+        var inDiem = workshop.PaysInDiem;
         var (usable, other) = inDiem
             ? (account.DiemNanos, account.BalanceNanos)
             : (account.BalanceNanos, account.DiemNanos);

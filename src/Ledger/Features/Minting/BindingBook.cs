@@ -13,8 +13,8 @@ public sealed class BindingBook(Database database, TimeProvider time)
         database.ReadAsync(async db => (await db.MintStateAsync(workshop)).GuardrailId);
 
     /// <summary>
-    /// Ahead of the first claim, and when the file's models have changed. While keys are out or queued, also now and then in case
-    /// someone has edited it there.
+    /// It is due before the first claim, and when the file's models have changed. While keys are out or queued it is also due now
+    /// and then, in case someone has edited it at the provider.
     /// </summary>
     public Task<bool> IsGuardrailDueAsync(Workshop workshop, MintStepRow step) =>
         database.ReadAsync(async db =>
@@ -33,7 +33,8 @@ public sealed class BindingBook(Database database, TimeProvider time)
         database.ChangeMintingAsync(workshop, async db =>
         {
             var state = await db.MintStateAsync(workshop);
-            (state.GuardrailId, state.GuardrailModels) = (id, ModelsOf(workshop));
+            state.GuardrailId = id;
+            state.GuardrailModels = ModelsOf(workshop);
             foreach (
                 var minted in await db.Unexpired(workshop, time.GetUtcNow())
                     .Where(minted => minted.Binding != Binding.Untried)
@@ -44,7 +45,7 @@ public sealed class BindingBook(Database database, TimeProvider time)
             }
         });
 
-    /// <summary>Has it found or made again.</summary>
+    /// <summary>Makes the next check find the guardrail again, or make a new one.</summary>
     public Task DoubtGuardrailAsync(Workshop workshop) =>
         database.ChangeMintingAsync(workshop, async db => (await db.MintStateAsync(workshop)).GuardrailModels = null);
 
@@ -68,7 +69,7 @@ public sealed class BindingBook(Database database, TimeProvider time)
                 .ExecuteUpdateAsync(set => set.SetProperty(minted => minted.Binding, Binding.Bound))
         );
 
-    /// <summary>Lets those who are waiting have their keys, flagged.</summary>
+    /// <summary>Marks the untried keys as unbound, so that their holders get them and the organizer is told.</summary>
     public Task NoteFailureAsync(Workshop workshop) =>
         database.ChangeMintingAsync(workshop, db =>
             db.MintedKeys(workshop)

@@ -41,10 +41,12 @@ public sealed class ChangeBook(Database database, TimeProvider time)
                 .ToListAsync();
             return pairs.ConvertAll(pair =>
             {
-                var (key, minted) = (pair.Key, pair.Minted);
+                var key = pair.Key;
+                var minted = pair.Minted;
                 var terms = MintTerms.Of(key, minted, workshop, paused);
                 var differs = terms.Fingerprint != minted.SentTerms && !(minted.EndsAt <= time.GetUtcNow());
-                (minted.SentTerms, minted.SentVersion) = (differs ? null : minted.SentTerms, 0);
+                minted.SentTerms = differs ? null : minted.SentTerms;
+                minted.SentVersion = 0;
                 return new KeyChange(
                     key.Id,
                     minted.ProviderId!,
@@ -62,11 +64,9 @@ public sealed class ChangeBook(Database database, TimeProvider time)
         {
             var pair = await db.Pairs(workshop).SingleAsync(pair => pair.Key.Id == change.KeyId);
             var minted = pair.Minted;
-            (minted.SentVersion, minted.SentContext, minted.SentTerms) = (
-                change.Version,
-                change.Context,
-                change.Terms?.Fingerprint ?? minted.SentTerms
-            );
+            minted.SentVersion = change.Version;
+            minted.SentContext = change.Context;
+            minted.SentTerms = change.Terms?.Fingerprint ?? minted.SentTerms;
             minted.NoteAccepted();
             if (change.IsRemoval)
             {
@@ -94,7 +94,7 @@ public sealed class ChangeBook(Database database, TimeProvider time)
         });
 
     /// <summary>
-    /// The organizer has seen to the unconfirmed ones. What they spent is not known, so they keep their share of the
+    /// Drops unconfirmed revocations that the organizer has dealt with. What they spent is not known, so they keep their share of the
     /// cap.
     /// </summary>
     internal static async Task<List<string>> DismissUnconfirmedAsync(LedgerDb db, Workshop workshop)
@@ -104,7 +104,9 @@ public sealed class ChangeBook(Database database, TimeProvider time)
             .ToListAsync();
         foreach (var minted in unconfirmed)
         {
-            (minted.Stage, minted.SealedSecret, minted.IsMissing) = (MintStage.Removed, null, false);
+            minted.Stage = MintStage.Removed;
+            minted.SealedSecret = null;
+            minted.IsMissing = false;
             minted.NoteAccepted();
             (await db.StepAsync(workshop, MintStep.Changes)).Problem = null;
         }
@@ -133,7 +135,9 @@ public sealed class ChangeBook(Database database, TimeProvider time)
     /// <summary>Gives back to the cap only what the key certainly has not spent.</summary>
     private static void Release(MintPair pair, Workshop workshop, ProviderUsage? lastUsage, DateTimeOffset now)
     {
-        var (key, minted, reset) = (pair.Key, pair.Minted, pair.Key.Reset ?? ResetPeriod.Never);
+        var key = pair.Key;
+        var minted = pair.Minted;
+        var reset = pair.Key.Reset ?? ResetPeriod.Never;
         lastUsage?.CopyTo(minted, reset, workshop.CapReset, now);
         if (reset == ResetPeriod.Never)
         {
@@ -152,12 +156,10 @@ public sealed class ChangeBook(Database database, TimeProvider time)
             minted.CommittedNanos = Math.Max(minted.TotalNanos, minted.ApprovedNanos * Periods(now.AddTicks(1)));
         }
 
-        (minted.Stage, minted.SealedSecret, minted.IsMissing, minted.EndsAt) = (
-            MintStage.Removed,
-            null,
-            false,
-            minted.EndsAt < now ? minted.EndsAt : now
-        );
+        minted.Stage = MintStage.Removed;
+        minted.SealedSecret = null;
+        minted.IsMissing = false;
+        minted.EndsAt = minted.EndsAt < now ? minted.EndsAt : now;
 
         long Periods(DateTimeOffset until) => Exposure.Of(1, reset, key.CreatedAt, until, workshop.CapReset)!.Value;
     }

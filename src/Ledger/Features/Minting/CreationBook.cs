@@ -67,7 +67,8 @@ public sealed class CreationBook(Database database, KeyBook book, TimeProvider t
         string sealedSecret
     ) => book.ChangeAsync(workshop, async keys =>
         {
-            var (db, key) = (keys.Db, (await keys.FindAsync(creation.KeyId))!);
+            var db = keys.Db;
+            var key = (await keys.FindAsync(creation.KeyId))!;
             var minted = await db.MintedKeys(workshop).SingleAsync(minted => minted.KeyId == key.Id);
             var intent = await db.Set<MintIntent>().FindAsync(creation.Label);
             if (
@@ -82,17 +83,13 @@ public sealed class CreationBook(Database database, KeyBook book, TimeProvider t
 
             db.Remove(intent);
             key.Display = display;
-            (minted.Stage, minted.ProviderId, minted.Label, minted.MintedAt) = (
-                MintStage.Live,
-                providerId,
-                creation.Label,
-                keys.Now
-            );
-            (minted.SealedSecret, minted.SentTerms, minted.Binding) = (
-                sealedSecret,
-                creation.Terms.Fingerprint,
-                await FirstBindingAsync(db, workshop)
-            );
+            minted.Stage = MintStage.Live;
+            minted.ProviderId = providerId;
+            minted.Label = creation.Label;
+            minted.MintedAt = keys.Now;
+            minted.SealedSecret = sealedSecret;
+            minted.SentTerms = creation.Terms.Fingerprint;
+            minted.Binding = await FirstBindingAsync(db, workshop);
             minted.NoteAccepted();
             return true;
         });

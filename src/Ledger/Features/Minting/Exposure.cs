@@ -28,7 +28,8 @@ public static class Exposure
     // A refill at the very moment of expiry comes too late to be spent.
     private static long RefillsBetween(ResetPeriod reset, DateTimeOffset from, DateTimeOffset until)
     {
-        var (first, last) = (reset.Start(from), reset.Start(until > from ? until.AddTicks(-1) : from));
+        var first = reset.Start(from);
+        var last = reset.Start(until > from ? until.AddTicks(-1) : from);
         return reset == ResetPeriod.Monthly
             ? ((last.Year - first.Year) * 12) + last.Month - first.Month
             : (last - first).Ticks / (reset.Next(first)!.Value - first).Ticks;

@@ -8,7 +8,7 @@ namespace Minter.Ledger.Minting;
 /// <summary>For keys that an organizer or a script asked for, whose secret is kept only until they have it.</summary>
 public sealed class HandoverBook(Database database, KeyBook book, TimeProvider time)
 {
-    /// <summary>Applies to the keys that the transaction makes. A secret that usage is read with has to stay.</summary>
+    /// <summary>Applies to the keys that the transaction makes. A secret that is needed to read usage is kept anyway.</summary>
     public static void KeepSecretFor(KeyTransaction keys, Workshop workshop, TimeSpan span) =>
         keys.ForgetSecretsAt = workshop.Can.MakeSecrets ? null : keys.Now + span;
 

@@ -11,7 +11,7 @@ namespace Minter.Ledger.Minting;
 public static class MintBudget
 {
     /// <summary>
-    /// <see cref="KeyBook"/> calls it before every commit, and an earlier call does no harm. In mint mode it queues new keys for
+    /// It runs before every commit of <see cref="KeyBook"/>, and an earlier call does no harm. In mint mode it queues new keys for
     /// the provider, and sets aside what all keys can spend.
     /// </summary>
     /// <exception cref="MintRefusedException">The provider cannot do it, or the cap does not cover it.</exception>
@@ -135,10 +135,8 @@ public static class MintBudget
                 $"A key that refills {key.Reset.Value.Name()} and never expires would pass any cap. "
                     + "Give it an expires_at, or the workshop an ends_at."
             );
-        (minted.ApprovedNanos, minted.CommittedNanos) = (
-            key.LimitNanos.Value,
-            Math.Max(minted.CommittedNanos, minted.CarriedNanos + exposure)
-        );
+        minted.ApprovedNanos = key.LimitNanos.Value;
+        minted.CommittedNanos = Math.Max(minted.CommittedNanos, minted.CarriedNanos + exposure);
         minted.EndsAt =
             minted.EndsAt is null || key.ExpiresAt is null ? null
             : minted.EndsAt > key.ExpiresAt ? minted.EndsAt
@@ -151,7 +149,9 @@ public static class MintBudget
         minted.NoteAccepted();
         if (minted.Stage == MintStage.Queued)
         {
-            (minted.Stage, minted.CommittedNanos, minted.EndsAt) = (MintStage.Removed, 0, now);
+            minted.Stage = MintStage.Removed;
+            minted.CommittedNanos = 0;
+            minted.EndsAt = now;
         }
     }
 

@@ -17,7 +17,7 @@ internal sealed class MintPair
 /// <summary>What the books of mint mode share.</summary>
 internal static class MintRecords
 {
-    /// <summary>Takes turns with everything else that changes the workshop's keys.</summary>
+    /// <summary>Holds the same lock as everything else that changes the workshop's keys.</summary>
     public static Task ChangeMintingAsync(this Database database, Workshop workshop, Func<LedgerDb, Task> write) =>
         database.WriteAsync(KeyBook.ScopeOf(workshop.Slug), write);
 
@@ -39,7 +39,7 @@ internal static class MintRecords
         db.MintedKeys(workshop)
             .Where(minted => minted.Stage == MintStage.Live && (minted.EndsAt == null || minted.EndsAt > now));
 
-    /// <summary>How many more keys the provider will make this minute. Its pace is an account's, which other workshops may share.</summary>
+    /// <summary>How many more keys the provider will make this minute. The limit is the account's, so other workshops count.</summary>
     public static async Task<int> PaceLeftAsync(this LedgerDb db, Workshop workshop, DateTimeOffset now)
     {
         var since = now.AddMinutes(-1);

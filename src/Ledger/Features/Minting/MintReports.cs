@@ -79,7 +79,8 @@ public sealed class MintReports(Database database, MintSchedule schedule, TimePr
             return null;
         }
 
-        var (steps, now) = (await schedule.StepsAsync(workshop), time.GetUtcNow());
+        var steps = await schedule.StepsAsync(workshop);
+        var now = time.GetUtcNow();
         return await database.ReadAsync(async db =>
         {
             var intents = db.Set<MintIntent>().Where(intent => intent.Workshop == workshop.Slug);

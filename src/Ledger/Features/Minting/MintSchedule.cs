@@ -30,11 +30,13 @@ public sealed class MintSchedule(Database database, TimeProvider time)
     public Task<bool> TryLeaseAsync(Workshop workshop, string holder) =>
         database.WriteAsync(KeyBook.ScopeOf(workshop.Slug), async db =>
         {
-            var (state, now) = (await db.MintStateAsync(workshop), time.GetUtcNow());
+            var state = await db.MintStateAsync(workshop);
+            var now = time.GetUtcNow();
             var isFree = state.LeaseHolder is null || state.LeaseHolder == holder || state.LeaseEndsAt <= now;
             if (isFree)
             {
-                (state.LeaseHolder, state.LeaseEndsAt) = (holder, now + Lease);
+                state.LeaseHolder = holder;
+                state.LeaseEndsAt = now + Lease;
             }
 
             return isFree;
@@ -52,14 +54,12 @@ public sealed class MintSchedule(Database database, TimeProvider time)
         database.ChangeMintingAsync(workshop, async db =>
         {
             var row = await db.StepAsync(workshop, begun.Step);
-            (row.DoneAt, row.Answered, row.Failures, row.RetryAt, row.IsRateLimited, row.Problem) = (
-                startedAt,
-                begun.Asked,
-                0,
-                null,
-                false,
-                null
-            );
+            row.DoneAt = startedAt;
+            row.Answered = begun.Asked;
+            row.Failures = 0;
+            row.RetryAt = null;
+            row.IsRateLimited = false;
+            row.Problem = null;
         });
 
     /// <param name="wait">Null backs off further with each failure.</param>
@@ -68,17 +68,18 @@ public sealed class MintSchedule(Database database, TimeProvider time)
         {
             var row = await db.StepAsync(workshop, step);
             row.Failures++;
-            (row.RetryAt, row.IsRateLimited, row.Problem) = (
-                time.GetUtcNow() + (wait ?? MintStepRow.Backoff(row.Failures)),
-                isRateLimit,
-                problem
-            );
+            row.RetryAt = time.GetUtcNow() + (wait ?? MintStepRow.Backoff(row.Failures));
+            row.IsRateLimited = isRateLimit;
+            row.Problem = problem;
         });
 
     public Task ClearProblemAsync(Workshop workshop, MintStep step) => database.ChangeMintingAsync(workshop, async db =>
         {
             var row = await db.StepAsync(workshop, step);
-            (row.Failures, row.RetryAt, row.IsRateLimited, row.Problem) = (0, null, false, null);
+            row.Failures = 0;
+            row.RetryAt = null;
+            row.IsRateLimited = false;
+            row.Problem = null;
         });
 
     /// <summary>Has these steps run now, whatever they were waiting for.</summary>
@@ -88,7 +89,8 @@ public sealed class MintSchedule(Database database, TimeProvider time)
             foreach (var step in steps)
             {
                 var row = await db.StepAsync(workshop, step);
-                (row.Asked, row.RetryAt) = (row.Asked + 1, time.GetUtcNow());
+                row.Asked++;
+                row.RetryAt = time.GetUtcNow();
             }
 
             await db.MintedKeys(workshop)

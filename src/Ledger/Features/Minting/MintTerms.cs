@@ -21,7 +21,7 @@ public sealed record MintTerms(
     /// <summary>How the secret starts. Null leaves that to the provider.</summary>
     public string? Prefix { get; init; }
 
-    /// <summary>Equal for equal terms, of those that can change.</summary>
+    /// <summary>Compares the terms that can change after a key is made.</summary>
     internal string Fingerprint =>
         KeySecret.Hash(
             string.Create(

@@ -27,10 +27,10 @@ public enum Removal
 {
     Untried = 0,
 
-    /// <summary>The provider knew the key just before it was told to delete it, so not knowing it any more means that it did.</summary>
+    /// <summary>The provider knew the key just before the call to delete it. If it now knows no such key, the call worked.</summary>
     Begun = 1,
 
-    /// <summary>The provider does not know the key, which it also says of another account's.</summary>
+    /// <summary>The provider knows no such key. It says the same of another account's key, so this one may still work.</summary>
     Unconfirmed = 2,
 }
 
@@ -109,10 +109,18 @@ public sealed class MintedKey
     /// <summary>The provider left it out of its last list, though it should be live.</summary>
     public bool IsMissing { get; set; }
 
-    internal void NoteAccepted() => (Rejections, RetryAt, Problem) = (0, null, null);
+    internal void NoteAccepted()
+    {
+        Rejections = 0;
+        RetryAt = null;
+        Problem = null;
+    }
 
-    internal void NoteRejected(string problem, DateTimeOffset now) =>
-        (Problem, RetryAt) = (problem, now + MintStepRow.Backoff(++Rejections));
+    internal void NoteRejected(string problem, DateTimeOffset now)
+    {
+        Problem = problem;
+        RetryAt = now + MintStepRow.Backoff(++Rejections);
+    }
 
     internal sealed class Table : IEntityTypeConfiguration<MintedKey>
     {

@@ -22,7 +22,7 @@ public sealed record ProviderAccount
     /// <summary>By model id, for all the account's keys together.</summary>
     public IReadOnlyDictionary<string, long> RequestsPerMinute { get; init; } = new Dictionary<string, long>();
 
-    /// <summary>The dearest first. <see cref="MintCapabilities.ModelUsageCovers"/> says of what.</summary>
+    /// <summary>The dearest first. <see cref="MintCapabilities.ModelUsageCovers"/> says which usage is counted.</summary>
     public IReadOnlyList<ModelCost> Models { get; init; } = [];
 
     /// <summary>The preset's name, so that a file that changes its provider is not shown the last one's account.</summary>

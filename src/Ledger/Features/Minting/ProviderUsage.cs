@@ -16,10 +16,8 @@ public sealed record ProviderUsage(long PeriodNanos, long? TotalNanos = null)
     {
         var inEarlierPeriods = minted.TotalNanos - (minted.SyncedAt < reset.Start(now) ? 0 : minted.SpentNanos);
         minted.EarlierNanos = minted.SyncedAt < capReset.Start(now) ? minted.TotalNanos : minted.EarlierNanos;
-        (minted.SpentNanos, minted.TotalNanos, minted.SyncedAt) = (
-            HasEnded ? Math.Max(0, TotalNanos!.Value - inEarlierPeriods) : PeriodNanos,
-            TotalNanos ?? inEarlierPeriods + PeriodNanos,
-            now
-        );
+        minted.SpentNanos = HasEnded ? Math.Max(0, TotalNanos!.Value - inEarlierPeriods) : PeriodNanos;
+        minted.TotalNanos = TotalNanos ?? inEarlierPeriods + PeriodNanos;
+        minted.SyncedAt = now;
     }
 }

@@ -32,7 +32,8 @@ public sealed class StrayBook(Database database, TimeProvider time)
                 var intent in await db.Set<MintIntent>().Where(intent => labels.Contains(intent.Label)).ToListAsync()
             )
             {
-                (intent.Stage, intent.CheckedAt) = (outcome, time.GetUtcNow());
+                intent.Stage = outcome;
+                intent.CheckedAt = time.GetUtcNow();
             }
         });
 
@@ -62,7 +63,8 @@ public sealed class StrayBook(Database database, TimeProvider time)
 
     private IQueryable<MintIntent> Due(LedgerDb db, Workshop workshop)
     {
-        var (lookedBy, watchedFrom) = (time.GetUtcNow() - BetweenLooks, time.GetUtcNow() - WatchedFor);
+        var lookedBy = time.GetUtcNow() - BetweenLooks;
+        var watchedFrom = time.GetUtcNow() - WatchedFor;
         return db.Set<MintIntent>()
             .Where(intent =>
                 intent.Workshop == workshop.Slug

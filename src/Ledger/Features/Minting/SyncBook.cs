@@ -17,13 +17,15 @@ public sealed class SyncBook(Database database, TimeProvider time)
     public static TimeSpan Interval { get; } = TimeSpan.FromMinutes(5);
 
     /// <summary>
-    /// When asked; on a schedule from before the first key until a while after the last has ended; and often just before one
+    /// It is due when asked for; on a schedule from before the first key until a while after the last has ended; and often just before one
     /// expires, since some providers then forget it.
     /// </summary>
     public async Task<bool> IsDueAsync(Workshop workshop, MintStepRow step, bool needsLiveKey)
     {
-        var (now, last) = (time.GetUtcNow(), step.DoneAt ?? DateTimeOffset.UnixEpoch);
-        var (soon, lately) = (now + LastMinutes, last < now - AfterTheEnd ? last : now - AfterTheEnd);
+        var now = time.GetUtcNow();
+        var last = step.DoneAt ?? DateTimeOffset.UnixEpoch;
+        var soon = now + LastMinutes;
+        var lately = last < now - AfterTheEnd ? last : now - AfterTheEnd;
         return step.IsAskedFor
             || (
                 now - last >= IntervalAtTheEnd

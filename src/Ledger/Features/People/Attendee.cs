@@ -67,13 +67,17 @@ public sealed class Attendee
     /// <summary>Whether the organizer made the link.</summary>
     public bool LinkIsRecovery { get; set; }
 
-    /// <summary>When all of the attendee's own replacements of the key will have worn off.</summary>
+    /// <summary>Limits how often attendees replace their own key: each replacement moves this later, up to a bound.</summary>
     public DateTimeOffset? ReplacementsLapseAt { get; set; }
 
     public DateTimeOffset? ErasedAt { get; set; }
 
-    public void Describe(string email, string? name) =>
-        (Email, Name, SearchText) = (email, name, $"{name} {email}".ToLowerInvariant());
+    public void Describe(string email, string? name)
+    {
+        Email = email;
+        Name = name;
+        SearchText = $"{name} {email}".ToLowerInvariant();
+    }
 
     /// <param name="text">Null where the workshop asks for no consent, so that none can be given.</param>
     public void OptIn(string? text, DateTimeOffset now) =>
@@ -81,7 +85,8 @@ public sealed class Attendee
 
     public void Erase(string tombstone, DateTimeOffset now)
     {
-        (Identity, ErasedAt) = (tombstone, now);
+        Identity = tombstone;
+        ErasedAt = now;
         Subject = Email = Name = SearchText = SealedSecret = KeyRingId = LinkHash = ConsentText = null;
         OptedInAt = LinkExpiresAt = AskedAt = null;
     }

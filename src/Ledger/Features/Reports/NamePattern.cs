@@ -31,7 +31,8 @@ public static class NamePattern
         for (var index = 0; index < runes.Count; index++)
         {
             // Two letters can stand for one, as ss does for ß, and the other way round.
-            var (rune, plain) = (runes[index], Plain(runes[index]));
+            var rune = runes[index];
+            var plain = Plain(runes[index]);
             var next = index + 1 < runes.Count ? runes[index + 1] : default;
             if (
                 rune.IsAscii

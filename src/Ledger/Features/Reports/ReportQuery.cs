@@ -57,7 +57,8 @@ public sealed class ReportQuery
 
     public UsageQuestion Usage(UsageGroups usualGroups)
     {
-        var (from, to) = (Day("from"), Day("to"));
+        var from = Day("from");
+        var to = Day("to");
         var groups = Text("group_by")
             ?.Split(',', StringSplitOptions.TrimEntries)
             .Aggregate(UsageGroups.None, (all, name) =>

@@ -97,7 +97,8 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
 
     private Task<List<KeyRow>> UsedKeysAsync(string slug, UsageQuestion question)
     {
-        var (since, cursor) = (FirstDay(question.Period, question.From), question.Keys.Cursor);
+        var since = FirstDay(question.Period, question.From);
+        var cursor = question.Keys.Cursor;
         return database.ReadAsync(db =>
             db.Set<KeyRow>()
                 .Where(key => key.Workshop == slug && (cursor == null || key.Id.CompareTo(cursor) < 0))
@@ -113,8 +114,10 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
 
     private async Task<List<Slice>> SlicesAsync(Account[] accounts, UsageQuestion question)
     {
-        var (first, last) = (FirstDay(question.Period, question.From), question.To ?? DateTimeOffset.MaxValue);
-        var (byModel, byDay) = (question.Groups.HasFlag(UsageGroups.Model), question.Groups.HasFlag(UsageGroups.Day));
+        var first = FirstDay(question.Period, question.From);
+        var last = question.To ?? DateTimeOffset.MaxValue;
+        var byModel = question.Groups.HasFlag(UsageGroups.Model);
+        var byDay = question.Groups.HasFlag(UsageGroups.Day);
         List<Slice> slices = [];
         foreach (var workshop in accounts.GroupBy(account => account.Workshop))
         {

@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 
 namespace Minter.Ledger.Keys;
 
-/// <summary>Whose a secret is or was, for two secrets of each key. Whether it still works is decided by every hold.</summary>
+/// <summary>Finds a key by its present or its previous secret. Every hold checks whether the secret still works.</summary>
 internal sealed class Identities
 {
     private readonly ConcurrentDictionary<string, KeyIdentity> _bySecret = new();
@@ -10,7 +10,7 @@ internal sealed class Identities
 
     public KeyIdentity? Find(string secretHash) => _bySecret.GetValueOrDefault(secretHash);
 
-    /// <summary>Takes the place of the key's secret that was added before the last.</summary>
+    /// <summary>Only the two secrets of a key that were added last are kept.</summary>
     public KeyIdentity Add(KeyIdentity identity)
     {
         lock (_byKey)

@@ -24,7 +24,10 @@ public sealed class KeyBook
         TimeProvider time
     )
     {
-        (_database, _publisher, _catalog, _time) = (database, publisher, catalog, time);
+        _database = database;
+        _publisher = publisher;
+        _catalog = catalog;
+        _time = time;
         _beforeCommit = beforeCommit;
         _secretKind = options.TestKeys ? "test" : "live";
     }
@@ -53,7 +56,12 @@ public sealed class KeyBook
             keys = Changed<KeyRow>(db);
             state = Changed<WorkshopState>(db).SingleOrDefault();
             onlyNewKeys = state is null && keys.TrueForAll(key => key.Version == 0);
-            keys.ForEach(key => (key.Version, key.Unpublished) = (key.Version + 1, _publisher.CanMissChanges));
+            foreach (var key in keys)
+            {
+                key.Version++;
+                key.Unpublished = _publisher.CanMissChanges;
+            }
+
             state?.Version += 1;
             return outcome;
         });

@@ -29,13 +29,13 @@ public sealed record KeyRow
     /// <summary>Whether the limit is the workshop's budget plus <see cref="LimitNanos"/>, which then holds the top-ups.</summary>
     public bool FollowsBudget { get; set; }
 
-    /// <summary>Null, where the key does not follow the budget, is no limit of its own.</summary>
+    /// <summary>For a key that does not follow the budget, null means no limit.</summary>
     public long? LimitNanos { get; set; }
 
     /// <summary>When the limit was last set after the key was made. A top-up does not set it.</summary>
     internal DateTimeOffset? LimitSetAt { get; set; }
 
-    /// <summary>Not stored: a row has no clock, so its transaction turns this into <see cref="LimitSetAt"/>.</summary>
+    /// <summary>Not stored: a row has no clock, so its transaction sets <see cref="LimitSetAt"/> by this.</summary>
     internal bool IsLimitJustSet { get; private set; }
 
     public ResetPeriod? Reset { get; set; }
@@ -98,14 +98,23 @@ public sealed record KeyRow
     public void TopUp(long nanos) =>
         LimitNanos = FollowsBudget || LimitNanos is not null ? Math.Min(Nanos.Max, (LimitNanos ?? 0) + nanos) : null;
 
-    public void SetRateLimit(RateLimit? limit) =>
-        (Rpm, Tpm, Rpd, Concurrent) = (limit?.Rpm, limit?.Tpm, limit?.Rpd, limit?.Concurrent);
+    public void SetRateLimit(RateLimit? limit)
+    {
+        Rpm = limit?.Rpm;
+        Tpm = limit?.Tpm;
+        Rpd = limit?.Rpd;
+        Concurrent = limit?.Concurrent;
+    }
 
     public RateLimit OwnRateLimit() => new(Rpm, Tpm, Rpd, Concurrent);
 
     /// <summary>Puts a secret in the place of the present one, which stops working.</summary>
-    public void ReplaceSecret(string secret) =>
-        (PreviousSecretHash, SecretHash, Display) = (SecretHash, KeySecret.Hash(secret), KeySecret.Mask(secret));
+    public void ReplaceSecret(string secret)
+    {
+        PreviousSecretHash = SecretHash;
+        SecretHash = KeySecret.Hash(secret);
+        Display = KeySecret.Mask(secret);
+    }
 
     internal sealed class Table : IEntityTypeConfiguration<KeyRow>
     {

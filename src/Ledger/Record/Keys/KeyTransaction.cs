@@ -22,8 +22,13 @@ public sealed class KeyTransaction
     private readonly string _secretKind;
     private int? _liveKeys;
 
-    internal KeyTransaction(LedgerDb db, Workshop workshop, string secretKind, DateTimeOffset now) =>
-        (Db, Workshop, _secretKind, Now) = (db, workshop, secretKind, now);
+    internal KeyTransaction(LedgerDb db, Workshop workshop, string secretKind, DateTimeOffset now)
+    {
+        Db = db;
+        Workshop = workshop;
+        _secretKind = secretKind;
+        Now = now;
+    }
 
     public LedgerDb Db { get; }
 
@@ -82,8 +87,8 @@ public sealed class KeyTransaction
     }
 
     /// <summary>
-    /// An earlier try may be recorded and not yet in force. Its retry changes nothing, and must still not answer before
-    /// it is.
+    /// Has the key published again if an earlier change is recorded but may not be in force. A retry of that change alters no
+    /// row, and would otherwise report success too early.
     /// </summary>
     public void RepeatIfUnpublished(KeyRow key)
     {
@@ -105,11 +110,14 @@ public sealed class KeyTransaction
     }
 
     /// <summary>Null leaves the group. What the key has spent, and what it holds now, stays with the group that it was in.</summary>
-    public async Task JoinAsync(KeyRow key, string? name) =>
-        (key.GroupName, key.GroupLimitNanos) =
-            name is not null && await GroupAsync(name) is var group ? (group.Name, group.LimitNanos) : (null, null);
+    public async Task JoinAsync(KeyRow key, string? name)
+    {
+        var group = name is null ? null : await GroupAsync(name);
+        key.GroupName = group?.Name;
+        key.GroupLimitNanos = group?.LimitNanos;
+    }
 
-    /// <summary>Makes those that are not there yet.</summary>
+    /// <summary>Makes the groups that are not there yet.</summary>
     public async Task AddGroupsAsync(IEnumerable<string> names)
     {
         var known = await Db.Set<GroupRow>()
@@ -123,7 +131,8 @@ public sealed class KeyTransaction
     public async Task<GroupRow> LimitGroupAsync(string name, long? nanos)
     {
         var group = await GroupAsync(name);
-        (group.LimitNanos, group.ChangedAt) = (nanos, Now);
+        group.LimitNanos = nanos;
+        group.ChangedAt = Now;
         foreach (var member in await Keys.Where(key => key.GroupName == group.Name).ToListAsync())
         {
             member.GroupLimitNanos = nanos;

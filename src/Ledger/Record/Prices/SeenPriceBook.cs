@@ -69,7 +69,8 @@ public sealed partial class SeenPriceBook(
             return;
         }
 
-        var (known, shown) = (Of(workshop), SeenPrice.From(workshop.Slug, model, cost));
+        var known = Of(workshop);
+        var shown = SeenPrice.From(workshop.Slug, model, cost);
         var seen = known.Prices.AddOrUpdate(model.Id, shown, (_, own) => shown.AtLeast(own));
         if (known.Recorded.GetValueOrDefault(model.Id) != seen)
         {

@@ -8,7 +8,7 @@ using Microsoft.EntityFrameworkCore.Migrations;
 namespace Minter.Ledger.Sql;
 
 /// <summary>
-/// SQLite or PostgreSQL, behind the two things that callers need. Where the database cannot be reached or
+/// Reads and writes SQLite or PostgreSQL. Where the database cannot be reached or
 /// written, both throw <see cref="LedgerUnavailableException"/>.
 /// </summary>
 public abstract class Database
@@ -29,7 +29,7 @@ public abstract class Database
 
     /// <summary>
     /// Runs <paramref name="write"/> in a transaction, saves what it changed and commits. Writers that name the same
-    /// <paramref name="scope"/> take turns, across all nodes. Never start one write inside another.
+    /// <paramref name="scope"/> run one at a time, across all nodes. Never start one write inside another.
     /// </summary>
     public Task<T> WriteAsync<T>(string scope, Func<LedgerDb, Task<T>> write) =>
         TransactAsync(scope, TimeSpan.FromSeconds(30), write);
@@ -41,7 +41,7 @@ public abstract class Database
             return true;
         });
 
-    /// <summary>Takes turns like a write, for long work that uses other connections. Only PostgreSQL can do both at once.</summary>
+    /// <summary>Holds a write's lock during long work that uses other connections. Only PostgreSQL lets those write meanwhile.</summary>
     internal Task<T> ExclusivelyAsync<T>(string scope, Func<Task<T>> work) =>
         TransactAsync(scope, LongPatience, _ => work());
 
@@ -84,7 +84,8 @@ public abstract class Database
             foreach (var (name, value) in parameters)
             {
                 var parameter = command.CreateParameter();
-                (parameter.ParameterName, parameter.Value) = (name, value);
+                parameter.ParameterName = name;
+                parameter.Value = value;
                 command.Parameters.Add(parameter);
             }
 
@@ -143,7 +144,7 @@ public abstract class Database
     private protected abstract DbTransaction BeginSnapshot(DbConnection connection);
 
     /// <summary>Queues writers within this process, so that they do not each take a connection to wait in.</summary>
-    private protected abstract Task<IDisposable> TakeTurnAsync(string scope);
+    private protected abstract Task<IDisposable> EnterAsync(string scope);
 
     /// <param name="patience">A node that is silent for this long, being frozen or cut off, loses the lock.</param>
     private protected abstract Task LockAsync(LedgerDb db, string scope, TimeSpan patience);
@@ -172,7 +173,7 @@ public abstract class Database
 
     private async Task<T> TransactAsync<T>(string scope, TimeSpan patience, Func<LedgerDb, Task<T>> write)
     {
-        using var turn = await TakeTurnAsync(scope);
+        using var locked = await EnterAsync(scope);
         return await UseAsync(async db =>
         {
             await using var transaction = await db.Database.BeginTransactionAsync();

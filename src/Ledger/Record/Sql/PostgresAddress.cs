@@ -122,7 +122,7 @@ internal static partial class PostgresAddress
         };
         try
         {
-            // Npgsql takes a wish for a kind of server only with several hosts.
+            // Npgsql rejects target_session_attrs unless there are several hosts.
             if (
                 !PassedOver.Contains(name)
                 && (name != "target_session_attrs" || settings.Host?.Contains(',', StringComparison.Ordinal) == true)
@@ -144,7 +144,7 @@ internal static partial class PostgresAddress
     )]
     private static partial Regex LibpqWords();
 
-    /// <summary>What is less tidy may be the end of a password.</summary>
+    /// <summary>Only such a name is quoted in an error. Anything else may be the end of a password.</summary>
     [GeneratedRegex("^[a-z_ ]{1,40}$")]
     private static partial Regex OptionName();
 }

@@ -29,7 +29,7 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
                 var options = LedgerDb.WithoutModel(PostgresDb.OptionsFor(_connectionString));
                 await using PostgresDb locking = new(options),
                     db = new(options);
-                await using var turn = await locking.Database.BeginTransactionAsync();
+                await using var transaction = await locking.Database.BeginTransactionAsync();
                 await LockAsync(locking, "migrations", LongPatience);
                 await db.Database.MigrateAsync();
                 return true;
@@ -74,7 +74,7 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
     private protected override DbTransaction BeginSnapshot(DbConnection connection) =>
         connection.BeginTransaction(System.Data.IsolationLevel.RepeatableRead);
 
-    private protected override Task<IDisposable> TakeTurnAsync(string scope) =>
+    private protected override Task<IDisposable> EnterAsync(string scope) =>
         _writers.GetOrAdd(scope, _ => new()).EnterForDatabaseAsync();
 
     private protected override Task LockAsync(LedgerDb db, string scope, TimeSpan patience) =>

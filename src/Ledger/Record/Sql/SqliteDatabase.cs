@@ -37,10 +37,13 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
 
         // At every start, since a restored backup is a plain database file.
         await QueryAsync("PRAGMA journal_mode = WAL", row => row.GetString(0));
-        await (isMigrated ? Task.CompletedTask : MigrateToAsync(null));
+        if (!isMigrated)
+        {
+            await MigrateToAsync(null);
+        }
     }
 
-    /// <summary>Up or down, and for null to the latest. Gives the migration that it was at.</summary>
+    /// <summary>Migrates up or down; null means the latest. Gives the migration that the tables were at before.</summary>
     internal Task<string?> MigrateToAsync(string? migration) =>
         GuardAsync(async () =>
         {
@@ -100,7 +103,7 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
     private protected override DbTransaction BeginSnapshot(DbConnection connection) =>
         ((SqliteConnection)connection).BeginTransaction(deferred: true);
 
-    private protected override Task<IDisposable> TakeTurnAsync(string scope) => _writer.EnterForDatabaseAsync();
+    private protected override Task<IDisposable> EnterAsync(string scope) => _writer.EnterForDatabaseAsync();
 
     // A SQLite transaction begins with the one write lock of the whole file.
     private protected override Task LockAsync(LedgerDb db, string scope, TimeSpan patience) => Task.CompletedTask;

@@ -25,7 +25,7 @@ internal sealed class WriteQueue<T>(Func<IReadOnlyList<T>, Task> write, int capa
     /// <summary>Returns once every row added before the call is written.</summary>
     public async Task FlushAsync()
     {
-        using var turn = await _writing.EnterForDatabaseAsync();
+        using var locked = await _writing.EnterForDatabaseAsync();
         T[] batch;
         lock (_rows)
         {

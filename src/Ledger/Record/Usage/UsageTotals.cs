@@ -130,7 +130,8 @@ public sealed class BalanceRow : UsageTotals
     {
         if (window > WindowId)
         {
-            (WindowId, WindowSpentNanos) = (window, 0);
+            WindowId = window;
+            WindowSpentNanos = 0;
         }
 
         WindowSpentNanos += window == WindowId ? nanos : 0;

@@ -34,7 +34,8 @@ public sealed class FileHistory(Database database, KeyBook book, LedgerOptions o
     /// <param name="isFromStart">Whether the node started with this version, which then may be older than another node's.</param>
     public async Task RecordAsync(Workshop workshop, SortedDictionary<string, string> fields, bool isFromStart)
     {
-        var (file, json) = (workshop.AsFiled(), JsonSerializer.Serialize(fields));
+        var file = workshop.AsFiled();
+        var json = JsonSerializer.Serialize(fields);
 
         // Without EF Core, which a restart with the same files then does not load.
         var stored = await database.QueryAsync(
@@ -62,7 +63,8 @@ public sealed class FileHistory(Database database, KeyBook book, LedgerOptions o
                 keys.Audit("workshop file", Action, detail: Describe(before, fields));
             }
 
-            (recorded.Fields, recorded.SavedAt) = (json, file.SavedAt);
+            recorded.Fields = json;
+            recorded.SavedAt = file.SavedAt;
             var state = await keys.Db.Set<WorkshopState>().FindAsync(file.Slug);
             state?.Adjustments = state.Adjustments?.Within(file);
             return true;

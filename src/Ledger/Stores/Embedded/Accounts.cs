@@ -19,12 +19,16 @@ internal sealed class WorkshopAccount
     public WorkshopState? State
     {
         get;
-        set => (field, _terms) = (value, _source is null ? null : WorkshopTerms.Of(_source).With(value?.Adjustments));
+        set
+        {
+            field = value;
+            _terms = _source is null ? null : WorkshopTerms.Of(_source).With(value?.Adjustments);
+        }
     }
 
     public bool Paused => State?.Paused == true;
 
-    /// <summary>Keys in no group have one too, which limits nothing and is never shown.</summary>
+    /// <summary>Keys in no group share a balance, which limits nothing and is never shown.</summary>
     public ref Balance BalanceOf(string? group) =>
         ref CollectionsMarshal.GetValueRefOrAddDefault(_groups, group ?? "", out _);
 
@@ -37,7 +41,8 @@ internal sealed class WorkshopAccount
         var file = workshop.AsFiled();
         if (_terms is null || (!ReferenceEquals(file, _source) && file.SavedAt >= _source!.SavedAt))
         {
-            (_source, _terms) = (file, WorkshopTerms.Of(file).With(State?.Adjustments));
+            _source = file;
+            _terms = WorkshopTerms.Of(file).With(State?.Adjustments);
         }
 
         return _terms;
@@ -69,25 +74,29 @@ internal struct RateCounts
 
     public void Roll(long now, long lastHeldAt)
     {
-        var (minute, day) = (now / MillisecondsPerMinute, now / MillisecondsPerDay);
+        var minute = now / MillisecondsPerMinute;
+        var day = now / MillisecondsPerDay;
         if (HasBegun(minute, Minute, lastHeldAt / MillisecondsPerMinute))
         {
-            (Minute, RequestsThisMinute, TokensThisMinute) = (Math.Max(Minute, minute), 0, 0);
+            Minute = Math.Max(Minute, minute);
+            RequestsThisMinute = 0;
+            TokensThisMinute = 0;
         }
 
         if (HasBegun(day, Day, lastHeldAt / MillisecondsPerDay))
         {
-            (Day, RequestsToday) = (Math.Max(Day, day), 0);
+            Day = Math.Max(Day, day);
+            RequestsToday = 0;
         }
     }
 
-    public void Start(long estimatedTokens) =>
-        (RequestsThisMinute, RequestsToday, TokensThisMinute, Running) = (
-            RequestsThisMinute + 1,
-            RequestsToday + 1,
-            TokensThisMinute + estimatedTokens,
-            Running + 1
-        );
+    public void Start(long estimatedTokens)
+    {
+        RequestsThisMinute++;
+        RequestsToday++;
+        TokensThisMinute += estimatedTokens;
+        Running++;
+    }
 
     /// <summary>Swaps the estimate for the true count. In a later minute, only what the estimate missed is added.</summary>
     public void Finish(Hold hold, long tokens, long now)
@@ -101,7 +110,7 @@ internal struct RateCounts
         Running--;
     }
 
-    /// <summary>Where a clock that was ahead has counted a later minute or day, the last hold tells.</summary>
+    /// <summary>If a clock that was ahead has counted a later minute or day, compare with the last hold instead.</summary>
     private static bool HasBegun(long present, long latest, long lastHeld) =>
         present > latest || (present < latest && present > lastHeld);
 }

@@ -25,7 +25,10 @@ public static class Backup
                 // An earlier release's tables are put back as they were, so that the backup is also a way back to it.
                 var earlier = isMigrated ? null : await copy.MigrateToAsync(null);
                 await copy.WriteAsync("usage", db => new Usage.UsageRecorder(copy).RecordAsync(db, rows));
-                await (earlier is null ? Task.CompletedTask : copy.MigrateToAsync(earlier));
+                if (earlier is not null)
+                {
+                    await copy.MigrateToAsync(earlier);
+                }
             }
 
             if (!OperatingSystem.IsWindows())

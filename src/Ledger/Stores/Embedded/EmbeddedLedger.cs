@@ -12,17 +12,19 @@ namespace Minter.Ledger.Embedded;
 /// The store of a single node: it decides in memory under one lock, journals each step, and commits to SQLite in
 /// batches.
 /// </summary>
-internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
+internal sealed class EmbeddedLedger(
+    Database database,
+    LedgerOptions options,
+    TimeProvider time,
+    ILogger<EmbeddedLedger> logger
+) : ILedgerStore, IDisposable
 {
     private const long SegmentBytes = 1 << 20;
     private const string CannotJournal = "Minter cannot write to its data folder. The disk may be full.";
 
-    private readonly Database _database;
-    private readonly LedgerOptions _options;
-    private readonly TimeProvider _time;
-    private readonly Invariants _invariants;
-    private readonly Journal _journal;
-    private readonly WriteQueue<UsageRow> _settled;
+    private readonly Invariants _invariants = new(logger);
+    private readonly Journal _journal = new(options.DataDirectory);
+    private readonly WriteQueue<UsageRow> _settled = new(rows => RecordAsync(database, rows), int.MaxValue);
     private readonly Lock _gate = new();
     private readonly AsyncLock _checkpointing = new();
     private readonly Identities _identities = new();
@@ -33,15 +35,7 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
     private long _syncedLength;
     private volatile bool _journalFailed;
 
-    public EmbeddedLedger(Database database, LedgerOptions options, TimeProvider time, ILogger<EmbeddedLedger> logger)
-    {
-        (_database, _options, _time) = (database, options, time);
-        _invariants = new(logger);
-        _journal = new(options.DataDirectory);
-        _settled = new(RecordAsync, int.MaxValue);
-    }
-
-    public bool IsReady => !_journalFailed && _settled.Count < _options.MaxBacklog;
+    public bool IsReady => !_journalFailed && _settled.Count < options.MaxBacklog;
 
     public IReadOnlyList<string> Warnings => IsReady ? [] : [$"Calls are refused. {CannotJournal}"];
 
@@ -52,14 +46,14 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
 
     public async Task StartAsync()
     {
-        _folderLock = DataFolder.Lock(_options.DataDirectory);
-        var now = _time.GetUtcNow();
+        _folderLock = DataFolder.Lock(options.DataDirectory);
+        var now = time.GetUtcNow();
         try
         {
             // Both are read before either is changed, since a newer release may have written one.
             var rows = _journal.Recover(now.ToUnixTimeMilliseconds());
-            await _database.MigrateAsync();
-            await RecordAsync(rows);
+            await database.MigrateAsync();
+            await RecordAsync(database, rows);
             _journal.StartSegment([]);
             _journal.DeleteOldSegments();
         }
@@ -78,7 +72,7 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
     public ValueTask<HoldDecision> TryHoldAsync(HoldRequest request)
     {
         _invariants.RequireCosts(request);
-        var now = _time.GetUtcNow();
+        var now = time.GetUtcNow();
         lock (_gate)
         {
             if (!_keys.TryGetValue(request.Key.KeyId, out var account))
@@ -117,7 +111,7 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
 
     public ValueTask<long?> SettleAsync(Hold hold, Charge charge)
     {
-        var now = _time.GetUtcNow().ToUnixTimeMilliseconds();
+        var now = time.GetUtcNow().ToUnixTimeMilliseconds();
         lock (_gate)
         {
             var account = _keys[hold.KeyId];
@@ -158,7 +152,8 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
     {
         lock (_gate)
         {
-            var (account, now) = (AccountOf(workshop.Slug), _time.GetUtcNow());
+            var account = AccountOf(workshop.Slug);
+            var now = time.GetUtcNow();
             return new([
                 .. groups.Select(group =>
                     GroupStatus.Of(
@@ -178,9 +173,7 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
         lock (_gate)
         {
             var account = AccountOf(workshop.Slug);
-            return new(
-                WorkshopStatus.Of(account.TermsOf(workshop), account.Balance, account.Paused, _time.GetUtcNow())
-            );
+            return new(WorkshopStatus.Of(account.TermsOf(workshop), account.Balance, account.Paused, time.GetUtcNow()));
         }
     }
 
@@ -231,7 +224,7 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
                 AccountOf(workshop.Slug).TermsOf(workshop),
                 _keys.GetValueOrDefault(key.Id)?.Balance ?? default,
                 AccountOf(workshop.Slug).BalanceOf(key.GroupName),
-                _time.GetUtcNow()
+                time.GetUtcNow()
             );
         }
     }
@@ -262,9 +255,9 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
 
     private async Task LoadAsync(DateTimeOffset now)
     {
-        (await _database.KeysAsync()).ForEach(Apply);
-        (await _database.WorkshopStatesAsync()).ForEach(state => AccountOf(state.Slug).State = state);
-        foreach (var recorded in await _database.BalancesAsync(now))
+        (await database.KeysAsync()).ForEach(Apply);
+        (await database.WorkshopStatesAsync()).ForEach(state => AccountOf(state.Slug).State = state);
+        foreach (var recorded in await database.BalancesAsync(now))
         {
             if (recorded.KeyId == UsageTotals.WholeWorkshop)
             {
@@ -301,15 +294,15 @@ internal sealed class EmbeddedLedger : ILedgerStore, IDisposable
         }
     }
 
-    private Task RecordAsync(IReadOnlyList<UsageRow> rows) =>
+    private static Task RecordAsync(Database database, IReadOnlyList<UsageRow> rows) =>
         rows.Count == 0
             ? Task.CompletedTask
-            : _database.WriteAsync("usage", db => new UsageRecorder(_database).RecordAsync(db, rows));
+            : database.WriteAsync("usage", db => new UsageRecorder(database).RecordAsync(db, rows));
 
-    /// <summary>True if the journal was longer than this, and has been begun anew.</summary>
+    /// <summary>True if the journal was longer than <paramref name="segmentBytes"/>, and a new segment began.</summary>
     private async Task<bool> CheckpointAsync(long segmentBytes)
     {
-        using var turn = await _checkpointing.EnterForDatabaseAsync();
+        using var locked = await _checkpointing.EnterForDatabaseAsync();
         bool startedSegment;
         lock (_gate)
         {

@@ -15,7 +15,10 @@ internal static class HoldRules
             return new(refusal);
         }
 
-        var (key, own, pool, counts) = (account.Key, account.Balance, account.Workshop.Balance, account.Rates);
+        var key = account.Key;
+        var own = account.Balance;
+        var pool = account.Workshop.Balance;
+        var counts = account.Rates;
         own.Roll(key.Reset ?? terms.BudgetReset, key.WindowFloor, now);
         pool.Roll(terms.CapReset, 0, now);
         var group = account.Workshop.BalanceOf(key.GroupName);
@@ -165,7 +168,8 @@ internal static class HoldRules
     /// </summary>
     private static long OutputLimit(HoldRequest request, long unspent, long sharedFree)
     {
-        var (wanted, unit) = (request.WantedOutputTokens, request.NanosPerOutputToken);
+        var wanted = request.WantedOutputTokens;
+        var unit = request.NanosPerOutputToken;
         if (unit == 0)
         {
             return wanted;

@@ -62,9 +62,11 @@ internal sealed class Journal(string directory) : IDisposable
     /// <summary>Goes on in a new file that starts with the open holds. If that fails, the present file stays in use.</summary>
     public void StartSegment(IEnumerable<Hold> openHolds)
     {
-        var (previous, previousLength) = (_file, Length);
+        var previous = _file;
+        var previousLength = Length;
         var path = Path.Combine(directory, string.Create(CultureInfo.InvariantCulture, $"{Prefix}{_segment + 1:d8}"));
-        (_file, Length) = (File.OpenHandle(path, FileMode.Create, FileAccess.Write), 0);
+        _file = File.OpenHandle(path, FileMode.Create, FileAccess.Write);
+        Length = 0;
         try
         {
             foreach (var hold in openHolds)
@@ -75,7 +77,8 @@ internal sealed class Journal(string directory) : IDisposable
         catch (Exception failure) when (IsWriteFailure(failure))
         {
             _file.Dispose();
-            (_file, Length) = (previous, previousLength);
+            _file = previous;
+            Length = previousLength;
             File.Delete(path);
             throw;
         }
@@ -167,7 +170,7 @@ internal sealed class Journal(string directory) : IDisposable
         }
     }
 
-    /// <summary>Passes over what a crash, a full disk or a power cut has torn, so that it costs no entry after it.</summary>
+    /// <summary>Skips what a crash, a full disk or a power cut has torn, so that the entries after it are still read.</summary>
     private static bool TryTakeEntry(scoped ref ReadOnlySpan<byte> rest, out ReadOnlySpan<byte> payload)
     {
         for (; rest.Length > HeaderSize; rest = rest[1..])

@@ -11,7 +11,9 @@ internal sealed class LocalProviderLoad : IProviderLoad
 
     public ValueTask<TimeSpan> TryStartAsync(ProviderCall started)
     {
-        var (load, limit, now) = (Of(started.Workshop), started.Workshop.ProviderLimit, started.At.ToUnixTimeSeconds());
+        var load = Of(started.Workshop);
+        var limit = started.Workshop.ProviderLimit;
+        var now = started.At.ToUnixTimeSeconds();
         lock (load)
         {
             foreach (
@@ -23,10 +25,12 @@ internal sealed class LocalProviderLoad : IProviderLoad
                 load.Seconds.Remove(old);
             }
 
-            var (requests, tokens) = (0L, 0L);
+            var requests = 0L;
+            var tokens = 0L;
             foreach (var (second, sent) in load.Seconds.Reverse())
             {
-                (requests, tokens) = (requests + sent.Requests, tokens + sent.Tokens);
+                requests += sent.Requests;
+                tokens += sent.Tokens;
                 if (requests >= limit.Rpm || tokens >= limit.Tpm)
                 {
                     return new(DateTimeOffset.FromUnixTimeSeconds(second + IProviderLoad.CountedSeconds) - started.At);

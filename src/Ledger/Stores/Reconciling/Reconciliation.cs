@@ -92,7 +92,8 @@ public static class Reconciliation
 
     private static async Task<WorkshopReconciliation> CompareAsync(LedgerDb db, string slug, RedisSnapshot? redis)
     {
-        var (sums, waiting) = (new UsageSums(), redis?.WaitingRows ?? []);
+        var sums = new UsageSums();
+        var waiting = redis?.WaitingRows ?? [];
         var balances = await db.Set<BalanceRow>().Where(row => row.Workshop == slug).ToListAsync();
 
         // Where rows are no longer kept, each day's total stands for them.
@@ -177,7 +178,8 @@ public static class Reconciliation
     )
         where T : class
     {
-        var (expected, found) = (computed.ToDictionary(name), stored.ToDictionary(name));
+        var expected = computed.ToDictionary(name);
+        var found = stored.ToDictionary(name);
         var differences =
             from place in expected.Keys.Union(found.Keys)
             from column in table.Columns

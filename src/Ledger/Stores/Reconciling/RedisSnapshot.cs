@@ -16,11 +16,9 @@ internal sealed record RedisSnapshot(
     public static async Task<RedisSnapshot> TakeAsync(RedisWorkshop redis)
     {
         var together = redis.Db.CreateTransaction();
-        var (state, holds, usage) = (
-            together.HashGetAllAsync(redis.State),
-            together.HashGetAllAsync(redis.Holds),
-            together.StreamRangeAsync(redis.Usage)
-        );
+        var state = together.HashGetAllAsync(redis.State);
+        var holds = together.HashGetAllAsync(redis.Holds);
+        var usage = together.StreamRangeAsync(redis.Usage);
         await RedisLink.Guard(together.ExecuteAsync());
         var fields = (await state).ToDictionary(field => field.Name.ToString(), field => field.Value);
         return new(
@@ -62,7 +60,8 @@ internal sealed record RedisSnapshot(
         ).ToLookup(held => held.Place, held => held.AmountNanos);
         foreach (var keyId in IsOpen ? expected.Keys.Union(Balances.Keys) : [])
         {
-            var (balance, row) = (Balances.GetValueOrDefault(keyId), expected.GetValueOrDefault(keyId));
+            var balance = Balances.GetValueOrDefault(keyId);
+            var row = expected.GetValueOrDefault(keyId);
             var spent = row?.WindowId >= balance.Window ? row.WindowSpentNanos : 0;
             if (spent != balance.SpentNanos)
             {

@@ -3,12 +3,12 @@ using Minter.Ledger.Workshops;
 namespace Minter.Ledger.Shared;
 
 /// <summary>
-/// What this node has at stake in one workshop: its running holds, and its charges that PostgreSQL may lack. If Redis
-/// and the node are lost together, so is that much, and so an <see cref="AllowanceRow"/> is kept above it.
+/// What this node has at stake in one workshop: its running holds, and its charges that PostgreSQL may lack. That much
+/// is lost if Redis and the node are lost together, so an <see cref="AllowanceRow"/> for at least that amount is kept in PostgreSQL.
 /// </summary>
 internal sealed class Allowance
 {
-    /// <summary>Even an idle node has this share of the cap, so that a request need not wait for the row.</summary>
+    /// <summary>Even an idle node's row is a hundredth of the cap, so that its first request need not wait for the database.</summary>
     private const int CapsPerFloor = 100;
 
     private readonly Lock _gate = new();
@@ -42,7 +42,8 @@ internal sealed class Allowance
         lock (_gate)
         {
             var nanos = Math.Max(_atStake, Math.Clamp(_peak * 2, expectsCalls ? cap / CapsPerFloor : 0, cap));
-            (_recorded, _peak) = (Math.Min(_recorded, nanos), Math.Max(_atStake, _peak / 10 * 9));
+            _recorded = Math.Min(_recorded, nanos);
+            _peak = Math.Max(_atStake, _peak / 10 * 9);
 
             // A rebuild may have turned the row of an earlier generation into an estimate, so its id is not used again.
             return Row =

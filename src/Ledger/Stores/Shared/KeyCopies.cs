@@ -15,7 +15,7 @@ internal sealed partial class KeyCopies(RedisWorkshop redis, Database database, 
 {
     private const int BatchSize = 2000;
 
-    /// <summary>Brings Redis the changes that were committed just before it, or the node that made them, went away.</summary>
+    /// <summary>Publishes the changes that were committed but never reached Redis, because it or their node went away.</summary>
     public async Task PublishMissedAsync()
     {
         var isTaken = await database.WriteAsync(KeyBook.ScopeOf(redis.Slug), async db =>
@@ -32,22 +32,21 @@ internal sealed partial class KeyCopies(RedisWorkshop redis, Database database, 
                 .ExecuteUpdateAsync(set => set.SetProperty(key => key.Unpublished, false));
             return await redis.PublishAsync(keys, null);
         });
-        await (isTaken ? Task.CompletedTask : RestoreAsync());
+        if (!isTaken)
+        {
+            await RestoreAsync();
+        }
     }
 
-    /// <summary>Whatever its versions say, Redis gets what the record has and loses what it has not. Gives the keys' ids.</summary>
+    /// <summary>Makes the keys in Redis equal to the record, even where Redis has later versions. Gives the keys' ids.</summary>
     public Task<List<string>> RestoreAsync() =>
-        // No change can be committed during this turn, so the record is the latest.
+        // No change can be committed while this lock is held, so the record is the latest.
         database.WriteAsync(KeyBook.ScopeOf(redis.Slug), async _ =>
         {
-            var (keys, state) = (
-                await database.KeysAsync(redis.Slug),
-                (await database.WorkshopStatesAsync(redis.Slug)).SingleOrDefault()
-            );
-            var (copies, secrets) = (
-                await redis.ScanAsync(StateField.Key),
-                await redis.ScanAsync(StateField.KeyOfSecret)
-            );
+            var keys = await database.KeysAsync(redis.Slug);
+            var state = (await database.WorkshopStatesAsync(redis.Slug)).SingleOrDefault();
+            var copies = await redis.ScanAsync(StateField.Key);
+            var secrets = await redis.ScanAsync(StateField.KeyOfSecret);
             var differing = keys.FindAll(key =>
                 copies.GetValueOrDefault(key.Id) != RedisWorkshop.PackKey(key) || !secrets.ContainsKey(key.SecretHash)
             );

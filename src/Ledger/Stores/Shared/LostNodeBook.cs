@@ -19,8 +19,12 @@ public sealed class LostNodeBook
     private readonly SharedLedger? _ledger;
     private readonly TimeProvider _time;
 
-    internal LostNodeBook(Database database, SharedLedger? ledger, TimeProvider time) =>
-        (_database, _ledger, _time) = (database, ledger, time);
+    internal LostNodeBook(Database database, SharedLedger? ledger, TimeProvider time)
+    {
+        _database = database;
+        _ledger = ledger;
+        _time = time;
+    }
 
     /// <summary>Those that nobody has corrected, oldest first.</summary>
     public Task<List<UsageRow>> EstimatesAsync(string slug) =>

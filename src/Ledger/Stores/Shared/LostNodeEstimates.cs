@@ -64,11 +64,11 @@ internal sealed class LostNodeEstimates(RedisWorkshop redis, UsageDrain drain, D
             var generation = await redis.InspectAsync() is { IsOpen: true } found
                 ? found.Generation
                 : throw new LedgerUnavailableException(RedisWorkshop.Rebuilding);
-            await (
-                audit is null
-                    ? Task.CompletedTask
-                    : database.WriteAsync("estimates", db => Task.FromResult(db.Add(audit)))
-            );
+            if (audit is not null)
+            {
+                await database.WriteAsync("estimates", db => Task.FromResult(db.Add(audit)));
+            }
+
             await ChargeAsync(
                 HoldOf(id, row.HeldNanos, row.HeldAt, row.WorkshopWindow),
                 -time.GetUtcNow().AddDays(1).ToUnixTimeMilliseconds(),

@@ -35,7 +35,7 @@ internal sealed class NodeAllowances(
 
     public async Task KeepAsync()
     {
-        using var turn = await _writing.EnterAsync();
+        using var locked = await _writing.EnterAsync();
         var served = workshops().Where(workshop => workshop.Holds.Generation != 0).ToList();
         var isBeat = _isRecordAway || Silence >= options.Lease / 10;
         var due = served.FindAll(workshop =>
@@ -74,7 +74,8 @@ internal sealed class NodeAllowances(
 
     private AllowanceRow Plan(SharedWorkshop workshop)
     {
-        var (slug, allowance) = (workshop.Redis.Slug, workshop.Holds.Allowance);
+        var slug = workshop.Redis.Slug;
+        var allowance = workshop.Holds.Allowance;
         var earlier = allowance.Row;
         var row = allowance.Plan(slug, workshop.Holds.Generation, catalog.Find(slug), time.GetUtcNow());
         if (earlier is not null && earlier.Id != row.Id)

@@ -104,8 +104,7 @@ internal sealed class NodeHolds(
     }
 
     /// <summary>
-    /// Lets go of settled requests that had reached PostgreSQL when the inspection that began at this timestamp was
-    /// made.
+    /// Forgets the settled requests that the inspection shows to be in PostgreSQL. It began at the timestamp given.
     /// </summary>
     public void ForgetRecorded(Inspection found, long inspectedAt)
     {
@@ -127,7 +126,8 @@ internal sealed class NodeHolds(
 
     public async Task<long> RenewAsync()
     {
-        var (now, startedAt) = (time.GetUtcNow(), time.GetTimestamp());
+        var now = time.GetUtcNow();
+        var startedAt = time.GetTimestamp();
         var nowMs = now.ToUnixTimeMilliseconds();
         var expired = (long)
             await redis.RunAsync(
@@ -190,10 +190,8 @@ internal sealed class NodeHolds(
                 recorded.GetValueOrDefault(entry.Hold.Id, Outcome.Estimated) == Outcome.Estimated
             );
             var now = time.GetUtcNow();
-            var (leaseEnd, correctableUntil) = (
-                (now + options.Lease).ToUnixTimeMilliseconds(),
-                now.AddDays(1).ToUnixTimeMilliseconds()
-            );
+            var leaseEnd = (now + options.Lease).ToUnixTimeMilliseconds();
+            var correctableUntil = now.AddDays(1).ToUnixTimeMilliseconds();
             await redis.RecoverAsync(
                 "adopt",
                 generation,
@@ -237,7 +235,8 @@ internal sealed class NodeHolds(
             var isFirst = Interlocked.Exchange(ref _ended, 1) == 0;
             if (isFirst)
             {
-                (Charge, SettledAt) = (charge, settledAt);
+                Charge = charge;
+                SettledAt = settledAt;
             }
 
             return isFirst;

@@ -4,8 +4,8 @@ using Minter.Ledger.Workshops;
 namespace Minter.Ledger.Shared;
 
 /// <summary>
-/// Puts this node's version of a workshop file before Redis. One that the node started with competes by its time. One
-/// that is saved while the node runs always wins, whatever the clocks say.
+/// Offers Redis this node's version of a workshop file. The version that the node started with wins only if it was saved later
+/// than the one in Redis. One that is saved while the node runs always wins, whatever the clocks say.
 /// </summary>
 /// <param name="atStart">The version that the node started with, if any.</param>
 internal sealed partial class OfferedFile(RedisWorkshop redis, Workshop? atStart, ILogger logger)
@@ -18,7 +18,7 @@ internal sealed partial class OfferedFile(RedisWorkshop redis, Workshop? atStart
     /// <summary>Whether the terms in force are those of another version.</summary>
     public bool IsIgnored { get; private set; }
 
-    /// <summary>Each version is offered once, so versions never take turns.</summary>
+    /// <summary>Each version is offered only once, so two nodes never keep overwriting each other's.</summary>
     public ValueTask OfferAsync(Workshop workshop) =>
         IsNew(workshop.AsFiled()) ? new(OfferNewAsync(workshop.AsFiled())) : default;
 
@@ -30,7 +30,7 @@ internal sealed partial class OfferedFile(RedisWorkshop redis, Workshop? atStart
             return;
         }
 
-        using var turn = await _offering.EnterAsync();
+        using var locked = await _offering.EnterAsync();
         offered = _offered;
         if (found.TermsVersion < _version)
         {
@@ -43,7 +43,8 @@ internal sealed partial class OfferedFile(RedisWorkshop redis, Workshop? atStart
             LogIgnored(redis.Slug);
         }
 
-        (IsIgnored, _comparedAt) = (isIgnored, (found.Generation, found.TermsVersion));
+        IsIgnored = isIgnored;
+        _comparedAt = (found.Generation, found.TermsVersion);
     }
 
     private bool IsNew(Workshop workshop) =>
@@ -51,7 +52,7 @@ internal sealed partial class OfferedFile(RedisWorkshop redis, Workshop? atStart
 
     private async Task OfferNewAsync(Workshop workshop)
     {
-        using var turn = await _offering.EnterAsync();
+        using var locked = await _offering.EnterAsync();
         if (!IsNew(workshop))
         {
             return;
@@ -63,7 +64,9 @@ internal sealed partial class OfferedFile(RedisWorkshop redis, Workshop? atStart
             version = (await redis.InspectAsync()).TermsVersion + 1;
         }
 
-        (_version, _comparedAt, _offered) = (version, null, workshop);
+        _version = version;
+        _comparedAt = null;
+        _offered = workshop;
     }
 
     [LoggerMessage(

@@ -18,7 +18,7 @@ internal sealed partial class Rebuild(
     ILogger logger
 )
 {
-    /// <summary>One for all workshops, since its holder keeps a connection while it works with others.</summary>
+    /// <summary>One lock for all workshops. Each lock takes up a connection, and the work under it needs others.</summary>
     public const string Scope = "rebuild";
 
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(100);
@@ -83,7 +83,8 @@ internal sealed partial class Rebuild(
 
     private async Task LoadAsync(SharedWorkshop workshop, long generation)
     {
-        var (redis, now) = (workshop.Redis, time.GetUtcNow());
+        var redis = workshop.Redis;
+        var now = time.GetUtcNow();
         await redis.RecoverAsync("begin", generation);
         await workshop.Drain.BeginGenerationAsync(generation);
         var keyIds = await workshop.Keys.RestoreAsync();

@@ -61,7 +61,8 @@ internal sealed record RedisAddress(
     /// <summary>Options of other clients that have no bearing here are passed over.</summary>
     private static RedisAddress With(RedisAddress address, (string Name, string Value) option)
     {
-        var (options, value) = (address.Options, option.Value);
+        var options = address.Options;
+        var value = option.Value;
         switch (option.Name, value.ToLowerInvariant())
         {
             case

@@ -102,7 +102,7 @@ internal sealed partial class RedisLink(ConnectionMultiplexer connection) : IDis
 
     public void Dispose() => connection.Dispose();
 
-    /// <summary>The library reports most causes alike, so a bare connection tells the network's from the server's.</summary>
+    /// <summary>The library reports most failures alike, so a plain TCP connection is tried to see if the network is at fault.</summary>
     private static async Task<string> DiagnoseAsync(ConfigurationOptions options, Exception failure)
     {
         try

@@ -17,7 +17,8 @@ internal sealed class RedisProviderLoad(SharedLedger ledger, TimeProvider time) 
 
     public async ValueTask<TimeSpan> TryStartAsync(ProviderCall started)
     {
-        var (shared, limit) = (ledger.Find(started.Workshop.Slug), started.Workshop.ProviderLimit);
+        var shared = ledger.Find(started.Workshop.Slug);
+        var limit = started.Workshop.ProviderLimit;
         var asked = new ProviderCallRecord(
             Now: started.At.ToUnixTimeMilliseconds(),
             started.Tokens,
@@ -75,10 +76,8 @@ internal sealed class RedisProviderLoad(SharedLedger ledger, TimeProvider time) 
 
     public async ValueTask<QueueStanding> ReadQueueAsync(Workshop workshop)
     {
-        var (redis, oldest) = (
-            ledger.Find(workshop.Slug).Redis,
-            (time.GetUtcNow() - ReportLife).ToUnixTimeMilliseconds()
-        );
+        var redis = ledger.Find(workshop.Slug).Redis;
+        var oldest = (time.GetUtcNow() - ReportLife).ToUnixTimeMilliseconds();
         var reports = (await RedisLink.Guard(redis.Db.HashValuesAsync(redis.KeyOf("queues"))))
             .Select(packed => new Unpacker((byte[]?)packed).Record<QueueRecord>())
             .Where(report => report.At > oldest)

@@ -25,7 +25,9 @@ internal sealed class RedisWorkshop
 
     public RedisWorkshop(RedisLink redis, string installation, string slug)
     {
-        (Db, Slug, _prefix) = (redis.Db, slug, $"minter:{installation}:{{{slug}}}:");
+        Db = redis.Db;
+        Slug = slug;
+        _prefix = $"minter:{installation}:{{{slug}}}:";
         _keys =
         [
             .. ((string[])["state", "holds", "usage"]).Select(part =>
@@ -105,7 +107,8 @@ internal sealed class RedisWorkshop
     public static (HoldDecision Decision, long Generation) ReadDecision(HoldRequest request, byte[] reply)
     {
         var packed = new Unpacker(reply);
-        var (decision, group) = (packed.Record<DecisionRecord>(), packed.ReadGroupTail());
+        var decision = packed.Record<DecisionRecord>();
+        var group = packed.ReadGroupTail();
         var hold =
             (Verdict)decision.Verdict == Verdict.Granted
                 ? Hold.For(
@@ -139,7 +142,7 @@ internal sealed class RedisWorkshop
     public ValueTask<RedisResult> RunAsync(Script script, params RedisValue[] arguments) =>
         RunAsync(script, arguments, beforeLoading: null);
 
-    /// <param name="beforeLoading">Runs where Redis has lost the script, which is how a restart shows on the very first call.</param>
+    /// <param name="beforeLoading">Runs if Redis has lost the script, which is the first sign that it has restarted.</param>
     public async ValueTask<RedisResult> RunAsync(Script script, RedisValue[] arguments, Func<Task>? beforeLoading)
     {
         var keys = script.MoreKeys.Count == 0 ? _keys : [.. _keys, .. script.MoreKeys.Select(KeyOf)];
@@ -149,7 +152,11 @@ internal sealed class RedisWorkshop
         }
         catch (RedisServerException failure) when (failure.Message.StartsWith("NOSCRIPT", StringComparison.Ordinal))
         {
-            await (beforeLoading?.Invoke() ?? Task.CompletedTask);
+            if (beforeLoading is not null)
+            {
+                await beforeLoading();
+            }
+
             return await RedisLink.Guard(
                 Db.ScriptEvaluateAsync(script.Text, keys, arguments, CommandFlags.NoScriptCache)
             );
@@ -182,7 +189,7 @@ internal sealed class RedisWorkshop
         }
     }
 
-    /// <summary>False where a later version is there.</summary>
+    /// <summary>False if Redis has a later version of the terms.</summary>
     public async Task<bool> PublishAsync(Workshop workshop, long version)
     {
         var terms = WorkshopTerms.Of(workshop);
@@ -212,7 +219,7 @@ internal sealed class RedisWorkshop
         await RedisLink.Guard(Db.HashGetAsync(State, StateField.TermsJson))
         == JsonSerializer.Serialize(WorkshopTerms.Of(workshop));
 
-    /// <summary>False where a later version of any is there.</summary>
+    /// <summary>False if Redis has a later version of any key, or of the state.</summary>
     public async Task<bool> PublishAsync(IReadOnlyList<KeyRow> keys, WorkshopState? state, bool overwrites = false)
     {
         var isTaken = true;

@@ -76,7 +76,8 @@ internal sealed class ScriptBatcher(Func<RedisValue[], ValueTask<RedisResult>> r
         var arguments = new RedisValue[batch.Length * 2];
         for (var index = 0; index < batch.Length; index++)
         {
-            (arguments[index * 2], arguments[(index * 2) + 1]) = (batch[index].Id, batch[index].Value);
+            arguments[index * 2] = batch[index].Id;
+            arguments[(index * 2) + 1] = batch[index].Value;
         }
 
         return arguments;

@@ -61,10 +61,8 @@ internal static partial class ScriptNames
 
     private static (string, Dictionary<string, string>) Record<TRecord>(string owner, Func<string, int, string> place)
     {
-        var (numbers, texts) = (
-            NumbersOf(typeof(TRecord)),
-            typeof(TRecord).GetCustomAttribute<FollowedByAttribute>()?.Texts ?? []
-        );
+        var numbers = NumbersOf(typeof(TRecord));
+        var texts = typeof(TRecord).GetCustomAttribute<FollowedByAttribute>()?.Texts ?? [];
         var fields = numbers.Concat(texts).Select((field, index) => (field, Place: place(field, index))).ToList();
         var names = fields.ToDictionary();
         names["FIELDS"] = string.Join(", ", fields.Select(field => field.Place));

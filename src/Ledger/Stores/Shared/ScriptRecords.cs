@@ -5,7 +5,7 @@ namespace Minter.Ledger.Shared;
 
 // What C# and the Lua scripts exchange. Both take the names and the order of the fields from here, and from HoldFormat.cs.
 // All but the request and the verdict stay in Redis through an upgrade, so a field can only be added after the texts.
-// So it is with a group's tail (HoldFormat.GroupTail): a limit after the terms and a key, and a window after a hold and a decision.
+// Groups were added that way (HoldFormat.GroupTail): a limit follows the terms and a key, and a window follows a hold and a decision.
 
 [FollowedBy("secret_hash", "key_id", "model", "endpoint")]
 internal readonly record struct RequestRecord(
@@ -131,7 +131,7 @@ internal static class SentField
 /// <summary>What <c>settle.lua</c> gives in place of what the key has left.</summary>
 internal enum Unsettled
 {
-    /// <summary>As for a repeat.</summary>
+    /// <summary>The hold was settled already, or the key or the terms are not in Redis.</summary>
     RemainderUnknown = -1,
 
     /// <summary>The balances were lost or rebuilt since the hold.</summary>

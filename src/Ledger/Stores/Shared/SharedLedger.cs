@@ -144,7 +144,8 @@ internal sealed partial class SharedLedger(
             .. keys.Select(key => StateField.KeyBalance + key.Id),
             .. groups.Select(name => StateField.GroupBalance + name),
         ]);
-        var (balances, now) = (Array.ConvertAll(values, RedisWorkshop.ReadBalance), time.GetUtcNow());
+        var balances = Array.ConvertAll(values, RedisWorkshop.ReadBalance);
+        var now = time.GetUtcNow();
         var ofGroup = groups.Zip(balances[keys.Count..]).ToDictionary();
         return
         [
@@ -189,7 +190,7 @@ internal sealed partial class SharedLedger(
 
     public Task ForgetRecordedAsync() => FlushAsync();
 
-    /// <summary>A later version in Redis is that of a later change, or of one that the record has lost. Only the record can tell.</summary>
+    /// <summary>A later version in Redis may be of a change that the record has lost, so Redis is then restored from the record.</summary>
     public async Task PublishAsync(string slug, IReadOnlyList<KeyRow> keys, WorkshopState? state)
     {
         var redis = RedisOf(slug);

@@ -6,52 +6,36 @@ using Minter.Ledger.Workshops;
 namespace Minter.Ledger.Shared;
 
 /// <summary>Keeps one workshop of the shared store in order, and knows whether this node can serve it.</summary>
-internal sealed partial class SharedWorkshop
+/// <param name="inspectAll">
+/// Runs before the hold script is loaded. Redis may have restarted from an old snapshot, and no node can hold until the script is back.
+/// </param>
+internal sealed partial class SharedWorkshop(
+    RedisWorkshop redis,
+    Workshop? atStart,
+    NodeAllowances allowances,
+    Database database,
+    LedgerOptions options,
+    TimeProvider time,
+    ILogger logger,
+    Func<Task> inspectAll
+)
 {
-    private readonly LedgerOptions _options;
-    private readonly TimeProvider _time;
-    private readonly ILogger _logger;
-    private readonly Invariants _invariants;
-    private readonly NodeAllowances _allowances;
-    private readonly ScriptBatcher _holding;
+    private readonly Invariants _invariants = new(logger);
+    private readonly ScriptBatcher _holding = new(arguments => redis.RunAsync(Script.Hold, arguments, inspectAll));
     private readonly AsyncLock _watching = new();
     private volatile Inspection? _found;
 
-    /// <param name="inspectAll">
-    /// Runs before the hold script is loaded. Redis may have restarted from an old snapshot, and no node can hold until the script is back.
-    /// </param>
-    public SharedWorkshop(
-        RedisWorkshop redis,
-        Workshop? atStart,
-        NodeAllowances allowances,
-        Database database,
-        LedgerOptions options,
-        TimeProvider time,
-        ILogger logger,
-        Func<Task> inspectAll
-    )
-    {
-        _holding = new(arguments => redis.RunAsync(Script.Hold, arguments, inspectAll));
-        (Redis, _allowances, _options, _time, _logger) = (redis, allowances, options, time, logger);
-        _invariants = new(logger);
-        Holds = new(redis, database, _invariants, options, time);
-        Drain = new(redis, database);
-        File = new(redis, atStart, logger);
-        Keys = new(redis, database, logger);
-        Estimates = new(redis, Drain, database, time);
-    }
+    public RedisWorkshop Redis => redis;
 
-    public RedisWorkshop Redis { get; }
+    public NodeHolds Holds { get; } = new(redis, database, new Invariants(logger), options, time);
 
-    public NodeHolds Holds { get; }
+    public UsageDrain Drain { get; } = new(redis, database);
 
-    public UsageDrain Drain { get; }
+    public OfferedFile File { get; } = new(redis, atStart, logger);
 
-    public OfferedFile File { get; }
+    public KeyCopies Keys { get; } = new(redis, database, logger);
 
-    public KeyCopies Keys { get; }
-
-    public LostNodeEstimates Estimates { get; }
+    public LostNodeEstimates Estimates => new(redis, Drain, database, time);
 
     public bool CanReachRedis { get; private set; } = true;
 
@@ -67,7 +51,7 @@ internal sealed partial class SharedWorkshop
             _ when !CanReachRedis => RedisLink.Unreachable,
             not { IsOpen: true } => RedisWorkshop.Rebuilding,
             var found when Holds.Generation != found.Generation => RedisWorkshop.Rebuilding,
-            var found when found.Backlog >= _options.MaxBacklog =>
+            var found when found.Backlog >= options.MaxBacklog =>
                 "Too much usage is waiting for PostgreSQL, which Minter cannot reach.",
             _ => null,
         };
@@ -86,7 +70,7 @@ internal sealed partial class SharedWorkshop
             reply = (byte[]?)
                 await _holding.RunAsync(
                     request.Id,
-                    RedisWorkshop.PackRequest(request, _time.GetUtcNow(), _options.Lease)
+                    RedisWorkshop.PackRequest(request, time.GetUtcNow(), options.Lease)
                 );
         }
         catch (LedgerUnavailableException)
@@ -107,7 +91,7 @@ internal sealed partial class SharedWorkshop
         if (decision.Hold is { } hold)
         {
             Holds.Add(hold, generation);
-            await _allowances.CoverAsync(Holds.Allowance);
+            await allowances.CoverAsync(Holds.Allowance);
         }
 
         return decision;
@@ -116,8 +100,8 @@ internal sealed partial class SharedWorkshop
     /// <summary>The upkeep that must go on while PostgreSQL is away.</summary>
     public async Task WatchAsync(Workshop? workshop)
     {
-        using var turn = await _watching.EnterAsync();
-        var inspectedAt = _time.GetTimestamp();
+        using var locked = await _watching.EnterAsync();
+        var inspectedAt = time.GetTimestamp();
         Inspection found;
         try
         {
@@ -129,7 +113,8 @@ internal sealed partial class SharedWorkshop
             throw;
         }
 
-        (_found, CanReachRedis) = (found, true);
+        _found = found;
+        CanReachRedis = true;
         if (workshop is not null)
         {
             await File.OfferAsync(workshop);

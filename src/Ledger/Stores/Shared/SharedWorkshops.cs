@@ -5,7 +5,7 @@ internal static class SharedWorkshops
     /// <summary>Leaves most of the database's connections to requests, however many workshops there are.</summary>
     private const int AtOnce = 4;
 
-    /// <summary>One workshop's fault does not hold up the others. An outage does, rather than being waited out for each.</summary>
+    /// <summary>One workshop's failure stops no other. An outage of the database stops all, to save a timeout for each.</summary>
     public static async Task FewAtATimeAsync(
         this IEnumerable<SharedWorkshop> workshops,
         Func<SharedWorkshop, Task> work
@@ -25,9 +25,10 @@ internal static class SharedWorkshops
                 }
 
                 var outage = (one.Exception?.InnerException as LedgerUnavailableException)?.InnerException;
-                await (
-                    outage is System.Data.Common.DbException or InvalidOperationException ? one : Task.CompletedTask
-                );
+                if (outage is System.Data.Common.DbException or InvalidOperationException)
+                {
+                    await one;
+                }
             }
         );
         await Task.WhenAll(all);

@@ -27,7 +27,7 @@ internal sealed class SilentNodes(
             await workshop.Holds.RenewAsync();
             await workshop.Drain.DrainAsync();
 
-            // If Redis has lost its state in the meantime, the row is the rebuild's.
+            // If Redis has lost its state in the meantime, the rebuild needs the row for its estimate.
             if ((await workshop.Redis.InspectAsync()).IsOpen)
             {
                 await database.QueryAsync(

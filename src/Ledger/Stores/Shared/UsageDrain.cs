@@ -20,7 +20,7 @@ internal sealed class UsageDrain(RedisWorkshop redis, Database database)
     /// <summary>Returns once all rows that were in the stream at the call are in PostgreSQL.</summary>
     public async Task DrainAsync()
     {
-        using var turn = await _draining.EnterForDatabaseAsync();
+        using var locked = await _draining.EnterForDatabaseAsync();
         for (
             var waiting = await RedisLink.Guard(redis.Db.StreamLengthAsync(redis.Usage));
             waiting > 0;

@@ -26,9 +26,11 @@ public sealed record SeenPrice(
     /// </summary>
     public static SeenPrice From(string slug, ModelOffer model, ReportedCost cost)
     {
-        var (prices, tokens) = (model.Prices ?? new(0, 0, 0, 0, 0), cost.Tokens);
+        var prices = model.Prices ?? new(0, 0, 0, 0, 0);
+        var tokens = cost.Tokens;
         var whole = new Part(cost.ReportedNanos, cost.FileNanos, tokens.Total);
-        var (input, output) = (whole, whole);
+        var input = whole;
+        var output = whole;
         if (cost.ReportedOutputNanos is > 0 and var reported && reported <= cost.ReportedNanos && tokens.Output > 0)
         {
             output = new(reported, cost.FileOutputNanos, tokens.Output);

@@ -141,7 +141,8 @@ public sealed partial class RosterReader
 
     private bool TryPlaceColumns(SheetRow? header, List<SheetRow> top)
     {
-        var (titles, place) = (header?.Cells ?? [], $"Row {(header ?? top[0]).Number}:");
+        var titles = header?.Cells ?? [];
+        var place = $"Row {(header ?? top[0]).Number}:";
         foreach (
             var same in titles
                 .Index()
@@ -208,11 +209,9 @@ public sealed partial class RosterReader
             return null;
         }
 
-        var (name, group, budget) = (
-            NameIn(row),
-            row[_columns[Role.Group]],
-            BudgetIn(Narrowed(row[_columns[Role.Budget]]))
-        );
+        var name = NameIn(row);
+        var group = row[_columns[Role.Group]];
+        var budget = BudgetIn(Narrowed(row[_columns[Role.Budget]]));
         var email = EmailIn(typed);
         return row.Cells.Length > header?.Cells.Length && row.Cells.Length > _columns[Role.Email] + 1
                 ? "It has more cells than the header. Put quotes around a cell that has a comma."
@@ -242,11 +241,9 @@ public sealed partial class RosterReader
     /// <summary>Beside a first name alone, "Name" is the last name, as in German and French.</summary>
     private string NameIn(SheetRow row)
     {
-        var (whole, first, last) = (
-            row[_columns[Role.Name]],
-            row[_columns[Role.FirstName]],
-            row[_columns[Role.LastName]]
-        );
+        var whole = row[_columns[Role.Name]];
+        var first = row[_columns[Role.FirstName]];
+        var last = row[_columns[Role.LastName]];
         return whole is "" ? $"{first} {last}".Trim()
             : _columns[Role.LastName] is null && !whole.Split([' ', ',']).Intersect(first.Split(' ')).Any()
                 ? $"{first} {whole}".Trim()

@@ -45,7 +45,7 @@ local function room_of_group(balance, own_limit, budget)
   return limit and max(0, limit - balance.spent_nanos)
 end
 
--- Where a clock that was ahead has counted a later minute or day, the last hold tells.
+-- If a clock that was ahead has counted a later minute or day, compare with the last hold instead.
 local function has_begun(present, latest, last_held) return present > latest or (present < latest and present > last_held) end
 
 local function roll_rates(own, now, last_held_at)

@@ -34,7 +34,7 @@ local function rolled(balance, period, earliest, now, month_start)
   return balance
 end
 
--- Takes a last hold in the future as made now. True if there was one.
+-- Moves a last hold that lies in the future back to now. True if there was one.
 local function rewind(balance, now)
   local is_ahead = balance.last_held_at > now + Balance.SkewMs
   if is_ahead then balance.last_held_at = now end
