@@ -13,10 +13,8 @@ internal readonly record struct Amounts(int Decimals)
     /// <summary>With cents, or as many decimals as give each of these two digits.</summary>
     public static Amounts Showing(params IEnumerable<long> nanos)
     {
-        var (least, amounts) = (
-            nanos.Where(amount => amount > 0).DefaultIfEmpty(Nanos.PerDollar).Min(),
-            new Amounts(2)
-        );
+        var least = nanos.Where(amount => amount > 0).DefaultIfEmpty(Nanos.PerDollar).Min();
+        var amounts = new Amounts(2);
         while (amounts.Decimals < MostDecimals && least < 10 * amounts.Unit)
         {
             amounts = new(amounts.Decimals + 1);

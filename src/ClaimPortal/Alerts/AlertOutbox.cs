@@ -35,7 +35,10 @@ internal sealed partial class AlertOutbox(
             });
 
             // A stop waits for the try, or the next start would repeat an alert that has arrived.
-            await (alert is null ? Task.CompletedTask : RecordAsync(alert, await webhook.SendAsync(alert)));
+            if (alert is not null)
+            {
+                await RecordAsync(alert, await webhook.SendAsync(alert));
+            }
         }
     }
 
@@ -68,7 +71,8 @@ internal sealed partial class AlertOutbox(
 
     private Task<AlertRow?> FindDueAsync(LedgerDb db)
     {
-        var (now, waiting) = (time.GetUtcNow(), db.Set<AlertRow>().Where(alert => alert.NextTryAt != null));
+        var now = time.GetUtcNow();
+        var waiting = db.Set<AlertRow>().Where(alert => alert.NextTryAt != null);
         return waiting
             .Where(alert =>
                 alert.NextTryAt <= now
@@ -85,11 +89,10 @@ internal sealed partial class AlertOutbox(
             LogFailed(alert.Workshop, failure);
         }
 
-        var (now, wait) = (
-            time.GetUtcNow(),
-            TimeSpan.FromSeconds(Math.Min(Math.Pow(2, alert.Tries + 1), LongestWait.TotalSeconds))
-        );
-        (alert.Tries, alert.Failure) = (alert.Tries + 1, failure);
+        var now = time.GetUtcNow();
+        var wait = TimeSpan.FromSeconds(Math.Min(Math.Pow(2, alert.Tries + 1), LongestWait.TotalSeconds));
+        alert.Tries++;
+        alert.Failure = failure;
         alert.NextTryAt = failure is null || now > alert.At + GivenUpAfter ? null : now + wait;
         await database.WriteAsync(Scope, db => Task.FromResult(db.Update(alert)));
     }

@@ -24,7 +24,8 @@ internal sealed class AlertRules(ClaimStanding standing, IReadOnlyList<AlertRow>
     /// <param name="hasEnded">Whether calls are being refused for the cap.</param>
     public IEnumerable<Alert> OfSpend(bool hasEnded)
     {
-        var (pool, name) = (standing.Pool, standing.Workshop.Name);
+        var pool = standing.Pool;
+        var name = standing.Workshop.Name;
         var figures =
             $"{Nanos.Format(pool.SpentNanos)} of {Nanos.Format(pool.CapNanos)}{Wording.Refills(standing.Workshop.CapReset)}";
         var ofPeriod = earlier.Where(alert =>
@@ -34,7 +35,8 @@ internal sealed class AlertRules(ClaimStanding standing, IReadOnlyList<AlertRow>
         foreach (var percent in Percents)
         {
             // After a raise of the cap, a mark is news again only if it lies above what has been told.
-            var (mark, subject) = (pool.CapNanos * percent / 100, $"{pool.Window} {percent}");
+            var mark = pool.CapNanos * percent / 100;
+            var subject = $"{pool.Window} {percent}";
             if (pool.SpentNanos > 0 && pool.SpentNanos >= mark && (mark > toldOf || IsNew(Spend, subject)))
             {
                 yield return new(Spend, subject, $"{name} has spent {percent}% of its cap: {figures}.");
@@ -62,7 +64,8 @@ internal sealed class AlertRules(ClaimStanding standing, IReadOnlyList<AlertRow>
     /// <summary>Each subject is the request that showed it, so that a node which has read earlier cannot undo another's alert.</summary>
     public IEnumerable<Alert> OfProvider(ProviderStanding provider)
     {
-        var (name, last) = (standing.Workshop.Name, earlier.LastOrDefault(alert => alert.Type is Failing or Recovered));
+        var name = standing.Workshop.Name;
+        var last = earlier.LastOrDefault(alert => alert.Type is Failing or Recovered);
         bool IsLater(string? id) => string.CompareOrdinal(id, last?.Subject) > 0;
         if (last?.Type == Failing)
         {

@@ -40,7 +40,8 @@ internal sealed class AlertWatch(
     private async Task RaiseAsync(Workshop workshop)
     {
         var standing = await standings.ReadAsync(workshop);
-        var (hasEnded, provider) = (await capEnd.IsReachedAsync(standing), await ProviderAsync(workshop));
+        var hasEnded = await capEnd.IsReachedAsync(standing);
+        var provider = await ProviderAsync(workshop);
         async Task<List<Alert>> DueAsync(LedgerDb db)
         {
             var earlier = await db.Set<AlertRow>()

@@ -33,7 +33,8 @@ internal sealed class Webhook : IDisposable
             }
         );
         string? Variable(string name) => options.ReadVariable(name)?.Trim() is { Length: > 0 } value ? value : null;
-        var (url, secret) = (Variable("MINTER_WEBHOOK_URL"), Variable("MINTER_WEBHOOK_SECRET"));
+        var url = Variable("MINTER_WEBHOOK_URL");
+        var secret = Variable("MINTER_WEBHOOK_SECRET");
         _key = secret is null ? null : KeyOf(secret);
         Problem =
             url is null ? null

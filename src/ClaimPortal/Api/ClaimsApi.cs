@@ -72,7 +72,8 @@ internal sealed class ClaimsApi(
             (await shapes.ShowAsync(workshop, [report.Key], secret))[0].Body,
             ApiReplies.Json
         )!;
-        (body["base_url"], body["key_page_url"]) = (workshop.BaseUrl(origin), $"{origin}/link?code={link?.Code}");
+        body["base_url"] = workshop.BaseUrl(origin);
+        body["key_page_url"] = $"{origin}/link?code={link?.Code}";
         http.Response.StatusCode = secret is null ? StatusCodes.Status202Accepted : StatusCodes.Status201Created;
         return body;
     }

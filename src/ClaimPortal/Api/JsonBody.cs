@@ -31,7 +31,8 @@ internal static class JsonBody
 
     public static async Task<MemoryStream> BufferAsync(HttpRequest request, int maxBytes)
     {
-        var (bytes, chunk) = (new MemoryStream(), new byte[4096]);
+        var bytes = new MemoryStream();
+        var chunk = new byte[4096];
         try
         {
             while (await request.Body.ReadAsync(chunk, request.HttpContext.RequestAborted) is > 0 and var count)

@@ -25,7 +25,8 @@ internal sealed class KeyShapes(Standings standings, MintReports minting)
 
     private static JsonNode WithMinting(KeyObject key, Workshop workshop, MintStanding standing)
     {
-        var (json, minted) = (JsonSerializer.SerializeToNode(key, ApiReplies.Json)!, standing.Minted);
+        var json = JsonSerializer.SerializeToNode(key, ApiReplies.Json)!;
+        var minted = standing.Minted;
         json["minting"] = JsonSerializer.SerializeToNode(
             new
             {

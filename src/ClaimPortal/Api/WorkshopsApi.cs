@@ -71,7 +71,8 @@ internal sealed class WorkshopsApi(
 
     private async Task<object> ShowAsync(Workshop workshop)
     {
-        var (status, file) = (await standings.OfWorkshopAsync(workshop), workshop.AsFiled());
+        var status = await standings.OfWorkshopAsync(workshop);
+        var file = workshop.AsFiled();
         return new
         {
             workshop.Slug,

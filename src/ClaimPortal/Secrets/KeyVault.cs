@@ -7,8 +7,11 @@ namespace Minter.ClaimPortal.Secrets;
 /// <summary>Keeps an attendee's key so that it can be shown again. Outside a page, await <see cref="KeyRing.LoadAsync"/> first.</summary>
 internal sealed class KeyVault(IDataProtectionProvider protection, KeyRing ring, PortalOptions options)
 {
-    public void Seal(Attendee attendee, string secret) =>
-        (attendee.SealedSecret, attendee.KeyRingId) = (For(attendee).Protect(secret), ring.Id);
+    public void Seal(Attendee attendee, string secret)
+    {
+        attendee.SealedSecret = For(attendee).Protect(secret);
+        attendee.KeyRingId = ring.Id;
+    }
 
     /// <summary>Null where it was sealed under another MINTER_SECRET, or the key has been given a new secret elsewhere.</summary>
     public string? Open(Attendee attendee, KeyRow key) =>

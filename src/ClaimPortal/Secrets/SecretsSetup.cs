@@ -18,7 +18,8 @@ internal static class SecretsSetup
             .AddKeyManagementOptions(keys =>
             {
                 // KeyRing encrypts the whole element.
-                (keys.XmlRepository, keys.XmlEncryptor) = (repository, new NullXmlEncryptor());
+                keys.XmlRepository = repository;
+                keys.XmlEncryptor = new NullXmlEncryptor();
             });
 
         // Data Protection would read its keys at start. The first page does so instead.

@@ -32,10 +32,8 @@ internal static class Assets
             return Results.NotFound();
         }
 
-        (response.Headers.CacheControl, response.Headers.XContentTypeOptions) = (
-            "public, max-age=31536000, immutable",
-            "nosniff"
-        );
+        response.Headers.CacheControl = "public, max-age=31536000, immutable";
+        response.Headers.XContentTypeOptions = "nosniff";
         return Results.Bytes(asset.Content, asset.Type);
     }
 

@@ -42,7 +42,8 @@ internal sealed partial class ErrorPages(RequestDelegate next, ILogger<ErrorPage
 
     private IResult Explain(HttpContext http, Exception failure)
     {
-        var (request, isRead) = (http.Request, HttpMethods.IsGet(http.Request.Method));
+        var request = http.Request;
+        var isRead = HttpMethods.IsGet(request.Method);
         var again = Links.LocalOr(isRead ? request.Path + request.QueryString : PathPrefix.RefererOf(request), "/");
         switch (failure)
         {

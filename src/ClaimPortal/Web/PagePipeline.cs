@@ -67,11 +67,9 @@ internal static class PagePipeline
         http.Response.OnStarting(() =>
         {
             var headers = http.Response.Headers;
-            (headers.ContentSecurityPolicy, headers.CacheControl, headers.XContentTypeOptions) = (
-                ContentPolicy,
-                "no-store",
-                "nosniff"
-            );
+            headers.ContentSecurityPolicy = ContentPolicy;
+            headers.CacheControl = "no-store";
+            headers.XContentTypeOptions = "nosniff";
             headers["Referrer-Policy"] = "same-origin";
             return Task.CompletedTask;
         });

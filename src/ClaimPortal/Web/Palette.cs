@@ -32,7 +32,8 @@ internal static class Palette
     /// <summary>The colour itself, or mixed with as little black or white as gives the contrast.</summary>
     private static string Shade(string color, string surface, double contrast)
     {
-        var (channels, behind) = (Convert.FromHexString(color[1..]), Luminance(Convert.FromHexString(surface[1..])));
+        var channels = Convert.FromHexString(color[1..]);
+        var behind = Luminance(Convert.FromHexString(surface[1..]));
         var towards = behind > 0.5 ? 0 : 255;
         var readable = Enumerable
             .Range(0, 101)

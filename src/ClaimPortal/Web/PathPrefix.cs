@@ -29,17 +29,17 @@ internal sealed partial class PathPrefix(PortalOptions options) : IStartupFilter
 
     private static HttpContext Under(PathString prefix, HttpContext http)
     {
-        var (request, response) = (http.Request, http.Response);
+        var request = http.Request;
         request.PathBase = prefix;
         request.Path =
             !request.Path.StartsWithSegments(prefix, out var rest) ? request.Path
             : rest.HasValue ? rest
             : "/";
-        response.OnStarting(() =>
+        http.Response.OnStarting(() =>
         {
-            if (response.Headers.Location is [['/', ..] location])
+            if (http.Response.Headers.Location is [['/', ..] location])
             {
-                response.Headers.Location = prefix.ToUriComponent() + location;
+                http.Response.Headers.Location = prefix.ToUriComponent() + location;
             }
 
             return Task.CompletedTask;

@@ -23,7 +23,8 @@ internal sealed record PublicAddress(string Given, string Opened, bool IsFixed)
         var given = new Uri(address.Given);
         if (address.IsFixed || new Uri(address.Opened).Authority == given.Authority)
         {
-            (request.Scheme, request.Host) = (given.Scheme, new(given.Authority));
+            request.Scheme = given.Scheme;
+            request.Host = new(given.Authority);
         }
         else if (CameByHttps(request))
         {

@@ -52,10 +52,8 @@ internal sealed class ClaimPages(
 {
     public async Task<IResult> HomeAsync(Browser browser, string code = "", ClaimProblem? problem = null)
     {
-        var (held, now) = (
-            await database.ReadAsync(db => browser.Ties(db).Select(tie => tie.Workshop).ToListAsync()),
-            time.GetUtcNow()
-        );
+        var held = await database.ReadAsync(db => browser.Ties(db).Select(tie => tie.Workshop).ToListAsync());
+        var now = time.GetUtcNow();
         List<ListedWorkshop> listed = [];
         foreach (
             var workshop in catalog

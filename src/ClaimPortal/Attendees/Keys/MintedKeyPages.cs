@@ -24,13 +24,14 @@ internal sealed class MintedKeyPages(MintWaits waits, MintVault vault, TimeProvi
     /// <summary>Null where the key page can be shown.</summary>
     public async Task<IResult?> InsteadOfKeyAsync(KeyReport report)
     {
-        var (workshop, key, standing) = (report.Workshop, report.Key, report.Minting);
-        if (workshop.Can.MakeSecrets || standing is { IsReady: true } || key.RevokedAt is not null)
+        var workshop = report.Workshop;
+        var standing = report.Minting;
+        if (workshop.Can.MakeSecrets || standing is { IsReady: true } || report.Key.RevokedAt is not null)
         {
             return null;
         }
 
-        if (standing is null || key.ExpiresAt <= time.GetUtcNow())
+        if (standing is null || report.Key.ExpiresAt <= time.GetUtcNow())
         {
             var reason = standing is null
                 ? "The workshop has changed how it hands out keys since you claimed yours."

@@ -13,12 +13,12 @@ internal sealed class GuardrailStep(BindingBook book) : IMintStep
 
     public async Task RunAsync(MintTurn turn)
     {
-        var (provider, workshop) = ((OpenRouter)turn.Provider, turn.Workshop);
+        var provider = (OpenRouter)turn.Provider;
         var id = await provider.KeepGuardrailAsync(
-            await book.GuardrailIdAsync(workshop),
-            $"minter-{workshop.Slug}",
-            workshop.Models.Select(model => model.Id)
+            await book.GuardrailIdAsync(turn.Workshop),
+            $"minter-{turn.Workshop.Slug}",
+            turn.Workshop.Models.Select(model => model.Id)
         );
-        await book.NoteGuardrailAsync(workshop, id, await provider.BoundAsync(id));
+        await book.NoteGuardrailAsync(turn.Workshop, id, await provider.BoundAsync(id));
     }
 }

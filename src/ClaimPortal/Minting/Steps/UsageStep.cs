@@ -23,7 +23,8 @@ internal sealed partial class UsageStep(
 
     public async Task RunAsync(MintTurn turn)
     {
-        var (workshop, readAt) = (turn.Workshop, time.GetUtcNow());
+        var workshop = turn.Workshop;
+        var readAt = time.GetUtcNow();
         var (account, keys) = turn.Can.ReadsUsageWithSubKey
             ? await ReadWithSubKeyAsync(turn)
             : await ReadAsync(turn, null);

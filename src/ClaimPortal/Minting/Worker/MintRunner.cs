@@ -60,7 +60,8 @@ internal sealed partial class MintRunner(
 
     private async Task<bool> IsAnyDueAsync(Workshop workshop)
     {
-        var (rows, provider) = (await schedule.StepsAsync(workshop), providers.For(workshop, CancellationToken.None));
+        var rows = await schedule.StepsAsync(workshop);
+        var provider = providers.For(workshop, CancellationToken.None);
         foreach (var step in steps)
         {
             if (await IsDueAsync(step, new(workshop, provider, rows[(int)step.Kind])))
@@ -87,7 +88,9 @@ internal sealed partial class MintRunner(
     /// <summary>Gives whether any step ran.</summary>
     private async Task<bool> RunEachAsync(Workshop workshop, CancellationToken leased)
     {
-        var (rows, provider, ran) = (await schedule.StepsAsync(workshop), providers.For(workshop, leased), false);
+        var rows = await schedule.StepsAsync(workshop);
+        var provider = providers.For(workshop, leased);
+        var ran = false;
         foreach (var step in steps)
         {
             leased.ThrowIfCancellationRequested();

@@ -40,7 +40,8 @@ internal sealed class MintWaits(
     /// <summary>Why a queued key is not about to be made, if that is so.</summary>
     public async Task<MintDelay?> DelayOfAsync(Workshop workshop, MintStanding standing)
     {
-        var (steps, now) = (await schedule.StepsAsync(workshop), time.GetUtcNow());
+        var steps = await schedule.StepsAsync(workshop);
+        var now = time.GetUtcNow();
         MintStep[] needed =
         [
             MintStep.Creation,

@@ -74,17 +74,16 @@ internal sealed class KeyReports(
 
         var status = await standings.OfKeyAsync(workshop, key);
         var refused = (await refusals.RecentAsync(keyId)).Take(Refusals);
-        var (pool, minted) = (await standings.OfWorkshopAsync(workshop), await minting.StandingAsync(workshop, keyId));
         return new(
             workshop,
             attendee,
             status,
             status.Condition(workshop, time.GetUtcNow()),
-            pool,
+            await standings.OfWorkshopAsync(workshop),
             requests,
             [.. refused],
             await droppedFields.RecentAsync(keyId),
-            minted,
+            await minting.StandingAsync(workshop, keyId),
             AskOperations.StateOf(attendee, status, time.GetUtcNow())
         );
     }

@@ -71,7 +71,10 @@ internal sealed partial class MailQueue(
             await NoteAsync(
                 failure is not null && wasKept ? await TrySendAsync(server, client, letter, stopping) : failure
             );
-            await (_letters.Reader.Count == 0 ? HangUpAsync(client) : Task.CompletedTask);
+            if (_letters.Reader.Count == 0)
+            {
+                await HangUpAsync(client);
+            }
         }
     }
 
@@ -94,7 +97,11 @@ internal sealed partial class MailQueue(
                 new TextPart { Text = letter.Text }
             );
             message.Headers.Add("Auto-Submitted", "auto-generated");
-            await (client.IsConnected ? Task.CompletedTask : server.ConnectAsync(client, stopping));
+            if (!client.IsConnected)
+            {
+                await server.ConnectAsync(client, stopping);
+            }
+
             await client.SendAsync(message, stopping);
             return null;
         }

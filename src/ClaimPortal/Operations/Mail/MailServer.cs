@@ -56,7 +56,8 @@ internal sealed class MailServer(StoreUrl url, MailboxAddress from)
 
     public async Task ConnectAsync(SmtpClient client, CancellationToken cancellation)
     {
-        var (host, port) = (url.Hosts[0].Name, url.Hosts[0].Port ?? (url.Scheme == "smtps" ? 465 : 587));
+        var host = url.Hosts[0].Name;
+        var port = url.Hosts[0].Port ?? (url.Scheme == "smtps" ? 465 : 587);
         var isLocal =
             host == "localhost" || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
 
@@ -66,7 +67,10 @@ internal sealed class MailServer(StoreUrl url, MailboxAddress from)
             : url.User is null || isLocal ? SecureSocketOptions.StartTlsWhenAvailable
             : SecureSocketOptions.StartTls;
         await client.ConnectAsync(host, port, security, cancellation);
-        await (url.User is null ? Task.CompletedTask : client.AuthenticateAsync(url.User, url.Secret!, cancellation));
+        if (url.User is not null)
+        {
+            await client.AuthenticateAsync(url.User, url.Secret!, cancellation);
+        }
     }
 
     private static string PartOf(SmtpCommandException refusal) =>

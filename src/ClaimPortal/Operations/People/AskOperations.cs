@@ -41,7 +41,9 @@ internal sealed class AskOperations(KeyBook book)
                 return false;
             }
 
-            (attendee.AskedAt, attendee.AskedAtLimitNanos, attendee.DeclinedAt) = (keys.Now, limit, null);
+            attendee.AskedAt = keys.Now;
+            attendee.AskedAtLimitNanos = limit;
+            attendee.DeclinedAt = null;
             return true;
         });
 

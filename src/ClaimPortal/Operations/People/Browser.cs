@@ -13,7 +13,8 @@ internal record Browser(string Hash)
     public static Task CutOffAsync(LedgerDb db, Attendee attendee, Browser? but = null)
     {
         var kept = but?.Hash ?? "";
-        (attendee.LinkHash, attendee.LinkExpiresAt) = (null, null);
+        attendee.LinkHash = null;
+        attendee.LinkExpiresAt = null;
         return db.Set<AttendeeBrowser>()
             .Where(tie => tie.KeyId == attendee.KeyId && tie.BrowserHash != kept)
             .ExecuteDeleteAsync();
@@ -51,6 +52,7 @@ internal record Browser(string Hash)
                     KeyId = attendee.KeyId,
                 }
             ).Entity;
-        (tie.KeyId, tie.TiedAt) = (attendee.KeyId, now);
+        tie.KeyId = attendee.KeyId;
+        tie.TiedAt = now;
     }
 }

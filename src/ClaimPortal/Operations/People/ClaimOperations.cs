@@ -76,7 +76,9 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
                 await TakeBackAsync(keys, workshop, attendee, person);
             }
 
-            (holder.Provider, holder.Subject, holder.LastSeenAt) = (person.Provider, person.Subject, keys.Now);
+            holder.Provider = person.Provider;
+            holder.Subject = person.Subject;
+            holder.LastSeenAt = keys.Now;
             holder.Describe(person.Email.Text, person.Name ?? holder.Name);
             holder.OptIn(optsIn ? workshop.ConsentText : null, keys.Now);
             await browser.TieAsync(keys.Db, holder, keys.Now);
@@ -85,7 +87,8 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
 
     private async Task<Attendee?> FindAsync(KeyTransaction keys, Workshop workshop, Person person)
     {
-        var (email, tombstone) = (person.Email.Normalized, vault.Tombstone(workshop.Slug, person.Email.Normalized));
+        var email = person.Email.Normalized;
+        var tombstone = vault.Tombstone(workshop.Slug, email);
         var attendees = keys.Db.Set<Attendee>().Where(attendee => attendee.Workshop == workshop.Slug);
         var bySubject = person.IsVerified
             ? await attendees.FirstOrDefaultAsync(attendee =>
@@ -127,7 +130,9 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
     private async Task TakeBackAsync(KeyTransaction keys, Workshop workshop, Attendee attendee, Person owner)
     {
         await Browser.CutOffAsync(keys.Db, attendee);
-        (attendee.Name, attendee.OptedInAt, attendee.ReplacementsLapseAt) = (null, null, null);
+        attendee.Name = null;
+        attendee.OptedInAt = null;
+        attendee.ReplacementsLapseAt = null;
         var key = (await keys.FindAsync(attendee.KeyId))!;
         key.Name = owner.KeyName;
 

@@ -64,7 +64,8 @@ internal sealed class DeviceLinks(KeyBook book, Database database, WorkshopCatal
                 return null;
             }
 
-            (attendee.LinkHash, attendee.LinkExpiresAt) = (null, null);
+            attendee.LinkHash = null;
+            attendee.LinkExpiresAt = null;
             await browser.TieAsync(keys.Db, attendee, keys.Now);
             return (workshop, attendee.LinkIsRecovery);
         });
@@ -75,7 +76,9 @@ internal sealed class DeviceLinks(KeyBook book, Database database, WorkshopCatal
     private DeviceLink Attach(Attendee attendee, DateTimeOffset expiresAt, bool isRecovery)
     {
         var code = TypedCode.Create(groups: isRecovery ? 4 : 3);
-        (attendee.LinkHash, attendee.LinkExpiresAt, attendee.LinkIsRecovery) = (Hash(code), expiresAt, isRecovery);
+        attendee.LinkHash = Hash(code);
+        attendee.LinkExpiresAt = expiresAt;
+        attendee.LinkIsRecovery = isRecovery;
         return new(code, expiresAt, isRecovery);
     }
 }

@@ -34,8 +34,10 @@ internal sealed class EmailSignIn(
     /// <param name="linkStart">What the token follows. Null sends the code alone.</param>
     public async Task SendAsync(Workshop workshop, EmailAddress email, string? linkStart)
     {
-        var (code, token) = (TypedCode.Create(groups: 2), RandomNumberGenerator.GetHexString(32, lowercase: true));
-        var (now, mailbox) = (time.GetUtcNow(), vault.Tombstone(workshop.Slug, email.Normalized));
+        var code = TypedCode.Create(groups: 2);
+        var token = RandomNumberGenerator.GetHexString(32, lowercase: true);
+        var now = time.GetUtcNow();
+        var mailbox = vault.Tombstone(workshop.Slug, email.Normalized);
         var recipient = await database.WriteAsync(ScopeOf(workshop), async db =>
         {
             var live = Live(db, workshop);
@@ -98,7 +100,8 @@ internal sealed class EmailSignIn(
     public Task<EmailAddress?> UseCodeAsync(Workshop workshop, EmailAddress email, string code) =>
         database.WriteAsync(ScopeOf(workshop), async db =>
         {
-            var (mailbox, hash) = (vault.Tombstone(workshop.Slug, email.Normalized), Hash(code));
+            var mailbox = vault.Tombstone(workshop.Slug, email.Normalized);
+            var hash = Hash(code);
             var open = await Live(db, workshop)
                 .Where(row => row.Mailbox == mailbox && row.WrongTries < MostWrongTries)
                 .ToListAsync();

@@ -9,14 +9,15 @@ internal sealed class CapEnd(Database database, TimeProvider time)
 {
     public async Task<bool> IsReachedAsync(ClaimStanding standing)
     {
-        var (workshop, pool, since) = (standing.Workshop, standing.Pool, time.GetUtcNow().AddMinutes(-5));
-        return ClaimStandings.IsSpent(workshop, pool.CapNanos - pool.SpentNanos)
+        var pool = standing.Pool;
+        var since = time.GetUtcNow().AddMinutes(-5);
+        return ClaimStandings.IsSpent(standing.Workshop, pool.CapNanos - pool.SpentNanos)
             || (
                 pool.SpentNanos >= pool.CapNanos / 100 * 95
                 && await database.ReadAsync(db =>
                     db.Set<RefusalCount>()
                         .AnyAsync(row =>
-                            row.Workshop == workshop.Slug
+                            row.Workshop == standing.Workshop.Slug
                             && row.Code == "workshop_budget_exhausted"
                             && row.LastAt > since
                         )

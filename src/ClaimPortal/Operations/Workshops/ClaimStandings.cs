@@ -54,11 +54,9 @@ internal sealed class ClaimStandings(Standings standings, MintReports minting, K
 
     public async Task<ClaimStanding> ReadAsync(Workshop workshop)
     {
-        var (pool, issued, now) = (
-            await standings.OfWorkshopAsync(workshop),
-            await keys.CountIssuedAsync(workshop.Slug),
-            time.GetUtcNow()
-        );
+        var pool = await standings.OfWorkshopAsync(workshop);
+        var issued = await keys.CountIssuedAsync(workshop.Slug);
+        var now = time.GetUtcNow();
         var room = await minting.RoomAsync(workshop);
         var state =
             now >= ClosesAt(workshop) ? ClaimState.Closed

@@ -59,11 +59,13 @@ internal sealed class GuessLimit(TimeProvider time)
             {
                 if (now >= _endsAt || _endsAt > now + Window)
                 {
-                    (_endsAt, _wrong) = (now + Window, 0);
+                    _endsAt = now + Window;
+                    _wrong = 0;
                     _wrongByBrowser.Clear();
                 }
 
-                var (own, waits) = (_wrongByBrowser.GetValueOrDefault(browserHash), _wrong >= WrongBeforeSlowing);
+                var own = _wrongByBrowser.GetValueOrDefault(browserHash);
+                var waits = _wrong >= WrongBeforeSlowing;
                 if (own >= WrongPerBrowser || (waits && _waiting >= MaxWaiting))
                 {
                     return (own >= WrongPerBrowser ? Guess.TooMany : Guess.Crowded, false);
@@ -72,7 +74,8 @@ internal sealed class GuessLimit(TimeProvider time)
                 _waiting += waits ? 1 : 0;
                 if (!isRight)
                 {
-                    (_wrongByBrowser[browserHash], _wrong) = (own + 1, _wrong + 1);
+                    _wrongByBrowser[browserHash] = own + 1;
+                    _wrong++;
                 }
 
                 return (isRight ? Guess.Right : Guess.Wrong, waits);

@@ -29,8 +29,10 @@ internal sealed class RoomCodeOperations(Database database, TimeProvider time)
     /// <summary>Null lets Minter choose. The old code and the old QR link stop working.</summary>
     public Task ChangeAsync(Workshop workshop, string? code, string actor) => database.WriteAsync(Scope, async db =>
         {
-            var (row, fresh) = (await FindOrAddAsync(db, workshop), Create(workshop));
-            (row.Code, row.Pass) = (code?.ToUpperInvariant() ?? fresh.Code, fresh.Pass);
+            var row = await FindOrAddAsync(db, workshop);
+            var fresh = Create(workshop);
+            row.Code = code?.ToUpperInvariant() ?? fresh.Code;
+            row.Pass = fresh.Pass;
             db.Add(
                 new AuditEntry
                 {

@@ -19,7 +19,9 @@ internal sealed class WorkshopOperations(KeyBook book, ILedger ledger)
     {
         var adjusted = await book.ChangeAsync(workshop, async keys =>
         {
-            var (file, before, state) = (workshop.AsFiled(), keys.Workshop, await keys.StateAsync());
+            var file = workshop.AsFiled();
+            var before = keys.Workshop;
+            var state = await keys.StateAsync();
             state.Adjustments = fields.Over((state.Adjustments ?? Adjustments.None).Within(file), file);
             var after = state.Adjustments.ApplyTo(file);
             if (after.CapNanos > before.CapNanos && !mayRaiseCap)
@@ -57,8 +59,10 @@ internal sealed class WorkshopOperations(KeyBook book, ILedger ledger)
                 keys.Audit(actor, paused ? "pause" : "resume");
             }
 
+            state.Paused = paused;
+
             // The version marks the row as changed, so that a retry is published too.
-            (state.Paused, state.Version) = (paused, state.Version + 1);
+            state.Version++;
             return state;
         });
 }

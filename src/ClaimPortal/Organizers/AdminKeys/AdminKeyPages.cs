@@ -65,10 +65,8 @@ internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, 
             }
 
             var form = visit.Form;
-            var (name, scopes) = (
-                FieldRules.Name("name", form["name"].ToString()),
-                form["scope"].Aggregate(AdminScope.None, (all, one) => all | AdminScopes.Parse(one))
-            );
+            var name = FieldRules.Name("name", form["name"].ToString());
+            var scopes = form["scope"].Aggregate(AdminScope.None, (all, one) => all | AdminScopes.Parse(one));
             var workshop = form["workshop"].ToString() is { Length: > 0 } slug
                 ? catalog.Find(slug) ?? throw RefusedException.Invalid("workshop", "is not served here.")
                 : null;

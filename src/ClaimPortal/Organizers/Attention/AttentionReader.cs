@@ -25,7 +25,8 @@ internal sealed class AttentionReader(
 
     public async Task<AttentionView> ReadAsync(ClaimStanding standing, MintOverview? minting, List<StuckKey> stuck)
     {
-        var (workshop, now) = (standing.Workshop, time.GetUtcNow());
+        var workshop = standing.Workshop;
+        var now = time.GetUtcNow();
         var isOver = workshop.KeysExpireAt <= now;
         List<Need> needs = [.. minting is null ? [] : RoomNeeds.OfMinting(workshop, minting)];
         if (!isOver)
@@ -65,10 +66,8 @@ internal sealed class AttentionReader(
     /// <summary>After a day it is no longer news.</summary>
     private async Task<int> NeverCalledAsync(Workshop workshop, DateTimeOffset now)
     {
-        var (latest, oldest) = (
-            now - Grace,
-            workshop.StartsAt > now.AddDays(-1) ? DateTimeOffset.UnixEpoch : now.AddDays(-1)
-        );
+        var latest = now - Grace;
+        var oldest = workshop.StartsAt > now.AddDays(-1) ? DateTimeOffset.UnixEpoch : now.AddDays(-1);
         return workshop.StartsAt > latest
             ? 0
             : await database.ReadAsync(db =>

@@ -74,7 +74,8 @@ internal static class PeopleNeeds
 
     private static Need Refused(Workshop workshop, StuckKey stuck)
     {
-        var (key, url) = (stuck.Status.Key, workshop.AdminKeyUrl(stuck.Status.Key.Id));
+        var key = stuck.Status.Key;
+        var url = workshop.AdminKeyUrl(key.Id);
         return new(
             $"refused-{key.Id}",
             $"{key.Name} was refused {stuck.Refusals} times in a row",

@@ -62,7 +62,8 @@ internal static class RoomNeeds
 
     public static IEnumerable<Need> OfCap(ClaimStanding standing, bool isReached)
     {
-        var (workshop, pool) = (standing.Workshop, standing.Pool);
+        var workshop = standing.Workshop;
+        var pool = standing.Pool;
         var isHandedOut = standing is { State: ClaimState.BudgetSpent, Room.UnderCap: 0 };
         if (!isReached && !isHandedOut && (pool.SpentNanos == 0 || pool.SpentNanos < pool.CapNanos / 100 * NearPercent))
         {
@@ -96,7 +97,8 @@ internal static class RoomNeeds
 
     public static IEnumerable<Need> OfPlaces(ClaimStanding standing)
     {
-        var (workshop, more) = (standing.Workshop, Math.Max(10, standing.KeysIssued / 100 * 10));
+        var workshop = standing.Workshop;
+        var more = Math.Max(10, standing.KeysIssued / 100 * 10);
         if (standing.State == ClaimState.Full)
         {
             yield return standing.Room.AtProvider == 0

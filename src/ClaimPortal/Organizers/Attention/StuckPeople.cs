@@ -120,7 +120,8 @@ internal sealed class StuckPeople(Database database, Standings standings, TimePr
     /// <summary>By the latest period that the record has, which may be over.</summary>
     private static IQueryable<string> NearlySpent(LedgerDb db, Workshop workshop)
     {
-        var (budget, least) = (workshop.BudgetNanos, ClaimStandings.LeastCallNanos(workshop));
+        var budget = workshop.BudgetNanos;
+        var least = ClaimStandings.LeastCallNanos(workshop);
         var spent = workshop.Can.MeterCalls
             ? db.Set<BalanceRow>()
                 .Where(row => row.Workshop == workshop.Slug)

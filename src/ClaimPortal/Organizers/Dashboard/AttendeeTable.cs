@@ -116,10 +116,8 @@ internal sealed class AttendeeTable(Database database, Standings standings, Peop
             var found = await Join(db, workshop).Where(row => ids.Contains(row.Key.Id)).ToListAsync();
             return (matches, pages, page, found.OrderBy(row => ids.IndexOf(row.Key.Id)).ToList());
         });
-        var (statuses, now) = (
-            await standings.OfKeysAsync(workshop, found.ConvertAll(row => row.Key)),
-            time.GetUtcNow()
-        );
+        var statuses = await standings.OfKeysAsync(workshop, found.ConvertAll(row => row.Key));
+        var now = time.GetUtcNow();
         var shown = found.Zip(statuses, (row, status) =>
             new AttendeeRow(
                 status,
@@ -136,7 +134,8 @@ internal sealed class AttendeeTable(Database database, Standings standings, Peop
     private static IQueryable<Joined> Search(IQueryable<Joined> rows, string search)
     {
         // A whole key finds its holder too, for when one turns up in public.
-        var (pattern, hash) = (NamePattern.For(search), KeySecret.Hash(search));
+        var pattern = NamePattern.For(search);
+        var hash = KeySecret.Hash(search);
         return search is ""
             ? rows
             : rows.Where(row =>

@@ -89,8 +89,10 @@ internal sealed class DashboardReader(
     {
         await ledger.FlushAsync();
         var refused = await refusals.CountsAsync(workshop.Slug);
-        var (stuck, minted) = (await stuckPeople.ReadAsync(workshop), await minting.OverviewAsync(workshop));
-        var (standing, now) = (await claimStandings.ReadAsync(workshop), time.GetUtcNow());
+        var stuck = await stuckPeople.ReadAsync(workshop);
+        var minted = await minting.OverviewAsync(workshop);
+        var standing = await claimStandings.ReadAsync(workshop);
+        var now = time.GetUtcNow();
         var (pace, history, models, irregular) = await database.ReadAsync(async db =>
             (
                 await Pace.ReadAsync(db, workshop, now),

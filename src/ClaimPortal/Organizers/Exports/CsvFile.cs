@@ -23,10 +23,8 @@ internal sealed partial class CsvFile<TRow>(
         // A failure here still becomes an error page. A later one breaks the connection, so a short file never looks whole.
         var rows = await readAfter(null);
         var response = httpContext.Response;
-        (response.ContentType, response.Headers.ContentDisposition) = (
-            "text/csv; charset=utf-8",
-            $"attachment; filename=\"{name}\""
-        );
+        response.ContentType = "text/csv; charset=utf-8";
+        response.Headers.ContentDisposition = $"attachment; filename=\"{name}\"";
 
         // The byte order mark tells Excel that the file is UTF-8.
         var text = new StringBuilder("\uFEFF");

@@ -32,7 +32,9 @@ internal sealed class NewKeyPages(KeyOperations operations, KeyHandover handover
 
     public async Task<IResult> CreateAsync(AdminVisit visit)
     {
-        var (workshop, actor, typed) = (visit.Workshop, visit.Admin.Actor, KeyForm.Of(visit.Form));
+        var workshop = visit.Workshop;
+        var actor = visit.Admin.Actor;
+        var typed = KeyForm.Of(visit.Form);
         var token = typed["token"].Length == TokenDigits ? typed["token"] : NewToken();
         try
         {

@@ -44,7 +44,8 @@ internal sealed class RosterPages(
 
     public async Task<IResult> ShowAsync(AdminVisit visit, params IReadOnlyList<string> errors)
     {
-        var (workshop, found) = (visit.Workshop, await groups.ListAsync(visit.Workshop));
+        var workshop = visit.Workshop;
+        var found = await groups.ListAsync(workshop);
         var view = await database.ReadAsync(async db =>
         {
             var entries = RosterBook.Entries(db, workshop.Slug);

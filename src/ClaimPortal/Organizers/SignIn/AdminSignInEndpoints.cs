@@ -34,13 +34,13 @@ internal static class AdminSignInEndpoints
 
     private static async Task<IResult> OnceAsync(HttpContext http, string? token, OrganizerLink link, TimeProvider time)
     {
-        var returnUrl = link.Use(token ?? "");
-        await (
-            returnUrl is null
-                ? Task.CompletedTask
-                : AdminSession.StartAsync(http, AdminSession.RootActor, time.GetUtcNow())
-        );
-        return Results.Redirect(returnUrl ?? "/admin");
+        if (link.Use(token ?? "") is not { } returnUrl)
+        {
+            return Results.Redirect("/admin");
+        }
+
+        await AdminSession.StartAsync(http, AdminSession.RootActor, time.GetUtcNow());
+        return Results.Redirect(returnUrl);
     }
 
     private static async Task<IResult> SignOutAsync(AdminSession session, SignInBook book)

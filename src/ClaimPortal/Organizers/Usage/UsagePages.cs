@@ -31,11 +31,9 @@ internal sealed class UsagePages(UsageReports reports, RequestLog requests)
     public async Task<UsageView> ReadAsync(AdminVisit visit, KeyRow? key)
     {
         var query = visit.Query([.. ReportQuery.UsageNames, "cursor", "before"]);
-        var (workshop, question, paging) = (
-            visit.Workshop,
-            query.Usage(UsageGroups.Model),
-            new Paging(RequestsShown, query.Text("before"))
-        );
+        var workshop = visit.Workshop;
+        var question = query.Usage(UsageGroups.Model);
+        var paging = new Paging(RequestsShown, query.Text("before"));
         return key is null
             ? new(
                 workshop,

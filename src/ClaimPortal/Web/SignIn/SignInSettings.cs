@@ -98,7 +98,8 @@ internal sealed class SignInSettings
 
     private bool ReadOidc()
     {
-        var (issuer, id) = (Read("MINTER_OIDC_ISSUER"), Read("MINTER_OIDC_CLIENT_ID"));
+        var issuer = Read("MINTER_OIDC_ISSUER");
+        var id = Read("MINTER_OIDC_CLIENT_ID");
         if (
             id is not null
             && Uri.TryCreate(issuer, UriKind.Absolute, out var url)
@@ -126,7 +127,8 @@ internal sealed class SignInSettings
 
     private bool ReadGitHub()
     {
-        var (id, secret) = (Read("MINTER_GITHUB_CLIENT_ID"), Read("MINTER_GITHUB_CLIENT_SECRET"));
+        var id = Read("MINTER_GITHUB_CLIENT_ID");
+        var secret = Read("MINTER_GITHUB_CLIENT_SECRET");
         if (id is not null && secret is not null)
         {
             _providers.Add(new(GitHub, "GitHub", SelectAccount, LoginPrompt: null));

@@ -52,23 +52,25 @@ internal static class SignInSetup
             .AddAntiforgery(antiforgery =>
             {
                 Configure(antiforgery.Cookie, "minter-form");
-                (antiforgery.FormFieldName, antiforgery.HeaderName) = ("form_token", null);
+                antiforgery.FormFieldName = "form_token";
+                antiforgery.HeaderName = null;
             });
     }
 
     // Lax and not None, which browsers refuse on plain http; and not Strict, which they hold back on the way home from a provider.
-    private static void Configure(CookieBuilder cookie, string name) =>
-        (cookie.Name, cookie.SameSite, cookie.SecurePolicy) = (
-            name,
-            SameSiteMode.Lax,
-            CookieSecurePolicy.SameAsRequest
-        );
+    private static void Configure(CookieBuilder cookie, string name)
+    {
+        cookie.Name = name;
+        cookie.SameSite = SameSiteMode.Lax;
+        cookie.SecurePolicy = CookieSecurePolicy.SameAsRequest;
+    }
 
     private static void ConfigureAdminCookie(CookieAuthenticationOptions admin)
     {
         admin.Cookie = new AdminCookie { HttpOnly = true, IsEssential = true };
         Configure(admin.Cookie, "minter-admin");
-        (admin.ExpireTimeSpan, admin.SlidingExpiration) = (AdminSession.Lifetime, false);
+        admin.ExpireTimeSpan = AdminSession.Lifetime;
+        admin.SlidingExpiration = false;
         admin.Events.OnValidatePrincipal = async context =>
         {
             if (!await AdminSession.IsCurrentAsync(context.HttpContext, context.Principal!))
@@ -98,9 +100,13 @@ internal static class SignInSetup
         oidc.RequireHttpsMetadata = oidc.Authority!.StartsWith("https:", StringComparison.OrdinalIgnoreCase);
 
         // A posted answer would come without its Lax cookies.
-        (oidc.ResponseType, oidc.ResponseMode, oidc.UsePkce) = ("code", "query", true);
-        (oidc.MapInboundClaims, oidc.GetClaimsFromUserInfoEndpoint) = (false, true);
-        (oidc.RemoteSignOutPath, oidc.SignedOutCallbackPath) = (PathString.Empty, PathString.Empty);
+        oidc.ResponseType = "code";
+        oidc.ResponseMode = "query";
+        oidc.UsePkce = true;
+        oidc.MapInboundClaims = false;
+        oidc.GetClaimsFromUserInfoEndpoint = true;
+        oidc.RemoteSignOutPath = PathString.Empty;
+        oidc.SignedOutCallbackPath = PathString.Empty;
         oidc.Scope.Add("email");
         oidc.ClaimActions.Add(new ProviderClaims.EmailWithItsVerification());
         oidc.Events.OnTicketReceived = context => ProviderClaims.KeepFromOidcAsync(context, settings.TrustsOidcEmails);
@@ -110,10 +116,8 @@ internal static class SignInSetup
 
     private static void ConfigureGitHub(GitHubAuthenticationOptions gitHub, SignInSettings settings)
     {
-        (gitHub.ClientId, gitHub.ClientSecret) = (
-            settings.Read("MINTER_GITHUB_CLIENT_ID")!,
-            settings.Read("MINTER_GITHUB_CLIENT_SECRET")!
-        );
+        gitHub.ClientId = settings.Read("MINTER_GITHUB_CLIENT_ID")!;
+        gitHub.ClientSecret = settings.Read("MINTER_GITHUB_CLIENT_SECRET")!;
         gitHub.UsePkce = true;
         gitHub.Scope.Add("user:email");
 
@@ -132,7 +136,8 @@ internal static class SignInSetup
 
     private static void ConfigureProvider(RemoteAuthenticationOptions provider, RemoteAuthenticationEvents events)
     {
-        (provider.SignInScheme, provider.BackchannelTimeout) = (AnswerScheme, ProviderPatience);
+        provider.SignInScheme = AnswerScheme;
+        provider.BackchannelTimeout = ProviderPatience;
         Configure(provider.CorrelationCookie, "minter-correlation.");
         events.OnRemoteFailure = context =>
             context.HttpContext.RequestServices.GetRequiredService<RefusedSignIns>().ExplainAsync(context);
