@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.Ledger.AdminKeys;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Refusals;
 
 namespace Minter.ClaimPortal.Api;
 
@@ -22,7 +23,10 @@ internal sealed class AdminIdentifier(PortalOptions options, AdminKeyBook adminK
         ).Trim();
         if (secret.Length == 0)
         {
-            throw Refusal("invalid_api_key", "Send an admin key in the Authorization header, after the word Bearer.");
+            throw Unidentified(
+                RefusalCodes.InvalidApiKey,
+                "Send an admin key in the Authorization header, after the word Bearer."
+            );
         }
 
         var hash = KeySecret.Hash(secret);
@@ -42,15 +46,18 @@ internal sealed class AdminIdentifier(PortalOptions options, AdminKeyBook adminK
         switch (key)
         {
             case null:
-                throw Refusal(
-                    "invalid_api_key",
+                throw Unidentified(
+                    RefusalCodes.InvalidApiKey,
                     "This is not an admin key. A key that calls models cannot manage anything; it reads its own standing at /v1/key."
                 );
             case { RevokedAt: not null }:
-                throw Refusal("key_revoked", "This admin key was revoked. Make a new one in the dashboard.");
+                throw Unidentified(
+                    RefusalCodes.KeyRevoked,
+                    "This admin key was revoked. Make a new one in the dashboard."
+                );
             case { ExpiresAt: { } expiry } when expiry <= time.GetUtcNow():
-                throw Refusal(
-                    "key_expired",
+                throw Unidentified(
+                    RefusalCodes.KeyExpired,
                     $"This admin key expired at {expiry.UtcDateTime:s}Z. Make a new one in the dashboard."
                 );
             default:
@@ -59,6 +66,5 @@ internal sealed class AdminIdentifier(PortalOptions options, AdminKeyBook adminK
         }
     }
 
-    private static RefusedException Refusal(string code, string message) =>
-        new(RefusalKind.Unidentified, code, message);
+    private static RefusedException Unidentified(string code, string message) => Refused.With(401, code, message);
 }

@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.Ledger.AdminKeys;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Reports;
 
 namespace Minter.ClaimPortal.Api;
@@ -13,8 +14,8 @@ internal sealed class AdminKeysApi(AdminKeyBook book)
     public async Task<object> RevokeAsync(HttpContext http) =>
         Show(
             await book.RevokeAsync((string)http.Request.RouteValues["id"]!, http.Caller().Actor)
-                ?? throw RefusedException.NotFound(
-                    "key_not_found",
+                ?? throw Refused.NotFound(
+                    RefusalCodes.KeyNotFound,
                     "There is no admin key with this id. Ids start with adm_."
                 )
         );

@@ -52,7 +52,7 @@ internal static class AdminScopeChecks
                 var caller = await http
                     .RequestServices.GetRequiredService<AdminIdentifier>()
                     .IdentifyAsync(http.Request);
-                http.Features.Set(objection(caller) is { } reason ? throw RefusedException.Forbidden(reason) : caller);
+                http.Features.Set(objection(caller) is { } reason ? throw Refused.Forbidden(reason) : caller);
                 await handle(http);
             });
         });

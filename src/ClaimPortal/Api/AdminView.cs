@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.WorkshopFiles.Values;
 using Minter.Ledger.Workshops;
 
@@ -24,22 +25,19 @@ internal sealed class AdminView(WorkshopCatalog catalog, KeyBook keys)
             :
             [
                 Find(caller, slug)
-                    ?? throw RefusedException.Invalid(
-                        "workshop",
-                        $"{Quote.Of(slug)} is not served here. {Choices(caller)}"
-                    ),
+                    ?? throw Refused.Invalid("workshop", $"{Quote.Of(slug)} is not served here. {Choices(caller)}"),
             ];
 
     /// <summary>The field may be left out where there is only one to choose.</summary>
     public Workshop OneWorkshop(AdminCaller caller, string? slug) =>
         Workshops(caller, slug) is [var only]
             ? only
-            : throw RefusedException.Invalid("workshop", $"is missing. {Choices(caller)}");
+            : throw Refused.Invalid("workshop", $"is missing. {Choices(caller)}");
 
     public Workshop WorkshopInPath(AdminCaller caller, string slug) =>
         Find(caller, slug)
-        ?? throw RefusedException.NotFound(
-            "workshop_not_found",
+        ?? throw Refused.NotFound(
+            RefusalCodes.WorkshopNotFound,
             $"There is no workshop {Quote.Of(slug)}. {Choices(caller)}"
         );
 
@@ -49,13 +47,11 @@ internal sealed class AdminView(WorkshopCatalog catalog, KeyBook keys)
     public async Task<(Workshop Workshop, KeyRow Key)> KeyAsync(AdminCaller caller, string id)
     {
         var key =
-            await keys.FindAsync(id) is { } found && caller.Sees(found.Workshop)
-                ? found
-                : throw RefusedException.NoSuchKey(id);
+            await keys.FindAsync(id) is { } found && caller.Sees(found.Workshop) ? found : throw Refused.NoSuchKey(id);
         return (
             catalog.Find(key.Workshop)
-                ?? throw RefusedException.NotFound(
-                    "workshop_not_found",
+                ?? throw Refused.NotFound(
+                    RefusalCodes.WorkshopNotFound,
                     $"{id} belongs to {key.Workshop}, whose file is no longer served."
                 ),
             key
@@ -65,7 +61,7 @@ internal sealed class AdminView(WorkshopCatalog catalog, KeyBook keys)
     private Workshop? Find(AdminCaller caller, string slug) =>
         caller.Sees(slug)
             ? catalog.Find(slug)
-            : throw RefusedException.Forbidden($"This admin key is tied to {caller.Workshop}.");
+            : throw Refused.Forbidden($"This admin key is tied to {caller.Workshop}.");
 
     private string Choices(AdminCaller caller) =>
         Workshops(caller) is { Count: > 0 } seen

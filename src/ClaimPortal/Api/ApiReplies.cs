@@ -5,6 +5,7 @@ using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger;
+using Minter.Ledger.Refusals;
 
 namespace Minter.ClaimPortal.Api;
 
@@ -42,32 +43,32 @@ internal static class ApiReplies
         };
 
     /// <summary>Null for a fault of Minter's own.</summary>
-    private static RefusedException? AsRefusal(Exception failure) =>
+    private static Refusal? AsRefusal(Exception failure) =>
         failure is LedgerUnavailableException
-            ? new(RefusalKind.Unavailable, "ledger_unavailable", $"{failure.Message} Try again in a moment.")
+            ? new(503, RefusalCodes.LedgerUnavailable, $"{failure.Message} Try again in a moment.")
             {
                 RetryAfter = TimeSpan.FromSeconds(5),
             }
-            : RefusedException.From(failure);
+            : Refused.From(failure);
 
     public static void AskToRetry(this HttpContext http, TimeSpan wait) =>
         http.Response.Headers.RetryAfter = Math.Max(1, Math.Ceiling(wait.TotalSeconds))
             .ToString(CultureInfo.InvariantCulture);
 
-    public static Task RefuseAsync(this HttpContext http, RefusedException refusal)
+    public static Task RefuseAsync(this HttpContext http, Refusal refusal)
     {
-        http.Response.StatusCode = refusal.Status();
+        http.Response.StatusCode = refusal.Status;
         if (refusal.RetryAfter is { } wait)
         {
             http.AskToRetry(wait);
         }
 
-        if (refusal.Status() == StatusCodes.Status401Unauthorized)
+        if (refusal.Status == StatusCodes.Status401Unauthorized)
         {
             http.Response.Headers.WWWAuthenticate = "Bearer";
         }
 
-        var type = refusal.Status() switch
+        var type = refusal.Status switch
         {
             StatusCodes.Status401Unauthorized => "authentication_error",
             StatusCodes.Status403Forbidden => "permission_error",

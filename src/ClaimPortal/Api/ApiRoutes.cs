@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.ClaimPortal.Operations;
 using Minter.Ledger.AdminKeys;
+using Minter.Ledger.Refusals;
 
 namespace Minter.ClaimPortal.Api;
 
@@ -57,7 +58,7 @@ internal static class ApiRoutes
             ApiReplies.Explaining(Answer<ClaimsApi>((api, http) => api.ClaimAsync(http)))
         );
         routes.MapGet($"{Root}/openapi.json", http => http.ReplyAsync(OpenApiDocument.Content));
-        routes.MapFallback("/api/{**rest}", http => http.RefuseAsync(NoSuchRoute(http.Request)));
+        routes.MapFallback("/api/{**rest}", http => http.RefuseAsync(NoSuchRoute(http.Request).Refusal));
     }
 
     // Plain request delegates: handlers with bound parameters are compiled when the first request arrives, which may be a model call.
@@ -67,11 +68,11 @@ internal static class ApiRoutes
 
     private static RefusedException NoSuchRoute(HttpRequest request) =>
         request.Path.StartsWithSegments($"{Root}/admin-keys")
-            ? RefusedException.Forbidden(
+            ? Refused.Forbidden(
                 "No key can make or change an admin key. Sign in to the dashboard, and open /admin/admin-keys."
             )
-            : RefusedException.NotFound(
-                "route_not_found",
+            : Refused.NotFound(
+                RefusalCodes.RouteNotFound,
                 $"The admin API has no such route with this method. {Root}/openapi.json lists them. "
                     + "Models are called under /v1, with no /api before it."
             );

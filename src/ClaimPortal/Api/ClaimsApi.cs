@@ -9,6 +9,7 @@ using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Secrets;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.WorkshopFiles.Values;
 using Minter.Ledger.Workshops;
 
@@ -36,8 +37,8 @@ internal sealed class ClaimsApi(
     {
         var slug = (string)http.Request.RouteValues["slug"]!;
         var workshop = catalog.Find(slug.ToLowerInvariant())
-            ?? throw RefusedException.NotFound(
-                "workshop_not_found",
+            ?? throw Refused.NotFound(
+                RefusalCodes.WorkshopNotFound,
                 $"There is no workshop {Quote.Of(slug)}. Its slug follows /w/ in its address."
             );
         if (!signIn.OffersRoomCode)
@@ -49,7 +50,7 @@ internal sealed class ClaimsApi(
         string? Text(string field) =>
             json.ReadOrNull(field, JsonFields.Text)?.Value is { } text ? Wording.Line(text, MaxFieldLength) : null;
         var person = RoomCodeClaims.PersonOf(Text("email") ?? "", Text("name") ?? "");
-        var code = Text("code") ?? throw RefusedException.Invalid("code", "is missing. Send the room code.");
+        var code = Text("code") ?? throw Refused.Invalid("code", "is missing. Send the room code.");
 
         // A script keeps no cookie, so its wrong tries are counted by its email.
         await roomCodes.AdmitAsync(workshop, code, pass: "", guesser: person.Email.Normalized);

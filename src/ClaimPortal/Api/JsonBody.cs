@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
+using Minter.Ledger.Refusals;
 
 namespace Minter.ClaimPortal.Api;
 
@@ -44,7 +45,7 @@ internal static class JsonBody
         {
             throw failure.StatusCode == StatusCodes.Status413PayloadTooLarge
                 ? TooLarge(maxBytes)
-                : new RefusedException(RefusalKind.Invalid, "invalid_request", "The body did not arrive whole.");
+                : Refused.BadRequest("The body did not arrive whole.");
         }
 
         bytes.Position = 0;
@@ -52,8 +53,8 @@ internal static class JsonBody
     }
 
     private static RefusedException TooLarge(int maxBytes) =>
-        new(RefusalKind.TooLarge, "request_too_large", $"The body is above {Wording.Number(maxBytes / 1024)} KB.");
+        Refused.With(413, RefusalCodes.RequestTooLarge, $"The body is above {Wording.Number(maxBytes / 1024)} KB.");
 
     private static RefusedException Malformed(string fault) =>
-        new(RefusalKind.Invalid, "invalid_request", $"The body must be a JSON object. {fault}");
+        Refused.BadRequest($"The body must be a JSON object. {fault}");
 }

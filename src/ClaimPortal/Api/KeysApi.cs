@@ -118,7 +118,7 @@ internal sealed class KeysApi(
                 token,
                 options.Secret
             ),
-            _ => throw RefusedException.Invalid(
+            _ => throw Refused.Invalid(
                 RepeatableCreation.Header,
                 $"must be sent once, with 1 to {RepeatableCreation.MaxTokenLength} characters. A UUID will do."
             ),

@@ -47,7 +47,7 @@ internal sealed class RosterApi(AdminView view, RosterOperations rosters, GroupO
             "limit_usd",
             (field, value) => FieldRules.Dollars(field, value)
         )
-            ?? throw RefusedException.Invalid(
+            ?? throw Refused.Invalid(
                 "limit_usd",
                 "is missing. Send dollars, or null to follow group_budget_usd in the file."
             );

@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Reports;
 using Minter.Ledger.WorkshopFiles.Values;
 using Minter.Ledger.Workshops;
@@ -37,8 +38,8 @@ internal sealed class UsageApi(AdminView view, UsageReports reports, RequestLog 
         var id = (string)http.Request.RouteValues["id"]!;
         return await requests.FindAsync(id) is { } request && http.Caller().Sees(request.Workshop)
             ? request
-            : throw RefusedException.NotFound(
-                "request_not_found",
+            : throw Refused.NotFound(
+                RefusalCodes.RequestNotFound,
                 $"No request {Quote.Of(id)} has been charged. It may still be running, or be among its key's refusals."
             );
     }
@@ -58,12 +59,12 @@ internal sealed class UsageApi(AdminView view, UsageReports reports, RequestLog 
             (var owner, key) = await view.KeyAsync(http.Caller(), id);
             workshops = workshops.Any(workshop => workshop.Slug == owner.Slug)
                 ? [owner]
-                : throw RefusedException.Invalid("key_id", $"belongs to {owner.Slug}.");
+                : throw Refused.Invalid("key_id", $"belongs to {owner.Slug}.");
         }
 
         // A report of zeros would say that nothing was spent.
         return workshops is [{ Can.MeterCalls: false } minting]
-            ? throw RefusedException.NotSupported(
+            ? throw Refused.NotSupported(
                 $"{minting.Slug} is in mint mode, so Minter sees no requests. "
                     + "The provider's figures are in spent_usd of each key and of the workshop."
             )

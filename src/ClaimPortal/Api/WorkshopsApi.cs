@@ -5,6 +5,7 @@ using Minter.ClaimPortal.Operations.Workshops;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Reports;
 using Minter.Ledger.Workshops;
 
@@ -44,11 +45,7 @@ internal sealed class WorkshopsApi(
     {
         var workshop = FindMinting(http);
         return await waits.SyncAsync(workshop, http.Caller().Actor) is { } failure
-            ? throw new RefusedException(
-                RefusalKind.ProviderFailed,
-                "upstream_unavailable",
-                $"{failure} Minter keeps trying."
-            )
+            ? throw Refused.With(502, RefusalCodes.UpstreamUnavailable, $"{failure} Minter keeps trying.")
             : await ShowAsync(workshop);
     }
 
@@ -62,7 +59,7 @@ internal sealed class WorkshopsApi(
     private Workshop FindMinting(HttpContext http) =>
         Find(http) is { Can.MakeSecrets: false } workshop
             ? workshop
-            : throw RefusedException.NotSupported(
+            : throw Refused.NotSupported(
                 "This workshop is in gateway mode, where every figure is current and nothing waits for a provider."
             );
 

@@ -43,10 +43,7 @@ internal sealed class AddressOperations(PortalOptions options, Database database
     public async Task SetAsync(string typed, string actor)
     {
         var url =
-            IsFixed
-                ? throw RefusedException.NotSupported(
-                    "MINTER_PUBLIC_URL sets the address. Change that, and restart Minter."
-                )
+            IsFixed ? throw Refused.NotSupported("MINTER_PUBLIC_URL sets the address. Change that, and restart Minter.")
             : typed is "" ? null
             : Parse(typed);
         await database.WriteAsync("settings", async db =>
@@ -74,7 +71,7 @@ internal sealed class AddressOperations(PortalOptions options, Database database
         )
         && url is { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "", Fragment: "" }
             ? url.GetLeftPart(UriPartial.Authority)
-            : throw RefusedException.Invalid(
+            : throw Refused.Invalid(
                 "The address",
                 "must be one such as https://keys.example.org. One with a path goes in MINTER_PUBLIC_URL."
             );

@@ -12,12 +12,12 @@ internal static class FieldRules
     public static string Name(string field, string text) =>
         text.Trim() switch
         {
-            "" => throw RefusedException.Invalid(field, "is empty. Say who or what the key is for."),
-            var name when name.EnumerateRunes().Count() > MaxNameLength => throw RefusedException.Invalid(
+            "" => throw Refused.Invalid(field, "is empty. Say who or what the key is for."),
+            var name when name.EnumerateRunes().Count() > MaxNameLength => throw Refused.Invalid(
                 field,
                 $"is longer than {MaxNameLength} characters."
             ),
-            var name when name.Any(char.IsControl) => throw RefusedException.Invalid(
+            var name when name.Any(char.IsControl) => throw Refused.Invalid(
                 field,
                 "must be one line, with no control characters."
             ),
@@ -29,7 +29,7 @@ internal static class FieldRules
         && value.TryGetDecimal(out var dollars)
         && Nanos.TryFromDollars(dollars, out var nanos)
             ? nanos
-            : throw RefusedException.Invalid(
+            : throw Refused.Invalid(
                 field,
                 $"must be a number of dollars from 0 to {Nanos.MaxDollars}, with at most nine decimals."
             );
@@ -37,16 +37,13 @@ internal static class FieldRules
     public static DateTimeOffset Moment(string field, string text) =>
         Times.Moment(text, zone: null) is { Error: null } parsed
             ? parsed.Value.ToUniversalTime()
-            : throw RefusedException.Invalid(
-                field,
-                "must be a date and a time with an offset, as in 2027-04-14T15:00:00Z."
-            );
+            : throw Refused.Invalid(field, "must be a date and a time with an offset, as in 2027-04-14T15:00:00Z.");
 
     public static void RequireFuture(string field, DateTimeOffset? moment, DateTimeOffset now)
     {
         if (moment <= now)
         {
-            throw RefusedException.Invalid(field, $"is in the past: it is now {now.UtcDateTime:s}Z.");
+            throw Refused.Invalid(field, $"is in the past: it is now {now.UtcDateTime:s}Z.");
         }
     }
 }

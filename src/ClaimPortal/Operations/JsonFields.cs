@@ -21,7 +21,7 @@ internal sealed class JsonFields
             var name = Decode("A field's name", () => field.Name);
             if (!known.Contains(name))
             {
-                throw RefusedException.Invalid(
+                throw Refused.Invalid(
                     path + Quote.Bare(name),
                     $"is not a field here.{Spelling.DidYouMean(name, known)} The fields are {string.Join(", ", known)}."
                 );
@@ -29,7 +29,7 @@ internal sealed class JsonFields
 
             if (!_fields.TryAdd(name, field.Value))
             {
-                throw RefusedException.Invalid(path + name, "is there twice. Send it once.");
+                throw Refused.Invalid(path + name, "is there twice. Send it once.");
             }
         }
     }
@@ -37,7 +37,7 @@ internal sealed class JsonFields
     public static string Text(string field, JsonElement value) =>
         value.ValueKind == JsonValueKind.String
             ? Decode(field, () => value.GetString()!)
-            : throw RefusedException.Invalid(field, "must be a string.");
+            : throw Refused.Invalid(field, "must be a string.");
 
     /// <summary>Null when it was left out. <paramref name="read"/> also gets a JSON null.</summary>
     public Sent<T>? Read<T>(string name, Func<string, JsonElement, T> read) =>
@@ -55,7 +55,7 @@ internal sealed class JsonFields
         }
         catch (InvalidOperationException)
         {
-            throw RefusedException.Invalid(field, "is not valid Unicode. Send UTF-8.");
+            throw Refused.Invalid(field, "is not valid Unicode. Send UTF-8.");
         }
     }
 }

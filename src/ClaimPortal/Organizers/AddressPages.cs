@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
+using Minter.Ledger.Refusals;
 
 namespace Minter.ClaimPortal.Organizers;
 
@@ -12,7 +13,7 @@ internal sealed class AddressPages(AddressOperations addresses, TimeProvider tim
 {
     public const string Url = "/admin/address";
 
-    public async Task<IResult> ShowAsync(AdminVisit visit, RefusedException? refusal = null) =>
+    public async Task<IResult> ShowAsync(AdminVisit visit, Refusal? refusal = null) =>
         Page.Show<AddressPage, AddressView>(
             new(
                 visit.Origin,
@@ -21,7 +22,7 @@ internal sealed class AddressPages(AddressOperations addresses, TimeProvider tim
                 visit.Done,
                 refusal is null ? null : Complaint.Of(refusal, new Dictionary<string, string>())
             ),
-            refusal?.Status() ?? StatusCodes.Status200OK
+            refusal?.Status ?? StatusCodes.Status200OK
         );
 
     /// <summary>It decides where attendees send their keys and prompts, so a browser that was left open is not enough.</summary>
@@ -37,9 +38,9 @@ internal sealed class AddressPages(AddressOperations addresses, TimeProvider tim
             await addresses.SetAsync(visit.Form["address"].ToString().Trim(), visit.Admin.Actor);
             return ActionResults.Back(Url, Done.AddressSet);
         }
-        catch (RefusedException refusal)
+        catch (RefusedException refused)
         {
-            return await ShowAsync(visit, refusal);
+            return await ShowAsync(visit, refused.Refusal);
         }
     }
 }

@@ -5,6 +5,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Reports;
 using Minter.Ledger.Workshops;
 
@@ -75,7 +76,7 @@ internal sealed class AdminVisit(HttpContext http, Workshop? workshop, IFormColl
 public sealed record Complaint(string Text, string? Field)
 {
     /// <summary>Words a refusal with the form's label in the place of the API's name.</summary>
-    internal static Complaint Of(RefusedException refusal, IReadOnlyDictionary<string, string> labels) =>
+    internal static Complaint Of(Refusal refusal, IReadOnlyDictionary<string, string> labels) =>
         new(
             refusal.Param is { } field
             && labels.TryGetValue(field, out var label)

@@ -5,6 +5,7 @@ using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
 using Minter.Ledger;
 using Minter.Ledger.People;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Claims;
@@ -79,7 +80,7 @@ internal sealed class ClaimFlow(
                 {
                     return await ClaimAsync(workshop, trip.Person, trip.Note == OptsIn, browser);
                 }
-                catch (RefusedException refusal) when (refusal.Kind == RefusalKind.Forbidden)
+                catch (RefusedException refused) when (refused.Refusal.Code == RefusalCodes.EmailNotAllowed)
                 {
                     await refusals.NoteWrongAccountAsync(
                         http,
@@ -104,9 +105,9 @@ internal sealed class ClaimFlow(
         {
             return await step();
         }
-        catch (RefusedException refusal)
+        catch (RefusedException refused)
         {
-            return await pages.WorkshopAsync(workshop, form, new(refusal.Status(), refusal.Param, refusal.Message));
+            return await pages.WorkshopAsync(workshop, form, refused.Refusal);
         }
         catch (LedgerUnavailableException outage)
         {

@@ -4,6 +4,7 @@ using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Workshops;
 
@@ -15,7 +16,7 @@ public sealed record HomeView(
     IReadOnlyList<ListedWorkshop> Workshops,
     bool OffersRoomCode,
     string Code,
-    ClaimProblem? Problem
+    Refusal? Problem
 );
 
 /// <summary>What a person has typed, so that a mistake loses none of it.</summary>
@@ -28,16 +29,13 @@ public sealed record ClaimForm(
     bool OptsIn = false
 );
 
-/// <param name="Field">The input to mend, if it is one.</param>
-public sealed record ClaimProblem(int Status, string? Field, string Text);
-
 public sealed record WorkshopView(
     ClaimStanding Standing,
     IReadOnlyList<SignInProvider> Providers,
     bool OffersRoomCode,
     bool OffersEmail,
     ClaimForm Form,
-    ClaimProblem? Problem
+    Refusal? Problem
 );
 
 /// <summary>Reads what the home page and a workshop's page show.</summary>
@@ -50,7 +48,7 @@ internal sealed class ClaimPages(
     TimeProvider time
 )
 {
-    public async Task<IResult> HomeAsync(Browser browser, string code = "", ClaimProblem? problem = null)
+    public async Task<IResult> HomeAsync(Browser browser, string code = "", Refusal? problem = null)
     {
         var held = await database.ReadAsync(db => browser.Ties(db).Select(tie => tie.Workshop).ToListAsync());
         var now = time.GetUtcNow();
@@ -81,7 +79,7 @@ internal sealed class ClaimPages(
             ? await WorkshopAsync(workshop, form)
             : Results.Redirect(workshop.KeyUrl());
 
-    public async Task<IResult> WorkshopAsync(Workshop workshop, ClaimForm form, ClaimProblem? problem = null)
+    public async Task<IResult> WorkshopAsync(Workshop workshop, ClaimForm form, Refusal? problem = null)
     {
         var pass =
             form.Pass.Length > 0 && TypedCode.Matches(form.Pass, (await codes.ReadAsync(workshop)).Pass)

@@ -4,6 +4,7 @@ using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Claims;
@@ -36,20 +37,22 @@ internal sealed class CodeEntry(
             {
                 [var (workshop, pass)] => Results.Redirect($"{workshop.ClaimUrl()}?pass={pass}"),
                 [] => await RefuseAsync(
-                    StatusCodes.Status403Forbidden,
-                    "That code is mistyped, used or expired. Case and dashes do not matter."
+                    new(
+                        403,
+                        RefusalCodes.WrongRoomCode,
+                        "That code is mistyped, used or expired. Case and dashes do not matter."
+                    )
                 ),
                 _ => await RefuseAsync(
-                    StatusCodes.Status409Conflict,
-                    "Several workshops have that code. Pick yours below."
+                    new(409, RefusalCodes.WrongRoomCode, "Several workshops have that code. Pick yours below.")
                 ),
             };
         }
-        catch (RefusedException refusal)
+        catch (RefusedException refused)
         {
-            return await RefuseAsync(refusal.Status(), refusal.Message);
+            return await RefuseAsync(refused.Refusal);
         }
 
-        Task<IResult> RefuseAsync(int status, string text) => pages.HomeAsync(browser, code, new(status, "code", text));
+        Task<IResult> RefuseAsync(Refusal refusal) => pages.HomeAsync(browser, code, refusal);
     }
 }

@@ -4,6 +4,7 @@ using Minter.ClaimPortal.Operations.Mail;
 using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger.People;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Claims;
@@ -42,10 +43,10 @@ internal sealed class EmailFlow(EmailSignIn signIn, MailQueue mail, AddressOpera
             );
             return Page.Show<MailPage, MailView>(view);
         }
-        catch (RefusedException refusal)
+        catch (RefusedException refused)
         {
             // Their earlier codes still work, and this is where they are typed.
-            return Page.Show<MailPage, MailView>(view with { Error = refusal.Message }, refusal.Status());
+            return Page.Show<MailPage, MailView>(view with { Error = refused.Refusal.Message }, refused.Refusal.Status);
         }
     }
 

@@ -7,6 +7,7 @@ using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Secrets;
 using Minter.ClaimPortal.Web;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Keys;
@@ -136,12 +137,12 @@ internal static class HolderEndpoints
                 )
                 : Results.Redirect(at.Workshop.ClaimUrl());
         }
-        catch (RefusedException refusal)
+        catch (RefusedException refused)
         {
             return Page.Message(
-                refusal.Status(),
+                refused.Refusal.Status,
                 "Your email was not changed",
-                refusal.Message,
+                refused.Refusal.Message,
                 at.Workshop.KeyUrl(),
                 "Back to your key"
             );

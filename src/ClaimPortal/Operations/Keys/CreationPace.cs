@@ -18,14 +18,10 @@ internal sealed class CreationPace(TimeProvider time, int keysPerMinute = Creati
                     : (now.AddMinutes(1), 0);
             if (made >= keysPerMinute)
             {
-                throw new RefusedException(
-                    RefusalKind.TooFast,
-                    "rate_limit_exceeded",
-                    $"An admin key can create {keysPerMinute} keys a minute. Wait, then go on."
-                )
-                {
-                    RetryAfter = endsAt - now,
-                };
+                throw Refused.TooFast(
+                    $"An admin key can create {keysPerMinute} keys a minute. Wait, then go on.",
+                    retryAfter: endsAt - now
+                );
             }
 
             _minutes[actor] = (endsAt, made + 1);

@@ -15,7 +15,7 @@ internal static class KeyEdits
         FieldRules.RequireFuture("expires_at", fields.ExpiresAt?.Value, keys.Now);
         if (fields.Models?.Value?.FirstOrDefault(model => workshop.FindModel(model) is null) is { } unknown)
         {
-            throw RefusedException.Invalid(
+            throw Refused.Invalid(
                 "allowed_models",
                 $"names {Quote.Of(unknown)}, which {workshop.Slug} does not offer. "
                     + $"It has {string.Join(", ", workshop.Models.Select(model => model.Id))}."

@@ -60,7 +60,7 @@ internal sealed partial record KeyFields
             Prefix = json.ReadOrNull("key_prefix", ReadPrefix)?.Value,
         };
         return fields.Name is null
-            ? throw RefusedException.Invalid("name", "is missing. Say who or what the key is for.")
+            ? throw Refused.Invalid("name", "is missing. Say who or what the key is for.")
             : fields;
     }
 
@@ -76,7 +76,7 @@ internal sealed partial record KeyFields
             ),
             Reset = json.ReadOrNull<ResetPeriod?>("reset", (field, value) =>
                 ResetPeriods.Parse(JsonFields.Text(field, value))
-                ?? throw RefusedException.Invalid(field, $"must be one of {string.Join(", ", ResetPeriods.Names)}.")
+                ?? throw Refused.Invalid(field, $"must be one of {string.Join(", ", ResetPeriods.Names)}.")
             ),
             ExpiresAt = json.ReadOrNull<DateTimeOffset?>("expires_at", (field, value) =>
                 FieldRules.Moment(field, JsonFields.Text(field, value))
@@ -86,7 +86,7 @@ internal sealed partial record KeyFields
             Disabled = json.Read("disabled", (field, value) =>
                 value.ValueKind is JsonValueKind.True or JsonValueKind.False
                     ? value.GetBoolean()
-                    : throw RefusedException.Invalid(field, "must be true or false.")
+                    : throw Refused.Invalid(field, "must be true or false.")
             )?.Value,
         };
 
@@ -101,16 +101,16 @@ internal sealed partial record KeyFields
     private static string ReadPrefix(string field, JsonElement value) =>
         JsonFields.Text(field, value) is var prefix && PrefixForm().IsMatch(prefix)
             ? prefix
-            : throw RefusedException.Invalid(
+            : throw Refused.Invalid(
                 field,
                 $"must be 2 to 8 lower-case letters, digits or inner hyphens, starting with a letter. {Quote.Of(prefix)} is not."
             );
 
     private static string[] ReadModels(string field, JsonElement value) =>
         value.ValueKind != JsonValueKind.Array
-            ? throw RefusedException.Invalid(field, "must be a list of model ids, or null for all of the workshop's.")
+            ? throw Refused.Invalid(field, "must be a list of model ids, or null for all of the workshop's.")
         : value.GetArrayLength() == 0
-            ? throw RefusedException.Invalid(
+            ? throw Refused.Invalid(
                 field,
                 "is empty, which would allow nothing. Name a model, or send null for all of the workshop's."
             )
@@ -126,10 +126,7 @@ internal sealed partial record KeyFields
         var limits =
             value.ValueKind == JsonValueKind.Object
                 ? new JsonFields(value, RateLimitNames, $"{field}.")
-                : throw RefusedException.Invalid(
-                    field,
-                    $"must be an object with any of {string.Join(", ", RateLimitNames)}."
-                );
+                : throw Refused.Invalid(field, $"must be an object with any of {string.Join(", ", RateLimitNames)}.");
         return [.. RateLimitNames.Select(name => limits.ReadOrNull(name, ReadCount))];
     }
 
@@ -139,7 +136,7 @@ internal sealed partial record KeyFields
         && decimal.IsInteger(count)
         && count is >= 1 and <= RateLimit.Max
             ? (long)count
-            : throw RefusedException.Invalid(
+            : throw Refused.Invalid(
                 field,
                 $"must be a whole number from 1 to {RateLimit.Max}, or null to follow the workshop."
             );

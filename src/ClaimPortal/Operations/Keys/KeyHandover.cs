@@ -2,6 +2,7 @@ using Minter.ClaimPortal.Minting;
 using Minter.ClaimPortal.Minting.Worker;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.Keys;
@@ -52,12 +53,10 @@ internal sealed class KeyHandover(MintWaits waits, MintReports reports, Handover
     }
 
     private static RefusedException NotMade(MintDelay delay) =>
-        new(
-            delay.IsRateLimit ? RefusalKind.TooFast : RefusalKind.ProviderFailed,
-            delay.IsRateLimit ? "rate_limit_exceeded" : "upstream_unavailable",
-            $"{delay.Reason} No key was handed out, so it is safe to try again."
-        )
-        {
-            RetryAfter = delay.Wait,
-        };
+        Refused.With(
+            delay.IsRateLimit ? 429 : 502,
+            delay.IsRateLimit ? RefusalCodes.RateLimitExceeded : RefusalCodes.UpstreamUnavailable,
+            $"{delay.Reason} No key was handed out, so it is safe to try again.",
+            retryAfter: delay.Wait
+        );
 }

@@ -5,6 +5,7 @@ using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Money;
 using Minter.Ledger.People;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.Keys;
@@ -34,15 +35,15 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
             }
 
             var issued = await keys.TryIssueAsync(fields.Name!, fields.Prefix ?? KeySecret.DefaultPrefix)
-                ?? throw RefusedException.Conflict(
-                    "workshop_full",
+                ?? throw Refused.Conflict(
+                    RefusalCodes.WorkshopFull,
                     $"All {keys.Workshop.MaxKeys} keys of {workshop.Slug} are out. Revoke one, or raise max_keys."
                 );
             var key = issued.Key;
             await fields.ApplyToAsync(key, keys, workshop);
             if (key.ExpiresAt is null && workshop.KeysExpireAt <= keys.Now)
             {
-                throw RefusedException.Invalid(
+                throw Refused.Invalid(
                     "expires_at",
                     $"is needed: {workshop.Slug} has ended, so a key that follows its file would be expired already."
                 );
@@ -103,8 +104,8 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
             var key = await FindAsync(keys, id);
             if (Live(key).Display != (display ?? key.Display))
             {
-                throw RefusedException.Conflict(
-                    "already_rotated",
+                throw Refused.Conflict(
+                    RefusalCodes.AlreadyRotated,
                     "The secret has been replaced since that page was opened. Rotate it again if you need another."
                 );
             }
@@ -136,7 +137,7 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
 
     private static async Task<KeyRow> FindAsync(KeyTransaction keys, string id)
     {
-        var key = await keys.FindAsync(id) ?? throw RefusedException.NoSuchKey(id);
+        var key = await keys.FindAsync(id) ?? throw Refused.NoSuchKey(id);
         keys.RepeatIfUnpublished(key);
 
         return key;
@@ -145,7 +146,10 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
     private static KeyRow Live(KeyRow key) =>
         key.RevokedAt is null
             ? key
-            : throw RefusedException.Conflict("key_revoked", $"{key.Id} is revoked, which is final. Create a new key.");
+            : throw Refused.Conflict(
+                RefusalCodes.KeyRevoked,
+                $"{key.Id} is revoked, which is final. Create a new key."
+            );
 
     private async Task<T> ChangeOneAsync<T>(Workshop workshop, string id, Func<KeyTransaction, KeyRow, Task<T>> change)
     {

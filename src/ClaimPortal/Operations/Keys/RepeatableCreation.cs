@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json;
 using Minter.Ledger.AdminKeys;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Refusals;
 
 namespace Minter.ClaimPortal.Operations.Keys;
 
@@ -20,7 +21,7 @@ internal sealed class RepeatableCreation(string callerId, string callerSecret, s
     public static TimeSpan Window { get; } = TimeSpan.FromHours(24);
 
     public static RefusedException Conflict(string reason) =>
-        RefusedException.Conflict("idempotency_conflict", $"This {Header} {reason}", Header);
+        Refused.Conflict(RefusalCodes.IdempotencyConflict, $"This {Header} {reason}", Header);
 
     /// <summary>The key that an earlier request made, if there was one.</summary>
     public async Task<KeyRow?> FindAsync(KeyTransaction keys, string slug, KeyFields fields)

@@ -100,7 +100,7 @@ internal sealed class TopUpOperations(KeyBook book, Database database, ILedger l
     /// </summary>
     public async Task<bool> GiveBackAsync(Workshop workshop, string keyId, string requestId, string actor)
     {
-        var status = await ledger.ReadKeyAsync(workshop, keyId) ?? throw RefusedException.NoSuchKey(keyId);
+        var status = await ledger.ReadKeyAsync(workshop, keyId) ?? throw Refused.NoSuchKey(keyId);
         return await book.ChangeAsync(workshop, async keys =>
         {
             if (await Estimates(keys.Db, status).FirstOrDefaultAsync(row => row.Id == requestId) is not { } estimate)

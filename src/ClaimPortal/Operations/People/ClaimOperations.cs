@@ -4,6 +4,7 @@ using Minter.ClaimPortal.Secrets;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.People;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Rosters;
 using Minter.Ledger.Workshops;
 

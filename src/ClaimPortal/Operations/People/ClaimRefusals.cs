@@ -1,5 +1,6 @@
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.Ledger.People;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.People;
@@ -8,7 +9,7 @@ namespace Minter.ClaimPortal.Operations.People;
 internal static class ClaimRefusals
 {
     public static RefusedException NoRoomCode() =>
-        new(RefusalKind.Forbidden, "sign_in_required", "This workshop takes no room code. Sign in to get your key.");
+        Refused.With(403, RefusalCodes.SignInRequired, "This workshop takes no room code. Sign in to get your key.");
 
     public static RefusedException OldPass() =>
         WrongCode("The room code has changed since you scanned it. Type the one on the screen.");
@@ -32,31 +33,31 @@ internal static class ClaimRefusals
         };
 
     public static RefusedException OtherDomain(Workshop workshop, EmailAddress email) =>
-        new(
-            RefusalKind.Forbidden,
-            "email_not_allowed",
+        Refused.With(
+            403,
+            RefusalCodes.EmailNotAllowed,
             $"This workshop is for addresses at {string.Join(" or ", workshop.AllowedEmailDomains)}, and {email.Text} is not one.",
             "email"
         );
 
     public static RefusedException NotOnRoster(EmailAddress email) =>
-        new(
-            RefusalKind.Forbidden,
-            "email_not_allowed",
+        Refused.With(
+            403,
+            RefusalCodes.EmailNotAllowed,
             $"{email.Text} is not on this workshop's roster. Use the address that you enrolled with, or ask the organizer to add you.",
             "email"
         );
 
     public static RefusedException ClaimedElsewhere() =>
-        RefusedException.Conflict(
-            "already_claimed",
+        Refused.Conflict(
+            RefusalCodes.AlreadyClaimed,
             "That email already has a key. Open its key page and choose “Use on another device”, or ask the organizer for a recovery link.",
             "email"
         );
 
     public static RefusedException Erased() =>
-        RefusedException.Conflict(
-            "already_claimed",
+        Refused.Conflict(
+            RefusalCodes.AlreadyClaimed,
             "That email had a key here, and its data has been erased. Ask the organizer if you need another key.",
             "email"
         );
@@ -65,18 +66,17 @@ internal static class ClaimRefusals
     {
         var (code, cause) = state switch
         {
-            ClaimState.BudgetSpent => ("workshop_budget_exhausted", "the workshop's budget is spent"),
-            ClaimState.Paused => ("workshop_paused", "the workshop is paused"),
-            ClaimState.NotYetOpen => ("claims_not_open", "claims are not open yet"),
-            ClaimState.Closed => ("claims_not_open", "claims have closed"),
-            _ => ("workshop_full", "the workshop is full"),
+            ClaimState.BudgetSpent => (RefusalCodes.WorkshopBudgetExhausted, "the workshop's budget is spent"),
+            ClaimState.Paused => (RefusalCodes.WorkshopPaused, "the workshop is paused"),
+            ClaimState.NotYetOpen => (RefusalCodes.ClaimsNotOpen, "claims are not open yet"),
+            ClaimState.Closed => (RefusalCodes.ClaimsNotOpen, "claims have closed"),
+            _ => (RefusalCodes.WorkshopFull, "the workshop is full"),
         };
-        return RefusedException.Conflict(code, $"You did not get a key, because {cause}.");
+        return Refused.Conflict(code, $"You did not get a key, because {cause}.");
     }
 
     private static RefusedException WrongCode(string message) =>
-        new(RefusalKind.Forbidden, "wrong_room_code", message, "code");
+        Refused.With(403, RefusalCodes.WrongRoomCode, message, "code");
 
-    private static RefusedException TooFast(string message, TimeSpan wait) =>
-        new(RefusalKind.TooFast, "rate_limit_exceeded", message, "code") { RetryAfter = wait };
+    private static RefusedException TooFast(string message, TimeSpan wait) => Refused.TooFast(message, "code", wait);
 }

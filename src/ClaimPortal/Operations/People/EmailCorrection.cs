@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Secrets;
 using Minter.Ledger.Keys;
 using Minter.Ledger.People;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Rosters;
 using Minter.Ledger.Workshops;
 
@@ -19,7 +20,7 @@ internal sealed class EmailCorrection(KeyBook book, KeyVault vault)
                 || await keys.Db.Set<Attendee>().FindAsync(keyId) is not { ErasedAt: null, Subject: null } attendee
             )
             {
-                throw RefusedException.NotSupported(
+                throw Refused.NotSupported(
                     "Only an email that was typed with the room code, for a live key, can be corrected."
                 );
             }
@@ -34,9 +35,7 @@ internal sealed class EmailCorrection(KeyBook book, KeyVault vault)
             var (mayClaim, listed) = await RosterBook.LookUpAsync(keys.Db, workshop.Slug, email.Normalized);
             if (actor is null && (listed is not null || !mayClaim))
             {
-                throw RefusedException.NotSupported(
-                    "This workshop has a roster, so only the organizer can change your email."
-                );
+                throw Refused.NotSupported("This workshop has a roster, so only the organizer can change your email.");
             }
 
             string[] identities = [email.Normalized, vault.Tombstone(workshop.Slug, email.Normalized)];
@@ -45,7 +44,7 @@ internal sealed class EmailCorrection(KeyBook book, KeyVault vault)
                 .Where(other => other.Workshop == workshop.Slug && other.KeyId != keyId);
             if (await others.AnyAsync(other => identities.Contains(other.Identity)))
             {
-                throw RefusedException.Conflict("already_claimed", "That email has a key of its own here.", "email");
+                throw Refused.Conflict(RefusalCodes.AlreadyClaimed, "That email has a key of its own here.", "email");
             }
 
             if (key.Name == Person.NameFor(attendee.Email!))

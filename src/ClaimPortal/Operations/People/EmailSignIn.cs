@@ -5,6 +5,7 @@ using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Secrets;
 using Minter.Ledger;
 using Minter.Ledger.People;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Rosters;
 using Minter.Ledger.SignIn;
 using Minter.Ledger.Sql;
@@ -123,8 +124,7 @@ internal sealed class EmailSignIn(
 
     private static string ScopeOf(Workshop workshop) => $"mail:{workshop.Slug}";
 
-    private static RefusedException TooFast(string message) =>
-        new(RefusalKind.TooFast, "rate_limit_exceeded", message, "email");
+    private static RefusedException TooFast(string message) => Refused.TooFast(message, "email");
 
     private IQueryable<MailedCode> Live(LedgerDb db, Workshop workshop)
     {

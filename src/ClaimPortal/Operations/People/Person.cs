@@ -16,10 +16,5 @@ internal sealed record Person(string Provider, string? Subject, EmailAddress Ema
 
     public static EmailAddress EmailOf(string typed) =>
         EmailAddress.Parse(typed)
-        ?? throw new RefusedException(
-            RefusalKind.Invalid,
-            "invalid_request",
-            "That is not an email address. It should look like name@example.org.",
-            "email"
-        );
+        ?? throw Refused.BadRequest("That is not an email address. It should look like name@example.org.", "email");
 }

@@ -9,12 +9,7 @@ internal sealed class RoomCodeClaims(RoomCodeOperations codes, GuessLimit guesse
 {
     public static Person PersonOf(string email, string name) =>
         name.EnumerateRunes().Count() > Person.MaxNameLength
-            ? throw new RefusedException(
-                RefusalKind.Invalid,
-                "invalid_request",
-                $"A name can have {Person.MaxNameLength} characters at most.",
-                "name"
-            )
+            ? throw Refused.BadRequest($"A name can have {Person.MaxNameLength} characters at most.", "name")
             : new(Attendee.RoomCode, null, Person.EmailOf(email), name is "" ? null : name);
 
     /// <param name="pass">From the QR link, in place of the code.</param>

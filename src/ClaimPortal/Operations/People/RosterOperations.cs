@@ -45,11 +45,7 @@ internal sealed class RosterOperations(KeyBook book, RosterBook rosters, KeyVaul
         {
             if (reading.Errors.Count > 0)
             {
-                throw new RefusedException(
-                    RefusalKind.Invalid,
-                    "invalid_request",
-                    $"The roster is as it was. {string.Join(" ", reading.Errors)}"
-                );
+                throw Refused.BadRequest($"The roster is as it was. {string.Join(" ", reading.Errors)}");
             }
 
             // An upload of the same class list does not bring back someone who was erased.

@@ -18,7 +18,7 @@ internal sealed class CapEnd(Database database, TimeProvider time)
                     db.Set<RefusalCount>()
                         .AnyAsync(row =>
                             row.Workshop == standing.Workshop.Slug
-                            && row.Code == "workshop_budget_exhausted"
+                            && row.Code == RefusalCodes.WorkshopBudgetExhausted
                             && row.LastAt > since
                         )
                 )

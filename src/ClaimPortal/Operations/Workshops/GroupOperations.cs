@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Sql;
 using Minter.Ledger.WorkshopFiles.Values;
 using Minter.Ledger.Workshops;
@@ -19,7 +20,7 @@ internal sealed class GroupOperations(KeyBook book, Database database, ILedger l
             is { Length: > 0 and <= GroupRow.MaxNameLength } name
         && !name.Any(char.IsControl)
             ? name
-            : throw RefusedException.Invalid(field, $"must be one line of 1 to {GroupRow.MaxNameLength} characters.");
+            : throw Refused.Invalid(field, $"must be one line of 1 to {GroupRow.MaxNameLength} characters.");
 
     public static string NotInMintMode(Workshop workshop) =>
         $"{workshop.Upstream.Preset.Title} has no budget that keys share. Use the gateway for groups.";
@@ -30,7 +31,7 @@ internal sealed class GroupOperations(KeyBook book, Database database, ILedger l
         {
             var group = workshop.Can.MeterCalls
                 ? await keys.LimitGroupAsync(NameOf("name", name), nanos)
-                : throw RefusedException.NotSupported(NotInMintMode(workshop));
+                : throw Refused.NotSupported(NotInMintMode(workshop));
             keys.Audit(
                 actor,
                 "limit group",
@@ -42,7 +43,7 @@ internal sealed class GroupOperations(KeyBook book, Database database, ILedger l
     public async Task<GroupReport> ReadAsync(Workshop workshop, string name) =>
         await ListAsync(workshop, [NameOf("name", name)]) is [var group]
             ? group
-            : throw RefusedException.NotFound("group_not_found", $"{workshop.Slug} has no group {Quote.Of(name)}.");
+            : throw Refused.NotFound(RefusalCodes.GroupNotFound, $"{workshop.Slug} has no group {Quote.Of(name)}.");
 
     /// <param name="names">Null for all.</param>
     public async Task<List<GroupReport>> ListAsync(Workshop workshop, List<string>? names = null)

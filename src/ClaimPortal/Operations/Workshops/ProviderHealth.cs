@@ -20,7 +20,7 @@ internal sealed class ProviderHealth(Database database, TimeProvider time)
     public const int InARow = 3;
 
     private const int Looked = 200;
-    private const string Account = "upstream_account";
+    private const string Account = RefusalCodes.UpstreamAccount;
 
     public async Task<ProviderStanding> ReadAsync(Workshop workshop)
     {
@@ -74,11 +74,12 @@ internal sealed class ProviderHealth(Database database, TimeProvider time)
     private static string CauseOf(Call call) =>
         call switch
         {
-            { Refusal.Code: "upstream_price" } =>
+            { Refusal.Code: RefusalCodes.UpstreamPrice } =>
                 "OpenRouter has no endpoint at the file's prices. `minter check --live` shows the ones to write.",
 
             // The first sentence is the cause. The rest is advice for the attendee.
-            { Refusal: { Code: Account or "upstream_unavailable", Message: var said } } => $"{said.Split(". ")[0]}.",
+            { Refusal: { Code: Account or RefusalCodes.UpstreamUnavailable, Message: var said } } =>
+                $"{said.Split(". ")[0]}.",
             { Status: 429 } => "The provider is limiting the workshop's requests for longer than they can wait.",
             { Status: 404 } => "The provider knows no such model or route (status 404).",
             { Status: < 400 } => "The provider reports an error before any output.",
@@ -96,11 +97,11 @@ internal sealed class ProviderHealth(Database database, TimeProvider time)
     )
     {
         public bool HasFailed =>
-            Refusal?.Code is Account or "upstream_unavailable" or "upstream_price"
+            Refusal?.Code is Account or RefusalCodes.UpstreamUnavailable or RefusalCodes.UpstreamPrice
             || (
                 Outcome == Outcome.Failed
                 && Status is 200 or 403 or 404 or 408 or 429 or >= 500
-                && Refusal?.Code != "upstream_route"
+                && Refusal?.Code != RefusalCodes.UpstreamRoute
             );
 
         public bool IsAnswered => !HasFailed && Outcome is not (Outcome.Failed or Outcome.Unanswered);

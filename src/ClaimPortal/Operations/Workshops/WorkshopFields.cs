@@ -40,10 +40,7 @@ internal sealed record WorkshopFields(
     {
         if (End?.Value is { } end && (end <= file.StartsAt || end <= DateTimeOffset.UnixEpoch || end.Year > 9000))
         {
-            throw RefusedException.Invalid(
-                "ends_at",
-                "must be after the workshop's start. Check the date and the year."
-            );
+            throw Refused.Invalid("ends_at", "must be after the workshop's start. Check the date and the year.");
         }
 
         Sent<long?>? expiry = End is { } sent ? new((sent.Value + file.ExpiresBuffer)?.ToUnixTimeMilliseconds()) : null;
@@ -66,5 +63,5 @@ internal sealed record WorkshopFields(
         && decimal.IsInteger(count)
         && count is >= 0 and <= MaxPlaces
             ? (long)count
-            : throw RefusedException.Invalid(field, $"must be a whole number from 0 to {MaxPlaces}.");
+            : throw Refused.Invalid(field, $"must be a whole number from 0 to {MaxPlaces}.");
 }

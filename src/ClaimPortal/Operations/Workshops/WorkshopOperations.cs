@@ -1,5 +1,6 @@
 using Minter.Ledger;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.Workshops;
@@ -26,7 +27,7 @@ internal sealed class WorkshopOperations(KeyBook book, ILedger ledger)
             var after = state.Adjustments.ApplyTo(file);
             if (after.CapNanos > before.CapNanos && !mayRaiseCap)
             {
-                throw RefusedException.Forbidden("Raising the cap needs a fresh sign-in.");
+                throw Refused.Forbidden("Raising the cap needs a fresh sign-in.");
             }
 
             var changes =
@@ -44,8 +45,8 @@ internal sealed class WorkshopOperations(KeyBook book, ILedger ledger)
 
         return fields.Cap is null || (await ledger.ReadWorkshopAsync(adjusted)).CapNanos == adjusted.CapNanos
             ? adjusted
-            : throw RefusedException.Conflict(
-                "file_differs",
+            : throw Refused.Conflict(
+                RefusalCodes.FileDiffers,
                 "That cap is not in force, because another node has a later file or adjustment. "
                     + "Give all nodes the same file, and try again."
             );

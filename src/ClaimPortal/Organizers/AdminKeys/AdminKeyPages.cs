@@ -3,6 +3,7 @@ using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
 using Minter.Ledger.AdminKeys;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.AdminKeys;
@@ -37,7 +38,7 @@ internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, 
         ["expires_at"] = "Expires (UTC)",
     };
 
-    public async Task<IResult> ShowAsync(AdminVisit visit, RefusedException? refusal = null, string? secret = null) =>
+    public async Task<IResult> ShowAsync(AdminVisit visit, Refusal? refusal = null, string? secret = null) =>
         Page.Show<AdminKeysPage, AdminKeysView>(
             new(
                 await book.ListAsync(),
@@ -49,7 +50,7 @@ internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, 
                 secret,
                 visit.Done
             ),
-            refusal?.Status() ?? StatusCodes.Status200OK
+            refusal?.Status ?? StatusCodes.Status200OK
         );
 
     public async Task<IResult> CreateAsync(AdminVisit visit)
@@ -58,7 +59,7 @@ internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, 
         {
             if (!visit.Admin.IsFresh(time.GetUtcNow()))
             {
-                throw RefusedException.Forbidden(
+                throw Refused.Forbidden(
                     $"Making an admin key needs a sign-in from the last {AdminSession.FreshMinutes} minutes, "
                         + "with the root admin key or confirmed by the provider."
                 );
@@ -68,22 +69,22 @@ internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, 
             var name = FieldRules.Name("name", form["name"].ToString());
             var scopes = form["scope"].Aggregate(AdminScope.None, (all, one) => all | AdminScopes.Parse(one));
             var workshop = form["workshop"].ToString() is { Length: > 0 } slug
-                ? catalog.Find(slug) ?? throw RefusedException.Invalid("workshop", "is not served here.")
+                ? catalog.Find(slug) ?? throw Refused.Invalid("workshop", "is not served here.")
                 : null;
             var expiry = form["expires_at"].ToString() is { Length: > 0 } clock
                 ? FieldRules.Moment("expires_at", $"{clock}Z")
                 : (DateTimeOffset?)null;
             FieldRules.RequireFuture("expires_at", expiry, time.GetUtcNow());
             return scopes == AdminScope.None
-                ? throw RefusedException.Invalid("scope", "needs at least one tick.")
+                ? throw Refused.Invalid("scope", "needs at least one tick.")
                 : await ShowAsync(
                     visit,
                     secret: await book.CreateAsync(name, scopes, workshop?.Slug, expiry, visit.Admin.Actor)
                 );
         }
-        catch (RefusedException refusal)
+        catch (RefusedException refused)
         {
-            return await ShowAsync(visit, refusal);
+            return await ShowAsync(visit, refused.Refusal);
         }
     }
 

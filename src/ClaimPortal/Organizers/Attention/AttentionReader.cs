@@ -60,7 +60,9 @@ internal sealed class AttentionReader(
         database.ReadAsync(async db =>
             await db.Set<UsageMinute>().AnyAsync(row => row.Workshop == workshop.Slug && row.Minute >= since)
             || await db.Set<RefusalRow>()
-                .AnyAsync(row => row.Workshop == workshop.Slug && row.At >= since && row.Code == "key_expired")
+                .AnyAsync(row =>
+                    row.Workshop == workshop.Slug && row.At >= since && row.Code == RefusalCodes.KeyExpired
+                )
         );
 
     /// <summary>After a day it is no longer news.</summary>

@@ -13,8 +13,6 @@ namespace Minter.ClaimPortal.Organizers.Attention;
 /// <summary>Groups that are out of money, and people on the roster who have no key.</summary>
 internal sealed class ClassNeeds(Database database, GroupOperations groups, TimeProvider time)
 {
-    public const string GroupSpent = "group_budget_exhausted";
-
     private const int MostGroups = 20;
 
     /// <summary>Those that were lately refused, and have had neither more money nor an answer since.</summary>
@@ -23,7 +21,9 @@ internal sealed class ClassNeeds(Database database, GroupOperations groups, Time
         var since = time.GetUtcNow().AddMinutes(-30);
         var refused = await database.ReadAsync(db =>
             db.Set<RefusalRow>()
-                .Where(row => row.Workshop == workshop.Slug && row.At >= since && row.Code == GroupSpent)
+                .Where(row =>
+                    row.Workshop == workshop.Slug && row.At >= since && row.Code == RefusalCodes.GroupBudgetExhausted
+                )
                 .Join(
                     db.Set<KeyRow>().Where(key => key.GroupName != null),
                     row => row.KeyId,

@@ -36,18 +36,18 @@ internal sealed class StuckPeople(Database database, Standings standings, TimePr
     /// <summary>How long a refusal or a call shows that someone is still trying.</summary>
     private static readonly TimeSpan Lately = TimeSpan.FromMinutes(30);
 
-    private static readonly string[] OfMoney = ["key_budget_exhausted", RefusalRow.CutShort];
+    private static readonly string[] OfMoney = [RefusalCodes.KeyBudgetExhausted, RefusalRow.CutShort];
 
     /// <summary>These stop the whole room or a group, and are shown once.</summary>
     private static readonly string[] NotPersonal =
     [
-        "upstream_account",
-        "upstream_unavailable",
-        "upstream_price",
-        "workshop_budget_exhausted",
-        ClassNeeds.GroupSpent,
-        "workshop_paused",
-        "ledger_unavailable",
+        RefusalCodes.UpstreamAccount,
+        RefusalCodes.UpstreamUnavailable,
+        RefusalCodes.UpstreamPrice,
+        RefusalCodes.WorkshopBudgetExhausted,
+        RefusalCodes.GroupBudgetExhausted,
+        RefusalCodes.WorkshopPaused,
+        RefusalCodes.LedgerUnavailable,
     ];
 
     private static readonly string[] ForEveryone =

@@ -6,6 +6,7 @@ using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
+using Minter.Ledger.Refusals;
 
 namespace Minter.ClaimPortal.Organizers.Controls;
 
@@ -33,7 +34,7 @@ internal sealed class AdjustPages(WorkshopOperations operations, ControlsPages c
             );
             return visit.Back($"{visit.Workshop.AdminUrl()}/controls", Done.Saved);
         }
-        catch (RefusedException refusal) when (refusal.Kind == RefusalKind.Forbidden)
+        catch (RefusedException refused) when (refused.Refusal.Code == RefusalCodes.InsufficientScope)
         {
             // The amount comes back in the form, one tap from being saved.
             var wanted = Uri.EscapeDataString(visit.Form["cap_usd"].ToString());
@@ -41,9 +42,9 @@ internal sealed class AdjustPages(WorkshopOperations operations, ControlsPages c
                 AdminSession.SignInUrl($"{visit.Workshop.AdminUrl()}/controls?done={Done.SaveAgain}&cap={wanted}")
             );
         }
-        catch (RefusedException refusal)
+        catch (RefusedException refused)
         {
-            return await controls.ShowAsync(visit, Complaint.Of(refusal, Labels), refusal.Status());
+            return await controls.ShowAsync(visit, Complaint.Of(refused.Refusal, Labels), refused.Refusal.Status);
         }
     }
 

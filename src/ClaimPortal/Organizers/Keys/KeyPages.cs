@@ -5,6 +5,7 @@ using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Organizers.Usage;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.Parts;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Reports;
 using Minter.Ledger.Usage;
 
@@ -34,7 +35,7 @@ internal sealed class KeyPages(
     RequestLog requests
 )
 {
-    public async Task<IResult> ShowAsync(AdminVisit visit, KeyForm? typed = null, RefusedException? refusal = null)
+    public async Task<IResult> ShowAsync(AdminVisit visit, KeyForm? typed = null, Refusal? refusal = null)
     {
         var workshop = visit.Workshop;
         if (await keys.ReadAsync(workshop, visit.Id) is not { Key: var key } report)
@@ -53,7 +54,7 @@ internal sealed class KeyPages(
                 ? []
                 : await topUps.EstimatesAsync(report.Status)
         );
-        return Page.Show<KeyDetailPage, KeyDetailView>(view, refusal?.Status() ?? StatusCodes.Status200OK);
+        return Page.Show<KeyDetailPage, KeyDetailView>(view, refusal?.Status ?? StatusCodes.Status200OK);
     }
 
     public Task<IResult> SaveAsync(AdminVisit visit) => TryAsync(visit, KeyForm.Of(visit.Form), async () =>
@@ -143,7 +144,7 @@ internal sealed class KeyPages(
         {
             return await change();
         }
-        catch (Exception failure) when (RefusedException.From(failure) is { } refusal)
+        catch (Exception failure) when (Refused.From(failure) is { } refusal)
         {
             return await ShowAsync(visit, typed, refusal);
         }

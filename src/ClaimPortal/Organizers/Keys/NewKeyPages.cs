@@ -49,13 +49,13 @@ internal sealed class NewKeyPages(KeyOperations operations, KeyHandover handover
                 new(workshop, issued.Key, secret, workshop.BaseUrl(visit.Origin), typed)
             );
         }
-        catch (Exception failure) when (RefusedException.From(failure) is { } refusal)
+        catch (Exception failure) when (Refused.From(failure) is { } refusal)
         {
             var complaint =
                 refusal.Param == RepeatableCreation.Header
                     ? new("This form has made a key already. Send it again if you want another.", null)
                     : Complaint.Of(refusal, KeyForm.Labels);
-            return ShowForm(visit, typed, complaint, refusal.Status());
+            return ShowForm(visit, typed, complaint, refusal.Status);
         }
     }
 

@@ -6,6 +6,7 @@ using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Organizers.Exports;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger.Money;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Rosters;
 using Minter.Ledger.Sql;
 using Minter.Ledger.WorkshopFiles.Values;
@@ -148,9 +149,12 @@ internal sealed class RosterPages(
             await change;
             return visit.Back(UrlOf(visit.Workshop), done);
         }
-        catch (RefusedException refusal)
+        catch (RefusedException refused)
         {
-            return await ShowAsync(visit, refusal.Param == "name" ? $"The group's {refusal.Message}" : refusal.Message);
+            return await ShowAsync(
+                visit,
+                refused.Refusal.Param == "name" ? $"The group's {refused.Refusal.Message}" : refused.Refusal.Message
+            );
         }
     }
 }

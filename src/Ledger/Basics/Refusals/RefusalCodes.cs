@@ -31,6 +31,26 @@ public static class RefusalCodes
     public const string UpstreamRoute = "upstream_route";
     public const string UpstreamUnavailable = "upstream_unavailable";
 
+    // Claims
+    public const string SignInRequired = "sign_in_required";
+    public const string WrongRoomCode = "wrong_room_code";
+    public const string EmailNotAllowed = "email_not_allowed";
+    public const string AlreadyClaimed = "already_claimed";
+    public const string ClaimsNotOpen = "claims_not_open";
+    public const string WorkshopFull = "workshop_full";
+
+    // The admin API and the dashboard
+    public const string InsufficientScope = "insufficient_scope";
+    public const string NotSupported = "not_supported";
+    public const string RouteNotFound = "route_not_found";
+    public const string WorkshopNotFound = "workshop_not_found";
+    public const string KeyNotFound = "key_not_found";
+    public const string GroupNotFound = "group_not_found";
+    public const string RequestNotFound = "request_not_found";
+    public const string IdempotencyConflict = "idempotency_conflict";
+    public const string AlreadyRotated = "already_rotated";
+    public const string FileDiffers = "file_differs";
+
     // Minter's own stores
     public const string LedgerUnavailable = "ledger_unavailable";
 }
