@@ -17,7 +17,7 @@ internal static class OperationsSetup
             .AddSingleton<UsageReports>()
             .AddSingleton<RequestLog>()
             .AddSingleton<AdminKeyBook>()
-            .AddSingleton<CreationPace>()
+            .AddSingleton<CreationLimit>()
             .AddSingleton<KeyOperations>()
             .AddSingleton<TopUpOperations>()
             .AddSingleton<AskOperations>()

@@ -187,7 +187,7 @@ public sealed class AdminKeyTests
             {
                 Store = store,
                 Configure = builder =>
-                    builder.Services.AddSingleton(services => new CreationPace(
+                    builder.Services.AddSingleton(services => new CreationLimit(
                         services.GetRequiredService<TimeProvider>(),
                         keysPerMinute: 2
                     )),

@@ -173,7 +173,7 @@ public sealed class AttentionTests
 
         var page = await organizer.OpenAsync(Room.Dashboard);
 
-        Assert.Equal(("$0.87 a day", "It lasts"), (page.Of("#pace .figure"), page.Of("#forecast .figure")));
+        Assert.Equal(("$0.87 a day", "It lasts"), (page.Of("#burn-rate .figure"), page.Of("#forecast .figure")));
     }
 
     [Theory]

@@ -28,7 +28,7 @@ public sealed class DashboardTests
         var page = await organizer.OpenAsync(Room.Dashboard);
         Assert.Equal(
             ("$0.50", "$1.50 an hour", "in 1 h"),
-            (page.Of("#spent"), page.Of("#pace .figure"), page.Of("#forecast .figure"))
+            (page.Of("#spent"), page.Of("#burn-rate .figure"), page.Of("#forecast .figure"))
         );
         Assert.Equal(Enumerable.Repeat("$0.05", 10), page.All(".chart rect"));
         Assert.Equal(("m 10 requests", "$0.500"), (page.Of(".share p"), page.Of(".share strong")));
@@ -42,7 +42,7 @@ public sealed class DashboardTests
 
         minter.Clock.Advance(TimeSpan.FromHours(5));
         page = await organizer.OpenAsync(Room.Dashboard);
-        Assert.Equal(("$0.00 an hour", 10), (page.Of("#pace .figure"), page.All(".chart rect").Count));
+        Assert.Equal(("$0.00 an hour", 10), (page.Of("#burn-rate .figure"), page.All(".chart rect").Count));
     }
 
     [Theory]

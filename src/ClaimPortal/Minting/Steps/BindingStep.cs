@@ -8,20 +8,20 @@ internal sealed class BindingStep(BindingBook book) : IMintStep
 {
     public MintStep Kind => MintStep.Binding;
 
-    public async Task<bool> IsDueAsync(MintTurn turn) =>
-        turn.Provider is OpenRouter
-        && await book.WaitingAsync(turn.Workshop, 1) is not []
-        && await book.GuardrailIdAsync(turn.Workshop) is not null;
+    public async Task<bool> IsDueAsync(MintJob job) =>
+        job.Provider is OpenRouter
+        && await book.WaitingAsync(job.Workshop, 1) is not []
+        && await book.GuardrailIdAsync(job.Workshop) is not null;
 
-    public async Task RunAsync(MintTurn turn)
+    public async Task RunAsync(MintJob job)
     {
-        var waiting = await book.WaitingAsync(turn.Workshop, OpenRouter.PageSize);
+        var waiting = await book.WaitingAsync(job.Workshop, OpenRouter.PageSize);
         try
         {
             var bound = waiting is []
                 ? []
-                : await ((OpenRouter)turn.Provider).BindAsync((await book.GuardrailIdAsync(turn.Workshop))!, waiting);
-            await book.NoteBoundAsync(turn.Workshop, bound);
+                : await ((OpenRouter)job.Provider).BindAsync((await book.GuardrailIdAsync(job.Workshop))!, waiting);
+            await book.NoteBoundAsync(job.Workshop, bound);
             if (bound.Count < waiting.Count)
             {
                 throw new ProviderException(
@@ -32,10 +32,10 @@ internal sealed class BindingStep(BindingBook book) : IMintStep
         }
         catch (ProviderException failure)
         {
-            await book.NoteFailureAsync(turn.Workshop);
+            await book.NoteFailureAsync(job.Workshop);
             if (failure.Status == 404)
             {
-                await book.DoubtGuardrailAsync(turn.Workshop);
+                await book.DoubtGuardrailAsync(job.Workshop);
             }
 
             throw;

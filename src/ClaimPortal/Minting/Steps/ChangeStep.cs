@@ -7,53 +7,52 @@ internal sealed class ChangeStep(ChangeBook book) : IMintStep
 {
     public MintStep Kind => MintStep.Changes;
 
-    public Task<bool> IsDueAsync(MintTurn turn) => book.HasWorkAsync(turn.Workshop);
+    public Task<bool> IsDueAsync(MintJob job) => book.HasWorkAsync(job.Workshop);
 
-    public async Task RunAsync(MintTurn turn) =>
+    public async Task RunAsync(MintJob job) =>
         await Task.WhenAll(
-            (await book.BeginAsync(turn.Workshop, turn.CallsAtOnce)).Select(change => SendAsync(turn, change))
+            (await book.BeginAsync(job.Workshop, job.CallsAtOnce)).Select(change => SendAsync(job, change))
         );
 
-    private async Task SendAsync(MintTurn turn, KeyChange change)
+    private async Task SendAsync(MintJob job, KeyChange change)
     {
         try
         {
-            var lastUsage = change.IsRemoval ? await RemoveAsync(turn, change) : null;
+            var lastUsage = change.IsRemoval ? await RemoveAsync(job, change) : null;
             if (change is { IsRemoval: false, Terms: { } terms })
             {
-                await turn.Provider.UpdateAsync(change.ProviderId, terms);
+                await job.Provider.UpdateAsync(change.ProviderId, terms);
             }
 
-            await book.CompleteAsync(turn.Workshop, change, lastUsage);
+            await book.CompleteAsync(job.Workshop, change, lastUsage);
         }
         catch (ProviderException failure) when (failure.Fault == ProviderFault.Rejected)
         {
-            await book.NoteRejectionAsync(turn.Workshop, change, failure.Message);
+            await book.NoteRejectionAsync(job.Workshop, change, failure.Message);
             throw;
         }
     }
 
     /// <summary>Gives what the key had spent, where that could be read.</summary>
-    private async Task<ProviderUsage?> RemoveAsync(MintTurn turn, KeyChange change)
+    private async Task<ProviderUsage?> RemoveAsync(MintJob job, KeyChange change)
     {
         ProviderUsage? lastUsage = null;
         try
         {
-            lastUsage = await turn.Provider.ReadLastUsageAsync(change.ProviderId);
-            await book.BeginRemovalAsync(turn.Workshop, change, lastUsage);
+            lastUsage = await job.Provider.ReadLastUsageAsync(change.ProviderId);
+            await book.BeginRemovalAsync(job.Workshop, change, lastUsage);
         }
-        catch (ProviderException failure) when (failure.Fault == ProviderFault.Rejected || turn.Step.Failures > 0)
+        catch (ProviderException failure) when (failure.Fault == ProviderFault.Rejected || job.Step.Failures > 0)
         {
             // The figure is worth one more try. After that, stopping the key matters more.
         }
 
-        return
-            await turn.Provider.RemoveAsync(change.ProviderId) || !await book.DoubtRemovalAsync(turn.Workshop, change)
+        return await job.Provider.RemoveAsync(change.ProviderId) || !await book.DoubtRemovalAsync(job.Workshop, change)
             ? lastUsage
             : throw new ProviderException(
                 ProviderFault.Rejected,
-                $"A revocation is not confirmed: {turn.Can.Provider.Title} does not know the key. It was deleted there, or it still "
-                    + $"works and belongs to another account than the key in {turn.Workshop.Upstream.ApiKeyEnv}."
+                $"A revocation is not confirmed: {job.Can.Provider.Title} does not know the key. It was deleted there, or it still "
+                    + $"works and belongs to another account than the key in {job.Workshop.Upstream.ApiKeyEnv}."
             );
     }
 }

@@ -8,24 +8,24 @@ internal sealed class CreationStep(CreationBook book, MintVault vault) : IMintSt
 {
     public MintStep Kind => MintStep.Creation;
 
-    public Task<bool> IsDueAsync(MintTurn turn) => book.HasWorkAsync(turn.Workshop);
+    public Task<bool> IsDueAsync(MintJob job) => book.HasWorkAsync(job.Workshop);
 
-    public async Task RunAsync(MintTurn turn)
+    public async Task RunAsync(MintJob job)
     {
         await vault.PrepareAsync();
         await Task.WhenAll(
-            (await book.BeginAsync(turn.Workshop, turn.CallsAtOnce)).Select(creation => CreateAsync(turn, creation))
+            (await book.BeginAsync(job.Workshop, job.CallsAtOnce)).Select(creation => CreateAsync(job, creation))
         );
     }
 
     // After any other failure the intent stays open, and StrayStep takes it from there.
-    private async Task CreateAsync(MintTurn turn, Creation creation)
+    private async Task CreateAsync(MintJob job, Creation creation)
     {
         try
         {
-            var made = await turn.Provider.CreateAsync(creation.Label, creation.Terms);
+            var made = await job.Provider.CreateAsync(creation.Label, creation.Terms);
             await book.CompleteAsync(
-                turn.Workshop,
+                job.Workshop,
                 creation,
                 made.Id,
                 KeySecret.Mask(made.Secret),
@@ -35,7 +35,7 @@ internal sealed class CreationStep(CreationBook book, MintVault vault) : IMintSt
         catch (ProviderException failure) when (failure.Fault != ProviderFault.Unknown)
         {
             await book.CancelAsync(
-                turn.Workshop,
+                job.Workshop,
                 creation,
                 failure.Fault == ProviderFault.Rejected ? failure.Message : null
             );

@@ -8,17 +8,17 @@ internal sealed class GuardrailStep(BindingBook book) : IMintStep
 {
     public MintStep Kind => MintStep.Guardrail;
 
-    public async Task<bool> IsDueAsync(MintTurn turn) =>
-        turn.Provider is OpenRouter && await book.IsGuardrailDueAsync(turn.Workshop, turn.Step);
+    public async Task<bool> IsDueAsync(MintJob job) =>
+        job.Provider is OpenRouter && await book.IsGuardrailDueAsync(job.Workshop, job.Step);
 
-    public async Task RunAsync(MintTurn turn)
+    public async Task RunAsync(MintJob job)
     {
-        var provider = (OpenRouter)turn.Provider;
+        var provider = (OpenRouter)job.Provider;
         var id = await provider.KeepGuardrailAsync(
-            await book.GuardrailIdAsync(turn.Workshop),
-            $"minter-{turn.Workshop.Slug}",
-            turn.Workshop.Models.Select(model => model.Id)
+            await book.GuardrailIdAsync(job.Workshop),
+            $"minter-{job.Workshop.Slug}",
+            job.Workshop.Models.Select(model => model.Id)
         );
-        await book.NoteGuardrailAsync(turn.Workshop, id, await provider.BoundAsync(id));
+        await book.NoteGuardrailAsync(job.Workshop, id, await provider.BoundAsync(id));
     }
 }

@@ -9,13 +9,13 @@ internal interface IMintStep
 {
     MintStep Kind { get; }
 
-    Task<bool> IsDueAsync(MintTurn turn);
+    Task<bool> IsDueAsync(MintJob job);
 
     /// <summary>Does one batch. It throws <see cref="ProviderException"/> only after recording what did succeed.</summary>
-    Task RunAsync(MintTurn turn);
+    Task RunAsync(MintJob job);
 }
 
-internal sealed record MintTurn(Workshop Workshop, IMintProvider Provider, MintStepRow Step)
+internal sealed record MintJob(Workshop Workshop, IMintProvider Provider, MintStepRow Step)
 {
     public MintCapabilities Can => MintCapabilities.Of(Workshop)!;
 

@@ -7,27 +7,27 @@ internal sealed class StrayStep(StrayBook book) : IMintStep
 {
     public MintStep Kind => MintStep.Strays;
 
-    public Task<bool> IsDueAsync(MintTurn turn) => book.HasWorkAsync(turn.Workshop);
+    public Task<bool> IsDueAsync(MintJob job) => book.HasWorkAsync(job.Workshop);
 
-    public async Task RunAsync(MintTurn turn)
+    public async Task RunAsync(MintJob job)
     {
-        var labels = await book.AbandonAsync(turn.Workshop);
-        if (!turn.Can.CanRevoke)
+        var labels = await book.AbandonAsync(job.Workshop);
+        if (!job.Can.CanRevoke)
         {
-            await book.NoteAsync(turn.Workshop, labels, IntentStage.Flagged);
+            await book.NoteAsync(job.Workshop, labels, IntentStage.Flagged);
             return;
         }
 
-        var listed = (await turn.Provider.ListAsync()).DistinctBy(key => key.Id).ToLookup(key => key.Label);
-        await book.NoteAsync(turn.Workshop, labels.FindAll(label => !listed.Contains(label)), IntentStage.NotFound);
+        var listed = (await job.Provider.ListAsync()).DistinctBy(key => key.Id).ToLookup(key => key.Label);
+        await book.NoteAsync(job.Workshop, labels.FindAll(label => !listed.Contains(label)), IntentStage.NotFound);
         foreach (var label in labels.Where(listed.Contains))
         {
             foreach (var stray in listed[label])
             {
-                await turn.Provider.RemoveAsync(stray.Id);
+                await job.Provider.RemoveAsync(stray.Id);
             }
 
-            await book.NoteAsync(turn.Workshop, [label], IntentStage.Removed);
+            await book.NoteAsync(job.Workshop, [label], IntentStage.Removed);
         }
     }
 }

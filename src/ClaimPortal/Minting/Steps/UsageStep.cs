@@ -17,21 +17,21 @@ internal sealed partial class UsageStep(
 
     public MintStep Kind => MintStep.Usage;
 
-    public async Task<bool> IsDueAsync(MintTurn turn) =>
-        (IsFirst(turn) && !turn.Can.ReadsUsageWithSubKey && !(turn.Workshop.KeysExpireAt <= time.GetUtcNow()))
-        || await book.IsDueAsync(turn.Workshop, turn.Step, turn.Can.ReadsUsageWithSubKey);
+    public async Task<bool> IsDueAsync(MintJob job) =>
+        (IsFirst(job) && !job.Can.ReadsUsageWithSubKey && !(job.Workshop.KeysExpireAt <= time.GetUtcNow()))
+        || await book.IsDueAsync(job.Workshop, job.Step, job.Can.ReadsUsageWithSubKey);
 
-    public async Task RunAsync(MintTurn turn)
+    public async Task RunAsync(MintJob job)
     {
-        var workshop = turn.Workshop;
+        var workshop = job.Workshop;
         var readAt = time.GetUtcNow();
-        var (account, keys) = turn.Can.ReadsUsageWithSubKey
-            ? await ReadWithSubKeyAsync(turn)
-            : await ReadAsync(turn, null);
+        var (account, keys) = job.Can.ReadsUsageWithSubKey
+            ? await ReadWithSubKeyAsync(job)
+            : await ReadAsync(job, null);
         await book.RecordAsync(
             workshop,
             keys.ToDictionary(key => key.Id, key => key.Usage),
-            !turn.Can.ReadsUsageWithSubKey,
+            !job.Can.ReadsUsageWithSubKey,
             readAt
         );
 
@@ -44,31 +44,31 @@ internal sealed partial class UsageStep(
                 Models = [.. account.Models, .. keys.Where(key => own.Contains(key.Id)).SelectMany(key => key.Models)],
             }
         );
-        foreach (var warning in IsFirst(turn) ? (await reports.OverviewAsync(workshop))!.Warnings : [])
+        foreach (var warning in IsFirst(job) ? (await reports.OverviewAsync(workshop))!.Warnings : [])
         {
             LogWarning(workshop.Slug, warning);
         }
     }
 
     // The balance comes first, so that what is spent in between does not seem to be missing from it.
-    private static async Task<(ProviderAccount, List<ListedKey>)> ReadAsync(MintTurn turn, string? subKey) =>
+    private static async Task<(ProviderAccount, List<ListedKey>)> ReadAsync(MintJob job, string? subKey) =>
         (
-            await turn.Provider.ReadAccountAsync(subKey).OrNullAsync() ?? new(),
-            [.. (await turn.Provider.ListAsync(subKey)).DistinctBy(key => key.Id)]
+            await job.Provider.ReadAccountAsync(subKey).OrNullAsync() ?? new(),
+            [.. (await job.Provider.ListAsync(subKey)).DistinctBy(key => key.Id)]
         );
 
-    private bool IsFirst(MintTurn turn) =>
-        turn.Step.DoneAt is not { } last || last.ToUnixTimeMilliseconds() < _startedAt.ToUnixTimeMilliseconds();
+    private bool IsFirst(MintJob job) =>
+        job.Step.DoneAt is not { } last || last.ToUnixTimeMilliseconds() < _startedAt.ToUnixTimeMilliseconds();
 
-    private async Task<(ProviderAccount, List<ListedKey>)> ReadWithSubKeyAsync(MintTurn turn)
+    private async Task<(ProviderAccount, List<ListedKey>)> ReadWithSubKeyAsync(MintJob job)
     {
-        foreach (var reader in await book.ReadersAsync(turn.Workshop))
+        foreach (var reader in await book.ReadersAsync(job.Workshop))
         {
             try
             {
                 if (await vault.OpenAsync(reader) is { } secret)
                 {
-                    return await ReadAsync(turn, secret);
+                    return await ReadAsync(job, secret);
                 }
             }
             catch (ProviderException failure) when (failure.Status == 401)
@@ -79,7 +79,7 @@ internal sealed partial class UsageStep(
 
         throw new ProviderException(
             ProviderFault.Unavailable,
-            $"{turn.Can.Provider.Title} tells usage only to a key that works, and the workshop has none now."
+            $"{job.Can.Provider.Title} tells usage only to a key that works, and the workshop has none now."
         );
     }
 

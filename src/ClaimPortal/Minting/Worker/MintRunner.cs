@@ -82,8 +82,8 @@ internal sealed partial class MintRunner(
         return false;
     }
 
-    private async Task<bool> IsDueAsync(IMintStep step, MintTurn turn) =>
-        !(turn.Step.RetryAt > time.GetUtcNow()) && await step.IsDueAsync(turn);
+    private async Task<bool> IsDueAsync(IMintStep step, MintJob job) =>
+        !(job.Step.RetryAt > time.GetUtcNow()) && await step.IsDueAsync(job);
 
     /// <summary>Gives whether any step ran.</summary>
     private async Task<bool> RunEachAsync(Workshop workshop, CancellationToken leased)
@@ -94,10 +94,10 @@ internal sealed partial class MintRunner(
         foreach (var step in steps)
         {
             leased.ThrowIfCancellationRequested();
-            var turn = new MintTurn(workshop, provider, rows[(int)step.Kind]);
-            if (await IsDueAsync(step, turn))
+            var job = new MintJob(workshop, provider, rows[(int)step.Kind]);
+            if (await IsDueAsync(step, job))
             {
-                await RunOneAsync(step, turn);
+                await RunOneAsync(step, job);
                 ran = true;
             }
         }
@@ -105,25 +105,25 @@ internal sealed partial class MintRunner(
         return ran;
     }
 
-    private async Task RunOneAsync(IMintStep step, MintTurn turn)
+    private async Task RunOneAsync(IMintStep step, MintJob job)
     {
         var startedAt = time.GetUtcNow();
         try
         {
-            await step.RunAsync(turn);
-            await schedule.NoteSuccessAsync(turn.Workshop, turn.Step, startedAt);
+            await step.RunAsync(job);
+            await schedule.NoteSuccessAsync(job.Workshop, job.Step, startedAt);
         }
         catch (ProviderException failure)
         {
-            if (failure.Message != turn.Step.Problem)
+            if (failure.Message != job.Step.Problem)
             {
-                LogFailed(turn.Workshop.Slug, step.Kind, failure.Message);
+                LogFailed(job.Workshop.Slug, step.Kind, failure.Message);
             }
 
             var isAboutOneKey =
                 failure.Fault == ProviderFault.Rejected && step.Kind is MintStep.Creation or MintStep.Changes;
             await schedule.NoteFailureAsync(
-                turn.Workshop,
+                job.Workshop,
                 step.Kind,
                 failure.Message,
                 isAboutOneKey ? AfterRejection : failure.RetryAfter,

@@ -60,7 +60,7 @@ internal sealed class MintWaits(
         }
 
         var can = MintCapabilities.Of(workshop)!;
-        if (can.CreationsPerMinute is not { } pace)
+        if (can.CreationsPerMinute is not { } perMinute)
         {
             return null;
         }
@@ -70,8 +70,8 @@ internal sealed class MintWaits(
         return (await reports.StandingAsync(workshop, standing.Minted.KeyId))?.Place - left is > 0 and var ahead
             ? new(
                 true,
-                $"{can.Provider.Title} makes {pace} keys a minute.",
-                TimeSpan.FromMinutes((ahead + pace - 1) / pace)
+                $"{can.Provider.Title} makes {perMinute} keys a minute.",
+                TimeSpan.FromMinutes((ahead + perMinute - 1) / perMinute)
             )
             : null;
     }

@@ -14,7 +14,7 @@ namespace Minter.ClaimPortal.Operations.Keys;
 /// What organizers do to keys, from a page or by the admin API. Each change is audited in its own transaction, and where a provider
 /// has to be told of it, waits a while for that.
 /// </summary>
-internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits waits)
+internal sealed class KeyOperations(KeyBook book, CreationLimit creations, MintWaits waits)
 {
     /// <summary>In mint mode the key is only queued, and the secret is not the provider's: see <see cref="KeyHandover"/>.</summary>
     public Task<(IssuedKey Issued, bool IsRepeat)> CreateAsync(
@@ -57,7 +57,7 @@ internal sealed class KeyOperations(KeyBook book, CreationPace pace, MintWaits w
             }
 
             HandoverBook.KeepSecretFor(keys, workshop, RepeatableCreation.Window);
-            pace.Count(actor);
+            creations.Count(actor);
             keys.Audit(actor, "create key", key.Id, (fields with { Name = null }).Describe());
             return (issued, false);
         });

@@ -29,7 +29,7 @@ public sealed record DashboardView(
     DateTimeOffset Now,
     Done? Done,
     AttentionView Attention,
-    Pace Pace,
+    BurnRate BurnRate,
     SpendHistory History,
     IReadOnlyList<ModelSpend> Models,
     IReadOnlyList<UsageRow> Irregular,
@@ -93,9 +93,9 @@ internal sealed class DashboardReader(
         var minted = await minting.OverviewAsync(workshop);
         var standing = await claimStandings.ReadAsync(workshop);
         var now = time.GetUtcNow();
-        var (pace, history, models, irregular) = await database.ReadAsync(async db =>
+        var (burnRate, history, models, irregular) = await database.ReadAsync(async db =>
             (
-                await Pace.ReadAsync(db, workshop, now),
+                await BurnRate.ReadAsync(db, workshop, now),
                 await SpendHistory.ReadAsync(db, workshop, now),
                 await ByModelAsync(db, workshop, standing.Pool.Window),
                 await IrregularAsync(db, workshop)
@@ -106,7 +106,7 @@ internal sealed class DashboardReader(
             now,
             done,
             await attention.ReadAsync(standing, minted, stuck),
-            pace,
+            burnRate,
             history,
             models,
             irregular,

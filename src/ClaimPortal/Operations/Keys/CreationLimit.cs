@@ -1,7 +1,7 @@
 namespace Minter.ClaimPortal.Operations.Keys;
 
 /// <summary>Stops a script that has run away from filling the database. Each node counts for itself.</summary>
-internal sealed class CreationPace(TimeProvider time, int keysPerMinute = CreationPace.DefaultKeysPerMinute)
+internal sealed class CreationLimit(TimeProvider time, int keysPerMinute = CreationLimit.DefaultKeysPerMinute)
 {
     public const int DefaultKeysPerMinute = 2000;
 

@@ -7,11 +7,11 @@ using Minter.Ledger.Workshops;
 namespace Minter.ClaimPortal.Organizers.Dashboard;
 
 /// <summary>How fast a workshop spends, over a time that suits how long its cap must last: a busy minute says nothing of a month.</summary>
-public sealed record Pace(long NanosPerHour, TimeSpan Over)
+public sealed record BurnRate(long NanosPerHour, TimeSpan Over)
 {
     public bool IsByDay => Over.TotalDays >= 1;
 
-    internal static async Task<Pace> ReadAsync(LedgerDb db, Workshop workshop, DateTimeOffset now)
+    internal static async Task<BurnRate> ReadAsync(LedgerDb db, Workshop workshop, DateTimeOffset now)
     {
         var period = workshop.CapReset.Next(now) - workshop.CapReset.Start(now);
         var (over, least) = new[] { period, workshop.KeysExpireAt - now }.Min()?.TotalHours switch
