@@ -23,15 +23,7 @@ internal sealed class Webhook : IDisposable
     public Webhook(PortalOptions options, Outbound outbound, TimeProvider time)
     {
         _time = time;
-        _client = new(
-            new SocketsHttpHandler
-            {
-                Proxy = outbound.Proxy,
-                SslOptions = outbound.Tls(),
-                AllowAutoRedirect = false,
-                UseCookies = false,
-            }
-        );
+        _client = new(outbound.Handler(mayUseSystemProxy: true));
         string? Variable(string name) => options.ReadVariable(name)?.Trim() is { Length: > 0 } value ? value : null;
         var url = Variable("MINTER_WEBHOOK_URL");
         var secret = Variable("MINTER_WEBHOOK_SECRET");

@@ -9,17 +9,7 @@ internal sealed class MintProviders(UpstreamKeys keys, MintOptions options, Outb
 {
     private const int MaxAnswerBytes = 32 * 1024 * 1024;
 
-    // A redirect could carry the management key to another host.
-    private readonly HttpClient _client = new(
-        new SocketsHttpHandler
-        {
-            Proxy = outbound.Proxy,
-            SslOptions = outbound.Tls(),
-            AllowAutoRedirect = false,
-            UseCookies = false,
-            PooledConnectionLifetime = TimeSpan.FromMinutes(5),
-        }
-    )
+    private readonly HttpClient _client = new(HandlerOf(outbound))
     {
         Timeout = options.CallTimeout,
         MaxResponseContentBufferSize = MaxAnswerBytes,
@@ -40,4 +30,11 @@ internal sealed class MintProviders(UpstreamKeys keys, MintOptions options, Outb
     }
 
     public void Dispose() => _client.Dispose();
+
+    private static SocketsHttpHandler HandlerOf(Outbound outbound)
+    {
+        var handler = outbound.Handler(mayUseSystemProxy: true);
+        handler.PooledConnectionLifetime = TimeSpan.FromMinutes(5);
+        return handler;
+    }
 }

@@ -67,11 +67,7 @@ internal sealed class ProviderLink(
             keyHeader ?? "Authorization",
             keyHeader is null ? $"Bearer {key}" : key
         );
-        foreach (var (name, value) in keys.HeadersFor(upstream))
-        {
-            request.Headers.Remove(name);
-            request.Headers.TryAddWithoutValidation(name, value);
-        }
+        Outbound.WriteHeaders(request.Headers, keys.HeadersFor(upstream));
 
         using var response = await SendAsync(request);
         var bytes = await response.Content.ReadAsByteArrayAsync(CancellationToken.None);

@@ -149,11 +149,13 @@ internal static class SignInSetup
             .AddOptions<TOptions>(scheme)
             .Configure<Outbound>(
                 (provider, outbound) =>
-                    provider.BackchannelHttpHandler = new SocketsHttpHandler
-                    {
-                        Proxy = outbound.Proxy,
-                        SslOptions = outbound.Tls(),
-                    }
+                {
+                    // An issuer's discovery document or keys may lie behind a redirect, or a load balancer that sets a cookie.
+                    var handler = outbound.Handler(mayUseSystemProxy: true);
+                    handler.AllowAutoRedirect = true;
+                    handler.UseCookies = true;
+                    provider.BackchannelHttpHandler = handler;
+                }
             );
 
     /// <summary>Is sent only to the organizer's pages, under whatever path Minter is served.</summary>
