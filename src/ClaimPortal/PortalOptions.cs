@@ -1,3 +1,7 @@
+using System.Security.Cryptography;
+using System.Text;
+using Minter.Ledger.Keys;
+
 namespace Minter.ClaimPortal;
 
 public sealed class PortalOptions
@@ -15,4 +19,13 @@ public sealed class PortalOptions
 
     /// <summary>Reads the sign-in settings.</summary>
     public required Func<string, string?> ReadVariable { get; init; }
+
+    /// <summary>Trimmed. Null where the variable is unset or blank.</summary>
+    internal string? Variable(string name) => ReadVariable(name)?.Trim() is { Length: > 0 } value ? value : null;
+
+    internal bool IsRootKey(string secret) =>
+        CryptographicOperations.FixedTimeEquals(
+            Encoding.UTF8.GetBytes(KeySecret.Hash(secret)),
+            Encoding.UTF8.GetBytes(AdminKeyHash)
+        );
 }

@@ -6,6 +6,7 @@ using Minter.ClaimPortal.Alerts;
 using Minter.ClaimPortal.Attendees;
 using Minter.ClaimPortal.Minting;
 using Minter.ClaimPortal.Operations;
+using Minter.ClaimPortal.Operations.Mail;
 using Minter.ClaimPortal.Organizers;
 using Minter.ClaimPortal.RoomCodes;
 using Minter.ClaimPortal.Secrets;
@@ -16,22 +17,25 @@ namespace Minter.ClaimPortal;
 
 public static class PortalSetup
 {
-    public static IServiceCollection AddPortal(this IServiceCollection services, PortalOptions options) =>
-        services
+    public static IServiceCollection AddPortal(this IServiceCollection services, PortalOptions options)
+    {
+        var mail = MailServer.Of(options);
+        return services
             .AddSingleton(options)
             // A cookie left by the demo, or made under another secret, is simply replaced. It is no error of the server's.
             .AddLogging(logging => logging.AddFilter("Microsoft.AspNetCore.Antiforgery", LogLevel.Critical))
             .AddScoped<PageContext>()
-            .AddSignIn(options)
+            .AddSignIn(new(options, canSendMail: mail is not null))
             .AddSecrets()
             .AddMinting()
-            .AddOperations()
+            .AddOperations(mail)
             .AddAlerts()
             .AddSingleton<AddressOperations>()
             .AddSingleton<OrganizerLink>()
             .AddAttendees()
             .AddOrganizers()
             .AddSingleton<RoomCodeBook>();
+    }
 
     /// <summary>Serves everything under the path of the public address. Add it before the gateway, which reads paths too.</summary>
     public static IServiceCollection AddPathPrefix(this IServiceCollection services) =>

@@ -24,9 +24,8 @@ internal sealed class Webhook : IDisposable
     {
         _time = time;
         _client = new(outbound.Handler(mayUseSystemProxy: true));
-        string? Variable(string name) => options.ReadVariable(name)?.Trim() is { Length: > 0 } value ? value : null;
-        var url = Variable("MINTER_WEBHOOK_URL");
-        var secret = Variable("MINTER_WEBHOOK_SECRET");
+        var url = options.Variable("MINTER_WEBHOOK_URL");
+        var secret = options.Variable("MINTER_WEBHOOK_SECRET");
         _key = secret is null ? null : KeyOf(secret);
         Problem =
             url is null ? null

@@ -1,7 +1,6 @@
-using System.Runtime.InteropServices;
-using System.Security.Cryptography;
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
+using Minter.ClaimPortal.Web.SignIn;
 using Minter.Ledger.AdminKeys;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Refusals;
@@ -29,19 +28,13 @@ internal sealed class AdminIdentifier(PortalOptions options, AdminKeyBook adminK
             );
         }
 
-        var hash = KeySecret.Hash(secret);
-        if (
-            CryptographicOperations.FixedTimeEquals(
-                MemoryMarshal.AsBytes(hash.AsSpan()),
-                MemoryMarshal.AsBytes(options.AdminKeyHash.AsSpan())
-            )
-        )
+        if (options.IsRootKey(secret))
         {
-            return new(AdminCaller.RootId, "root admin key", AdminScope.Manage, workshop: null, secret);
+            return new(AdminCaller.RootId, AdminSession.RootActor, AdminScope.Manage, workshop: null, secret);
         }
 
         var key = secret.StartsWith(AdminKeyBook.SecretStart, StringComparison.Ordinal)
-            ? await adminKeys.IdentifyAsync(hash)
+            ? await adminKeys.IdentifyAsync(KeySecret.Hash(secret))
             : null;
         switch (key)
         {

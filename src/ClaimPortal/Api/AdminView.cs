@@ -34,12 +34,15 @@ internal sealed class AdminView(WorkshopCatalog catalog, KeyBook keys)
             ? only
             : throw Refused.Invalid("workshop", $"is missing. {Choices(caller)}");
 
-    public Workshop WorkshopInPath(AdminCaller caller, string slug) =>
-        Find(caller, slug)
-        ?? throw Refused.NotFound(
-            RefusalCodes.WorkshopNotFound,
-            $"There is no workshop {Quote.Of(slug)}. {Choices(caller)}"
-        );
+    public Workshop WorkshopInPath(HttpContext http)
+    {
+        var slug = (string)http.Request.RouteValues["slug"]!;
+        return Find(http.Caller(), slug)
+            ?? throw Refused.NotFound(
+                RefusalCodes.WorkshopNotFound,
+                $"There is no workshop {Quote.Of(slug)}. {Choices(http.Caller())}"
+            );
+    }
 
     public Task<(Workshop Workshop, KeyRow Key)> KeyInPathAsync(HttpContext http) =>
         KeyAsync(http.Caller(), (string)http.Request.RouteValues["id"]!);

@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.Http;
-using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Operations.Workshops;
@@ -7,19 +6,19 @@ using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
 using Minter.Ledger.Reports;
 using Minter.Ledger.Rosters;
-using Minter.Ledger.Sql;
 using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Api;
 
 /// <summary>Who may claim, and the groups that they are in.</summary>
-internal sealed class RosterApi(AdminView view, RosterOperations rosters, GroupOperations groups, Database database)
+internal sealed class RosterApi(AdminView view, RosterOperations rosters, GroupOperations groups, RosterBook book)
 {
-    public async Task<object> ReadAsync(HttpContext http) => new Listing<object>(await PeopleAsync(Find(http)), null);
+    public async Task<object> ReadAsync(HttpContext http) =>
+        new Listing<object>(await PeopleAsync(view.WorkshopInPath(http)), null);
 
     public async Task<object> ReplaceAsync(HttpContext http)
     {
-        var workshop = Find(http);
+        var workshop = view.WorkshopInPath(http);
         using var file = await JsonBody.BufferAsync(http.Request, RosterReader.MaxBytes);
         var reading = RosterOperations.Read(workshop, file.ToArray());
         await rosters.ReplaceAsync(workshop, reading, http.Caller().Actor);
@@ -33,16 +32,16 @@ internal sealed class RosterApi(AdminView view, RosterOperations rosters, GroupO
 
     public async Task<object> ListGroupsAsync(HttpContext http) =>
         new Listing<GroupObject>(
-            [.. (await groups.ListAsync(Find(http))).Select(group => GroupObject.Of(group.Status))],
+            [.. (await groups.ListAsync(view.WorkshopInPath(http))).Select(group => GroupObject.Of(group.Status))],
             null
         );
 
     public async Task<object> ReadGroupAsync(HttpContext http) =>
-        GroupObject.Of((await groups.ReadAsync(Find(http), NameIn(http))).Status);
+        GroupObject.Of((await groups.ReadAsync(view.WorkshopInPath(http), NameIn(http))).Status);
 
     public async Task<object> LimitGroupAsync(HttpContext http)
     {
-        var workshop = Find(http);
+        var workshop = view.WorkshopInPath(http);
         var limit = new JsonFields(await JsonBody.ReadAsync(http.Request), ["limit_usd"]).ReadOrNull<long?>(
             "limit_usd",
             (field, value) => FieldRules.Dollars(field, value)
@@ -59,15 +58,8 @@ internal sealed class RosterApi(AdminView view, RosterOperations rosters, GroupO
     private static string NameIn(HttpContext http) =>
         ((string)http.Request.RouteValues["name"]!).Replace("%2F", "/", StringComparison.OrdinalIgnoreCase);
 
-    private Workshop Find(HttpContext http) =>
-        view.WorkshopInPath(http.Caller(), (string)http.Request.RouteValues["slug"]!);
-
     private async Task<List<object>> PeopleAsync(Workshop workshop) =>
-        (
-            await database.ReadAsync(db =>
-                RosterBook.Entries(db, workshop.Slug).OrderBy(entry => entry.Row.Identity).ToListAsync()
-            )
-        ).ConvertAll<object>(entry => new
+        (await book.ListAsync(workshop.Slug)).ConvertAll<object>(entry => new
         {
             entry.Row.Email,
             entry.Row.Name,

@@ -23,12 +23,12 @@ internal sealed class WorkshopsApi(
     public async Task<object> ListAsync(HttpContext http) =>
         new Listing<object>(await Task.WhenAll(view.Workshops(http.Caller()).Select(ShowAsync)), null);
 
-    public Task<object> ReadAsync(HttpContext http) => ShowAsync(Find(http));
+    public Task<object> ReadAsync(HttpContext http) => ShowAsync(view.WorkshopInPath(http));
 
     public async Task<object> AdjustAsync(HttpContext http) =>
         await ShowAsync(
             await operations.AdjustAsync(
-                Find(http),
+                view.WorkshopInPath(http),
                 WorkshopFields.Of(await JsonBody.ReadAsync(http.Request)),
                 http.Caller().Actor
             )
@@ -36,7 +36,7 @@ internal sealed class WorkshopsApi(
 
     public async Task<object> PauseAsync(HttpContext http, bool paused)
     {
-        var workshop = Find(http);
+        var workshop = view.WorkshopInPath(http);
         await operations.PauseAsync(workshop, paused, http.Caller().Actor);
         return await ShowAsync(workshop);
     }
@@ -57,14 +57,11 @@ internal sealed class WorkshopsApi(
     }
 
     private Workshop FindMinting(HttpContext http) =>
-        Find(http) is { Can.MakeSecrets: false } workshop
+        view.WorkshopInPath(http) is { Can.MakeSecrets: false } workshop
             ? workshop
             : throw Refused.NotSupported(
                 "This workshop is in gateway mode, where every figure is current and nothing waits for a provider."
             );
-
-    private Workshop Find(HttpContext http) =>
-        view.WorkshopInPath(http.Caller(), (string)http.Request.RouteValues["slug"]!);
 
     private async Task<object> ShowAsync(Workshop workshop)
     {

@@ -34,6 +34,16 @@ internal static class FieldRules
                 $"must be a number of dollars from 0 to {Nanos.MaxDollars}, with at most nine decimals."
             );
 
+    /// <summary>Null for anything but a whole number in this range.</summary>
+    public static long? WholeNumber(JsonElement value, long least, long most) =>
+        value.ValueKind == JsonValueKind.Number
+        && value.TryGetDecimal(out var count)
+        && decimal.IsInteger(count)
+        && count >= least
+        && count <= most
+            ? (long)count
+            : null;
+
     public static DateTimeOffset Moment(string field, string text) =>
         Times.Moment(text, zone: null) is { Error: null } parsed
             ? parsed.Value.ToUniversalTime()

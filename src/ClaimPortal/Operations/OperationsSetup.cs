@@ -11,8 +11,8 @@ namespace Minter.ClaimPortal.Operations;
 
 internal static class OperationsSetup
 {
-    public static IServiceCollection AddOperations(this IServiceCollection services) =>
-        services
+    public static IServiceCollection AddOperations(this IServiceCollection services, MailServer? mail) =>
+        (mail is null ? services : services.AddSingleton(mail))
             .AddSingleton<KeyDirectory>()
             .AddSingleton<UsageReports>()
             .AddSingleton<RequestLog>()

@@ -22,7 +22,7 @@ internal sealed class AddressPages(AddressOperations addresses, TimeProvider tim
                 visit.Done,
                 refusal is null ? null : Complaint.Of(refusal, new Dictionary<string, string>())
             ),
-            refusal?.Status ?? StatusCodes.Status200OK
+            refusal?.Status
         );
 
     /// <summary>It decides where attendees send their keys and prompts, so a browser that was left open is not enough.</summary>

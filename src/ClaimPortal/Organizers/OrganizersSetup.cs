@@ -50,25 +50,21 @@ internal static class OrganizersSetup
     {
         routes.MapAdminSignIn();
         routes.MapDashboard();
-        MapControls(routes.MapAdminPages("/w/{slug}"));
-        MapClass(routes.MapAdminPages("/w/{slug}"));
-        routes
-            .MapAdminPages()
-            .MapGet("/opted-in.csv", AdminVisit.To<ConsentExport>((export, visit) => export.SendAsync(visit)));
-        routes
-            .MapAdminPages()
-            .MapGet("/address", AdminVisit.To<AddressPages>((pages, visit) => pages.ShowAsync(visit)));
-        routes
-            .MapAdminPages()
-            .MapPost("/address", AdminVisit.To<AddressPages>((pages, visit) => pages.SetAsync(visit)));
         WorkshopExports.Map(routes);
-        routes.MapAdminPages().MapGet("/audit", AdminVisit.To<AuditLog>((log, visit) => log.ShowAsync(visit, null)));
+
+        var admin = routes.MapAdminPages();
+        admin.MapGet("/opted-in.csv", AdminVisit.To<ConsentExport>((export, visit) => export.SendAsync(visit)));
+        admin.MapGet("/address", AdminVisit.To<AddressPages>((pages, visit) => pages.ShowAsync(visit)));
+        admin.MapPost("/address", AdminVisit.To<AddressPages>((pages, visit) => pages.SetAsync(visit)));
+        admin.MapGet("/audit", AdminVisit.To<AuditLog>((log, visit) => log.ShowAsync(visit, null)));
 
         // Bookmarks and open pages still name a key's page by its earlier address.
         MapKey(routes.MapAdminPages("/w/{slug}/keys/{id}"));
         MapKey(routes.MapAdminPages("/w/{slug}/attendees/{id}"));
 
         var workshop = routes.MapAdminPages("/w/{slug}");
+        MapControls(workshop);
+        MapClass(workshop);
         workshop.MapGet("/audit", AdminVisit.To<AuditLog>((log, visit) => log.ShowAsync(visit, visit.Workshop)));
         workshop.MapGet(
             "/keys/new",

@@ -29,8 +29,8 @@ internal sealed class Page(Type view, object? model, int status) : IResult
             "Check the address for a typing mistake, or pick your workshop from the list."
         );
 
-    public static IResult Show<TView, TModel>(TModel model, int status = StatusCodes.Status200OK)
-        where TView : View<TModel> => new Page(typeof(TView), model, status);
+    public static IResult Show<TView, TModel>(TModel model, int? status = null)
+        where TView : View<TModel> => new Page(typeof(TView), model, status ?? StatusCodes.Status200OK);
 
     /// <summary>A page that says what happened and offers one way on.</summary>
     public static IResult Message(

@@ -67,10 +67,7 @@ internal sealed class ClaimPages(
             }
         }
 
-        return Page.Show<HomePage, HomeView>(
-            new(listed, signIn.OffersRoomCode, code, problem),
-            problem?.Status ?? StatusCodes.Status200OK
-        );
+        return Page.Show<HomePage, HomeView>(new(listed, signIn.OffersRoomCode, code, problem), problem?.Status);
     }
 
     /// <summary>A browser that holds a key goes straight to it.</summary>
@@ -96,6 +93,6 @@ internal sealed class ClaimPages(
             },
             problem
         );
-        return Page.Show<WorkshopPage, WorkshopView>(view, problem?.Status ?? StatusCodes.Status200OK);
+        return Page.Show<WorkshopPage, WorkshopView>(view, problem?.Status);
     }
 }

@@ -131,15 +131,11 @@ internal sealed partial record KeyFields
     }
 
     private static long? ReadCount(string field, JsonElement value) =>
-        value.ValueKind == JsonValueKind.Number
-        && value.TryGetDecimal(out var count)
-        && decimal.IsInteger(count)
-        && count is >= 1 and <= RateLimit.Max
-            ? (long)count
-            : throw Refused.Invalid(
-                field,
-                $"must be a whole number from 1 to {RateLimit.Max}, or null to follow the workshop."
-            );
+        FieldRules.WholeNumber(value, 1, RateLimit.Max)
+        ?? throw Refused.Invalid(
+            field,
+            $"must be a whole number from 1 to {RateLimit.Max}, or null to follow the workshop."
+        );
 
     [GeneratedRegex(@"\A[a-z][a-z0-9-]{0,6}[a-z0-9]\z")]
     private static partial Regex PrefixForm();

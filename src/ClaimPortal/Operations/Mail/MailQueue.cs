@@ -16,18 +16,17 @@ internal sealed record Letter(string To, string Subject, string Text);
 
 /// <summary>Sends in the background, so that how long a page takes does not tell whether a mail was sent.</summary>
 internal sealed partial class MailQueue(
-    PortalOptions options,
     Outbound outbound,
     Database database,
     TimeProvider time,
-    ILogger<MailQueue> logger
+    ILogger<MailQueue> logger,
+    MailServer? server = null
 ) : BackgroundService
 {
     /// <summary>As many as Microsoft 365 allows one sender.</summary>
     private const int Connections = 3;
 
     private readonly Channel<Letter> _letters = Channel.CreateBounded<Letter>(10_000);
-    private readonly MailServer? _server = MailServer.Of(options);
 
     public void Add(Letter letter) => _letters.Writer.TryWrite(letter);
 
@@ -35,7 +34,7 @@ internal sealed partial class MailQueue(
     public Task<string?> FailureAsync() => ServerSetting.ReadAsync(database, ServerSetting.MailFailure);
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
-        _server is null
+        server is null
             ? Task.CompletedTask
             : Task.WhenAll([
                 new Chore("forget mailed codes", TimeSpan.FromMinutes(1), ForgetAsync).RepeatAsync(
@@ -43,7 +42,7 @@ internal sealed partial class MailQueue(
                     logger,
                     stoppingToken
                 ),
-                .. Enumerable.Range(0, Connections).Select(_ => SendAllAsync(_server, stoppingToken)),
+                .. Enumerable.Range(0, Connections).Select(_ => SendAllAsync(stoppingToken)),
             ]);
 
     private async Task ForgetAsync()
@@ -55,7 +54,7 @@ internal sealed partial class MailQueue(
     }
 
     /// <summary>A connection stays open for as long as mails wait, since a whole room asks at once.</summary>
-    private async Task SendAllAsync(MailServer server, CancellationToken stopping)
+    private async Task SendAllAsync(CancellationToken stopping)
     {
         using var client = new SmtpClient
         {
@@ -67,10 +66,8 @@ internal sealed partial class MailQueue(
         {
             // A server may have had enough of a connection that was kept, and then a new one does it.
             var wasKept = client.IsConnected;
-            var failure = await TrySendAsync(server, client, letter, stopping);
-            await NoteAsync(
-                failure is not null && wasKept ? await TrySendAsync(server, client, letter, stopping) : failure
-            );
+            var failure = await TrySendAsync(client, letter, stopping);
+            await NoteAsync(failure is not null && wasKept ? await TrySendAsync(client, letter, stopping) : failure);
             if (_letters.Reader.Count == 0)
             {
                 await HangUpAsync(client);
@@ -81,17 +78,12 @@ internal sealed partial class MailQueue(
     private static async Task HangUpAsync(SmtpClient client) =>
         await client.DisconnectAsync(quit: true).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
-    private static async Task<string?> TrySendAsync(
-        MailServer server,
-        SmtpClient client,
-        Letter letter,
-        CancellationToken stopping
-    )
+    private async Task<string?> TrySendAsync(SmtpClient client, Letter letter, CancellationToken stopping)
     {
         try
         {
             using var message = new MimeMessage(
-                [server.From],
+                [server!.From],
                 [new MailboxAddress("", letter.To)],
                 letter.Subject,
                 new TextPart { Text = letter.Text }

@@ -22,7 +22,7 @@ internal sealed class MailServer(StoreUrl url, MailboxAddress from)
         try
         {
             return
-                StoreUrl.Parse(options.ReadVariable("MINTER_SMTP_URL")?.Trim() ?? "")
+                StoreUrl.Parse(options.Variable("MINTER_SMTP_URL") ?? "")
                     is { Scheme: "smtp" or "smtps", Hosts: [_] } url
                 && MailboxAddress.TryParse(options.ReadVariable("MINTER_SMTP_FROM") ?? "", out var from)
                 && from.Domain is not ""

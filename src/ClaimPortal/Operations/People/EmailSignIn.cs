@@ -41,15 +41,24 @@ internal sealed class EmailSignIn(
         var mailbox = vault.Tombstone(workshop.Slug, email.Normalized);
         var recipient = await database.WriteAsync(ScopeOf(workshop), async db =>
         {
-            var live = Live(db, workshop);
-            if (await live.CountAsync(row => row.Mailbox == mailbox) >= PerAddress)
+            // All three are counted for every address, so that the time taken does not tell who is on the roster.
+            var live = await Live(db, workshop)
+                .GroupBy(row => row.Workshop)
+                .Select(rows => new
+                {
+                    ToAddress = rows.Count(row => row.Mailbox == mailbox),
+                    Sent = rows.Count(row => row.Email != null),
+                    Unsent = rows.Count(row => row.Email == null),
+                })
+                .SingleOrDefaultAsync();
+            if (live?.ToAddress >= PerAddress)
             {
                 throw TooFast(
                     $"That address has been given {PerAddress} codes. Use one of them, or ask again in {Life.Minutes} minutes."
                 );
             }
 
-            if (await live.CountAsync(row => row.Email != null) >= PerWorkshop)
+            if (live?.Sent >= PerWorkshop)
             {
                 throw TooFast(
                     "This workshop has sent as many mails as it may for now. Try again in a few minutes, and tell the organizer."
@@ -64,7 +73,7 @@ internal sealed class EmailSignIn(
 
             // Some servers give name+tag@ to another person, so the mail goes to the spelling that is known.
             var to = listed?.Email ?? holder?.Email ?? (mayClaim ? email.Text : null);
-            if (await live.CountAsync(row => row.Email == null) < UnsentPerWorkshop || to is not null)
+            if (to is not null || (live?.Unsent ?? 0) < UnsentPerWorkshop)
             {
                 db.Add(
                     new MailedCode

@@ -22,8 +22,7 @@ internal sealed class GroupOperations(KeyBook book, Database database, ILedger l
             ? name
             : throw Refused.Invalid(field, $"must be one line of 1 to {GroupRow.MaxNameLength} characters.");
 
-    public static string NotInMintMode(Workshop workshop) =>
-        $"{workshop.Upstream.Preset.Title} has no budget that keys share. Use the gateway for groups.";
+    public static string NotInMintMode(Workshop workshop) => GroupsInMintMode.Advice(workshop.Upstream.Preset.Title);
 
     /// <param name="nanos">Null follows the workshop file.</param>
     public Task LimitAsync(Workshop workshop, string name, long? nanos, string actor) =>

@@ -58,10 +58,6 @@ internal sealed record WorkshopFields(
         : new(inFile, value.Value);
 
     private static long? ReadPlaces(string field, JsonElement value) =>
-        value.ValueKind == JsonValueKind.Number
-        && value.TryGetDecimal(out var count)
-        && decimal.IsInteger(count)
-        && count is >= 0 and <= MaxPlaces
-            ? (long)count
-            : throw Refused.Invalid(field, $"must be a whole number from 0 to {MaxPlaces}.");
+        FieldRules.WholeNumber(value, 0, MaxPlaces)
+        ?? throw Refused.Invalid(field, $"must be a whole number from 0 to {MaxPlaces}.");
 }

@@ -50,7 +50,7 @@ internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, 
                 secret,
                 visit.Done
             ),
-            refusal?.Status ?? StatusCodes.Status200OK
+            refusal?.Status
         );
 
     public async Task<IResult> CreateAsync(AdminVisit visit)

@@ -1,6 +1,8 @@
+using System.Collections.Concurrent;
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
+using Minter.Ledger.Auditing;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
 using Minter.Ledger.Refusals;
@@ -14,6 +16,8 @@ namespace Minter.ClaimPortal.Organizers.Attention;
 internal sealed class ClassNeeds(Database database, GroupOperations groups, TimeProvider time)
 {
     private const int MostGroups = 20;
+
+    private readonly ConcurrentDictionary<string, (object AsOf, int Count)> _unclaimed = new();
 
     /// <summary>Those that were lately refused, and have had neither more money nor an answer since.</summary>
     public async Task<IEnumerable<Need>> OfGroupsAsync(Workshop workshop)
@@ -46,11 +50,7 @@ internal sealed class ClassNeeds(Database database, GroupOperations groups, Time
 
     public async Task<IEnumerable<Need>> OfRosterAsync(ClaimStanding standing) =>
         standing.State == ClaimState.Open
-        && await database.ReadAsync(db =>
-            RosterBook.Entries(db, standing.Workshop.Slug).CountAsync(entry => entry.KeyId == null)
-        )
-            is > 0
-                and var count
+        && await database.ReadAsync(db => CountUnclaimedAsync(db, standing)) is > 0 and var count
             ?
             [
                 new(
@@ -61,6 +61,31 @@ internal sealed class ClassNeeds(Database database, GroupOperations groups, Time
                 ),
             ]
             : [];
+
+    /// <summary>
+    /// The dashboard asks every second, but only a claim or an audited action changes the count. So it is kept until one of those
+    /// happens, and for a minute at most, since audit entries can commit out of their order.
+    /// </summary>
+    private async Task<int> CountUnclaimedAsync(LedgerDb db, ClaimStanding standing)
+    {
+        var slug = standing.Workshop.Slug;
+        var asOf = new
+        {
+            standing.KeysIssued,
+            LastAction = await db.Set<AuditEntry>()
+                .Where(entry => entry.Workshop == slug)
+                .MaxAsync(entry => (long?)entry.Id),
+            Minute = time.GetUtcNow().UtcTicks / TimeSpan.TicksPerMinute,
+        };
+        if (_unclaimed.TryGetValue(slug, out var known) && known.AsOf.Equals(asOf))
+        {
+            return known.Count;
+        }
+
+        var count = await RosterBook.Entries(db, slug).CountAsync(entry => entry.KeyId == null);
+        _unclaimed[slug] = (asOf, count);
+        return count;
+    }
 
     private static Need Of(Workshop workshop, GroupStatus group)
     {

@@ -36,11 +36,7 @@ internal sealed class ControlsPages(
     AlertOutbox alerts
 )
 {
-    public async Task<IResult> ShowAsync(
-        AdminVisit visit,
-        Complaint? complaint = null,
-        int status = StatusCodes.Status200OK
-    )
+    public async Task<IResult> ShowAsync(AdminVisit visit, Complaint? complaint = null, int? status = null)
     {
         var workshop = visit.Workshop;
         var view = new ControlsView(

@@ -1,6 +1,5 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.EntityFrameworkCore;
-using Minter.Ledger.Auditing;
 using Minter.Ledger.People;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Workshops;
@@ -8,17 +7,11 @@ using Minter.Ledger.Workshops;
 namespace Minter.ClaimPortal.Organizers.Exports;
 
 /// <summary>Everyone who has opted in at any workshop, served or not, once each and with their latest consent.</summary>
-internal sealed class ConsentExport(Database database, TimeProvider time)
+internal sealed class ConsentExport(Database database, ExportLog exports)
 {
     public async Task<IResult> SendAsync(AdminVisit visit)
     {
-        var entry = new AuditEntry
-        {
-            At = time.GetUtcNow(),
-            Actor = visit.Admin.Actor,
-            Action = "export everyone who opted in",
-        };
-        await database.WriteAsync("exports", db => Task.FromResult(db.Add(entry)));
+        await exports.BeginAsync(workshop: null, visit.Admin, "export everyone who opted in");
         return new CsvFile<Attendee[]>(
             "opted-in.csv",
             last => database.ReadAsync(db => ReadAsync(db, last?[0].Identity ?? "")),

@@ -9,13 +9,18 @@ namespace Minter.ClaimPortal.Organizers.Exports;
 /// <summary>Comes before every export: it brings the record up to date, and notes who takes the data.</summary>
 internal sealed class ExportLog(Database database, ILedger ledger, TimeProvider time)
 {
-    public async Task BeginAsync(Workshop workshop, AdminSession admin, string action)
+    /// <param name="workshop">Null for an export across workshops, which holds no usage and so needs no flush.</param>
+    public async Task BeginAsync(Workshop? workshop, AdminSession admin, string action)
     {
-        await ledger.FlushAsync();
+        if (workshop is not null)
+        {
+            await ledger.FlushAsync();
+        }
+
         var entry = new AuditEntry
         {
             At = time.GetUtcNow(),
-            Workshop = workshop.Slug,
+            Workshop = workshop?.Slug,
             Actor = admin.Actor,
             Action = action,
         };

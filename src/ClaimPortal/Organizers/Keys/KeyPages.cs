@@ -54,7 +54,7 @@ internal sealed class KeyPages(
                 ? []
                 : await topUps.EstimatesAsync(report.Status)
         );
-        return Page.Show<KeyDetailPage, KeyDetailView>(view, refusal?.Status ?? StatusCodes.Status200OK);
+        return Page.Show<KeyDetailPage, KeyDetailView>(view, refusal?.Status);
     }
 
     public Task<IResult> SaveAsync(AdminVisit visit) => TryAsync(visit, KeyForm.Of(visit.Form), async () =>

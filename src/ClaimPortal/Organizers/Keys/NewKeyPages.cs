@@ -23,12 +23,8 @@ internal sealed class NewKeyPages(KeyOperations operations, KeyHandover handover
 {
     private const int TokenDigits = 48;
 
-    public static IResult ShowForm(
-        AdminVisit visit,
-        KeyForm typed,
-        Complaint? complaint = null,
-        int status = StatusCodes.Status200OK
-    ) => Page.Show<NewKeyPage, NewKeyView>(new(visit.Workshop, NewToken(), typed, complaint), status);
+    public static IResult ShowForm(AdminVisit visit, KeyForm typed, Complaint? complaint = null, int? status = null) =>
+        Page.Show<NewKeyPage, NewKeyView>(new(visit.Workshop, NewToken(), typed, complaint), status);
 
     public async Task<IResult> CreateAsync(AdminVisit visit)
     {

@@ -31,6 +31,7 @@ public sealed record RosterPreview(Workshop Workshop, RosterReading Reading, str
 
 internal sealed class RosterPages(
     RosterOperations rosters,
+    RosterBook book,
     GroupOperations groups,
     Database database,
     ExportLog exports
@@ -65,10 +66,7 @@ internal sealed class RosterPages(
                 errors
             );
         });
-        return Page.Show<RosterPage, RosterView>(
-            view,
-            errors.Count == 0 ? StatusCodes.Status200OK : StatusCodes.Status400BadRequest
-        );
+        return Page.Show<RosterPage, RosterView>(view, errors.Count == 0 ? null : StatusCodes.Status400BadRequest);
     }
 
     public async Task<IResult> PreviewAsync(AdminVisit visit)
@@ -131,9 +129,7 @@ internal sealed class RosterPages(
         await exports.BeginAsync(visit.Workshop, visit.Admin, "export roster");
         return new CsvFile<RosterEntry>(
             $"{slug}-roster.csv",
-            await database.ReadAsync(db =>
-                RosterBook.Entries(db, slug).OrderBy(entry => entry.Row.Identity).ToListAsync()
-            ),
+            await book.ListAsync(slug),
             ("email", entry => entry.Row.Email),
             ("name", entry => entry.Row.Name),
             ("group", entry => entry.Row.GroupName),

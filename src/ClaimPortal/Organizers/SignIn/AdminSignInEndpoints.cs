@@ -1,12 +1,9 @@
-using System.Security.Cryptography;
-using System.Text;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
-using Minter.Ledger.Keys;
 using Minter.Ledger.SignIn;
 
 namespace Minter.ClaimPortal.Organizers.SignIn;
@@ -85,13 +82,7 @@ internal static class AdminSignInEndpoints
             );
         }
 
-        var hash = KeySecret.Hash(form["key"].ToString().Trim());
-        if (
-            !CryptographicOperations.FixedTimeEquals(
-                Encoding.ASCII.GetBytes(hash),
-                Encoding.ASCII.GetBytes(options.AdminKeyHash)
-            )
-        )
+        if (!options.IsRootKey(form["key"].ToString().Trim()))
         {
             const string Wrong = "That is not the root admin key. Keys made on the dashboard work only with the API.";
             return Page.Show<AdminSignInPage, AdminSignInView>(

@@ -22,7 +22,7 @@ internal sealed class SignInSettings
     private readonly List<string> _problems = [];
     private readonly string[] _admins;
 
-    public SignInSettings(PortalOptions options)
+    public SignInSettings(PortalOptions options, bool canSendMail)
     {
         _options = options;
         _admins = ReadList("MINTER_ADMINS");
@@ -35,7 +35,7 @@ internal sealed class SignInSettings
         }
 
         var chosen = ReadList("MINTER_SIGN_IN");
-        OffersEmail = chosen.Contains(Attendee.ByMail) && MailServer.Of(options) is not null;
+        OffersEmail = chosen.Contains(Attendee.ByMail) && canSendMail;
         _problems.AddRange(
             chosen.Contains(Attendee.ByMail) && !OffersEmail ? [$"Sign-in by email is off: {MailServer.Needs}."] : []
         );
@@ -76,7 +76,7 @@ internal sealed class SignInSettings
             string.Concat(email.Text.Select(letter => char.IsAscii(letter) ? char.ToLowerInvariant(letter) : letter))
         );
 
-    public string? Read(string name) => _options.ReadVariable(name)?.Trim() is { Length: > 0 } value ? value : null;
+    public string? Read(string name) => _options.Variable(name);
 
     private string[] ReadList(string name) =>
         [

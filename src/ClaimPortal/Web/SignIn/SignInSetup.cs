@@ -16,9 +16,8 @@ internal static class SignInSetup
 
     private static readonly TimeSpan ProviderPatience = TimeSpan.FromSeconds(15);
 
-    public static IServiceCollection AddSignIn(this IServiceCollection services, PortalOptions options)
+    public static IServiceCollection AddSignIn(this IServiceCollection services, SignInSettings settings)
     {
-        var settings = new SignInSettings(options);
         var schemes = services
             .AddAuthentication()
             .AddCookie(AdminSession.Scheme, ConfigureAdminCookie)

@@ -43,11 +43,7 @@ internal sealed partial class MintRules(MintCapabilities can, Workshop workshop)
             "key_prefix",
             $"cannot start with io or hold a version such as -v2 at {Provider}."
         );
-        Refuse(
-            key.GroupName is not null,
-            "group",
-            $"cannot be set: {Provider} has no budget that keys share. Use the gateway for groups."
-        );
+        Refuse(key.GroupName is not null, "group", $"cannot be set: {GroupsInMintMode.Advice(Provider)}");
         Refuse(key.Disabled && !can.CanDisable, "disabled", $"cannot be set: {Provider} cannot disable a key.");
         key.SetLimit(key.LimitUnder(workshop.BudgetNanos));
         key.Reset ??= can.PeriodFor(workshop.BudgetReset);

@@ -45,6 +45,10 @@ public sealed class RosterBook(Database database)
             ? (true, row)
             : (!await ExistsAsync(db, slug), null);
 
+    /// <summary>Everyone who is not erased, by address.</summary>
+    public Task<List<RosterEntry>> ListAsync(string slug) =>
+        database.ReadAsync(db => Entries(db, slug).OrderBy(entry => entry.Row.Identity).ToListAsync());
+
     public async Task ReplaceAsync(KeyTransaction keys, IReadOnlyList<RosterRow> rows)
     {
         await keys.Db.Set<RosterRow>().Where(row => row.Workshop == keys.Workshop.Slug).ExecuteDeleteAsync();
