@@ -17,7 +17,7 @@ internal sealed partial class AlertOutbox(
 {
     public const string Scope = "alerts";
 
-    /// <summary>Longer than a try can take. If the node dies, another tries after this.</summary>
+    /// <summary>Longer than a delivery can take. If the node dies, another retries after this.</summary>
     private static readonly TimeSpan Lease = TimeSpan.FromSeconds(30);
 
     private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(5);
@@ -34,7 +34,7 @@ internal sealed partial class AlertOutbox(
                 return due;
             });
 
-            // A stop waits for the try, or the next start would repeat an alert that has arrived.
+            // Shutdown does not cancel a delivery, or the next start would repeat an alert that has arrived.
             if (alert is not null)
             {
                 await RecordAsync(alert, await webhook.SendAsync(alert));
@@ -42,7 +42,7 @@ internal sealed partial class AlertOutbox(
         }
     }
 
-    /// <summary>Gives why it did not arrive, or null. It is not tried again.</summary>
+    /// <summary>Sends a test alert once. Gives why it did not arrive, or null.</summary>
     public Task<string?> TestAsync(Workshop workshop) =>
         webhook.SendAsync(
             new()

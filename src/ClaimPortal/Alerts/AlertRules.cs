@@ -34,7 +34,7 @@ internal sealed class AlertRules(ClaimStanding standing, IReadOnlyList<AlertRow>
         var toldOf = ofPeriod.Select(alert => alert.SpentNanos).DefaultIfEmpty().Max();
         foreach (var percent in Percents)
         {
-            // After a raise of the cap, a mark is news again only if it lies above what has been told.
+            // After a raise of the cap, a percentage is announced again only if its amount is above the spend announced so far.
             var mark = pool.CapNanos * percent / 100;
             var subject = $"{pool.Window} {percent}";
             if (pool.SpentNanos > 0 && pool.SpentNanos >= mark && (mark > toldOf || IsNew(Spend, subject)))
@@ -61,7 +61,9 @@ internal sealed class AlertRules(ClaimStanding standing, IReadOnlyList<AlertRow>
             ]
             : [];
 
-    /// <summary>Each subject is the request that showed it, so that a node which has read earlier cannot undo another's alert.</summary>
+    /// <summary>
+    /// The subject is the id of the request behind the alert, so a node with an older reading cannot reverse a newer alert.
+    /// </summary>
     public IEnumerable<Alert> OfProvider(ProviderStanding provider)
     {
         var name = standing.Workshop.Name;

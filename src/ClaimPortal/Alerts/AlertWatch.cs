@@ -10,7 +10,7 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Alerts;
 
-/// <summary>Records each running workshop's alerts as they fall due. Nodes take turns at that, so each is recorded once.</summary>
+/// <summary>Records each running workshop's alerts as they fall due. It does so under a lock, so each is recorded once.</summary>
 internal sealed class AlertWatch(
     WorkshopCatalog catalog,
     Database database,
@@ -22,7 +22,7 @@ internal sealed class AlertWatch(
     TimeProvider time
 )
 {
-    /// <summary>The latest are all that the rules need.</summary>
+    /// <summary>How many of a workshop's latest alerts the rules look at.</summary>
     private const int Remembered = 500;
 
     public async Task RaiseAsync()
@@ -66,7 +66,7 @@ internal sealed class AlertWatch(
         }
     }
 
-    /// <summary>In mint mode Minter sees no requests, only its own calls to the provider. The time stands for the request's id.</summary>
+    /// <summary>In mint mode Minter sees no requests, only its own calls to the provider, so it makes up ids from the time.</summary>
     private async Task<ProviderStanding> ProviderAsync(Workshop workshop)
     {
         var now = time.GetUtcNow();

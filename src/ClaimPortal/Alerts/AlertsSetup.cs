@@ -15,7 +15,7 @@ internal static class AlertsSetup
             .AddHostedService<AlertService>();
 }
 
-/// <summary>Without a webhook it builds and reads nothing.</summary>
+/// <summary>Raises and delivers alerts. Without a webhook it resolves no services and never reads the database.</summary>
 internal sealed class AlertService(
     IServiceProvider services,
     Webhook webhook,

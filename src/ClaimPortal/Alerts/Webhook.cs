@@ -43,7 +43,7 @@ internal sealed class Webhook : IDisposable
     /// <summary>Gives why the alert did not arrive, or null.</summary>
     public async Task<string?> SendAsync(AlertRow alert)
     {
-        // Slack takes these three as markup, with which a workshop's name could call a whole channel.
+        // Slack reads these three as markup, so unescaped, a workshop's name could notify a whole channel.
         var text = new StringBuilder(alert.Text)
             .Replace("&", "&amp;")
             .Replace("<", "&lt;")
@@ -93,7 +93,7 @@ internal sealed class Webhook : IDisposable
 
     public void Dispose() => _client.Dispose();
 
-    /// <summary>Base64 as the scheme has it. A passphrase that is none is taken as it is.</summary>
+    /// <summary>Standard Webhooks gives secrets in base64. Other text is used as it is, but gives null after the prefix.</summary>
     private static byte[]? KeyOf(string secret)
     {
         var hasPrefix = secret.StartsWith(SecretPrefix, StringComparison.Ordinal);

@@ -7,7 +7,7 @@ using Minter.Ledger.Refusals;
 
 namespace Minter.ClaimPortal.Api;
 
-/// <summary>Finds the admin key of a request. Cookies count for nothing here, so no other site can borrow an organizer's sign-in.</summary>
+/// <summary>Finds the admin key of a request. Cookies are ignored, so no other site can use an organizer's sign-in.</summary>
 internal sealed class AdminIdentifier(PortalOptions options, AdminKeyBook adminKeys, TimeProvider time)
 {
     private const string Bearer = "Bearer ";

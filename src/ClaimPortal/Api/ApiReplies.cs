@@ -17,7 +17,8 @@ internal static class ApiReplies
         {
             PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
 
-            // People read these answers in a terminal, and nosniff keeps a browser from taking one for a page.
+            // Escaping is light because people read these answers in a terminal. That is safe, since nosniff keeps a browser from
+            // rendering one.
             Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
         };
 
@@ -42,7 +43,7 @@ internal static class ApiReplies
             }
         };
 
-    /// <summary>Null for a fault of Minter's own.</summary>
+    /// <summary>Null for a bug in Minter.</summary>
     private static Refusal? AsRefusal(Exception failure) =>
         failure is LedgerUnavailableException
             ? new(503, RefusalCodes.LedgerUnavailable, $"{failure.Message} Try again in a moment.")

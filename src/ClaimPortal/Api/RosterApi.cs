@@ -54,7 +54,7 @@ internal sealed class RosterApi(AdminView view, RosterOperations rosters, GroupO
         return await ReadGroupAsync(http);
     }
 
-    // The server decodes all of a path but its slashes.
+    // Kestrel leaves %2F in a path encoded, and a group's name may hold a slash.
     private static string NameIn(HttpContext http) =>
         ((string)http.Request.RouteValues["name"]!).Replace("%2F", "/", StringComparison.OrdinalIgnoreCase);
 

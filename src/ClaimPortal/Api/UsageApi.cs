@@ -62,7 +62,7 @@ internal sealed class UsageApi(AdminView view, UsageReports reports, RequestLog 
                 : throw Refused.Invalid("key_id", $"belongs to {owner.Slug}.");
         }
 
-        // A report of zeros would say that nothing was spent.
+        // Mint mode is refused, since a report of zeros would suggest that nothing was spent.
         return workshops is [{ Can.MeterCalls: false } minting]
             ? throw Refused.NotSupported(
                 $"{minting.Slug} is in mint mode, so Minter sees no requests. "

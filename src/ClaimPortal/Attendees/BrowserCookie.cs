@@ -16,8 +16,8 @@ internal sealed record BrowserCookie(string Hash) : Browser(Hash)
 
     public static ValueTask<BrowserCookie> BindAsync(HttpContext http)
     {
-        // The prefix keeps a sibling domain from planting a cookie that it knows. It needs https, and a name that
-        // changed with an address set on the dashboard would part attendees from their keys.
+        // The __Host- prefix keeps a sibling domain from planting a cookie, and needs https. It is used only with MINTER_PUBLIC_URL: an
+        // address set on the dashboard can change, and a renamed cookie would cut attendees off from their keys.
         var name = http.Request.IsHttps && PublicAddress.Of(http).IsFixed ? "__Host-minter-browser" : "minter-browser";
         if (http.Request.Cookies[name] is not { Length: TokenLength } token)
         {

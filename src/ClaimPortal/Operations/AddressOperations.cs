@@ -9,14 +9,14 @@ internal sealed class AddressOperations(PortalOptions options, Database database
 {
     private const int MaxLength = 300;
 
-    /// <summary>How long a node goes by what it has read.</summary>
+    /// <summary>How long a node caches the address.</summary>
     private static readonly TimeSpan Life = TimeSpan.FromSeconds(2);
 
     private volatile Known? _known;
 
     public bool IsFixed => options.PublicUrl is not null;
 
-    /// <summary>Null where each request's own address is taken. While the database is away, what was last known.</summary>
+    /// <summary>Null where each request's own address is used. During a database outage it gives the last known one.</summary>
     public async ValueTask<string?> StatedAsync()
     {
         var known = _known;
@@ -25,7 +25,7 @@ internal sealed class AddressOperations(PortalOptions options, Database database
             return options.PublicUrl ?? known!.Url;
         }
 
-        // Others go by the old value meanwhile, so that an outage holds up one request and not all.
+        // Other requests keep the cached value during this read, so an outage delays one request and not all.
         var renewed = _known = known is null ? null : known with { ReadAt = time.GetTimestamp() };
         try
         {

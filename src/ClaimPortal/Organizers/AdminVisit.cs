@@ -27,7 +27,7 @@ internal sealed class AdminVisit(HttpContext http, Workshop? workshop, IFormColl
 
     public string Origin => http.Request.Origin();
 
-    /// <summary>Like the API's routes, these are plain request delegates, which cost nothing at the first request.</summary>
+    /// <summary>A plain request delegate, so that nothing has to be compiled when the first request arrives.</summary>
     public static RequestDelegate To<TPages>(Func<TPages, AdminVisit, Task<IResult>> show)
         where TPages : notnull =>
         async http =>
@@ -55,7 +55,7 @@ internal sealed class AdminVisit(HttpContext http, Workshop? workshop, IFormColl
             }
         };
 
-    /// <summary>To the page that the form stands on, or to the dashboard for one of its fixes.</summary>
+    /// <summary>Redirects to the form's own page, or to the dashboard if the form was one of its one-click fixes.</summary>
     public IResult Back(string url, Done done) =>
         ActionResults.Back(form["from"] == "dashboard" ? Workshop.AdminUrl() : url, done);
 
@@ -66,7 +66,7 @@ internal sealed class AdminVisit(HttpContext http, Workshop? workshop, IFormColl
         : long.TryParse(text, CultureInfo.InvariantCulture, out var number) ? number
         : throw new BadHttpRequestException($"{parameter} is not a number.");
 
-    /// <summary>Other parameters are passed over: an address in a browser picks some up.</summary>
+    /// <summary>Other parameters are ignored, since the addresses of pages also carry some, such as <c>done</c>.</summary>
     public ReportQuery Query(params IReadOnlyList<string> names) =>
         new(http.Request.Query.Where(parameter => names.Contains(parameter.Key)), names);
 }

@@ -41,7 +41,7 @@ internal sealed class KeyRing(
     {
         if (_loaded is not { IsCompletedSuccessfully: true })
         {
-            // Callers share one try, so that in an outage they do not queue for a timeout each.
+            // Callers share one attempt, so that in an outage they do not each wait for a timeout of their own.
             using (await _loading.EnterAsync())
             {
                 _loaded = _loaded is null or { IsFaulted: true } ? ReadOrCreateAsync() : _loaded;
@@ -78,7 +78,7 @@ internal sealed class KeyRing(
 
     private KeyRingRow Create()
     {
-        // It never expires: a successor would lie beside it under the same secret, and protect nothing more.
+        // The key never expires. A successor would be stored under the same secret, so rotation would add no protection.
         manager.CreateNewKey(DateTimeOffset.UnixEpoch, DateTimeOffset.UnixEpoch.AddYears(1000));
         var plain = Encoding.UTF8.GetBytes(repository.Created!.ToString());
         var box = RandomNumberGenerator.GetBytes(NonceBytes + TagBytes + plain.Length);

@@ -24,7 +24,9 @@ internal sealed class KeyVault(IDataProtectionProvider protection, KeyRing ring,
 
     public bool CanOpen(Attendee attendee) => attendee.KeyRingId == ring.Id;
 
-    /// <summary>What is left of an erased email: enough to know it again at this workshop, and nothing without the secret.</summary>
+    /// <summary>
+    /// A keyed hash of an email, which recognizes it at this workshop after erasure and tells nothing without the secret.
+    /// </summary>
     public string Tombstone(string slug, string normalizedEmail) =>
         KeyRing.Fingerprint(options, "erased attendees", $"{slug} {normalizedEmail}");
 

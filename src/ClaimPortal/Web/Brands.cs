@@ -9,7 +9,7 @@ namespace Minter.ClaimPortal.Web;
 /// <summary>Serves a workshop's logo and its colour. Each address changes with its content, so browsers keep it for good.</summary>
 internal static class Brands
 {
-    /// <summary>The workshop whose brand a page wears: its own, or elsewhere one whose brand all workshops share.</summary>
+    /// <summary>The workshop whose brand a page shows: the one in its address, or else any, if all have the same brand.</summary>
     public static Workshop? OwnerOf(HttpContext http)
     {
         var catalog = http.RequestServices.GetRequiredService<WorkshopCatalog>();

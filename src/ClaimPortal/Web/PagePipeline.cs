@@ -12,7 +12,7 @@ namespace Minter.ClaimPortal.Web;
 /// <summary>Marks a route that takes a file.</summary>
 internal sealed record LargeForm(int MaxBytes);
 
-/// <summary>The middleware of pages. It is a branch, so that what programs call pays for none of it.</summary>
+/// <summary>The middleware of pages. It is a branch, so that requests to /v1 and /api skip it.</summary>
 internal static class PagePipeline
 {
     public const int MaxFormBytes = 64 * 1024;
@@ -33,7 +33,8 @@ internal static class PagePipeline
             pages.UseAuthentication().UseAuthorization().UseAntiforgery();
             pages.Use(RefuseForgedFormsAsync);
 
-            // The host adds authentication and authorization to every path, unless it finds the marks that these calls leave.
+            // The host adds authentication and authorization to every path unless these properties show that they were added, so they
+            // are copied from the branch.
             foreach (var (name, mark) in pages.Properties.ToList())
             {
                 app.Properties.TryAdd(name, mark);
@@ -51,7 +52,7 @@ internal static class PagePipeline
             }
         }
 
-        // What has no route may be a provider's callback.
+        // A request without a route may be a sign-in provider's callback, which the authentication middleware must see.
         return http.GetEndpoint() is not RouteEndpoint route
             || route.Metadata.GetMetadata<IAntiforgeryMetadata>() is not null;
     }

@@ -8,7 +8,7 @@ internal static class Palette
 
     private const double ChartContrast = 3;
 
-    /// <summary>Of each theme's surfaces, the one nearest to its text.</summary>
+    /// <summary>Each theme's surface with the least contrast to its text. A colour that is readable there is readable on all.</summary>
     private const string LightSurface = "#edf1ee";
 
     private const string DarkSurface = "#1d2923";

@@ -3,7 +3,7 @@ using Minter.ClaimPortal.Operations;
 
 namespace Minter.ClaimPortal.Web;
 
-/// <summary>How one request stands to the address that attendees are given.</summary>
+/// <summary>The address that attendees are given, beside the one that this request came by.</summary>
 /// <param name="Given">With its path, and no slash at the end.</param>
 /// <param name="Opened">Where this browser seems to be. Only the browser itself knows for sure.</param>
 /// <param name="IsFixed">Whether MINTER_PUBLIC_URL says it, so that the dashboard cannot.</param>
@@ -19,7 +19,8 @@ internal sealed record PublicAddress(string Given, string Opened, bool IsFixed)
         var address = Find(request, await addresses.StatedAsync(), addresses.IsFixed);
         http.Features.Set(address);
 
-        // An address from the dashboard may be that of a tunnel that is gone, and must not shut out whoever comes to mend it.
+        // An address set on the dashboard may be a dead tunnel's. It applies only to requests that came by it, so that an organizer can
+        // still sign in by another to change it.
         var given = new Uri(address.Given);
         if (address.IsFixed || new Uri(address.Opened).Authority == given.Authority)
         {
@@ -32,7 +33,7 @@ internal sealed record PublicAddress(string Given, string Opened, bool IsFixed)
         }
     }
 
-    // A forwarded host is only shown to the organizer. What is handed out never rests on it.
+    // X-Forwarded-Host can be forged, so it is only shown to the organizer, and never used in an address that is handed out.
     private static PublicAddress Find(HttpRequest request, string? stated, bool isFixed)
     {
         var scheme = CameByHttps(request) ? Uri.UriSchemeHttps : request.Scheme;
@@ -44,7 +45,7 @@ internal sealed record PublicAddress(string Given, string Opened, bool IsFixed)
         );
     }
 
-    /// <summary>Whoever fakes one of these signs only gets links and cookies for https.</summary>
+    /// <summary>These headers can be forged, which only gets the forger links and cookies for https.</summary>
     private static bool CameByHttps(HttpRequest request) =>
         First(request, "X-Forwarded-Proto") == Uri.UriSchemeHttps
         || First(request, "Forwarded").Contains("proto=https", StringComparison.OrdinalIgnoreCase)

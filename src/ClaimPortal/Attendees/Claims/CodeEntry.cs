@@ -28,7 +28,7 @@ internal sealed class CodeEntry(
 
         try
         {
-            // Last year's workshop may have had the same code of the organizer's choosing.
+            // Organizers can choose codes, so an ended workshop may have the same one. Running workshops win.
             var found = await roomCodes.FindAsync(signIn.OffersRoomCode ? catalog.All : [], code, browser.Hash);
             var running = found.FindAll(room =>
                 room.Workshop.IsActive && !(ClaimStandings.ClosesAt(room.Workshop) <= time.GetUtcNow())

@@ -29,7 +29,8 @@ internal sealed class EmailFlow(EmailSignIn signIn, MailQueue mail, AddressOpera
             throw ClaimRefusals.OtherDomain(workshop, email);
         }
 
-        // Whoever asks can write any Host, and a link to theirs would hand them the token.
+        // A caller can forge the Host header, and a link built from it would send them the token. So only a stated or a loopback
+        // address is used.
         var origin = await addresses.StatedAsync()
             ?? (new Uri(http.Request.Origin()).IsLoopback ? http.Request.Origin() : null);
         var isFailing = await mail.FailureAsync() is not null;
@@ -45,7 +46,7 @@ internal sealed class EmailFlow(EmailSignIn signIn, MailQueue mail, AddressOpera
         }
         catch (RefusedException refused)
         {
-            // Their earlier codes still work, and this is where they are typed.
+            // Codes that were sent earlier still work, so the refusal is shown on the page where they are typed.
             return Page.Show<MailPage, MailView>(view with { Error = refused.Refusal.Message }, refused.Refusal.Status);
         }
     }

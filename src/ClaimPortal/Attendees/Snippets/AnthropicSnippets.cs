@@ -19,7 +19,7 @@ internal sealed class AnthropicSnippets(ApiAccess access, ModelOffer offer)
             ]
             : [];
 
-    // OpenRouter documents only a bearer token.
+    // A minted key goes straight to its provider, whose documented way to take it is a bearer token.
     private string Credential(string header, string bearer) => access.DirectLimitField is null ? header : bearer;
 
     private string Python() =>

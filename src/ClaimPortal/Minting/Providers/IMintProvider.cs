@@ -20,7 +20,7 @@ internal interface IMintProvider
     /// <param name="subKey">For a provider whose management key cannot ask.</param>
     Task<ProviderAccount> ReadAccountAsync(string? subKey = null);
 
-    /// <summary>What a key that is about to be removed has spent. Where the provider can stop the key first, this does.</summary>
+    /// <summary>What a key has spent, just before it is removed. It disables the key first where the provider can.</summary>
     Task<ProviderUsage> ReadLastUsageAsync(string id);
 
     /// <summary>False if the provider knows no such key of this account's.</summary>

@@ -52,7 +52,7 @@ internal sealed class ImageRouter(ProviderLink link) : IMintProvider
     private static ProviderException OnlyInItsDashboard() =>
         new(ProviderFault.Rejected, "A key can be changed or revoked only in ImageRouter's own dashboard.");
 
-    // A period's figure is cleared only by the key's next request, so it may be an earlier period's.
+    // ImageRouter resets period_spend only at the key's next request, so the figure may belong to an earlier period.
     private long? SpentInPeriod(JsonElement key)
     {
         var name = key.Optional("spend_limit_period")?.GetString();

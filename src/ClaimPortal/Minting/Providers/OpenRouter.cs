@@ -116,7 +116,7 @@ internal sealed class OpenRouter(ProviderLink link) : IMintProvider
             json => json.GetProperty("assigned_count").GetDecimal()
         );
 
-        // Whether keys that were bound already are counted is not documented, so a short count is looked into.
+        // Whether keys that were bound already are counted is not documented, so after a low count the assignments are read.
         return assigned >= keyIds.Count ? keyIds : [.. keyIds.Intersect(await BoundAsync(guardrailId))];
     }
 

@@ -12,7 +12,7 @@ internal static class ProviderJson
     private const int MaxTokenLength = 8192;
     private const int MaxNameLength = 200;
 
-    /// <summary>The one form that all four take: UTC, with whole seconds and a Z.</summary>
+    /// <summary>UTC with whole seconds and a Z, which every minting provider accepts.</summary>
     public static string? Stamp(DateTimeOffset? moment) =>
         moment?.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
 

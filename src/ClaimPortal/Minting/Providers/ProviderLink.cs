@@ -100,7 +100,7 @@ internal sealed class ProviderLink(
     public Task CallAsync(HttpMethod method, string url, JsonObject? body = null, string? keyHeader = null) =>
         CallAsync(method, url, body, _ => true, keyHeader);
 
-    /// <summary>The four providers put it in <c>error.message</c>, <c>error</c>, <c>detail</c> or <c>detail[].msg</c>.</summary>
+    /// <summary>Finds an error's text, which may be in <c>error.message</c>, <c>error</c>, <c>detail</c> or <c>detail[].msg</c>.</summary>
     private static string? ReasonIn(JsonNode? node) =>
         node switch
         {
@@ -204,7 +204,7 @@ internal sealed class ProviderLink(
         var seconds = stated?.TotalSeconds ?? Until("X-RateLimit-Reset") ?? Until("x-ratelimit-reset-requests") ?? 0;
         return TimeSpan.FromSeconds(seconds > 0 ? Math.Min(seconds, TimeSpan.SecondsPerDay) : 60);
 
-        // OpenRouter's is in Unix milliseconds. Venice's documents give no unit, and the size tells.
+        // OpenRouter's is in Unix milliseconds. Venice documents no unit, so a value above 32 bits is taken as milliseconds.
         double? Until(string header) =>
             response.Headers.TryGetValues(header, out var values)
             && long.TryParse(values.First(), CultureInfo.InvariantCulture, out var stamp)

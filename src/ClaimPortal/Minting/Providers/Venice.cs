@@ -43,7 +43,7 @@ internal sealed class Venice(ProviderLink link) : IMintProvider
             AccountOf(json.GetProperty("data"))
         ) with
         {
-            // Venice calls this report a beta.
+            // This report is in beta, so its failure must not fail the reading of the account.
             Models = await link.CallAsync(
                     HttpMethod.Get,
                     $"{link.Root()}/billing/usage-analytics?lookback=7d",
@@ -105,7 +105,7 @@ internal sealed class Venice(ProviderLink link) : IMintProvider
             ["expiresAt"] = ProviderJson.Stamp(terms.ExpiresAt) ?? "",
         };
 
-    // The account's keys that have no limit have no figure for the period.
+    // A key without a limit has no currentPeriodUsage, so its last seven days are used.
     private static ProviderUsage UsageOf(JsonElement key) =>
         new(
             (key.Optional("currentPeriodUsage") ?? key.Optional("usage")?.Optional("trailingSevenDays")) is { } used

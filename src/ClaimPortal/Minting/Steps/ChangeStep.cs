@@ -44,7 +44,7 @@ internal sealed class ChangeStep(ChangeBook book) : IMintStep
         }
         catch (ProviderException failure) when (failure.Fault == ProviderFault.Rejected || job.Step.Failures > 0)
         {
-            // The figure is worth one more try. After that, stopping the key matters more.
+            // The read was rejected, or this step has failed before. Stopping the key matters more than its last usage.
         }
 
         return await job.Provider.RemoveAsync(change.ProviderId) || !await book.DoubtRemovalAsync(job.Workshop, change)

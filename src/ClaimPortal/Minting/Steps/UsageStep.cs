@@ -50,7 +50,7 @@ internal sealed partial class UsageStep(
         }
     }
 
-    // The balance comes first, so that what is spent in between does not seem to be missing from it.
+    // The balance is read before the keys. Otherwise money spent between the two reads would look like a shortfall.
     private static async Task<(ProviderAccount, List<ListedKey>)> ReadAsync(MintJob job, string? subKey) =>
         (
             await job.Provider.ReadAccountAsync(subKey).OrNullAsync() ?? new(),
@@ -73,7 +73,7 @@ internal sealed partial class UsageStep(
             }
             catch (ProviderException failure) when (failure.Status == 401)
             {
-                // Someone has removed this one at the provider.
+                // This key was removed at the provider, so the next one is tried.
             }
         }
 

@@ -48,7 +48,7 @@ internal sealed partial class MintRunner(
         }
         catch (OperationCanceledException) when (leased.IsCancellationRequested)
         {
-            // What was under way is on record.
+            // Unfinished work is in the database, so the next run takes it up.
         }
         finally
         {
@@ -144,7 +144,7 @@ internal sealed partial class MintRunner(
         }
         catch (Exception failure) when (failure is OperationCanceledException or LedgerUnavailableException)
         {
-            // The run has ended, or must.
+            // Either the run has ended, or the lease cannot be renewed and the run must end.
         }
 
         await leased.CancelAsync();

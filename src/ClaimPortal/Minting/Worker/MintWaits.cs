@@ -4,7 +4,7 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Minting.Worker;
 
-/// <summary>Lets a request wait for the provider, for as long as there is hope and no longer than a caller would.</summary>
+/// <summary>Lets a request wait for the provider, until the work is done or held up, or a time limit passes.</summary>
 internal sealed class MintWaits(
     MintWorker worker,
     MintReports reports,
@@ -65,7 +65,8 @@ internal sealed class MintWaits(
             return null;
         }
 
-        // Each key that is made takes one from both figures, so a place read before the allowance would seem too far back.
+        // Each new key lowers both this minute's remainder and the place in the queue. The place is read last, or the wait could come
+        // out too long.
         var left = await reports.PaceLeftAsync(workshop);
         return (await reports.StandingAsync(workshop, standing.Minted.KeyId))?.Place - left is > 0 and var ahead
             ? new(

@@ -9,8 +9,8 @@ using Minter.Ledger.Workshops;
 namespace Minter.ClaimPortal.Minting.Worker;
 
 /// <summary>
-/// Keeps one run going for each workshop in mint mode, so that a slow provider holds up no other. Without such a
-/// workshop it builds and reads nothing.
+/// Keeps one run going for each workshop in mint mode, so that a slow provider holds up no other. Without such a workshop it resolves
+/// no services and never reads the database.
 /// </summary>
 internal sealed partial class MintWorker(
     IServiceProvider services,

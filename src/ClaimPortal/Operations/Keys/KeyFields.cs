@@ -47,7 +47,7 @@ internal sealed partial record KeyFields
 
     public bool? Disabled { get; init; }
 
-    /// <summary>Left out when absent, so that a creation which is repeated across an upgrade still matches.</summary>
+    /// <summary>Not serialized when absent, so that the hash for an Idempotency-Key matches one made before groups existed.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Sent<string?>? Group { get; init; }
 

@@ -14,7 +14,7 @@ namespace Minter.ClaimPortal.Operations.Keys;
 /// <param name="LimitsNanos">Of those keys together, as they are now.</param>
 public sealed record TopUpPreview(string Id, long Nanos, int Keys, decimal LimitsNanos);
 
-/// <summary>Raises of limits that happen once: of all keys, which can be undone, and of one key by an estimated charge.</summary>
+/// <summary>One-time raises of limits: a top-up of all keys, which can be undone, and giving an estimated charge back.</summary>
 internal sealed class TopUpOperations(KeyBook book, Database database, ILedger ledger, TimeProvider time)
 {
     public const string AllAction = "top up all keys";
@@ -137,7 +137,7 @@ internal sealed class TopUpOperations(KeyBook book, Database database, ILedger l
     private static IQueryable<TopUpRow> OfAllKeys(LedgerDb db, Workshop workshop) =>
         db.Set<TopUpRow>().Where(row => row.Workshop == workshop.Slug && row.KeyId == null);
 
-    // The first test of the outcome is what lets the database use the partial index.
+    // The test against Outcome.Exact looks redundant, but lets the database use the partial index.
     private static IQueryable<UsageRow> Estimates(LedgerDb db, KeyStatus status) =>
         db.Set<UsageRow>()
             .Where(row => row.Workshop == status.Key.Workshop && row.Outcome > Outcome.Exact)

@@ -23,7 +23,7 @@ internal sealed partial class MailQueue(
     MailServer? server = null
 ) : BackgroundService
 {
-    /// <summary>As many as Microsoft 365 allows one sender.</summary>
+    /// <summary>Microsoft 365 allows one sender three connections at once.</summary>
     private const int Connections = 3;
 
     private readonly Channel<Letter> _letters = Channel.CreateBounded<Letter>(10_000);
@@ -64,7 +64,7 @@ internal sealed partial class MailQueue(
         };
         await foreach (var letter in _letters.Reader.ReadAllAsync(stopping))
         {
-            // A server may have had enough of a connection that was kept, and then a new one does it.
+            // The server may have dropped a connection that was kept open, so a failure on one is retried on a new one.
             var wasKept = client.IsConnected;
             var failure = await TrySendAsync(client, letter, stopping);
             await NoteAsync(failure is not null && wasKept ? await TrySendAsync(client, letter, stopping) : failure);

@@ -35,7 +35,7 @@ internal sealed class MailServer(StoreUrl url, MailboxAddress from)
         }
     }
 
-    /// <summary>In words that hold neither the password nor anyone's address. Null for a fault of Minter's own.</summary>
+    /// <summary>Says why a mail failed, without the password or anyone's address. Null for a bug in Minter.</summary>
     public static string? CauseOf(Exception failure) =>
         failure switch
         {

@@ -16,10 +16,10 @@ public enum AskState
 /// <summary>"Ask for more". Any way of raising the key's limit answers it, so no other operation has to know of it.</summary>
 internal sealed class AskOperations(KeyBook book)
 {
-    /// <summary>How long an answer is shown. After a no, that is also how long it takes until one can ask again.</summary>
+    /// <summary>How long a decline is shown, and so how long it takes until the holder can ask again.</summary>
     public static readonly TimeSpan AnswerLife = TimeSpan.FromMinutes(10);
 
-    /// <summary>A wish that nobody has answered lapses after this, or when the key refills.</summary>
+    /// <summary>An unanswered request for more lapses after this, or when the key refills.</summary>
     public static readonly TimeSpan Life = TimeSpan.FromDays(7);
 
     public static AskState StateOf(Attendee? attendee, KeyStatus status, DateTimeOffset now) =>

@@ -9,7 +9,7 @@ internal record Browser(string Hash)
 {
     public const int MaxPerKey = 20;
 
-    /// <summary>Ends every way to see the key but this one browser, if any: other browsers, and a link that is not yet used.</summary>
+    /// <summary>Cuts off every browser but <paramref name="but"/> from the key, and cancels its unused link.</summary>
     public static Task CutOffAsync(LedgerDb db, Attendee attendee, Browser? but = null)
     {
         var kept = but?.Hash ?? "";
@@ -31,8 +31,7 @@ internal record Browser(string Hash)
             .FirstOrDefaultAsync();
 
     /// <summary>
-    /// A browser shows one key for each workshop, so this takes the place of any other. A key's oldest browser makes
-    /// room.
+    /// A browser shows one key for each workshop, so this replaces any other. A key with too many browsers loses its oldest.
     /// </summary>
     public async Task TieAsync(LedgerDb db, Attendee attendee, DateTimeOffset now)
     {

@@ -63,7 +63,7 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
 
                 null when !mayClaim => throw ClaimRefusals.NotOnRoster(person.Email),
 
-                // Places, and in mint mode the cap, are counted in here, where another node's change is known.
+                // A state of Full may be stale. Places, and in mint mode the cap, are checked again in this transaction.
                 null when state is ClaimState.Open or ClaimState.Full => await IssueAsync(
                     keys,
                     workshop,
@@ -127,7 +127,7 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
         return keys.Db.Add(attendee).Entity;
     }
 
-    /// <summary>The owner of an email has signed in, and anyone may have typed it before: nothing of that claim is trusted.</summary>
+    /// <summary>The email's owner has signed in. Anyone may have typed it earlier, so that claim's browsers, name and secret go.</summary>
     private async Task TakeBackAsync(KeyTransaction keys, Workshop workshop, Attendee attendee, Person owner)
     {
         await Browser.CutOffAsync(keys.Db, attendee);

@@ -39,7 +39,7 @@ internal sealed class DeviceLinks(KeyBook book, Database database, WorkshopCatal
                 return null;
             }
 
-            // Now and not when the link is used: whoever else holds the key could put a link of their own in its place.
+            // Browsers are cut off now, not when the link is used. Otherwise one of them could replace this link with its own.
             await Browser.CutOffAsync(keys.Db, attendee);
             attendee.ReplacementsLapseAt = null;
             keys.Audit(actor, "make recovery link", keyId);

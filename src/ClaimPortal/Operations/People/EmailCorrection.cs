@@ -31,7 +31,8 @@ internal sealed class EmailCorrection(KeyBook book, KeyVault vault)
                 throw ClaimRefusals.OtherDomain(workshop, email);
             }
 
-            // A typo cannot have passed a roster, and a holder who changed names could claim each one's budget.
+            // With a roster, the claimed email matched it and has no typo. A holder who could change it could take each listed person's
+            // budget.
             var (mayClaim, listed) = await RosterBook.LookUpAsync(keys.Db, workshop.Slug, email.Normalized);
             if (actor is null && (listed is not null || !mayClaim))
             {

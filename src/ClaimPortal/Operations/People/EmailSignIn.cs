@@ -26,10 +26,10 @@ internal sealed class EmailSignIn(
     public const int PerWorkshop = 1000;
     public const int MostWrongTries = 5;
 
-    /// <summary>Strangers' requests have a limit of their own, so that they cannot use up the class's mails.</summary>
+    /// <summary>Addresses that are not on the roster have a limit of their own, so that they cannot use up the class's mails.</summary>
     private const int UnsentPerWorkshop = 20_000;
 
-    /// <summary>The limits count the requests of this long.</summary>
+    /// <summary>How long a code works, and so the time over which the limits count.</summary>
     public static readonly TimeSpan Life = TimeSpan.FromMinutes(10);
 
     /// <param name="linkStart">What the token follows. Null sends the code alone.</param>

@@ -12,7 +12,7 @@ internal sealed class HolderOperations(KeyBook book, Database database, KeyVault
 {
     public const int ReplacementsAtOnce = 5;
 
-    /// <summary>After those, one more in each such time.</summary>
+    /// <summary>Once those are used, one more replacement is allowed in each such interval.</summary>
     public static readonly TimeSpan ReplacementInterval = TimeSpan.FromMinutes(10);
 
     private static readonly TimeSpan LastSeenStep = TimeSpan.FromMinutes(1);
@@ -81,7 +81,7 @@ internal sealed class HolderOperations(KeyBook book, Database database, KeyVault
 
     private static bool TryCountReplacement(Attendee attendee, DateTimeOffset now)
     {
-        // A later time than this was set by a clock that was ahead.
+        // A stored time beyond this can only come from a clock that was ahead, and is ignored.
         var latest = now + (ReplacementInterval * ReplacementsAtOnce);
         var lapseAt =
             (

@@ -28,7 +28,9 @@ internal sealed class RoomCodeClaims(RoomCodeOperations codes, GuessLimit guesse
         }
     }
 
-    /// <summary>The workshops with this code, and each one's pass. All such tries count together, as at one more workshop.</summary>
+    /// <summary>
+    /// The workshops with this code, and each one's pass. Wrong tries here share one tally, apart from the workshops' own.
+    /// </summary>
     public async Task<List<(Workshop Workshop, string Pass)>> FindAsync(
         IEnumerable<Workshop> workshops,
         string code,

@@ -4,7 +4,7 @@ using Minter.Ledger.Sql;
 
 namespace Minter.ClaimPortal.Operations.Workshops;
 
-/// <summary>Tells whether a cap has come to its end. In a room of large requests it does while small ones would still fit.</summary>
+/// <summary>Tells whether calls are being refused for the cap. Large requests can be refused while small ones would still fit.</summary>
 internal sealed class CapEnd(Database database, TimeProvider time)
 {
     public async Task<bool> IsReachedAsync(ClaimStanding standing)

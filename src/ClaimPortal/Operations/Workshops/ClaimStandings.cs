@@ -44,7 +44,7 @@ internal sealed class ClaimStandings(Standings standings, MintReports minting, K
     public static long LeastCallNanos(Workshop workshop) =>
         workshop.Models.Min(model =>
         {
-            // Input is held as a cache write where that is dearer.
+            // A hold prices input as a cache write where that is dearer, so this does too.
             var prompt = model.InputOverheadTokens + ShortestRequestBytes;
             return Math.Max(
                 model.CostNanos(new(prompt, HoldRequest.ShortestAnswerTokens), images: 1),

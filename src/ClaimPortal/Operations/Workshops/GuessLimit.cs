@@ -15,9 +15,9 @@ internal enum Guess
 }
 
 /// <summary>
-/// Limits the guessing of room codes on this node. It never looks at addresses, since a room shares one. A browser gets
-/// a few wrong tries. Whoever throws cookies away meets the second limit: after many wrong tries at a workshop every typed
-/// code waits its turn, right or wrong, which bounds the rate of guessing and still lets the room in.
+/// Limits the guessing of room codes on this node. It ignores IP addresses, since a room shares one. A browser gets a few wrong tries.
+/// Against a guesser who discards cookies there is a second limit: after many wrong tries at a workshop, every typed code is delayed,
+/// right or wrong. That bounds the rate of guessing and still lets the room in.
 /// </summary>
 internal sealed class GuessLimit(TimeProvider time)
 {

@@ -16,7 +16,7 @@ internal sealed record ProviderStanding(IReadOnlyList<Outage> Outages, string? L
 /// <summary>Tells from the latest requests whether the provider is failing, so that every node says the same.</summary>
 internal sealed class ProviderHealth(Database database, TimeProvider time)
 {
-    /// <summary>Fewer failures in a row are bad luck. An account that is refused needs only one.</summary>
+    /// <summary>How many failures in a row make an outage. For a refused account, one is enough.</summary>
     public const int InARow = 3;
 
     private const int Looked = 200;
@@ -41,10 +41,10 @@ internal sealed class ProviderHealth(Database database, TimeProvider time)
                 .ToListAsync()
         );
 
-        // What a caller got wrong, or gave up on, says nothing either way.
+        // A call that its caller got wrong or abandoned says nothing about the provider, and is left out.
         var since = time.GetUtcNow().AddDays(-1);
         var telling = latest.FindAll(call => call.At > since && (call.HasFailed || call.IsAnswered));
-        // With several providers, one account's trouble is that of its models alone.
+        // With several providers, a refused account affects only that provider's models.
         var isAlone = !workshop.Upstreams().Skip(1).Any();
         List<Call> refused =
         [
@@ -59,7 +59,7 @@ internal sealed class ProviderHealth(Database database, TimeProvider time)
             where
                 (failed.Count >= InARow || failed is [{ Refusal.Code: Account }, ..])
                 && workshop.FindModel(calls.Key) is not null
-            // One caller can earn 403 or 404 alone, with a flagged prompt or the id of a response that is gone.
+            // One caller's flagged prompt or stale response id can cause 403 or 404, so those count only when several keys get them.
             where failed.Exists(call => call.Status is not (403 or 404) || call.KeyId != failed[0].KeyId)
             select OutageOf(calls.Key, failed);
         return new(

@@ -65,7 +65,9 @@ internal sealed class AttentionReader(
                 )
         );
 
-    /// <summary>After a day it is no longer news.</summary>
+    /// <summary>
+    /// Counts the attendees who have had time for a first call and made none, for one day after their claim or the start.
+    /// </summary>
     private async Task<int> NeverCalledAsync(Workshop workshop, DateTimeOffset now)
     {
         var latest = now - Grace;

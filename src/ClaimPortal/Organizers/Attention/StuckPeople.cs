@@ -15,7 +15,7 @@ using Minter.Ledger.Workshops;
 namespace Minter.ClaimPortal.Organizers.Attention;
 
 /// <param name="Refusal">The latest of <paramref name="Refusals"/> since the key's last answer.</param>
-/// <param name="IsPresent">Whether they have tried lately. Whoever has left needs nothing now.</param>
+/// <param name="IsPresent">Whether they have called lately. If not, they have probably left and need no help.</param>
 internal sealed record StuckKey(
     KeyStatus Status,
     bool HasAsked,
@@ -28,7 +28,7 @@ internal sealed record StuckKey(
     public bool IsRefusedAgain => Refusals >= StuckPeople.Again && !IsOutOfMoney;
 }
 
-/// <summary>Finds who cannot go on. The database narrows the keys down, and the ledger has the last word on their money.</summary>
+/// <summary>Finds who cannot go on. The database narrows the keys down, and their current balances in the ledger decide.</summary>
 internal sealed class StuckPeople(Database database, Standings standings, TimeProvider time)
 {
     public const int Again = 3;
@@ -67,7 +67,7 @@ internal sealed class StuckPeople(Database database, Standings standings, TimePr
                 && !db.Set<MintedKey>().Any(minted => minted.KeyId == key.Id && minted.TotalNanos > 0)
             );
 
-    /// <summary>Oldest key first, so that a button stays under the finger.</summary>
+    /// <summary>Oldest key first, so that rows do not move under the pointer when the page refreshes.</summary>
     public async Task<List<StuckKey>> ReadAsync(Workshop workshop)
     {
         var now = time.GetUtcNow();
@@ -117,7 +117,7 @@ internal sealed class StuckPeople(Database database, Standings standings, TimePr
     private static IQueryable<KeyRow> Live(LedgerDb db, Workshop workshop) =>
         db.Set<KeyRow>().Where(key => key.Workshop == workshop.Slug && key.RevokedAt == null);
 
-    /// <summary>By the latest period that the record has, which may be over.</summary>
+    /// <summary>Goes by each key's last recorded period, which may be over, so it can include keys that have since refilled.</summary>
     private static IQueryable<string> NearlySpent(LedgerDb db, Workshop workshop)
     {
         var budget = workshop.BudgetNanos;

@@ -155,7 +155,7 @@ internal sealed class AttendeeTable(Database database, Standings standings, Peop
                 ? rows.OrderByDescending(column).ThenByDescending(row => row.Key.Id)
                 : rows.OrderBy(column).ThenBy(row => row.Key.Id);
 
-        // The two databases put nulls at opposite ends, so none is sorted.
+        // SQLite and PostgreSQL sort nulls to opposite ends, so nulls are replaced by a value.
         return sort.TrimStart('-') switch
         {
             "name" => By(row => row.Key.Name.ToLower()),

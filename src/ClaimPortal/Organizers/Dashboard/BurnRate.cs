@@ -6,7 +6,7 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Dashboard;
 
-/// <summary>How fast a workshop spends, over a time that suits how long its cap must last: a busy minute says nothing of a month.</summary>
+/// <summary>How fast a workshop spends. The longer its cap must last, the longer the time that is averaged over.</summary>
 public sealed record BurnRate(long NanosPerHour, TimeSpan Over)
 {
     public bool IsByDay => Over.TotalDays >= 1;

@@ -146,7 +146,7 @@ internal sealed class DashboardReader(
         List<UsageRow> rows = [];
         foreach (var outcome in Enum.GetValues<Outcome>().Except([Outcome.Exact]))
         {
-            // The first test of the outcome is what lets the database use the partial index.
+            // The test against Outcome.Exact looks redundant, but lets the database use the partial index.
             rows.AddRange(
                 await db.Set<UsageRow>()
                     .Where(row =>

@@ -24,12 +24,15 @@ internal sealed record AdminSession(string Id, string Actor, DateTimeOffset? Pro
     private const string ProvedClaim = "proved_at";
     private const string StampClaim = "stamp";
 
-    /// <summary>Tells apart the cookies from before sessions had ids.</summary>
+    /// <summary>Serves as the id in cookies from before sessions had one.</summary>
     private const string OldIdClaim = "signed_in_at";
 
     public static TimeSpan Lifetime { get; } = TimeSpan.FromHours(12);
 
-    /// <summary>A browser that was left open must not be enough for what outlives a session. A provider's clock may be ahead.</summary>
+    /// <summary>
+    /// Lasting changes need a recent sign-in, not just an open browser. The time may be in the future, since a provider's clock may be
+    /// ahead.
+    /// </summary>
     public bool IsFresh(DateTimeOffset now) => (now - ProvedAt)?.Duration() <= TimeSpan.FromMinutes(FreshMinutes);
 
     public static ValueTask<AdminSession?> BindAsync(HttpContext http) => ValueTask.FromResult(Of(http.User));

@@ -29,7 +29,7 @@ internal static class ProviderClaims
     /// <summary>What Microsoft Entra sends in the place of <see cref="Verified"/>.</summary>
     private const string DomainVerified = "xms_edov";
 
-    // They travel in a cookie.
+    // Emails travel in a cookie, whose size is limited.
     private const int MostEmails = 20;
 
     public static async Task AddFromGitHubAsync(OAuthCreatingTicketContext context)
@@ -100,7 +100,7 @@ internal static class ProviderClaims
             )
         );
 
-    /// <summary>Takes the two from the user info together, so that one address is never paired with another's verification.</summary>
+    /// <summary>Takes the email and its verification from the user info together, so that no address gets another's verification.</summary>
     internal sealed class EmailWithItsVerification() : ClaimAction(Email, ClaimValueTypes.String)
     {
         public override void Run(JsonElement userData, ClaimsIdentity identity, string issuer)

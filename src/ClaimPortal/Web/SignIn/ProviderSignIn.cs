@@ -58,7 +58,8 @@ internal sealed class ProviderSignIn(RefusedSignIns refusals)
             );
         }
 
-        // Browsers hold a form's redirects to form-action 'self', and a provider may redirect anywhere. A refresh ends that chain.
+        // Browsers apply form-action 'self' to a form's redirects too, which would block the provider. So this page leaves by a refresh
+        // instead.
         var address = http.Response.Headers.Location.ToString();
         http.Response.Headers.Remove("Location");
         http.Response.Headers["Refresh"] = $"0; url={address}";

@@ -15,7 +15,7 @@ internal sealed partial class RefusedSignIns(SignInBook book, ILogger<RefusedSig
         "The provider rejects Minter's client id or secret. Check both, and whether the secret has expired.";
     private const string NeedsConsent = "The provider wants an administrator to consent to the application.";
 
-    /// <summary>A failure's own words can come from whoever made the link, so the dashboard gets only these.</summary>
+    /// <summary>An attacker's link can set a failure's text, so the dashboard shows only these fixed reasons.</summary>
     private static readonly (string Sign, string Reason)[] KnownFailures =
     [
         ("invalid_client", CheckClient),
@@ -38,7 +38,7 @@ internal sealed partial class RefusedSignIns(SignInBook book, ILogger<RefusedSig
 
     public static void ForgetWrongAccount(HttpResponse response) => response.Cookies.Delete(WrongAccountCookie);
 
-    /// <summary>For an account that the provider vouched for, and would pick again unasked.</summary>
+    /// <summary>For a valid account that Minter refuses. A cookie makes the next sign-in offer a choice of accounts.</summary>
     /// <param name="reason">It must name no person.</param>
     public Task NoteWrongAccountAsync(HttpContext http, string reason)
     {
@@ -70,7 +70,7 @@ internal sealed partial class RefusedSignIns(SignInBook book, ILogger<RefusedSig
         var said = Wording.Line(context.Failure?.Message, 500);
         LogFailed(context.Scheme.Name, said);
 
-        // Without properties it is no answer to a sign-in that began here.
+        // Without properties the sign-in did not begin here, so it is not recorded.
         if (context.Properties is not null)
         {
             await RecordAsync(

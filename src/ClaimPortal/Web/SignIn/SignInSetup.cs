@@ -56,7 +56,7 @@ internal static class SignInSetup
             });
     }
 
-    // Lax and not None, which browsers refuse on plain http; and not Strict, which they hold back on the way home from a provider.
+    // Lax, because browsers refuse None on plain http, and send no Strict cookie when a provider redirects back.
     private static void Configure(CookieBuilder cookie, string name)
     {
         cookie.Name = name;
@@ -98,7 +98,7 @@ internal static class SignInSetup
         // The settings allow http only on loopback.
         oidc.RequireHttpsMetadata = oidc.Authority!.StartsWith("https:", StringComparison.OrdinalIgnoreCase);
 
-        // A posted answer would come without its Lax cookies.
+        // The answer comes in the query, since a cross-site POST would arrive without the Lax cookies.
         oidc.ResponseType = "code";
         oidc.ResponseMode = "query";
         oidc.UsePkce = true;
