@@ -52,7 +52,8 @@ internal sealed class KeyOperations(KeyBook book, CreationLimit creations, MintW
             if (repeatable is not null)
             {
                 issued = issued with { Secret = repeatable.SecretOf(key) };
-                (key.SecretHash, key.Display) = (KeySecret.Hash(issued.Secret), KeySecret.Mask(issued.Secret));
+                key.SecretHash = KeySecret.Hash(issued.Secret);
+                key.Display = KeySecret.Mask(issued.Secret);
                 repeatable.Record(keys, key, fields);
             }
 

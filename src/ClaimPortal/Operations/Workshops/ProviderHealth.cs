@@ -61,25 +61,26 @@ internal sealed class ProviderHealth(Database database, TimeProvider time)
                 && workshop.FindModel(calls.Key) is not null
             // One caller's flagged prompt or stale response id can cause 403 or 404, so those count only when several keys get them.
             where failed.Exists(call => call.Status is not (403 or 404) || call.KeyId != failed[0].KeyId)
-            select OutageOf(calls.Key, failed);
+            select OutageOf(workshop, calls.Key, failed);
         return new(
-            refused.Count > 0 ? [OutageOf(null, refused)] : [.. byModel],
+            refused.Count > 0 ? [OutageOf(workshop, null, refused)] : [.. byModel],
             telling.Find(call => call.IsAnswered)?.Id
         );
     }
 
-    private static Outage OutageOf(string? model, List<Call> failed) =>
-        new(model, CauseOf(failed[0]), failed.Count, failed[0].Id, failed[0].At);
+    private static Outage OutageOf(Workshop workshop, string? model, List<Call> failed) =>
+        new(model, CauseOf(workshop, failed[0]), failed.Count, failed[0].Id, failed[0].At);
 
-    private static string CauseOf(Call call) =>
+    private static string CauseOf(Workshop workshop, Call call) =>
         call switch
         {
             { Refusal.Code: RefusalCodes.UpstreamPrice } =>
-                "OpenRouter has no endpoint at the file's prices. `minter check --live` shows the ones to write.",
+                $"{workshop.UpstreamOf(workshop.FindModel(call.Model)).Preset.Title} has no endpoint at the file's prices. "
+                    + "`minter check --live` shows the ones to write.",
 
-            // The first sentence is the cause. The rest is advice for the attendee.
-            { Refusal: { Code: Account or RefusalCodes.UpstreamUnavailable, Message: var said } } =>
-                $"{said.Split(". ")[0]}.",
+            // A node that still runs an earlier release stores no cause.
+            { Refusal: { Code: Account or RefusalCodes.UpstreamUnavailable } refusal } => refusal.Cause
+                ?? refusal.Message,
             { Status: 429 } => "The provider is limiting the workshop's requests for longer than they can wait.",
             { Status: 404 } => "The provider knows no such model or route (status 404).",
             { Status: < 400 } => "The provider reports an error before any output.",
