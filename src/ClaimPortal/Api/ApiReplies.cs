@@ -3,7 +3,6 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
-using Minter.ClaimPortal.Web;
 using Minter.Ledger;
 using Minter.Ledger.Refusals;
 
@@ -17,8 +16,7 @@ internal static class ApiReplies
         {
             PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
 
-            // Escaping is light because people read these answers in a terminal. That is safe, since nosniff keeps a browser from
-            // rendering one.
+            // People read these answers in a terminal, so little is escaped. That is safe: nosniff stops a browser from rendering one.
             Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
         };
 

@@ -103,7 +103,7 @@ internal static class OrganizersSetup
 
         // Lists of requests link each row to its key.
         workshop.MapGet($"/keys/{LostNodeBook.KeyId}", (RoutedWorkshop at) =>
-            Results.Redirect($"{at.Workshop.AdminUrl()}/controls")
+            Results.Redirect(at.Workshop.ControlsUrl())
         );
     }
 

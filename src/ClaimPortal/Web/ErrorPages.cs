@@ -2,7 +2,6 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Logging;
 using Minter.Ledger;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Refusals;
 
 namespace Minter.ClaimPortal.Web;
 

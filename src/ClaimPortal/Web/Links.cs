@@ -12,6 +12,8 @@ internal static class Links
 
     public static string AdminUrl(this Workshop workshop) => $"/admin/w/{workshop.Slug}";
 
+    public static string ControlsUrl(this Workshop workshop) => $"{workshop.AdminUrl()}/controls";
+
     /// <summary>The dashboard's table, narrowed to the people in one state.</summary>
     public static string PeopleUrl(this Workshop workshop, string show) =>
         $"{workshop.AdminUrl()}?show={Uri.EscapeDataString(show)}#attendees";

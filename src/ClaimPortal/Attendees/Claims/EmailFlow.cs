@@ -29,8 +29,7 @@ internal sealed class EmailFlow(EmailSignIn signIn, MailQueue mail, AddressOpera
             throw ClaimRefusals.OtherDomain(workshop, email);
         }
 
-        // A caller can forge the Host header, and a link built from it would send them the token. So only a stated or a loopback
-        // address is used.
+        // A caller can forge the Host header to get the token, so a link is built only from a stated or a loopback address.
         var origin = await addresses.StatedAsync()
             ?? (new Uri(http.Request.Origin()).IsLoopback ? http.Request.Origin() : null);
         var isFailing = await mail.FailureAsync() is not null;

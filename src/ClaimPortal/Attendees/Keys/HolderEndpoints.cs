@@ -2,7 +2,6 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Minter.ClaimPortal.Attendees.Snippets;
-using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Secrets;

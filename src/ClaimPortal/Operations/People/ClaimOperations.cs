@@ -17,15 +17,10 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
     /// <exception cref="RefusedException">One of <see cref="ClaimRefusals"/>.</exception>
     public async Task<Attendee> ClaimAsync(Workshop workshop, Person person, bool optsIn, Browser browser)
     {
+        var standing = await claimStandings.ReadAsync(workshop);
         try
         {
-            return await ClaimAsync(
-                workshop,
-                person,
-                optsIn,
-                browser,
-                (await claimStandings.ReadAsync(workshop)).State
-            );
+            return await ClaimAsync(workshop, person, optsIn, browser, standing.State);
         }
         catch (MintRefusedException refused)
         {

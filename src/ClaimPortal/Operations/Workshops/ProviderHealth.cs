@@ -44,6 +44,7 @@ internal sealed class ProviderHealth(Database database, TimeProvider time)
         // A call that its caller got wrong or abandoned says nothing about the provider, and is left out.
         var since = time.GetUtcNow().AddDays(-1);
         var telling = latest.FindAll(call => call.At > since && (call.HasFailed || call.IsAnswered));
+
         // With several providers, a refused account affects only that provider's models.
         var isAlone = !workshop.Upstreams().Skip(1).Any();
         List<Call> refused =
@@ -79,8 +80,7 @@ internal sealed class ProviderHealth(Database database, TimeProvider time)
                     + "`minter check --live` shows the ones to write.",
 
             // A node that still runs an earlier release stores no cause.
-            { Refusal: { Code: Account or RefusalCodes.UpstreamUnavailable } refusal } => refusal.Cause
-                ?? refusal.Message,
+            { Refusal: { Code: Account or RefusalCodes.UpstreamUnavailable } row } => row.Cause ?? row.Message,
             { Status: 429 } => "The provider is limiting the workshop's requests for longer than they can wait.",
             { Status: 404 } => "The provider knows no such model or route (status 404).",
             { Status: < 400 } => "The provider reports an error before any output.",

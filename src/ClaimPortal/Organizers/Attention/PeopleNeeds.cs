@@ -54,7 +54,7 @@ internal static class PeopleNeeds
         Fix[] fixes =
         [
             new("See all", workshop.PeopleUrl(show)),
-            .. show == "refused" ? [] : new Fix[] { new("Top up everyone", $"{workshop.AdminUrl()}/controls#top-up") },
+            .. show == "refused" ? [] : new Fix[] { new("Top up everyone", $"{workshop.ControlsUrl()}#top-up") },
         ];
         return keys.Count <= MostNamed
             ? named

@@ -136,5 +136,5 @@ internal static class RoomNeeds
     private static Fix Adjusting(Workshop workshop, string label, string field, object value) =>
         new(label, $"{workshop.AdminUrl()}/adjust", [(field, Convert.ToString(value, CultureInfo.InvariantCulture)!)]);
 
-    private static Fix Controls(Workshop workshop) => new("Choose", $"{workshop.AdminUrl()}/controls#event");
+    private static Fix Controls(Workshop workshop) => new("Choose", $"{workshop.ControlsUrl()}#event");
 }

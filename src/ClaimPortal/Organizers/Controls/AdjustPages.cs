@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
-using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
@@ -32,14 +31,14 @@ internal sealed class AdjustPages(WorkshopOperations operations, ControlsPages c
                 visit.Admin.Actor,
                 visit.Admin.IsFresh(time.GetUtcNow())
             );
-            return visit.Back($"{visit.Workshop.AdminUrl()}/controls", Done.Saved);
+            return visit.Back(visit.Workshop.ControlsUrl(), Done.Saved);
         }
         catch (RefusedException refused) when (refused.Refusal.Code == RefusalCodes.InsufficientScope)
         {
             // The amount comes back in the form, one tap from being saved.
             var wanted = Uri.EscapeDataString(visit.Form["cap_usd"].ToString());
             return Results.Redirect(
-                AdminSession.SignInUrl($"{visit.Workshop.AdminUrl()}/controls?done={Done.SaveAgain}&cap={wanted}")
+                AdminSession.SignInUrl($"{visit.Workshop.ControlsUrl()}?done={Done.SaveAgain}&cap={wanted}")
             );
         }
         catch (RefusedException refused)

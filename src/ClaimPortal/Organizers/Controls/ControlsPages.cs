@@ -89,6 +89,5 @@ internal sealed class ControlsPages(
             )
             : Back(visit, Done.AlertSent);
 
-    private static IResult Back(AdminVisit visit, Done done) =>
-        visit.Back($"{visit.Workshop.AdminUrl()}/controls", done);
+    private static IResult Back(AdminVisit visit, Done done) => visit.Back(visit.Workshop.ControlsUrl(), done);
 }

@@ -35,6 +35,5 @@ internal sealed class TopUpPages(TopUpOperations operations, ClaimStandings stan
             await operations.UndoAsync(visit.Workshop, visit.Id, visit.Admin.Actor) ? Done.Undone : Done.DoneAlready
         );
 
-    private static IResult Back(AdminVisit visit, Done done) =>
-        visit.Back($"{visit.Workshop.AdminUrl()}/controls", done);
+    private static IResult Back(AdminVisit visit, Done done) => visit.Back(visit.Workshop.ControlsUrl(), done);
 }

@@ -72,32 +72,28 @@ internal sealed partial class MintRules(MintCapabilities can, Workshop workshop)
             "expires_at",
             $"cannot be moved once it has passed: {Provider} has dropped the key."
         );
-        if (key.SecretHash != before.SecretHash)
-        {
-            throw new MintRefusedException(
-                MintRefusal.NotSupported,
-                $"{Provider} cannot give a key a new secret. Revoke the key and create another."
-            );
-        }
-
-        if (key.RevokedAt != before.RevokedAt && minted.Stage == MintStage.Live && !can.CanRevoke)
-        {
-            throw new MintRefusedException(
-                MintRefusal.NotSupported,
-                $"{Provider} cannot revoke a key through its API. In its own dashboard the key is called {minted.Label}."
-            );
-        }
+        Refuse(
+            key.SecretHash != before.SecretHash,
+            field: null,
+            $"{Provider} cannot give a key a new secret. Revoke the key and create another."
+        );
+        Refuse(
+            key.RevokedAt != before.RevokedAt && minted.Stage == MintStage.Live && !can.CanRevoke,
+            field: null,
+            $"{Provider} cannot revoke a key through its API. In its own dashboard the key is called {minted.Label}."
+        );
     }
 
     /// <summary>What io.net, the one provider that takes a prefix, keeps for itself.</summary>
     [GeneratedRegex(@"^io|-v\d")]
     private static partial Regex ReservedPrefix();
 
-    private static void Refuse(bool isAsked, string field, string fault)
+    /// <param name="fault">Follows the field's name, or without a field is the whole message.</param>
+    private static void Refuse(bool isAsked, string? field, string fault)
     {
         if (isAsked)
         {
-            throw new MintRefusedException(MintRefusal.NotSupported, $"{field} {fault}", field);
+            throw new MintRefusedException(MintRefusal.NotSupported, field is null ? fault : $"{field} {fault}", field);
         }
     }
 }
