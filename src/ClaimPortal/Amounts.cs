@@ -1,5 +1,4 @@
 using System.Globalization;
-using Minter.Ledger.Money;
 
 namespace Minter.ClaimPortal;
 

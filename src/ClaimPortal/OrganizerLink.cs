@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using Minter.Ledger.Keys;
 
 namespace Minter.ClaimPortal;
 

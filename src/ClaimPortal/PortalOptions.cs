@@ -1,6 +1,5 @@
 using System.Security.Cryptography;
 using System.Text;
-using Minter.Ledger.Keys;
 
 namespace Minter.ClaimPortal;
 

@@ -1,6 +1,5 @@
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.RoomCodes;
 

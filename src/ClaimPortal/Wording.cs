@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text;
-using Minter.Ledger.Money;
 
 namespace Minter.ClaimPortal;
 

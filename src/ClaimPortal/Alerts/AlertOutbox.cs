@@ -3,7 +3,6 @@ using Microsoft.Extensions.Logging;
 using Minter.Ledger;
 using Minter.Ledger.Alerts;
 using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Alerts;
 

@@ -1,6 +1,5 @@
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.Ledger.Alerts;
-using Minter.Ledger.Money;
 
 namespace Minter.ClaimPortal.Alerts;
 

@@ -6,7 +6,6 @@ using Minter.Ledger;
 using Minter.Ledger.Alerts;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Alerts;
 

@@ -2,8 +2,6 @@ using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Web.SignIn;
 using Minter.Ledger.AdminKeys;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Refusals;
 
 namespace Minter.ClaimPortal.Api;
 

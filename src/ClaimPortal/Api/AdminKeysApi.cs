@@ -1,7 +1,6 @@
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.Ledger.AdminKeys;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Reports;
 
 namespace Minter.ClaimPortal.Api;

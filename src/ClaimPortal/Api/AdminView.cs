@@ -1,9 +1,6 @@
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.WorkshopFiles.Values;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Api;
 

@@ -4,7 +4,6 @@ using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.Ledger;
-using Minter.Ledger.Refusals;
 
 namespace Minter.ClaimPortal.Api;
 

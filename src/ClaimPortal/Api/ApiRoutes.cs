@@ -4,7 +4,6 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.ClaimPortal.Operations;
 using Minter.Ledger.AdminKeys;
-using Minter.Ledger.Refusals;
 
 namespace Minter.ClaimPortal.Api;
 

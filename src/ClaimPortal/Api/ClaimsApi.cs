@@ -9,9 +9,7 @@ using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Secrets;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.WorkshopFiles.Values;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Api;
 

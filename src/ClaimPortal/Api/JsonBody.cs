@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
-using Minter.Ledger.Refusals;
 
 namespace Minter.ClaimPortal.Api;
 

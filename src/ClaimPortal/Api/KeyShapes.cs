@@ -1,8 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Api;
 

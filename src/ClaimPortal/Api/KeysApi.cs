@@ -1,10 +1,8 @@
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Keys;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Reports;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Api;
 

@@ -2,11 +2,8 @@ using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Operations.Workshops;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
 using Minter.Ledger.Reports;
 using Minter.Ledger.Rosters;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Api;
 

@@ -1,10 +1,7 @@
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Reports;
 using Minter.Ledger.WorkshopFiles.Values;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Api;
 

@@ -2,12 +2,8 @@ using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Minting.Worker;
 using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Workshops;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Reports;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Api;
 

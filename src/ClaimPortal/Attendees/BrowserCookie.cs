@@ -2,7 +2,6 @@ using System.Security.Cryptography;
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Web;
-using Minter.Ledger.Keys;
 
 namespace Minter.ClaimPortal.Attendees;
 

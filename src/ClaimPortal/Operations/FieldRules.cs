@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles.Values;
 
 namespace Minter.ClaimPortal.Operations;

@@ -1,5 +1,4 @@
 using Minter.Ledger.Minting;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Reports;
 using Minter.Ledger.WorkshopFiles.Values;
 

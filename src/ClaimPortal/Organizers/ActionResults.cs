@@ -1,7 +1,6 @@
 using System.Globalization;
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations.Workshops;
-using Minter.Ledger.Money;
 
 namespace Minter.ClaimPortal.Organizers;
 

@@ -2,7 +2,6 @@ using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
-using Minter.Ledger.Refusals;
 
 namespace Minter.ClaimPortal.Organizers;
 

@@ -4,9 +4,7 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Reports;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers;
 

@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.DataProtection;
-using Minter.Ledger.Keys;
 using Minter.Ledger.People;
 
 namespace Minter.ClaimPortal.Secrets;

@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.Http;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Web;
 

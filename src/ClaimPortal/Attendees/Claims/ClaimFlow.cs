@@ -4,8 +4,6 @@ using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
 using Minter.Ledger;
 using Minter.Ledger.People;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Claims;
 

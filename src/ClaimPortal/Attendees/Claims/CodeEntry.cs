@@ -3,8 +3,6 @@ using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Claims;
 

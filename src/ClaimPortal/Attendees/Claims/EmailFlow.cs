@@ -4,8 +4,6 @@ using Minter.ClaimPortal.Operations.Mail;
 using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger.People;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Claims;
 

@@ -4,7 +4,6 @@ using Markdig.Renderers.Html;
 using Markdig.Syntax;
 using Markdig.Syntax.Inlines;
 using Microsoft.AspNetCore.Components;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Claims;
 

@@ -6,8 +6,6 @@ using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Secrets;
 using Minter.ClaimPortal.Web;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Keys;
 

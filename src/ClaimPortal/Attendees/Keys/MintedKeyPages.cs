@@ -4,7 +4,6 @@ using Minter.ClaimPortal.Minting.Worker;
 using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Keys;
 

@@ -1,5 +1,3 @@
-using Minter.Ledger.Workshops;
-
 namespace Minter.ClaimPortal.Attendees.Snippets;
 
 /// <summary>A first call with Anthropic's SDKs, for a chat model of an upstream that speaks their API.</summary>

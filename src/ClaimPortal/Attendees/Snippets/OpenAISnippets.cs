@@ -1,5 +1,3 @@
-using Minter.Ledger.Workshops;
-
 namespace Minter.ClaimPortal.Attendees.Snippets;
 
 /// <summary>A first call to one model in each language, ready to run as shown.</summary>

@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using Minter.Ledger.WorkshopFiles;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Attendees.Snippets;
 

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
 
 namespace Minter.ClaimPortal.Minting.Providers;
 

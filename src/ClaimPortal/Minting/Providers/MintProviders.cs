@@ -1,5 +1,4 @@
 using Minter.Ledger.Networking;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Minting.Providers;
 

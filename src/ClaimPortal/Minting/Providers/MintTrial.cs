@@ -1,8 +1,6 @@
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
 using Minter.Ledger.Networking;
 using Minter.Ledger.WorkshopFiles;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Minting.Providers;
 

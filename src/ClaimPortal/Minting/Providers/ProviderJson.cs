@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
 
 namespace Minter.ClaimPortal.Minting.Providers;
 

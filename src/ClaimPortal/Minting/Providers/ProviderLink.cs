@@ -4,7 +4,6 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Minter.Ledger.Networking;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Minting.Providers;
 

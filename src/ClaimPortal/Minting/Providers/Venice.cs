@@ -1,7 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
 
 namespace Minter.ClaimPortal.Minting.Providers;
 

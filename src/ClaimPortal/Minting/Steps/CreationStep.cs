@@ -1,5 +1,4 @@
 using Minter.ClaimPortal.Minting.Providers;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
 
 namespace Minter.ClaimPortal.Minting.Steps;

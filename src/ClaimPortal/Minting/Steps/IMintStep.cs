@@ -1,6 +1,5 @@
 using Minter.ClaimPortal.Minting.Providers;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Minting.Steps;
 

@@ -3,7 +3,6 @@ using Minter.ClaimPortal.Minting.Providers;
 using Minter.ClaimPortal.Minting.Steps;
 using Minter.Ledger;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Minting.Worker;
 

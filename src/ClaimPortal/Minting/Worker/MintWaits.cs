@@ -1,6 +1,5 @@
 using Microsoft.Extensions.Hosting;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Minting.Worker;
 

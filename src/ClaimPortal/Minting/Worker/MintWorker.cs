@@ -4,7 +4,6 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Minter.Ledger;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Minting.Worker;
 

@@ -1,6 +1,4 @@
 using Minter.ClaimPortal.Operations.Workshops;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.Keys;
 

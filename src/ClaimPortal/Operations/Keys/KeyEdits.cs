@@ -1,7 +1,4 @@
-using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles.Values;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.Keys;
 

@@ -2,8 +2,6 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
 using Minter.ClaimPortal.Operations.Workshops;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles.Values;
 
 namespace Minter.ClaimPortal.Operations.Keys;

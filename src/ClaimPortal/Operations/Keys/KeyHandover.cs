@@ -1,9 +1,6 @@
 using Minter.ClaimPortal.Minting;
 using Minter.ClaimPortal.Minting.Worker;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.Keys;
 

@@ -1,12 +1,8 @@
 using Minter.ClaimPortal.Minting.Worker;
 using Minter.ClaimPortal.Operations.People;
 using Minter.Ledger.Auditing;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
 using Minter.Ledger.People;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.Keys;
 

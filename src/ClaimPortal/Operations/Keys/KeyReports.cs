@@ -1,14 +1,11 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Operations.People;
 using Minter.Ledger;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Notes;
 using Minter.Ledger.People;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.Keys;
 

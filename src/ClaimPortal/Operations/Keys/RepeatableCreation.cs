@@ -2,8 +2,6 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using Minter.Ledger.AdminKeys;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Refusals;
 
 namespace Minter.ClaimPortal.Operations.Keys;
 

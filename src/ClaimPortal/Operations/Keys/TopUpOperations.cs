@@ -1,11 +1,8 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.Ledger;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
 using Minter.Ledger.Sql;
 using Minter.Ledger.TopUps;
 using Minter.Ledger.Usage;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.Keys;
 

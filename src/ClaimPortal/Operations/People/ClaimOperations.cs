@@ -1,12 +1,9 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Secrets;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.People;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Rosters;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.People;
 

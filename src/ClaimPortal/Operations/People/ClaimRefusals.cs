@@ -1,7 +1,5 @@
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.Ledger.People;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.People;
 

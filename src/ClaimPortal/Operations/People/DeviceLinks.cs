@@ -1,10 +1,8 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Secrets;
-using Minter.Ledger.Keys;
 using Minter.Ledger.People;
 using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.People;
 

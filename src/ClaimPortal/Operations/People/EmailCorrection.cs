@@ -1,10 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Secrets;
-using Minter.Ledger.Keys;
 using Minter.Ledger.People;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Rosters;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.People;
 

@@ -5,11 +5,9 @@ using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Secrets;
 using Minter.Ledger;
 using Minter.Ledger.People;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Rosters;
 using Minter.Ledger.SignIn;
 using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.People;
 

@@ -1,10 +1,8 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Secrets;
-using Minter.Ledger.Keys;
 using Minter.Ledger.People;
 using Minter.Ledger.Rosters;
 using Minter.Ledger.SignIn;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.People;
 

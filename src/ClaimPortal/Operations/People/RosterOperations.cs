@@ -1,11 +1,8 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Secrets;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
 using Minter.Ledger.People;
 using Minter.Ledger.Rosters;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.People;
 

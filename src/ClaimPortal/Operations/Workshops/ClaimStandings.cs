@@ -1,7 +1,5 @@
 using Minter.Ledger.Holds;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.Workshops;
 

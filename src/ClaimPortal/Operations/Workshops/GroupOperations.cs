@@ -1,11 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.Ledger;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Sql;
 using Minter.Ledger.WorkshopFiles.Values;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.Workshops;
 

@@ -1,8 +1,6 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.Workshops;
 

@@ -3,7 +3,6 @@ using Microsoft.EntityFrameworkCore;
 using Minter.Ledger.Auditing;
 using Minter.Ledger.People;
 using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.Workshops;
 

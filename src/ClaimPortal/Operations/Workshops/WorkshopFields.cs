@@ -1,6 +1,4 @@
 using System.Text.Json;
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.Workshops;
 

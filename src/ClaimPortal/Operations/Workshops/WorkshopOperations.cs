@@ -1,7 +1,4 @@
 using Minter.Ledger;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Operations.Workshops;
 

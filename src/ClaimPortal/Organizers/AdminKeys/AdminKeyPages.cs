@@ -3,8 +3,6 @@ using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
 using Minter.Ledger.AdminKeys;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.AdminKeys;
 

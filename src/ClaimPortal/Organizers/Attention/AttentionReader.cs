@@ -2,11 +2,9 @@ using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.Ledger.Minting;
 using Minter.Ledger.People;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 using Minter.Ledger.WorkshopFiles;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Attention;
 

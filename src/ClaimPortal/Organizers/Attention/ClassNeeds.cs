@@ -3,12 +3,8 @@ using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger.Auditing;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Rosters;
 using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Attention;
 

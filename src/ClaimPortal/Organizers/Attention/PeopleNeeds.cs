@@ -1,7 +1,5 @@
 using System.Globalization;
 using Minter.ClaimPortal.Web;
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Attention;
 

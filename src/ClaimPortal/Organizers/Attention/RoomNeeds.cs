@@ -2,8 +2,6 @@ using System.Globalization;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Attention;
 

@@ -3,14 +3,10 @@ using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.Ledger.Auditing;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
 using Minter.Ledger.People;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Attention;
 

@@ -6,13 +6,11 @@ using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Secrets;
 using Minter.ClaimPortal.Web.SignIn;
 using Minter.Ledger;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Networking;
 using Minter.Ledger.People;
 using Minter.Ledger.Prices;
 using Minter.Ledger.ProviderLoad;
 using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Attention;
 

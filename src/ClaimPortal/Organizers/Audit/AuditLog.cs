@@ -2,9 +2,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger.Auditing;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Audit;
 

@@ -5,7 +5,6 @@ using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
-using Minter.Ledger.Refusals;
 
 namespace Minter.ClaimPortal.Organizers.Controls;
 

@@ -4,13 +4,11 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Organizers.Attention;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.People;
 using Minter.Ledger.Reports;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Dashboard;
 

@@ -3,11 +3,9 @@ using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Organizers.Attention;
 using Minter.Ledger;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.SignIn;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Dashboard;
 

@@ -1,11 +1,8 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Organizers.Attention;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Reports;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Dashboard;
 

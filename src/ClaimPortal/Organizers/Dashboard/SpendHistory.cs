@@ -1,7 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Dashboard;
 

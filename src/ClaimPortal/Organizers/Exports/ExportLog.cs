@@ -2,7 +2,6 @@ using Minter.ClaimPortal.Web.SignIn;
 using Minter.Ledger;
 using Minter.Ledger.Auditing;
 using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Exports;
 

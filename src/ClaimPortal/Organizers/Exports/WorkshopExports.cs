@@ -5,10 +5,8 @@ using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Organizers.Dashboard;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
-using Minter.Ledger.Money;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Exports;
 

@@ -3,8 +3,6 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations.Keys;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
 
 namespace Minter.ClaimPortal.Organizers.Keys;
 

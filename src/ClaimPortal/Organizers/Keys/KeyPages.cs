@@ -5,7 +5,6 @@ using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Organizers.Usage;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.Parts;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Reports;
 using Minter.Ledger.Usage;
 

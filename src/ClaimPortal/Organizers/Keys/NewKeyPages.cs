@@ -3,8 +3,6 @@ using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Web;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Keys;
 

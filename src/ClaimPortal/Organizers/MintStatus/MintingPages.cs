@@ -3,7 +3,6 @@ using Minter.ClaimPortal.Minting.Worker;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.MintStatus;
 

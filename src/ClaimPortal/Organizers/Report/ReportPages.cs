@@ -2,10 +2,8 @@ using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Organizers.Exports;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger;
-using Minter.Ledger.Money;
 using Minter.Ledger.Reports;
 using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Report;
 

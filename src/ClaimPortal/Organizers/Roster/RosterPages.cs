@@ -4,12 +4,9 @@ using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Organizers.Exports;
 using Minter.ClaimPortal.Web;
-using Minter.Ledger.Money;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Rosters;
 using Minter.Ledger.Sql;
 using Minter.Ledger.WorkshopFiles.Values;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Roster;
 

@@ -1,8 +1,6 @@
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Web;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Reports;
-using Minter.Ledger.Workshops;
 
 namespace Minter.ClaimPortal.Organizers.Usage;
 

@@ -4,7 +4,6 @@ using System.Security.Cryptography;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
-using Minter.Ledger.Keys;
 using Minter.Ledger.SignIn;
 
 namespace Minter.ClaimPortal.Web.SignIn;

@@ -1,5 +1,4 @@
 using Minter.ClaimPortal.Operations.Mail;
-using Minter.Ledger.Keys;
 using Minter.Ledger.People;
 
 namespace Minter.ClaimPortal.Web.SignIn;
