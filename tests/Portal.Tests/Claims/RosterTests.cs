@@ -157,6 +157,24 @@ public sealed class RosterTests
     [Theory]
     [InlineData(Store.Embedded)]
     [InlineData(Store.Shared)]
+    public async Task The_dashboard_counts_those_without_a_key_again_after_a_claim_and_after_a_new_roster(Store store)
+    {
+        await using var minter = await TestMinter.StartAsync(store);
+        using var organizer = await minter.OrganizerAsync();
+        async Task<string> CountAsync() => (await organizer.OpenAsync(Room.Dashboard)).Of("#unclaimed h3");
+        await minter.PutRosterAsync(Class);
+        Assert.Equal("2 on the roster have no key yet", await CountAsync());
+
+        await minter.ClaimAsync("attendee1@example.org");
+        Assert.Equal("1 on the roster has no key yet", await CountAsync());
+
+        await minter.PutRosterAsync($"{Class}attendee3@example.org,,,\n");
+        Assert.Equal("2 on the roster have no key yet", await CountAsync());
+    }
+
+    [Theory]
+    [InlineData(Store.Embedded)]
+    [InlineData(Store.Shared)]
     public async Task The_report_has_the_chosen_days_by_group_model_and_person_with_the_dearest_first(Store store)
     {
         await using var minter = await TestMinter.StartAsync(store, workshop => workshop with { EndsAt = null });
