@@ -1,4 +1,5 @@
 using Minter.Ledger.Money;
+using Minter.Ledger.Providers;
 
 namespace Minter.Ledger.Workshops;
 
@@ -8,7 +9,18 @@ public sealed record ModelOffer
     public const long DefaultInputOverheadTokens = 1024;
 
     /// <summary>No whitespace or control characters.</summary>
-    public required string Id { get; init; }
+    public required string Id
+    {
+        get;
+        init
+        {
+            field = value;
+            Traits = KnownProviders.TraitsOf(value);
+        }
+    }
+
+    /// <summary>What its id says of it, at any provider.</summary>
+    public ModelTraits Traits { get; private init; }
 
     /// <summary>Other names that reach this model. One that ends in <c>*</c> stands for all that start so.</summary>
     public IReadOnlyList<string> Aliases { get; init; } = [];

@@ -1,4 +1,5 @@
 using System.Collections.ObjectModel;
+using Minter.Ledger.Providers;
 
 namespace Minter.Ledger.Workshops;
 
@@ -10,7 +11,21 @@ public sealed record Upstream
 
     public static IReadOnlyList<string> AllFormats { get; } = ["chat", "responses", "messages"];
 
-    public required ProviderPreset Preset { get; init; }
+    private readonly ProviderProfile _ofPreset = Profiles.Generic;
+    private readonly ProviderProfile? _ofHost;
+
+    public required ProviderPreset Preset
+    {
+        get;
+        init
+        {
+            field = value;
+            _ofPreset = KnownProviders.Of(value);
+        }
+    }
+
+    /// <summary>The preset's, unless the address is another known provider's: whoever answers there is who bills.</summary>
+    public ProviderProfile Profile => _ofHost ?? _ofPreset;
 
     public WorkshopMode Mode { get; init; }
 
@@ -21,10 +36,12 @@ public sealed record Upstream
     public required string BaseUrl
     {
         get;
-        init =>
-            (field, Query) = value.IndexOf('?', StringComparison.Ordinal) is >= 0 and var at
-                ? (value[..at], value[at..])
-                : (value, "");
+        init
+        {
+            field = value.Split('?')[0];
+            Query = value[field.Length..];
+            _ofHost = KnownProviders.At(field);
+        }
     }
 
     /// <summary>Empty, or from its question mark on. It follows every address, and is not shown, since it can hold a secret.</summary>
@@ -45,7 +62,7 @@ public sealed record Upstream
     /// <summary>Unknown request fields that are forwarded instead of dropped.</summary>
     public IReadOnlyList<string> ExtraFields { get; init; } = [];
 
-    /// <summary>Whether OpenRouter is told to use no endpoint that is dearer than the file says.</summary>
+    /// <summary>Whether the file wants a ceiling on prices, where the provider takes one.</summary>
     public bool SendsMaxPrice { get; init; } = true;
 
     /// <summary>Whether streams ask for usage. Some servers refuse the field, and report usage unasked.</summary>
@@ -56,27 +73,15 @@ public sealed record Upstream
 
     /// <summary>The formats that the key page offers tools for. The gateway forwards the others too.</summary>
     public IReadOnlyList<string> Formats =>
-        StatedFormats
-        ??
-        [
-            .. AllFormats.Where(format =>
-                format switch
-                {
-                    "responses" => Is(ProviderPreset.OpenRouter)
-                        || Is(ProviderPreset.OpenAI)
-                        || Is(ProviderPreset.HuggingFace)
-                        || IsAzure,
-                    "messages" => Preset.SpeaksMessages || Is(ProviderPreset.OpenRouter),
-                    _ => true,
-                }
-            ),
-        ];
+        StatedFormats ?? [.. AllFormats.Where(format => Serves(Profile, format) || Serves(_ofPreset, format))];
+
+    /// <summary>Whether requests tell the provider to use no endpoint that is dearer than the file says.</summary>
+    public bool HasPriceCeiling => Profile.TakesPriceCeiling && SendsMaxPrice;
 
     /// <summary>The same where two of these reach one account at one server.</summary>
     public string Account => $"{BaseUrl} {ApiKeyEnv}";
 
-    public bool IsAzure =>
-        IsAt("openai.azure.com") || IsAt("services.ai.azure.com") || IsAt("cognitiveservices.azure.com");
+    public bool IsAzure => Profile == Profiles.Azure;
 
     /// <param name="path">It may have a query of its own.</param>
     public Uri AddressOf(string path) =>
@@ -91,8 +96,12 @@ public sealed record Upstream
 
     /// <summary>Whether the provider's host is this domain, or under it.</summary>
     public bool IsAt(string domain) =>
-        Uri.TryCreate(BaseUrl, UriKind.Absolute, out var url)
-        && $".{url.Host}".EndsWith($".{domain}", StringComparison.Ordinal);
+        Uri.TryCreate(BaseUrl, UriKind.Absolute, out var url) && KnownProviders.IsUnder(url, domain);
+
+    private static bool Serves(ProviderProfile profile, string format) =>
+        format == "chat"
+        || profile.Formats.Contains(format)
+        || (format == "messages" && profile.Preset?.SpeaksMessages == true);
 }
 
 public enum WorkshopMode

@@ -52,7 +52,7 @@ public sealed record Workshop
 
     public string? KeyLabelPrefix { get; init; }
 
-    /// <summary>Whether keys that are minted at Venice spend DIEM, one to the dollar, and no dollars.</summary>
+    /// <summary>Whether minted keys spend DIEM, one to the dollar, and no dollars.</summary>
     public bool PaysInDiem { get; init; }
 
     public TimeSpan ExpiresBuffer { get; init; }

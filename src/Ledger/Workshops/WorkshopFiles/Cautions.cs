@@ -1,13 +1,13 @@
-using System.Text.RegularExpressions;
 using Minter.Ledger.Prices;
+using Minter.Ledger.Providers;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.WorkshopFiles;
 
 /// <summary>Where a provider or a model is known to bill more than Minter can bound, and what else the file alone does not show.</summary>
-public static partial class Cautions
+public static class Cautions
 {
-    private const string CapCanBePassed = "so a request can cost more than its hold and the bill can pass the cap";
+    private const string CapCanBePassed = ProviderProfile.CapCanBePassed;
 
     /// <summary>Every warning of <c>minter check</c>, for the values in force.</summary>
     public static IReadOnlyList<string> All(Workshop workshop, DateTimeOffset now)
@@ -57,96 +57,66 @@ public static partial class Cautions
             yield break;
         }
 
-        foreach (
-            var (upstream, place) in workshop.Upstreams().Select(upstream => (upstream, workshop.FieldOf(upstream)))
-        )
+        foreach (var upstream in workshop.Upstreams())
         {
-            if (AboutLimitField(upstream) is { } limit)
+            var place = workshop.FieldOf(upstream);
+            var profile = upstream.Profile;
+            if (profile.WrongLimitField is { } wrong && wrong.Field == upstream.OutputLimitField)
             {
-                yield return ($"{place}.output_limit_field", limit);
+                yield return ($"{place}.output_limit_field", wrong.Caution);
             }
 
-            if (AboutProvider(upstream) is { } provider)
+            if (profile.Caution is { } caution)
             {
-                yield return ($"{place}.base_url", provider);
+                yield return ($"{place}.base_url", caution);
             }
 
-            if (upstream.Is(ProviderPreset.OpenRouter) && !upstream.SendsMaxPrice)
+            if (profile.TakesPriceCeiling && !upstream.SendsMaxPrice)
             {
                 yield return (
                     $"{place}.send_max_price",
-                    $"OpenRouter may now use its dearest endpoint, {CapCanBePassed}. `minter check --live` shows the prices to write."
+                    $"{profile.Title} may now use its dearest endpoint, {CapCanBePassed}. "
+                        + "`minter check --live` shows the prices to write."
                 );
             }
         }
 
         foreach (var (index, model) in workshop.Models.Index())
         {
-            if (AboutModel(workshop.UpstreamOf(model), model) is { } message)
+            if (AboutModel(workshop.UpstreamOf(model).Profile, model) is { } message)
             {
                 yield return ($"{block}.models[{index}].id", message);
             }
         }
     }
 
-    private static string? AboutProvider(Upstream upstream) =>
-        upstream.IsAt("groq.com")
-            ? "Groq can write an answer and then report an error without usage. "
-                + "Minter charges nothing for errors, so leave some room under the cap."
-        : upstream.IsAzure
-            ? "Azure bills calls that its content filter refuses or that time out, "
-                + "and reports no usage for them. Minter charges the most that they can cost, "
-                + "so keys can run out sooner than the bill shows."
-        : null;
-
-    private static string? AboutLimitField(Upstream upstream) =>
-        upstream.OutputLimitField switch
+    private static string? AboutModel(ProviderProfile profile, ModelOffer model)
+    {
+        var id = model.Id;
+        if (model.Traits.HasFlag(ModelTraits.Searches) && !SearchingModels.IsBounded(model))
         {
-            ProviderPreset.MaxCompletionTokens
-                when upstream.IsAt("deepseek.com")
-                    || upstream.IsAt("ollama.com")
-                    || new Uri(upstream.BaseUrl).Port == 11434 =>
-                $"{(upstream.IsAt("deepseek.com") ? "DeepSeek" : "Ollama")} ignores max_completion_tokens, "
-                    + $"{CapCanBePassed}. Set this to max_tokens.",
-            ProviderPreset.MaxCompletionTokens when upstream.IsAt("mistral.ai") =>
-                "Mistral refuses max_completion_tokens. Set this to max_tokens.",
-            ProviderPreset.MaxTokens when upstream.IsAt("openai.com") || upstream.IsAzure =>
-                "OpenAI's reasoning models refuse max_tokens. Set this to max_completion_tokens.",
-            _ => null,
-        };
+            return $"{id} searches the web unasked, and Minter refuses its calls until the file bounds that. "
+                + "Set context_tokens and price_per_request, or choose another model.";
+        }
 
-    private static string? AboutModel(Upstream upstream, ModelOffer model) =>
-        model.Id switch
+        var traits = model.Traits | (profile.TraitsHere?.Invoke(id) ?? 0);
+        return traits switch
         {
-            var id when SearchingModels.Includes(id) && !SearchingModels.IsBounded(model) =>
-                $"{id} searches the web unasked, and Minter refuses its calls until the file bounds that. "
-                    + "Set context_tokens and price_per_request, or choose another model.",
-            var id when upstream.IsAt("perplexity.ai") || SearchingModels.Includes(id) =>
+            _ when traits.HasFlag(ModelTraits.Searches) =>
                 $"{id} searches the web unasked, and what it reads and its fees are billed too, "
                     + $"{CapCanBePassed}. Set context_tokens, and price_per_request to its highest fee.",
-            var id when upstream.IsAt("x.ai") || Grok().IsMatch(id) =>
-                "xAI is reported not to count reasoning and function calls against the output limit, "
-                    + $"{CapCanBePassed}. Leave room under the cap, or choose another model.",
-            var id when upstream.Is(ProviderPreset.HuggingFace) && Unpinned().IsMatch(id) =>
-                $"Hugging Face chooses who serves {id}, each at a price of its own, {CapCanBePassed}. "
+            _ when traits.HasFlag(ModelTraits.PassesOutputLimit) =>
+                $"{(KnownProviders.MakerOf(id, ModelTraits.PassesOutputLimit) ?? profile).Title} is reported not to count reasoning "
+                    + $"and function calls against the output limit, {CapCanBePassed}. Leave room under the cap, or choose another model.",
+            _ when traits.HasFlag(ModelTraits.IsUnpinned) =>
+                $"{profile.Title} chooses who serves {id}, each at a price of its own, {CapCanBePassed}. "
                     + "Name one after a colon, or give the dearest prices, which `minter check --live` shows.",
-            var id when Draws().IsMatch(id) && model is { DrawsInChat: false, Prices: not null } =>
+            _ when traits.HasFlag(ModelTraits.Draws) && model is { DrawsInChat: false, Prices: not null } =>
                 $"{id} can draw in a chat, at many times its text price, {CapCanBePassed}. Set price_image_out_per_mtok.",
-            var id when Routes().IsMatch(id) =>
+            _ when traits.HasFlag(ModelTraits.IsRouted) =>
                 $"{id} lets the provider choose the model or the rate, {CapCanBePassed}. "
                     + "Give the dearest prices that it can reach, or name one model.",
             _ => null,
         };
-
-    [GeneratedRegex("^[^:]*(:(fastest|preferred))?$")]
-    private static partial Regex Unpinned();
-
-    [GeneratedRegex(@"(gemini|gpt-\d).*-image")]
-    private static partial Regex Draws();
-
-    [GeneratedRegex(@"(^|/)grok", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
-    private static partial Regex Grok();
-
-    [GeneratedRegex(@"^openrouter/(auto|fusion)|@preset/|:nitro\b")]
-    private static partial Regex Routes();
+    }
 }

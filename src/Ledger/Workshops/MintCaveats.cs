@@ -12,15 +12,14 @@ internal static class MintCaveats
 
     private static IEnumerable<string> OfMoney(MintCapabilities can, Workshop workshop)
     {
-        var (provider, period) = (can.Provider.Title, can.PeriodFor(workshop.BudgetReset));
+        var provider = can.Provider.Title;
+        var period = can.PeriodFor(workshop.BudgetReset);
         yield return $"{provider} enforces each key's limit, and requests that are running can pass it. Nothing there caps the sum, "
             + $"so Minter hands out limits only while they add up to {Nanos.Format(workshop.CapNanos)} or less.";
 
-        if (can.Provider == ProviderPreset.Venice)
+        if (can.CurrencyCaveats is var (inDollars, inDiem))
         {
-            yield return workshop.PaysInDiem
-                ? "Keys spend only DIEM, counted as a dollar each. They all stop when the day's DIEM is used up, until 00:00 UTC."
-                : "Keys spend only dollars and credits. If the account is funded by staking, set `currency: diem`.";
+            yield return workshop.PaysInDiem ? inDiem : inDollars;
         }
 
         if (period != workshop.BudgetReset)
@@ -88,22 +87,21 @@ internal static class MintCaveats
 
     private static IEnumerable<string> OfRoomSize(MintCapabilities can, Workshop workshop)
     {
-        if (can.CreationsPerMinute is { } pace)
+        if (can.CreationsPerMinute is { } rate)
         {
-            yield return $"{can.Provider.Title} makes {pace} keys a minute, so claims queue"
+            yield return $"{can.Provider.Title} makes {rate} keys a minute, so claims queue"
                 + (
-                    workshop.MaxKeys is { } room && room > pace * 2
-                        ? $": {room} keys take about {(room + pace - 1) / pace} minutes. Open claims early."
+                    workshop.MaxKeys is { } room && room > rate * 2
+                        ? $": {room} keys take about {(room + rate - 1) / rate} minutes. Open claims early."
                         : "."
                 );
         }
 
-        if (
-            can.Provider == ProviderPreset.OpenRouter
-            && workshop.Models.Any(model => model.Id.EndsWith(":free", StringComparison.Ordinal))
+        foreach (
+            var caveat in workshop.Models.Select(model => can.ModelCaveat?.Invoke(model.Id)).OfType<string>().Distinct()
         )
         {
-            yield return "OpenRouter allows the whole account 20 requests a minute to :free models, and at most 1,000 a day.";
+            yield return caveat;
         }
 
         if (can.MaxLiveKeys is { } most && !(workshop.MaxKeys <= most))

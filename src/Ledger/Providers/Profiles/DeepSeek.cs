@@ -1,0 +1,17 @@
+using Minter.Ledger.Workshops;
+
+namespace Minter.Ledger.Providers;
+
+internal static partial class Profiles
+{
+    /// <summary>From DeepSeek's API reference.</summary>
+    public static ProviderProfile DeepSeek { get; } =
+        new("DeepSeek")
+        {
+            Hosts = ["deepseek.com"],
+            WrongLimitField = (
+                ProviderPreset.MaxCompletionTokens,
+                $"DeepSeek ignores max_completion_tokens, {ProviderProfile.CapCanBePassed}. Set this to max_tokens."
+            ),
+        };
+}

@@ -1,0 +1,13 @@
+using System.Text.RegularExpressions;
+
+namespace Minter.Ledger.Providers;
+
+internal static partial class Profiles
+{
+    /// <summary>From Google's list of Gemini models.</summary>
+    public static ProviderProfile Gemini { get; } =
+        new("Gemini") { TraitsAnywhere = id => GeminiDrawing().IsMatch(id) ? ModelTraits.Draws : 0 };
+
+    [GeneratedRegex("gemini.*-image")]
+    private static partial Regex GeminiDrawing();
+}

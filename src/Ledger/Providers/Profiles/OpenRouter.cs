@@ -1,0 +1,86 @@
+using System.Text.RegularExpressions;
+using Minter.Ledger.Minting;
+using Minter.Ledger.Money;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Ledger.Providers;
+
+internal static partial class Profiles
+{
+    /// <summary>From OpenRouter's guides and its OpenAPI document.</summary>
+    public static ProviderProfile OpenRouter { get; } =
+        new(
+            new ProviderPreset(
+                "openrouter",
+                "OpenRouter",
+                "https://openrouter.ai/api/v1",
+                "OPENROUTER_API_KEY",
+                ProviderPreset.MaxTokens,
+                "OPENROUTER_MANAGEMENT_KEY",
+                SpeaksMessages: true
+            )
+        )
+        {
+            Rank = 1,
+            Formats = ["responses"],
+
+            // It would otherwise give a PDF to an OCR service that bills by the page.
+            Adds =
+            [
+                new(
+                    """
+                    "plugins":[{"id":"file-parser","pdf":{"engine":"native"}}]
+                    """,
+                    ["chat", "completions", "responses", "messages"],
+                    OnlyWithFile: true
+                ),
+            ],
+            RefusedFields = [new("plugins", "adds searches or other models at a cost that cannot be bounded")],
+            TakesPriceCeiling = true,
+            FailedAnswersAreFree = true,
+            ModelList = new()
+            {
+                Query = "?output_modalities=all",
+                IsPriceList = true,
+                IsPerToken = true,
+                HasEndpoints = true,
+            },
+            Example = new(
+                "anthropic/claude-sonnet-4.6",
+                "Claude Sonnet 4.6",
+                TokenPrices.WithDefaults(3 * Nanos.PerDollar, 15 * Nanos.PerDollar, 3 * Nanos.PerDollar / 10)
+            ),
+            TraitsAnywhere = id =>
+                (OpenRouterSearch().IsMatch(id) ? ModelTraits.Searches : 0)
+                | (OpenRouterRouting().IsMatch(id) ? ModelTraits.IsRouted : 0),
+            Minting = preset =>
+                new()
+                {
+                    Provider = preset,
+                    Periods = [ResetPeriod.Never, ResetPeriod.Daily, ResetPeriod.Weekly, ResetPeriod.Monthly],
+                    Models = ModelControl.Guardrail,
+                    CanDisable = true,
+                    CanChangeLimit = true,
+                    CanRevoke = true,
+                    ModelUsageCovers = "The whole account, over the 30 days before today (UTC).",
+                    Quirks =
+                    [
+                        "Claims wait until the workshop has a guardrail. In an organization, only an admin's management key can make one.",
+                        "OpenRouter may refuse a request whose output limit the key's balance does not cover, and takes a large one where "
+                            + "none is sent. The snippets set one; tell attendees to keep it.",
+                        "A key is bound to the workshop's guardrail in a second call. "
+                            + "If that fails, the key can call any model, within its limit, until a retry succeeds.",
+                    ],
+                    ModelCaveat = id =>
+                        id.EndsWith(":free", StringComparison.Ordinal)
+                            ? "OpenRouter allows the whole account 20 requests a minute to :free models, and at most 1,000 a day."
+                            : null,
+                },
+        };
+
+    [GeneratedRegex(@":online\b", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex OpenRouterSearch();
+
+    [GeneratedRegex(@"^openrouter/(auto|fusion)|@preset/|:nitro\b")]
+    private static partial Regex OpenRouterRouting();
+}

@@ -1,0 +1,18 @@
+using System.Text.RegularExpressions;
+
+namespace Minter.Ledger.Providers;
+
+internal static partial class Profiles
+{
+    /// <summary>From xAI's API reference.</summary>
+    public static ProviderProfile XAI { get; } =
+        new("xAI")
+        {
+            Hosts = ["x.ai"],
+            TraitsHere = _ => ModelTraits.PassesOutputLimit,
+            TraitsAnywhere = id => Grok().IsMatch(id) ? ModelTraits.PassesOutputLimit : 0,
+        };
+
+    [GeneratedRegex("(^|/)grok", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Grok();
+}

@@ -1,0 +1,138 @@
+using Minter.Ledger.Minting;
+using Minter.Ledger.Money;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Ledger.Providers;
+
+/// <summary>
+/// All that Minter knows of one provider. Each has a file in <c>Profiles</c>, and states only where it differs from a plain
+/// OpenAI-compatible server. Other code asks for these facts, and never for which provider it is.
+/// </summary>
+public sealed class ProviderProfile
+{
+    /// <summary>How a caution says that a provider can bill more than Minter can bound.</summary>
+    internal const string CapCanBePassed = "so a request can cost more than its hold and the bill can pass the cap";
+
+    internal ProviderProfile(string title) => Title = title;
+
+    /// <summary>For a provider that a block of the workshop file can be named after.</summary>
+    internal ProviderProfile(ProviderPreset preset)
+        : this(preset.Title) => Preset = preset;
+
+    public string Title { get; }
+
+    /// <summary>The block's name, address, key variable and limit field. Null for a provider that is known only by its host.</summary>
+    internal ProviderPreset? Preset { get; }
+
+    /// <summary>Where its preset stands in lists, before the order of the names. The first is the one that <c>init</c> suggests.</summary>
+    internal int Rank { get; init; } = 100;
+
+    /// <summary>Domains that it answers at or under, besides that of its preset.</summary>
+    internal IReadOnlyList<string> Hosts { get; init; } = [];
+
+    /// <summary>A port that is its own, on whatever host.</summary>
+    internal int? Port { get; init; }
+
+    /// <summary>The formats that it serves besides chat, and besides messages where its preset says so.</summary>
+    internal IReadOnlyList<string> Formats { get; init; } = [];
+
+    /// <summary>Members that requests to it need, so that it bills no more than was held.</summary>
+    public IReadOnlyList<AddedMember> Adds { get; init; } = [];
+
+    /// <summary>Request fields of its own that no caller may set. They are refused at every provider.</summary>
+    public IReadOnlyList<RefusedField> RefusedFields { get; init; } = [];
+
+    /// <summary>Whether a model is many endpoints with prices of their own, which <c>provider.max_price</c> chooses among.</summary>
+    public bool TakesPriceCeiling { get; init; }
+
+    /// <summary>Where its chat replies report usage, besides <c>usage</c>. These are looked at in every provider's replies.</summary>
+    public IReadOnlyList<string> UsagePaths { get; init; } = [];
+
+    /// <summary>Whether an answer that ends in an error costs nothing, however far it got.</summary>
+    public bool FailedAnswersAreFree { get; init; }
+
+    /// <summary>What it bills for a request that it answers with an error status. Null where that is nothing.</summary>
+    internal Func<ErrorReply, ErrorBilling>? BillsError { get; init; }
+
+    /// <summary>Whether an error shows that it comes from this provider, though it came from another address.</summary>
+    internal Func<ErrorReply, bool>? IsSourceOf { get; init; }
+
+    /// <summary>Its own headers for the requests that the account may send in a minute. They are looked for in every reply.</summary>
+    public IReadOnlyList<string> RequestLimitHeaders { get; init; } = [];
+
+    /// <summary>The same for tokens.</summary>
+    public IReadOnlyList<string> TokenLimitHeaders { get; init; } = [];
+
+    /// <summary>Whether its <c>x-ratelimit-limit-requests</c> is for a day.</summary>
+    public bool LimitsRequestsByDay { get; init; }
+
+    public ModelListing ModelList { get; init; } = new();
+
+    /// <summary>What <c>init</c> writes when it is given no model and cannot ask.</summary>
+    public ExampleModel? Example { get; init; }
+
+    /// <summary>A warning of <c>check</c> for every workshop that uses it.</summary>
+    internal string? Caution { get; init; }
+
+    /// <summary>The limit field that it refuses or ignores, and the warning for a file that sends it.</summary>
+    internal (string Field, string Caution)? WrongLimitField { get; init; }
+
+    /// <summary>The traits of models that it serves, by their ids.</summary>
+    internal Func<string, ModelTraits>? TraitsHere { get; init; }
+
+    /// <summary>The traits of its own models and suffixes, by their ids. They hold at whichever provider serves such an id.</summary>
+    internal Func<string, ModelTraits>? TraitsAnywhere { get; init; }
+
+    /// <summary>What its management API can do, given its preset. Null where Minter cannot mint its keys.</summary>
+    internal Func<ProviderPreset, MintCapabilities>? Minting { private get; init; }
+
+    internal MintCapabilities? Capabilities => field ??= Minting?.Invoke(Preset!);
+
+    public ErrorBilling BillingOf(ErrorReply error)
+    {
+        var source = KnownProviders.All.FirstOrDefault(other => other.IsSourceOf?.Invoke(error) == true) ?? this;
+        return source.BillsError?.Invoke(error) ?? ErrorBilling.Nothing;
+    }
+}
+
+/// <param name="Json">A name and its value.</param>
+/// <param name="Formats">The names of the formats whose requests get it.</param>
+public sealed record AddedMember(string Json, IReadOnlyList<string> Formats, bool OnlyWithFile = false);
+
+/// <param name="Effect">Completes "because it …".</param>
+public sealed record RefusedField(string Name, string Effect);
+
+/// <summary>What a provider's <c>GET /models</c> is like.</summary>
+public sealed record ModelListing
+{
+    /// <summary>From its question mark on: what makes the list include embedding and image models.</summary>
+    public string Query { get; init; } = "";
+
+    /// <summary>Headers that it wants besides the key.</summary>
+    public IReadOnlyList<(string Name, string Value)> Headers { get; init; } = [];
+
+    /// <summary>Whether it is meant to have every model and its prices, and is read with no key.</summary>
+    public bool IsPriceList { get; init; }
+
+    /// <summary>Whether it is worth asking for without a key, though it is no price list.</summary>
+    public bool MayBeOpen { get; init; }
+
+    /// <summary>Whether <c>pricing.prompt</c> is known to be the price of one token, whatever its size.</summary>
+    public bool IsPerToken { get; init; }
+
+    /// <summary>Whether <c>/models/ID/endpoints</c> has further prices for a model.</summary>
+    public bool HasEndpoints { get; init; }
+}
+
+public sealed record ExampleModel(string Id, string Label, TokenPrices Prices);
+
+/// <summary>A reply with an error status, as a profile sees it.</summary>
+public sealed record ErrorReply(int Status, string Body, Func<string, bool> HasHeader);
+
+/// <summary>What a provider may have billed for a request that it answered with an error status.</summary>
+public enum ErrorBilling
+{
+    Nothing,
+    Input,
+    Everything,
+}
