@@ -1,8 +1,10 @@
 using System.Net.ServerSentEvents;
 using System.Text;
 using System.Text.Json;
+using Minter.Gateway.Formats.Common;
+using Minter.Gateway.Formats.Messages;
+using Minter.Gateway.Formats.Responses;
 using Minter.Gateway.Metering;
-using Minter.Gateway.Wires;
 using Minter.Ledger.Money;
 
 namespace Minter.Bench.Fuzz;
@@ -72,7 +74,7 @@ internal static class ReplyFuzz
         );
     }
 
-    private static (Func<ReplyFacts>, string[]) Reply(int format, TokenCounts tokens, bool isStream)
+    private static (Func<JsonReply>, string[]) Reply(int format, TokenCounts tokens, bool isStream)
     {
         string Usage(string input, string output) =>
             $$$"""
@@ -85,7 +87,7 @@ internal static class ReplyFuzz
         return format switch
         {
             0 => (
-                () => new ChatReply(wantsUsageChunk: false),
+                () => new ChoicesReply(wantsUsageChunk: false),
                 isStream
                     ?
                     [
@@ -121,12 +123,12 @@ internal static class ReplyFuzz
         };
     }
 
-    private static string Describe(ReplyFacts facts) =>
+    private static string Describe(JsonReply facts) =>
         $"{facts.Usage} {facts.ProviderCostNanos} {facts.SawOutput} {facts.SawError} {facts.Images} {facts.ResponseId}";
 
-    private static ReplyFacts Meter(ReplyFacts facts, ReadOnlySpan<byte> reply, Random random)
+    private static JsonReply Meter(JsonReply facts, ReadOnlySpan<byte> reply, Random random)
     {
-        using var meter = new ReplyMeter(facts);
+        using var meter = facts.StartMeter();
         for (int size; !reply.IsEmpty; reply = reply[size..])
         {
             meter.Feed(reply[..(size = Math.Min(reply.Length, random.Next(1, random.Pick(2, 30, 5000))))]);
@@ -139,7 +141,7 @@ internal static class ReplyFuzz
     }
 
     /// <summary>Null for a reply that the full parsers refuse, or whose last event is not ended.</summary>
-    private static ReplyFacts? Parse(ReplyFacts facts, byte[] reply)
+    private static JsonReply? Parse(JsonReply facts, byte[] reply)
     {
         var text = Encoding.UTF8.GetString(reply).ReplaceLineEndings("\n");
         var isStream = text.TrimStart(' ', '\n') is not ['{' or '[', ..];
@@ -187,7 +189,7 @@ internal static class ReplyFuzz
         return facts;
     }
 
-    private static void Walk(JsonElement json, Watch? place, ReplyFacts facts)
+    private static void Walk(JsonElement json, Watch? place, JsonReply facts)
     {
         if (
             place is null

@@ -1,11 +1,10 @@
 using System.Text;
 using System.Text.Json;
+using Microsoft.AspNetCore.Http;
 using Minter.Gateway.Bounding;
-using Minter.Gateway.Calls;
-using Minter.Gateway.Forwarding;
+using Minter.Gateway.Formats;
+using Minter.Gateway.Formats.Common;
 using Minter.Gateway.Reading;
-using Minter.Gateway.Wires;
-using Minter.Ledger.Holds;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
@@ -21,7 +20,7 @@ internal static class RequestFuzz
         Models = [TestWorkshop.M with { Aliases = ["*"] }],
     };
 
-    private static readonly (string Wire, string Json)[] Requests =
+    private static readonly (string Format, string Json)[] Requests =
     [
         (
             "chat",
@@ -74,7 +73,7 @@ internal static class RequestFuzz
         ];
         try
         {
-            Check(Wire.All.Single(wire => wire.Name == name), bytes);
+            Check(Format.BuiltIn.Single(format => format.Name == name), bytes);
         }
         catch (RefusedException refused)
         {
@@ -99,35 +98,25 @@ internal static class RequestFuzz
         }
     }
 
-    private static void Check(Wire wire, byte[] bytes)
+    private static void Check(Format format, byte[] bytes)
     {
         using var body = new RequestBody();
         body.GrowTo(bytes.Length + 1);
         body.Append(new(bytes));
-        var scan = RequestScan.Read(body.Bytes, wire.Request, []);
-        var (model, text) = (Lab.ResolveModel(scan.Model)!, Encoding.UTF8.GetString(bytes));
+        var request = (JsonRequest)format.Read(new(new DefaultHttpContext().Request, body, []));
+        var scan = request.Scan;
+        var model = Lab.ResolveModel(scan.Model)!;
+        var text = Encoding.UTF8.GetString(bytes);
         Fuzzer.Require(IsJson(bytes), text);
-        var bound = TokenBounds.Of(scan, wire, model, storedTokens: 0, savedTokens: 0);
+        var bound = request.BoundAt(model, known: default);
         var marks = scan.Outline is null ? [] : PromptMarks.Of(body.Bytes, scan.Outline, "", model.ImageTokens);
         Fuzzer.Require(marks.GroupBy(mark => mark.Part).Sum(list => list.Last().Tokens) < bound.InputTokens, text);
 
-        var cost = new HoldRequest
-        {
-            Id = "",
-            Workshop = Lab,
-            Key = new("", "", ""),
-            Model = "m",
-            Endpoint = "",
-            FixedNanos = 0,
-        };
-        var grant = new Grant(
-            new(new(Lab, wire, body, scan), new(Lab.Upstream, new(_ => null)), model, bound),
-            cost,
-            Hold.For(cost, 0, 0, Limit, 0, 0)
-        );
-        RequestEditor.Apply(grant);
+        var sending = new Sending(Lab.Upstream, model, bound, Limit);
+        request.Edit(sending);
+        var outgoing = request.Write(sending);
         var forwarded = JsonElement.Parse(
-            [.. body.Bytes[..body.Bytes.LastIndexOf((byte)'}')], .. AddedMembers.Of(grant)],
+            [.. body.Bytes[..outgoing.KeptLength], .. outgoing.End],
             new() { MaxDepth = RequestScan.MaxDepth }
         );
 

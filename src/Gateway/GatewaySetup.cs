@@ -2,11 +2,13 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Minter.Gateway.Bounding;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
+using Minter.Gateway.Formats;
 using Minter.Gateway.Forwarding;
 using Minter.Gateway.Holding;
 using Minter.Gateway.Queueing;
@@ -15,7 +17,6 @@ using Minter.Gateway.Receiving;
 using Minter.Gateway.Routes;
 using Minter.Gateway.Settling;
 using Minter.Gateway.Telemetry;
-using Minter.Gateway.Wires;
 using Minter.Ledger;
 
 namespace Minter.Gateway;
@@ -25,6 +26,7 @@ public static class GatewaySetup
     public static IServiceCollection AddGateway(this IServiceCollection services, GatewayOptions options) =>
         services
             .AddSingleton(options)
+            .Add(Format.BuiltIn.Select(ServiceDescriptor.Singleton))
             .AddMetrics()
             .AddHttpForwarder()
             // The gateway logs one line for a request itself.
@@ -53,22 +55,21 @@ public static class GatewaySetup
     public static WebApplication MapGateway(this WebApplication app)
     {
         var services = app.Services;
-        var (calls, strays) = (services.GetRequiredService<ModelCalls>(), services.GetRequiredService<StrayRequests>());
-        foreach (var wire in Wire.All)
+        var calls = services.GetRequiredService<ModelCalls>();
+        var strays = services.GetRequiredService<StrayRequests>();
+        foreach (var format in services.GetServices<Format>())
         {
-            app.MapPost($"/v1{wire.Path}", http => calls.HandleAsync(http, wire)).ShortCircuit();
+            app.MapPost(format.Route, http => calls.HandleAsync(http, format)).ShortCircuit();
         }
 
         app.MapPost("/v1/probe", services.GetRequiredService<Probe>().HandleAsync);
         app.MapHolderRoutes();
         app.MapHolderReports();
         app.Map("/v1/{**rest}", strays.HandleAsync);
-        app.Use((http, next) => StrayRequests.HasWrongBaseUrl(http) ? strays.HandleAsync(http) : next(http));
+        app.Use((http, next) => strays.HasWrongBaseUrl(http) ? strays.HandleAsync(http) : next(http));
 
-        var (ledger, lifetime) = (
-            services.GetRequiredService<ILedger>(),
-            services.GetRequiredService<IHostApplicationLifetime>()
-        );
+        var ledger = services.GetRequiredService<ILedger>();
+        var lifetime = services.GetRequiredService<IHostApplicationLifetime>();
         var stop = services.GetRequiredService<ServerStop>();
         lifetime.ApplicationStopping.Register(() => _ = stop.RunAsync(() => calls.AreRunning));
         app.MapMethods("/healthz", ["GET", "HEAD"], http => AnswerProbeAsync(http, true));
@@ -80,7 +81,8 @@ public static class GatewaySetup
 
     private static Task AnswerProbeAsync(HttpContext http, bool isGood)
     {
-        (http.Response.StatusCode, http.Response.ContentType) = (isGood ? 200 : 503, "text/plain");
+        http.Response.StatusCode = isGood ? 200 : 503;
+        http.Response.ContentType = "text/plain";
         return http.Response.WriteAsync(isGood ? "ok\n" : "not ready\n");
     }
 }

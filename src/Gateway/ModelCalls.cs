@@ -1,14 +1,13 @@
 using Microsoft.AspNetCore.Http;
 using Minter.Gateway.Bounding;
 using Minter.Gateway.Calls;
-using Minter.Gateway.Errors;
+using Minter.Gateway.Formats;
 using Minter.Gateway.Forwarding;
 using Minter.Gateway.Holding;
 using Minter.Gateway.Reading;
 using Minter.Gateway.Receiving;
 using Minter.Gateway.Settling;
 using Minter.Gateway.Telemetry;
-using Minter.Gateway.Wires;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
@@ -28,14 +27,14 @@ internal sealed class ModelCalls(
 
     public bool AreRunning => Volatile.Read(ref _running) > 0;
 
-    public async Task HandleAsync(HttpContext http, Wire wire)
+    public async Task HandleAsync(HttpContext http, Format format)
     {
-        var call = reception.Begin(http, wire.Dialect);
-        using var span = call.Span = GatewayTelemetry.StartSpan(call, wire);
+        var call = reception.Begin(http, format.Dialect);
+        using var span = call.Span = GatewayTelemetry.StartSpan(call, format);
         Interlocked.Increment(ref _running);
         try
         {
-            await reception.AnswerAsync(call, workshop => RunAsync(call, wire, workshop));
+            await reception.AnswerAsync(call, workshop => RunAsync(call, format, workshop));
         }
         finally
         {
@@ -44,18 +43,13 @@ internal sealed class ModelCalls(
     }
 
     /// <summary>Gives why the caller has no whole answer, if that is so.</summary>
-    private async ValueTask<Refusal?> RunAsync(GatewayCall call, Wire wire, Workshop workshop)
+    private async ValueTask<Refusal?> RunAsync(GatewayCall call, Format format, Workshop workshop)
     {
         using var body = await bodies.ReadAsync(call.Http, call.Key!.KeyId, async () =>
             await reception.LiveKeyAsync(call, workshop)
         );
-        var scan = RequestScan.Read(
-            body.Bytes,
-            wire.Request,
-            workshop.Upstream.ExtraFields,
-            call.Http.Features.Get<ModelInAddress>()?.Name
-        );
-        var bounded = await bounder.BoundAsync(call, new(workshop, wire, body, scan));
+        var request = format.Read(new(call.Http.Request, body, workshop.Upstream.ExtraFields));
+        var bounded = await bounder.BoundAsync(call, workshop, request);
         var (grant, refusal) = await placer.HoldAsync(call, bounded);
         if (grant is null)
         {

@@ -15,7 +15,8 @@ internal sealed class ServerStop(IServer server, IOptions<HostOptions> host, Tim
     public async Task RunAsync(Func<bool> areCallsRunning)
     {
         using var patience = new CancellationTokenSource(host.Value.ShutdownTimeout, time);
-        var (stopping, lastRunningAt) = (server.StopAsync(patience.Token), time.GetTimestamp());
+        var stopping = server.StopAsync(patience.Token);
+        var lastRunningAt = time.GetTimestamp();
         while (!stopping.IsCompleted)
         {
             await stopping.WaitAsync(Moment / 10, time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

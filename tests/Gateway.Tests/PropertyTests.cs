@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using CsCheck;
+using Microsoft.AspNetCore.Http;
 using Minter.Gateway.Metering;
 using Minter.Gateway.Reading;
 using static Minter.Tests.Support.TestWorkshop;
@@ -115,8 +116,8 @@ public sealed class PropertyTests
     [InlineData("""data: {"usage":{"prompt_tokens":1,"completion_tokens":2},"choices":[{"delta":{"content":""")]
     public void The_meter_keeps_a_bounded_part_of_a_reply_of_any_length(string start)
     {
-        var facts = new Minter.Gateway.Wires.ChatReply(wantsUsageChunk: false);
-        using var meter = new ReplyMeter(facts);
+        var facts = new Minter.Gateway.Formats.Common.ChoicesReply(wantsUsageChunk: false);
+        using var meter = facts.StartMeter();
         var (piece, kept) = (Encoding.UTF8.GetBytes(new string('x', 4096)), 0L);
         meter.Feed(Encoding.UTF8.GetBytes($"{start}\""));
         for (var count = 0; count < 10_000; count++)
@@ -212,10 +213,11 @@ public sealed class PropertyTests
         int[] sizes
     )
     {
-        var facts = recording.Wire.WatchReply(
-            RequestScan.Read(Encoding.UTF8.GetBytes("""{"model":"m"}"""), recording.Wire.Request, [])
-        );
-        using var meter = new ReplyMeter(facts);
+        using var request = new RequestBody();
+        request.GrowTo(64);
+        request.Append(new("""{"model":"m"}"""u8.ToArray()));
+        var facts = recording.Format.Read(new(new DefaultHttpContext().Request, request, [])).WatchReply();
+        using var meter = facts.StartMeter();
         using var passed = new MemoryStream();
         for (var (offset, index) = (0, 0); offset < body.Length; index++)
         {

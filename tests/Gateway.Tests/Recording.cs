@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Minter.Gateway.Formats;
 
 namespace Minter.Tests.Gateway;
 
@@ -28,8 +29,7 @@ internal sealed record Recording(
                 file => JsonSerializer.Deserialize<Recording>(File.ReadAllText(file), SnakeCase)!
             );
 
-    public Minter.Gateway.Wires.Wire Wire =>
-        Minter.Gateway.Wires.Wire.All.First(wire => Path.EndsWith(wire.Path, StringComparison.Ordinal));
+    public Format Format => Format.BuiltIn.First(format => Path.EndsWith(format.Path, StringComparison.Ordinal));
 
     public string RequestJson =>
         Request.ToJsonString(new() { Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping });

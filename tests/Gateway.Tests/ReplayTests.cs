@@ -35,7 +35,7 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
             minter.Provider.Calls.Clear();
             minter.Provider.Answer = call => ReplayAsync(call, recording, () => random.Next(1, largestPiece));
 
-            using var response = await client.PostJsonAsync($"/v1{recording.Wire.Path}", recording.RequestJson);
+            using var response = await client.PostJsonAsync($"/v1{recording.Format.Path}", recording.RequestJson);
 
             if (!recording.Plain && minter.Provider.Calls.IsEmpty)
             {
@@ -106,7 +106,7 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
         }
 
         var hidesUsage =
-            recording.Wire.Name == "chat" && (bool?)recording.Request["stream_options"]?["include_usage"] != true;
+            recording.Format.Name == "chat" && (bool?)recording.Request["stream_options"]?["include_usage"] != true;
         Assert.Equal(recording.Status, (int)response.StatusCode);
         Assert.Equal(hidesUsage ? UsageOnlyEvent().Replace(recording.Body, "") : recording.Body, received);
     }

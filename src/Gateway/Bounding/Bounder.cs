@@ -1,8 +1,9 @@
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
+using Minter.Gateway.Formats;
 using Minter.Gateway.Telemetry;
-using Minter.Gateway.Wires;
 using Minter.Ledger.Refusals;
+using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Bounding;
 
@@ -10,30 +11,26 @@ namespace Minter.Gateway.Bounding;
 internal sealed class Bounder(StoredInput storedInput, EarlierTurns earlierTurns, UpstreamTargets targets)
 {
     /// <exception cref="RefusedException">Its cost cannot be bounded, or no call can reach the provider.</exception>
-    public async ValueTask<BoundedRequest> BoundAsync(GatewayCall call, ReadRequest read)
+    public async ValueTask<BoundedRequest> BoundAsync(GatewayCall call, Workshop workshop, FormatRequest request)
     {
-        var (workshop, wire, _, scan) = read;
-        var model = workshop.ResolveModel(scan.Model);
+        var model = workshop.ResolveModel(request.Model);
         var target = targets.Of(workshop.UpstreamOf(model));
         if (model is null)
         {
-            return new(read, target, null, default);
+            return new(workshop, request, target, null, default);
         }
 
-        GatewayTelemetry.Describe(call, wire, workshop, model);
+        GatewayTelemetry.Describe(call, request.Format, workshop, model);
         if (target.Problem is { } problem)
         {
             throw new RefusedException(Refuse.UpstreamAccount(problem));
         }
 
-        var storedTokens = scan.References is null ? 0 : await storedInput.CountTokensAsync(call.Key!, read, model);
-        var conversation = wire.Billing == Billing.Text ? await earlierTurns.MatchAsync(call.Key!, read, model) : null;
-        return new(
-            read,
-            target,
-            model,
-            TokenBounds.Of(scan, wire, model, storedTokens, conversation?.SavedTokens ?? 0),
-            conversation
-        );
+        var storedTokens = request.References is null
+            ? 0
+            : await storedInput.CountTokensAsync(call.Key!, workshop, request, model);
+        var conversation = await earlierTurns.MatchAsync(call.Key!, target.Upstream, request, model);
+        var bound = request.BoundAt(model, new(storedTokens, conversation?.SavedTokens ?? 0));
+        return new(workshop, request, target, model, bound, conversation);
     }
 }

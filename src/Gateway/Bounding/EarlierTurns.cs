@@ -1,5 +1,6 @@
 using System.Numerics;
 using Minter.Gateway.Calls;
+using Minter.Gateway.Formats;
 using Minter.Ledger;
 using Minter.Ledger.Turns;
 using Minter.Ledger.Workshops;
@@ -10,23 +11,28 @@ namespace Minter.Gateway.Bounding;
 /// What a request shares with an earlier one can be no more tokens than the provider reported for all of that one. This finds the
 /// earlier turn that lowers the bound most.
 /// </summary>
-internal sealed class EarlierTurns(ITurnBook book, TimeProvider time)
+internal sealed class EarlierTurns(ITurnBook turns, TimeProvider time)
 {
     /// <summary>Null for a request that has nothing to compare.</summary>
-    public async ValueTask<Conversation?> MatchAsync(KeyIdentity key, ReadRequest read, ModelOffer model)
+    public async ValueTask<Conversation?> MatchAsync(
+        KeyIdentity key,
+        Upstream upstream,
+        FormatRequest request,
+        ModelOffer model
+    )
     {
-        if (read.Scan is not { Outline: { Pieces.Count: > 0 } outline, FileParam: null })
+        if (request.Prompt is not var (outline, offersTools))
         {
             return null;
         }
 
-        // Some templates leave tool results out of a prompt that offers no tool.
-        var recalling = book.RecallAsync(key);
-        var setting =
-            $"{key.KeyId}\0{read.Workshop.UpstreamOf(model).BaseUrl}\0{model.Id}\0{read.Wire.Name}\0{read.Scan.Tools.HasOwn}";
-        var marks = PromptMarks.Of(read.Body.Bytes, outline, setting, model.ImageTokens);
+        var recalling = turns.RecallAsync(key);
+        var setting = $"{key.KeyId}\0{upstream.BaseUrl}\0{model.Id}\0{request.Format.Name}\0{offersTools}";
+        var marks = PromptMarks.Of(request.Body.Bytes, outline, setting, model.ImageTokens);
         var byHash = marks.ToDictionary(mark => mark.Hash);
-        var (now, saved, continued) = (time.GetUtcNow(), 0L, (Turn?)null);
+        var now = time.GetUtcNow();
+        var saved = 0L;
+        Turn? continued = null;
         foreach (var turn in await recalling)
         {
             if ((now - turn.At).Duration() < ITurnBook.Life)

@@ -18,14 +18,17 @@ internal static class PromptMarks
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         Span<byte> digest = stackalloc byte[SHA256.HashSizeInBytes];
         List<PromptMark> marks = new(outline.Pieces.Count);
-        var (part, tokens, nextGap) = ((PromptPart?)null, 0L, 0);
+        PromptPart? part = null;
+        var tokens = 0L;
+        var nextGap = 0;
         foreach (var piece in outline.Pieces)
         {
             if (piece.Part != part)
             {
                 hash.GetHashAndReset(digest);
                 hash.AppendData(Encoding.UTF8.GetBytes($"{setting}\0{piece.Part}\0"));
-                (part, tokens) = (piece.Part, 0);
+                part = piece.Part;
+                tokens = 0;
             }
 
             if (Append(hash, body, piece.Bytes, outline.Uncounted, ref nextGap) is > 0 and var bytes)
@@ -49,7 +52,10 @@ internal static class PromptMarks
         ref int nextGap
     )
     {
-        var (at, end, bytes, isFirstMember) = (piece.Start.Value, piece.End.Value, 0L, false);
+        var at = piece.Start.Value;
+        var end = piece.End.Value;
+        var bytes = 0L;
+        var isFirstMember = false;
         while (at < end)
         {
             var gap = nextGap < gaps.Count && gaps[nextGap].Start.Value < end ? gaps[nextGap++] : end..end;
@@ -59,7 +65,8 @@ internal static class PromptMarks
             text = trimmed.EndsWith((byte)',') ? trimmed[..^1] : text;
             hash.AppendData(text);
             isFirstMember = trimmed.IsEmpty ? isFirstMember : trimmed[^1] is (byte)'{' or (byte)'[';
-            (at, bytes) = (Math.Max(at, gap.End.Value), bytes + text.Length);
+            at = Math.Max(at, gap.End.Value);
+            bytes = bytes + text.Length;
         }
 
         return bytes;

@@ -1,5 +1,5 @@
-using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
+using Minter.Gateway.Formats;
 using Minter.Ledger;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.StoredItems;
@@ -10,10 +10,14 @@ namespace Minter.Gateway.Bounding;
 /// <summary>Bounds the input that a provider adds from stored responses and items, and keeps each key to its own.</summary>
 internal sealed class StoredInput(StoredItemBook book)
 {
-    public async Task<long> CountTokensAsync(KeyIdentity key, ReadRequest read, ModelOffer model)
+    public async Task<long> CountTokensAsync(
+        KeyIdentity key,
+        Workshop workshop,
+        FormatRequest request,
+        ModelOffer model
+    )
     {
-        var (workshop, _, _, scan) = read;
-        var references = scan.References!;
+        var references = request.References!;
         var known = await book.RecallAsync(references.Select(reference => reference.Id));
         long tokens = 0;
         foreach (var reference in references)
@@ -47,8 +51,7 @@ internal sealed class StoredInput(StoredItemBook book)
             // An item that comes with its content needs no id, and another key's or provider's must not reach the provider.
             if (own is null && known.Contains(reference.Id))
             {
-                scan.Remove(reference.Member);
-                scan.NameAsDropped("input[].id");
+                request.LeaveOut(reference);
             }
 
             tokens += own?.Tokens ?? 0;

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using Microsoft.AspNetCore.Http;
-using Minter.Gateway.Errors;
+using Minter.Gateway.Formats;
 using Minter.Ledger;
 
 namespace Minter.Gateway.Calls;
@@ -33,7 +33,8 @@ internal sealed class GatewayCall(HttpContext http, string id, Dialect dialect, 
         // Any page may call: the key is the only credential, and no cookie is read.
         if (http.Request.Headers.Origin.Count > 0)
         {
-            (headers.AccessControlAllowOrigin, headers.AccessControlExposeHeaders) = ("*", "*");
+            headers.AccessControlAllowOrigin = "*";
+            headers.AccessControlExposeHeaders = "*";
         }
     }
 }

@@ -1,29 +1,19 @@
+using Minter.Gateway.Formats;
 using Minter.Gateway.Metering;
-using Minter.Gateway.Reading;
-using Minter.Gateway.Wires;
 using Minter.Ledger.Holds;
+using Minter.Ledger.Providers;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Calls;
 
-/// <summary>What a provider may have billed for a request that it answered with an error status.</summary>
-internal enum ErrorBilling
-{
-    Nothing,
-    Input,
-    Everything,
-}
-
 /// <summary>A request that has been held, and so must be settled, with what has become of it at the provider.</summary>
 internal sealed class Grant(BoundedRequest request, HoldRequest cost, Hold hold)
 {
-    public Workshop Workshop => request.Read.Workshop;
+    public Workshop Workshop => request.Workshop;
 
-    public Wire Wire => request.Read.Wire;
+    public FormatRequest Request => request.Request;
 
-    public RequestBody Body => request.Read.Body;
-
-    public RequestScan Scan => request.Read.Scan;
+    public Format Format => Request.Format;
 
     public UpstreamTarget Target => request.Target;
 
@@ -41,6 +31,13 @@ internal sealed class Grant(BoundedRequest request, HoldRequest cost, Hold hold)
     /// <summary>The hold's, or lower where the provider has refused that.</summary>
     public long OutputLimit { get; set; } = hold.OutputLimit;
 
+    /// <summary>About as many tokens as the provider counts against its limits when the request arrives.</summary>
+    public long CountedTokens => cost.EstimatedTokens + OutputLimit;
+
+    public Sending Sending => new(Target.Upstream, Model, Bound, OutputLimit);
+
+    public Uri Address => Request.AddressAt(Sending) ?? Target.AddressOf(Format);
+
     /// <summary>Whether the provider may have the whole request, and so may bill it.</summary>
     public bool WasSent { get; set; }
 
@@ -49,10 +46,15 @@ internal sealed class Grant(BoundedRequest request, HoldRequest cost, Hold hold)
 
     public ErrorBilling ErrorBilling { get; set; }
 
-    public ReplyFacts Reply { get; private set; } = request.Read.Wire.WatchReply(request.Read.Scan);
+    public ReplyFacts Reply { get; private set; } = request.Request.WatchReply();
 
     /// <summary>Only after a try that the provider cannot have billed.</summary>
-    public void StartOver() => (Status, WasSent, Reply) = (0, false, Wire.WatchReply(Scan));
+    public void StartOver()
+    {
+        Status = 0;
+        WasSent = false;
+        Reply = Request.WatchReply();
+    }
 }
 
 /// <summary>Lets a grant be settled before the end of its answer goes out. Only the first call counts.</summary>

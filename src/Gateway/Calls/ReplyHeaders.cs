@@ -32,8 +32,10 @@ internal static class ReplyHeaders
             WriteRemaining(headers, decision.RemainingNanos);
         }
 
-        var (rates, seconds) = (decision.Rates, now.ToUnixTimeSeconds());
-        var (leftThisMinute, leftToday) = (rates.Rpm - rates.RequestsThisMinute, rates.Rpd - rates.RequestsToday);
+        var rates = decision.Rates;
+        var seconds = now.ToUnixTimeSeconds();
+        var leftThisMinute = rates.Rpm - rates.RequestsThisMinute;
+        var leftToday = rates.Rpd - rates.RequestsToday;
         if (rates.Rpm > 0 || rates.Rpd > 0)
         {
             var dayIsTighter = rates.Rpd > 0 && (rates.Rpm == 0 || leftToday <= leftThisMinute);

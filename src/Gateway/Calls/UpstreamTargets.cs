@@ -1,31 +1,29 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
-using Minter.Gateway.Wires;
+using Minter.Gateway.Formats;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Calls;
 
 /// <summary>Works out a provider's addresses and credentials once for each version of a workshop file.</summary>
-internal sealed class UpstreamTargets(UpstreamKeys keys)
+internal sealed class UpstreamTargets(UpstreamKeys keys, IEnumerable<Format> formats)
 {
     private readonly ConditionalWeakTable<Upstream, UpstreamTarget> _targets = [];
 
     public UpstreamTarget Of(Upstream upstream) =>
-        _targets.GetOrAdd(upstream, static (upstream, keys) => new(upstream, keys), keys);
+        _targets.GetOrAdd(upstream, static (upstream, with) => new(upstream, with.keys, with.formats), (keys, formats));
 }
 
-internal sealed class UpstreamTarget(Upstream upstream, UpstreamKeys keys)
+internal sealed class UpstreamTarget(Upstream upstream, UpstreamKeys keys, IEnumerable<Format> formats)
 {
-    private readonly Dictionary<Wire, Uri> _addresses = Wire.All.ToDictionary(
-        wire => wire,
-        wire => upstream.AddressOf(wire.Path)
-    );
+    private readonly ConcurrentDictionary<Format, Uri> _addresses = new();
+
+    /// <summary>The formats that this node has seen the provider answer.</summary>
+    private readonly ConcurrentDictionary<Format, bool> _served = new();
 
     public Upstream Upstream => upstream;
 
     public string? Key { get; } = keys.For(upstream);
-
-    public string? Bearer => Key is null ? null : field ??= $"Bearer {Key}";
 
     /// <summary>They take the place of Minter's own of the same name.</summary>
     public IReadOnlyList<(string Name, string Value)> Headers { get; } = keys.HeadersFor(upstream);
@@ -47,12 +45,12 @@ internal sealed class UpstreamTarget(Upstream upstream, UpstreamKeys keys)
             _ => keys.HeaderProblem(upstream),
         };
 
-    /// <summary>The formats that this node has seen the provider answer.</summary>
-    public ConcurrentDictionary<Wire, bool> Served { get; } = new();
+    /// <summary>The one that every provider has, and those that this one has answered.</summary>
+    public IEnumerable<Format> ServedFormats =>
+        formats.Where((format, index) => index == 0 || _served.ContainsKey(format));
 
-    public bool IsOpenRouter { get; } = upstream.Is(ProviderPreset.OpenRouter);
+    public void NoteServed(Format format) => _served.TryAdd(format, true);
 
-    public bool IsVenice { get; } = upstream.Is(ProviderPreset.Venice);
-
-    public Uri AddressOf(Wire wire) => _addresses[wire];
+    public Uri AddressOf(Format format) =>
+        _addresses.GetOrAdd(format, static (format, upstream) => upstream.AddressOf(format.Path), upstream);
 }

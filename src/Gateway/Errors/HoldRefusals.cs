@@ -52,7 +52,8 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
         Func<IReadOnlyList<string>, string> waysOut
     )
     {
-        var (rates, now) = (decision.Rates, time.GetUtcNow());
+        var rates = decision.Rates;
+        var now = time.GetUtcNow();
         var nextMinute = TimeSpan.FromTicks(TimeSpan.TicksPerMinute - (now.UtcTicks % TimeSpan.TicksPerMinute));
         var cost = $"This request could cost up to {Nanos.Format(request.LeastNanos)}";
         return decision.Verdict switch

@@ -1,4 +1,5 @@
 using Minter.Ledger.Refusals;
+using Minter.Ledger.WorkshopFiles.Values;
 
 namespace Minter.Gateway.Errors;
 

@@ -1,8 +1,7 @@
 using System.Text;
 using Microsoft.AspNetCore.Http;
 using Minter.Gateway.Calls;
-using Minter.Gateway.Errors;
-using Minter.Gateway.Wires;
+using Minter.Gateway.Formats;
 using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Forwarding;
@@ -59,11 +58,12 @@ internal sealed class CallerLine(GatewayCall call, Grant grant, GatewayOptions o
     /// </summary>
     public ValueTask BeatAsync()
     {
-        var (isAnswering, isStream) = (
-            HasStarted || grant.Status is >= 200 and < 300,
-            HasStarted ? IsStream : grant.Scan.IsStream
-        );
-        return time.GetElapsedTime(_lastSentAt) >= options.Heartbeat * (isAnswering ? 1 : 3)
+        var isAnswering = HasStarted || grant.Status is >= 200 and < 300;
+        var isStream = HasStarted ? IsStream : grant.Request.IsStream;
+        var isDue = time.GetElapsedTime(_lastSentAt) >= options.Heartbeat * (isAnswering ? 1 : 3);
+
+        // Only events and JSON have something that clients skip.
+        return isDue && (isStream || grant.Request.ReplyType == FormatRequest.Json)
             ? SendAsync(isStream ? Comment : Space, isStream)
             : default;
     }
@@ -74,9 +74,7 @@ internal sealed class CallerLine(GatewayCall call, Grant grant, GatewayOptions o
     {
         if (HasStarted)
         {
-            var error = IsStream
-                ? ErrorBody.AsEvent(refusal, call.Dialect, call.Id)
-                : ErrorBody.Of(refusal, call.Dialect, call.Id);
+            var error = IsStream ? call.Dialect.ErrorEvent(refusal, call.Id) : call.Dialect.ErrorBody(refusal, call.Id);
             await SendAsync(isMidway ? default : error, IsStream);
             await CutAsync();
         }
@@ -95,7 +93,11 @@ internal sealed class CallerLine(GatewayCall call, Grant grant, GatewayOptions o
 
     private void Label(bool isStream)
     {
-        var type = (IsStream = isStream) ? "text/event-stream" : "application/json";
+        IsStream = isStream;
+        var type =
+            isStream ? "text/event-stream"
+            : _response.StatusCode < 300 ? grant.Request.ReplyType
+            : FormatRequest.Json;
         _response.ContentType =
             ProviderType is { } given && given.StartsWith(type, StringComparison.Ordinal) && Ascii.IsValid(given)
                 ? given
@@ -105,12 +107,12 @@ internal sealed class CallerLine(GatewayCall call, Grant grant, GatewayOptions o
             ReplyHeaders.WriteUnbuffered(_response.Headers);
         }
 
-        if (grant.Scan.Dropped is { } dropped)
+        if (grant.Request.Dropped.Names is { } dropped)
         {
             ReplyHeaders.WriteDropped(_response.Headers, dropped);
         }
 
-        if (grant.Wire.Billing == Billing.Text)
+        if (grant.Request.HasOutputLimit)
         {
             ReplyHeaders.WriteOutputLimit(_response.Headers, grant.OutputLimit);
         }

@@ -1,5 +1,4 @@
 using Minter.Gateway.Calls;
-using Minter.Gateway.Wires;
 using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Forwarding;
@@ -18,7 +17,7 @@ internal static class Endings
         : exchange.IsWhole ? WholeAsync(exchange)
         : BrokenAsync(exchange, exchange.TimedOut);
 
-    /// <summary>The request's turn at the provider did not come. The record counts it with those that the provider refused.</summary>
+    /// <summary>The request's wait for the provider ran out. The record counts it with those that the provider refused.</summary>
     public static async ValueTask<Refusal?> NeverSentAsync(
         Grant grant,
         CallerLine caller,
@@ -36,13 +35,15 @@ internal static class Endings
     /// <summary>The provider answered with success, and its reply has ended in good order.</summary>
     private static async ValueTask<Refusal?> WholeAsync(Exchange exchange)
     {
-        var (meter, grant, reply) = (exchange.Meter, exchange.Grant, exchange.Grant.Reply);
+        var meter = exchange.Meter;
+        var grant = exchange.Grant;
+        var reply = exchange.Grant.Reply;
         if (!meter.IsWhole && !meter.IsFiller)
         {
             return await BrokenAsync(exchange, timedOut: false);
         }
 
-        // Who keeps a connection open is waiting for a model.
+        // A provider sends filler only while it waits for a model, so a model has had the request.
         reply.SawModel |= meter is { IsFiller: true, Length: > 0 };
         reply.IsUnderstood &= meter.IsStream || meter.Length <= MaxEmptyReplyBytes;
         reply.EndStream();
@@ -52,13 +53,7 @@ internal static class Endings
         }
 
         var charge = await exchange.Settlement.SettleAsync(endedWell: true);
-        var isAnswer =
-            reply.SawOutput
-            || reply.SawChoices
-            || reply.SawError
-            || reply.Usage is not null
-            || grant.Wire.Billing == Billing.Free;
-        if (!meter.HasDocument || !isAnswer)
+        if (!meter.HasDocument || !reply.IsAnswer)
         {
             return await RefuseAsync(
                 exchange,
@@ -69,42 +64,35 @@ internal static class Endings
         var rest = exchange.Ready;
         if (!exchange.Caller.HasStarted)
         {
-            (exchange.Call.Http.Response.StatusCode, exchange.Call.Http.Response.ContentLength) = (
-                grant.Status,
-                rest.Length
-            );
+            exchange.Call.Http.Response.StatusCode = grant.Status;
+            exchange.Call.Http.Response.ContentLength = rest.Length;
         }
 
         await exchange.Caller.SendAsync(rest, meter.IsStream);
         if (reply.Error is { } json)
         {
-            // The caller has had the provider's own words. The organizer must hear of what only they can mend.
+            // The caller already has the provider's error. If it is about the account, it is also recorded for the organizer.
             return exchange.Caller.HasStarted
                 ? ProviderRefusals.OfAccount(ProviderError.UnderSuccess(json, grant.Target.Secrets), grant)
                 : null;
         }
 
-        grant.Target.Served.TryAdd(grant.Wire, true);
+        grant.Target.NoteServed(grant.Format);
         return null;
     }
 
     private static async ValueTask<Refusal?> FailedAsync(Exchange exchange, ProviderError error)
     {
-        var (grant, headers) = (exchange.Grant, exchange.Reply!.Headers);
-
-        // Azure bills what its filter has read, and a request that it gives up on.
-        var isAzure = grant.Target.Upstream.IsAzure || headers.Contains("apim-request-id");
-        grant.ErrorBilling =
-            error.IsAzureFilter ? ErrorBilling.Input
-            : isAzure && error.Status == 408 ? ErrorBilling.Everything
-            : ErrorBilling.Nothing;
+        var grant = exchange.Grant;
+        var headers = exchange.Reply!.Headers;
+        grant.ErrorBilling = grant.Target.Upstream.Profile.BillingOf(new(error.Status, error.Text, headers.Contains));
         var charge = await exchange.Settlement.SettleAsync(endedWell: true);
         if (
             ProviderRefusals.OfError(
                 error,
                 grant,
                 charge,
-                headers.Contains("Retry-After"),
+                error.IsBusy(headers),
                 mayPass: !exchange.Caller.HasStarted
             ) is
             { } refusal
@@ -114,7 +102,8 @@ internal static class Endings
         }
 
         var response = exchange.Call.Http.Response;
-        (response.StatusCode, response.ContentLength) = (error.Status, error.Body.Length);
+        response.StatusCode = error.Status;
+        response.ContentLength = error.Body.Length;
         response.Headers.TryAdd("x-should-retry", error.IsPassing ? "true" : "false");
         await exchange.Caller.SendAsync(error.Body, isStream: false);
         return null;

@@ -11,8 +11,8 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
     : HttpTransformer,
         IDisposable
 {
-    /// <summary>The reply and the heartbeat take turns at the caller's line.</summary>
-    private readonly SemaphoreSlim _turn = new(1);
+    /// <summary>Keeps the reply and the heartbeat from writing to the caller at once.</summary>
+    private readonly SemaphoreSlim _writing = new(1);
 
     /// <summary>Whether the caller has been given any of the provider's answer, so that the request cannot be sent again.</summary>
     private bool _isAnswering;
@@ -27,7 +27,7 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
 
     public ISettlement Settlement => settlement;
 
-    public ReplyMeter Meter { get; } = new(grant.Reply);
+    public ReplyMeter Meter { get; } = grant.Reply.StartMeter();
 
     /// <summary>Once a reply with an error status has ended. It is not passed on unread.</summary>
     public ProviderError? Error { get; private set; }
@@ -44,7 +44,7 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
             ? Error.IsBusy(Reply!.Headers)
             : !_isAnswering
                 && grant.Reply is { Error: { } json, SawOutput: false, Usage: null, ProviderCostNanos: not > 0 } reply
-                && (!reply.SawModel || (grant.Target.IsOpenRouter && reply.FinishedInError))
+                && (!reply.SawModel || (grant.Target.Upstream.Profile.FailedAnswersAreFree && reply.FinishedInError))
                 && ProviderError.UnderSuccess(json, grant.Target.Secrets).IsBusy(Reply!.Headers);
 
     /// <summary>Null until the reply has begun.</summary>
@@ -73,7 +73,7 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
         CancellationToken cancellationToken
     )
     {
-        proxyRequest.RequestUri = grant.Target.AddressOf(grant.Wire);
+        proxyRequest.RequestUri = grant.Address;
         proxyRequest.Options.Set(ProviderConnections.GrantKey, grant);
         UpstreamHeaders.WriteRequest(proxyRequest, call, grant);
         return default;
@@ -91,15 +91,16 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
         }
 
         var content = proxyResponse.Content.Headers.NonValidated;
-        (Reply, grant.Status) = (proxyResponse, (int)proxyResponse.StatusCode);
+        Reply = proxyResponse;
+        grant.Status = (int)proxyResponse.StatusCode;
         caller.ProviderType = content.TryGetValues("Content-Type", out var type) ? type.ToString() : null;
-        await _turn.WaitAsync(CancellationToken.None);
+        await _writing.WaitAsync(CancellationToken.None);
         if (!caller.HasStarted)
         {
             UpstreamHeaders.WriteResponse(call.Http.Response.Headers, proxyResponse);
         }
 
-        _turn.Release();
+        _writing.Release();
 
         // No compression is asked for, but usage must stay readable if it comes anyway.
         if (content.TryGetValues("Content-Encoding", out var encoding))
@@ -120,16 +121,22 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
 
     public async ValueTask BeatAsync()
     {
-        if (await _turn.WaitAsync(TimeSpan.Zero))
+        if (await _writing.WaitAsync(TimeSpan.Zero))
         {
-            await (Meter.IsMidway || grant.Reply.HasEnded ? default : caller.BeatAsync());
-            _turn.Release();
+            if (!Meter.IsMidway && !grant.Reply.HasEnded)
+            {
+                await caller.BeatAsync();
+            }
+
+            _writing.Release();
         }
     }
 
     public void End(bool isWhole, bool timedOut, Exception? failure)
     {
-        (IsWhole, TimedOut, Failure) = (isWhole, timedOut, failure);
+        IsWhole = isWhole;
+        TimedOut = timedOut;
+        Failure = failure;
         if (grant.Status >= 300)
         {
             Error = new(grant.Status, _errorBody?.ToArray() ?? [], grant.Target.Secrets);
@@ -154,7 +161,7 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
     public void Dispose()
     {
         Meter.Dispose();
-        _turn.Dispose();
+        _writing.Dispose();
     }
 
     private Stream Decompress(Stream body, string encoding)
@@ -186,7 +193,7 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
             return;
         }
 
-        await _turn.WaitAsync();
+        await _writing.WaitAsync();
         try
         {
             Meter.Feed(bytes.Span);
@@ -199,14 +206,14 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
             if (Meter.HasDocument || isLong)
             {
                 _isAnswering = true;
-                grant.Body.Dispose();
+                grant.Request.Body.Dispose();
             }
             if (grant.Reply.HasEnded)
             {
                 await settlement.SettleAsync(endedWell: true);
             }
 
-            // A page that stands in for the provider has blank lines too, and must not pass for a stream.
+            // A proxy's web page has blank lines, as a stream does. So nothing is sent until the reply has shown what it is.
             if (!Meter.Ready.IsEmpty && (_isAnswering || Meter.IsFiller || caller.HasStarted))
             {
                 await caller.SendAsync(Ready, Meter.IsStream);
@@ -215,7 +222,7 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
         }
         finally
         {
-            _turn.Release();
+            _writing.Release();
         }
     }
 

@@ -27,12 +27,14 @@ internal sealed class Forwarder(
     public async ValueTask<Refusal?> ForwardAsync(GatewayCall call, Grant grant, ISettlement settlement)
     {
         var caller = new CallerLine(call, grant, options, time);
-        RequestEditor.Apply(grant);
+        grant.Request.Edit(grant.Sending);
         telemetry.Forwarding(grant, time.GetElapsedTime(call.StartedAt));
-        var (ticket, lowerings, exchange) = (queue.Admit(grant), 0, (Exchange?)null);
+        var ticket = queue.Admit(grant);
+        var lowerings = 0;
+        Exchange? exchange = null;
         try
         {
-            while (await queue.TakeTurnAsync(ticket, caller.BeatAsync, call.Http.RequestAborted))
+            while (await queue.WaitToSendAsync(ticket, caller.BeatAsync, call.Http.RequestAborted))
             {
                 if (caller.IsGone)
                 {
@@ -59,11 +61,9 @@ internal sealed class Forwarder(
                 grant.OutputLimit = Math.Max(grant.Cost.MinOutputTokens, grant.OutputLimit / Lowerings[lowerings++]);
             }
 
-            return await (
-                exchange is null
-                    ? Endings.NeverSentAsync(grant, caller, settlement, ticket.RetryAfter)
-                    : Endings.OfAsync(exchange)
-            );
+            return exchange is null
+                ? await Endings.NeverSentAsync(grant, caller, settlement, ticket.RetryAfter)
+                : await Endings.OfAsync(exchange);
         }
         finally
         {
@@ -73,16 +73,15 @@ internal sealed class Forwarder(
 
     public void Dispose() => _client.Dispose();
 
-    /// <summary>A limit that the caller chose is theirs to mend, and a thinking budget has been fitted to the present one.</summary>
     private static bool MayLowerLimit(Grant grant) =>
-        grant.OutputLimit != grant.Scan.OutputLimit
-        && grant.OutputLimit > grant.Cost.MinOutputTokens
-        && grant.Scan.ThinkingBudgets is null;
+        grant.OutputLimit > grant.Cost.MinOutputTokens && grant.Request.MayLower(grant.OutputLimit);
 
-    /// <summary>Uses the request's turn. True if the provider was too busy, and the request is to wait for another.</summary>
+    /// <summary>Sends the request once. True if the provider was too busy, and the request is to wait again.</summary>
     private async ValueTask<bool> TryAsync(Exchange exchange, Ticket ticket)
     {
-        var (grant, pause, waitsAgain) = (exchange.Grant, (TimeSpan?)null, false);
+        var grant = exchange.Grant;
+        TimeSpan? pause = null;
+        var waitsAgain = false;
         try
         {
             await SendAsync(exchange);
@@ -90,7 +89,7 @@ internal sealed class Forwarder(
             {
                 options.WatchProviderHeaders?.Invoke(headers);
                 pause = exchange.FindsProviderBusy
-                    ? ProviderPause.Of(headers, grant.Cost.EstimatedTokens + grant.OutputLimit, time.GetUtcNow())
+                    ? ProviderPause.Of(headers, grant.CountedTokens, time.GetUtcNow())
                     : null;
             }
         }
@@ -105,7 +104,8 @@ internal sealed class Forwarder(
     private async ValueTask SendAsync(Exchange exchange)
     {
         using var deadline = new CancellationTokenSource();
-        var (standIn, startedAt) = (exchange.StandIn(deadline.Token), time.GetTimestamp());
+        var standIn = exchange.StandIn(deadline.Token);
+        var startedAt = time.GetTimestamp();
         var sending = yarp.SendAsync(standIn, exchange.Grant.Target.Upstream.BaseUrl, _client, _config, exchange)
             .AsTask();
         var tick = (options.Heartbeat < options.RequestTimeout ? options.Heartbeat : options.RequestTimeout) / 5;
@@ -116,11 +116,15 @@ internal sealed class Forwarder(
             {
                 break;
             }
-            await (
-                time.GetElapsedTime(startedAt) < options.RequestTimeout
-                    ? exchange.BeatAsync()
-                    : new(deadline.CancelAsync())
-            );
+
+            if (time.GetElapsedTime(startedAt) < options.RequestTimeout)
+            {
+                await exchange.BeatAsync();
+            }
+            else
+            {
+                await deadline.CancelAsync();
+            }
         }
 
         var error = await sending;

@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Reflection;
 using Minter.Gateway.Calls;
+using Minter.Gateway.Formats;
 using Minter.Ledger.Networking;
 
 namespace Minter.Gateway.Forwarding;
@@ -29,7 +30,7 @@ internal sealed class ProviderConnections(Outbound outbound, TimeProvider time) 
         BindingFlags.Instance | BindingFlags.NonPublic
     );
 
-    // A limited life follows changes in DNS.
+    // Connections are replaced after ten minutes, so that a change in DNS is noticed.
     private readonly HttpMessageInvoker _pooled = Connections(TimeSpan.FromMinutes(10), outbound, time);
 
     protected override async Task<HttpResponseMessage> SendAsync(
@@ -39,7 +40,8 @@ internal sealed class ProviderConnections(Outbound outbound, TimeProvider time) 
     {
         request.Options.TryGetValue(GrantKey, out var grant);
         request.Content = new Content(grant!);
-        for (var (tries, goesAlone) = (1, false); ; tries++)
+        var goesAlone = false;
+        for (var tries = 1; ; tries++)
         {
             // A pool would put other requests on the new connection too. Disposing one lets a running reply finish.
             using var own = goesAlone ? Connections(TimeSpan.Zero, outbound, time) : null;
@@ -83,35 +85,28 @@ internal sealed class ProviderConnections(Outbound outbound, TimeProvider time) 
                 or HttpRequestError.SecureConnectionError
                 or HttpRequestError.ProxyTunnelError;
 
-    private static HttpMessageInvoker Connections(TimeSpan life, Outbound outbound, TimeProvider time) =>
-        new(
-            new SocketsHttpHandler
-            {
-                UseProxy = outbound.Proxy is not null,
-                Proxy = outbound.Proxy,
-                SslOptions = outbound.Tls(),
-                UseCookies = false,
-                AllowAutoRedirect = false,
-                AutomaticDecompression = DecompressionMethods.None,
-                EnableMultipleHttp2Connections = true,
-                ConnectTimeout = TimeSpan.FromSeconds(15),
-                ConnectCallback = ConnectAsync,
-                KeepAlivePingDelay = KeepAlive,
-                KeepAlivePingTimeout = KeepAlive * 2,
-                KeepAlivePingPolicy = HttpKeepAlivePingPolicy.WithActiveRequests,
-                PooledConnectionLifetime = life,
-                PlaintextStreamFilter = (connection, _) =>
-                    new(
-                        connection.NegotiatedHttpVersion.Major == 1
-                        && connection.InitialRequestMessage.Method != HttpMethod.Connect
-                            ? new WatchedConnection(connection.PlaintextStream, time)
-                            : connection.PlaintextStream
-                    ),
+    private static HttpMessageInvoker Connections(TimeSpan life, Outbound outbound, TimeProvider time)
+    {
+        var handler = outbound.Handler();
+        handler.EnableMultipleHttp2Connections = true;
+        handler.ConnectTimeout = TimeSpan.FromSeconds(15);
+        handler.ConnectCallback = ConnectAsync;
+        handler.KeepAlivePingDelay = KeepAlive;
+        handler.KeepAlivePingTimeout = KeepAlive * 2;
+        handler.KeepAlivePingPolicy = HttpKeepAlivePingPolicy.WithActiveRequests;
+        handler.PooledConnectionLifetime = life;
+        handler.PlaintextStreamFilter = (connection, _) =>
+            new(
+                connection.NegotiatedHttpVersion.Major == 1
+                && connection.InitialRequestMessage.Method != HttpMethod.Connect
+                    ? new WatchedConnection(connection.PlaintextStream, time)
+                    : connection.PlaintextStream
+            );
 
-                // No caller's trace headers go to the provider.
-                ActivityHeadersPropagator = null,
-            }
-        );
+        // No caller's trace headers go to the provider.
+        handler.ActivityHeadersPropagator = null;
+        return new(handler);
+    }
 
     private static async ValueTask<Stream> ConnectAsync(
         SocketsHttpConnectionContext connection,
@@ -142,17 +137,16 @@ internal sealed class ProviderConnections(Outbound outbound, TimeProvider time) 
         }
     }
 
-    /// <summary>The edited request up to its closing brace, and then what the gateway adds.</summary>
     private sealed class Content : HttpContent
     {
         private readonly Grant _grant;
-        private readonly int _openLength;
-        private readonly byte[] _end;
+        private readonly OutgoingBody _body;
 
         public Content(Grant grant)
         {
-            (_grant, _openLength, _end) = (grant, grant.Body.Bytes.LastIndexOf((byte)'}'), AddedMembers.Of(grant));
-            Headers.TryAddWithoutValidation("Content-Type", "application/json");
+            _grant = grant;
+            _body = grant.Request.Write(grant.Sending);
+            Headers.TryAddWithoutValidation("Content-Type", _body.ContentType);
         }
 
         protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context) =>
@@ -164,16 +158,16 @@ internal sealed class ProviderConnections(Outbound outbound, TimeProvider time) 
             CancellationToken cancellationToken
         )
         {
-            await _grant.Body.WriteToAsync(stream, _openLength, cancellationToken);
+            await _grant.Request.Body.WriteToAsync(stream, _body.KeptLength, cancellationToken);
 
-            // Until now the provider has had no whole JSON document.
+            // Until now the provider has had no whole request.
             _grant.WasSent = true;
-            await stream.WriteAsync(_end, cancellationToken);
+            await stream.WriteAsync(_body.End, cancellationToken);
         }
 
         protected override bool TryComputeLength(out long length)
         {
-            length = _openLength + _end.Length;
+            length = _body.KeptLength + _body.End.Length;
             return true;
         }
     }

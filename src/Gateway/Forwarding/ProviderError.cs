@@ -11,21 +11,21 @@ internal sealed partial class ProviderError
 {
     private const int MaxSaidLength = 400;
 
-    private readonly string _text;
     private readonly JsonElement _json;
 
     public ProviderError(int status, byte[] body, IReadOnlyList<string> secrets)
     {
-        (Status, Body) = (status, KeyRedaction.Apply(body, secrets));
-        _text = Encoding.UTF8.GetString(Body.Span);
+        Status = status;
+        Body = KeyRedaction.Apply(body, secrets);
+        Text = Encoding.UTF8.GetString(Body.Span);
         try
         {
-            _json = JsonElement.Parse(_text);
+            _json = JsonElement.Parse(Text);
             Said = Shortened(MessageIn(_json));
         }
         catch (Exception failure) when (failure is JsonException or InvalidOperationException)
         {
-            Said = IsPage ? null : Shortened(_text);
+            Said = IsPage ? null : Shortened(Text);
         }
     }
 
@@ -33,27 +33,27 @@ internal sealed partial class ProviderError
 
     public ReadOnlyMemory<byte> Body { get; }
 
+    public string Text { get; }
+
     /// <summary>Its message, if it has one that is not a web page.</summary>
     public string? Said { get; }
 
     /// <summary>Whether a client can show its cause as it is.</summary>
     public bool ExplainsItself => _json.ValueKind is JsonValueKind.Object or JsonValueKind.Array && Said is not null;
 
-    public bool IsPage => _text.AsSpan().TrimStart().StartsWith('<');
+    public bool IsPage => Text.AsSpan().TrimStart().StartsWith('<');
 
     /// <summary>Whether the same request may succeed later.</summary>
     public bool IsPassing => Status is 408 or 409 or 425 or 429 or (>= 500 and not 501);
 
-    public bool IsBadKey => (Status == 401 && !IsPage) || (Status is 400 or 403 or 502 && BadKey().IsMatch(_text));
+    public bool IsBadKey => (Status == 401 && !IsPage) || (Status is 400 or 403 or 502 && BadKey().IsMatch(Text));
 
-    public bool IsOutOfCredit => Status == 402 || (Status is 400 or 403 or 429 or 502 && NoCredit().IsMatch(_text));
+    public bool IsOutOfCredit => Status == 402 || (Status is 400 or 403 or 429 or 502 && NoCredit().IsMatch(Text));
 
     public bool IsUnknownRoute => Status is 404 or 405 or 501 && (!ExplainsItself || UnknownRoute().IsMatch(Said!));
 
-    /// <summary>OpenRouter has no endpoint under the ceiling that Minter sent.</summary>
-    public bool IsAboveMaxPrice => Status is 400 or 404 && MaxPrice().IsMatch(_text);
-
-    public bool IsAzureFilter => Status == 400 && AzureFilter().IsMatch(_text);
+    /// <summary>A router has no endpoint under the ceiling that Minter sent.</summary>
+    public bool IsAboveMaxPrice => Status is 400 or 404 && MaxPrice().IsMatch(Text);
 
     /// <summary>Whether the output limit is more than the model takes, or than the prompt leaves of its context.</summary>
     public bool BlamesOutputLimit => Status is 400 or 422 && Said is not null && OutputLimit().IsMatch(Said);
@@ -62,7 +62,7 @@ internal sealed partial class ProviderError
     public static ProviderError UnderSuccess(byte[] body, IReadOnlyList<string> secrets)
     {
         var error = new ProviderError(502, body, secrets);
-        error.Status = NamedStatus().Match(error._text) is { Success: true } named
+        error.Status = NamedStatus().Match(error.Text) is { Success: true } named
             ? int.Parse(named.Groups[1].ValueSpan, CultureInfo.InvariantCulture)
             : 502;
         return error;
@@ -72,9 +72,9 @@ internal sealed partial class ProviderError
     public bool IsBusy(HttpResponseHeaders headers) =>
         Status == 402
             ? headers.Contains("Retry-After")
-            : (Status is 429 or 529 || (Status is 500 or 502 or 503 && Overloaded().IsMatch(_text)))
+            : (Status is 429 or 529 || (Status is 500 or 502 or 503 && Overloaded().IsMatch(Text)))
                 && !IsOutOfCredit
-                && !_text.Contains("request too large", StringComparison.OrdinalIgnoreCase)
+                && !Text.Contains("request too large", StringComparison.OrdinalIgnoreCase)
                 && !(
                     headers.NonValidated.TryGetValues("x-should-retry", out var advice) && advice.ToString() == "false"
                 );
@@ -131,9 +131,6 @@ internal sealed partial class ProviderError
 
     [GeneratedRegex("max[_ ]price", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex MaxPrice();
-
-    [GeneratedRegex("""ResponsibleAIPolicyViolation|"code":\s*"content_filter["]""")]
-    private static partial Regex AzureFilter();
 
     [GeneratedRegex(
         @"context (length|window|limit|size)"

@@ -1,6 +1,5 @@
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
-using Minter.Gateway.Wires;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Money;
 using Minter.Ledger.Networking;
@@ -16,10 +15,9 @@ internal static class ProviderRefusals
 
     /// <summary>Null for an error that explains itself, and is passed on as it is.</summary>
     /// <param name="mayPass">False once the caller's reply has started.</param>
-    public static Refusal? OfError(ProviderError error, Grant grant, Charge charge, bool hasRetryAfter, bool mayPass)
+    public static Refusal? OfError(ProviderError error, Grant grant, Charge charge, bool isBusy, bool mayPass)
     {
-        // OpenRouter's way to say that too much is in flight on a small balance.
-        if (error.Status == 402 && hasRetryAfter)
+        if (error.Status == 402 && isBusy)
         {
             return new(
                 429,
@@ -28,25 +26,29 @@ internal static class ProviderRefusals
             );
         }
 
-        var (status, cost) = (error.Status, CostOf(grant, charge));
+        var status = error.Status;
+        var cost = CostOf(grant, charge);
         var who = error.IsPage
             ? "The provider, or a proxy or firewall before it, answered with a web page and"
             : "The provider answered with";
         return OfAccount(error, grant)
             ?? error switch
             {
-                { Status: < 400 } => Final(
+                { Status: < 400 } => Unavailable(
                     502,
-                    RefusalCodes.UpstreamUnavailable,
-                    $"The provider answered with a redirect (status {status}), so base_url is wrong. {cost} Tell the organizer."
-                ),
+                    $"The provider answered with a redirect (status {status}), so base_url is wrong.",
+                    $"{cost} Tell the organizer."
+                ) with
+                {
+                    IsFinal = true,
+                },
                 { Status: 407 } => Refuse.UpstreamAccount(
                     "The proxy wants a user and a password, or rejects those in MINTER_PROXY (status 407)."
                 ),
                 { IsUnknownRoute: true } => Final(
                     404,
                     RefusalCodes.UpstreamRoute,
-                    $"The provider does not serve /v1{grant.Wire.Path} (status {status}). {cost} {OtherRoutes(grant)}"
+                    $"The provider does not serve {grant.Format.Route} (status {status}). {cost} {OtherRoutes(grant)}"
                 ),
                 { ExplainsItself: true } when mayPass => null,
                 { Status: 429 } => new(
@@ -59,11 +61,11 @@ internal static class ProviderRefusals
                     RefusalCodes.RequestTooLarge,
                     $"{who} status 413: the request is too large. {cost} Send fewer or smaller images and files."
                 ),
-                { IsPassing: true } => new(
+                { IsPassing: true } => Unavailable(
                     status is 408 or 504 or 524 ? 504 : 502,
-                    RefusalCodes.UpstreamUnavailable,
-                    $"{who} status {status}. {cost} {TryAgain}"
-                )
+                    $"{who} status {status}.",
+                    $"{cost} {TryAgain}"
+                ) with
                 {
                     Quotation = error.Said,
                 },
@@ -88,10 +90,11 @@ internal static class ProviderRefusals
             { IsBadKey: true } => Refuse.UpstreamAccount(
                 $"The provider rejects the key in {grant.Target.Upstream.ApiKeyEnv} (status {error.Status})."
             ),
-            { IsAboveMaxPrice: true } when grant.Target.IsOpenRouter => Final(
+            { IsAboveMaxPrice: true }
+                when grant.Target.Upstream.Profile is { TakesPriceCeiling: true, Title: var router } => Final(
                 502,
                 RefusalCodes.UpstreamPrice,
-                $"OpenRouter has no endpoint for this request to `{grant.Model.Id}` at the workshop's prices. Nothing was charged. "
+                $"{router} has no endpoint for this request to `{grant.Model.Id}` at the workshop's prices. Nothing was charged. "
                     + "Pick another model, or tell the organizer, who can raise its prices; `minter check --live` shows the ones to write."
             ),
             _ => null,
@@ -110,14 +113,12 @@ internal static class ProviderRefusals
 
     /// <param name="isOfTheApi">False for what is neither JSON nor events.</param>
     public static Refusal OfEmptyReply(Grant grant, Charge charge, bool isOfTheApi) =>
-        new(
+        Unavailable(
             502,
-            RefusalCodes.UpstreamUnavailable,
-            (
-                isOfTheApi
-                    ? "The provider's reply holds no answer."
-                    : "The reply is not JSON, so it is from a proxy, a network's sign-in page or a wrong base_url."
-            ) + $" {CostOf(grant, charge)} {TryAgain}"
+            isOfTheApi
+                ? "The provider's reply holds no answer."
+                : "The reply is not JSON, so it is from a proxy, a network's sign-in page or a wrong base_url.",
+            $"{CostOf(grant, charge)} {TryAgain}"
         );
 
     /// <summary>For a reply that never came, or broke off.</summary>
@@ -128,12 +129,11 @@ internal static class ProviderRefusals
                 ? $"Minter could not reach the provider{ConnectFailure.Because(failure)}"
             : timedOut ? "The provider took too long to answer."
             : "The provider's answer broke off.";
-        return new(
-            timedOut ? 504 : 502,
-            RefusalCodes.UpstreamUnavailable,
-            $"{what} {CostOf(grant, charge)} {TryAgain}"
-        );
+        return Unavailable(timedOut ? 504 : 502, what, $"{CostOf(grant, charge)} {TryAgain}");
     }
+
+    private static Refusal Unavailable(int status, string cause, string advice) =>
+        new(status, RefusalCodes.UpstreamUnavailable, $"{cause} {advice}") { Cause = cause };
 
     private static Refusal Final(int status, string code, string message) =>
         new(status, code, message) { IsFinal = true };
@@ -149,12 +149,11 @@ internal static class ProviderRefusals
             _ => "Your key was charged for what it reported.",
         };
 
-    /// <summary>Those that have answered, and the one that every provider has.</summary>
     private static string OtherRoutes(Grant grant)
     {
-        var routes = Wire
-            .All.Where(wire => wire != grant.Wire && (grant.Target.Served.ContainsKey(wire) || wire is ChatWire))
-            .Select(wire => $"POST /v1{wire.Path}");
+        var routes = grant
+            .Target.ServedFormats.Where(format => format != grant.Format)
+            .Select(format => $"POST {format.Route}");
         return string.Join(" or ", routes) is { Length: > 0 } named
             ? $"Use {named}."
             : "Tell the organizer: base_url may be wrong.";

@@ -28,7 +28,8 @@ internal sealed class WatchedConnection(Stream inner, TimeProvider time) : Passi
         if (Attempt.Current.Value is { } attempt)
         {
             attempt.ConnectionWasReused |= _attempt is not null && _attempt != attempt;
-            (attempt.LastWriteAt, _attempt) = (time.GetTimestamp(), attempt);
+            attempt.LastWriteAt = time.GetTimestamp();
+            _attempt = attempt;
         }
 
         return inner.WriteAsync(buffer, cancellationToken);

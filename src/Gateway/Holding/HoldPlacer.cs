@@ -1,5 +1,6 @@
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
+using Minter.Gateway.Formats;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Prices;
 using Minter.Ledger.Refusals;
@@ -26,13 +27,13 @@ internal sealed class HoldPlacer(HoldDesk holds, SeenPriceBook seenPrices, HoldR
                     ? (new(request, cost, hold), null)
                     : (
                         null,
-                        await refusals.DescribeAsync(cost, request.Read.Scan.Model, decision, allowed =>
+                        await refusals.DescribeAsync(cost, request.Request.Model, decision, allowed =>
                             Advise(request, cost, decision, allowed)
                         )
                     );
             }
 
-            await seenPrices.CatchUpAsync(request.Read.Workshop);
+            await seenPrices.CatchUpAsync(request.Workshop);
         }
     }
 
@@ -43,7 +44,8 @@ internal sealed class HoldPlacer(HoldDesk holds, SeenPriceBook seenPrices, HoldR
         IReadOnlyList<string> allowed
     )
     {
-        var (workshop, left) = (request.Read.Workshop, decision.RemainingNanos);
+        var workshop = request.Workshop;
+        var left = decision.RemainingNanos;
         ModelOffer AsHeld(ModelOffer model) => seenPrices.ForHolding(workshop, model).Model;
         return WaysOut.Of(
             request,
@@ -56,7 +58,7 @@ internal sealed class HoldPlacer(HoldDesk holds, SeenPriceBook seenPrices, HoldR
 
     private HoldRequest Price(GatewayCall call, BoundedRequest request, bool mayBeOutdated)
     {
-        var (workshop, wire, _, _) = request.Read;
+        var workshop = request.Workshop;
         var (model, version) = request.Model is null ? (null, null) : seenPrices.ForHolding(workshop, request.Model);
 
         // No allowlist has the empty id, so the ledger refuses it after its checks of the key itself.
@@ -66,10 +68,10 @@ internal sealed class HoldPlacer(HoldDesk holds, SeenPriceBook seenPrices, HoldR
             Workshop = workshop,
             Key = call.Key!,
             Model = "",
-            Endpoint = wire.Name,
+            Endpoint = request.Request.Format.Name,
             FixedNanos = 0,
             KnownVersion = mayBeOutdated ? null : version,
         };
-        return model is null ? cost : HoldPricing.Price(cost, request, model);
+        return model is null ? cost : HoldPricing.Price(cost, request.Request, request.Bound, model);
     }
 }

@@ -1,7 +1,8 @@
 using System.Globalization;
 using Minter.Gateway.Calls;
-using Minter.Gateway.Wires;
 using Minter.Ledger.Holds;
+using Minter.Ledger.Money;
+using Minter.Ledger.Providers;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Holding;
@@ -9,40 +10,31 @@ namespace Minter.Gateway.Holding;
 /// <summary>What the holder of a key that cannot pay for a request can do instead. Each way is priced before it is named.</summary>
 internal static class WaysOut
 {
-    /// <summary>A way that leaves less for the question or the answer is none.</summary>
+    /// <summary>A way out is named only if it leaves this many tokens for the question, and as many for the answer.</summary>
     private const long UsefulTokens = 256;
 
     /// <param name="roomNanos">The most that the key can hold.</param>
     /// <param name="others">The key's other models, at the prices that they are held at.</param>
     public static string Of(
-        BoundedRequest request,
+        BoundedRequest bounded,
         HoldRequest cost,
         ModelOffer model,
         long roomNanos,
         IEnumerable<ModelOffer> others
     )
     {
-        var (scan, wire) = (request.Read.Scan, request.Read.Wire);
-        long Nanos(ModelOffer offer, long inputTokens) =>
-            (
-                HoldPricing.Price(
-                    cost,
-                    request with
-                    {
-                        Bound = request.Bound with { InputTokens = inputTokens },
-                    },
-                    offer
-                ) with
-                {
-                    MinOutputTokens = UsefulTokens,
-                }
-            ).LeastNanos;
+        var request = bounded.Request;
+        long Nanos(ModelOffer offer, long inputTokens)
+        {
+            var hold = HoldPricing.Price(cost, request, bounded.Bound with { InputTokens = inputTokens }, offer);
+            return (hold with { MinOutputTokens = UsefulTokens }).LeastNanos;
+        }
 
         List<string> ways = [];
-        var bytes = LargestWithin(scan.TextBytes - 1, size =>
+        var bytes = LargestWithin(request.TextBytes - 1, size =>
             Nanos(model, size + model.InputOverheadTokens) <= roomNanos
         );
-        if (bytes >= (scan.Outline?.StandingBytes ?? 0) + UsefulTokens)
+        if (bytes >= request.StandingBytes + UsefulTokens)
         {
             ways.Add(
                 string.Create(
@@ -54,14 +46,14 @@ internal static class WaysOut
 
         var cheaper = others
             .Where(other =>
-                wire.Billing != Billing.InputOnly
+                request.MaySwitchModel
                 && KindOf(other) == KindOf(model)
                 && !(other.ContextTokens < cost.EstimatedTokens)
             )
             .Select(other =>
                 (
                     other.Id,
-                    Nanos: Nanos(other, Math.Min(request.Bound.UnmatchedTokens, other.ContextTokens ?? long.MaxValue))
+                    Nanos: Nanos(other, Math.Min(bounded.Bound.UnmatchedTokens, other.ContextTokens ?? long.MaxValue))
                 )
             )
             .Where(other => other.Nanos <= roomNanos)
@@ -73,7 +65,7 @@ internal static class WaysOut
     }
 
     private static (bool, bool, bool) KindOf(ModelOffer model) =>
-        (model.Prices is null, model.Prices is { Input: > 0, Output: 0 }, SearchingModels.Includes(model.Id));
+        (model.Prices is null, model.Prices is { Input: > 0, Output: 0 }, model.Traits.HasFlag(ModelTraits.Searches));
 
     private static long LargestWithin(long most, Func<long, bool> fits)
     {
@@ -81,7 +73,14 @@ internal static class WaysOut
         while (least < most)
         {
             var middle = (least + most + 1) / 2;
-            (least, most) = fits(middle) ? (middle, most) : (least, middle - 1);
+            if (fits(middle))
+            {
+                least = middle;
+            }
+            else
+            {
+                most = middle - 1;
+            }
         }
 
         return least;

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Text;
+using Minter.Ledger.WorkshopFiles.Yaml;
 
 namespace Minter.Gateway.Metering;
 
@@ -8,7 +9,7 @@ namespace Minter.Gateway.Metering;
 /// Follows JSON as it passes, in pieces of any size, and reports the watched values. It keeps no token whole, which
 /// <c>Utf8JsonReader</c> would have to: one image in a reply is a string of many megabytes. It checks no syntax.
 /// </summary>
-internal sealed class JsonWatcher(ReplyFacts facts)
+internal sealed class JsonWatcher(JsonReply facts)
 {
     private const int MaxCapturedBytes = 16 * 1024;
 
@@ -40,7 +41,10 @@ internal sealed class JsonWatcher(ReplyFacts facts)
 
     public void Reset()
     {
-        (_depth, _watchedDepth, _next, _capturing) = (0, 0, facts.Places, Mark.None);
+        _depth = 0;
+        _watchedDepth = 0;
+        _next = facts.Places;
+        _capturing = Mark.None;
         _expectsName = _inString = _inName = _escaped = IsComplete = false;
     }
 
@@ -54,7 +58,7 @@ internal sealed class JsonWatcher(ReplyFacts facts)
 
     private static ReadOnlySpan<byte> Unescaped(ReadOnlySpan<byte> name) =>
         name.Contains((byte)'\\')
-            ? Encoding.UTF8.GetBytes(ReplyFacts.TextOf([(byte)'"', .. name, (byte)'"']) ?? "")
+            ? Encoding.UTF8.GetBytes(JsonReply.TextOf([(byte)'"', .. name, (byte)'"']) ?? "")
             : name;
 
     private int ReadString(ReadOnlySpan<byte> bytes)
@@ -105,7 +109,10 @@ internal sealed class JsonWatcher(ReplyFacts facts)
                 ExpectMember();
                 break;
             case (byte)'"' when _expectsName:
-                (_inString, _inName, _expectsName, _nameLength) = (true, true, false, 0);
+                _inString = true;
+                _inName = true;
+                _expectsName = false;
+                _nameLength = 0;
                 break;
             case (byte)'}' or (byte)']':
                 EndValue();
@@ -123,8 +130,11 @@ internal sealed class JsonWatcher(ReplyFacts facts)
 
     private void BeginValue(byte first)
     {
-        var (node, opens) = (_next, first is (byte)'{' or (byte)'[');
-        (_next, _expectsName, _inString) = (null, false, first == '"');
+        var node = _next;
+        var opens = first is (byte)'{' or (byte)'[';
+        _next = null;
+        _expectsName = false;
+        _inString = first == '"';
         if (
             node is { Mark: not Mark.None }
             && (opens || _inString || node.Mark == Mark.Cost)
@@ -132,12 +142,15 @@ internal sealed class JsonWatcher(ReplyFacts facts)
             && !node.HasChildren
         )
         {
-            (_capturing, _captureDepth, _capturedLength) = (node.Mark, _depth, 0);
+            _capturing = node.Mark;
+            _captureDepth = _depth;
+            _capturedLength = 0;
         }
 
         if (opens)
         {
-            (_depth, IsComplete) = (_depth + 1, false);
+            _depth = _depth + 1;
+            IsComplete = false;
             if (node is { HasChildren: true })
             {
                 _watched[_watchedDepth++] = (node, first == '[');
@@ -151,14 +164,17 @@ internal sealed class JsonWatcher(ReplyFacts facts)
         if (_depth > 0)
         {
             var (node, isArray) = _watched[_depth - 1];
-            (_next, _expectsName) = (isArray ? node.Element : null, !isArray);
+            _next = isArray ? node.Element : null;
+            _expectsName = !isArray;
         }
     }
 
     private void Close()
     {
         _depth = Math.Max(0, _depth - 1);
-        (_watchedDepth, _expectsName, IsComplete) = (Math.Min(_watchedDepth, _depth), false, _depth == 0);
+        _watchedDepth = Math.Min(_watchedDepth, _depth);
+        _expectsName = false;
+        IsComplete = _depth == 0;
         _next = IsComplete ? facts.Places : null;
         EndValue();
     }

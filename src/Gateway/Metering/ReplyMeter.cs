@@ -1,223 +1,39 @@
-using System.Buffers;
-
 namespace Minter.Gateway.Metering;
 
-/// <summary>
-/// Meters a reply as it passes, and says which bytes can go on to the caller. A stream goes on event by event; a plain
-/// reply is kept until it ends. Neither is kept beyond <see cref="MaxKeptBytes"/>.
-/// </summary>
-internal sealed class ReplyMeter(ReplyFacts facts) : IDisposable
+/// <summary>Meters a reply as it passes, and says which bytes can go on to the caller.</summary>
+internal abstract class ReplyMeter : IDisposable
 {
+    /// <summary>No more of a reply than this waits in a meter.</summary>
     public const int MaxKeptBytes = 64 * 1024;
 
-    private readonly JsonWatcher _json = new(facts);
-    private byte[] _kept = [];
-    private int _keptLength;
-    private int _readyLength;
-    private bool? _isStream;
-
-    private Line _line;
-    private int _matched;
-    private int _doneMatched;
-    private bool _afterCarriageReturn;
-    private bool _hasData;
-    private bool _droppedLastEvent;
-
-    private enum Line
-    {
-        Start,
-        FieldName,
-        Data,
-        Other,
-    }
-
-    /// <summary>Told from the first byte, since providers mislabel their replies.</summary>
-    public bool IsStream => _isStream == true;
+    /// <summary>Whether it is events.</summary>
+    public virtual bool IsStream => false;
 
     /// <summary>Whether the caller has been given the beginning of an event, or of a plain reply, without its end.</summary>
-    public bool IsMidway { get; private set; }
+    public bool IsMidway { get; protected set; }
 
-    /// <summary>Whether a plain reply is a whole JSON document, or a stream stands between two events.</summary>
-    public bool IsWhole => IsStream ? !_hasData : _json.IsComplete;
+    /// <summary>Whether a plain reply is complete, or a stream stands between two events.</summary>
+    public abstract bool IsWhole { get; }
 
-    /// <summary>False for a reply that is no JSON and no event, such as a proxy's page.</summary>
-    public bool HasDocument { get; private set; }
+    /// <summary>False for a reply that has nothing of the format in it, such as a proxy's page.</summary>
+    public bool HasDocument { get; protected set; }
 
     /// <summary>The bytes that have come.</summary>
-    public long Length { get; private set; }
+    public long Length { get; protected set; }
 
     /// <summary>Whether it is only what providers send to keep a connection open: white space, or comments.</summary>
-    public bool IsFiller { get; private set; } = true;
+    public bool IsFiller { get; protected set; } = true;
 
-    public ReadOnlyMemory<byte> Ready => _kept.AsMemory(0, _readyLength);
+    /// <summary>What can go on to the caller now.</summary>
+    public abstract ReadOnlyMemory<byte> Ready { get; }
 
-    public void Feed(ReadOnlySpan<byte> bytes)
-    {
-        Length += bytes.Length;
-        if (_isStream is null && bytes.IndexOfAnyExcept(" \t\r\n\uFEFF"u8) is var first)
-        {
-            var blank = first < 0 ? bytes.Length : first;
-            Keep(bytes[..blank]);
-            bytes = bytes[blank..];
-            _isStream = bytes.IsEmpty ? null : bytes[0] is not ((byte)'{' or (byte)'[');
-            IsFiller = bytes.IsEmpty || bytes[0] == ':';
-        }
-
-        if (IsStream)
-        {
-            FeedEvents(bytes);
-        }
-        else
-        {
-            Keep(bytes);
-            _json.Feed(bytes);
-        }
-
-        if (IsMidway || _keptLength - _readyLength > MaxKeptBytes)
-        {
-            (IsMidway, _readyLength) = (true, _keptLength);
-        }
-    }
+    public abstract void Feed(ReadOnlySpan<byte> bytes);
 
     /// <summary>Call it when the provider's reply has ended in good order.</summary>
-    public void End()
-    {
-        if (!IsStream || (_hasData && (_json.IsComplete || _doneMatched == "[DONE]".Length)))
-        {
-            EndEvent();
-        }
-
-        _readyLength = _keptLength;
-    }
+    public abstract void End();
 
     /// <summary>Call it once <see cref="Ready"/> has been sent.</summary>
-    public void Advance()
-    {
-        _kept.AsSpan(_readyLength.._keptLength).CopyTo(_kept);
-        (_keptLength, _readyLength) = (_keptLength - _readyLength, 0);
-        if (_keptLength == 0)
-        {
-            Dispose();
-        }
-    }
+    public abstract void Advance();
 
-    public void Dispose()
-    {
-        if (_kept.Length > 0)
-        {
-            ArrayPool<byte>.Shared.Return(_kept);
-        }
-
-        (_kept, _keptLength, _readyLength) = ([], 0, 0);
-    }
-
-    private void FeedEvents(ReadOnlySpan<byte> bytes)
-    {
-        while (!bytes.IsEmpty)
-        {
-            var length = bytes.IndexOfAny((byte)'\r', (byte)'\n');
-            if (length == 0)
-            {
-                EndLine(bytes[..1]);
-                bytes = bytes[1..];
-                continue;
-            }
-
-            var piece = length < 0 ? bytes : bytes[..length];
-            (_afterCarriageReturn, _droppedLastEvent) = (false, false);
-            Keep(piece);
-            ReadLine(piece);
-            bytes = bytes[piece.Length..];
-        }
-    }
-
-    private void ReadLine(ReadOnlySpan<byte> piece)
-    {
-        for (; _line is Line.Start or Line.FieldName && !piece.IsEmpty; piece = piece[1..])
-        {
-            _line =
-                piece[0] != "data:"u8[_matched++] ? Line.Other
-                : _matched == "data:".Length ? Line.Data
-                : Line.FieldName;
-        }
-
-        if (_line == Line.Data)
-        {
-            _hasData = true;
-            _json.Feed(piece);
-            for (; _doneMatched is >= 0 and < 6 && !piece.IsEmpty; piece = piece[1..])
-            {
-                _doneMatched =
-                    piece[0] == "[DONE]"u8[_doneMatched] ? _doneMatched + 1
-                    : piece[0] == ' ' ? _doneMatched
-                    : -1;
-            }
-        }
-    }
-
-    private void EndLine(ReadOnlySpan<byte> ending)
-    {
-        var completesCrLf = _afterCarriageReturn && ending[0] == '\n';
-        _afterCarriageReturn = ending[0] == '\r';
-        if (completesCrLf)
-        {
-            // It shares the fate of the carriage return before it.
-            var wasReady = _readyLength == _keptLength;
-            Keep(_droppedLastEvent ? [] : ending);
-            _readyLength = wasReady ? _keptLength : _readyLength;
-            return;
-        }
-
-        Keep(ending);
-        _droppedLastEvent = false;
-        if (_line == Line.Start)
-        {
-            EndEvent();
-        }
-        else if (_line == Line.Other && !_hasData && _kept[_readyLength] == ':')
-        {
-            // A comment keeps the caller's connection alive, so it does not wait for an event.
-            _readyLength = _keptLength;
-        }
-
-        (_line, _matched) = (Line.Start, 0);
-    }
-
-    private void EndEvent()
-    {
-        var passes = true;
-        HasDocument |= _json.IsComplete;
-        if (_doneMatched == "[DONE]".Length)
-        {
-            facts.EndStream();
-        }
-        else if (_json.IsComplete)
-        {
-            passes = facts.EndDocument(IsStream);
-        }
-
-        _droppedLastEvent = !passes && !IsMidway;
-        _keptLength = _droppedLastEvent ? _readyLength : _keptLength;
-        _readyLength = _keptLength;
-        if (IsStream)
-        {
-            (_hasData, _doneMatched, IsMidway) = (false, 0, false);
-            _json.Reset();
-        }
-    }
-
-    private void Keep(ReadOnlySpan<byte> bytes)
-    {
-        if (_keptLength + bytes.Length > _kept.Length)
-        {
-            var larger = ArrayPool<byte>.Shared.Rent(Math.Max(1024, _keptLength + bytes.Length));
-            var (keptLength, readyLength) = (_keptLength, _readyLength);
-            _kept.AsSpan(0, keptLength).CopyTo(larger);
-            Dispose();
-            (_kept, _keptLength, _readyLength) = (larger, keptLength, readyLength);
-        }
-
-        bytes.CopyTo(_kept.AsSpan(_keptLength));
-        _keptLength += bytes.Length;
-    }
+    public abstract void Dispose();
 }

@@ -74,7 +74,7 @@ internal sealed class UsageFields
     }
 
     /// <summary>Cached tokens are part of the prompt's count. Null where the counts cannot be the true ones.</summary>
-    public ReportedUsage? AsOpenAI(bool needsOutput)
+    public ReportedUsage? WithCacheInside(bool needsOutput)
     {
         var prompt = _input ?? (_total - (needsOutput ? _output : 0));
         if (_isBroken || prompt is not >= 0 || (needsOutput && (_output ?? _total) is null))
@@ -84,7 +84,8 @@ internal sealed class UsageFields
 
         // Some providers count reasoning in the total alone.
         var output = needsOutput ? Math.Max(_output ?? 0, (_total - prompt) ?? 0) : 0;
-        var (read, written) = (Math.Min(_cacheRead ?? 0, prompt.Value), Math.Min(_cacheWrite ?? 0, prompt.Value));
+        var read = Math.Min(_cacheRead ?? 0, prompt.Value);
+        var written = Math.Min(_cacheWrite ?? 0, prompt.Value);
 
         // Where reads and writes together pass the prompt, they are the same tokens, billed as both.
         var uncached = prompt.Value - (read + written <= prompt ? read + written : Math.Max(read, written));
@@ -92,14 +93,14 @@ internal sealed class UsageFields
     }
 
     /// <summary>Cached tokens come on top of the input count.</summary>
-    public ReportedUsage? AsAnthropic()
+    public ReportedUsage? WithCacheOnTop()
     {
         if (_isBroken || _input is not { } input || _output is not { } output)
         {
             return null;
         }
 
-        var own = AnthropicCounts(input, output);
+        var own = CountsWithCacheOnTop(input, output);
         return Reported(Sum(own, _otherPasses), own.Prompt);
     }
 
@@ -136,7 +137,7 @@ internal sealed class UsageFields
             {
                 var pass = new UsageFields();
                 pass.ReadObject(ref reader, isTop: true);
-                sum = Sum(sum, pass.AnthropicCounts(pass._input ?? 0, pass._output ?? 0));
+                sum = Sum(sum, pass.CountsWithCacheOnTop(pass._input ?? 0, pass._output ?? 0));
             }
 
             reader.Skip();
@@ -145,7 +146,7 @@ internal sealed class UsageFields
         return sum;
     }
 
-    private TokenCounts AnthropicCounts(long input, long output) =>
+    private TokenCounts CountsWithCacheOnTop(long input, long output) =>
         new(input, output, _cacheRead ?? 0, Math.Max(0, (_cacheWrite ?? 0) - (_cacheWrite1h ?? 0)), _cacheWrite1h ?? 0);
 
     // No real request has no tokens at all, so zeros are a placeholder.

@@ -1,4 +1,5 @@
 using System.Text;
+using Minter.Ledger.WorkshopFiles.Yaml;
 
 namespace Minter.Gateway.Metering;
 

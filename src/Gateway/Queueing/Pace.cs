@@ -33,7 +33,9 @@ internal sealed class Pace
     {
         if (_running >= _window)
         {
-            (_window, _step, _widensAt) = (_running + _step, Math.Min(2 * _step, 1 << 16), now + _roundTrip);
+            _window = _running + _step;
+            _step = Math.Min(2 * _step, 1 << 16);
+            _widensAt = now + _roundTrip;
         }
 
         _running++;
@@ -52,7 +54,9 @@ internal sealed class Pace
         // A window that is confirmed is tried less often. With nothing running, only a try shows that the provider is back.
         var longestRest = TimeSpan.FromSeconds(_running == 0 ? 1 : 4);
         _rest = _running == _lastRefusedAbove ? Shorter(_rest * 2, longestRest) : ShortestRest;
-        (_window, _lastRefusedAbove, _step) = (_running, _running, 1);
+        _window = _running;
+        _lastRefusedAbove = _running;
+        _step = 1;
         _roundTrip = Shorter(TimeSpan.FromMilliseconds(20) + (took * 1.5), TimeSpan.FromSeconds(1));
 
         // Nodes that were refused together do not try again together.

@@ -17,49 +17,53 @@ internal sealed class ProviderQueue(
 {
     private readonly ConcurrentDictionary<string, WorkshopQueue> _queues = new();
 
-    public Ticket Admit(Grant grant) => QueueOf(grant).Admit(grant);
+    public Ticket Admit(Grant grant) =>
+        _queues.GetOrAdd(grant.Workshop.Slug, static (_, with) => new(with.load, with.time), (load, time)).Admit(grant);
 
     /// <summary>True once the request may be sent, and then <see cref="End"/> must follow. False if its wait has ended.</summary>
     /// <param name="beat">Keeps the caller's line alive.</param>
-    public ValueTask<bool> TakeTurnAsync(Ticket ticket, Func<ValueTask> beat, CancellationToken callerLeft) =>
-        QueueOf(ticket.Grant).TryStart(ticket) ? new(true) : new(WaitAsync(ticket, beat, callerLeft));
+    public ValueTask<bool> WaitToSendAsync(Ticket ticket, Func<ValueTask> beat, CancellationToken callerLeft) =>
+        ticket.Queue.TryStart(ticket) ? new(true) : new(WaitAsync(ticket, beat, callerLeft));
 
     /// <summary>True if the request is to wait and be sent again.</summary>
     /// <param name="pause">What the provider has asked for, which may be zero. Null unless it was too busy for the request.</param>
     public bool End(Ticket ticket, TimeSpan? pause)
     {
-        // A longer pause is for a quota, which each caller had better read of in the provider's own words.
-        var (queue, wait) = (QueueOf(ticket.Grant), ticket.Grant.Workshop.ProviderLimit.Wait);
+        // A much longer pause means a spent quota. It is not waited out, so that each caller sees the provider's own message.
+        var queue = ticket.Queue;
+        var wait = ticket.Grant.Workshop.ProviderLimit.Wait;
         var isHeeded = wait > TimeSpan.Zero && pause <= wait + TimeSpan.FromMinutes(1);
         queue.End(ticket, isHeeded ? pause : null);
         return isHeeded && queue.Now + pause < ticket.Deadline;
     }
 
-    private WorkshopQueue QueueOf(Grant grant) =>
-        _queues.GetOrAdd(grant.Workshop.Slug, static (_, with) => new(with.load, with.time), (load, time));
-
     private async Task<bool> WaitAsync(Ticket ticket, Func<ValueTask> beat, CancellationToken callerLeft)
     {
-        var (grant, queue, startedAt) = (ticket.Grant, QueueOf(ticket.Grant), time.GetTimestamp());
-        if (!room.TryCount(grant.Body, grant.Hold.KeyId))
+        var grant = ticket.Grant;
+        var queue = ticket.Queue;
+        var startedAt = time.GetTimestamp();
+        if (!room.TryCount(grant.Request.Body, grant.Hold.KeyId))
         {
             return false;
         }
 
         telemetry.Queued(grant);
-        var turn = queue.Enqueue(ticket);
+        var answer = queue.Enqueue(ticket);
         using (callerLeft.Register(() => queue.Withdraw(ticket)))
         {
-            while (!turn.IsCompleted)
+            while (!answer.IsCompleted)
             {
-                await ((Task)turn)
+                await ((Task)answer)
                     .WaitAsync(options.Heartbeat / 5, time, CancellationToken.None)
                     .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                await (turn.IsCompleted ? default : beat());
+                if (!answer.IsCompleted)
+                {
+                    await beat();
+                }
             }
         }
 
         telemetry.Dequeued(grant, time.GetElapsedTime(startedAt));
-        return await turn;
+        return await answer;
     }
 }

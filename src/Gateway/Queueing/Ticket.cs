@@ -4,8 +4,8 @@ using Minter.Ledger.ProviderLoad;
 
 namespace Minter.Gateway.Queueing;
 
-/// <summary>How a key stands among those that take turns.</summary>
-internal sealed class KeyTurn
+/// <summary>What decides which key is served next.</summary>
+internal sealed class QueuedKey
 {
     public int Running { get; set; }
 
@@ -15,11 +15,13 @@ internal sealed class KeyTurn
 }
 
 /// <summary>One request's standing in the queue, over all its tries. Moments are times since the queue was made.</summary>
-internal sealed class Ticket(Grant grant, KeyTurn key, Pace pace, TimeSpan cameAt)
+internal sealed class Ticket(Grant grant, WorkshopQueue queue, QueuedKey key, Pace pace, TimeSpan cameAt)
 {
     public Grant Grant => grant;
 
-    public KeyTurn Key => key;
+    public WorkshopQueue Queue => queue;
+
+    public QueuedKey Key => key;
 
     public Pace Pace => pace;
 
@@ -30,16 +32,15 @@ internal sealed class Ticket(Grant grant, KeyTurn key, Pace pace, TimeSpan cameA
 
     public TimeSpan Deadline => cameAt + grant.Workshop.ProviderLimit.Wait;
 
-    /// <summary>Providers count the output limit too.</summary>
-    public int SizeClass { get; } = BitOperations.Log2((ulong)(grant.Cost.EstimatedTokens + grant.OutputLimit));
+    public int SizeClass { get; } = BitOperations.Log2((ulong)grant.CountedTokens);
 
     public long LikelyTokens => grant.Cost.EstimatedTokens + Math.Min(grant.OutputLimit, pace.UsualOutputTokens);
 
     /// <summary>The key with the fewest calls running goes first, and of those the one that was served longest ago.</summary>
     public (int, TimeSpan, TimeSpan) Order => (key.Running, key.LastServedAt, cameAt);
 
-    /// <summary>Set while it waits. True is its turn, and false the end of its wait.</summary>
-    public TaskCompletionSource<bool>? Turn { get; set; }
+    /// <summary>Set while it waits. True lets it be sent, and false ends its wait.</summary>
+    public TaskCompletionSource<bool>? Answer { get; set; }
 
     public bool WasLookedAt { get; set; }
 
@@ -48,6 +49,6 @@ internal sealed class Ticket(Grant grant, KeyTurn key, Pace pace, TimeSpan cameA
     /// <summary>The present try, where it counts against stated limits.</summary>
     public ProviderCall? Counted { get; set; }
 
-    /// <summary>What to tell a caller whose turn did not come.</summary>
+    /// <summary>What to tell a caller whose wait ran out.</summary>
     public TimeSpan RetryAfter { get; set; }
 }

@@ -5,17 +5,17 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Queueing;
 
-/// <summary>One workshop's requests on this node that the provider cannot take yet. Each model has a pace, and keys take turns.</summary>
+/// <summary>One workshop's requests on this node that the provider cannot take yet. Each model has a pace, and keys are served in rotation.</summary>
 internal sealed class WorkshopQueue(IProviderLoad load, TimeProvider time)
 {
-    /// <summary>A refused key keeps its turn, but not for ever: it may be its request that the provider will not take.</summary>
-    private const int TriesInOneTurn = 3;
+    /// <summary>A refused key keeps its place, but not for ever: it may be its request that the provider will not take.</summary>
+    private const int TriesAtTheFront = 3;
 
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
 
     private readonly long _madeAt = time.GetTimestamp();
     private readonly Lock _gate = new();
-    private readonly Dictionary<string, KeyTurn> _keys = [];
+    private readonly Dictionary<string, QueuedKey> _keys = [];
     private readonly Dictionary<string, Pace> _paces = [];
     private readonly HashSet<Ticket> _waiting = [];
 
@@ -32,7 +32,7 @@ internal sealed class WorkshopQueue(IProviderLoad load, TimeProvider time)
         {
             var key = CollectionsMarshal.GetValueRefOrAddDefault(_keys, grant.Hold.KeyId, out _) ??= new();
             var pace = CollectionsMarshal.GetValueRefOrAddDefault(_paces, grant.Model.Id, out _) ??= new();
-            return new(grant, key, pace, Now);
+            return new(grant, this, key, pace, Now);
         }
     }
 
@@ -60,10 +60,10 @@ internal sealed class WorkshopQueue(IProviderLoad load, TimeProvider time)
     /// <summary>True once the request may go. It must then be ended.</summary>
     public Task<bool> Enqueue(Ticket ticket)
     {
-        var turn = new TaskCompletionSource<bool>(TaskCreationOptions.RunContinuationsAsynchronously);
+        var answer = new TaskCompletionSource<bool>(TaskCreationOptions.RunContinuationsAsynchronously);
         lock (_gate)
         {
-            ticket.Turn = turn;
+            ticket.Answer = answer;
             _waiting.Add(ticket);
             if (_change is null)
             {
@@ -74,10 +74,10 @@ internal sealed class WorkshopQueue(IProviderLoad load, TimeProvider time)
             _change.TrySetResult();
         }
 
-        return turn.Task;
+        return answer.Task;
     }
 
-    /// <summary>Ends the wait, unless the turn has come.</summary>
+    /// <summary>Ends the wait, unless the request has been let go.</summary>
     public void Withdraw(Ticket ticket)
     {
         lock (_gate)
@@ -103,11 +103,12 @@ internal sealed class WorkshopQueue(IProviderLoad load, TimeProvider time)
 
         lock (_gate)
         {
-            var (key, now) = (ticket.Key, Now);
+            var key = ticket.Key;
+            var now = Now;
             ticket.Pace.End(reply.Usage?.Tokens.Output);
             key.Running--;
             key.RefusalsInARow = pause is null ? 0 : key.RefusalsInARow + 1;
-            key.LastServedAt = key.RefusalsInARow is 0 or >= TriesInOneTurn ? now : key.LastServedAt;
+            key.LastServedAt = key.RefusalsInARow is 0 or >= TriesAtTheFront ? now : key.LastServedAt;
             if (pause is not null)
             {
                 ticket.Pace.Refused(ticket.SizeClass, now, now - ticket.StartedAt, pause.Value);
@@ -121,7 +122,8 @@ internal sealed class WorkshopQueue(IProviderLoad load, TimeProvider time)
     {
         while (Look(workshop) is ({ } change, var next))
         {
-            var (call, wait) = ((ProviderCall?)null, next is null ? IProviderLoad.PlacePoll : TimeSpan.Zero);
+            ProviderCall? call = null;
+            var wait = next is null ? IProviderLoad.PlacePoll : TimeSpan.Zero;
             if (next is { IsUnderStatedLimit: true, Grant: var grant })
             {
                 call = new(grant.Workshop, grant.Hold.Id, time.GetUtcNow(), next.LikelyTokens);
@@ -137,19 +139,19 @@ internal sealed class WorkshopQueue(IProviderLoad load, TimeProvider time)
         }
     }
 
-    /// <summary>Ends the waits that are hopeless, and finds whose turn it is. With nobody waiting there is no change to wait for.</summary>
+    /// <summary>Ends the waits that are hopeless, and finds who goes next. With nobody waiting there is no change to wait for.</summary>
     private (Task? Change, Ticket? Next) Look(Workshop workshop)
     {
         lock (_gate)
         {
-            var (now, next, oldest) = (Now, (Ticket?)null, TimeSpan.MaxValue);
+            var now = Now;
+            Ticket? next = null;
+            var oldest = TimeSpan.MaxValue;
             foreach (var ticket in _waiting)
             {
                 // One that is due still gets a try, which is all that it gets where the file allows no wait.
-                var (mayGo, pausedUntil) = (
-                    ticket.Pace.Allows(ticket.SizeClass, now),
-                    ticket.Pace.PausedUntil(ticket.SizeClass)
-                );
+                var mayGo = ticket.Pace.Allows(ticket.SizeClass, now);
+                var pausedUntil = ticket.Pace.PausedUntil(ticket.SizeClass);
                 var isOver = mayGo
                     ? ticket.WasLookedAt && now > ticket.Deadline + Second
                     : now > ticket.Deadline || pausedUntil > ticket.Deadline;
@@ -206,7 +208,7 @@ internal sealed class WorkshopQueue(IProviderLoad load, TimeProvider time)
         ticket.Key.Running++;
     }
 
-    private bool Answer(Ticket ticket, bool mayGo) => _waiting.Remove(ticket) && ticket.Turn!.TrySetResult(mayGo);
+    private bool Answer(Ticket ticket, bool mayGo) => _waiting.Remove(ticket) && ticket.Answer!.TrySetResult(mayGo);
 
     /// <summary>A queue that is over in a moment is not worth showing.</summary>
     private void Report(Workshop workshop, TimeSpan now, QueueStanding queue)

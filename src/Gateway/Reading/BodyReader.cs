@@ -93,13 +93,15 @@ internal sealed class BodyReader(
 
     private async ValueTask FillAsync(HttpContext http, string keyId, RequestBody body, Func<ValueTask> checkKey)
     {
-        var (reader, declared) = (http.Request.BodyReader, http.Request.ContentLength);
+        var reader = http.Request.BodyReader;
+        var declared = http.Request.ContentLength;
         if (declared > MaxBytes)
         {
             throw new RefusedException(TooLarge);
         }
 
-        var (startedAt, isChecked) = (time.GetTimestamp(), false);
+        var startedAt = time.GetTimestamp();
+        var isChecked = false;
         var lastBytesAt = startedAt;
         ITimer? ticks = null;
         try
@@ -119,7 +121,8 @@ internal sealed class BodyReader(
                 ticks ??= reading.IsCompleted
                     ? null
                     : time.CreateTimer(state => ((PipeReader)state!).CancelPendingRead(), reader, Tick, Tick);
-                var (read, lengthBefore) = (await reading, body.Length);
+                var read = await reading;
+                var lengthBefore = body.Length;
                 try
                 {
                     if (body.Length + read.Buffer.Length is var needed && needed > body.Capacity)
@@ -145,7 +148,10 @@ internal sealed class BodyReader(
         finally
         {
             // This waits for a tick that is running, which must not reach the connection's next request.
-            await (ticks?.DisposeAsync() ?? default);
+            if (ticks is not null)
+            {
+                await ticks.DisposeAsync();
+            }
         }
     }
 

@@ -26,11 +26,9 @@ internal sealed class BodyRoom(int bytes, int largestBody)
     {
         lock (_gate)
         {
-            var (ofKey, inAll, forLarge) = (
-                _byKey.GetValueOrDefault(keyId) + more,
-                _taken + more,
-                Math.Max(largestBody, bytes - (bytes / 8))
-            );
+            var ofKey = _byKey.GetValueOrDefault(keyId) + more;
+            var inAll = _taken + more;
+            var forLarge = Math.Max(largestBody, bytes - (bytes / 8));
             var isLittle = ofKey <= Little;
             if (!(isLittle ? inAll <= bytes : ofKey <= largestBody && inAll <= forLarge - largestBody))
             {
@@ -41,7 +39,8 @@ internal sealed class BodyRoom(int bytes, int largestBody)
                 }
             }
 
-            (_byKey[keyId], _taken) = (ofKey, inAll);
+            _byKey[keyId] = ofKey;
+            _taken = inAll;
             return null;
         }
     }

@@ -60,7 +60,9 @@ internal sealed class Fields : Shape
         }
 
         Span<char> buffer = stackalloc char[MaxNameBytes];
-        var (seen, hasSubstance, dropped) = (UInt128.Zero, false, (string?)null);
+        var seen = UInt128.Zero;
+        var hasSubstance = false;
+        string? dropped = null;
         while (reader.Read() && reader.TokenType != JsonTokenType.EndObject)
         {
             var start = (int)reader.TokenStartIndex;
@@ -82,7 +84,8 @@ internal sealed class Fields : Shape
                 continue;
             }
 
-            var (field, bit) = (_fields[index], UInt128.One << index);
+            var field = _fields[index];
+            var bit = UInt128.One << index;
             scan.Path.Enter(field.Name);
             seen = (seen & bit) == 0 ? seen | bit : throw scan.Invalid("appears twice. Send it once.");
             hasSubstance |= field.IsSubstance && reader.TokenType != JsonTokenType.Null;

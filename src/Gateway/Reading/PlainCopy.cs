@@ -38,7 +38,8 @@ internal readonly ref struct PlainCopy : IDisposable
 
     private static void BlankEscapes(ReadOnlySpan<byte> body, Span<byte> copy)
     {
-        var (at, stringStart) = (0, -1);
+        var at = 0;
+        var stringStart = -1;
         while (at < body.Length && body[at..].IndexOfAny((byte)'"', (byte)'\\') is >= 0 and var step)
         {
             at += step + 1;

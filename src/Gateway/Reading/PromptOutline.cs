@@ -1,3 +1,5 @@
+using Minter.Gateway.Formats.Common;
+
 namespace Minter.Gateway.Reading;
 
 /// <summary>The lists that a prompt is made of.</summary>

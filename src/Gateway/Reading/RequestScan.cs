@@ -1,7 +1,9 @@
 using System.Text.Json;
 using System.Text.Unicode;
 using Minter.Gateway.Errors;
+using Minter.Gateway.Formats.Common;
 using Minter.Ledger.Refusals;
+using Minter.Ledger.WorkshopFiles.Values;
 
 namespace Minter.Gateway.Reading;
 
@@ -19,13 +21,16 @@ internal sealed class RequestScan
     public const int MaxDepth = 128;
     public const int MaxRemovals = 100_000;
     public const int MaxReferences = 10_000;
-    private const int MaxNamedDrops = 20;
 
     private readonly IReadOnlyList<string> _extraFields;
     private Refusal? _emptied;
 
-    private RequestScan(IReadOnlyList<string> extraFields, int length) =>
-        (_extraFields, TextBytes, Outline) = (extraFields, length, length < PromptOutline.LeastBytes ? null : new());
+    private RequestScan(IReadOnlyList<string> extraFields, int length)
+    {
+        _extraFields = extraFields;
+        TextBytes = length;
+        Outline = length < PromptOutline.LeastBytes ? null : new();
+    }
 
     public FieldPath Path { get; } = new();
 
@@ -98,7 +103,7 @@ internal sealed class RequestScan
 
     public List<Range> Removals { get; } = [];
 
-    public List<string>? Dropped { get; private set; }
+    public DroppedNames Dropped { get; } = new();
 
     /// <exception cref="RefusedException">The request is malformed, or asks for what cannot be bounded.</exception>
     public static RequestScan Read(
@@ -172,7 +177,7 @@ internal sealed class RequestScan
         }
 
         Remove(member);
-        NameAsDropped(path);
+        Dropped.Add(path);
         return true;
     }
 
@@ -185,15 +190,6 @@ internal sealed class RequestScan
                 + $"so it would reach the model empty. {advice}".TrimEnd(),
             place.Length == 0 ? missing : $"{place}.{missing}"
         );
-    }
-
-    public void NameAsDropped(string name)
-    {
-        name = Refuse.Excerpt(name);
-        if ((Dropped ??= []).Count < MaxNamedDrops && !Dropped.Contains(name))
-        {
-            Dropped.Add(name);
-        }
     }
 
     public void Refer(string id, bool isRequired) =>

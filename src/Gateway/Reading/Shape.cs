@@ -11,7 +11,7 @@ internal abstract class Shape
 
 internal delegate void ValueReader(ref Utf8JsonReader reader, RequestScan scan);
 
-/// <summary>The plain shapes that the wire formats are described with. Null passes for each, and means absent.</summary>
+/// <summary>The plain shapes that the formats are described with. Null passes for each, and means absent.</summary>
 internal static class Shapes
 {
     /// <summary>Above any model's limit. Larger numbers are read as this.</summary>

@@ -2,6 +2,7 @@ using System.Globalization;
 using Microsoft.AspNetCore.Http;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
+using Minter.Gateway.Formats;
 using Minter.Gateway.Telemetry;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
@@ -15,6 +16,7 @@ internal sealed class Reception(
     ILedger ledger,
     WorkshopCatalog catalog,
     RefusalLog refusals,
+    IEnumerable<Format> formats,
     GatewayTelemetry telemetry,
     TimeProvider time
 )
@@ -26,9 +28,12 @@ internal sealed class Reception(
             + "Bearer KEY`, with the word Bearer, or as `x-api-key: KEY`."
     );
 
-    /// <summary>For routes that both SDKs call.</summary>
-    public static Dialect DialectOf(HttpRequest request) =>
-        request.Headers.ContainsKey("anthropic-version") ? Dialect.Anthropic : Dialect.OpenAI;
+    /// <summary>For a route that is of no format, and that the clients of all of them call.</summary>
+    public GatewayCall Begin(HttpContext http) =>
+        Begin(
+            http,
+            formats.FirstOrDefault(format => format.Dialect.IsSpokenIn(http.Request))?.Dialect ?? Dialect.Usual
+        );
 
     public GatewayCall Begin(HttpContext http, Dialect dialect)
     {
@@ -86,12 +91,10 @@ internal sealed class Reception(
             return;
         }
         var response = call.Http.Response;
-        var body = ErrorBody.Of(refusal, call.Dialect, call.Id);
-        (response.StatusCode, response.ContentType, response.ContentLength) = (
-            refusal.Status,
-            "application/json; charset=utf-8",
-            body.Length
-        );
+        var body = call.Dialect.ErrorBody(refusal, call.Id);
+        response.StatusCode = refusal.Status;
+        response.ContentType = "application/json; charset=utf-8";
+        response.ContentLength = body.Length;
         response.Headers.XContentTypeOptions = "nosniff";
         if (refusal.RetryAfter is { } wait)
         {
@@ -108,7 +111,7 @@ internal sealed class Reception(
 
     private async ValueTask<Refusal?> AdmitAsync(GatewayCall call, Func<Workshop, ValueTask<Refusal?>> answer)
     {
-        var (bearer, apiKey) = HashesOf(call.Http.Request.Headers);
+        var (bearer, apiKey) = HashesOf(call);
 
         // Anthropic's SDKs send both headers when the environment also holds a token of their own.
         call.Key = bearer is null ? null : await ledger.IdentifyAsync(bearer);
@@ -137,19 +140,23 @@ internal sealed class Reception(
                     At = time.GetUtcNow(),
                     Code = refusal.Code,
                     Message = refusal.Message,
+                    Cause = refusal.Cause,
                 }
             );
         }
     }
 
-    private static (string? Bearer, string? ApiKey) HashesOf(IHeaderDictionary headers)
+    private static (string? Bearer, string? ApiKey) HashesOf(GatewayCall call)
     {
+        var headers = call.Http.Request.Headers;
         var authorization = headers.Authorization.ToString().AsSpan();
         return (
             authorization.StartsWith("Bearer ", StringComparison.OrdinalIgnoreCase)
                 ? HashOf(authorization["Bearer ".Length..])
                 : null,
-            HashOf(headers["x-api-key"].ToString()) ?? HashOf(headers["api-key"].ToString())
+            HashOf(headers["x-api-key"].ToString())
+                ?? HashOf(headers["api-key"].ToString())
+                ?? HashOf(call.Dialect.KeyIn(call.Http.Request))
         );
     }
 

@@ -42,7 +42,7 @@ internal static class HolderRoutes
         var reception = routes.ServiceProvider.GetRequiredService<Reception>();
         return routes.MapGet(pattern, http =>
         {
-            var call = reception.Begin(http, Reception.DialectOf(http.Request));
+            var call = reception.Begin(http);
             return reception.AnswerAsync(call, async workshop =>
             {
                 await http.Response.WriteAsJsonAsync(

@@ -3,8 +3,8 @@ using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
-using Minter.Gateway.Calls;
-using Minter.Gateway.Wires;
+using Minter.Gateway.Formats;
+using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Routes;
 
@@ -12,11 +12,13 @@ namespace Minter.Gateway.Routes;
 /// Brings a request to its route where the address leaves no doubt: in Azure's form, or from a base URL with <c>/v1</c> missing or
 /// doubled, a doubled slash, or a whole route in it.
 /// </summary>
-internal sealed partial class LenientAddresses : IStartupFilter
+internal sealed class LenientAddresses(IEnumerable<Format> formats) : IStartupFilter
 {
     private const int MaxLength = 512;
 
-    private static readonly FrozenSet<string> Exact = Wire.All.Select(wire => $"/v1{wire.Path}").ToFrozenSet();
+    private readonly FrozenSet<string> _exact = formats.Select(format => format.Route).ToFrozenSet();
+
+    private readonly Regex _address = AddressOf([.. formats.Where(format => format.Route == $"/v1{format.Path}")]);
 
     public Action<IApplicationBuilder> Configure(Action<IApplicationBuilder> next) =>
         app =>
@@ -30,9 +32,9 @@ internal sealed partial class LenientAddresses : IStartupFilter
                 )
             );
 
-    private static void Mend(HttpContext http)
+    private void Mend(HttpContext http)
     {
-        if (http.Request.Path.Value is not { Length: <= MaxLength } path || Exact.Contains(path))
+        if (http.Request.Path.Value is not { Length: <= MaxLength } path || _exact.Contains(path))
         {
             return;
         }
@@ -42,7 +44,7 @@ internal sealed partial class LenientAddresses : IStartupFilter
         {
             http.Request.Path = "/healthz";
         }
-        else if (Address().Match(path) is { Success: true, Groups: var groups })
+        else if (_address.Match(path) is { Success: true, Groups: var groups })
         {
             http.Request.Path = $"/v1/{groups["route"]}";
             http.Features.Set(
@@ -51,10 +53,16 @@ internal sealed partial class LenientAddresses : IStartupFilter
         }
     }
 
-    [GeneratedRegex(
-        "^(/+(v1|openai))*(/+deployments/(?<model>.+?)|/+(chat/completions|responses|messages)(/+v1)?)?"
-            + "/+(?<route>(chat/)?completions|responses|messages(/count_tokens)?|embeddings|images/generations|models)/*$",
-        RegexOptions.ExplicitCapture
-    )]
-    private static partial Regex Address();
+    private static Regex AddressOf(List<Format> formats)
+    {
+        static string AnyOf(IEnumerable<Format> some) =>
+            string.Join('|', some.Select(format => Regex.Escape(format.Path[1..])));
+
+        // These are the routes that people paste into a base URL.
+        var pasted = AnyOf(formats.Where(format => Upstream.AllFormats.Contains(format.Name)));
+        return new(
+            $"^(/+(v1|openai))*(/+deployments/(?<model>.+?)|/+({pasted})(/+v1)?)?/+(?<route>{AnyOf(formats)}|models)/*$",
+            RegexOptions.ExplicitCapture
+        );
+    }
 }

@@ -22,19 +22,22 @@ internal sealed class Probe(Reception reception, GatewayOptions options, TimePro
 
     public async Task HandleAsync(HttpContext http)
     {
-        var call = reception.Begin(http, Reception.DialectOf(http.Request));
+        var call = reception.Begin(http);
         using var deadline = new CancellationTokenSource(options.UploadTimeout, time);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(deadline.Token, http.RequestAborted);
         try
         {
-            await (
-                Interlocked.Increment(ref _running) > MostAtOnce
-                    ? reception.RefuseAsync(
-                        call,
-                        new(429, RefusalCodes.RateLimitExceeded, "Other checks are running. Try again in a moment.")
-                    )
-                    : AnswerAsync(http, either.Token)
-            );
+            if (Interlocked.Increment(ref _running) > MostAtOnce)
+            {
+                await reception.RefuseAsync(
+                    call,
+                    new(429, RefusalCodes.RateLimitExceeded, "Other checks are running. Try again in a moment.")
+                );
+            }
+            else
+            {
+                await AnswerAsync(http, either.Token);
+            }
         }
         catch (Exception failure) when (failure is OperationCanceledException or IOException)
         {
@@ -49,7 +52,8 @@ internal sealed class Probe(Reception reception, GatewayOptions options, TimePro
     private async Task AnswerAsync(HttpContext http, CancellationToken cancellation)
     {
         http.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = BodyReader.MaxBytes;
-        var (bytes, buffer) = (0L, new byte[16 << 10]);
+        var bytes = 0L;
+        var buffer = new byte[16 << 10];
         while (await http.Request.Body.ReadAsync(buffer, cancellation) is > 0 and var count)
         {
             bytes += count;

@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Http;
+using Minter.Gateway.Formats;
 using Minter.Gateway.Receiving;
-using Minter.Gateway.Wires;
 using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Routes;
@@ -9,24 +9,25 @@ namespace Minter.Gateway.Routes;
 /// Answers what is not forwarded: preflights, a wrong base URL, and the routes that would show one attendee another's
 /// data.
 /// </summary>
-internal sealed class StrayRequests(Reception reception)
+internal sealed class StrayRequests(Reception reception, IEnumerable<Format> formats)
 {
-    private static readonly string Offered =
-        $"{string.Join(", ", Wire.All.Select(wire => $"POST /v1{wire.Path}"))}, GET /v1/models and GET /v1/key";
+    private readonly string _offered =
+        $"{string.Join(", ", formats.Select(format => $"POST {format.Route}"))}, GET /v1/models and GET /v1/key";
 
-    public static bool HasWrongBaseUrl(HttpContext http) =>
+    public bool HasWrongBaseUrl(HttpContext http) =>
         http.GetEndpoint() is null
         && http.Request.Path.Value is { } path
         && (
             HttpMethods.IsPost(http.Request.Method)
-                ? Wire.All.Any(wire => path.EndsWith(wire.Path, StringComparison.Ordinal))
+                ? formats.Any(format => path.EndsWith(format.Path, StringComparison.Ordinal))
                 : path.EndsWith("/models", StringComparison.Ordinal)
         );
 
     public Task HandleAsync(HttpContext http)
     {
-        var (request, headers) = (http.Request, http.Response.Headers);
-        var call = reception.Begin(http, Reception.DialectOf(request));
+        var request = http.Request;
+        var headers = http.Response.Headers;
+        var call = reception.Begin(http);
         if (HttpMethods.IsOptions(request.Method))
         {
             // The wildcard does not cover Authorization.
@@ -34,12 +35,13 @@ internal sealed class StrayRequests(Reception reception)
             var asked = request.Headers.AccessControlRequestHeaders.ToString();
             headers.AccessControlAllowHeaders =
                 asked.Length > 0 && !asked.AsSpan().ContainsAnyExceptInRange(' ', '~') ? asked : "authorization, *";
-            (headers.AccessControlAllowMethods, headers.AccessControlMaxAge) = ("GET, POST", "7200");
+            headers.AccessControlAllowMethods = "GET, POST";
+            headers.AccessControlMaxAge = "7200";
             return Task.CompletedTask;
         }
 
         var advice = request.Path.StartsWithSegments("/v1")
-            ? $"A workshop key works with {Offered}."
+            ? $"A workshop key works with {_offered}."
             : $"The base URL must end in {request.PathBase}/v1, with only the host before it.";
         return reception.RefuseAsync(
             call,

@@ -4,6 +4,7 @@ using Minter.Ledger.Notes;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.StoredItems;
 using Minter.Ledger.Turns;
+using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Settling;
 
@@ -19,7 +20,8 @@ internal sealed class ReplyNotes(
     /// <summary>Call it before the settlement, so that the next turn finds this one on any node.</summary>
     public void Take(GatewayCall call, Grant grant)
     {
-        var (key, reply) = (call.Key!, grant.Reply);
+        var key = call.Key!;
+        var reply = grant.Reply;
         if (
             grant.Conversation is { Marks.Length: > 0 } conversation
             && reply is { Usage: { PromptTokens: > 0 } usage, SawError: false }
@@ -29,7 +31,7 @@ internal sealed class ReplyNotes(
             turns.Remember(key, turn, conversation.Continued);
         }
 
-        if (grant.Scan.Dropped is { } names)
+        if (grant.Request.Dropped.Names is { } names)
         {
             droppedFields.Add(key.KeyId, names, time.GetUtcNow());
         }
@@ -63,12 +65,13 @@ internal sealed class ReplyNotes(
     public Task RememberStoredAsync(Grant grant)
     {
         var reply = grant.Reply;
-        if (!grant.Scan.IsStored || reply.ResponseId is not { } responseId)
+        if (!grant.Request.IsStored || reply.ResponseId is not { } responseId)
         {
             return Task.CompletedTask;
         }
 
-        var (keyId, now) = (grant.Hold.KeyId, time.GetUtcNow());
+        var keyId = grant.Hold.KeyId;
+        var now = time.GetUtcNow();
         var output = reply.Usage?.Tokens.Output ?? grant.Hold.OutputLimit;
 
         // Earlier reasoning can be left out of one turn's count and come back in the next.

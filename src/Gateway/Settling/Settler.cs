@@ -16,7 +16,7 @@ internal sealed class Settler(HoldDesk holds, SeenPriceBook seenPrices, ReplyNot
         // First, so that no request that the settlement lets in is held at the old price.
         if (charge.Outcome == Outcome.Repriced)
         {
-            await seenPrices.NoteAsync(grant.Workshop, grant.Model, Charges.CostOf(grant));
+            await seenPrices.NoteAsync(grant.Workshop, grant.Model, grant.Request.CostOf(grant.Reply, grant.Model));
         }
 
         notes.Take(call, grant);

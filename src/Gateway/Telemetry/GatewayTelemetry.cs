@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using Microsoft.Extensions.Logging;
 using Minter.Gateway.Calls;
-using Minter.Gateway.Wires;
+using Minter.Gateway.Formats;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Money;
 using Minter.Ledger.Refusals;
@@ -67,7 +67,7 @@ internal sealed partial class GatewayTelemetry
         );
     }
 
-    public static Activity? StartSpan(GatewayCall call, Wire wire)
+    public static Activity? StartSpan(GatewayCall call, Format format)
     {
         if (!Source.HasListeners())
         {
@@ -81,16 +81,16 @@ internal sealed partial class GatewayTelemetry
             : default;
         Activity.Current = null;
         return Source
-            .StartActivity(wire.Operation, ActivityKind.Client, parent)
-            ?.SetTag("gen_ai.operation.name", wire.Operation)
+            .StartActivity(format.Operation, ActivityKind.Client, parent)
+            ?.SetTag("gen_ai.operation.name", format.Operation)
             .SetTag("minter.request.id", call.Id);
     }
 
-    public static void Describe(GatewayCall call, Wire wire, Workshop workshop, ModelOffer model)
+    public static void Describe(GatewayCall call, Format format, Workshop workshop, ModelOffer model)
     {
         if (call.Span is { } span)
         {
-            span.DisplayName = $"{wire.Operation} {model.Id}";
+            span.DisplayName = $"{format.Operation} {model.Id}";
             span.SetTag("gen_ai.request.model", model.Id)
                 .SetTag("gen_ai.provider.name", workshop.UpstreamOf(model).Preset.Name)
                 .SetTag("minter.workshop", workshop.Slug);
@@ -103,7 +103,7 @@ internal sealed partial class GatewayTelemetry
         {
             _overhead.Record(
                 overhead.TotalSeconds,
-                new KeyValuePair<string, object?>("gen_ai.operation.name", grant.Wire.Operation)
+                new KeyValuePair<string, object?>("gen_ai.operation.name", grant.Format.Operation)
             );
         }
     }
@@ -131,26 +131,28 @@ internal sealed partial class GatewayTelemetry
 
     public void Settled(GatewayCall call, Grant grant, Charge charge)
     {
-        var (hold, outcome, tokens) = (grant.Hold, grant.Hold.OutcomeOf(charge), charge.Tokens);
-        var (cost, level) = (
-            hold.CostOf(charge),
+        var hold = grant.Hold;
+        var outcome = grant.Hold.OutcomeOf(charge);
+        var tokens = charge.Tokens;
+        var cost = hold.CostOf(charge);
+        var level =
             outcome is Outcome.Estimated or Outcome.Overrun or Outcome.Unanswered
             || (outcome == Outcome.Failed && charge.UpstreamStatus > 0)
                 ? LogLevel.Warning
-                : LogLevel.Debug
-        );
+                : LogLevel.Debug;
         LogSettled(level, hold.Id, hold.Workshop, hold.Model, outcome, charge.UpstreamStatus, cost, hold.AmountNanos);
         if (call.Span is null && !_spend.Enabled && !_tokens.Enabled)
         {
             return;
         }
 
-        var (dollars, ending) = ((double)Nanos.ToDollars(cost), outcome.ToString().ToLowerInvariant());
+        var dollars = (double)Nanos.ToDollars(cost);
+        var ending = outcome.ToString().ToLowerInvariant();
         TagList tags =
         [
             new("minter.workshop", hold.Workshop),
             new("gen_ai.request.model", hold.Model),
-            new("gen_ai.operation.name", grant.Wire.Operation),
+            new("gen_ai.operation.name", grant.Format.Operation),
             new("gen_ai.provider.name", grant.Target.Upstream.Preset.Name),
         ];
         _spend.Add(dollars, With(tags, "minter.outcome", ending));
@@ -160,8 +162,8 @@ internal sealed partial class GatewayTelemetry
             _tokens.Record(tokens.Output, With(tags, "gen_ai.token.type", "output"));
         }
 
-        call.Span?.SetTag("server.address", grant.Target.AddressOf(grant.Wire).Host)
-            .SetTag("gen_ai.request.max_tokens", grant.Wire.Billing == Billing.Text ? grant.OutputLimit : null)
+        call.Span?.SetTag("server.address", grant.Address.Host)
+            .SetTag("gen_ai.request.max_tokens", grant.Request.HasOutputLimit ? grant.OutputLimit : null)
             .SetTag("gen_ai.usage.input_tokens", tokens.Prompt)
             .SetTag("gen_ai.usage.output_tokens", tokens.Output)
             .SetTag("minter.cost_usd", dollars)

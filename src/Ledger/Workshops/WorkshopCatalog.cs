@@ -31,7 +31,8 @@ public sealed class WorkshopCatalog
     {
         lock (_changing)
         {
-            var (known, adjustments) = (_states.GetValueOrDefault(state.Slug), state.Adjustments ?? Adjustments.None);
+            var known = _states.GetValueOrDefault(state.Slug);
+            var adjustments = state.Adjustments ?? Adjustments.None;
             if (state.Version < known.Version)
             {
                 return;

@@ -59,7 +59,8 @@ internal static class DemoCommand
             terminal.Time,
             wordDelay: TimeSpan.FromMilliseconds(15)
         );
-        var (catalog, workshop) = (new WorkshopCatalog(), SampleWorkshop(provider.BaseUrl));
+        var catalog = new WorkshopCatalog();
+        var workshop = SampleWorkshop(provider.BaseUrl);
         catalog.Replace([workshop]);
 
         var adminKey = terminal.Variable("MINTER_ADMIN_KEY") ?? KeySecret.Create(KeySecret.DefaultPrefix, "admin");

@@ -7,7 +7,7 @@ namespace Minter.Demo;
 /// <param name="IsCut">Whether the output limit ended it.</param>
 internal sealed record SimulatedAnswer(string[] Pieces, string? Tool, bool IsCut)
 {
-    /// <summary>Whoever offers more is a coding agent, whose tools run commands and write files. None of those is called.</summary>
+    /// <summary>A request with more tools than this is taken for a coding agent's. Those run commands, so none is called.</summary>
     private const int MostTools = 3;
 
     public string Text => string.Concat(Pieces);

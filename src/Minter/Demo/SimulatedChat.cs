@@ -28,13 +28,20 @@ internal static class SimulatedChat
             },
             usage = new { prompt_tokens = call.InputTokens, completion_tokens = answer.Pieces.Length },
         };
-        await (call.IsStream ? call.EmitAsync(reply) : call.SendAsync(reply));
-        await (call.IsStream ? call.EmitLinesAsync("data: [DONE]") : Task.CompletedTask);
+        if (!call.IsStream)
+        {
+            await call.SendAsync(reply);
+            return;
+        }
+
+        await call.EmitAsync(reply);
+        await call.EmitLinesAsync("data: [DONE]");
     }
 
     public static async Task AnswerAsync(SimulatedCall call)
     {
-        var (last, request) = (call.LastOf("messages"), call.Request);
+        var last = call.LastOf("messages");
+        var request = call.Request;
         var answer = SimulatedAnswer.To(
             call,
             SimulatedCall.TextOf(last?["content"]),
@@ -49,7 +56,9 @@ internal static class SimulatedChat
             completion_tokens = output,
             total_tokens = call.InputTokens + output,
         };
-        var (id, created, model) = (SimulatedCall.NewId("chatcmpl-"), call.Now, call.Model);
+        var id = SimulatedCall.NewId("chatcmpl-");
+        var created = call.Now;
+        var model = call.Model;
         var finish =
             answer.Tool is not null ? "tool_calls"
             : answer.IsCut ? "length"

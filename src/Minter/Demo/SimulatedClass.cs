@@ -1,5 +1,6 @@
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
+using Minter.Ledger.Networking;
 
 namespace Minter.Demo;
 
@@ -12,10 +13,7 @@ internal sealed class SimulatedClass(string url, string slug, string code, TimeP
     private const int Size = 24;
     private const int Seconds = 1800;
 
-    private readonly HttpClient _client = new(new SocketsHttpHandler { UseProxy = false })
-    {
-        BaseAddress = new($"{url}/"),
-    };
+    private readonly HttpClient _client = new(Outbound.Direct.Handler()) { BaseAddress = new($"{url}/") };
     private readonly Random _random = new(1);
 
     public async Task RunAsync(CancellationToken stopping)
@@ -51,7 +49,7 @@ internal sealed class SimulatedClass(string url, string slug, string code, TimeP
 
     public void Dispose() => _client.Dispose();
 
-    /// <summary>Whoever is refused, since the visitor has paused the workshop or changed its code, has no key to call with.</summary>
+    /// <summary>A claim is refused once the visitor pauses the workshop or changes its code, and then gives no key.</summary>
     private async Task<string> ClaimAsync(int number, CancellationToken stopping)
     {
         var person = new

@@ -20,10 +20,8 @@ internal static class SimulatedMedia
             input is JsonArray list && list.FirstOrDefault()?.GetValueKind() != JsonValueKind.Number
                 ? [.. list]
                 : [input];
-        var (dimensions, isBase64) = (
-            Math.Clamp((int?)call.Request["dimensions"] ?? 64, 1, 4096),
-            (string?)call.Request["encoding_format"] == "base64"
-        );
+        var dimensions = Math.Clamp((int?)call.Request["dimensions"] ?? 64, 1, 4096);
+        var isBase64 = (string?)call.Request["encoding_format"] == "base64";
         var data = texts.Select(
             (text, index) =>
             {

@@ -18,14 +18,12 @@ internal sealed class SimulatedResponses
     {
         var last = call.Request["input"] as JsonValue ?? call.LastOf("input");
         var result = (last as JsonObject)?["output"];
-        (_call, _answer) = (
+        _call = call;
+        _answer = SimulatedAnswer.To(
             call,
-            SimulatedAnswer.To(
-                call,
-                SimulatedCall.TextOf(result ?? last),
-                result is not null,
-                call.Request["max_output_tokens"]
-            )
+            SimulatedCall.TextOf(result ?? last),
+            result is not null,
+            call.Request["max_output_tokens"]
         );
         _itemId = SimulatedCall.NewId(_answer.Tool is null ? "msg_" : "fc_");
     }
@@ -101,7 +99,8 @@ internal sealed class SimulatedResponses
     private JsonObject ItemEvent(string type, object members)
     {
         var json = Event(type, members);
-        (json["item_id"], json["output_index"]) = (_itemId, 0);
+        json["item_id"] = _itemId;
+        json["output_index"] = 0;
         return json;
     }
 

@@ -18,7 +18,8 @@ internal sealed partial class EnvironmentSettings
     public EnvironmentSettings(Terminal terminal, string dataDirectory)
     {
         _terminal = terminal;
-        var (redis, postgres) = (terminal.Variable("MINTER_REDIS"), terminal.Variable("MINTER_POSTGRES"));
+        var redis = terminal.Variable("MINTER_REDIS");
+        var postgres = terminal.Variable("MINTER_POSTGRES");
         if ((redis is null) != (postgres is null))
         {
             throw new CommandException(

@@ -18,7 +18,11 @@ internal sealed class Node : IAsyncDisposable
 
     private readonly Terminal _terminal;
 
-    private Node(WebApplication app, Terminal terminal) => (App, _terminal) = (app, terminal);
+    private Node(WebApplication app, Terminal terminal)
+    {
+        App = app;
+        _terminal = terminal;
+    }
 
     public WebApplication App { get; }
 

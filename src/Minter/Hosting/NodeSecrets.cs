@@ -34,7 +34,8 @@ internal sealed class NodeSecrets
 
     public static NodeSecrets Load(Terminal terminal, LedgerOptions ledger)
     {
-        var (adminKey, secret) = (terminal.Variable("MINTER_ADMIN_KEY"), terminal.Variable("MINTER_SECRET"));
+        var adminKey = terminal.Variable("MINTER_ADMIN_KEY");
+        var secret = terminal.Variable("MINTER_SECRET");
         if (ledger.IsShared && (adminKey is null || secret is null))
         {
             var missing =
@@ -108,7 +109,8 @@ internal sealed class NodeSecrets
     // Written whole under another name and then moved, so that neither a crash nor a second process leaves half a file or replaces one.
     private void Keep(string name, string text)
     {
-        var (path, draft) = (Path.Combine(_folder, name), Path.Combine(_folder, $".{name}.{Guid.NewGuid():N}"));
+        var path = Path.Combine(_folder, name);
+        var draft = Path.Combine(_folder, $".{name}.{Guid.NewGuid():N}");
         try
         {
             var options = new FileStreamOptions

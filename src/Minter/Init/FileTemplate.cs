@@ -6,7 +6,7 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.Init;
 
-/// <summary>Writes a workshop as a file for people to read on in. What was not chosen is there as a comment.</summary>
+/// <summary>Writes a workshop as a file for people to read and edit. What was not chosen is there as a comment.</summary>
 internal static partial class FileTemplate
 {
     private const string SchemaName = "workshop.schema.json";
@@ -14,7 +14,8 @@ internal static partial class FileTemplate
 
     public static string Write(Workshop workshop)
     {
-        var (upstream, mints) = (workshop.Upstream, !workshop.Can.MakeSecrets);
+        var upstream = workshop.Upstream;
+        var mints = !workshop.Can.MakeSecrets;
         string?[] lines =
         [
             $"# yaml-language-server: $schema={SchemaName}",

@@ -101,14 +101,13 @@ internal static class InitCommand
     private static Upstream AskUpstream(InitOptions options, Interview interview)
     {
         string[] names = [.. ProviderPreset.All.Select(preset => preset.Name)];
-        var usual = interview.Flags.GetValue(options.BaseUrl) is null
-            ? ProviderPreset.OpenRouter
-            : ProviderPreset.Generic;
+        var usual = interview.Flags.GetValue(options.BaseUrl) is null ? ProviderPreset.All[0] : ProviderPreset.Generic;
         var name = interview.Get(options.Provider, $"Provider ({string.Join(", ", names)})", usual.Name, text =>
             Words.OneOf(text, names)
         );
         var preset = ProviderPreset.All.Single(known => known.Name == name);
-        var (isGeneric, mints) = (preset == ProviderPreset.Generic, interview.Flags.GetValue(options.Mint));
+        var isGeneric = preset == ProviderPreset.Generic;
+        var mints = interview.Flags.GetValue(options.Mint);
         var baseUrl = interview.Get(
             options.BaseUrl,
             isGeneric ? "Its address, ending in /v1" : null,

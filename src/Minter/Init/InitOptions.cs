@@ -20,7 +20,8 @@ internal sealed class InitOptions
         Text(
             "--provider",
             "NAME",
-            $"{string.Join(", ", ProviderPreset.All.Select(preset => preset.Name))} [default: openrouter, or upstream with --base-url]"
+            $"{string.Join(", ", ProviderPreset.All.Select(preset => preset.Name))} "
+                + $"[default: {ProviderPreset.All[0].Name}, or upstream with --base-url]"
         );
 
     public Option<string> BaseUrl { get; } =

@@ -13,13 +13,6 @@ namespace Minter.Init;
 /// </summary>
 internal sealed class ModelChooser(Upstream upstream, Interview interview, Terminal terminal)
 {
-    private static readonly ModelOffer Example = new()
-    {
-        Id = "anthropic/claude-sonnet-4.6",
-        Label = "Claude Sonnet 4.6",
-        Prices = TokenPrices.WithDefaults(3 * Nanos.PerDollar, 15 * Nanos.PerDollar, 3 * Nanos.PerDollar / 10),
-    };
-
     private const int MostShown = 30;
 
     private PriceList? _list;
@@ -27,17 +20,25 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
     public async Task<IReadOnlyList<ModelOffer>> ChooseAsync(Option<string[]> flag)
     {
         var given = interview.Flags.GetValue(flag) ?? [];
-        if (given.Length == 0 && !interview.CanAsk && upstream.Preset == ProviderPreset.OpenRouter)
+        if (given.Length == 0 && !interview.CanAsk && upstream.Profile.Example is { } example)
         {
             await terminal.Error.WriteLineAsync(
                 $"minter: With no {flag.Name}, the file has an example model whose prices were not looked up. "
                     + "`minter check --live` compares them."
             );
-            return [Example];
+            return
+            [
+                new()
+                {
+                    Id = example.Id,
+                    Label = example.Label,
+                    Prices = example.Prices,
+                },
+            ];
         }
 
         // A public list needs no key, and a management key is for nothing else.
-        var isPublic = PriceList.IsPublishedBy(upstream);
+        var isPublic = upstream.Profile.ModelList.IsPriceList;
         var key = isPublic || upstream.ModeName == "mint" ? null : new UpstreamKeys(terminal.Variable).For(upstream);
         using var client = new ProviderClient(
             upstream,
@@ -49,7 +50,7 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
             isPublic
             || key is not null
             || upstream.Preset == ProviderPreset.Generic
-            || upstream.Preset == ProviderPreset.IoNet;
+            || upstream.Profile.ModelList.MayBeOpen;
         if (given.Length == 0 || given.Any(text => !Split(text).HasPrices))
         {
             _list = mayList ? await PriceList.FetchAsync(client, upstream) : null;
@@ -159,7 +160,7 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
         }
 
         // Other providers answer to more names than they list.
-        isUnlisted &= !interview.CanAsk || PriceList.IsPublishedBy(upstream);
+        isUnlisted &= !interview.CanAsk || upstream.Profile.ModelList.IsPriceList;
         if (interview.CanAsk && !isUnlisted)
         {
             return Priced(

@@ -24,10 +24,8 @@ internal static class BackupCommand
         command.SetAction(
             async (parsed, _) =>
             {
-                var (ledger, path) = (
-                    new EnvironmentSettings(terminal, parsed.GetRequiredValue(data)).Ledger,
-                    parsed.GetRequiredValue(target)
-                );
+                var ledger = new EnvironmentSettings(terminal, parsed.GetRequiredValue(data)).Ledger;
+                var path = parsed.GetRequiredValue(target);
                 if (ledger.IsShared)
                 {
                     throw new CommandException(

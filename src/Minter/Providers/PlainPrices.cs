@@ -21,7 +21,7 @@ internal static class PlainPrices
         ([], "input_price", "output_price", "cached_price"),
     ];
 
-    /// <summary>Whether the prices in OpenRouter's form are too large to be those of one token.</summary>
+    /// <summary>Whether <c>pricing.prompt</c> and <c>pricing.completion</c> are too large to be those of one token.</summary>
     public static bool AreNotPerToken(JsonElement model) =>
         Math.Max(model.At("pricing", "prompt").Number() ?? 0, model.At("pricing", "completion").Number() ?? 0)
         >= MostPerToken;

@@ -14,18 +14,7 @@ internal sealed class ProviderClient(
     Outbound outbound
 ) : IDisposable
 {
-    // A redirect could carry the key to another host. Like the gateway, it uses a proxy only when asked.
-    private readonly HttpClient _http = new(
-        new SocketsHttpHandler
-        {
-            AllowAutoRedirect = false,
-            UseProxy = outbound.Proxy is not null,
-            Proxy = outbound.Proxy,
-            SslOptions = outbound.Tls(),
-            ConnectTimeout = TimeSpan.FromSeconds(15),
-            AutomaticDecompression = DecompressionMethods.All,
-        }
-    )
+    private readonly HttpClient _http = new(Handler(outbound))
     {
         Timeout = TimeSpan.FromMinutes(2),
         MaxResponseContentBufferSize = 32 * 1024 * 1024,
@@ -38,19 +27,13 @@ internal sealed class ProviderClient(
         if (upstream.Preset.UsesApiKeyHeader)
         {
             request.Headers.Add("x-api-key", key);
-            request.Headers.Add("anthropic-version", "2023-06-01");
         }
         else if (key is not null)
         {
             request.Headers.Authorization = new("Bearer", key);
         }
 
-        foreach (var (name, value) in headers)
-        {
-            request.Headers.Remove(name);
-            request.Headers.TryAddWithoutValidation(name, value);
-        }
-
+        Outbound.WriteHeaders(request.Headers, [.. upstream.Profile.ModelList.Headers, .. headers]);
         try
         {
             using var response = await _http.SendAsync(request);
@@ -75,6 +58,15 @@ internal sealed class ProviderClient(
     }
 
     public void Dispose() => _http.Dispose();
+
+    /// <summary>Like the gateway, it uses a proxy only when asked.</summary>
+    private static SocketsHttpHandler Handler(Outbound outbound)
+    {
+        var handler = outbound.Handler();
+        handler.ConnectTimeout = TimeSpan.FromSeconds(15);
+        handler.AutomaticDecompression = DecompressionMethods.All;
+        return handler;
+    }
 }
 
 /// <param name="Failure">Fit to show; null when the call went well.</param>

@@ -33,7 +33,8 @@ internal sealed partial class ReloadService(
         using var timer = new PeriodicTimer(TimeSpan.FromMilliseconds(500), time);
         while (await timer.WaitForNextTickAsync(stoppingToken))
         {
-            var (workshops, problems) = (catalog.All, catalog.Problems);
+            var workshops = catalog.All;
+            var problems = catalog.Problems;
             try
             {
                 if (files.Poll())

@@ -19,7 +19,8 @@ internal static class ServeCommand
             HelpName = "DIR",
             DefaultValueFactory = _ => Folders.Workshops,
         };
-        var (data, urls) = (Folders.DataOption(), ListenAddresses.Option());
+        var data = Folders.DataOption();
+        var urls = ListenAddresses.Option();
         var command = new Command(
             "serve",
             "Serve the gateway, the claim pages and the dashboard. Settings and provider keys come from the environment."
@@ -102,7 +103,8 @@ internal static class ServeCommand
         Terminal terminal
     )
     {
-        var (url, output) = (environment.PublicUrl ?? node.LocalUrl, terminal.Out);
+        var url = environment.PublicUrl ?? node.LocalUrl;
+        var output = terminal.Out;
         if (environment.Outbound.Warning is { } warning)
         {
             terminal.Error.WriteLine($"minter: {warning}");

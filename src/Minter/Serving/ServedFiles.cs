@@ -61,7 +61,9 @@ internal sealed class ServedFiles(string folder, WorkshopCatalog catalog, Upstre
             return false;
         }
 
-        (entry.File, entry.Reading, entry.IsInForce) = (file, file?.Read(), false);
+        entry.File = file;
+        entry.Reading = file?.Read();
+        entry.IsInForce = false;
         return file is not null || _entries.Remove(path);
     }
 

@@ -14,7 +14,8 @@ internal sealed class BalanceGauges : IDisposable
 
     public BalanceGauges(ILedger ledger, WorkshopCatalog catalog)
     {
-        (_ledger, _catalog) = (ledger, catalog);
+        _ledger = ledger;
+        _catalog = catalog;
         _meter.CreateObservableGauge(
             "minter.workshop.cap_usd",
             () => Observe(status => status.CapNanos),

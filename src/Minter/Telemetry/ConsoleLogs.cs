@@ -21,19 +21,25 @@ internal static class ConsoleLogs
         _ = terminal.Variable("MINTER_LOG_FORMAT")?.ToLowerInvariant() switch
         {
             null or "text" => logging.AddSimpleConsole(text =>
-                (text.SingleLine, text.UseUtcTimestamp, text.TimestampFormat) = (true, true, "yyyy-MM-ddTHH:mm:ssZ ")
-            ),
-            "json" => logging.AddJsonConsole(json => (json.UseUtcTimestamp, json.TimestampFormat) = (true, "O")),
+            {
+                text.SingleLine = true;
+                text.UseUtcTimestamp = true;
+                text.TimestampFormat = "yyyy-MM-ddTHH:mm:ssZ ";
+            }),
+            "json" => logging.AddJsonConsole(json =>
+            {
+                json.UseUtcTimestamp = true;
+                json.TimestampFormat = "O";
+            }),
             var other => throw new CommandException($"MINTER_LOG_FORMAT is \"{other}\". Set it to text or json."),
         };
 
         // A terminal that nobody reads must not stall requests.
         logging.AddConsole(console =>
-            (console.LogToStandardErrorThreshold, console.QueueFullMode) = (
-                LogLevel.Trace,
-                ConsoleLoggerQueueFullMode.DropWrite
-            )
-        );
+        {
+            console.LogToStandardErrorThreshold = LogLevel.Trace;
+            console.QueueFullMode = ConsoleLoggerQueueFullMode.DropWrite;
+        });
     }
 
     private static LogLevel ReadLevel(Terminal terminal) =>

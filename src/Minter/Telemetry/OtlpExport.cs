@@ -20,11 +20,9 @@ internal static class OtlpExport
 
     public static void AddOtlpIfAsked(this WebApplicationBuilder builder, Terminal terminal)
     {
-        var (traces, metrics, logs) = (
-            IsAsked("TRACES", terminal),
-            IsAsked("METRICS", terminal),
-            IsAsked("LOGS", terminal)
-        );
+        var traces = IsAsked("TRACES", terminal);
+        var metrics = IsAsked("METRICS", terminal);
+        var logs = IsAsked("LOGS", terminal);
         if (traces || metrics || logs)
         {
             Add(builder, terminal, traces, metrics, logs);
@@ -120,10 +118,7 @@ internal static class OtlpExport
         )
         {
             exporter.HttpClientFactory = () =>
-                new(new SocketsHttpHandler { Proxy = outbound.Proxy, SslOptions = outbound.Tls() })
-                {
-                    Timeout = TimeSpan.FromMilliseconds(exporter.TimeoutMilliseconds),
-                };
+                new(Handler(outbound)) { Timeout = TimeSpan.FromMilliseconds(exporter.TimeoutMilliseconds) };
         }
         if (Own("ENDPOINT") is not null)
         {
@@ -164,4 +159,13 @@ internal static class OtlpExport
         new[] { $"OTEL_EXPORTER_OTLP_{signal}_{setting}", $"OTEL_EXPORTER_OTLP_{setting}" }.FirstOrDefault(name =>
             terminal.Variable(name) is not null
         );
+
+    /// <summary>A collector may stand behind a redirect, or behind a balancer that keeps to one server by a cookie.</summary>
+    private static SocketsHttpHandler Handler(Outbound outbound)
+    {
+        var handler = outbound.Handler(mayUseSystemProxy: true);
+        handler.AllowAutoRedirect = true;
+        handler.UseCookies = true;
+        return handler;
+    }
 }

@@ -4,7 +4,7 @@ namespace Minter.Ledger.Providers;
 
 internal static partial class Profiles
 {
-    /// <summary>From Anthropic's API reference and its page on rate limits.</summary>
+    /// <summary>From Anthropic's SDK and its page on rate limits.</summary>
     public static ProviderProfile Anthropic { get; } =
         new(
             new ProviderPreset(

@@ -5,7 +5,7 @@ namespace Minter.Ledger.Providers;
 
 internal static partial class Profiles
 {
-    /// <summary>From Microsoft's documents for Azure OpenAI, and recorded exchanges.</summary>
+    /// <summary>From recorded exchanges, and Microsoft's account of what it bills.</summary>
     public static ProviderProfile Azure { get; } =
         new("Azure")
         {

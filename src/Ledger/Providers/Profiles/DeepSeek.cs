@@ -4,7 +4,7 @@ namespace Minter.Ledger.Providers;
 
 internal static partial class Profiles
 {
-    /// <summary>From DeepSeek's API reference.</summary>
+    /// <summary>From a user's report, earendil-works/pi#8018.</summary>
     public static ProviderProfile DeepSeek { get; } =
         new("DeepSeek")
         {

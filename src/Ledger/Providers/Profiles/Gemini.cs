@@ -4,7 +4,7 @@ namespace Minter.Ledger.Providers;
 
 internal static partial class Profiles
 {
-    /// <summary>From Google's list of Gemini models.</summary>
+    /// <summary>From the names of Gemini's image models.</summary>
     public static ProviderProfile Gemini { get; } =
         new("Gemini") { TraitsAnywhere = id => GeminiDrawing().IsMatch(id) ? ModelTraits.Draws : 0 };
 

@@ -5,7 +5,7 @@ namespace Minter.Ledger.Providers;
 
 internal static partial class Profiles
 {
-    /// <summary>From the guide to Hugging Face's Inference Providers.</summary>
+    /// <summary>From recorded exchanges, and the shape of its model list.</summary>
     public static ProviderProfile HuggingFace { get; } =
         new(
             new ProviderPreset(

@@ -5,7 +5,7 @@ namespace Minter.Ledger.Providers;
 
 internal static partial class Profiles
 {
-    /// <summary>From ImageRouter's API reference.</summary>
+    /// <summary>From ImageRouter's documentation.</summary>
     public static ProviderProfile ImageRouter { get; } =
         new(
             new ProviderPreset(

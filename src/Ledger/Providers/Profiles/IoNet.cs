@@ -6,7 +6,7 @@ namespace Minter.Ledger.Providers;
 
 internal static partial class Profiles
 {
-    /// <summary>From io.net's API reference.</summary>
+    /// <summary>From io.net's documentation.</summary>
     public static ProviderProfile IoNet { get; } =
         new(
             new ProviderPreset(

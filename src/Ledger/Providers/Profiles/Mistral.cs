@@ -4,7 +4,7 @@ namespace Minter.Ledger.Providers;
 
 internal static partial class Profiles
 {
-    /// <summary>From Mistral's API reference.</summary>
+    /// <summary>From a user's report, editor-code-assistant/eca#231.</summary>
     public static ProviderProfile Mistral { get; } =
         new("Mistral")
         {

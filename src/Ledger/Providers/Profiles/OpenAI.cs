@@ -8,7 +8,7 @@ internal static partial class Profiles
     private const string OpenAIRefusesMaxTokens =
         "OpenAI's reasoning models refuse max_tokens. Set this to max_completion_tokens.";
 
-    /// <summary>From OpenAI's OpenAPI document and its guides.</summary>
+    /// <summary>From OpenAI's OpenAPI document (openai/openai-openapi) and its SDK.</summary>
     public static ProviderProfile OpenAI { get; } =
         new(
             new ProviderPreset(

@@ -7,7 +7,7 @@ namespace Minter.Ledger.Providers;
 
 internal static partial class Profiles
 {
-    /// <summary>From OpenRouter's guides and its OpenAPI document.</summary>
+    /// <summary>From OpenRouter's guides (OpenRouterTeam/docs) and its OpenAPI document.</summary>
     public static ProviderProfile OpenRouter { get; } =
         new(
             new ProviderPreset(

@@ -6,7 +6,7 @@ namespace Minter.Ledger.Providers;
 
 internal static partial class Profiles
 {
-    /// <summary>From Venice's API reference.</summary>
+    /// <summary>From Venice's API reference (veniceai/api-docs).</summary>
     public static ProviderProfile Venice { get; } =
         new(
             new ProviderPreset(

@@ -4,7 +4,7 @@ namespace Minter.Ledger.Providers;
 
 internal static partial class Profiles
 {
-    /// <summary>From xAI's API reference.</summary>
+    /// <summary>From xAI's API reference, as others quote it.</summary>
     public static ProviderProfile XAI { get; } =
         new("xAI")
         {

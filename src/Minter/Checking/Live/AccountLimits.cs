@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Net.Http.Headers;
+using Minter.Ledger.Providers;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Checking.Live;
@@ -10,23 +11,18 @@ internal sealed record AccountLimits(long? Requests, long? Tokens)
     /// <summary>A short prompt and its answer. One turn of a coding agent is ten times that.</summary>
     private const long SmallCallTokens = 2000;
 
-    // Groq's limit on requests is for a day.
     public static AccountLimits In(HttpResponseHeaders headers, Upstream upstream) =>
         new(
-            upstream.IsAt("groq.com")
+            upstream.Profile.LimitsRequestsByDay
                 ? null
-                : First(headers, "x-ratelimit-limit-requests", "anthropic-ratelimit-requests-limit"),
-            First(
-                headers,
-                "x-ratelimit-limit-tokens",
-                "anthropic-ratelimit-input-tokens-limit",
-                "anthropic-ratelimit-tokens-limit"
-            )
+                : First(headers, "x-ratelimit-limit-requests", profile => profile.RequestLimitHeaders),
+            First(headers, "x-ratelimit-limit-tokens", profile => profile.TokenLimitHeaders)
         );
 
     public void CompareWithRoom(Workshop workshop, ModelOffer model, ModelReport report)
     {
-        var (room, invariant) = (workshop.RoomSize, CultureInfo.InvariantCulture);
+        var room = workshop.RoomSize;
+        var invariant = CultureInfo.InvariantCulture;
         void Compare(long? allowed, string unit, long eachNeeds, string share)
         {
             var said = string.Create(invariant, $"{allowed:N0} {unit} a minute");
@@ -51,8 +47,14 @@ internal sealed record AccountLimits(long? Requests, long? Tokens)
     }
 
     // Azure sends 0 or -1 where it does not know.
-    private static long? First(HttpResponseHeaders headers, params string[] names) =>
-        names
+    private static long? First(
+        HttpResponseHeaders headers,
+        string usual,
+        Func<ProviderProfile, IEnumerable<string>> others
+    ) =>
+        KnownProviders
+            .All.SelectMany(others)
+            .Prepend(usual)
             .Select(name =>
                 headers.NonValidated.TryGetValues(name, out var values)
                 && long.TryParse(values.ToString(), CultureInfo.InvariantCulture, out var limit)

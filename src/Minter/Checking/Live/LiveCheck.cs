@@ -21,11 +21,26 @@ internal sealed class LiveCheck(
     private readonly UpstreamKeys _keys = new(readVariable);
     private readonly List<FileProblem> _found = [];
     private readonly HashSet<string> _served = [];
-    private long? _spentNanos;
+    private Rehearsal? _rehearsal;
 
     private bool Mints => !_workshop.Can.MeterCalls;
 
     public async Task<IReadOnlyList<FileProblem>> RunAsync()
+    {
+        try
+        {
+            return await CheckAsync();
+        }
+        finally
+        {
+            if (_rehearsal is not null)
+            {
+                await _rehearsal.DisposeAsync();
+            }
+        }
+    }
+
+    private async Task<IReadOnlyList<FileProblem>> CheckAsync()
     {
         foreach (var upstream in _workshop.Upstreams().Where(upstream => ModelsOf(upstream).Any()))
         {
@@ -52,7 +67,7 @@ internal sealed class LiveCheck(
             );
         }
 
-        if (_spentNanos is { } spent)
+        if (_rehearsal?.SpentNanos is { } spent)
         {
             await progress.WriteLineAsync($"  Spent     {Nanos.FormatExact(spent)} on this check");
         }
@@ -89,7 +104,7 @@ internal sealed class LiveCheck(
         );
         var list = await PriceList.FetchAsync(client, upstream);
         _found.AddRange(Mints ? await MintTrial.RunAsync(reading, _keys, outbound, progress, time) : []);
-        if (list.Failure is not null && PriceList.IsPublishedBy(upstream))
+        if (list.Failure is not null && upstream.Profile.ModelList.IsPriceList)
         {
             _found.Add(
                 reading.At(
@@ -100,9 +115,9 @@ internal sealed class LiveCheck(
             );
         }
 
-        await using var rehearsal = Mints
+        var rehearsal = Mints
             ? null
-            : await Rehearsal.StartAsync(_workshop, upstream, readVariable, outbound, time);
+            : _rehearsal ??= await Rehearsal.StartAsync(_workshop, readVariable, outbound, time);
         foreach (var (index, model) in ModelsOf(upstream))
         {
             var report = new ModelReport(reading, $"{block}.models[{index}]");
@@ -119,13 +134,15 @@ internal sealed class LiveCheck(
                 report.Warn("id", $"The provider does not list {model.Id}.{Spelling.DidYouMean(model.Id, list.Ids)}");
             }
 
-            call?.Limits?.CompareWithRoom(_workshop, model, report);
+            if (call?.ProviderHeaders is { } headers)
+            {
+                AccountLimits.In(headers, upstream).CompareWithRoom(_workshop, model, report);
+            }
+
             PriceComparison.Run(_workshop, model, await list.FindAsync(model.Id, withEndpoints: !Mints), report);
             await progress.WriteLineAsync($"  Live      {model.Id}: {string.Join("; ", report.Notes)}");
             _found.AddRange(report.Problems);
             _served.UnionWith(report.Formats);
         }
-
-        _spentNanos = (_spentNanos ?? 0) + rehearsal?.SpentNanos;
     }
 }

@@ -1,5 +1,6 @@
 using Minter.Ledger.Money;
 using Minter.Ledger.Prices;
+using Minter.Ledger.Providers;
 using Minter.Ledger.Usage;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
@@ -16,10 +17,7 @@ internal sealed class ModelTrial(Rehearsal rehearsal, Upstream upstream, ModelOf
     /// <summary>The first call; null when none was made.</summary>
     public async Task<Rehearsed?> RunAsync()
     {
-        if (
-            model.PerImageNanos is not null
-            || (model.Id.Contains("gpt-image", StringComparison.Ordinal) && !model.Id.Contains('/'))
-        )
+        if (model.PerImageNanos is not null || model.Traits.HasFlag(ModelTraits.MakesImages))
         {
             report.Notes.Add("not called, since no image is tiny");
             return null;

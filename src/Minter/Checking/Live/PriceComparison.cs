@@ -18,11 +18,9 @@ internal static class PriceComparison
         }
 
         var before = report.Problems.Count;
-        var hasCeiling =
-            workshop.Can.MeterCalls
-            && workshop.UpstreamOf(model).Is(ProviderPreset.OpenRouter)
-            && workshop.UpstreamOf(model).SendsMaxPrice;
-        var listed = (hasCeiling ? UnderCeiling(model, listing, report) : listing).Dearest;
+        var upstream = workshop.UpstreamOf(model);
+        var hasCeiling = workshop.Can.MeterCalls && upstream.HasPriceCeiling;
+        var listed = (hasCeiling ? UnderCeiling(upstream.Profile.Title, model, listing, report) : listing).Dearest;
         var theirs = listed.Prices!;
         if (listed.ImageOutputPrice is { } drawn && model.PerImageNanos is null)
         {
@@ -62,16 +60,17 @@ internal static class PriceComparison
     /// The endpoints that requests can reach; all of them where they can reach none, so that every price to write is
     /// named.
     /// </summary>
-    private static Listing UnderCeiling(ModelOffer model, Listing listing, ModelReport report)
+    private static Listing UnderCeiling(string provider, ModelOffer model, Listing listing, ModelReport report)
     {
-        var (within, dearest) = (listing.Within(model), listing.Dearest.Prices!);
+        var within = listing.Within(model);
+        var dearest = listing.Dearest.Prices!;
         var advice =
             $"Prices of {Nanos.ToDollars(dearest.Input)} in and {Nanos.ToDollars(dearest.Output)} out allow them all.";
         if (within.Endpoints.Count == 0)
         {
             report.Error(
                 "id",
-                $"No endpoint is as cheap as the file's prices, so OpenRouter refuses every call. {advice}"
+                $"No endpoint is as cheap as the file's prices, so {provider} refuses every call. {advice}"
             );
             return listing;
         }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Net.Http.Headers;
 using System.Security.Cryptography;
 using System.Text;
 using Microsoft.AspNetCore.Builder;
@@ -26,27 +27,18 @@ internal sealed record Rehearsed(
     string? Failure,
     long Limit,
     UsageRow? Row,
-    AccountLimits? Limits
+    HttpResponseHeaders? ProviderHeaders
 );
 
 /// <summary>The real gateway on loopback, with a ledger of its own that is thrown away.</summary>
 internal sealed class Rehearsal : IAsyncDisposable
 {
     private readonly DirectoryInfo _data = Directory.CreateTempSubdirectory("minter-check-");
-    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false })
-    {
-        Timeout = Timeout.InfiniteTimeSpan,
-    };
+    private readonly HttpClient _http = new(Outbound.Direct.Handler()) { Timeout = Timeout.InfiniteTimeSpan };
     private readonly WebApplication _app;
-    private AccountLimits? _limits;
+    private HttpResponseHeaders? _providerHeaders;
 
-    private Rehearsal(
-        Workshop workshop,
-        Upstream upstream,
-        Func<string, string?> readVariable,
-        Outbound outbound,
-        TimeProvider time
-    )
+    private Rehearsal(Workshop workshop, Func<string, string?> readVariable, Outbound outbound, TimeProvider time)
     {
         var catalog = new WorkshopCatalog();
         catalog.Replace([workshop]);
@@ -57,7 +49,7 @@ internal sealed class Rehearsal : IAsyncDisposable
             Gateway = new()
             {
                 RequestTimeout = TimeSpan.FromMinutes(2),
-                WatchProviderHeaders = headers => _limits = AccountLimits.In(headers, upstream),
+                WatchProviderHeaders = headers => _providerHeaders = headers,
             },
             Portal = new()
             {
@@ -67,7 +59,11 @@ internal sealed class Rehearsal : IAsyncDisposable
             },
             Outbound = outbound,
             ReadVariable = name =>
-                name == upstream.ApiKeyEnv || upstream.HeadersEnv.Values.Contains(name) ? readVariable(name) : null,
+                workshop
+                    .Upstreams()
+                    .Any(upstream => name == upstream.ApiKeyEnv || upstream.HeadersEnv.Values.Contains(name))
+                    ? readVariable(name)
+                    : null,
         };
         _app = MinterHost.Build(settings, catalog, time, builder => builder.Logging.ClearProviders());
     }
@@ -77,7 +73,6 @@ internal sealed class Rehearsal : IAsyncDisposable
     /// <summary>The workshop is opened whatever its dates say, with one key of its usual budget.</summary>
     public static async Task<Rehearsal> StartAsync(
         Workshop workshop,
-        Upstream upstream,
         Func<string, string?> readVariable,
         Outbound outbound,
         TimeProvider time
@@ -91,7 +86,7 @@ internal sealed class Rehearsal : IAsyncDisposable
             MaxKeys = null,
             RateLimit = RateLimit.Default,
         };
-        var rehearsal = new Rehearsal(open, upstream, readVariable, outbound, time);
+        var rehearsal = new Rehearsal(open, readVariable, outbound, time);
         await rehearsal._app.StartAsync();
         var issued = await rehearsal
             ._app.Services.GetRequiredService<KeyBook>()
@@ -131,7 +126,7 @@ internal sealed class Rehearsal : IAsyncDisposable
             hasFailed ? $"{Quote.Bare(said ?? body, 600)} (status {(int)response.StatusCode})" : null,
             long.Parse(Header("x-minter-output-limit") ?? "0", CultureInfo.InvariantCulture),
             row,
-            Interlocked.Exchange(ref _limits, null)
+            Interlocked.Exchange(ref _providerHeaders, null)
         );
     }
 

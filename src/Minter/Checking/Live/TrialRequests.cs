@@ -12,7 +12,7 @@ internal static class TrialRequests
     public static string Embedding(string model) =>
         new JsonObject { ["model"] = model, ["input"] = "Hello" }.ToJsonString();
 
-    /// <summary>Long enough in the answering that a provider which ignores the limit shows it.</summary>
+    /// <summary>It asks for more than the limit allows, so that a provider which ignores the limit shows it.</summary>
     public static string Plain(string format, string model) => Limited(format, model).ToJsonString();
 
     public static string WithoutLimit(string format, string model) =>

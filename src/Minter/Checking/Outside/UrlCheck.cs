@@ -24,22 +24,18 @@ internal sealed partial class UrlCheck : IDisposable
     private UrlCheck(string url, Terminal terminal)
     {
         var outbound = terminal.ReadOutbound();
-        var handler = new SocketsHttpHandler
-        {
-            UseProxy = outbound.Proxy is not null,
-            Proxy = outbound.Proxy,
-            AllowAutoRedirect = false,
-            ConnectTimeout = TimeSpan.FromSeconds(15),
+        var handler = outbound.Handler();
+        handler.ConnectTimeout = TimeSpan.FromSeconds(15);
 
-            // As SDKs do. A proxy that compresses a stream holds it back.
-            AutomaticDecompression = DecompressionMethods.All,
-        };
+        // As SDKs do. A proxy that compresses a stream holds it back.
+        handler.AutomaticDecompression = DecompressionMethods.All;
         handler.SslOptions.RemoteCertificateValidationCallback = (sender, certificate, chain, errors) =>
         {
             _certificateEnd = (certificate as X509Certificate2)?.NotAfter.ToUniversalTime();
             return outbound.Authorities.Validate(sender, certificate, chain, errors);
         };
-        (_url, _terminal) = (url, terminal);
+        _url = url;
+        _terminal = terminal;
         _http = new(handler)
         {
             Timeout = TimeSpan.FromMinutes(5),
@@ -103,10 +99,8 @@ internal sealed partial class UrlCheck : IDisposable
             );
         }
 
-        (_errors, _warnings) = (
-            _errors + (finding.Level == "error" ? 1 : 0),
-            _warnings + (finding.Level == "warning" ? 1 : 0)
-        );
+        _errors = _errors + (finding.Level == "error" ? 1 : 0);
+        _warnings = _warnings + (finding.Level == "warning" ? 1 : 0);
         await _terminal.Out.WriteLineAsync($"  {topic.PadRight(9)} {finding.Level}: {finding.Text}");
         return finding.Level != "error";
     }
@@ -190,7 +184,8 @@ internal sealed partial class UrlCheck : IDisposable
     private static async Task<string> StartOfAsync(HttpResponseMessage response)
     {
         using var deadline = new CancellationTokenSource(TimeSpan.FromMinutes(1));
-        var (stream, buffer) = (await response.Content.ReadAsStreamAsync(deadline.Token), new byte[4096]);
+        var stream = await response.Content.ReadAsStreamAsync(deadline.Token);
+        var buffer = new byte[4096];
 
         // What has come already is there at once. Stopping at the first read would miss an end that came in a second piece.
         var length = await stream.ReadAsync(buffer, deadline.Token);

@@ -1,8 +1,8 @@
 using System.Globalization;
-using Minter.Gateway.Calls;
 using Minter.Gateway.Reading;
+using Minter.Ledger.Providers;
 
-namespace Minter.Gateway.Forwarding;
+namespace Minter.Gateway.Formats.Common;
 
 /// <summary>
 /// Takes out of a caller's request what is not forwarded, in place, by overwriting it with spaces.
@@ -14,37 +14,39 @@ internal static class RequestEditor
 
     private static ReadOnlySpan<byte> Whitespace => " \t\r\n"u8;
 
-    public static void Apply(Grant grant)
+    public static void Apply(Span<byte> json, RequestScan scan, Sending sending)
     {
-        var (body, scan, limit) = (grant.Body, grant.Scan, grant.Hold.OutputLimit);
+        var limit = sending.OutputLimit;
         if (scan.ThinkingBudgets is { } budgets && limit < (scan.OutputLimit ?? long.MaxValue))
         {
-            budgets.ForEach(budget => FitThinking(body.Bytes, scan, budget, limit));
+            foreach (var budget in budgets)
+            {
+                FitThinking(json, scan, budget, limit);
+            }
         }
 
-        // From an effort, OpenRouter works out a budget for Claude that is never below the least.
         if (
             scan.ReasoningSettings is { } settings
             && limit <= LeastThinkingTokens
             && limit != scan.OutputLimit
-            && grant.Model.Id.Contains("claude", StringComparison.OrdinalIgnoreCase)
+            && sending.Model.Traits.HasFlag(ModelTraits.NeedsRoomToThink)
         )
         {
             foreach (var (name, member) in settings)
             {
                 scan.Removals.Add(member);
-                scan.NameAsDropped(name);
+                scan.Dropped.Add(name);
             }
         }
 
-        if (scan.ModelInBody is { } named && named.Name != grant.Model.Id)
+        if (scan.ModelInBody is { } named && named.Name != sending.Model.Id)
         {
             scan.Removals.Add(named.Member);
         }
 
         foreach (var member in scan.Removals)
         {
-            Blank(body.Bytes, member);
+            Blank(json, member);
         }
     }
 
@@ -70,7 +72,7 @@ internal static class RequestEditor
 
         var (name, member) = budget.Owner!.Value;
         scan.Removals.Add(member);
-        scan.NameAsDropped(name);
+        scan.Dropped.Add(name);
     }
 
     /// <summary>Takes out a member and one comma beside it: the next, or for the last member the one before.</summary>

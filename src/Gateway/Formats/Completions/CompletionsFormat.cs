@@ -1,21 +1,24 @@
 using System.Text.Json;
+using Minter.Gateway.Formats.Common;
 using Minter.Gateway.Metering;
 using Minter.Gateway.Reading;
 using Minter.Ledger.Workshops;
+using static Minter.Gateway.Formats.Common.CommonFields;
 using static Minter.Gateway.Reading.Field;
 using static Minter.Gateway.Reading.Shapes;
-using static Minter.Gateway.Wires.CommonFields;
 
-namespace Minter.Gateway.Wires;
+namespace Minter.Gateway.Formats.Completions;
 
 /// <summary>The older format, which editors still use to complete code.</summary>
-internal sealed class CompletionsWire : Wire
+internal sealed class CompletionsFormat : TextFormat
 {
     private const int MaxPrompts = 2048;
 
     public override string Name => "completions";
 
     public override string Path => "/completions";
+
+    public override int Rank => 2;
 
     public override string Operation => "text_completion";
 
@@ -29,7 +32,7 @@ internal sealed class CompletionsWire : Wire
             new("suffix", Any, (scan, member) => scan.BytesInEachPrompt = member.End.Value - member.Start.Value),
             Rewritten(ProviderPreset.MaxTokens, OutputLimit(1)),
             .. NeverBoundedInText.Where(field => field.Name != "prompt"),
-            .. OpenAIHarmless,
+            .. UsualSettings,
             .. Harmless("echo", "min_p", "repetition_penalty", "seed", "stop", "logit_bias", "logprobs"),
         ])
         {
@@ -40,7 +43,7 @@ internal sealed class CompletionsWire : Wire
 
     public override string LimitField(Upstream upstream) => ProviderPreset.MaxTokens;
 
-    public override ReplyFacts WatchReply(RequestScan scan) => new ChatReply(scan.WantsUsageChunk);
+    public override JsonReply WatchReply(RequestScan scan) => new ChoicesReply(scan.WantsUsageChunk);
 
     private static void CountPrompts(ref Utf8JsonReader reader, RequestScan scan)
     {
@@ -51,7 +54,7 @@ internal sealed class CompletionsWire : Wire
             );
         }
 
-        EmbeddingsWire.CountPrompts(ref reader, scan);
+        Prompts.Count(ref reader, scan);
         if (scan.Prompts > MaxPrompts)
         {
             throw scan.Invalid("has more than 2,048 texts. Send them in several requests.");

@@ -1,8 +1,8 @@
 using Minter.Gateway.Metering;
 
-namespace Minter.Gateway.Wires;
+namespace Minter.Gateway.Formats.Messages;
 
-internal sealed class MessagesReply : ReplyFacts
+internal class MessagesReply : JsonReply
 {
     private static readonly Watch Watched = new(
         ("type", Mark.Type),
@@ -23,7 +23,7 @@ internal sealed class MessagesReply : ReplyFacts
     {
         if (HasUsage && (!isEvent || Type == "message_delta"))
         {
-            Usage = Counts.AsAnthropic();
+            Usage = Counts.WithCacheOnTop();
         }
 
         SawOutput |= Type is "content_block_start" or "content_block_delta";

@@ -2,7 +2,7 @@ using System.Text.Json;
 using System.Text.RegularExpressions;
 using Minter.Gateway.Reading;
 
-namespace Minter.Gateway.Wires;
+namespace Minter.Gateway.Formats.Common;
 
 /// <summary>Images and files are billed by what they show, not by their bytes.</summary>
 internal static partial class Media

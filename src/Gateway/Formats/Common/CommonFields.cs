@@ -1,8 +1,9 @@
 using System.Text.Json;
 using Minter.Gateway.Reading;
+using Minter.Ledger.Providers;
 using static Minter.Gateway.Reading.Shapes;
 
-namespace Minter.Gateway.Wires;
+namespace Minter.Gateway.Formats.Common;
 
 /// <summary>Fields that mean the same in several formats.</summary>
 internal static class CommonFields
@@ -120,8 +121,9 @@ internal static class CommonFields
         new("deferred", Refused(Deferred)),
         // The gateway may have to set these itself.
         ProviderPreferences.Field,
-        Field.Rewritten("plugins", Refused("adds searches or other models at a cost that cannot be bounded")),
-        Field.Rewritten("venice_parameters", Refused("adds searches or prompts at a cost that cannot be bounded")),
+        .. KnownProviders
+            .All.SelectMany(profile => profile.RefusedFields)
+            .Select(own => Field.Rewritten(own.Name, Refused(own.Effect))),
     ];
 
     /// <summary>The same, for the formats that write text. To the image format, two of these names mean something else.</summary>
@@ -132,7 +134,7 @@ internal static class CommonFields
         new("prompt", Refused("names a prompt stored at the provider; your own text goes in `messages` or `input`")),
     ];
 
-    public static IEnumerable<Field> OpenAIHarmless { get; } =
+    public static IEnumerable<Field> UsualSettings { get; } =
     [
         new("prompt_cache_options", CacheOptions),
         new("chat_template_kwargs", Prompts.Shortening(Any)),
@@ -218,7 +220,7 @@ internal static class CommonFields
         if (scan.AsksForFlex)
         {
             scan.Remove(member);
-            scan.NameAsDropped("service_tier");
+            scan.Dropped.Add("service_tier");
         }
     }
 

@@ -1,8 +1,8 @@
 using Minter.Gateway.Metering;
 
-namespace Minter.Gateway.Wires;
+namespace Minter.Gateway.Formats.Responses;
 
-internal sealed class ResponsesReply : ReplyFacts
+internal sealed class ResponsesReply : JsonReply
 {
     private static readonly Watch Watched = new(
         ("type", Mark.Type),
@@ -33,7 +33,8 @@ internal sealed class ResponsesReply : ReplyFacts
     {
         if (!isEvent || Type is "response.completed" or "response.incomplete" or "response.failed" or "response.done")
         {
-            (Usage, HasEnded) = (HasUsage ? Counts.AsOpenAI(needsOutput: true) : null, true);
+            Usage = HasUsage ? Counts.WithCacheInside(needsOutput: true) : null;
+            HasEnded = true;
             SawError |= Type == "response.failed";
         }
         else

@@ -1,14 +1,14 @@
-using Minter.Gateway.Errors;
+using Minter.Gateway.Formats.Common;
 using Minter.Gateway.Metering;
 using Minter.Gateway.Reading;
 using Minter.Ledger.Workshops;
+using static Minter.Gateway.Formats.Common.CommonFields;
 using static Minter.Gateway.Reading.Field;
 using static Minter.Gateway.Reading.Shapes;
-using static Minter.Gateway.Wires.CommonFields;
 
-namespace Minter.Gateway.Wires;
+namespace Minter.Gateway.Formats.Messages;
 
-internal class MessagesWire : Wire
+internal sealed class MessagesFormat : TextFormat
 {
     private static readonly (string, Shape) TextBlock = ("text", Part(Prompts.PartText, new("citations", Any)));
 
@@ -144,11 +144,15 @@ internal class MessagesWire : Wire
 
     public override string Path => "/messages";
 
-    public override Dialect Dialect => Dialect.Anthropic;
+    public override int Rank => 4;
+
+    public override Dialect Dialect => MessagesDialect.Instance;
+
+    public override bool ItemizesCache => true;
 
     public override Shape Request => Body;
 
-    private static Shape Body { get; } =
+    public static Shape Body { get; } =
         new Fields([
             Model,
             CommonFields.Stream,
@@ -173,23 +177,9 @@ internal class MessagesWire : Wire
             ),
         ]);
 
-    public override string? LimitField(Upstream upstream) => "max_tokens";
+    public override string LimitField(Upstream upstream) => "max_tokens";
 
-    public override ReplyFacts WatchReply(RequestScan scan) => new MessagesReply();
+    public override JsonReply WatchReply(RequestScan scan) => new MessagesReply();
 
     private static Shape Blocks(params (string, Shape)[] types) => Prompts.Content(new ByType("content", null, types));
-}
-
-/// <summary>Providers do not bill it. It is still held, at no cost, so that the key, the allowlist and rate limits apply.</summary>
-internal sealed class CountTokensWire : MessagesWire
-{
-    public override string Name => "count_tokens";
-
-    public override string Path => "/messages/count_tokens";
-
-    public override string Operation => "count_tokens";
-
-    public override Billing Billing => Billing.Free;
-
-    public override string? LimitField(Upstream upstream) => null;
 }

@@ -1,11 +1,11 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Minter.Gateway.Reading;
+using static Minter.Gateway.Formats.Common.CommonFields;
 using static Minter.Gateway.Reading.Field;
 using static Minter.Gateway.Reading.Shapes;
-using static Minter.Gateway.Wires.CommonFields;
 
-namespace Minter.Gateway.Wires;
+namespace Minter.Gateway.Formats.Common;
 
 /// <summary>A tool that runs at the caller is only text. One that runs at the provider is never forwarded.</summary>
 internal static partial class Tools
@@ -67,8 +67,10 @@ internal static partial class Tools
         return Value(
             (ref reader, scan) =>
             {
-                var (start, tools) = ((int)reader.TokenStartIndex, scan.Tools);
-                (var outer, tools.Current) = (tools.Current, ("", false));
+                var start = (int)reader.TokenStartIndex;
+                var tools = scan.Tools;
+                var outer = tools.Current;
+                tools.Current = ("", false);
                 tool.Read(ref reader, scan);
                 tools.AddOwn(reader.BytesConsumed - start + hiddenTokens);
                 scan.HiddenTokens += hiddenTokens;
@@ -101,11 +103,12 @@ internal static partial class Tools
 
     private static void DropHosted(ref Utf8JsonReader reader, RequestScan scan)
     {
-        var (start, type) = ((int)reader.TokenStartIndex, ByType.TextOf(reader, "type"u8)!);
+        var start = (int)reader.TokenStartIndex;
+        var type = ByType.TextOf(reader, "type"u8)!;
         scan.Tools.AddHosted(type, ByType.TextOf(reader, "name"u8) ?? type, $"{scan.Path}.type");
         reader.Skip();
         scan.Remove(start..(int)reader.BytesConsumed);
-        scan.NameAsDropped($"tools[]:{type}");
+        scan.Dropped.Add($"tools[]:{type}");
     }
 
     [GeneratedRegex(

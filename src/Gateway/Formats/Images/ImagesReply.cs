@@ -1,8 +1,8 @@
 using Minter.Gateway.Metering;
 
-namespace Minter.Gateway.Wires;
+namespace Minter.Gateway.Formats.Images;
 
-internal sealed class ImagesReply : ReplyFacts
+internal sealed class ImagesReply : JsonReply
 {
     private static readonly Watch Watched = new(
         ("type", Mark.Type),
@@ -33,7 +33,7 @@ internal sealed class ImagesReply : ReplyFacts
     {
         Images += Type == "image_generation.completed" ? 1 : 0;
         SawOutput |= Images > 0 || Type == "image_generation.partial_image";
-        if (HasUsage && Counts.AsOpenAI(needsOutput: true) is { } usage)
+        if (HasUsage && Counts.WithCacheInside(needsOutput: true) is { } usage)
         {
             _sum = _sum is { } sum
                 ? new(

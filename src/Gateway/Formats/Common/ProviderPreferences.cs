@@ -1,10 +1,14 @@
+using System.Globalization;
+using System.Text;
 using System.Text.Json;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Reading;
+using Minter.Ledger.Money;
+using Minter.Ledger.Workshops;
 
-namespace Minter.Gateway.Wires;
+namespace Minter.Gateway.Formats.Common;
 
-/// <summary>OpenRouter's <c>provider</c>. An unknown preference is refused and not dropped, since it may be about privacy.</summary>
+/// <summary>A router's <c>provider</c> field. An unknown preference is refused and not dropped, since it may be about privacy.</summary>
 internal static class ProviderPreferences
 {
     private static readonly string[] Flags = ["true", "false"];
@@ -22,6 +26,36 @@ internal static class ProviderPreferences
 
     /// <summary>The gateway writes it again, together with its own ceiling on prices.</summary>
     public static Field Field { get; } = Field.Rewritten("provider", Shapes.Value(Read));
+
+    /// <summary>Appends the caller's preferences, after a comma, with a ceiling at the prices that were held.</summary>
+    /// <param name="ceilingFor">Null for no ceiling.</param>
+    public static void Write(StringBuilder json, RequestScan scan, Sending? ceilingFor)
+    {
+        var ceiling = ceilingFor is { } sending ? Ceiling(sending.Model, sending.Bound) : null;
+        if (ceiling is not null || scan.ProviderPreferences is not null)
+        {
+            var preferences = (scan.ProviderPreferences ?? []).Select(preference =>
+                $"\"{preference.Key}\":{preference.Value}"
+            );
+            json.Append(""","provider":{""").AppendJoin(',', preferences.Append(ceiling).OfType<string>()).Append('}');
+        }
+    }
+
+    private static string? Ceiling(ModelOffer model, Bound bound)
+    {
+        if (model.Prices is not { } usual)
+        {
+            return null;
+        }
+
+        var longest = model.PricesFor(bound.InputTokens)!;
+        var prompt = Nanos.ToDollars(Math.Max(usual.Input, longest.Input));
+        var completion = Nanos.ToDollars(Math.Max(usual.Output, longest.Output));
+        return string.Create(
+            CultureInfo.InvariantCulture,
+            $"\"max_price\":{{\"prompt\":{prompt},\"completion\":{completion},\"request\":{Nanos.ToDollars(model.PerRequestNanos)}}}"
+        );
+    }
 
     private static void Read(ref Utf8JsonReader reader, RequestScan scan)
     {

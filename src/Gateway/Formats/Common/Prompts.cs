@@ -1,8 +1,9 @@
 using System.Text.Json;
 using Minter.Gateway.Reading;
+using Minter.Ledger.Rosters;
 using static Minter.Gateway.Reading.Shapes;
 
-namespace Minter.Gateway.Wires;
+namespace Minter.Gateway.Formats.Common;
 
 /// <summary>Shapes that note the <see cref="PromptOutline"/> while they read.</summary>
 internal static class Prompts
@@ -91,15 +92,38 @@ internal static class Prompts
             }
         );
 
+    /// <summary>Texts, lists of token ids, or one flat list of ids. Objects would be images or other media.</summary>
+    public static void Count(ref Utf8JsonReader reader, RequestScan scan)
+    {
+        if (reader.TokenType != JsonTokenType.StartArray)
+        {
+            throw scan.Invalid("must be a text or a list of texts.");
+        }
+
+        var depth = reader.CurrentDepth;
+        var prompts = 0;
+        while (reader.Read() && reader.CurrentDepth > depth)
+        {
+            prompts += reader.TokenType switch
+            {
+                JsonTokenType.String or JsonTokenType.StartArray => 1,
+                JsonTokenType.Number or JsonTokenType.EndArray => 0,
+                _ => throw scan.Unsupported(
+                    "may hold only texts or token ids with a workshop key, because the cost of other input cannot be bounded."
+                ),
+            };
+        }
+
+        scan.Prompts = Math.Max(1, prompts);
+    }
+
     private static Shape Piece(PromptPart part, Shape shape) =>
         Value(
             (ref reader, scan) =>
             {
-                var (start, textBytes, images) = (
-                    (int)reader.TokenStartIndex,
-                    scan.TextBytes,
-                    scan.Outline?.InlineImages ?? 0
-                );
+                var start = (int)reader.TokenStartIndex;
+                var textBytes = scan.TextBytes;
+                var images = scan.Outline?.InlineImages ?? 0;
                 scan.Outline?.Speaker = Speaker.Other;
                 shape.Read(ref reader, scan);
                 if (scan.Outline is { } outline)

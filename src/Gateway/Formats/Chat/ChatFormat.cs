@@ -1,13 +1,14 @@
+using Minter.Gateway.Formats.Common;
 using Minter.Gateway.Metering;
 using Minter.Gateway.Reading;
 using Minter.Ledger.Workshops;
+using static Minter.Gateway.Formats.Common.CommonFields;
 using static Minter.Gateway.Reading.Field;
 using static Minter.Gateway.Reading.Shapes;
-using static Minter.Gateway.Wires.CommonFields;
 
-namespace Minter.Gateway.Wires;
+namespace Minter.Gateway.Formats.Chat;
 
-internal sealed class ChatWire : Wire
+internal sealed class ChatFormat : TextFormat
 {
     private static readonly (string, Shape) TextPart = ("text", Part(Prompts.PartText));
 
@@ -74,6 +75,8 @@ internal sealed class ChatWire : Wire
 
     public override string Path => "/chat/completions";
 
+    public override int Rank => 1;
+
     public override Shape Request => Body;
 
     private static Shape Body { get; } =
@@ -95,7 +98,7 @@ internal sealed class ChatWire : Wire
             CacheControl,
             new("previous_response_id", StoredData),
             .. NeverBoundedInText,
-            .. OpenAIHarmless,
+            .. UsualSettings,
             // Rejected tokens of a prediction are billed as output, within the output limit.
             .. Harmless(
                 "min_p",
@@ -124,9 +127,7 @@ internal sealed class ChatWire : Wire
 
     public override bool NeedsStreamOptions => true;
 
-    public override bool GetsVenicePrompt => true;
-
     public override string LimitField(Upstream upstream) => upstream.OutputLimitField;
 
-    public override ReplyFacts WatchReply(RequestScan scan) => new ChatReply(scan.WantsUsageChunk);
+    public override JsonReply WatchReply(RequestScan scan) => new ChoicesReply(scan.WantsUsageChunk);
 }

@@ -1,14 +1,15 @@
 using System.Text.Json;
+using Minter.Gateway.Formats.Common;
 using Minter.Gateway.Metering;
 using Minter.Gateway.Reading;
 using Minter.Ledger.Workshops;
+using static Minter.Gateway.Formats.Common.CommonFields;
 using static Minter.Gateway.Reading.Field;
 using static Minter.Gateway.Reading.Shapes;
-using static Minter.Gateway.Wires.CommonFields;
 
-namespace Minter.Gateway.Wires;
+namespace Minter.Gateway.Formats.Responses;
 
-internal sealed class ResponsesWire : Wire
+internal sealed class ResponsesFormat : TextFormat
 {
     private static readonly Shape TextPart = Part([Prompts.PartText, .. Harmless("annotations", "logprobs")]);
 
@@ -130,6 +131,8 @@ internal sealed class ResponsesWire : Wire
 
     public override string Path => "/responses";
 
+    public override int Rank => 3;
+
     public override Shape Request => Body;
 
     private static Shape Body { get; } =
@@ -147,18 +150,18 @@ internal sealed class ResponsesWire : Wire
             Reasoning,
             CacheControl,
             .. NeverBoundedInText,
-            .. OpenAIHarmless,
+            .. UsualSettings,
             .. Harmless("text", "include", "max_tool_calls", "stream_options"),
         ])
         {
             Advice = "This route takes `input`; `messages` go to /v1/chat/completions.",
         };
 
-    public override bool GetsVenicePrompt => true;
-
     public override string LimitField(Upstream upstream) => "max_output_tokens";
 
-    public override ReplyFacts WatchReply(RequestScan scan) => new ResponsesReply();
+    public override JsonReply WatchReply(RequestScan scan) => new ResponsesReply();
+
+    public override FormatRequest Read(Incoming incoming) => new ResponsesRequest(this, incoming);
 
     private static Shape Id(bool isRequired) => Text((scan, id) => scan.Refer(id, isRequired));
 
@@ -182,11 +185,9 @@ internal sealed class ResponsesWire : Wire
     private static Shape Item(IEnumerable<Field> fields, params string[] substance)
     {
         Fields With(bool isReference) => Typed([new("id", Id(isReference), PlaceId), new("status", Any), .. fields]);
-        var (whole, reference, names) = (
-            With(false),
-            With(true),
-            Array.ConvertAll(substance, System.Text.Encoding.UTF8.GetBytes)
-        );
+        var whole = With(false);
+        var reference = With(true);
+        var names = Array.ConvertAll(substance, System.Text.Encoding.UTF8.GetBytes);
         return Value((ref reader, scan) => (HasAny(reader, names) ? whole : reference).Read(ref reader, scan));
     }
 

@@ -1,19 +1,19 @@
-using Minter.Gateway.Metering;
+using Minter.Gateway.Formats.Common;
 using Minter.Gateway.Reading;
 
-namespace Minter.Gateway.Wires;
+namespace Minter.Gateway.Formats.Images;
 
-internal sealed class ImagesWire : Wire
+internal sealed class ImagesFormat : Format
 {
     public override string Name => "images";
 
     public override string Path => "/images/generations";
 
+    public override int Rank => 7;
+
     public override string Operation => "generate_content";
 
-    public override Billing Billing => Billing.Images;
-
-    public override Shape Request { get; } =
+    public static Shape Allowed { get; } =
         new Fields([
             CommonFields.Model,
             CommonFields.Stream,
@@ -49,5 +49,5 @@ internal sealed class ImagesWire : Wire
             ),
         ]);
 
-    public override ReplyFacts WatchReply(RequestScan scan) => new ImagesReply();
+    public override FormatRequest Read(Incoming incoming) => new ImagesRequest(this, incoming);
 }

@@ -1,8 +1,8 @@
 using Minter.Gateway.Metering;
 
-namespace Minter.Gateway.Wires;
+namespace Minter.Gateway.Formats.Embeddings;
 
-internal sealed class EmbeddingsReply : ReplyFacts
+internal sealed class EmbeddingsReply : JsonReply
 {
     private static readonly Watch Watched = new(("usage", Mark.Usage), ("error", Mark.Error), ("data", Mark.Output));
 
@@ -10,7 +10,7 @@ internal sealed class EmbeddingsReply : ReplyFacts
 
     protected override bool Interpret(bool isEvent)
     {
-        Usage = HasUsage ? Counts.AsOpenAI(needsOutput: false) : Usage;
+        Usage = HasUsage ? Counts.WithCacheInside(needsOutput: false) : Usage;
         return true;
     }
 }

@@ -1,12 +1,14 @@
 using Minter.Gateway.Metering;
+using Minter.Ledger.Providers;
 
-namespace Minter.Gateway.Wires;
+namespace Minter.Gateway.Formats.Common;
 
-internal sealed class ChatReply(bool wantsUsageChunk) : ReplyFacts
+/// <summary>A reply that has its answers in <c>choices</c>, as chat and completions do.</summary>
+internal sealed class ChoicesReply(bool wantsUsageChunk) : JsonReply
 {
-    private static readonly Watch Watched = new(
+    private static readonly Watch Watched = new([
         ("usage", Mark.Usage),
-        ("x_groq.usage", Mark.Usage),
+        .. KnownProviders.All.SelectMany(profile => profile.UsagePaths).Select(path => (path, Mark.Usage)),
         ("error", Mark.Error),
         ("id", Mark.Envelope),
         ("model", Mark.Envelope),
@@ -22,8 +24,8 @@ internal sealed class ChatReply(bool wantsUsageChunk) : ReplyFacts
         ("choices[].delta.*", Mark.Output),
         ("choices[].message.role", Mark.None),
         ("choices[].message.images[]", Mark.Datum),
-        ("choices[].message.*", Mark.Output)
-    );
+        ("choices[].message.*", Mark.Output),
+    ]);
 
     private bool _hasRunningTotal;
 
@@ -39,7 +41,7 @@ internal sealed class ChatReply(bool wantsUsageChunk) : ReplyFacts
     public override void EndStream()
     {
         base.EndStream();
-        Usage = _hasRunningTotal ? Counts.AsOpenAI(needsOutput: true) : Usage;
+        Usage = _hasRunningTotal ? Counts.WithCacheInside(needsOutput: true) : Usage;
     }
 
     protected override bool Interpret(bool isEvent)
@@ -48,7 +50,7 @@ internal sealed class ChatReply(bool wantsUsageChunk) : ReplyFacts
         _hasRunningTotal |= HasUsage;
         if (isUsageOnly || (HasUsage && !isEvent))
         {
-            Usage = Counts.AsOpenAI(needsOutput: true);
+            Usage = Counts.WithCacheInside(needsOutput: true);
         }
         else if (HasChoices && HasUsage)
         {

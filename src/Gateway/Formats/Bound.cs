@@ -1,0 +1,21 @@
+using Minter.Gateway.Reading;
+
+namespace Minter.Gateway.Formats;
+
+/// <summary>The most input that a request can be billed for, and the output limit to ask a hold for.</summary>
+/// <param name="StoredTokens">The part that the provider adds from earlier responses.</param>
+/// <param name="UnmatchedTokens">The input by its bytes alone, as another model would be held for it.</param>
+internal readonly record struct Bound(long InputTokens, long StoredTokens, long OutputTokens, long UnmatchedTokens);
+
+/// <summary>What the key's earlier requests say about this one's input.</summary>
+/// <param name="StoredTokens">What the provider adds from earlier responses.</param>
+/// <param name="SavedTokens">How far the input is known to be below the bound by bytes.</param>
+internal readonly record struct KnownInput(long StoredTokens, long SavedTokens);
+
+/// <summary>A prompt that can be compared with earlier ones.</summary>
+/// <param name="OffersTools">Some templates leave tool results out of a prompt that offers no tool.</param>
+internal readonly record struct ComparablePrompt(PromptOutline Outline, bool OffersTools);
+
+/// <summary>The most that a request can cost: a fixed part, and a part for each token of its output limit.</summary>
+/// <param name="LikelyInputTokens">What counts against tokens a minute until the true count is known.</param>
+internal readonly record struct Price(Int128 FixedNanos, long NanosPerOutputToken = 0, long LikelyInputTokens = 0);

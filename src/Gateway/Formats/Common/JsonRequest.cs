@@ -1,0 +1,138 @@
+using System.Text;
+using System.Text.Json;
+using Minter.Gateway.Errors;
+using Minter.Gateway.Reading;
+using Minter.Ledger.Money;
+using Minter.Ledger.Providers;
+using Minter.Ledger.Refusals;
+using Minter.Ledger.Workshops;
+
+namespace Minter.Gateway.Formats.Common;
+
+/// <summary>A request that is one JSON object, read by a table of allowed fields. Its bound is the table in docs/cap.md.</summary>
+internal abstract class JsonRequest(Format format, RequestBody body, RequestScan scan)
+    : FormatRequest(format, body, scan.Model, scan.Dropped)
+{
+    protected JsonRequest(Format format, Incoming incoming, Shape fields)
+        : this(
+            format,
+            incoming.Body,
+            RequestScan.Read(incoming.Body.Bytes, fields, incoming.ExtraFields, incoming.ModelInAddress)
+        ) { }
+
+    public RequestScan Scan { get; } = scan;
+
+    public override bool IsStream => Scan.IsStream;
+
+    public override long TextBytes => Scan.TextBytes;
+
+    public override long StandingBytes => Scan.Outline?.StandingBytes ?? 0;
+
+    /// <summary>Whether the provider's route takes a ceiling on the prices of tokens.</summary>
+    protected virtual bool TakesPriceCeiling => true;
+
+    public override Bound BoundAt(ModelOffer offer, KnownInput known)
+    {
+        if ((MisfitOf(offer) ?? UnboundedInputAt(offer)) is { } refusal)
+        {
+            throw new RefusedException(refusal);
+        }
+
+        // No tokenizer makes more than one token of a byte.
+        var unmatched =
+            Scan.TextBytes
+            + Scan.AddedTokens
+            + offer.InputOverheadTokens
+            + (Scan.Images * offer.ImageTokens)
+            + known.StoredTokens;
+        var counted = unmatched - known.SavedTokens;
+        var context = offer.ContextTokens * Scan.Prompts;
+        var mayFillContext = Scan.FileParam is not null || offer.Traits.HasFlag(ModelTraits.Searches);
+        var input = mayFillContext ? context ?? counted : Math.Min(counted, context ?? counted);
+        return new(input, known.StoredTokens, 0, unmatched);
+    }
+
+    /// <summary>The input and the fee for the request. A format that is billed for output adds that.</summary>
+    public override Price PriceOf(Bound bound, ModelOffer offer) =>
+        new(
+            TokenPrices.CostNanos(bound.InputTokens, Dearest(offer, bound, InputPrice)) + offer.PerRequestNanos,
+            LikelyInputTokens: (Scan.TextBytes / 4) + bound.StoredTokens
+        );
+
+    public override void Edit(Sending sending) => RequestEditor.Apply(Body.Bytes, Scan, sending);
+
+    /// <summary>The caller's object up to its closing brace, and then the members that Minter adds.</summary>
+    public override OutgoingBody Write(Sending sending)
+    {
+        var json = new StringBuilder();
+        if (Scan.ModelInBody?.Name != sending.Model.Id)
+        {
+            json.Append(",\"model\":").Append(JsonSerializer.Serialize(sending.Model.Id));
+        }
+
+        AddMembers(json, sending);
+        foreach (var member in sending.Upstream.Profile.Adds)
+        {
+            if (member.Formats.Contains(Format.Name) && (!member.OnlyWithFile || Scan.FileParam is not null))
+            {
+                json.Append(',').Append(member.Json);
+            }
+        }
+
+        ProviderPreferences.Write(json, Scan, TakesPriceCeiling && sending.Upstream.HasPriceCeiling ? sending : null);
+
+        // Nothing at all may be left of the caller's members.
+        if (json.Length > 0 && Body.Bytes.TrimEnd(" \t\r\n}"u8).TrimStart(" \t\r\n"u8).Length == 1)
+        {
+            json[0] = ' ';
+        }
+
+        return new(Json, Body.Bytes.LastIndexOf((byte)'}'), Encoding.UTF8.GetBytes(json.Append('}').ToString()));
+    }
+
+    /// <summary>Per million tokens, of text or of images that the model draws.</summary>
+    protected static long OutputPrice(ModelOffer offer, Bound bound) =>
+        Math.Max(Dearest(offer, bound, prices => prices.Output), offer.ImageOutputPrice ?? 0);
+
+    /// <summary>Per million tokens.</summary>
+    protected virtual long InputPrice(TokenPrices prices) => Math.Max(prices.Input, prices.CacheRead);
+
+    /// <summary>Appends the members that keep the bill within the hold, each after a comma.</summary>
+    protected virtual void AddMembers(StringBuilder json, Sending sending) { }
+
+    /// <summary>Null unless the model's prices are for another kind of request.</summary>
+    protected virtual Refusal? MisfitOf(ModelOffer offer) =>
+        offer is { Prices: null, PerImageNanos: not null }
+            ? Refuse.Invalid(
+                $"The model `{offer.Id}` is priced by the image. Call it at /v1/images/generations.",
+                "model"
+            )
+            : null;
+
+    /// <summary>A prompt whose bound is above the threshold of long contexts may still turn out to be below it.</summary>
+    private static long Dearest(ModelOffer offer, Bound bound, Func<TokenPrices, long> price) =>
+        Math.Max(
+            offer.Prices is { } usual ? price(usual) : 0,
+            offer.PricesFor(bound.InputTokens) is { } longest ? price(longest) : 0
+        );
+
+    private Refusal? UnboundedInputAt(ModelOffer offer)
+    {
+        if (offer.Traits.HasFlag(ModelTraits.Searches) && !SearchingModels.IsBounded(offer))
+        {
+            return Refuse.Unsupported(
+                "model",
+                $"The model `{offer.Id}` searches the web, and the workshop sets no bound on what that costs. "
+                    + "Pick another, or ask the organizer to set its `context_tokens` and `price_per_request`."
+            );
+        }
+
+        return Scan.FileParam is { } file && offer.ContextTokens is null
+            ? Refuse.Unsupported(
+                file,
+                $"`{file}` is a PDF or another file, and its cost cannot be told from its size. "
+                    + $"Send its text instead, or ask the organizer to set `context_tokens` for `{offer.Id}`."
+            )
+            : null;
+    }
+}
