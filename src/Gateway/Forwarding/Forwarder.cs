@@ -38,7 +38,7 @@ internal sealed class Forwarder(
             {
                 if (caller.IsGone)
                 {
-                    queue.End(ticket, pause: null);
+                    ticket.End(pause: null);
                     return null;
                 }
 
@@ -95,7 +95,7 @@ internal sealed class Forwarder(
         }
         finally
         {
-            waitsAgain = queue.End(ticket, pause);
+            waitsAgain = ticket.End(pause);
         }
 
         return waitsAgain;

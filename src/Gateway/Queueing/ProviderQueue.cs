@@ -20,22 +20,10 @@ internal sealed class ProviderQueue(
     public Ticket Admit(Grant grant) =>
         _queues.GetOrAdd(grant.Workshop.Slug, static (_, with) => new(with.load, with.time), (load, time)).Admit(grant);
 
-    /// <summary>True once the request may be sent, and then <see cref="End"/> must follow. False if its wait has ended.</summary>
+    /// <summary>True once the request may be sent, and then <see cref="Ticket.End"/> must follow. False if its wait has ended.</summary>
     /// <param name="beat">Keeps the caller's line alive.</param>
     public ValueTask<bool> WaitToSendAsync(Ticket ticket, Func<ValueTask> beat, CancellationToken callerLeft) =>
         ticket.Queue.TryStart(ticket) ? new(true) : new(WaitAsync(ticket, beat, callerLeft));
-
-    /// <summary>True if the request is to wait and be sent again.</summary>
-    /// <param name="pause">What the provider has asked for, which may be zero. Null unless it was too busy for the request.</param>
-    public bool End(Ticket ticket, TimeSpan? pause)
-    {
-        // A much longer pause means a spent quota. It is not waited out, so that each caller sees the provider's own message.
-        var queue = ticket.Queue;
-        var wait = ticket.Grant.Workshop.ProviderLimit.Wait;
-        var isHeeded = wait > TimeSpan.Zero && pause <= wait + TimeSpan.FromMinutes(1);
-        queue.End(ticket, isHeeded ? pause : null);
-        return isHeeded && queue.Now + pause < ticket.Deadline;
-    }
 
     private async Task<bool> WaitAsync(Ticket ticket, Func<ValueTask> beat, CancellationToken callerLeft)
     {

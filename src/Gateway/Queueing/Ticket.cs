@@ -51,4 +51,15 @@ internal sealed class Ticket(Grant grant, WorkshopQueue queue, QueuedKey key, Pa
 
     /// <summary>What to tell a caller whose wait ran out.</summary>
     public TimeSpan RetryAfter { get; set; }
+
+    /// <summary>Ends a try. True if the request is to wait and be sent again.</summary>
+    /// <param name="pause">What the provider has asked for, which may be zero. Null unless it was too busy for the request.</param>
+    public bool End(TimeSpan? pause)
+    {
+        // A much longer pause means a spent quota. It is not waited out, so that each caller sees the provider's own message.
+        var wait = grant.Workshop.ProviderLimit.Wait;
+        var isHeeded = wait > TimeSpan.Zero && pause <= wait + TimeSpan.FromMinutes(1);
+        queue.End(this, isHeeded ? pause : null);
+        return isHeeded && queue.Now + pause < Deadline;
+    }
 }
