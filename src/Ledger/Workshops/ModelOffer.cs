@@ -8,6 +8,9 @@ public sealed record ModelOffer
 {
     public const long DefaultInputOverheadTokens = 1024;
 
+    /// <summary>An output limit is never lowered below this to fit a balance.</summary>
+    internal const int ShortestAnswerTokens = 16;
+
     /// <summary>No whitespace or control characters.</summary>
     public required string Id
     {

@@ -100,9 +100,7 @@ internal static partial class FileTemplate
         await File.WriteAllTextAsync(path, text);
         if (!File.Exists(Path.Combine(folder, SchemaName)))
         {
-            await using var schema = typeof(FileTemplate).Assembly.GetManifestResourceStream(SchemaName)!;
-            await using var copy = File.Create(Path.Combine(folder, SchemaName));
-            await schema.CopyToAsync(copy);
+            await File.WriteAllTextAsync(Path.Combine(folder, SchemaName), WorkshopSchema.Write());
         }
     }
 

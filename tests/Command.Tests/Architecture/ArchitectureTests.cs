@@ -47,7 +47,7 @@ public sealed class ArchitectureTests
         "Queueing",
         "Telemetry",
         "Calls",
-        "Wires",
+        "Formats",
         "Metering",
         "Reading",
         "Errors"

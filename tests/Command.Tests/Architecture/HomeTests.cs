@@ -20,12 +20,13 @@ public sealed partial class HomeTests
         "Ledger/Workshops/Upstream.cs",
     ];
 
-    /// <summary>Here OpenAI and Anthropic are the names of SDKs, or parts of their headers and addresses.</summary>
+    /// <summary>Here OpenAI and Anthropic name an SDK or an API, or are part of a header, an address or an example.</summary>
     private static readonly string[] MayNameSdks =
     [
         "ClaimPortal/Attendees/Snippets/",
         "Gateway/Formats/Messages/MessagesDialect.cs",
         "Gateway/Routes/LenientAddresses.cs",
+        "Ledger/Workshops/WorkshopFiles/FileFields.cs",
     ];
 
     [Fact]

@@ -25,10 +25,6 @@ public sealed class LedgerFloorTests
         ("MintCapabilities", "Upstream"),
         ("MintCapabilities", "WorkshopMode"),
         ("MintCapabilities", "MintCaveats"),
-        // These could still be moved or split.
-        ("SearchingModels", "ModelOffer"),
-        ("SenseChecks", "HoldRequest"),
-        ("Cautions", "PriceCautions"),
     ];
 
     private static IEnumerable<(PlacedType User, PlacedType Used)> Uses =>
@@ -56,14 +52,11 @@ public sealed class LedgerFloorTests
     public void No_folders_use_each_other_even_by_way_of_others() => AssertNone(InCircles(RuledUses));
 
     [Fact]
-    public void Every_exception_is_still_needed() =>
-        Assert.Empty(
-            Exceptions.Where(listed =>
-            {
-                var uses = Uses.Where(use => NamesOf(use) == listed).ToList();
-                return !uses.Exists(GoesUp) && !InCircles(RuledUses.Concat(uses)).Intersect(uses).Any();
-            })
-        );
+    public void Every_exception_is_still_needed() => Assert.DoesNotContain(Exceptions, listed =>
+        {
+            var uses = Uses.Where(use => NamesOf(use) == listed).ToList();
+            return !uses.Exists(GoesUp) && !InCircles(RuledUses.Concat(uses)).Intersect(uses).Any();
+        });
 
     private static (string, string) NamesOf((PlacedType User, PlacedType Used) use) => (use.User.Name, use.Used.Name);
 

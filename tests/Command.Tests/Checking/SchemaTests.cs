@@ -22,6 +22,10 @@ public sealed class SchemaTests
     }
 
     [Fact]
+    public void The_schema_in_the_repository_is_the_one_that_the_table_gives() =>
+        Assert.True(SchemaText == WorkshopSchema.Write(), "The fields have changed. Run scripts/make-schema.");
+
+    [Fact]
     public void The_schema_and_the_manual_have_exactly_the_readers_fields()
     {
         var schema = JsonNode.Parse(SchemaText)!;

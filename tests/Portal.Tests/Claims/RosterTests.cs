@@ -161,7 +161,7 @@ public sealed class RosterTests
     {
         await using var minter = await TestMinter.StartAsync(store);
         using var organizer = await minter.OrganizerAsync();
-        async Task<string> CountAsync() => (await organizer.OpenAsync(Room.Dashboard)).Of("#unclaimed h3");
+        async Task<string?> CountAsync() => (await organizer.OpenAsync(Room.Dashboard)).Of("#unclaimed h3");
         await minter.PutRosterAsync(Class);
         Assert.Equal("2 on the roster have no key yet", await CountAsync());
 

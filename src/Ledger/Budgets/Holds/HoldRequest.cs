@@ -8,7 +8,7 @@ namespace Minter.Ledger.Holds;
 /// </summary>
 public sealed record HoldRequest
 {
-    public const int ShortestAnswerTokens = 16;
+    public const int ShortestAnswerTokens = ModelOffer.ShortestAnswerTokens;
 
     /// <summary>From <see cref="SortableId"/>, made before the hold so that a retry is harmless.</summary>
     public required string Id { get; init; }

@@ -88,7 +88,7 @@ internal static partial class FileText
             _ => null,
         };
 
-    // More good sequences than bad bytes: a UTF-8 file with something pasted in, which Windows-1252 would garble.
+    // A file with more UTF-8 letters than bad bytes is UTF-8 with something pasted in. Read as Windows-1252, it would be garbled.
     private static bool HasUtf8Letters(ReadOnlySpan<byte> bytes)
     {
         var text = Encoding.UTF8.GetString(bytes);

@@ -14,7 +14,7 @@ internal sealed class Findings(string fileName)
 
     public int ErrorCount { get; private set; }
 
-    /// <summary>Past this nobody reads on, so costly advice can be left out.</summary>
+    /// <summary>Further errors are only counted, so costly advice for them can be left out.</summary>
     public bool IsFull => ErrorCount >= MaxListed;
 
     public IReadOnlyList<FileProblem> Errors =>

@@ -21,7 +21,7 @@ internal static partial class LogoFile
                 return new Invalid($"{path} is larger than 2 MB. Save a smaller one; it is shown 32 pixels high.");
             }
 
-            // A device or a pipe has no length, and no end either.
+            // A device or a pipe reports a length of 0, and reading it may never end.
             var content = file.Length == 0 ? [] : File.ReadAllBytes(file.FullName);
             return MediaTypeOf(content) is { } type
                 ? new Logo(content, type, Convert.ToHexStringLower(SHA256.HashData(content), 0, 6))

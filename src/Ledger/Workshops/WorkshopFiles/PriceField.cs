@@ -7,11 +7,9 @@ public sealed record PriceField(string Name, Func<TokenPrices, long> Of)
 {
     public static IReadOnlyList<PriceField> All { get; } =
     [
-        new("price_in_per_mtok", prices => prices.Input),
-        new("price_out_per_mtok", prices => prices.Output),
-        new("price_cache_read_per_mtok", prices => prices.CacheRead),
-        new("price_cache_write_per_mtok", prices => prices.CacheWrite),
-        new("price_cache_write_1h_per_mtok", prices => prices.CacheWrite1h),
+        .. FileFields.Prices.Select(price => new PriceField(price.Name, prices =>
+            (long)((decimal)price.Show!(prices)! * Nanos.PerDollar)
+        )),
     ];
 
     /// <summary>False for a cache price that is what the file would give if it were left out.</summary>

@@ -8,14 +8,14 @@ public sealed class SavedFile
     private readonly byte[] _bytes;
     private readonly string? _failure;
 
-    private SavedFile(string path, byte[] bytes, DateTimeOffset savedAt, string? failure = null) =>
-        (Path, _bytes, SavedAt, _failure, Fingerprint) = (
-            path,
-            bytes,
-            savedAt,
-            failure,
-            failure ?? Convert.ToHexString(SHA256.HashData(bytes))
-        );
+    private SavedFile(string path, byte[] bytes, DateTimeOffset savedAt, string? failure = null)
+    {
+        _bytes = bytes;
+        _failure = failure;
+        Path = path;
+        SavedAt = savedAt;
+        Fingerprint = failure ?? Convert.ToHexString(SHA256.HashData(bytes));
+    }
 
     public string Path { get; }
 

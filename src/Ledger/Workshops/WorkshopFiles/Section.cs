@@ -7,19 +7,20 @@ namespace Minter.Ledger.WorkshopFiles;
 /// One block of the file. A field that is absent, empty or wrong reads as null; a wrong one is also reported, so
 /// reading goes on.
 /// </summary>
-internal sealed class Section
+internal sealed class Section(MapNode map, string path, Findings findings, Section? parent)
 {
-    private readonly MapNode _map;
-    private readonly string _path;
-    private readonly Findings _findings;
     private readonly HashSet<string> _misspelt = [];
+    private readonly Dictionary<string, object?> _values = [];
 
-    private Section(MapNode map, string path, Findings findings) => (_map, _path, _findings) = (map, path, findings);
+    public Section? Parent => parent;
+
+    /// <summary>What has been read of this block so far.</summary>
+    public object? Model { get; set; }
 
     public static string Join(string path, string name) =>
         path.Length == 0 ? Quote.Bare(name) : $"{path}.{Quote.Bare(name)}";
 
-    public static Section? Open(Node node, string path, Layout layout, Findings findings)
+    public static Section? Open(Node node, string path, Layout layout, Findings findings, Section? parent = null)
     {
         if (node is not MapNode map)
         {
@@ -31,7 +32,7 @@ internal sealed class Section
             return null;
         }
 
-        var section = new Section(map, path, findings);
+        var section = new Section(map, path, findings, parent);
         foreach (var (name, entry) in map.Entries)
         {
             findings.Place(Join(path, name), entry.KeyPosition);
@@ -50,45 +51,29 @@ internal sealed class Section
 
     public bool Has(string name) => Find(name) is not null;
 
-    public bool IsLeftEmpty(string name) => _map.Entries.ContainsKey(name) && !Has(name);
+    public bool IsLeftEmpty(string name) => map.Entries.ContainsKey(name) && !Has(name);
 
     /// <summary>True also for a misspelt field, which has its error already and is not reported as missing too.</summary>
     public bool Mentions(string name) => Has(name) || _misspelt.Contains(name);
 
-    public void Error(string name, string message) => _findings.Error(Join(_path, name), message);
+    public void Error(string name, string message) => findings.Error(Join(path, name), message);
 
-    public void Warn(string name, string message) => _findings.Warn(Join(_path, name), message);
+    public void Warn(string name, string message) => findings.Warn(Join(path, name), message);
 
-    public void Require(string name, string fix)
-    {
-        if (!Mentions(name))
-        {
-            Error(name, $"This field is missing. {fix}");
-        }
-    }
+    public T Enclosing<T>() => Model is T model ? model : parent!.Enclosing<T>();
 
-    public string? Text(string name, int maxLength) =>
-        Word(name, text =>
-            text.Length <= maxLength
-                ? text
-                : new Invalid($"This text has {text.Length} characters. Shorten it to {maxLength}.")
-        );
+    /// <summary>Each field is read once, so a rule can ask for it again without repeating its error.</summary>
+    public T Read<T>(string name, Kind<T> kind) =>
+        (T)(_values.TryGetValue(name, out var value) ? value : _values[name] = kind.Read(this, name))!;
 
-    public string? Word(string name, Func<string, Parsed<string>> parse) =>
-        Read(Find(name), Join(_path, name), parse, out var word) ? word : null;
+    public T? Word<T>(string name, Func<string, Parsed<T>> parse)
+        where T : class => TryParse(Find(name), Join(path, name), parse, out var word) ? word : null;
 
     public T? Value<T>(string name, Func<string, Parsed<T>> parse)
-        where T : struct => Read(Find(name), Join(_path, name), parse, out var value) ? value : null;
-
-    public TimeZoneInfo? Zone(string name) =>
-        Read(Find(name), Join(_path, name), Times.Zone, out var zone) ? zone : null;
-
-    public long? Dollars(string name) => Value(name, Numbers.Dollars);
-
-    public long? Count(string name, long min, long max) => Value(name, text => Numbers.Count(text, min, max));
+        where T : struct => TryParse(Find(name), Join(path, name), parse, out var value) ? value : null;
 
     /// <summary>A list, or one line with commas between its items.</summary>
-    public IReadOnlyList<string> Words(string name, Func<string, Parsed<string>> parse)
+    public IReadOnlyList<string>? Words(string name, Func<string, Parsed<string>> parse)
     {
         IEnumerable<Node> items = Find(name) switch
         {
@@ -99,16 +84,10 @@ internal sealed class Section
                 .Select(text => new ScalarNode(line.Position, text, isPlain: false)),
             var other => [other],
         };
-        return
-        [
-            .. items
-                .Select(
-                    (item, index) =>
-                        Read(Present(item), $"{Join(_path, name)}[{index}]", parse, out var word) ? word : null
-                )
-                .OfType<string>()
-                .Distinct(),
-        ];
+        var words = items.Select(
+            (item, index) => TryParse(Present(item), $"{Join(path, name)}[{index}]", parse, out var word) ? word : null
+        );
+        return words.OfType<string>().Distinct().ToArray() is [_, ..] found ? found : null;
     }
 
     /// <summary>A block whose names are the file's own.</summary>
@@ -127,20 +106,15 @@ internal sealed class Section
 
         foreach (var (key, entry) in (Find(name) as MapNode)?.Entries ?? new Dictionary<string, MapEntry>())
         {
-            var field = Join(Join(_path, name), key);
-            if (
-                (
-                    parseName(key).Error
-                    ?? (Present(entry.Value) is null ? $"This has no value. Write it as in {example}." : null)
-                ) is
-                { } error
-            )
+            var field = Join(Join(path, name), key);
+            var noValue = Present(entry.Value) is null ? $"This has no value. Write it as in {example}." : null;
+            if ((parseName(key).Error ?? noValue) is { } error)
             {
-                _findings.Error(entry.KeyPosition, field, error);
+                findings.Error(entry.KeyPosition, field, error);
             }
-            else if (Read(entry.Value, field, parse, out var value) && !pairs.TryAdd(key, value))
+            else if (TryParse(entry.Value, field, parse, out var value) && !pairs.TryAdd(key, value))
             {
-                _findings.Error(entry.KeyPosition, field, "This name is there twice. Keep one.");
+                findings.Error(entry.KeyPosition, field, "This name is there twice. Keep one.");
             }
         }
 
@@ -148,12 +122,11 @@ internal sealed class Section
     }
 
     public Section? Block(string name, Layout layout) =>
-        Find(name) is { } node ? Open(node, Join(_path, name), layout, _findings) : null;
+        Find(name) is { } node ? Open(node, Join(path, name), layout, findings, this) : null;
 
     /// <summary>The items of a list that must have some.</summary>
     public IEnumerable<Section> Blocks(string name, Layout layout, string fix)
     {
-        Require(name, fix);
         if (Find(name) is not ListNode { Items.Count: > 0 } list)
         {
             if (Has(name))
@@ -166,13 +139,13 @@ internal sealed class Section
 
         foreach (var (index, item) in list.Items.Index())
         {
-            var path = $"{Join(_path, name)}[{index}]";
-            _findings.Place(path, item.Position);
+            var itemPath = $"{Join(path, name)}[{index}]";
+            findings.Place(itemPath, item.Position);
             if (item is ScalarNode)
             {
-                _findings.Error(path, $"This item has no fields. {fix}");
+                findings.Error(itemPath, $"This item has no fields. {fix}");
             }
-            else if (Open(item, path, layout, _findings) is { } section)
+            else if (Open(item, itemPath, layout, findings, this) is { } section)
             {
                 yield return section;
             }
@@ -184,9 +157,9 @@ internal sealed class Section
             ? null
             : node;
 
-    private Node? Find(string name) => Present(_map.Entries.GetValueOrDefault(name)?.Value);
+    private Node? Find(string name) => Present(map.Entries.GetValueOrDefault(name)?.Value);
 
-    private bool Read<T>(Node? node, string field, Func<string, Parsed<T>> parse, out T value)
+    private bool TryParse<T>(Node? node, string field, Func<string, Parsed<T>> parse, out T value)
     {
         value = default!;
         if (node is null)
@@ -207,7 +180,7 @@ internal sealed class Section
         };
         if (error is not null)
         {
-            _findings.Error(node.Position, field, error);
+            findings.Error(node.Position, field, error);
         }
 
         return error is null;

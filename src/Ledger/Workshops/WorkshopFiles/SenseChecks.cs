@@ -1,4 +1,3 @@
-using Minter.Ledger.Holds;
 using Minter.Ledger.Money;
 using Minter.Ledger.Workshops;
 
@@ -104,7 +103,7 @@ internal static class SenseChecks
         var available = Math.Min(workshop.BudgetNanos ?? Nanos.Max, workshop.CapNanos);
         var images = model.PerImageNanos is null ? 0 : 1;
         var prompt = model.InputOverheadTokens + ShortPromptBytes;
-        var least = model.CostNanos(new(prompt, HoldRequest.ShortestAnswerTokens), images);
+        var least = model.CostNanos(new(prompt, ModelOffer.ShortestAnswerTokens), images);
         var usual = model.CostNanos(new(prompt, model.DefaultOutputTokens), images);
         if (least > available)
         {

@@ -22,9 +22,9 @@ internal static class UnknownField
             );
         }
 
-        if (Layout.All.FirstOrDefault(other => other.Fields.Contains(name)) is { } home)
+        if (FileFields.Blocks.FirstOrDefault(other => other.Layout.Fields.Contains(name)) is { } home)
         {
-            return ($"{name} is not a field of this block. It belongs {home.Place}.", name);
+            return ($"{name} is not a field of this block. It belongs {home.Layout.Place}.", name);
         }
 
         if (name.Length > 0 && name.All(char.IsAsciiDigit) && value.IsNull)

@@ -47,7 +47,7 @@ public static class WorkshopReader
             TreeBuilder.Build(FileText.Normalize(yaml), findings) is { } root
             && !LiteLlmFile.Explain(root, findings)
             && Section.Open(root, "", Layout.Top, findings) is { } top
-                ? TopLevel.Read(top)
+                ? FileRules.ReadFile(top)
                 : null;
         if (workshop is not null)
         {
@@ -55,7 +55,7 @@ public static class WorkshopReader
                 isOnDisk && workshop.Brand.LogoPath is { } path ? LogoFile.Load(findings.FileName, path) : default;
             if (logo.Error is { } error)
             {
-                // A picture must not keep a room from its keys.
+                // Only a warning, since an error would stop the whole workshop over a picture.
                 findings.Warn("brand.logo", error);
             }
 

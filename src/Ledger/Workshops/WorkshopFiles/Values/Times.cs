@@ -103,7 +103,8 @@ public static partial class Times
             0,
             DateTimeKind.Unspecified
         );
-        var (minute, second) = (Part(match, "minute"), Part(match, "second"));
+        var minute = Part(match, "minute");
+        var second = Part(match, "second");
         var milliseconds = int.Parse(
             match.Groups["fraction"].Value.PadRight(3, '0').AsSpan(0, 3),
             CultureInfo.InvariantCulture

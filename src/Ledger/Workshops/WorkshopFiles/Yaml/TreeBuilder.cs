@@ -5,19 +5,15 @@ using YamlDotNet.Core.Events;
 namespace Minter.Ledger.WorkshopFiles.Yaml;
 
 /// <summary>Builds the tree from the parser's events, so that its depth and its size with aliases written out stay bounded.</summary>
-internal sealed class TreeBuilder
+internal sealed class TreeBuilder(string text, Findings findings)
 {
     private const int MaxDepth = 32;
     private const int WeightOfNode = 16;
     private const long MaxWeight = 8L * WorkshopReader.MaxBytes;
 
     private readonly Dictionary<AnchorName, (Node Node, long Weight)> _anchors = [];
-    private readonly Parser _parser;
-    private readonly Findings _findings;
+    private readonly Parser _parser = new(new StringReader(text));
     private long _weight;
-
-    private TreeBuilder(string text, Findings findings) =>
-        (_parser, _findings) = (new Parser(new StringReader(text)), findings);
 
     /// <summary>The file's one document; null when it is empty or is not YAML, which is then among the findings.</summary>
     public static Node? Build(string text, Findings findings)
@@ -27,9 +23,9 @@ internal sealed class TreeBuilder
         {
             return builder.ReadDocuments();
         }
-        catch (RefusedException refused)
+        catch (UnreadableYamlException unreadable)
         {
-            findings.Error(refused.Position, "", refused.Message);
+            findings.Error(unreadable.Position, "", unreadable.Message);
         }
         catch (YamlException broken)
         {
@@ -56,7 +52,7 @@ internal sealed class TreeBuilder
             _parser.Consume<DocumentEnd>();
             if (!document.IsNull && root is not null)
             {
-                _findings.Error(
+                findings.Error(
                     document.Position,
                     "",
                     "A second document starts here, after a --- line. Give each workshop a file of its own."
@@ -69,7 +65,7 @@ internal sealed class TreeBuilder
 
         if (root is null)
         {
-            _findings.Error("", "The file is empty. `minter init` writes one to start from.");
+            findings.Error("", "The file is empty. `minter init` writes one to start from.");
         }
 
         return root;
@@ -86,7 +82,7 @@ internal sealed class TreeBuilder
         var position = Position.Of(start.Start);
         if (depth > MaxDepth)
         {
-            throw new RefusedException(
+            throw new UnreadableYamlException(
                 position,
                 $"The file is nested more than {MaxDepth} levels deep. A workshop needs five."
             );
@@ -98,7 +94,7 @@ internal sealed class TreeBuilder
             && !start.Tag.Value.StartsWith("tag:yaml.org,2002:", StringComparison.Ordinal)
         )
         {
-            _findings.Error(
+            findings.Error(
                 position,
                 path,
                 "A value that starts with ! is a YAML tag, and Minter has none. Put the value in quotes."
@@ -126,7 +122,7 @@ internal sealed class TreeBuilder
         var position = Position.Of(alias.Start);
         if (!_anchors.TryGetValue(alias.Value, out var anchored))
         {
-            throw new RefusedException(
+            throw new UnreadableYamlException(
                 position,
                 $"{Quote.Of($"*{alias.Value}")} is an alias, but no anchor of that name is complete before "
                     + "it. Define the anchor first, or put the text in quotes."
@@ -142,7 +138,7 @@ internal sealed class TreeBuilder
     {
         if ((_weight += weight) > MaxWeight)
         {
-            throw new RefusedException(
+            throw new UnreadableYamlException(
                 position,
                 "With any aliases written out, the file holds far more values than a workshop does. "
                     + "Remove long lists, and aliases that refer to other aliases."
@@ -169,7 +165,7 @@ internal sealed class TreeBuilder
         {
             var key =
                 ReadNode(path, depth + 1) as ScalarNode
-                ?? throw new RefusedException(
+                ?? throw new UnreadableYamlException(
                     position,
                     "A list or a block stands where a field's name belongs. Put text that starts with { or [ in quotes."
                 );
@@ -182,7 +178,7 @@ internal sealed class TreeBuilder
             }
             else if (!entries.TryAdd(name, new(key.Position, value)))
             {
-                _findings.Error(
+                findings.Error(
                     key.Position,
                     field,
                     $"This field is repeated: it is also on line {entries[name].KeyPosition.Line}. Keep one."
@@ -199,7 +195,7 @@ internal sealed class TreeBuilder
     {
         if (source is not MapNode map)
         {
-            _findings.Error(
+            findings.Error(
                 source.Position,
                 path,
                 "Only a block of fields can be merged with <<. Refer to one, as in `<<: *prices`."
@@ -213,7 +209,8 @@ internal sealed class TreeBuilder
         }
     }
 
-    private sealed class RefusedException(Position position, string message) : Exception(message)
+    /// <summary>Ends the reading, where the tree cannot be built any further.</summary>
+    private sealed class UnreadableYamlException(Position position, string message) : Exception(message)
     {
         public Position Position => position;
     }
