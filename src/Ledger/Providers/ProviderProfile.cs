@@ -42,6 +42,9 @@ public sealed class ProviderProfile
     /// <summary>Request fields of its own that no caller may set. They are refused at every provider.</summary>
     public IReadOnlyList<RefusedField> RefusedFields { get; init; } = [];
 
+    /// <summary>How the types of its own hosted tools start. They are left out of a request at every provider.</summary>
+    public string? HostedToolPrefix { get; init; }
+
     /// <summary>Whether a model is many endpoints with prices of their own, which <c>provider.max_price</c> chooses among.</summary>
     public bool TakesPriceCeiling { get; init; }
 

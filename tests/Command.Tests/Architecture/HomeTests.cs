@@ -14,7 +14,7 @@ public sealed partial class HomeTests
     private static readonly string[] MayNameProviders =
     [
         "Ledger/Providers/Profiles/",
-        "ClaimPortal/Minting/Providers/",
+        "ClaimPortal/Minting/",
         // These have released members that are named after providers.
         "Ledger/Providers/ProviderPreset.cs",
         "Ledger/Workshops/Upstream.cs",

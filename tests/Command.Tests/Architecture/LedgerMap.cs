@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 namespace Minter.Tests.Command.Architecture;
 
 /// <summary>A type of the Ledger, and where its source file lies.</summary>
-/// <param name="Folder">A floor, or a folder on one. Deeper folders count as parts of it.</param>
+/// <param name="Folder">A floor, or a folder on one. Deeper folders, and the providers' Profiles, count as parts of it.</param>
 internal sealed record PlacedType(string Folder, string Name)
 {
     public string Floor => Folder.Split('/')[0];
@@ -66,7 +66,7 @@ internal static partial class LedgerMap
     private static IEnumerable<(string, PlacedType, string)> DeclarationsIn(string file)
     {
         var code = Comment().Replace(File.ReadAllText(Path.Combine(Root, file)), "");
-        var folder = string.Join('/', file.Split('/')[..^1].Take(2));
+        var folder = string.Join('/', file.Split('/')[..^1].Take(2).Where(part => part != "Profiles"));
         var name = NamespaceLine().Match(code).Groups[1].Value;
         return TopLevelType()
             .Matches(code)

@@ -35,7 +35,7 @@ public sealed class OtherFormatTests
     public async Task A_format_s_own_price_is_what_the_key_must_cover()
     {
         await using var attendee = await StartAsync(new WavFormat());
-        await attendee.Minter.ChangeKeyAsync(attendee.Key, key => key.LimitNanos = TestWorkshop.Usd(0.01m));
+        await attendee.Minter.ChangeKeyAsync(attendee.Key, key => key.SetLimit(TestWorkshop.Usd(0.01m)));
         using var form = Recording(bytes: 200_000);
 
         var error = await attendee

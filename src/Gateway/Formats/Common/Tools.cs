@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Minter.Gateway.Reading;
+using Minter.Ledger.Providers;
 using static Minter.Gateway.Formats.Common.CommonFields;
 using static Minter.Gateway.Reading.Field;
 using static Minter.Gateway.Reading.Shapes;
@@ -43,7 +44,7 @@ internal static partial class Tools
 
     /// <param name="untyped">The shape of a tool without a type, where there may be one.</param>
     public static ByType OneOf(Shape? untyped, params (string, Shape)[] types) =>
-        new("tool", untyped, types) { Others = type => HostedType().IsMatch(type) ? Hosted : null };
+        new("tool", untyped, types) { Others = type => IsHosted(type) ? Hosted : null };
 
     public static Shape Own(params IEnumerable<Field> fields) => Own(hiddenTokens: 0, fields);
 
@@ -93,7 +94,7 @@ internal static partial class Tools
 
     private static void RefuseHosted(RequestScan scan, string type)
     {
-        if (HostedType().IsMatch(type))
+        if (IsHosted(type))
         {
             throw scan.Unsupported(
                 "names a tool that runs at the provider, at a cost that cannot be bounded. Leave it out."
@@ -111,9 +112,15 @@ internal static partial class Tools
         scan.Dropped.Add($"tools[]:{type}");
     }
 
+    private static bool IsHosted(string type) =>
+        HostedType().IsMatch(type)
+        || KnownProviders.All.Any(profile =>
+            profile.HostedToolPrefix is { } prefix && type.StartsWith(prefix, StringComparison.Ordinal)
+        );
+
     [GeneratedRegex(
         "^(web_search|web_fetch|x_search|browser_search|google_search|file_search|tool_search_tool|code_interpreter|code_execution"
-            + "|programmatic_tool_calling|image_generation|mcp|advisor|clock|openrouter:)"
+            + "|programmatic_tool_calling|image_generation|mcp|advisor|clock)"
     )]
     private static partial Regex HostedType();
 }

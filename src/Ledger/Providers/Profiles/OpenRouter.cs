@@ -36,6 +36,7 @@ internal static partial class Profiles
                 ),
             ],
             RefusedFields = [new("plugins", "adds searches or other models at a cost that cannot be bounded")],
+            HostedToolPrefix = "openrouter:",
             TakesPriceCeiling = true,
             FailedAnswersAreFree = true,
             ModelList = new()
