@@ -1,5 +1,4 @@
 using Minter.Ledger.Refusals;
-using Minter.Ledger.WorkshopFiles.Values;
 
 namespace Minter.Gateway.Errors;
 

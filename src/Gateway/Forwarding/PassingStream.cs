@@ -1,5 +1,3 @@
-using Minter.Ledger.WorkshopFiles.Yaml;
-
 namespace Minter.Gateway.Forwarding;
 
 /// <summary>A stream that bytes only pass through, asynchronously.</summary>

@@ -1,7 +1,6 @@
 using Microsoft.AspNetCore.Http;
 using Minter.Gateway.Calls;
 using Minter.Ledger.Networking;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Forwarding;
 

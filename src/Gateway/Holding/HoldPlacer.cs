@@ -1,6 +1,5 @@
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
-using Minter.Gateway.Formats;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Prices;
 using Minter.Ledger.Refusals;

@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Text;
-using Minter.Ledger.WorkshopFiles.Yaml;
 
 namespace Minter.Gateway.Metering;
 

@@ -1,5 +1,4 @@
 using System.Text;
-using Minter.Ledger.WorkshopFiles.Yaml;
 
 namespace Minter.Gateway.Metering;
 

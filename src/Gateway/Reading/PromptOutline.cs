@@ -1,5 +1,3 @@
-using Minter.Gateway.Formats.Common;
-
 namespace Minter.Gateway.Reading;
 
 /// <summary>The lists that a prompt is made of.</summary>

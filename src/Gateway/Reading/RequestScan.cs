@@ -1,9 +1,7 @@
 using System.Text.Json;
 using System.Text.Unicode;
 using Minter.Gateway.Errors;
-using Minter.Gateway.Formats.Common;
 using Minter.Ledger.Refusals;
-using Minter.Ledger.WorkshopFiles.Values;
 
 namespace Minter.Gateway.Reading;
 

@@ -4,7 +4,6 @@ using Minter.Ledger.Notes;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.StoredItems;
 using Minter.Ledger.Turns;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Settling;
 

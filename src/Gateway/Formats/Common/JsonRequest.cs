@@ -14,11 +14,7 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
     : FormatRequest(format, body, scan.Model, scan.Dropped)
 {
     protected JsonRequest(Format format, Incoming incoming, Shape fields)
-        : this(
-            format,
-            incoming.Body,
-            RequestScan.Read(incoming.Body.Bytes, fields, incoming.ExtraFields, incoming.ModelInAddress)
-        ) { }
+        : this(format, incoming.Body, Read(incoming, fields)) { }
 
     public RequestScan Scan { get; } = scan;
 
@@ -135,4 +131,7 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
             )
             : null;
     }
+
+    private static RequestScan Read(Incoming incoming, Shape fields) =>
+        RequestScan.Read(incoming.Body.Bytes, fields, incoming.ExtraFields, incoming.ModelInAddress);
 }

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Minter.Gateway.Reading;
-using Minter.Ledger.Rosters;
 using static Minter.Gateway.Reading.Shapes;
 
 namespace Minter.Gateway.Formats.Common;
