@@ -66,7 +66,7 @@ internal static class PromptMarks
             hash.AppendData(text);
             isFirstMember = trimmed.IsEmpty ? isFirstMember : trimmed[^1] is (byte)'{' or (byte)'[';
             at = Math.Max(at, gap.End.Value);
-            bytes = bytes + text.Length;
+            bytes += text.Length;
         }
 
         return bytes;

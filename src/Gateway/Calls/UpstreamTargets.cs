@@ -47,7 +47,7 @@ internal sealed class UpstreamTarget(Upstream upstream, UpstreamKeys keys, IEnum
 
     /// <summary>The one that every provider has, and those that this one has answered.</summary>
     public IEnumerable<Format> ServedFormats =>
-        formats.Where((format, index) => index == 0 || _served.ContainsKey(format));
+        formats.Where(format => format.IsServedEverywhere || _served.ContainsKey(format));
 
     public void NoteServed(Format format) => _served.TryAdd(format, true);
 

@@ -26,8 +26,11 @@ internal abstract class Format
     /// <summary>Where callers post it. It may have parameters, such as <c>{model}</c>.</summary>
     public virtual string Route => $"/v1{Path}";
 
-    /// <summary>Where it stands when routes are listed, before the order of the names. Every provider serves the first.</summary>
+    /// <summary>Where it stands when routes are listed, before the order of the names.</summary>
     public virtual int Rank => 100;
+
+    /// <summary>Whether it can be suggested for any provider, before one has been seen to answer it.</summary>
+    public virtual bool IsServedEverywhere => false;
 
     /// <summary>OpenTelemetry's name for the operation.</summary>
     public virtual string Operation => "chat";

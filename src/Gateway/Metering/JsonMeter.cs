@@ -75,7 +75,7 @@ internal sealed class JsonMeter(JsonReply facts) : ReplyMeter
     public override void Advance()
     {
         _kept.AsSpan(_readyLength.._keptLength).CopyTo(_kept);
-        _keptLength = _keptLength - _readyLength;
+        _keptLength -= _readyLength;
         _readyLength = 0;
         if (_keptLength == 0)
         {

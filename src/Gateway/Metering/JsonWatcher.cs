@@ -148,7 +148,7 @@ internal sealed class JsonWatcher(JsonReply facts)
 
         if (opens)
         {
-            _depth = _depth + 1;
+            _depth++;
             IsComplete = false;
             if (node is { HasChildren: true })
             {

@@ -19,12 +19,11 @@ public static class KnownProviders
     internal static ProviderProfile Of(ProviderPreset preset) =>
         All.FirstOrDefault(profile => profile.Preset == preset) ?? Profiles.Generic;
 
-    /// <summary>Null for an address that is no known provider's.</summary>
-    internal static ProviderProfile? At(string baseUrl) =>
-        Uri.TryCreate(baseUrl, UriKind.Absolute, out var url)
-            ? All.FirstOrDefault(profile => HostsOf(profile).Any(domain => IsUnder(url, domain)))
-                ?? All.FirstOrDefault(profile => profile.Port == url.Port)
-            : null;
+    /// <summary>Null for a host that is no known provider's.</summary>
+    internal static ProviderProfile? AtHost(Uri url) =>
+        All.FirstOrDefault(profile => HostsOf(profile).Any(domain => IsUnder(url, domain)));
+
+    internal static ProviderProfile? AtPort(Uri url) => All.FirstOrDefault(profile => profile.Port == url.Port);
 
     internal static ModelTraits TraitsOf(string modelId) =>
         All.Aggregate(ModelTraits.None, (traits, profile) => traits | (profile.TraitsAnywhere?.Invoke(modelId) ?? 0));

@@ -33,7 +33,7 @@ public sealed class ProviderProfile
     /// <summary>A port that is its own, on whatever host.</summary>
     internal int? Port { get; init; }
 
-    /// <summary>The formats that it serves besides chat, and besides messages where its preset says so.</summary>
+    /// <summary>Which of <c>responses</c> and <c>messages</c> the key page offers snippets for. Its preset can also say messages.</summary>
     internal IReadOnlyList<string> Formats { get; init; } = [];
 
     /// <summary>Members that requests to it need, so that it bills no more than was held.</summary>
@@ -99,8 +99,8 @@ public sealed class ProviderProfile
 }
 
 /// <param name="Json">A name and its value.</param>
-/// <param name="Formats">The names of the formats whose requests get it.</param>
-public sealed record AddedMember(string Json, IReadOnlyList<string> Formats, bool OnlyWithFile = false);
+/// <param name="Formats">The names of the formats whose requests get it. Null for all in which a model writes text.</param>
+public sealed record AddedMember(string Json, IReadOnlyList<string>? Formats = null, bool OnlyWithFile = false);
 
 /// <param name="Effect">Completes "because it …".</param>
 public sealed record RefusedField(string Name, string Effect);

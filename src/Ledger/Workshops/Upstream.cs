@@ -13,6 +13,7 @@ public sealed record Upstream
 
     private readonly ProviderProfile _ofPreset = Profiles.Generic;
     private readonly ProviderProfile? _ofHost;
+    private readonly ProviderProfile? _ofPort;
 
     public required ProviderPreset Preset
     {
@@ -24,8 +25,18 @@ public sealed record Upstream
         }
     }
 
-    /// <summary>The preset's, unless the address is another known provider's: whoever answers there is who bills.</summary>
-    public ProviderProfile Profile => _ofHost ?? _ofPreset;
+    /// <summary>
+    /// The preset's, unless the host is another known provider's: whoever answers there is who bills. A port is only a hint, so it
+    /// counts where neither says anything.
+    /// </summary>
+    public ProviderProfile Profile => _ofHost ?? (_ofPreset == Profiles.Generic ? _ofPort : null) ?? _ofPreset;
+
+    /// <summary>What the block's name says of its key and its headers, which hold at any address.</summary>
+    public ProviderProfile ProfileOfPreset => _ofPreset;
+
+    /// <summary>Who the address suggests. Any server may stand behind a preset's name, so only these show which fields it takes.</summary>
+    internal IEnumerable<ProviderProfile> ProfilesOfAddress =>
+        new[] { _ofHost, _ofPort }.OfType<ProviderProfile>().Distinct();
 
     public WorkshopMode Mode { get; init; }
 
@@ -40,7 +51,9 @@ public sealed record Upstream
         {
             field = value.Split('?')[0];
             Query = value[field.Length..];
-            _ofHost = KnownProviders.At(field);
+            var isUrl = Uri.TryCreate(field, UriKind.Absolute, out var url);
+            _ofHost = isUrl ? KnownProviders.AtHost(url!) : null;
+            _ofPort = isUrl ? KnownProviders.AtPort(url!) : null;
         }
     }
 
@@ -72,8 +85,7 @@ public sealed record Upstream
     public IReadOnlyList<string>? StatedFormats { get; init; }
 
     /// <summary>The formats that the key page offers tools for. The gateway forwards the others too.</summary>
-    public IReadOnlyList<string> Formats =>
-        StatedFormats ?? [.. AllFormats.Where(format => Serves(Profile, format) || Serves(_ofPreset, format))];
+    public IReadOnlyList<string> Formats => StatedFormats ?? [.. AllFormats.Where(Serves)];
 
     /// <summary>Whether requests tell the provider to use no endpoint that is dearer than the file says.</summary>
     public bool HasPriceCeiling => Profile.TakesPriceCeiling && SendsMaxPrice;
@@ -81,6 +93,7 @@ public sealed record Upstream
     /// <summary>The same where two of these reach one account at one server.</summary>
     public string Account => $"{BaseUrl} {ApiKeyEnv}";
 
+    /// <summary>Kept as a released name. Ask <see cref="Profile"/> for the fact instead.</summary>
     public bool IsAzure => Profile == Profiles.Azure;
 
     /// <param name="path">It may have a query of its own.</param>
@@ -91,17 +104,18 @@ public sealed record Upstream
                 + (path.Contains('?', StringComparison.Ordinal) && Query is not "" ? $"&{Query[1..]}" : Query)
         );
 
-    /// <summary>Also true for an <c>upstream</c> block that points at that provider.</summary>
+    /// <summary>Also true for an <c>upstream</c> block that points at that provider. Kept as a released name.</summary>
     public bool Is(ProviderPreset preset) => Preset == preset || (preset.BaseUrl is { } url && IsAt(new Uri(url).Host));
 
-    /// <summary>Whether the provider's host is this domain, or under it.</summary>
+    /// <summary>Whether the provider's host is this domain, or under it. Kept as a released name.</summary>
     public bool IsAt(string domain) =>
         Uri.TryCreate(BaseUrl, UriKind.Absolute, out var url) && KnownProviders.IsUnder(url, domain);
 
-    private static bool Serves(ProviderProfile profile, string format) =>
+    private bool Serves(string format) =>
         format == "chat"
-        || profile.Formats.Contains(format)
-        || (format == "messages" && profile.Preset?.SpeaksMessages == true);
+        || Profile.Formats.Contains(format)
+        || _ofPreset.Formats.Contains(format)
+        || (format == "messages" && Preset.SpeaksMessages);
 }
 
 public enum WorkshopMode

@@ -20,7 +20,7 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
     public async Task<IReadOnlyList<ModelOffer>> ChooseAsync(Option<string[]> flag)
     {
         var given = interview.Flags.GetValue(flag) ?? [];
-        if (given.Length == 0 && !interview.CanAsk && upstream.Profile.Example is { } example)
+        if (given.Length == 0 && !interview.CanAsk && upstream.ProfileOfPreset.Example is { } example)
         {
             await terminal.Error.WriteLineAsync(
                 $"minter: With no {flag.Name}, the file has an example model whose prices were not looked up. "

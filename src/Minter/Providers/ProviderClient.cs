@@ -33,7 +33,7 @@ internal sealed class ProviderClient(
             request.Headers.Authorization = new("Bearer", key);
         }
 
-        Outbound.WriteHeaders(request.Headers, [.. upstream.Profile.ModelList.Headers, .. headers]);
+        Outbound.WriteHeaders(request.Headers, [.. upstream.ProfileOfPreset.ModelList.Headers, .. headers]);
         try
         {
             using var response = await _http.SendAsync(request);

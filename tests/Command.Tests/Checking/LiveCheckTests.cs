@@ -248,6 +248,30 @@ public sealed class LiveCheckTests : IDisposable
     }
 
     [Fact]
+    public async Task Each_provider_is_tried_with_a_whole_budget_and_a_whole_cap()
+    {
+        await using var first = await FakeProvider.StartAsync();
+        await using var second = await FakeProvider.StartAsync();
+        const string Prices =
+            "price_in_per_mtok: 1, price_out_per_mtok: 2, price_cache_read_per_mtok: 1, price_per_request: 0.01";
+        var file = $$"""
+            slug: lab
+            name: Lab
+            upstream:
+              base_url: {{first.BaseUrl}}
+              budget_usd: 0.05
+              guardrail: {cap_usd: 0.05}
+              models:
+                - {id: m, {{Prices}} }
+                - {id: n, {{Prices}}, upstream: {base_url: "{{second.BaseUrl}}"} }
+            """;
+
+        (await _desk.RunAsync("check", _desk.Save("lab.yaml", file), "--live")).AssertSays(0, "0 errors");
+
+        Assert.Equal(first.Calls.Count, second.Calls.Count);
+    }
+
+    [Fact]
     public async Task A_provider_that_does_not_answer_is_an_error() =>
         (
             await _desk.RunAsync(

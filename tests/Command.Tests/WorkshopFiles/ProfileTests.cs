@@ -1,4 +1,5 @@
 using Minter.Ledger.Providers;
+using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
 
 namespace Minter.Tests.Command.WorkshopFiles;
@@ -14,6 +15,7 @@ public sealed class ProfileTests
     [InlineData("upstream", "https://API.GROQ.COM/openai/v1", "Groq")]
     [InlineData("upstream", "https://llm.example.org/v1?via=api.groq.com", "the provider")]
     [InlineData("upstream", "http://localhost:11434/v1", "Ollama")]
+    [InlineData("openrouter", "http://localhost:11434/v1", "OpenRouter")]
     [InlineData("openai", "https://lab.openai.azure.com/openai/v1", "Azure")]
     [InlineData("openai", "https://openrouter.ai/api/v1", "OpenRouter")]
     public void The_profile_is_that_of_a_known_host_or_else_of_the_preset(string preset, string url, string title) =>
@@ -31,12 +33,37 @@ public sealed class ProfileTests
 
     [Theory]
     [InlineData("upstream", "https://llm.example.org/v1", "chat")]
-    [InlineData("upstream", "https://api.anthropic.com/v1", "chat messages")]
+    [InlineData("upstream", "https://api.anthropic.com/v1", "chat")]
     [InlineData("anthropic", "https://api.deepseek.com/anthropic/v1", "chat messages")]
     [InlineData("upstream", "https://lab.services.ai.azure.com/openai/v1", "chat responses")]
     [InlineData("upstream", "https://openrouter.ai/api/v1", "chat responses messages")]
     public void The_formats_are_those_of_the_host_and_of_the_preset(string preset, string url, string formats) =>
         Assert.Equal(formats, string.Join(' ', UpstreamAt(preset, url).Formats));
+
+    [Theory]
+    [InlineData("openai", "https://api.openai.com/v1", "max_tokens", "refuse max_tokens")]
+    [InlineData("openai", "http://localhost:8080/v1", "max_tokens", null)]
+    [InlineData("openai", "http://localhost:11434/v1", "max_completion_tokens", "Ollama ignores")]
+    public void Only_the_address_says_which_limit_field_is_wrong(
+        string preset,
+        string url,
+        string field,
+        string? caution
+    )
+    {
+        var workshop = Sample.Read(Sample.Yaml).Workshop! with
+        {
+            Upstream = UpstreamAt(preset, url) with { OutputLimitField = field },
+        };
+
+        var cautions = Cautions
+            .All(workshop, TestClock.DefaultStart)
+            .Where(line => line.Contains("max_tokens", StringComparison.Ordinal))
+            .ToList();
+
+        Assert.Equal(caution is null ? 0 : 1, cautions.Count);
+        Assert.All(cautions, line => Assert.Contains(caution!, line, StringComparison.Ordinal));
+    }
 
     [Theory]
     [InlineData("gpt-5-mini", ModelTraits.None)]

@@ -74,7 +74,7 @@ internal sealed class ProviderHealth(Database database, TimeProvider time)
         call switch
         {
             { Refusal.Code: RefusalCodes.UpstreamPrice } =>
-                $"{workshop.UpstreamOf(workshop.FindModel(call.Model)).Preset.Title} has no endpoint at the file's prices. "
+                $"{workshop.UpstreamOf(workshop.FindModel(call.Model)).Profile.Title} has no endpoint at the file's prices. "
                     + "`minter check --live` shows the ones to write.",
 
             // A node that still runs an earlier release stores no cause.

@@ -77,6 +77,8 @@ internal sealed class ChatFormat : TextFormat
 
     public override int Rank => 1;
 
+    public override bool IsServedEverywhere => true;
+
     public override Shape Request => Body;
 
     private static Shape Body { get; } =

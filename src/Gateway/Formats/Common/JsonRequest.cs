@@ -69,7 +69,10 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
         AddMembers(json, sending);
         foreach (var member in sending.Upstream.Profile.Adds)
         {
-            if (member.Formats.Contains(Format.Name) && (!member.OnlyWithFile || Scan.FileParam is not null))
+            if (
+                (member.Formats?.Contains(Format.Name) ?? HasOutputLimit)
+                && (!member.OnlyWithFile || Scan.FileParam is not null)
+            )
             {
                 json.Append(',').Append(member.Json);
             }

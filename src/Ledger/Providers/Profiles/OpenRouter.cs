@@ -22,7 +22,7 @@ internal static partial class Profiles
         )
         {
             Rank = 1,
-            Formats = ["responses"],
+            Formats = ["responses", "messages"],
 
             // It would otherwise give a PDF to an OCR service that bills by the page.
             Adds =
@@ -31,7 +31,6 @@ internal static partial class Profiles
                     """
                     "plugins":[{"id":"file-parser","pdf":{"engine":"native"}}]
                     """,
-                    ["chat", "completions", "responses", "messages"],
                     OnlyWithFile: true
                 ),
             ],

@@ -25,10 +25,6 @@ public sealed partial class SeenPriceBook(
     private static readonly TimeSpan AfterOutage = TimeSpan.FromSeconds(10);
 
     private readonly ConcurrentDictionary<string, Known> _workshops = new();
-    private readonly WriteQueue<Sighting> _unrecorded = database.WriteBehind<Sighting>(
-        sightings => RecordAsync(sightings, keys, logger),
-        capacity: 10_000
-    );
 
     /// <summary>The model at the prices to hold it at, and the value for <see cref="HoldRequest.KnownVersion"/>.</summary>
     public (ModelOffer Model, long? Version) ForHolding(Workshop workshop, ModelOffer model)
@@ -74,8 +70,7 @@ public sealed partial class SeenPriceBook(
         var seen = known.Prices.AddOrUpdate(model.Id, shown, (_, own) => shown.AtLeast(own));
         if (known.Recorded.GetValueOrDefault(model.Id) != seen)
         {
-            _unrecorded.TryAdd(new(workshop, model, known));
-            await TryAsync(known, _unrecorded.FlushAsync);
+            await TryAsync(known, () => RecordAsync(workshop, model, known));
         }
     }
 
@@ -105,27 +100,24 @@ public sealed partial class SeenPriceBook(
 
     private Known Of(Workshop workshop) => _workshops.GetOrAdd(workshop.Slug, _ => new());
 
-    private static async Task RecordAsync(IReadOnlyList<Sighting> sightings, KeyBook keys, ILogger logger)
+    private async Task RecordAsync(Workshop workshop, ModelOffer model, Known known)
     {
-        foreach (var (workshop, model, known) in sightings)
+        using var locked = await known.Recording.EnterAsync();
+        var seen = known.Prices[model.Id];
+        if (known.Recorded.GetValueOrDefault(model.Id) == seen)
         {
-            // The dearest so far. After an edit of the file it is no longer of this sighting's prices, and a later one records it.
-            var seen = known.Prices[model.Id];
-            if (known.Recorded.GetValueOrDefault(model.Id) == seen || !seen.AppliesTo(model))
-            {
-                continue;
-            }
-
-            await keys.ChangeAsync(workshop, async transaction =>
-            {
-                var row = await transaction.Db.Set<SeenPrice>().FindAsync(workshop.Slug, model.Id)
-                    ?? transaction.Db.Add(seen with { }).Entity;
-                transaction.Db.Entry(row).CurrentValues.SetValues(seen.AtLeast(row));
-                return (await transaction.StateAsync()).Version++;
-            });
-            known.Recorded[model.Id] = seen;
-            LogSeen(logger, workshop.Slug, seen.Advice(model));
+            return;
         }
+
+        LogSeen(workshop.Slug, seen.Advice(model));
+        await keys.ChangeAsync(workshop, async transaction =>
+        {
+            var row = await transaction.Db.Set<SeenPrice>().FindAsync(workshop.Slug, model.Id)
+                ?? transaction.Db.Add(seen with { }).Entity;
+            transaction.Db.Entry(row).CurrentValues.SetValues(seen.AtLeast(row));
+            return (await transaction.StateAsync()).Version++;
+        });
+        known.Recorded[model.Id] = seen;
     }
 
     private async Task TryAsync(Known known, Func<Task> work)
@@ -141,15 +133,15 @@ public sealed partial class SeenPriceBook(
     }
 
     [LoggerMessage(130, LogLevel.Warning, "{Workshop}: {Advice}")]
-    private static partial void LogSeen(ILogger logger, string workshop, string advice);
-
-    private sealed record Sighting(Workshop Workshop, ModelOffer Model, Known Known);
+    private partial void LogSeen(string workshop, string advice);
 
     private sealed class Known
     {
         public ConcurrentDictionary<string, SeenPrice> Prices { get; } = new();
 
         public ConcurrentDictionary<string, SeenPrice> Recorded { get; } = new();
+
+        public AsyncLock Recording { get; } = new();
 
         public long Version { get; set; }
 

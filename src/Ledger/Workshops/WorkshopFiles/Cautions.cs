@@ -61,9 +61,12 @@ public static class Cautions
         {
             var place = workshop.FieldOf(upstream);
             var profile = upstream.Profile;
-            if (profile.WrongLimitField is { } wrong && wrong.Field == upstream.OutputLimitField)
+            foreach (var server in upstream.ProfilesOfAddress)
             {
-                yield return ($"{place}.output_limit_field", wrong.Caution);
+                if (server.WrongLimitField is { } wrong && wrong.Field == upstream.OutputLimitField)
+                {
+                    yield return ($"{place}.output_limit_field", wrong.Caution);
+                }
             }
 
             if (profile.Caution is { } caution)

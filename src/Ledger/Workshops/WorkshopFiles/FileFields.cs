@@ -99,7 +99,7 @@ public static class FileFields
             .Means("Ask for usage in streams. Turn it off for a server that refuses the field."),
     ];
 
-    /// <summary>In a model, and under its long_context.</summary>
+    /// <summary>In a model, and under its long_context. Stored seen prices name these in this order, so keep it.</summary>
     internal static readonly Field<TokenPrices>[] Prices =
     [
         Field("price_in_per_mtok", Dollars, (TokenPrices it) => it.Input)

@@ -118,6 +118,11 @@ internal sealed class LiveCheck(
         var rehearsal = Mints
             ? null
             : _rehearsal ??= await Rehearsal.StartAsync(_workshop, readVariable, outbound, time);
+        if (rehearsal is not null)
+        {
+            await rehearsal.TakeNewKeyAsync();
+        }
+
         foreach (var (index, model) in ModelsOf(upstream))
         {
             var report = new ModelReport(reading, $"{block}.models[{index}]");

@@ -8,6 +8,7 @@ using Microsoft.Extensions.Logging;
 using Minter.Hosting;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
+using Minter.Ledger.Money;
 using Minter.Ledger.Networking;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
@@ -36,10 +37,12 @@ internal sealed class Rehearsal : IAsyncDisposable
     private readonly DirectoryInfo _data = Directory.CreateTempSubdirectory("minter-check-");
     private readonly HttpClient _http = new(Outbound.Direct.Handler()) { Timeout = Timeout.InfiniteTimeSpan };
     private readonly WebApplication _app;
+    private readonly Workshop _workshop;
     private HttpResponseHeaders? _providerHeaders;
 
     private Rehearsal(Workshop workshop, Func<string, string?> readVariable, Outbound outbound, TimeProvider time)
     {
+        _workshop = workshop;
         var catalog = new WorkshopCatalog();
         catalog.Replace([workshop]);
         var settings = new MinterSettings
@@ -70,7 +73,7 @@ internal sealed class Rehearsal : IAsyncDisposable
 
     public long SpentNanos { get; private set; }
 
-    /// <summary>The workshop is opened whatever its dates say, with one key of its usual budget.</summary>
+    /// <summary>The workshop is opened whatever its dates say, with its cap once for each provider.</summary>
     public static async Task<Rehearsal> StartAsync(
         Workshop workshop,
         Func<string, string?> readVariable,
@@ -84,16 +87,22 @@ internal sealed class Rehearsal : IAsyncDisposable
             StartsAt = null,
             EndsAt = null,
             MaxKeys = null,
+            CapNanos = Math.Min(Nanos.Max, workshop.CapNanos * workshop.Upstreams().Count()),
             RateLimit = RateLimit.Default,
         };
         var rehearsal = new Rehearsal(open, readVariable, outbound, time);
         await rehearsal._app.StartAsync();
-        var issued = await rehearsal
-            ._app.Services.GetRequiredService<KeyBook>()
-            .ChangeAsync(open, keys => keys.TryIssueAsync("Rehearsal"));
         rehearsal._http.BaseAddress = new(rehearsal._app.Urls.First());
-        rehearsal._http.DefaultRequestHeaders.Authorization = new("Bearer", issued?.Secret);
         return rehearsal;
+    }
+
+    /// <summary>Goes on with a fresh key of the usual budget, so that one provider's calls do not leave the next without money.</summary>
+    public async Task TakeNewKeyAsync()
+    {
+        var issued = await _app
+            .Services.GetRequiredService<KeyBook>()
+            .ChangeAsync(_workshop, keys => keys.TryIssueAsync("Rehearsal"));
+        _http.DefaultRequestHeaders.Authorization = new("Bearer", issued?.Secret);
     }
 
     public async Task<Rehearsed> CallAsync(string path, string json)

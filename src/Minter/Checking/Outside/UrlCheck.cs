@@ -27,6 +27,9 @@ internal sealed partial class UrlCheck : IDisposable
         var handler = outbound.Handler();
         handler.ConnectTimeout = TimeSpan.FromSeconds(15);
 
+        // A balancer may keep a visitor on one node by a cookie.
+        handler.UseCookies = true;
+
         // As SDKs do. A proxy that compresses a stream holds it back.
         handler.AutomaticDecompression = DecompressionMethods.All;
         handler.SslOptions.RemoteCertificateValidationCallback = (sender, certificate, chain, errors) =>
@@ -99,8 +102,8 @@ internal sealed partial class UrlCheck : IDisposable
             );
         }
 
-        _errors = _errors + (finding.Level == "error" ? 1 : 0);
-        _warnings = _warnings + (finding.Level == "warning" ? 1 : 0);
+        _errors += finding.Level == "error" ? 1 : 0;
+        _warnings += finding.Level == "warning" ? 1 : 0;
         await _terminal.Out.WriteLineAsync($"  {topic.PadRight(9)} {finding.Level}: {finding.Text}");
         return finding.Level != "error";
     }
