@@ -33,4 +33,5 @@ not_quick=(
   Command.Serving.
   Command.Telemetry.
   Gateway.UploadTests.
+  Waiting.SmallHeapTests.
 )

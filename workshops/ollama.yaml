@@ -10,7 +10,10 @@ upstream:                                    # anything OpenAI-compatible; this 
   budget_usd: 1                              # a million output tokens a day
   budget_reset: daily
   max_keys: 30                               # with no cap_usd, the cap is all the budgets together
-  rate_limit: {rpm: 20, concurrent: 1}
+  provider_limit:
+    concurrent: 2                            # one more than OLLAMA_NUM_PARALLEL; Ollama's own queue would not be fair
+    wait_seconds: 600                        # a whole class may be ahead of a call
+  rate_limit: {concurrent: 1}                # the rest of a batch waits its turn; an rpm would refuse it
   models:
     - id: llama3.2:3b
       price_in_per_mtok: 0.10

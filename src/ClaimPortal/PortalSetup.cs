@@ -25,6 +25,7 @@ public static class PortalSetup
             // A cookie left by the demo, or made under another secret, is simply replaced. It is no error of the server's.
             .AddLogging(logging => logging.AddFilter("Microsoft.AspNetCore.Antiforgery", LogLevel.Critical))
             .AddScoped<PageContext>()
+            .AddSingleton<GivingWay>()
             .AddSignIn(new(options, canSendMail: mail is not null))
             .AddSecrets()
             .AddMinting()
@@ -40,6 +41,14 @@ public static class PortalSetup
     /// <summary>Serves everything under the path of the public address. Add it before the gateway, which reads paths too.</summary>
     public static IServiceCollection AddPathPrefix(this IServiceCollection services) =>
         services.AddSingleton<IStartupFilter, PathPrefix>();
+
+    /// <summary>Call it straight after routing. Calls to models have left the pipeline by then.</summary>
+    public static WebApplication UseGivingWay(this WebApplication app)
+    {
+        var pages = app.Services.GetRequiredService<GivingWay>();
+        app.Use((http, next) => GivingWay.AppliesTo(http) ? pages.ServeAsync(http, next) : next(http));
+        return app;
+    }
 
     public static WebApplication MapPortal(this WebApplication app)
     {

@@ -2,6 +2,9 @@ namespace Minter.Gateway;
 
 public sealed record GatewayOptions
 {
+    /// <summary>The runtime's limit, which in a container is three quarters of its memory; otherwise the machine's memory.</summary>
+    private static readonly long HeapBytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
     /// <summary>How long the provider may stay silent. Reasoning models think for minutes, and the stock SDKs wait ten.</summary>
     public TimeSpan UpstreamIdleTimeout { get; init; } = TimeSpan.FromMinutes(10);
 
@@ -23,8 +26,13 @@ public sealed record GatewayOptions
     /// </summary>
     public TimeSpan Heartbeat { get; init; } = TimeSpan.FromSeconds(15);
 
-    /// <summary>How much of large request bodies a node keeps in memory at once. Further ones wait.</summary>
-    public int LargeBodyBytes { get; init; } = 128 << 20;
+    /// <summary>How much of request bodies over 16 KB a node keeps in memory at once. Further ones wait.</summary>
+    public int LargeBodyBytes { get; init; } = (int)Math.Min(128 << 20, HeapBytes / 4);
+
+    /// <summary>How many calls a node keeps, running or waiting. Each takes memory for its connections and their buffers.</summary>
+    public int MostCalls { get; init; } = (int)Math.Min(20_000, HeapBytes / (160 << 10));
+
+    public int MostWaitingCallsOfKey { get; init; } = 1200;
 
     /// <summary>Is shown the headers of each of the provider's replies, which the caller does not get.</summary>
     public Action<System.Net.Http.Headers.HttpResponseHeaders>? WatchProviderHeaders { get; init; }

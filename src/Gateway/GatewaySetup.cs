@@ -43,7 +43,7 @@ public static class GatewaySetup
             .AddSingleton<UpstreamTargets>()
             .AddSingleton<ReplyNotes>()
             .AddSingleton<Settler>()
-            .AddSingleton<ProviderQueue>()
+            .AddSingleton<Line>()
             .AddSingleton<Forwarder>()
             .AddSingleton<ModelCalls>()
             .AddSingleton<ServerStop>()

@@ -27,6 +27,38 @@ public sealed class NodeFaultTests
         await scene.ExpectBooksAsync(estimates: 5);
     }
 
+    [Theory]
+    [InlineData(Store.Embedded)]
+    [InlineData(Store.Shared)]
+    public async Task A_killed_node_charges_nothing_for_the_calls_that_were_waiting(Store store)
+    {
+        await using var provider = await FakeProvider.StartAsync();
+        using var answers = new HeldAnswers(provider);
+        var yaml = Deployment.Yaml(provider.BaseUrl, budget: 0.3m) + "\n  provider_limit: {concurrent: 1}";
+        await using var deployment = await Deployment.StartAsync(
+            ShortLease(new(store, yaml) { IsMigrated = true, Nodes = 1 })
+        );
+        var node = deployment.Nodes[0];
+        var calls = Array.ConvertAll(await deployment.MintAsync(10), key => node.Client(key).ChatAsync());
+        using var admin = node.Client(TestMinter.AdminKey);
+        await Eventually.TrueAsync(async () =>
+            (await admin.GetStringAsync("/metrics"))
+                .Split('\n')
+                .Any(line =>
+                    line.StartsWith("minter_queue_waiting{", StringComparison.Ordinal)
+                    && line.Contains("} 9", StringComparison.Ordinal)
+                )
+        );
+        await answers.ReachedAsync(1);
+
+        await node.Program.StopAsync("KILL");
+        await Assert.ThrowsAsync<HttpRequestException>(() => Task.WhenAll(calls));
+        await node.StartAsync();
+
+        Assert.Equal(Outcome.Estimated, Assert.Single(await deployment.SettledRowsAsync()).Outcome);
+        answers.Release();
+    }
+
     [Fact]
     public async Task A_live_stream_outlasts_its_lease_and_a_late_settlement_corrects_an_estimate()
     {

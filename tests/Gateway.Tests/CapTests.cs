@@ -178,12 +178,13 @@ public sealed class CapTests
     public async Task A_request_behind_other_holds_waits_and_then_gets_a_retryable_refusal(Store store)
     {
         await using var attendee = await Attendee.StartAsync(
-            new TestSetup
-            {
-                Store = store,
-                Workshop = workshop => workshop with { BudgetNanos = Usd(0.1m) },
-                Ledger = options => options with { BusyWait = TimeSpan.FromMilliseconds(200) },
-            }
+            workshop =>
+                workshop with
+                {
+                    BudgetNanos = Usd(0.1m),
+                    ProviderLimit = new() { Wait = TimeSpan.FromMilliseconds(200) },
+                },
+            store
         );
         var release = new TaskCompletionSource();
         attendee.Provider.Answer = call => call.CompleteChatAsync(() => release.Task);

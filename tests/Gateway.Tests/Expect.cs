@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Minter.Ledger.Keys;
+using Minter.Ledger.ProviderLoad;
 using Minter.Ledger.Usage;
 using Minter.Ledger.Workshops;
 
@@ -12,6 +13,19 @@ internal sealed record Attendee(TestMinter Minter, IssuedKey Key, HttpClient Cli
 
     public static Task<Attendee> StartAsync(Func<Workshop, Workshop>? workshop = null, Store store = Store.Embedded) =>
         StartAsync(new TestSetup { Store = store, Workshop = workshop ?? (unchanged => unchanged) });
+
+    /// <summary>Starts this many calls at once.</summary>
+    public Task<HttpResponseMessage>[] Call(int count, string json = Http.Hello) =>
+        [.. Enumerable.Range(0, count).Select(_ => Client.ChatAsync(json))];
+
+    /// <summary>Another key on the same Minter. Only the first attendee is disposed.</summary>
+    public async Task<Attendee> ClassmateAsync()
+    {
+        var key = await Minter.IssueKeyAsync();
+        return new(Minter, key, Minter.Client(key.Secret));
+    }
+
+    public Task WaitingAsync(int calls, WaitReason reason) => Minter.WaitingAsync(Key, calls, reason);
 
     public static Task<Attendee> StartAsync(ModelOffer model) =>
         StartAsync(workshop => workshop with { Models = [model] });
@@ -97,6 +111,9 @@ internal static class Expect
 
         return response;
     }
+
+    public static Task AllOkAsync(this IEnumerable<Task<HttpResponseMessage>> sent) =>
+        Task.WhenAll(sent.Select(OkAsync));
 
     public static async Task<string> TextAsync(this Task<HttpResponseMessage> sent) =>
         await (await sent.OkAsync()).Content.ReadAsStringAsync();

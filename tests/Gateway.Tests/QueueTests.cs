@@ -218,27 +218,6 @@ public sealed class QueueTests
         );
     }
 
-    [Fact]
-    public async Task Small_bodies_that_wait_count_toward_the_memory_for_bodies()
-    {
-        await using var attendee = await Attendee.StartAsync(
-            new TestSetup
-            {
-                Workshop = workshop => workshop with { ProviderLimit = new(Concurrent: 1) },
-                Gateway = new() { LargeBodyBytes = 128 << 10 },
-            }
-        );
-        var (provider, body) = (new NarrowProvider(attendee.Provider), Expect.ChatOf($"\"{new string('x', 60_000)}\""));
-        var calls = Task.WhenAll(attendee.Client.ChatAsync(body).OkAsync(), attendee.Client.ChatAsync(body).OkAsync());
-        await WaitingAsync(attendee.Minter, 1);
-
-        await attendee.Client.ChatAsync(body).RefusedAsync(429, "rate_limit_exceeded");
-
-        provider.Open();
-        await calls;
-        await attendee.Client.ChatAsync(body).OkAsync();
-    }
-
     [Theory]
     [InlineData(0.25, "retry-after-ms: 250", "retry-after: 9")]
     [InlineData(1.5, "retry-after: 1.5")]

@@ -48,29 +48,30 @@ public sealed class MoneyLineTests
         Assert.Equal(Verdict.Granted, (await large).Verdict);
     }
 
-    [Fact]
-    public async Task Newer_requests_hold_back_for_one_that_has_waited_long_but_not_for_ever()
+    [Theory]
+    [InlineData(Store.Embedded)]
+    [InlineData(Store.Shared)]
+    public async Task A_key_that_holds_money_leaves_some_for_others_and_asking_holds_nothing(Store store)
     {
-        var stopwatch = new TurnedStopwatch();
-        await using var minter = await StartAsync(Store.Embedded, busyWait: TimeSpan.FromMinutes(6), stopwatch);
-        var desk = minter.Get<HoldDesk>();
+        await using var minter = await StartAsync(store, TimeSpan.Zero, TimeProvider.System);
         var key = await minter.IssueKeyAsync();
-        var running = await minter.HoldAsync(key, Usd(0.1m));
-        var large = desk.HoldAsync(minter.Request(key, Usd(0.95m)), default).AsTask();
-        Task<HoldDecision> SmallAsync() => desk.HoldAsync(minter.Request(key, Usd(0.08m)), default).AsTask();
+        var request = () => minter.Request(key, Usd(0.1m)) with { LeavesRoom = true };
 
-        stopwatch.Advance(TimeSpan.FromSeconds(61));
-        var patient = SmallAsync();
-        Assert.False(patient.IsCompleted);
-        stopwatch.Advance(TimeSpan.FromSeconds(61));
-        await desk.SettleAsync((await patient).Hold!, Charge.Nothing(0));
+        Assert.Equal((Verdict.Granted, null), await VerdictAsync(request() with { OnlyAsks = true }));
+        for (var count = 0; count < 8; count++)
+        {
+            Assert.Equal((Verdict.Granted, Usd(0.1m)), await VerdictAsync(request()));
+        }
 
-        var overtaker = SmallAsync();
-        await desk.SettleAsync(running, Charge.Nothing(0));
-        var granted = (await large).Hold!;
-        Assert.False(overtaker.IsCompleted);
-        await desk.SettleAsync(granted, Charge.Nothing(0));
-        Assert.Equal(Verdict.Granted, (await overtaker).Verdict);
+        Assert.Equal((Verdict.KeyBusy, null), await VerdictAsync(request()));
+        key = await minter.IssueKeyAsync();
+        Assert.Equal((Verdict.Granted, Usd(0.1m)), await VerdictAsync(request()));
+
+        async Task<(Verdict, long?)> VerdictAsync(HoldRequest asked)
+        {
+            var decision = await minter.Ledger.TryHoldAsync(asked);
+            return (decision.Verdict, decision.Hold?.AmountNanos);
+        }
     }
 
     private static Task<TestMinter> StartAsync(Store store, TimeSpan busyWait, TimeProvider time) =>
@@ -83,15 +84,4 @@ public sealed class MoneyLineTests
                 Ledger = options => options with { BusyWait = busyWait },
             }
         );
-
-    /// <summary>Elapsed time that a test can add to.</summary>
-    private sealed class TurnedStopwatch : TimeProvider
-    {
-        private long _added;
-
-        public override long GetTimestamp() => base.GetTimestamp() + Interlocked.Read(ref _added);
-
-        public void Advance(TimeSpan span) =>
-            Interlocked.Add(ref _added, (long)(span.TotalSeconds * TimestampFrequency));
-    }
 }

@@ -108,6 +108,8 @@ public sealed class StoreEquivalenceTests
                     {
                         EstimatedTokens = step.C,
                         SharedOutputTokens = step.A % 2 == 0 ? step.C / 8 : null,
+                        LeavesRoom = step.A % 3 == 0,
+                        OnlyAsks = step.Pick % 11 == 0,
                     }
                 );
                 open.AddRange(decision.Hold is { } granted ? [granted] : []);
@@ -126,6 +128,7 @@ public sealed class StoreEquivalenceTests
                 {
                     0 => Charge.Nothing(),
                     1 => Charge.Estimated(),
+                    2 => Charge.GivenBack,
                     _ => Charge.Exact(hold.AmountNanos * step.C / 110, new(Input: step.B, Output: step.C)),
                 };
                 return $"left {await minter.Ledger.SettleAsync(hold, charge)}";

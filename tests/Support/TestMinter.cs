@@ -6,6 +6,7 @@ using Minter.Gateway;
 using Minter.Hosting;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
+using Minter.Ledger.ProviderLoad;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 using Minter.Ledger.Workshops;
@@ -170,6 +171,13 @@ public sealed class TestMinter : IAsyncDisposable
         await Eventually.TrueAsync(async () => (await Ledger.ReadWorkshopAsync(Workshop)).HeldNanos == 0);
         return await Ledger.ReadWorkshopAsync(Workshop);
     }
+
+    /// <summary>Until this many of the key's calls wait, for this reason.</summary>
+    public Task WaitingAsync(IssuedKey issued, int calls, WaitReason reason) =>
+        Eventually.TrueAsync(async () =>
+            (await Get<IProviderLoad>().ReadQueueAsync(Workshop)).ByKey?.GetValueOrDefault(issued.Key.Id)
+            == new KeyWaiting(calls, reason)
+        );
 
     /// <summary>Oldest first.</summary>
     public async Task<List<UsageRow>> UsageRowsAsync()

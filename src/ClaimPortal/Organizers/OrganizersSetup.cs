@@ -24,6 +24,7 @@ internal static class OrganizersSetup
     public static IServiceCollection AddOrganizers(this IServiceCollection services) =>
         services
             .AddSingleton<DashboardReader>()
+            .AddSingleton<SharedReadings>()
             .AddSingleton<AttendeeTable>()
             .AddSingleton<PeopleFilter>()
             .AddSingleton<AttentionReader>()

@@ -28,8 +28,7 @@ internal sealed class Grant(BoundedRequest request, HoldRequest cost, Hold hold)
 
     public Hold Hold => hold;
 
-    /// <summary>The hold's, or lower where the provider has refused that.</summary>
-    public long OutputLimit { get; set; } = hold.OutputLimit;
+    public long OutputLimit => hold.OutputLimit;
 
     /// <summary>About as many tokens as the provider counts against its limits when the request arrives.</summary>
     public long CountedTokens => cost.EstimatedTokens + OutputLimit;
@@ -46,15 +45,13 @@ internal sealed class Grant(BoundedRequest request, HoldRequest cost, Hold hold)
 
     public ErrorBilling ErrorBilling { get; set; }
 
-    public ReplyFacts Reply { get; private set; } = request.Request.WatchReply();
+    public ReplyFacts Reply { get; } = request.Request.WatchReply();
 
-    /// <summary>Only after a try that the provider cannot have billed.</summary>
-    public void StartOver()
-    {
-        Status = 0;
-        WasSent = false;
-        Reply = Request.WatchReply();
-    }
+    /// <summary>Whether the provider has only said that it cannot take the request now.</summary>
+    public bool FoundProviderBusy { get; set; }
+
+    /// <summary>Whether the request will be held and sent again. Only after a try that the provider cannot have billed.</summary>
+    public bool IsGivenBack { get; set; }
 }
 
 /// <summary>Lets a grant be settled before the end of its answer goes out. Only the first call counts.</summary>

@@ -23,6 +23,8 @@ internal sealed class UpstreamTarget(Upstream upstream, UpstreamKeys keys, IEnum
 
     public Upstream Upstream => upstream;
 
+    public string Account { get; } = upstream.Account;
+
     public string? Key { get; } = keys.For(upstream);
 
     /// <summary>They take the place of Minter's own of the same name.</summary>

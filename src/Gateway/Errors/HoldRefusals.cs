@@ -102,7 +102,8 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
                 TimeSpan.FromSeconds(1)
             ),
             Verdict.KeyBusy => Busy(
-                "Your other running requests have reserved what is left of your budget. Send fewer at once, or ask for fewer output tokens."
+                "Your other running requests have reserved what is left of your budget, or your share of the workshop's. "
+                    + "Send fewer at once, or ask for fewer output tokens."
             ),
             Verdict.GroupBusy => Busy(
                 "Your group's running requests have reserved what is left of its budget. "

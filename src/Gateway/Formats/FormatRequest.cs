@@ -30,6 +30,9 @@ internal abstract class FormatRequest(Format format, RequestBody body, string mo
     /// <summary>What an answer that is not events is labelled as. Never a type that a browser would run.</summary>
     public virtual string ReplyType => Json;
 
+    /// <summary>The caller's own choice of who serves it at a router, if any. A refusal of it says nothing of other calls.</summary>
+    public virtual string? Routing => null;
+
     /// <summary>Whether providers never bill it. It is still held, so that the key, the allowlist and rate limits apply.</summary>
     public virtual bool IsFree => false;
 
@@ -64,7 +67,7 @@ internal abstract class FormatRequest(Format format, RequestBody body, string mo
     /// <summary>A bound in money, at the dearest rates that the request can incur.</summary>
     public abstract Price PriceOf(Bound bound, ModelOffer offer);
 
-    /// <summary>Takes out of the body, in place, what is not forwarded. It is called once, before the first try.</summary>
+    /// <summary>Takes out of the body, in place, what is not forwarded. It is called before each try, and what is out stays out.</summary>
     public abstract void Edit(Sending sending);
 
     /// <summary>What is sent in one try.</summary>

@@ -1,4 +1,3 @@
-using Minter.Gateway.Calls;
 using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Forwarding;
@@ -17,19 +16,15 @@ internal static class Endings
         : exchange.IsWhole ? WholeAsync(exchange)
         : BrokenAsync(exchange, exchange.TimedOut);
 
-    /// <summary>The request's wait for the provider ran out. The record counts it with those that the provider refused.</summary>
-    public static async ValueTask<Refusal?> NeverSentAsync(
-        Grant grant,
-        CallerLine caller,
-        ISettlement settlement,
-        TimeSpan retryAfter
-    )
+    /// <summary>The request's wait ran out after the provider had turned it away, so the caller gets what the provider said then.</summary>
+    public static ValueTask<Refusal?> TurnedAwayAsync(Exchange exchange)
     {
-        grant.Status = 429;
-        await settlement.SettleAsync(endedWell: true);
-        return caller.IsGone
-            ? null
-            : await caller.RefuseAsync(ProviderRefusals.OfFullQueue(retryAfter), isMidway: false);
+        if (!exchange.Caller.HasStarted)
+        {
+            UpstreamHeaders.WriteResponse(exchange.Call.Http.Response.Headers, exchange.Reply!);
+        }
+
+        return FailedAsync(exchange, exchange.BusyError);
     }
 
     /// <summary>The provider answered with success, and its reply has ended in good order.</summary>
@@ -52,7 +47,7 @@ internal static class Endings
             return await FailedAsync(exchange, ProviderError.UnderSuccess(meter.Ready.ToArray(), grant.Target.Secrets));
         }
 
-        var charge = await exchange.Settlement.SettleAsync(endedWell: true);
+        var charge = await exchange.SettleAsync(endedWell: true);
         if (!meter.HasDocument || !reply.IsAnswer)
         {
             return await RefuseAsync(
@@ -86,7 +81,7 @@ internal static class Endings
         var grant = exchange.Grant;
         var headers = exchange.Reply!.Headers;
         grant.ErrorBilling = grant.Target.Upstream.Profile.BillingOf(new(error.Status, error.Text, headers.Contains));
-        var charge = await exchange.Settlement.SettleAsync(endedWell: true);
+        var charge = await exchange.SettleAsync(endedWell: true);
         if (
             ProviderRefusals.OfError(
                 error,
@@ -122,7 +117,7 @@ internal static class Endings
             exchange,
             ProviderRefusals.OfBreak(
                 exchange.Grant,
-                await exchange.Settlement.SettleAsync(endedWell: false),
+                await exchange.SettleAsync(endedWell: false),
                 timedOut,
                 exchange.Failure
             )

@@ -2,12 +2,14 @@ using System.IO.Compression;
 using Microsoft.AspNetCore.Http;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Metering;
+using Minter.Gateway.Queueing;
+using Minter.Ledger.Holds;
 using Yarp.ReverseProxy.Forwarder;
 
 namespace Minter.Gateway.Forwarding;
 
 /// <summary>One request at the provider: what is sent, and what comes back.</summary>
-internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller, ISettlement settlement)
+internal sealed class Exchange(GatewayCall call, Grant grant, Ticket ticket, ISettlement settlement)
     : HttpTransformer,
         IDisposable
 {
@@ -23,9 +25,7 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
 
     public Grant Grant => grant;
 
-    public CallerLine Caller => caller;
-
-    public ISettlement Settlement => settlement;
+    public Caller Caller => call.Caller!;
 
     public ReplyMeter Meter { get; } = grant.Reply.StartMeter();
 
@@ -46,6 +46,9 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
                 && grant.Reply is { Error: { } json, SawOutput: false, Usage: null, ProviderCostNanos: not > 0 } reply
                 && (!reply.SawModel || (grant.Target.Upstream.Profile.FailedAnswersAreFree && reply.FinishedInError))
                 && ProviderError.UnderSuccess(json, grant.Target.Secrets).IsBusy(Reply!.Headers);
+
+    /// <summary>The provider's words where it <see cref="FindsProviderBusy"/>.</summary>
+    public ProviderError BusyError => Error ?? ProviderError.UnderSuccess(grant.Reply.Error!, grant.Target.Secrets);
 
     /// <summary>Null until the reply has begun.</summary>
     public HttpResponseMessage? Reply { get; private set; }
@@ -93,9 +96,9 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
         var content = proxyResponse.Content.Headers.NonValidated;
         Reply = proxyResponse;
         grant.Status = (int)proxyResponse.StatusCode;
-        caller.ProviderType = content.TryGetValues("Content-Type", out var type) ? type.ToString() : null;
+        Caller.ProviderType = content.TryGetValues("Content-Type", out var type) ? type.ToString() : null;
         await _writing.WaitAsync(CancellationToken.None);
-        if (!caller.HasStarted)
+        if (!Caller.HasStarted)
         {
             UpstreamHeaders.WriteResponse(call.Http.Response.Headers, proxyResponse);
         }
@@ -125,7 +128,7 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
         {
             if (!Meter.IsMidway && !grant.Reply.HasEnded)
             {
-                await caller.BeatAsync();
+                await Caller.BeatAsync();
             }
 
             _writing.Release();
@@ -147,15 +150,15 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
         }
     }
 
-    /// <summary>Leaves nothing of this try, before the request is sent again.</summary>
-    public void Discard()
+    /// <summary>
+    /// Call it once the provider is done. The try ends after the settlement, so that the next call meets the prices and balances that
+    /// this one leaves, and before the last bytes, after which the caller may call again.
+    /// </summary>
+    public async ValueTask<Charge> SettleAsync(bool endedWell)
     {
-        Dispose();
-        grant.StartOver();
-        if (!caller.HasStarted)
-        {
-            UpstreamHeaders.TakeBackResponse(call.Http.Response.Headers);
-        }
+        var charge = await settlement.SettleAsync(endedWell);
+        ticket.Line.Finish(ticket, grant);
+        return charge;
     }
 
     public void Dispose()
@@ -214,9 +217,9 @@ internal sealed class Exchange(GatewayCall call, Grant grant, CallerLine caller,
             }
 
             // A proxy's web page has blank lines, as a stream does. So nothing is sent until the reply has shown what it is.
-            if (!Meter.Ready.IsEmpty && (_isAnswering || Meter.IsFiller || caller.HasStarted))
+            if (!Meter.Ready.IsEmpty && (_isAnswering || Meter.IsFiller || Caller.HasStarted))
             {
-                await caller.SendAsync(Ready, Meter.IsStream);
+                await Caller.SendAsync(Ready, Meter.IsStream);
                 Meter.Advance();
             }
         }

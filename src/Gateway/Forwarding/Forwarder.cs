@@ -7,10 +7,13 @@ using Yarp.ReverseProxy.Forwarder;
 
 namespace Minter.Gateway.Forwarding;
 
+/// <param name="Refusal">Why the caller has no whole answer, unless the provider's own error has said so.</param>
+/// <param name="TurnedAway">The try that the provider was too busy for, if the request is to wait again.</param>
+internal readonly record struct Forwarded(Refusal? Refusal, Exchange? TurnedAway = null);
+
 /// <summary>Sends a held request to the provider, and passes the reply on.</summary>
 internal sealed class Forwarder(
     IHttpForwarder yarp,
-    ProviderQueue queue,
     GatewayTelemetry telemetry,
     GatewayOptions options,
     Outbound outbound,
@@ -23,82 +26,62 @@ internal sealed class Forwarder(
     private readonly ForwarderRequestConfig _config = new() { ActivityTimeout = options.UpstreamIdleTimeout };
     private readonly HttpMessageInvoker _client = new(new ProviderConnections(outbound, time));
 
-    /// <summary>Gives why the caller has no whole answer, unless the provider's own error has said so.</summary>
-    public async ValueTask<Refusal?> ForwardAsync(GatewayCall call, Grant grant, ISettlement settlement)
+    /// <summary>Sends the request once, and ends its try. If the grant is then given back, the request is to wait again.</summary>
+    public async ValueTask<Forwarded> ForwardAsync(GatewayCall call, Grant grant, Ticket ticket, ISettlement settlement)
     {
-        var caller = new CallerLine(call, grant, options, time);
+        var caller = call.Caller!;
+        if (caller.IsGone)
+        {
+            return default;
+        }
+
+        caller.Grant = grant;
         grant.Request.Edit(grant.Sending);
-        telemetry.Forwarding(grant, time.GetElapsedTime(call.StartedAt));
-        var ticket = queue.Admit(grant);
-        var lowerings = 0;
-        Exchange? exchange = null;
-        try
+        telemetry.Forwarding(grant, time.GetElapsedTime(call.StartedAt) - call.Waited);
+        using var exchange = new Exchange(call, grant, ticket, settlement);
+        await SendAsync(exchange);
+        if (exchange.Reply?.Headers is { } headers)
         {
-            while (await queue.WaitToSendAsync(ticket, caller.BeatAsync, call.Http.RequestAborted))
-            {
-                if (caller.IsGone)
-                {
-                    ticket.End(pause: null);
-                    return null;
-                }
-
-                exchange?.Discard();
-                exchange = new(call, grant, caller, settlement);
-                if (await TryAsync(exchange, ticket))
-                {
-                    continue;
-                }
-
-                if (
-                    exchange.Error is not { BlamesOutputLimit: true }
-                    || lowerings == Lowerings.Length
-                    || !MayLowerLimit(grant)
-                )
-                {
-                    break;
-                }
-
-                grant.OutputLimit = Math.Max(grant.Cost.MinOutputTokens, grant.OutputLimit / Lowerings[lowerings++]);
-            }
-
-            return exchange is null
-                ? await Endings.NeverSentAsync(grant, caller, settlement, ticket.RetryAfter)
-                : await Endings.OfAsync(exchange);
+            options.WatchProviderHeaders?.Invoke(headers);
+            grant.FoundProviderBusy = exchange.FindsProviderBusy;
+            grant.IsGivenBack = grant.FoundProviderBusy
+                ? ticket.Line.TurnAway(ticket, ProviderPause.Of(headers, grant.CountedTokens, time.GetUtcNow()))
+                : exchange.Error is { BlamesOutputLimit: true } && TryLowerLimit(call, grant);
         }
-        finally
+
+        if (!grant.IsGivenBack)
         {
-            exchange?.Dispose();
+            return new(await Endings.OfAsync(exchange));
         }
+
+        await exchange.SettleAsync(endedWell: true);
+        caller.Grant = null;
+        caller.ProviderType = null;
+        call.Rename(time.GetUtcNow());
+        if (!caller.HasStarted)
+        {
+            UpstreamHeaders.TakeBackResponse(call.Http.Response.Headers);
+        }
+
+        return new(null, grant.FoundProviderBusy ? exchange : null);
     }
 
     public void Dispose() => _client.Dispose();
 
-    private static bool MayLowerLimit(Grant grant) =>
-        grant.OutputLimit > grant.Cost.MinOutputTokens && grant.Request.MayLower(grant.OutputLimit);
-
-    /// <summary>Sends the request once. True if the provider was too busy, and the request is to wait again.</summary>
-    private async ValueTask<bool> TryAsync(Exchange exchange, Ticket ticket)
+    private static bool TryLowerLimit(GatewayCall call, Grant grant)
     {
-        var grant = exchange.Grant;
-        TimeSpan? pause = null;
-        var waitsAgain = false;
-        try
+        var least = grant.Cost.MinOutputTokens;
+        if (
+            call.Lowerings == Lowerings.Length
+            || grant.OutputLimit <= least
+            || !grant.Request.MayLower(grant.OutputLimit)
+        )
         {
-            await SendAsync(exchange);
-            if (exchange.Reply?.Headers is { } headers)
-            {
-                options.WatchProviderHeaders?.Invoke(headers);
-                pause = exchange.FindsProviderBusy
-                    ? ProviderPause.Of(headers, grant.CountedTokens, time.GetUtcNow())
-                    : null;
-            }
-        }
-        finally
-        {
-            waitsAgain = ticket.End(pause);
+            return false;
         }
 
-        return waitsAgain;
+        call.OutputCeiling = Math.Max(least, grant.OutputLimit / Lowerings[call.Lowerings++]);
+        return true;
     }
 
     private async ValueTask SendAsync(Exchange exchange)

@@ -100,17 +100,6 @@ internal static class ProviderRefusals
             _ => null,
         };
 
-    public static Refusal OfFullQueue(TimeSpan retryAfter) =>
-        new(
-            429,
-            RefusalCodes.RateLimitExceeded,
-            "The workshop has more calls than its provider takes just now, and this one's turn did not come in time. "
-                + $"Your own key is fine and nothing was charged. {TryAgain}"
-        )
-        {
-            RetryAfter = retryAfter.TotalSeconds > 1 ? retryAfter : TimeSpan.FromSeconds(1),
-        };
-
     /// <param name="isOfTheApi">False for what is neither JSON nor events.</param>
     public static Refusal OfEmptyReply(Grant grant, Charge charge, bool isOfTheApi) =>
         Unavailable(

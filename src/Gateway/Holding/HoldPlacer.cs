@@ -1,5 +1,7 @@
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
+using Minter.Gateway.Queueing;
+using Minter.Ledger;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Prices;
 using Minter.Ledger.Refusals;
@@ -7,34 +9,101 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Holding;
 
-/// <summary>Prices a request, asks the ledger for a hold, and tells the caller where they stand.</summary>
-internal sealed class HoldPlacer(HoldDesk holds, SeenPriceBook seenPrices, HoldRefusals refusals, TimeProvider time)
+/// <summary>With neither a grant nor a refusal, the file has changed and the request has to be bounded again.</summary>
+/// <param name="MissedProvider">Whether it is refused because the provider had no room in time.</param>
+internal readonly record struct Held(Grant? Grant, Refusal? Refusal, bool MissedProvider = false);
+
+/// <summary>Waits first and holds last: a request is priced and held only when its turn has come.</summary>
+internal sealed class HoldPlacer(
+    ILedger ledger,
+    Line line,
+    SeenPriceBook seenPrices,
+    HoldRefusals refusals,
+    TimeProvider time
+)
 {
     private const int MostCatchUps = 3;
 
-    /// <summary>Gives one of the two.</summary>
-    public async ValueTask<(Grant? Grant, Refusal? Refusal)> HoldAsync(GatewayCall call, BoundedRequest request)
+    public async ValueTask<Held> HoldAsync(GatewayCall call, BoundedRequest request, Ticket ticket)
     {
-        for (var catchUps = 0; ; catchUps++)
+        var cost = Price(call, request, mayBeOutdated: false);
+        var mayHold = request.Model is not null && await ticket.Line.MayTryAtOnceAsync(ticket, request, cost);
+        while (true)
         {
-            var cost = Price(call, request, mayBeOutdated: catchUps == MostCatchUps);
-            var decision = await holds.HoldAsync(cost, call.Http.RequestAborted);
-            if (decision.Verdict != Verdict.Outdated)
+            // Before its try it only asks, so that a call that can never go is not kept waiting.
+            var decision = await ledger.TryHoldAsync(mayHold ? cost : cost with { OnlyAsks = true });
+            for (var catchUps = 1; decision.Verdict == Verdict.Outdated; catchUps++)
             {
-                ReplyHeaders.WriteStanding(call.Http.Response.Headers, decision, time.GetUtcNow());
-                return decision.Hold is { } hold
-                    ? (new(request, cost, hold), null)
-                    : (
-                        null,
-                        await refusals.DescribeAsync(cost, request.Request.Model, decision, allowed =>
-                            Advise(request, cost, decision, allowed)
-                        )
-                    );
+                await seenPrices.CatchUpAsync(request.Workshop);
+                cost = Price(call, request, mayBeOutdated: catchUps == MostCatchUps);
+                decision = await ledger.TryHoldAsync(cost with { OnlyAsks = !mayHold });
             }
 
-            await seenPrices.CatchUpAsync(request.Workshop);
+            if (mayHold && decision.IsBusy && ticket.Line.ShareOf(ticket, cost, decision) is { } lowered)
+            {
+                decision = await ledger.TryHoldAsync(lowered) is { Verdict: not Verdict.Outdated } second
+                    ? second
+                    : decision;
+            }
+
+            var waits = decision.Hold is null && await CanWaitAsync(cost, decision);
+            ticket.Line.NoteDecision(ticket, decision, waits);
+            if (!call.Http.Response.HasStarted)
+            {
+                ReplyHeaders.WriteStanding(call.Http.Response.Headers, decision, time.GetUtcNow());
+            }
+
+            if (!waits)
+            {
+                return decision.Hold is { } hold
+                    ? new(new(request, cost, hold), null)
+                    : new(null, await DescribeAsync(request, cost, decision));
+            }
+
+            switch (await line.WaitToTryAsync(ticket))
+            {
+                case WaitEnd.FileChanged:
+                    return default;
+                case WaitEnd.MayTry:
+                    mayHold = true;
+                    cost = Price(call, request, mayBeOutdated: false);
+                    break;
+                default:
+                    return ticket is { Refusal: { } last, Line.IsStopping: false }
+                        ? new(null, await DescribeAsync(request, cost, last))
+                        : new(null, LineRefusals.OfOverdue(ticket), MissedProvider: !ticket.Line.IsStopping);
+            }
         }
     }
+
+    /// <summary>Leaves a usage row of no cost for a request that the provider never took. The dashboard tells an outage by those.</summary>
+    public async Task RecordMissAsync(GatewayCall call, BoundedRequest request, int status)
+    {
+        var free = Price(call, request, mayBeOutdated: true) with
+        {
+            FixedNanos = 0,
+            NanosPerOutputToken = 0,
+            EstimatedTokens = 0,
+        };
+        if ((await ledger.TryHoldAsync(free)).Hold is { } hold)
+        {
+            await ledger.SettleAsync(hold, Charge.Nothing(status));
+        }
+    }
+
+    /// <summary>Whether only time is in its way. A rate that the organizer has chosen is meant to refuse.</summary>
+    private async ValueTask<bool> CanWaitAsync(HoldRequest cost, HoldDecision decision) =>
+        decision is { IsBusy: true } or { Verdict: Verdict.Granted or Verdict.TooManyAtOnce }
+        || (
+            decision.Verdict == Verdict.RequestsPerMinute
+            && cost.Workshop.HasDefaultRpm
+            && await ledger.ReadKeyAsync(cost.Workshop, cost.Key.KeyId) is { Key.Rpm: null }
+        );
+
+    private Task<Refusal> DescribeAsync(BoundedRequest request, HoldRequest cost, HoldDecision decision) =>
+        refusals.DescribeAsync(cost, request.Request.Model, decision, allowed =>
+            Advise(request, cost, decision, allowed)
+        );
 
     private string Advise(
         BoundedRequest request,
@@ -69,8 +138,10 @@ internal sealed class HoldPlacer(HoldDesk holds, SeenPriceBook seenPrices, HoldR
             Model = "",
             Endpoint = request.Request.Format.Name,
             FixedNanos = 0,
+            LeavesRoom = true,
             KnownVersion = mayBeOutdated ? null : version,
         };
-        return model is null ? cost : HoldPricing.Price(cost, request.Request, request.Bound, model);
+        var bound = request.Bound with { OutputTokens = Math.Min(request.Bound.OutputTokens, call.OutputCeiling) };
+        return model is null ? cost : HoldPricing.Price(cost, request.Request, bound, model);
     }
 }

@@ -1,11 +1,11 @@
 namespace Minter.Gateway.Queueing;
 
 /// <summary>
-/// How many calls to one model the provider takes from this node, learnt from its refusals. A refusal narrows the window to the
+/// How many calls of one kind the provider takes from this node, learnt from its refusals. A refusal narrows the window to the
 /// calls that are still running, and each that ends makes room for one more. After a rest the window widens by one, and then by
 /// twice as much each round trip. So a limit on calls at once and a limit on their rate are both found without a stampede.
 /// </summary>
-/// <remarks>Moments are times since the queue was made. The queue's lock guards it.</remarks>
+/// <remarks>Moments are times since the line was made. The line's lock guards it.</remarks>
 internal sealed class Pace
 {
     private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(250);

@@ -1,65 +1,153 @@
 using System.Numerics;
 using Minter.Gateway.Calls;
+using Minter.Ledger.Holds;
 using Minter.Ledger.ProviderLoad;
+using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Queueing;
 
-/// <summary>What decides which key is served next.</summary>
-internal sealed class QueuedKey
+internal enum WaitEnd
 {
-    public int Running { get; set; }
+    /// <summary>It has a place at the provider, and may ask for its hold.</summary>
+    MayTry,
 
-    public TimeSpan LastServedAt { get; set; }
+    /// <summary>The call has to be bounded again, and may now go to another model or provider.</summary>
+    FileChanged,
+    Overdue,
 
-    public int RefusalsInARow { get; set; }
+    /// <summary>The caller has left, or the memory has come.</summary>
+    Withdrawn,
 }
 
-/// <summary>One request's standing in the queue, over all its tries. Moments are times since the queue was made.</summary>
-internal sealed class Ticket(Grant grant, WorkshopQueue queue, QueuedKey key, Pace pace, TimeSpan cameAt)
+/// <summary>One call's standing in the line, over all its tries. Moments are times since the line was made.</summary>
+internal sealed class Ticket(GatewayCall call, Workshop workshop, WorkshopLine line, QueuedKey key, TimeSpan cameAt)
 {
-    public Grant Grant => grant;
+    /// <summary>A refused call keeps its place, but not for ever: it may be this request that the provider will not take.</summary>
+    public const int TriesAtTheFront = 3;
 
-    public WorkshopQueue Queue => queue;
+    /// <summary>A call that is turned away this often, and for the whole wait, gives up though its key's other calls are served.</summary>
+    private const int MostTries = 10;
+
+    /// <summary>How long a call waits before its output limit is lowered to fit. Short calls ahead of it end sooner.</summary>
+    private static readonly TimeSpan BeforeSharing = TimeSpan.FromSeconds(2);
+
+    private BoundedRequest? _request;
+    private HoldRequest? _cost;
+    private TimeSpan _placeAt = cameAt;
+    private int _refusals;
+    private bool _isInPace;
+
+    public GatewayCall Call => call;
+
+    public WorkshopLine Line => line;
 
     public QueuedKey Key => key;
 
-    public Pace Pace => pace;
+    /// <summary>The version of the file that it was bounded by.</summary>
+    public Workshop Workshop { get; set; } = workshop;
 
-    public TimeSpan CameAt => cameAt;
+    public string ModelId => _request?.Model?.Id ?? "";
+
+    /// <summary>Null until the body has been read.</summary>
+    public Pace? Pace { get; private set; }
 
     /// <summary>The file's limit is that of the block's provider, and not of a model's own.</summary>
-    public bool IsUnderStatedLimit => grant.Workshop.ProviderLimit.IsStated && grant.Model.Upstream is null;
+    public bool IsUnderStatedLimit => Workshop.ProviderLimit.IsStated && _request?.Model is { Upstream: null };
 
-    public TimeSpan Deadline => cameAt + grant.Workshop.ProviderLimit.Wait;
+    public long WantedNanos { get; private set; }
 
-    public int SizeClass { get; } = BitOperations.Log2((ulong)grant.CountedTokens);
+    public int SizeClass { get; private set; }
 
-    public long LikelyTokens => grant.Cost.EstimatedTokens + Math.Min(grant.OutputLimit, pace.UsualOutputTokens);
+    /// <summary>When its wait began. The time that its body took to arrive is no part of that.</summary>
+    public TimeSpan Since { get; set; } = cameAt;
+
+    public TimeSpan Deadline => (key.ProgressAt > Since ? key.ProgressAt : Since) + Workshop.ProviderLimit.Wait;
 
     /// <summary>The key with the fewest calls running goes first, and of those the one that was served longest ago.</summary>
-    public (int, TimeSpan, TimeSpan) Order => (key.Running, key.LastServedAt, cameAt);
+    public (int, TimeSpan, TimeSpan) Order => (key.Running, key.LastServedAt, _placeAt);
 
-    /// <summary>Set while it waits. True lets it be sent, and false ends its wait.</summary>
-    public TaskCompletionSource<bool>? Answer { get; set; }
+    /// <summary>A key that has calls running leaves places for other keys' first calls.</summary>
+    public int SparePlaces => (key.Counted + IProviderLoad.UsedPerSpare - 1) / IProviderLoad.UsedPerSpare;
 
-    public bool WasLookedAt { get; set; }
+    /// <summary>Set while it waits.</summary>
+    public TaskCompletionSource<WaitEnd>? End { get; set; }
 
-    public TimeSpan StartedAt { get; set; }
+    /// <summary>What was last found in its way.</summary>
+    public WaitReason Reason { get; set; }
+
+    /// <summary>The ledger's words for <see cref="Reason"/>, unless that is memory or the provider.</summary>
+    public HoldDecision? Refusal { get; set; }
+
+    /// <summary>What to tell a caller whose wait for the provider ran out.</summary>
+    public TimeSpan RetryAfter { get; set; }
+
+    /// <summary>Set during a try.</summary>
+    public TimeSpan? TryBeganAt { get; set; }
+
+    public bool IsHeld { get; set; }
 
     /// <summary>The present try, where it counts against stated limits.</summary>
     public ProviderCall? Counted { get; set; }
 
-    /// <summary>What to tell a caller whose wait ran out.</summary>
-    public TimeSpan RetryAfter { get; set; }
-
-    /// <summary>Ends a try. True if the request is to wait and be sent again.</summary>
-    /// <param name="pause">What the provider has asked for, which may be zero. Null unless it was too busy for the request.</param>
-    public bool End(TimeSpan? pause)
+    public void Aim(BoundedRequest request, HoldRequest cost, Pace pace, TimeSpan now)
     {
-        // A much longer pause means a spent quota. It is not waited out, so that each caller sees the provider's own message.
-        var wait = grant.Workshop.ProviderLimit.Wait;
-        var isHeeded = wait > TimeSpan.Zero && pause <= wait + TimeSpan.FromMinutes(1);
-        queue.End(this, isHeeded ? pause : null);
-        return isHeeded && queue.Now + pause < Deadline;
+        Since = _request is null ? now - call.Waited : Since;
+        Reason = WaitReason.Provider;
+        Refusal = null;
+        RetryAfter = default;
+        _request = request;
+        _cost = cost;
+        Workshop = request.Workshop;
+        Pace = pace;
+        WantedNanos = NanosFor(cost.WantedOutputTokens);
+        SizeClass = BitOperations.Log2((ulong)(cost.EstimatedTokens + cost.WantedOutputTokens));
     }
+
+    public void EnterPace(TimeSpan now)
+    {
+        Pace!.Start(now);
+        _isInPace = true;
+    }
+
+    /// <summary>A call that is turned away leaves before its try ends, since the pace learns from the calls that still run.</summary>
+    public void LeavePace(long? outputTokens)
+    {
+        if (_isInPace)
+        {
+            _isInPace = false;
+            Pace!.End(outputTokens);
+        }
+    }
+
+    public ProviderCall CallAt(DateTimeOffset clock) =>
+        new(
+            Workshop,
+            call.Id,
+            clock,
+            _cost!.EstimatedTokens + Math.Min(_cost.WantedOutputTokens, Pace!.UsualOutputTokens)
+        )
+        {
+            KeyId = key.Id,
+            InputTokens = _cost.EstimatedTokens,
+            SparePlaces = SparePlaces,
+        };
+
+    public bool HasWaitedLong(TimeSpan now) => now - Since > Workshop.ProviderLimit.Wait / 8;
+
+    /// <summary>Whether it would take a share of the free money, with a lower output limit, rather than wait on.</summary>
+    public bool MayShare(TimeSpan now) => now - Since >= BeforeSharing;
+
+    /// <summary>Free money that certainly lets it go.</summary>
+    public long NeededNanos(TimeSpan now) =>
+        MayShare(now) && _cost!.SharedOutputTokens is { } least ? Math.Min(WantedNanos, NanosFor(least)) : WantedNanos;
+
+    /// <summary>Notes that the provider was too busy for it. True if it is to wait and be sent again.</summary>
+    public bool TurnAway(TimeSpan now, TimeSpan pause)
+    {
+        _placeAt = ++_refusals < TriesAtTheFront ? _placeAt : now;
+        return now + pause < Deadline && (_refusals < MostTries || now - Since < Workshop.ProviderLimit.Wait);
+    }
+
+    private long NanosFor(long outputTokens) =>
+        (long)Int128.Min(long.MaxValue, _cost!.FixedNanos + ((Int128)outputTokens * _cost.NanosPerOutputToken));
 }

@@ -18,12 +18,10 @@ internal sealed class BodyReader(
     public const int MaxBytes = 32 << 20;
 
     /// <summary>A body this small costs about as much as its connection, and never waits.</summary>
-    private const int SmallBytes = 64 * 1024;
+    private const int SmallBytes = 16 * 1024;
 
     /// <summary>An agent's turn fits, and is read without growing and without a look at its key first.</summary>
     private const int UsualBytes = 512 * 1024;
-
-    private static readonly TimeSpan RoomPatience = TimeSpan.FromSeconds(30);
 
     /// <summary>How often a body that is slow to come is looked at.</summary>
     private static readonly TimeSpan Tick = TimeSpan.FromSeconds(1);
@@ -33,15 +31,6 @@ internal sealed class BodyReader(
         RefusalCodes.RequestTooLarge,
         "The request is larger than 32 MB. Send fewer or smaller images and files, or shorten the conversation."
     );
-
-    private static readonly Refusal NoRoom = new(
-        429,
-        RefusalCodes.RateLimitExceeded,
-        "Too many large requests are being uploaded at once. Try again in a few seconds."
-    )
-    {
-        RetryAfter = TimeSpan.FromSeconds(2),
-    };
 
     private static readonly Refusal Stalled = new(
         408,
@@ -53,7 +42,13 @@ internal sealed class BodyReader(
     /// Throws for a secret that no longer works. It is called before a large body is read, and once any body proves slow; for the
     /// others the hold says the same a moment later, at no cost.
     /// </param>
-    public async ValueTask<RequestBody> ReadAsync(HttpContext http, string keyId, Func<ValueTask> checkKey)
+    /// <param name="waitFor">Waits until there is memory, or throws.</param>
+    public async ValueTask<RequestBody> ReadAsync(
+        HttpContext http,
+        string keyId,
+        Func<ValueTask> checkKey,
+        Func<Task, Task> waitFor
+    )
     {
         var headers = http.Request.Headers;
         if (http.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } serverLimit)
@@ -73,7 +68,7 @@ internal sealed class BodyReader(
         var body = new RequestBody();
         try
         {
-            await FillAsync(http, keyId, body, checkKey);
+            await FillAsync(http, keyId, body, checkKey, waitFor);
             body.Share?.EndUpload();
             return body;
         }
@@ -91,7 +86,13 @@ internal sealed class BodyReader(
         }
     }
 
-    private async ValueTask FillAsync(HttpContext http, string keyId, RequestBody body, Func<ValueTask> checkKey)
+    private async ValueTask FillAsync(
+        HttpContext http,
+        string keyId,
+        RequestBody body,
+        Func<ValueTask> checkKey,
+        Func<Task, Task> waitFor
+    )
     {
         var reader = http.Request.BodyReader;
         var declared = http.Request.ContentLength;
@@ -127,7 +128,23 @@ internal sealed class BodyReader(
                 {
                     if (body.Length + read.Buffer.Length is var needed && needed > body.Capacity)
                     {
-                        await GrowAsync(http, keyId, body, needed);
+                        var size = NextSize(declared, body, needed);
+                        if (size > SmallBytes)
+                        {
+                            body.Share ??= room.Open(
+                                keyId,
+                                declared is null ? null : RequestBody.SizeFor((int)declared)
+                            );
+                            if (body.Share.GrowToAsync(size) is { IsCompleted: false } memory)
+                            {
+                                // The wait is no part of the time that the upload may take.
+                                var waitedFrom = time.GetTimestamp();
+                                await waitFor(memory);
+                                startedAt += time.GetTimestamp() - waitedFrom;
+                            }
+                        }
+
+                        body.GrowTo(size);
                     }
 
                     body.Append(read.Buffer);
@@ -161,31 +178,11 @@ internal sealed class BodyReader(
             > (host.ApplicationStopping.IsCancellationRequested ? 3 * Tick : options.UploadTimeout);
 
     /// <summary>To at most twice what has arrived, or to the usual size.</summary>
-    private async ValueTask GrowAsync(HttpContext http, string keyId, RequestBody body, long needed)
+    private static int NextSize(long? declared, RequestBody body, long needed)
     {
-        var declared = http.Request.ContentLength;
-        var size =
-            needed > MaxBytes
-                ? throw new RefusedException(TooLarge)
-                : RequestBody.SizeFor(
-                    (int)
-                        Math.Min(
-                            declared ?? MaxBytes,
-                            Math.Max(declared is null ? 0 : UsualBytes, Math.Max(needed, 2L * body.Capacity))
-                        )
-                );
-        if (size > SmallBytes)
-        {
-            try
-            {
-                await (body.Share ??= room.Open(keyId)).GrowToAsync(size, RoomPatience, time, http.RequestAborted);
-            }
-            catch (TimeoutException)
-            {
-                throw new RefusedException(NoRoom);
-            }
-        }
-
-        body.GrowTo(size);
+        var least = Math.Max(declared is null ? 0 : UsualBytes, Math.Max(needed, 2L * body.Capacity));
+        return needed > MaxBytes
+            ? throw new RefusedException(TooLarge)
+            : RequestBody.SizeFor((int)Math.Min(declared ?? MaxBytes, least));
     }
 }

@@ -1,99 +1,192 @@
 namespace Minter.Gateway.Reading;
 
 /// <summary>
-/// A node's memory for large request bodies, taken as their bytes arrive. An eighth of it is only for keys that hold little, so
-/// that large uploads cannot shut out ordinary calls. Room for one whole body is kept for one waiting upload at a time, so that
-/// uploads that are each half done cannot block each other.
+/// A node's memory for request bodies. A key claims a body's whole length against its own limit, which is one largest body. The
+/// node's memory is taken only as bytes arrive, so that stalled uploads take little. What comes free goes to the key that has least.
 /// </summary>
+/// <remarks>
+/// An eighth is only for keys that hold little, so that large uploads cannot shut out ordinary calls. Room for one whole body is
+/// kept for one upload at a time, so that uploads that are each half done cannot block each other.
+/// </remarks>
 internal sealed class BodyRoom(int bytes, int largestBody)
 {
     private const int Little = 1 << 20;
 
-    private readonly Lock _gate = new();
-    private readonly Dictionary<string, long> _byKey = [];
-    private TaskCompletionSource? _change;
+    private readonly int _forLarge = Math.Max(largestBody, bytes - (bytes / 8));
+    private readonly Lock _lock = new();
+    private readonly Dictionary<string, Holder> _holders = [];
+    private readonly HashSet<Holder> _waiting = [];
     private Share? _finisher;
     private long _taken;
 
-    public Share Open(string keyId) => new(this, keyId);
-
-    /// <summary>Counts a body that was too small to be counted, now that it has to wait. False if there is no room.</summary>
-    public bool TryCount(RequestBody body, string keyId) =>
-        body.Share is not null || (body.Share = Open(keyId)).TryTakeAtOnce(body.Capacity);
-
-    /// <summary>Gives null once the bytes are taken, and otherwise what to wait for before asking again.</summary>
-    private Task? TryTake(Share share, string keyId, int more)
+    /// <param name="length">What the whole body will take. Null for one that has not declared its length.</param>
+    public Share Open(string keyId, int? length)
     {
-        lock (_gate)
+        lock (_lock)
         {
-            var ofKey = _byKey.GetValueOrDefault(keyId) + more;
-            var inAll = _taken + more;
-            var forLarge = Math.Max(largestBody, bytes - (bytes / 8));
-            var isLittle = ofKey <= Little;
-            if (!(isLittle ? inAll <= bytes : ofKey <= largestBody && inAll <= forLarge - largestBody))
+            var holder = _holders.GetValueOrDefault(keyId) ?? (_holders[keyId] = new(keyId));
+            holder.Shares++;
+            return new(this, holder, length);
+        }
+    }
+
+    private Task Grow(Share share, int size)
+    {
+        lock (_lock)
+        {
+            share.Wanted = size;
+            if (_waiting.Count == 0 && KeyHasRoom(share) && TryTake(share))
             {
-                _finisher ??= isLittle ? null : share;
-                if (_finisher != share || inAll > forLarge)
+                return Task.CompletedTask;
+            }
+
+            // An upload that has begun goes first, since its key's other uploads may be waiting for it to end.
+            var waiting = share.Holder.Waiting;
+            share.Place = share.Taken > 0 ? waiting.AddFirst(share) : waiting.AddLast(share);
+            share.Grown = new(TaskCreationOptions.RunContinuationsAsynchronously);
+            _waiting.Add(share.Holder);
+            HandOut();
+            return share.Grown.Task;
+        }
+    }
+
+    private void EndUpload(Share share, bool givesBack)
+    {
+        lock (_lock)
+        {
+            var holder = share.Holder;
+            StopWaiting(share);
+            _finisher = _finisher == share ? null : _finisher;
+            holder.OpenEnded = holder.OpenEnded == share ? null : holder.OpenEnded;
+            if (givesBack)
+            {
+                _taken -= share.Taken;
+                holder.Claimed -= share.Claimed;
+                if (--holder.Shares == 0)
                 {
-                    return (_change ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
+                    _holders.Remove(holder.KeyId);
                 }
             }
 
-            _byKey[keyId] = ofKey;
-            _taken = inAll;
-            return null;
+            HandOut();
         }
     }
 
-    private void GiveBack(Share share, string keyId, int taken)
+    private void HandOut()
     {
-        lock (_gate)
+        while (_waiting.Count > 0 && NextTaken() is { } share)
         {
-            _taken -= taken;
-            _finisher = _finisher == share ? null : _finisher;
-            if (taken > 0 && (_byKey[keyId] -= taken) == 0)
-            {
-                _byKey.Remove(keyId);
-            }
-
-            _change?.SetResult();
-            _change = null;
+            StopWaiting(share);
+            share.Grown!.SetResult();
         }
     }
 
-    /// <summary>One body's part.</summary>
-    public sealed class Share(BodyRoom room, string keyId) : IDisposable
+    private Share? NextTaken()
     {
-        private int _taken;
-
-        /// <exception cref="TimeoutException">There was no room in time.</exception>
-        public async ValueTask GrowToAsync(
-            int size,
-            TimeSpan patience,
-            TimeProvider time,
-            CancellationToken cancellation
-        )
+        if (_finisher is { Place: not null } finisher && KeyHasRoom(finisher) && TryTake(finisher))
         {
-            var startedAt = time.GetTimestamp();
-            while (room.TryTake(this, keyId, size - _taken) is { } change)
+            return finisher;
+        }
+
+        // Once the node is too full for one large body, no large body of a key that has more may pass it.
+        var isFull = false;
+        foreach (var share in _waiting.OrderBy(holder => holder.Claimed).Select(holder => holder.Waiting.First!.Value))
+        {
+            if (KeyHasRoom(share) && (!isFull || share.IsLittle))
             {
-                var left = patience - time.GetElapsedTime(startedAt);
-                await change.WaitAsync(left > TimeSpan.Zero ? left : throw new TimeoutException(), time, cancellation);
+                if (TryTake(share))
+                {
+                    return share;
+                }
+
+                isFull = true;
             }
-
-            _taken = size;
         }
 
-        public bool TryTakeAtOnce(int size)
+        return null;
+    }
+
+    /// <summary>A key has one upload of unknown length at a time, since two could each wait for the other's bytes.</summary>
+    private bool KeyHasRoom(Share share) =>
+        share.ClaimOfKey <= largestBody && (share.Length is not null || (share.Holder.OpenEnded ?? share) == share);
+
+    private bool TryTake(Share share)
+    {
+        var inAll = _taken + share.Wanted - share.Taken;
+        if (inAll > (share.IsLittle ? bytes : _forLarge - largestBody))
         {
-            _taken = room.TryTake(this, keyId, size) is null ? size : 0;
-            EndUpload();
-            return _taken > 0;
+            _finisher ??= share.IsLittle ? null : share;
+            if (_finisher != share || inAll > _forLarge)
+            {
+                return false;
+            }
         }
+
+        _taken = inAll;
+        share.Taken = share.Wanted;
+        share.Holder.Claimed = share.ClaimOfKey;
+        share.Claimed = share.Length ?? share.Wanted;
+        share.Holder.OpenEnded = share.Length is null ? share : share.Holder.OpenEnded;
+        return true;
+    }
+
+    private void StopWaiting(Share share)
+    {
+        if (share.Place is { } place)
+        {
+            share.Place = null;
+            share.Holder.Waiting.Remove(place);
+            if (share.Holder.Waiting.Count == 0)
+            {
+                _waiting.Remove(share.Holder);
+            }
+        }
+    }
+
+    /// <summary>One key's bodies.</summary>
+    public sealed class Holder(string keyId)
+    {
+        public string KeyId => keyId;
+
+        public int Shares { get; set; }
+
+        public long Claimed { get; set; }
+
+        public LinkedList<Share> Waiting { get; } = [];
+
+        public Share? OpenEnded { get; set; }
+    }
+
+    /// <summary>One body's part. Only the room sets its properties, under its lock.</summary>
+    public sealed class Share(BodyRoom room, Holder holder, int? length) : IDisposable
+    {
+        public Holder Holder => holder;
+
+        public int? Length => length;
+
+        public int Wanted { get; set; }
+
+        public int Taken { get; set; }
+
+        public int Claimed { get; set; }
+
+        /// <summary>Set while it waits.</summary>
+        public LinkedListNode<Share>? Place { get; set; }
+
+        public TaskCompletionSource? Grown { get; set; }
+
+        /// <summary>What its key will have claimed once it has grown.</summary>
+        public long ClaimOfKey => holder.Claimed - Claimed + (length ?? Wanted);
+
+        /// <summary>It is taken whole, so it never waits while it holds a part of the last eighth.</summary>
+        public bool IsLittle => Wanted == length && ClaimOfKey <= Little;
+
+        /// <summary>Completes once the bytes are taken.</summary>
+        public Task GrowToAsync(int size) => room.Grow(this, size);
 
         /// <summary>Lets another upload be the one that is finished.</summary>
-        public void EndUpload() => room.GiveBack(this, keyId, 0);
+        public void EndUpload() => room.EndUpload(this, givesBack: false);
 
-        public void Dispose() => room.GiveBack(this, keyId, Interlocked.Exchange(ref _taken, 0));
+        public void Dispose() => room.EndUpload(this, givesBack: true);
     }
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 using Minter.Gateway.Errors;
 
@@ -13,7 +14,7 @@ internal sealed class ByType(string noun, Shape? untyped, params (string Type, S
 
     /// <summary>A member of the object that a reader stands at, if it is a string.</summary>
     public static string? TextOf(Utf8JsonReader ahead, ReadOnlySpan<byte> name) =>
-        TryFind(ref ahead, name) && ahead.TokenType == JsonTokenType.String ? ahead.GetString() : null;
+        TryFind(ref ahead, name) && ahead.TokenType == JsonTokenType.String ? StartOf(ref ahead) : null;
 
     /// <summary>Moves a reader from the start of an object to the value of a member. Pass a copy to look ahead.</summary>
     public static bool TryFind(ref Utf8JsonReader reader, ReadOnlySpan<byte> name)
@@ -45,6 +46,12 @@ internal sealed class ByType(string noun, Shape? untyped, params (string Type, S
         }
     }
 
+    /// <summary>No name is longer than this start, and all of a long string would take twice its bytes again.</summary>
+    private static string StartOf(ref Utf8JsonReader reader) =>
+        reader.ValueSpan.Length <= Shapes.MaxTextBytes
+            ? reader.GetString()!
+            : Encoding.UTF8.GetString(reader.ValueSpan[..Shapes.MaxTextBytes]);
+
     private Shape Choose(Utf8JsonReader ahead, RequestScan scan)
     {
         var isTyped = TryFind(ref ahead, "type"u8);
@@ -62,7 +69,7 @@ internal sealed class ByType(string noun, Shape? untyped, params (string Type, S
             }
         }
 
-        if (isText && Others?.Invoke(ahead.GetString()!) is { } other)
+        if (isText && Others?.Invoke(StartOf(ref ahead)) is { } other)
         {
             return other;
         }
@@ -71,7 +78,7 @@ internal sealed class ByType(string noun, Shape? untyped, params (string Type, S
         var known = string.Join(", ", types.Select(type => type.Type));
         throw isText
             ? scan.Unsupported(
-                $"is `{Refuse.Excerpt(ahead.GetString()!)}`, a kind of {noun} that is not available with a "
+                $"is `{Refuse.Excerpt(StartOf(ref ahead))}`, a kind of {noun} that is not available with a "
                     + $"workshop key, because its cost cannot be bounded. These are: {known}."
             )
             : scan.Invalid($"must be one of: {known}.");

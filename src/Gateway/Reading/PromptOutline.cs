@@ -28,13 +28,13 @@ internal readonly record struct Piece(
 );
 
 /// <summary>Where the pieces of a prompt stand in a request, so that it can be compared with earlier ones.</summary>
-internal sealed class PromptOutline
+internal sealed class PromptOutline(int bodyBytes)
 {
     /// <summary>Below this a request's bytes are a small hold anyway.</summary>
     public const int LeastBytes = 4096;
 
-    /// <summary>What comes later is counted by its bytes.</summary>
-    private const int MaxPlaces = 20_000;
+    /// <summary>What comes later is counted by its bytes. It keeps a waiting call's outline smaller than its body.</summary>
+    private readonly int _maxPlaces = Math.Min(20_000, 256 + (bodyBytes / 128));
 
     public List<Piece> Pieces { get; } = [];
 
@@ -60,7 +60,7 @@ internal sealed class PromptOutline
             .Where(piece => piece.Part != PromptPart.Messages || piece.Speaker == Speaker.Standing)
             .Sum(piece => piece.Bytes.End.Value - piece.Bytes.Start.Value - piece.MediaBytes);
 
-    private bool HasRoom => Pieces.Count + Uncounted.Count < MaxPlaces;
+    private bool HasRoom => Pieces.Count + Uncounted.Count < _maxPlaces;
 
     public void Add(Piece piece)
     {

@@ -9,12 +9,17 @@ namespace Minter.Gateway.Reading;
 /// </summary>
 internal sealed class RequestBody : IDisposable
 {
+    /// <summary>An agent's usual turn fits.</summary>
+    private const int MostPooledBytes = 256 << 10;
+
     private readonly Lock _gate = new();
-    private byte[] _buffer = [];
+    private Memory<byte> _buffer;
+    private byte[]? _pooled;
+    private NativeBytes? _native;
     private int _users = 1;
     private int _isDisposed;
 
-    public Span<byte> Bytes => _buffer.AsSpan(0, Length);
+    public Span<byte> Bytes => _buffer.Span[..Length];
 
     public int Length { get; private set; }
 
@@ -24,18 +29,33 @@ internal sealed class RequestBody : IDisposable
     public BodyRoom.Share? Share { get; set; }
 
     /// <summary>The memory that a buffer for this many bytes takes.</summary>
-    public static int SizeFor(int bytes) => (int)BitOperations.RoundUpToPowerOf2((uint)bytes);
+    public static int SizeFor(int bytes) =>
+        bytes <= MostPooledBytes ? (int)BitOperations.RoundUpToPowerOf2((uint)bytes) : bytes;
 
     public void GrowTo(int size)
     {
-        var larger = ArrayPool<byte>.Shared.Rent(size);
-        Bytes.CopyTo(larger);
-        Replace(larger);
+        var earlier = _pooled;
+        if (size <= MostPooledBytes)
+        {
+            _buffer = _pooled = ArrayPool<byte>.Shared.Rent(size);
+        }
+        else
+        {
+            (_native ??= new()).GrowTo(size);
+            _buffer = _native.Memory;
+            _pooled = null;
+        }
+
+        if (earlier is not null)
+        {
+            earlier.AsSpan(0, Length).CopyTo(_buffer.Span);
+            ArrayPool<byte>.Shared.Return(earlier);
+        }
     }
 
     public void Append(in ReadOnlySequence<byte> bytes)
     {
-        bytes.CopyTo(_buffer.AsSpan(Length));
+        bytes.CopyTo(_buffer.Span[Length..]);
         Length += (int)bytes.Length;
     }
 
@@ -50,7 +70,7 @@ internal sealed class RequestBody : IDisposable
 
         try
         {
-            await target.WriteAsync(_buffer.AsMemory(0, length), cancellation);
+            await target.WriteAsync(_buffer[..length], cancellation);
         }
         finally
         {
@@ -72,19 +92,15 @@ internal sealed class RequestBody : IDisposable
         {
             if (--_users == 0)
             {
-                Replace([]);
+                _buffer = default;
+                if (_pooled is not null)
+                {
+                    ArrayPool<byte>.Shared.Return(_pooled);
+                }
+
+                ((IDisposable?)_native)?.Dispose();
                 Share?.Dispose();
             }
         }
-    }
-
-    private void Replace(byte[] buffer)
-    {
-        if (_buffer.Length > 0)
-        {
-            ArrayPool<byte>.Shared.Return(_buffer);
-        }
-
-        _buffer = buffer;
     }
 }

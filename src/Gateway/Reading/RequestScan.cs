@@ -27,7 +27,7 @@ internal sealed class RequestScan
     {
         _extraFields = extraFields;
         TextBytes = length;
-        Outline = length < PromptOutline.LeastBytes ? null : new();
+        Outline = length < PromptOutline.LeastBytes ? null : new(length);
     }
 
     public FieldPath Path { get; } = new();

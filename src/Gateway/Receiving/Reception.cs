@@ -72,6 +72,16 @@ internal sealed class Reception(
         }
     }
 
+    /// <summary>The caller's workshop as it stands.</summary>
+    /// <exception cref="RefusedException">It is gone, or no longer uses the gateway.</exception>
+    public Workshop WorkshopOf(GatewayCall call)
+    {
+        var workshop = catalog.Find(call.Key!.Workshop);
+        return workshop is { Can.MeterCalls: true }
+            ? workshop
+            : throw new RefusedException(HoldRefusals.OfWorkshop(workshop));
+    }
+
     /// <summary>The caller's key as it stands. It may be empty, disabled or paused.</summary>
     /// <exception cref="RefusedException">The key is revoked or expired, or its secret has been replaced.</exception>
     public async ValueTask<KeyStatus> LiveKeyAsync(GatewayCall call, Workshop workshop)
@@ -88,8 +98,14 @@ internal sealed class Reception(
         Note(call, refusal);
         if (call.Http.Response.HasStarted)
         {
+            if (call.Caller is { HasOnlyWaited: true } caller)
+            {
+                await caller.RefuseAsync(refusal, isMidway: false);
+            }
+
             return;
         }
+
         var response = call.Http.Response;
         var body = call.Dialect.ErrorBody(refusal, call.Id);
         response.StatusCode = refusal.Status;
@@ -121,8 +137,7 @@ internal sealed class Reception(
             return (bearer ?? apiKey) is null ? NoKey : HoldRefusals.UnknownKey;
         }
 
-        var workshop = catalog.Find(call.Key.Workshop);
-        return workshop is { Can.MeterCalls: true } ? await answer(workshop) : HoldRefusals.OfWorkshop(workshop);
+        return await answer(WorkshopOf(call));
     }
 
     /// <summary>Keeps the reason for the key page and the dashboard.</summary>

@@ -13,6 +13,11 @@ internal static class Charges
     {
         var reply = grant.Reply;
         var status = grant.Status;
+        if (grant.IsGivenBack)
+        {
+            return Charge.GivenBack;
+        }
+
         if (grant.Request.IsFree)
         {
             return endedWell && status < 300

@@ -35,11 +35,7 @@ internal sealed class ReplyNotes(
             droppedFields.Add(key.KeyId, names, time.GetUtcNow());
         }
 
-        if (
-            reply.ReachedLimit
-            && grant.OutputLimit == grant.Hold.OutputLimit
-            && grant.OutputLimit < grant.Bound.OutputTokens
-        )
+        if (reply.ReachedLimit && grant.OutputLimit < grant.Cost.WantedOutputTokens)
         {
             refusals.Add(
                 new()

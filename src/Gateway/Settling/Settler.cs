@@ -1,5 +1,6 @@
 using Minter.Gateway.Calls;
 using Minter.Gateway.Telemetry;
+using Minter.Ledger;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Prices;
 using Minter.Ledger.Usage;
@@ -7,20 +8,34 @@ using Minter.Ledger.Usage;
 namespace Minter.Gateway.Settling;
 
 /// <summary>The one path by which a held request ends in the ledger.</summary>
-internal sealed class Settler(HoldDesk holds, SeenPriceBook seenPrices, ReplyNotes notes, GatewayTelemetry telemetry)
+internal sealed class Settler(ILedger ledger, SeenPriceBook seenPrices, ReplyNotes notes, GatewayTelemetry telemetry)
 {
     public ISettlement Open(GatewayCall call, Grant grant) => new Settlement(this, call, grant);
 
     private async ValueTask RecordAsync(GatewayCall call, Grant grant, Charge charge)
     {
-        // First, so that no request that the settlement lets in is held at the old price.
-        if (charge.Outcome == Outcome.Repriced)
+        if (grant.IsGivenBack)
         {
-            await seenPrices.NoteAsync(grant.Workshop, grant.Model, grant.Request.CostOf(grant.Reply, grant.Model));
+            await ledger.SettleAsync(grant.Hold, charge);
+            return;
         }
 
-        notes.Take(call, grant);
-        var remaining = await holds.SettleAsync(grant.Hold, charge);
+        long? remaining;
+        try
+        {
+            // First, so that no request that the settlement lets in is held at the old price.
+            if (charge.Outcome == Outcome.Repriced)
+            {
+                await seenPrices.NoteAsync(grant.Workshop, grant.Model, grant.Request.CostOf(grant.Reply, grant.Model));
+            }
+
+            notes.Take(call, grant);
+        }
+        finally
+        {
+            remaining = await ledger.SettleAsync(grant.Hold, charge);
+        }
+
         await notes.RememberStoredAsync(grant);
         telemetry.Settled(call, grant, charge);
         if (remaining is { } nanos && !call.Http.Response.HasStarted)

@@ -48,12 +48,12 @@ internal sealed partial class GatewayTelemetry
         _queued = meter.CreateUpDownCounter<long>(
             "minter.queue.waiting",
             "{request}",
-            "Requests on this node that wait for the provider."
+            "Requests on this node that wait for the provider, money or memory."
         );
         _queueWait = meter.CreateHistogram<double>(
             "minter.queue.wait",
             "s",
-            "One wait for a turn at the provider.",
+            "One wait in the line.",
             advice: new() { HistogramBucketBoundaries = [0.01, 0.1, 0.5, 1, 2, 5, 10, 20, 40, 120] }
         );
         _overhead = meter.CreateHistogram<double>(
@@ -108,12 +108,12 @@ internal sealed partial class GatewayTelemetry
         }
     }
 
-    public void Queued(Grant grant) => _queued.Add(1, QueueTags(grant));
+    public void Queued(string workshop, string model) => _queued.Add(1, QueueTags(workshop, model));
 
-    public void Dequeued(Grant grant, TimeSpan wait)
+    public void Dequeued(string workshop, string model, TimeSpan wait)
     {
-        _queued.Add(-1, QueueTags(grant));
-        _queueWait.Record(wait.TotalSeconds, QueueTags(grant));
+        _queued.Add(-1, QueueTags(workshop, model));
+        _queueWait.Record(wait.TotalSeconds, QueueTags(workshop, model));
     }
 
     public void Refused(GatewayCall call, Refusal refusal)
@@ -174,8 +174,8 @@ internal sealed partial class GatewayTelemetry
         }
     }
 
-    private static TagList QueueTags(Grant grant) =>
-        [new("minter.workshop", grant.Workshop.Slug), new("gen_ai.request.model", grant.Model.Id)];
+    private static TagList QueueTags(string workshop, string model) =>
+        [new("minter.workshop", workshop), new("gen_ai.request.model", model)];
 
     private static TagList With(TagList tags, string name, string value)
     {

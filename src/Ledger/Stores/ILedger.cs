@@ -6,7 +6,7 @@ namespace Minter.Ledger;
 
 /// <summary>
 /// The store that decides on requests. It never guesses: where it cannot answer, a member throws
-/// <see cref="LedgerUnavailableException"/>. The request path holds and settles through <see cref="HoldDesk"/>.
+/// <see cref="LedgerUnavailableException"/>.
 /// </summary>
 public interface ILedger
 {

@@ -60,6 +60,12 @@ public sealed record Workshop
     /// <summary>Per key.</summary>
     public RateLimit RateLimit { get; init; } = RateLimit.Default;
 
+    /// <summary>Whether the file sets <c>rpm</c>, though perhaps to the default's number.</summary>
+    internal bool StatesRpm { get; init; }
+
+    /// <summary>Whether calls beyond <c>rpm</c> wait for the next minute. One that the organizer has chosen refuses them.</summary>
+    public bool HasDefaultRpm => !StatesRpm && RateLimit.Rpm == RateLimit.Default.Rpm;
+
     public ProviderLimit ProviderLimit { get; init; } = ProviderLimit.Default;
 
     public required IReadOnlyList<ModelOffer> Models { get; init; }

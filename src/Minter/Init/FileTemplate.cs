@@ -73,7 +73,13 @@ internal static partial class FileTemplate
             Line("  ", "expires_buffer_minutes", "30", "keys work this long after ends_at"),
             mints
                 ? null
-                : Line("  ", "rate_limit", null, "for each key; also tpm and rpd", "{rpm: 600, concurrent: 64}"),
+                : Line(
+                    "  ",
+                    "rate_limit",
+                    null,
+                    "for each key; more wait. Also rpm, tpm and rpd, which refuse",
+                    "{concurrent: 64}"
+                ),
             mints
                 ? null
                 : Line(

@@ -4,6 +4,7 @@ using Minter.Ledger;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Notes;
 using Minter.Ledger.People;
+using Minter.Ledger.ProviderLoad;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 
@@ -24,6 +25,9 @@ public sealed record KeyReport(
     AskState Ask
 )
 {
+    /// <summary>Null while none of its calls waits.</summary>
+    public KeyWaiting? Waiting { get; init; }
+
     public WorkshopAbilities Can => Workshop.Can;
 
     public KeyRow Key => Status.Key;
@@ -38,6 +42,7 @@ public sealed record KeyReport(
 
 internal sealed class KeyReports(
     ILedger ledger,
+    IProviderLoad line,
     Standings standings,
     MintReports minting,
     Database database,
@@ -71,6 +76,7 @@ internal sealed class KeyReports(
 
         var status = await standings.OfKeyAsync(workshop, key);
         var refused = (await refusals.RecentAsync(keyId)).Take(Refusals);
+        var waiting = workshop.Can.MeterCalls ? (await line.ReadQueueAsync(workshop)).ByKey : null;
         return new(
             workshop,
             attendee,
@@ -82,6 +88,9 @@ internal sealed class KeyReports(
             await droppedFields.RecentAsync(keyId),
             await minting.StandingAsync(workshop, keyId),
             AskOperations.StateOf(attendee, status, time.GetUtcNow())
-        );
+        )
+        {
+            Waiting = waiting?.GetValueOrDefault(keyId) is { Calls: > 0 } own ? own : null,
+        };
     }
 }

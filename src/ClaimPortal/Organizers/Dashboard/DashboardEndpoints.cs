@@ -18,11 +18,25 @@ internal static class DashboardEndpoints
         admin.MapGet("", async (DashboardReader reader) =>
             Page.Show<OverviewPage, OverviewView>(await reader.ReadAllAsync())
         );
-        admin.MapGet("/w/{slug}", async (RoutedWorkshop at, TableQuery query, Done? done, DashboardReader reader) =>
-            Page.Show<DashboardPage, DashboardView>(await reader.ReadAsync(at.Workshop, query, done))
-        );
+        admin.MapGet("/w/{slug}", DashboardAsync);
         admin.MapGet("/w/{slug}/projector", ProjectorAsync);
     }
+
+    private static async Task<IResult> DashboardAsync(
+        HttpRequest request,
+        RoutedWorkshop at,
+        TableQuery query,
+        Done? done,
+        DashboardReader reader,
+        SharedReadings shared
+    ) =>
+        Page.Show<DashboardPage, DashboardView>(
+            await (
+                GivingWay.IsPoll(request)
+                    ? shared.ReadAsync(at.Workshop, query)
+                    : reader.ReadAsync(at.Workshop, query, done)
+            )
+        );
 
     private static async Task<IResult> ProjectorAsync(
         HttpRequest request,

@@ -115,7 +115,11 @@ let latestRefresh = 0;
 async function refresh() {
   const turn = ++latestRefresh;
   try {
-    const response = await fetch(document.body.dataset.liveUrl, { redirect: "manual", signal: AbortSignal.timeout?.(15000) });
+    const response = await fetch(document.body.dataset.liveUrl, {
+      headers: { "Minter-Poll": "1" },
+      redirect: "manual",
+      signal: AbortSignal.timeout?.(30000),
+    });
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
     if (turn !== latestRefresh) return;
     if (response.type === "opaqueredirect") return location.assign(location.pathname);

@@ -20,6 +20,11 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
 
     public override bool IsStream => Scan.IsStream;
 
+    public override string? Routing =>
+        Scan.ProviderPreferences is { } chosen
+            ? string.Join(',', chosen.OrderBy(choice => choice.Key, StringComparer.Ordinal))
+            : null;
+
     public override long TextBytes => Scan.TextBytes;
 
     public override long StandingBytes => Scan.Outline?.StandingBytes ?? 0;

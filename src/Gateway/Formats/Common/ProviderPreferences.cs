@@ -11,6 +11,9 @@ namespace Minter.Gateway.Formats.Common;
 /// <summary>A router's <c>provider</c> field. An unknown preference is refused and not dropped, since it may be about privacy.</summary>
 internal static class ProviderPreferences
 {
+    /// <summary>It is parsed into a tree, which takes many times its bytes.</summary>
+    private const int MaxBytes = 16 << 10;
+
     private static readonly string[] Flags = ["true", "false"];
 
     /// <summary>Those that choose no dearer endpoint, with the values that they may have.</summary>
@@ -63,6 +66,13 @@ internal static class ProviderPreferences
         {
             Shapes.Refused("changes the price").Read(ref reader, scan);
             return;
+        }
+
+        var ahead = reader;
+        ahead.Skip();
+        if (ahead.BytesConsumed - reader.TokenStartIndex > MaxBytes)
+        {
+            throw scan.Invalid("is longer than 16 KB. Leave out what is no preference.");
         }
 
         var given = JsonElement.ParseValue(ref reader);

@@ -42,6 +42,7 @@ internal static class RequestEditor
         if (scan.ModelInBody is { } named && named.Name != sending.Model.Id)
         {
             scan.Removals.Add(named.Member);
+            scan.ModelInBody = null;
         }
 
         foreach (var member in scan.Removals)
@@ -52,7 +53,8 @@ internal static class RequestEditor
 
     private static void FitThinking(Span<byte> json, RequestScan scan, ThinkingBudget budget, long limit)
     {
-        if (budget.Tokens < limit)
+        // An earlier try may have taken it out.
+        if (budget.Tokens < limit || json[budget.Value.Start] == ' ')
         {
             return;
         }
@@ -75,9 +77,14 @@ internal static class RequestEditor
         scan.Dropped.Add(name);
     }
 
-    /// <summary>Takes out a member and one comma beside it: the next, or for the last member the one before.</summary>
+    /// <summary>Takes out a member and one comma beside it: the next, or for the last member the one before. Twice is as once.</summary>
     private static void Blank(Span<byte> json, Range member)
     {
+        if (json[member.Start] == ' ')
+        {
+            return;
+        }
+
         json[member].Fill((byte)' ');
         var next = member.End.Value + json[member.End..].IndexOfAnyExcept(Whitespace);
         var beside = json[next] == ',' ? next : json[..member.Start].LastIndexOfAnyExcept(Whitespace);

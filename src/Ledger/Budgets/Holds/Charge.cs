@@ -6,6 +6,9 @@ namespace Minter.Ledger.Holds;
 /// <summary>How a request ended. The status is the provider's, or 0 where none came.</summary>
 public readonly record struct Charge
 {
+    /// <summary>Stands for the provider's status in <see cref="GivenBack"/>.</summary>
+    public const int NeverServed = -1;
+
     /// <summary>Keeps sums of counts far from overflow, whatever a provider reports.</summary>
     private const long MaxTokens = 10_000_000_000;
 
@@ -18,6 +21,14 @@ public readonly record struct Charge
     public long? ProviderCostNanos { get; internal init; }
 
     public int UpstreamStatus { get; internal init; }
+
+    /// <summary>
+    /// The provider turned the request away, and it will be held again. So this hold leaves no usage row, and does not count
+    /// against the key's rates.
+    /// </summary>
+    public static Charge GivenBack { get; } = Nothing(NeverServed);
+
+    internal bool IsGivenBack => UpstreamStatus == NeverServed;
 
     /// <summary>Usage was reported.</summary>
     public static Charge Exact(

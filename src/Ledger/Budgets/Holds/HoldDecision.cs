@@ -34,7 +34,7 @@ public enum Verdict
     GroupBusy = 18,
 }
 
-/// <param name="Hold">Present when granted.</param>
+/// <param name="Hold">Present when granted, unless the request only asks.</param>
 /// <param name="RemainingNanos">
 /// What the key has left (the workshop, for a key without a limit), less all holds, or its group if that is less.
 /// For an exhausted budget, what that budget has unspent.
@@ -47,6 +47,9 @@ public readonly record struct HoldDecision(
     RateStanding Rates = default
 )
 {
+    /// <summary>Whether only the holds of other requests are in the way.</summary>
+    public bool IsBusy => Verdict is Verdict.KeyBusy or Verdict.GroupBusy or Verdict.WorkshopBusy;
+
     /// <summary>With a busy verdict, the largest hold that would have been granted.</summary>
     public long FreeNanos { get; init; }
 

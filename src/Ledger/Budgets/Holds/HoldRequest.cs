@@ -43,6 +43,15 @@ public sealed record HoldRequest
     /// <summary>What counts against tokens a minute until the true count is known.</summary>
     public long EstimatedTokens { get; init; }
 
+    /// <summary>Whether to give the verdict and hold nothing.</summary>
+    public bool OnlyAsks { get; init; }
+
+    /// <summary>
+    /// Whether a key that already holds money must leave some of the group's and the workshop's free for other keys: as much as this
+    /// hold takes, and a quarter of what the key holds.
+    /// </summary>
+    public bool LeavesRoom { get; init; }
+
     /// <summary>The cost at the lowest limit: what a key needs for this request to run at all.</summary>
     public long LeastNanos =>
         (long)

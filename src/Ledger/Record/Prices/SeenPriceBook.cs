@@ -124,7 +124,8 @@ public sealed partial class SeenPriceBook(
     {
         try
         {
-            await work().WaitAsync(Patience, time);
+            // SQLite blocks the thread that waits for its lock, and the patience could then not end the wait.
+            await Task.Run(work).WaitAsync(Patience, time);
         }
         catch (Exception failure) when (failure is LedgerUnavailableException or TimeoutException)
         {

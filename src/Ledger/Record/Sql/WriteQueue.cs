@@ -8,6 +8,15 @@ internal sealed class WriteQueue<T>(Func<IReadOnlyList<T>, Task> write, int capa
 
     public int Count => _rows.Count;
 
+    /// <summary>Read it before the database, so that a row is found in one of the two.</summary>
+    public List<T> Unwritten(Predicate<T> isWanted)
+    {
+        lock (_rows)
+        {
+            return _rows.FindAll(isWanted);
+        }
+    }
+
     public bool TryAdd(T row)
     {
         lock (_rows)

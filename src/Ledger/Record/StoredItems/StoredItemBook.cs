@@ -63,20 +63,23 @@ public sealed class StoredItemBook
             _queue.TryAdd(item);
         }
 
-        await _queue.FlushAsync().WaitAsync(Patience, _time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        // SQLite blocks the thread that waits for its lock, and the patience could then not end the wait.
+        await Task.Run(_queue.FlushAsync)
+            .WaitAsync(Patience, _time)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     /// <summary>What is known of these ids, whichever key stored them.</summary>
     /// <exception cref="LedgerUnavailableException">The database cannot answer.</exception>
     public async Task<ILookup<string, StoredItem>> RecallAsync(IEnumerable<string> ids)
     {
-        await _queue.FlushAsync();
-        var wanted = ids.Where(IsStorable).Distinct().ToArray();
-        return (
-            await _database.ReadAsync(db =>
-                db.Set<StoredItem>().Where(item => EF.Parameter(wanted).Contains(item.Id)).ToListAsync()
-            )
-        ).ToLookup(item => item.Id);
+        var wanted = ids.Where(IsStorable).ToHashSet();
+        var unwritten = _queue.Unwritten(item => wanted.Contains(item.Id));
+        string[] asked = [.. wanted];
+        var written = await _database.ReadAsync(db =>
+            db.Set<StoredItem>().Where(item => EF.Parameter(asked).Contains(item.Id)).ToListAsync()
+        );
+        return written.Concat(unwritten).OrderByDescending(item => item.Tokens).ToLookup(item => item.Id);
     }
 
     internal Task ForgetOldAsync()

@@ -74,7 +74,7 @@ public sealed class UsageRow
             CacheWriteTokens = charge.Tokens.CacheWrite + charge.Tokens.CacheWrite1h,
             OutputTokens = charge.Tokens.Output,
             Outcome = hold.OutcomeOf(charge),
-            UpstreamStatus = charge.UpstreamStatus,
+            UpstreamStatus = charge.IsGivenBack ? 0 : charge.UpstreamStatus,
         };
 
     internal sealed class Table : IEntityTypeConfiguration<UsageRow>

@@ -110,6 +110,12 @@ internal struct RateCounts
         Running--;
     }
 
+    public void Uncount(Hold hold)
+    {
+        RequestsThisMinute = Math.Max(0, RequestsThisMinute - (hold.HeldAt / MillisecondsPerMinute == Minute ? 1 : 0));
+        RequestsToday = Math.Max(0, RequestsToday - (hold.HeldAt / MillisecondsPerDay == Day ? 1 : 0));
+    }
+
     /// <summary>If a clock that was ahead has counted a later minute or day, compare with the last hold instead.</summary>
     private static bool HasBegun(long present, long latest, long lastHeld) =>
         present > latest || (present < latest && present > lastHeld);

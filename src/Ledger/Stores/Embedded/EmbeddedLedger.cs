@@ -122,7 +122,11 @@ internal sealed class EmbeddedLedger(
                     journal.Append(entry.Id, entry.charge, entry.now)
                 );
                 HoldRules.Settle(hold, charge, account, now);
-                _settled.TryAdd(UsageRow.Of(hold, charge, now));
+                if (!charge.IsGivenBack)
+                {
+                    _settled.TryAdd(UsageRow.Of(hold, charge, now));
+                }
+
                 if (HoldRules.HasNegativeBalance(hold, account))
                 {
                     _invariants.ReportNegativeBalance(hold.Id, hold.Workshop);

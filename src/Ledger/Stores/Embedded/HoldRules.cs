@@ -53,6 +53,10 @@ internal static class HoldRules
         var poolFree = Math.Max(0, poolRoom - pool.HeldNanos);
         var groupFree = Math.Max(0, groupRoom - group.HeldNanos);
         var sharedFree = Math.Min(groupFree, poolFree);
+        var share =
+            request.LeavesRoom && own.HeldNanos > 0
+                ? Math.Max(0, Math.Min(sharedFree / 2, sharedFree - (own.HeldNanos / 4)))
+                : sharedFree;
         var outputLimit = OutputLimit(
             request,
             Math.Min(keyRoom ?? poolRoom, Math.Min(groupRoom, poolRoom)),
@@ -67,14 +71,15 @@ internal static class HoldRules
             : amount > keyFree ? Verdict.KeyBusy
             : amount > groupFree ? Verdict.GroupBusy
             : amount > poolFree ? Verdict.WorkshopBusy
+            : amount > share ? Verdict.KeyBusy
             : Verdict.Granted;
         var remaining = Math.Min(groupFree, unspent is { } left ? Math.Max(0, left - own.HeldNanos) : poolFree);
-        if (verdict != Verdict.Granted)
+        if (verdict != Verdict.Granted || request.OnlyAsks)
         {
             var isBusy = verdict is Verdict.KeyBusy or Verdict.GroupBusy or Verdict.WorkshopBusy;
             return new(verdict, null, remaining, rates)
             {
-                FreeNanos = isBusy ? Math.Min(keyFree ?? sharedFree, sharedFree) : 0,
+                FreeNanos = isBusy ? Math.Min(keyFree ?? share, share) : 0,
                 GroupName = key.GroupName,
             };
         }
@@ -137,6 +142,10 @@ internal static class HoldRules
         account.Workshop.Balance.Settle(hold.WorkshopWindow, hold.AmountNanos, hold.CostOf(charge));
         account.Workshop.BalanceOf(hold.GroupName).Settle(hold.GroupWindow, hold.AmountNanos, hold.CostOf(charge));
         account.Rates.Finish(hold, hold.TokensOf(charge), now);
+        if (charge.IsGivenBack)
+        {
+            account.Rates.Uncount(hold);
+        }
     }
 
     /// <summary>What the key has left, or the workshop for a key without a limit; or its group, if that is less.</summary>

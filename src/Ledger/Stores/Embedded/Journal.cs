@@ -158,7 +158,11 @@ internal sealed class Journal(string directory) : IDisposable
                 case Kind.Settlement:
                     var id = entry.Text();
                     var (charge, settledAt) = entry.ReadCharge();
-                    rows.AddRange(open.Remove(id, out var settled) ? [UsageRow.Of(settled, charge, settledAt)] : []);
+                    if (open.Remove(id, out var settled) && !charge.IsGivenBack)
+                    {
+                        rows.Add(UsageRow.Of(settled, charge, settledAt));
+                    }
+
                     return Enum.IsDefined(charge.Outcome);
                 case var kind:
                     return kind == Kind.Probe;

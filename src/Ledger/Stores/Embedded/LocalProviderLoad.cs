@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Runtime.InteropServices;
 using Minter.Ledger.ProviderLoad;
 using Minter.Ledger.Workshops;
 
@@ -12,70 +13,118 @@ internal sealed class LocalProviderLoad : IProviderLoad
     public ValueTask<TimeSpan> TryStartAsync(ProviderCall started)
     {
         var load = Of(started.Workshop);
-        var limit = started.Workshop.ProviderLimit;
-        var now = started.At.ToUnixTimeSeconds();
         lock (load)
         {
-            foreach (
-                var old in load
-                    .Seconds.Keys.Where(second => Math.Abs(now - second) >= IProviderLoad.CountedSeconds)
-                    .ToList()
-            )
+            var wait = UntilTheMinuteHasRoom(load, started);
+            if (wait > TimeSpan.Zero)
             {
-                load.Seconds.Remove(old);
+                return new(wait);
             }
 
-            var requests = 0L;
-            var tokens = 0L;
-            foreach (var (second, sent) in load.Seconds.Reverse())
-            {
-                requests += sent.Requests;
-                tokens += sent.Tokens;
-                if (requests >= limit.Rpm || tokens >= limit.Tpm)
-                {
-                    return new(DateTimeOffset.FromUnixTimeSeconds(second + IProviderLoad.CountedSeconds) - started.At);
-                }
-            }
-
-            if (load.Running >= limit.Concurrent)
+            if (load.Running + started.SparePlaces >= started.Workshop.ProviderLimit.Concurrent)
             {
                 return new(IProviderLoad.PlacePoll);
             }
 
-            load.Add(now, requests: 1, started.Tokens);
+            load.Add(started, new(1, started.Tokens));
             load.Running++;
             return new(TimeSpan.Zero);
         }
     }
 
-    public void Finish(ProviderCall started, long tokens)
+    public void Finish(ProviderCall started, long tokens) => End(started, new(0, tokens - started.Tokens));
+
+    public void TakeBack(ProviderCall started) => End(started, new(-1, -started.Tokens));
+
+    public void Report(Workshop workshop, QueueStanding queue)
+    {
+        var load = Of(workshop);
+        lock (load)
+        {
+            load.Queue = queue;
+        }
+    }
+
+    public ValueTask<QueueStanding> ReadQueueAsync(Workshop workshop)
+    {
+        var load = Of(workshop);
+        lock (load)
+        {
+            return new(load.Queue);
+        }
+    }
+
+    /// <summary>Adds up the seconds from the newest on. The one at which a limit is reached has to drop out of the minute first.</summary>
+    private static TimeSpan UntilTheMinuteHasRoom(Load load, ProviderCall started)
+    {
+        var limit = started.Workshop.ProviderLimit;
+        var now = started.At.ToUnixTimeSeconds();
+        foreach (
+            var old in load
+                .Seconds.Keys.Where(second => Math.Abs(now - second) >= IProviderLoad.CountedSeconds)
+                .ToList()
+        )
+        {
+            load.Seconds.Remove(old);
+        }
+
+        Sent all = default;
+        Sent own = default;
+        foreach (var (second, byKey) in load.Seconds.Reverse())
+        {
+            all += byKey[Load.AllKeys];
+            own += started.KeyId is { } keyId ? byKey.GetValueOrDefault(keyId) : default;
+            var spareTokens = own.Tokens > 0 ? (own.Tokens / IProviderLoad.UsedPerSpare) + started.InputTokens : 0;
+            if (
+                all.Requests + (own.Requests / IProviderLoad.UsedPerSpare) >= limit.Rpm
+                || all.Tokens + spareTokens >= limit.Tpm
+            )
+            {
+                return DateTimeOffset.FromUnixTimeSeconds(second + IProviderLoad.CountedSeconds) - started.At;
+            }
+        }
+
+        return TimeSpan.Zero;
+    }
+
+    private void End(ProviderCall started, Sent correction)
     {
         var load = Of(started.Workshop);
         lock (load)
         {
-            load.Add(started.At.ToUnixTimeSeconds(), requests: 0, tokens - started.Tokens);
+            load.Add(started, correction);
             load.Running--;
         }
     }
 
-    public void Report(Workshop workshop, QueueStanding queue) => Of(workshop).Queue = queue;
-
-    public ValueTask<QueueStanding> ReadQueueAsync(Workshop workshop) => new(Of(workshop).Queue);
-
     private Load Of(Workshop workshop) => _loads.GetOrAdd(workshop.Slug, _ => new());
+
+    private readonly record struct Sent(long Requests, long Tokens)
+    {
+        public static Sent operator +(Sent one, Sent other) =>
+            new(one.Requests + other.Requests, one.Tokens + other.Tokens);
+    }
 
     private sealed class Load
     {
-        public SortedDictionary<long, (long Requests, long Tokens)> Seconds { get; } = [];
+        public const string AllKeys = "";
+
+        /// <summary>What was sent in each second, by the key's id.</summary>
+        public SortedDictionary<long, Dictionary<string, Sent>> Seconds { get; } = [];
 
         public long Running { get; set; }
 
         public QueueStanding Queue { get; set; }
 
-        public void Add(long second, long requests, long tokens)
+        public void Add(ProviderCall call, Sent sent)
         {
-            var before = Seconds.GetValueOrDefault(second);
-            Seconds[second] = (before.Requests + requests, before.Tokens + tokens);
+            var second = call.At.ToUnixTimeSeconds();
+            var byKey = Seconds.GetValueOrDefault(second) ?? (Seconds[second] = []);
+            CollectionsMarshal.GetValueRefOrAddDefault(byKey, AllKeys, out _) += sent;
+            if (call.KeyId is { } keyId)
+            {
+                CollectionsMarshal.GetValueRefOrAddDefault(byKey, keyId, out _) += sent;
+            }
         }
     }
 }

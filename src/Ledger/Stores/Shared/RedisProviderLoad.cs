@@ -5,7 +5,7 @@ using StackExchange.Redis;
 
 namespace Minter.Ledger.Shared;
 
-/// <summary>Where Redis does not answer, a call goes uncounted: it is held already, and the provider can still refuse it.</summary>
+/// <summary>Where Redis does not answer, a call goes uncounted. Its hold then fails too, and says why.</summary>
 internal sealed class RedisProviderLoad(SharedLedger ledger, TimeProvider time) : IProviderLoad
 {
     private const CommandFlags Unawaited = CommandFlags.FireAndForget;
@@ -25,13 +25,21 @@ internal sealed class RedisProviderLoad(SharedLedger ledger, TimeProvider time) 
             Rpm: limit.Rpm ?? 0,
             Tpm: limit.Tpm ?? 0,
             Concurrent: limit.Concurrent ?? 0,
-            PollMs: (long)IProviderLoad.PlacePoll.TotalMilliseconds
+            PollMs: (long)IProviderLoad.PlacePoll.TotalMilliseconds,
+            started.InputTokens,
+            started.SparePlaces
         );
         try
         {
             return shared.CanReachRedis
                 ? TimeSpan.FromMilliseconds(
-                    (long)await shared.Redis.RunAsync(Script.Provider, Packer.Pack(asked, started.HoldId, _node))
+                    (long)
+                        await shared.Redis.RunAsync(
+                            Script.Provider,
+                            [Packer.Pack(asked, started.HoldId, _node)],
+                            beforeLoading: null,
+                            CountsOfKey(started)
+                        )
                 )
                 : TimeSpan.Zero;
         }
@@ -41,22 +49,9 @@ internal sealed class RedisProviderLoad(SharedLedger ledger, TimeProvider time) 
         }
     }
 
-    public void Finish(ProviderCall started, long tokens) =>
-        ledger
-            .Find(started.Workshop.Slug)
-            .Redis.SendUnawaited(
-                (redis, together) =>
-                {
-                    var second = $"{SentField.Tokens}{started.At.ToUnixTimeSeconds()}";
-                    _ = together.SetRemoveAsync(redis.KeyOf(Script.Running), started.HoldId, Unawaited);
-                    _ = together.HashIncrementAsync(
-                        redis.KeyOf(Script.Sent),
-                        second,
-                        tokens - started.Tokens,
-                        Unawaited
-                    );
-                }
-            );
+    public void Finish(ProviderCall started, long tokens) => End(started, requests: 0, tokens - started.Tokens);
+
+    public void TakeBack(ProviderCall started) => End(started, requests: -1, -started.Tokens);
 
     public void Report(Workshop workshop, QueueStanding queue) =>
         ledger
@@ -69,7 +64,11 @@ internal sealed class RedisProviderLoad(SharedLedger ledger, TimeProvider time) 
                         queue.Waiting,
                         (long)queue.LongestWait.TotalMilliseconds
                     );
-                    _ = together.HashSetAsync(redis.KeyOf("queues"), _node, Packer.Pack(report), flags: Unawaited);
+                    var ofKeys = queue.ByKey?.SelectMany(key =>
+                        Packer.Pack([key.Value.Calls, (long)key.Value.Reason], key.Key)
+                    );
+                    byte[] packed = [.. Packer.Pack(report), .. ofKeys ?? []];
+                    _ = together.HashSetAsync(redis.KeyOf("queues"), _node, packed, flags: Unawaited);
                     _ = together.KeyExpireAsync(redis.KeyOf("queues"), ReportLife, Unawaited);
                 }
             );
@@ -78,14 +77,57 @@ internal sealed class RedisProviderLoad(SharedLedger ledger, TimeProvider time) 
     {
         var redis = ledger.Find(workshop.Slug).Redis;
         var oldest = (time.GetUtcNow() - ReportLife).ToUnixTimeMilliseconds();
-        var reports = (await RedisLink.Guard(redis.Db.HashValuesAsync(redis.KeyOf("queues"))))
-            .Select(packed => new Unpacker((byte[]?)packed).Record<QueueRecord>())
-            .Where(report => report.At > oldest)
-            .DefaultIfEmpty()
-            .ToList();
-        return new(
-            reports.Sum(report => report.Waiting),
-            TimeSpan.FromMilliseconds(reports.Max(report => report.LongestWaitMs))
-        );
+        QueueStanding all = default;
+        Dictionary<string, KeyWaiting> byKey = [];
+        foreach (var packed in await RedisLink.Guard(redis.Db.HashValuesAsync(redis.KeyOf("queues"))))
+        {
+            var bytes = new Unpacker((byte[]?)packed);
+            var report = bytes.Record<QueueRecord>();
+            if (report.At <= oldest)
+            {
+                continue;
+            }
+
+            var longest = TimeSpan.FromMilliseconds(report.LongestWaitMs);
+            all = new(all.Waiting + report.Waiting, longest > all.LongestWait ? longest : all.LongestWait);
+            while (!bytes.IsAtEnd)
+            {
+                var waiting = new KeyWaiting(bytes.Number(), (WaitReason)bytes.Number());
+                var keyId = bytes.Text();
+                byKey[keyId] = waiting with { Calls = waiting.Calls + byKey.GetValueOrDefault(keyId).Calls };
+            }
+        }
+
+        return all with
+        {
+            ByKey = byKey.Count > 0 ? byKey : null,
+        };
     }
+
+    /// <summary>Only a rate is shared out by what each key has sent.</summary>
+    private static string[] CountsOfKey(ProviderCall call) =>
+        call is { KeyId: { } keyId, Workshop.ProviderLimit: { Rpm: not null } or { Tpm: not null } }
+            ? [$"{Script.Sent}:{keyId}"]
+            : [];
+
+    private void End(ProviderCall started, long requests, long tokens) =>
+        ledger
+            .Find(started.Workshop.Slug)
+            .Redis.SendUnawaited(
+                (redis, together) =>
+                {
+                    var second = started.At.ToUnixTimeSeconds();
+                    _ = together.SetRemoveAsync(redis.KeyOf(Script.Running), started.HoldId, Unawaited);
+                    foreach (var counts in CountsOfKey(started).Append(Script.Sent).Select(redis.KeyOf))
+                    {
+                        _ = together.HashIncrementAsync(counts, $"{SentField.Requests}{second}", requests, Unawaited);
+                        _ = together.HashIncrementAsync(counts, $"{SentField.Tokens}{second}", tokens, Unawaited);
+                        _ = together.KeyExpireAsync(
+                            counts,
+                            TimeSpan.FromSeconds(IProviderLoad.CountedSeconds),
+                            Unawaited
+                        );
+                    }
+                }
+            );
 }

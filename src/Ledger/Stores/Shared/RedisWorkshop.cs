@@ -96,7 +96,9 @@ internal sealed class RedisWorkshop
                 request.EstimatedTokens,
                 KnownVersion: request.KnownVersion ?? Packer.None,
                 request.Workshop.OverdraftNanos,
-                SharedOutputTokens: request.SharedOutputTokens ?? request.WantedOutputTokens
+                SharedOutputTokens: request.SharedOutputTokens ?? request.WantedOutputTokens,
+                OnlyAsks: request.OnlyAsks ? 1 : 0,
+                LeavesRoom: request.LeavesRoom ? 1 : 0
             ),
             request.Key.SecretHash,
             request.Key.KeyId,
@@ -110,7 +112,7 @@ internal sealed class RedisWorkshop
         var decision = packed.Record<DecisionRecord>();
         var group = packed.ReadGroupTail();
         var hold =
-            (Verdict)decision.Verdict == Verdict.Granted
+            (Verdict)decision.Verdict == Verdict.Granted && !request.OnlyAsks
                 ? Hold.For(
                     request,
                     decision.HeldAt,
@@ -143,9 +145,15 @@ internal sealed class RedisWorkshop
         RunAsync(script, arguments, beforeLoading: null);
 
     /// <param name="beforeLoading">Runs if Redis has lost the script, which is the first sign that it has restarted.</param>
-    public async ValueTask<RedisResult> RunAsync(Script script, RedisValue[] arguments, Func<Task>? beforeLoading)
+    /// <param name="lastKeys">The names of keys that follow the script's own.</param>
+    public async ValueTask<RedisResult> RunAsync(
+        Script script,
+        RedisValue[] arguments,
+        Func<Task>? beforeLoading,
+        params string[] lastKeys
+    )
     {
-        var keys = script.MoreKeys.Count == 0 ? _keys : [.. _keys, .. script.MoreKeys.Select(KeyOf)];
+        var keys = script.MoreKeys.Count == 0 ? _keys : [.. _keys, .. script.MoreKeys.Concat(lastKeys).Select(KeyOf)];
         try
         {
             return await Db.ScriptEvaluateAsync(script.Hash, keys, arguments);

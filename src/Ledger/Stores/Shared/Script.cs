@@ -38,7 +38,7 @@ internal sealed class Script
 
     public static Script Publish { get; } = new("publish");
 
-    public static Script Provider { get; } = new("provider") { MoreKeys = [Sent, Running, "waiting-nodes"] };
+    public static Script Provider { get; } = new("provider") { MoreKeys = [Sent, Running, "waiting-nodes", "placed"] };
 
     /// <summary>The names of the workshop's keys that it uses after the usual three.</summary>
     public IReadOnlyList<string> MoreKeys { get; private init; } = [];

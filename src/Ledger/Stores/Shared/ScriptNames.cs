@@ -33,6 +33,7 @@ internal static partial class ScriptNames
         List<BalanceRecord>("pool"),
         List<KeyBalanceRecord>("own"),
         Constants(typeof(Balance)),
+        Constants(typeof(Charge)),
         Constants(typeof(Invariants)),
         Constants(typeof(Verdict)),
         Constants(typeof(ResetPeriod)),

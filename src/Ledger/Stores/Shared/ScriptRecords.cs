@@ -19,7 +19,9 @@ internal readonly record struct RequestRecord(
     long EstimatedTokens,
     long KnownVersion,
     long OverdraftNanos,
-    long SharedOutputTokens
+    long SharedOutputTokens,
+    long OnlyAsks,
+    long LeavesRoom
 );
 
 /// <summary>What does not apply to a verdict is 0.</summary>
@@ -116,9 +118,12 @@ internal readonly record struct ProviderCallRecord(
     long Rpm,
     long Tpm,
     long Concurrent,
-    long PollMs
+    long PollMs,
+    long InputTokens,
+    long SparePlaces
 );
 
+/// <summary>For each key with waiting calls there follow their number, their reason and the key's id.</summary>
 internal readonly record struct QueueRecord(long At, long Waiting, long LongestWaitMs);
 
 /// <summary>The fields that count what went to the provider. Each is followed by a second since 1970.</summary>

@@ -194,10 +194,11 @@ public static class FileFields
         RateLimit.Default
     )
     {
-        Field("rpm", Limit, (RateLimit it) => it.Rpm).Means("Requests a minute."),
+        Field("rpm", Limit, (RateLimit it) => it.Rpm)
+            .Means("Requests a minute. If you set it, more are refused; by default they wait."),
         Field("tpm", Limit, (RateLimit it) => it.Tpm).Means("Tokens a minute."),
         Field("rpd", Limit, (RateLimit it) => it.Rpd).Means("Requests a day."),
-        Field("concurrent", Limit, (RateLimit it) => it.Concurrent).Means("Requests at once."),
+        Field("concurrent", Limit, (RateLimit it) => it.Concurrent).Means("Requests at once. More wait."),
     };
 
     internal static readonly Block<ProviderLimit> RoomLimit = new(
@@ -210,7 +211,7 @@ public static class FileFields
         Field("tpm", Limit, (ProviderLimit it) => it.Tpm).Means("Tokens in any minute."),
         Field("concurrent", Limit, (ProviderLimit it) => it.Concurrent).Means("Requests at once."),
         Field("wait_seconds", Wait, (ProviderLimit it) => it.Wait)
-            .Means("How long a request may wait for the provider. 0 turns the queue off."),
+            .Means("How long a request waits while none of its key's requests ends. 0 refuses at once."),
     };
 
     /// <summary>Under guardrail, or one level up.</summary>
@@ -261,7 +262,9 @@ public static class FileFields
             ),
         Field("expires_buffer_minutes", Span(TimeSpan.TicksPerMinute, 366 * 24 * 60), (Workshop it) => it.ExpiresBuffer)
             .Means("Keys work this long after ends_at."),
-        Field("rate_limit", Nested(KeyLimit), (Workshop it) => it.RateLimit).Means("For each key."),
+        Field("rate_limit", Nested(KeyLimit), (Workshop it) => it.RateLimit)
+            .Means("For each key.")
+            .Then((block, it) => it with { StatesRpm = block.Mentions("rate_limit", "rpm") }),
         Field("provider_limit", Nested(RoomLimit), (Workshop it) => it.ProviderLimit)
             .Means("What the provider takes from the whole workshop. More waits in a queue."),
         MaxKeys.ShownAs(null),

@@ -56,6 +56,9 @@ internal sealed class Section(MapNode map, string path, Findings findings, Secti
     /// <summary>True also for a misspelt field, which has its error already and is not reported as missing too.</summary>
     public bool Mentions(string name) => Has(name) || _misspelt.Contains(name);
 
+    public bool Mentions(string block, string name) =>
+        Find(block) is MapNode inner && Present(inner.Entries.GetValueOrDefault(name)?.Value) is not null;
+
     public void Error(string name, string message) => findings.Error(Join(path, name), message);
 
     public void Warn(string name, string message) => findings.Warn(Join(path, name), message);

@@ -23,6 +23,8 @@ local function apply_charge(id, stored_hold, packed_charge, with_row)
   local own_field = StateField.KeyBalance .. hold.key_id
   local stored_own, stored_key = unpack(redis.call('HMGET', STATE, own_field, StateField.Key .. hold.key_id))
   local own, released = read_own(stored_own), hold.amount_nanos
+  local is_given_back = charge.upstream_status == Charge.NeverServed
+  with_row = with_row and not is_given_back
   if hold.lease_end < 0 then
     released, cost, with_row = 0, cost - hold.amount_nanos, true
   else
@@ -36,6 +38,10 @@ local function apply_charge(id, stored_hold, packed_charge, with_row)
   roll_rates(own, charge.settled_at, charge.settled_at)
   local missed = tokens - hold.estimated_tokens
   own.tokens_this_minute = max(0, own.tokens_this_minute + (floor(hold.held_at / MINUTE) == own.minute and missed or max(0, missed)))
+  if is_given_back then
+    if floor(hold.held_at / MINUTE) == own.minute then own.requests_this_minute = max(0, own.requests_this_minute - 1) end
+    if floor(hold.held_at / DAY) == own.day then own.requests_today = max(0, own.requests_today - 1) end
+  end
 
   write_own(own_field, own)
   charged = true

@@ -104,6 +104,10 @@ local function decide(id, packed_request)
     group_free = max(0, group_room - balance.held_nanos)
   end
   local shared_free = min(group_free, pool_free)
+  local share = shared_free
+  if request.leaves_room == 1 and own.held_nanos > 0 then
+    share = max(0, min(floor(shared_free / 2), shared_free - floor(own.held_nanos / 4)))
+  end
   local output_limit, unit = request.wanted_output_tokens, request.nanos_per_output_token
   if unit > 0 then
     local affordable = floor((min(key_room or pool_room, group_room, pool_room) - request.fixed_nanos) / unit)
@@ -121,9 +125,10 @@ local function decide(id, packed_request)
   elseif decision.concurrent > 0 and own.running >= decision.concurrent then verdict = Verdict.TooManyAtOnce
   elseif key_free and amount > key_free then verdict = Verdict.KeyBusy
   elseif amount > group_free then verdict = Verdict.GroupBusy
-  elseif amount > pool_free then verdict = Verdict.WorkshopBusy end
+  elseif amount > pool_free then verdict = Verdict.WorkshopBusy
+  elseif amount > share then verdict = Verdict.KeyBusy end
 
-  if verdict == Verdict.Granted then
+  if verdict == Verdict.Granted and request.only_asks == 0 then
     -- No error is raised, since that would end the script with the earlier holds of its batch half written.
     local is_covered = amount >= request.fixed_nanos and covers(own, amount, limit and limit + request.overdraft_nanos)
       and covers(balance, amount, group_name and (group_limit >= 0 and group_limit or group_budget))
@@ -149,7 +154,7 @@ local function decide(id, packed_request)
 
   decision.verdict, decision.remaining_nanos, decision.generation = verdict, remaining, generation
   local is_busy = verdict == Verdict.KeyBusy or verdict == Verdict.GroupBusy or verdict == Verdict.WorkshopBusy
-  decision.free_nanos = is_busy and min(key_free or shared_free, shared_free) or 0
+  decision.free_nanos = is_busy and min(key_free or share, share) or 0
   decision.requests_this_minute, decision.tokens_this_minute = own.requests_this_minute, own.tokens_this_minute
   decision.requests_today, decision.held_at, decision.amount_nanos = own.requests_today, now, amount
   decision.output_limit, decision.key_window, decision.workshop_window = output_limit, own.window, pool.window

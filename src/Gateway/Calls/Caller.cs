@@ -1,13 +1,12 @@
 using System.Text;
 using Microsoft.AspNetCore.Http;
-using Minter.Gateway.Calls;
 using Minter.Gateway.Formats;
 using Minter.Ledger.Refusals;
 
-namespace Minter.Gateway.Forwarding;
+namespace Minter.Gateway.Calls;
 
 /// <summary>The connection to the caller. A caller who leaves or stalls does not end the provider's reply, which is still billed.</summary>
-internal sealed class CallerLine(GatewayCall call, Grant grant, GatewayOptions options, TimeProvider time)
+internal sealed class Caller(GatewayCall call, GatewayOptions options, TimeProvider time)
 {
     private static readonly byte[] Comment = ": keep-alive\n\n"u8.ToArray();
     private static readonly byte[] Space = " "u8.ToArray();
@@ -22,6 +21,14 @@ internal sealed class CallerLine(GatewayCall call, Grant grant, GatewayOptions o
     /// <summary>Whether the status and the headers have gone out.</summary>
     public bool HasStarted => _response.HasStarted;
 
+    /// <summary>Whether it has been sent nothing but heartbeats, so that a refusal is still to be told.</summary>
+    public bool HasOnlyWaited { get; private set; } = true;
+
+    public FormatRequest Request { get; set; } = null!;
+
+    /// <summary>Null while the call waits.</summary>
+    public Grant? Grant { get; set; }
+
     /// <summary>What the reply was labelled as, once it has started.</summary>
     public bool IsStream { get; private set; }
 
@@ -30,6 +37,42 @@ internal sealed class CallerLine(GatewayCall call, Grant grant, GatewayOptions o
 
     /// <summary>Never fails: what a caller is not there to read is discarded.</summary>
     public ValueTask SendAsync(ReadOnlyMemory<byte> bytes, bool isStream)
+    {
+        HasOnlyWaited = false;
+        return WriteAsync(bytes, isStream);
+    }
+
+    /// <summary>
+    /// Sends what every client skips, if the connection has been quiet for too long. Call it only between events, or before a
+    /// plain reply.
+    /// </summary>
+    public ValueTask BeatAsync()
+    {
+        var isAnswering = HasStarted || Grant?.Status is >= 200 and < 300;
+        var isStream = HasStarted ? IsStream : Request.IsStream;
+        var isDue = time.GetElapsedTime(_lastSentAt) >= options.Heartbeat * (isAnswering ? 1 : 3);
+
+        // Only events and JSON have something that clients skip.
+        return isDue && (isStream || Request.ReplyType == FormatRequest.Json)
+            ? WriteAsync(isStream ? Comment : Space, isStream)
+            : default;
+    }
+
+    /// <summary>A reply that has started can no longer have a status, so it ends with the error and is then cut.</summary>
+    /// <param name="isMidway">Whether it has stopped within an event or a document, where no error can follow.</param>
+    public async ValueTask<Refusal?> RefuseAsync(Refusal refusal, bool isMidway)
+    {
+        if (HasStarted)
+        {
+            var error = IsStream ? call.Dialect.ErrorEvent(refusal, call.Id) : call.Dialect.ErrorBody(refusal, call.Id);
+            await SendAsync(isMidway ? default : error, IsStream);
+            await CutAsync();
+        }
+
+        return refusal;
+    }
+
+    private ValueTask WriteAsync(ReadOnlyMemory<byte> bytes, bool isStream)
     {
         if (IsGone || bytes.IsEmpty)
         {
@@ -52,36 +95,6 @@ internal sealed class CallerLine(GatewayCall call, Grant grant, GatewayOptions o
         return default;
     }
 
-    /// <summary>
-    /// Sends what every client skips, if the line has been quiet for too long. Call it only between events, or before a
-    /// plain reply.
-    /// </summary>
-    public ValueTask BeatAsync()
-    {
-        var isAnswering = HasStarted || grant.Status is >= 200 and < 300;
-        var isStream = HasStarted ? IsStream : grant.Request.IsStream;
-        var isDue = time.GetElapsedTime(_lastSentAt) >= options.Heartbeat * (isAnswering ? 1 : 3);
-
-        // Only events and JSON have something that clients skip.
-        return isDue && (isStream || grant.Request.ReplyType == FormatRequest.Json)
-            ? SendAsync(isStream ? Comment : Space, isStream)
-            : default;
-    }
-
-    /// <summary>A reply that has started can no longer have a status, so it ends with the error and is then cut.</summary>
-    /// <param name="isMidway">Whether it has stopped within an event or a document, where no error can follow.</param>
-    public async ValueTask<Refusal?> RefuseAsync(Refusal refusal, bool isMidway)
-    {
-        if (HasStarted)
-        {
-            var error = IsStream ? call.Dialect.ErrorEvent(refusal, call.Id) : call.Dialect.ErrorBody(refusal, call.Id);
-            await SendAsync(isMidway ? default : error, IsStream);
-            await CutAsync();
-        }
-
-        return refusal;
-    }
-
     /// <summary>Ends the reply as broken, so that a client that ignores error events does not take it for whole.</summary>
     private async Task CutAsync()
     {
@@ -96,7 +109,7 @@ internal sealed class CallerLine(GatewayCall call, Grant grant, GatewayOptions o
         IsStream = isStream;
         var type =
             isStream ? "text/event-stream"
-            : _response.StatusCode < 300 ? grant.Request.ReplyType
+            : _response.StatusCode < 300 ? Request.ReplyType
             : FormatRequest.Json;
         _response.ContentType =
             ProviderType is { } given && given.StartsWith(type, StringComparison.Ordinal) && Ascii.IsValid(given)
@@ -107,12 +120,12 @@ internal sealed class CallerLine(GatewayCall call, Grant grant, GatewayOptions o
             ReplyHeaders.WriteUnbuffered(_response.Headers);
         }
 
-        if (grant.Request.Dropped.Names is { } dropped)
+        if (Request.Dropped.Names is { } dropped)
         {
             ReplyHeaders.WriteDropped(_response.Headers, dropped);
         }
 
-        if (grant.Request.HasOutputLimit)
+        if (Request.HasOutputLimit && Grant is { } grant)
         {
             ReplyHeaders.WriteOutputLimit(_response.Headers, grant.OutputLimit);
         }

@@ -1,0 +1,51 @@
+using System.Globalization;
+using Minter.Ledger.ProviderLoad;
+using Minter.Ledger.Refusals;
+
+namespace Minter.Gateway.Queueing;
+
+/// <summary>Words why a call cannot wait, or can wait no longer. Those about money are the ledger's verdicts.</summary>
+internal static class LineRefusals
+{
+    public static Refusal OfFullKey(int most) =>
+        TryAgain(
+            string.Create(
+                CultureInfo.InvariantCulture,
+                $"This key already has {most:N0} calls waiting, which is the most that it may. "
+            ) + "Send the batch in smaller parts.",
+            TimeSpan.FromSeconds(5)
+        );
+
+    public static Refusal OfFullNode(int most) =>
+        TryAgain(
+            string.Create(
+                CultureInfo.InvariantCulture,
+                $"Minter is near the {most:N0} calls that it can keep running or waiting. "
+            ) + "Send fewer at once, or try again in a few seconds.",
+            TimeSpan.FromSeconds(5)
+        );
+
+    public static Refusal OfOverdue(Ticket ticket) =>
+        ticket switch
+        {
+            { Line.IsStopping: true } => TryAgain(
+                "Minter is stopping, and this call was still waiting. Try again in a moment.",
+                default
+            ),
+            { Reason: WaitReason.Memory } => TryAgain(
+                "Too many large requests are being uploaded or waiting at once. Try again in a few seconds.",
+                TimeSpan.FromSeconds(2)
+            ),
+            _ => TryAgain(
+                "The workshop has more calls than its provider takes just now, and this one's turn did not come in time. "
+                    + "Your own key is fine and nothing was charged. Try again, and tell the organizer if it goes on.",
+                ticket.RetryAfter
+            ),
+        };
+
+    private static Refusal TryAgain(string message, TimeSpan after) =>
+        new(429, RefusalCodes.RateLimitExceeded, message)
+        {
+            RetryAfter = after.TotalSeconds > 1 ? after : TimeSpan.FromSeconds(1),
+        };
+}

@@ -1,0 +1,153 @@
+using Minter.Ledger.ProviderLoad;
+using Minter.Ledger.Workshops;
+using static Minter.Tests.Support.TestWorkshop;
+
+namespace Minter.Tests.Gateway.Waiting;
+
+/// <summary>Whatever one key does, a classmate's first call is served.</summary>
+public sealed class SharedLimitTests
+{
+    private const string Busy = """{"error":{"message":"Rate limit reached."}}""";
+
+    private static readonly string Hog = Expect.Chat("\"user\":\"hog\"");
+
+    [Theory]
+    [InlineData(Store.Embedded, 60L, null, 48)]
+    [InlineData(Store.Shared, 60L, null, 48)]
+    [InlineData(Store.Embedded, null, 1500L, 40)]
+    [InlineData(Store.Shared, null, 1500L, 40)]
+    public async Task A_loop_leaves_a_fifth_of_a_stated_rate(Store store, long? rpm, long? tpm, int sent)
+    {
+        await using var attendee = await Attendee.StartAsync(
+            workshop => workshop with { ProviderLimit = new(rpm, tpm) { Wait = TimeSpan.Zero } },
+            store
+        );
+        attendee.Provider.Answer = call =>
+            rpm is not null && call.User == "hog"
+                ? call.JsonAsync("""{"error":"No."}""", 400)
+                : call.CompleteChatAsync();
+        for (var count = 0; count < 60; count++)
+        {
+            (await attendee.Client.ChatAsync(Hog)).Dispose();
+        }
+
+        Assert.Equal(sent, attendee.Provider.Calls.Count);
+        await (await attendee.ClassmateAsync()).Call(1).AllOkAsync();
+    }
+
+    [Theory]
+    [InlineData(Store.Embedded)]
+    [InlineData(Store.Shared)]
+    public async Task Calls_that_Minter_itself_refuses_use_none_of_a_stated_rate(Store store)
+    {
+        await using var attendee = await Attendee.StartAsync(
+            workshop => workshop with { ProviderLimit = new(Rpm: 2) { Wait = TimeSpan.Zero } },
+            store
+        );
+        await attendee.Minter.ChangeKeyAsync(attendee.Key, key => key.SetLimit(0));
+        for (var count = 0; count < 5; count++)
+        {
+            await attendee.Client.ChatAsync().RefusedAsync(402, "key_budget_exhausted");
+        }
+
+        await (await attendee.ClassmateAsync()).Call(2).AllOkAsync();
+    }
+
+    [Theory]
+    [InlineData(Store.Embedded, 2L, 100, 1, WaitReason.Provider)]
+    [InlineData(Store.Embedded, 20L, 100, 16, WaitReason.Provider)]
+    [InlineData(Store.Shared, 20L, 100, 16, WaitReason.Provider)]
+    [InlineData(Store.Embedded, null, 1, 9, WaitReason.KeyMoney)]
+    [InlineData(Store.Shared, null, 1, 9, WaitReason.KeyMoney)]
+    public async Task Calls_that_do_not_end_leave_places_and_money(
+        Store store,
+        long? places,
+        decimal cap,
+        int running,
+        WaitReason reason
+    )
+    {
+        await using var attendee = await Attendee.StartAsync(
+            workshop =>
+                workshop with
+                {
+                    ProviderLimit = new(Concurrent: places),
+                    BudgetNanos = null,
+                    CapNanos = Usd(cap),
+                },
+            store
+        );
+        using var answers = new HeldAnswers(attendee.Provider, call => call.User == "hog");
+        var batch = attendee.Call(30, Hog);
+        await attendee.WaitingAsync(30 - running, reason);
+
+        await (await attendee.ClassmateAsync()).Call(1).AllOkAsync();
+
+        answers.Release();
+        await batch.AllOkAsync();
+    }
+
+    [Fact]
+    public async Task On_two_nodes_a_waiting_batch_does_not_stand_before_a_first_call()
+    {
+        await using var attendee = await Attendee.StartAsync(
+            workshop => workshop with { ProviderLimit = new(Concurrent: 2) },
+            Store.Shared
+        );
+        await using var second = await attendee.Minter.StartSecondNodeAsync();
+        using var answers = new HeldAnswers(attendee.Provider, call => call.User == "hog");
+        using var classmate = second.Client((await attendee.Minter.IssueKeyAsync()).Secret);
+        var batch = attendee.Call(5, Hog);
+        await attendee.WaitingAsync(4, WaitReason.Provider);
+
+        await classmate.ChatAsync().OkAsync();
+
+        answers.Release();
+        await batch.AllOkAsync();
+    }
+
+    [Theory]
+    [InlineData("/v1/messages/count_tokens", """{"model":"m","messages":[]}""")]
+    [InlineData("/v1/embeddings", """{"model":"m","input":"hi"}""")]
+    [InlineData("/v1/chat/completions", """{"model":"m","max_tokens":16,"messages":[],"provider":{"zdr":true}}""")]
+    public async Task A_pause_reaches_only_its_route_and_its_choice_of_routing(string path, string json)
+    {
+        await using var attendee = await Attendee.StartAsync(ProviderPreset.OpenRouter);
+        attendee.Provider.Answer = call =>
+        {
+            call.Http.Response.Headers.RetryAfter = "90";
+            return attendee.Provider.Calls.Count == 1 ? call.JsonAsync(Busy, 429) : call.CompleteChatAsync();
+        };
+        (await attendee.Client.PostJsonAsync(path, json)).Dispose();
+
+        await attendee.Client.PostJsonAsync(path, json).RefusedAsync(429, "rate_limit_exceeded");
+        await (await attendee.ClassmateAsync()).Call(1).AllOkAsync();
+
+        Assert.Equal(2, attendee.Provider.Calls.Count);
+    }
+
+    [Fact]
+    public async Task A_provider_that_is_full_does_not_hold_up_another()
+    {
+        await using var own = await FakeProvider.StartAsync();
+        await using var attendee = await Attendee.StartAsync(workshop =>
+            workshop with
+            {
+                ProviderLimit = new(Concurrent: 1) { Wait = TimeSpan.FromMinutes(10) },
+                Models = [M, Model("n", 1, 10) with { Upstream = workshop.Upstream with { BaseUrl = own.BaseUrl } }],
+            }
+        );
+        using var answers = new HeldAnswers(attendee.Provider);
+        own.Answer = call => own.Calls.Count == 1 ? call.JsonAsync(Busy, 429) : call.CompleteChatAsync();
+        var first = attendee.Call(1);
+        await answers.ReachedAsync(1);
+        var classmate = await attendee.ClassmateAsync();
+        var stuck = classmate.Call(1);
+        await classmate.WaitingAsync(1, WaitReason.Provider);
+
+        await attendee.Call(3, """{"model":"n","messages":[]}""").AllOkAsync();
+
+        answers.Release();
+        await first.Concat(stuck).AllOkAsync();
+    }
+}
