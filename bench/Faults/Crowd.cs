@@ -7,7 +7,10 @@ namespace Minter.Bench.Faults;
 /// <summary>Callers who spend key after key to its end, on any node, until the workshop's cap stops them all.</summary>
 internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) : IDisposable
 {
-    private const int Callers = 32;
+    public const int Callers = 32;
+
+    /// <summary>They share a key, so that its last cents are raced for.</summary>
+    public const int CallersOfKey = 4;
 
     /// <summary>Before a caller tries again. Quicker tries would take the processor from a node that is starting.</summary>
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(200);
@@ -53,9 +56,8 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
 
     private async Task CallUntilCapAsync(int index, CancellationToken deadline)
     {
-        // Four callers share each key, so that its last cents are raced for.
         var random = new Random((seed * 1000) + index);
-        var key = index / 4;
+        var key = index / CallersOfKey;
         while (key < secrets.Length)
         {
             while (!MayCall())
@@ -77,10 +79,10 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
                 await Task.Delay(Pause, deadline);
             }
 
-            if (code == "key_budget_exhausted")
+            if (code is "key_budget_exhausted" or "group_budget_exhausted")
             {
                 _spentKeys[key] = true;
-                key += Callers / 4;
+                key += Callers / CallersOfKey;
             }
         }
     }

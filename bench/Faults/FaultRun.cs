@@ -16,6 +16,7 @@ public static class FaultRun
 {
     private const int CallsPerKey = 200;
     private const long KeyNanos = CallsPerKey * BillingProvider.UsualNanos;
+    private const long GroupNanos = KeyNanos * 3 / 2;
 
     /// <summary>A shorter run ends while a node is still warming up, so its memory is reported and not judged.</summary>
     private const int RequestsToJudgeMemory = 50_000;
@@ -30,8 +31,12 @@ public static class FaultRun
             $"{server.Urls.First()}/v1",
             Nanos.ToDollars(KeyNanos),
             Nanos.ToDollars(plan.CapNanos),
-            "input_overhead_tokens: 0"
+            "input_overhead_tokens: 0",
+            concurrent: Crowd.CallersOfKey - 1
         );
+
+        // Fewer places than callers, at the provider as on each key, so that every fault finds calls waiting.
+        yaml += $"\n  provider_limit: {{concurrent: {Crowd.Callers * 5 / 8}}}";
         await using var saboteur = new Saboteur(plan, provider, yaml);
         await using var deployment = await Deployment.StartAsync(
             await saboteur.PrepareAsync() with
@@ -46,7 +51,12 @@ public static class FaultRun
                 },
             }
         );
-        var secrets = await deployment.MintAsync((int)(plan.CapNanos / KeyNanos * 3 / 2) + 16);
+        var secrets = await deployment.MintAsync((int)(plan.CapNanos / KeyNanos * 3 / 2) + 16, GroupOf);
+        foreach (var group in Enumerable.Range(0, secrets.Length).Select(GroupOf).OfType<string>().Distinct())
+        {
+            await deployment.LimitGroupAsync(group, Nanos.ToDollars(GroupNanos));
+        }
+
         using var crowd = new Crowd(deployment, secrets, plan.Seed);
         var reviewer = new Reviewer(deployment, provider);
 
@@ -108,6 +118,9 @@ public static class FaultRun
         };
     }
 
+    /// <summary>Half of the keys are in pairs, which are spent at the same time and have less than both keys' budgets.</summary>
+    private static string? GroupOf(int key) => key % 4 < 2 ? $"pair-{key / 4}" : null;
+
     private static async Task<bool> ComesTrueSoonAsync(Func<bool> condition)
     {
         for (var tries = 0; tries < 100 && !condition(); tries++)
@@ -137,10 +150,11 @@ public static class FaultRun
             .ToLookup(bill => Reviewer.ProcessOf(bill.Key), bill => bill.Value.Nanos);
         var assumed = rows.Where(row => row.KeyId == LostNodeBook.KeyId)
             .ToLookup(row => Reviewer.ProcessOf(row.Id), row => row.CostNanos);
-        var keysOver = bills
-            .Where(bill => requests.ContainsKey(bill.Key))
-            .GroupBy(bill => bill.Value.Key, bill => bill.Value.Nanos)
-            .Count(key => key.Sum() > KeyNanos);
+        var known = bills.Where(bill => requests.ContainsKey(bill.Key)).Select(bill => bill.Value).ToList();
+        var keysOver = known.GroupBy(bill => bill.Key, bill => bill.Nanos).Count(key => key.Sum() > KeyNanos);
+        var groupsOver = known
+            .GroupBy(bill => GroupOf(bill.Key), bill => bill.Nanos)
+            .Count(group => group.Key is not null && group.Sum() > GroupNanos);
         var unequal = requests.Values.Count(row =>
             bills.GetValueOrDefault(row.Id).Nanos is var bill
             && (row.Outcome == Outcome.Estimated ? row.CostNanos < bill : row.CostNanos != bill)
@@ -149,6 +163,7 @@ public static class FaultRun
         [
             (billed > plan.CapNanos, "The bill is above the workshop's cap."),
             (keysOver > 0, $"The bill of {keysOver} keys is above their limit, by more than was lost with a node."),
+            (groupsOver > 0, $"The bill of {groupsOver} groups is above their limit."),
             (
                 lost.Any(process => process.Sum() > assumed[process.Key].Sum()),
                 "Billed requests are missing from the ledger, and nothing stands for them."

@@ -109,7 +109,9 @@ internal static class RequestFuzz
         var text = Encoding.UTF8.GetString(bytes);
         Fuzzer.Require(IsJson(bytes), text);
         var bound = request.BoundAt(model, known: default);
-        var marks = scan.Outline is null ? [] : PromptMarks.Of(body.Bytes, scan.Outline, "", model.ImageTokens);
+        var marks = scan.Outline is null
+            ? []
+            : PromptMarks.Of(body.Bytes, scan.Outline, "", model.ImageTokens, marksAll: true);
         Fuzzer.Require(marks.GroupBy(mark => mark.Part).Sum(list => list.Last().Tokens) < bound.InputTokens, text);
 
         var sending = new Sending(Lab.Upstream, model, bound, Limit);

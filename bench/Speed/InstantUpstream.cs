@@ -8,6 +8,9 @@ internal sealed class InstantUpstream : IDisposable
     /// <summary><see cref="CallTokens"/> at the prices of the deployment's model.</summary>
     public const long CallNanos = 450_000;
 
+    public const string Plain =
+        $$"""{{{Head}},"object":"chat.completion","choices":[{"index":0,"message":{"role":"assistant","content":"Hello from the instant upstream."},"finish_reason":"stop"}],{{Usage}}}""";
+
     private const string Head = "\"id\":\"chatcmpl-1\",\"created\":1,\"model\":\"m\"";
     private const string Usage = "\"usage\":{\"prompt_tokens\":250,\"completion_tokens\":20,\"total_tokens\":270}";
 
@@ -19,8 +22,6 @@ internal sealed class InstantUpstream : IDisposable
 
     public InstantUpstream()
     {
-        const string Plain =
-            $$"""{{{Head}},"object":"chat.completion","choices":[{"index":0,"message":{"role":"assistant","content":"Hello from the instant upstream."},"finish_reason":"stop"}],{{Usage}}}""";
         const string Stream =
             $$"""data: {{{Head}},"object":"chat.completion.chunk","choices":[{"index":0,"delta":{"content":"Hello"},"finish_reason":"stop"}]}\n\ndata: {{{Head}},"choices":[],{{Usage}}}\n\ndata: [DONE]\n\n""";
         File.WriteAllText(
@@ -55,14 +56,14 @@ internal sealed class InstantUpstream : IDisposable
         );
     }
 
-    /// <summary>A conversation of 200 KB in 50 messages, with a line break in every 66 bytes.</summary>
-    public static string AgentTurn()
+    /// <summary>A conversation of 200 KB in so many messages, with a line break in every 66 bytes.</summary>
+    public static string AgentTurn(int count)
     {
         var text = string.Concat(
-            Enumerable.Repeat($"{string.Concat(Enumerable.Repeat("Say hello. ", 6))[..64]}\\n", 62)
+            Enumerable.Repeat($"{string.Concat(Enumerable.Repeat("Say hello. ", 6))[..64]}\\n", 3100 / count)
         );
         var messages = Enumerable
-            .Range(0, 50)
+            .Range(0, count)
             .Select(index => $$"""{"role":"{{(index % 2 == 0 ? "assistant" : "user")}}","content":"{{text}}"}""");
         return $$"""{"model":"m","max_tokens":256,"messages":[{{string.Join(',', messages)}}]}""";
     }

@@ -1,6 +1,6 @@
 namespace Minter.Bench.Speed;
 
-internal sealed record Plan(string MinterDll, int Rounds, int Seconds);
+internal sealed record Plan(string MinterDll, string? EarlierDll, int Rounds, int Seconds);
 
 internal static class Figures
 {
@@ -10,6 +10,9 @@ internal static class Figures
     /// <summary>The ratio within each round.</summary>
     public static List<double> Over(this List<double> own, List<double> other) =>
         [.. own.Zip(other, (one, theirs) => one / theirs)];
+
+    public static string[] MedianAndRange(this List<double> ratios) =>
+        [$"{ratios.Median():F2}", $"{ratios.Min():F2} to {ratios.Max():F2}"];
 
     public static void Head(params string[] columns)
     {

@@ -20,11 +20,17 @@ Dictionary<string, Func<Plan, Task>> parts = new()
     ["start"] = StartUp.RunAsync,
     ["room"] = Room.RunAsync,
     ["rush"] = Rush.RunAsync,
+    ["batch"] = Batch.RunAsync,
+    ["pages"] = Pages.RunAsync,
 };
 var minter = new Option<string>("--minter")
 {
     Description = "The minter.dll to measure",
     DefaultValueFactory = _ => TestEnvironment.MinterDll,
+};
+var earlier = new Option<string>("--earlier")
+{
+    Description = "Another minter.dll, which `turns` measures in the same rounds",
 };
 var rounds = new Option<int>("--rounds") { DefaultValueFactory = _ => 5 };
 var seconds = new Option<int>("--seconds") { Description = "The length of one round", DefaultValueFactory = _ => 6 };
@@ -37,6 +43,7 @@ var command = new RootCommand("Measures Minter with everything on, and prints Ma
 {
     chosen,
     minter,
+    earlier,
     rounds,
     seconds,
 };
@@ -45,7 +52,15 @@ command.SetAction(
     {
         foreach (var part in parsed.GetRequiredValue(chosen))
         {
-            await parts[part](new(parsed.GetRequiredValue(minter), parsed.GetValue(rounds), parsed.GetValue(seconds)));
+            await parts[part]
+                (
+                    new(
+                        parsed.GetRequiredValue(minter),
+                        parsed.GetValue(earlier),
+                        parsed.GetValue(rounds),
+                        parsed.GetValue(seconds)
+                    )
+                );
         }
     }
 );

@@ -45,11 +45,12 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
     public static async Task<Target> PortkeyAsync(string upstream)
     {
         var port = Loopback.FreePort();
-        var program = new RunningProgram(
+        var program = Isolation.Start(
             Path.Combine(TestEnvironment.RepositoryRoot, "bench", "portkey"),
-            [new("NODE_ENV", "production")],
-            "node",
+            Path.GetTempPath(),
+            ["NODE_ENV=production"],
             [
+                "node",
                 "--require",
                 "./loopback.cjs",
                 "node_modules/@portkey-ai/gateway/build/start-server.js",
@@ -63,6 +64,35 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
             _program = program,
             Headers = [("x-portkey-provider", "openai"), ("x-portkey-custom-host", $"{upstream}/v1")],
         };
+    }
+
+    /// <summary>With a master key, two workers and no database, so that it keeps no budgets.</summary>
+    public static async Task<Target> LiteLlmAsync(string upstream)
+    {
+        const string MasterKey = "sk-master-key";
+        var port = Loopback.FreePort();
+        var target = new Target("LiteLLM, no budgets", $"http://127.0.0.1:{port}") { Keys = [MasterKey] };
+        await File.WriteAllTextAsync(
+            Path.Combine(target._folder, "config.yaml"),
+            $$"""
+            model_list: [{model_name: m, litellm_params: {model: openai/m, api_base: "{{upstream}}/v1", api_key: unchecked} }]
+            general_settings: {master_key: {{MasterKey}} }
+            """
+        );
+        target._program = Isolation.Start(
+            target._folder,
+            target._folder,
+            ["LITELLM_LOCAL_MODEL_COST_MAP=True", "LITELLM_LOG=ERROR"],
+            [
+                Path.Combine(TestEnvironment.CondaPrograms, "litellm", "bin", "python"),
+                Path.Combine(AppContext.BaseDirectory, "litellm_proxy.py"),
+                $"{port}",
+            ]
+        );
+        await Eventually.TrueAsync(() =>
+            target.Program.HasExited || target.Program.Error.Split("startup complete").Length > 2
+        );
+        return target.Program.HasExited ? throw new InvalidOperationException(target.Program.Error) : target;
     }
 
     public static async Task<Target> MinterAsync(Plan plan, Store store, string upstream, int keys = 300, int rows = 0)
@@ -106,9 +136,7 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
             (
                 await admin.PatchAsync($"/api/v1/keys/{key!["id"]}", Http.Json($$"""{"group":"{{group}}"}"""))
             ).EnsureSuccessStatusCode();
-            (
-                await admin.PutAsync($"/api/v1/workshops/lab/groups/{group}", Http.Json("""{"limit_usd":100000}"""))
-            ).EnsureSuccessStatusCode();
+            await _deployment.LimitGroupAsync(group, 100_000);
         }
     }
 

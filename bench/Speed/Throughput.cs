@@ -28,6 +28,7 @@ internal static class Throughput
             "× YARP",
             "Range",
             "× Portkey",
+            "× LiteLLM",
             "Added latency",
             "Added time to first token",
             "Ledger"
@@ -41,6 +42,7 @@ internal static class Throughput
                 $"{ratios.Median():F2}",
                 $"{ratios.Min():F2} to {ratios.Max():F2}",
                 $"{rates[index].Over(rates[2]).Median():F1}",
+                $"{rates[index].Over(rates[3]).Median():F0}",
                 $"{latencies[index].Median() - latencies[0].Median():F2} ms",
                 $"{firstToken[index].Median() - firstToken[0].Median():F2} ms",
                 await target.CheckLedgerAsync()
@@ -48,27 +50,42 @@ internal static class Throughput
         }
     }
 
-    /// <summary>What coding agents send.</summary>
+    /// <summary>A short chat and what coding agents send, beside an earlier build where one is given.</summary>
     public static async Task RunTurnsAsync(Plan plan)
     {
         using var upstream = new InstantUpstream();
         await using var targets = new Targets();
         targets.Add(await Target.YarpAsync(upstream.PlainOrigin));
-        targets.Add(await Target.MinterAsync(plan, Store.Embedded, upstream.PlainOrigin));
-        targets.Add(await Target.MinterAsync(plan, Store.Shared, upstream.PlainOrigin));
-        var rates = await RatesAsync(plan, targets, InstantUpstream.AgentTurn());
-
-        Head("200 KB a request", "Requests a second", "× YARP", "Range", "Ledger");
-        foreach (var (index, target) in targets.Index())
+        foreach (var store in Enum.GetValues<Store>())
         {
-            var ratios = rates[index].Over(rates[0]);
-            Row(
-                target.Name,
-                $"{rates[index].Median():N0}",
-                $"{ratios.Median():F2}",
-                $"{ratios.Min():F2} to {ratios.Max():F2}",
-                await target.CheckLedgerAsync()
-            );
+            foreach (var build in ((string?[])[plan.MinterDll, plan.EarlierDll]).OfType<string>())
+            {
+                targets.Add(await Target.MinterAsync(plan with { MinterDll = build }, store, upstream.PlainOrigin));
+            }
+        }
+
+        (string Name, string Body)[] shapes =
+        [
+            ("1 KB", InstantUpstream.Request(1024)),
+            ("200 messages of 1 KB", InstantUpstream.AgentTurn(200)),
+            ("50 messages of 4 KB", InstantUpstream.AgentTurn(50)),
+        ];
+        Head("", "Request", "Requests a second", "× YARP", "Range", "× the earlier build", "Range", "Ledger");
+        foreach (var (shape, body) in shapes)
+        {
+            var rates = await RatesAsync(plan, targets, body);
+            Row(targets[0].Name, shape, $"{rates[0].Median():N0}", "1.00", "", "", "", "");
+            for (var index = 1; index < targets.Count; index += plan.EarlierDll is null ? 1 : 2)
+            {
+                Row([
+                    targets[index].Name,
+                    shape,
+                    $"{rates[index].Median():N0}",
+                    .. rates[index].Over(rates[0]).MedianAndRange(),
+                    .. plan.EarlierDll is null ? ["", ""] : rates[index].Over(rates[index + 1]).MedianAndRange(),
+                    await targets[index].CheckLedgerAsync(),
+                ]);
+            }
         }
     }
 
@@ -130,6 +147,7 @@ internal static class Throughput
         targets.Add(Target.Direct(upstream));
         targets.Add(await Target.YarpAsync(upstream));
         targets.Add(await Target.PortkeyAsync(upstream));
+        targets.Add(await Target.LiteLlmAsync(upstream));
         targets.Add(await Target.MinterAsync(plan, Store.Embedded, upstream));
         targets.Add(await Target.MinterAsync(plan, Store.Shared, upstream));
     }

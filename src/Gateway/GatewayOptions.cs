@@ -34,6 +34,9 @@ public sealed record GatewayOptions
 
     public int MostWaitingCallsOfKey { get; init; } = 1200;
 
+    /// <summary>Once a call has waited this long for money, newer ones hold back for as long, so that money can gather.</summary>
+    public TimeSpan LongestHoldBack { get; init; } = TimeSpan.FromSeconds(5);
+
     /// <summary>Is shown the headers of each of the provider's replies, which the caller does not get.</summary>
     public Action<System.Net.Http.Headers.HttpResponseHeaders>? WatchProviderHeaders { get; init; }
 }

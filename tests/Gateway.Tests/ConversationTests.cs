@@ -158,6 +158,31 @@ public sealed class ConversationTests
         Assert.Equal(ITurnBook.KeptPerKey, (await book.RecallAsync(key)).Length);
     }
 
+    [Theory]
+    [InlineData(3)]
+    [InlineData(21)]
+    [InlineData(70)]
+    public async Task An_earlier_turn_is_found_however_many_messages_follow_it(int added)
+    {
+        await using var attendee = await StartAsync();
+        var earlier = string.Join(',', Enumerable.Repeat(UserA, 23));
+        await HeldTextsAsync(attendee, $""" "messages":[{earlier}] """);
+
+        var more = string.Concat(Enumerable.Repeat(""",{"content":"go on"}""", added));
+        Assert.Equal(0, await HeldTextsAsync(attendee, $""" "messages":[{earlier}{more}] """));
+    }
+
+    [Fact]
+    public async Task A_long_name_with_a_line_break_is_refused_and_not_read_as_another()
+    {
+        await using var attendee = await StartAsync();
+        var tools = $$""" "tools":[{"name":"{{new string('f', 300)}}\n","input_schema":{} }] """;
+
+        var sent = attendee.Client.PostJsonAsync("/v1/messages", $$"""{"model":"m","messages":[],{{tools}} }""");
+
+        (await sent.RefusedAsync(400, "invalid_request")).Says("must be a short string");
+    }
+
     private static async Task<Attendee> StartAsync(Store store = Store.Embedded)
     {
         var attendee = await Attendee.StartAsync(

@@ -14,7 +14,8 @@ internal static class AttendeesSetup
             .AddSingleton<ClaimFlow>()
             .AddSingleton<EmailFlow>()
             .AddSingleton<CodeEntry>()
-            .AddSingleton<MintedKeyPages>();
+            .AddSingleton<MintedKeyPages>()
+            .AddSingleton<QuietKeyPages>();
 
     public static void MapAttendees(this IEndpointRouteBuilder routes)
     {

@@ -25,9 +25,7 @@ internal sealed class GivingWay(TimeProvider time) : IDisposable
     /// <summary>Polls pass this first, so that a person who opens a page finds few of them ahead.</summary>
     private readonly ConcurrencyLimiter _polls = new(new() { PermitLimit = Cores, QueueLimit = MostWaiting });
 
-    public static bool IsPoll(HttpRequest request) =>
-        request.Headers.ContainsKey(PollHeader)
-        || request.Path.Value?.EndsWith("/key/live", StringComparison.Ordinal) == true;
+    public static bool IsPoll(HttpRequest request) => request.Headers.ContainsKey(PollHeader);
 
     public static bool AppliesTo(HttpContext http) =>
         http.Request is { Method: "GET" or "HEAD", Path: var path }
@@ -39,7 +37,10 @@ internal sealed class GivingWay(TimeProvider time) : IDisposable
         Task serving;
         try
         {
-            var goesLast = IsPoll(http.Request) && !http.Request.Path.StartsWithSegments("/admin");
+            var path = http.Request.Path;
+            var goesLast = IsPoll(http.Request)
+                ? !path.StartsWithSegments("/admin")
+                : path.Value?.EndsWith("/key/live", StringComparison.Ordinal) == true;
             using var poll = goesLast ? await _polls.AcquireAsync(1, http.RequestAborted) : null;
             using var core = poll is { IsAcquired: false } ? null : await _cores.AcquireAsync(1, http.RequestAborted);
             serving = core is { IsAcquired: true } ? next(http) : RefuseAsync(http.Response);

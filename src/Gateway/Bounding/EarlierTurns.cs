@@ -28,21 +28,36 @@ internal sealed class EarlierTurns(ITurnBook turns, TimeProvider time)
 
         var recalling = turns.RecallAsync(key);
         var setting = $"{key.KeyId}\0{upstream.BaseUrl}\0{model.Id}\0{request.Format.Name}\0{offersTools}";
-        var marks = PromptMarks.Of(request.Body.Bytes, outline, setting, model.ImageTokens);
-        var byHash = marks.ToDictionary(mark => mark.Hash);
+        List<PromptMark> Marks(bool all) =>
+            PromptMarks.Of(request.Body.Bytes, outline, setting, model.ImageTokens, all);
+        var marks = Marks(all: false);
         var now = time.GetUtcNow();
-        var saved = 0L;
-        Turn? continued = null;
-        foreach (var turn in await recalling)
+        var live = Array.FindAll(await recalling, turn => (now - turn.At).Duration() < ITurnBook.Life);
+        var (saved, continued) = Compare(live, marks);
+        if (
+            continued is null
+            && live.Length > 0
+            && outline.Pieces.Count > Math.Max(marks.Count, PromptMarks.LatestMessages)
+        )
         {
-            if ((now - turn.At).Duration() < ITurnBook.Life)
-            {
-                saved = Math.Max(saved, SharedTokens(turn, byHash) - turn.Tokens);
-                continued ??= byHash.ContainsKey(turn.Marks[0]) ? turn : null;
-            }
+            (saved, continued) = Compare(live, Marks(all: true));
         }
 
         return new(saved, outline.MayBeShortened ? [] : WorthKeeping(marks), continued);
+    }
+
+    private static (long Saved, Turn? Continued) Compare(Turn[] earlier, List<PromptMark> marks)
+    {
+        var byHash = marks.ToDictionary(mark => mark.Hash);
+        var saved = 0L;
+        Turn? continued = null;
+        foreach (var turn in earlier)
+        {
+            saved = Math.Max(saved, SharedTokens(turn, byHash) - turn.Tokens);
+            continued ??= byHash.ContainsKey(turn.Marks[0]) ? turn : null;
+        }
+
+        return (saved, continued);
     }
 
     private static long SharedTokens(Turn turn, Dictionary<UInt128, PromptMark> byHash)
@@ -66,7 +81,7 @@ internal sealed class EarlierTurns(ITurnBook turns, TimeProvider time)
             orderby list.Key descending
             let first = list.First()
             from place in list.Reverse().Index()
-            where place.Index == 0 || BitOperations.IsPow2(place.Index) || place.Item == first
+            where place.Index == 0 || BitOperations.IsPow2(place.Item.PiecesAfter) || place.Item == first
             select place.Item.Hash,
         ];
 }

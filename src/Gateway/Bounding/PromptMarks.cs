@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Security.Cryptography;
 using System.Text;
 using Minter.Gateway.Reading;
@@ -6,21 +7,33 @@ namespace Minter.Gateway.Bounding;
 
 /// <summary>The hash of a list of the prompt up to one of its pieces.</summary>
 /// <param name="Tokens">What those pieces add to the bound by bytes, less all that a provider may leave out of its count.</param>
-internal readonly record struct PromptMark(PromptPart Part, UInt128 Hash, long Tokens);
+/// <param name="PiecesAfter">In its list.</param>
+internal readonly record struct PromptMark(PromptPart Part, UInt128 Hash, long Tokens, int PiecesAfter);
 
 /// <summary>Hashes each list of a prompt in order, so that a piece matches only behind the same pieces as before.</summary>
 internal static class PromptMarks
 {
+    /// <summary>A turn seldom adds more messages than this.</summary>
+    public const int LatestMessages = 16;
+
     /// <param name="setting">All else that two requests must share for one's count to hold for the other.</param>
-    public static List<PromptMark> Of(ReadOnlySpan<byte> body, PromptOutline outline, string setting, long imageTokens)
+    /// <param name="marksAll">Otherwise older messages get a mark only where one is kept, since a mark costs as much as hashing 1 KB.</param>
+    public static List<PromptMark> Of(
+        ReadOnlySpan<byte> body,
+        PromptOutline outline,
+        string setting,
+        long imageTokens,
+        bool marksAll
+    )
     {
         outline.Uncounted.Sort((one, other) => one.Start.Value.CompareTo(other.Start.Value));
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         Span<byte> digest = stackalloc byte[SHA256.HashSizeInBytes];
-        List<PromptMark> marks = new(outline.Pieces.Count);
+        List<PromptMark> marks = [];
         PromptPart? part = null;
         var tokens = 0L;
         var nextGap = 0;
+        var piecesAfter = 0;
         foreach (var piece in outline.Pieces)
         {
             if (piece.Part != part)
@@ -29,14 +42,26 @@ internal static class PromptMarks
                 hash.AppendData(Encoding.UTF8.GetBytes($"{setting}\0{piece.Part}\0"));
                 part = piece.Part;
                 tokens = 0;
+                piecesAfter = outline.Pieces.Count(other => other.Part == piece.Part);
             }
 
+            piecesAfter--;
             if (Append(hash, body, piece.Bytes, outline.Uncounted, ref nextGap) is > 0 and var bytes)
             {
                 var isCounted = piece.Speaker != Speaker.Assistant || !MayHoldReasoning(body[piece.Bytes]);
                 tokens += isCounted ? Math.Max(0, bytes - piece.MediaBytes) + (piece.InlineImages * imageTokens) : 0;
-                hash.GetCurrentHash(digest);
-                marks.Add(new(piece.Part, BitConverter.ToUInt128(digest), tokens));
+                var isFirst = marks.Count == 0 || marks[^1].Part != piece.Part;
+                if (
+                    marksAll
+                    || isFirst
+                    || piece.Part != PromptPart.Messages
+                    || piecesAfter < LatestMessages
+                    || BitOperations.IsPow2(piecesAfter)
+                )
+                {
+                    hash.GetCurrentHash(digest);
+                    marks.Add(new(piece.Part, BitConverter.ToUInt128(digest), tokens, piecesAfter));
+                }
             }
         }
 

@@ -47,7 +47,7 @@ internal sealed class HoldPlacer(
             }
 
             var waits = decision.Hold is null && await CanWaitAsync(cost, decision);
-            ticket.Line.NoteDecision(ticket, decision, waits);
+            ticket.Line.NoteDecision(ticket, cost, decision, waits);
             if (!call.Http.Response.HasStarted)
             {
                 ReplyHeaders.WriteStanding(call.Http.Response.Headers, decision, time.GetUtcNow());

@@ -25,8 +25,13 @@ internal sealed class Gate
     public bool Admits(Ticket ticket, TimeSpan now) =>
         now >= _opensAt || now >= _askAt || ticket.NeededNanos(now) <= _freeNanos;
 
+    /// <summary>Nobody holds back for another key's batch.</summary>
     public bool HoldsBack(Ticket ticket, TimeSpan now) =>
-        Oldest is { } oldest && oldest != ticket && oldest.HasWaitedLong(now) && !ticket.HasWaitedLong(now);
+        Oldest is { } oldest
+        && oldest != ticket
+        && (oldest.Key == ticket.Key || oldest.Key.Held == 0)
+        && oldest.HasWaitedLong(now)
+        && !ticket.HasWaitedLong(now);
 
     public void Pass(Ticket ticket, TimeSpan now)
     {
@@ -42,10 +47,12 @@ internal sealed class Gate
         }
     }
 
-    public void Shut(HoldDecision refusal, TimeSpan now, TimeSpan poll)
+    public void Shut(Ticket refused, HoldDecision refusal, TimeSpan now, TimeSpan poll)
     {
         Refusal = refusal;
-        _freeNanos = refusal.IsBusy ? refusal.FreeNanos : -1;
+
+        // Whatever the figures say, the call that was refused must not ask again at once.
+        _freeNanos = refusal.IsBusy ? Math.Min(refusal.FreeNanos, refused.NeededNanos(now) - 1) : -1;
         _poll = poll;
         _askAt = now + poll;
         _opensAt = now + Memory;

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using Microsoft.Extensions.Hosting;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Telemetry;
+using Minter.Ledger;
 using Minter.Ledger.ProviderLoad;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
@@ -17,6 +18,7 @@ internal sealed class Line(
     WorkshopCatalog catalog,
     GatewayTelemetry telemetry,
     GatewayOptions options,
+    LedgerOptions ledger,
     IHostApplicationLifetime host,
     TimeProvider time
 )
@@ -70,13 +72,24 @@ internal sealed class Line(
     private WorkshopLine Open(string slug) =>
         _lines.GetOrAdd(
             slug,
-            new WorkshopLine(slug, catalog, load, new(slug, load, telemetry), time, host.ApplicationStopping)
+            new WorkshopLine(
+                slug,
+                catalog,
+                load,
+                new(slug, load, telemetry),
+                new(ledger.BusyWait, options.LongestHoldBack),
+                time,
+                host.ApplicationStopping
+            )
         );
 
     private async Task<WaitEnd> WaitAsync(Ticket ticket, Task? memory)
     {
         var call = ticket.Call;
         var startedAt = time.GetTimestamp();
+
+        // The first of a line steps out to ask every moment, so none of its waits is long enough for a beat.
+        await (call.Caller?.BeatAsync() ?? default);
         var end = ticket.Line.Join(ticket, isForMemory: memory is not null);
         var either = memory is null ? (Task)end : Task.WhenAny(end, memory);
         try

@@ -60,8 +60,9 @@ internal sealed class Obstacles
     }
 
     /// <summary>A call of this key has been held or has ended, so the next may fit too.</summary>
-    public void LetOneAsk(QueuedKey key)
+    public void LetOneAsk(QueuedKey key, TimeSpan now)
     {
+        key.RateAskAt = key.RateFreeAt <= now ? default : key.RateAskAt;
         key.Gate.LetOneAsk();
         key.GroupGate?.LetOneAsk();
         _workshop.LetOneAsk();
@@ -80,13 +81,14 @@ internal sealed class Obstacles
             Verdict.WorkshopBusy => _workshop,
             _ => key.Gate,
         };
-        gate.Shut(refusal, now, gate == key.Gate && key.Running > 0 ? Seldom : Soon);
+        gate.Shut(ticket, refusal, now, gate == key.Gate && key.Running > 0 ? Seldom : Soon);
         Blame(ticket, refusal);
 
-        // Nobody holds back for another key's batch.
+        ticket.StopBeingOldest();
         if (refusal.IsBusy && (gate == key.Gate || key.Running == 0) && !(gate.Oldest?.Since <= ticket.Since))
         {
             gate.Oldest = ticket;
+            ticket.OldestAt = gate;
         }
     }
 
@@ -105,18 +107,6 @@ internal sealed class Obstacles
         }
 
         BlameProvider(ticket, now);
-    }
-
-    /// <summary>The call no longer waits for money.</summary>
-    public void Forget(Ticket ticket)
-    {
-        foreach (var gate in (ReadOnlySpan<Gate?>)[ticket.Key.Gate, ticket.Key.GroupGate, _workshop])
-        {
-            if (gate?.Oldest == ticket)
-            {
-                gate.Oldest = null;
-            }
-        }
     }
 
     /// <summary>Whether the provider cannot take the call before its wait ends, so that it may as well be told now.</summary>

@@ -19,8 +19,19 @@ internal enum WaitEnd
     Withdrawn,
 }
 
+/// <param name="WithoutQueue">How long a call waits for money or memory in a workshop whose <c>wait_seconds</c> is 0.</param>
+/// <param name="HoldBack">The longest that a call holds back for an older one.</param>
+internal sealed record Patience(TimeSpan WithoutQueue, TimeSpan HoldBack);
+
 /// <summary>One call's standing in the line, over all its tries. Moments are times since the line was made.</summary>
-internal sealed class Ticket(GatewayCall call, Workshop workshop, WorkshopLine line, QueuedKey key, TimeSpan cameAt)
+internal sealed class Ticket(
+    GatewayCall call,
+    Workshop workshop,
+    WorkshopLine line,
+    QueuedKey key,
+    Patience patience,
+    TimeSpan cameAt
+)
 {
     /// <summary>A refused call keeps its place, but not for ever: it may be this request that the provider will not take.</summary>
     public const int TriesAtTheFront = 3;
@@ -61,7 +72,8 @@ internal sealed class Ticket(GatewayCall call, Workshop workshop, WorkshopLine l
     /// <summary>When its wait began. The time that its body took to arrive is no part of that.</summary>
     public TimeSpan Since { get; set; } = cameAt;
 
-    public TimeSpan Deadline => (key.ProgressAt > Since ? key.ProgressAt : Since) + Workshop.ProviderLimit.Wait;
+    public TimeSpan Deadline =>
+        (Workshop.ProviderLimit.Wait > TimeSpan.Zero && key.ProgressAt > Since ? key.ProgressAt : Since) + Wait;
 
     /// <summary>The key with the fewest calls running goes first, and of those the one that was served longest ago.</summary>
     public (int, TimeSpan, TimeSpan) Order => (key.Running, key.LastServedAt, _placeAt);
@@ -89,6 +101,15 @@ internal sealed class Ticket(GatewayCall call, Workshop workshop, WorkshopLine l
     /// <summary>The present try, where it counts against stated limits.</summary>
     public ProviderCall? Counted { get; set; }
 
+    /// <summary>Where it has been <see cref="Gate.Oldest"/>.</summary>
+    public Gate? OldestAt { get; set; }
+
+    private TimeSpan Wait =>
+        Workshop.ProviderLimit.Wait == TimeSpan.Zero
+        && Reason is not (WaitReason.Provider or WaitReason.OwnCalls or WaitReason.NextMinute)
+            ? patience.WithoutQueue
+            : Workshop.ProviderLimit.Wait;
+
     public void Aim(BoundedRequest request, HoldRequest cost, Pace pace, TimeSpan now)
     {
         Since = _request is null ? now - call.Waited : Since;
@@ -96,11 +117,24 @@ internal sealed class Ticket(GatewayCall call, Workshop workshop, WorkshopLine l
         Refusal = null;
         RetryAfter = default;
         _request = request;
-        _cost = cost;
         Workshop = request.Workshop;
         Pace = pace;
-        WantedNanos = NanosFor(cost.WantedOutputTokens);
+        Price(cost);
         SizeClass = BitOperations.Log2((ulong)(cost.EstimatedTokens + cost.WantedOutputTokens));
+    }
+
+    public void Price(HoldRequest cost)
+    {
+        _cost = cost;
+        WantedNanos = NanosFor(cost.WantedOutputTokens);
+    }
+
+    public void StopBeingOldest()
+    {
+        if (OldestAt?.Oldest == this)
+        {
+            OldestAt.Oldest = null;
+        }
     }
 
     public void EnterPace(TimeSpan now)
@@ -132,7 +166,7 @@ internal sealed class Ticket(GatewayCall call, Workshop workshop, WorkshopLine l
             SparePlaces = SparePlaces,
         };
 
-    public bool HasWaitedLong(TimeSpan now) => now - Since > Workshop.ProviderLimit.Wait / 8;
+    public bool HasWaitedLong(TimeSpan now) => now - Since > patience.HoldBack;
 
     /// <summary>Whether it would take a share of the free money, with a lower output limit, rather than wait on.</summary>
     public bool MayShare(TimeSpan now) => now - Since >= BeforeSharing;

@@ -16,6 +16,7 @@ internal sealed class WorkshopLine(
     WorkshopCatalog catalog,
     IProviderLoad load,
     LineReport report,
+    Patience patience,
     TimeProvider time,
     CancellationToken stopping
 )
@@ -45,7 +46,7 @@ internal sealed class WorkshopLine(
             var key = CollectionsMarshal.GetValueRefOrAddDefault(_keys, keyId, out _) ??= new(keyId);
             running = key.Held;
             unsent = ++key.Calls - running;
-            return new(call, workshop, this, key, Now);
+            return new(call, workshop, this, key, patience, Now);
         }
     }
 
@@ -54,7 +55,7 @@ internal sealed class WorkshopLine(
         lock (_lock)
         {
             EndTry(ticket, sent: null);
-            _obstacles.Forget(ticket);
+            ticket.StopBeingOldest();
             report.Remove(ticket, Now);
             ticket.Key.Calls--;
         }
@@ -91,12 +92,6 @@ internal sealed class WorkshopLine(
     {
         lock (_lock)
         {
-            if (ticket.Workshop.ProviderLimit.Wait == TimeSpan.Zero)
-            {
-                ticket.Reason = isForMemory ? WaitReason.Memory : ticket.Reason;
-                return Task.FromResult(WaitEnd.Overdue);
-            }
-
             if (isForMemory)
             {
                 ticket.Since = Now - ticket.Call.Waited;
@@ -155,19 +150,20 @@ internal sealed class WorkshopLine(
 
     /// <summary>Takes the ledger's answer. Unless that is a hold, a try goes back unused.</summary>
     /// <param name="waits">Whether the call will wait for what refused it.</param>
-    public void NoteDecision(Ticket ticket, HoldDecision decision, bool waits)
+    public void NoteDecision(Ticket ticket, HoldRequest cost, HoldDecision decision, bool waits)
     {
         lock (_lock)
         {
             var now = Now;
+            ticket.Price(cost);
             _obstacles.NoteGroup(ticket.Key, decision.GroupName);
             if (decision.Hold is not null)
             {
                 ticket.IsHeld = true;
                 ticket.Key.Held++;
                 report.Remove(ticket, now);
-                _obstacles.Forget(ticket);
-                _obstacles.LetOneAsk(ticket.Key);
+                ticket.StopBeingOldest();
+                _obstacles.LetOneAsk(ticket.Key, now);
                 _change?.TrySetResult();
                 return;
             }
@@ -175,7 +171,7 @@ internal sealed class WorkshopLine(
             EndTry(ticket, sent: null);
             if (!waits)
             {
-                _obstacles.LetOneAsk(ticket.Key);
+                _obstacles.LetOneAsk(ticket.Key, now);
             }
             else if (decision.Verdict != Verdict.Granted)
             {
@@ -198,7 +194,7 @@ internal sealed class WorkshopLine(
                 key.RefusalsInARow = grant.FoundProviderBusy ? key.RefusalsInARow + 1 : 0;
                 key.LastServedAt = key.RefusalsInARow is 0 or >= Ticket.TriesAtTheFront ? now : key.LastServedAt;
                 key.NoteProgress(grant.FoundProviderBusy ? default : now);
-                _obstacles.LetOneAsk(key);
+                _obstacles.LetOneAsk(key, now);
             }
         }
     }

@@ -122,6 +122,8 @@ internal sealed class BodyRoom(int bytes, int largestBody)
             }
         }
 
+        // An upload that has all its memory needs none kept for it, however slowly it goes on.
+        _finisher = _finisher == share && share.Wanted == share.Length ? null : _finisher;
         _taken = inAll;
         share.Taken = share.Wanted;
         share.Holder.Claimed = share.ClaimOfKey;

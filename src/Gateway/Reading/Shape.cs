@@ -30,7 +30,9 @@ internal static class Shapes
             (ref reader, scan) =>
                 take(
                     scan,
-                    reader.TokenType == JsonTokenType.String && reader.ValueSpan.Length <= MaxTextBytes
+                    reader.TokenType == JsonTokenType.String
+                    && reader.ValueSpan.Length <= MaxTextBytes
+                    && PlainCopy.IsUnchanged(reader.ValueSpan)
                         ? reader.GetString()!
                         : throw scan.Invalid("must be a short string.")
                 )

@@ -19,7 +19,7 @@ public sealed record LedgerOptions
     /// <summary>How long a hold in the shared store outlives the last sign of life from its node.</summary>
     public TimeSpan Lease { get; init; } = TimeSpan.FromSeconds(60);
 
-    /// <summary>How long <c>HoldDesk</c> waits for other requests' holds. The gateway goes by the workshop's <c>wait_seconds</c>.</summary>
+    /// <summary>How long a request waits for other requests' holds, where the workshop's <c>wait_seconds</c> is 0.</summary>
     public TimeSpan BusyWait { get; init; } = TimeSpan.FromSeconds(30);
 
     /// <summary>How many usage rows of a workshop may wait for the database before calls are refused.</summary>

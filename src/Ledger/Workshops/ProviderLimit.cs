@@ -7,7 +7,7 @@ public sealed record ProviderLimit(long? Rpm = null, long? Tpm = null, long? Con
 
     public static ProviderLimit Default { get; } = new();
 
-    /// <summary>How long a request waits, whatever for, while none of its key's requests ends. With zero, nothing waits.</summary>
+    /// <summary>How long a request waits, whatever for, while none of its key's requests ends. Zero turns the queue off.</summary>
     public TimeSpan Wait { get; init; } = TimeSpan.FromSeconds(40);
 
     public bool IsStated => (Rpm ?? Tpm ?? Concurrent) is not null;

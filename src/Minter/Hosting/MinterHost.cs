@@ -25,19 +25,10 @@ public static class MinterHost
         var builder = WebApplication.CreateEmptyBuilder(
             new() { ApplicationName = "minter", ContentRootPath = AppContext.BaseDirectory }
         );
-        builder.WebHost.UseKestrel(kestrel => kestrel.AddServerHeader = false).UseUrls(settings.Urls);
-
-        builder.WebHost.UseSockets(sockets =>
-        {
-            // Waiting first saves an idle connection 4 KB, and costs an agent's request a system call for every 4 KB of it.
-            sockets.WaitForDataBeforeAllocatingBuffer = false;
-
-            // What is read ahead of an upload that waits for memory. The default is 1 MB for each.
-            sockets.MaxReadBufferSize = 16 << 10;
-
-            // A batch opens a connection for each row at once, and the system may reset those that it has no room to queue.
-            sockets.Backlog = 4096;
-        });
+        builder
+            .WebHost.UseKestrel(kestrel => kestrel.AddServerHeader = false)
+            .LimitConnections()
+            .UseUrls(settings.Urls);
         builder
             .Services.Configure<HostOptions>(host => host.ShutdownTimeout = settings.ShutdownTimeout)
             .AddRouting()

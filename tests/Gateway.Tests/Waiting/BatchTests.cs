@@ -94,6 +94,95 @@ public sealed class BatchTests
     }
 
     [Fact]
+    public async Task With_no_wait_a_call_still_waits_for_money_that_its_key_has_held()
+    {
+        await using var attendee = await Attendee.StartAsync(workshop =>
+            WithoutQueue(workshop) with
+            {
+                BudgetNanos = Usd(0.085m),
+            }
+        );
+        using var answers = new HeldAnswers(attendee.Provider, call => call.User is null);
+        var calls = attendee.Call(2);
+        await attendee.WaitingAsync(1, WaitReason.KeyMoney);
+
+        await (await attendee.ClassmateAsync()).Call(1, Expect.Chat("\"user\":\"mate\"")).AllOkAsync();
+
+        answers.Release();
+        await calls.AllOkAsync();
+    }
+
+    [Fact]
+    public async Task The_first_of_a_keys_waiting_calls_gets_its_heartbeat()
+    {
+        var time = new TurnedStopwatch();
+        await using var attendee = await Attendee.StartAsync(
+            new TestSetup
+            {
+                Time = time,
+                Workshop = workshop =>
+                    workshop with
+                    {
+                        RateLimit = new(Concurrent: 1),
+                        ProviderLimit = new() { Wait = TimeSpan.FromMinutes(10) },
+                    },
+            }
+        );
+        using var answers = new HeldAnswers(attendee.Provider);
+        var first = attendee.Call(1);
+        await answers.ReachedAsync(1);
+        using var request = new HttpRequestMessage(HttpMethod.Post, "/v1/chat/completions")
+        {
+            Content = Http.Json(Http.Hello),
+        };
+        var waiting = attendee.Client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
+        await attendee.WaitingAsync(1, WaitReason.OwnCalls);
+
+        time.Advance(TimeSpan.FromSeconds(46));
+
+        using var begun = await waiting;
+        answers.Release();
+        Assert.StartsWith(" ", await begun.Content.ReadAsStringAsync(), StringComparison.Ordinal);
+        await first.AllOkAsync();
+    }
+
+    [Theory]
+    [InlineData(Store.Embedded)]
+    [InlineData(Store.Shared)]
+    public async Task Nobody_holds_back_for_a_call_that_waited_for_the_groups_money_and_is_gone(Store store)
+    {
+        var time = new TurnedStopwatch();
+        await using var attendee = await StartAsync(
+            time,
+            workshop => workshop with { RateLimit = new(Concurrent: 1) },
+            store
+        );
+        var (minter, gone, later) = (attendee.Minter, await attendee.ClassmateAsync(), await attendee.ClassmateAsync());
+        await minter.LimitGroupAsync("team", Usd(0.085m));
+        foreach (var member in (Attendee[])[attendee, gone, later])
+        {
+            await minter.JoinAsync(member.Key, "team");
+        }
+
+        using var answers = new HeldAnswers(attendee.Provider);
+        var first = attendee.Call(1);
+        await answers.ReachedAsync(1);
+        var waiting = gone.Client.ChatAsync();
+        await gone.WaitingAsync(1, WaitReason.GroupMoney);
+        await minter.ChangeKeyAsync(gone.Key, key => key.RevokedAt = TestClock.DefaultStart);
+        await waiting.RefusedAsync(401, "key_revoked");
+        time.Advance(TimeSpan.FromSeconds(151));
+
+        var calls = later.Call(2);
+        await later.WaitingAsync(2, WaitReason.GroupMoney);
+        answers.Release(1);
+
+        await later.WaitingAsync(1, WaitReason.OwnCalls);
+        answers.Release();
+        await first.Concat(calls).AllOkAsync();
+    }
+
+    [Fact]
     public async Task The_default_rpm_paces_a_batch_and_the_same_number_refuses_where_the_key_has_it()
     {
         await using var attendee = await Attendee.StartAsync(workshop =>
@@ -161,34 +250,39 @@ public sealed class BatchTests
         await large.WaitingAsync(1, WaitReason.WorkshopMoney);
         await small.Call(1).AllOkAsync();
 
-        time.Advance(TimeSpan.FromSeconds(76));
+        time.Advance(TimeSpan.FromSeconds(151));
         var patient = small.Call(1);
         await small.WaitingAsync(1, WaitReason.WorkshopMoney);
-        time.Advance(TimeSpan.FromSeconds(76));
+        time.Advance(TimeSpan.FromSeconds(151));
         await patient.AllOkAsync();
         var overtaker = small.Call(1);
         await small.WaitingAsync(1, WaitReason.WorkshopMoney);
         answers.Release();
 
         await slow.Concat(starved).Concat(overtaker).AllOkAsync();
-        Assert.Equal(
-            [false, false, false, true, false],
-            attendee.Provider.Calls.Select(call => call.Bytes.Length > 700_000)
-        );
+        var rows = (await attendee.Minter.UsageRowsAsync())
+            .OrderBy(row => row.HeldAt)
+            .ThenByDescending(row => row.HeldNanos);
+        Assert.Equal([false, false, false, true, false], rows.Select(row => row.KeyId == large.Key.Key.Id));
     }
 
     /// <summary>The wait is ten minutes. No heartbeat falls due, so refusals keep their status.</summary>
-    private static Task<Attendee> StartAsync(TimeProvider time, Func<Workshop, Workshop> adjust) =>
+    private static Task<Attendee> StartAsync(
+        TimeProvider time,
+        Func<Workshop, Workshop> adjust,
+        Store store = Store.Embedded
+    ) =>
         Attendee.StartAsync(
             new TestSetup
             {
+                Store = store,
                 Time = time,
                 Workshop = workshop =>
                     adjust(workshop) with
                     {
                         ProviderLimit = new() { Wait = TimeSpan.FromMinutes(10) },
                     },
-                Gateway = new() { Heartbeat = TimeSpan.FromHours(1) },
+                Gateway = new() { Heartbeat = TimeSpan.FromHours(1), LongestHoldBack = TimeSpan.FromSeconds(150) },
             }
         );
 }

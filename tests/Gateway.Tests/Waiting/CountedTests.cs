@@ -1,3 +1,6 @@
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
 using Minter.Gateway;
 using Minter.Ledger.ProviderLoad;
 using static Minter.Tests.Support.TestWorkshop;
@@ -74,6 +77,25 @@ public sealed class CountedTests
         answers.Release();
         await calls.AllOkAsync();
         await attendee.Call(1, body).AllOkAsync();
+    }
+
+    [Fact]
+    public async Task A_slow_upload_that_has_its_memory_does_not_keep_a_photo_out_of_the_rest()
+    {
+        await using var attendee = await StartAsync(
+            new() { LargeBodyBytes = 64 << 20, UploadIdleTimeout = TimeSpan.FromMinutes(5) }
+        );
+        using var slow = new TcpClient();
+        await slow.ConnectAsync(IPAddress.Loopback, attendee.Client.BaseAddress!.Port);
+        await slow.GetStream()
+            .WriteAsync(
+                Encoding.ASCII.GetBytes(
+                    $"POST /v1/chat/completions HTTP/1.1\r\nHost: minter\r\nAuthorization: Bearer {attendee.Key.Secret}\r\n"
+                        + $"Content-Length: {30 << 20}\r\n\r\n{new string(' ', 29 << 20)}"
+                )
+            );
+
+        await (await attendee.ClassmateAsync()).Call(1, Photo(2 << 20)).AllOkAsync();
     }
 
     internal static string Photo(int bytes) =>

@@ -36,6 +36,40 @@ public sealed class HoldLastTests
         Assert.InRange(attendee.Provider.BillNanos * 10, Usd(0.4m), Usd(0.5m));
     }
 
+    [Fact]
+    public async Task A_call_that_a_new_price_puts_beyond_the_free_money_waits_and_has_its_deadline()
+    {
+        var time = new TurnedStopwatch();
+        await using var attendee = await Attendee.StartAsync(
+            new TestSetup
+            {
+                Time = time,
+                Workshop = workshop => workshop with { BudgetNanos = Usd(0.19m), RateLimit = new(Concurrent: 2) },
+                Gateway = new() { Heartbeat = TimeSpan.FromHours(1) },
+            }
+        );
+        var (dear, slow) = (new TaskCompletionSource(), new TaskCompletionSource());
+        attendee.Provider.Answer = async call =>
+        {
+            await (call.User is null ? slow : dear).Task;
+            var usage = call.Bill();
+            usage["cost"] = call.BilledNanos * 100 / 1e9m;
+            await call.JsonAsync($$"""{"choices":[{"message":{"content":"Hi"} }],"usage":{{usage.ToJsonString()}} }""");
+        };
+        var running = attendee.Call(1).Concat(attendee.Call(1, Expect.Chat("\"user\":\"dear\""))).ToList();
+        await Eventually.TrueAsync(() => attendee.Provider.Calls.Count == 2);
+        var waiting = attendee.Client.ChatAsync(Expect.Chat("\"max_tokens\":100"));
+        await attendee.WaitingAsync(1, WaitReason.OwnCalls);
+
+        dear.SetResult();
+        await attendee.WaitingAsync(1, WaitReason.KeyMoney);
+        time.Advance(TimeSpan.FromSeconds(41));
+
+        await waiting.RefusedAsync(429, "budget_busy");
+        slow.SetResult();
+        await running.AllOkAsync();
+    }
+
     [Theory]
     [InlineData(Store.Embedded, "revoke", 401, "key_revoked")]
     [InlineData(Store.Shared, "revoke", 401, "key_revoked")]

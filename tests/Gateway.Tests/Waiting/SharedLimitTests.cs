@@ -97,7 +97,8 @@ public sealed class SharedLimitTests
         await using var second = await attendee.Minter.StartSecondNodeAsync();
         using var answers = new HeldAnswers(attendee.Provider, call => call.User == "hog");
         using var classmate = second.Client((await attendee.Minter.IssueKeyAsync()).Secret);
-        var batch = attendee.Call(5, Hog);
+        var there = attendee with { Client = second.Client(attendee.Key.Secret) };
+        var batch = attendee.Call(3, Hog).Concat(there.Call(2, Hog)).ToList();
         await attendee.WaitingAsync(4, WaitReason.Provider);
 
         await classmate.ChatAsync().OkAsync();

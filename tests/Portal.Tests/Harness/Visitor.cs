@@ -29,6 +29,10 @@ internal sealed class Visitor(string url, CookieContainer cookies) : IDisposable
 
     public Task<Seen> OpenAsync(string path) => SendAsync(new(HttpMethod.Get, new Uri(new(Url), path)));
 
+    /// <summary>As a page's script does when its time has come.</summary>
+    public Task<Seen> PollAsync(string path) =>
+        SendAsync(new(HttpMethod.Get, new Uri(new(Url), path)) { Headers = { { "Minter-Poll", "1" } } });
+
     public Task<Seen> PostAsync(string path, IEnumerable<KeyValuePair<string, string>> fields) =>
         SendAsync(new(HttpMethod.Post, new Uri(new(Url), path)) { Content = new FormUrlEncodedContent(fields) });
 

@@ -52,7 +52,13 @@ public sealed class Deployment : IAsyncDisposable
     public Database Database => _record.GetRequiredService<Database>();
 
     /// <summary>The workshop <c>lab</c>, with the model <c>m</c> at $1 in and $10 out per million tokens.</summary>
-    public static string Yaml(string baseUrl, decimal budget = 2, decimal cap = 100, string modelFields = "") =>
+    public static string Yaml(
+        string baseUrl,
+        decimal budget = 2,
+        decimal cap = 100,
+        string modelFields = "",
+        int concurrent = 10_000
+    ) =>
         FormattableString.Invariant(
             $$"""
             slug: lab
@@ -60,7 +66,7 @@ public sealed class Deployment : IAsyncDisposable
             upstream:
               base_url: {{baseUrl}}
               budget_usd: {{budget}}
-              rate_limit: {rpm: 100000000, concurrent: 10000}
+              rate_limit: {rpm: 100000000, concurrent: {{concurrent}}}
               models:
                 - {id: m, price_in_per_mtok: 1, price_out_per_mtok: 10, {{modelFields}}}
               guardrail: {cap_usd: {{cap}}}
@@ -128,14 +134,15 @@ public sealed class Deployment : IAsyncDisposable
     }
 
     /// <summary>Gives the secrets.</summary>
-    public async Task<string[]> MintAsync(int count)
+    public async Task<string[]> MintAsync(int count, Func<int, string?>? groupOf = null)
     {
         using var admin = Nodes[^1].Client(TestMinter.AdminKey);
         var secrets = new string[count];
         await Parallel.ForAsync(0, count, new ParallelOptions { MaxDegreeOfParallelism = 4 }, async (index, _) =>
         {
+            var group = groupOf?.Invoke(index) is { } name ? $",\"group\":\"{name}\"" : "";
             Task<HttpResponseMessage> CreateAsync() =>
-                admin.PostJsonAsync("/api/v1/keys", $$"""{"workshop":"lab","name":"key {{index}}"}""");
+                admin.PostJsonAsync("/api/v1/keys", $$"""{"workshop":"lab","name":"key {{index}}"{{group}}}""");
             var response = await CreateAsync();
 
             // An admin key makes only so many keys a minute.
@@ -155,6 +162,13 @@ public sealed class Deployment : IAsyncDisposable
     }
 
     public async Task<string> MintAsync() => (await MintAsync(1))[0];
+
+    public async Task LimitGroupAsync(string group, decimal dollars)
+    {
+        using var admin = Nodes[^1].Client(TestMinter.AdminKey);
+        using var limit = Http.Json(FormattableString.Invariant($$"""{"limit_usd":{{dollars}}}"""));
+        (await admin.PutAsync($"/api/v1/workshops/lab/groups/{group}", limit)).EnsureSuccessStatusCode();
+    }
 
     public Task<JsonNode> WorkshopAsync() => AdminAsync("/api/v1/workshops/lab").JsonAsync();
 

@@ -105,16 +105,31 @@ internal static class HolderEndpoints
     }
 
     private static async Task<IResult> LiveAsync(
+        HttpRequest request,
         RoutedWorkshop at,
         BrowserCookie browser,
         HolderOperations operations,
         KeyReports reports,
-        MintedKeyPages minted
-    ) =>
-        await operations.FindAsync(at.Workshop, browser) is { } attendee
-        && await reports.ReadAsync(at.Workshop, attendee.KeyId) is { } report
-            ? await minted.InsteadOfKeyAsync(report) ?? Page.Show<KeyUpdate, KeyReport>(report)
-            : Results.Redirect(at.Workshop.ClaimUrl());
+        MintedKeyPages minted,
+        QuietKeyPages quiet
+    )
+    {
+        if (GivingWay.IsPoll(request) && await quiet.IsUnchangedAsync(at.Workshop, browser))
+        {
+            return Results.NoContent();
+        }
+
+        if (
+            await operations.FindAsync(at.Workshop, browser) is not { } attendee
+            || await reports.ReadAsync(at.Workshop, attendee.KeyId) is not { } report
+        )
+        {
+            return Results.Redirect(at.Workshop.ClaimUrl());
+        }
+
+        quiet.NoteShown(browser, report);
+        return await minted.InsteadOfKeyAsync(report) ?? Page.Show<KeyUpdate, KeyReport>(report);
+    }
 
     private static async Task<IResult> CorrectEmailAsync(
         RoutedWorkshop at,

@@ -112,11 +112,12 @@ function showStale(reason) {
 
 let latestRefresh = 0;
 
-async function refresh() {
+// A poll gives way to other pages, and may be answered with 204 if nothing has changed.
+async function refresh({ isPoll = false } = {}) {
   const turn = ++latestRefresh;
   try {
     const response = await fetch(document.body.dataset.liveUrl, {
-      headers: { "Minter-Poll": "1" },
+      headers: isPoll ? { "Minter-Poll": "1" } : {},
       redirect: "manual",
       signal: AbortSignal.timeout?.(30000),
     });
@@ -141,7 +142,7 @@ async function refresh() {
 async function keepFresh() {
   while (true) {
     await new Promise(resolve => setTimeout(resolve, document.body.dataset.liveSeconds * 1000));
-    if (!document.hidden) await refresh();
+    if (!document.hidden) await refresh({ isPoll: true });
   }
 }
 

@@ -38,7 +38,7 @@ internal sealed class RedisProviderLoad(SharedLedger ledger, TimeProvider time) 
                             Script.Provider,
                             [Packer.Pack(asked, started.HoldId, _node)],
                             beforeLoading: null,
-                            CountsOfKey(started)
+                            started.KeyId is { } keyId ? [$"{Script.Sent}:{keyId}", $"{Script.Running}:{keyId}"] : []
                         )
                 )
                 : TimeSpan.Zero;
@@ -104,12 +104,6 @@ internal sealed class RedisProviderLoad(SharedLedger ledger, TimeProvider time) 
         };
     }
 
-    /// <summary>Only a rate is shared out by what each key has sent.</summary>
-    private static string[] CountsOfKey(ProviderCall call) =>
-        call is { KeyId: { } keyId, Workshop.ProviderLimit: { Rpm: not null } or { Tpm: not null } }
-            ? [$"{Script.Sent}:{keyId}"]
-            : [];
-
     private void End(ProviderCall started, long requests, long tokens) =>
         ledger
             .Find(started.Workshop.Slug)
@@ -118,7 +112,10 @@ internal sealed class RedisProviderLoad(SharedLedger ledger, TimeProvider time) 
                 {
                     var second = started.At.ToUnixTimeSeconds();
                     _ = together.SetRemoveAsync(redis.KeyOf(Script.Running), started.HoldId, Unawaited);
-                    foreach (var counts in CountsOfKey(started).Append(Script.Sent).Select(redis.KeyOf))
+                    string[] names = started.KeyId is { } keyId
+                        ? [Script.Sent, $"{Script.Sent}:{keyId}"]
+                        : [Script.Sent];
+                    foreach (var counts in names.Select(redis.KeyOf))
                     {
                         _ = together.HashIncrementAsync(counts, $"{SentField.Requests}{second}", requests, Unawaited);
                         _ = together.HashIncrementAsync(counts, $"{SentField.Tokens}{second}", tokens, Unawaited);

@@ -211,7 +211,7 @@ public static class FileFields
         Field("tpm", Limit, (ProviderLimit it) => it.Tpm).Means("Tokens in any minute."),
         Field("concurrent", Limit, (ProviderLimit it) => it.Concurrent).Means("Requests at once."),
         Field("wait_seconds", Wait, (ProviderLimit it) => it.Wait)
-            .Means("How long a request waits while none of its key's requests ends. 0 refuses at once."),
+            .Means("How long a request waits while none of its key's requests ends. 0 turns the queue off."),
     };
 
     /// <summary>Under guardrail, or one level up.</summary>

@@ -1,8 +1,10 @@
 -- Counts a call against the limits that the file states for the provider. LocalProviderLoad.cs has the same rules.
 -- SENT has the requests and tokens of each second, and SENT_BY_KEY those of the call's key, if it names one. RUNNING has the ids of
--- holds, and PLACED those of the last two seconds, which may not be held yet. Gives 0, or the milliseconds to wait.
-local SENT, RUNNING, WAITING_NODES, PLACED, SENT_BY_KEY = KEYS[4], KEYS[5], KEYS[6], KEYS[7], KEYS[8]
+-- holds, PLACED those of the last two seconds, which may not be held yet, and RUNNING_BY_KEY those that the key has begun.
+-- Gives 0, or the milliseconds to wait.
+local SENT, RUNNING, WAITING_NODES, PLACED, SENT_BY_KEY, RUNNING_BY_KEY = KEYS[4], KEYS[5], KEYS[6], KEYS[7], KEYS[8], KEYS[9]
 local asked.FIELDS = unpack_bytes(asked.FORMAT, ARGV[1])
+local KEY_PLACES_SECONDS = 3600
 local now = floor(asked.now / 1000)
 
 local function read_counts(name)
@@ -48,6 +50,13 @@ if asked.concurrent > 0 then
     end
   end
 
+  -- The node knows only of the key's calls that run on it. A wait other than the poll tells it that this refusal is for the key alone.
+  if RUNNING_BY_KEY then
+    local spare = math.ceil(redis.call('SINTERSTORE', RUNNING_BY_KEY, RUNNING_BY_KEY, RUNNING) / IProviderLoad.UsedPerSpare)
+    redis.call('EXPIRE', RUNNING_BY_KEY, KEY_PLACES_SECONDS)
+    if free > 0 and free + asked.spare_places <= spare then return 2 * asked.poll_ms end
+  end
+
   -- The node whose call has ended hears of it first, and would keep every place. So nodes wait in line, for as long as they ask.
   -- One that asks for a key with fewer calls running is ahead. An earlier release stored no spare places, hence the added zero.
   local line, ahead = redis.call('HGETALL', WAITING_NODES), 0
@@ -66,6 +75,10 @@ if asked.concurrent > 0 then
   redis.call('HDEL', WAITING_NODES, asked.node)
   redis.call('SADD', RUNNING, asked.hold_id)
   redis.call('ZADD', PLACED, moment, asked.hold_id)
+  if RUNNING_BY_KEY then
+    redis.call('SADD', RUNNING_BY_KEY, asked.hold_id)
+    redis.call('EXPIRE', RUNNING_BY_KEY, KEY_PLACES_SECONDS)
+  end
 end
 
 count_in(SENT)
