@@ -60,7 +60,7 @@ internal sealed class BillingProvider
         var usage = $$"""{"choices":[],"usage":{"prompt_tokens":{{InputTokens}},"completion_tokens":{{output}} } }""";
         var nanos = treatment == Treatment.Error ? 0 : (InputTokens * 1_000L) + (output * 10_000L);
         var id = http.Request.Headers["X-Client-Request-Id"].ToString();
-        if (treatment == Treatment.Busy && _refused.TryAdd(id, true))
+        if (treatment == Treatment.Busy && _refused.TryAdd(user[2], true))
         {
             http.Response.StatusCode = StatusCodes.Status429TooManyRequests;
             return;

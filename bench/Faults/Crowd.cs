@@ -98,7 +98,7 @@ internal sealed class Crowd(Deployment deployment, string[] secrets, int seed) :
         {
             Headers = { Authorization = new("Bearer", secrets[key]) },
             Content = Http.Json(
-                $$"""{"model":"m","max_tokens":{{BillingProvider.OutputTokens}},"user":"{{key}} {{treatment}}"}"""
+                $$"""{"model":"m","max_tokens":{{BillingProvider.OutputTokens}},"user":"{{key}} {{treatment}} {{random.NextInt64()}}"}"""
             ),
         };
         var startedAt = Stopwatch.GetTimestamp();

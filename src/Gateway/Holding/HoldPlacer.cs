@@ -4,6 +4,7 @@ using Minter.Gateway.Queueing;
 using Minter.Ledger;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Prices;
+using Minter.Ledger.ProviderLoad;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.Workshops;
 
@@ -71,7 +72,11 @@ internal sealed class HoldPlacer(
                 default:
                     return ticket is { Refusal: { } last, Line.IsStopping: false }
                         ? new(null, await DescribeAsync(request, cost, last))
-                        : new(null, LineRefusals.OfOverdue(ticket), MissedProvider: !ticket.Line.IsStopping);
+                        : new(
+                            null,
+                            LineRefusals.OfOverdue(ticket),
+                            MissedProvider: ticket is { Reason: WaitReason.Provider, Line.IsStopping: false }
+                        );
             }
         }
     }

@@ -36,6 +36,16 @@ internal static class LineRefusals
                 "Too many large requests are being uploaded or waiting at once. Try again in a few seconds.",
                 TimeSpan.FromSeconds(2)
             ),
+            { Reason: WaitReason.OwnCalls } => TryAgain(
+                "This key's running calls have its whole share of the provider, and none of them ended in time. "
+                    + "Send fewer at once, or ask the organizer to raise `wait_seconds`.",
+                default
+            ),
+            { IsOverStatedRate: true } => TryAgain(
+                "The provider's limit for this minute has no room for this call, and one key gets at most four fifths of it. "
+                    + "Nothing was charged. Try again later, or ask the organizer to raise `wait_seconds` above 60.",
+                ticket.RetryAfter
+            ),
             _ => TryAgain(
                 "The workshop has more calls than its provider takes just now, and this one's turn did not come in time. "
                     + "Your own key is fine and nothing was charged. Try again, and tell the organizer if it goes on.",

@@ -24,6 +24,9 @@ internal sealed class Obstacles
     /// <summary>Until when the stated places are taken for calls that must leave so many free, or more.</summary>
     private (TimeSpan Until, long SparePlaces) _full;
 
+    /// <summary>How many of the stated places this node's calls have.</summary>
+    public int Places { get; set; }
+
     /// <summary>False if nothing is known to be in its way. Otherwise the ticket is told what is.</summary>
     public bool Stop(Ticket ticket, TimeSpan now)
     {
@@ -42,7 +45,7 @@ internal sealed class Obstacles
         var isLimited =
             ticket.IsUnderStatedLimit
             && (now < key.RateAskAt || (now < _full.Until && ticket.SparePlaces >= _full.SparePlaces));
-        if (isLimited || !ticket.Pace!.Allows(ticket.SizeClass, now))
+        if (isLimited || !ticket.FitsPace(now))
         {
             BlameProvider(ticket, now);
             return true;
@@ -137,12 +140,20 @@ internal sealed class Obstacles
         };
     }
 
-    private static void BlameProvider(Ticket ticket, TimeSpan now)
+    private void BlameProvider(Ticket ticket, TimeSpan now)
     {
         var pausedUntil = ticket.Pace!.PausedUntil(ticket.SizeClass);
         var rateFreeAt = ticket.IsUnderStatedLimit ? ticket.Key.RateFreeAt : default;
         ticket.Refusal = null;
-        ticket.Reason = WaitReason.Provider;
         ticket.RetryAfter = (pausedUntil > rateFreeAt ? pausedUntil : rateFreeAt) - now;
+        ticket.IsOverStatedRate =
+            rateFreeAt > now && ticket.Workshop.ProviderLimit is { Rpm: not null } or { Tpm: not null };
+
+        // Where places are free, and only kept for other keys, the provider is not to blame.
+        var hasItsShare =
+            ticket is { IsUnderStatedLimit: true, IsOverStatedRate: false, SparePlaces: > 0 }
+            && Places < ticket.Workshop.ProviderLimit.Concurrent
+            && ticket.FitsPace(now);
+        ticket.Reason = hasItsShare ? WaitReason.OwnCalls : WaitReason.Provider;
     }
 }

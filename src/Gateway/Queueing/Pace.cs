@@ -24,6 +24,9 @@ internal sealed class Pace
     /// <summary>A moving average.</summary>
     public long UsualOutputTokens { get; private set; } = 1000;
 
+    /// <summary>When the latest call that the provider took was sent.</summary>
+    public TimeSpan TakenAt { get; private set; }
+
     public TimeSpan PausedUntil(int sizeClass) => _pausedUntil[sizeClass];
 
     public bool Allows(int sizeClass, TimeSpan now) =>
@@ -47,9 +50,11 @@ internal sealed class Pace
         UsualOutputTokens += (outputTokens - UsualOutputTokens) / 8 ?? 0;
     }
 
+    public void Taken(TimeSpan sentAt) => TakenAt = sentAt > TakenAt ? sentAt : TakenAt;
+
     /// <summary>Call it after <see cref="End"/>.</summary>
     /// <param name="took">How long the refusal took to come.</param>
-    public void Refused(int sizeClass, TimeSpan now, TimeSpan took, TimeSpan pause)
+    public void Narrow(TimeSpan now, TimeSpan took)
     {
         // A window that is confirmed is tried less often. With nothing running, only a try shows that the provider is back.
         var longestRest = TimeSpan.FromSeconds(_running == 0 ? 1 : 4);
@@ -61,9 +66,13 @@ internal sealed class Pace
 
         // Nodes that were refused together do not try again together.
         _widensAt = now + (_rest * (1 + (Random.Shared.NextDouble() / 2)));
+    }
+
+    public void Pause(int sizeClass, TimeSpan end)
+    {
         foreach (ref var until in _pausedUntil.AsSpan(sizeClass))
         {
-            until = until > now + pause ? until : now + pause;
+            until = until > end ? until : end;
         }
     }
 

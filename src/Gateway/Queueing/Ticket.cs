@@ -42,7 +42,11 @@ internal sealed class Ticket(
     /// <summary>How long a call waits before its output limit is lowered to fit. Short calls ahead of it end sooner.</summary>
     private static readonly TimeSpan BeforeSharing = TimeSpan.FromSeconds(2);
 
+    private static readonly TimeSpan OwnRest = TimeSpan.FromSeconds(1);
+
     private BoundedRequest? _request;
+    private TimeSpan _refusedAt;
+    private TimeSpan _restsUntil;
     private HoldRequest? _cost;
     private TimeSpan _placeAt = cameAt;
     private int _refusals;
@@ -93,6 +97,8 @@ internal sealed class Ticket(
     /// <summary>What to tell a caller whose wait for the provider ran out.</summary>
     public TimeSpan RetryAfter { get; set; }
 
+    public bool IsOverStatedRate { get; set; }
+
     /// <summary>Set during a try.</summary>
     public TimeSpan? TryBeganAt { get; set; }
 
@@ -137,6 +143,8 @@ internal sealed class Ticket(
         }
     }
 
+    public bool FitsPace(TimeSpan now) => now >= _restsUntil && Pace!.Allows(SizeClass, now);
+
     public void EnterPace(TimeSpan now)
     {
         Pace!.Start(now);
@@ -178,6 +186,19 @@ internal sealed class Ticket(
     /// <summary>Notes that the provider was too busy for it. True if it is to wait and be sent again.</summary>
     public bool TurnAway(TimeSpan now, TimeSpan pause)
     {
+        LeavePace(outputTokens: null);
+        Pace!.Pause(SizeClass, now + pause);
+        if (_refusals >= TriesAtTheFront && Pace.TakenAt > _refusedAt)
+        {
+            // The provider takes other calls, so it is this one that it will not take, and only this one slows down.
+            _restsUntil = now + OwnRest;
+        }
+        else
+        {
+            Pace.Narrow(now, now - TryBeganAt!.Value);
+        }
+
+        _refusedAt = now;
         _placeAt = ++_refusals < TriesAtTheFront ? _placeAt : now;
         return now + pause < Deadline && (_refusals < MostTries || now - Since < Workshop.ProviderLimit.Wait);
     }

@@ -71,7 +71,7 @@ internal sealed class WorkshopLine(
             var lane = (request.Target.Account, cost.Model, request.Request.Format, request.Request.Routing);
             var pace = CollectionsMarshal.GetValueRefOrAddDefault(_paces, lane, out _) ??= new();
             ticket.Aim(request, cost, pace, now);
-            if (_waiting.Count > 0 || !pace.Allows(ticket.SizeClass, now))
+            if (_waiting.Count > 0 || !ticket.FitsPace(now))
             {
                 return new(false);
             }
@@ -186,10 +186,11 @@ internal sealed class WorkshopLine(
     {
         lock (_lock)
         {
-            if (ticket.TryBeganAt is not null)
+            if (ticket.TryBeganAt is { } beganAt)
             {
                 var now = Now;
                 var key = ticket.Key;
+                ticket.Pace!.Taken(grant.FoundProviderBusy ? default : beganAt);
                 EndTry(ticket, grant);
                 key.RefusalsInARow = grant.FoundProviderBusy ? key.RefusalsInARow + 1 : 0;
                 key.LastServedAt = key.RefusalsInARow is 0 or >= Ticket.TriesAtTheFront ? now : key.LastServedAt;
@@ -212,26 +213,41 @@ internal sealed class WorkshopLine(
 
         lock (_lock)
         {
-            var now = Now;
-            ticket.LeavePace(outputTokens: null);
-            ticket.Pace!.Refused(ticket.SizeClass, now, now - ticket.TryBeganAt!.Value, pause);
-            return ticket.TurnAway(now, pause);
+            return ticket.TurnAway(Now, pause);
         }
     }
 
     private async Task DispatchAsync()
     {
-        while (Look() is ({ } change, var next, var call))
+        try
         {
-            if (next is null)
+            while (Look() is ({ } change, var next, var call))
             {
-                await change
-                    .WaitAsync(IProviderLoad.PlacePoll, time)
-                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                if (next is null)
+                {
+                    await change
+                        .WaitAsync(IProviderLoad.PlacePoll, time)
+                        .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                }
+                else if (call is not null)
+                {
+                    await TryCountAsync(next, call, isWaiting: true);
+                }
             }
-            else if (call is not null)
+        }
+        catch (Exception fault)
+        {
+            // Otherwise every call that waits, now or later, would hang with no word in the log.
+            lock (_lock)
             {
-                await TryCountAsync(next, call, isWaiting: true);
+                _change = null;
+                foreach (var ticket in _waiting)
+                {
+                    ticket.Key.Waiting--;
+                    ticket.End!.SetException(fault);
+                }
+
+                _waiting.Clear();
             }
         }
     }
@@ -298,7 +314,7 @@ internal sealed class WorkshopLine(
             // Meanwhile it may have left, the provider may have refused another call, or its key may have taken another place.
             if (
                 (isWaiting && !_waiting.Contains(ticket))
-                || !ticket.Pace!.Allows(ticket.SizeClass, now)
+                || !ticket.FitsPace(now)
                 || (
                     ticket.SparePlaces > call.SparePlaces
                     && call.Workshop.ProviderLimit is { Concurrent: not null, Wait.Ticks: > 0 }
@@ -322,7 +338,11 @@ internal sealed class WorkshopLine(
         ticket.TryBeganAt = now;
         ticket.Counted = counted;
         ticket.Key.Running++;
-        ticket.Key.Counted += counted is null ? 0 : 1;
+        if (counted is not null)
+        {
+            ticket.Key.Counted++;
+            _obstacles.Places++;
+        }
     }
 
     /// <param name="sent">Null for a try that was not used.</param>
@@ -336,6 +356,7 @@ internal sealed class WorkshopLine(
         if (ticket.Counted is { } counted)
         {
             ticket.Key.Counted--;
+            _obstacles.Places--;
             if (sent is null)
             {
                 load.TakeBack(counted);

@@ -32,6 +32,7 @@ public sealed class SharedLimitTests
         }
 
         Assert.Equal(sent, attendee.Provider.Calls.Count);
+        (await attendee.Client.ChatAsync(Hog).RefusedAsync(429, "rate_limit_exceeded")).Says("four fifths");
         await (await attendee.ClassmateAsync()).Call(1).AllOkAsync();
     }
 
@@ -54,9 +55,9 @@ public sealed class SharedLimitTests
     }
 
     [Theory]
-    [InlineData(Store.Embedded, 2L, 100, 1, WaitReason.Provider)]
-    [InlineData(Store.Embedded, 20L, 100, 16, WaitReason.Provider)]
-    [InlineData(Store.Shared, 20L, 100, 16, WaitReason.Provider)]
+    [InlineData(Store.Embedded, 2L, 100, 1, WaitReason.OwnCalls)]
+    [InlineData(Store.Embedded, 20L, 100, 16, WaitReason.OwnCalls)]
+    [InlineData(Store.Shared, 20L, 100, 16, WaitReason.OwnCalls)]
     [InlineData(Store.Embedded, null, 1, 9, WaitReason.KeyMoney)]
     [InlineData(Store.Shared, null, 1, 9, WaitReason.KeyMoney)]
     public async Task Calls_that_do_not_end_leave_places_and_money(
@@ -99,7 +100,12 @@ public sealed class SharedLimitTests
         using var classmate = second.Client((await attendee.Minter.IssueKeyAsync()).Secret);
         var there = attendee with { Client = second.Client(attendee.Key.Secret) };
         var batch = attendee.Call(3, Hog).Concat(there.Call(2, Hog)).ToList();
-        await attendee.WaitingAsync(4, WaitReason.Provider);
+        await Eventually.TrueAsync(async () =>
+            (await attendee.Minter.Get<IProviderLoad>().ReadQueueAsync(attendee.Minter.Workshop))
+                .ByKey
+                ?[attendee.Key.Key.Id]
+                .Calls == 4
+        );
 
         await classmate.ChatAsync().OkAsync();
 
@@ -125,6 +131,44 @@ public sealed class SharedLimitTests
         await (await attendee.ClassmateAsync()).Call(1).AllOkAsync();
 
         Assert.Equal(2, attendee.Provider.Calls.Count);
+    }
+
+    [Fact]
+    public async Task A_call_that_is_always_refused_while_others_are_served_stops_slowing_them()
+    {
+        var time = new TurnedStopwatch { IsStanding = true };
+        await using var attendee = await Attendee.StartAsync(
+            new TestSetup
+            {
+                Time = time,
+                Workshop = workshop => workshop with { ProviderLimit = new() { Wait = TimeSpan.FromMinutes(10) } },
+                Gateway = new() { Heartbeat = TimeSpan.FromHours(1) },
+            }
+        );
+        var classmate = await attendee.ClassmateAsync();
+        var fourthRefusal = new TaskCompletionSource();
+        int Tries() => attendee.Provider.Calls.Count(call => call.User == "hog");
+        attendee.Provider.Answer = async call =>
+        {
+            await (call.User == "hog" && Tries() == 4 ? fourthRefusal.Task : Task.CompletedTask);
+            await (call.User == "hog" && Tries() <= 4 ? call.JsonAsync(Busy, 429) : call.CompleteChatAsync());
+        };
+        var hog = attendee.Call(1, Hog);
+        await Eventually.TrueAsync(() =>
+        {
+            time.Advance(TimeSpan.FromMilliseconds(100));
+            return Tries() == 4;
+        });
+        time.Advance(TimeSpan.FromSeconds(2));
+        await classmate.Call(1).AllOkAsync();
+        fourthRefusal.SetResult();
+        await Eventually.TrueAsync(async () => (await attendee.Minter.ReadKeyAsync(attendee.Key)).HeldNanos == 0);
+
+        // No time passes, so a narrowed pace would never widen.
+        await classmate.Call(1).AllOkAsync();
+
+        time.Advance(TimeSpan.FromSeconds(2));
+        await hog.AllOkAsync();
     }
 
     [Fact]
