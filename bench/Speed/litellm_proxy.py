@@ -16,5 +16,10 @@ for name in ["fastapi_sso", "fastapi_sso.sso", "fastapi_sso.sso.base", "fastapi_
 if __name__ == "__main__":
     os.environ["CONFIG_FILE_PATH"] = os.path.abspath("config.yaml")
     uvicorn.run(
-        "litellm.proxy.proxy_server:app", host="127.0.0.1", port=int(sys.argv[1]), workers=2, access_log=False, timeout_worker_healthcheck=120
+        "litellm.proxy.proxy_server:app",
+        host="127.0.0.1",
+        port=int(sys.argv[1]),
+        workers=2,
+        access_log=False,
+        timeout_worker_healthcheck=120,
     )
