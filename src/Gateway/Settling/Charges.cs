@@ -1,6 +1,5 @@
 using Minter.Gateway.Calls;
 using Minter.Ledger.Holds;
-using Minter.Ledger.Prices;
 using Minter.Ledger.Providers;
 
 namespace Minter.Gateway.Settling;
