@@ -9,8 +9,6 @@ using Minter.Gateway.Reading;
 using Minter.Gateway.Receiving;
 using Minter.Gateway.Settling;
 using Minter.Gateway.Telemetry;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway;
 

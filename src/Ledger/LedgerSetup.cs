@@ -2,7 +2,6 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Minter.Ledger.Embedded;
 using Minter.Ledger.Holds;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Networking;
 using Minter.Ledger.Notes;
@@ -10,12 +9,10 @@ using Minter.Ledger.Prices;
 using Minter.Ledger.ProviderLoad;
 using Minter.Ledger.Refusals;
 using Minter.Ledger.Shared;
-using Minter.Ledger.Sql;
 using Minter.Ledger.StoredItems;
 using Minter.Ledger.TopUps;
 using Minter.Ledger.Turns;
 using Minter.Ledger.Upkeep;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger;
 

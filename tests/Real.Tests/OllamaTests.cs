@@ -2,7 +2,10 @@ using Minter.Tests.Real.Harness;
 
 namespace Minter.Tests.Real;
 
-/// <summary>Ollama keeps no counts of its own, so here the ledger is compared with what its replies report.</summary>
+/// <summary>
+/// Ollama keeps no counts of its own. So a job's charge is checked only for its prices, and the key that is spent is compared with what
+/// the replies report.
+/// </summary>
 [Collection(nameof(OnOneMachine))]
 public sealed class OllamaTests(Machine machine, OllamaTests.Ollama ollama) : IClassFixture<OllamaTests.Ollama>
 {

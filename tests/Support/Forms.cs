@@ -17,14 +17,26 @@ public static partial class Forms
         var form = Form()
             .Matches(page)
             .First(match => match.Value.Contains($"name=\"{fields[0].Name}\"", StringComparison.Ordinal));
+        var action = Attribute(form.Value, "action");
+        return await browser.ReadAsync(await browser.SendFormAsync(form.Value, action, fields));
+    }
+
+    /// <summary>Posts these fields together with the hidden ones of the first form in the markup.</summary>
+    public static async Task<HttpResponseMessage> SendFormAsync(
+        this HttpClient browser,
+        string markup,
+        string action,
+        params (string Name, string Value)[] fields
+    )
+    {
         var values = Hidden()
-            .Matches(form.Value)
+            .Matches(Form().Match(markup).Value)
             .Select(input => (Name: Attribute(input.Value, "name"), Value: Attribute(input.Value, "value")))
             .Concat(fields);
         using var content = new FormUrlEncodedContent(
             values.Select(field => KeyValuePair.Create(field.Name, field.Value))
         );
-        return await browser.ReadAsync(await browser.PostAsync(Attribute(form.Value, "action"), content));
+        return await browser.PostAsync(action, content);
     }
 
     public static async Task<string> OpenAsync(this HttpClient browser, string path) =>

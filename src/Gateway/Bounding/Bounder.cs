@@ -2,8 +2,6 @@ using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Formats;
 using Minter.Gateway.Telemetry;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Bounding;
 

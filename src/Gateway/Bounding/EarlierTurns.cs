@@ -3,7 +3,6 @@ using Minter.Gateway.Calls;
 using Minter.Gateway.Formats;
 using Minter.Ledger;
 using Minter.Ledger.Turns;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Bounding;
 

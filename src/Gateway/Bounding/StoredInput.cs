@@ -1,9 +1,7 @@
 using Minter.Gateway.Errors;
 using Minter.Gateway.Formats;
 using Minter.Ledger;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.StoredItems;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Bounding;
 

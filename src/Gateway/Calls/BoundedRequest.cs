@@ -1,6 +1,5 @@
 using Minter.Gateway.Formats;
 using Minter.Ledger.Turns;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Calls;
 

@@ -1,7 +1,6 @@
 using System.Text;
 using Microsoft.AspNetCore.Http;
 using Minter.Gateway.Formats;
-using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Calls;
 

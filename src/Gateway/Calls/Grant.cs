@@ -1,8 +1,6 @@
 using Minter.Gateway.Formats;
 using Minter.Gateway.Metering;
-using Minter.Ledger.Holds;
 using Minter.Ledger.Providers;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Calls;
 

@@ -1,7 +1,5 @@
 using System.Globalization;
 using Microsoft.AspNetCore.Http;
-using Minter.Ledger.Holds;
-using Minter.Ledger.Money;
 
 namespace Minter.Gateway.Calls;
 

@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using Minter.Gateway.Formats;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Calls;
 

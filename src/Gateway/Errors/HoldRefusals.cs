@@ -1,10 +1,6 @@
 using System.Globalization;
 using Minter.Ledger;
-using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Errors;
 

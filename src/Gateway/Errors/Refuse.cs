@@ -1,5 +1,3 @@
-using Minter.Ledger.Refusals;
-
 namespace Minter.Gateway.Errors;
 
 /// <summary>The refusals that several steps give.</summary>

@@ -1,8 +1,6 @@
 using Minter.Gateway.Metering;
 using Minter.Gateway.Reading;
-using Minter.Ledger.Money;
 using Minter.Ledger.Prices;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Formats;
 

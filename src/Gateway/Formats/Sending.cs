@@ -1,5 +1,3 @@
-using Minter.Ledger.Workshops;
-
 namespace Minter.Gateway.Formats;
 
 /// <summary>Where a request that has been held goes, and within which limits.</summary>

@@ -1,5 +1,3 @@
-using Minter.Ledger.Refusals;
-
 namespace Minter.Gateway.Forwarding;
 
 /// <summary>

@@ -3,7 +3,6 @@ using Microsoft.AspNetCore.Http;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Metering;
 using Minter.Gateway.Queueing;
-using Minter.Ledger.Holds;
 using Yarp.ReverseProxy.Forwarder;
 
 namespace Minter.Gateway.Forwarding;

@@ -2,7 +2,6 @@ using Minter.Gateway.Calls;
 using Minter.Gateway.Queueing;
 using Minter.Gateway.Telemetry;
 using Minter.Ledger.Networking;
-using Minter.Ledger.Refusals;
 using Yarp.ReverseProxy.Forwarder;
 
 namespace Minter.Gateway.Forwarding;

@@ -1,9 +1,6 @@
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
-using Minter.Ledger.Holds;
-using Minter.Ledger.Money;
 using Minter.Ledger.Networking;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Usage;
 
 namespace Minter.Gateway.Forwarding;

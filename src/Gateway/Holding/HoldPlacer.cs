@@ -2,11 +2,8 @@ using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Queueing;
 using Minter.Ledger;
-using Minter.Ledger.Holds;
 using Minter.Ledger.Prices;
 using Minter.Ledger.ProviderLoad;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Holding;
 

@@ -1,7 +1,4 @@
 using Minter.Gateway.Formats;
-using Minter.Ledger.Holds;
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Holding;
 

@@ -1,8 +1,6 @@
 using System.Globalization;
 using Minter.Gateway.Calls;
-using Minter.Ledger.Holds;
 using Minter.Ledger.Providers;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Holding;
 

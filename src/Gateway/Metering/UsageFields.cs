@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json;
-using Minter.Ledger.Money;
 
 namespace Minter.Gateway.Metering;
 

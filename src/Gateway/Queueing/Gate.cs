@@ -1,5 +1,3 @@
-using Minter.Ledger.Holds;
-
 namespace Minter.Gateway.Queueing;
 
 /// <summary>

@@ -4,8 +4,6 @@ using Minter.Gateway.Calls;
 using Minter.Gateway.Telemetry;
 using Minter.Ledger;
 using Minter.Ledger.ProviderLoad;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Queueing;
 

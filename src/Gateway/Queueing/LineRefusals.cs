@@ -1,6 +1,5 @@
 using System.Globalization;
 using Minter.Ledger.ProviderLoad;
-using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Queueing;
 

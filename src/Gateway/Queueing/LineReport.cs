@@ -1,6 +1,5 @@
 using Minter.Gateway.Telemetry;
 using Minter.Ledger.ProviderLoad;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Queueing;
 

@@ -1,4 +1,3 @@
-using Minter.Ledger.Holds;
 using Minter.Ledger.ProviderLoad;
 
 namespace Minter.Gateway.Queueing;

@@ -1,5 +1,3 @@
-using Minter.Ledger.Holds;
-
 namespace Minter.Gateway.Queueing;
 
 /// <summary>One key's calls on this node. Moments are times since the line was made, and the line's lock guards it.</summary>

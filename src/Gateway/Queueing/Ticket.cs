@@ -1,8 +1,6 @@
 using System.Numerics;
 using Minter.Gateway.Calls;
-using Minter.Ledger.Holds;
 using Minter.Ledger.ProviderLoad;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Queueing;
 

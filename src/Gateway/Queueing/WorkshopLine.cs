@@ -1,9 +1,7 @@
 using System.Runtime.InteropServices;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Formats;
-using Minter.Ledger.Holds;
 using Minter.Ledger.ProviderLoad;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Queueing;
 

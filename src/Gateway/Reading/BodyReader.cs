@@ -3,7 +3,6 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.Hosting;
 using Minter.Gateway.Errors;
-using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Reading;
 

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using System.Text.Unicode;
 using Minter.Gateway.Errors;
-using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Reading;
 

@@ -1,5 +1,4 @@
 using Minter.Gateway.Errors;
-using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Reading;
 

@@ -6,8 +6,6 @@ using Minter.Gateway.Formats;
 using Minter.Gateway.Telemetry;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Receiving;
 

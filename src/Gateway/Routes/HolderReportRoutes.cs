@@ -1,7 +1,6 @@
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.Gateway.Errors;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Reports;
 
 namespace Minter.Gateway.Routes;

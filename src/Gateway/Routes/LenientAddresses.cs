@@ -4,7 +4,6 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Minter.Gateway.Formats;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Routes;
 

@@ -1,8 +1,5 @@
 using System.Text.Json.Nodes;
 using Minter.Gateway.Errors;
-using Minter.Ledger.Money;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Routes;
 

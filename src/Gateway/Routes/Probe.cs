@@ -3,7 +3,6 @@ using Microsoft.AspNetCore.Http.Features;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Reading;
 using Minter.Gateway.Receiving;
-using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Routes;
 

@@ -1,7 +1,6 @@
 using Microsoft.AspNetCore.Http;
 using Minter.Gateway.Formats;
 using Minter.Gateway.Receiving;
-using Minter.Ledger.Refusals;
 
 namespace Minter.Gateway.Routes;
 

@@ -1,5 +1,4 @@
 using Minter.Gateway.Calls;
-using Minter.Ledger.Holds;
 using Minter.Ledger.Providers;
 
 namespace Minter.Gateway.Settling;

@@ -1,7 +1,6 @@
 using System.Globalization;
 using Minter.Gateway.Calls;
 using Minter.Ledger.Notes;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.StoredItems;
 using Minter.Ledger.Turns;
 

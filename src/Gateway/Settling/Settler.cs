@@ -1,7 +1,6 @@
 using Minter.Gateway.Calls;
 using Minter.Gateway.Telemetry;
 using Minter.Ledger;
-using Minter.Ledger.Holds;
 using Minter.Ledger.Prices;
 using Minter.Ledger.Usage;
 

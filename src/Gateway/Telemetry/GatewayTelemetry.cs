@@ -3,11 +3,7 @@ using System.Diagnostics.Metrics;
 using Microsoft.Extensions.Logging;
 using Minter.Gateway.Calls;
 using Minter.Gateway.Formats;
-using Minter.Ledger.Holds;
-using Minter.Ledger.Money;
-using Minter.Ledger.Refusals;
 using Minter.Ledger.Usage;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Telemetry;
 

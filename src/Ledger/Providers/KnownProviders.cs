@@ -1,5 +1,4 @@
 using System.Reflection;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Providers;
 

@@ -1,6 +1,4 @@
-using Minter.Ledger.Money;
 using Minter.Ledger.Providers;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Minting;
 

@@ -1,10 +1,6 @@
 using System.Data.Common;
 using System.Text.Json;
 using Minter.Ledger.Holds;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
-using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger;
 

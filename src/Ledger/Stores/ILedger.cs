@@ -1,6 +1,4 @@
 using Minter.Ledger.Holds;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger;
 

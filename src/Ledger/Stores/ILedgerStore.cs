@@ -1,4 +1,3 @@
-using Minter.Ledger.Keys;
 using Minter.Ledger.Upkeep;
 
 namespace Minter.Ledger;

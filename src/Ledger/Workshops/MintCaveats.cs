@@ -1,7 +1,3 @@
-using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
-
 namespace Minter.Ledger.Minting;
 
 /// <summary>Words what an organizer gives up by taking Minter off the request path.</summary>

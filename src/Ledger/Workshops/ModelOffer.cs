@@ -1,4 +1,3 @@
-using Minter.Ledger.Money;
 using Minter.Ledger.Providers;
 
 namespace Minter.Ledger.Workshops;

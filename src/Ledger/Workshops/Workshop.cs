@@ -1,6 +1,3 @@
-using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
-
 namespace Minter.Ledger.Workshops;
 
 /// <summary>One workshop file, as understood. A changed file or adjustment gives a new instance.</summary>

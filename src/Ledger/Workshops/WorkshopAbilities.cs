@@ -1,5 +1,4 @@
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
 
 namespace Minter.Ledger.Workshops;
 

@@ -1,6 +1,3 @@
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
-
 namespace Minter.Checking;
 
 /// <summary>The most that an event can cost: its cap, once for each period in which keys work.</summary>

@@ -1,8 +1,6 @@
 using System.Globalization;
 using Minter.Commands;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Checking;
 

@@ -8,7 +8,6 @@ using Minter.Hosting;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
 using Minter.Ledger.WorkshopFiles;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Demo;
 

@@ -2,7 +2,6 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Minter.Ledger.WorkshopFiles;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Files;
 

@@ -6,7 +6,6 @@ using Minter.ClaimPortal;
 using Minter.ClaimPortal.Api;
 using Minter.Gateway;
 using Minter.Ledger;
-using Minter.Ledger.Workshops;
 using Minter.Telemetry;
 
 namespace Minter.Hosting;

@@ -6,7 +6,6 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Minter.Commands;
-using Minter.Ledger.Workshops;
 using Minter.Telemetry;
 
 namespace Minter.Hosting;

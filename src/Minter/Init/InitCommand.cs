@@ -1,10 +1,8 @@
 using System.CommandLine;
 using System.Globalization;
 using Minter.Commands;
-using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.WorkshopFiles.Values;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Init;
 

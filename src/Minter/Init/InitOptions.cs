@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Init;
 

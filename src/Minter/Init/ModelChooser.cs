@@ -1,8 +1,6 @@
 using System.CommandLine;
 using Minter.Commands;
-using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles.Values;
-using Minter.Ledger.Workshops;
 using Minter.Providers;
 
 namespace Minter.Init;

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Minter.Commands;
 using Minter.Hosting;
-using Minter.Ledger.Money;
 using Minter.Ledger.Reconciling;
 
 namespace Minter.Maintenance;

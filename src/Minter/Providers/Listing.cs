@@ -1,6 +1,3 @@
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
-
 namespace Minter.Providers;
 
 /// <summary>A model as its provider lists it: an offer for each endpoint that may serve it.</summary>

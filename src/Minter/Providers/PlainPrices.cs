@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Minter.Ledger.Money;
 
 namespace Minter.Providers;
 

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Minter.Ledger.Providers;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Providers;
 

@@ -2,7 +2,6 @@ using System.Net;
 using System.Text;
 using System.Text.Json;
 using Minter.Ledger.Networking;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Providers;
 

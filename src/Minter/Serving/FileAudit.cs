@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Minter.Files;
 using Minter.Ledger.Keys;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Serving;
 

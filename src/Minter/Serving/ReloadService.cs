@@ -2,7 +2,6 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Minter.Ledger.Prices;
 using Minter.Ledger.Upkeep;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Serving;
 

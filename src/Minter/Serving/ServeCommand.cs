@@ -5,7 +5,6 @@ using Minter.Commands;
 using Minter.Hosting;
 using Minter.Ledger;
 using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Serving;
 

@@ -1,6 +1,5 @@
 using Minter.Ledger.Minting;
 using Minter.Ledger.WorkshopFiles;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Serving;
 

@@ -1,7 +1,5 @@
 using System.Diagnostics.Metrics;
 using Minter.Ledger;
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Telemetry;
 

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using System.Text.RegularExpressions;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.Ledger;
@@ -176,26 +175,11 @@ public sealed class Deployment : IAsyncDisposable
     public async Task<bool> TryCorrectEstimateAsync(string id, long nanos)
     {
         using var browser = Nodes[^1].Client();
-        async Task<HttpResponseMessage> SubmitAsync(string page, string action, string name, string value)
-        {
-            var token = Regex
-                .Match(
-                    await browser.GetStringAsync(page),
-                    "<input type=\"hidden\" name=\"([^\"]+)\" value=\"([^\"]{50,})\""
-                )
-                .Groups;
-            return await browser.PostAsync(
-                action,
-                new FormUrlEncodedContent([new(token[1].Value, token[2].Value), new(name, value)])
-            );
-        }
-
-        await SubmitAsync("/admin/sign-in", "/admin/sign-in", "key", TestMinter.AdminKey);
-        var answer = await SubmitAsync(
-            "/admin/w/lab/controls",
+        await browser.SubmitAsync("/admin/sign-in", ("key", TestMinter.AdminKey));
+        using var answer = await browser.SendFormAsync(
+            await browser.OpenAsync("/admin/w/lab/controls"),
             $"/admin/w/lab/estimates/{id}",
-            "amount",
-            Nanos.FormatExact(nanos)
+            ("amount", Nanos.FormatExact(nanos))
         );
         return answer.Headers.Location?.OriginalString == "/admin/w/lab/controls?done=Saved";
     }

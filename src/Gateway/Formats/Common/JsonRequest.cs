@@ -2,10 +2,7 @@ using System.Text;
 using System.Text.Json;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Reading;
-using Minter.Ledger.Money;
 using Minter.Ledger.Providers;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Formats.Common;
 

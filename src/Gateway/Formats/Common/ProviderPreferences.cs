@@ -3,8 +3,6 @@ using System.Text;
 using System.Text.Json;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Reading;
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Formats.Common;
 

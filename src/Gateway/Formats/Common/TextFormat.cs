@@ -1,6 +1,5 @@
 using Minter.Gateway.Metering;
 using Minter.Gateway.Reading;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Formats.Common;
 

@@ -2,9 +2,6 @@ using System.Globalization;
 using System.Text;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Metering;
-using Minter.Ledger.Money;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Formats.Common;
 

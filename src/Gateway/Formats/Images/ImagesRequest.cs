@@ -1,9 +1,6 @@
 using Minter.Gateway.Errors;
 using Minter.Gateway.Formats.Common;
 using Minter.Gateway.Metering;
-using Minter.Ledger.Money;
-using Minter.Ledger.Refusals;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Formats.Images;
 

@@ -1,6 +1,5 @@
 using Minter.Gateway.Formats.Common;
 using Minter.Gateway.Metering;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Gateway.Formats.Messages;
 

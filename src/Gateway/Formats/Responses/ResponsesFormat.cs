@@ -2,7 +2,6 @@ using System.Text.Json;
 using Minter.Gateway.Formats.Common;
 using Minter.Gateway.Metering;
 using Minter.Gateway.Reading;
-using Minter.Ledger.Workshops;
 using static Minter.Gateway.Formats.Common.CommonFields;
 using static Minter.Gateway.Reading.Field;
 using static Minter.Gateway.Reading.Shapes;

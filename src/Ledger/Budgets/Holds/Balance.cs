@@ -1,5 +1,3 @@
-using Minter.Ledger.Money;
-
 namespace Minter.Ledger.Holds;
 
 /// <summary>What a key or a workshop has spent and holds in one window. <c>balance.lua</c> has the same rules.</summary>

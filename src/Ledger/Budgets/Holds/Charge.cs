@@ -1,4 +1,3 @@
-using Minter.Ledger.Money;
 using Minter.Ledger.Usage;
 
 namespace Minter.Ledger.Holds;

@@ -1,7 +1,4 @@
 using System.Text.Json.Serialization;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Holds;
 

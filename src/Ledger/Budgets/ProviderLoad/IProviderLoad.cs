@@ -1,5 +1,3 @@
-using Minter.Ledger.Workshops;
-
 namespace Minter.Ledger.ProviderLoad;
 
 /// <summary>One try of a request at the provider.</summary>

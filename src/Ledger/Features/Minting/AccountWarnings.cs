@@ -1,6 +1,3 @@
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
-
 namespace Minter.Ledger.Minting;
 
 /// <summary>Where the account at the provider would stop attendees whose keys still have money.</summary>

@@ -1,6 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Minting;
 

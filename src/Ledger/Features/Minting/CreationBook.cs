@@ -1,8 +1,5 @@
 using System.Security.Cryptography;
 using Microsoft.EntityFrameworkCore;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Minting;
 

@@ -1,5 +1,3 @@
-using Minter.Ledger.Money;
-
 namespace Minter.Ledger.Minting;
 
 /// <summary>The most that a provider's key can spend: its limit, once for each period that it lives in.</summary>

@@ -1,5 +1,3 @@
-using Minter.Ledger.Workshops;
-
 namespace Minter.Ledger.Minting;
 
 /// <summary>Notices a workshop in gateway mode whose organizer seems to expect the provider's own keys.</summary>

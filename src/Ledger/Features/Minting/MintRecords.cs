@@ -1,8 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
-using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Minting;
 

@@ -1,7 +1,4 @@
 using System.Text.RegularExpressions;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Minting;
 
@@ -45,7 +42,10 @@ internal sealed partial class MintRules(MintCapabilities can, Workshop workshop)
         );
         Refuse(key.GroupName is not null, "group", $"cannot be set: {GroupsInMintMode.Advice(Provider)}");
         Refuse(key.Disabled && !can.CanDisable, "disabled", $"cannot be set: {Provider} cannot disable a key.");
-        key.SetLimit(key.LimitUnder(workshop.BudgetNanos));
+
+        // Not by SetLimit, since nobody has chosen a new limit, and a top-up can still be undone.
+        key.LimitNanos = key.LimitUnder(workshop.BudgetNanos);
+        key.FollowsBudget = false;
         key.Reset ??= can.PeriodFor(workshop.BudgetReset);
         key.ExpiresAt ??= before is { ExpiresAt: null } ? null : workshop.KeysExpireAt;
     }

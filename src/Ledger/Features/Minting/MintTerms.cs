@@ -1,7 +1,4 @@
 using System.Globalization;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Minting;
 

@@ -1,5 +1,3 @@
-using Minter.Ledger.Money;
-
 namespace Minter.Ledger.Minting;
 
 /// <summary>What a provider says that a key has spent.</summary>

@@ -1,8 +1,5 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.Ledger.Auditing;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Minting;
 

@@ -1,7 +1,5 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.Ledger.Keys;
 using Minter.Ledger.People;
-using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 
 namespace Minter.Ledger.Reports;

@@ -1,7 +1,6 @@
 using System.Linq.Expressions;
 using Microsoft.EntityFrameworkCore;
 using Minter.Ledger.Refusals;
-using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 
 namespace Minter.Ledger.Reports;

@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using Minter.Ledger.Money;
 
 namespace Minter.Ledger.Reports;
 

@@ -1,7 +1,5 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.Ledger.Keys;
 using Minter.Ledger.People;
-using Minter.Ledger.Sql;
 
 namespace Minter.Ledger.Rosters;
 

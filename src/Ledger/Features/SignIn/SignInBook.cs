@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.Ledger.Sql;
 
 namespace Minter.Ledger.SignIn;
 

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Providers;
 

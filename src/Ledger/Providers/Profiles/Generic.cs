@@ -1,5 +1,3 @@
-using Minter.Ledger.Workshops;
-
 namespace Minter.Ledger.Providers;
 
 /// <summary>One public property for each provider, in a file of its own.</summary>

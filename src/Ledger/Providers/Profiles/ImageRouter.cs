@@ -1,6 +1,3 @@
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
-
 namespace Minter.Ledger.Providers;
 
 internal static partial class Profiles

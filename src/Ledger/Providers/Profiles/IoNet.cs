@@ -1,6 +1,4 @@
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Providers;
 

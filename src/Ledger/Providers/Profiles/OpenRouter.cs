@@ -1,7 +1,5 @@
 using System.Text.RegularExpressions;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Providers;
 

@@ -1,6 +1,4 @@
 using System.Text.RegularExpressions;
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Providers;
 

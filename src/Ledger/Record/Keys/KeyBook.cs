@@ -1,6 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Keys;
 
@@ -50,7 +48,6 @@ public sealed class KeyBook
             var adjustments = (await db.Set<WorkshopState>().FindAsync(workshop.Slug))?.Adjustments ?? Adjustments.None;
             var transaction = new KeyTransaction(db, adjustments.ApplyTo(workshop.AsFiled()), _secretKind, now);
             var outcome = await work(transaction);
-            // Minting then sets each limit again to what it is, which must not count as a new one.
             transaction.DateLimitsJustSet();
             await _beforeCommit(transaction);
             keys = Changed<KeyRow>(db);

@@ -1,5 +1,4 @@
 using Minter.Ledger.Holds;
-using Minter.Ledger.Money;
 
 namespace Minter.Ledger.Keys;
 

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using Microsoft.EntityFrameworkCore;
-using Minter.Ledger.Sql;
 
 namespace Minter.Ledger.Notes;
 

@@ -1,6 +1,5 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata.Builders;
-using Minter.Ledger.Sql;
 
 namespace Minter.Ledger.StoredItems;
 

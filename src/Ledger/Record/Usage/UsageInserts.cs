@@ -1,5 +1,3 @@
-using Minter.Ledger.Sql;
-
 namespace Minter.Ledger.Usage;
 
 /// <summary>The statements behind <see cref="UsageRecorder"/>, in the SQL that both databases share.</summary>

@@ -1,6 +1,4 @@
 using System.Runtime.InteropServices;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
 using DayPlace = (string Workshop, string KeyId, System.DateTimeOffset Day, long Window, string Model);
 
 namespace Minter.Ledger.Usage;

@@ -1,8 +1,6 @@
 using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata.Builders;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Sql;
 
 namespace Minter.Ledger.Workshops;
 

@@ -1,7 +1,5 @@
 using System.Runtime.InteropServices;
 using Minter.Ledger.Holds;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Embedded;
 

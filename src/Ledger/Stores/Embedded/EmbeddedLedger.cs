@@ -1,10 +1,7 @@
 using Microsoft.Extensions.Logging;
 using Minter.Ledger.Holds;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Sql;
 using Minter.Ledger.Upkeep;
 using Minter.Ledger.Usage;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Embedded;
 

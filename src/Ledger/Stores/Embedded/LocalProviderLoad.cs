@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using System.Runtime.InteropServices;
 using Minter.Ledger.ProviderLoad;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Embedded;
 

@@ -1,5 +1,4 @@
 using Minter.Ledger.Holds;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Shared;
 using Minter.Ledger.Usage;
 

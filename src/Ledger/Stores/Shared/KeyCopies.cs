@@ -1,8 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
 using Minter.Ledger.Holds;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Sql;
 using StackExchange.Redis;
 
 namespace Minter.Ledger.Shared;

@@ -1,9 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.Ledger.Auditing;
 using Minter.Ledger.Holds;
-using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Shared;
 

@@ -1,6 +1,4 @@
 using System.Collections.Concurrent;
-using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Shared;
 

@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using Microsoft.EntityFrameworkCore;
 using Minter.Ledger.Holds;
-using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 using StackExchange.Redis;
 

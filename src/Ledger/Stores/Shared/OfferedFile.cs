@@ -1,5 +1,4 @@
 using Microsoft.Extensions.Logging;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Shared;
 

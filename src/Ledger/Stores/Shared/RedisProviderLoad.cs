@@ -1,6 +1,5 @@
 using Minter.Ledger.Holds;
 using Minter.Ledger.ProviderLoad;
-using Minter.Ledger.Workshops;
 using StackExchange.Redis;
 
 namespace Minter.Ledger.Shared;

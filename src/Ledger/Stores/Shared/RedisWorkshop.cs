@@ -1,9 +1,6 @@
 using System.Text.Json;
 using Minter.Ledger.Holds;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
 using Minter.Ledger.Usage;
-using Minter.Ledger.Workshops;
 using StackExchange.Redis;
 
 namespace Minter.Ledger.Shared;

@@ -3,7 +3,6 @@ using System.Reflection;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Minter.Ledger.Holds;
-using Minter.Ledger.Money;
 using Minter.Ledger.Usage;
 
 namespace Minter.Ledger.Shared;

@@ -1,5 +1,4 @@
 using Minter.Ledger.Holds;
-using Minter.Ledger.Keys;
 
 namespace Minter.Ledger.Shared;
 

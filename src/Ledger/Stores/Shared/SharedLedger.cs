@@ -2,10 +2,7 @@ using System.Collections.Concurrent;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
 using Minter.Ledger.Holds;
-using Minter.Ledger.Keys;
-using Minter.Ledger.Sql;
 using Minter.Ledger.Upkeep;
-using Minter.Ledger.Workshops;
 using StackExchange.Redis;
 
 namespace Minter.Ledger.Shared;

@@ -1,7 +1,5 @@
 using Microsoft.Extensions.Logging;
 using Minter.Ledger.Holds;
-using Minter.Ledger.Sql;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Shared;
 

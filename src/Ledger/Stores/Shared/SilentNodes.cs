@@ -1,5 +1,3 @@
-using Minter.Ledger.Sql;
-
 namespace Minter.Ledger.Shared;
 
 /// <summary>

@@ -1,6 +1,5 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.Ledger.Holds;
-using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 
 namespace Minter.Ledger.Shared;

@@ -1,9 +1,7 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using Minter.Ledger.Sql;
 using Minter.Ledger.StoredItems;
 using Minter.Ledger.TopUps;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Upkeep;
 

@@ -1,6 +1,5 @@
 using Minter.Ledger.Prices;
 using Minter.Ledger.Providers;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.WorkshopFiles;
 

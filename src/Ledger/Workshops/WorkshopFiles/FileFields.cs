@@ -1,11 +1,8 @@
 using System.Linq.Expressions;
 using System.Text.Json.Nodes;
-using Minter.Ledger.Keys;
 using Minter.Ledger.Minting;
-using Minter.Ledger.Money;
 using Minter.Ledger.Providers;
 using Minter.Ledger.WorkshopFiles.Values;
-using Minter.Ledger.Workshops;
 using static Minter.Ledger.WorkshopFiles.Kinds;
 
 namespace Minter.Ledger.WorkshopFiles;

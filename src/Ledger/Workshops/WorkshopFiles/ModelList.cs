@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.WorkshopFiles;
 

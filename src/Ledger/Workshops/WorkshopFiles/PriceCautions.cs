@@ -1,7 +1,5 @@
 using System.Globalization;
-using Minter.Ledger.Money;
 using Minter.Ledger.WorkshopFiles;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Ledger.Prices;
 

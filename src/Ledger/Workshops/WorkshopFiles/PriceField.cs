@@ -1,5 +1,3 @@
-using Minter.Ledger.Money;
-
 namespace Minter.Ledger.WorkshopFiles;
 
 /// <summary>One of the prices by the token, under its name in the file.</summary>

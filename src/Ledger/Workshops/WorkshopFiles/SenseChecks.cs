@@ -1,6 +1,3 @@
-using Minter.Ledger.Money;
-using Minter.Ledger.Workshops;
-
 namespace Minter.Ledger.WorkshopFiles;
 
 /// <summary>Finds fields that are each right, but together would leave attendees stuck.</summary>

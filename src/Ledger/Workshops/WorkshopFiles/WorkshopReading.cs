@@ -1,5 +1,3 @@
-using Minter.Ledger.Workshops;
-
 namespace Minter.Ledger.WorkshopFiles;
 
 /// <summary>What came of reading one workshop file.</summary>

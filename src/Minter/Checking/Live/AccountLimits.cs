@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Net.Http.Headers;
 using Minter.Ledger.Providers;
-using Minter.Ledger.Workshops;
 
 namespace Minter.Checking.Live;
 

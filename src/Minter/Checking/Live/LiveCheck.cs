@@ -1,9 +1,7 @@
 using Minter.ClaimPortal.Minting.Providers;
-using Minter.Ledger.Money;
 using Minter.Ledger.Networking;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.WorkshopFiles.Values;
-using Minter.Ledger.Workshops;
 using Minter.Providers;
 
 namespace Minter.Checking.Live;

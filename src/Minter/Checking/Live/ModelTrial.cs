@@ -1,9 +1,7 @@
-using Minter.Ledger.Money;
 using Minter.Ledger.Prices;
 using Minter.Ledger.Providers;
 using Minter.Ledger.Usage;
 using Minter.Ledger.WorkshopFiles;
-using Minter.Ledger.Workshops;
 using Minter.Providers;
 
 namespace Minter.Checking.Live;

@@ -1,7 +1,5 @@
-using Minter.Ledger.Money;
 using Minter.Ledger.Prices;
 using Minter.Ledger.WorkshopFiles;
-using Minter.Ledger.Workshops;
 using Minter.Providers;
 
 namespace Minter.Checking.Live;

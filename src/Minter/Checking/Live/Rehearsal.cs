@@ -8,12 +8,10 @@ using Microsoft.Extensions.Logging;
 using Minter.Hosting;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
-using Minter.Ledger.Money;
 using Minter.Ledger.Networking;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 using Minter.Ledger.WorkshopFiles.Values;
-using Minter.Ledger.Workshops;
 using Minter.Providers;
 
 namespace Minter.Checking.Live;

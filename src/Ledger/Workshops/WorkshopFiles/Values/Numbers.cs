@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using Minter.Ledger.Money;
 
 namespace Minter.Ledger.WorkshopFiles.Values;
 

@@ -1,7 +1,6 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using AnyAscii;
-using Minter.Ledger.Money;
 
 namespace Minter.Ledger.WorkshopFiles.Values;
 
