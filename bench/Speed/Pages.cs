@@ -9,6 +9,7 @@ internal static class Pages
     private const int Attendees = 3000;
     private const int Dashboards = 10;
     private const int Seconds = 30;
+    private const string PollHeader = "Minter-Poll";
 
     public static async Task RunAsync(Plan plan)
     {
@@ -70,13 +71,19 @@ internal static class Pages
     private static async Task<List<double>> PollAsync(HttpClient browser, string path, int seconds, Task end)
     {
         List<double> times = [];
-        browser.DefaultRequestHeaders.Add("Minter-Poll", "1");
+        browser.DefaultRequestHeaders.Add(PollHeader, "none");
         await Task.Delay(Random.Shared.Next(seconds * 1000));
         while (!end.IsCompleted)
         {
             var startedAt = Stopwatch.GetTimestamp();
             using var response = (await browser.GetAsync(path)).EnsureSuccessStatusCode();
             times.Add(Stopwatch.GetElapsedTime(startedAt).TotalMilliseconds);
+            if (response.Headers.TryGetValues(PollHeader, out var shown))
+            {
+                browser.DefaultRequestHeaders.Remove(PollHeader);
+                browser.DefaultRequestHeaders.Add(PollHeader, shown);
+            }
+
             await Task.Delay(TimeSpan.FromSeconds(seconds));
         }
 

@@ -76,6 +76,11 @@ internal sealed class ModelCalls(
             if (!ReferenceEquals(workshop, bounded?.Workshop))
             {
                 // Sending takes members out of the body, so it can be read anew only before that.
+                if (isEdited && bounded!.HasOtherFieldsIn(workshop))
+                {
+                    return LineRefusals.OfChangedFields;
+                }
+
                 var request = isEdited
                     ? bounded!.Request
                     : format.Read(new(call.Http.Request, body, workshop.Upstream.ExtraFields));

@@ -211,6 +211,29 @@ public sealed class RequestTests
         Assert.Equal(param, (string?)error["param"]);
     }
 
+    [Theory]
+    [InlineData(@"\ndata:application/pdf;base64,")]
+    [InlineData(@"\t data:audio/wav;base64,")]
+    [InlineData(@"data:\nvideo/mp4;base64,")]
+    [InlineData(@"da\r\nta:application/pdf;base64,")]
+    [InlineData(@"\u000adata:application/pdf;base64,")]
+    [InlineData(@"\nhttps://youtube.com/watch?v=")]
+    public async Task Line_breaks_and_padding_do_not_pass_a_file_off_as_an_image(string start)
+    {
+        await using var attendee = await Attendee.StartAsync();
+        Task<HttpResponseMessage> SendAsync(string url) =>
+            attendee.Client.ChatAsync(Expect.ChatOf($$"""[{"type":"image_url","image_url":{"url":"{{url}}"} }]"""));
+
+        // Strings are read in another way above 256 bytes, above 4 KB, and in a body above 1 MB.
+        foreach (var length in (int[])[10, 1000, 10_000, 2_000_000])
+        {
+            var data = new string('A', length);
+            await SendAsync(start + data).RefusedAsync(400, "unsupported_parameter");
+            await SendAsync(new string(' ', 5000) + start + data).RefusedAsync(400, "unsupported_parameter");
+            await SendAsync($@"data:image/png;base64,\n{data}").OkAsync();
+        }
+    }
+
     [Fact]
     public async Task Harmless_fields_pass_untouched_and_unknown_ones_are_dropped_and_named()
     {

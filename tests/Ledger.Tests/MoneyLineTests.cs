@@ -48,6 +48,24 @@ public sealed class MoneyLineTests
         Assert.Equal(Verdict.Granted, (await large).Verdict);
     }
 
+    [Fact]
+    public async Task After_a_while_the_desk_takes_the_shared_output_limit()
+    {
+        var time = new TurnedStopwatch();
+        await using var minter = await StartAsync(Store.Embedded, TimeSpan.FromMinutes(10), time);
+        var key = await minter.IssueKeyAsync(row => row.SetLimit(Usd(0.5m)));
+        await minter.HoldAsync(key, Usd(0.45m));
+        var request = minter.Request(key, Usd(0.01m), perToken: 10_000, wanted: 20_000) with
+        {
+            SharedOutputTokens = 1000,
+        };
+        var holding = minter.Get<HoldDesk>().HoldAsync(request, default).AsTask();
+
+        time.Advance(TimeSpan.FromSeconds(2));
+
+        Assert.Equal(1000, (await holding.WaitAsync(Eventually.Deadline)).Hold?.OutputLimit);
+    }
+
     [Theory]
     [InlineData(Store.Embedded)]
     [InlineData(Store.Shared)]

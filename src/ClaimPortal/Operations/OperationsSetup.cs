@@ -33,6 +33,7 @@ internal static class OperationsSetup
             .AddSingleton<CapEnd>()
             .AddSingleton<KeyHandover>()
             .AddSingleton<KeyReports>()
+            .AddSingleton<RoomReadings>()
             .AddSingleton<ClaimOperations>()
             .AddSingleton<HolderOperations>()
             .AddSingleton<DeviceLinks>()

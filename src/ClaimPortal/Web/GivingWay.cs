@@ -9,8 +9,8 @@ namespace Minter.ClaimPortal.Web;
 /// </summary>
 internal sealed class GivingWay(TimeProvider time) : IDisposable
 {
-    /// <summary>Sent by site.js when a page refreshes itself.</summary>
-    private const string PollHeader = "Minter-Poll";
+    /// <summary>Sent by site.js when a page refreshes itself, with the value that the last answer had in it.</summary>
+    public const string PollHeader = "Minter-Poll";
 
     private const int MostWaiting = 5000;
 

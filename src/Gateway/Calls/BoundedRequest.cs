@@ -16,4 +16,9 @@ internal sealed record BoundedRequest(
     ModelOffer? Model,
     Bound Bound,
     Conversation? Conversation = null
-);
+)
+{
+    /// <summary>Whether this other version of the file may pass on other fields of the request.</summary>
+    public bool HasOtherFieldsIn(Workshop other) =>
+        Request.HasUnknownFields && !other.Upstream.ExtraFields.SequenceEqual(Workshop.Upstream.ExtraFields);
+}

@@ -31,6 +31,9 @@ internal abstract class FormatRequest(Format format, RequestBody body, string mo
     /// <summary>The caller's own choice of who serves it at a router, if any. A refusal of it says nothing of other calls.</summary>
     public virtual string? Routing => null;
 
+    /// <summary>Whether what is sent depends on the file's <c>extra_fields</c>.</summary>
+    public virtual bool HasUnknownFields => false;
+
     /// <summary>Whether providers never bill it. It is still held, so that the key, the allowlist and rate limits apply.</summary>
     public virtual bool IsFree => false;
 

@@ -7,7 +7,7 @@ namespace Minter.Gateway.Queueing;
 /// <remarks>Moments are times since the line was made. The line's lock guards it.</remarks>
 internal sealed class Gate
 {
-    /// <summary>After this long without a refusal, what is known is too old to go by.</summary>
+    /// <summary>This long after a call could have asked, what is known is too old to go by.</summary>
     private static readonly TimeSpan Memory = TimeSpan.FromSeconds(1);
 
     private TimeSpan _askAt;
@@ -53,7 +53,7 @@ internal sealed class Gate
         _freeNanos = refusal.IsBusy ? Math.Min(refusal.FreeNanos, refused.NeededNanos(now) - 1) : -1;
         _poll = poll;
         _askAt = now + poll;
-        _opensAt = now + Memory;
+        _opensAt = _askAt + Memory;
     }
 
     public void LetOneAsk() => _askAt = default;

@@ -6,6 +6,12 @@ namespace Minter.Gateway.Queueing;
 /// <summary>Words why a call cannot wait, or can wait no longer. Those about money are the ledger's verdicts.</summary>
 internal static class LineRefusals
 {
+    public static Refusal OfChangedFields { get; } =
+        TryAgain(
+            "The provider was busy, and meanwhile the organizer changed which fields are passed on. Nothing was charged. Send it again.",
+            default
+        );
+
     public static Refusal OfFullKey(int most) =>
         TryAgain(
             string.Create(

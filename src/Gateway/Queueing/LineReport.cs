@@ -17,6 +17,8 @@ internal sealed class LineReport(string slug, IProviderLoad load, GatewayTelemet
     private Workshop? _shownFor;
     private TimeSpan _nextAt;
 
+    public bool IsEmpty => _waiting.Count == 0;
+
     public void Add(Ticket ticket, TimeSpan now)
     {
         if (_waiting.TryAdd(ticket, (ticket.ModelId, now)))

@@ -17,11 +17,18 @@ internal sealed class Obstacles
     /// <summary>Each key gets to ask this often, since the ledger may grant it less than it is thought to need.</summary>
     private static readonly TimeSpan Round = TimeSpan.FromMilliseconds(500);
 
+    /// <summary>The more keys wait, the less often each asks, so that together they ask about once in this time.</summary>
+    private static readonly TimeSpan AskInterval = TimeSpan.FromMilliseconds(2);
+
     private readonly Gate _workshop = new();
     private readonly Dictionary<string, Gate> _groups = [];
 
     /// <summary>Until when the stated places are taken for calls that must leave so many free, or more.</summary>
     private (TimeSpan Until, long SparePlaces) _full;
+
+    private TimeSpan _roundEndsAt;
+
+    public int WaitingKeys { get; set; }
 
     /// <summary>How many of the stated places this node's calls have.</summary>
     public int Places { get; set; }
@@ -83,7 +90,8 @@ internal sealed class Obstacles
             Verdict.WorkshopBusy => _workshop,
             _ => key.Gate,
         };
-        gate.Shut(ticket, refusal, now, gate == key.Gate && key.Running > 0 ? Seldom : Soon);
+        var poll = gate == key.Gate && key.Running > 0 ? Seldom : Soon;
+        gate.Shut(ticket, refusal, now, gate == _workshop ? poll : Spread(poll));
         Blame(ticket, refusal);
 
         ticket.StopBeingOldest();
@@ -104,7 +112,8 @@ internal sealed class Obstacles
         else
         {
             // All keys ask again at the same moment, so that their order decides who gets what has come free.
-            ticket.Key.RateAskAt = Round * (Math.Floor(now / Round) + 1);
+            _roundEndsAt = now < _roundEndsAt ? _roundEndsAt : now + Spread(Round);
+            ticket.Key.RateAskAt = _roundEndsAt;
             ticket.Key.RateFreeAt = now + wait;
         }
 
@@ -123,9 +132,6 @@ internal sealed class Obstacles
             && (ticket.Pace!.PausedUntil(ticket.SizeClass) > ticket.Deadline || rateFreeAt > ticket.Deadline);
     }
 
-    private static bool IsShutFor(Ticket ticket, Gate shared, TimeSpan now) =>
-        shared.HoldsBack(ticket, now) || !(shared.Admits(ticket, now) || now - ticket.Key.AskedAt >= Round);
-
     private static void Blame(Ticket ticket, HoldDecision refusal)
     {
         ticket.Refusal = refusal;
@@ -138,6 +144,11 @@ internal sealed class Obstacles
             _ => WaitReason.WorkshopMoney,
         };
     }
+
+    private TimeSpan Spread(TimeSpan least) => new(Math.Max(least.Ticks, AskInterval.Ticks * WaitingKeys));
+
+    private bool IsShutFor(Ticket ticket, Gate shared, TimeSpan now) =>
+        shared.HoldsBack(ticket, now) || !(shared.Admits(ticket, now) || now - ticket.Key.AskedAt >= Spread(Round));
 
     private void BlameProvider(Ticket ticket, TimeSpan now)
     {

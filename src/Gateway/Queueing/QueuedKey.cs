@@ -11,7 +11,10 @@ internal sealed class QueuedKey(string id)
     /// <summary>All of its calls on this node, whether they upload, wait or run.</summary>
     public int Calls { get; set; }
 
-    public int Waiting { get; set; }
+    public HashSet<Ticket> Waiting { get; } = [];
+
+    /// <summary>The waiting call that stands for the others until the next sweep. Null once one has come or gone.</summary>
+    public Ticket? Front { get; set; }
 
     /// <summary>Those whose try has begun.</summary>
     public int Running { get; set; }

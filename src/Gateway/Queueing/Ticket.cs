@@ -77,9 +77,6 @@ internal sealed class Ticket(
     public TimeSpan Deadline =>
         (Workshop.ProviderLimit.Wait > TimeSpan.Zero && key.ProgressAt > Since ? key.ProgressAt : Since) + Wait;
 
-    /// <summary>The key with the fewest calls running goes first, and of those the one that was served longest ago.</summary>
-    public (int, TimeSpan, TimeSpan) Order => (key.Running, key.LastServedAt, _placeAt);
-
     /// <summary>A key that has calls running leaves places for other keys' first calls.</summary>
     public int SparePlaces => (key.Counted + IProviderLoad.UsedPerSpare - 1) / IProviderLoad.UsedPerSpare;
 
@@ -108,11 +105,18 @@ internal sealed class Ticket(
     /// <summary>Where it has been <see cref="Gate.Oldest"/>.</summary>
     public Gate? OldestAt { get; set; }
 
+    /// <summary>The key with the fewest calls running goes first, and of those the one that was served longest ago.</summary>
+    private (int, TimeSpan, TimeSpan) Order => (key.Running, key.LastServedAt, _placeAt);
+
     private TimeSpan Wait =>
         Workshop.ProviderLimit.Wait == TimeSpan.Zero
         && Reason is not (WaitReason.Provider or WaitReason.OwnCalls or WaitReason.NextMinute)
             ? patience.WithoutQueue
             : Workshop.ProviderLimit.Wait;
+
+    /// <summary>Of two calls, the one that goes first.</summary>
+    public static Ticket? First(Ticket? one, Ticket? other) =>
+        one is null || (other is not null && other.Order.CompareTo(one.Order) < 0) ? other : one;
 
     public void Aim(BoundedRequest request, HoldRequest cost, Pace pace, TimeSpan now)
     {
@@ -164,13 +168,22 @@ internal sealed class Ticket(
             Workshop,
             call.Id,
             clock,
-            _cost!.EstimatedTokens + Math.Min(_cost.WantedOutputTokens, Pace!.UsualOutputTokens)
+            CountedOf(_cost!.EstimatedTokens + Math.Min(_cost.WantedOutputTokens, Pace!.UsualOutputTokens))
         )
         {
             KeyId = key.Id,
             InputTokens = _cost.EstimatedTokens,
             SparePlaces = SparePlaces,
         };
+
+    /// <summary>
+    /// One call counts for at most a key's share of a stated <c>tpm</c>. Refusing a larger one would stop an agent whose prompt is mostly
+    /// cached, and counting it whole would shut the room out for a minute.
+    /// </summary>
+    public long CountedOf(long tokens) =>
+        Workshop.ProviderLimit.Tpm is { } tpm
+            ? Math.Min(tokens, tpm - (tpm / (IProviderLoad.UsedPerSpare + 1)))
+            : tokens;
 
     public bool HasWaitedLong(TimeSpan now) => now - Since > patience.HoldBack;
 

@@ -6,7 +6,7 @@ using Minter.Ledger.ProviderLoad;
 namespace Minter.Gateway.Queueing;
 
 /// <summary>
-/// One workshop's calls on this node. Of those that nothing is known to stop, the first by <see cref="Ticket.Order"/> gets the
+/// One workshop's calls on this node. Of those that nothing is known to stop, the one that is <see cref="Ticket.First"/> gets the
 /// next try: a place at the provider, and leave to ask for a hold.
 /// </summary>
 internal sealed class WorkshopLine(
@@ -19,17 +19,21 @@ internal sealed class WorkshopLine(
     CancellationToken stopping
 )
 {
+    /// <summary>How often every waiting call is looked at. In between, one call of each key is.</summary>
+    private static readonly TimeSpan SweepInterval = TimeSpan.FromMilliseconds(100);
+
     private readonly long _madeAt = time.GetTimestamp();
     private readonly Lock _lock = new();
     private readonly Obstacles _obstacles = new();
     private readonly Dictionary<string, QueuedKey> _keys = [];
-    private readonly HashSet<Ticket> _waiting = [];
+    private readonly WaitingCalls _waiting = new();
 
     /// <summary>A provider's refusal speaks only for calls to the same account, model and route, with the same choice of routing.</summary>
     private readonly Dictionary<(string Account, string Model, Format Format, string? Routing), Pace> _paces = [];
 
     /// <summary>Null while nothing dispatches.</summary>
     private TaskCompletionSource? _change;
+    private TimeSpan _sweepAt;
 
     public bool IsStopping => stopping.IsCancellationRequested;
 
@@ -69,7 +73,9 @@ internal sealed class WorkshopLine(
             var lane = (request.Target.Account, cost.Model, request.Request.Format, request.Request.Routing);
             var pace = CollectionsMarshal.GetValueRefOrAddDefault(_paces, lane, out _) ??= new();
             ticket.Aim(request, cost, pace, now);
-            if (_waiting.Count > 0 || !ticket.FitsPace(now))
+
+            // A call that has stepped out to ask the ledger is still ahead of this one.
+            if (!report.IsEmpty || !ticket.FitsPace(now))
             {
                 return new(false);
             }
@@ -97,7 +103,6 @@ internal sealed class WorkshopLine(
             }
 
             ticket.End = new(TaskCreationOptions.RunContinuationsAsynchronously);
-            ticket.Key.Waiting++;
             _waiting.Add(ticket);
             report.Add(ticket, Now);
             if (_change is null)
@@ -133,7 +138,7 @@ internal sealed class WorkshopLine(
     {
         lock (_lock)
         {
-            var sharers = 1 + (busy.Verdict == Verdict.KeyBusy ? ticket.Key.Waiting : _waiting.Count);
+            var sharers = 1 + (busy.Verdict == Verdict.KeyBusy ? ticket.Key.Waiting.Count : _waiting.Count);
             return
                 ticket.MayShare(Now)
                 && cost is { SharedOutputTokens: { } least, NanosPerOutputToken: > 0 and var unit }
@@ -239,13 +244,11 @@ internal sealed class WorkshopLine(
             lock (_lock)
             {
                 _change = null;
-                foreach (var ticket in _waiting)
+                foreach (var ticket in _waiting.Keys.SelectMany(key => key.Waiting).ToList())
                 {
-                    ticket.Key.Waiting--;
+                    _waiting.Remove(ticket);
                     ticket.End!.SetException(fault);
                 }
-
-                _waiting.Clear();
             }
         }
     }
@@ -260,27 +263,17 @@ internal sealed class WorkshopLine(
         {
             var now = Now;
             var workshop = catalog.Find(slug);
+            var isSweep = now >= _sweepAt;
+            _sweepAt = isSweep ? now + SweepInterval : _sweepAt;
+            _obstacles.WaitingKeys = _waiting.Keys.Count;
             Ticket? next = null;
-            foreach (var ticket in _waiting)
+            foreach (var key in _waiting.Keys)
             {
-                if (ticket.Pace is null)
-                {
-                    ticket.Workshop = workshop ?? ticket.Workshop;
-                }
-
-                if (!ReferenceEquals(ticket.Workshop, workshop) && ticket.Pace is not null)
-                {
-                    ticket.Key.RateAskAt = default;
-                    EndWait(ticket, WaitEnd.FileChanged);
-                }
-                else if (ticket.Pace is not null && !_obstacles.Stop(ticket, now))
-                {
-                    next = next is null || ticket.Order.CompareTo(next.Order) < 0 ? ticket : next;
-                }
-                else if (now > ticket.Deadline || IsStopping || Obstacles.IsHopeless(ticket, now))
-                {
-                    EndWait(ticket, WaitEnd.Overdue);
-                }
+                var ready =
+                    isSweep || key.Front is not { } front ? FirstReadyOf(key, workshop, now)
+                    : IsReady(front, workshop, now) ? front
+                    : null;
+                next = Ticket.First(next, ready);
             }
 
             var toCount = next is { IsUnderStatedLimit: true } ? next.CallAt(time.GetUtcNow()) : null;
@@ -294,6 +287,53 @@ internal sealed class WorkshopLine(
             _change = _waiting.Count == 0 ? null : new(TaskCreationOptions.RunContinuationsAsynchronously);
             return (_change?.Task, next, toCount);
         }
+    }
+
+    /// <summary>Looks at all of a key's waiting calls, and chooses its front.</summary>
+    private Ticket? FirstReadyOf(QueuedKey key, Workshop? workshop, TimeSpan now)
+    {
+        Ticket? ready = null;
+        Ticket? stopped = null;
+        foreach (var ticket in key.Waiting)
+        {
+            if (IsReady(ticket, workshop, now))
+            {
+                ready = Ticket.First(ready, ticket);
+            }
+            else if (ticket.Pace is not null && !ticket.End!.Task.IsCompleted)
+            {
+                stopped = Ticket.First(stopped, ticket);
+            }
+        }
+
+        key.Front = ready ?? stopped ?? key.Waiting.FirstOrDefault();
+        return ready;
+    }
+
+    /// <summary>Whether nothing is known to stop the call. A wait that is over is ended here.</summary>
+    private bool IsReady(Ticket ticket, Workshop? workshop, TimeSpan now)
+    {
+        if (ticket.Pace is null)
+        {
+            ticket.Workshop = workshop ?? ticket.Workshop;
+        }
+        else if (!ReferenceEquals(ticket.Workshop, workshop))
+        {
+            ticket.Key.RateAskAt = default;
+            EndWait(ticket, WaitEnd.FileChanged);
+            return false;
+        }
+        else if (!_obstacles.Stop(ticket, now))
+        {
+            return true;
+        }
+
+        if (now > ticket.Deadline || IsStopping || Obstacles.IsHopeless(ticket, now))
+        {
+            EndWait(ticket, WaitEnd.Overdue);
+        }
+
+        return false;
     }
 
     /// <summary>True if the stated limits have room for the call, whose try then begins.</summary>
@@ -311,7 +351,7 @@ internal sealed class WorkshopLine(
 
             // Meanwhile it may have left, the provider may have refused another call, or its key may have taken another place.
             if (
-                (isWaiting && !_waiting.Contains(ticket))
+                (isWaiting && !ticket.Key.Waiting.Contains(ticket))
                 || !ticket.FitsPace(now)
                 || (
                     ticket.SparePlaces > call.SparePlaces
@@ -362,7 +402,8 @@ internal sealed class WorkshopLine(
             else
             {
                 var used = sent.Reply.Usage?.Tokens;
-                load.Finish(counted, used?.Total - used?.CacheRead ?? (sent.Reply.SawOutput ? counted.Tokens : 0));
+                var tokens = used?.Total - used?.CacheRead ?? (sent.Reply.SawOutput ? counted.Tokens : 0);
+                load.Finish(counted, ticket.CountedOf(tokens));
             }
         }
 
@@ -379,7 +420,6 @@ internal sealed class WorkshopLine(
     {
         if (_waiting.Remove(ticket))
         {
-            ticket.Key.Waiting--;
             ticket.End!.SetResult(end);
         }
     }

@@ -5,8 +5,9 @@ namespace Minter.Gateway.Reading;
 /// node's memory is taken only as bytes arrive, so that stalled uploads take little. What comes free goes to the key that has least.
 /// </summary>
 /// <remarks>
-/// An eighth is only for keys that hold little, so that large uploads cannot shut out ordinary calls. Room for one whole body is
-/// kept for one upload at a time, so that uploads that are each half done cannot block each other.
+/// An eighth is only for keys that hold little, so that large uploads cannot shut out ordinary calls. Uploads that are each half done
+/// must not block each other, so room for one largest body is not given out in steps. There, a body of known length takes all of its
+/// memory at once, and those of unknown length grow one at a time.
 /// </remarks>
 internal sealed class BodyRoom(int bytes, int largestBody)
 {
@@ -35,7 +36,7 @@ internal sealed class BodyRoom(int bytes, int largestBody)
         lock (_lock)
         {
             share.Wanted = size;
-            if (_waiting.Count == 0 && KeyHasRoom(share) && TryTake(share))
+            if (size <= share.Taken || (_waiting.Count == 0 && KeyHasRoom(share) && TryTake(share)))
             {
                 return Task.CompletedTask;
             }
@@ -99,7 +100,7 @@ internal sealed class BodyRoom(int bytes, int largestBody)
                     return share;
                 }
 
-                isFull = true;
+                isFull |= share.Length is not null || share == _finisher;
             }
         }
 
@@ -112,20 +113,22 @@ internal sealed class BodyRoom(int bytes, int largestBody)
 
     private bool TryTake(Share share)
     {
-        var inAll = _taken + share.Wanted - share.Taken;
-        if (inAll > (share.IsLittle ? bytes : _forLarge - largestBody))
+        var others = _taken - share.Taken;
+        var size = share.Wanted;
+        if (others + size > _forLarge - largestBody)
         {
-            _finisher ??= share.IsLittle ? null : share;
-            if (_finisher != share || inAll > _forLarge)
+            size = share.Length ?? size;
+            var mayGrow = share.Length is not null || (_finisher ??= share) == share;
+            if (!mayGrow || others + size > (share.IsLittle ? bytes : _forLarge))
             {
                 return false;
             }
         }
 
-        // An upload that has all its memory needs none kept for it, however slowly it goes on.
-        _finisher = _finisher == share && share.Wanted == share.Length ? null : _finisher;
-        _taken = inAll;
-        share.Taken = share.Wanted;
+        // An upload that has all the memory that it can get needs none kept for it, however slowly it goes on.
+        _finisher = _finisher == share && size == largestBody ? null : _finisher;
+        _taken = others + size;
+        share.Taken = size;
         share.Holder.Claimed = share.ClaimOfKey;
         share.Claimed = share.Length ?? share.Wanted;
         share.Holder.OpenEnded = share.Length is null ? share : share.Holder.OpenEnded;
@@ -180,8 +183,8 @@ internal sealed class BodyRoom(int bytes, int largestBody)
         /// <summary>What its key will have claimed once it has grown.</summary>
         public long ClaimOfKey => holder.Claimed - Claimed + (length ?? Wanted);
 
-        /// <summary>It is taken whole, so it never waits while it holds a part of the last eighth.</summary>
-        public bool IsLittle => Wanted == length && ClaimOfKey <= Little;
+        /// <summary>Its length must be known, so that it never waits while it holds a part of the last eighth.</summary>
+        public bool IsLittle => length is not null && ClaimOfKey <= Little;
 
         /// <summary>Completes once the bytes are taken.</summary>
         public Task GrowToAsync(int size) => room.Grow(this, size);

@@ -98,6 +98,9 @@ internal sealed class RequestScan
 
     public bool AsksForFlex { get; set; }
 
+    /// <summary>Whether they are dropped or the file lets them pass.</summary>
+    public bool HasUnknownFields { get; private set; }
+
     public List<Range> Removals { get; } = [];
 
     public DroppedNames Dropped { get; } = new();
@@ -167,6 +170,7 @@ internal sealed class RequestScan
     public bool Drop(string name, Range member)
     {
         var path = Path.Generalize(name);
+        HasUnknownFields = true;
         if (_extraFields.Contains(path))
         {
             Outline?.MayBeShortened = true;

@@ -8,6 +8,9 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);
 
+    /// <summary>How long a request waits before it takes its shared output limit.</summary>
+    private static readonly TimeSpan BeforeSharing = TimeSpan.FromSeconds(2);
+
     /// <summary>The verdict is a busy one only after the whole wait. Once cancelled, nothing is held.</summary>
     /// <exception cref="LedgerUnavailableException">The store cannot answer.</exception>
     public async ValueTask<HoldDecision> HoldAsync(HoldRequest request, CancellationToken callerLeft)
@@ -18,6 +21,19 @@ public sealed class HoldDesk(ILedger ledger, LedgerOptions options, TimeProvider
         {
             await Task.Delay(PollInterval, time, callerLeft);
             decision = await ledger.TryHoldAsync(request);
+            if (
+                decision.IsBusy
+                && time.GetElapsedTime(startedAt) >= BeforeSharing
+                && request.SharedOutputTokens is { } least
+            )
+            {
+                decision = await ledger.TryHoldAsync(
+                    request with
+                    {
+                        WantedOutputTokens = Math.Min(least, request.WantedOutputTokens),
+                    }
+                );
+            }
         }
 
         return decision;

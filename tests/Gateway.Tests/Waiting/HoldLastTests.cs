@@ -1,5 +1,8 @@
 using System.Text.Json.Nodes;
+using Microsoft.Extensions.DependencyInjection;
+using Minter.Ledger;
 using Minter.Ledger.ProviderLoad;
+using Minter.Ledger.Turns;
 using Minter.Ledger.Workshops;
 using static Minter.Tests.Support.TestWorkshop;
 
@@ -224,6 +227,42 @@ public sealed class HoldLastTests
         );
     }
 
+    [Theory]
+    [InlineData("\"house_rule\":1", 429, 1)]
+    [InlineData("\"seed\":1", 200, 2)]
+    public async Task A_request_is_not_sent_again_with_a_field_that_the_file_no_longer_lets_pass(
+        string member,
+        int status,
+        int sent
+    )
+    {
+        await using var attendee = await Attendee.StartAsync();
+        var strict = attendee.Minter.Workshop;
+        attendee.Minter.Workshop = strict with { Upstream = strict.Upstream with { ExtraFields = ["house_rule"] } };
+        attendee.Provider.Answer = call =>
+        {
+            attendee.Minter.Workshop = strict;
+            return attendee.Provider.Calls.Count == 1 ? call.JsonAsync(Busy, 429) : call.CompleteChatAsync();
+        };
+
+        using var response = await attendee.Client.ChatAsync(Expect.Chat(member));
+
+        Assert.Equal((status, sent), ((int)response.StatusCode, attendee.Provider.Calls.Count));
+    }
+
+    [Fact]
+    public async Task A_failure_beside_the_settlement_strands_no_hold()
+    {
+        await using var attendee = await Attendee.StartAsync(
+            new TestSetup { Configure = host => host.Services.AddSingleton<ITurnBook, FailingTurns>() }
+        );
+
+        using var response = await attendee.Client.ChatAsync(Expect.ChatOf($"\"{new string('x', 5000)}\""));
+
+        Assert.Equal(500, (int)response.StatusCode);
+        Assert.Equal(attendee.Provider.BillNanos, (await attendee.Minter.SettledAsync()).SpentNanos);
+    }
+
     [Fact]
     public async Task A_refusal_after_the_heartbeat_has_begun_is_an_error_event()
     {
@@ -251,4 +290,11 @@ public sealed class HoldLastTests
             workshop => (adjust?.Invoke(workshop) ?? workshop) with { ProviderLimit = new(Concurrent: 1) },
             store
         );
+
+    private sealed class FailingTurns : ITurnBook
+    {
+        public ValueTask<Turn[]> RecallAsync(KeyIdentity key) => new([]);
+
+        public void Remember(KeyIdentity key, Turn turn, Turn? continued) => throw new InvalidOperationException();
+    }
 }

@@ -39,6 +39,27 @@ public sealed class SharedLimitTests
     [Theory]
     [InlineData(Store.Embedded)]
     [InlineData(Store.Shared)]
+    public async Task One_call_as_large_as_the_stated_minute_stops_only_its_own_key(Store store)
+    {
+        await using var attendee = await Attendee.StartAsync(
+            workshop => workshop with { ProviderLimit = new(Tpm: 30_000) { Wait = TimeSpan.Zero } },
+            store
+        );
+        attendee.Provider.Answer = call =>
+            call.Bytes.Length < 1000
+                ? call.CompleteChatAsync()
+                : call.JsonAsync(
+                    """{"choices":[{"message":{"content":"Hi"}}],"usage":{"prompt_tokens":40000,"completion_tokens":20}}"""
+                );
+        await attendee.Call(1, Expect.ChatOf($"\"{new string('x', 160_000)}\"")).AllOkAsync();
+
+        await attendee.Client.ChatAsync().RefusedAsync(429, "rate_limit_exceeded");
+        await (await attendee.ClassmateAsync()).Call(1).AllOkAsync();
+    }
+
+    [Theory]
+    [InlineData(Store.Embedded)]
+    [InlineData(Store.Shared)]
     public async Task Calls_that_Minter_itself_refuses_use_none_of_a_stated_rate(Store store)
     {
         await using var attendee = await Attendee.StartAsync(

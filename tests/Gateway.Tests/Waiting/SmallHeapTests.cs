@@ -25,6 +25,7 @@ public sealed class SmallHeapTests
             new(
                 Store.Embedded,
                 Deployment.Yaml($"{provider.Urls.First()}/v1", budget: 0.1m, modelFields: "image_tokens: 100")
+                    + "\n  provider_limit: {wait_seconds: 600}"
             )
             {
                 IsMigrated = true,

@@ -21,6 +21,8 @@ internal sealed class Visitor(string url, CookieContainer cookies) : IDisposable
         Timeout = Eventually.Deadline,
     };
 
+    private string _shownReading = "none";
+
     public Visitor(string url)
         : this(url, new()) { }
 
@@ -30,8 +32,15 @@ internal sealed class Visitor(string url, CookieContainer cookies) : IDisposable
     public Task<Seen> OpenAsync(string path) => SendAsync(new(HttpMethod.Get, new Uri(new(Url), path)));
 
     /// <summary>As a page's script does when its time has come.</summary>
-    public Task<Seen> PollAsync(string path) =>
-        SendAsync(new(HttpMethod.Get, new Uri(new(Url), path)) { Headers = { { "Minter-Poll", "1" } } });
+    public async Task<Seen> PollAsync(string path)
+    {
+        const string Header = "Minter-Poll";
+        var seen = await SendAsync(
+            new(HttpMethod.Get, new Uri(new(Url), path)) { Headers = { { Header, _shownReading } } }
+        );
+        _shownReading = seen.Response.Header(Header) ?? _shownReading;
+        return seen;
+    }
 
     public Task<Seen> PostAsync(string path, IEnumerable<KeyValuePair<string, string>> fields) =>
         SendAsync(new(HttpMethod.Post, new Uri(new(Url), path)) { Content = new FormUrlEncodedContent(fields) });

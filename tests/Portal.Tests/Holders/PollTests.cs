@@ -2,8 +2,10 @@ using System.Net;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.ClaimPortal.Attendees.Keys;
+using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger;
+using Minter.Ledger.Keys;
 using Minter.Ledger.ProviderLoad;
 using Minter.Tests.Portal.Harness;
 
@@ -52,7 +54,7 @@ public sealed class PollTests
                 Configure = host =>
                     host.Services.AddSingleton(services => new QuietKeyPages(
                         services.GetRequiredService<ILedger>(),
-                        services.GetRequiredService<IProviderLoad>(),
+                        new(services.GetRequiredService<ILedger>(), services.GetRequiredService<IProviderLoad>(), time),
                         time
                     )
                     {
@@ -79,6 +81,33 @@ public sealed class PollTests
         Assert.Equal(readOnce, await TwoPollsAsync());
         time.Passed = TimeSpan.FromSeconds(30);
         Assert.Equal(readOnce, await TwoPollsAsync());
+
+        await minter.Get<KeyBook>().ChangeAsync(minter.Workshop, async keys => (await keys.StateAsync()).Paused = true);
+        time.Passed += TimeSpan.FromSeconds(1);
+        Assert.Equal(readOnce, await TwoPollsAsync());
+
+        // Another window of the same browser takes the change first.
+        using var window = visitor.CopyFor(visitor.Url);
+        await minter
+            .Get<KeyBook>()
+            .ChangeAsync(minter.Workshop, async keys => (await keys.StateAsync()).Paused = false);
+        time.Passed += TimeSpan.FromSeconds(1);
+        await window.PollAsync(Live);
+        Assert.Equal(readOnce, await TwoPollsAsync());
+    }
+
+    [Fact]
+    public async Task A_reading_is_shared_by_those_who_ask_for_the_same_until_it_is_old()
+    {
+        var time = new StandingStopwatch();
+        var count = 0;
+        var readings = new RecentReadings<string, int>(TimeSpan.FromSeconds(1), _ => Task.FromResult(++count), time);
+
+        int[] first = [await readings.ReadAsync("a"), await readings.ReadAsync("b"), await readings.ReadAsync("a")];
+        time.Passed = TimeSpan.FromSeconds(2);
+
+        Assert.Equal([1, 2, 1], first);
+        Assert.Equal(3, await readings.ReadAsync("a"));
     }
 
     [Fact]

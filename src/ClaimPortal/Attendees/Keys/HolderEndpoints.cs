@@ -114,7 +114,7 @@ internal static class HolderEndpoints
         QuietKeyPages quiet
     )
     {
-        if (GivingWay.IsPoll(request) && await quiet.IsUnchangedAsync(at.Workshop, browser))
+        if (await quiet.IsUnchangedAsync(at.Workshop, browser, request.Headers[GivingWay.PollHeader]))
         {
             return Results.NoContent();
         }
@@ -127,7 +127,7 @@ internal static class HolderEndpoints
             return Results.Redirect(at.Workshop.ClaimUrl());
         }
 
-        quiet.NoteShown(browser, report);
+        request.HttpContext.Response.Headers[GivingWay.PollHeader] = quiet.NoteShown(browser, report);
         return await minted.InsteadOfKeyAsync(report) ?? Page.Show<KeyUpdate, KeyReport>(report);
     }
 

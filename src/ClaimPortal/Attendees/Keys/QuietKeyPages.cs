@@ -1,8 +1,9 @@
 using System.Collections.Concurrent;
+using System.Globalization;
 using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.People;
+using Minter.ClaimPortal.Operations.Workshops;
 using Minter.Ledger;
-using Minter.Ledger.ProviderLoad;
 
 namespace Minter.ClaimPortal.Attendees.Keys;
 
@@ -10,37 +11,45 @@ namespace Minter.ClaimPortal.Attendees.Keys;
 /// Remembers what each open key page was last shown. In a crowd, a page whose key stands as it did is not read from the database
 /// again for a while. What leaves no mark on the key, such as a refusal, then shows that much later.
 /// </summary>
-internal sealed class QuietKeyPages(ILedger ledger, IProviderLoad line, TimeProvider time)
+internal sealed class QuietKeyPages(ILedger ledger, RoomReadings room, TimeProvider time)
 {
     private static readonly TimeSpan LongestRest = TimeSpan.FromSeconds(30);
 
     private readonly ConcurrentDictionary<(string Slug, string Browser), Shown> _pages = new();
     private long _sweptAt = time.GetTimestamp();
 
+    /// <summary>It starts at random, so that no other node has given the same names.</summary>
+    private long _readings = Random.Shared.NextInt64();
+
     /// <summary>Up to this many open pages, every refresh is read in full.</summary>
     public int Crowd { get; init; } = 500;
 
-    public async Task<bool> IsUnchangedAsync(Workshop workshop, Browser browser) =>
+    /// <param name="has">What <see cref="NoteShown"/> last gave this page. Another window of the same browser may have seen more.</param>
+    public async Task<bool> IsUnchangedAsync(Workshop workshop, Browser browser, string? has) =>
         _pages.TryGetValue((workshop.Slug, browser.Hash), out var shown)
+        && shown.Name == has
         && _pages.Count > Crowd
         && time.GetElapsedTime(shown.At) < shown.Rest
         && ReferenceEquals(shown.Workshop, workshop)
         && await ledger.ReadKeyAsync(workshop, shown.KeyId) is { } status
-        && MarkOf(status) == shown.Mark
-        && (await line.ReadQueueAsync(workshop)).ByKey?.ContainsKey(shown.KeyId) != true;
+        && MarkOf(workshop, status, await room.PoolAsync(workshop)) == shown.Mark
+        && await room.WaitingAsync(workshop, shown.KeyId) is null;
 
-    public void NoteShown(Browser browser, KeyReport report)
+    /// <summary>Gives a name for this reading, which the page sends back with its next poll.</summary>
+    public string NoteShown(Browser browser, KeyReport report)
     {
         var now = time.GetTimestamp();
+        var name = Interlocked.Increment(ref _readings).ToString(CultureInfo.InvariantCulture);
 
         // Pages that were opened together do not all come due together.
         var rest = report is { Can.MeterCalls: true, Waiting: null }
             ? LongestRest * (1 - (Random.Shared.NextDouble() / 2))
             : default;
         _pages[(report.Workshop.Slug, browser.Hash)] = new(
+            name,
             report.Workshop,
             report.Key.Id,
-            MarkOf(report.Status),
+            MarkOf(report.Workshop, report.Status, report.Pool),
             now,
             rest
         );
@@ -52,18 +61,30 @@ internal sealed class QuietKeyPages(ILedger ledger, IProviderLoad line, TimeProv
                 _pages.TryRemove(closed);
             }
         }
+
+        return name;
     }
 
-    private static Mark MarkOf(KeyStatus status) =>
-        new(status.Key.Version, status.SpentNanos, status.HeldNanos, status.LastUsedAt, status.Group);
+    private static Mark MarkOf(Workshop workshop, KeyStatus status, WorkshopStatus pool) =>
+        new(
+            status.Key.Version,
+            status.SpentNanos,
+            status.HeldNanos,
+            status.LastUsedAt,
+            status.Group,
+            pool.Paused,
+            ClaimStandings.IsSpent(workshop, pool.CapNanos - pool.SpentNanos)
+        );
 
     private readonly record struct Mark(
         long Version,
         long SpentNanos,
         long HeldNanos,
         DateTimeOffset? LastUsedAt,
-        GroupStatus? Group
+        GroupStatus? Group,
+        bool IsPaused,
+        bool IsWorkshopSpent
     );
 
-    private sealed record Shown(Workshop Workshop, string KeyId, Mark Mark, long At, TimeSpan Rest);
+    private sealed record Shown(string Name, Workshop Workshop, string KeyId, Mark Mark, long At, TimeSpan Rest);
 }

@@ -42,7 +42,7 @@ public sealed record KeyReport(
 
 internal sealed class KeyReports(
     ILedger ledger,
-    IProviderLoad line,
+    RoomReadings room,
     Standings standings,
     MintReports minting,
     Database database,
@@ -76,7 +76,6 @@ internal sealed class KeyReports(
 
         var status = await standings.OfKeyAsync(workshop, key);
         var refused = (await refusals.RecentAsync(keyId)).Take(Refusals);
-        var waiting = workshop.Can.MeterCalls ? (await line.ReadQueueAsync(workshop)).ByKey : null;
         return new(
             workshop,
             attendee,
@@ -90,7 +89,7 @@ internal sealed class KeyReports(
             AskOperations.StateOf(attendee, status, time.GetUtcNow())
         )
         {
-            Waiting = waiting?.GetValueOrDefault(keyId) is { Calls: > 0 } own ? own : null,
+            Waiting = workshop.Can.MeterCalls ? await room.WaitingAsync(workshop, keyId) : null,
         };
     }
 }

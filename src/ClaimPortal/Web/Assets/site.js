@@ -111,13 +111,14 @@ function showStale(reason) {
 }
 
 let latestRefresh = 0;
+let shownReading = "none";
 
 // A poll gives way to other pages, and may be answered with 204 if nothing has changed.
 async function refresh({ isPoll = false } = {}) {
   const turn = ++latestRefresh;
   try {
     const response = await fetch(document.body.dataset.liveUrl, {
-      headers: isPoll ? { "Minter-Poll": "1" } : {},
+      headers: isPoll ? { "Minter-Poll": shownReading } : {},
       redirect: "manual",
       signal: AbortSignal.timeout?.(30000),
     });
@@ -125,6 +126,7 @@ async function refresh({ isPoll = false } = {}) {
     if (turn !== latestRefresh) return;
     if (response.type === "opaqueredirect") return location.assign(location.pathname);
     if (!response.ok) return showStale(page.getElementById("message")?.textContent ?? `The server answered ${response.status}.`);
+    shownReading = response.headers.get("Minter-Poll") ?? shownReading;
     localizeTimes(page);
     for (const fresh of page.querySelectorAll("[data-live]")) {
       const shown = document.getElementById(fresh.id);

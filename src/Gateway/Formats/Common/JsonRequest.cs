@@ -22,6 +22,8 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
             ? string.Join(',', chosen.OrderBy(choice => choice.Key, StringComparer.Ordinal))
             : null;
 
+    public override bool HasUnknownFields => Scan.HasUnknownFields;
+
     public override long TextBytes => Scan.TextBytes;
 
     public override long StandingBytes => Scan.Outline?.StandingBytes ?? 0;

@@ -7,6 +7,8 @@ namespace Minter.Gateway.Formats.Common;
 /// <summary>Images and files are billed by what they show, not by their bytes.</summary>
 internal static partial class Media
 {
+    private const int EnoughBytes = 4096;
+
     /// <summary>A URL or inline data, in a place meant for an image. Some providers take other media there too.</summary>
     public static Shape Image { get; } = Shapes.Value((ref reader, scan) => Count(ref reader, scan, isFile: false));
 
@@ -24,6 +26,9 @@ internal static partial class Media
 
         scan.TextBytes -= reader.ValueSpan.Length;
         var start = StartOf(ref reader);
+
+        // What is padded beyond telling may be anything.
+        isFile |= reader.ValueSpan.Length > EnoughBytes && start.Length < 100;
         scan.Images += Classify(start, scan, isFile) ? 0 : 1;
 
         // An address can serve another image next time, and base64 has no colon.
@@ -31,21 +36,28 @@ internal static partial class Media
         scan.Outline?.InlineImages += isInline ? 1 : 0;
     }
 
-    /// <summary>Enough of a string to tell its kind, without decoding megabytes of it.</summary>
+    /// <summary>
+    /// Enough of a string to tell its kind, without decoding megabytes of it. Parsers of addresses pass over line breaks, tabs and
+    /// spaces at the ends, so those cannot hide what it is.
+    /// </summary>
     private static string StartOf(ref Utf8JsonReader reader)
     {
-        const int Enough = 4096;
-        if (reader.ValueSpan.Length <= Enough)
-        {
-            return reader.GetString()!;
-        }
+        var start =
+            reader.ValueSpan.Length <= EnoughBytes
+                ? reader.GetString()!
+                : Escape().Replace(System.Text.Encoding.Latin1.GetString(reader.ValueSpan[..EnoughBytes]), Unescape);
 
-        var start = System.Text.Encoding.Latin1.GetString(reader.ValueSpan[..Enough]);
-        return Escape()
-            .Replace(start, escape =>
-                escape.Length == 2 ? escape.Value[1..] : $"{(char)Convert.ToInt32(escape.Value[2..], 16)}"
-            );
+        // The blanks of a PlainCopy are control characters too.
+        return Control().Replace(start, "").Trim();
     }
+
+    private static string Unescape(Match escape) =>
+        escape.Value[1] switch
+        {
+            'u' when escape.Length > 2 => $"{(char)Convert.ToInt32(escape.Value[2..], 16)}",
+            'n' or 't' or 'r' or 'f' or 'b' => "",
+            var other => $"{other}",
+        };
 
     /// <summary>True for a file.</summary>
     private static bool Classify(string start, RequestScan scan, bool isFile)
@@ -68,6 +80,9 @@ internal static partial class Media
 
     [GeneratedRegex("^[A-Za-z0-9+/]{16}")]
     private static partial Regex IsBase64();
+
+    [GeneratedRegex(@"\p{Cc}")]
+    private static partial Regex Control();
 
     [GeneratedRegex(@"\\u[0-9a-fA-F]{4}|\\.")]
     private static partial Regex Escape();
