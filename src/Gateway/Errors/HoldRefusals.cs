@@ -93,17 +93,22 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
             ),
             Verdict.RequestsPerMinute => RateLimited($"{Count(rates.Rpm)} requests a minute", nextMinute),
             Verdict.TokensPerMinute => RateLimited($"{Count(rates.Tpm)} tokens a minute", nextMinute),
-            Verdict.TooManyAtOnce => RateLimited(
-                $"{Count(rates.Concurrent)} requests at once",
-                TimeSpan.FromSeconds(1)
-            ),
+            Verdict.TooManyAtOnce => new(
+                429,
+                RefusalCodes.RateLimitExceeded,
+                $"This key has reached its limit of {Count(rates.Concurrent)} requests at once, and none of them ended in time. "
+                    + "Send fewer at once, or ask the organizer to raise the limit or `wait_seconds`."
+            )
+            {
+                RetryAfter = TimeSpan.FromSeconds(1),
+            },
             Verdict.KeyBusy => Busy(
                 "Your other running requests have reserved what is left of your budget, or your share of the workshop's. "
-                    + "Send fewer at once, or ask for fewer output tokens."
+                    + "Send fewer at once, or ask for fewer output tokens. For slow calls, the organizer can raise `wait_seconds`."
             ),
             Verdict.GroupBusy => Busy(
                 "Your group's running requests have reserved what is left of its budget. "
-                    + "Try again when they finish, or ask for fewer output tokens."
+                    + "Try again when they finish. Each reserves less if it asks for fewer output tokens."
             ),
             Verdict.WorkshopBusy => Busy(
                 "Running requests have reserved what is left of the workshop's budget. "

@@ -69,11 +69,7 @@ internal sealed class HoldPlacer(
                 default:
                     return ticket is { Refusal: { } last, Line.IsStopping: false }
                         ? new(null, await DescribeAsync(request, cost, last))
-                        : new(
-                            null,
-                            LineRefusals.OfOverdue(ticket),
-                            MissedProvider: ticket is { Reason: WaitReason.Provider, Line.IsStopping: false }
-                        );
+                        : new(null, LineRefusals.OfOverdue(ticket), ticket.HasMissedProvider);
             }
         }
     }

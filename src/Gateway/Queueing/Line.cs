@@ -99,7 +99,7 @@ internal sealed class Line(
                     .WaitAsync(options.Heartbeat / 5, time)
                     .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
-                // Until the body is read, nothing says which filler the caller would skip.
+                // A caller that is still uploading reads nothing, and nothing says yet which filler it would skip.
                 if (!either.IsCompleted && call.Caller is { } caller)
                 {
                     await caller.BeatAsync();

@@ -53,7 +53,7 @@ internal static class LineRefusals
             ),
             _ => TryAgain(
                 "The workshop has more calls than its provider takes just now, and this one's turn did not come in time. "
-                    + "Your own key is fine and nothing was charged. Try again, and tell the organizer if it goes on.",
+                    + "Your own key is fine and nothing was charged. Try again. If it goes on, ask the organizer to raise `wait_seconds`.",
                 ticket.RetryAfter
             ),
         };

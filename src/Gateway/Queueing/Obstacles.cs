@@ -20,6 +20,9 @@ internal sealed class Obstacles
     /// <summary>The more keys wait, the less often each asks, so that together they ask about once in this time.</summary>
     private static readonly TimeSpan AskInterval = TimeSpan.FromMilliseconds(2);
 
+    /// <summary>Once a call has waited this long with none running here, the minute's tokens are taken to be final.</summary>
+    private static readonly TimeSpan Settled = TimeSpan.FromSeconds(10);
+
     private readonly Gate _workshop = new();
     private readonly Dictionary<string, Gate> _groups = [];
 
@@ -28,10 +31,11 @@ internal sealed class Obstacles
 
     private TimeSpan _roundEndsAt;
 
-    public int WaitingKeys { get; set; }
-
     /// <summary>How many of the stated places this node's calls have.</summary>
-    public int Places { get; set; }
+    private int _places;
+    private TimeSpan _placeLeftAt;
+
+    public int WaitingKeys { get; set; }
 
     /// <summary>False if nothing is known to be in its way. Otherwise the ticket is told what is.</summary>
     public bool Stop(Ticket ticket, TimeSpan now)
@@ -78,6 +82,14 @@ internal sealed class Obstacles
         _full = default;
     }
 
+    public void NotePlaceTaken() => _places++;
+
+    public void NotePlaceLeft(TimeSpan now)
+    {
+        _places--;
+        _placeLeftAt = now;
+    }
+
     public void NoteGroup(QueuedKey key, string? name) =>
         key.GroupGate = name is null ? null : _groups.GetValueOrDefault(name) ?? (_groups[name] = new());
 
@@ -121,13 +133,14 @@ internal sealed class Obstacles
     }
 
     /// <summary>Whether the provider cannot take the call before its wait ends, so that it may as well be told now.</summary>
-    public static bool IsHopeless(Ticket ticket, TimeSpan now)
+    public bool IsHopeless(Ticket ticket, TimeSpan now)
     {
         // A running call can end, which lengthens the wait. Tokens can come free sooner, when a call turns out shorter than was likely.
+        var isRateFinal =
+            ticket.Workshop.ProviderLimit.Tpm is null
+            || (_places == 0 && now - _placeLeftAt > Settled && now - ticket.Since > Settled);
         var rateFreeAt =
-            ticket is { IsUnderStatedLimit: true, Workshop.ProviderLimit.Tpm: null } && now < ticket.Key.RateAskAt
-                ? ticket.Key.RateFreeAt
-                : default;
+            ticket.IsUnderStatedLimit && isRateFinal && now < ticket.Key.RateAskAt ? ticket.Key.RateFreeAt : default;
         return ticket is { Reason: WaitReason.Provider, Key.Running: 0 }
             && (ticket.Pace!.PausedUntil(ticket.SizeClass) > ticket.Deadline || rateFreeAt > ticket.Deadline);
     }
@@ -162,7 +175,7 @@ internal sealed class Obstacles
         // Where places are free, and only kept for other keys, the provider is not to blame.
         var hasItsShare =
             ticket is { IsUnderStatedLimit: true, IsOverStatedRate: false, SparePlaces: > 0 }
-            && Places < ticket.Workshop.ProviderLimit.Concurrent
+            && _places < ticket.Workshop.ProviderLimit.Concurrent
             && ticket.FitsPace(now);
         ticket.Reason = hasItsShare ? WaitReason.OwnCalls : WaitReason.Provider;
     }

@@ -46,6 +46,8 @@ internal sealed class QueuedKey(string id)
     /// <summary>The earliest that the stated rate has room for it.</summary>
     public TimeSpan RateFreeAt { get; set; }
 
+    public bool WasServedSince(TimeSpan moment) => Held > 0 || (ProgressAt > TimeSpan.Zero && ProgressAt > moment);
+
     public void NoteProgress(TimeSpan at) => ProgressAt = at > ProgressAt ? at : ProgressAt;
 
     /// <summary>Finds in a refusal for the key's own sake the progress that this node does not see as the end of a call.</summary>

@@ -42,6 +42,8 @@ internal sealed class Ticket(
 
     private static readonly TimeSpan OwnRest = TimeSpan.FromSeconds(1);
 
+    private static readonly TimeSpan Minute = TimeSpan.FromSeconds(IProviderLoad.CountedSeconds);
+
     private BoundedRequest? _request;
     private TimeSpan _refusedAt;
     private TimeSpan _restsUntil;
@@ -93,6 +95,10 @@ internal sealed class Ticket(
     public TimeSpan RetryAfter { get; set; }
 
     public bool IsOverStatedRate { get; set; }
+
+    /// <summary>Whether its wait speaks of an outage. That of a key which has used up its own part of a stated rate does not.</summary>
+    public bool HasMissedProvider =>
+        Reason == WaitReason.Provider && !line.IsStopping && !(IsOverStatedRate && key.WasServedSince(Since - Minute));
 
     /// <summary>Set during a try.</summary>
     public TimeSpan? TryBeganAt { get; set; }

@@ -263,17 +263,14 @@ internal sealed class WorkshopLine(
         {
             var now = Now;
             var workshop = catalog.Find(slug);
-            var isSweep = now >= _sweepAt;
-            _sweepAt = isSweep ? now + SweepInterval : _sweepAt;
             _obstacles.WaitingKeys = _waiting.Keys.Count;
-            Ticket? next = null;
-            foreach (var key in _waiting.Keys)
+            var next = FirstReady(workshop, now, isSweep: false);
+
+            // Only a call that is stopped learns what it waits for, so a sweep is best made when none can go.
+            if (now >= _sweepAt + (next is null ? default : 4 * SweepInterval))
             {
-                var ready =
-                    isSweep || key.Front is not { } front ? FirstReadyOf(key, workshop, now)
-                    : IsReady(front, workshop, now) ? front
-                    : null;
-                next = Ticket.First(next, ready);
+                _sweepAt = now + SweepInterval;
+                next = FirstReady(workshop, now, isSweep: true);
             }
 
             var toCount = next is { IsUnderStatedLimit: true } ? next.CallAt(time.GetUtcNow()) : null;
@@ -287,6 +284,21 @@ internal sealed class WorkshopLine(
             _change = _waiting.Count == 0 ? null : new(TaskCreationOptions.RunContinuationsAsynchronously);
             return (_change?.Task, next, toCount);
         }
+    }
+
+    private Ticket? FirstReady(Workshop? workshop, TimeSpan now, bool isSweep)
+    {
+        Ticket? first = null;
+        foreach (var key in _waiting.Keys)
+        {
+            var ready =
+                isSweep || key.Front is not { } front ? FirstReadyOf(key, workshop, now)
+                : IsReady(front, workshop, now) ? front
+                : null;
+            first = Ticket.First(first, ready);
+        }
+
+        return first;
     }
 
     /// <summary>Looks at all of a key's waiting calls, and chooses its front.</summary>
@@ -328,7 +340,7 @@ internal sealed class WorkshopLine(
             return true;
         }
 
-        if (now > ticket.Deadline || IsStopping || Obstacles.IsHopeless(ticket, now))
+        if (now > ticket.Deadline || IsStopping || _obstacles.IsHopeless(ticket, now))
         {
             EndWait(ticket, WaitEnd.Overdue);
         }
@@ -379,7 +391,7 @@ internal sealed class WorkshopLine(
         if (counted is not null)
         {
             ticket.Key.Counted++;
-            _obstacles.Places++;
+            _obstacles.NotePlaceTaken();
         }
     }
 
@@ -394,7 +406,7 @@ internal sealed class WorkshopLine(
         if (ticket.Counted is { } counted)
         {
             ticket.Key.Counted--;
-            _obstacles.Places--;
+            _obstacles.NotePlaceLeft(Now);
             if (sent is null)
             {
                 load.TakeBack(counted);

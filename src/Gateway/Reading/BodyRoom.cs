@@ -63,6 +63,7 @@ internal sealed class BodyRoom(int bytes, int largestBody)
             {
                 _taken -= share.Taken;
                 holder.Claimed -= share.Claimed;
+                holder.Wholes -= share.Taken == share.Length ? 1 : 0;
                 if (--holder.Shares == 0)
                 {
                     _holders.Remove(holder.KeyId);
@@ -89,11 +90,11 @@ internal sealed class BodyRoom(int bytes, int largestBody)
             return finisher;
         }
 
-        // Once the node is too full for one large body, no large body of a key that has more may pass it.
+        // Once the node is too full for one large body, no large body of a key that has more may begin before it.
         var isFull = false;
-        foreach (var share in _waiting.OrderBy(holder => holder.Claimed).Select(holder => holder.Waiting.First!.Value))
+        foreach (var share in _waiting.OrderBy(holder => holder.Claimed).SelectMany(holder => holder.Next))
         {
-            if (KeyHasRoom(share) && (!isFull || share.IsLittle))
+            if (KeyHasRoom(share) && (!isFull || share.IsLittle || share.Taken > 0))
             {
                 if (TryTake(share))
                 {
@@ -119,7 +120,7 @@ internal sealed class BodyRoom(int bytes, int largestBody)
         {
             size = share.Length ?? size;
             var mayGrow = share.Length is not null || (_finisher ??= share) == share;
-            if (!mayGrow || others + size > (share.IsLittle ? bytes : _forLarge))
+            if (!mayGrow || others + size > MostInAllFor(share))
             {
                 return false;
             }
@@ -128,12 +129,19 @@ internal sealed class BodyRoom(int bytes, int largestBody)
         // An upload that has all the memory that it can get needs none kept for it, however slowly it goes on.
         _finisher = _finisher == share && size == largestBody ? null : _finisher;
         _taken = others + size;
+        share.Holder.Wholes += size == share.Length ? 1 : 0;
         share.Taken = size;
         share.Holder.Claimed = share.ClaimOfKey;
         share.Claimed = share.Length ?? share.Wanted;
         share.Holder.OpenEnded = share.Length is null ? share : share.Holder.OpenEnded;
         return true;
     }
+
+    /// <summary>A key that has a whole body here leaves a quarter of the memory for other keys' first.</summary>
+    private int MostInAllFor(Share share) =>
+        share.IsLittle ? bytes
+        : share.Holder.Wholes > 0 ? Math.Max(largestBody, _forLarge - (bytes / 4))
+        : _forLarge;
 
     private void StopWaiting(Share share)
     {
@@ -157,7 +165,13 @@ internal sealed class BodyRoom(int bytes, int largestBody)
 
         public long Claimed { get; set; }
 
+        /// <summary>Those that have all their memory, and so will end without waiting for more.</summary>
+        public int Wholes { get; set; }
+
         public LinkedList<Share> Waiting { get; } = [];
+
+        /// <summary>All that have begun, since one may be waiting for another to end; or else the first.</summary>
+        public IEnumerable<Share> Next => Waiting.TakeWhile((share, index) => index == 0 || share.Taken > 0);
 
         public Share? OpenEnded { get; set; }
     }

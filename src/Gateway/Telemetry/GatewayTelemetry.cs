@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using Microsoft.Extensions.Logging;
@@ -22,7 +23,7 @@ internal sealed partial class GatewayTelemetry
     private readonly Counter<long> _refusals;
     private readonly Histogram<long> _tokens;
     private readonly Histogram<double> _overhead;
-    private readonly UpDownCounter<long> _queued;
+    private readonly ConcurrentDictionary<(string Workshop, string Model), long> _queued = new();
     private readonly Histogram<double> _queueWait;
 
     public GatewayTelemetry(IMeterFactory meters, ILoggerFactory loggers)
@@ -41,8 +42,12 @@ internal sealed partial class GatewayTelemetry
             "Input and output tokens of a request.",
             advice: new() { HistogramBucketBoundaries = [16, 64, 256, 1024, 4096, 16384, 65536, 262144, 1048576] }
         );
-        _queued = meter.CreateUpDownCounter<long>(
+
+        // Observed and not counted, since collection may begin while calls are waiting.
+        meter.CreateObservableUpDownCounter(
             "minter.queue.waiting",
+            () =>
+                _queued.Select(line => new Measurement<long>(line.Value, QueueTags(line.Key.Workshop, line.Key.Model))),
             "{request}",
             "Requests on this node that wait for the provider, money or memory."
         );
@@ -104,11 +109,12 @@ internal sealed partial class GatewayTelemetry
         }
     }
 
-    public void Queued(string workshop, string model) => _queued.Add(1, QueueTags(workshop, model));
+    public void Queued(string workshop, string model) =>
+        _queued.AddOrUpdate((workshop, model), 1, (_, count) => count + 1);
 
     public void Dequeued(string workshop, string model, TimeSpan wait)
     {
-        _queued.Add(-1, QueueTags(workshop, model));
+        _queued.AddOrUpdate((workshop, model), 0, (_, count) => count - 1);
         _queueWait.Record(wait.TotalSeconds, QueueTags(workshop, model));
     }
 

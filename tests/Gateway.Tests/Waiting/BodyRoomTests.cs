@@ -25,6 +25,15 @@ public sealed class BodyRoomTests
     }
 
     [Fact]
+    public void Batches_of_photos_leave_room_for_a_classmates_first()
+    {
+        var taken = Enumerable.Range(0, 36).Count(photo => Take($"key {photo % 3}", 3 * MB, 3 * MB));
+
+        Assert.Equal(13, taken);
+        Assert.True(Take("mate", 10 * MB, 10 * MB));
+    }
+
+    [Fact]
     public void The_last_eighth_takes_a_body_under_a_megabyte_that_arrives_in_steps()
     {
         Assert.True(Take("one", 24 * MB, 24 * MB) && Take("two", Largest, Largest));

@@ -33,6 +33,9 @@ public sealed class SharedLimitTests
 
         Assert.Equal(sent, attendee.Provider.Calls.Count);
         (await attendee.Client.ChatAsync(Hog).RefusedAsync(429, "rate_limit_exceeded")).Says("four fifths");
+
+        // Rows of calls that the provider never took would show as an outage.
+        Assert.Equal(sent, (await attendee.Minter.UsageRowsAsync()).Count);
         await (await attendee.ClassmateAsync()).Call(1).AllOkAsync();
     }
 
@@ -55,6 +58,30 @@ public sealed class SharedLimitTests
 
         await attendee.Client.ChatAsync().RefusedAsync(429, "rate_limit_exceeded");
         await (await attendee.ClassmateAsync()).Call(1).AllOkAsync();
+    }
+
+    [Fact]
+    public async Task Once_the_minutes_tokens_are_final_a_call_that_they_leave_no_turn_in_time_is_told_so()
+    {
+        var time = new TurnedStopwatch();
+        var limit = new ProviderLimit(Tpm: 30) { Wait = TimeSpan.FromSeconds(40) };
+        await using var attendee = await Attendee.StartAsync(
+            new TestSetup
+            {
+                Time = time,
+                Workshop = workshop => workshop with { ProviderLimit = limit },
+
+                // A call that waited out its 40 s would have had a heartbeat, and its refusal no status.
+                Gateway = new() { Heartbeat = TimeSpan.FromSeconds(12) },
+            }
+        );
+        await attendee.Call(1).AllOkAsync();
+        var waiting = attendee.Client.ChatAsync();
+        await attendee.WaitingAsync(1, WaitReason.Provider);
+
+        time.Advance(TimeSpan.FromSeconds(11));
+
+        (await waiting.RefusedAsync(429, "rate_limit_exceeded")).Says("this minute");
     }
 
     [Theory]
