@@ -15,7 +15,7 @@ async def main() -> None:
         print("sending", flush=True)
         results = await asyncio.gather(*calls, return_exceptions=True)
     failures = [result for result in results if isinstance(result, BaseException)]
-    print(f"answered {len(results) - len(failures)}", *{repr(failure) for failure in failures})
+    print(f"answered {len(results) - len(failures)} of {len(results)}", *{repr(failure) for failure in failures})
 
 
 asyncio.run(main())
