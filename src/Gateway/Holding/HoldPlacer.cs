@@ -3,7 +3,6 @@ using Minter.Gateway.Errors;
 using Minter.Gateway.Queueing;
 using Minter.Ledger;
 using Minter.Ledger.Prices;
-using Minter.Ledger.ProviderLoad;
 
 namespace Minter.Gateway.Holding;
 
