@@ -8,13 +8,20 @@ internal static class Pages
 {
     private const int Attendees = 3000;
     private const int Dashboards = 10;
-    private const int Seconds = 30;
+    private const int Seconds = 75;
     private const string PollHeader = "Minter-Poll";
 
     public static async Task RunAsync(Plan plan)
     {
         using var upstream = new InstantUpstream();
-        Head("", "A call's p99, alone", "With the pages open", "A key page's refresh, median", "A dashboard's");
+        Head(
+            "",
+            "A call's p99, alone",
+            "With the pages open",
+            "A key page's first refresh",
+            "Its later ones",
+            "A dashboard's"
+        );
         foreach (var store in Enum.GetValues<Store>())
         {
             await MeasureAsync(plan, store, upstream.PlainOrigin);
@@ -61,7 +68,8 @@ internal static class Pages
             Target.NameOf(store),
             $"{alone:F1} ms",
             $"{beside:F1} ms",
-            $"{times[..Attendees].SelectMany(page => page).Median():N0} ms",
+            $"{times[..Attendees].Select(page => page[0]).Median():N0} ms",
+            $"{times[..Attendees].SelectMany(page => page.Skip(1)).Median():N0} ms",
             $"{times[Attendees..].SelectMany(page => page).Median():N0} ms"
         );
         Array.ForEach(browsers, browser => browser.Dispose());

@@ -97,7 +97,7 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
 
     public static async Task<Target> MinterAsync(Plan plan, Store store, string upstream, int keys = 300, int rows = 0)
     {
-        var (yaml, secrets) = (Deployment.Yaml($"{upstream}/v1", budget: 100_000, cap: 1_000_000), (string[])[]);
+        var (yaml, secrets) = (YamlFor(upstream), (string[])[]);
         var (seeding, workshop) = (
             new Seeding(keys, rows, TimeSpan.FromHours(1)) { Tokens = InstantUpstream.CallTokens },
             WorkshopReader.Parse(yaml, "lab.yaml").Workshop!
@@ -119,6 +119,19 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
             _deployment = deployment,
             Keys = secrets,
             _seededRows = rows,
+        };
+    }
+
+    /// <summary>Its keys are made over HTTP, since seeding would give the tables a form that an earlier build refuses.</summary>
+    public static async Task<Target> BuildAsync(string minterDll, Store store, string upstream)
+    {
+        var deployment = await Deployment.StartAsync(
+            new(store, YamlFor(upstream)) { Nodes = 1, MinterDll = minterDll }
+        );
+        return new(NameOf(store), deployment.Nodes[0].Url)
+        {
+            _deployment = deployment,
+            Keys = await deployment.MintAsync(300),
         };
     }
 
@@ -232,6 +245,9 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
         await (_deployment?.DisposeAsync() ?? default);
         Directory.Delete(_folder, recursive: true);
     }
+
+    private static string YamlFor(string upstream) =>
+        Deployment.Yaml($"{upstream}/v1", budget: 100_000, cap: 1_000_000);
 }
 
 /// <summary>Targets that run side by side, and are stopped together whatever happens.</summary>

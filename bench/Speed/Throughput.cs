@@ -60,7 +60,7 @@ internal static class Throughput
         {
             foreach (var build in ((string?[])[plan.MinterDll, plan.EarlierDll]).OfType<string>())
             {
-                targets.Add(await Target.MinterAsync(plan with { MinterDll = build }, store, upstream.PlainOrigin));
+                targets.Add(await Target.BuildAsync(build, store, upstream.PlainOrigin));
             }
         }
 

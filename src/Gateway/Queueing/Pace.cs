@@ -57,7 +57,7 @@ internal sealed class Pace
     public void Narrow(TimeSpan now, TimeSpan took)
     {
         // A window that is confirmed is tried less often. With nothing running, only a try shows that the provider is back.
-        var longestRest = TimeSpan.FromSeconds(_running == 0 ? 1 : 4);
+        var longestRest = TimeSpan.FromSeconds(_running == 0 ? 1 : 2);
         _rest = _running == _lastRefusedAbove ? Shorter(_rest * 2, longestRest) : ShortestRest;
         _window = _running;
         _lastRefusedAbove = _running;

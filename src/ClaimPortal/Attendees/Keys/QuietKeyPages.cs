@@ -13,7 +13,10 @@ namespace Minter.ClaimPortal.Attendees.Keys;
 /// </summary>
 internal sealed class QuietKeyPages(ILedger ledger, RoomReadings room, TimeProvider time)
 {
-    private static readonly TimeSpan LongestRest = TimeSpan.FromSeconds(30);
+    private const int UsualCrowd = 500;
+
+    /// <summary>In a larger crowd each page rests longer, so that together they take the same time of the database.</summary>
+    private static readonly TimeSpan RestForEachPage = TimeSpan.FromMilliseconds(30);
 
     private readonly ConcurrentDictionary<(string Slug, string Browser), Shown> _pages = new();
     private long _sweptAt = time.GetTimestamp();
@@ -22,7 +25,7 @@ internal sealed class QuietKeyPages(ILedger ledger, RoomReadings room, TimeProvi
     private long _readings = Random.Shared.NextInt64();
 
     /// <summary>Up to this many open pages, every refresh is read in full.</summary>
-    public int Crowd { get; init; } = 500;
+    public int Crowd { get; init; } = UsualCrowd;
 
     /// <param name="has">What <see cref="NoteShown"/> last gave this page. Another window of the same browser may have seen more.</param>
     public async Task<bool> IsUnchangedAsync(Workshop workshop, Browser browser, string? has) =>
@@ -39,11 +42,12 @@ internal sealed class QuietKeyPages(ILedger ledger, RoomReadings room, TimeProvi
     public string NoteShown(Browser browser, KeyReport report)
     {
         var now = time.GetTimestamp();
+        var longestRest = RestForEachPage * Math.Max(2 * UsualCrowd, _pages.Count);
         var name = Interlocked.Increment(ref _readings).ToString(CultureInfo.InvariantCulture);
 
         // Pages that were opened together do not all come due together.
         var rest = report is { Can.MeterCalls: true, Waiting: null }
-            ? LongestRest * (1 - (Random.Shared.NextDouble() / 2))
+            ? longestRest * (1 - (Random.Shared.NextDouble() / 2))
             : default;
         _pages[(report.Workshop.Slug, browser.Hash)] = new(
             name,
@@ -53,10 +57,10 @@ internal sealed class QuietKeyPages(ILedger ledger, RoomReadings room, TimeProvi
             now,
             rest
         );
-        if (time.GetElapsedTime(Volatile.Read(ref _sweptAt)) > LongestRest)
+        if (time.GetElapsedTime(Volatile.Read(ref _sweptAt)) > longestRest)
         {
             Volatile.Write(ref _sweptAt, now);
-            foreach (var closed in _pages.Where(page => time.GetElapsedTime(page.Value.At) > 2 * LongestRest))
+            foreach (var closed in _pages.Where(page => time.GetElapsedTime(page.Value.At) > 2 * longestRest))
             {
                 _pages.TryRemove(closed);
             }
