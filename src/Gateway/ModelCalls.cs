@@ -64,7 +64,7 @@ internal sealed class ModelCalls(
         }
     }
 
-    /// <summary>Each round meets the file as it then stands. There is another when the file changes, or the provider turns the call away.</summary>
+    /// <summary>Each round meets the file as it then stands. A changed file or a busy provider starts another.</summary>
     private async ValueTask<Refusal?> ServeAsync(GatewayCall call, Format format, RequestBody body, Ticket ticket)
     {
         BoundedRequest? bounded = null;

@@ -17,7 +17,7 @@ internal static class PromptMarks
     public const int LatestMessages = 16;
 
     /// <param name="setting">All else that two requests must share for one's count to hold for the other.</param>
-    /// <param name="marksAll">Otherwise older messages get a mark only where one is kept, since a mark costs as much as hashing 1 KB.</param>
+    /// <param name="marksAll">Otherwise older messages get only the marks that are kept: each costs as much as hashing 1 KB.</param>
     public static List<PromptMark> Of(
         ReadOnlySpan<byte> body,
         PromptOutline outline,

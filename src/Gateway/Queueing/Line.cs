@@ -21,7 +21,7 @@ internal sealed class Line(
     TimeProvider time
 )
 {
-    /// <summary>The last eighth of the node's calls is for keys with no more than this many, so that batches cannot shut them out.</summary>
+    /// <summary>The last eighth of the node's calls is for keys with at most this many, so that batches cannot shut them out.</summary>
     private const int FewCalls = 4;
 
     private readonly ConcurrentDictionary<string, WorkshopLine> _lines = new();

@@ -11,7 +11,7 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.Tests.Gateway.OtherFormats;
 
-/// <summary>A sketch of Google's format: the model in the address, its own key header and errors, a nested limit, and other usage.</summary>
+/// <summary>A sketch of Google's format: the model in the address, its own key header and errors, a nested limit, other usage.</summary>
 internal sealed class ContentsFormat : TextFormat
 {
     private const string KeyHeader = "x-goog-api-key";

@@ -90,8 +90,8 @@ internal sealed class Warnings(
             [
                 $"Waiting for the provider: {Wording.Count(queue.Waiting, "call")}, "
                     + $"the longest for {(long)queue.LongestWait.TotalSeconds} s. "
-                    + $"A call is refused after {(long)workshop.ProviderLimit.Wait.TotalSeconds} s, unless its key is getting other answers. "
-                    + "If this goes on, "
+                    + $"A call is refused after {(long)workshop.ProviderLimit.Wait.TotalSeconds} s, "
+                    + "unless its key is getting other answers. If this goes on, "
                     + (workshop.ProviderLimit.IsStated ? "check provider_limit in the file, and " : "")
                     + "ask the provider for higher limits.",
             ];

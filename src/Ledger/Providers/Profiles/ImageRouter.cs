@@ -25,7 +25,8 @@ internal static partial class Profiles
                     Quirks =
                     [
                         "Every ImageRouter key can read the account's balance and the other keys' labels and usage.",
-                        "ImageRouter's management key can read nothing, so it is first tried, and the balance first read, with the first key.",
+                        "ImageRouter's management key can read nothing, so it is first tried, "
+                            + "and the balance first read, with the first key.",
                     ],
                 },
         };

@@ -54,7 +54,8 @@ internal static partial class Profiles
                     ],
                     CurrencyCaveats = (
                         InDollars: "Keys spend only dollars and credits. If the account is funded by staking, set `currency: diem`.",
-                        InDiem: "Keys spend only DIEM, counted as a dollar each. They all stop when the day's DIEM is used up, until 00:00 UTC."
+                        InDiem: "Keys spend only DIEM, counted as a dollar each. "
+                            + "They all stop when the day's DIEM is used up, until 00:00 UTC."
                     ),
                 },
         };

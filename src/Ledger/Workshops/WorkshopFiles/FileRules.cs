@@ -73,7 +73,9 @@ internal static class FileRules
             + $"Remove this line to use the gateway, or use one of {string.Join(", ", able)}.";
     }
 
-    /// <summary>A generic server without api_key_env needs no key. A model's own gets none, or the block's would go to it unasked.</summary>
+    /// <summary>
+    /// A generic server without api_key_env needs no key. A model's own gets none, or the block's would go to it unasked.
+    /// </summary>
     public static Upstream AllowNoKey(Section block, Upstream upstream) =>
         upstream.Preset != ProviderPreset.Generic || block.Read("api_key_env", Kinds.Variable) is not null ? upstream
         : block.Parent?.Model is ModelOffer ? upstream with { KeyIsOptional = true, ApiKeyEnv = Upstream.NoKey }
