@@ -114,7 +114,14 @@ internal static class RequestFuzz
             : PromptMarks.Of(body.Bytes, scan.Outline, "", model.ImageTokens, marksAll: true);
         Fuzzer.Require(marks.GroupBy(mark => mark.Part).Sum(list => list.Last().Tokens) < bound.InputTokens, text);
 
-        var sending = new Sending(Lab.Upstream, model, bound, Limit);
+        var sending = new Sending(
+            Lab.Upstream,
+            model,
+            bound,
+            Limit,
+            null,
+            new HashSet<string> { "store", "reasoning" }
+        );
         request.Edit(sending);
         var outgoing = request.Write(sending);
         var forwarded = JsonElement.Parse(

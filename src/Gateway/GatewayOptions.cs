@@ -39,4 +39,7 @@ public sealed record GatewayOptions
 
     /// <summary>Is shown the headers of each of the provider's replies, which the caller does not get.</summary>
     public Action<System.Net.Http.Headers.HttpResponseHeaders>? WatchProviderHeaders { get; init; }
+
+    /// <summary>Is shown each refusal, with what the caller is not told.</summary>
+    public Action<Refusal>? WatchRefusals { get; init; }
 }

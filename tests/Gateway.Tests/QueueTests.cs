@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Net;
 using Minter.Gateway.Forwarding;
 using Minter.Ledger.ProviderLoad;
+using Minter.Ledger.Providers;
 using Minter.Ledger.Usage;
 using Minter.Ledger.Workshops;
 
@@ -240,19 +241,17 @@ public sealed class QueueTests
     [InlineData(20, "x-ratelimit-remaining-requests: 0", "x-ratelimit-reset-requests: 1807696820")]
     [InlineData(0, "x-ratelimit-remaining-requests: 7", "x-ratelimit-reset-requests: 1m0s")]
     [InlineData(0, "x-ratelimit-remaining-tokens: -1", "x-ratelimit-reset-tokens: 9")]
+    [InlineData(11.5, "x-ratelimit-remaining-tokens-minute: 999", "x-ratelimit-reset-tokens-minute: 11.5")]
     [InlineData(0, "retry-after: NaN")]
     [InlineData(86_400, "retry-after: 1e300")]
     public void The_pause_is_read_from_each_providers_headers(double seconds, params string[] headers)
     {
-        using var reply = new HttpResponseMessage();
-        foreach (var header in headers.Select(line => line.Split(": ", 2)))
-        {
-            reply.Headers.TryAddWithoutValidation(header[0], header[1]);
-        }
+        var named = headers.Select(line => line.Split(": ", 2)).ToDictionary(header => header[0], header => header[1]);
+        var reply = new ErrorReply(429, default, "", named.GetValueOrDefault, _ => false);
 
         Assert.Equal(
             seconds,
-            ProviderPause.Of(reply.Headers, tokens: 1000, TestClock.DefaultStart).TotalSeconds,
+            ProviderPause.Of(new(KnownProviders.All[^1], reply), tokens: 1000, TestClock.DefaultStart).TotalSeconds,
             precision: 4
         );
     }

@@ -18,6 +18,12 @@ internal sealed record BoundedRequest(
     Conversation? Conversation = null
 )
 {
+    /// <summary>What has been changed for this request, after the provider refused it.</summary>
+    public Corrections Tried { get; set; } = Corrections.None;
+
+    /// <summary>What earlier requests have shown.</summary>
+    public Corrections Learnt => Model is null ? Corrections.None : Target.CorrectionsOf(Model, Request.Format);
+
     /// <summary>Whether this other version of the file may pass on other fields of the request.</summary>
     public bool HasOtherFieldsIn(Workshop other) =>
         Request.HasUnknownFields && !other.Upstream.ExtraFields.SequenceEqual(Workshop.Upstream.ExtraFields);

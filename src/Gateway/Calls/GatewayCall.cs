@@ -8,7 +8,7 @@ namespace Minter.Gateway.Calls;
 /// <summary>One request to <c>/v1</c>, and what is known of it so far.</summary>
 internal sealed class GatewayCall(HttpContext http, string id, Dialect dialect, long startedAt)
 {
-    private const string IdHeader = "x-minter-request-id";
+    public const string IdHeader = "x-minter-request-id";
 
     public HttpContext Http => http;
 

@@ -7,6 +7,11 @@ namespace Minter.Gateway.Calls;
 /// <summary>A request that has been held, and so must be settled, with what has become of it at the provider.</summary>
 internal sealed class Grant(BoundedRequest request, HoldRequest cost, Hold hold)
 {
+    /// <summary>As they stand when it is held, so that all parts of one try agree.</summary>
+    private readonly Corrections _corrections = request.Tried.Over(request.Learnt);
+
+    public BoundedRequest Bounded => request;
+
     public Workshop Workshop => request.Workshop;
 
     public FormatRequest Request => request.Request;
@@ -31,7 +36,8 @@ internal sealed class Grant(BoundedRequest request, HoldRequest cost, Hold hold)
     /// <summary>About as many tokens as the provider counts against its limits when the request arrives.</summary>
     public long CountedTokens => cost.EstimatedTokens + OutputLimit;
 
-    public Sending Sending => new(Target.Upstream, Model, Bound, OutputLimit);
+    public Sending Sending =>
+        new(Target.Upstream, Model, Bound, OutputLimit, _corrections.LimitField, _corrections.RefusedFields);
 
     public Uri Address => Request.AddressAt(Sending) ?? Target.AddressOf(Format);
 

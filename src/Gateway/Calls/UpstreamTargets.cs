@@ -20,6 +20,8 @@ internal sealed class UpstreamTarget(Upstream upstream, UpstreamKeys keys, IEnum
     /// <summary>The formats that this node has seen the provider answer.</summary>
     private readonly ConcurrentDictionary<Format, bool> _served = new();
 
+    private readonly ConcurrentDictionary<(string Model, Format Format), Corrections> _corrections = new();
+
     public Upstream Upstream => upstream;
 
     public string Account { get; } = upstream.Account;
@@ -51,6 +53,14 @@ internal sealed class UpstreamTarget(Upstream upstream, UpstreamKeys keys, IEnum
         formats.Where(format => format.IsServedEverywhere || _served.ContainsKey(format));
 
     public void NoteServed(Format format) => _served.TryAdd(format, true);
+
+    public Corrections CorrectionsOf(ModelOffer model, Format format) =>
+        _corrections.TryGetValue((model.Id, format), out var known) ? known : Corrections.None;
+
+    public void Remember(ModelOffer model, Format format, Corrections confirmed) =>
+        _corrections.AddOrUpdate((model.Id, format), confirmed, (_, known) =>
+            confirmed.Over(known.At(confirmed.LimitsAt))
+        );
 
     public Uri AddressOf(Format format) =>
         _addresses.GetOrAdd(format, static (format, upstream) => upstream.AddressOf(format.Path), upstream);

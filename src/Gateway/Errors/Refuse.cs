@@ -20,7 +20,7 @@ internal static class Refuse
             RetryAfter = TimeSpan.FromSeconds(2),
         };
 
-    public static Refusal UpstreamAccount(string cause) =>
+    public static Refusal UpstreamAccount(string cause, string? remedy = null) =>
         new(
             502,
             RefusalCodes.UpstreamAccount,
@@ -28,6 +28,7 @@ internal static class Refuse
         )
         {
             Cause = cause,
+            Remedy = remedy,
             IsFinal = true,
         };
 

@@ -1,3 +1,4 @@
+using System.Text;
 using Minter.Gateway.Metering;
 using Minter.Gateway.Reading;
 using Minter.Ledger.Prices;
@@ -43,6 +44,9 @@ internal abstract class FormatRequest(Format format, RequestBody body, string mo
     /// <summary>Whether it is sent with the output limit that the hold pays for.</summary>
     public virtual bool HasOutputLimit => false;
 
+    /// <summary>How many answers it asks for, each up to the output limit.</summary>
+    public virtual long Answers => 1;
+
     /// <summary>Whether another model's answer would serve the caller too, so that a cheaper one may be suggested.</summary>
     public virtual bool MaySwitchModel => true;
 
@@ -85,6 +89,15 @@ internal abstract class FormatRequest(Format format, RequestBody body, string mo
 
     /// <summary>Whether it may be sent again with a lower limit, when the provider finds this one too high.</summary>
     public virtual bool MayLower(long outputLimit) => false;
+
+    /// <summary>Null unless its limit was sent in one of these fields, and the format has another for it.</summary>
+    public virtual string? LimitFieldInsteadOf(IReadOnlyCollection<string> refused, Sending sending) => null;
+
+    /// <summary>Whether it was sent with this field, and means the same without it.</summary>
+    public virtual bool MayLeaveOut(string field, Sending sending) => false;
+
+    /// <summary>Whether the caller has sent these words, so that an error may be quoting them. False once the answer has begun.</summary>
+    public bool Holds(string words) => body.IsKept && body.Bytes.IndexOf(Encoding.UTF8.GetBytes(words)) >= 0;
 
     /// <summary>Whether the reply says enough for <see cref="CostOf"/>. If not, the charge may be an estimate.</summary>
     /// <param name="endedWell">Whether the reply was read to its end.</param>

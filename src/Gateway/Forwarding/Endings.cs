@@ -12,6 +12,7 @@ internal static class Endings
     public static ValueTask<Refusal?> OfAsync(Exchange exchange) =>
         exchange.Error is { } error ? FailedAsync(exchange, error)
         : exchange.IsWhole ? WholeAsync(exchange)
+        : exchange.WasStopped ? StoppedAsync(exchange)
         : BrokenAsync(exchange, exchange.TimedOut);
 
     /// <summary>The request's wait ran out after the provider had turned it away, so the caller gets what the provider said then.</summary>
@@ -42,7 +43,10 @@ internal static class Endings
         reply.EndStream();
         if (reply is { Error: not null, SawModel: false } && meter is { IsStream: false, IsMidway: false })
         {
-            return await FailedAsync(exchange, ProviderError.UnderSuccess(meter.Ready.ToArray(), grant.Target.Secrets));
+            return await FailedAsync(
+                exchange,
+                new(status: null, meter.Ready.ToArray(), grant, exchange.Reply!.Headers)
+            );
         }
 
         var charge = await exchange.SettleAsync(endedWell: true);
@@ -62,12 +66,10 @@ internal static class Endings
         }
 
         await exchange.Caller.SendAsync(rest, meter.IsStream);
-        if (reply.Error is { } json)
+        if (exchange.ErrorUnderSuccess is { } error)
         {
             // The caller already has the provider's error. If it is about the account, it is also recorded for the organizer.
-            return exchange.Caller.HasStarted
-                ? ProviderRefusals.OfAccount(ProviderError.UnderSuccess(json, grant.Target.Secrets), grant)
-                : null;
+            return exchange.Caller.HasStarted ? ProviderRefusals.OfAccount(error, grant) : null;
         }
 
         grant.Target.NoteServed(grant.Format);
@@ -77,20 +79,16 @@ internal static class Endings
     private static async ValueTask<Refusal?> FailedAsync(Exchange exchange, ProviderError error)
     {
         var grant = exchange.Grant;
-        var headers = exchange.Reply!.Headers;
-        grant.ErrorBilling = grant.Target.Upstream.Profile.BillingOf(new(error.Status, error.Text, headers.Contains));
+        grant.ErrorBilling = error.Reading.Billing;
         var charge = await exchange.SettleAsync(endedWell: true);
-        if (
-            ProviderRefusals.OfError(
-                error,
-                grant,
-                charge,
-                error.IsBusy(headers),
-                mayPass: !exchange.Caller.HasStarted
-            ) is
-            { } refusal
-        )
+        if (ProviderRefusals.OfError(error, grant, charge, mayPass: !exchange.Caller.HasStarted) is { } refusal)
         {
+            // The provider's pause is that of a minute's limit even where a day's is spent.
+            if (refusal.IsFinal && !exchange.Caller.HasStarted)
+            {
+                UpstreamHeaders.TakeBackPause(exchange.Call.Http.Response.Headers);
+            }
+
             return await RefuseAsync(exchange, refusal);
         }
 
@@ -99,6 +97,13 @@ internal static class Endings
         response.ContentLength = error.Body.Length;
         response.Headers.TryAdd("x-should-retry", error.IsPassing ? "true" : "false");
         await exchange.Caller.SendAsync(error.Body, isStream: false);
+        return null;
+    }
+
+    /// <summary>Nobody is there to be told, and the provider has done nothing wrong.</summary>
+    private static async ValueTask<Refusal?> StoppedAsync(Exchange exchange)
+    {
+        await exchange.SettleAsync(endedWell: false);
         return null;
     }
 

@@ -8,7 +8,7 @@ using Yarp.ReverseProxy.Forwarder;
 namespace Minter.Gateway.Forwarding;
 
 /// <summary>One request at the provider: what is sent, and what comes back.</summary>
-internal sealed class Exchange(GatewayCall call, Grant grant, Ticket ticket, ISettlement settlement)
+internal sealed class Exchange(GatewayCall call, Grant grant, Ticket ticket, ISettlement settlement, TimeProvider time)
     : HttpTransformer,
         IDisposable
 {
@@ -19,6 +19,7 @@ internal sealed class Exchange(GatewayCall call, Grant grant, Ticket ticket, ISe
     private bool _isAnswering;
 
     private MemoryStream? _errorBody;
+    private (byte[] Json, ProviderError Error)? _errorUnderSuccess;
 
     public GatewayCall Call => call;
 
@@ -37,17 +38,35 @@ internal sealed class Exchange(GatewayCall call, Grant grant, Ticket ticket, ISe
 
     public Exception? Failure { get; private set; }
 
+    /// <summary>Whether Minter has ended the provider's call, because the caller had left.</summary>
+    public bool WasStopped { get; private set; }
+
+    /// <summary>The latest error in a reply whose status is one of success.</summary>
+    public ProviderError? ErrorUnderSuccess
+    {
+        get
+        {
+            if (grant.Reply.Error is { } json && json != _errorUnderSuccess?.Json)
+            {
+                _errorUnderSuccess = (json, new(status: null, json, grant, Reply!.Headers));
+            }
+
+            return _errorUnderSuccess?.Error;
+        }
+    }
+
     /// <summary>Whether the provider has only said that it cannot take the request now, whatever its status.</summary>
     public bool FindsProviderBusy =>
-        Error is not null
-            ? Error.IsBusy(Reply!.Headers)
-            : !_isAnswering
-                && grant.Reply is { Error: { } json, SawOutput: false, Usage: null, ProviderCostNanos: not > 0 } reply
-                && (!reply.SawModel || (grant.Target.Upstream.Profile.FailedAnswersAreFree && reply.FinishedInError))
-                && ProviderError.UnderSuccess(json, grant.Target.Secrets).IsBusy(Reply!.Headers);
+        Error?.IsBusy
+        ?? (
+            !_isAnswering
+            && grant.Reply is { Error: not null, SawOutput: false, Usage: null, ProviderCostNanos: not > 0 } reply
+            && (!reply.SawModel || (grant.Target.Upstream.Profile.FailedAnswersAreFree && reply.FinishedInError))
+            && ErrorUnderSuccess!.IsBusy
+        );
 
     /// <summary>The provider's words where it <see cref="FindsProviderBusy"/>.</summary>
-    public ProviderError BusyError => Error ?? ProviderError.UnderSuccess(grant.Reply.Error!, grant.Target.Secrets);
+    public ProviderError BusyError => Error ?? ErrorUnderSuccess!;
 
     /// <summary>Null until the reply has begun.</summary>
     public HttpResponseMessage? Reply { get; private set; }
@@ -134,6 +153,16 @@ internal sealed class Exchange(GatewayCall call, Grant grant, Ticket ticket, ISe
         }
     }
 
+    /// <summary>Some clients leave at the end of the text. The model has stopped by then, and its usage is about to come.</summary>
+    public void StopForCaller(CancellationTokenSource sending)
+    {
+        if (grant.Reply.EndedAnswers < grant.Request.Answers)
+        {
+            WasStopped = true;
+            sending.Cancel();
+        }
+    }
+
     public void End(bool isWhole, bool timedOut, Exception? failure)
     {
         IsWhole = isWhole;
@@ -141,7 +170,7 @@ internal sealed class Exchange(GatewayCall call, Grant grant, Ticket ticket, ISe
         Failure = failure;
         if (grant.Status >= 300)
         {
-            Error = new(grant.Status, _errorBody?.ToArray() ?? [], grant.Target.Secrets);
+            Error = new(grant.Status, _errorBody?.ToArray() ?? [], grant, Reply!.Headers);
         }
         else if (isWhole)
         {
@@ -155,7 +184,7 @@ internal sealed class Exchange(GatewayCall call, Grant grant, Ticket ticket, ISe
     /// </summary>
     public async ValueTask<Charge> SettleAsync(bool endedWell)
     {
-        var charge = await settlement.SettleAsync(endedWell);
+        var charge = await RecordAsync(endedWell);
         ticket.Line.Finish(ticket, grant);
         return charge;
     }
@@ -164,6 +193,12 @@ internal sealed class Exchange(GatewayCall call, Grant grant, Ticket ticket, ISe
     {
         Meter.Dispose();
         _writing.Dispose();
+    }
+
+    private ValueTask<Charge> RecordAsync(bool endedWell)
+    {
+        Corrector.Confirm(grant, time.GetUtcNow());
+        return settlement.SettleAsync(endedWell);
     }
 
     private Stream Decompress(Stream body, string encoding)
@@ -212,7 +247,7 @@ internal sealed class Exchange(GatewayCall call, Grant grant, Ticket ticket, ISe
             }
             if (grant.Reply.HasEnded)
             {
-                await settlement.SettleAsync(endedWell: true);
+                await RecordAsync(endedWell: true);
             }
 
             // A proxy's web page has blank lines, as a stream does. So nothing is sent until the reply has shown what it is.

@@ -19,9 +19,6 @@ internal sealed class Forwarder(
     TimeProvider time
 ) : IDisposable
 {
-    /// <summary>What an output limit of Minter's own is divided by, each time that the provider finds it too high.</summary>
-    private static readonly int[] Lowerings = [2, 4, 8];
-
     private readonly ForwarderRequestConfig _config = new() { ActivityTimeout = options.UpstreamIdleTimeout };
     private readonly HttpMessageInvoker _client = new(new ProviderConnections(outbound, time));
 
@@ -37,15 +34,21 @@ internal sealed class Forwarder(
         caller.Grant = grant;
         grant.Request.Edit(grant.Sending);
         telemetry.Forwarding(grant, time.GetElapsedTime(call.StartedAt) - call.Waited);
-        using var exchange = new Exchange(call, grant, ticket, settlement);
+        using var exchange = new Exchange(call, grant, ticket, settlement, time);
         await SendAsync(exchange);
         if (exchange.Reply?.Headers is { } headers)
         {
             options.WatchProviderHeaders?.Invoke(headers);
-            grant.FoundProviderBusy = exchange.FindsProviderBusy;
+
+            // A limit that is too large for the account can get the same refusal as a busy minute, and no wait would help.
+            var isCorrected = exchange.Error is { } error && Corrector.TryCorrect(call, grant, error);
+            grant.FoundProviderBusy = !isCorrected && exchange.FindsProviderBusy;
             grant.IsGivenBack = grant.FoundProviderBusy
-                ? ticket.Line.TurnAway(ticket, ProviderPause.Of(headers, grant.CountedTokens, time.GetUtcNow()))
-                : exchange.Error is { BlamesOutputLimit: true } && TryLowerLimit(call, grant);
+                ? ticket.Line.TurnAway(
+                    ticket,
+                    ProviderPause.Of(exchange.BusyError.Reading, grant.CountedTokens, time.GetUtcNow())
+                )
+                : isCorrected;
         }
 
         if (!grant.IsGivenBack)
@@ -67,25 +70,12 @@ internal sealed class Forwarder(
 
     public void Dispose() => _client.Dispose();
 
-    private static bool TryLowerLimit(GatewayCall call, Grant grant)
-    {
-        var least = grant.Cost.MinOutputTokens;
-        if (
-            call.Lowerings == Lowerings.Length
-            || grant.OutputLimit <= least
-            || !grant.Request.MayLower(grant.OutputLimit)
-        )
-        {
-            return false;
-        }
-
-        call.OutputCeiling = Math.Max(least, grant.OutputLimit / Lowerings[call.Lowerings++]);
-        return true;
-    }
-
     private async ValueTask SendAsync(Exchange exchange)
     {
         using var deadline = new CancellationTokenSource();
+        using var leaving = exchange.Grant.Target.Upstream.StopsWhenCallerLeaves
+            ? exchange.Call.Http.RequestAborted.Register(() => exchange.StopForCaller(deadline))
+            : default;
         var standIn = exchange.StandIn(deadline.Token);
         var startedAt = time.GetTimestamp();
         var sending = yarp.SendAsync(standIn, exchange.Grant.Target.Upstream.BaseUrl, _client, _config, exchange)

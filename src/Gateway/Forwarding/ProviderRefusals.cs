@@ -1,6 +1,7 @@
 using Minter.Gateway.Calls;
 using Minter.Gateway.Errors;
 using Minter.Ledger.Networking;
+using Minter.Ledger.Providers;
 using Minter.Ledger.Usage;
 
 namespace Minter.Gateway.Forwarding;
@@ -12,9 +13,9 @@ internal static class ProviderRefusals
 
     /// <summary>Null for an error that explains itself, and is passed on as it is.</summary>
     /// <param name="mayPass">False once the caller's reply has started.</param>
-    public static Refusal? OfError(ProviderError error, Grant grant, Charge charge, bool isBusy, bool mayPass)
+    public static Refusal? OfError(ProviderError error, Grant grant, Charge charge, bool mayPass)
     {
-        if (error.Status == 402 && isBusy)
+        if (error is { Status: 402, Kind: ErrorKind.Busy })
         {
             return new(
                 429,
@@ -38,15 +39,21 @@ internal static class ProviderRefusals
                 ) with
                 {
                     IsFinal = true,
+                    Remedy = "Write the address that it redirects to.",
                 },
                 { Status: 407 } => Refuse.UpstreamAccount(
-                    "The proxy wants a user and a password, or rejects those in MINTER_PROXY (status 407)."
+                    "The proxy wants a user and a password, or rejects those in MINTER_PROXY (status 407).",
+                    "Write them into MINTER_PROXY, as in http://USER:PASSWORD@HOST:PORT."
                 ),
                 { IsUnknownRoute: true } => Final(
                     404,
                     RefusalCodes.UpstreamRoute,
-                    $"The provider does not serve {grant.Format.Route} (status {status}). {cost} {OtherRoutes(grant)}"
-                ),
+                    $"The provider does not serve {grant.Format.Route} (status {status}).",
+                    $"{cost} {OtherRoutes(grant)}"
+                ) with
+                {
+                    Remedy = "Check base_url, which mostly ends in /v1.",
+                },
                 { ExplainsItself: true } when mayPass => null,
                 { Status: 429 } => new(
                     429,
@@ -56,7 +63,8 @@ internal static class ProviderRefusals
                 { Status: 413 } => Final(
                     413,
                     RefusalCodes.RequestTooLarge,
-                    $"{who} status 413: the request is too large. {cost} Send fewer or smaller images and files."
+                    $"{who} status 413: the request is too large.",
+                    $"{cost} Send fewer or smaller images and files."
                 ),
                 { IsPassing: true } => Unavailable(
                     status is 408 or 504 or 524 ? 504 : 502,
@@ -69,7 +77,8 @@ internal static class ProviderRefusals
                 _ => Final(
                     status is 401 ? 403 : status,
                     RefusalCodes.UpstreamRefused,
-                    $"{who} status {status}. {cost} The same request will be refused again: change it, or tell the organizer."
+                    $"{who} status {status}.",
+                    $"{cost} The same request will be refused again: change it, or tell the organizer."
                 ) with
                 {
                     Quotation = error.Said,
@@ -78,24 +87,49 @@ internal static class ProviderRefusals
     }
 
     /// <summary>Null unless only the organizer can mend it. The provider's own words are about their account, and stay out.</summary>
-    public static Refusal? OfAccount(ProviderError error, Grant grant) =>
-        error switch
+    public static Refusal? OfAccount(ProviderError error, Grant grant)
+    {
+        var upstream = grant.Target.Upstream;
+        var model = grant.Model.Id;
+        return error.Kind switch
         {
-            { IsOutOfCredit: true } => Refuse.UpstreamAccount(
-                $"The workshop's account at the provider is out of credit, or at its spending limit (status {error.Status})."
+            ErrorKind.EmptyAccount => Refuse.UpstreamAccount(
+                $"The workshop's account at the provider is out of credit, or at its spending limit (status {error.Status}).",
+                "Add credit there, or raise the limit."
             ),
-            { IsBadKey: true } => Refuse.UpstreamAccount(
-                $"The provider rejects the key in {grant.Target.Upstream.ApiKeyEnv} (status {error.Status})."
+            ErrorKind.BadKey when error.IsFromMinter => Refuse.UpstreamAccount(
+                "A Minter answers at base_url, and does not know the key. It may be this one.",
+                "Write the provider's address. A model's server on this machine needs another port than Minter's."
             ),
-            { IsAboveMaxPrice: true }
-                when grant.Target.Upstream.Profile is { TakesPriceCeiling: true, Title: var router } => Final(
+            ErrorKind.BadKey when grant.Target.Key is null => Refuse.UpstreamAccount(
+                $"The provider wants a key, and Minter has none for it (status {error.Status}).",
+                $"Put the key in {(upstream.ApiKeyEnv is Upstream.NoKey ? "a variable, and name that in api_key_env" : upstream.ApiKeyEnv)}."
+            ),
+            ErrorKind.BadKey => Refuse.UpstreamAccount(
+                $"The provider rejects the key in {upstream.ApiKeyEnv} (status {error.Status}).",
+                $"Copy a working key from the provider's console into {upstream.ApiKeyEnv}, and see that base_url is that provider's."
+            ),
+            ErrorKind.SpentForTheDay => Quota(
+                $"The workshop's account has used up the provider's daily quota for `{model}`.",
+                "Move to a higher plan at the provider, or add another model. Each model mostly has a quota of its own."
+            ),
+            ErrorKind.NotInPlan => Quota(
+                $"The workshop's plan at the provider allows no calls to `{model}`.",
+                "Move to a higher plan at the provider, or choose another model."
+            ),
+            ErrorKind.AboveMaxPrice when upstream.Profile is { TakesPriceCeiling: true, Title: var router } => Final(
                 502,
                 RefusalCodes.UpstreamPrice,
-                $"{router} has no endpoint for this request to `{grant.Model.Id}` at the workshop's prices. Nothing was charged. "
+                $"{router} has no endpoint for this request to `{model}` at the workshop's prices.",
+                "Nothing was charged. "
                     + "Pick another model, or tell the organizer, who can raise its prices; `minter check --live` shows the ones to write."
-            ),
+            ) with
+            {
+                Remedy = "Raise its prices to those of an endpoint.",
+            },
             _ => null,
         };
+    }
 
     /// <param name="isOfTheApi">False for what is neither JSON nor events.</param>
     public static Refusal OfEmptyReply(Grant grant, Charge charge, bool isOfTheApi) =>
@@ -121,8 +155,19 @@ internal static class ProviderRefusals
     private static Refusal Unavailable(int status, string cause, string advice) =>
         new(status, RefusalCodes.UpstreamUnavailable, $"{cause} {advice}") { Cause = cause };
 
-    private static Refusal Final(int status, string code, string message) =>
-        new(status, code, message) { IsFinal = true };
+    private static Refusal Final(int status, string code, string cause, string advice) =>
+        new(status, code, $"{cause} {advice}") { Cause = cause, IsFinal = true };
+
+    private static Refusal Quota(string cause, string remedy) =>
+        Final(
+            429,
+            RefusalCodes.UpstreamQuota,
+            cause,
+            "Your own key is fine and nothing was charged. Trying again will not help: pick another model, or tell the organizer."
+        ) with
+        {
+            Remedy = remedy,
+        };
 
     private static string CostOf(Grant grant, Charge charge) =>
         (grant.Hold.CostOf(charge), charge.Outcome) switch

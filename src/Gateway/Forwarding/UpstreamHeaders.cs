@@ -10,14 +10,8 @@ namespace Minter.Gateway.Forwarding;
 /// </summary>
 internal static class UpstreamHeaders
 {
-    private static readonly string[] Returned =
-    [
-        "retry-after",
-        "retry-after-ms",
-        "x-should-retry",
-        "x-request-id",
-        "request-id",
-    ];
+    private static readonly string[] Pauses = ["retry-after", "retry-after-ms"];
+    private static readonly string[] Returned = [.. Pauses, "x-should-retry", "x-request-id", "request-id"];
 
     public static void WriteRequest(HttpRequestMessage message, GatewayCall call, Grant grant)
     {
@@ -52,6 +46,8 @@ internal static class UpstreamHeaders
 
     public static void TakeBackResponse(IHeaderDictionary headers) =>
         Array.ForEach(Returned, name => headers.Remove(name));
+
+    public static void TakeBackPause(IHeaderDictionary headers) => Array.ForEach(Pauses, name => headers.Remove(name));
 
     private static bool IsPlain(string value) => !value.AsSpan().ContainsAnyExceptInRange(' ', '~');
 }

@@ -138,7 +138,11 @@ internal sealed class HoldPlacer(
             LeavesRoom = true,
             KnownVersion = mayBeOutdated ? null : version,
         };
-        var bound = request.Bound with { OutputTokens = Math.Min(request.Bound.OutputTokens, call.OutputCeiling) };
+        var wanted = request.Bound.OutputTokens;
+        var learnt = request.Request.MayLower(wanted)
+            ? request.Learnt.At(time.GetUtcNow()).CeilingFor(request.Request.TextBytes / 4)
+            : wanted;
+        var bound = request.Bound with { OutputTokens = Math.Min(Math.Min(wanted, learnt), call.OutputCeiling) };
         return model is null ? cost : HoldPricing.Price(cost, request.Request, bound, model);
     }
 }

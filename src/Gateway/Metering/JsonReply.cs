@@ -59,6 +59,7 @@ internal abstract class JsonReply : ReplyFacts
             case Mark.Finish:
                 // A model can spend its whole limit on reasoning that it does not show.
                 var reason = TextOf(json);
+                EndedAnswers += reason is { Length: > 0 } ? 1 : 0;
                 FinishedInError |= reason == "error";
                 ReachedLimit |= reason is "length" or "max_tokens" or "max_output_tokens";
                 SawOutput |= ReachedLimit;

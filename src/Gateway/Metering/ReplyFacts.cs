@@ -24,6 +24,9 @@ internal abstract class ReplyFacts
     /// <summary>Whether the answer ended at its output limit.</summary>
     public bool ReachedLimit { get; protected set; }
 
+    /// <summary>How many of its answers have said why they ended.</summary>
+    public int EndedAnswers { get; protected set; }
+
     public virtual long? ProviderCostNanos => Usage?.ProviderCostNanos;
 
     /// <summary>Whether the event that tells a client to stop reading has come.</summary>

@@ -23,6 +23,8 @@ internal sealed class RequestBody : IDisposable
 
     public int Length { get; private set; }
 
+    public bool IsKept => Volatile.Read(ref _isDisposed) == 0;
+
     public int Capacity => _buffer.Length;
 
     /// <summary>What it has of the node's memory for large bodies.</summary>

@@ -16,6 +16,7 @@ internal sealed class Reception(
     RefusalLog refusals,
     IEnumerable<Format> formats,
     GatewayTelemetry telemetry,
+    GatewayOptions options,
     TimeProvider time
 )
 {
@@ -142,6 +143,7 @@ internal sealed class Reception(
     private void Note(GatewayCall call, Refusal refusal)
     {
         telemetry.Refused(call, refusal);
+        options.WatchRefusals?.Invoke(refusal);
         if (call.Key is { } key)
         {
             refusals.Add(

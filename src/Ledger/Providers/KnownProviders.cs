@@ -35,5 +35,7 @@ public static class KnownProviders
         $".{url.Host}".EndsWith($".{domain}", StringComparison.Ordinal);
 
     private static IEnumerable<string> HostsOf(ProviderProfile profile) =>
-        profile.Preset?.BaseUrl is { } url ? profile.Hosts.Append(new Uri(url).Host) : profile.Hosts;
+        profile is { IsLocal: false, Preset.BaseUrl: { } url }
+            ? profile.Hosts.Append(new Uri(url).Host)
+            : profile.Hosts;
 }

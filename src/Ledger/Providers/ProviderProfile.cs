@@ -31,6 +31,21 @@ public sealed class ProviderProfile
     /// <summary>A port that is its own, on whatever host.</summary>
     internal int? Port { get; init; }
 
+    /// <summary>
+    /// Whether it is a server that organizers run themselves. Its block then needs no key, a caller who leaves stops the model, and its
+    /// usual address says nothing of who answers there.
+    /// </summary>
+    public bool IsLocal { get; init; }
+
+    /// <summary>What its address looks like, where each account has its own.</summary>
+    public string? ExampleUrl { get; init; }
+
+    /// <summary>Whether its address has no path, as most providers' has.</summary>
+    internal bool ServesAtRoot { get; init; }
+
+    /// <summary>Its id in the price catalog, genai-prices.</summary>
+    public string? CatalogId { get; init; }
+
     /// <summary>Which of <c>responses</c> and <c>messages</c> the key page offers snippets for. Its preset can also say messages.</summary>
     internal IReadOnlyList<string> Formats { get; init; } = [];
 
@@ -49,6 +64,14 @@ public sealed class ProviderProfile
     /// <summary>Where its chat replies report usage, besides <c>usage</c>. These are looked at in every provider's replies.</summary>
     public IReadOnlyList<string> UsagePaths { get; init; } = [];
 
+    /// <summary>
+    /// A member of its replies that no other server writes, if its usage covers only one of a reply's choices. It is looked for in every
+    /// provider's replies.
+    /// </summary>
+    public string? SignOfOneCountedChoice { get; init; }
+
+    internal ErrorSigns? Errors { get; init; }
+
     /// <summary>Whether an answer that ends in an error costs nothing, however far it got.</summary>
     public bool FailedAnswersAreFree { get; init; }
 
@@ -64,6 +87,9 @@ public sealed class ProviderProfile
     /// <summary>The same for tokens.</summary>
     public IReadOnlyList<string> TokenLimitHeaders { get; init; } = [];
 
+    /// <summary>Whether a request's output limit counts against the account's tokens a minute. Unless it is known not to, it may.</summary>
+    public bool CountsOutputLimit { get; init; } = true;
+
     /// <summary>Whether its <c>x-ratelimit-limit-requests</c> is for a day.</summary>
     public bool LimitsRequestsByDay { get; init; }
 
@@ -72,8 +98,8 @@ public sealed class ProviderProfile
     /// <summary>What <c>init</c> writes when it is given no model and cannot ask.</summary>
     public ExampleModel? Example { get; init; }
 
-    /// <summary>A warning of <c>check</c> for every workshop that uses it.</summary>
-    internal string? Caution { get; init; }
+    /// <summary>What <c>check</c> tells every workshop that uses it. It is no warning, since nothing in the file could mend it.</summary>
+    public string? Note { get; init; }
 
     /// <summary>The limit field that it refuses or ignores, and the warning for a file that sends it.</summary>
     internal (string Field, string Caution)? WrongLimitField { get; init; }
@@ -88,12 +114,6 @@ public sealed class ProviderProfile
     internal Func<ProviderPreset, MintCapabilities>? Minting { private get; init; }
 
     internal MintCapabilities? Capabilities => field ??= Minting?.Invoke(Preset!);
-
-    public ErrorBilling BillingOf(ErrorReply error)
-    {
-        var source = KnownProviders.All.FirstOrDefault(other => other.IsSourceOf?.Invoke(error) == true) ?? this;
-        return source.BillsError?.Invoke(error) ?? ErrorBilling.Nothing;
-    }
 }
 
 /// <param name="Json">A name and its value.</param>
@@ -126,14 +146,3 @@ public sealed record ModelListing
 }
 
 public sealed record ExampleModel(string Id, string Label, TokenPrices Prices);
-
-/// <summary>A reply with an error status, as a profile sees it.</summary>
-public sealed record ErrorReply(int Status, string Body, Func<string, bool> HasHeader);
-
-/// <summary>What a provider may have billed for a request that it answered with an error status.</summary>
-public enum ErrorBilling
-{
-    Nothing,
-    Input,
-    Everything,
-}

@@ -66,7 +66,7 @@ public sealed record Upstream
     /// <summary>The environment variable that holds the provider's key, or its management key in mint mode.</summary>
     public required string ApiKeyEnv { get; init; }
 
-    /// <summary>True for a server such as Ollama: an <c>upstream</c> block that names no key variable.</summary>
+    /// <summary>True for a server such as Ollama: an <c>upstream</c> block, or a local server's, that names no key variable.</summary>
     public bool KeyIsOptional { get; init; }
 
     /// <summary>The chat field that this provider honours: <c>max_tokens</c> or <c>max_completion_tokens</c>.</summary>
@@ -80,6 +80,9 @@ public sealed record Upstream
 
     /// <summary>Whether streams ask for usage. Some servers refuse the field, and report usage unasked.</summary>
     public bool SendsStreamOptions { get; init; } = true;
+
+    /// <summary>Whether a caller who leaves ends the provider's call too. Otherwise its reply is read to the end, for its usage.</summary>
+    public bool StopsWhenCallerLeaves { get; init; }
 
     /// <summary>Which of <see cref="AllFormats"/> the file says that the provider serves.</summary>
     public IReadOnlyList<string>? StatedFormats { get; init; }

@@ -24,5 +24,10 @@ public sealed class UpstreamKeys(Func<string, string?> readVariable)
     private static bool FitsAHeader(string? value) =>
         value is not null && !value.AsSpan().ContainsAnyExceptInRange(' ', '~');
 
-    private string? Read(string variable) => readVariable(variable)?.Trim() is { Length: > 0 } value ? value : null;
+    /// <summary><c>docker --env-file</c> and Windows's <c>set</c> leave the quotes round a value in it.</summary>
+    private static string? Unquoted(string? value) =>
+        value is ['"', .., '"'] or ['\'', .., '\''] ? value[1..^1].Trim() : value;
+
+    private string? Read(string variable) =>
+        Unquoted(readVariable(variable)?.Trim()) is { Length: > 0 } value ? value : null;
 }

@@ -46,6 +46,11 @@ internal static class Summary
             );
         }
 
+        foreach (var note in workshop.Upstreams().Select(each => each.Profile.Note).OfType<string>().Distinct())
+        {
+            output.WriteLine($"  Note      {note}");
+        }
+
         if (MintHint.For(workshop, new(terminal.Variable)) is { } hint)
         {
             output.WriteLine($"  Note      {hint}");

@@ -36,7 +36,11 @@ public sealed partial class HomeTests
             .All.Select(profile => profile.Title)
             .Concat(ProviderPreset.All.Select(preset => preset.Name))
             .Except(["upstream", "the provider"])
-            .Select(Regex.Escape);
+            .Select(Regex.Escape)
+            // That one is also a plain word, so it counts only where it is written as a name.
+            .Select(name =>
+                name.Equals("together", StringComparison.OrdinalIgnoreCase) ? @"(?-i:\bTogether\b|""together"")" : name
+            );
         var anyName = new Regex(string.Join('|', names), RegexOptions.IgnoreCase);
         var mentions = (
             from path in Directory.EnumerateFiles(Source, "*", SearchOption.AllDirectories)

@@ -14,11 +14,12 @@ internal sealed record ProviderStanding(IReadOnlyList<Outage> Outages, string? L
 /// <summary>Tells from the latest requests whether the provider is failing, so that every node says the same.</summary>
 internal sealed class ProviderHealth(Database database, TimeProvider time)
 {
-    /// <summary>How many failures in a row make an outage. For a refused account, one is enough.</summary>
+    /// <summary>How many failures in a row make an outage. For a refused account or a spent quota, one is enough.</summary>
     public const int InARow = 3;
 
     private const int Looked = 200;
     private const string Account = RefusalCodes.UpstreamAccount;
+    private const string Quota = RefusalCodes.UpstreamQuota;
 
     public async Task<ProviderStanding> ReadAsync(Workshop workshop)
     {
@@ -56,7 +57,7 @@ internal sealed class ProviderHealth(Database database, TimeProvider time)
                 .Where(call => !isAlone || call.Refusal?.Code != Account)
                 .ToList()
             where
-                (failed.Count >= InARow || failed is [{ Refusal.Code: Account }, ..])
+                (failed.Count >= InARow || failed is [{ Refusal.Code: Account or Quota }, ..])
                 && workshop.FindModel(calls.Key) is not null
             // One caller's flagged prompt or stale response id can cause 403 or 404, so those count only when several keys get them.
             where failed.Exists(call => call.Status is not (403 or 404) || call.KeyId != failed[0].KeyId)
@@ -78,7 +79,7 @@ internal sealed class ProviderHealth(Database database, TimeProvider time)
                     + "`minter check --live` shows the ones to write.",
 
             // A node that still runs an earlier release stores no cause.
-            { Refusal: { Code: Account or RefusalCodes.UpstreamUnavailable } row } => row.Cause ?? row.Message,
+            { Refusal: { Code: Account or Quota or RefusalCodes.UpstreamUnavailable } row } => row.Cause ?? row.Message,
             { Status: 429 } => "The provider is limiting the workshop's requests for longer than they can wait.",
             { Status: 404 } => "The provider knows no such model or route (status 404).",
             { Status: < 400 } => "The provider reports an error before any output.",
@@ -96,13 +97,13 @@ internal sealed class ProviderHealth(Database database, TimeProvider time)
     )
     {
         public bool HasFailed =>
-            Refusal?.Code is Account or RefusalCodes.UpstreamUnavailable or RefusalCodes.UpstreamPrice
+            Refusal?.Code is Account or Quota or RefusalCodes.UpstreamUnavailable or RefusalCodes.UpstreamPrice
             || (
                 Outcome == Outcome.Failed
                 && Status is 200 or 403 or 404 or 408 or 429 or >= 500
                 && Refusal?.Code != RefusalCodes.UpstreamRoute
             );
 
-        public bool IsAnswered => !HasFailed && Outcome is not (Outcome.Failed or Outcome.Unanswered);
+        public bool IsAnswered => !HasFailed && Status != 0 && Outcome is not (Outcome.Failed or Outcome.Unanswered);
     }
 }

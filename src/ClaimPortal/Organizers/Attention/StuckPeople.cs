@@ -40,6 +40,7 @@ internal sealed class StuckPeople(Database database, Standings standings, TimePr
         RefusalCodes.UpstreamAccount,
         RefusalCodes.UpstreamUnavailable,
         RefusalCodes.UpstreamPrice,
+        RefusalCodes.UpstreamQuota,
         RefusalCodes.WorkshopBudgetExhausted,
         RefusalCodes.GroupBudgetExhausted,
         RefusalCodes.WorkshopPaused,

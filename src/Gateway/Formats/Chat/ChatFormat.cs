@@ -130,5 +130,8 @@ internal sealed class ChatFormat : TextFormat
 
     public override string LimitField(Upstream upstream) => upstream.OutputLimitField;
 
+    public override string OtherLimitField(string refused) =>
+        refused == ProviderPreset.MaxTokens ? ProviderPreset.MaxCompletionTokens : ProviderPreset.MaxTokens;
+
     public override JsonReply WatchReply(RequestScan scan) => new ChoicesReply(scan.WantsUsageChunk);
 }

@@ -61,6 +61,9 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
 
     public override void Edit(Sending sending) => RequestEditor.Apply(Body.Bytes, Scan, sending);
 
+    public override bool MayLeaveOut(string field, Sending sending) =>
+        HarmlessFields.Find(Body.Bytes, [field]).Count > 0;
+
     /// <summary>The caller's object up to its closing brace, and then the members that Minter adds.</summary>
     public override OutgoingBody Write(Sending sending)
     {

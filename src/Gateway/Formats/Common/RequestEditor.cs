@@ -39,6 +39,15 @@ internal static class RequestEditor
             }
         }
 
+        if (sending.RefusedFields.Count > 0)
+        {
+            foreach (var (name, member) in HarmlessFields.Find(json, sending.RefusedFields))
+            {
+                scan.Removals.Add(member);
+                scan.Dropped.Add(name);
+            }
+        }
+
         if (scan.ModelInBody is { } named && named.Name != sending.Model.Id)
         {
             scan.Removals.Add(named.Member);

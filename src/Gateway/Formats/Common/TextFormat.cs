@@ -18,6 +18,9 @@ internal abstract class TextFormat : Format
     /// <summary>The member that takes the output limit.</summary>
     public abstract string LimitField(Upstream upstream);
 
+    /// <summary>For a provider that refuses this one. Null where the format has only one.</summary>
+    public virtual string? OtherLimitField(string refused) => null;
+
     public abstract JsonReply WatchReply(RequestScan scan);
 
     public override FormatRequest Read(Incoming incoming) => new TextRequest(this, incoming);

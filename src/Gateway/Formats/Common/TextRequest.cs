@@ -11,7 +11,11 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
     /// <summary>Fewer output tokens than a chat model spends on one image, so that the output limit bounds their number.</summary>
     private const long TokensPerDrawnImage = 500;
 
+    private const string StreamOptions = "stream_options";
+
     public override bool HasOutputLimit => true;
+
+    public override long Answers => Scan.Choices * Scan.Prompts;
 
     public override ComparablePrompt? Prompt =>
         Scan is { Outline: { Pieces.Count: > 0 } outline, FileParam: null } ? new(outline, Scan.Tools.HasOwn) : null;
@@ -25,7 +29,6 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
     public override Price PriceOf(Bound bound, ModelOffer offer)
     {
         var input = base.PriceOf(bound, offer);
-        var answers = Scan.Choices * Scan.Prompts;
 
         // A model with a price for images may draw unasked.
         var perImage = offer.PerImageNanos ?? 0;
@@ -34,13 +37,19 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
             + ((perImage + TokensPerDrawnImage - 1) / TokensPerDrawnImage);
         return input with
         {
-            FixedNanos = input.FixedNanos + ((Int128)answers * perImage),
-            NanosPerOutputToken = perToken * answers,
+            FixedNanos = input.FixedNanos + ((Int128)Answers * perImage),
+            NanosPerOutputToken = perToken * Answers,
         };
     }
 
     /// <summary>A limit that the caller chose is theirs to mend, and a thinking budget has been fitted to the present one.</summary>
     public override bool MayLower(long outputLimit) => outputLimit != Scan.OutputLimit && Scan.ThinkingBudgets is null;
+
+    public override string? LimitFieldInsteadOf(IReadOnlyCollection<string> refused, Sending sending) =>
+        LimitField(sending) is var sent && refused.Contains(sent) ? format.OtherLimitField(sent) : null;
+
+    public override bool MayLeaveOut(string field, Sending sending) =>
+        field == StreamOptions ? AsksForUsage(sending) : base.MayLeaveOut(field, sending);
 
     public override ReplyFacts WatchReply() => format.WatchReply(Scan);
 
@@ -64,8 +73,8 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
 
     protected override void AddMembers(StringBuilder json, Sending sending)
     {
-        json.Append(CultureInfo.InvariantCulture, $",\"{format.LimitField(sending.Upstream)}\":{sending.OutputLimit}");
-        if (Scan.IsStream && format.NeedsStreamOptions && sending.Upstream.SendsStreamOptions)
+        json.Append(CultureInfo.InvariantCulture, $",\"{LimitField(sending)}\":{sending.OutputLimit}");
+        if (AsksForUsage(sending))
         {
             json.Append(""","stream_options":{"include_usage":true""")
                 .Append(Scan.WantsNoObfuscation ? ""","include_obfuscation":false}""" : "}");
@@ -80,6 +89,14 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
                     + "Leave it out, or ask the organizer to set `price_image_out_per_mtok` or `price_per_image`."
             )
             : base.MisfitOf(offer);
+
+    private string LimitField(Sending sending) => sending.LimitField ?? format.LimitField(sending.Upstream);
+
+    private bool AsksForUsage(Sending sending) =>
+        Scan.IsStream
+        && format.NeedsStreamOptions
+        && sending.Upstream.SendsStreamOptions
+        && !sending.RefusedFields.Contains(StreamOptions);
 
     /// <summary>
     /// Servers refuse a limit that does not fit into the context beside the prompt. The input's bound is several times its size, so

@@ -59,7 +59,14 @@ internal sealed class MessagesDialect : Dialect
         }
 
         // A server of unknown make may read either header.
-        if (key is not null && (upstream.Preset.UsesApiKeyHeader || upstream.Preset == ProviderPreset.Generic))
+        if (
+            key is not null
+            && (
+                upstream.Preset.UsesApiKeyHeader
+                || upstream.Preset == ProviderPreset.Generic
+                || upstream.ProfileOfPreset.IsLocal
+            )
+        )
         {
             headers.TryAddWithoutValidation("x-api-key", key);
         }

@@ -11,6 +11,9 @@ public sealed record Refusal(int Status, string Code, string Message)
     /// <summary>What went wrong at the provider, without the advice for the caller. The organizer is shown this.</summary>
     public string? Cause { get; init; }
 
+    /// <summary>What the organizer can do about the <see cref="Cause"/>.</summary>
+    public string? Remedy { get; init; }
+
     /// <summary>The provider's own words. They can quote a prompt, so only the caller gets them, and nothing keeps them.</summary>
     public string? Quotation { get; init; }
 

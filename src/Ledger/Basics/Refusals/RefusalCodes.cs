@@ -27,6 +27,7 @@ public static class RefusalCodes
     // The provider
     public const string UpstreamAccount = "upstream_account";
     public const string UpstreamPrice = "upstream_price";
+    public const string UpstreamQuota = "upstream_quota";
     public const string UpstreamRefused = "upstream_refused";
     public const string UpstreamRoute = "upstream_route";
     public const string UpstreamUnavailable = "upstream_unavailable";

@@ -4,12 +4,15 @@ namespace Minter.Ledger.Providers;
 
 internal static partial class Profiles
 {
-    /// <summary>From recorded exchanges, and Microsoft's account of what it bills.</summary>
+    /// <summary>From recorded exchanges, and Microsoft's account of what it bills and counts.</summary>
     public static ProviderProfile Azure { get; } =
-        new("Azure")
+        new(new ProviderPreset("azure", "Azure", null, "AZURE_OPENAI_API_KEY", ProviderPreset.MaxCompletionTokens))
         {
             Hosts = ["openai.azure.com", "services.ai.azure.com", "cognitiveservices.azure.com"],
+            ExampleUrl = "https://NAME.openai.azure.com/openai/v1",
+            CatalogId = "azure",
             Formats = ["responses"],
+            Errors = new() { RefusedNames = error => error.NamesIn(AzureUnknownField()) },
 
             // It bills what its filter has read, and a request that it gives up on.
             BillsError = error =>
@@ -18,16 +21,17 @@ internal static partial class Profiles
                 : ErrorBilling.Nothing,
 
             // Companies put it behind gateways with names of their own.
-            IsSourceOf = error => error.HasHeader("apim-request-id") || IsAzureFilter(error),
-            Caution =
+            IsSourceOf = error => error.Header("apim-request-id") is not null || IsAzureFilter(error),
+            Note =
                 "Azure bills calls that its content filter refuses or that time out, "
                 + "and reports no usage for them. Minter charges the most that they can cost, "
                 + "so keys can run out sooner than the bill shows.",
             WrongLimitField = (ProviderPreset.MaxTokens, OpenAIRefusesMaxTokens),
         };
 
-    private static bool IsAzureFilter(ErrorReply error) => error.Status == 400 && AzureFilter().IsMatch(error.Body);
+    private static bool IsAzureFilter(ErrorReply error) =>
+        error.Status == 400 && error.HasCode("content_filter", "ResponsibleAIPolicyViolation");
 
-    [GeneratedRegex("""ResponsibleAIPolicyViolation|"code":\s*"content_filter["]""")]
-    private static partial Regex AzureFilter();
+    [GeneratedRegex(@"Extra parameters \[('(?<name>\w+)'(, )?)+\] are not allowed", Words)]
+    private static partial Regex AzureUnknownField();
 }

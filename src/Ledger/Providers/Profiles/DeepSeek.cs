@@ -2,11 +2,22 @@ namespace Minter.Ledger.Providers;
 
 internal static partial class Profiles
 {
-    /// <summary>From a user's report, earendil-works/pi#8018.</summary>
+    /// <summary>From DeepSeek's API reference, and a user's report, earendil-works/pi#8018.</summary>
     public static ProviderProfile DeepSeek { get; } =
-        new("DeepSeek")
+        new(
+            new ProviderPreset(
+                "deepseek",
+                "DeepSeek",
+                "https://api.deepseek.com",
+                "DEEPSEEK_API_KEY",
+                ProviderPreset.MaxTokens
+            )
+        )
         {
             Hosts = ["deepseek.com"],
+            ServesAtRoot = true,
+            CatalogId = "deepseek",
+            CountsOutputLimit = false,
             WrongLimitField = (
                 ProviderPreset.MaxCompletionTokens,
                 $"DeepSeek ignores max_completion_tokens, {ProviderProfile.CapCanBePassed}. Set this to max_tokens."

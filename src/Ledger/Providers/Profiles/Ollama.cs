@@ -2,12 +2,22 @@ namespace Minter.Ledger.Providers;
 
 internal static partial class Profiles
 {
-    /// <summary>From <c>openai/openai.go</c> in Ollama's source.</summary>
+    /// <summary>From <c>openai/openai.go</c> in Ollama's source, and tried on version 0.24.</summary>
     public static ProviderProfile Ollama { get; } =
-        new("Ollama")
+        new(
+            new ProviderPreset(
+                "ollama",
+                "Ollama",
+                "http://localhost:11434/v1",
+                "OLLAMA_API_KEY",
+                ProviderPreset.MaxTokens
+            )
+        )
         {
             Hosts = ["ollama.com"],
             Port = 11434,
+            IsLocal = true,
+            Formats = ["responses", "messages"],
             WrongLimitField = (
                 ProviderPreset.MaxCompletionTokens,
                 $"Ollama ignores max_completion_tokens, {ProviderProfile.CapCanBePassed}. Set this to max_tokens."

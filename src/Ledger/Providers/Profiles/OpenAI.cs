@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 
 namespace Minter.Ledger.Providers;
@@ -20,6 +21,31 @@ internal static partial class Profiles
         )
         {
             Rank = 2,
+            CatalogId = "openai",
+            Errors = new()
+            {
+                Kind = error =>
+                    error.HasCode(
+                        "credit_balance_exhausted",
+                        "project_spend_limit_exceeded",
+                        "organization_spend_limit_exceeded",
+                        "organization_usage_limit_exceeded",
+                        "billing_hard_limit_reached",
+                        "billing_not_active"
+                    )
+                        ? ErrorKind.EmptyAccount
+                    : error.HasCode("slow_down", "server_is_overloaded") ? ErrorKind.Busy
+                    : null,
+                Oversize = error =>
+                    error.Find(OpenAIOversize())?.Groups is { } said
+                        ? new(CountIn(said["allowed"]), CountIn(said["requested"]))
+                        : null,
+                RefusedNames = error =>
+                    error
+                        .TextsAt("param")
+                        .Where(_ => error.HasCode("unsupported_parameter", "unknown_parameter"))
+                        .Concat(error.NamesIn(OpenAIUnknownField())),
+            },
             Hosts = ["openai.com"],
             Formats = ["responses"],
             WrongLimitField = (ProviderPreset.MaxTokens, OpenAIRefusesMaxTokens),
@@ -33,9 +59,25 @@ internal static partial class Profiles
                 ),
         };
 
+    private static long? CountIn(Group digits) =>
+        digits.Success ? long.Parse(digits.ValueSpan, CultureInfo.InvariantCulture) : null;
+
+    /// <summary>Groq has the same words, with status 413.</summary>
+    [GeneratedRegex(
+        "request too large( for .*limit (?<allowed>[0-9]{1,12}), requested (?<requested>[0-9]{1,12}))?",
+        Words
+    )]
+    private static partial Regex OpenAIOversize();
+
     [GeneratedRegex("-search-(preview|api)|deep-research", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex OpenAISearch();
 
     [GeneratedRegex(@"gpt-\d.*-image")]
     private static partial Regex OpenAIDrawing();
+
+    [GeneratedRegex(
+        @"(Unsupported|Unknown) parameter: '(?<name>\w+)'|Unrecognized request arguments? supplied: (?<name>\w+)(, (?<name>\w+))*",
+        Words
+    )]
+    private static partial Regex OpenAIUnknownField();
 }

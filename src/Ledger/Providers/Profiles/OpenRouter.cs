@@ -20,6 +20,21 @@ internal static partial class Profiles
         )
         {
             Rank = 1,
+            CatalogId = "openrouter",
+
+            // A 402 with Retry-After is for too much in flight on a small balance.
+            Errors = new()
+            {
+                Kind = error =>
+                    error.Status switch
+                    {
+                        402 when error.Header("Retry-After") is not null => ErrorKind.Busy,
+                        400 or 404 when error.Says(OpenRouterMaxPrice()) => ErrorKind.AboveMaxPrice,
+                        403 when error.Says(OpenRouterKeyLimit()) => ErrorKind.EmptyAccount,
+                        429 when error.Says(OpenRouterDay()) => ErrorKind.SpentForTheDay,
+                        _ => null,
+                    },
+            },
             Formats = ["responses", "messages"],
 
             // It would otherwise give a PDF to an OCR service that bills by the page.
@@ -81,4 +96,13 @@ internal static partial class Profiles
 
     [GeneratedRegex(@"^openrouter/(auto|fusion)|@preset/|:nitro\b")]
     private static partial Regex OpenRouterRouting();
+
+    [GeneratedRegex("no (allowed )?(endpoints|providers) .*max[_ ]price", Words)]
+    private static partial Regex OpenRouterMaxPrice();
+
+    [GeneratedRegex("key limit exceeded", Words)]
+    private static partial Regex OpenRouterKeyLimit();
+
+    [GeneratedRegex("free-models-per-day", Words)]
+    private static partial Regex OpenRouterDay();
 }

@@ -9,6 +9,7 @@ internal static partial class Profiles
         new("Perplexity")
         {
             Hosts = ["perplexity.ai"],
+            CatalogId = "perplexity",
             TraitsHere = _ => ModelTraits.Searches,
             TraitsAnywhere = id => PerplexitySearch().IsMatch(id) ? ModelTraits.Searches : 0,
         };

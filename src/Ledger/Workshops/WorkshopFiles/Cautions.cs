@@ -68,11 +68,6 @@ public static class Cautions
                 }
             }
 
-            if (profile.Caution is { } caution)
-            {
-                yield return ($"{place}.base_url", caution);
-            }
-
             if (profile.TakesPriceCeiling && !upstream.SendsMaxPrice)
             {
                 yield return (

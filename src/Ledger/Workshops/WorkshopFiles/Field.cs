@@ -32,8 +32,13 @@ internal sealed record Field<TModel>(
 
     public Field<TModel> Required(string fix) => RequiredIf((_, _) => true, fix) with { IsRequired = true };
 
-    public Field<TModel> RequiredIf(Func<Section, TModel, bool> isNeeded, string fix) =>
-        Error((block, model) => !block.Mentions(Name) && isNeeded(block, model), _ => $"This field is missing. {fix}")
+    public Field<TModel> RequiredIf(Func<Section, TModel, bool> isNeeded, string fix) => RequiredIf(isNeeded, _ => fix);
+
+    public Field<TModel> RequiredIf(Func<Section, TModel, bool> isNeeded, Func<TModel, string> fix) =>
+        Error(
+                (block, model) => !block.Mentions(Name) && isNeeded(block, model),
+                model => $"This field is missing. {fix(model)}"
+            )
             .DefaultByRule();
 
     /// <summary>An error where the file has this field, and it does not fit the fields above.</summary>

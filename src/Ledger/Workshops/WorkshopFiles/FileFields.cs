@@ -62,7 +62,7 @@ public static class FileFields
             .Default(it => it with { BaseUrl = it.Preset.BaseUrl ?? "" })
             .RequiredIf(
                 (_, it) => it.Preset.BaseUrl is null,
-                "Add the provider's address, as in `base_url: http://localhost:11434/v1`."
+                it => $"Add the provider's address, as in `base_url: {it.ProfileOfPreset.ExampleUrl}`."
             )
             .RefusedIf(
                 it => it.Mints() && it.Query is not "",
@@ -94,6 +94,11 @@ public static class FileFields
             .Means($"At {TakesCeiling.Title}, use no endpoint that is dearer than this file says."),
         Field("send_stream_options", Flag, (Upstream it) => it.SendsStreamOptions)
             .Means("Ask for usage in streams. Turn it off for a server that refuses the field."),
+        Field("stop_when_caller_leaves", Flag, (Upstream it) => it.StopsWhenCallerLeaves)
+            .Means(
+                "End the provider's call when its caller leaves, and charge an estimate. Default: on for a local server's block."
+            )
+            .Default(it => it with { StopsWhenCallerLeaves = it.ProfileOfPreset.IsLocal }),
     ];
 
     /// <summary>In a model, and under its long_context. Stored seen prices name these in this order, so keep it.</summary>

@@ -74,10 +74,12 @@ internal static class FileRules
     }
 
     /// <summary>
-    /// A generic server without api_key_env needs no key. A model's own gets none, or the block's would go to it unasked.
+    /// A generic or local server without api_key_env needs no key. A model's own generic one gets none, or the block's would go to it
+    /// unasked.
     /// </summary>
     public static Upstream AllowNoKey(Section block, Upstream upstream) =>
-        upstream.Preset != ProviderPreset.Generic || block.Read("api_key_env", Kinds.Variable) is not null ? upstream
+        block.Read("api_key_env", Kinds.Variable) is not null ? upstream
+        : upstream.Preset != ProviderPreset.Generic ? upstream with { KeyIsOptional = upstream.ProfileOfPreset.IsLocal }
         : block.Parent?.Model is ModelOffer ? upstream with { KeyIsOptional = true, ApiKeyEnv = Upstream.NoKey }
         : upstream with { KeyIsOptional = true };
 

@@ -78,7 +78,7 @@ internal static class SenseChecks
             return;
         }
 
-        if (url.AbsolutePath == "/")
+        if (url.AbsolutePath == "/" && !upstream.Profile.ServesAtRoot)
         {
             findings.Warn(
                 field,

@@ -1,0 +1,111 @@
+using Minter.Gateway.Calls;
+
+namespace Minter.Gateway.Forwarding;
+
+/// <summary>
+/// Where a provider refuses what Minter has added to a request, or a harmless field, this finds what to send instead. Other calls get a
+/// correction only once the provider has answered with it, so that no caller can teach the room something false.
+/// </summary>
+internal static class Corrector
+{
+    /// <summary>A limit that is too high beside a prompt this short is too high beside any.</summary>
+    private const long ShortPromptTokens = 512;
+
+    /// <summary>What an output limit of Minter's own is divided by, each time that the provider finds it too high.</summary>
+    private static readonly int[] Lowerings = [2, 4, 8];
+
+    /// <summary>True if the request is worth sending again.</summary>
+    public static bool TryCorrect(GatewayCall call, Grant grant, ProviderError error) =>
+        TryCorrectFields(grant, error.Reading.RefusedNames) || TryLowerLimit(call, grant, error);
+
+    /// <summary>Call it when the provider has answered with success.</summary>
+    public static void Confirm(Grant grant, DateTimeOffset now)
+    {
+        var tried = grant.Bounded.Tried;
+        if (!ReferenceEquals(tried, Corrections.None) && grant.Reply is { SawOutput: true, SawError: false } reply)
+        {
+            grant.Target.Remember(
+                grant.Model,
+                grant.Format,
+                tried with
+                {
+                    OutputTokens = reply.Usage?.PromptTokens <= ShortPromptTokens ? tried.OutputTokens : null,
+                    LimitsAt = now,
+                }
+            );
+        }
+    }
+
+    private static bool TryCorrectFields(Grant grant, IReadOnlyCollection<string> refused)
+    {
+        var tried = grant.Bounded.Tried;
+        var sending = grant.Sending;
+        var otherField = tried.LimitField is null ? grant.Request.LimitFieldInsteadOf(refused, sending) : null;
+        List<string> harmless =
+        [
+            .. refused.Except(tried.RefusedFields).Where(name => grant.Request.MayLeaveOut(name, sending)),
+        ];
+        if (otherField is null && harmless.Count == 0)
+        {
+            return false;
+        }
+
+        grant.Bounded.Tried = tried with
+        {
+            LimitField = otherField ?? tried.LimitField,
+            RefusedFields = tried.RefusedFields.Union(harmless),
+        };
+        return true;
+    }
+
+    private static bool TryLowerLimit(GatewayCall call, Grant grant, ProviderError error)
+    {
+        var sent = grant.OutputLimit;
+        var least = grant.Cost.MinOutputTokens;
+        if (call.Lowerings == Lowerings.Length || sent <= least || !grant.Request.MayLower(sent))
+        {
+            return false;
+        }
+
+        var tried = grant.Bounded.Tried;
+        if (RoomInAccount(grant, error) is var (allowed, room))
+        {
+            if (room < least || room >= sent)
+            {
+                return false;
+            }
+
+            call.OutputCeiling = Math.Max(least, room / 2);
+            grant.Bounded.Tried = tried with { AccountTokens = allowed };
+        }
+        else if (error.BlamesOutputLimit)
+        {
+            call.OutputCeiling = Math.Max(least, sent / Lowerings[call.Lowerings]);
+
+            // From any other start, the steps down would end at a limit that is lower than the room needs.
+            var isFromDefault =
+                call.Lowerings == 0 ? sent == grant.Model.DefaultOutputTokens : sent == tried.OutputTokens;
+            grant.Bounded.Tried = tried with { OutputTokens = isFromDefault ? call.OutputCeiling : null };
+        }
+        else
+        {
+            return false;
+        }
+
+        call.Lowerings++;
+        return true;
+    }
+
+    /// <summary>What the account may ask for at once, and what the prompt leaves of that. Null unless the request has asked for more.</summary>
+    private static (long Allowed, long Room)? RoomInAccount(Grant grant, ProviderError error)
+    {
+        if (error.Reading.Oversize is { Allowed: { } stated, Requested: { } requested })
+        {
+            return (stated, stated - Math.Max(0, requested - grant.OutputLimit));
+        }
+
+        return error.Reading.CountedTokensAMinute is { } allowed && grant.CountedTokens > allowed
+            ? (allowed, allowed - grant.Cost.EstimatedTokens)
+            : null;
+    }
+}
