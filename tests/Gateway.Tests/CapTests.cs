@@ -123,7 +123,7 @@ public sealed class CapTests
         await using var attendee = await Attendee.StartAsync(workshop => workshop with { BudgetNanos = Usd(0.05m) });
         attendee.Provider.OutputTokens = 100_000;
         await attendee.Client.ChatAsync(Chat("\"n\":10")).OkAsync();
-        Assert.InRange(attendee.Provider.BillNanos, Usd(0.048m), Usd(0.05m));
+        Assert.InRange(attendee.Provider.BillNanos, Usd(0.047m), Usd(0.05m));
     }
 
     [Fact]

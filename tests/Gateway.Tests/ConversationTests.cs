@@ -165,6 +165,7 @@ public sealed class ConversationTests
     public async Task An_earlier_turn_is_found_however_many_messages_follow_it(int added)
     {
         await using var attendee = await StartAsync();
+        attendee.Provider.Answer = call => call.JsonAsync("""{"usage":{"input_tokens":6000,"output_tokens":1}}""");
         var earlier = string.Join(',', Enumerable.Repeat(UserA, 23));
         await HeldTextsAsync(attendee, $""" "messages":[{earlier}] """);
 

@@ -94,7 +94,7 @@ public sealed class SettlementTests
         await using var attendee = await Attendee.StartAsync(
             new TestSetup { Gateway = new() { CallerStallTimeout = TimeSpan.FromMilliseconds(300) } }
         );
-        var large = Chunk.Replace("wörd", new string('x', 50_000), StringComparison.Ordinal);
+        var large = $$"""{"padding":"{{new string('x', 50_000)}}",{{Chunk[1..]}}""";
         attendee.Provider.Answer = call => call.EventsAsync([.. Enumerable.Repeat(large, 1000), UsageChunk, "[DONE]"]);
 
         using var unread = await attendee.Client.StreamAsync(Streamed);

@@ -28,7 +28,10 @@ internal sealed class Bounder(StoredInput storedInput, EarlierTurns earlierTurns
             ? 0
             : await storedInput.CountTokensAsync(call.Key!, workshop, request, model);
         var conversation = await earlierTurns.MatchAsync(call.Key!, target.Upstream, request, model);
-        var bound = request.BoundAt(model, new(storedTokens, conversation?.SavedTokens ?? 0));
+        var bound = request.BoundAt(
+            model,
+            new(storedTokens, conversation?.SavedTokens ?? 0, target.Upstream.Profile.CountsPromptOnce)
+        );
         return new(workshop, request, target, model, bound, conversation);
     }
 }

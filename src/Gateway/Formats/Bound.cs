@@ -5,12 +5,27 @@ namespace Minter.Gateway.Formats;
 /// <summary>The most input that a request can be billed for, and the output limit to ask a hold for.</summary>
 /// <param name="StoredTokens">The part that the provider adds from earlier responses.</param>
 /// <param name="UnmatchedTokens">The input by its bytes alone, as another model would be held for it.</param>
-internal readonly record struct Bound(long InputTokens, long StoredTokens, long OutputTokens, long UnmatchedTokens);
+internal readonly record struct Bound(long InputTokens, long StoredTokens, long OutputTokens, long UnmatchedTokens)
+{
+    /// <summary>The input that the provider may count again, for further answers to it.</summary>
+    public long RereadTokens { get; init; }
 
-/// <summary>What the key's earlier requests say about this one's input.</summary>
+    public InputFloor Floor { get; init; }
+}
+
+/// <summary>The least that a provider's count of a request's input can be.</summary>
+/// <param name="ToCharge">Below this the count is not believed.</param>
+/// <param name="ToRemember">Below this it may be true, but cannot be that of the whole prompt.</param>
+internal readonly record struct InputFloor(long ToCharge, long ToRemember)
+{
+    public static InputFloor Any => new(1, 1);
+}
+
+/// <summary>What the key's earlier requests and the provider's profile say about this one's input.</summary>
 /// <param name="StoredTokens">What the provider adds from earlier responses.</param>
 /// <param name="SavedTokens">How far the input is known to be below the bound by bytes.</param>
-internal readonly record struct KnownInput(long StoredTokens, long SavedTokens);
+/// <param name="IsCountedOnce">Whether the provider is known to count it once, however many answers it gets.</param>
+internal readonly record struct KnownInput(long StoredTokens, long SavedTokens, bool IsCountedOnce = false);
 
 /// <summary>A prompt that can be compared with earlier ones.</summary>
 /// <param name="OffersTools">Some templates leave tool results out of a prompt that offers no tool.</param>

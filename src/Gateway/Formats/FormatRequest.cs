@@ -125,7 +125,10 @@ internal abstract class FormatRequest(Format format, RequestBody body, string mo
             usage.OutputCostNanos,
             offer.CostNanos(tokens, reply.Images, usage.PromptTokens) + surcharge,
             TokenPrices.CostNanos(tokens.Output, outputPrice) + surcharge
-        );
+        )
+        {
+            ReportedFeeNanos = usage.FeeNanos,
+        };
     }
 
     protected virtual TokenCounts BilledTokens(TokenCounts reported) => reported;

@@ -36,8 +36,10 @@ internal abstract class JsonReply : ReplyFacts
         HasChoices |= mark == Mark.Choice;
         HasError |= mark == Mark.Error;
         _sawChoices |= HasChoices;
+        CountsOneChoice |= mark == Mark.OneCountedChoice;
         SawModel |= mark is not (Mark.Error or Mark.Type);
-        return mark is not (Mark.Envelope or Mark.Choice or Mark.Datum) && !(mark == Mark.Output && SawOutput);
+        return mark is not (Mark.Envelope or Mark.OneCountedChoice or Mark.Choice or Mark.Datum)
+            && !(mark == Mark.Output && SawOutput);
     }
 
     public virtual void Take(Mark mark, ReadOnlySpan<byte> json)
@@ -47,7 +49,8 @@ internal abstract class JsonReply : ReplyFacts
             case Mark.Usage:
                 HasUsage |= Counts.TryOverlay(json);
                 break;
-            case Mark.Output:
+            case Mark.Output or Mark.Text:
+                Text += mark == Mark.Text && json[0] == '"' ? TextSize.Of(json[1..^1]) : default;
                 SawOutput |= json[1..^1].IndexOfAnyExcept(json[0] == '"' ? [] : " \t\r\n"u8) >= 0;
                 break;
             case Mark.Error:
@@ -61,8 +64,8 @@ internal abstract class JsonReply : ReplyFacts
                 var reason = TextOf(json);
                 EndedAnswers += reason is { Length: > 0 } ? 1 : 0;
                 FinishedInError |= reason == "error";
-                ReachedLimit |= reason is "length" or "max_tokens" or "max_output_tokens";
-                SawOutput |= ReachedLimit;
+                CutAnswers += reason is "length" or "max_tokens" or "max_output_tokens" ? 1 : 0;
+                SawOutput |= CutAnswers > 0;
                 break;
             case Mark.Type:
                 Type = TextOf(json);

@@ -21,11 +21,17 @@ internal abstract class ReplyFacts
 
     public bool FinishedInError { get; protected set; }
 
-    /// <summary>Whether the answer ended at its output limit.</summary>
-    public bool ReachedLimit { get; protected set; }
+    /// <summary>How many of its answers have ended at the output limit.</summary>
+    public int CutAnswers { get; protected set; }
 
     /// <summary>How many of its answers have said why they ended.</summary>
     public int EndedAnswers { get; protected set; }
+
+    /// <summary>Of its answers' text, at least.</summary>
+    public TextSize Text { get; protected set; }
+
+    /// <summary>Whether it is from a server whose usage covers only one of several answers.</summary>
+    public bool CountsOneChoice { get; protected set; }
 
     public virtual long? ProviderCostNanos => Usage?.ProviderCostNanos;
 

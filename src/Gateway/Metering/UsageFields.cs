@@ -9,16 +9,19 @@ internal readonly record struct ReportedUsage(TokenCounts Tokens, long PromptTok
     /// <summary>The part of the provider's cost that is for output, where it says.</summary>
     public long? OutputCostNanos { get; init; }
 
-    /// <summary>Cached tokens that cannot be part of the prompt's count, since they are more.</summary>
-    public long CachedBesideTokens { get; init; }
+    /// <summary>The part that is a fee for the request, where it says.</summary>
+    public long? FeeNanos { get; init; }
+
+    /// <summary>Cached tokens that are more than the prompt's count, and are charged as a part of it all the same.</summary>
+    public long CachedBeyondTokens { get; init; }
 
     /// <summary>The part of the output that is images.</summary>
     public long DrawnTokens { get; init; }
 }
 
 /// <summary>
-/// The counts that providers report, under all the names they use. A later value replaces an earlier one; none is ever
-/// summed.
+/// The counts that providers report, under all the names they use. None is ever summed. A stream can repeat a count as zero, and an
+/// object can give one under two names, so the largest value stands.
 /// </summary>
 internal sealed class UsageFields
 {
@@ -33,8 +36,10 @@ internal sealed class UsageFields
     private TokenCounts _otherPasses;
     private decimal? _cost;
     private decimal? _outputCost;
+    private decimal? _fee;
     private decimal? _ownKeyCost;
     private long? _drawn;
+    private bool _hasCacheAtTop;
     private bool _usesOwnKey;
     private bool _isBroken;
 
@@ -50,6 +55,9 @@ internal sealed class UsageFields
         )
             ? dollars
             : _cost;
+
+    /// <summary>For a stream whose usage objects are each of their own piece of work.</summary>
+    public void ForgetCounts() => _input = _output = _total = _cacheRead = _cacheWrite = _cacheWrite1h = null;
 
     /// <summary>False for what is no usage object.</summary>
     public bool TryOverlay(ReadOnlySpan<byte> json)
@@ -81,14 +89,28 @@ internal sealed class UsageFields
             return null;
         }
 
+        // Some relays give the cache's counts beside the prompt's, which shows where one of them is the larger. But the prompt's own
+        // details can be a little larger too, where the provider has cached a prompt of its own and does not bill it.
+        var beyond = Math.Max(0, Math.Max(_cacheRead ?? 0, _cacheWrite ?? 0) - prompt.Value);
+        var isBeside = beyond > (_hasCacheAtTop ? 0 : ModelOffer.DefaultInputOverheadTokens);
+        var read = Math.Min(_cacheRead ?? 0, isBeside ? MaxCount : prompt.Value);
+        var written = Math.Min(_cacheWrite ?? 0, isBeside ? MaxCount : prompt.Value);
+        var beside = isBeside ? read + written : 0;
+
         // Some providers count reasoning in the total alone.
-        var output = needsOutput ? Math.Max(_output ?? 0, (_total - prompt) ?? 0) : 0;
-        var read = Math.Min(_cacheRead ?? 0, prompt.Value);
-        var written = Math.Min(_cacheWrite ?? 0, prompt.Value);
+        var rest = (_total - prompt) ?? 0;
+        var output = needsOutput ? Math.Max(_output ?? 0, rest >= beside + _output ? rest - beside : rest) : 0;
 
         // Where reads and writes together pass the prompt, they are the same tokens, billed as both.
-        var uncached = prompt.Value - (read + written <= prompt ? read + written : Math.Max(read, written));
-        return Reported(new(uncached, output, read, written), prompt.Value, _cacheRead > prompt ? _cacheRead.Value : 0);
+        var inside =
+            isBeside ? 0
+            : read + written <= prompt ? read + written
+            : Math.Max(read, written);
+        return Reported(
+            new(prompt.Value - inside, output, read, written),
+            prompt.Value + beside,
+            isBeside ? 0 : beyond
+        );
     }
 
     /// <summary>Cached tokens come on top of the input count.</summary>
@@ -149,13 +171,14 @@ internal sealed class UsageFields
         new(input, output, _cacheRead ?? 0, Math.Max(0, (_cacheWrite ?? 0) - (_cacheWrite1h ?? 0)), _cacheWrite1h ?? 0);
 
     // No real request has no tokens at all, so zeros are a placeholder.
-    private ReportedUsage? Reported(TokenCounts tokens, long promptTokens, long cachedBeside = 0) =>
+    private ReportedUsage? Reported(TokenCounts tokens, long promptTokens, long cachedBeyond = 0) =>
         tokens.Total == 0
             ? null
             : new(tokens, promptTokens, CostNanos)
             {
                 OutputCostNanos = NanosOf(_outputCost),
-                CachedBesideTokens = cachedBeside,
+                FeeNanos = NanosOf(_fee),
+                CachedBeyondTokens = cachedBeyond,
                 DrawnTokens = _drawn ?? 0,
             };
 
@@ -180,13 +203,15 @@ internal sealed class UsageFields
                     ReadCount(ref reader, ref _total);
                     break;
                 case "cached_tokens" or "num_cached_tokens" or "prompt_cache_hit_tokens" or "cache_read_input_tokens":
-                    ReadCacheCount(ref reader, ref _cacheRead);
+                    ReadCount(ref reader, ref _cacheRead);
+                    _hasCacheAtTop |= isTop;
                     break;
                 case "cache_write_tokens" or "cache_creation_input_tokens":
-                    ReadCacheCount(ref reader, ref _cacheWrite);
+                    ReadCount(ref reader, ref _cacheWrite);
+                    _hasCacheAtTop |= isTop;
                     break;
                 case "ephemeral_1h_input_tokens":
-                    ReadCacheCount(ref reader, ref _cacheWrite1h);
+                    ReadCount(ref reader, ref _cacheWrite1h);
                     break;
                 case "prompt_tokens_details"
                 or "input_tokens_details"
@@ -204,6 +229,9 @@ internal sealed class UsageFields
                     break;
                 case "upstream_inference_completions_cost" or "upstream_inference_output_cost":
                     _outputCost = ReadAmount(ref reader);
+                    break;
+                case "request_cost":
+                    _fee = ReadAmount(ref reader);
                     break;
                 case "iterations" when reader.TokenType == JsonTokenType.StartArray:
                     _otherPasses = ReadOtherPasses(ref reader);
@@ -226,19 +254,11 @@ internal sealed class UsageFields
         }
     }
 
-    /// <summary>One object can give a count under two names, one of them as zero.</summary>
-    private void ReadCacheCount(ref Utf8JsonReader reader, ref long? count)
-    {
-        var earlier = count;
-        ReadCount(ref reader, ref count);
-        count = count == 0 ? earlier ?? 0 : count;
-    }
-
     private void ReadCount(ref Utf8JsonReader reader, ref long? count)
     {
         if (reader.TokenType == JsonTokenType.Number && reader.TryGetDouble(out var number) && number >= 0)
         {
-            count = (long)Math.Min(Math.Ceiling(number), MaxCount);
+            count = Math.Max(count ?? 0, (long)Math.Min(Math.Ceiling(number), MaxCount));
         }
         else
         {

@@ -18,6 +18,12 @@ internal enum Mark
     /// <summary>Anything that the model produced.</summary>
     Output,
 
+    /// <summary>Output that is the text of an answer, or a piece of it. No other watched place repeats it.</summary>
+    Text,
+
+    /// <summary>A member that shows that the server's usage covers only one choice.</summary>
+    OneCountedChoice,
+
     /// <summary>A member that shows that a model's API wrote the reply, whatever it holds.</summary>
     Envelope,
 

@@ -45,7 +45,10 @@ internal static class Charges
         if (grant.Request.KnowsCost(reply, grant.Model, endedWell) || reply.ProviderCostNanos > grant.Hold.AmountNanos)
         {
             var cost = grant.Request.CostOf(reply, grant.Model);
-            return Charge.AtLeast(cost.FileNanos, cost.Tokens, reply.ProviderCostNanos, status);
+            var reported = Charge.AtLeast(cost.FileNanos, cost.Tokens, reply.ProviderCostNanos, status);
+            return UsageCheck.FindsTooLow(grant) && reported.CostNanos <= grant.Hold.AmountNanos
+                ? Charge.Estimated(status)
+                : reported;
         }
 
         if (reply.SawOutput || !(reply.SawError || (endedWell && reply.IsUnderstood)))

@@ -22,10 +22,11 @@ internal sealed class ReplyNotes(
         var reply = grant.Reply;
         if (
             grant.Conversation is { Marks.Length: > 0 } conversation
-            && reply is { Usage: { PromptTokens: > 0 } usage, SawError: false }
+            && reply is { Usage: { } usage, SawError: false }
+            && UsageCheck.CoversWholePrompt(grant, usage)
         )
         {
-            var turn = new Turn(usage.PromptTokens + usage.CachedBesideTokens, time.GetUtcNow(), conversation.Marks);
+            var turn = new Turn(usage.PromptTokens + usage.CachedBeyondTokens, time.GetUtcNow(), conversation.Marks);
             turns.Remember(key, turn, conversation.Continued);
         }
 
@@ -34,7 +35,7 @@ internal sealed class ReplyNotes(
             droppedFields.Add(key.KeyId, names, time.GetUtcNow());
         }
 
-        if (reply.ReachedLimit && grant.OutputLimit < grant.Cost.WantedOutputTokens)
+        if (reply.CutAnswers > 0 && grant.OutputLimit < grant.Cost.WantedOutputTokens)
         {
             refusals.Add(
                 new()
@@ -55,7 +56,7 @@ internal sealed class ReplyNotes(
         }
     }
 
-    /// <summary>Where no usage came, the bounds stand in for it.</summary>
+    /// <summary>Where no usage came that can be believed, the bounds stand in for it.</summary>
     public Task RememberStoredAsync(Grant grant)
     {
         var reply = grant.Reply;
@@ -66,10 +67,11 @@ internal sealed class ReplyNotes(
 
         var keyId = grant.Hold.KeyId;
         var now = time.GetUtcNow();
-        var output = reply.Usage?.Tokens.Output ?? grant.Hold.OutputLimit;
+        var usage = UsageCheck.FindsTooLow(grant) ? null : reply.Usage;
+        var output = usage?.Tokens.Output ?? grant.Hold.OutputLimit;
 
         // Earlier reasoning can be left out of one turn's count and come back in the next.
-        var input = Math.Max(reply.Usage?.PromptTokens ?? grant.Bound.InputTokens, grant.Bound.StoredTokens);
+        var input = Math.Max(usage?.PromptTokens ?? grant.Bound.InputTokens, grant.Bound.StoredTokens);
         var items = reply.ItemIds.Select(id => new StoredItem(keyId, id, output, now));
         return storedItems.RememberAsync(
             items

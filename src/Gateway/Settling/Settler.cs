@@ -7,7 +7,13 @@ using Minter.Ledger.Usage;
 namespace Minter.Gateway.Settling;
 
 /// <summary>The one path by which a held request ends in the ledger.</summary>
-internal sealed class Settler(ILedger ledger, SeenPriceBook seenPrices, ReplyNotes notes, GatewayTelemetry telemetry)
+internal sealed class Settler(
+    ILedger ledger,
+    WorkshopCatalog catalog,
+    SeenPriceBook seenPrices,
+    ReplyNotes notes,
+    GatewayTelemetry telemetry
+)
 {
     public ISettlement Open(GatewayCall call, Grant grant) => new Settlement(this, call, grant);
 
@@ -25,7 +31,7 @@ internal sealed class Settler(ILedger ledger, SeenPriceBook seenPrices, ReplyNot
             // First, so that no request that the settlement lets in is held at the old price.
             if (charge.Outcome == Outcome.Repriced)
             {
-                await seenPrices.NoteAsync(grant.Workshop, grant.Model, grant.Request.CostOf(grant.Reply, grant.Model));
+                await NotePriceAsync(grant);
             }
 
             notes.Take(call, grant);
@@ -40,6 +46,19 @@ internal sealed class Settler(ILedger ledger, SeenPriceBook seenPrices, ReplyNot
         if (remaining is { } nanos && !call.Http.Response.HasStarted)
         {
             ReplyHeaders.WriteRemaining(call.Http.Response.Headers, nanos);
+        }
+    }
+
+    /// <summary>The file may have changed since the call was held. Only what the reply shows against its present prices is news.</summary>
+    private async Task NotePriceAsync(Grant grant)
+    {
+        if (
+            catalog.Find(grant.Workshop.Slug) is { } workshop
+            && workshop.FindModel(grant.Model.Id) is { } model
+            && workshop.UpstreamOf(model).Account == grant.Target.Account
+        )
+        {
+            await seenPrices.NoteAsync(workshop, model, grant.Request.CostOf(grant.Reply, model));
         }
     }
 

@@ -70,6 +70,9 @@ public sealed class ProviderProfile
     /// </summary>
     public string? SignOfOneCountedChoice { get; init; }
 
+    /// <summary>Whether it is known to count a prompt once, however many answers are asked for.</summary>
+    public bool CountsPromptOnce { get; init; }
+
     internal ErrorSigns? Errors { get; init; }
 
     /// <summary>Whether an answer that ends in an error costs nothing, however far it got.</summary>

@@ -19,17 +19,17 @@ public sealed class LiveCheckTests : IDisposable
         (await CheckAsync(provider)).AssertSays(
             0,
             "m: key and id accepted; usage reported (10 in, 16 out); output limit honoured; streams with a "
-                + "tool; default limit of 8192 accepted; serves chat; prices cover the provider's list",
-            "Spent     $0.00055 on this check",
+                + "tool; default limit of 8192 accepted; serves chat; n: 2 gives one answer; prices cover the provider's list",
+            "Spent     $0.00088 on this check",
             "0 warnings"
         );
 
         var calls = provider.Calls.Where(call => call.Target == "/v1/chat/completions").ToList();
-        Assert.Equal([16, 16, 8192], calls.Select(call => call.Limit));
+        Assert.Equal([16, 16, 8192, 16], calls.Select(call => call.Limit));
         Assert.All(calls, call =>
             Assert.Equal(($"Bearer {Key}", "minter"), (call.Headers["Authorization"], call.Headers["User-Agent"]))
         );
-        Assert.Equal(550_000, provider.BillNanos);
+        Assert.Equal(880_000, provider.BillNanos);
     }
 
     [Theory]
@@ -63,6 +63,16 @@ public sealed class LiveCheckTests : IDisposable
         "30,000 tokens a minute to m, which is only 750 for each of 40 keys"
     )]
     [InlineData("anthropic-ratelimit-input-tokens-limit", "30000", "only 750 for each of 40 keys")]
+    [InlineData("x-ratelimit-limit-req-minute", "3", "3 requests a minute")]
+    [InlineData("x-ratelimit-limit-requests-minute", "3", "3 requests a minute")]
+    [InlineData("x-ratelimit-limit-tokens-minute", "30000", "30,000 tokens a minute")]
+    [InlineData(
+        "x-ratelimit-limit-tokens",
+        "200000",
+        "only 24 of 40 keys could call in one minute. Write `default_output_tokens: 4500`"
+    )]
+    [InlineData("anthropic-ratelimit-input-tokens-limit", "200000", "0 warnings")]
+    [InlineData("x-ratelimit-limit-tokens", "400000", "0 warnings")]
     [InlineData("x-ratelimit-limit-requests", "5000", "0 warnings")]
     [InlineData("x-ratelimit-limit-tokens", "-1", "0 warnings")]
     public async Task The_accounts_limits_are_compared_with_the_room(string header, string limit, string finding)
@@ -143,7 +153,22 @@ public sealed class LiveCheckTests : IDisposable
     [InlineData(200, "<html>", 1, "is not JSON")]
     [InlineData(400, $$$"""{"error":{"message":"{{{Key}}} may not"}}""", 1, "[the key] may not")]
     [InlineData(401, """{"error":{"message":"Bad key sk-lab-01***"}}""", 1, "rejects the key in LAB_KEY")]
-    [InlineData(402, "{}", 1, "out of credit")]
+    [InlineData(401, "{}", 1, "Copy a working key from the provider's console into LAB_KEY")]
+    [InlineData(402, "{}", 1, "Add credit there")]
+    [InlineData(404, "Not found", 1, "Check base_url")]
+    [InlineData(403, "No entry", 1, "status 403. It said: No entry")]
+    [InlineData(
+        429,
+        """{"message":"Requests per day limit exceeded"}""",
+        1,
+        "daily quota for `m`. Move to a higher plan"
+    )]
+    [InlineData(
+        200,
+        """{"usage":{"prompt_tokens":10,"completion_tokens":16,"cost":0.00517}}""",
+        1,
+        "Write `price_per_request: 0.005`"
+    )]
     public async Task What_would_break_the_event_is_named_and_the_key_is_not(
         int status,
         string reply,
@@ -156,7 +181,27 @@ public sealed class LiveCheckTests : IDisposable
         var outcome = await CheckAsync(provider);
 
         outcome.AssertSays(code, finding);
-        Assert.DoesNotContain("sk-lab", outcome.Out + outcome.Error, StringComparison.Ordinal);
+        Assert.DoesNotMatch("sk-lab|the organizer", outcome.Out + outcome.Error);
+    }
+
+    [Theory]
+    [InlineData(2, "length", "usage for n: 2 covers both answers", 32)]
+    [InlineData(2, "length", "usage for n: 2 does not cover both answers, so such calls are charged their whole hold")]
+    [InlineData(2, "stop", "With n: 2 the provider reported 16 output tokens, no more than for one answer")]
+    [InlineData(1, "length", "n: 2 gives one answer")]
+    [InlineData(0, "length", "n: 2 is refused")]
+    public async Task It_asks_for_two_answers_and_says_what_it_found(int choices, string finish, string finding, int reported = 16)
+    {
+        var answers = string.Join(
+            ',',
+            Enumerable.Repeat($$"""{"message":{"content":"1"},"finish_reason":"{{finish}}"}""", choices)
+        );
+        await using var provider = await ListingProvider.StartAsync(call =>
+            call.Body["n"] is null ? call.CompleteChatAsync()
+            : choices == 0 ? call.JsonAsync("""{"error":{"message":"n must be 1"}}""", 400)
+            : call.JsonAsync($$"""{"choices":[{{answers}}],"usage":{"prompt_tokens":10,"completion_tokens":{{reported}} } }""")
+        );
+        (await CheckAsync(provider)).AssertSays(0, finding);
     }
 
     [Theory]

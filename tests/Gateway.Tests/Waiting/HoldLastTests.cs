@@ -256,6 +256,7 @@ public sealed class HoldLastTests
         await using var attendee = await Attendee.StartAsync(
             new TestSetup { Configure = host => host.Services.AddSingleton<ITurnBook, FailingTurns>() }
         );
+        attendee.Provider.InputTokens = 700;
 
         using var response = await attendee.Client.ChatAsync(Expect.ChatOf($"\"{new string('x', 5000)}\""));
 

@@ -18,13 +18,19 @@ internal sealed class Lab(Deployment deployment) : IAsyncDisposable
 
     private int _attendees;
 
-    public static async Task<Lab> StartAsync(string serverUrl, decimal budget = 2, decimal cap = 1000)
+    public static async Task<Lab> StartAsync(
+        string serverUrl,
+        decimal budget = 2,
+        decimal cap = 1000,
+        string block = "upstream",
+        int maxOutputTokens = 1024
+    )
     {
         var yaml = FormattableString.Invariant(
             $$"""
             slug: lab
             name: Local models
-            upstream:
+            {{block}}:
               base_url: {{serverUrl}}/v1
               formats: [chat, responses, messages]
               budget_usd: {{budget}}
@@ -36,7 +42,7 @@ internal sealed class Lab(Deployment deployment) : IAsyncDisposable
                   price_in_per_mtok: {{InputPrice}}
                   price_cache_read_per_mtok: {{CacheReadPrice}}
                   price_out_per_mtok: {{OutputPrice}}
-                  max_output_tokens: 1024
+                  max_output_tokens: {{maxOutputTokens}}
                 - {id: {{EmbeddingModel}}, price_in_per_mtok: {{InputPrice}}, price_out_per_mtok: 0}
                 - {id: {{ImageModel}}, price_per_image: {{ImagePrice}}}
             """
@@ -70,6 +76,14 @@ internal sealed class Lab(Deployment deployment) : IAsyncDisposable
             own.Sum(row => row.OutputTokens),
             (decimal)key["spent_usd"]!
         );
+    }
+
+    /// <summary>In dollars, estimates included, once nothing is held.</summary>
+    public async Task<decimal> SpentAsync(Access attendee)
+    {
+        using var holder = Http.Client(attendee.Url, attendee.Key);
+        await deployment.SettledRowsAsync();
+        return (decimal)(await holder.GetAsync("/v1/key").JsonAsync())["spent_usd"]!;
     }
 
     public ValueTask DisposeAsync() => deployment.DisposeAsync();

@@ -36,6 +36,11 @@ internal sealed class LlamaServer : IDisposable
         return (result, new(after.Read - before.Read, after.Written - before.Written));
     }
 
+    /// <summary>Its steps since it started: one for a short prompt and the first token, and one for each further token. A stopped answer's count too.</summary>
+    public Task<long> DecodedAsync() => MetricAsync("n_decode_total");
+
+    public async Task<bool> IsIdleAsync() => await MetricAsync("requests_processing") == 0;
+
     public async Task<int> TokensInAsync(string text)
     {
         var reply = await _client
@@ -50,14 +55,12 @@ internal sealed class LlamaServer : IDisposable
         _program.Dispose();
     }
 
-    private async Task<Counts> CountsAsync()
-    {
-        var metrics = await _client.GetStringAsync("/metrics");
-        long Total(string name) =>
-            long.Parse(
-                Regex.Match(metrics, $@"(?m)^llamacpp:{name}_total (\d+)$").Groups[1].Value,
-                CultureInfo.InvariantCulture
-            );
-        return new(Total("prompt_tokens"), Total("tokens_predicted"));
-    }
+    private async Task<Counts> CountsAsync() =>
+        new(await MetricAsync("prompt_tokens_total"), await MetricAsync("tokens_predicted_total"));
+
+    private async Task<long> MetricAsync(string name) =>
+        long.Parse(
+            Regex.Match(await _client.GetStringAsync("/metrics"), $@"(?m)^llamacpp:{name} (\d+)$").Groups[1].Value,
+            CultureInfo.InvariantCulture
+        );
 }

@@ -9,6 +9,10 @@ internal sealed class ChoicesReply(bool wantsUsageChunk) : JsonReply
     private static readonly Watch Watched = new([
         ("usage", Mark.Usage),
         .. KnownProviders.All.SelectMany(profile => profile.UsagePaths).Select(path => (path, Mark.Usage)),
+        .. KnownProviders
+            .All.Select(profile => profile.SignOfOneCountedChoice)
+            .OfType<string>()
+            .Select(path => (path, Mark.OneCountedChoice)),
         ("error", Mark.Error),
         ("id", Mark.Envelope),
         ("model", Mark.Envelope),
@@ -17,11 +21,13 @@ internal sealed class ChoicesReply(bool wantsUsageChunk) : JsonReply
         ("choices[].usage", Mark.Usage),
         ("choices[].error", Mark.Error),
         ("choices[].finish_reason", Mark.Finish),
-        ("choices[].text", Mark.Output),
+        ("choices[].text", Mark.Text),
+        ("choices[].delta.content", Mark.Text),
         ("choices[].delta.role", Mark.None),
         ("choices[].delta.usage", Mark.Usage),
         ("choices[].delta.images[]", Mark.Datum),
         ("choices[].delta.*", Mark.Output),
+        ("choices[].message.content", Mark.Text),
         ("choices[].message.role", Mark.None),
         ("choices[].message.images[]", Mark.Datum),
         ("choices[].message.*", Mark.Output),

@@ -10,6 +10,8 @@ namespace Minter.Gateway.Formats.Common;
 internal abstract class JsonRequest(Format format, RequestBody body, RequestScan scan)
     : FormatRequest(format, body, scan.Model, scan.Dropped)
 {
+    private InputFloor? _floor;
+
     protected JsonRequest(Format format, Incoming incoming, Shape fields)
         : this(format, incoming.Body, Read(incoming, fields)) { }
 
@@ -49,13 +51,14 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
         var context = offer.ContextTokens * Scan.Prompts;
         var mayFillContext = Scan.FileParam is not null || offer.Traits.HasFlag(ModelTraits.Searches);
         var input = mayFillContext ? context ?? counted : Math.Min(counted, context ?? counted);
-        return new(input, known.StoredTokens, 0, unmatched);
+        return new(input, known.StoredTokens, 0, unmatched) { Floor = FloorAt(offer) };
     }
 
     /// <summary>The input and the fee for the request. A format that is billed for output adds that.</summary>
     public override Price PriceOf(Bound bound, ModelOffer offer) =>
         new(
-            TokenPrices.CostNanos(bound.InputTokens, Dearest(offer, bound, InputPrice)) + offer.PerRequestNanos,
+            TokenPrices.CostNanos(bound.InputTokens + bound.RereadTokens, Dearest(offer, bound, InputPrice))
+                + offer.PerRequestNanos,
             LikelyInputTokens: (Scan.TextBytes / 4) + bound.StoredTokens
         );
 
@@ -102,6 +105,9 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
 
     /// <summary>Per million tokens.</summary>
     protected virtual long InputPrice(TokenPrices prices) => Math.Max(prices.Input, prices.CacheRead);
+
+    /// <summary>It is measured before any edit, and kept for a changed file.</summary>
+    protected virtual InputFloor FloorAt(ModelOffer offer) => _floor ??= PromptSize.FloorOf(Body.Bytes, Scan, offer);
 
     /// <summary>Appends the members that keep the bill within the hold, each after a comma.</summary>
     protected virtual void AddMembers(StringBuilder json, Sending sending) { }

@@ -23,7 +23,13 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
     public override Bound BoundAt(ModelOffer offer, KnownInput known)
     {
         var bound = base.BoundAt(offer, known);
-        return bound with { OutputTokens = OutputLimit(offer, bound.InputTokens / Scan.Prompts) };
+        return bound with
+        {
+            OutputTokens = OutputLimit(offer, bound.InputTokens / Scan.Prompts),
+            RereadTokens = known.IsCountedOnce
+                ? 0
+                : (Scan.Choices - 1) * Math.Min(bound.InputTokens, bound.UnmatchedTokens - offer.InputOverheadTokens),
+        };
     }
 
     public override Price PriceOf(Bound bound, ModelOffer offer)

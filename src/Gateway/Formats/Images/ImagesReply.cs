@@ -42,6 +42,7 @@ internal sealed class ImagesReply : JsonReply
                     sum.ProviderCostNanos + usage.ProviderCostNanos
                 )
                 : usage;
+            Counts.ForgetCounts();
         }
 
         return true;

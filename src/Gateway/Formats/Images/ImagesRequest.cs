@@ -27,6 +27,9 @@ internal sealed class ImagesRequest(ImagesFormat format, Incoming incoming)
 
     public override ReplyFacts WatchReply() => new ImagesReply();
 
+    /// <summary>Some image models count no input at all.</summary>
+    protected override InputFloor FloorAt(ModelOffer offer) => default;
+
     protected override Refusal? MisfitOf(ModelOffer offer) =>
         offer is { PerImageNanos: null, PerRequestNanos: 0, Prices: { Input: > 0, Output: 0 } }
             ? Refuse.Invalid(

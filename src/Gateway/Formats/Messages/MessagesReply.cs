@@ -13,10 +13,19 @@ internal class MessagesReply : JsonReply
         ("model", Mark.Envelope),
         ("stop_reason", Mark.Finish),
         ("delta.stop_reason", Mark.Finish),
-        ("content", Mark.Output)
+        ("delta.text", Mark.Text),
+        ("content", Mark.Envelope),
+        ("content[]", Mark.Datum),
+        ("content[].text", Mark.Text)
     );
 
     public override Watch Places => Watched;
+
+    public override bool Begin(Mark mark)
+    {
+        SawOutput |= mark == Mark.Datum;
+        return base.Begin(mark);
+    }
 
     // The usage in message_start knows nothing of the output yet.
     protected override bool Interpret(bool isEvent)

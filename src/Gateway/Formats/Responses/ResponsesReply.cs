@@ -14,6 +14,8 @@ internal sealed class ResponsesReply : JsonReply
         ("response.incomplete_details.reason", Mark.Finish),
         ("output[]", Mark.Datum),
         ("output[].id", Mark.ItemId),
+        ("output[].content[].text", Mark.Text),
+        ("delta", Mark.Text),
         ("response.id", Mark.ResponseId),
         ("response.usage", Mark.Usage),
         ("response.error", Mark.Error),

@@ -12,6 +12,7 @@ internal static partial class Profiles
             ExampleUrl = "https://NAME.openai.azure.com/openai/v1",
             CatalogId = "azure",
             Formats = ["responses"],
+            CountsPromptOnce = true,
             Errors = new() { RefusedNames = error => error.NamesIn(AzureUnknownField()) },
 
             // It bills what its filter has read, and a request that it gives up on.

@@ -21,6 +21,7 @@ internal static partial class Profiles
             CatalogId = "mistral",
             RequestLimitHeaders = [MistralRequests],
             TokenLimitHeaders = [TokensAMinute],
+            CountsPromptOnce = true,
             Errors = new()
             {
                 Kind = error =>

@@ -48,6 +48,7 @@ internal static partial class Profiles
             },
             Hosts = ["openai.com"],
             Formats = ["responses"],
+            CountsPromptOnce = true,
             WrongLimitField = (ProviderPreset.MaxTokens, OpenAIRefusesMaxTokens),
             TraitsAnywhere = id =>
                 (OpenAISearch().IsMatch(id) ? ModelTraits.Searches : 0)

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Runtime.InteropServices;
 using Microsoft.Extensions.Logging;
 using Minter.Ledger.Holds;
 
@@ -15,9 +16,6 @@ public sealed partial class SeenPriceBook(
     ILogger<SeenPriceBook> logger
 )
 {
-    /// <summary>Less than this can be a provider's rounding, which says nothing of its rates.</summary>
-    private const long LeastExcessNanos = 1000;
-
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan AfterOutage = TimeSpan.FromSeconds(10);
 
@@ -54,18 +52,22 @@ public sealed partial class SeenPriceBook(
         });
     }
 
-    /// <summary>Returns once every node will hold at the rate that this cost shows, or the database has failed. It never throws.</summary>
+    /// <summary>Returns once every node will hold at the price that this cost shows, or the database has failed. It never throws.</summary>
     public async Task NoteAsync(Workshop workshop, ModelOffer model, ReportedCost cost)
     {
-        if (cost.ReportedNanos - cost.FileNanos < LeastExcessNanos)
+        var known = Of(workshop);
+        SeenPrice? seen;
+        lock (known.Reading)
         {
-            return;
+            seen = known.Prices.GetValueOrDefault(model.Id) is { } earlier && earlier.AppliesTo(model) ? earlier : null;
+            var excess = CollectionsMarshal.GetValueRefOrAddDefault(known.Excesses, model.Id, out _) ??= new();
+            if (excess.Read(workshop.Slug, model, cost, seen) is { } shown)
+            {
+                seen = known.Prices.AddOrUpdate(model.Id, shown, (_, own) => shown.AtLeast(own));
+            }
         }
 
-        var known = Of(workshop);
-        var shown = SeenPrice.From(workshop.Slug, model, cost);
-        var seen = known.Prices.AddOrUpdate(model.Id, shown, (_, own) => shown.AtLeast(own));
-        if (known.Recorded.GetValueOrDefault(model.Id) != seen)
+        if (seen is not null && known.Recorded.GetValueOrDefault(model.Id) != seen)
         {
             await TryAsync(known, () => RecordAsync(workshop, model, known));
         }
@@ -138,6 +140,10 @@ public sealed partial class SeenPriceBook(
         public ConcurrentDictionary<string, SeenPrice> Prices { get; } = new();
 
         public ConcurrentDictionary<string, SeenPrice> Recorded { get; } = new();
+
+        public Dictionary<string, CostExcess> Excesses { get; } = [];
+
+        public Lock Reading { get; } = new();
 
         public AsyncLock Recording { get; } = new();
 

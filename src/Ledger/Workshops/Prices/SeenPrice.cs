@@ -89,6 +89,8 @@ public sealed record SeenPrice(
         + "but calls that were already running can pass the cap. "
         + $"Write {string.Join(" and ", Corrections(model).Select(price => Setting(price.Field, price.Seen)))}.";
 
+    internal bool IsOnlyFee(ModelOffer model) => Corrections(model).All(price => price.Field == "price_per_request");
+
     /// <summary>The dearer of the two in each price, unless the other is of an earlier file.</summary>
     internal SeenPrice AtLeast(SeenPrice? other) =>
         other?.FilePrices != FilePrices
@@ -150,4 +152,8 @@ public readonly record struct ReportedCost(
     long? ReportedOutputNanos,
     long FileNanos,
     long FileOutputNanos
-);
+)
+{
+    /// <summary>The part of the reported cost that is a fee for the request, where the provider tells that.</summary>
+    public long? ReportedFeeNanos { get; init; }
+}

@@ -4,27 +4,31 @@ using Minter.Ledger.Providers;
 
 namespace Minter.Checking.Live;
 
-/// <summary>What a reply's headers say that the whole account may send to its model in a minute.</summary>
-internal sealed record AccountLimits(long? Requests, long? Tokens)
+/// <summary>Holds what the account may send to a model in a minute against the room.</summary>
+internal sealed record AccountLimits(RateLimits Limits)
 {
     /// <summary>A short prompt and its answer. One turn of a coding agent is ten times that.</summary>
     private const long SmallCallTokens = 2000;
 
+    private const long ShortPromptTokens = 500;
+    private const long ShortestUsefulLimit = 256;
+
+    private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
+
     public static AccountLimits In(HttpResponseHeaders headers, Upstream upstream) =>
         new(
-            upstream.Profile.LimitsRequestsByDay
-                ? null
-                : First(headers, "x-ratelimit-limit-requests", profile => profile.RequestLimitHeaders),
-            First(headers, "x-ratelimit-limit-tokens", profile => profile.TokenLimitHeaders)
+            RateLimits.In(
+                name => headers.NonValidated.TryGetValues(name, out var values) ? values.ToString() : null,
+                upstream.Profile
+            )
         );
 
     public void CompareWithRoom(Workshop workshop, ModelOffer model, ModelReport report)
     {
         var room = workshop.RoomSize;
-        var invariant = CultureInfo.InvariantCulture;
         void Compare(long? allowed, string unit, long eachNeeds, string share)
         {
-            var said = string.Create(invariant, $"{allowed:N0} {unit} a minute");
+            var said = string.Create(Invariant, $"{allowed:N0} {unit} a minute");
             report.Notes.AddRange(allowed is null ? [] : [$"the account may send {said}"]);
             if (allowed < room * eachNeeds)
             {
@@ -36,30 +40,38 @@ internal sealed record AccountLimits(long? Requests, long? Tokens)
             }
         }
 
-        Compare(Requests, "requests", 1, "less than one");
+        Compare(Limits.Requests, "requests", 1, "less than one");
         Compare(
-            Tokens,
+            Limits.Tokens,
             "tokens",
             SmallCallTokens,
-            string.Create(invariant, $"only {Tokens / Math.Max(1, room ?? 1):N0}")
+            string.Create(Invariant, $"only {Limits.Tokens / Math.Max(1, room ?? 1):N0}")
         );
+        if (
+            Limits is { CountsOutputLimit: true, Tokens: { } tokens }
+            && model.Prices is not { Input: > 0, Output: 0 }
+            && room > 0
+        )
+        {
+            CompareWithOutputLimit(tokens, room.Value, model, report);
+        }
     }
 
-    // Azure sends 0 or -1 where it does not know.
-    private static long? First(
-        HttpResponseHeaders headers,
-        string usual,
-        Func<ProviderProfile, IEnumerable<string>> others
-    ) =>
-        KnownProviders
-            .All.SelectMany(others)
-            .Prepend(usual)
-            .Select(name =>
-                headers.NonValidated.TryGetValues(name, out var values)
-                && long.TryParse(values.ToString(), CultureInfo.InvariantCulture, out var limit)
-                && limit > 0
-                    ? limit
-                    : (long?)null
-            )
-            .FirstOrDefault(limit => limit is not null);
+    private static void CompareWithOutputLimit(long tokens, long room, ModelOffer model, ModelReport report)
+    {
+        var served = tokens / model.DefaultOutputTokens;
+        var fitting = Math.Max(ShortestUsefulLimit, ((tokens / room) - ShortPromptTokens) / 100 * 100);
+        if (served < room && fitting < model.DefaultOutputTokens)
+        {
+            report.Warn(
+                "default_output_tokens",
+                string.Create(
+                    Invariant,
+                    $"A call with no limit of its own gets one of {model.DefaultOutputTokens:N0} tokens. Most providers count all of "
+                        + $"that against the account's {tokens:N0} a minute, however short the answer, so only {Math.Max(1, served):N0} "
+                        + $"of {room:N0} keys could call in one minute. Write `default_output_tokens: {fitting}`, or ask for a higher limit."
+                )
+            );
+        }
+    }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Minter.Ledger.Prices;
 using Minter.Ledger.Providers;
 using Minter.Ledger.Usage;
@@ -54,6 +55,10 @@ internal sealed class ModelTrial(Rehearsal rehearsal, Upstream upstream, ModelOf
             CheckLimitWasReached(first);
             await TryAsAgentsDoAsync(format);
             await TryFormatsAsync(format);
+            if (format == "chat")
+            {
+                await TryTwoAnswersAsync(first.Row);
+            }
         }
 
         return first;
@@ -99,6 +104,37 @@ internal sealed class ModelTrial(Rehearsal rehearsal, Upstream upstream, ModelOf
         }
     }
 
+    /// <param name="single">The same question's usage for one answer.</param>
+    private async Task TryTwoAnswersAsync(UsageRow single)
+    {
+        var call = await rehearsal.CallAsync(TrialRequests.PathOf("chat"), TrialRequests.TwoAnswers(model.Id));
+        var answers = LooseJson.Parse(call.Body).At("choices").Items().Count();
+        if (call is not { Failure: null, Row: { } row })
+        {
+            report.Notes.Add("n: 2 is refused");
+        }
+        else if (answers < 2)
+        {
+            report.Notes.Add("n: 2 gives one answer");
+        }
+        else if (row.Outcome == Outcome.Estimated)
+        {
+            report.Notes.Add("usage for n: 2 does not cover both answers, so such calls are charged their whole hold");
+        }
+        else if (row.OutputTokens > single.OutputTokens || row.CostNanos == 0)
+        {
+            report.Notes.Add("usage for n: 2 covers both answers");
+        }
+        else
+        {
+            report.Warn(
+                "id",
+                $"With n: 2 the provider reported {row.OutputTokens} output tokens, no more than for one answer. Minter cannot always "
+                    + "see that from a reply, so calls for several answers can pass the cap. Leave room under it."
+            );
+        }
+    }
+
     private async Task TryFormatsAsync(string tried)
     {
         List<string> served = [];
@@ -132,7 +168,7 @@ internal sealed class ModelTrial(Rehearsal rehearsal, Upstream upstream, ModelOf
         {
             report.Error(
                 "id",
-                $"{what} got a reply with no token counts, so each such call would be charged its whole hold. "
+                $"{what} got a reply with no token counts, or with counts too low to be true, so each such call would be charged its whole hold. "
                     + "Turn usage reports on at the provider, or choose another model."
             );
         }
@@ -163,10 +199,17 @@ internal sealed class ModelTrial(Rehearsal rehearsal, Upstream upstream, ModelOf
         var ours = model.CostNanos(new(row.InputTokens, row.OutputTokens, row.CacheReadTokens, row.CacheWriteTokens));
         if (row.ProviderCostNanos is { } theirs && PriceCautions.IsTooLow(ours, theirs))
         {
+            var seen = await rehearsal.SeenPriceAsync(model);
+            var isFee = seen?.Corrections(model).ToList() is [("price_per_request", _, _)];
             report.Error(
-                "price_in_per_mtok",
-                $"{what} was billed {Nanos.FormatExact(theirs)}, and the file's prices give "
-                    + $"{Nanos.FormatExact(ours)}. Raise them, or the bill can pass the cap."
+                isFee ? "price_per_request" : "price_in_per_mtok",
+                $"{what} was billed {Nanos.FormatExact(theirs)}, and the file's prices give {Nanos.FormatExact(ours)}. "
+                    + (
+                        isFee
+                            ? $"Write `price_per_request: {Nanos.ToDollars(seen!.PerRequestNanos).ToString(CultureInfo.InvariantCulture)}`"
+                            : "Raise them"
+                    )
+                    + ", or the bill can pass the cap."
             );
         }
 
@@ -188,7 +231,8 @@ internal sealed class ModelTrial(Rehearsal rehearsal, Upstream upstream, ModelOf
             report.Warn(
                 "id",
                 $"The answer ended by itself after {call.Row.OutputTokens} tokens, "
-                    + $"so the output limit of {TrialRequests.Limit} was not put to the test. Run the check again."
+                    + $"so the output limit of {TrialRequests.Limit} was not put to the test. "
+                    + $"See in the provider's documents that it honours {upstream.OutputLimitField}."
             );
         }
     }

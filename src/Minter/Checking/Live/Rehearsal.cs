@@ -9,6 +9,8 @@ using Minter.Hosting;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Networking;
+using Minter.Ledger.Prices;
+using Minter.Ledger.Refusals;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 using Minter.Ledger.WorkshopFiles.Values;
@@ -17,7 +19,7 @@ using Minter.Providers;
 namespace Minter.Checking.Live;
 
 /// <summary>What came of a call through the gateway.</summary>
-/// <param name="Failure">The error as an attendee would see it.</param>
+/// <param name="Failure">What went wrong, in words for the organizer.</param>
 /// <param name="Row">Null for a call that the gateway refused itself.</param>
 internal sealed record Rehearsed(
     int Status,
@@ -37,6 +39,7 @@ internal sealed class Rehearsal : IAsyncDisposable
     private readonly WebApplication _app;
     private readonly Workshop _workshop;
     private HttpResponseHeaders? _providerHeaders;
+    private Refusal? _refusal;
 
     private Rehearsal(Workshop workshop, Func<string, string?> readVariable, Outbound outbound, TimeProvider time)
     {
@@ -51,6 +54,7 @@ internal sealed class Rehearsal : IAsyncDisposable
             {
                 RequestTimeout = TimeSpan.FromMinutes(2),
                 WatchProviderHeaders = headers => _providerHeaders = headers,
+                WatchRefusals = refusal => _refusal = refusal,
             },
             Portal = new()
             {
@@ -105,6 +109,7 @@ internal sealed class Rehearsal : IAsyncDisposable
 
     public async Task<Rehearsed> CallAsync(string path, string json)
     {
+        _refusal = null;
         using var request = new HttpRequestMessage(HttpMethod.Post, $"/v1{path}")
         {
             Content = new StringContent(json, Encoding.UTF8, "application/json"),
@@ -130,12 +135,20 @@ internal sealed class Rehearsal : IAsyncDisposable
             (int)response.StatusCode,
             body,
             last.At("error", "code").Text(),
-            hasFailed ? $"{Quote.Bare(said ?? body, 600)} (status {(int)response.StatusCode})" : null,
+            hasFailed
+                ? ForOrganizer(_refusal) ?? $"{Quote.Bare(said ?? body, 600)} (status {(int)response.StatusCode})"
+                : null,
             long.Parse(Header("x-minter-output-limit") ?? "0", CultureInfo.InvariantCulture),
             row,
             Interlocked.Exchange(ref _providerHeaders, null)
         );
     }
+
+    /// <summary>Null unless its replies have shown the model to cost more than the file says.</summary>
+    public async Task<SeenPrice?> SeenPriceAsync(ModelOffer model) =>
+        (await _app.Services.GetRequiredService<SeenPriceBook>().ReadAsync(_workshop))
+            .Find(pair => pair.Model.Id == model.Id)
+            .Seen;
 
     public async ValueTask DisposeAsync()
     {
@@ -144,6 +157,26 @@ internal sealed class Rehearsal : IAsyncDisposable
         await _app.DisposeAsync();
         _data.Delete(recursive: true);
     }
+
+    /// <summary>A refusal's message sends attendees to the organizer, who is the one to read this. Null where the message serves.</summary>
+    private static string? ForOrganizer(Refusal? refusal) =>
+        refusal switch
+        {
+            { Cause: { } cause } => string.Join(
+                ' ',
+                new[]
+                {
+                    cause,
+                    refusal.Quotation is { } words ? $"It said: {Quote.Bare(words, 600)}" : null,
+                    refusal.Remedy,
+                }.OfType<string>()
+            ),
+            { Status: 402 } =>
+                "A fresh key cannot pay for it. Check the model's prices, or raise budget_usd and cap_usd.",
+            { Status: 429 } =>
+                "The provider was too busy for it for the whole wait. Run the check again, or ask it for a higher limit.",
+            _ => null,
+        };
 
     private async Task<UsageRow?> RowAsync(string? id)
     {

@@ -18,6 +18,13 @@ internal static class TrialRequests
     public static string WithoutLimit(string format, string model) =>
         Asking(format, model, "Answer with the one word: ready").ToJsonString();
 
+    public static string TwoAnswers(string model)
+    {
+        var body = Limited("chat", model);
+        body["n"] = 2;
+        return body.ToJsonString();
+    }
+
     public static string StreamedWithTool(string format, string model)
     {
         const string Schema = """{"type":"object","properties":{"text":{"type":"string"}}}""";
