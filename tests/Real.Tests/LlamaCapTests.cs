@@ -93,7 +93,9 @@ public sealed class LlamaCapTests(Machine machine) : IAsyncLifetime, IDisposable
 
         await stop.CancelAsync();
 
-        await ((Task)left).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await ((Task)left).ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
+        );
         var spent = await lab.SpentAsync(attendee);
         await Eventually.TrueAsync(_server.IsIdleAsync);
         var decoded = await _server.DecodedAsync();

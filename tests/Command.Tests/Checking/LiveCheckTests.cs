@@ -190,7 +190,12 @@ public sealed class LiveCheckTests : IDisposable
     [InlineData(2, "stop", "With n: 2 the provider reported 16 output tokens, no more than for one answer")]
     [InlineData(1, "length", "n: 2 gives one answer")]
     [InlineData(0, "length", "n: 2 is refused")]
-    public async Task It_asks_for_two_answers_and_says_what_it_found(int choices, string finish, string finding, int reported = 16)
+    public async Task It_asks_for_two_answers_and_says_what_it_found(
+        int choices,
+        string finish,
+        string finding,
+        int reported = 16
+    )
     {
         var answers = string.Join(
             ',',
@@ -199,7 +204,9 @@ public sealed class LiveCheckTests : IDisposable
         await using var provider = await ListingProvider.StartAsync(call =>
             call.Body["n"] is null ? call.CompleteChatAsync()
             : choices == 0 ? call.JsonAsync("""{"error":{"message":"n must be 1"}}""", 400)
-            : call.JsonAsync($$"""{"choices":[{{answers}}],"usage":{"prompt_tokens":10,"completion_tokens":{{reported}} } }""")
+            : call.JsonAsync(
+                $$"""{"choices":[{{answers}}],"usage":{"prompt_tokens":10,"completion_tokens":{{reported}} } }"""
+            )
         );
         (await CheckAsync(provider)).AssertSays(0, finding);
     }

@@ -133,6 +133,31 @@ public sealed class AttentionTests
     }
 
     [Fact]
+    public async Task One_call_that_meets_a_spent_daily_quota_tells_the_organizer_though_other_models_answer()
+    {
+        await using var minter = await TestMinter.StartAsync(workshop: workshop =>
+            workshop with
+            {
+                Models = [TestWorkshop.M, TestWorkshop.Model("other", 1, 10)],
+            }
+        );
+        using var organizer = await minter.OrganizerAsync();
+        var key = (await minter.IssueKeyAsync()).Secret;
+        minter.Provider.Answer = call =>
+            (string?)call.Body["model"] == "m"
+                ? call.JsonAsync("""{"message":"Tokens per day limit exceeded"}""", 429)
+                : call.CompleteChatAsync();
+
+        await minter.CallAsync(key);
+        await minter.CallAsync(key, Http.Hello.Replace("\"m\"", "\"other\"", StringComparison.Ordinal));
+
+        Assert.StartsWith(
+            "The provider is failing for m The workshop's account has used up the provider's daily quota for",
+            (await organizer.OpenAsync(Room.Dashboard)).Of(".needs .error")
+        );
+    }
+
+    [Fact]
     public async Task A_near_cap_and_a_near_end_each_have_a_fix_and_the_files_warnings_follow_what_is_in_force()
     {
         await using var minter = await TestMinter.StartAsync(workshop: workshop =>
@@ -168,7 +193,7 @@ public sealed class AttentionTests
             }
         );
         using var organizer = await minter.OrganizerAsync();
-        (minter.Provider.InputTokens, minter.Provider.OutputTokens) = (870_000, 0);
+        (minter.Provider.InputTokens, minter.Provider.OutputTokens) = (869_900, 10);
         await minter.CallAsync((await minter.IssueKeyAsync()).Secret);
 
         var page = await organizer.OpenAsync(Room.Dashboard);

@@ -18,7 +18,7 @@ public sealed class DashboardTests
         );
         using var organizer = await minter.OrganizerAsync();
         var key = await minter.IssueKeyAsync();
-        (minter.Provider.InputTokens, minter.Provider.OutputTokens) = (0, 5000);
+        (minter.Provider.InputTokens, minter.Provider.OutputTokens) = (10, 4999);
         for (var minute = 0; minute < 20; minute += 2)
         {
             await minter.CallAsync(key.Secret);
@@ -85,7 +85,7 @@ public sealed class DashboardTests
             call => call.CompleteChatAsync(async () => midway = await organizer.OpenAsync(Room.Dashboard)),
             call => call.JsonAsync("""{"error":{"message":"slow down"}}""", 429),
             call => call.JsonAsync("""{"choices":[{"message":{"content":"no usage"}}]}"""),
-            call => call.JsonAsync("""{"choices":[],"usage":{"prompt_tokens":0,"completion_tokens":100000}}"""),
+            call => call.JsonAsync("""{"choices":[],"usage":{"prompt_tokens":10,"completion_tokens":99999}}"""),
         ];
         foreach (var answer in answers)
         {
@@ -125,7 +125,7 @@ public sealed class DashboardTests
         using var organizer = await minter.OrganizerAsync();
         var key = (await minter.IssueKeyAsync()).Secret;
         minter.Provider.Answer = call =>
-            call.JsonAsync("""{"choices":[],"usage":{"prompt_tokens":0,"completion_tokens":1000,"cost":0.01}}""");
+            call.JsonAsync("""{"choices":[],"usage":{"prompt_tokens":10,"completion_tokens":999,"cost":0.01}}""");
         async Task<List<string>> WarningsAfterCallsAsync()
         {
             foreach (var model in minter.Workshop.Models)

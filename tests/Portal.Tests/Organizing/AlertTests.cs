@@ -38,8 +38,8 @@ public sealed class AlertTests : IAsyncLifetime
         // Five cents a call, of a cap of one dollar.
         (minter.Provider.Answer, minter.Provider.InputTokens, minter.Provider.OutputTokens) = (
             call => call.CompleteChatAsync(),
-            0,
-            5000
+            10,
+            4999
         );
         await minter.CallAsync(key);
         await ArrivedAsync(3);

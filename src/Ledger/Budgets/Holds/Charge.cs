@@ -74,7 +74,7 @@ public readonly record struct Charge
     public static Charge Nothing(int upstreamStatus = 0) =>
         new() { Outcome = Outcome.Failed, UpstreamStatus = upstreamStatus };
 
-    /// <summary>The provider may have billed and reported no usage, so the whole hold is charged.</summary>
+    /// <summary>The provider may have billed and reported no usage that can be true, so the whole hold is charged.</summary>
     public static Charge Estimated(int upstreamStatus = 0) =>
         new() { Outcome = Outcome.Estimated, UpstreamStatus = upstreamStatus };
 
