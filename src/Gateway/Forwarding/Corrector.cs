@@ -78,7 +78,7 @@ internal static class Corrector
             call.OutputCeiling = Math.Max(least, room / 2);
             grant.Bounded.Tried = tried with { AccountTokens = allowed };
         }
-        else if (error.BlamesOutputLimit)
+        else if (error.BlamesOutputLimit || error.Reading.Oversize is not null)
         {
             call.OutputCeiling = Math.Max(least, sent / Lowerings[call.Lowerings]);
 

@@ -19,6 +19,9 @@ public sealed class ErrorReply(
     Func<string, bool> isInRequest
 )
 {
+    /// <summary>The rest of a longer message is a quotation, and could make a search slow.</summary>
+    private const int MostReadLetters = 4000;
+
     private static readonly string[] CodePlaces =
     [
         "code",
@@ -57,7 +60,7 @@ public sealed class ErrorReply(
     /// in where the status is about the account, since such an error has no cause to quote. A server that is unavailable has read nothing.
     /// </summary>
     internal Match? Find(Regex words) =>
-        words.Match(message) is { Success: true } match
+        words.Match(message, 0, Math.Min(message.Length, MostReadLetters)) is { Success: true } match
         && (status == 503 || ((match.Index == 0 || status is 402 or 403 or 429) && !isInRequest(match.Value)))
             ? match
             : null;

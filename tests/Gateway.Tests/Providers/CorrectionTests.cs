@@ -161,6 +161,21 @@ public sealed class CorrectionTests
         Assert.Equal([8192, lowered, 3993, 8192, lowered], attendee.Provider.Calls.Select(call => call.Limit));
     }
 
+    [Fact]
+    public async Task A_limit_is_lowered_in_steps_where_only_a_code_says_that_it_is_too_large_for_the_account()
+    {
+        await using var attendee = await Attendee.StartAsync();
+        attendee.Provider.Answer = call =>
+            call.Limit > 3000
+                ? call.JsonAsync("""{"error":{"message":"Too much","code":"rate_limit_exceeded"}}""", 413)
+                : call.CompleteChatAsync();
+
+        await attendee.Client.ChatAsync().OkAsync();
+        await attendee.Client.ChatAsync().OkAsync();
+
+        Assert.Equal([8192, 4096, 1024, 1024], attendee.Provider.Calls.Select(call => call.Limit));
+    }
+
     [Theory]
     [InlineData(413)]
     [InlineData(429)]

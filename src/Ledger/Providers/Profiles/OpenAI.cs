@@ -39,7 +39,8 @@ internal static partial class Profiles
                 Oversize = error =>
                     error.Find(OpenAIOversize())?.Groups is { } said
                         ? new(CountIn(said["allowed"]), CountIn(said["requested"]))
-                        : null,
+                    : error.Status == 413 && error.HasCode("rate_limit_exceeded") ? new(null, null)
+                    : null,
                 RefusedNames = error =>
                     error
                         .TextsAt("param")
@@ -64,10 +65,7 @@ internal static partial class Profiles
         digits.Success ? long.Parse(digits.ValueSpan, CultureInfo.InvariantCulture) : null;
 
     /// <summary>Groq has the same words, with status 413.</summary>
-    [GeneratedRegex(
-        "request too large( for .*limit (?<allowed>[0-9]{1,12}), requested (?<requested>[0-9]{1,12}))?",
-        Words
-    )]
+    [GeneratedRegex("request too large(.*limit (?<allowed>[0-9]{1,12}), requested (?<requested>[0-9]{1,12}))?", Words)]
     private static partial Regex OpenAIOversize();
 
     [GeneratedRegex("-search-(preview|api)|deep-research", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
