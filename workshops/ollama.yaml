@@ -5,8 +5,7 @@ slug: local-models
 name: Local models
 allowed_email_domains: [example.org]
 
-upstream:                                    # anything OpenAI-compatible; this one needs no key
-  base_url: http://localhost:11434/v1
+ollama:                                      # at http://localhost:11434/v1, with no key; base_url names another machine
   budget_usd: 1                              # a million output tokens a day
   budget_reset: daily
   max_keys: 30                               # with no cap_usd, the cap is all the budgets together

@@ -5,7 +5,10 @@ internal sealed class Desk : IDisposable
 {
     public string Folder { get; } = Directory.CreateTempSubdirectory("minter-desk-").FullName;
 
-    public Dictionary<string, string> Variables { get; } = [];
+    public const string CatalogVariable = "MINTER_PRICE_CATALOG";
+
+    /// <summary>No test may fetch the real price catalog.</summary>
+    public Dictionary<string, string> Variables { get; } = new() { [CatalogVariable] = "none" };
 
     public TestClock Clock { get; } = new(new(2027, 4, 1, 0, 0, 0, TimeSpan.Zero));
 
@@ -39,6 +42,7 @@ internal sealed class Desk : IDisposable
     /// <param name="answers">What a person types, a line each; null when nobody is at the terminal.</param>
     public async Task<Ended> TypeAsync(string[]? answers, params string[] args)
     {
+        Variables.TryAdd(CatalogVariable, "none");
         using StringWriter output = new(),
             error = new();
         using var input = answers is null

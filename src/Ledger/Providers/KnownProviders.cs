@@ -15,7 +15,7 @@ public static class KnownProviders
             .ThenBy(profile => profile.Preset?.Name ?? profile.Title, StringComparer.Ordinal),
     ];
 
-    internal static ProviderProfile Of(ProviderPreset preset) =>
+    public static ProviderProfile Of(ProviderPreset preset) =>
         All.FirstOrDefault(profile => profile.Preset == preset) ?? Profiles.Generic;
 
     /// <summary>Null for a host that is no known provider's.</summary>

@@ -40,11 +40,20 @@ public sealed class ProviderProfile
     /// <summary>What its address looks like, where each account has its own.</summary>
     public string? ExampleUrl { get; init; }
 
+    /// <summary>The variable in which its own tools find an account's address.</summary>
+    public string? AddressEnv { get; init; }
+
+    /// <summary>What to do before it answers at its preset's address, or at <see cref="ExampleUrl"/>.</summary>
+    public string? AddressAdvice { get; init; }
+
     /// <summary>Whether its address has no path, as most providers' has.</summary>
     internal bool ServesAtRoot { get; init; }
 
     /// <summary>Its id in the price catalog, genai-prices.</summary>
     public string? CatalogId { get; init; }
+
+    /// <summary>Where the catalog's prices for it do not hold. <c>init</c> writes it beside them.</summary>
+    public string? CatalogCaveat { get; init; }
 
     /// <summary>Which of <c>responses</c> and <c>messages</c> the key page offers snippets for. Its preset can also say messages.</summary>
     internal IReadOnlyList<string> Formats { get; init; } = [];
@@ -143,6 +152,21 @@ public sealed record ModelListing
 
     /// <summary>Whether <c>/models/ID/endpoints</c> has further prices for a model.</summary>
     public bool HasEndpoints { get; init; }
+
+    /// <summary>
+    /// How the tags of service tiers' endpoints end, each with the variant of a model's id that opens it. The gateway lets no request ask
+    /// for a tier.
+    /// </summary>
+    public IReadOnlyList<(string TagEnd, string Variant)> ServiceTiers { get; init; } = [];
+
+    /// <summary>What the list puts before each id, and a call may leave out.</summary>
+    public string IdPrefix { get; init; } = "";
+
+    /// <summary>Whether calls name a model as the account has named it, so that the list's ids say nothing of which ones work.</summary>
+    public bool AccountNamesModels { get; init; }
+
+    public string WithoutPrefix(string id) =>
+        id.StartsWith(IdPrefix, StringComparison.Ordinal) ? id[IdPrefix.Length..] : id;
 }
 
 public sealed record ExampleModel(string Id, string Label, TokenPrices Prices);

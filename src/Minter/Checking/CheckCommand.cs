@@ -77,6 +77,7 @@ internal static class CheckCommand
             await terminal.Error.WriteLineAsync($"minter: {warning}");
         }
 
+        var catalog = new PriceCatalog(terminal);
         List<FileProblem> all = [];
         foreach (var reading in readings)
         {
@@ -97,7 +98,14 @@ internal static class CheckCommand
                 Summary.Write(asJson ? TextWriter.Null : prose, reading.FileName, workshop, terminal);
                 found.AddRange(
                     live
-                        ? await new LiveCheck(reading, terminal.Variable, outbound, prose, terminal.Time).RunAsync()
+                        ? await new LiveCheck(
+                            reading,
+                            terminal.Variable,
+                            outbound,
+                            catalog,
+                            prose,
+                            terminal.Time
+                        ).RunAsync()
                         : []
                 );
             }
@@ -108,6 +116,11 @@ internal static class CheckCommand
             }
 
             all.AddRange(found);
+        }
+
+        if (catalog.Failure is { } failure)
+        {
+            await terminal.Error.WriteLineAsync($"minter: {failure} Prices were not compared with it.");
         }
 
         var errors = all.Count(problem => !problem.IsWarning);

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Minter.Commands;
 using Minter.Ledger.Minting;
+using Minter.Providers;
 
 namespace Minter.Checking;
 
@@ -46,7 +47,13 @@ internal static class Summary
             );
         }
 
-        foreach (var note in workshop.Upstreams().Select(each => each.Profile.Note).OfType<string>().Distinct())
+        foreach (
+            var note in workshop
+                .Upstreams()
+                .SelectMany(each => new[] { StockAddress.Advice(each), each.Profile.Note })
+                .OfType<string>()
+                .Distinct()
+        )
         {
             output.WriteLine($"  Note      {note}");
         }

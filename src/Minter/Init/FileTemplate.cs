@@ -1,6 +1,8 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Minter.Ledger.Providers;
 using Minter.Ledger.WorkshopFiles;
+using Minter.Providers;
 
 namespace Minter.Init;
 
@@ -10,10 +12,11 @@ internal static partial class FileTemplate
     private const string SchemaName = "workshop.schema.json";
     private const int CommentColumn = 44;
 
-    public static string Write(Workshop workshop)
+    public static string Write(Workshop workshop, IReadOnlyList<ChosenModel> models)
     {
         var upstream = workshop.Upstream;
         var mints = !workshop.Can.MakeSecrets;
+        var isLocal = upstream.ProfileOfPreset.IsLocal;
         string?[] lines =
         [
             $"# yaml-language-server: $schema={SchemaName}",
@@ -47,7 +50,8 @@ internal static partial class FileTemplate
             "",
             $"{upstream.Preset.Name}:",
             mints ? Line("  ", "mode", "mint", "attendees call the provider with its own sub-keys") : null,
-            upstream.BaseUrl + upstream.Query == upstream.Preset.BaseUrl
+            StockAddress.Advice(upstream) is { } advice ? $"  # {advice}" : null,
+            upstream.BaseUrl + upstream.Query == upstream.Preset.BaseUrl && !isLocal
                 ? null
                 : Line("  ", "base_url", Text(upstream.BaseUrl + upstream.Query)),
             Line(
@@ -85,10 +89,26 @@ internal static partial class FileTemplate
                     "provider_limit",
                     null,
                     "for the whole room, if you know it; more waits in a queue",
-                    "{rpm: 500, wait_seconds: 40}"
+                    upstream.Profile.IsLocal ? "{concurrent: 2, wait_seconds: 600}" : "{rpm: 500, wait_seconds: 40}"
                 ),
-            Line("  ", "models", "", "dollars per million tokens; the cap is only as true as these"),
-            .. workshop.Models.SelectMany(Model),
+            upstream.Profile.IsLocal || upstream.Profile == KnownProviders.Of(ProviderPreset.Generic)
+                ? Line(
+                    "  ",
+                    "stop_when_caller_leaves",
+                    isLocal ? "true" : null,
+                    "frees a model of your own when someone presses Stop; the call is charged an estimate",
+                    "true"
+                )
+                : null,
+            Line(
+                "  ",
+                "models",
+                "",
+                upstream.Profile.IsLocal
+                    ? "made-up dollars per million tokens, to give everyone a fair share"
+                    : "dollars per million tokens; the cap is only as true as these"
+            ),
+            .. models.SelectMany(model => Model(model.Offer, model.Remarks)),
             "  guardrail:",
             Line("    ", "cap_usd", Dollars(workshop.CapNanos), "for the whole workshop"),
             Line("    ", "max_keys", Count(workshop.MaxKeys)),
@@ -108,9 +128,10 @@ internal static partial class FileTemplate
         }
     }
 
-    private static IEnumerable<string?> Model(ModelOffer model) =>
+    private static IEnumerable<string?> Model(ModelOffer model, IReadOnlyList<string> remarks) =>
         [
             Line("    - ", "id", Text(model.Id)),
+            .. remarks.Select(remark => $"      # {remark}"),
             Line("      ", "label", model.Label is null ? null : Text(model.Label)),
             .. Prices("      ", model.Prices!),
             model.Prices!.CacheRead != model.Prices.Input || model.Prices.Output == 0

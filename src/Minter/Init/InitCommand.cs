@@ -1,8 +1,10 @@
 using System.CommandLine;
 using System.Globalization;
 using Minter.Commands;
+using Minter.Ledger.Providers;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.WorkshopFiles.Values;
+using Minter.Providers;
 
 namespace Minter.Init;
 
@@ -30,7 +32,7 @@ internal static class InitCommand
             );
         }
 
-        var upstream = AskUpstream(options, interview);
+        var upstream = AskUpstream(options, interview, terminal);
         var budget = interview.Get(options.Budget, "Dollars for each key", "2", Numbers.Dollars);
         var maxKeys = interview.Get(options.MaxKeys, "How many keys", "50", text => Numbers.Count(text, 1, 1_000_000));
         var withRoom = Nanos
@@ -43,6 +45,13 @@ internal static class InitCommand
             Numbers.Dollars
         );
         var (startsAt, endsAt) = AskTimes(options, interview, terminal.Time);
+        string[] domains =
+        [
+            .. (interview.Flags.GetValue(options.Domains) ?? []).Select(domain =>
+                Interview.Accept(options.Domains, Words.EmailDomain(domain))
+            ),
+        ];
+        var models = await new ModelChooser(upstream, interview, terminal).ChooseAsync(options.Models);
         var text = FileTemplate.Write(
             new()
             {
@@ -54,13 +63,8 @@ internal static class InitCommand
                 CapNanos = cap,
                 StartsAt = startsAt,
                 EndsAt = endsAt,
-                AllowedEmailDomains =
-                [
-                    .. (interview.Flags.GetValue(options.Domains) ?? []).Select(domain =>
-                        Interview.Accept(options.Domains, Words.EmailDomain(domain))
-                    ),
-                ],
-                Models = await new ModelChooser(upstream, interview, terminal).ChooseAsync(options.Models),
+                AllowedEmailDomains = domains,
+                Models = [.. models.Select(model => model.Offer)],
                 OverdraftNanos = interview.Get(
                     options.Overdraft,
                     interview.Flags.GetValue(options.Mint)
@@ -69,7 +73,8 @@ internal static class InitCommand
                     "0",
                     Numbers.Dollars
                 ),
-            }
+            },
+            models
         );
         if (WorkshopReader.Parse(text, path).Problems is [var problem, ..])
         {
@@ -77,6 +82,13 @@ internal static class InitCommand
         }
 
         await FileTemplate.SaveAsync(path, text);
+        if (StockAddress.Advice(upstream) is { } advice)
+        {
+            await terminal.Error.WriteLineAsync(
+                $"{upstream.Profile.Title} is expected at {upstream.BaseUrl}. {advice}"
+            );
+        }
+
         await terminal.Out.WriteLineAsync(
             $"""
             Wrote {path}. Read it through, {(
@@ -96,7 +108,7 @@ internal static class InitCommand
             ? given!
             : Path.Combine(given ?? Folders.Workshops, $"{slug}.yaml");
 
-    private static Upstream AskUpstream(InitOptions options, Interview interview)
+    private static Upstream AskUpstream(InitOptions options, Interview interview, Terminal terminal)
     {
         string[] names = [.. ProviderPreset.All.Select(preset => preset.Name)];
         var usual = interview.Flags.GetValue(options.BaseUrl) is null ? ProviderPreset.All[0] : ProviderPreset.Generic;
@@ -106,27 +118,50 @@ internal static class InitCommand
         var preset = ProviderPreset.All.Single(known => known.Name == name);
         var isGeneric = preset == ProviderPreset.Generic;
         var mints = interview.Flags.GetValue(options.Mint);
-        var baseUrl = interview.Get(
-            options.BaseUrl,
-            isGeneric ? "Its address, ending in /v1" : null,
-            preset.BaseUrl,
-            Words.BaseUrl
-        );
+        var profile = KnownProviders.Of(preset);
+        var baseUrl = AskAddress(options.BaseUrl, preset, profile, interview, terminal);
         var variable = interview.Get(
             options.ApiKeyEnv,
             isGeneric ? "The variable that holds its key (empty for none)" : null,
             "",
             text => text.Length == 0 ? "" : Words.VariableName(text)
         );
-        return new()
+        Upstream upstream = new()
         {
             Preset = preset,
             Mode = mints ? WorkshopMode.Mint : WorkshopMode.Gateway,
             BaseUrl = baseUrl,
             ApiKeyEnv = variable.Length > 0 ? variable : (mints ? preset.ManagementKeyEnv : null) ?? preset.ApiKeyEnv,
-            KeyIsOptional = isGeneric && variable.Length == 0,
+            KeyIsOptional = (isGeneric || profile.IsLocal) && variable.Length == 0,
             OutputLimitField = preset.OutputLimitField,
         };
+        return StockAddress.WithPath(upstream);
+    }
+
+    private static string AskAddress(
+        Option<string> flag,
+        ProviderPreset preset,
+        ProviderProfile profile,
+        Interview interview,
+        Terminal terminal
+    )
+    {
+        if (profile.AddressEnv is not { } variable)
+        {
+            var question = preset.BaseUrl is null || profile.IsLocal ? "Its address, ending in /v1" : null;
+            return interview.Get(flag, question, preset.BaseUrl, Words.BaseUrl);
+        }
+
+        var usual = terminal.Variable(variable) ?? profile.ExampleUrl;
+        if (interview.Flags.GetValue(flag) is null && Words.BaseUrl(usual!).Error is { } error)
+        {
+            throw new CommandException($"{variable}: {error}");
+        }
+
+        // Parsing would put the example's placeholder in lower case.
+        return interview.Get(flag, "Your account's address", usual, text =>
+            text == profile.ExampleUrl ? text : Words.BaseUrl(text)
+        );
     }
 
     private static (DateTimeOffset? StartsAt, DateTimeOffset? EndsAt) AskTimes(

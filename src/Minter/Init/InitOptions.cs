@@ -37,7 +37,7 @@ internal sealed class InitOptions
             HelpName = "ID[=IN/OUT]",
             Description =
                 "A model, with its dollars per million input and output tokens; "
-                + "without them, they are looked up in the provider's list. Repeat for more",
+                + "without them, they are looked up in the provider's list, or else in the price catalog. Repeat for more",
         };
 
     public Option<string> Budget { get; } = Text("--budget", "USD", "For each key [default: 2]");

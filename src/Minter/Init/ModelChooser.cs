@@ -6,16 +6,21 @@ using Minter.Providers;
 namespace Minter.Init;
 
 /// <summary>
-/// Finds the models and their prices: as given, from the provider's list, or by asking. It never guesses the price of a
+/// Finds the models and their prices: as given, from the provider's list, from the catalog, or by asking. It never guesses the price of a
 /// model that was named.
 /// </summary>
 internal sealed class ModelChooser(Upstream upstream, Interview interview, Terminal terminal)
 {
     private const int MostShown = 30;
+    private const string MadeUpInput = "0.10";
+    private const string MadeUpOutput = "1";
 
+    private readonly PriceCatalog _catalog = new(terminal);
     private PriceList? _list;
 
-    public async Task<IReadOnlyList<ModelOffer>> ChooseAsync(Option<string[]> flag)
+    private bool IsLocal => upstream.Profile.IsLocal;
+
+    public async Task<IReadOnlyList<ChosenModel>> ChooseAsync(Option<string[]> flag)
     {
         var given = interview.Flags.GetValue(flag) ?? [];
         if (given.Length == 0 && !interview.CanAsk && upstream.ProfileOfPreset.Example is { } example)
@@ -26,12 +31,14 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
             );
             return
             [
-                new()
-                {
-                    Id = example.Id,
-                    Label = example.Label,
-                    Prices = example.Prices,
-                },
+                new(
+                    new ModelOffer
+                    {
+                        Id = example.Id,
+                        Label = example.Label,
+                        Prices = example.Prices,
+                    }
+                ),
             ];
         }
 
@@ -48,28 +55,34 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
             isPublic
             || key is not null
             || upstream.Preset == ProviderPreset.Generic
+            || IsLocal
             || upstream.Profile.ModelList.MayBeOpen;
-        if (given.Length == 0 || given.Any(text => !Split(text).HasPrices))
+        if (
+            mayList
+            && !StockAddress.IsPlaceholder(upstream)
+            && (given.Length == 0 || given.Any(text => !Split(text).HasPrices))
+        )
         {
-            _list = mayList ? await PriceList.FetchAsync(client, upstream) : null;
+            _list = await PriceList.FetchAsync(client, upstream);
         }
 
         if (given.Length == 0)
         {
             await terminal.Error.WriteLineAsync(
-                _list is { Ids.Count: > 0 } ? Describe(_list.Ids)
-                : _list is null ? $"With the key in {upstream.ApiKeyEnv}, the provider's models would be listed here."
-                : $"The provider's models could not be listed. {_list.Failure}"
+                _list is { Ids.Count: > 0 }
+                    ? $"The provider lists these models:{Environment.NewLine}{Describe(_list.Ids)}"
+                : _list is { Failure: null } ? "The provider lists no models."
+                : _list is not null ? $"The provider's models could not be listed. {_list.Failure}"
+                : mayList ? "With your account's address, the provider's models would be listed here."
+                : $"With the key in {upstream.ApiKeyEnv}, the provider's models would be listed here."
             );
             if (!interview.CanAsk)
             {
-                throw new CommandException(
-                    $"{flag.Name}: Name at least one model, as in {flag.Name} ID, or ID=3/15 for $3 in and $15 out per million tokens."
-                );
+                throw new CommandException($"No file was written. {HowToName(flag.Name)}");
             }
         }
 
-        List<ModelOffer> models = [.. given.Select(text => Interview.Accept(flag, Resolve(text)))];
+        List<ChosenModel> models = [.. given.Select(text => Interview.Accept(flag, Resolve(text)))];
         while (given.Length == 0 && AskForAnother(models) is { } model)
         {
             models.Add(model);
@@ -77,6 +90,9 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
 
         return models;
     }
+
+    // Questions at a terminal block anyway.
+    private static T Await<T>(Task<T> task) => task.GetAwaiter().GetResult();
 
     // An id can hold an equals sign itself, as Venice's suffixes do, so prices are what has a slash after the last one.
     private static (string Id, bool HasPrices, string Input, string Output) Split(string text) =>
@@ -87,7 +103,17 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
     private static string Prices(ModelOffer model) =>
         $"{Nanos.FormatExact(model.Prices!.Input)} in, {Nanos.FormatExact(model.Prices.Output)} out per million tokens";
 
-    // Without endpoints the list makes no call, so nothing is waited for.
+    private string HowToName(string flag)
+    {
+        var id = _list?.Ids.FirstOrDefault() is { } first ? Quote.Bare(first, 200) : "ID";
+        return "Name at least one model: run this again with "
+            + (
+                IsLocal
+                    ? $"{flag} {id}={MadeUpInput}/{MadeUpOutput}. Those are made-up dollars per million tokens, in and out."
+                    : $"{flag} {id} to have its prices looked up, or with {flag} {id}=3/15 for $3 in and $15 out per million tokens."
+            );
+    }
+
     private string Describe(IReadOnlyCollection<string> ids) =>
         string.Join(
             Environment.NewLine,
@@ -95,29 +121,38 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
                 .Select(id =>
                     $"  {Quote.Bare(id, 200)}"
                     + (
-                        _list!.FindAsync(id, withEndpoints: false).Result is { } listed
-                            ? $"  {Prices(listed.Dearest)}"
+                        (
+                            Await(_list!.FindAsync(id, withEndpoints: false))?.Dearest
+                            ?? Await(_catalog.FindAsync(upstream, id))?.Prices?.Offer
+                        )
+                            is { } offer
+                            ? $"  {Prices(offer)}"
                             : ""
                     )
                 )
                 .Concat(
                     ids.Count > MostShown
-                        ? [$"  and {ids.Count - MostShown} more. Give a part of a name to see those that have it."]
+                        ?
+                        [
+                            $"  and {ids.Count - MostShown} more."
+                                + (interview.CanAsk ? " Give a part of a name to see those that have it." : ""),
+                        ]
                         : []
                 )
         );
 
-    private ModelOffer? AskForAnother(List<ModelOffer> chosen) =>
+    private ChosenModel? AskForAnother(List<ChosenModel> chosen) =>
         interview.Ask(
             chosen.Count == 0 ? "Model id" : "Another model id (empty when done)",
             chosen.Count == 0 ? null : "",
             text =>
                 text.Length == 0 ? default
-                : chosen.Any(model => model.Id == Split(text).Id) ? new Invalid("That model is in the list already.")
+                : chosen.Any(model => model.Offer.Id == Split(text).Id)
+                    ? new Invalid("That model is in the list already.")
                 : Resolve(text)
         );
 
-    private Parsed<ModelOffer> Resolve(string text)
+    private Parsed<ChosenModel> Resolve(string text)
     {
         var (id, hasPrices, input, output) = Split(text);
         if (
@@ -131,25 +166,26 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
             return new Invalid(error);
         }
 
-        if (hasPrices)
-        {
-            return Priced(id, Numbers.Dollars(input).Value, Numbers.Dollars(output).Value);
-        }
+        return hasPrices ? Priced(id, Numbers.Dollars(input).Value, Numbers.Dollars(output).Value) : LookUp(id);
+    }
 
-        // Questions at a terminal block anyway.
-        if (_list?.FindAsync(id, withEndpoints: true).GetAwaiter().GetResult() is { } listed)
+    private Parsed<ChosenModel> LookUp(string id)
+    {
+        if (_list is not null && Await(_list.FindAsync(id, withEndpoints: true)) is { } listed)
         {
             if (interview.CanAsk)
             {
                 terminal.Error.WriteLine($"{id}: {Prices(listed.Dearest)}, as the provider lists it.");
             }
-            return listed.Dearest;
+            return new ChosenModel(listed.Dearest);
         }
 
-        var isUnlisted = _list is { Ids.Count: > 0 } && !_list.Has(id);
+        var entry = Await(_catalog.FindAsync(upstream, id));
+        var isUnlisted = _list?.Lacks(id) == true;
         if (
             interview.CanAsk
             && isUnlisted
+            && entry is not { IsExact: true }
             && _list!.Ids.Where(known => known.Contains(id, StringComparison.OrdinalIgnoreCase)).ToList()
                 is [_, ..] alike
         )
@@ -157,29 +193,66 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
             return new Invalid($"These have {id} in their id:{Environment.NewLine}{Describe(alike)}");
         }
 
-        // Other providers answer to more names than they list.
-        isUnlisted &= !interview.CanAsk || upstream.Profile.ModelList.IsPriceList;
-        if (interview.CanAsk && !isUnlisted)
+        if (entry?.Prices is { } prices)
         {
-            return Priced(
-                id,
-                interview.Ask($"Dollars per million input tokens of {id}", null, Numbers.Dollars),
-                interview.Ask($"Dollars per million output tokens of {id}", null, Numbers.Dollars)
+            string[] remarks = [.. CatalogRemarks.For(entry, prices, upstream, terminal.Time.GetUtcNow())];
+            terminal.Error.WriteLine(
+                string.Join($"{Environment.NewLine}  ", [$"{id}: {Prices(prices.Offer)}.", .. remarks])
+            );
+            return new ChosenModel(prices.Offer, remarks);
+        }
+
+        // Only a price list is whole. Other providers answer to more names than they list.
+        var cause = WhyUnpriced(id, entry);
+        if (!interview.CanAsk || (isUnlisted && upstream.Profile.ModelList.IsPriceList))
+        {
+            return new Invalid(
+                IsLocal
+                    ? $"{cause} Write them as in {id}={MadeUpInput}/{MadeUpOutput}, in dollars per million tokens, in and out."
+                    : $"{cause} To give the prices yourself, write {id}=IN/OUT, in dollars per million tokens."
             );
         }
 
-        var cause =
-            isUnlisted ? $"{upstream.Preset.Title} does not list {id}.{Spelling.DidYouMean(id, _list!.Ids)}"
-            : _list?.Failure is { } failure ? $"The price list could not be read. {failure}"
-            : $"The provider lists no fixed price for {id}.";
-        return new Invalid($"{cause} To give the prices yourself, write {id}=IN/OUT, in dollars per million tokens.");
+        terminal.Error.WriteLine(cause);
+        return Priced(
+            id,
+            interview.Ask($"Dollars per million input tokens of {id}", IsLocal ? MadeUpInput : null, Numbers.Dollars),
+            interview.Ask($"Dollars per million output tokens of {id}", IsLocal ? MadeUpOutput : null, Numbers.Dollars)
+        );
     }
 
-    private static ModelOffer Priced(string id, long input, long output) =>
-        new()
-        {
-            Id = id,
-            Prices = TokenPrices.WithDefaults(input, output),
-            CacheReadIsAssumed = true,
-        };
+    private string WhyUnpriced(string id, CatalogEntry? entry)
+    {
+        var ofList =
+            _list?.Lacks(id) == true
+                ? $"{upstream.Preset.Title} does not list {id}.{Spelling.DidYouMean(id, _list.Ids)}"
+            : _list?.Failure is { } failure && !IsLocal ? $"The price list could not be read. {failure}"
+            : null;
+        var ofCatalog = IsLocal
+            ? "Nobody bills for a model of your own, so make up prices that give everyone a fair share."
+            : WhyNotInCatalog(id, entry);
+        return $"{ofList} {ofCatalog}".Trim() is { Length: > 0 } cause
+            ? cause
+            : $"The provider lists no fixed price for {id}.";
+    }
+
+    private string? WhyNotInCatalog(string id, CatalogEntry? entry) =>
+        entry is not null ? $"The price catalog has no token prices for {id}, which need not mean that it is free."
+        : !Await(_catalog.KnowsAsync(upstream)) ? _catalog.Failure
+        : _list?.Lacks(id) == true ? null
+        : upstream.Profile.ModelList.AccountNamesModels
+            ? $"The price catalog does not have {id}. If that is your own name for a model, give the model's name here, "
+                + "and then write yours as its id in the file."
+        : $"The price catalog does not have {id}.{Await(_catalog.DidYouMeanAsync(upstream, id))}";
+
+    // Made-up prices have no cheaper cache to warn of.
+    private ChosenModel Priced(string id, long input, long output) =>
+        new(
+            new ModelOffer
+            {
+                Id = id,
+                Prices = TokenPrices.WithDefaults(input, output),
+                CacheReadIsAssumed = !IsLocal,
+            }
+        );
 }

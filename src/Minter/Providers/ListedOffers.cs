@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Minter.Ledger.WorkshopFiles;
 
 namespace Minter.Providers;
 
@@ -27,7 +26,7 @@ internal static class ListedOffers
                 {
                     Id = id,
                     Prices = TokenPrices.WithDefaults(Nanos.CeilingOf(input), Nanos.CeilingOf(output)),
-                    ContextTokens = Tokens(provider.At("context_length")),
+                    ContextTokens = provider.At("context_length").Tokens(),
                 };
             }
         }
@@ -62,9 +61,9 @@ internal static class ListedOffers
                 ? Nanos.CeilingOf(drawn * TokenPrices.TokensPerPrice)
                 : null,
             PerRequestNanos = Nanos.CeilingOf(pricing.At("request").Number() ?? 0),
-            ContextTokens = Tokens(model.At("context_length")),
-            MaxOutputTokens = Tokens(model.At("top_provider", "max_completion_tokens"))
-                ?? Tokens(model.At("max_completion_tokens")),
+            ContextTokens = model.At("context_length").Tokens(),
+            MaxOutputTokens = model.At("top_provider", "max_completion_tokens").Tokens()
+                ?? model.At("max_completion_tokens").Tokens(),
         };
     }
 
@@ -80,11 +79,11 @@ internal static class ListedOffers
                 Label = spec.At("name").Text(),
                 Prices = prices,
                 LongContext =
-                    Tokens(extended.At("context_token_threshold")) is { } above && Prices(extended) is { } dearer
+                    extended.At("context_token_threshold").Tokens() is { } above && Prices(extended) is { } dearer
                         ? new(above, dearer)
                         : null,
-                ContextTokens = Tokens(spec.At("availableContextTokens")),
-                MaxOutputTokens = Tokens(spec.At("maxCompletionTokens")),
+                ContextTokens = spec.At("availableContextTokens").Tokens(),
+                MaxOutputTokens = spec.At("maxCompletionTokens").Tokens(),
             };
 
         static TokenPrices? Prices(JsonElement tier) =>
@@ -98,16 +97,13 @@ internal static class ListedOffers
 
     /// <summary>Any of the forms of <see cref="PlainPrices"/>.</summary>
     public static ModelOffer? Plain(string id, JsonElement model) =>
-        PlainPrices.Of(model) is var (prices, hasCachePrice)
-            ? new()
+        PlainPrices.Of(id, model) is { } offer
+            ? offer with
             {
-                Id = id,
                 Label = model.At("display_name").Text() ?? model.At("name").Text(),
-                Prices = prices,
-                CacheReadIsAssumed = !hasCachePrice,
-                ContextTokens = Tokens(model.At("context_length"))
-                    ?? Tokens(model.At("context_window"))
-                    ?? Tokens(model.At("metadata", "context_length")),
+                ContextTokens = model.At("context_length").Tokens()
+                    ?? model.At("context_window").Tokens()
+                    ?? model.At("metadata", "context_length").Tokens(),
             }
             : null;
 
@@ -129,7 +125,4 @@ internal static class ListedOffers
                 ? Nanos.CeilingOf(dollars * TokenPrices.TokensPerPrice)
                 : null;
     }
-
-    private static long? Tokens(JsonElement count) =>
-        count.Count() is > 0 and <= ModelList.MaxTokens and var tokens ? tokens : null;
 }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Minter.Ledger.WorkshopFiles;
 
 namespace Minter.Providers;
 
@@ -10,6 +11,7 @@ internal static class PlainPrices
 {
     private const decimal MostPerToken = 0.001m;
     private const decimal LeastPerMillion = 0.02m;
+    private const string CacheWrite = "input_cache_write";
 
     private static readonly (string[] Block, string Input, string Output, string CacheRead)[] Forms =
     [
@@ -26,7 +28,7 @@ internal static class PlainPrices
         >= MostPerToken;
 
     /// <summary>Null also for two zeros, which lists give for what is billed by the hour or by the image.</summary>
-    public static (TokenPrices Prices, bool HasCachePrice)? Of(JsonElement model)
+    public static ModelOffer? Of(string id, JsonElement model)
     {
         foreach (var form in Forms)
         {
@@ -42,23 +44,45 @@ internal static class PlainPrices
                     >= LeastPerMillion => 1,
                     _ => null,
                 };
-                var cached =
-                    block.At(form.CacheRead).Number() is > 0 and var price && price <= input
-                        ? Nanos.CeilingOf(price * (scale ?? 0))
-                        : (long?)null;
-                return scale is { } factor
-                    ? (
-                        TokenPrices.WithDefaults(
-                            Nanos.CeilingOf(input * factor),
-                            Nanos.CeilingOf(output * factor),
-                            cached
-                        ),
-                        cached is not null
-                    )
-                    : null;
+                if (scale is not { } factor)
+                {
+                    return null;
+                }
+
+                var hasCachePrice = block.At(form.CacheRead).Number() is > 0 and var cached && cached <= input;
+                var offer = SteppedPrice.Offer(
+                    id,
+                    Stepped(block, form.Input, factor),
+                    Stepped(block, form.Output, factor),
+                    hasCachePrice ? Stepped(block, form.CacheRead, factor) : null,
+                    block.At(CacheWrite).Number() > 0 ? Stepped(block, CacheWrite, factor) : null
+                );
+                return offer with { CacheReadIsAssumed = !hasCachePrice };
             }
         }
 
         return null;
+    }
+
+    /// <summary>A price with the tiers that Vercel lists beside it. Each applies from <c>min</c> tokens on.</summary>
+    private static SteppedPrice Stepped(JsonElement block, string name, long scale)
+    {
+        return new(
+            PerMillion(block.At(name)),
+            [
+                .. block
+                    .At($"{name}_tiers")
+                    .Items()
+                    .Select(tier =>
+                        (
+                            Math.Clamp((tier.At("min").Count() ?? 0) - 1, 0, ModelList.MaxTokens),
+                            PerMillion(tier.At("cost"))
+                        )
+                    ),
+            ]
+        );
+
+        long PerMillion(JsonElement price) =>
+            Nanos.CeilingOf(Math.Clamp(price.Number() ?? 0, 0, Nanos.MaxDollars) * scale);
     }
 }

@@ -24,7 +24,7 @@ internal sealed class PriceList
                 .Where(model => model.At("id").Text() is not null)
         )
         {
-            _models.TryAdd(model.At("id").Text()!, model);
+            _models.TryAdd(listing.WithoutPrefix(model.At("id").Text()!), model);
         }
     }
 
@@ -39,13 +39,14 @@ internal sealed class PriceList
         return new(client, listing, await client.GetAsync($"/models{listing.Query}"));
     }
 
-    /// <summary>What follows a colon picks a provider or a variant, which a list need not repeat.</summary>
-    public bool Has(string id) => _models.ContainsKey(id) || _models.ContainsKey(id.Split(':')[0]);
+    /// <summary>Whether the list was read, and shows that the provider has no such model.</summary>
+    public bool Lacks(string id) =>
+        _models.Count > 0 && !_listing.AccountNamesModels && !_models.ContainsKey(ListedId(id));
 
     /// <summary>Null for a model that is not listed, or has no fixed price by the token.</summary>
     public async Task<Listing?> FindAsync(string id, bool withEndpoints)
     {
-        var listedId = _models.ContainsKey(id) ? id : id.Split(':')[0];
+        var listedId = ListedId(id);
         var model = _models.GetValueOrDefault(listedId);
         List<ModelOffer> offers = [.. ListedOffers.ByHost(id, model)];
         var isPerToken = _listing.IsPerToken || !PlainPrices.AreNotPerToken(model);
@@ -66,6 +67,7 @@ internal sealed class PriceList
             offers.AddRange(
                 endpoints
                     .Items()
+                    .Where(endpoint => CanReach(id, endpoint.At("tag").Text() ?? ""))
                     .Select(endpoint => ListedOffers.PerToken(id, endpoint))
                     .OfType<ModelOffer>()
                     .Select(endpoint => endpoint with { Label = offer.Label })
@@ -74,5 +76,17 @@ internal sealed class PriceList
         }
 
         return offers.Count == 0 ? null : new(offers);
+    }
+
+    private bool CanReach(string id, string endpointTag) =>
+        _listing.ServiceTiers.All(tier =>
+            !endpointTag.EndsWith(tier.TagEnd, StringComparison.Ordinal) || id.Split(':').Contains(tier.Variant)
+        );
+
+    /// <summary>What follows a colon picks a provider or a variant, which a list need not repeat.</summary>
+    private string ListedId(string id)
+    {
+        var bare = _listing.WithoutPrefix(id);
+        return _models.ContainsKey(bare) ? bare : bare.Split(':')[0];
     }
 }

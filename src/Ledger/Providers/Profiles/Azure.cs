@@ -10,7 +10,12 @@ internal static partial class Profiles
         {
             Hosts = ["openai.azure.com", "services.ai.azure.com", "cognitiveservices.azure.com"],
             ExampleUrl = "https://NAME.openai.azure.com/openai/v1",
+            AddressEnv = "AZURE_OPENAI_ENDPOINT",
+            AddressAdvice = "Replace NAME in base_url with the name of your Azure resource.",
             CatalogId = "azure",
+            CatalogCaveat =
+                "The id must be your deployment's name. These are a Global deployment's prices; others can cost more.",
+            ModelList = new() { AccountNamesModels = true },
             Formats = ["responses"],
             Errors = new() { RefusedNames = error => error.NamesIn(AzureUnknownField()) },
 

@@ -17,6 +17,7 @@ internal static partial class Profiles
             Hosts = ["deepseek.com"],
             ServesAtRoot = true,
             CatalogId = "deepseek",
+            Note = "DeepSeek charges double at its peak hours, so the file needs the peak prices.",
             CountsOutputLimit = false,
             WrongLimitField = (
                 ProviderPreset.MaxCompletionTokens,

@@ -18,6 +18,7 @@ internal static partial class Profiles
         )
         {
             CatalogId = "google",
+            ModelList = new() { IdPrefix = "models/" },
             CountsOutputLimit = false,
             Errors = new()
             {

@@ -15,6 +15,7 @@ internal static partial class Profiles
         )
         {
             IsLocal = true,
+            AddressAdvice = "Start it as `llama-server --port 8081`, since its usual port, 8080, is Minter's own.",
             Formats = ["responses", "messages"],
             SignOfOneCountedChoice = "timings",
 

@@ -57,6 +57,7 @@ internal static partial class Profiles
                 IsPriceList = true,
                 IsPerToken = true,
                 HasEndpoints = true,
+                ServiceTiers = [("/flex", "floor"), ("/priority", "nitro"), ("/fast", "nitro")],
             },
             Example = new(
                 "anthropic/claude-sonnet-4.6",

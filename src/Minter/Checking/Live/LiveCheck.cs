@@ -11,6 +11,7 @@ internal sealed class LiveCheck(
     WorkshopReading reading,
     Func<string, string?> readVariable,
     Outbound outbound,
+    PriceCatalog catalog,
     TextWriter progress,
     TimeProvider time
 )
@@ -45,6 +46,7 @@ internal sealed class LiveCheck(
             if (ObstacleOf(upstream) is var (field, obstacle))
             {
                 _found.Add(reading.At($"{_workshop.FieldOf(upstream)}.{field}", obstacle));
+                await CompareUncalledAsync(upstream, ModelsOf(upstream));
             }
             else
             {
@@ -77,7 +79,9 @@ internal sealed class LiveCheck(
         _workshop.Models.Index().Where(model => ReferenceEquals(_workshop.UpstreamOf(model.Item), upstream));
 
     private (string Field, string Text)? ObstacleOf(Upstream upstream) =>
-        _keys.HeaderProblem(upstream) is { } problem ? ("headers_env", $"{problem} No call was made.")
+        StockAddress.IsPlaceholder(upstream)
+            ? ("base_url", $"This is still the example address, so no call was made. {upstream.Profile.AddressAdvice}")
+        : _keys.HeaderProblem(upstream) is { } problem ? ("headers_env", $"{problem} No call was made.")
         : Mints ? null
         : _keys.For(upstream) is null && !upstream.KeyIsOptional
             ? (
@@ -123,16 +127,17 @@ internal sealed class LiveCheck(
 
         foreach (var (index, model) in ModelsOf(upstream))
         {
-            var report = new ModelReport(reading, $"{block}.models[{index}]");
+            var report = ReportOn(index);
             var call = rehearsal is null ? null : await new ModelTrial(rehearsal, upstream, model, report).RunAsync();
             if (call is { Failure: not null, Row.UpstreamStatus: 0 or 401 or 402 })
             {
                 // This provider's other models would fail in the same way.
                 _found.AddRange(report.Problems);
+                await CompareUncalledAsync(upstream, ModelsOf(upstream).Where(other => other.Index >= index));
                 break;
             }
 
-            if (call is not { Failure: null } && list.Ids.Count > 0 && !list.Has(model.Id))
+            if (call is not { Failure: null } && list.Lacks(model.Id))
             {
                 report.Warn("id", $"The provider does not list {model.Id}.{Spelling.DidYouMean(model.Id, list.Ids)}");
             }
@@ -142,10 +147,43 @@ internal sealed class LiveCheck(
                 AccountLimits.In(headers, upstream).CompareWithRoom(_workshop, model, report);
             }
 
-            PriceComparison.Run(_workshop, model, await list.FindAsync(model.Id, withEndpoints: !Mints), report);
+            if (await list.FindAsync(model.Id, withEndpoints: !Mints) is { } listing)
+            {
+                PriceComparison.WithList(_workshop, model, listing, report);
+            }
+            else
+            {
+                PriceComparison.WithCatalog(model, await LookUpAsync(upstream, model, call), report);
+            }
+
             await progress.WriteLineAsync($"  Live      {model.Id}: {string.Join("; ", report.Notes)}");
             _found.AddRange(report.Problems);
             _served.UnionWith(report.Formats);
         }
+    }
+
+    private ModelReport ReportOn(int index) => new(reading, $"{_workshop.Upstream.Preset.Name}.models[{index}]");
+
+    /// <summary>The catalog needs no key, so a price that is too low is named even where no call gets through.</summary>
+    private async Task CompareUncalledAsync(Upstream upstream, IEnumerable<(int Index, ModelOffer Model)> models)
+    {
+        foreach (var (index, model) in models)
+        {
+            var report = ReportOn(index);
+            PriceComparison.WithCatalog(model, await catalog.FindAsync(upstream, model.Id), report);
+            _found.AddRange(report.Problems);
+        }
+    }
+
+    /// <summary>Where the id is the account's own name for a model, or new to the catalog, the reply says which model is billed.</summary>
+    private async Task<CatalogEntry?> LookUpAsync(Upstream upstream, ModelOffer model, Rehearsed? call)
+    {
+        var byId = await catalog.FindAsync(upstream, model.Id);
+        return
+            (byId is not { IsExact: true } || upstream.Profile.ModelList.AccountNamesModels)
+            && LooseJson.Parse(call?.Body ?? "").At("model").Text() is { } answering
+            && await catalog.FindAsync(upstream, answering) is { IsExact: true, Prices: not null } byReply
+            ? byReply
+            : byId;
     }
 }

@@ -1,17 +1,27 @@
 using Minter.Ledger.Prices;
+using Minter.Ledger.Providers;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Providers;
 
 namespace Minter.Checking.Live;
 
-/// <summary>Holds a model's prices against the provider's list. Too low breaks the cap; too high only shortens budgets.</summary>
-internal static class PriceComparison
+/// <summary>
+/// Holds a model's prices against the provider's list, or else the catalog. Too low breaks the cap; too high only shortens budgets.
+/// </summary>
+/// <param name="says">Puts the other side's price into a sentence, as in "the provider lists $3.00".</param>
+internal sealed class PriceComparison(
+    Func<string, string> says,
+    Action<string, string> tooLow,
+    Action<string, string>? tooHigh
+)
 {
-    public static void Run(Workshop workshop, ModelOffer model, Listing? listing, ModelReport report)
+    private const string NotCompared = "prices not compared, for want of listed ones";
+
+    public static void WithList(Workshop workshop, ModelOffer model, Listing listing, ModelReport report)
     {
-        if (listing is null || model.Prices is not { } ours)
+        if (model.Prices is null)
         {
-            report.Notes.Add("prices not compared, for want of listed ones");
+            report.Notes.Add(NotCompared);
             return;
         }
 
@@ -19,39 +29,32 @@ internal static class PriceComparison
         var upstream = workshop.UpstreamOf(model);
         var hasCeiling = workshop.Can.MeterCalls && upstream.HasPriceCeiling;
         var listed = (hasCeiling ? UnderCeiling(upstream.Profile.Title, model, listing, report) : listing).Dearest;
-        var theirs = listed.Prices!;
-        if (listed.ImageOutputPrice is { } drawn && model.PerImageNanos is null)
+        new PriceComparison(price => $"the provider lists {price}", report.Error, report.Warn).Compare(
+            model,
+            listed,
+            []
+        );
+        report.Notes.Add($"prices {(report.Problems.Count == before ? "cover" : "differ from")} the provider's list");
+    }
+
+    /// <summary>The catalog can be too low, so it is never a reason to lower a price.</summary>
+    public static void WithCatalog(ModelOffer model, CatalogEntry? entry, ModelReport report)
+    {
+        if (model.Prices is null || entry?.Prices is not { } prices)
         {
-            Compare("price_image_out_per_mtok", model.ImageOutputPrice ?? 0, drawn, report);
-        }
-        Compare("", ours, theirs, report);
-        Compare("price_per_request", model.PerRequestNanos, listed.PerRequestNanos, report);
-        if (listed.LongContext is { } tier)
-        {
-            if (model.LongContext?.AboveTokens <= tier.AboveTokens)
-            {
-                Compare("long_context.", model.LongContext.Prices, tier.Prices, report);
-            }
-            else if (
-                PriceCautions.IsTooLow(ours.Input, tier.Prices.Input)
-                || PriceCautions.IsTooLow(ours.Output, tier.Prices.Output)
-            )
-            {
-                report.Error(
-                    "long_context",
-                    "The provider charges more for long prompts, so the bill can pass the cap. "
-                        + $"Add `long_context: {{above_tokens: {tier.AboveTokens}, "
-                        + $"price_in_per_mtok: {Nanos.ToDollars(tier.Prices.Input)}, price_out_per_mtok: "
-                        + $"{Nanos.ToDollars(tier.Prices.Output)}}}`."
-                );
-            }
+            report.Notes.Add(NotCompared);
+            return;
         }
 
-        report.Notes.Add(
-            report.Problems.Count == before
-                ? "prices cover the provider's list"
-                : "prices differ from the provider's list"
-        );
+        var before = report.Problems.Count;
+        var when = prices.When is null ? "" : $" {prices.When}";
+        var name = entry.IsExact ? entry.Name : $"{entry.Name}, which matches only a part of the id";
+        new PriceComparison(
+            price => $"the price catalog has {price}{when} ({name})",
+            entry.IsExact ? report.Error : report.Warn,
+            null
+        ).Compare(model, prices.Offer, prices.Stated);
+        report.Notes.Add($"prices {(report.Problems.Count == before ? "cover" : "are below")} the catalog's ({name})");
     }
 
     /// <summary>
@@ -85,28 +88,76 @@ internal static class PriceComparison
         return within;
     }
 
-    private static void Compare(string prefix, TokenPrices ours, TokenPrices theirs, ModelReport report)
+    /// <param name="stated">The prices that are known to be theirs, even where they equal the file's defaults.</param>
+    private void Compare(ModelOffer model, ModelOffer listed, IReadOnlyList<PriceField> stated)
     {
-        foreach (var field in PriceField.All.Where(field => field.NeedsStating(theirs)))
+        if (listed.ImageOutputPrice is { } drawn && model.PerImageNanos is null)
+        {
+            // The images route charges the output price where the file has no other.
+            var makesImages = model.Traits.HasFlag(ModelTraits.MakesImages);
+            Compare(
+                "price_image_out_per_mtok",
+                model.ImageOutputPrice ?? (makesImages ? model.Prices!.Output : 0),
+                drawn
+            );
+        }
+
+        Compare("", model.Prices!, listed.Prices!, stated);
+        Compare("price_per_request", model.PerRequestNanos, listed.PerRequestNanos);
+        if (listed.LongContext is not { } tier)
+        {
+            return;
+        }
+
+        if (model.LongContext?.AboveTokens <= tier.AboveTokens)
+        {
+            Compare("long_context.", model.LongContext.Prices, tier.Prices, stated);
+        }
+        else if (FallsShort(model.Prices!, tier.Prices) || FallsShort(model.PricesFor(long.MaxValue)!, tier.Prices))
+        {
+            var fields = PriceField
+                .All.Where(field => field.NeedsStating(tier.Prices))
+                .Select(field => $"{field.Name}: {Nanos.ToDollars(field.Of(tier.Prices))}");
+            var dearer = $"{Nanos.FormatExact(tier.Prices.Input)} in and {Nanos.FormatExact(tier.Prices.Output)} out";
+            tooLow(
+                "long_context",
+                $"For long prompts {says(dearer)}, so the bill can pass the cap. "
+                    + $"Write `long_context: {{above_tokens: {tier.AboveTokens}, {string.Join(", ", fields)}}}`."
+            );
+        }
+    }
+
+    private static bool FallsShort(TokenPrices ours, TokenPrices theirs) =>
+        PriceField.All.Any(field =>
+            field.NeedsStating(theirs) && PriceCautions.IsTooLow(field.Of(ours), field.Of(theirs))
+        );
+
+    private void Compare(string prefix, TokenPrices ours, TokenPrices theirs, IReadOnlyList<PriceField> stated)
+    {
+        foreach (var field in PriceField.All)
         {
             // A cache price that was left out is meant to err on the high side.
-            if (field.NeedsStating(ours) || field.Of(ours) < field.Of(theirs))
+            if (
+                field.NeedsStating(ours)
+                    ? field.NeedsStating(theirs) || stated.Contains(field)
+                    : field.NeedsStating(theirs) && field.Of(ours) < field.Of(theirs)
+            )
             {
-                Compare(prefix + field.Name, field.Of(ours), field.Of(theirs), report);
+                Compare(prefix + field.Name, field.Of(ours), field.Of(theirs));
             }
         }
     }
 
-    private static void Compare(string field, long ours, long theirs, ModelReport report)
+    private void Compare(string field, long ours, long theirs)
     {
-        var difference = $"The file has {Nanos.FormatExact(ours)} and the provider lists {Nanos.FormatExact(theirs)}";
+        var difference = $"The file has {Nanos.FormatExact(ours)} and {says(Nanos.FormatExact(theirs))}";
         if (PriceCautions.IsTooLow(ours, theirs))
         {
-            report.Error(field, $"{difference}, so the bill can pass the cap. Write {Nanos.ToDollars(theirs)}.");
+            tooLow(field, $"{difference}, so the bill can pass the cap. Write {Nanos.ToDollars(theirs)}.");
         }
         else if (PriceCautions.IsTooLow(theirs, ours))
         {
-            report.Warn(
+            tooHigh?.Invoke(
                 field,
                 $"{difference}, so keys run out sooner than they must. Write {Nanos.ToDollars(theirs)}, unless the margin is meant."
             );

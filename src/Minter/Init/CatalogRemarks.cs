@@ -1,0 +1,45 @@
+using System.Globalization;
+using Minter.Ledger.WorkshopFiles;
+using Minter.Providers;
+
+namespace Minter.Init;
+
+/// <summary>What an organizer must know of prices that were taken from the catalog.</summary>
+internal static class CatalogRemarks
+{
+    public static IEnumerable<string> For(
+        CatalogEntry entry,
+        CatalogPrices prices,
+        Upstream upstream,
+        DateTimeOffset now
+    )
+    {
+        var offer = prices.Offer;
+        yield return string.Create(
+            CultureInfo.InvariantCulture,
+            $"From the price catalog on {now:yyyy-MM-dd}, as {entry.Name}."
+        );
+        if (!entry.IsExact)
+        {
+            yield return $"Only a part of the id matches, so {offer.Id} may be a newer and dearer model.";
+        }
+
+        if (prices.When is { } when)
+        {
+            yield return $"Its prices vary. These are the dearest, which apply {when}.";
+        }
+
+        if (offer.Prices!.Output > 0 && !prices.Stated.Contains(PriceField.All[2]))
+        {
+            yield return "The catalog has no cache price for it, so cached input is charged in full.";
+        }
+
+        if (upstream.Profile.CatalogCaveat is { } caveat)
+        {
+            yield return caveat;
+        }
+
+        var figures = offer.ContextTokens is null ? "the prices" : "the prices and context_tokens";
+        yield return $"Confirm {figures}, since the cap rests on them{(entry.PricePage is { } page ? $": {page}" : ".")}";
+    }
+}
