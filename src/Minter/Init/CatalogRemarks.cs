@@ -24,6 +24,11 @@ internal static class CatalogRemarks
             yield return $"Only a part of the id matches, so {offer.Id} may be a newer and dearer model.";
         }
 
+        if (entry.IsBorrowed)
+        {
+            yield return $"The catalog has no entry for it at {upstream.Profile.Title}, which may charge more.";
+        }
+
         if (prices.When is { } when)
         {
             yield return $"Its prices vary. These are the dearest, which apply {when}.";

@@ -72,7 +72,8 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
                 _list is { Ids.Count: > 0 }
                     ? $"The provider lists these models:{Environment.NewLine}{Describe(_list.Ids)}"
                 : _list is { Failure: null } ? "The provider lists no models."
-                : _list is not null ? $"The provider's models could not be listed. {_list.Failure}"
+                : _list is not null
+                    ? $"The provider's models could not be listed. {_list.Failure} {StockAddress.Advice(upstream)}".TrimEnd()
                 : mayList ? "With your account's address, the provider's models would be listed here."
                 : $"With the key in {upstream.ApiKeyEnv}, the provider's models would be listed here."
             );

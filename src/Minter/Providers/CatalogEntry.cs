@@ -3,6 +3,13 @@ namespace Minter.Providers;
 /// <summary>What the catalog has for a model. Its texts are fit to show.</summary>
 /// <param name="Name">Its id there, and whose model it is, as in "gpt-5-mini at openai".</param>
 /// <param name="IsExact">False where only a part of the id was matched, so that it may be another model.</param>
+/// <param name="IsBorrowed">Whether it is another provider's entry, which the catalog falls back on.</param>
 /// <param name="Prices">Null where the catalog has none by the token.</param>
 /// <param name="PricePage">The provider's own.</param>
-internal sealed record CatalogEntry(string Name, bool IsExact, CatalogPrices? Prices, string? PricePage);
+internal sealed record CatalogEntry(
+    string Name,
+    bool IsExact,
+    bool IsBorrowed,
+    CatalogPrices? Prices,
+    string? PricePage
+);

@@ -26,6 +26,7 @@ internal sealed class PriceCatalog(Terminal terminal)
                 ? new CatalogEntry(
                     $"{Quote.Bare(model.At("id").Text() ?? id)} at {Quote.Bare(owner.At("id").Text() ?? "the provider")}",
                     isExact,
+                    IsBorrowed: owner.At("id").Text() != provider.At("id").Text(),
                     CatalogPrices.Of(id, model, terminal.Time.GetUtcNow()),
                     provider.At("pricing_urls").Items().FirstOrDefault().Text() is { } page
                         ? Quote.Bare(page, 200)

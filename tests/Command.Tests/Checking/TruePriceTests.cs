@@ -169,7 +169,8 @@ public sealed class TruePriceTests : IDisposable
     {
         await using var provider = await StartAsync(
             """
-            {"data":[{"id":"m","pricing":{"input":"0.000001","output":"0.00001","input_cache_read":"0.0000001","input_cache_write":"0.000002",
+            {"data":[{"id":"m","pricing":{"input":"0.000001","output":"0.00001","input_cache_read":"0.0000001",
+              "input_cache_write":"0.000002",
               "input_tiers":[{"cost":"0.000001","max":32001},{"cost":"0.000002","min":32001,"max":128001},{"cost":"0.000003","min":128001}],
               "output_tiers":[{"cost":"0.00001","min":0,"max":128001},{"cost":"0.000015","min":128001}],
               "input_cache_read_tiers":[{"cost":"0.0000003","min":128001}],

@@ -52,6 +52,7 @@ public sealed class CatalogTests : IDisposable
     [InlineData("gemini", "models/m", 1, 10, "as m at openai")]
     [InlineData("openai", "uncached", 2, 4, "no cache price")]
     [InlineData("azure", "uncached", 2.2, 4.4, "as uncached at azure")]
+    [InlineData("azure", "m", 1, 10, "no entry for it at Azure, which may charge more")]
     [InlineData("openai", "family-2", 3, 6, "family-2 may be a newer and dearer model")]
     [InlineData("openai", "dated", 2, 8, "the dearest, which apply from 2027-06-01")]
     [InlineData("deepseek", "m", 2, 20, "the dearest, which apply at peak hours")]

@@ -13,8 +13,7 @@ internal static partial class Profiles
             AddressEnv = "AZURE_OPENAI_ENDPOINT",
             AddressAdvice = "Replace NAME in base_url with the name of your Azure resource.",
             CatalogId = "azure",
-            CatalogCaveat =
-                "The id must be your deployment's name. These are a Global deployment's prices; others can cost more.",
+            CatalogCaveat = "The id must be your deployment's name. A deployment that is not Global can cost more.",
             ModelList = new() { AccountNamesModels = true },
             Formats = ["responses"],
             Errors = new() { RefusedNames = error => error.NamesIn(AzureUnknownField()) },
