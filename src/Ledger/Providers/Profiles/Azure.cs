@@ -10,7 +10,11 @@ internal static partial class Profiles
         {
             Hosts = ["openai.azure.com", "services.ai.azure.com", "cognitiveservices.azure.com"],
             ExampleUrl = "https://NAME.openai.azure.com/openai/v1",
+            AddressEnv = "AZURE_OPENAI_ENDPOINT",
+            AddressAdvice = "Replace NAME in base_url with the name of your Azure resource.",
             CatalogId = "azure",
+            CatalogCaveat = "The id must be your deployment's name. A deployment that is not Global can cost more.",
+            ModelList = new() { AccountNamesModels = true },
             Formats = ["responses"],
             CountsPromptOnce = true,
             Errors = new() { RefusedNames = error => error.NamesIn(AzureUnknownField()) },
