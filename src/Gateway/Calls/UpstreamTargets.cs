@@ -42,6 +42,8 @@ internal sealed class UpstreamTarget(Upstream upstream, UpstreamKeys keys, IEnum
     public string? Problem { get; } =
         keys.For(upstream) switch
         {
+            _ when upstream.HasExampleAddress =>
+                $"The workshop's base_url is still the example. {upstream.Profile.AddressAdvice}",
             null when !upstream.KeyIsOptional => $"The workshop's provider key is not set ({upstream.ApiKeyEnv}).",
             var key when key.AsSpan().ContainsAnyExceptInRange('!', '~') =>
                 $"The workshop's provider key has characters that no key has ({upstream.ApiKeyEnv}).",

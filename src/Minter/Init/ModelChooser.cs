@@ -57,11 +57,7 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
             || upstream.Preset == ProviderPreset.Generic
             || IsLocal
             || upstream.Profile.ModelList.MayBeOpen;
-        if (
-            mayList
-            && !StockAddress.IsPlaceholder(upstream)
-            && (given.Length == 0 || given.Any(text => !Split(text).HasPrices))
-        )
+        if (mayList && !upstream.HasExampleAddress && (given.Length == 0 || given.Any(text => !Split(text).HasPrices)))
         {
             _list = await PriceList.FetchAsync(client, upstream);
         }

@@ -3,14 +3,11 @@ namespace Minter.Providers;
 /// <summary>The address that a provider's block has until the organizer names their own.</summary>
 internal static class StockAddress
 {
-    /// <summary>Whether it is still the example of a provider at which each account has its own. Nothing may be sent there.</summary>
-    public static bool IsPlaceholder(Upstream upstream) =>
-        upstream.Profile.AddressEnv is not null
-        && string.Equals(upstream.BaseUrl, upstream.Profile.ExampleUrl, StringComparison.OrdinalIgnoreCase);
-
     /// <summary>What the organizer must do before the provider answers at this address, if anything.</summary>
     public static string? Advice(Upstream upstream) =>
-        IsPlaceholder(upstream) || upstream.BaseUrl == upstream.Preset.BaseUrl ? upstream.Profile.AddressAdvice : null;
+        upstream.HasExampleAddress || upstream.BaseUrl == upstream.Preset.BaseUrl
+            ? upstream.Profile.AddressAdvice
+            : null;
 
     /// <summary>Portals and local servers show their address without the API's path.</summary>
     public static Upstream WithPath(Upstream upstream)

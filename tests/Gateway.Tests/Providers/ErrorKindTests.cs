@@ -1,5 +1,7 @@
 using System.Text.Json;
+using Minter.Gateway.Calls;
 using Minter.Ledger.Usage;
+using Minter.Ledger.Workshops;
 
 namespace Minter.Tests.Gateway.Providers;
 
@@ -195,6 +197,18 @@ public sealed class ErrorKindTests
         );
         await attendee.Client.ChatAsync().OkAsync();
         Assert.Equal("Bearer sk-quoted-0123456789", Assert.Single(attendee.Provider.Calls).Headers["Authorization"]);
+    }
+
+    [Fact]
+    public void No_call_can_go_to_an_example_address()
+    {
+        var preset = ProviderPreset.All.Single(preset => preset.Name == "azure");
+        var upstream = TestWorkshop.Create("https://name.openai.azure.com/openai/v1").Upstream with { Preset = preset };
+        Assert.Contains(
+            "Replace NAME",
+            new UpstreamTarget(upstream, new(_ => "key"), []).Problem,
+            StringComparison.Ordinal
+        );
     }
 
     /// <summary>The provider refuses the first call, and answers the others.</summary>

@@ -79,7 +79,7 @@ internal sealed class LiveCheck(
         _workshop.Models.Index().Where(model => ReferenceEquals(_workshop.UpstreamOf(model.Item), upstream));
 
     private (string Field, string Text)? ObstacleOf(Upstream upstream) =>
-        StockAddress.IsPlaceholder(upstream)
+        upstream.HasExampleAddress
             ? ("base_url", $"This is still the example address, so no call was made. {upstream.Profile.AddressAdvice}")
         : _keys.HeaderProblem(upstream) is { } problem ? ("headers_env", $"{problem} No call was made.")
         : Mints ? null
