@@ -53,7 +53,7 @@ internal sealed class EarlierTurns(ITurnBook turns, TimeProvider time)
         foreach (var turn in earlier)
         {
             saved = Math.Max(saved, SharedTokens(turn, byHash) - turn.Tokens);
-            continued ??= byHash.ContainsKey(turn.Marks[0]) ? turn : null;
+            continued ??= byHash.ContainsKey(PromptMark.HashOf(turn.Marks[0])) ? turn : null;
         }
 
         return (saved, continued);
@@ -62,11 +62,11 @@ internal sealed class EarlierTurns(ITurnBook turns, TimeProvider time)
     private static long SharedTokens(Turn turn, Dictionary<UInt128, PromptMark> byHash)
     {
         Span<long> byPart = [0, 0, 0];
-        foreach (var hash in turn.Marks)
+        foreach (var kept in turn.Marks)
         {
-            if (byHash.TryGetValue(hash, out var mark))
+            if (byHash.TryGetValue(PromptMark.HashOf(kept), out var mark))
             {
-                byPart[(int)mark.Part] = Math.Max(byPart[(int)mark.Part], mark.Tokens);
+                byPart[(int)mark.Part] = Math.Max(byPart[(int)mark.Part], mark.TokensCoveredBy(kept));
             }
         }
 
@@ -81,6 +81,6 @@ internal sealed class EarlierTurns(ITurnBook turns, TimeProvider time)
             let first = list.First()
             from place in list.Reverse().Index()
             where place.Index == 0 || BitOperations.IsPow2(place.Item.PiecesAfter) || place.Item == first
-            select place.Item.Hash,
+            select place.Item.Kept,
         ];
 }

@@ -47,7 +47,7 @@ internal sealed class ByType(string noun, Shape? untyped, params (string Type, S
     }
 
     /// <summary>No name is longer than this start, and all of a long string would take twice its bytes again.</summary>
-    private static string StartOf(ref Utf8JsonReader reader) =>
+    public static string StartOf(ref Utf8JsonReader reader) =>
         reader.ValueSpan.Length <= Shapes.MaxTextBytes
             ? reader.GetString()!
             : Encoding.UTF8.GetString(reader.ValueSpan[..Shapes.MaxTextBytes]);

@@ -71,12 +71,14 @@ internal sealed class Fields : Shape
             reader.Read();
             if (!_indexes.TryGetValue(name, out var index))
             {
+                if (KeepsUnknown)
+                {
+                    Shapes.Any.Read(ref reader, scan);
+                    continue;
+                }
+
                 reader.Skip();
-                if (
-                    !KeepsUnknown
-                    && name.ToString() is var unknown
-                    && scan.Drop(unknown, start..(int)reader.BytesConsumed)
-                )
+                if (name.ToString() is var unknown && scan.Drop(unknown, start..(int)reader.BytesConsumed))
                 {
                     dropped ??= unknown;
                 }

@@ -8,24 +8,36 @@ internal enum PromptPart
     Messages,
 }
 
-internal enum Speaker
+internal enum Role
 {
-    Other,
+    /// <summary>It is no message, or names no role.</summary>
+    None,
+    Unknown,
+    User,
     Assistant,
-
-    /// <summary>The system or the developer, whose words a new conversation has too.</summary>
-    Standing,
+    System,
+    Developer,
+    Tool,
 }
+
+/// <summary>What reading a piece has shown of it.</summary>
+internal record struct PieceContent(Role Role, bool HasCall, bool HasResult, bool HasOwnText, bool IsInResult);
 
 /// <summary>One tool, block or message.</summary>
 /// <param name="MediaBytes">Those of its bytes that are images, and so not counted as text.</param>
+/// <param name="Growth">What a template adds to the bytes that are compared.</param>
 internal readonly record struct Piece(
     PromptPart Part,
     Range Bytes,
     long MediaBytes,
     long InlineImages,
-    Speaker Speaker
-);
+    long Growth,
+    PieceContent Content
+)
+{
+    /// <summary>Whether a new conversation has it too: a tool, or the words of the system or the developer.</summary>
+    public bool IsStanding => Part != PromptPart.Messages || Content.Role is Role.System or Role.Developer;
+}
 
 /// <summary>Where the pieces of a prompt stand in a request, so that it can be compared with earlier ones.</summary>
 internal sealed class PromptOutline(int bodyBytes)
@@ -49,18 +61,21 @@ internal sealed class PromptOutline(int bodyBytes)
 
     public long InlineImages { get; set; }
 
-    /// <summary>Of the piece that is being read.</summary>
-    public Speaker Speaker { get; set; }
+    /// <summary>What templates add to all that is compared, so far.</summary>
+    public long Growth { get; set; }
+
+    /// <summary>Whether a normalizer lengthens any letter of the request.</summary>
+    public bool HasGrowingLetters { get; set; }
 
     /// <summary>The string of the latest text part, until the list around it ends.</summary>
     public Range? LastText { get; set; }
 
     public long StandingBytes =>
         Pieces
-            .Where(piece => piece.Part != PromptPart.Messages || piece.Speaker == Speaker.Standing)
+            .Where(piece => piece.IsStanding)
             .Sum(piece => piece.Bytes.End.Value - piece.Bytes.Start.Value - piece.MediaBytes);
 
-    private bool HasRoom => Pieces.Count + Uncounted.Count < _maxPlaces;
+    public bool HasRoom => Pieces.Count + Uncounted.Count < _maxPlaces;
 
     public void Add(Piece piece)
     {

@@ -19,14 +19,20 @@ internal sealed class RequestScan
     public const int MaxRemovals = 100_000;
     public const int MaxReferences = 10_000;
 
+    /// <summary>Above what any known chat template writes round a tool, a call or a result, beyond the bytes of the least one.</summary>
+    public const int FrameTokens = 40;
+
+    private readonly RequestBody _body;
     private readonly IReadOnlyList<string> _extraFields;
+    private PieceContent _piece;
     private Refusal? _emptied;
 
-    private RequestScan(IReadOnlyList<string> extraFields, int length)
+    private RequestScan(RequestBody body, IReadOnlyList<string> extraFields)
     {
+        _body = body;
         _extraFields = extraFields;
-        TextBytes = length;
-        Outline = length < PromptOutline.LeastBytes ? null : new(length);
+        TextBytes = body.Length;
+        Outline = body.Length < PromptOutline.LeastBytes ? null : new(body.Length);
     }
 
     public FieldPath Path { get; } = new();
@@ -35,6 +41,11 @@ internal sealed class RequestScan
     public PromptOutline? Outline { get; }
 
     public ToolTally Tools => field ??= new();
+
+    public MessageTally Messages => field ??= new();
+
+    /// <summary>The tool, block or message that is being read.</summary>
+    public ref PieceContent Piece => ref _piece;
 
     /// <summary>As the caller named it, which may be by an alias.</summary>
     public string Model { get; set; } = "";
@@ -71,8 +82,11 @@ internal sealed class RequestScan
     /// <summary>For the descriptions that a provider writes of its predefined tools.</summary>
     public long HiddenTokens { get; set; }
 
+    /// <summary>The most that a chat template and a normalizer lengthen the text by.</summary>
+    public long Growth { get; private set; }
+
     /// <summary>The most that the provider adds to the text by writing things out.</summary>
-    public long AddedTokens => HiddenTokens + Tools.ReferredBytes + (BytesInEachPrompt * (Prompts - 1));
+    public long AddedTokens => Growth + HiddenTokens + Tools.ReferredBytes + (BytesInEachPrompt * (Prompts - 1));
 
     public long Images { get; set; }
 
@@ -107,12 +121,14 @@ internal sealed class RequestScan
 
     /// <exception cref="RefusedException">The request is malformed, or asks for what cannot be bounded.</exception>
     public static RequestScan Read(
-        Span<byte> body,
+        RequestBody sent,
         Shape request,
         IReadOnlyList<string> extraFields,
         string? modelInAddress = null
     )
     {
+        var body = sent.Bytes;
+
         // Windows tools put a byte-order mark in front.
         if (body.StartsWith("\uFEFF"u8))
         {
@@ -124,7 +140,7 @@ internal sealed class RequestScan
             throw new RefusedException(Refuse.Invalid("The request body is not UTF-8. Send it with `charset=utf-8`."));
         }
 
-        var scan = new RequestScan(extraFields, body.Length);
+        var scan = new RequestScan(sent, extraFields);
         using var plain = new PlainCopy(body);
         var reader = new Utf8JsonReader(plain.Bytes, new JsonReaderOptions { MaxDepth = MaxDepth });
         try
@@ -144,6 +160,7 @@ internal sealed class RequestScan
             throw new RefusedException(Refuse.Invalid(DescribeMalformed(failure, body)));
         }
 
+        scan.GrowAsWhole();
         scan.Model = modelInAddress ?? scan.Model;
         var refusal =
             scan.Model.Length == 0
@@ -151,6 +168,19 @@ internal sealed class RequestScan
                 : scan._emptied ?? scan.Tools.RefusalOfHosted();
         return refusal is null ? scan : throw new RefusedException(refusal);
     }
+
+    /// <summary>A place as the caller wrote it. The reader has a <see cref="PlainCopy"/>.</summary>
+    public ReadOnlySpan<byte> Sent(Range place) => _body.Bytes[place];
+
+    /// <summary>For what a template adds wherever it writes this piece, so that the count of an earlier turn covers it.</summary>
+    public void Grow(long tokens)
+    {
+        Growth += tokens;
+        Outline?.Growth += tokens;
+    }
+
+    /// <summary>For what no earlier count is known to cover.</summary>
+    public void GrowInEachTurn(long tokens) => Growth += tokens;
 
     public RefusedException Invalid(string problem) => new(Refuse.Invalid($"`{Path}` {problem}", Path.ToString()));
 
@@ -204,6 +234,14 @@ internal sealed class RequestScan
                     )
                 )
         );
+
+    private void GrowAsWhole()
+    {
+        var letters = JsonText.GrowthWhenNormalized(_body.Bytes);
+        Outline?.HasGrowingLetters = letters > 0;
+        Growth += letters + (Tools.HasOwn ? Tools.OwnBytes * Messages.RepeatsOfLastQuestion(_body.Bytes) : 0);
+        Messages.IgnoreQuestions();
+    }
 
     // The parser's own message can quote the prompt, and refusals are kept.
     private static string DescribeMalformed(Exception failure, ReadOnlySpan<byte> body) =>

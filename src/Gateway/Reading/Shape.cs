@@ -20,8 +20,8 @@ internal static class Shapes
     /// <summary>The longest string whose exact value is ever read.</summary>
     public const int MaxTextBytes = 2048;
 
-    /// <summary>Harmless whatever it holds: it costs no more than its bytes.</summary>
-    public static Shape Any { get; } = Value((ref reader, _) => reader.Skip());
+    /// <summary>Harmless whatever it holds: it costs no more than its bytes, or than they become if it is printed again.</summary>
+    public static Shape Any { get; } = Value(ReadAny);
 
     public static Shape Value(ValueReader read) => new Delegated(read);
 
@@ -85,6 +85,7 @@ internal static class Shapes
                 for (; reader.Read() && reader.TokenType != JsonTokenType.EndArray; index++)
                 {
                     scan.Path.Enter(index);
+                    scan.Grow(reader.TokenType == JsonTokenType.Null ? RequestScan.FrameTokens : 0);
                     item.Read(ref reader, scan);
                     scan.Path.Leave();
                 }
@@ -123,6 +124,16 @@ internal static class Shapes
         reader.TokenType == JsonTokenType.String
         && reader.ValueSpan.Length <= 256
         && words.Contains(reader.GetString());
+
+    private static void ReadAny(ref Utf8JsonReader reader, RequestScan scan)
+    {
+        if (reader.TokenType != JsonTokenType.String)
+        {
+            var start = (int)reader.TokenStartIndex;
+            reader.Skip();
+            scan.GrowInEachTurn(Reprinting.Data.GrowthOf(scan.Sent(start..(int)reader.BytesConsumed)));
+        }
+    }
 
     private static bool IsHarmless(ref Utf8JsonReader reader, string[] harmless)
     {

@@ -22,6 +22,8 @@ internal sealed class ToolTally
             ? _references.Sum(reference => reference.Value * _bytesByName.GetValueOrDefault(reference.Key, largest))
             : 0;
 
+    public long OwnBytes => _bytesByName.Values.Sum();
+
     public void AddOwn(long bytes)
     {
         _bytesByName[Current.Name] = _bytesByName.GetValueOrDefault(Current.Name) + bytes;

@@ -41,16 +41,32 @@ internal sealed class ChatFormat : TextFormat
         )
     );
 
-    private static readonly Shape ToolCall = new Fields([CacheControl, .. Prompts.Uncounted("extra_content")])
+    private static readonly Field[] NameAndArguments =
+    [
+        Markup.CallName,
+        new("arguments", Markup.Arguments),
+        new("input", Markup.Arguments),
+    ];
+
+    private static readonly Shape Invocation = new Fields(NameAndArguments) { KeepsUnknown = true };
+
+    // Templates also take a call that is flat.
+    private static readonly Shape ToolCall = new Fields([
+        new("function", Invocation),
+        new("custom", Invocation),
+        .. NameAndArguments,
+        CacheControl,
+        .. Prompts.Uncounted("extra_content"),
+    ])
     {
         KeepsUnknown = true,
     };
 
     private static readonly Fields Message = new([
-        Prompts.Role,
+        new("role", Any),
         Substance("content", Content),
-        Substance("tool_calls", ListOf(ToolCall)),
-        Substance("function_call"),
+        Substance("tool_calls", ListOf(Markup.Call(ToolCall))),
+        Substance("function_call", Markup.Call(Invocation)),
         Substance("refusal"),
         new("audio", StoredData),
         CacheControl,
@@ -58,16 +74,20 @@ internal sealed class ChatFormat : TextFormat
             .Uncounted("reasoning", "reasoning_content", "reasoning_details")
             .Select(field => field with { IsSubstance = true }),
         .. Prompts.Uncounted("extra_content"),
-        .. Harmless("name", "tool_call_id", "prefix"),
+        new("tool_call_id", Markup.CallId),
+        .. Harmless("name", "prefix"),
     ]);
 
-    private static readonly Shape Function = Tools.Own(Substance("function"));
+    private static readonly Shape Function = Tools.Own(Substance("function", Markup.Schema));
 
     // Cursor sends a custom tool flat, as the Responses format has it, and some providers take that.
     private static readonly Shape Tool = Tools.OneOf(
         untyped: Function,
         ("function", Function),
-        ("custom", Tools.Own([Substance("custom"), Tools.Name, .. Harmless("description", "format")]))
+        (
+            "custom",
+            Tools.Own(Substance("custom", Markup.Schema), Tools.Name, Tools.Description, new("format", Markup.Schema))
+        )
     );
 
     public override string Name => "chat";
@@ -84,8 +104,10 @@ internal sealed class ChatFormat : TextFormat
         new Fields([
             Model,
             CommonFields.Stream,
-            Substance("messages", Prompts.Pieces(PromptPart.Messages, Message)),
+            Substance("messages", Prompts.Pieces(PromptPart.Messages, Prompts.Message(Message))),
             new("tools", Prompts.Pieces(PromptPart.Tools, Tool)),
+            new("functions", ListOf(Markup.Framed(Markup.Schema))),
+            new("response_format", Markup.Schema),
             Tools.Choice,
             Choices,
             Rewritten(ProviderPreset.MaxTokens, OutputLimit(1)),
@@ -110,8 +132,6 @@ internal sealed class ChatFormat : TextFormat
                 "stop",
                 "logit_bias",
                 "logprobs",
-                "response_format",
-                "functions",
                 "function_call",
                 "reasoning_format",
                 "include_reasoning",

@@ -137,7 +137,8 @@ internal static class CommonFields
     public static IEnumerable<Field> UsualSettings { get; } =
     [
         new("prompt_cache_options", CacheOptions),
-        new("chat_template_kwargs", Prompts.Shortening(Any)),
+        TemplateSettings.Field,
+        .. Markup.Schemas("structured_outputs"),
         new(
             "extra_body",
             new Fields(
@@ -164,8 +165,7 @@ internal static class CommonFields
             "prompt_cache_key",
             "prompt_cache_retention",
             "session_id",
-            "moderation",
-            "structured_outputs"
+            "moderation"
         ),
     ];
 

@@ -149,5 +149,5 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
     }
 
     private static RequestScan Read(Incoming incoming, Shape fields) =>
-        RequestScan.Read(incoming.Body.Bytes, fields, incoming.ExtraFields, incoming.ModelInAddress);
+        RequestScan.Read(incoming.Body, fields, incoming.ExtraFields, incoming.ModelInAddress);
 }

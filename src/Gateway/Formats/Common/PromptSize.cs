@@ -44,7 +44,7 @@ internal static class PromptSize
                 tools += TextSize.Of(bytes);
             }
             else if (
-                piece.Speaker != Speaker.Assistant
+                piece.Content.Role != Role.Assistant
                 || (bytes.IndexOf("/think"u8) < 0 && bytes.IndexOf("/THINK"u8) < 0)
             )
             {

@@ -7,20 +7,8 @@ namespace Minter.Gateway.Formats.Common;
 /// <summary>Shapes that note the <see cref="PromptOutline"/> while they read.</summary>
 internal static class Prompts
 {
-    public static Field Role { get; } =
-        new(
-            "role",
-            Value(
-                (ref reader, scan) =>
-                {
-                    scan.Outline?.Speaker =
-                        IsText(ref reader, "assistant"u8) ? Speaker.Assistant
-                        : IsText(ref reader, "system"u8) || IsText(ref reader, "developer"u8) ? Speaker.Standing
-                        : Speaker.Other;
-                    reader.Skip();
-                }
-            )
-        );
+    /// <summary>What templates write round a message. The name of any member pays for that, so this is for one that has none.</summary>
+    private const int LeastMessageTokens = 12;
 
     /// <summary>The text of a text part.</summary>
     public static Field PartText { get; } =
@@ -33,7 +21,7 @@ internal static class Prompts
                         reader.TokenType == JsonTokenType.String
                             ? (int)reader.TokenStartIndex..(int)reader.BytesConsumed
                             : null;
-                    reader.Skip();
+                    ReadText(ref reader, scan, isWhole: false);
                 }
             )
         );
@@ -41,7 +29,33 @@ internal static class Prompts
     /// <summary>A list of tools, blocks or messages.</summary>
     public static Shape Pieces(PromptPart part, Shape item) => ListOf(Piece(part, item));
 
-    public static Shape TextOrPieces(PromptPart part, Shape item) => TextOr(Pieces(part, item), Piece(part, Any));
+    public static Shape TextOrPieces(PromptPart part, Shape item) =>
+        TextOr(Pieces(part, item), Piece(part, part == PromptPart.Messages ? Value(ReadQuestion) : Any));
+
+    /// <summary>A message of an unknown role is taken for a result, round which templates write the most.</summary>
+    public static Shape Message(Shape message)
+    {
+        var result = Markup.Result(message);
+        return Value(
+            (ref reader, scan) =>
+            {
+                var start = reader.TokenStartIndex;
+                var role = scan.Piece.Role = RoleOf(reader);
+                if (role == Role.User)
+                {
+                    scan.Messages.AddQuestion();
+                }
+
+                (role is Role.Tool or Role.Unknown ? result : message).Read(ref reader, scan);
+                scan.Grow(Math.Max(0, LeastMessageTokens - (reader.BytesConsumed - start)));
+                if (scan.Piece is { Role: Role.User, HasResult: true, HasOwnText: false })
+                {
+                    scan.Piece.Role = Role.Tool;
+                    scan.Messages.RemoveQuestion();
+                }
+            }
+        );
+    }
 
     /// <summary>A string or a list of parts. Clients turn the one into the other to mark it for the cache, so both compare alike.</summary>
     public static Shape Content(Shape part)
@@ -62,7 +76,8 @@ internal static class Prompts
 
                     scan.Outline?.LastText = null;
                 }
-            )
+            ),
+            Value((ref reader, scan) => ReadText(ref reader, scan, isWhole: true))
         );
     }
 
@@ -72,8 +87,10 @@ internal static class Prompts
             (ref reader, scan) =>
             {
                 var start = (int)reader.TokenStartIndex;
+                var growth = scan.Outline?.Growth ?? 0;
                 shape.Read(ref reader, scan);
                 scan.Outline?.LeaveUncounted(start..(int)reader.BytesConsumed);
+                scan.Outline?.Growth = growth;
             }
         );
 
@@ -123,7 +140,8 @@ internal static class Prompts
                 var start = (int)reader.TokenStartIndex;
                 var textBytes = scan.TextBytes;
                 var images = scan.Outline?.InlineImages ?? 0;
-                scan.Outline?.Speaker = Speaker.Other;
+                var growth = scan.Outline?.Growth ?? 0;
+                scan.Piece = default;
                 shape.Read(ref reader, scan);
                 if (scan.Outline is { } outline)
                 {
@@ -133,13 +151,47 @@ internal static class Prompts
                             start..(int)reader.BytesConsumed,
                             textBytes - scan.TextBytes,
                             outline.InlineImages - images,
-                            outline.Speaker
+                            outline.Growth - growth,
+                            scan.Piece
                         )
                     );
                 }
             }
         );
 
-    private static bool IsText(ref Utf8JsonReader reader, ReadOnlySpan<byte> text) =>
-        reader.TokenType == JsonTokenType.String && reader.ValueTextEquals(text);
+    private static void ReadQuestion(ref Utf8JsonReader reader, RequestScan scan) => scan.Piece.Role = Role.User;
+
+    private static void ReadText(ref Utf8JsonReader reader, RequestScan scan, bool isWhole)
+    {
+        var text = ((int)reader.TokenStartIndex + 1)..((int)reader.BytesConsumed - 1);
+        if (reader.TokenType != JsonTokenType.String)
+        {
+            Any.Read(ref reader, scan);
+        }
+        else if (scan.Piece.IsInResult)
+        {
+            scan.Grow(Markup.GrowthOfResult(scan.Sent(text), isWhole));
+        }
+        else if (scan.Piece.Role == Role.User)
+        {
+            scan.Piece.HasOwnText = true;
+            scan.Messages.AddQuestionText(text);
+        }
+    }
+
+    private static Role RoleOf(Utf8JsonReader ahead)
+    {
+        if (ahead.TokenType != JsonTokenType.StartObject || !ByType.TryFind(ref ahead, "role"u8))
+        {
+            return Role.None;
+        }
+
+        return ahead.TokenType != JsonTokenType.String ? Role.Unknown
+            : ahead.ValueTextEquals("user"u8) ? Role.User
+            : ahead.ValueTextEquals("assistant"u8) ? Role.Assistant
+            : ahead.ValueTextEquals("tool"u8) ? Role.Tool
+            : ahead.ValueTextEquals("system"u8) ? Role.System
+            : ahead.ValueTextEquals("developer"u8) ? Role.Developer
+            : Role.Unknown;
+    }
 }

@@ -19,7 +19,15 @@ internal static partial class Tools
     public static Shape Hosted { get; } = Value(DropHosted);
 
     public static Field Name { get; } =
-        Substance("name", Text((scan, name) => scan.Tools.Current = scan.Tools.Current with { Name = name }));
+        Substance(
+            "name",
+            Markup.Growing(
+                Text((scan, name) => scan.Tools.Current = scan.Tools.Current with { Name = name }),
+                Reprinting.Schema.GrowthOf
+            )
+        );
+
+    public static Field Description { get; } = new("description", Markup.Quoted);
 
     public static Shape Reference { get; } = Text((scan, name) => scan.Tools.Refer(name));
 
@@ -57,14 +65,16 @@ internal static partial class Tools
 
     private static Shape Own(long hiddenTokens, IEnumerable<Field> fields)
     {
-        var tool = Part([
-            new(
-                "defer_loading",
-                Flag((scan, isDeferred) => scan.Tools.Current = scan.Tools.Current with { IsDeferred = isDeferred })
-            ),
-            .. Harmless("strict", "allowed_callers"),
-            .. fields,
-        ]);
+        var tool = Markup.Framed(
+            Part([
+                new(
+                    "defer_loading",
+                    Flag((scan, isDeferred) => scan.Tools.Current = scan.Tools.Current with { IsDeferred = isDeferred })
+                ),
+                .. Harmless("strict", "allowed_callers"),
+                .. fields,
+            ])
+        );
         return Value(
             (ref reader, scan) =>
             {
@@ -72,12 +82,16 @@ internal static partial class Tools
                 var tools = scan.Tools;
                 var outer = tools.Current;
                 tools.Current = ("", false);
+                var growth = scan.Growth;
+                var comparedGrowth = scan.Outline?.Growth ?? 0;
                 tool.Read(ref reader, scan);
-                tools.AddOwn(reader.BytesConsumed - start + hiddenTokens);
+                var sent = scan.Sent(start..(int)reader.BytesConsumed);
+                tools.AddOwn(sent.Length + JsonText.GrowthWhenNormalized(sent) + scan.Growth - growth + hiddenTokens);
                 scan.HiddenTokens += hiddenTokens;
                 if (tools.Current.IsDeferred)
                 {
                     scan.Outline?.LeaveUncounted(start..(int)reader.BytesConsumed);
+                    scan.Outline?.Growth = comparedGrowth;
                 }
 
                 tools.Current = outer;

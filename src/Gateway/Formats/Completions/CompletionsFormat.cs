@@ -28,7 +28,9 @@ internal sealed class CompletionsFormat : TextFormat
             StreamOptions,
             Choices,
             Substance("prompt", TextOr(Value(CountPrompts))),
-            new("suffix", Any, (scan, member) => scan.BytesInEachPrompt = member.End.Value - member.Start.Value),
+            new("suffix", Any, (scan, member) =>
+                scan.BytesInEachPrompt = scan.Sent(member).Length + JsonText.GrowthWhenNormalized(scan.Sent(member))
+            ),
             Rewritten(ProviderPreset.MaxTokens, OutputLimit(1)),
             .. NeverBoundedInText.Where(field => field.Name != "prompt"),
             .. UsualSettings,

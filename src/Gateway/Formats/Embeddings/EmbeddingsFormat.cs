@@ -6,6 +6,9 @@ namespace Minter.Gateway.Formats.Embeddings;
 
 internal sealed class EmbeddingsFormat : Format
 {
+    /// <summary>For words such as "Represent the query for retrieving supporting documents: ", which go before each text.</summary>
+    private const int PurposeTokens = 16;
+
     public override string Name => "embeddings";
 
     public override string Path => "/embeddings";
@@ -18,15 +21,9 @@ internal sealed class EmbeddingsFormat : Format
         new Fields([
             CommonFields.Model,
             Field.Substance("input", Shapes.TextOr(Shapes.Value(Prompts.Count))),
+            new("input_type", Shapes.Any, (scan, _) => scan.BytesInEachPrompt = PurposeTokens),
             .. CommonFields.NeverBoundedInText,
-            .. Field.Harmless(
-                "dimensions",
-                "encoding_format",
-                "user",
-                "input_type",
-                "output_dimension",
-                "output_dtype"
-            ),
+            .. Field.Harmless("dimensions", "encoding_format", "user", "output_dimension", "output_dtype"),
         ]);
 
     public override FormatRequest Read(Incoming incoming) => new Request(this, incoming);

@@ -62,12 +62,14 @@ internal sealed class MessagesFormat : TextFormat
     ];
 
     private static readonly Shape OwnTool = Tools.Own([
-        Substance("input_schema"),
+        Substance("input_schema", Markup.Schema),
         Tools.Name with
         {
             IsSubstance = false,
         },
-        .. Harmless("description", "input_examples", "eager_input_streaming"),
+        Tools.Description,
+        new("input_examples", Markup.Schema),
+        new("eager_input_streaming", Any),
     ]);
 
     private static readonly Shape Tool = Tools.OneOf(
@@ -75,7 +77,7 @@ internal sealed class MessagesFormat : TextFormat
         [
             ("custom", OwnTool),
             .. PredefinedTools.Select(type =>
-                (type, Tools.Predefined([Tools.Name, .. Harmless("input_examples", "max_characters")]))
+                (type, Tools.Predefined(Tools.Name, new("input_examples", Markup.Schema), new("max_characters", Any)))
             ),
         ]
     );
@@ -85,22 +87,30 @@ internal sealed class MessagesFormat : TextFormat
         ImageBlock,
         DocumentBlock,
         SearchResultBlock,
-        ("tool_use", Part(Harmless("id", "name", "input", "caller", "toolset_name"))),
+        (
+            "tool_use",
+            Markup.Call(
+                Part([Markup.CallName, new("input", Markup.Arguments), .. Harmless("id", "caller", "toolset_name")])
+            )
+        ),
         (
             "tool_result",
-            Part([
-                Substance(
-                    "content",
-                    Blocks(
-                        TextBlock,
-                        ImageBlock,
-                        DocumentBlock,
-                        SearchResultBlock,
-                        ("tool_reference", Part(Substance("tool_name", Tools.Reference)))
-                    )
-                ),
-                .. Harmless("tool_use_id", "is_error", "status", "toolset_name"),
-            ])
+            Markup.Result(
+                Part([
+                    Substance(
+                        "content",
+                        Blocks(
+                            TextBlock,
+                            ImageBlock,
+                            DocumentBlock,
+                            SearchResultBlock,
+                            ("tool_reference", Part(Substance("tool_name", Tools.Reference)))
+                        )
+                    ),
+                    new("tool_use_id", Markup.CallId),
+                    .. Harmless("is_error", "status", "toolset_name"),
+                ])
+            )
         ),
         ("thinking", Prompts.Uncounted(Part(Harmless("thinking", "signature")))),
         ("redacted_thinking", Prompts.Uncounted(Part(Harmless("data")))),
@@ -133,7 +143,7 @@ internal sealed class MessagesFormat : TextFormat
     );
 
     private static readonly Shape Message = new Fields(
-        Prompts.Role,
+        new("role", Any),
         Substance("content", Content),
         Substance("output_config"),
         new("clear_at", Prompts.Shortening(Any, "never"))
@@ -155,7 +165,7 @@ internal sealed class MessagesFormat : TextFormat
         new Fields([
             Model,
             CommonFields.Stream,
-            Substance("messages", Prompts.Pieces(PromptPart.Messages, Message)),
+            Substance("messages", Prompts.Pieces(PromptPart.Messages, Prompts.Message(Message))),
             new("system", Prompts.TextOrPieces(PromptPart.System, new ByType("content", null, TextBlock))),
             new("tools", Prompts.Pieces(PromptPart.Tools, Tool)),
             Tools.Choice,
@@ -165,15 +175,8 @@ internal sealed class MessagesFormat : TextFormat
             CacheControl,
             new("previous_response_id", StoredData),
             .. NeverBoundedInText,
-            .. Harmless(
-                "temperature",
-                "top_p",
-                "top_k",
-                "stop_sequences",
-                "metadata",
-                "output_config",
-                "output_format"
-            ),
+            .. Harmless("temperature", "top_p", "top_k", "stop_sequences", "metadata"),
+            .. Markup.Schemas("output_config", "output_format"),
         ]);
 
     public override string LimitField(Upstream upstream) => "max_tokens";

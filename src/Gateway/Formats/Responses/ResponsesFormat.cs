@@ -36,7 +36,9 @@ internal sealed class ResponsesFormat : TextFormat
         Tools.Name,
         Tools.Misplaced("function", "Here its members stand in the tool itself."),
         Tools.Misplaced("input_schema", "Here it is called `parameters`."),
-        .. Harmless("description", "parameters", "format", "output_schema", "async"),
+        Tools.Description,
+        .. Markup.Schemas("parameters", "format", "output_schema"),
+        new("async", Any),
     ]);
 
     private static readonly Shape Tool = Tools.OneOf(
@@ -50,48 +52,48 @@ internal sealed class ResponsesFormat : TextFormat
                 {
                     IsSubstance = false,
                 },
-                new("description", Any),
+                Tools.Description,
                 Substance("tools", ListOf(new ByType("tool", null, ("function", OwnTool), ("custom", OwnTool))))
             )
         ),
         ("apply_patch", Tools.Predefined()),
         ("local_shell", Tools.Predefined()),
-        ("tool_search", AtTheCaller(Tools.Predefined(Harmless("execution", "description", "parameters"))))
+        (
+            "tool_search",
+            AtTheCaller(Tools.Predefined(new("execution", Any), Tools.Description, new("parameters", Markup.Schema)))
+        )
     );
 
-    private static readonly Shape Message = Item(
-        [Substance("content", Content), Prompts.Role, new("phase", Any)],
-        "content"
+    private static readonly Shape Message = Prompts.Message(
+        Item([Substance("content", Content), .. Harmless("role", "phase")], "content")
     );
 
-    private static readonly Shape Call = Item(
-        Harmless(
-            "call_id",
-            "name",
-            "namespace",
-            "arguments",
-            "input",
-            "operation",
-            "action",
-            "execution",
-            "caller",
-            "async"
-        ),
-        "arguments",
-        "input",
-        "operation",
-        "action"
+    private static readonly string[] CallArguments = ["arguments", "input", "operation", "action"];
+
+    private static readonly Shape Call = Markup.Call(
+        Item(
+            [
+                Markup.CallName,
+                Markup.CallName with
+                {
+                    Name = "namespace",
+                },
+                .. CallArguments.Select(name => new Field(name, Markup.Arguments)),
+                .. Harmless("call_id", "execution", "caller", "async"),
+            ],
+            CallArguments
+        )
     );
 
-    private static readonly Shape CallOutput = Item(
-        [Substance("output", Content), .. Harmless("call_id", "name", "namespace", "caller")],
-        "output"
+    private static readonly Shape CallOutput = Markup.Result(
+        Item(
+            [Substance("output", Content), new("call_id", Markup.CallId), .. Harmless("name", "namespace", "caller")],
+            "output"
+        )
     );
 
-    private static readonly Shape AddedTools = Item(
-        [Substance("tools", ListOf(Tool)), Prompts.Role, .. Harmless("call_id", "execution")],
-        "tools",
-        "call_id"
+    private static readonly Shape AddedTools = Prompts.Message(
+        Item([Substance("tools", ListOf(Tool)), .. Harmless("role", "call_id", "execution")], "tools", "call_id")
     );
 
     private static readonly Shape InputItem = new ByType(
@@ -103,7 +105,10 @@ internal sealed class ResponsesFormat : TextFormat
         ("custom_tool_call", Call),
         ("custom_tool_call_output", CallOutput),
         ("apply_patch_call", Call),
-        ("apply_patch_call_output", Item(Harmless("call_id", "output", "caller"), "call_id")),
+        (
+            "apply_patch_call_output",
+            Markup.Result(Item([new("output", Markup.Quoted), .. Harmless("call_id", "caller")], "call_id"))
+        ),
         ("local_shell_call", Call),
         ("local_shell_call_output", CallOutput),
         ("tool_search_call", Call),
@@ -150,7 +155,8 @@ internal sealed class ResponsesFormat : TextFormat
             CacheControl,
             .. NeverBoundedInText,
             .. UsualSettings,
-            .. Harmless("text", "include", "max_tool_calls", "stream_options"),
+            new("text", Markup.Schema),
+            .. Harmless("include", "max_tool_calls", "stream_options"),
         ])
         {
             Advice = "This route takes `input`; `messages` go to /v1/chat/completions.",
