@@ -18,7 +18,8 @@ internal static class JsonText
     public static long GrowthWhenNormalized(ReadOnlySpan<byte> json)
     {
         var growth = 0L;
-        for (var rest = json; rest.IndexOfAnyInRange(LeastLeadByte, byte.MaxValue) is >= 0 and var at; )
+        var rest = json;
+        while (rest.IndexOfAnyInRange(LeastLeadByte, byte.MaxValue) is >= 0 and var at)
         {
             rest = rest[at..];
             while (rest is [>= LeastLeadByte, ..])
@@ -28,7 +29,8 @@ internal static class JsonText
         }
 
         // An escaped backslash may stand before the `u`: JSON in a string is parsed twice.
-        for (var rest = json; rest.IndexOf(@"\u"u8) is >= 0 and var at; )
+        rest = json;
+        while (rest.IndexOf(@"\u"u8) is >= 0 and var at)
         {
             rest = rest[at..];
             while (rest.StartsWith(@"\u"u8))
