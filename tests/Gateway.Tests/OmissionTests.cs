@@ -23,6 +23,7 @@ public sealed class OmissionTests
         ["call"] = """{"role":"assistant","tool_calls":[{}]}""",
         ["CALL"] = """{"role":"assistant","content":"X","tool_calls":[{}]}""",
         ["result"] = """{"role":"tool","content":"1"}""",
+        ["named"] = """{"role":"tool","tool_call_id":"call_0123456789","content":"1"}""",
         ["RESULT"] = """{"role":"tool","content":"X"}""",
         ["item"] = """{"type":"function_call","arguments":"{}"}""",
         ["output"] = """{"type":"function_call_output","output":"1"}""",
@@ -31,6 +32,7 @@ public sealed class OmissionTests
     [Theory]
     [InlineData("SYSTEM user call result", "SYSTEM user call result call result", 0)]
     [InlineData("SYSTEM user call result", "SYSTEM user call result answer other", 1)]
+    [InlineData("SYSTEM user call named", "SYSTEM user call named answer other", 0)]
     [InlineData("SYSTEM user", "SYSTEM user answer other", 0)]
     [InlineData("SYSTEM user", "SYSTEM user system other", 0)]
     [InlineData("SYSTEM system user", "SYSTEM user", 1)]

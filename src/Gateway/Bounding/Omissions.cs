@@ -81,7 +81,8 @@ internal static class OmissionCauses
     {
         var last = outline.Pieces.FindLast(piece => piece.Part == PromptPart.Messages).Content;
         var ending =
-            last.Role != Role.User ? Omissions.EndsWithoutQuestion
+            outline.HasLongCallId ? Omissions.None
+            : last.Role != Role.User ? Omissions.EndsWithoutQuestion
             : last.HasResult ? Omissions.EndsWithBoth
             : Omissions.None;
         return ending

@@ -64,6 +64,9 @@ internal sealed class PromptOutline(int bodyBytes)
     /// <summary>What templates add to all that is compared, so far.</summary>
     public long Growth { get; set; }
 
+    /// <summary>Whether a result has an id that the templates which move the system text would refuse.</summary>
+    public bool HasLongCallId { get; set; }
+
     /// <summary>Whether a normalizer lengthens any letter of the request.</summary>
     public bool HasGrowingLetters { get; set; }
 

@@ -17,6 +17,7 @@ public sealed class FeeTests
     )]
     [InlineData(Fee, """1000,100,{"request_cost":0.005,"total_cost":0.007}""")]
     [InlineData(Fee, "10,20,0.00521")]
+    [InlineData(Fee, "10,9,0.0051")]
     [InlineData(Fee, "412,317,0.008582")]
     [InlineData(Fee, "10,20,0.00521", "1000,100,0.007", "20003,1000,0.03501")]
     // A rate.
@@ -26,15 +27,16 @@ public sealed class FeeTests
         "price_in_per_mtok 2, price_out_per_mtok 20, " + Fee,
         """1000,100,{"request_cost":0.005,"total_cost":0.009}"""
     )]
+    [InlineData("price_in_per_mtok 100, price_out_per_mtok 1000", "10,20,0.021")]
     // What hardly any model costs takes a second reply.
     [InlineData("", "10,20,1.5")]
     [InlineData("", "25000,20,1.5", "10,20,0.00021")]
     [InlineData("price_per_request 0.3", "10,20,0.30021", "1000,100,0.302")]
-    [InlineData("price_in_per_mtok 50, price_out_per_mtok 500", "1000,100,0.1", "100,200,0.105")]
+    [InlineData("price_in_per_mtok 50.5, price_out_per_mtok 505", "1000,100,0.101", "100,200,0.10605")]
     [InlineData(
-        "price_in_per_mtok 50, price_out_per_mtok 500, price_per_request 0.01029",
-        "10,20,0.0105",
-        "1000,100,0.1"
+        "price_in_per_mtok 50.5, price_out_per_mtok 505, price_per_request 0.010395",
+        "10,20,0.010605",
+        "1000,100,0.101"
     )]
     public async Task What_a_reply_costs_beyond_the_file_is_learnt_as_a_fee_or_as_a_rate(
         string learnt,

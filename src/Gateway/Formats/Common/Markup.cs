@@ -90,7 +90,7 @@ internal static class Markup
         );
     }
 
-    /// <summary>The templates that repeat the tools refuse a request with a longer id.</summary>
+    /// <summary>The templates that repeat the tools, or move the system text, refuse a request with a longer id.</summary>
     private static void ReadCallId(ref Utf8JsonReader reader, RequestScan scan)
     {
         if (
@@ -100,6 +100,7 @@ internal static class Markup
         )
         {
             scan.Messages.IgnoreQuestions();
+            scan.Outline?.HasLongCallId = true;
         }
 
         Quoted.Read(ref reader, scan);

@@ -21,6 +21,7 @@ internal sealed class CostExcess
     /// <summary>A price is believed at once if it is at most this many times the file's, or at most a dear model's.</summary>
     private const int BelievableTimes = 20;
     private const long BelievableRateNanos = 150 * Nanos.PerDollar;
+    private const int MostWholeTimes = 100;
 
     /// <summary>The latest cost that no believable rate gave. One alone must not change the rates that the whole room is held at.</summary>
     private ReportedCost? _odd;
@@ -56,6 +57,11 @@ internal sealed class CostExcess
             return known is null && LooksLikeFee(cost) ? asFee : asRate;
         }
 
+        if (IsWholeMultiple(cost) && !LooksLikeFee(cost))
+        {
+            return asRate;
+        }
+
         return NoteOdd(cost) switch
         {
             { } earlier when GrowsWithTokens(earlier, cost) => asRate,
@@ -87,6 +93,10 @@ internal sealed class CostExcess
             (Int128)cost.ReportedNanos * 10 % cost.FileNanos == 0
             && cost.ReportedNanos <= (Int128)cost.FileNanos * BelievableTimes
         );
+
+    /// <summary>That is no chance, but a slip of the decimal point or the like.</summary>
+    private static bool IsWholeMultiple(ReportedCost cost) =>
+        cost.FileNanos > 0 && Math.DivRem(cost.ReportedNanos, cost.FileNanos) is (<= MostWholeTimes, 0);
 
     /// <summary>Whether the later call was half as large again, and its excess too.</summary>
     private static bool GrowsWithTokens(ReportedCost earlier, ReportedCost later) =>
