@@ -30,7 +30,12 @@ internal sealed class Bounder(StoredInput storedInput, EarlierTurns earlierTurns
         var conversation = await earlierTurns.MatchAsync(call.Key!, target.Upstream, request, model);
         var bound = request.BoundAt(
             model,
-            new(storedTokens, conversation?.SavedTokens ?? 0, target.Upstream.Profile.CountsPromptOnce)
+            new(
+                storedTokens,
+                conversation?.SavedTokens ?? 0,
+                target.Upstream.Profile.CountsPromptOnce,
+                target.CorrectionsOf(model, request.Format).HasLargerContext
+            )
         );
         return new(workshop, request, target, model, bound, conversation);
     }

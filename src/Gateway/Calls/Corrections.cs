@@ -2,7 +2,7 @@ using System.Collections.Immutable;
 
 namespace Minter.Gateway.Calls;
 
-/// <summary>What a provider's refusals have shown about the way to send requests of one format to one model.</summary>
+/// <summary>What a provider's replies have shown about the way to send requests of one format to one model.</summary>
 internal sealed record Corrections
 {
     /// <summary>An account's limits get raised, and a refusal can have been a mishap, so lower answers are not kept up for long.</summary>
@@ -15,6 +15,9 @@ internal sealed record Corrections
 
     /// <summary>Harmless fields that it refuses by their names.</summary>
     public ImmutableHashSet<string> RefusedFields { get; init; } = [];
+
+    /// <summary>Whether it has counted a prompt longer than the file's <c>context_tokens</c>, which then bounds nothing.</summary>
+    public bool HasLargerContext { get; init; }
 
     /// <summary>The most tokens that the account may ask for in one request, its output limit included.</summary>
     public long? AccountTokens { get; init; }
@@ -33,6 +36,7 @@ internal sealed record Corrections
             {
                 LimitField = LimitField ?? earlier.LimitField,
                 RefusedFields = RefusedFields.Union(earlier.RefusedFields),
+                HasLargerContext = HasLargerContext || earlier.HasLargerContext,
                 AccountTokens = AccountTokens ?? earlier.AccountTokens,
                 OutputTokens = OutputTokens ?? earlier.OutputTokens,
                 LimitsAt = (AccountTokens ?? OutputTokens) is null ? earlier.LimitsAt : LimitsAt,

@@ -25,7 +25,13 @@ internal readonly record struct InputFloor(long ToCharge, long ToRemember)
 /// <param name="StoredTokens">What the provider adds from earlier responses.</param>
 /// <param name="SavedTokens">How far the input is known to be below the bound by bytes.</param>
 /// <param name="IsCountedOnce">Whether the provider is known to count it once, however many answers it gets.</param>
-internal readonly record struct KnownInput(long StoredTokens, long SavedTokens, bool IsCountedOnce = false);
+/// <param name="MayPassContext">Whether the model has been seen to take more than the file's context.</param>
+internal readonly record struct KnownInput(
+    long StoredTokens,
+    long SavedTokens,
+    bool IsCountedOnce = false,
+    bool MayPassContext = false
+);
 
 /// <summary>A prompt that can be compared with earlier ones.</summary>
 /// <param name="OffersTools">Some templates leave tool results out of a prompt that offers no tool.</param>

@@ -1,4 +1,3 @@
-using System.Text;
 using Minter.Gateway.Metering;
 using Minter.Gateway.Reading;
 using Minter.Ledger.Prices;
@@ -46,6 +45,9 @@ internal abstract class FormatRequest(Format format, RequestBody body, string mo
 
     /// <summary>How many answers it asks for, each up to the output limit.</summary>
     public virtual long Answers => 1;
+
+    /// <summary>Whether an answer may start with a part of the prompt, which is then no output.</summary>
+    public virtual bool MayBeEchoed => false;
 
     /// <summary>Whether another model's answer would serve the caller too, so that a cheaper one may be suggested.</summary>
     public virtual bool MaySwitchModel => true;
@@ -97,7 +99,7 @@ internal abstract class FormatRequest(Format format, RequestBody body, string mo
     public virtual bool MayLeaveOut(string field, Sending sending) => false;
 
     /// <summary>Whether the caller has sent these words, so that an error may be quoting them. False once the answer has begun.</summary>
-    public bool Holds(string words) => body.IsKept && body.Bytes.IndexOf(Encoding.UTF8.GetBytes(words)) >= 0;
+    public bool Holds(string words) => body.IsKept && JsonText.Contains(body.Bytes, words);
 
     /// <summary>Whether the reply says enough for <see cref="CostOf"/>. If not, the charge may be an estimate.</summary>
     /// <param name="endedWell">Whether the reply was read to its end.</param>

@@ -18,18 +18,33 @@ internal static class Corrector
     public static bool TryCorrect(GatewayCall call, Grant grant, ProviderError error) =>
         TryCorrectFields(grant, error.Reading.RefusedNames) || TryLowerLimit(call, grant, error);
 
-    /// <summary>Call it when the provider has answered with success.</summary>
+    /// <summary>Call it once the reply has ended. A caller's own choice of who serves it says nothing of the room's calls.</summary>
     public static void Confirm(Grant grant, DateTimeOffset now)
     {
-        var tried = grant.Bounded.Tried;
-        if (!ReferenceEquals(tried, Corrections.None) && grant.Reply is { SawOutput: true, SawError: false } reply)
+        if (grant is not { Reply: { SawOutput: true, SawError: false }, Request.Routing: null })
         {
+            return;
+        }
+
+        var shown = grant.Bounded.Tried;
+        var usage = grant.Reply.Usage;
+        if (usage?.PromptTokens > grant.Model.ContextTokens * grant.Request.Answers && grant.Request.HasOutputLimit)
+        {
+            shown = shown with { HasLargerContext = true };
+        }
+
+        if (!ReferenceEquals(shown, Corrections.None))
+        {
+            var isShort =
+                Math.Max(grant.Cost.EstimatedTokens, usage?.PromptTokens ?? long.MaxValue) <= ShortPromptTokens;
             grant.Target.Remember(
                 grant.Model,
                 grant.Format,
-                tried with
+                shown with
                 {
-                    OutputTokens = reply.Usage?.PromptTokens <= ShortPromptTokens ? tried.OutputTokens : null,
+                    LimitField =
+                        usage?.Tokens.Output > 2 * grant.OutputLimit * grant.Request.Answers ? null : shown.LimitField,
+                    OutputTokens = isShort ? shown.OutputTokens : null,
                     LimitsAt = now,
                 }
             );

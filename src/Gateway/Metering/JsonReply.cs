@@ -10,6 +10,10 @@ internal abstract class JsonReply : ReplyFacts
     private HashSet<string>? _itemIds;
     private bool _sawChoices;
 
+    /// <summary>The answers that have ended in the present document, and those of them that were cut short.</summary>
+    private int _ended;
+    private int _cut;
+
     public abstract Watch Places { get; }
 
     public override long? ProviderCostNanos => base.ProviderCostNanos ?? Counts.CostNanos;
@@ -50,7 +54,7 @@ internal abstract class JsonReply : ReplyFacts
                 HasUsage |= Counts.TryOverlay(json);
                 break;
             case Mark.Output or Mark.Text:
-                Text += mark == Mark.Text && json[0] == '"' ? TextSize.Of(json[1..^1]) : default;
+                Text += mark == Mark.Text ? SizeOf(json) : default;
                 SawOutput |= json[1..^1].IndexOfAnyExcept(json[0] == '"' ? [] : " \t\r\n"u8) >= 0;
                 break;
             case Mark.Error:
@@ -62,10 +66,10 @@ internal abstract class JsonReply : ReplyFacts
             case Mark.Finish:
                 // A model can spend its whole limit on reasoning that it does not show.
                 var reason = TextOf(json);
-                EndedAnswers += reason is { Length: > 0 } ? 1 : 0;
+                _ended += reason is { Length: > 0 } ? 1 : 0;
                 FinishedInError |= reason == "error";
-                CutAnswers += reason is "length" or "max_tokens" or "max_output_tokens" ? 1 : 0;
-                SawOutput |= CutAnswers > 0;
+                _cut += reason is "length" or "max_tokens" or "max_output_tokens" ? 1 : 0;
+                SawOutput |= _cut > 0;
                 break;
             case Mark.Type:
                 Type = TextOf(json);
@@ -83,6 +87,12 @@ internal abstract class JsonReply : ReplyFacts
     public bool EndDocument(bool isEvent)
     {
         SawError |= HasError || Type == "error";
+
+        // Routers say again why an answer ended, beside its usage.
+        var isRepeat = isEvent && HasUsage && EndedAnswers > 0;
+        EndedAnswers += isRepeat ? 0 : _ended;
+        CutAnswers += isRepeat && CutAnswers > 0 ? 0 : _cut;
+        _ended = _cut = 0;
         var passes = Interpret(isEvent);
         Type = null;
         HasUsage = false;
@@ -94,6 +104,10 @@ internal abstract class JsonReply : ReplyFacts
     public override ReplyMeter StartMeter() => new JsonMeter(this);
 
     protected abstract bool Interpret(bool isEvent);
+
+    /// <summary>The bytes of a list or an object are mostly not the model's.</summary>
+    private static TextSize SizeOf(ReadOnlySpan<byte> json) =>
+        json[0] == '"' ? TextSize.Of(json[1..^1]) : new(TextSize.Of(json).Words, 0);
 
     public static string? TextOf(ReadOnlySpan<byte> json)
     {

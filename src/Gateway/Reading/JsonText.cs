@@ -62,6 +62,29 @@ internal static class JsonText
         return growth;
     }
 
+    /// <summary>Whether the text has these words, in upper or lower case and however they are escaped.</summary>
+    public static bool Contains(ReadOnlySpan<byte> json, string words)
+    {
+        while (!json.IsEmpty)
+        {
+            var ahead = json;
+            var matched = 0;
+            while (matched < words.Length && !ahead.IsEmpty && (Next(ref ahead) | 0x20) == (words[matched] | 0x20))
+            {
+                matched++;
+            }
+
+            if (matched == words.Length)
+            {
+                return true;
+            }
+
+            Next(ref json);
+        }
+
+        return false;
+    }
+
     /// <summary>Takes one letter or escape off the text. Half of a surrogate pair is a letter too, as it is to most servers.</summary>
     public static int Next(ref ReadOnlySpan<byte> text)
     {

@@ -93,6 +93,9 @@ internal sealed class RequestScan
     /// <summary>Where the first PDF or other file stands.</summary>
     public string? FileParam { get; set; }
 
+    /// <summary>Whether it asks for its prompt back, or ends with the start of an answer, which some servers repeat.</summary>
+    public bool MayBeEchoed { get; set; }
+
     public bool MarksCache { get; set; }
 
     public bool MarksCacheForAnHour { get; set; }

@@ -6,6 +6,9 @@ namespace Minter.Gateway.Settling;
 /// <summary>Holds a provider's counts against the request and the reply that they are for.</summary>
 internal static class UsageCheck
 {
+    /// <summary>An answer can be cut short below its limit, by the model's own or by its context. Seldom below this.</summary>
+    private const long SureCutTokens = 1024;
+
     /// <summary>Whether the reply has counts, and they are too low to be the true ones.</summary>
     public static bool FindsTooLow(Grant grant) =>
         grant is { Reply.Usage: { } usage, Model.Prices: not (null or { Input: 0, Output: 0 }) }
@@ -20,15 +23,20 @@ internal static class UsageCheck
     private static bool CoversAnswers(Grant grant, long outputTokens)
     {
         var reply = grant.Reply;
-        if (grant.Request.Answers == 1)
+        var request = grant.Request;
+        var text = request.MayBeEchoed ? default : reply.Text;
+        if (outputTokens == 0 && reply.SawOutput && request is { HasOutputLimit: true, MayBeEchoed: false })
         {
-            return outputTokens >= Math.Max(reply.Text.LeastBelievableTokens, reply.Text.Bytes > 0 ? 1 : 0);
+            return false;
         }
 
-        // An answer that was cut short has had about as many tokens as its limit.
-        return !reply.CountsOneChoice
-            && reply.HasEnded
-            && outputTokens >= reply.Text.LeastTokens
-            && (reply.EndedAnswers < 2 || outputTokens >= reply.CutAnswers * grant.OutputLimit * 3 / 4);
+        return request.Answers == 1
+            ? outputTokens >= text.LeastBelievableTokens
+            : reply is { CountsOneChoice: false, HasEnded: true }
+                && outputTokens >= text.LeastTokens
+                && (
+                    reply.EndedAnswers < 2
+                    || outputTokens >= reply.CutAnswers * Math.Min(grant.OutputLimit, SureCutTokens) * 3 / 4
+                );
     }
 }

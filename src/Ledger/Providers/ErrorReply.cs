@@ -11,7 +11,7 @@ namespace Minter.Ledger.Providers;
 /// <param name="json">Undefined for a body that is not JSON.</param>
 /// <param name="header">Gives a header of the reply by its name.</param>
 /// <param name="isInRequest">Whether the caller has sent this text.</param>
-public sealed class ErrorReply(
+public sealed partial class ErrorReply(
     int status,
     JsonElement json,
     string message,
@@ -32,6 +32,8 @@ public sealed class ErrorReply(
         "details.error_code",
         "metadata.error_type",
     ];
+
+    private readonly string _message = RelayPreface().Replace(message[..Math.Min(message.Length, MostReadLetters)], "");
 
     public int Status => status;
 
@@ -60,10 +62,14 @@ public sealed class ErrorReply(
     /// in where the status is about the account, since such an error has no cause to quote. A server that is unavailable has read nothing.
     /// </summary>
     internal Match? Find(Regex words) =>
-        words.Match(message, 0, Math.Min(message.Length, MostReadLetters)) is { Success: true } match
+        words.Match(_message) is { Success: true } match
         && (status == 503 || ((match.Index == 0 || status is 402 or 403 or 429) && !isInRequest(match.Value)))
             ? match
             : null;
+
+    /// <summary>The same anywhere in the message, for a sign that costs only a wait if it is mistaken.</summary>
+    internal bool Mentions(Regex words) =>
+        words.Match(_message) is { Success: true } match && (status == 503 || !isInRequest(match.Value));
 
     /// <summary>What each group of this name has matched, where the provider <see cref="Says"/> the words.</summary>
     internal IEnumerable<string> NamesIn(Regex words) =>
@@ -84,6 +90,10 @@ public sealed class ErrorReply(
         values
             .Where(value => value.ValueKind is JsonValueKind.String or JsonValueKind.Number)
             .Select(value => value.GetRawText().Trim('"'));
+
+    /// <summary>What LiteLLM's proxy writes before the words of the provider behind it.</summary>
+    [GeneratedRegex("""^(litellm\.\w+: )+(\w+: )?\w+ - (b?'?\[?\{[^}]*?"message": ?")?""")]
+    private static partial Regex RelayPreface();
 
     private static IEnumerable<JsonElement> At(JsonElement body, string path) =>
         path.Split('.').Aggregate(Items(body).Concat(Members(Items(body), "error")), Members);

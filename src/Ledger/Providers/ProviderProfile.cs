@@ -113,7 +113,10 @@ public sealed class ProviderProfile
     /// <summary>What <c>check</c> tells every workshop that uses it. It is no warning, since nothing in the file could mend it.</summary>
     public string? Note { get; init; }
 
-    /// <summary>The limit field that it refuses or ignores, and the warning for a file that sends it.</summary>
+    /// <summary>The limit field that it takes and does not honour. Minter never chooses it.</summary>
+    public string? IgnoredLimitField { get; init; }
+
+    /// <summary>The limit field that it refuses, and the warning for a file that sends it.</summary>
     internal (string Field, string Caution)? WrongLimitField { get; init; }
 
     /// <summary>The traits of models that it serves, by their ids.</summary>

@@ -148,7 +148,13 @@ internal static partial class FileTemplate
             Line("      ", "long_context", model.LongContext is null ? null : ""),
             Line("        ", "above_tokens", Count(model.LongContext?.AboveTokens)),
             .. model.LongContext is null ? [] : Prices("        ", model.LongContext.Prices),
-            Line("      ", "context_tokens", Count(model.ContextTokens), "PDFs are refused without it", "200000"),
+            Line(
+                "      ",
+                "context_tokens",
+                Count(model.ContextTokens),
+                "the model's whole window; PDFs are refused without it",
+                model.LongContext is null ? "200000" : "1048576"
+            ),
             Line("      ", "max_output_tokens", Count(model.MaxOutputTokens)),
         ];
 

@@ -125,6 +125,30 @@ public sealed class CorrectionTests
     }
 
     [Fact]
+    public async Task The_limit_never_moves_to_a_field_that_the_provider_ignores()
+    {
+        await using var attendee = await Attendee.StartAsync(
+            ProviderPreset.All.Single(preset => preset.Name == "deepseek")
+        );
+        Refuse(attendee, OpenAI, 400, "max_tokens");
+        Assert.Equal((400, 1), ((int)(await attendee.Client.ChatAsync()).StatusCode, attendee.Provider.Calls.Count));
+    }
+
+    [Fact]
+    public async Task A_context_that_a_prompt_has_passed_bounds_no_later_one()
+    {
+        await using var attendee = await Attendee.StartAsync(M with { ContextTokens = 4000 });
+        attendee.Provider.InputTokens = 10_000;
+        foreach (var (letter, outcome) in ((char, Outcome)[])[('a', Outcome.Overrun), ('b', Outcome.Exact)])
+        {
+            await attendee
+                .Client.ChatAsync(Expect.ChatOf($"\"{new string(letter, 40_000)}\"")[..^1] + ",\"max_tokens\":20}")
+                .OkAsync();
+            await attendee.ExpectChargeAsync(outcome, 0.0102m);
+        }
+    }
+
+    [Fact]
     public async Task What_one_model_refuses_says_nothing_of_another()
     {
         await using var attendee = await Attendee.StartAsync(workshop =>
@@ -196,12 +220,14 @@ public sealed class CorrectionTests
     }
 
     [Theory]
-    [InlineData(10, null, 4096)]
-    [InlineData(3000, null, 8192)]
-    [InlineData(10, 1_000_000, 8192)]
+    [InlineData(10, "\"user\":\"a\"", 4096)]
+    [InlineData(3000, "\"user\":\"a\"", 8192)]
+    [InlineData(10, "\"user\":\"LONG\"", 8192)]
+    [InlineData(10, "\"max_tokens\":1000000", 8192)]
+    [InlineData(10, "\"provider\":{\"zdr\":true}", 8192)]
     public async Task A_limit_that_the_model_refuses_is_remembered_only_from_a_short_prompt_and_the_default(
         int prompt,
-        int? asked,
+        string member,
         int next
     )
     {
@@ -214,7 +240,9 @@ public sealed class CorrectionTests
                     400
                 )
                 : call.CompleteChatAsync();
-        await attendee.Client.ChatAsync(asked is null ? Http.Hello : Expect.Chat($"\"max_tokens\":{asked}")).OkAsync();
+        await attendee
+            .Client.ChatAsync(Expect.Chat(member.Replace("LONG", new('x', 3000), StringComparison.Ordinal)))
+            .OkAsync();
         attendee.Provider.Calls.Clear();
 
         await attendee.Client.ChatAsync().OkAsync();

@@ -37,6 +37,8 @@ public sealed class ErrorKindTests
     )]
     [InlineData(429, """{"message":"Rate limit exceeded"}""", "x-ratelimit-limit-req-minute: 60")]
     [InlineData(429, """{"error":{"code":"429","message":"Rate limit is exceeded."}}""", "x-ratelimit-limit-tokens: 0")]
+    [InlineData(500, """{"error":{"message":"The server is overloaded, try later"}}""")]
+    [InlineData(200, """{"error":{"code":502,"message":"Upstream error from X: model is overloaded"}}""")]
     [InlineData(529, """{"type":"error","error":{"type":"overloaded_error","message":"Overloaded"}}""")]
     [InlineData(503, """{"error":{"code":503,"message":"Loading model","type":"unavailable_error"}}""")]
     [InlineData(402, """{"error":{"code":402,"message":"Too much in flight"}}""", "retry-after: 0")]
@@ -104,6 +106,11 @@ public sealed class ErrorKindTests
         """{"error":{"type":"rate_limit_error","message":"No","details":{"error_code":"enforced_spend_limit_reached"}}}"""
     )]
     [InlineData(429, """{"error":{"message":"You exceeded your current quota.","code":"insufficient_quota"}}""")]
+    [InlineData(403, """{"error":{"message":"Spending limit reached"}}""")]
+    [InlineData(
+        400,
+        """{"error":{"message":"litellm.BadRequestError: AnthropicException - {\"type\":\"error\",\"error\":{\"type\":\"x\",\"message\":\"Your credit balance is too low\"}}"}}"""
+    )]
     [InlineData(429, """{"error":{"message":"No","code":"credit_balance_exhausted"}}""")]
     [InlineData(429, """{"error":{"message":"No","code":"project_spend_limit_exceeded"}}""")]
     [InlineData(
@@ -185,6 +192,19 @@ public sealed class ErrorKindTests
 
         await attendee.ExpectChargeAsync(Outcome.Failed, 0);
         Assert.Equal(0, (await attendee.Minter.SettledAsync()).SpentNanos);
+    }
+
+    [Theory]
+    [InlineData(@"insufficient \u0066unds")]
+    [InlineData("Insufficient Funds")]
+    public async Task A_quotation_is_seen_through_escapes_and_case(string sent)
+    {
+        await using var attendee = await StartAsync(
+            403,
+            """{"error":{"message":"Flagged: insufficient funds"}}""",
+            null
+        );
+        Assert.Equal(403, (int)(await attendee.Client.ChatAsync(Expect.ChatOf($"\"{sent}\""))).StatusCode);
     }
 
     [Theory]

@@ -20,6 +20,10 @@ public sealed class FeeTests
     [InlineData(Fee, "10,9,0.0051")]
     [InlineData(Fee, "412,317,0.008582")]
     [InlineData(Fee, "10,20,0.00521", "1000,100,0.007", "20003,1000,0.03501")]
+    [InlineData("price_per_request 0.0025", "412,317,0.006082")]
+    [InlineData("price_per_request 0.012", "3,9,0.005093", "8,11,0.012118")]
+    [InlineData("price_per_request 0.008", "412,317,0.008582", "412,317,0.011582")]
+    [InlineData("price_per_request 0.00534", "10,13,0.00548")]
     // A rate.
     [InlineData("price_in_per_mtok 10, price_out_per_mtok 100", "10,20,0.0021")]
     [InlineData("price_in_per_mtok 2.5, price_out_per_mtok 25", "1000,100,0.005")]
@@ -30,6 +34,7 @@ public sealed class FeeTests
     [InlineData("price_in_per_mtok 100, price_out_per_mtok 1000", "10,20,0.021")]
     // What hardly any model costs takes a second reply.
     [InlineData("", "10,20,1.5")]
+    [InlineData("", "10,20,1.5", "10,20,0.06")]
     [InlineData("", "25000,20,1.5", "10,20,0.00021")]
     [InlineData("price_per_request 0.3", "10,20,0.30021", "1000,100,0.302")]
     [InlineData("price_in_per_mtok 50.5, price_out_per_mtok 505", "1000,100,0.101", "100,200,0.10605")]
@@ -75,6 +80,17 @@ public sealed class FeeTests
 
         Assert.Equal("8192", response.Header("x-minter-output-limit"));
         Assert.Equal(usualHold + Usd(fee), (await attendee.LastRowAsync()).HeldNanos);
+    }
+
+    [Fact]
+    public async Task Two_odd_replies_far_apart_teach_nothing()
+    {
+        await using var attendee = await Attendee.StartAsync();
+        AnswerWith(attendee, "10,20,0.5");
+        await attendee.Client.ChatAsync().OkAsync();
+        attendee.Minter.Clock.Advance(TimeSpan.FromHours(1));
+        await attendee.Client.ChatAsync().OkAsync();
+        Assert.Equal("", await LearntAsync(attendee));
     }
 
     [Fact]

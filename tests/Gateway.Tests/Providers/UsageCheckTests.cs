@@ -14,6 +14,11 @@ public sealed class UsageCheckTests
     [Theory]
     [InlineData("chat/completions", """{"model":"m","messages":[{"role":"user","content":"TEXT"}]}""", 0)]
     [InlineData("chat/completions", """{"model":"m","messages":[{"role":"user","content":"TEXT"}]}""", 3000)]
+    [InlineData(
+        "chat/completions",
+        """{"model":"m","tool_choice":"none","messages":[{"role":"user","content":"TEXT"}]}""",
+        12
+    )]
     [InlineData("chat/completions", Http.Hello, 0)]
     [InlineData("completions", """{"model":"m","prompt":"TEXT"}""", 12)]
     [InlineData("completions", """{"model":"m","prompt":["TEXT","TEXT"]}""", 25_000)]
@@ -55,6 +60,39 @@ public sealed class UsageCheckTests
         await attendee.ExpectChargeAsync(Outcome.Exact, 0.00021m);
     }
 
+    [Theory]
+    [InlineData("completions", """{"model":"m","prompt":"TEXT","echo":true}""")]
+    [InlineData(
+        "chat/completions",
+        """{"model":"m","messages":[{"role":"assistant","content":"TEXT","prefix":true}]}"""
+    )]
+    [InlineData("embeddings", """{"model":"m","input":["TEXT","TEXT","TEXT"]}""")]
+    public async Task An_echoed_prompt_is_no_output_and_texts_to_embed_may_be_cut(string path, string json)
+    {
+        await using var attendee = await StartAsync(
+            $$"""{"choices":[{"text":"{{Words(800)}}"}],"usage":{"prompt_tokens":1024,"completion_tokens":2} }"""
+        );
+        await attendee
+            .Client.PostJsonAsync($"/v1/{path}", json.Replace("TEXT", Words(800), StringComparison.Ordinal))
+            .OkAsync();
+        Assert.Equal(Outcome.Exact, (await attendee.LastRowAsync()).Outcome);
+    }
+
+    [Fact]
+    public async Task One_answer_whose_ending_is_repeated_is_not_taken_for_two()
+    {
+        const string Ending = """ "choices":[{"delta":{},"finish_reason":"length"}] """;
+        await using var attendee = await Attendee.StartAsync();
+        attendee.Provider.Answer = call =>
+            call.EventsAsync(
+                $"{{{Ending}}}",
+                $$"""{ {{Ending}},"usage":{"prompt_tokens":10,"completion_tokens":20} }""",
+                "[DONE]"
+            );
+        await attendee.Client.ChatAsync(Expect.Chat("\"n\":4,\"max_tokens\":20,\"stream\":true")).TextAsync();
+        await attendee.ExpectChargeAsync(Outcome.Exact, 0.00021m);
+    }
+
     [Fact]
     public async Task A_prompt_that_was_cut_to_the_context_is_charged_by_its_count()
     {
@@ -71,6 +109,11 @@ public sealed class UsageCheckTests
         """{"choices":[{"delta":{"content":"TEXT"}}]}""",
         """{"choices":[],USAGE}""",
         "[DONE]"
+    )]
+    [InlineData("chat/completions", """{"choices":[{"message":{"reasoning_content":"TEXT"}}],USAGE}""")]
+    [InlineData(
+        "chat/completions",
+        """{"choices":[{"message":{"tool_calls":[{"function":{"arguments":"TEXT"}}]}}],USAGE}"""
     )]
     [InlineData("messages", """{"content":[{"type":"text","text":"TEXT"}],USAGE}""")]
     [InlineData(

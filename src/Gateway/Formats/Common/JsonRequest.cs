@@ -51,6 +51,7 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
         var context = offer.ContextTokens * Scan.Prompts;
         var mayFillContext = Scan.FileParam is not null || offer.Traits.HasFlag(ModelTraits.Searches);
         var input = mayFillContext ? context ?? counted : Math.Min(counted, context ?? counted);
+        input = known.MayPassContext ? Math.Max(input, counted) : input;
         return new(input, known.StoredTokens, 0, unmatched) { Floor = FloorAt(offer) };
     }
 
@@ -107,7 +108,8 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
     protected virtual long InputPrice(TokenPrices prices) => Math.Max(prices.Input, prices.CacheRead);
 
     /// <summary>It is measured before any edit, and kept for a changed file.</summary>
-    protected virtual InputFloor FloorAt(ModelOffer offer) => _floor ??= PromptSize.FloorOf(Body.Bytes, Scan, offer);
+    protected virtual InputFloor FloorAt(ModelOffer offer) =>
+        _floor ??= PromptSize.FloorOf(Body.Bytes, Scan, offer, HasOutputLimit);
 
     /// <summary>Appends the members that keep the bill within the hold, each after a comma.</summary>
     protected virtual void AddMembers(StringBuilder json, Sending sending) { }

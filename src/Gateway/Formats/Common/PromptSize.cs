@@ -6,14 +6,11 @@ namespace Minter.Gateway.Formats.Common;
 /// <summary>Measures the text of a request that a provider's count has to cover. What is in doubt is left out.</summary>
 internal static class PromptSize
 {
-    public static InputFloor FloorOf(ReadOnlySpan<byte> body, RequestScan scan, ModelOffer offer)
+    /// <param name="isAnswered">Whether each prompt gets an answer. Texts to embed do not, and are often cut to fit.</param>
+    public static InputFloor FloorOf(ReadOnlySpan<byte> body, RequestScan scan, ModelOffer offer, bool isAnswered)
     {
         // A short request is mostly its settings.
-        if (
-            (scan.Outline is null && scan.Prompts == 1)
-            || scan.Outline is { MayBeShortened: true }
-            || scan.FileParam is not null
-        )
+        if ((scan.Outline is null && scan.Prompts == 1) || scan.FileParam is not null)
         {
             return InputFloor.Any;
         }
@@ -27,7 +24,8 @@ internal static class PromptSize
         }
 
         // Some servers count one prompt of a list, which may be half of the text. Some cut a prompt to the context, or ignore tools.
-        var least = scan.Prompts > 1 ? new TextSize(text.Words, 0).LeastTokens : text.LeastBelievableTokens;
+        var least =
+            scan.Prompts > 1 && isAnswered ? new TextSize(text.Words, 0).LeastTokens : text.LeastBelievableTokens;
         var context = offer.ContextTokens / 4 * scan.Prompts;
         return new(Math.Max(scan.Prompts, Math.Min(least, context ?? least)), (text + tools).LeastTokens);
     }
@@ -39,6 +37,15 @@ internal static class PromptSize
         foreach (var piece in outline.Pieces)
         {
             var bytes = body[piece.Bytes];
+            if (
+                outline.MayBeShortened
+                && !piece.IsStanding
+                && piece.Content is not { Role: Role.User, HasResult: false }
+            )
+            {
+                continue;
+            }
+
             if (piece.Part == PromptPart.Tools)
             {
                 tools += TextSize.Of(bytes);

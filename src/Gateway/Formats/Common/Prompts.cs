@@ -41,6 +41,7 @@ internal static class Prompts
             {
                 var start = reader.TokenStartIndex;
                 var role = scan.Piece.Role = RoleOf(reader);
+                scan.MayBeEchoed = role == Role.Assistant;
                 if (role == Role.User)
                 {
                     scan.Messages.AddQuestion();

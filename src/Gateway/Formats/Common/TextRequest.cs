@@ -17,6 +17,8 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
 
     public override long Answers => Scan.Choices * Scan.Prompts;
 
+    public override bool MayBeEchoed => Scan.MayBeEchoed;
+
     public override ComparablePrompt? Prompt =>
         Scan is { Outline: { Pieces.Count: > 0 } outline, FileParam: null } ? new(outline, Scan.Tools.HasOwn) : null;
 
@@ -52,7 +54,12 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
     public override bool MayLower(long outputLimit) => outputLimit != Scan.OutputLimit && Scan.ThinkingBudgets is null;
 
     public override string? LimitFieldInsteadOf(IReadOnlyCollection<string> refused, Sending sending) =>
-        LimitField(sending) is var sent && refused.Contains(sent) ? format.OtherLimitField(sent) : null;
+        LimitField(sending) is var sent
+        && refused.Contains(sent)
+        && format.OtherLimitField(sent) is var other
+        && other != sending.Upstream.Profile.IgnoredLimitField
+            ? other
+            : null;
 
     public override bool MayLeaveOut(string field, Sending sending) =>
         field == StreamOptions ? AsksForUsage(sending) : base.MayLeaveOut(field, sending);

@@ -41,6 +41,7 @@ internal sealed class ResponsesReply : JsonReply
         }
         else
         {
+            EndedAnswers += Type == "response.output_text.done" ? 1 : 0;
             SawOutput |=
                 Type
                     is not (

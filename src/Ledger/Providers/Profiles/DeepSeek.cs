@@ -19,9 +19,6 @@ internal static partial class Profiles
             CatalogId = "deepseek",
             Note = "DeepSeek charges double at its peak hours, so the file needs the peak prices.",
             CountsOutputLimit = false,
-            WrongLimitField = (
-                ProviderPreset.MaxCompletionTokens,
-                $"DeepSeek ignores max_completion_tokens, {ProviderProfile.CapCanBePassed}. Set this to max_tokens."
-            ),
+            IgnoredLimitField = ProviderPreset.MaxCompletionTokens,
         };
 }

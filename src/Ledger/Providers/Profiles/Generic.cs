@@ -37,7 +37,7 @@ internal static partial class Profiles
             or 502
             or 503
                 when error.HasCode("overloaded_error", "rate_limit_error", "rate_limit_exceeded")
-                    || error.Says(UsualOverload()) => ErrorKind.Busy,
+                    || error.Mentions(UsualOverload()) => ErrorKind.Busy,
             _ => ErrorKind.OfThisCall,
         };
 
@@ -57,7 +57,7 @@ internal static partial class Profiles
     )]
     private static partial Regex UsualBadKey();
 
-    [GeneratedRegex("insufficient[ _](quota|credits?|balance|funds)", Words)]
+    [GeneratedRegex("insufficient[ _](quota|credits?|balance|funds)|spending limit", Words)]
     private static partial Regex UsualEmptyAccount();
 
     [GeneratedRegex("overloaded|rate[_ ]limit|server (is )?busy", Words)]

@@ -18,9 +18,6 @@ internal static partial class Profiles
             Port = 11434,
             IsLocal = true,
             Formats = ["responses", "messages"],
-            WrongLimitField = (
-                ProviderPreset.MaxCompletionTokens,
-                $"Ollama ignores max_completion_tokens, {ProviderProfile.CapCanBePassed}. Set this to max_tokens."
-            ),
+            IgnoredLimitField = ProviderPreset.MaxCompletionTokens,
         };
 }

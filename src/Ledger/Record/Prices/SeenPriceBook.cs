@@ -61,7 +61,7 @@ public sealed partial class SeenPriceBook(
         {
             seen = known.Prices.GetValueOrDefault(model.Id) is { } earlier && earlier.AppliesTo(model) ? earlier : null;
             var excess = CollectionsMarshal.GetValueRefOrAddDefault(known.Excesses, model.Id, out _) ??= new();
-            if (excess.Read(workshop.Slug, model, cost, seen) is { } shown)
+            if (excess.Read(workshop.Slug, model, cost, seen, time.GetUtcNow()) is { } shown)
             {
                 seen = known.Prices.AddOrUpdate(model.Id, shown, (_, own) => shown.AtLeast(own));
             }

@@ -3,7 +3,7 @@ namespace Minter.Ledger.Prices;
 /// <summary>
 /// Tells what it means that a provider has reported more for a model than the file's prices give. A fee that is taken for a rate makes
 /// the model look hundreds of times dearer, and a rate that is taken for a fee lets long calls pass the cap. So a doubt goes to the
-/// rate, unless hardly any model has such a rate.
+/// rate, unless that is far above both the file's and a usual model's.
 /// </summary>
 /// <remarks>One for each model. Its caller lets one cost in at a time.</remarks>
 internal sealed class CostExcess
@@ -14,21 +14,23 @@ internal sealed class CostExcess
     /// <summary>Those who bill a fee round each part of a cost to a thousandth of a cent.</summary>
     private const long FeeRoundingNanos = 15_000;
 
-    /// <summary>Fees are listed in whole dollars for a thousand requests.</summary>
-    private const long FeeStepNanos = Nanos.PerDollar / 1000;
-    private const long HighestFeeNanos = 50 * FeeStepNanos;
+    /// <summary>Fees are listed in half dollars for a thousand requests.</summary>
+    private const long FeeStepNanos = Nanos.PerDollar / 2000;
+    private const long HighestFeeNanos = 100 * FeeStepNanos;
 
-    /// <summary>A price is believed at once if it is at most this many times the file's, or at most a dear model's.</summary>
+    /// <summary>A price is believed at once if it is at most this many times the file's, or at most a usual model's.</summary>
     private const int BelievableTimes = 20;
-    private const long BelievableRateNanos = 150 * Nanos.PerDollar;
+    private const long BelievableRateNanos = 30 * Nanos.PerDollar;
     private const int MostWholeTimes = 100;
 
+    private static readonly TimeSpan LifeOfOdd = TimeSpan.FromMinutes(30);
+
     /// <summary>The latest cost that no believable rate gave. One alone must not change the rates that the whole room is held at.</summary>
-    private ReportedCost? _odd;
+    private (ReportedCost Cost, DateTimeOffset At)? _odd;
 
     /// <summary>Null for a cost that shows nothing yet, or nothing new.</summary>
     /// <param name="known">What earlier replies have shown against the same file.</param>
-    public SeenPrice? Read(string slug, ModelOffer model, ReportedCost cost, SeenPrice? known)
+    public SeenPrice? Read(string slug, ModelOffer model, ReportedCost cost, SeenPrice? known, DateTimeOffset now)
     {
         var excess = ExcessOf(cost);
         if (excess < LeastNanos)
@@ -39,40 +41,41 @@ internal sealed class CostExcess
         if (cost.ReportedFeeNanos is { } stated)
         {
             var itemized = WithFee(slug, model, cost, Math.Clamp(stated - model.PerRequestNanos, 0, excess));
-            return IsBelievable(itemized, model) || NoteOdd(cost) is not null ? itemized : null;
+            return IsBelievable(itemized, model) || NoteOdd(cost, now) is not null ? itemized : null;
         }
 
-        if (
-            known?.IsOnlyFee(model) == true
-            && excess <= known.PerRequestNanos - model.PerRequestNanos + FeeRoundingNanos
-        )
+        var asFee = WithFee(slug, model, cost, excess);
+        var knowsRate = known?.IsOnlyFee(model) == false;
+        if (!knowsRate && asFee.PerRequestNanos <= known?.PerRequestNanos + FeeRoundingNanos)
         {
             return null;
         }
 
-        var asRate = SeenPrice.From(slug, model, cost);
-        var asFee = WithFee(slug, model, cost, excess);
-        if (IsBelievable(asRate, model))
+        if (!knowsRate && LooksLikeFee(cost))
         {
-            return known is null && LooksLikeFee(cost) ? asFee : asRate;
+            return asFee;
         }
 
-        if (IsWholeMultiple(cost) && !LooksLikeFee(cost))
+        var asRate = SeenPrice.From(slug, model, cost);
+        if (IsBelievable(asRate, model) || IsWholeMultiple(cost))
         {
             return asRate;
         }
 
-        return NoteOdd(cost) switch
+        return NoteOdd(cost, now) switch
         {
-            { } earlier when GrowsWithTokens(earlier, cost) => asRate,
             _ when excess <= HighestFeeNanos => asFee,
             { } earlier when Math.Abs(ExcessOf(earlier) - excess) <= FeeRoundingNanos => asFee,
-            { } earlier when ExcessOf(earlier) > HighestFeeNanos => asRate,
+            { } earlier when FactorOf(cost) / FactorOf(earlier) is > 0.5 and < 2 => asRate,
             _ => null,
         };
     }
 
     private static long ExcessOf(ReportedCost cost) => cost.ReportedNanos - cost.FileNanos;
+
+    /// <summary>Against the file, or where that has no price, against the tokens.</summary>
+    private static double FactorOf(ReportedCost cost) =>
+        (double)cost.ReportedNanos / (cost.FileNanos > 0 ? cost.FileNanos : Math.Max(1, cost.Tokens.Total));
 
     /// <summary>With this much more as the fee, and the rest put down to the rates.</summary>
     private static SeenPrice WithFee(string slug, ModelOffer model, ReportedCost cost, long moreFee)
@@ -85,24 +88,22 @@ internal sealed class CostExcess
     }
 
     /// <summary>An excess of real counts is seldom a round sum. Where the counts are round too, a round factor speaks for a rate.</summary>
-    private static bool LooksLikeFee(ReportedCost cost) =>
-        cost is { FileNanos: > 0, Tokens.Total: > 0 }
-        && ExcessOf(cost) is >= FeeStepNanos - FeeRoundingNanos and <= HighestFeeNanos
-        && (ExcessOf(cost) + FeeRoundingNanos) % FeeStepNanos <= 2 * FeeRoundingNanos
-        && !(
-            (Int128)cost.ReportedNanos * 10 % cost.FileNanos == 0
-            && cost.ReportedNanos <= (Int128)cost.FileNanos * BelievableTimes
-        );
+    private static bool LooksLikeFee(ReportedCost cost)
+    {
+        const long Slack = FeeRoundingNanos / 2;
+        var isRoundFactor =
+            cost.FileNanos > 0
+            && (Int128)cost.ReportedNanos * 10 % cost.FileNanos == 0
+            && FactorOf(cost) <= BelievableTimes;
+        return cost is { FileNanos: > 0, Tokens.Total: > 0 }
+            && ExcessOf(cost) is >= (2 * FeeStepNanos) - Slack and <= HighestFeeNanos
+            && (ExcessOf(cost) + Slack) % FeeStepNanos <= 2 * Slack
+            && !isRoundFactor;
+    }
 
     /// <summary>That is no chance, but a slip of the decimal point or the like.</summary>
     private static bool IsWholeMultiple(ReportedCost cost) =>
-        cost.FileNanos > 0 && Math.DivRem(cost.ReportedNanos, cost.FileNanos) is (<= MostWholeTimes, 0);
-
-    /// <summary>Whether the later call was half as large again, and its excess too.</summary>
-    private static bool GrowsWithTokens(ReportedCost earlier, ReportedCost later) =>
-        later.Tokens.Total >= earlier.Tokens.Total * 1.5
-        && ExcessOf(later) >= ExcessOf(earlier) * 1.5
-        && (double)later.ReportedNanos * earlier.FileNanos <= 2.0 * earlier.ReportedNanos * later.FileNanos;
+        cost.FileNanos > 0 && cost.ReportedNanos % cost.FileNanos == 0 && FactorOf(cost) <= MostWholeTimes;
 
     private static bool IsBelievable(SeenPrice seen, ModelOffer model)
     {
@@ -114,11 +115,11 @@ internal sealed class CostExcess
             && Within(seen.PerRequestNanos, model.PerRequestNanos, HighestFeeNanos);
     }
 
-    /// <summary>Gives the one before.</summary>
-    private ReportedCost? NoteOdd(ReportedCost cost)
+    /// <summary>Gives the one before, if that was not long ago.</summary>
+    private ReportedCost? NoteOdd(ReportedCost cost, DateTimeOffset now)
     {
         var earlier = _odd;
-        _odd = cost;
-        return earlier;
+        _odd = (cost, now);
+        return (now - earlier?.At)?.Duration() < LifeOfOdd ? earlier?.Cost : null;
     }
 }

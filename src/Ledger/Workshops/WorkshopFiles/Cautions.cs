@@ -66,6 +66,14 @@ public static class Cautions
                 {
                     yield return ($"{place}.output_limit_field", wrong.Caution);
                 }
+
+                if (server.IgnoredLimitField == upstream.OutputLimitField)
+                {
+                    yield return (
+                        $"{place}.output_limit_field",
+                        $"{server.Title} ignores {server.IgnoredLimitField}, {CapCanBePassed}. Set this to {server.Preset!.OutputLimitField}."
+                    );
+                }
             }
 
             if (profile.TakesPriceCeiling && !upstream.SendsMaxPrice)
