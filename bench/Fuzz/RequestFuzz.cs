@@ -111,7 +111,7 @@ internal static class RequestFuzz
         var bound = request.BoundAt(model, known: default);
         var marks = scan.Outline is null
             ? []
-            : PromptMarks.Of(body.Bytes, scan.Outline, "", model.ImageTokens, marksAll: true);
+            : PromptMarks.Of(body.Bytes, scan.Outline, "", model.ImageTokens, hasOwnTemplate: false, marksAll: true);
         Fuzzer.Require(marks.GroupBy(mark => mark.Part).Sum(list => list.Last().Tokens) < bound.InputTokens, text);
 
         var sending = new Sending(

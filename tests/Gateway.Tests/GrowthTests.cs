@@ -1,5 +1,7 @@
+using System.Globalization;
 using System.Text;
 using Minter.Gateway.Reading;
+using Minter.Ledger.Workshops;
 using static Minter.Tests.Support.TestWorkshop;
 
 namespace Minter.Tests.Gateway;
@@ -122,11 +124,58 @@ public sealed class GrowthTests
     }
 
     [Fact]
+    public async Task A_long_id_beside_a_list_of_calls_is_never_read_by_those_templates()
+    {
+        var members =
+            $$""" "messages":[{{Hi}},{"role":"tool","tool_call_id":"call_1234567890","tool_calls":[]},{{Hi}}],{{Tool}} """;
+        Assert.Equal(80 + 15 + 40, await HeldBeyondBytesAsync("chat/completions", members));
+    }
+
+    [Fact]
+    public async Task Questions_that_differ_only_in_a_block_that_servers_drop_are_equal()
+    {
+        static string Question(string text) =>
+            $$"""{"role":"user","content":[{"type":"search_result","content":[{"type":"text","text":"{{text}}"}]}]}""";
+        Task<long> HeldAsync(string last) =>
+            HeldBeyondBytesAsync(
+                "messages",
+                $$""" "messages":[{{Question("a")}},{{last}}],"tools":[{"name":"f","input_schema":{} }] """
+            );
+
+        Assert.Equal(await HeldAsync(Question("a")), await HeldAsync(Question("b")));
+        Assert.True(await HeldAsync(Question("b")) > await HeldAsync(Hi));
+    }
+
+    [Fact]
+    public async Task A_model_with_a_template_of_its_makers_is_not_held_for_repeated_tools_or_escaped_results()
+    {
+        var members =
+            $$""" "messages":[{{Hi}},{"role":"tool","content":"{{new string('<', 5000)}}"},{{Hi}}],{{Tool}} """;
+        Assert.Equal(80 + 25_000 + 15 + 40, await HeldBeyondBytesAsync("chat/completions", members));
+        Assert.Equal(40, await HeldBeyondBytesAsync("chat/completions", members, ProviderPreset.OpenAI));
+    }
+
+    [Fact]
+    public async Task The_size_that_a_refusal_says_will_fit_does_fit()
+    {
+        await using var attendee = await Attendee.StartAsync(workshop => workshop with { BudgetNanos = Usd(0.05m) });
+        Task<HttpResponseMessage> SendAsync(int bytes) =>
+            attendee.Client.ChatAsync(
+                $$"""{"model":"m","messages":[{"role":"tool","content":"{{new string('<', bytes - 55)}}"}]}"""
+            );
+
+        var message = (string)(await SendAsync(20_000).RefusedAsync(402, "key_budget_exhausted"))["message"]!;
+
+        var size = message.Split("send less: ")[1].Split(' ')[0];
+        await SendAsync(int.Parse(size, NumberStyles.AllowThousands, CultureInfo.InvariantCulture)).OkAsync();
+    }
+
+    [Fact]
     public async Task The_usual_variables_of_a_template_cost_their_bytes()
     {
         const string Usual = """
             "chat_template_kwargs":{"enable_thinking":false,"thinking":true,"reasoning_effort":"high","thinking_budget":-1,
-            "thinking_mode":"adaptive","model_identity":"You are a tutor.","documents":null}
+            "thinking_mode":"adaptive","reasoning_strength":"high","scale":0.5,"model_identity":"You are a tutor.","documents":null}
             """;
         Assert.Equal(0, await HeldBeyondBytesAsync("chat/completions", $""" "messages":[{Hi}],{Usual} """));
     }
@@ -156,10 +205,11 @@ public sealed class GrowthTests
         Assert.Empty(attendee.Provider.Calls);
     }
 
-    private static async Task<long> HeldBeyondBytesAsync(string path, string members)
+    private static async Task<long> HeldBeyondBytesAsync(string path, string members, ProviderPreset? preset = null)
     {
         // A token of input costs a nano-dollar, and nothing else costs anything.
         await using var attendee = await Attendee.StartAsync(
+            preset ?? ProviderPreset.Generic,
             M with
             {
                 Prices = new(1_000_000, 0, 1_000_000, 1_000_000, 1_000_000),

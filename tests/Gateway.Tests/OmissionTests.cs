@@ -1,3 +1,4 @@
+using Minter.Ledger.Workshops;
 using static Minter.Tests.Support.TestWorkshop;
 
 namespace Minter.Tests.Gateway;
@@ -42,6 +43,8 @@ public sealed class OmissionTests
     [InlineData("USER call RESULT user", "USER call RESULT", 1)]
     [InlineData("USER CALL result answer", "USER CALL result call result", 1)]
     [InlineData("user call RESULT answer other answer user", "user call RESULT answer other", 0)]
+    [InlineData("USER CALL", "USER CALL result", 1)]
+    [InlineData("USER CALL result", "USER CALL", 1)]
     [InlineData("USER CHANNEL user", "USER CHANNEL user", 1)]
     [InlineData("USER SEED user", "USER SEED user", 1)]
     public async Task Messages_that_may_be_back_are_held_by_their_bytes(string first, string second, long texts) =>
@@ -75,6 +78,25 @@ public sealed class OmissionTests
             texts,
             await HeldTextsAsync("responses", $"{List("input", first)},{member}", $"{member},{List("input", second)}")
         );
+
+    [Fact]
+    public async Task Growth_that_a_model_is_not_held_for_is_not_saved_either()
+    {
+        await using var attendee = await Attendee.StartAsync(
+            ProviderPreset.OpenAI,
+            M with
+            {
+                Prices = new(1_000_000, 0, 1_000_000, 1_000_000, 1_000_000),
+            }
+        );
+        attendee.Provider.InputTokens = 3000;
+        var json = $$"""{"model":"m","messages":[{"role":"tool","content":"{{new string('<', 10_000)}}"}]}""";
+
+        await attendee.Client.ChatAsync(json).OkAsync();
+        await attendee.Client.ChatAsync(json).OkAsync();
+
+        Assert.InRange((await attendee.LastRowAsync()).HeldNanos, 3000 + 1024, 3100 + 1024);
+    }
 
     [Fact]
     public async Task A_system_message_may_be_back_once_it_is_the_first()

@@ -28,14 +28,15 @@ internal sealed class Bounder(StoredInput storedInput, EarlierTurns earlierTurns
             ? 0
             : await storedInput.CountTokensAsync(call.Key!, workshop, request, model);
         var conversation = await earlierTurns.MatchAsync(call.Key!, target.Upstream, request, model);
+        var profile = target.Upstream.Profile;
         var bound = request.BoundAt(
             model,
-            new(
-                storedTokens,
-                conversation?.SavedTokens ?? 0,
-                target.Upstream.Profile.CountsPromptOnce,
-                target.CorrectionsOf(model, request.Format).HasLargerContext
-            )
+            new(storedTokens, conversation?.SavedTokens ?? 0)
+            {
+                IsCountedOnce = profile.CountsPromptOnce,
+                HasOwnTemplate = profile.HasOwnTemplate(model.Id),
+                MayPassContext = target.CorrectionsOf(model, request.Format).HasLargerContext,
+            }
         );
         return new(workshop, request, target, model, bound, conversation);
     }

@@ -12,6 +12,9 @@ namespace Minter.Gateway.Bounding;
 /// </summary>
 internal sealed class EarlierTurns(ITurnBook turns, TimeProvider time)
 {
+    /// <summary>Raise it when marks change their meaning, so that those which another release has left in Redis match nothing.</summary>
+    private const int MarksVersion = 2;
+
     /// <summary>Null for a request that has nothing to compare.</summary>
     public async ValueTask<Conversation?> MatchAsync(
         KeyIdentity key,
@@ -26,9 +29,17 @@ internal sealed class EarlierTurns(ITurnBook turns, TimeProvider time)
         }
 
         var recalling = turns.RecallAsync(key);
-        var setting = $"{key.KeyId}\0{upstream.BaseUrl}\0{model.Id}\0{request.Format.Name}\0{offersTools}";
+        var setting =
+            $"{MarksVersion}\0{key.KeyId}\0{upstream.BaseUrl}\0{model.Id}\0{request.Format.Name}\0{offersTools}";
         List<PromptMark> Marks(bool all) =>
-            PromptMarks.Of(request.Body.Bytes, outline, setting, model.ImageTokens, all);
+            PromptMarks.Of(
+                request.Body.Bytes,
+                outline,
+                setting,
+                model.ImageTokens,
+                upstream.Profile.HasOwnTemplate(model.Id),
+                all
+            );
         var marks = Marks(all: false);
         var now = time.GetUtcNow();
         var live = Array.FindAll(await recalling, turn => (now - turn.At).Duration() < ITurnBook.Life);

@@ -58,6 +58,7 @@ internal static class PromptMarks
         PromptOutline outline,
         string setting,
         long imageTokens,
+        bool hasOwnTemplate,
         bool marksAll
     )
     {
@@ -71,6 +72,11 @@ internal static class PromptMarks
         var replyTokens = 0L;
         var isAnswered = false;
         var causes = OmissionCauses.Of(outline);
+
+        // Servers take an answer at the end as the start of the next, and write it in another way than one that is followed.
+        var lastFollowed = outline.Pieces.FindLastIndex(piece =>
+            piece.Part == PromptPart.Messages && !piece.Content.IsOfAnswer
+        );
         var nextGap = 0;
         var piecesAfter = 0;
         foreach (var (index, piece) in outline.Pieces.Index())
@@ -85,11 +91,18 @@ internal static class PromptMarks
             }
 
             piecesAfter--;
-            if (Append(hash, body, piece.Bytes, outline, ref nextGap) is > 0 and var bytes)
+            if (
+                Append(hash, body, piece.Bytes, outline, ref nextGap) is > 0 and var bytes
+                && (piece.Part != PromptPart.Messages || index <= lastFollowed || !outline.HasRoom)
+            )
             {
                 var content = piece.Content;
                 var text =
-                    bytes - piece.MediaBytes + piece.Growth - (piece.Part == PromptPart.Messages ? ChangingTokens : 0);
+                    bytes
+                    - piece.MediaBytes
+                    + piece.Growth
+                    - (hasOwnTemplate ? piece.OpenTemplateGrowth : 0)
+                    - (piece.Part == PromptPart.Messages ? ChangingTokens : 0);
                 var isCounted = content.Role != Role.Assistant || !MayHoldReasoning(body[piece.Bytes]);
                 var added = isCounted ? Math.Max(0, text) + (piece.InlineImages * imageTokens) : 0;
                 var isQuestion = content is { Role: Role.User, HasResult: false };

@@ -24,14 +24,17 @@ internal readonly record struct InputFloor(long ToCharge, long ToRemember)
 /// <summary>What the key's earlier requests and the provider's profile say about this one's input.</summary>
 /// <param name="StoredTokens">What the provider adds from earlier responses.</param>
 /// <param name="SavedTokens">How far the input is known to be below the bound by bytes.</param>
-/// <param name="IsCountedOnce">Whether the provider is known to count it once, however many answers it gets.</param>
-/// <param name="MayPassContext">Whether the model has been seen to take more than the file's context.</param>
-internal readonly record struct KnownInput(
-    long StoredTokens,
-    long SavedTokens,
-    bool IsCountedOnce = false,
-    bool MayPassContext = false
-);
+internal readonly record struct KnownInput(long StoredTokens, long SavedTokens)
+{
+    /// <summary>Whether the provider is known to count it once, however many answers it gets.</summary>
+    public bool IsCountedOnce { get; init; }
+
+    /// <summary>Whether it is known not to pass through an open model's chat template.</summary>
+    public bool HasOwnTemplate { get; init; }
+
+    /// <summary>Whether the model has been seen to take more than the file's context.</summary>
+    public bool MayPassContext { get; init; }
+}
 
 /// <summary>A prompt that can be compared with earlier ones.</summary>
 /// <param name="OffersTools">Some templates leave tool results out of a prompt that offers no tool.</param>

@@ -43,6 +43,9 @@ internal abstract class FormatRequest(Format format, RequestBody body, string mo
     /// <summary>Whether it is sent with the output limit that the hold pays for.</summary>
     public virtual bool HasOutputLimit => false;
 
+    /// <summary>How many texts it has that are each answered by themselves.</summary>
+    public virtual long Prompts => 1;
+
     /// <summary>How many answers it asks for, each up to the output limit.</summary>
     public virtual long Answers => 1;
 
@@ -55,7 +58,10 @@ internal abstract class FormatRequest(Format format, RequestBody body, string mo
     /// <summary>How much text it has, so that sending less may be suggested.</summary>
     public virtual long TextBytes => 0;
 
-    /// <summary>The part of that which a new conversation would have too: tools and instructions.</summary>
+    /// <summary>What its bound has beyond those bytes, for the ways in which providers write them out.</summary>
+    public virtual long AddedTokens => 0;
+
+    /// <summary>The part of its text that a new conversation would have too: tools and instructions.</summary>
     public virtual long StandingBytes => 0;
 
     /// <summary>Set where the provider's count of an earlier turn may lower its bound.</summary>

@@ -11,7 +11,7 @@ internal static class Corrector
     /// <summary>A limit that is too high beside a prompt this short is too high beside any.</summary>
     private const long ShortPromptTokens = 512;
 
-    /// <summary>What an output limit of Minter's own is divided by, each time that the provider finds it too high.</summary>
+    /// <summary>What an output limit of Minter's own is divided by, each time that the provider finds it too high and gives no figures.</summary>
     private static readonly int[] Lowerings = [2, 4, 8];
 
     /// <summary>True if the request is worth sending again.</summary>
@@ -95,12 +95,23 @@ internal static class Corrector
         }
         else if (error.BlamesOutputLimit || error.Reading.Oversize is not null)
         {
-            call.OutputCeiling = Math.Max(least, sent / Lowerings[call.Lowerings]);
+            var stated = StatedLimit.In(error.Said ?? "", sent);
+            if (stated?.Fitting < least)
+            {
+                return false;
+            }
 
-            // From any other start, the steps down would end at a limit that is lower than the room needs.
+            var isStated = stated?.Fitting < sent;
+            call.OutputCeiling = isStated ? stated!.Value.Fitting : Math.Max(least, sent / Lowerings[call.Lowerings]);
+
+            // Other short prompts have to fit too. From any other start than the default, steps down would end lower than the room needs.
+            var forRoom = Math.Min(
+                call.OutputCeiling,
+                Math.Max(stated?.Context - ShortPromptTokens ?? long.MaxValue, call.OutputCeiling / 2)
+            );
             var isFromDefault =
                 call.Lowerings == 0 ? sent == grant.Model.DefaultOutputTokens : sent == tried.OutputTokens;
-            grant.Bounded.Tried = tried with { OutputTokens = isFromDefault ? call.OutputCeiling : null };
+            grant.Bounded.Tried = tried with { OutputTokens = isFromDefault ? forRoom : null };
         }
         else
         {

@@ -115,7 +115,7 @@ internal sealed partial class ProviderError
     private static partial Regex UnknownRoute();
 
     [GeneratedRegex(
-        @"context (length|window|limit|size)"
+        @"context (length|window|limit|size)|`max_new_tokens` must"
             + @"|max(imum)?[_ ](new_|completion_|output[_ ])?tokens\W.*(too (large|high)|at most|exceed|maximum|less than|valid range|<=|>)",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]

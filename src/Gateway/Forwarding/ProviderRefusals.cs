@@ -149,7 +149,13 @@ internal static class ProviderRefusals
                 ? $"Minter could not reach the provider{ConnectFailure.Because(failure)}"
             : timedOut ? "The provider took too long to answer."
             : "The provider's answer broke off.";
-        return Unavailable(timedOut ? 504 : 502, what, $"{CostOf(grant, charge)} {TryAgain}");
+        return Unavailable(timedOut ? 504 : 502, what, $"{CostOf(grant, charge)} {TryAgain}") with
+        {
+            Remedy =
+                grant.Target.Upstream.Profile.IsLocal && !grant.WasSent
+                    ? "Start the model's server, or check base_url."
+                    : null,
+        };
     }
 
     private static Refusal Unavailable(int status, string cause, string advice) =>
@@ -163,7 +169,7 @@ internal static class ProviderRefusals
             429,
             RefusalCodes.UpstreamQuota,
             cause,
-            "Your own key is fine and nothing was charged. Trying again will not help: pick another model, or tell the organizer."
+            "Your own key is fine and nothing was charged. Pick another model, or tell the organizer."
         ) with
         {
             Remedy = remedy,

@@ -23,13 +23,27 @@ internal static class WaysOut
         var request = bounded.Request;
         long Nanos(ModelOffer offer, long inputTokens)
         {
-            var hold = HoldPricing.Price(cost, request, bounded.Bound with { InputTokens = inputTokens }, offer);
+            var bound = bounded.Bound;
+            var reread = (long)((Int128)bound.RereadTokens * inputTokens / Math.Max(1, bound.InputTokens));
+            var hold = HoldPricing.Price(
+                cost,
+                request,
+                bound with
+                {
+                    InputTokens = inputTokens,
+                    RereadTokens = reread,
+                },
+                offer
+            );
             return (hold with { MinOutputTokens = UsefulTokens }).LeastNanos;
         }
 
         List<string> ways = [];
         var bytes = LargestWithin(request.TextBytes - 1, size =>
-            Nanos(model, size + model.InputOverheadTokens) <= roomNanos
+            Nanos(
+                model,
+                size + (long)((Int128)request.AddedTokens * size / request.TextBytes) + model.InputOverheadTokens
+            ) <= roomNanos
         );
         if (bytes >= request.StandingBytes + UsefulTokens)
         {

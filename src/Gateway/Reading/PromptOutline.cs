@@ -21,7 +21,20 @@ internal enum Role
 }
 
 /// <summary>What reading a piece has shown of it.</summary>
-internal record struct PieceContent(Role Role, bool HasCall, bool HasResult, bool HasOwnText, bool IsInResult);
+internal record struct PieceContent(Role Role, bool HasCall, bool HasResult, bool HasOwnText, bool IsInResult)
+{
+    /// <summary>How deep in the request its message stands. 0 for what is no message.</summary>
+    public int Depth { get; set; }
+
+    /// <summary>Whether a model has written it: an answer, or an item that is no message and no result, such as a call.</summary>
+    public readonly bool IsOfAnswer =>
+        Role == Role.Assistant || this is { Role: Role.None, Depth: 0, HasResult: false };
+
+    public bool HasLongCallId { get; set; }
+
+    /// <summary>Templates take a message that has one for a call, whatever its role, and even if the list is empty.</summary>
+    public bool HasCallList { get; set; }
+}
 
 /// <summary>One tool, block or message.</summary>
 /// <param name="MediaBytes">Those of its bytes that are images, and so not counted as text.</param>
@@ -35,6 +48,9 @@ internal readonly record struct Piece(
     PieceContent Content
 )
 {
+    /// <summary>Only open models' templates are known to print a result again.</summary>
+    public long OpenTemplateGrowth => Content is { HasResult: true, HasCall: false } ? Growth : 0;
+
     /// <summary>Whether a new conversation has it too: a tool, or the words of the system or the developer.</summary>
     public bool IsStanding => Part != PromptPart.Messages || Content.Role is Role.System or Role.Developer;
 }

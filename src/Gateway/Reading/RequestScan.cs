@@ -25,6 +25,7 @@ internal sealed class RequestScan
     private readonly RequestBody _body;
     private readonly IReadOnlyList<string> _extraFields;
     private PieceContent _piece;
+    private long _repeatedTools;
     private Refusal? _emptied;
 
     private RequestScan(RequestBody body, IReadOnlyList<string> extraFields)
@@ -84,6 +85,9 @@ internal sealed class RequestScan
 
     /// <summary>The most that a chat template and a normalizer lengthen the text by.</summary>
     public long Growth { get; private set; }
+
+    /// <summary>The part of that which only open models' templates are known to add.</summary>
+    public long OpenTemplateTokens => _repeatedTools + (Outline?.Pieces.Sum(piece => piece.OpenTemplateGrowth) ?? 0);
 
     /// <summary>The most that the provider adds to the text by writing things out.</summary>
     public long AddedTokens => Growth + HiddenTokens + Tools.ReferredBytes + (BytesInEachPrompt * (Prompts - 1));
@@ -242,7 +246,8 @@ internal sealed class RequestScan
     {
         var letters = JsonText.GrowthWhenNormalized(_body.Bytes);
         Outline?.HasGrowingLetters = letters > 0;
-        Growth += letters + (Tools.HasOwn ? Tools.OwnBytes * Messages.RepeatsOfLastQuestion(_body.Bytes) : 0);
+        _repeatedTools = Tools.HasOwn ? Tools.OwnBytes * Messages.RepeatsOfLastQuestion(_body.Bytes) : 0;
+        Growth += letters + _repeatedTools;
         Messages.IgnoreQuestions();
     }
 

@@ -46,6 +46,9 @@ public sealed class ProviderProfile
     /// <summary>What to do before it answers at its preset's address, or at <see cref="ExampleUrl"/>.</summary>
     public string? AddressAdvice { get; init; }
 
+    /// <summary>A warning for an address of its own that is a known mistake, given the address's path and how many models go there.</summary>
+    internal Func<string, int, string?>? AddressCaution { get; init; }
+
     /// <summary>Whether its address has no path, as most providers' has.</summary>
     internal bool ServesAtRoot { get; init; }
 
@@ -81,6 +84,15 @@ public sealed class ProviderProfile
 
     /// <summary>Whether it is known to count a prompt once, however many answers are asked for.</summary>
     public bool CountsPromptOnce { get; init; }
+
+    /// <summary>Whether it silently leaves out whole messages that do not fit the context, so that any count of a prompt may be true.</summary>
+    public bool ShortensPrompts { get; init; }
+
+    /// <summary>
+    /// Whether it writes this model's prompts in a form of the maker's own. Open models' chat templates escape results and repeat tools,
+    /// which the bound then need not allow for.
+    /// </summary>
+    internal Func<string, bool>? HasOwnTemplateFor { private get; init; }
 
     internal ErrorSigns? Errors { get; init; }
 
@@ -129,6 +141,9 @@ public sealed class ProviderProfile
     internal Func<ProviderPreset, MintCapabilities>? Minting { private get; init; }
 
     internal MintCapabilities? Capabilities => field ??= Minting?.Invoke(Preset!);
+
+    /// <inheritdoc cref="HasOwnTemplateFor"/>
+    public bool HasOwnTemplate(string modelId) => HasOwnTemplateFor?.Invoke(modelId) == true;
 }
 
 /// <param name="Json">A name and its value.</param>

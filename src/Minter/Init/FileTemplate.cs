@@ -153,7 +153,7 @@ internal static partial class FileTemplate
                 "context_tokens",
                 Count(model.ContextTokens),
                 "the model's whole window; PDFs are refused without it",
-                model.LongContext is null ? "200000" : "1048576"
+                "1048576"
             ),
             Line("      ", "max_output_tokens", Count(model.MaxOutputTokens)),
         ];

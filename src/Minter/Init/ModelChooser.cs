@@ -211,11 +211,26 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
         }
 
         terminal.Error.WriteLine(cause);
-        return Priced(
-            id,
-            interview.Ask($"Dollars per million input tokens of {id}", IsLocal ? MadeUpInput : null, Numbers.Dollars),
-            interview.Ask($"Dollars per million output tokens of {id}", IsLocal ? MadeUpOutput : null, Numbers.Dollars)
+        var input = interview.Ask<long?>(
+            $"Dollars per million input tokens of {id}{(IsLocal ? "" : " (empty to choose another model)")}",
+            IsLocal ? MadeUpInput : "",
+            text =>
+            {
+                var (nanos, error) = Numbers.Dollars(text);
+                return text.Length == 0 ? default : new(nanos, error);
+            }
         );
+        return input is { } price
+            ? Priced(
+                id,
+                price,
+                interview.Ask(
+                    $"Dollars per million output tokens of {id}",
+                    IsLocal ? MadeUpOutput : null,
+                    Numbers.Dollars
+                )
+            )
+            : new Invalid($"{id} is left out.");
     }
 
     private string WhyUnpriced(string id, CatalogEntry? entry)
@@ -238,7 +253,7 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
         : !Await(_catalog.KnowsAsync(upstream)) ? _catalog.Failure
         : _list?.Lacks(id) == true ? null
         : upstream.Profile.ModelList.AccountNamesModels
-            ? $"The price catalog does not have {id}. If that is your own name for a model, give the model's name here, "
+            ? $"The price catalog does not have {id}. If that is your own name for a model, give the model's name instead, "
                 + "and then write yours as its id in the file."
         : $"The price catalog does not have {id}.{Await(_catalog.DidYouMeanAsync(upstream, id))}";
 

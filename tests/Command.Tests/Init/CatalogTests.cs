@@ -122,7 +122,7 @@ public sealed class CatalogTests : IDisposable
     [InlineData("openai", "garbled", "no token prices for garbled")]
     [InlineData("openai", "family-tts", "does not have family-tts")]
     [InlineData("openai", "steped", "Did you mean stepped?")]
-    [InlineData("azure", "our-chat", "give the model's name here, and then write yours as its id in the file")]
+    [InlineData("azure", "our-chat", "give the model's name instead, and then write yours as its id in the file")]
     public async Task A_price_that_is_not_known_is_never_written(string provider, string id, string cause)
     {
         var ended = await _desk.InitAsync($"--provider {provider} --model {id}");

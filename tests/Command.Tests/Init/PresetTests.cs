@@ -95,6 +95,31 @@ public sealed class PresetTests : IDisposable
         Assert.DoesNotContain("Replace NAME", _desk.LabText(), StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData(
+        "azure",
+        "https://lab.openai.azure.com/openai/deployments/a",
+        "sends every model's calls to one deployment"
+    )]
+    [InlineData("azure", "https://lab.services.ai.azure.com/api/projects/p", "End it in /openai/v1")]
+    [InlineData("gemini", "https://generativelanguage.googleapis.com/v1beta", "is at /v1beta/openai")]
+    [InlineData("ollama", "http://localhost:11434/api", "is at /v1")]
+    public async Task An_address_that_is_a_known_mistake_gets_a_warning(string provider, string address, string warning)
+    {
+        (await _desk.InitAsync($"--provider {provider} --base-url {address} --model a=1/1 --model b=1/1")).AssertSays(
+            0
+        );
+        (await _desk.CheckLabAsync()).AssertSays(0, warning);
+    }
+
+    [Fact]
+    public async Task After_an_id_that_has_no_prices_the_interview_can_go_back()
+    {
+        string[] answers = ["Lab", "", "gemini", "", "", "", "", "", "unknown", "", "m", "", ""];
+        (await _desk.TypeAsync(answers, "init", _desk.Folder)).AssertSays(0, "unknown is left out.");
+        Assert.Equal("m", Assert.Single(Written.Models).Id);
+    }
+
     [Fact]
     public async Task A_wrong_address_in_azures_variable_is_named()
     {

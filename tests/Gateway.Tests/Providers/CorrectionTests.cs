@@ -17,6 +17,7 @@ public sealed class CorrectionTests
         {
             { 400, Gemini },
             { 400, OpenAI },
+            { 400, """{"error":{"message":"`NAME` is not supported with this model","param":"NAME"}}""" },
             {
                 400,
                 """{"error":{"message":"Unrecognized request argument supplied: NAME","param":null,"code":null}}"""
@@ -248,6 +249,36 @@ public sealed class CorrectionTests
         await attendee.Client.ChatAsync().OkAsync();
 
         Assert.Equal(next, attendee.Provider.Calls.First().Limit);
+    }
+
+    [Theory]
+    [InlineData("This model's maximum context length is 4096 tokens. However, you requested 8200 tokens.", 4087, 3584)]
+    [InlineData(
+        "'max_tokens' is too large: 8192. This model's maximum context length is 4096 tokens and your request has 8 input tokens",
+        4087,
+        3584
+    )]
+    [InlineData(
+        "Input validation error: `inputs` tokens + `max_new_tokens` must be <= 4097. Given: 8 `inputs` tokens",
+        4088,
+        3585
+    )]
+    [InlineData("input length and `max_tokens` exceed context limit: 8 + 8192 > 4096", 4087, 3584)]
+    [InlineData("`max_completion_tokens` must be less than or equal to `3000`", 3000, 3000)]
+    [InlineData("Invalid max_tokens value, the valid range of max_tokens is [1, 3000]", 3000, 3000)]
+    [InlineData("max_tokens: 8192 > 3000, which is the maximum allowed", 3000, 3000)]
+    public async Task A_limit_is_lowered_no_further_than_the_error_says(string message, int lowered, int next)
+    {
+        await using var attendee = await Attendee.StartAsync();
+        attendee.Provider.Answer = call =>
+            call.Limit > lowered
+                ? call.JsonAsync($$"""{"error":{"message":"{{message}}"} }""", 400)
+                : call.CompleteChatAsync();
+
+        await attendee.Client.ChatAsync().OkAsync();
+        await attendee.Client.ChatAsync().OkAsync();
+
+        Assert.Equal([8192, lowered, next], attendee.Provider.Calls.Select(call => call.Limit));
     }
 
     /// <summary>The provider names the first of these fields that a request has.</summary>

@@ -94,6 +94,28 @@ public sealed class UsageCheckTests
     }
 
     [Fact]
+    public async Task Fewer_output_tokens_than_prompts_cannot_cover_a_list()
+    {
+        await using var attendee = await StartAsync(
+            """{"choices":[],"usage":{"prompt_tokens":784,"completion_tokens":1}}"""
+        );
+        await attendee
+            .Client.PostJsonAsync("/v1/completions", """{"model":"m","prompt":["a","b","c","d"]}""")
+            .OkAsync();
+        await attendee.ExpectEstimateAsync();
+    }
+
+    [Fact]
+    public async Task A_server_that_is_known_to_drop_messages_is_believed()
+    {
+        await using var attendee = await Attendee.StartAsync(
+            ProviderPreset.All.Single(preset => preset.Name == "ollama")
+        );
+        await attendee.Client.ChatAsync(Expect.ChatOf($"\"{Long}\"")).OkAsync();
+        await attendee.ExpectChargeAsync(Outcome.Exact, 0.00021m);
+    }
+
+    [Fact]
     public async Task A_prompt_that_was_cut_to_the_context_is_charged_by_its_count()
     {
         await using var attendee = await Attendee.StartAsync(M with { ContextTokens = 4096 });

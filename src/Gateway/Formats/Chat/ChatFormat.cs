@@ -65,8 +65,11 @@ internal sealed class ChatFormat : TextFormat
     private static readonly Fields Message = new([
         new("role", Any),
         Substance("content", Content),
-        Substance("tool_calls", ListOf(Markup.Call(ToolCall))),
-        Substance("function_call", Markup.Call(Invocation)),
+        Substance("tool_calls", ListOf(Markup.Call(ToolCall))) with
+        {
+            Then = (scan, _) => scan.Piece.HasCallList = true,
+        },
+        Substance("function_call", TextOr(Markup.Call(Invocation))),
         Substance("refusal"),
         new("audio", StoredData),
         CacheControl,

@@ -28,6 +28,8 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
 
     public override long TextBytes => Scan.TextBytes;
 
+    public override long AddedTokens => Scan.AddedTokens;
+
     public override long StandingBytes => Scan.Outline?.StandingBytes ?? 0;
 
     /// <summary>Whether the provider's route takes a ceiling on the prices of tokens.</summary>
@@ -47,7 +49,7 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
             + offer.InputOverheadTokens
             + (Scan.Images * offer.ImageTokens)
             + known.StoredTokens;
-        var counted = unmatched - known.SavedTokens;
+        var counted = unmatched - known.SavedTokens - (known.HasOwnTemplate ? Scan.OpenTemplateTokens : 0);
         var context = offer.ContextTokens * Scan.Prompts;
         var mayFillContext = Scan.FileParam is not null || offer.Traits.HasFlag(ModelTraits.Searches);
         var input = mayFillContext ? context ?? counted : Math.Min(counted, context ?? counted);

@@ -90,19 +90,12 @@ internal static class Markup
         );
     }
 
-    /// <summary>The templates that repeat the tools, or move the system text, refuse a request with a longer id.</summary>
     private static void ReadCallId(ref Utf8JsonReader reader, RequestScan scan)
     {
-        if (
+        scan.Piece.HasLongCallId |=
             reader is { TokenType: JsonTokenType.String, ValueIsEscaped: false, ValueSpan.Length: > ShortIdBytes }
             && Ascii.IsValid(reader.ValueSpan)
-            && scan.Piece is { IsInResult: true, Role: not Role.Unknown }
-        )
-        {
-            scan.Messages.IgnoreQuestions();
-            scan.Outline?.HasLongCallId = true;
-        }
-
+            && scan.Piece is { IsInResult: true, Role: not Role.Unknown };
         Quoted.Read(ref reader, scan);
     }
 }

@@ -10,6 +10,9 @@ internal static class Prompts
     /// <summary>What templates write round a message. The name of any member pays for that, so this is for one that has none.</summary>
     private const int LeastMessageTokens = 12;
 
+    /// <summary>From a message to the text of one of its own parts.</summary>
+    private const int PartTextDepth = 3;
+
     /// <summary>The text of a text part.</summary>
     public static Field PartText { get; } =
         Field.Substance(
@@ -41,6 +44,7 @@ internal static class Prompts
             {
                 var start = reader.TokenStartIndex;
                 var role = scan.Piece.Role = RoleOf(reader);
+                scan.Piece.Depth = reader.CurrentDepth;
                 scan.MayBeEchoed = role == Role.Assistant;
                 if (role == Role.User)
                 {
@@ -144,6 +148,14 @@ internal static class Prompts
                 var growth = scan.Outline?.Growth ?? 0;
                 scan.Piece = default;
                 shape.Read(ref reader, scan);
+
+                // The templates that repeat the tools, or move the system text, refuse a result with such an id.
+                if (scan.Piece is { HasLongCallId: true, HasCall: false, HasCallList: false })
+                {
+                    scan.Messages.IgnoreQuestions();
+                    scan.Outline?.HasLongCallId = true;
+                }
+
                 if (scan.Outline is { } outline)
                 {
                     outline.Add(
@@ -176,7 +188,12 @@ internal static class Prompts
         else if (scan.Piece.Role == Role.User)
         {
             scan.Piece.HasOwnText = true;
-            scan.Messages.AddQuestionText(text);
+
+            // Servers drop blocks that they do not know, with any text inside them.
+            if (reader.CurrentDepth <= scan.Piece.Depth + PartTextDepth)
+            {
+                scan.Messages.AddQuestionText(text);
+            }
         }
     }
 

@@ -34,7 +34,7 @@ internal static partial class TemplateSettings
                 scan.Path.Enter(Refuse.Excerpt(name));
                 throw scan.Unsupported(
                     "is not available with a workshop key, because a chat template may write it any number of times. Switches, "
-                        + "whole numbers and a word for how to think, as in `reasoning_effort`, are. Put other text in a message."
+                        + "short numbers and a word for how to think, as in `reasoning_effort`, are. Put other text in a message."
                 );
             }
         }
@@ -44,7 +44,7 @@ internal static partial class TemplateSettings
         value.TokenType switch
         {
             JsonTokenType.True or JsonTokenType.False or JsonTokenType.Null => true,
-            JsonTokenType.Number => value.ValueSpan.Length <= MaxNumberBytes && value.TryGetInt32(out _),
+            JsonTokenType.Number => value.ValueSpan.Length <= MaxNumberBytes && !value.ValueSpan.ContainsAny("eE"u8),
             JsonTokenType.String => WrittenOnce.Contains(name)
                 || (
                     value.ValueSpan.Length <= MaxWordBytes
@@ -54,7 +54,10 @@ internal static partial class TemplateSettings
             _ => false,
         };
 
-    [GeneratedRegex(@"(^|_)(thinking|think|reasoning|effort|mode|level|budget)\z", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"(^|_)(thinking|think|reasoning|effort|mode|level|budget)\z|^(thinking|reasoning)_(strength|depth|style|type)\z",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex WayOfThinking();
 
     [GeneratedRegex(@"^[A-Za-z0-9_/-]*\z")]

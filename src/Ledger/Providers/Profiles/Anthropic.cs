@@ -19,6 +19,7 @@ internal static partial class Profiles
         )
         {
             Rank = 3,
+            HasOwnTemplateFor = _ => true,
             CatalogId = "anthropic",
             CountsOutputLimit = false,
             Errors = new()

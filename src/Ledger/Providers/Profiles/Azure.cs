@@ -12,6 +12,15 @@ internal static partial class Profiles
             ExampleUrl = "https://NAME.openai.azure.com/openai/v1",
             AddressEnv = "AZURE_OPENAI_ENDPOINT",
             AddressAdvice = "Replace NAME in base_url with the name of your Azure resource.",
+            AddressCaution = (path, models) =>
+                models > 1 && path.Contains("/deployments/", StringComparison.Ordinal)
+                    ? $"This address sends every model's calls to one deployment, whatever its price, {ProviderProfile.CapCanBePassed}. "
+                        + "End it in /openai/v1 instead."
+                : path.StartsWith("/api/projects/", StringComparison.Ordinal)
+                && !path.EndsWith("/v1", StringComparison.Ordinal)
+                    ? "That is a project's address. End it in /openai/v1 instead."
+                : null,
+            HasOwnTemplateFor = id => AzureClosedModel().IsMatch(id),
             CatalogId = "azure",
             CatalogCaveat = "The id must be your deployment's name. A deployment that is not Global can cost more.",
             ModelList = new() { AccountNamesModels = true },
@@ -36,6 +45,9 @@ internal static partial class Profiles
 
     private static bool IsAzureFilter(ErrorReply error) =>
         error.Status == 400 && error.HasCode("content_filter", "ResponsibleAIPolicyViolation");
+
+    [GeneratedRegex("^(gpt-|o)[0-9]")]
+    private static partial Regex AzureClosedModel();
 
     [GeneratedRegex(@"Extra parameters \[('(?<name>\w+)'(, )?)+\] are not allowed", Words)]
     private static partial Regex AzureUnknownField();

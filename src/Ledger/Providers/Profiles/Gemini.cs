@@ -17,6 +17,11 @@ internal static partial class Profiles
             )
         )
         {
+            AddressCaution = (path, _) =>
+                path is "/v1beta" or "/v1"
+                    ? "That is Gemini's own API. Its OpenAI-compatible one is at /v1beta/openai."
+                    : null,
+            HasOwnTemplateFor = id => id.Contains("gemini", StringComparison.Ordinal),
             CatalogId = "google",
             ModelList = new() { IdPrefix = "models/" },
             CountsOutputLimit = false,

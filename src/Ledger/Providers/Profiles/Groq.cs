@@ -43,6 +43,6 @@ internal static partial class Profiles
     [GeneratedRegex(@"per day \([TR]PD\)", Words)]
     private static partial Regex GroqDay();
 
-    [GeneratedRegex(@"property '(?<name>\w+)' is unsupported", Words)]
+    [GeneratedRegex(@"property '(?<name>\w+)' is unsupported|`(?<name>\w+)` is not supported with this model", Words)]
     private static partial Regex GroqUnknownField();
 }

@@ -17,6 +17,9 @@ internal static partial class Profiles
             Hosts = ["ollama.com"],
             Port = 11434,
             IsLocal = true,
+            ShortensPrompts = true,
+            AddressCaution = (path, _) =>
+                path == "/api" ? "That is Ollama's own API. Its OpenAI-compatible one is at /v1." : null,
             Formats = ["responses", "messages"],
             IgnoredLimitField = ProviderPreset.MaxCompletionTokens,
         };

@@ -21,6 +21,7 @@ internal static partial class Profiles
         )
         {
             Rank = 2,
+            HasOwnTemplateFor = _ => true,
             CatalogId = "openai",
             Errors = new()
             {

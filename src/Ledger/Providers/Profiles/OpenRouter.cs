@@ -20,6 +20,7 @@ internal static partial class Profiles
         )
         {
             Rank = 1,
+            HasOwnTemplateFor = id => OpenRouterClosedModel().IsMatch(id),
             CatalogId = "openrouter",
 
             // A 402 with Retry-After is for too much in flight on a small balance.
@@ -91,6 +92,9 @@ internal static partial class Profiles
                             : null,
                 },
         };
+
+    [GeneratedRegex("^(anthropic/|x-ai/|google/gemini|openai/(gpt-|o)[0-9])")]
+    private static partial Regex OpenRouterClosedModel();
 
     [GeneratedRegex(@":online\b", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex OpenRouterSearch();

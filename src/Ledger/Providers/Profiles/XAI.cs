@@ -9,6 +9,7 @@ internal static partial class Profiles
         new("xAI")
         {
             Hosts = ["x.ai"],
+            HasOwnTemplateFor = _ => true,
             CatalogId = "x-ai",
             CountsOutputLimit = false,
             Errors = new() { Kind = error => error.Says(XAIEmptyAccount()) ? ErrorKind.EmptyAccount : null },

@@ -12,7 +12,8 @@ internal static class SenseChecks
         CheckBudgets(workshop, block, findings);
         foreach (var upstream in workshop.Upstreams())
         {
-            CheckAddress(upstream, $"{workshop.FieldOf(upstream)}.base_url", findings);
+            var models = workshop.Models.Count(model => ReferenceEquals(workshop.UpstreamOf(model), upstream));
+            CheckAddress(upstream, models, $"{workshop.FieldOf(upstream)}.base_url", findings);
         }
         foreach (var (index, model) in workshop.Models.Index())
         {
@@ -71,7 +72,7 @@ internal static class SenseChecks
         }
     }
 
-    private static void CheckAddress(Upstream upstream, string field, Findings findings)
+    private static void CheckAddress(Upstream upstream, int models, string field, Findings findings)
     {
         if (!Uri.TryCreate(upstream.BaseUrl, UriKind.Absolute, out var url))
         {
@@ -84,6 +85,11 @@ internal static class SenseChecks
                 field,
                 "The address has no path, and most providers' ends in /v1. `minter check --live` tries it."
             );
+        }
+
+        if (upstream.Profile.AddressCaution?.Invoke(url.AbsolutePath, models) is { } caution)
+        {
+            findings.Warn(field, caution);
         }
 
         if (url.Scheme == "http" && !url.IsLoopback && !upstream.KeyIsOptional)

@@ -15,7 +15,7 @@ internal sealed class PriceComparison(
     Action<string, string>? tooHigh
 )
 {
-    private const string NotCompared = "prices not compared, for want of listed ones";
+    private const string NotCompared = "prices not compared, since none are listed";
 
     public static void WithList(Workshop workshop, ModelOffer model, Listing listing, ModelReport report)
     {

@@ -127,14 +127,15 @@ internal sealed class Rehearsal : IAsyncDisposable
                 ?["data: ".Length..]
                 ?? body
         );
-        var said = last.At("error", "message").Text() ?? last.At("error").Text();
+        var error = last.Items().DefaultIfEmpty(last).First().At("error");
+        var said = (error.At("message").Text() ?? error.Text())?.ReplaceLineEndings(" ");
         var hasFailed = !response.IsSuccessStatusCode || !copying.IsCompletedSuccessfully || said is not null;
         var row = await RowAsync(Header("x-minter-request-id"));
         SpentNanos += row?.CostNanos ?? 0;
         return new(
             (int)response.StatusCode,
             body,
-            last.At("error", "code").Text(),
+            error.At("code").Text(),
             hasFailed
                 ? ForOrganizer(_refusal) ?? $"{Quote.Bare(said ?? body, 600)} (status {(int)response.StatusCode})"
                 : null,
