@@ -8,11 +8,14 @@ internal sealed class InstantUpstream : IDisposable
     /// <summary><see cref="CallTokens"/> at the prices of the deployment's model.</summary>
     public const long CallNanos = 450_000;
 
+    /// <summary>Minter does not believe a count that is too low for the request, so the plain answer's goes by the body's length.</summary>
+    private static readonly (int Digits, long Tokens)[] LongPrompts = [(6, 50_000), (7, 250_000), (8, 2_500_000)];
+
     public const string Plain =
         $$"""{{{Head}},"object":"chat.completion","choices":[{"index":0,"message":{"role":"assistant","content":"Hello from the instant upstream."},"finish_reason":"stop"}],{{Usage}}}""";
 
     private const string Head = "\"id\":\"chatcmpl-1\",\"created\":1,\"model\":\"m\"";
-    private const string Usage = "\"usage\":{\"prompt_tokens\":250,\"completion_tokens\":20,\"total_tokens\":270}";
+    private const string Usage = "\"usage\":{\"prompt_tokens\":250,\"completion_tokens\":20}";
 
     public static readonly TokenCounts CallTokens = new(Input: 250, Output: 20);
 
@@ -24,6 +27,7 @@ internal sealed class InstantUpstream : IDisposable
     {
         const string Stream =
             $$"""data: {{{Head}},"object":"chat.completion.chunk","choices":[{"index":0,"delta":{"content":"Hello"},"finish_reason":"stop"}]}\n\ndata: {{{Head}},"choices":[],{{Usage}}}\n\ndata: [DONE]\n\n""";
+        var lengths = LongPrompts.Select(row => $$"""  "~^[0-9]{{{row.Digits}}}$" {{row.Tokens}};""");
         File.WriteAllText(
             Path.Combine(_folder, "nginx.conf"),
             $$"""
@@ -32,7 +36,10 @@ internal sealed class InstantUpstream : IDisposable
             http {
               access_log off; keepalive_requests 100000000; keepalive_timeout 3600;
               client_body_temp_path temp; proxy_temp_path temp; fastcgi_temp_path temp; uwsgi_temp_path temp; scgi_temp_path temp;
-              server { listen 127.0.0.1:{{_ports.Plain}}; default_type application/json; return 200 '{{Plain}}'; }
+              map $content_length $prompt { default {{CallTokens.Input}}; {{string.Concat(lengths)}} }
+              server { listen 127.0.0.1:{{_ports.Plain}}; default_type application/json; return 200 '{{PlainWith(
+                "$prompt"
+            )}}'; }
               server { listen 127.0.0.1:{{_ports.Stream}}; default_type text/event-stream; return 200 '{{Stream}}'; }
             }
             """
@@ -43,6 +50,18 @@ internal sealed class InstantUpstream : IDisposable
     public string PlainOrigin => $"http://127.0.0.1:{_ports.Plain}";
 
     public string StreamOrigin => $"http://127.0.0.1:{_ports.Stream}";
+
+    public static long PromptTokensOf(long bytes) =>
+        LongPrompts
+            .Where(row => row.Digits == $"{bytes}".Length)
+            .Select(row => row.Tokens)
+            .FirstOrDefault(CallTokens.Input);
+
+    /// <summary>What the plain answer to a request of this size costs.</summary>
+    public static long NanosOf(long bytes) => CallNanos + ((PromptTokensOf(bytes) - CallTokens.Input) * 1000);
+
+    public static string PlainWith(string promptTokens) =>
+        Plain.Replace(":250,", $":{promptTokens},", StringComparison.Ordinal);
 
     /// <summary>A chat request of exactly this many bytes.</summary>
     public static string Request(int bytes, bool isStream = false)

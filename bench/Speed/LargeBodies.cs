@@ -12,7 +12,9 @@ internal static class LargeBodies
         await using var upstream = await Loopback.ServeAsync(async http =>
         {
             await http.Request.Body.CopyToAsync(Stream.Null);
-            await http.Response.WriteAsync("""{"choices":[],"usage":{"prompt_tokens":250,"completion_tokens":20}}""");
+            await http.Response.WriteAsync(
+                InstantUpstream.PlainWith($"{InstantUpstream.PromptTokensOf(http.Request.ContentLength!.Value)}")
+            );
         });
         await using var direct = Target.Direct(upstream.Urls.First());
         using var client = Http.Client(direct.ChatUrl);

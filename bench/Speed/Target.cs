@@ -13,6 +13,7 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
     private RunningProgram? _program;
     private long _seededRows;
     private long _answered;
+    private long _answeredNanos;
 
     public string Name => name;
 
@@ -191,6 +192,7 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
         }
 
         _answered += result[0];
+        _answeredNanos += result[0] * InstantUpstream.NanosOf(body?.Length ?? 1024);
         return ((double)result[0] / seconds, result[2] / 1000.0);
     }
 
@@ -210,6 +212,7 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
             await client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead)
         ).EnsureSuccessStatusCode();
         Interlocked.Increment(ref _answered);
+        Interlocked.Add(ref _answeredNanos, InstantUpstream.NanosOf(body.Length));
         return response;
     }
 
@@ -224,7 +227,7 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
         await Eventually.TrueAsync(async () => (decimal?)(await _deployment.WorkshopAsync())["held_usd"] == 0);
         var (spent, expected) = (
             TestWorkshop.Usd((decimal)(await _deployment.WorkshopAsync())["spent_usd"]!),
-            (_answered + _seededRows) * InstantUpstream.CallNanos
+            _answeredNanos + (_seededRows * InstantUpstream.CallNanos)
         );
         if (spent != expected)
         {

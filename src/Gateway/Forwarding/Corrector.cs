@@ -11,7 +11,9 @@ internal static class Corrector
     /// <summary>A limit that is too high beside a prompt this short is too high beside any.</summary>
     private const long ShortPromptTokens = 512;
 
-    /// <summary>What an output limit of Minter's own is divided by, each time that the provider finds it too high and gives no figures.</summary>
+    /// <summary>
+    /// What an output limit of Minter's own is divided by, each time that the provider finds it too high and gives no figures.
+    /// </summary>
     private static readonly int[] Lowerings = [2, 4, 8];
 
     /// <summary>True if the request is worth sending again.</summary>
@@ -122,7 +124,9 @@ internal static class Corrector
         return true;
     }
 
-    /// <summary>What the account may ask for at once, and what the prompt leaves of that. Null unless the request has asked for more.</summary>
+    /// <summary>
+    /// What the account may ask for at once, and what the prompt leaves of that. Null unless the request has asked for more.
+    /// </summary>
     private static (long Allowed, long Room)? RoomInAccount(Grant grant, ProviderError error)
     {
         if (error.Reading.Oversize is { Allowed: { } stated, Requested: { } requested })

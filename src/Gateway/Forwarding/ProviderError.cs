@@ -116,7 +116,8 @@ internal sealed partial class ProviderError
 
     [GeneratedRegex(
         @"context (length|window|limit|size)|`max_new_tokens` must"
-            + @"|max(imum)?[_ ](new_|completion_|output[_ ])?tokens\W.*(too (large|high)|at most|exceed|maximum|less than|valid range|<=|>)",
+            + @"|max(imum)?[_ ](new_|completion_|output[_ ])?tokens\W"
+            + ".*(too (large|high)|at most|exceed|maximum|less than|valid range|<=|>)",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex OutputLimit();

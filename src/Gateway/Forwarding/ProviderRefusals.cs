@@ -103,7 +103,7 @@ internal static class ProviderRefusals
             ),
             ErrorKind.BadKey when grant.Target.Key is null => Refuse.UpstreamAccount(
                 $"The provider wants a key, and Minter has none for it (status {error.Status}).",
-                $"Put the key in {(upstream.ApiKeyEnv is Upstream.NoKey ? "a variable, and name that in api_key_env" : upstream.ApiKeyEnv)}."
+                $"Put the key in {(upstream.ApiKeyEnv is Upstream.NoKey ? "a variable that api_key_env names" : upstream.ApiKeyEnv)}."
             ),
             ErrorKind.BadKey => Refuse.UpstreamAccount(
                 $"The provider rejects the key in {upstream.ApiKeyEnv} (status {error.Status}).",

@@ -77,7 +77,9 @@ public sealed partial class ErrorReply(
 
     internal IEnumerable<string> TextsAt(string path) => TextsOf(At(path));
 
-    /// <summary>The values at a path such as <c>details.reason</c>, in the body or under its <c>error</c>. Lists are looked through.</summary>
+    /// <summary>
+    /// The values at a path such as <c>details.reason</c>, in the body or under its <c>error</c>. Lists are looked through.
+    /// </summary>
     internal IEnumerable<JsonElement> At(string path) => At(json, path);
 
     internal static IEnumerable<JsonElement> Members(IEnumerable<JsonElement> parents, string name) =>

@@ -46,7 +46,9 @@ public sealed class ProviderProfile
     /// <summary>What to do before it answers at its preset's address, or at <see cref="ExampleUrl"/>.</summary>
     public string? AddressAdvice { get; init; }
 
-    /// <summary>A warning for an address of its own that is a known mistake, given the address's path and how many models go there.</summary>
+    /// <summary>
+    /// A warning for an address of its own that is a known mistake, given the address's path and how many models go there.
+    /// </summary>
     internal Func<string, int, string?>? AddressCaution { get; init; }
 
     /// <summary>Whether its address has no path, as most providers' has.</summary>
@@ -85,7 +87,9 @@ public sealed class ProviderProfile
     /// <summary>Whether it is known to count a prompt once, however many answers are asked for.</summary>
     public bool CountsPromptOnce { get; init; }
 
-    /// <summary>Whether it silently leaves out whole messages that do not fit the context, so that any count of a prompt may be true.</summary>
+    /// <summary>
+    /// Whether it silently leaves out whole messages that do not fit the context, so that any count of a prompt may be true.
+    /// </summary>
     public bool ShortensPrompts { get; init; }
 
     /// <summary>

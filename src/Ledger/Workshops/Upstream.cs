@@ -93,7 +93,9 @@ public sealed record Upstream
     /// <summary>Whether requests tell the provider to use no endpoint that is dearer than the file says.</summary>
     public bool HasPriceCeiling => Profile.TakesPriceCeiling && SendsMaxPrice;
 
-    /// <summary>Whether the address is still the example for an account's own. A stranger may own it, so nothing may be sent there.</summary>
+    /// <summary>
+    /// Whether the address is still the example for an account's own. A stranger may own it, so nothing may be sent there.
+    /// </summary>
     public bool HasExampleAddress =>
         Profile.AddressEnv is not null
         && string.Equals(BaseUrl, Profile.ExampleUrl, StringComparison.OrdinalIgnoreCase);

@@ -5,7 +5,9 @@ using Minter.Ledger.Workshops;
 
 namespace Minter.Tests.Gateway.Providers;
 
-/// <summary>The errors have the shapes that providers' users have quoted. All come from an address that says nothing of who answers.</summary>
+/// <summary>
+/// The errors have the shapes that providers' users have quoted. All come from an address that says nothing of who answers.
+/// </summary>
 public sealed class ErrorKindTests
 {
     private const string GeminiQuota =

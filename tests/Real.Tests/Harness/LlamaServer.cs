@@ -36,7 +36,10 @@ internal sealed class LlamaServer : IDisposable
         return (result, new(after.Read - before.Read, after.Written - before.Written));
     }
 
-    /// <summary>Its steps since it started: one for a short prompt and the first token, and one for each further token. A stopped answer's count too.</summary>
+    /// <summary>
+    /// Its steps since it started: one for a short prompt and the first token, and one for each further token. A stopped answer's count
+    /// too.
+    /// </summary>
     public Task<long> DecodedAsync() => MetricAsync("n_decode_total");
 
     public async Task<bool> IsIdleAsync() => await MetricAsync("requests_processing") == 0;

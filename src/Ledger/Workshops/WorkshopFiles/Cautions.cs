@@ -71,7 +71,8 @@ public static class Cautions
                 {
                     yield return (
                         $"{place}.output_limit_field",
-                        $"{server.Title} ignores {server.IgnoredLimitField}, {CapCanBePassed}. Set this to {server.Preset!.OutputLimitField}."
+                        $"{server.Title} ignores {server.IgnoredLimitField}, {CapCanBePassed}. "
+                            + $"Set this to {server.Preset!.OutputLimitField}."
                     );
                 }
             }

@@ -69,7 +69,8 @@ internal sealed record AccountLimits(RateLimits Limits)
                     Invariant,
                     $"A call with no limit of its own gets one of {model.DefaultOutputTokens:N0} tokens. Most providers count all of "
                         + $"that against the account's {tokens:N0} a minute, however short the answer, so only {Math.Max(1, served):N0} "
-                        + $"of {room:N0} keys could call in one minute. Write `default_output_tokens: {fitting}`, or ask for a higher limit."
+                        + $"of {room:N0} keys could call in one minute. Write `default_output_tokens: {fitting}`, "
+                        + $"or ask for a higher limit."
                 )
             );
         }

@@ -168,7 +168,8 @@ internal sealed class ModelTrial(Rehearsal rehearsal, Upstream upstream, ModelOf
         {
             report.Error(
                 "id",
-                $"{what} got a reply with no token counts, or with counts too low to be true, so each such call would be charged its whole hold. "
+                $"{what} got a reply with no token counts, or with counts too low to be true, "
+                    + "so each such call would be charged its whole hold. "
                     + "Turn usage reports on at the provider, or choose another model."
             );
         }
