@@ -110,11 +110,11 @@ internal static class ProviderRefusals
                 $"Copy a working key from the provider's console into {upstream.ApiKeyEnv}, and see that base_url is that provider's."
             ),
             ErrorKind.SpentForTheDay => Quota(
-                $"The workshop's account has used up the provider's daily quota for `{model}`.",
+                $"The workshop's account has used up the provider's daily quota for {model}.",
                 "Move to a higher plan at the provider, or add another model. Each model mostly has a quota of its own."
             ),
             ErrorKind.NotInPlan => Quota(
-                $"The workshop's plan at the provider allows no calls to `{model}`.",
+                $"The workshop's plan at the provider allows no calls to {model}.",
                 "Move to a higher plan at the provider, or choose another model."
             ),
             ErrorKind.AboveMaxPrice when upstream.Profile is { TakesPriceCeiling: true, Title: var router } => Final(

@@ -83,9 +83,7 @@ public sealed partial class ErrorReply(
     internal IEnumerable<JsonElement> At(string path) => At(json, path);
 
     internal static IEnumerable<JsonElement> Members(IEnumerable<JsonElement> parents, string name) =>
-        parents.SelectMany(parent =>
-            parent.ValueKind == JsonValueKind.Object && parent.TryGetProperty(name, out var member) ? Items(member) : []
-        );
+        parents.SelectMany(parent => MemberOf(parent, name));
 
     /// <summary>As they are written, since no code has an escape, and half of a surrogate pair cannot be decoded.</summary>
     internal static IEnumerable<string> TextsOf(IEnumerable<JsonElement> values) =>
@@ -99,6 +97,21 @@ public sealed partial class ErrorReply(
 
     private static IEnumerable<JsonElement> At(JsonElement body, string path) =>
         path.Split('.').Aggregate(Items(body).Concat(Members(Items(body), "error")), Members);
+
+    private static List<JsonElement> MemberOf(JsonElement parent, string name)
+    {
+        try
+        {
+            return parent.ValueKind == JsonValueKind.Object && parent.TryGetProperty(name, out var member)
+                ? Items(member)
+                : [];
+        }
+        catch (InvalidOperationException)
+        {
+            // A name holds half of a surrogate pair.
+            return [];
+        }
+    }
 
     private static List<JsonElement> Items(JsonElement value) =>
         value.ValueKind == JsonValueKind.Array ? [.. value.EnumerateArray()] : [value];

@@ -161,7 +161,7 @@ public sealed class LiveCheckTests : IDisposable
         429,
         """{"message":"Requests per day limit exceeded"}""",
         1,
-        "daily quota for `m`. Move to a higher plan"
+        "daily quota for m. Move to a higher plan"
     )]
     [InlineData(
         200,

@@ -41,6 +41,7 @@ public sealed class ErrorKindTests
     [InlineData(429, """{"error":{"code":"429","message":"Rate limit is exceeded."}}""", "x-ratelimit-limit-tokens: 0")]
     [InlineData(500, """{"error":{"message":"The server is overloaded, try later"}}""")]
     [InlineData(200, """{"error":{"code":502,"message":"Upstream error from X: model is overloaded"}}""")]
+    [InlineData(429, """{"error":{"message":"Slow down","\ud800 half a letter":1},"\ud800 half a letter":1}""")]
     [InlineData(529, """{"type":"error","error":{"type":"overloaded_error","message":"Overloaded"}}""")]
     [InlineData(503, """{"error":{"code":503,"message":"Loading model","type":"unavailable_error"}}""")]
     [InlineData(402, """{"error":{"code":402,"message":"Too much in flight"}}""", "retry-after: 0")]
@@ -56,7 +57,7 @@ public sealed class ErrorKindTests
 
     [Theory]
     [InlineData(
-        "daily quota for `m`",
+        "daily quota for m.",
         GeminiQuota + """DayPerProject"}]},{"retryDelay":"47s"}]}}]""",
         "retry-after: 47"
     )]
@@ -68,7 +69,7 @@ public sealed class ErrorKindTests
     [InlineData("daily quota", """{"message":"Tokens per day limit exceeded - too many tokens processed."}""")]
     [InlineData("daily quota", """{"message":"Too many requests"}""", "x-ratelimit-remaining-requests-day: 0")]
     [InlineData("daily quota", """{"error":{"code":429,"message":"Rate limit exceeded: free-models-per-day."}}""")]
-    [InlineData("allows no calls to `m`", """{"message":"Rate limit exceeded"}""", "x-ratelimit-limit-req-minute: 0")]
+    [InlineData("allows no calls to m.", """{"message":"Rate limit exceeded"}""", "x-ratelimit-limit-req-minute: 0")]
     public async Task A_spent_quota_is_final_at_once(string words, string body, string? header = null)
     {
         await using var attendee = await StartAsync(429, body, header);
