@@ -118,6 +118,8 @@ public sealed class ConversationTests
         await using var attendee = await StartAsync(Store.Shared);
         await using var second = await attendee.Minter.StartSecondNodeAsync();
         using var client = second.Client(attendee.Key.Secret);
+        attendee.Provider.Answer = call =>
+            call.JsonAsync($$"""{"usage":{"input_tokens":{{call.Bytes.Length / 8}},"output_tokens":1} }""");
         for (var turn = 1; turn <= 6; turn++)
         {
             var messages = string.Join(',', Enumerable.Repeat(UserA, turn));

@@ -87,6 +87,7 @@ public sealed class UploadTests
                 Variables = { ["DOTNET_GCHeapHardLimit"] = "10000000" },
             }
         );
+        provider.InputTokens = 150_000;
         var allRunning = new TaskCompletionSource();
         provider.Answer = call =>
             call.CompleteChatAsync(() =>
