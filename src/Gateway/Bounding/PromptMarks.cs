@@ -105,7 +105,7 @@ internal static class PromptMarks
                     - (piece.Part == PromptPart.Messages ? ChangingTokens : 0);
                 var isCounted = content.Role != Role.Assistant || !MayHoldReasoning(body[piece.Bytes]);
                 var added = isCounted ? Math.Max(0, text) + (piece.InlineImages * imageTokens) : 0;
-                var isQuestion = content is { Role: Role.User, HasResult: false };
+                var isQuestion = content.IsQuestion;
                 tokens += added;
                 standingTokens += piece.IsStanding ? added : 0;
                 replyTokens = isQuestion && isAnswered ? 0 : replyTokens + (isQuestion || piece.IsStanding ? 0 : added);

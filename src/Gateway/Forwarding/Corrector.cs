@@ -95,7 +95,7 @@ internal static class Corrector
             call.OutputCeiling = Math.Max(least, room / 2);
             grant.Bounded.Tried = tried with { AccountTokens = allowed };
         }
-        else if (error.BlamesOutputLimit || error.Reading.Oversize is not null)
+        else if (error.BlamesOutputLimit || error.Oversize is not null)
         {
             var stated = StatedLimit.In(error.Said ?? "", sent);
             if (stated?.Fitting < least)
@@ -129,7 +129,7 @@ internal static class Corrector
     /// </summary>
     private static (long Allowed, long Room)? RoomInAccount(Grant grant, ProviderError error)
     {
-        if (error.Reading.Oversize is { Allowed: { } stated, Requested: { } requested })
+        if (error.Oversize is { Allowed: { } stated, Requested: { } requested })
         {
             return (stated, stated - Math.Max(0, requested - grant.OutputLimit));
         }

@@ -32,26 +32,27 @@ internal sealed partial class ProviderError
         }
 
         Said = Shortened(message);
-        Reply = new(
+        var reply = new ErrorReply(
             status ?? ErrorReply.StatusNamedIn(_json) ?? 502,
             _json,
             message?.Trim() ?? "",
             name => headers.NonValidated.TryGetValues(name, out var values) ? values.ToString() : null,
             grant.Request.Holds
         );
-        Reading = new(grant.Target.Upstream.Profile, Reply);
+        Reading = new(grant.Target.Upstream.Profile, reply);
 
         // Now, while the request is still there to compare with. A page's 401 is a proxy's.
         Kind = IsPage && Status == 401 ? ErrorKind.OfThisCall : Reading.Kind;
+        Oversize = Reading.Oversize;
     }
-
-    public ErrorReply Reply { get; }
 
     public ErrorReading Reading { get; }
 
     public ErrorKind Kind { get; }
 
-    public int Status => Reply.Status;
+    public Oversize? Oversize { get; }
+
+    public int Status => Reading.Error.Status;
 
     public ReadOnlyMemory<byte> Body { get; }
 
@@ -64,23 +65,22 @@ internal sealed partial class ProviderError
     public bool IsPage { get; }
 
     /// <summary>Whether the same request may succeed later.</summary>
-    public bool IsPassing => Status is 408 or 409 or 425 or 429 or (>= 500 and not 501) && !IsTooLarge;
+    public bool IsPassing => Status is 408 or 409 or 425 or 429 or (>= 500 and not 501) && Oversize is null;
 
     /// <summary>Whether waiting helps.</summary>
-    public bool IsBusy => Kind == ErrorKind.Busy && !IsTooLarge && Reply.Header("x-should-retry") != "false";
+    public bool IsBusy =>
+        Kind == ErrorKind.Busy && Oversize is null && Reading.Error.Header("x-should-retry") != "false";
 
     public bool IsUnknownRoute => Status is 404 or 405 or 501 && (!ExplainsItself || UnknownRoute().IsMatch(Said!));
 
     /// <summary>Whether a Minter has answered, which no provider's address leads to unless that is meant.</summary>
-    public bool IsFromMinter => Reply.Header(GatewayCall.IdHeader) is not null;
+    public bool IsFromMinter => Reading.Error.Header(GatewayCall.IdHeader) is not null;
 
     /// <summary>
     /// Whether the output limit may be more than the model takes, or than the prompt leaves of its context. Few servers have a code for
     /// that. A quotation of these words costs only tries that are not billed, and its sender still gets the provider's error.
     /// </summary>
     public bool BlamesOutputLimit => Status is 400 or 422 && Said is not null && OutputLimit().IsMatch(Said);
-
-    private bool IsTooLarge => Reading.Oversize is not null;
 
     private static string? MessageIn(JsonElement json) =>
         json.ValueKind switch

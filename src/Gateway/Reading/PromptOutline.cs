@@ -26,6 +26,9 @@ internal record struct PieceContent(Role Role, bool HasCall, bool HasResult, boo
     /// <summary>How deep in the request its message stands. 0 for what is no message.</summary>
     public int Depth { get; set; }
 
+    /// <summary>Whether it is a message of the user's with no result in it.</summary>
+    public readonly bool IsQuestion => Role == Role.User && !HasResult;
+
     /// <summary>Whether a model has written it: an answer, or an item that is no message and no result, such as a call.</summary>
     public readonly bool IsOfAnswer =>
         Role == Role.Assistant || this is { Role: Role.None, Depth: 0, HasResult: false };

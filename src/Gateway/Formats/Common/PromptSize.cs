@@ -37,11 +37,7 @@ internal static class PromptSize
         foreach (var piece in outline.Pieces)
         {
             var bytes = body[piece.Bytes];
-            if (
-                outline.MayBeShortened
-                && !piece.IsStanding
-                && piece.Content is not { Role: Role.User, HasResult: false }
-            )
+            if (outline.MayBeShortened && !piece.IsStanding && !piece.Content.IsQuestion)
             {
                 continue;
             }
