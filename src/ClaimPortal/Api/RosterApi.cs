@@ -47,7 +47,7 @@ internal sealed class RosterApi(AdminView view, RosterOperations rosters, GroupO
                 "limit_usd",
                 "is missing. Send dollars, or null to follow group_budget_usd in the file."
             );
-        await groups.LimitAsync(workshop, NameIn(http), limit.Value, http.Caller().Actor);
+        await groups.LimitAsync(workshop, [(NameIn(http), limit.Value)], http.Caller().Actor);
         return await ReadGroupAsync(http);
     }
 

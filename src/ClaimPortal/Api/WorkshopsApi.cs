@@ -81,6 +81,8 @@ internal sealed class WorkshopsApi(
             BudgetUsd = Nanos.ToDollars(workshop.BudgetNanos),
             BudgetReset = workshop.BudgetReset.Name(),
             EndsAt = workshop.EndsAt?.ToUniversalTime(),
+            ClaimsCloseAt = workshop.ClaimsCloseAt?.ToUniversalTime(),
+            workshop.Notice,
             KeysExpireAt = workshop.KeysExpireAt?.ToUniversalTime(),
             File = new
             {
@@ -88,6 +90,7 @@ internal sealed class WorkshopsApi(
                 BudgetUsd = Nanos.ToDollars(file.BudgetNanos),
                 file.MaxKeys,
                 EndsAt = file.EndsAt?.ToUniversalTime(),
+                ClaimsCloseAt = file.ClaimsCloseAt?.ToUniversalTime(),
             },
             workshop.RateLimit,
             Models = workshop.Models.Select(model => model.Id),

@@ -316,11 +316,13 @@ components:
       type: object
       additionalProperties: false
       description: Null goes back to the file. A value lasts until the file changes that field.
-      properties: &adjustable
+      properties:
         cap_usd: &adjustedUsd { type: [number, "null"], minimum: 0, maximum: 1000000 }
         budget_usd: *adjustedUsd
-        max_keys: { type: [integer, "null"], minimum: 0, maximum: 1000000000 }
-        ends_at: { type: [string, "null"], format: date-time }
+        max_keys: &places { type: [integer, "null"], minimum: 0, maximum: 1000000000 }
+        ends_at: &adjustedTime { type: [string, "null"], format: date-time }
+        claims_close_at: *adjustedTime
+        notice: &notice { type: [string, "null"], maxLength: 200, description: One line for every key page and the projector. }
     Claim:
       type: object
       additionalProperties: false
@@ -426,7 +428,13 @@ components:
         budget_reset: *periodName
         ends_at: *maybeTime
         keys_expire_at: *maybeTime
-        file: { type: object, additionalProperties: false, description: What the workshop file says., properties: *adjustable }
+        claims_close_at: *maybeTime
+        notice: *notice
+        file:
+          type: object
+          additionalProperties: false
+          description: What the workshop file says.
+          properties: { cap_usd: *adjustedUsd, budget_usd: *adjustedUsd, max_keys: *places, ends_at: *adjustedTime, claims_close_at: *adjustedTime }
         rate_limit: { $ref: "#/components/schemas/RateLimit" }
         models: &texts { type: array, items: *text }
         minting:

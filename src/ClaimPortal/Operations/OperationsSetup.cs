@@ -20,6 +20,7 @@ internal static class OperationsSetup
             .AddSingleton<CreationLimit>()
             .AddSingleton<KeyOperations>()
             .AddSingleton<TopUpOperations>()
+            .AddSingleton<EstimateOperations>()
             .AddSingleton<AskOperations>()
             .AddSingleton<EmailCorrection>()
             .AddSingleton<GroupOperations>()

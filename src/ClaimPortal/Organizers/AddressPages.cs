@@ -6,7 +6,7 @@ using Minter.ClaimPortal.Web.SignIn;
 namespace Minter.ClaimPortal.Organizers;
 
 /// <param name="Typed">What is set, or what was refused.</param>
-public sealed record AddressView(string Given, bool IsFixed, string? Typed, Done? Done, Complaint? Complaint);
+public sealed record AddressView(string Given, bool IsFixed, string? Typed);
 
 internal sealed class AddressPages(AddressOperations addresses, TimeProvider time)
 {
@@ -17,10 +17,7 @@ internal sealed class AddressPages(AddressOperations addresses, TimeProvider tim
             new(
                 visit.Origin,
                 addresses.IsFixed,
-                refusal is null ? await addresses.StatedAsync() : visit.Form["address"].ToString(),
-                visit.Done,
-                refusal is null ? null : Complaint.Of(refusal, new Dictionary<string, string>())
-            ),
+                refusal is null ? await addresses.StatedAsync() : visit.Form["address"].ToString()),
             refusal?.Status
         );
 
@@ -29,13 +26,13 @@ internal sealed class AddressPages(AddressOperations addresses, TimeProvider tim
     {
         if (!visit.Admin.IsFresh(time.GetUtcNow()))
         {
-            return Results.Redirect(AdminSession.SignInUrl($"{Url}?done={Done.SaveAgain}"));
+            return Results.Redirect(AdminSession.SignInUrl(Url));
         }
 
         try
         {
             await addresses.SetAsync(visit.Form["address"].ToString().Trim(), visit.Admin.Actor);
-            return ActionResults.Back(Url, Done.AddressSet);
+            return visit.Back(Url, Feedback.Done("Saved."));
         }
         catch (RefusedException refused)
         {

@@ -42,7 +42,7 @@ internal static class OrganizersSetup
             .AddSingleton<AuditLog>()
             .AddSingleton<WorkshopExports>()
             .AddSingleton<NewKeyPages>()
-            .AddSingleton<KeyPages>()
+            .AddSingleton<KeyPages>().AddSingleton<KeyLimitForms>().AddSingleton<KeyAccessForms>().AddSingleton<Effects>().AddSingleton<GroupForms>()
             .AddSingleton<UsagePages>()
             .AddSingleton<MintingPages>()
             .AddSingleton<AdminKeyPages>();
@@ -69,12 +69,13 @@ internal static class OrganizersSetup
         workshop.MapGet("/audit", AdminVisit.To<AuditLog>((log, visit) => log.ShowAsync(visit, visit.Workshop)));
         workshop.MapGet(
             "/keys/new",
-            AdminVisit.To<NewKeyPages>((_, visit) => Task.FromResult(NewKeyPages.ShowForm(visit, KeyForm.Empty)))
+            AdminVisit.To<NewKeyPages>((_, visit) => NewKeyPages.ShowFormAsync(visit))
         );
         workshop.MapPost("/keys/new", AdminVisit.To<NewKeyPages>((pages, visit) => pages.CreateAsync(visit)));
-        workshop.MapPost("/keys/{id}/decline", AdminVisit.To<KeyPages>((pages, visit) => pages.DeclineAsync(visit)));
-        workshop.MapPost("/keys/{id}/give-back", AdminVisit.To<KeyPages>((pages, visit) => pages.GiveBackAsync(visit)));
-        workshop.MapPost("/keys/{id}/email", AdminVisit.To<KeyPages>((pages, visit) => pages.CorrectEmailAsync(visit)));
+        workshop.MapPost("/keys/{id}/decline", AdminVisit.To<KeyLimitForms>((forms, visit) => forms.DeclineAsync(visit)));
+        workshop.MapPost("/keys/{id}/give-back", AdminVisit.To<KeyLimitForms>((forms, visit) => forms.GiveBackAsync(visit)));
+        workshop.MapPost("/keys/{id}/give-back/undo", AdminVisit.To<KeyLimitForms>((forms, visit) => forms.UndoGiveBackAsync(visit)));
+        workshop.MapPost("/keys/{id}/email", AdminVisit.To<KeyAccessForms>((forms, visit) => forms.CorrectEmailAsync(visit)));
         workshop.MapGet("/usage", AdminVisit.To<UsagePages>((pages, visit) => pages.ShowAsync(visit)));
         workshop.MapGet("/minting", AdminVisit.To<MintingPages>((pages, visit) => pages.ShowAsync(visit)));
         workshop.MapPost("/minting/sync", AdminVisit.To<MintingPages>((pages, visit) => pages.SyncAsync(visit)));
@@ -112,7 +113,9 @@ internal static class OrganizersSetup
     {
         workshop.MapGet("/roster", AdminVisit.To<RosterPages>((pages, visit) => pages.ShowAsync(visit)));
         workshop.MapGet("/roster.csv", AdminVisit.To<RosterPages>((pages, visit) => pages.ExportAsync(visit)));
-        workshop.MapPost("/groups", AdminVisit.To<RosterPages>((pages, visit) => pages.LimitGroupAsync(visit)));
+        workshop.MapPost("/groups", AdminVisit.To<GroupForms>((forms, visit) => forms.SaveAsync(visit)))
+            .WithMetadata(new LargeForm(RosterPages.MaxFormBytes))
+            .WithFormOptions(valueCountLimit: GroupForms.MostFields);
         workshop.MapGet("/report", AdminVisit.To<ReportPages>((pages, visit) => pages.ShowAsync(visit)));
         workshop.MapGet("/report.csv", AdminVisit.To<ReportPages>((pages, visit) => pages.ExportAsync(visit)));
 
@@ -127,13 +130,13 @@ internal static class OrganizersSetup
     private static void MapKey(RouteGroupBuilder key)
     {
         key.MapGet("", AdminVisit.To<KeyPages>((pages, visit) => pages.ShowAsync(visit)));
-        key.MapPost("", AdminVisit.To<KeyPages>((pages, visit) => pages.SaveAsync(visit)));
-        key.MapPost("/top-up", AdminVisit.To<KeyPages>((pages, visit) => pages.TopUpAsync(visit)));
-        key.MapPost("/disable", AdminVisit.To<KeyPages>((pages, visit) => pages.SetDisabledAsync(visit, true)));
-        key.MapPost("/enable", AdminVisit.To<KeyPages>((pages, visit) => pages.SetDisabledAsync(visit, false)));
-        key.MapPost("/rotate", AdminVisit.To<KeyPages>((pages, visit) => pages.RotateAsync(visit)));
-        key.MapPost("/revoke", AdminVisit.To<KeyPages>((pages, visit) => pages.RevokeAsync(visit)));
-        key.MapPost("/recovery", AdminVisit.To<KeyPages>((pages, visit) => pages.RecoverAsync(visit)));
-        key.MapPost("/erase", AdminVisit.To<KeyPages>((pages, visit) => pages.EraseAsync(visit)));
+        key.MapPost("", AdminVisit.To<KeyLimitForms>((forms, visit) => forms.SaveAsync(visit)));
+        key.MapPost("/top-up", AdminVisit.To<KeyLimitForms>((forms, visit) => forms.TopUpAsync(visit)));
+        key.MapPost("/disable", AdminVisit.To<KeyAccessForms>((forms, visit) => forms.SetDisabledAsync(visit, true)));
+        key.MapPost("/enable", AdminVisit.To<KeyAccessForms>((forms, visit) => forms.SetDisabledAsync(visit, false)));
+        key.MapPost("/rotate", AdminVisit.To<KeyAccessForms>((forms, visit) => forms.RotateAsync(visit)));
+        key.MapPost("/revoke", AdminVisit.To<KeyAccessForms>((forms, visit) => forms.RevokeAsync(visit)));
+        key.MapPost("/recovery", AdminVisit.To<KeyAccessForms>((forms, visit) => forms.RecoverAsync(visit)));
+        key.MapPost("/erase", AdminVisit.To<KeyAccessForms>((forms, visit) => forms.EraseAsync(visit)));
     }
 }

@@ -20,6 +20,9 @@ internal static class Links
     public static string AdminKeyUrl(this Workshop workshop, string keyId) =>
         $"/admin/w/{workshop.Slug}/keys/{Uri.EscapeDataString(keyId)}";
 
+    public static string UndoUrl(this Workshop workshop, string topUpId) =>
+        $"{workshop.AdminUrl()}/top-ups/{Uri.EscapeDataString(topUpId)}/undo";
+
     /// <summary>What an SDK is given with a key of this workshop.</summary>
     public static string BaseUrl(this Workshop workshop, string origin) =>
         workshop.Can.MeterCalls ? $"{origin}/v1" : workshop.Upstream.BaseUrl;

@@ -14,14 +14,21 @@ public sealed record Adjustments(
 {
     public static Adjustments None { get; } = new();
 
+    /// <summary>In Unix milliseconds.</summary>
+    public Adjusted? ClaimsClose { get; init; }
+
+    public string? Notice { get; init; }
+
     /// <summary>Without those whose field the file has changed since.</summary>
     public Adjustments Within(Workshop file) =>
-        new(
-            Kept(Cap, file.CapNanos),
-            Kept(Budget, file.BudgetNanos),
-            Kept(Places, file.MaxKeys),
-            Kept(Expiry, file.KeysExpireAt?.ToUnixTimeMilliseconds())
-        );
+        this with
+        {
+            Cap = CapWithin(file),
+            Budget = Kept(Budget, file.BudgetNanos),
+            Places = Kept(Places, file.MaxKeys),
+            Expiry = Kept(Expiry, file.KeysExpireAt?.ToUnixTimeMilliseconds()),
+            ClaimsClose = Kept(ClaimsClose, file.ClaimsCloseAt?.ToUnixTimeMilliseconds()),
+        };
 
     /// <summary>The file itself where nothing applies.</summary>
     public Workshop ApplyTo(Workshop file) =>
@@ -34,10 +41,24 @@ public sealed record Adjustments(
                 BudgetNanos = kept.Budget?.To ?? file.BudgetNanos,
                 MaxKeys = (int?)kept.Places?.To ?? file.MaxKeys,
                 EndsAt = (MomentOf(kept.Expiry) - file.ExpiresBuffer) ?? file.EndsAt,
+                ClaimsCloseAt = MomentOf(kept.ClaimsClose) ?? file.ClaimsCloseAt,
+                Notice = Notice,
             };
 
     internal static Adjusted? Kept(Adjusted? adjusted, long? inFile) => adjusted?.From == inFile ? adjusted : null;
 
     internal static DateTimeOffset? MomentOf(Adjusted? expiry) =>
         expiry is null ? null : DateTimeOffset.FromUnixTimeMilliseconds(expiry.To);
+
+    /// <summary>
+    /// The stores know only the amount of the file's cap. So for them an adjustment of an implied cap holds until it is removed, which
+    /// the file history does when the file comes to state a cap.
+    /// </summary>
+    internal long CapOver(long inFile) => Cap is { } cap && (cap.From ?? inFile) == inFile ? cap.To : inFile;
+
+    /// <summary>An implied cap moves with the places and the budget, which must not end its adjustment. That one has no From.</summary>
+    private Adjusted? CapWithin(Workshop file) =>
+        file.HasImpliedCap && Cap is { } cap && (cap.From ?? file.CapNanos) == file.CapNanos
+            ? new(null, cap.To)
+            : Kept(Cap, file.CapNanos);
 }

@@ -29,6 +29,9 @@ public sealed record Workshop
     /// <summary>Markdown.</summary>
     public string? WelcomeMessage { get; init; }
 
+    /// <summary>The organizer's word to the room, on every key page and the projector. It is never in the file.</summary>
+    public string? Notice { get; init; }
+
     public Brand Brand { get; init; } = new();
 
     /// <summary>Beside the checkbox for consent to marketing. Null for no checkbox.</summary>
@@ -69,6 +72,9 @@ public sealed record Workshop
 
     /// <summary>For the whole workshop.</summary>
     public required long CapNanos { get; init; }
+
+    /// <summary>Whether the file has no <c>cap_usd</c>, so that its cap is all budgets together.</summary>
+    internal bool HasImpliedCap { get; init; }
 
     public ResetPeriod CapReset { get; init; }
 

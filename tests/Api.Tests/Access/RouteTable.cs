@@ -57,7 +57,7 @@ internal static class RouteTable
             GET /admin/w/{slug}/roster, GET /admin/w/{slug}/roster.csv, POST /admin/w/{slug}/roster, POST /admin/w/{slug}/roster/preview,
             POST /admin/w/{slug}/groups, GET /admin/w/{slug}/report, GET /admin/w/{slug}/report.csv,
             POST /admin/w/{slug}/keys/{id}/decline, POST /admin/w/{slug}/keys/{id}/give-back, POST /admin/w/{slug}/keys/{id}/email,
-            POST /admin/w/{slug}/estimates/{id}, GET /admin/w/{slug}/keys/lost-node,
+            POST /admin/w/{slug}/keys/{id}/give-back/undo, POST /admin/w/{slug}/estimates/{id}, GET /admin/w/{slug}/keys/lost-node,
             GET /admin/w/{slug}/attendees/{id}, POST /admin/w/{slug}/attendees/{id}/top-up, POST /admin/w/{slug}/attendees/{id}/disable,
             POST /admin/w/{slug}/attendees/{id}/enable, POST /admin/w/{slug}/attendees/{id}/revoke, POST /admin/w/{slug}/attendees/{id}/erase,
             POST /admin/w/{slug}/attendees/{id}/recovery, POST /admin/w/{slug}/attendees/{id}, POST /admin/w/{slug}/attendees/{id}/rotate,

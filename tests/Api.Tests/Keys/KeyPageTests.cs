@@ -59,7 +59,7 @@ public sealed class KeyPageTests
         var refused = await organizer.PressAsync(stale, "Save", ("name", "renamed"), ("rate_limit.rpm", "0"));
         Assert.Equal(400, (int)refused.Status);
         Assert.Contains(
-            "Saved.",
+            "Saved for renamed: name set, rpm 9.",
             (await organizer.PressAsync(refused, "Save", ("rate_limit.rpm", "9"))).Text,
             StringComparison.Ordinal
         );
@@ -69,7 +69,8 @@ public sealed class KeyPageTests
             $"{read["name"]} {read["limit_usd"]} {read["rate_limit"]!["rpm"]} {read["expires_at"]}"
         );
 
-        await organizer.PressAsync(stale.Path, "Save", ("unlimited", "yes"), ("expires_at", ""), ("disabled", "yes"));
+        var asked = await organizer.PressAsync(stale.Path, "Save", ("unlimited", "yes"), ("expires_at", ""), ("disabled", "yes"));
+        await organizer.PressAsync(asked, "Yes, save");
         Assert.Null((await minter.GetAsync(key.Path))["limit_usd"]);
         (await minter.ChatAsync(key.Secret)).Expect(403, "key_disabled");
     }

@@ -54,12 +54,16 @@ internal sealed class Visitor(string url, CookieContainer cookies) : IDisposable
         var fields = button
             .Form!.QuerySelectorAll<IHtmlInputElement>("input")
             .Where(input => input.Type != "checkbox" || input.IsChecked)
-            .ToDictionary(input => input.Name!, input => input.Value);
-        foreach (
-            var (name, value) in button.Name is { Length: > 0 } ? typed.Prepend((button.Name, button.Value)) : typed
-        )
+            .Select(input => KeyValuePair.Create(input.Name!, input.Value))
+            .ToList();
+
+        // What is typed for a name that several fields have goes into them in their order.
+        var pressed = button.Name is { Length: > 0 } ? typed.Prepend((button.Name, button.Value)) : typed;
+        foreach (var values in pressed.GroupBy(field => field.Item1, field => field.Item2))
         {
-            fields[name] = value;
+            var untouched = fields.Where(field => field.Key == values.Key).Skip(values.Count()).ToList();
+            fields.RemoveAll(field => field.Key == values.Key);
+            fields.AddRange([.. values.Select(value => KeyValuePair.Create(values.Key, value)), .. untouched]);
         }
 
         return PostAsync(button.Form!.GetAttribute("action")!, fields);
@@ -113,6 +117,11 @@ internal sealed partial class Seen(string path, HttpResponseMessage response, st
 
     /// <summary>The attendee's key, where the page shows one.</summary>
     public string? Key => Of("#api-key");
+
+    /// <summary>What an organizer's page says of the form before it.</summary>
+    public string Feedback => string.Join(" ", All("#feedback p"));
+
+    public string? ValueOf(string field) => Document.QuerySelector($"input[name='{field}']:not([type=hidden])")?.GetAttribute("value");
 
     public string? Of(string selector) => All(selector).FirstOrDefault();
 

@@ -57,18 +57,18 @@ public sealed class AppearanceTests : BrowserTest
             );
         await page.GotoAsync(Room.Controls);
         await page.GetByLabel("Places", new() { Exact = true }).FillAsync("70");
-        await PressAsync(page, "Save: Places");
+        await PressAsync(page, "Save");
         await page.GetByText("Saved.").WaitForAsync();
         await page.GetByLabel("Dollars to add").FillAsync("50");
         await PressAsync(page, "Top up all");
         await page.Locator("#total").WaitForAsync();
         await CheckAsync(page, "top-up");
         await PressAsync(page, "Yes, top up");
-        await page.GetByText("Topped up.").WaitForAsync();
+        await page.GetByText("Added $50.00 each").WaitForAsync();
         await CheckAsync(page, "controls");
         await page.GotoAsync(await minter.PageOfAsync("attendee10@example.org"));
         await PressAsync(page, "Disable");
-        await Expect(page.GetByText("The key is disabled.")).ToBeVisibleAsync();
+        await Expect(page.GetByText("Disabled the key of")).ToBeVisibleAsync();
         await CheckAsync(page, "attendee");
         await CheckAsync(page, "audit", $"{Room.Dashboard}/audit");
     }

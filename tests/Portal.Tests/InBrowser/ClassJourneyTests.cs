@@ -32,8 +32,8 @@ public sealed class ClassJourneyTests : BrowserTest
         await CheckAsync(teacher, "roster-preview");
         await PressAsync(teacher, "Use this roster");
         await teacher.GetByLabel("Dollars for Équipe 1").FillAsync("4");
-        await PressAsync(teacher, "Save: Équipe 1");
-        await teacher.GetByText("It applies from the next call.").WaitForAsync();
+        await PressAsync(teacher, "Save the budgets");
+        await teacher.GetByText("Équipe 1: $4.00").WaitForAsync();
 
         await CheckAsync(student, "claim-email", Room.ClaimPage);
         await student.GetByLabel("Email", new() { Exact = true }).FillAsync("attendee1@example.org");

@@ -111,7 +111,7 @@ public sealed class JourneyTests : BrowserTest
         await page.ClickAsync(".who a");
         await page.GetByLabel("Dollars to add").FillAsync("1");
         await page.GetByRole(AriaRole.Button, new() { Name = "Top up" }).DblClickAsync(new() { Delay = 5 });
-        await Expect(page.GetByText("Topped up.")).ToBeVisibleAsync();
+        await Expect(page.GetByText("Added $1.00 for first.")).ToBeVisibleAsync();
         await Expect(page.Locator("#balance")).ToContainTextAsync("left of $3.00");
 
         await page.Context.SetOfflineAsync(true);

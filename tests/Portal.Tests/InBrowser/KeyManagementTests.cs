@@ -1,5 +1,7 @@
 using Microsoft.Playwright;
+using Minter.Ledger.Keys;
 using Minter.Tests.Portal.Harness;
+
 using static Microsoft.Playwright.Assertions;
 
 namespace Minter.Tests.Portal.InBrowser;
@@ -19,7 +21,7 @@ public sealed class KeyManagementTests : BrowserTest
         await SignInAsync(page, $"{Room.Dashboard}/keys/new");
         await page.GetByLabel("Name").FillAsync("Nightly evals");
         await page.GetByLabel("Refills").SelectOptionAsync("weekly");
-        await page.GetByLabel("Expires (UTC)").FillAsync("2027-06-01T12:00");
+        await page.GetByLabel("Expires (your time)").FillAsync("2027-06-01T12:00");
         await page.GetByLabel("Limit in dollars").FillAsync("-5");
         await PressAsync(page, "Create key");
         await Expect(page.GetByRole(AriaRole.Alert)).ToContainTextAsync("Limit in dollars");
@@ -29,11 +31,12 @@ public sealed class KeyManagementTests : BrowserTest
         var secret = await page.InnerTextAsync("#api-key");
         await CheckAsync(page, "new-key-secret");
         Assert.Equal("ok", await minter.CallAsync(secret));
+        Assert.Equal(new DateTimeOffset(2027, 6, 1, 10, 0, 0, TimeSpan.Zero), Assert.Single(await minter.RowsAsync<KeyRow>()).ExpiresAt);
 
         await page.GetByRole(AriaRole.Link, new() { Name = "Limits and usage of this key" }).ClickAsync();
         await page.GetByLabel("anthropic/claude-sonnet-4.6").CheckAsync();
         await PressAsync(page, "Save");
-        await Expect(page.GetByText("Saved.")).ToBeVisibleAsync();
+        await Expect(page.GetByText("Saved for Nightly evals: models anthropic/claude-sonnet-4.6.")).ToBeVisibleAsync();
         await Expect(page.Locator("#balance")).ToContainTextAsync("left of $5.00 a week");
         Assert.Equal("model_not_allowed", await minter.CallAsync(secret));
         await CheckAsync(page, "key-detail", page.Url);

@@ -35,7 +35,7 @@ public sealed class PhoneTests : BrowserTest
         // The browser is in Berlin, where the clocks go back before that day.
         await organizer.GotoAsync(Room.Controls);
         await organizer.GetByLabel("End (your time)").FillAsync("2027-11-02T18:30");
-        await PressAsync(organizer, "Save the end");
+        await PressAsync(organizer, "Save");
         await Expect(organizer.Locator("#ends_at")).ToContainTextAsync("The file says no end");
         await Expect(organizer.GetByLabel("End (your time)")).ToHaveValueAsync("2027-11-02T18:30");
         Assert.Equal(new DateTimeOffset(2027, 11, 2, 17, 30, 0, TimeSpan.Zero), minter.Workshop.EndsAt);

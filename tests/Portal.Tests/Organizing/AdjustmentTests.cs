@@ -1,6 +1,8 @@
+using System.Globalization;
 using System.Net;
 using System.Text.Json.Nodes;
 using Minter.Ledger.Auditing;
+using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
 using Minter.Tests.Portal.Harness;
 
@@ -105,6 +107,9 @@ public sealed class AdjustmentTests
     [InlineData("\"cap_usd\":5,\"max_keys\":1.5", "max_keys")]
     [InlineData("\"ends_at\":\"2027-04-14T18:00\"", "ends_at")]
     [InlineData("\"cap_usd\":5,\"ends_at\":\"2026-04-14T18:00Z\"", "ends_at")]
+    [InlineData("\"claims_close_at\":\"soon\"", "claims_close_at")]
+    [InlineData("\"notice\":\"two\\nlines\"", "notice")]
+    [InlineData("\"notice\":7", "notice")]
     [InlineData("\"cap\":5", "cap")]
     public async Task A_bad_value_is_named_and_changes_nothing(string fields, string field)
     {
@@ -120,25 +125,58 @@ public sealed class AdjustmentTests
         Assert.Same(before, minter.Workshop);
     }
 
-    [Fact]
-    public async Task On_the_page_every_way_to_a_higher_cap_needs_a_fresh_sign_in()
+    [Theory]
+    [InlineData(Store.Embedded, 10)]
+    [InlineData(Store.Shared, 10)]
+    [InlineData(Store.Shared, 500)]
+    public async Task An_adjusted_cap_stays_while_the_file_only_implies_one(Store store, int cap)
     {
-        await using var minter = await TestMinter.StartAsync();
-        using var organizer = await minter.OrganizerAsync();
-        minter.Clock.Advance(TimeSpan.FromMinutes(11));
+        static Workshop Filed(Workshop lab, string guardrail) =>
+            WorkshopReader.Parse($$"""
+                slug: lab
+                name: Lab
+                upstream:
+                  base_url: {{lab.Upstream.BaseUrl}}
+                  models: [{id: m, price_in_per_mtok: 1, price_out_per_mtok: 10}]
+                  budget_usd: 2
+                  guardrail: { {{guardrail}} }
+                """, "lab.yaml").Workshop!;
+        await using var minter = await TestMinter.StartAsync(store, lab => Filed(lab, "max_keys: 100"));
+        var key = await minter.IssueKeyAsync(row => row.SetLimit(null));
+        await PatchAsync(minter, $"\"cap_usd\":{cap}");
+        async Task<long> CapAfterSavingAsync(string guardrail)
+        {
+            minter.Workshop = Filed(minter.Workshop, guardrail);
+            await minter.Get<FileHistory>().RecordAsync(minter.Workshop, [], isFromStart: false);
+            var inForce = (await minter.SettledAsync()).CapNanos;
+            Assert.Equal(inForce, minter.Workshop.CapNanos);
+            return inForce;
+        }
 
-        var lowered = await organizer.PressAsync(Room.Controls, "Save", ("cap_usd", "40"));
-        Assert.Contains("The file says $100.00", lowered.Of("#cap_usd"));
-        Assert.Equal("/admin/sign-in", (await organizer.PressAsync(lowered, "Use that")).Path);
-        var signIn = await organizer.PressAsync(lowered, "Save", ("cap_usd", "60"));
-        Assert.Equal(TestWorkshop.Usd(40), minter.Workshop.CapNanos);
+        Assert.Equal(TestWorkshop.Usd(cap), await CapAfterSavingAsync("max_keys: 101"));
+        using var holder = minter.Client(key.Secret);
+        Assert.Equal($"{cap - 1}.99979", (await holder.ChatAsync()).Header("x-minter-remaining-usd"));
+        Assert.Equal(TestWorkshop.Usd(202), await CapAfterSavingAsync("max_keys: 101, cap_usd: 202"));
+        Assert.Equal(TestWorkshop.Usd(204), await CapAfterSavingAsync("max_keys: 102"));
+    }
 
-        await organizer.PressAsync(await organizer.PressAsync(signIn, "Sign in", ("key", TestMinter.AdminKey)), "Save");
-        Assert.Equal(TestWorkshop.Usd(60), (await minter.SettledAsync()).CapNanos);
-        Assert.Contains(
-            "“Cap” must be a number",
-            (await organizer.PressAsync(Room.Controls, "Save", ("cap_usd", "1,5"))).Of("[role=alert]")
+    [Theory]
+    [InlineData(0, "2027-04-14T13:00:00+00:00")]
+    [InlineData(-60, "2027-04-14T11:00:00+00:00")]
+    public async Task Claims_that_close_with_the_end_move_with_it(int minutesAfterEnd, string closes)
+    {
+        var end = TestClock.DefaultStart.AddHours(2);
+        await using var minter = await TestMinter.StartAsync(workshop: workshop =>
+            workshop with { EndsAt = end, ClaimsCloseAt = end.AddMinutes(minutesAfterEnd) }
         );
+
+        Assert.Equal(DateTimeOffset.Parse(closes, CultureInfo.InvariantCulture), (DateTimeOffset)(await PatchAsync(minter, "\"ends_at\":\"2027-04-14T13:00Z\""))["claims_close_at"]!);
+        await PatchAsync(minter, "\"ends_at\":null");
+        Assert.Same(minter.Workshop.AsFiled(), minter.Workshop);
+
+        minter.Clock.Advance(TimeSpan.FromMinutes(90));
+        await PatchAsync(minter, "\"claims_close_at\":\"2027-04-14T11:45Z\"");
+        Assert.NotNull((await minter.ClaimAsync("late@example.org")).Key);
     }
 
     private static async Task<JsonNode> PatchAsync(

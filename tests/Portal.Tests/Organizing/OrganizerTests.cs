@@ -44,7 +44,7 @@ public sealed class OrganizerTests
         var log = await organizer.OpenAsync($"{Room.Dashboard}/audit");
         Assert.Equal(
             ["revoke key", "resume", "pause", "enable key", "disable key", "top up all keys", "top up key"],
-            log.All("td:nth-child(3)")
+            log.All("#audit strong")
         );
         Assert.Contains("$1.25 each, for 2 keys", (await organizer.OpenAsync("/admin/audit")).Text);
     }
@@ -57,13 +57,11 @@ public sealed class OrganizerTests
         var key = await minter.IssueKeyAsync();
 
         foreach (
-            var amount in new[] { "", "0", "-1", "1,500", "1e3", "NaN", "1000001", "0.0000000001", new string('9', 40) }
+            var amount in new[] { "", "0", "-1", "1,500", "1 euro", "NaN", "1000001", "0.0000000001", new string('9', 40) }
         )
         {
-            Assert.Contains(
-                "the amount must be in dollars",
-                (await organizer.PressAsync(Room.Controls, "Top up all", ("amount", amount))).Of("[role=alert]")
-            );
+            var refused = await organizer.PressAsync(Room.Controls, "Top up all", ("amount", amount));
+            Assert.Contains(amount is "" or "0" ? "Type an amount above 0" : $"\"{amount}\"", refused.Of("[role=alert]"));
         }
 
         Assert.Equal(TestWorkshop.Usd(2), (await minter.ReadKeyAsync(key)).LimitNanos);

@@ -1,6 +1,8 @@
 using System.Net;
+using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
 using Minter.Ledger.Reconciling;
+using Minter.Ledger.Workshops;
 using Minter.Tests.Portal.Harness;
 
 namespace Minter.Tests.Portal.Organizing;
@@ -35,8 +37,13 @@ public sealed class SlipTests
         keys.Add(await minter.IssueKeyAsync(key => key.TopUp(Nanos.PerDollar)));
         using var script = minter.Client(TestMinter.AdminKey);
         await script.PatchAsync($"/api/v1/keys/{keys[2].Key.Id}", Http.Json("""{"limit_usd":7}"""));
-        await organizer.PressAsync(done, "Undo");
-        Assert.Contains("done already", (await organizer.PressAsync(done, "Undo")).Text);
+        await script.PatchAsync($"/api/v1/keys/{keys[0].Key.Id}", Http.Json("""{"group":"no limit crew"}"""));
+        await script.PatchAsync($"/api/v1/keys/{keys[2].Key.Id}", Http.Json("""{"name":"Edited"}"""));
+        Assert.Equal(
+            "Took $50.00 back from 2 keys. What was spent of it stays spent. Skipped, because the limit was set after the top-up: Edited.",
+            (await organizer.PressAsync(done, "Undo")).Feedback
+        );
+        Assert.Contains("undone already", (await organizer.PressAsync(done, "Undo")).Feedback);
         Assert.Equal([2, 1, 7, 3], await LimitsAsync());
     }
 
@@ -71,6 +78,54 @@ public sealed class SlipTests
         Assert.Empty(Assert.Single(await Reconciliation.RunAsync(minter.Storage.Options)).Differences);
         minter.Clock.Advance(TimeSpan.FromDays(1));
         await Eventually.TrueAsync(async () => (await minter.ReadKeyAsync(key)).LimitNanos == TestWorkshop.Usd(2));
+    }
+
+    [Fact]
+    public async Task Two_organizers_who_each_saw_the_total_top_up_all_once()
+    {
+        await using var minter = await TestMinter.StartAsync();
+        using Visitor first = await minter.OrganizerAsync(), second = await minter.OrganizerAsync();
+        var key = await minter.IssueKeyAsync();
+        var ofFirst = await first.PressAsync(Room.Controls, "Top up all", ("amount", "1"));
+        var ofSecond = await second.PressAsync(Room.Controls, "Top up all", ("amount", "1"));
+
+        Assert.Equal("Added $1.00 each to 1 key.", (await first.PressAsync(ofFirst, "Yes, top up")).Feedback);
+        Assert.Contains("Someone has topped up", (await second.PressAsync(ofSecond, "Yes, top up")).Feedback);
+
+        Assert.Equal(TestWorkshop.Usd(3), (await minter.ReadKeyAsync(key)).LimitNanos);
+        Assert.Contains("This comes on top", (await second.PressAsync(Room.Controls, "Top up all", ("amount", "1"))).Text);
+    }
+
+    [Theory]
+    [InlineData(Store.Embedded, true)]
+    [InlineData(Store.Shared, false)]
+    public async Task An_estimate_goes_back_to_the_group_too_which_goes_on_following_the_file(Store store, bool hasLimit)
+    {
+        await using var minter = await TestMinter.StartAsync(store, workshop =>
+            workshop with { BudgetReset = ResetPeriod.Daily, GroupBudgetNanos = TestWorkshop.Usd(5), BudgetNanos = hasLimit ? TestWorkshop.Usd(2) : null }
+        );
+        using var organizer = await minter.OrganizerAsync();
+        var key = await minter.IssueKeyAsync(row => row.Name = "Ann");
+        var page = $"{Room.Dashboard}/keys/{key.Key.Id}";
+        await organizer.PressAsync(page, "Save", ("group", "Red"));
+        minter.Provider.Answer = call => call.JsonAsync("""{"choices":[{"message":{"content":"no usage"}}]}""");
+        await minter.CallAsync(key.Secret);
+        async Task<long?> LeftAsync() => (await minter.ReadKeyAsync(key)).Group!.RemainingNanos;
+        var charged = await LeftAsync();
+
+        var given = await organizer.PressAsync(page, "Give back");
+        Assert.EndsWith("back to Ann and the group Red.", given.Feedback);
+        Assert.Equal(TestWorkshop.Usd(5), await LeftAsync());
+        await organizer.PressAsync(given, "Undo");
+        Assert.Equal(charged, await LeftAsync());
+        await organizer.PressAsync(page, "Give back");
+
+        minter.Workshop = minter.Workshop with { GroupBudgetNanos = TestWorkshop.Usd(8) };
+        await minter.Get<FileHistory>().RecordAsync(minter.Workshop, [], isFromStart: false);
+        Assert.Equal(TestWorkshop.Usd(8), await LeftAsync());
+        minter.Clock.Advance(TimeSpan.FromDays(1));
+        await Eventually.TrueAsync(async () => await LeftAsync() == TestWorkshop.Usd(8));
+        Assert.Null(Assert.Single(await minter.RowsAsync<GroupRow>()).LimitNanos);
     }
 
     [Fact]

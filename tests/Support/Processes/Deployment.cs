@@ -181,7 +181,8 @@ public sealed class Deployment : IAsyncDisposable
             $"/admin/w/lab/estimates/{id}",
             ("amount", Nanos.FormatExact(nanos))
         );
-        return answer.Headers.Location?.OriginalString == "/admin/w/lab/controls?done=Saved";
+        return answer.Headers.Location is { } next
+            && (await browser.OpenAsync(next.OriginalString)).Contains("The lost node is charged", StringComparison.Ordinal);
     }
 
     /// <summary>Waits until nothing is held and the record has all that was spent. Gives its rows, oldest first.</summary>

@@ -55,7 +55,7 @@ internal static class KeyEdits
         [
             fields.Name is null ? null : "name set",
             fields.Limit is { Value: var limit }
-                ? $"limit {(limit.FollowsBudget ? FromFile : limit.Nanos is { } nanos ? Nanos.Format(nanos) : "none")}"
+                ? $"limit {(limit.FollowsBudget ? FromFile : limit.Nanos is { } nanos ? Nanos.FormatExact(nanos) : "none")}"
                 : null,
             fields.Reset is { Value: var reset } ? $"reset {reset?.Name() ?? FromFile}" : null,
             fields.ExpiresAt is { Value: var expiry }

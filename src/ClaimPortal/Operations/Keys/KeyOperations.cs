@@ -3,6 +3,7 @@ using Minter.ClaimPortal.Operations.People;
 using Minter.Ledger.Auditing;
 using Minter.Ledger.Minting;
 using Minter.Ledger.People;
+using Minter.Ledger.TopUps;
 
 namespace Minter.ClaimPortal.Operations.Keys;
 
@@ -71,26 +72,32 @@ internal sealed class KeyOperations(KeyBook book, CreationLimit creations, MintW
             return key;
         });
 
-    public Task SetDisabledAsync(Workshop workshop, string id, bool disabled, string actor) =>
+    public Task<KeyRow> SetDisabledAsync(Workshop workshop, string id, bool disabled, string actor) =>
         ChangeOneAsync(workshop, id, (keys, key) =>
         {
-            Live(key).Disabled = disabled;
-            keys.Audit(actor, disabled ? "disable key" : "enable key", id);
+            if (Live(key).Disabled != disabled)
+            {
+                key.Disabled = disabled;
+                keys.Audit(actor, disabled ? "disable key" : "enable key", id);
+            }
+
             return Task.FromResult(key);
         });
 
-    /// <summary>False for a key without a limit.</summary>
-    public Task<bool> TopUpAsync(Workshop workshop, string id, long nanos, string actor) =>
-        ChangeOneAsync(workshop, id, (keys, key) =>
-        {
-            var isRaised = Live(key).LimitUnder(keys.Workshop.BudgetNanos) is not null;
-            if (isRaised)
+    /// <summary>Gives the top-up, which can be undone. Null where the limit is no longer the one that a page showed.</summary>
+    /// <param name="shownLimit">So that a form that is sent twice, or by two organizers, pays once.</param>
+    public Task<TopUpRow?> TopUpAsync(Workshop workshop, string id, long nanos, long? shownLimit, string actor) =>
+        ChangeOneAsync<TopUpRow?>(workshop, id, async (keys, key) =>
+{
+var limit = Live(key).LimitUnder(keys.Workshop.BudgetNanos)
+                ?? throw Refused.BadRequest("This key has no limit of its own to raise.");
+            if (limit != (shownLimit ?? limit))
             {
-                key.TopUp(nanos);
-                keys.Audit(actor, "top up key", id, Nanos.Format(nanos));
+                return null;
             }
 
-            return Task.FromResult(isRaised);
+            keys.Audit(actor, "top up key", id, Nanos.FormatExact(nanos));
+            return await TopUpOperations.RaiseOneAsync(keys, key, nanos);
         });
 
     /// <summary>Any of the holder's browsers may be the one that it leaked to, and could replace the new secret. All are cut off.</summary>

@@ -2,21 +2,29 @@ using Microsoft.EntityFrameworkCore;
 using Minter.Ledger;
 using Minter.Ledger.Sql;
 using Minter.Ledger.TopUps;
-using Minter.Ledger.Usage;
 
 namespace Minter.ClaimPortal.Operations.Keys;
 
 /// <summary>What a top-up of all keys would come to.</summary>
 /// <param name="Id">Sent back with the confirmation, so that it happens once.</param>
 /// <param name="LimitsNanos">Of those keys together, as they are now.</param>
-public sealed record TopUpPreview(string Id, long Nanos, int Keys, decimal LimitsNanos);
+/// <param name="Latest">The last top-up of all keys that stands.</param>
+public sealed record TopUpPreview(string Id, long Nanos, int Keys, decimal LimitsNanos, TopUpRow? Latest);
 
-/// <summary>One-time raises of limits: a top-up of all keys, which can be undone, and giving an estimated charge back.</summary>
-internal sealed class TopUpOperations(KeyBook book, Database database, ILedger ledger, TimeProvider time)
+/// <param name="Skipped">The keys that keep their limit, because it was set after the top-up.</param>
+internal sealed record UndoneTopUp(TopUpRow TopUp, List<KeyRow> Lowered, List<KeyRow> Skipped);
+
+/// <summary>Raises of limits that can be undone for a week.</summary>
+internal sealed class TopUpOperations(KeyBook book, Database database, TimeProvider time)
 {
     public const string AllAction = "top up all keys";
 
+    private const string IdStart = "top_";
+    private const int MaxIdLength = 64;
     private const int UndoableDays = 7;
+
+    public static Task<TopUpRow> RaiseOneAsync(KeyTransaction keys, KeyRow key, long nanos) =>
+        RaiseAsync(keys, NewId(keys.Now), nanos, key.Id, [key]);
 
     public async Task<TopUpPreview> PreviewAsync(Workshop workshop, long nanos)
     {
@@ -24,121 +32,95 @@ internal sealed class TopUpOperations(KeyBook book, Database database, ILedger l
             db.Set<KeyRow>().Where(key => key.Workshop == workshop.Slug && key.RevokedAt == null).ToListAsync()
         );
         var limits = keys.Select(key => key.LimitUnder(workshop.BudgetNanos)).OfType<long>().ToList();
-        return new(SortableId.Next("top_", time.GetUtcNow()), nanos, limits.Count, limits.Sum(limit => (decimal)limit));
+        var latest = (await UndoableAsync(workshop)).FirstOrDefault();
+        return new(NewId(time.GetUtcNow()), nanos, limits.Count, limits.Sum(limit => (decimal)limit), latest);
     }
 
-    /// <summary>False where no key has a limit. Keys that are claimed later get the workshop's budget alone.</summary>
+    /// <summary>Gives the top-up, also to a repeat. Keys that are claimed later get the workshop's budget alone.</summary>
     /// <param name="id">From the preview, if there was one.</param>
-    public Task<bool> TopUpAllAsync(Workshop workshop, long nanos, string? id, string actor) =>
-        book.ChangeAsync(workshop, async keys =>
+    /// <param name="shownLatest">The id of the preview's latest top-up, or empty for none. After another, this gives null.</param>
+    public Task<TopUpRow?> TopUpAllAsync(Workshop workshop, long nanos, string id, string? shownLatest, string actor) =>
+        book.ChangeAsync<TopUpRow?>(workshop, async keys =>
         {
-            if (id is not null && await keys.Db.Set<TopUpRow>().FindAsync(id) is { } earlier)
+            var ownId = id.StartsWith(IdStart, StringComparison.Ordinal) ? Wording.Line(id, MaxIdLength) : NewId(keys.Now);
+            if (await keys.Db.Set<TopUpRow>().FindAsync(ownId) is { } earlier)
             {
-                return earlier.UndoneAt is null;
+                return earlier;
             }
 
-            var oldest = keys.Now.AddDays(-UndoableDays);
-            await OfAllKeys(keys.Db, workshop).Where(row => row.At < oldest).ExecuteDeleteAsync();
-            var topUp = new TopUpRow
+            var latest = await Undoable(keys.Db, workshop, keys.Now).FirstOrDefaultAsync();
+            if (shownLatest is not null && latest is not null && latest.Id != shownLatest)
             {
-                Id = id ?? SortableId.Next("top_", keys.Now),
-                Workshop = workshop.Slug,
-                At = keys.Now,
-                Nanos = nanos,
-            };
-            TopUpBook.Raise(keys, topUp, await keys.Keys.Where(key => key.RevokedAt == null).ToListAsync());
+                return null;
+            }
+
+            var topUp = await RaiseAsync(keys, ownId, nanos, null, await keys.Keys.Where(key => key.RevokedAt == null).ToListAsync());
             if (topUp.Raised.Count > 0)
             {
                 keys.Audit(actor, AllAction, detail: Describe(nanos, topUp.Raised.Count));
             }
 
-            return topUp.Raised.Count > 0;
+            return topUp;
         });
 
-    /// <summary>Newest first.</summary>
-    public Task<List<TopUpRow>> UndoableAsync(Workshop workshop)
-    {
-        var oldest = time.GetUtcNow().AddDays(-UndoableDays);
-        return database.ReadAsync(db =>
-            OfAllKeys(db, workshop)
-                .Where(row => row.UndoneAt == null && row.At >= oldest)
-                .OrderByDescending(row => row.Id)
-                .Take(5)
-                .ToListAsync()
-        );
-    }
+    /// <summary>The top-ups of all keys, newest first.</summary>
+    public Task<List<TopUpRow>> UndoableAsync(Workshop workshop) =>
+        database.ReadAsync(db => Undoable(db, workshop, time.GetUtcNow()).Take(5).ToListAsync());
 
-    /// <summary>False where there is nothing to undo. What has been spent of it stays spent.</summary>
-    public Task<bool> UndoAsync(Workshop workshop, string id, string actor) => book.ChangeAsync(workshop, async keys =>
+    /// <summary>How far undoing a top-up of all keys would lower each key, by its id.</summary>
+    public Task<Dictionary<string, long>> PreviewUndoAsync(Workshop workshop, string id) =>
+        database.ReadAsync(async db =>
+            await Undoable(db, workshop, time.GetUtcNow()).FirstOrDefaultAsync(row => row.Id == id) is { } topUp
+                ? await TopUpBook.StillRaised(db, topUp).ToDictionaryAsync(key => key.Id, key => topUp.Raised[key.Id])
+                : []
+        );
+
+    /// <summary>Null where there is nothing to undo. What has been spent of it stays spent.</summary>
+    public Task<UndoneTopUp?> UndoAsync(Workshop workshop, string id, string actor) =>
+        book.ChangeAsync<UndoneTopUp?>(workshop, async keys =>
         {
-            if (
-                await OfAllKeys(keys.Db, workshop).FirstOrDefaultAsync(row => row.Id == id)
-                is not { UndoneAt: null } topUp
-            )
+            if (await TopUps(keys.Db, workshop).FirstOrDefaultAsync(row => row.Id == id) is not { UndoneAt: null } topUp)
             {
-                return false;
+                return null;
             }
 
+            var ids = topUp.Raised.Keys.ToList();
+            var raised = await keys.Keys.Where(key => EF.Parameter(ids).Contains(key.Id) && key.RevokedAt == null).OrderBy(key => key.Id).ToListAsync();
+            var lowered = await TopUpBook.StillRaised(keys.Db, topUp).ToListAsync();
+            await TopUpBook.UndoAsync(keys, topUp);
             keys.Audit(
                 actor,
-                "undo top-up of all keys",
-                detail: Describe(topUp.Nanos, await TopUpBook.UndoAsync(keys, topUp))
+                topUp.KeyId is null ? "undo top-up of all keys" : "undo top-up",
+                topUp.KeyId,
+                Describe(topUp.Nanos, lowered.Count)
             );
-            return true;
+            return new(topUp, lowered, [.. raised.ExceptBy(lowered.Select(key => key.Id), key => key.Id)]);
         });
 
-    /// <summary>The latest estimated charges of the key's present period that have not been given back.</summary>
-    public Task<List<UsageRow>> EstimatesAsync(KeyStatus status) =>
-        database.ReadAsync(db => Estimates(db, status).OrderByDescending(row => row.Id).Take(10).ToListAsync());
+    private static string NewId(DateTimeOffset now) => SortableId.Next(IdStart, now);
 
-    /// <summary>
-    /// Raises the key's limit by an estimated charge, for the present period. The workshop's cap goes on counting the charge, since
-    /// the provider may have billed it. False where there is no such estimate.
-    /// </summary>
-    public async Task<bool> GiveBackAsync(Workshop workshop, string keyId, string requestId, string actor)
+    private static async Task<TopUpRow> RaiseAsync(KeyTransaction keys, string id, long nanos, string? keyId, List<KeyRow> chosen)
     {
-        var status = await ledger.ReadKeyAsync(workshop, keyId) ?? throw Refused.NoSuchKey(keyId);
-        return await book.ChangeAsync(workshop, async keys =>
-        {
-            if (await Estimates(keys.Db, status).FirstOrDefaultAsync(row => row.Id == requestId) is not { } estimate)
-            {
-                return false;
-            }
-
-            var topUp = new TopUpRow
-            {
-                Id = requestId,
-                Workshop = workshop.Slug,
-                At = keys.Now,
-                Nanos = estimate.CostNanos,
-                KeyId = keyId,
-                LapsesAt = status.ResetsAt,
-            };
-            TopUpBook.Raise(
-                keys,
-                topUp,
-                await keys.Keys.Where(key => key.Id == keyId && key.RevokedAt == null).ToListAsync()
-            );
-            if (topUp.Raised.Count > 0)
-            {
-                keys.Audit(actor, "give back estimate", keyId, $"{Nanos.Format(topUp.Nanos)} for {requestId}");
-            }
-
-            return topUp.Raised.Count > 0;
-        });
+        var oldest = keys.Now.AddDays(-UndoableDays);
+        await TopUps(keys.Db, keys.Workshop).Where(row => row.At < oldest).ExecuteDeleteAsync();
+        var topUp = new TopUpRow { Id = id, Workshop = keys.Workshop.Slug, At = keys.Now, Nanos = nanos, KeyId = keyId };
+        TopUpBook.Raise(keys, topUp, chosen);
+        return topUp;
     }
 
     private static string Describe(long nanos, int keys) =>
-        $"{Nanos.Format(nanos)} each, for {Wording.Count(keys, "key")}";
+        $"{Nanos.FormatExact(nanos)} each, for {Wording.Count(keys, "key")}";
 
-    private static IQueryable<TopUpRow> OfAllKeys(LedgerDb db, Workshop workshop) =>
-        db.Set<TopUpRow>().Where(row => row.Workshop == workshop.Slug && row.KeyId == null);
+    /// <summary>The other rows are estimates that were given back.</summary>
+    private static IQueryable<TopUpRow> TopUps(LedgerDb db, Workshop workshop) =>
+        db.Set<TopUpRow>().Where(row => row.Workshop == workshop.Slug && row.Id.StartsWith(IdStart));
 
-    // The test against Outcome.Exact looks redundant, but lets the database use the partial index.
-    private static IQueryable<UsageRow> Estimates(LedgerDb db, KeyStatus status) =>
-        db.Set<UsageRow>()
-            .Where(row => row.Workshop == status.Key.Workshop && row.Outcome > Outcome.Exact)
-            .Where(row => row.Outcome == Outcome.Estimated || row.Outcome == Outcome.Unanswered)
-            .Where(row => row.KeyId == status.Key.Id && row.KeyWindow == status.Window && row.CostNanos > 0)
-            .Where(row => !db.Set<TopUpRow>().Any(given => given.Id == row.Id));
+    private static IQueryable<TopUpRow> Undoable(LedgerDb db, Workshop workshop, DateTimeOffset now)
+    {
+        var oldest = now.AddDays(-UndoableDays);
+        return TopUps(db, workshop)
+            .Where(row => row.KeyId == null && row.UndoneAt == null && row.At >= oldest)
+            .OrderByDescending(row => row.At)
+            .ThenByDescending(row => row.Id);
+    }
 }

@@ -20,20 +20,22 @@ internal sealed class GroupOperations(KeyBook book, Database database, ILedger l
 
     public static string NotInMintMode(Workshop workshop) => GroupsInMintMode.Advice(workshop.Upstream.Preset.Title);
 
-    /// <param name="nanos">Null follows the workshop file.</param>
-    public Task LimitAsync(Workshop workshop, string name, long? nanos, string actor) =>
+    /// <summary>All or none are set. A limit of null follows the workshop file.</summary>
+    public Task LimitAsync(Workshop workshop, IReadOnlyList<(string Name, long? Nanos)> limits, string actor) =>
         book.ChangeAsync(workshop, async keys =>
         {
-            var group = workshop.Can.MeterCalls
-                ? await keys.LimitGroupAsync(NameOf("name", name), nanos)
-                : throw Refused.NotSupported(NotInMintMode(workshop));
-            keys.Audit(
-                actor,
-                "limit group",
-                detail: $"{group.Name}: {(nanos is { } limit ? Nanos.Format(limit) : "as in the workshop file")}"
-            );
-            return group;
+            foreach (var (name, nanos) in limits)
+            {
+                var group = workshop.Can.MeterCalls
+                    ? await keys.LimitGroupAsync(NameOf("name", name), nanos)
+                    : throw Refused.NotSupported(NotInMintMode(workshop));
+                keys.Audit(actor, "limit group", detail: $"{group.Name}: {Describe(nanos)}");
+            }
+
+            return true;
         });
+
+    public static string Describe(long? limit) => limit is { } nanos ? Nanos.FormatExact(nanos) : "as in the workshop file";
 
     public async Task<GroupReport> ReadAsync(Workshop workshop, string name) =>
         await ListAsync(workshop, [NameOf("name", name)]) is [var group]

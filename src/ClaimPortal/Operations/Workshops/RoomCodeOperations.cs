@@ -25,10 +25,18 @@ internal sealed class RoomCodeOperations(Database database, TimeProvider time)
 
     public Task<List<RoomCodeRow>> AllAsync() => database.ReadAsync(db => db.Set<RoomCodeRow>().ToListAsync());
 
-    /// <summary>Null lets Minter choose. The old code and the old QR link stop working.</summary>
-    public Task ChangeAsync(Workshop workshop, string? code, string actor) => database.WriteAsync(Scope, async db =>
+    /// <summary>The old code and the old QR link stop working. Gives the code in force, and whether this call changed it.</summary>
+    /// <param name="code">Null lets Minter choose.</param>
+    /// <param name="shown">The code that a page showed, so that a form that is sent twice changes it once.</param>
+    public Task<(string Code, bool IsChanged)> ChangeAsync(Workshop workshop, string? code, string? shown, string actor) =>
+        database.WriteAsync(Scope, async db =>
         {
             var row = await FindOrAddAsync(db, workshop);
+            if (row.Code != (shown ?? row.Code))
+            {
+                return (row.Code, false);
+            }
+
             var fresh = Create(workshop);
             row.Code = code?.ToUpperInvariant() ?? fresh.Code;
             row.Pass = fresh.Pass;
@@ -41,6 +49,7 @@ internal sealed class RoomCodeOperations(Database database, TimeProvider time)
                     Action = "change room code",
                 }
             );
+            return (row.Code, true);
         });
 
     private static Task<RoomCodeRow?> FindAsync(LedgerDb db, Workshop workshop) =>

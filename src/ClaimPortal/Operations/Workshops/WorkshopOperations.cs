@@ -1,20 +1,25 @@
 using Minter.Ledger;
+using Minter.Ledger.Sql;
 
 namespace Minter.ClaimPortal.Operations.Workshops;
 
 /// <summary>What organizers set for a whole workshop outside its file.</summary>
-internal sealed class WorkshopOperations(KeyBook book, ILedger ledger)
+internal sealed class WorkshopOperations(KeyBook book, Database database, ILedger ledger)
 {
     public const string AdjustAction = "adjust workshop";
 
-    /// <summary>Gives the workshop as it is from now on, on every node.</summary>
-    public async Task<Workshop> AdjustAsync(
-        Workshop workshop,
-        WorkshopFields fields,
-        string actor,
-        bool mayRaiseCap = true
-    )
+    /// <summary>The workshop as it is recorded, and as these fields would leave it. Nothing is changed.</summary>
+    public async Task<(Workshop Before, Workshop After)> PreviewAsync(Workshop workshop, WorkshopFields fields)
     {
+        var file = workshop.AsFiled();
+        var state = await database.ReadAsync(db => db.Set<WorkshopState>().FindAsync(workshop.Slug).AsTask());
+        var present = (state?.Adjustments ?? Adjustments.None).Within(file);
+        return (present.ApplyTo(file), fields.Over(present, file).ApplyTo(file));
+    }
+
+    /// <summary>Gives the workshop as it is from now on, on every node.</summary>
+    public async Task<Workshop> AdjustAsync(Workshop workshop, WorkshopFields fields, string actor, bool mayRaiseCap = true)
+{
         var adjusted = await book.ChangeAsync(workshop, async keys =>
         {
             var file = workshop.AsFiled();
@@ -27,10 +32,9 @@ internal sealed class WorkshopOperations(KeyBook book, ILedger ledger)
                 throw Refused.Forbidden("Raising the cap needs a fresh sign-in.");
             }
 
-            var changes =
-                from pair in WorkshopFields.TextsOf(before).Zip(WorkshopFields.TextsOf(after))
-                where pair.First != pair.Second
-                select $"{pair.First.Field}: {pair.First.Text} → {pair.Second.Text}";
+            var changes = WorkshopFields
+                .Changes(before, after)
+                .Select(change => $"{change.Field}: {change.Before} → {change.After}");
             if (string.Join("; ", changes) is { Length: > 0 } detail)
             {
                 keys.Audit(actor, AdjustAction, detail: detail);

@@ -1,71 +1,99 @@
-using System.Globalization;
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
-using Minter.ClaimPortal.Web.SignIn;
 
 namespace Minter.ClaimPortal.Organizers.Controls;
 
-/// <summary>The forms that change the event without its file. They turn into the API's own JSON, so both have one set of rules.</summary>
-internal sealed class AdjustPages(WorkshopOperations operations, ControlsPages controls, TimeProvider time)
+/// <summary>Saves the event's form, after asking about what would stop people or looks like a slip.</summary>
+internal sealed class AdjustPages(
+    WorkshopOperations operations,
+    ClaimStandings standings,
+    Effects effects,
+    ControlsPages controls,
+    TimeProvider time
+)
 {
-    private static readonly Dictionary<string, string> Labels = new()
-    {
-        ["cap_usd"] = "Cap",
-        ["budget_usd"] = "Budget for each key",
-        ["max_keys"] = "Places",
-        ["ends_at"] = "End",
-    };
+    public Task<IResult> AdjustAsync(AdminVisit visit) =>
+        controls.ActAsync(visit, () => SaveAsync(visit), EventForm.Labels);
 
-    public async Task<IResult> AdjustAsync(AdminVisit visit)
+    private async Task<Feedback> SaveAsync(AdminVisit visit)
     {
-        try
-        {
-            var fields = WorkshopFields.Of(JsonOf(visit.Form));
-            await operations.AdjustAsync(
-                visit.Workshop,
-                fields,
-                visit.Admin.Actor,
-                visit.Admin.IsFresh(time.GetUtcNow())
-            );
-            return visit.Back(visit.Workshop.ControlsUrl(), Done.Saved);
-        }
-        catch (RefusedException refused) when (refused.Refusal.Code == RefusalCodes.InsufficientScope)
-        {
-            // The amount comes back in the form, one tap from being saved.
-            var wanted = Uri.EscapeDataString(visit.Form["cap_usd"].ToString());
-            return Results.Redirect(
-                AdminSession.SignInUrl($"{visit.Workshop.ControlsUrl()}?done={Done.SaveAgain}&cap={wanted}")
-            );
-        }
-        catch (RefusedException refused)
-        {
-            return await controls.ShowAsync(visit, Complaint.Of(refused.Refusal, Labels), refused.Refusal.Status);
-        }
+        var changed = EventForm.Changed(visit.Form);
+        var isFresh = visit.Admin.IsFresh(time.GetUtcNow());
+            var fields = EventForm.Read(changed);
+            var (before, wanted) = await operations.PreviewAsync(visit.Workshop, fields);
+            List<string> concerns = [.. Overtaken(changed, before, wanted), .. (await EffectsAsync(before, wanted)).OfType<string>()];
+            if (wanted.CapNanos > before.CapNanos && !isFresh)
+            {
+                return visit.SignInFirst([.. Describe(before, wanted), .. concerns], changed);
+            }
+
+            if (visit.Question("Yes, save", concerns) is { } question)
+            {
+                return question;
+            }
+
+            var after = await operations.AdjustAsync(visit.Workshop, fields, visit.Admin.Actor, isFresh);
+            return Describe(before, after) is [_, ..] lines
+                ? Feedback.Done(["Saved.", .. lines]).WithUndo($"{after.AdminUrl()}/adjust", EventForm.Reverse(before, after)).But(StillClosed(fields, after))
+                : Feedback.Unchanged("The event has these values already.");
     }
 
-    /// <summary>An empty field goes back to the file. A time is in UTC, unless the script has sent the browser's offset.</summary>
-    private static JsonElement JsonOf(IFormCollection form)
-    {
-        var json = new JsonObject();
-        foreach (var field in Labels.Keys.Where(form.ContainsKey))
-        {
-            var text = form[field].ToString().Trim();
-            json[field] =
-                text is "" ? null
-                : field == "ends_at" ? text + (form["offset"] is [{ Length: > 0 } offset] ? offset : "Z")
-                : decimal.TryParse(
-                    text.TrimStart('$'),
-                    NumberStyles.AllowDecimalPoint,
-                    CultureInfo.InvariantCulture,
-                    out var number
-                )
-                    ? (JsonNode)number
-                : text;
-        }
+    private static List<string> Describe(Workshop before, Workshop after) =>
+        [
+            .. WorkshopFields.Changes(before, after).Select(change =>
+                change.Field != "notice" ? $"{EventForm.Labels[change.Field]}: {change.Before} → {change.After}"
+                : after.Notice is null ? "Notice: taken down"
+                : $"Notice: “{after.Notice}”"
+            ),
+        ];
 
-        return JsonSerializer.SerializeToElement(json);
+    /// <summary>A page that is out of date must not overwrite what another organizer has set, unasked.</summary>
+    private static IEnumerable<string> Overtaken(IFormCollection changed, Workshop before, Workshop wanted) =>
+        from change in WorkshopFields.Changes(before, wanted)
+        where changed[FormValues.Was + change.Field] is [{ } shown] && shown != EventForm.ValueOf(before, change.Field)
+        select $"“{EventForm.Labels[change.Field]}” has changed since your page showed it. "
+            + (change.Field == "notice" ? "Yours would replace it." : $"It is now {change.Before}, and would become {change.After}.");
+
+    private async Task<string?[]> EffectsAsync(Workshop before, Workshop after)
+    {
+        var now = time.GetUtcNow();
+        var standing = await standings.ReadAsync(before);
+        var spent = standing.Pool.SpentNanos;
+        var isOpen = standing.State != ClaimState.Closed;
+        var followsFile = before.Can.FollowFile;
+        return
+        [
+            after.CapNanos < before.CapNanos && ClaimStandings.IsSpent(after, after.CapNanos - spent)
+                ? $"{Nanos.Format(spent)} is spent. With a cap of {Nanos.FormatExact(after.CapNanos)}, every call and claim is refused."
+                : null,
+            Effects.Tenfold(after.CapNanos, Math.Max(before.CapNanos, before.AsFiled().CapNanos), "the cap"),
+            Effects.Tenfold(after.BudgetNanos, new[] { before.BudgetNanos, before.AsFiled().BudgetNanos }.Max(), "the budget"),
+            after.BudgetNanos < (before.BudgetNanos ?? long.MaxValue) ? await OfLowerBudgetAsync(before, after) : null,
+            after.EndsAt != before.EndsAt && after.EndsAt <= now
+                ? $"The end {after.EndsAt.Value.UtcDateTime:s}Z is in the past."
+                : null,
+            followsFile && after.EndsAt != before.EndsAt
+                ? await effects.StopsAsync(before, "having expired", key => key with { ExpiresAt = key.Key.ExpiresAt ?? after.KeysExpireAt })
+                : null,
+            isOpen && ClaimStandings.ClosesAt(after) <= now ? "Claims would close at once."
+            : isOpen && after.MaxKeys <= standing.KeysIssued && !(before.MaxKeys <= standing.KeysIssued)
+                ? $"With {Wording.Count(standing.KeysIssued, "key")} out, nobody else could claim one."
+            : null,
+        ];
     }
+
+    private async Task<string?> OfLowerBudgetAsync(Workshop before, Workshop after) =>
+        (
+            before.Can.FollowFile
+                ? await effects.StopsAsync(before, "for lack of money", key => key with { LimitNanos = key.Key.LimitUnder(after.BudgetNanos) })
+                : null
+        )
+        ?? (ClaimStandings.IsSpent(after, after.BudgetNanos!.Value) ? $"A budget of {Nanos.FormatExact(after.BudgetNanos.Value)} pays for no call." : null);
+
+    /// <summary>More time or more places are often meant for latecomers.</summary>
+    private string? StillClosed(WorkshopFields fields, Workshop after) =>
+        (fields.End is not null || fields.Places is not null) && after.ClaimsCloseAt <= time.GetUtcNow() && !(after.KeysExpireAt <= time.GetUtcNow())
+            ? "Claims stay closed. To open them, change “Claims close” under Controls."
+            : null;
 }

@@ -1,39 +1,84 @@
 using Microsoft.AspNetCore.Http;
+using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
 
 namespace Minter.ClaimPortal.Organizers.Controls;
 
-public sealed record TopUpView(ClaimStanding Standing, TopUpPreview Preview);
+/// <param name="IsSoonAfter">Whether another top-up of all keys was made minutes ago.</param>
+public sealed record TopUpView(ClaimStanding Standing, TopUpPreview Preview, bool IsSoonAfter);
 
-/// <summary>"Top up all": what it comes to, doing it, and undoing it.</summary>
-internal sealed class TopUpPages(TopUpOperations operations, ClaimStandings standings)
+/// <summary>"Top up all": what it comes to, and doing it. And undoing any top-up.</summary>
+internal sealed class TopUpPages(TopUpOperations operations, ClaimStandings standings, Effects effects, ControlsPages controls, TimeProvider time)
 {
-    private const int MaxIdLength = 64;
+    private const string NoLimits = "No key has a limit to raise.";
 
-    public async Task<IResult> PreviewAsync(AdminVisit visit) =>
-        ActionResults.AmountIn(visit.Form) is not { } nanos ? Back(visit, Done.BadAmount)
-        : await operations.PreviewAsync(visit.Workshop, nanos) is not { Keys: > 0 } preview
-            ? Back(visit, Done.Unchanged)
-        : Page.Show<TopUpPage, TopUpView>(new(await standings.ReadAsync(visit.Workshop), preview));
-
-    public async Task<IResult> TopUpAsync(AdminVisit visit)
+    public async Task<IResult> PreviewAsync(AdminVisit visit)
     {
-        var id = Wording.Line(visit.Form["id"], MaxIdLength) is ['t', 'o', 'p', '_', ..] sent ? sent : null;
-        return Back(
-            visit,
-            ActionResults.AmountIn(visit.Form) is not { } nanos ? Done.BadAmount
-                : await operations.TopUpAllAsync(visit.Workshop, nanos, id, visit.Admin.Actor) ? Done.ToppedUp
-                : Done.Unchanged
-        );
+        try
+        {
+            var preview = await operations.PreviewAsync(visit.Workshop, FormValues.Amount(visit.Form));
+            var isSoonAfter = preview.Latest?.At > time.GetUtcNow().AddMinutes(-10);
+            return preview.Keys == 0
+                ? visit.Back(visit.Workshop.ControlsUrl(), Feedback.Unchanged(NoLimits))
+                : Page.Show<TopUpPage, TopUpView>(new(await standings.ReadAsync(visit.Workshop), preview, isSoonAfter));
+        }
+        catch (RefusedException refused)
+        {
+            return await visit.ShowAgainAsync(Feedback.Of(refused.Refusal), () => controls.ShowAsync(visit));
+        }
     }
 
-    public async Task<IResult> UndoAsync(AdminVisit visit) =>
-        Back(
-            visit,
-            await operations.UndoAsync(visit.Workshop, visit.Id, visit.Admin.Actor) ? Done.Undone : Done.DoneAlready
-        );
+    public Task<IResult> TopUpAsync(AdminVisit visit) =>
+        controls.ActAsync(visit, async () =>
+        {
+            var workshop = visit.Workshop;
+            var form = visit.Form;
+            return await operations.TopUpAllAsync(workshop, FormValues.Amount(form), form["id"].ToString(), form["was.latest"], visit.Admin.Actor) switch
+            {
+                null => Feedback.Unchanged("Someone has topped up every key since you saw the total. It is listed below."),
+                { UndoneAt: not null } => Feedback.Unchanged("That top-up was made, and has been undone."),
+                { Raised.Count: 0 } => Feedback.Unchanged(NoLimits),
+                var topUp => Feedback
+                    .Done($"Added {Nanos.FormatExact(topUp.Nanos)} each to {Wording.Count(topUp.Raised.Count, "key")}.")
+                    .WithUndo(workshop.UndoUrl(topUp.Id))
+                    .But(OnItsWay(workshop)),
+            };
+        });
 
-    private static IResult Back(AdminVisit visit, Done done) => visit.Back(visit.Workshop.ControlsUrl(), done);
+    public Task<IResult> UndoAsync(AdminVisit visit)
+    {
+        var workshop = visit.Workshop;
+        var pageUrl = visit.Form["key"] is [{ } key] ? workshop.AdminKeyUrl(key) : workshop.ControlsUrl();
+        return visit.ActAsync(pageUrl, () => controls.ShowAsync(visit), async () =>
+        {
+            var lowered = await operations.PreviewUndoAsync(workshop, visit.Id);
+            var stops = lowered.Count == 0 ? null : await effects.StopsAsync(workshop, "for lack of money", status =>
+                status with { LimitNanos = status.LimitNanos - lowered.GetValueOrDefault(status.Key.Id) }
+            );
+            return visit.Question("Yes, undo", stops)
+                ?? (
+                    await operations.UndoAsync(workshop, visit.Id, visit.Admin.Actor) is { } undone
+                        ? Describe(undone).But(OnItsWay(workshop))
+                        : Feedback.Unchanged("That top-up has been undone already.")
+                );
+        });
+    }
+
+    private static string? OnItsWay(Workshop workshop) =>
+        workshop.Can.MeterCalls ? null : "The change is on its way to the provider. The Minting page lists what has yet to arrive.";
+
+    private static Feedback Describe(UndoneTopUp undone)
+    {
+        var (topUp, lowered, skipped) = undone;
+        var amount = Nanos.FormatExact(topUp.Nanos);
+        var kept = skipped.Count == 0 ? null
+            : $"Skipped, because the limit was set after the top-up: {Effects.Names(skipped)}.";
+        return lowered.Count == 0 ? Feedback.Unchanged(kept ?? "Its keys are revoked.")
+            : Feedback.Done(
+                $"Took {amount} back from {(topUp.KeyId is null ? Wording.Count(lowered.Count, "key") : lowered[0].Name)}. "
+                    + "What was spent of it stays spent."
+            ).But(kept);
+    }
 }

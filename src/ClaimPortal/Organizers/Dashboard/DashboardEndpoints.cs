@@ -26,7 +26,6 @@ internal static class DashboardEndpoints
         HttpRequest request,
         RoutedWorkshop at,
         TableQuery query,
-        Done? done,
         DashboardReader reader,
         SharedReadings shared
     ) =>
@@ -34,7 +33,7 @@ internal static class DashboardEndpoints
             await (
                 GivingWay.IsPoll(request)
                     ? shared.ReadAsync(at.Workshop, query)
-                    : reader.ReadAsync(at.Workshop, query, done)
+                    : reader.ReadAsync(at.Workshop, query)
             )
         );
 

@@ -25,7 +25,6 @@ public sealed record ModelSpend(
 public sealed record DashboardView(
     ClaimStanding Standing,
     DateTimeOffset Now,
-    Done? Done,
     AttentionView Attention,
     BurnRate BurnRate,
     SpendHistory History,
@@ -83,7 +82,7 @@ internal sealed class DashboardReader(
         );
     }
 
-    public async Task<DashboardView> ReadAsync(Workshop workshop, TableQuery query, Done? done)
+    public async Task<DashboardView> ReadAsync(Workshop workshop, TableQuery query)
     {
         await ledger.FlushAsync();
         var refused = await refusals.CountsAsync(workshop.Slug);
@@ -102,7 +101,6 @@ internal sealed class DashboardReader(
         return new(
             standing,
             now,
-            done,
             await attention.ReadAsync(standing, minted, stuck),
             burnRate,
             history,

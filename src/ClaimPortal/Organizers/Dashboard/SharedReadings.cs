@@ -10,7 +10,7 @@ internal sealed class SharedReadings(DashboardReader reader, TimeProvider time)
 
     private readonly RecentReadings<(Workshop Workshop, TableQuery Query), DashboardView> _views = new(
         Life,
-        asked => reader.ReadAsync(asked.Workshop, asked.Query, done: null),
+        asked => reader.ReadAsync(asked.Workshop, asked.Query),
         time
     );
 

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
+using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Keys;
 
 namespace Minter.ClaimPortal.Organizers.Keys;
@@ -9,8 +10,7 @@ namespace Minter.ClaimPortal.Organizers.Keys;
 /// <summary>A key's form, as it is typed. It turns into the API's own JSON, so both have one set of rules.</summary>
 public sealed class KeyForm
 {
-    /// <summary>Starts the names of hidden fields that hold what the form first showed.</summary>
-    private const string Was = "was.";
+    private const string Was = FormValues.Was;
 
     private readonly ILookup<string, string> _values;
 
@@ -25,7 +25,7 @@ public sealed class KeyForm
             ["name"] = "Name",
             ["limit_usd"] = "Limit in dollars",
             ["reset"] = "Refills",
-            ["expires_at"] = "Expires (UTC)",
+            ["expires_at"] = "Expires",
             ["allowed_models"] = "Models",
             ["rate_limit.rpm"] = "Requests a minute",
             ["rate_limit.tpm"] = "Tokens a minute",
@@ -37,9 +37,7 @@ public sealed class KeyForm
 
     /// <summary>What must come back with the form, so that only what the organizer changed is changed.</summary>
     public IEnumerable<(string Name, string Value)> FirstShown =>
-        _values.Any(group => group.Key.StartsWith(Was, StringComparison.Ordinal))
-            ? Fields.Where(pair => pair.Name.StartsWith(Was, StringComparison.Ordinal))
-            : ToJson().Select(pair => (Was + pair.Key, TextOf(pair.Value)));
+        Fields.Where(pair => pair.Name.StartsWith(Was, StringComparison.Ordinal));
 
     public IEnumerable<(string Name, string Value)> Fields =>
         _values.SelectMany(group => group.Select(value => (group.Key, value)));
@@ -52,31 +50,24 @@ public sealed class KeyForm
         new(
             form.Where(pair =>
                     Labels.ContainsKey(pair.Key)
-                    || pair.Key is "token" or "unlimited" or "disabled"
+                    || pair.Key is "token" or "confirmed" or "unlimited" or "disabled"
                     || pair.Key.StartsWith(Was, StringComparison.Ordinal)
                 )
                 .SelectMany(pair => pair.Value.Select(value => (pair.Key, value)))
         );
 
-    internal static KeyForm Of(KeyRow key, long? budgetNanos) =>
-        new([
-            ("name", key.Name),
-            ("group", key.GroupName),
-            (
-                "limit_usd",
-                key is { FollowsBudget: true, LimitNanos: null }
-                    ? null
-                    : Nanos.ToDollars(key.LimitUnder(budgetNanos))?.ToString(CultureInfo.InvariantCulture)
-            ),
-            ("unlimited", key is { FollowsBudget: false, LimitNanos: null } ? "yes" : null),
-            ("reset", key.Reset?.Name()),
-            ("expires_at", key.ExpiresAt?.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm", CultureInfo.InvariantCulture)),
-            .. (key.AllowedModels ?? []).Select(model => ("allowed_models", (string?)model)),
-            .. KeyFields.RateLimitNames.Zip([key.Rpm, key.Tpm, key.Rpd, key.Concurrent], (name, limit) =>
-                ($"rate_limit.{name}", limit?.ToString(CultureInfo.InvariantCulture))
-            ),
-            ("disabled", key.Disabled ? "yes" : null),
-        ]);
+    internal static KeyForm Of(KeyRow key, long? budgetNanos)
+    {
+        var shown = Showing(key, budgetNanos);
+        return new([.. shown.Fields, .. shown.ToJson().Select(pair => (Was + pair.Key, TextOf(pair.Value)))]);
+    }
+
+    /// <summary>The fields that take a change of the limit back.</summary>
+    internal static IReadOnlyList<(string Name, string Value)> Reverse(KeyRow before, KeyRow after, long? budgetNanos) =>
+        [
+            .. Showing(before, budgetNanos).Fields.Where(pair => pair.Name is "limit_usd" or "unlimited"),
+            .. Of(after, budgetNanos).Fields.Where(pair => pair.Name == $"{Was}limit_usd"),
+        ];
 
     internal KeyFields ForCreation()
     {
@@ -85,29 +76,58 @@ public sealed class KeyForm
         return KeyFields.ForCreation(JsonSerializer.SerializeToElement(json));
     }
 
+    /// <summary>A form that says what it first showed changes only those fields, and only where they differ.</summary>
     internal KeyFields ForChange() =>
         KeyFields.ForChange(
             JsonSerializer.SerializeToElement(
-                ToJson().Where(pair => TextOf(pair.Value) != this[Was + pair.Key]).ToDictionary()
+                ToJson()
+                    .Where(pair => !FirstShown.Any() || (_values.Contains(Was + pair.Key) && TextOf(pair.Value) != this[Was + pair.Key]))
+                    .ToDictionary()
             )
         );
+
+    private static KeyForm Showing(KeyRow key, long? budgetNanos) =>
+        new([
+            ("name", key.Name),
+            ("group", key.GroupName),
+            (
+                "limit_usd",
+                key is { FollowsBudget: true, LimitNanos: null }
+                    ? null
+                    : FormValues.Text(key.LimitUnder(budgetNanos))
+            ),
+            ("unlimited", key is { FollowsBudget: false, LimitNanos: null } ? "yes" : null),
+            ("reset", key.Reset?.Name()),
+            ("expires_at", FormValues.Text(key.ExpiresAt)),
+            .. (key.AllowedModels ?? []).Select(model => ("allowed_models", (string?)model)),
+            .. KeyFields.RateLimitNames.Zip([key.Rpm, key.Tpm, key.Rpd, key.Concurrent], (name, limit) =>
+                ($"rate_limit.{name}", limit?.ToString(CultureInfo.InvariantCulture))
+            ),
+            ("disabled", key.Disabled ? "yes" : null),
+        ]);
 
     private static string TextOf(JsonNode? value) => value?.ToJsonString() ?? "null";
 
     private string? TextOrNull(string name) => this[name] is { Length: > 0 } text ? text : null;
 
-    /// <summary>What is no number stays text, which the API's rules then refuse by name.</summary>
-    private JsonNode? Number(string name) =>
-        decimal.TryParse(this[name].TrimStart('$'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-            ? number
-            : TextOrNull(name);
+    /// <summary>Where the tick for no limit and an amount are both there, the one that was just changed counts.</summary>
+    private JsonNode? Limit()
+    {
+        const string Field = "limit_usd";
+        var amount = (JsonNode?)Nanos.ToDollars(FormValues.Dollars(Field, this[Field]));
+        var was = this[Was + Field];
+        return !Has("unlimited", "yes") ? amount ?? KeyFields.WorkshopBudget
+            : amount is null || TextOf(amount) == was ? null
+            : was == TextOf(null) ? amount
+            : throw Refused.Invalid(Field, "has an amount, and “No limit of its own” is ticked. Empty the one, or untick the other.");
+    }
 
     private JsonObject ToJson() =>
         new()
         {
             ["name"] = this["name"],
             ["group"] = TextOrNull("group"),
-            ["limit_usd"] = Has("unlimited", "yes") ? null : Number("limit_usd") ?? KeyFields.WorkshopBudget,
+            ["limit_usd"] = Limit(),
             ["reset"] = TextOrNull("reset"),
             ["expires_at"] = TextOrNull("expires_at") is { } clock ? $"{clock}Z" : null,
             ["allowed_models"] = _values.Contains("allowed_models")
@@ -116,7 +136,7 @@ public sealed class KeyForm
                 ])
                 : null,
             ["rate_limit"] = new JsonObject(
-                KeyFields.RateLimitNames.Select(name => KeyValuePair.Create(name, Number($"rate_limit.{name}")))
+                KeyFields.RateLimitNames.Select(name => KeyValuePair.Create(name, (JsonNode?)FormValues.Count($"rate_limit.{name}", this[$"rate_limit.{name}"], 1, RateLimit.Max)))
             ),
             ["disabled"] = Has("disabled", "yes"),
         };

@@ -1,10 +1,7 @@
 using Microsoft.AspNetCore.Http;
-using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Keys;
-using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Organizers.Usage;
 using Minter.ClaimPortal.Web;
-using Minter.ClaimPortal.Web.Parts;
 using Minter.Ledger.Reports;
 using Minter.Ledger.Usage;
 
@@ -14,27 +11,15 @@ namespace Minter.ClaimPortal.Organizers.Keys;
 public sealed record KeyDetailView(
     KeyReport Report,
     KeyForm Typed,
-    Complaint? Complaint,
-    Done? Done,
     UsageView? Usage,
     IReadOnlyList<RefusalObject> Refusals,
     IReadOnlyList<UsageRow> Estimates
 );
 
-/// <summary>The organizer's one page for a key and its holder, and the forms on it.</summary>
-internal sealed class KeyPages(
-    KeyOperations operations,
-    TopUpOperations topUps,
-    AskOperations asks,
-    EmailCorrection emails,
-    DeviceLinks links,
-    Erasure erasure,
-    KeyReports keys,
-    UsagePages usage,
-    RequestLog requests
-)
+/// <summary>The organizer's one page for a key and its holder.</summary>
+internal sealed class KeyPages(EstimateOperations estimates, KeyReports keys, UsagePages usage, RequestLog requests)
 {
-    public async Task<IResult> ShowAsync(AdminVisit visit, KeyForm? typed = null, Refusal? refusal = null)
+    public async Task<IResult> ShowAsync(AdminVisit visit)
     {
         var workshop = visit.Workshop;
         if (await keys.ReadAsync(workshop, visit.Id) is not { Key: var key } report)
@@ -44,108 +29,27 @@ internal sealed class KeyPages(
 
         var view = new KeyDetailView(
             report,
-            typed ?? KeyForm.Of(key, workshop.BudgetNanos),
-            refusal is null ? null : Complaint.Of(refusal, KeyForm.Labels),
-            visit.Done,
+            visit.Echo.Typed.ContainsKey("name") ? KeyForm.Of(visit.Echo.Typed) : KeyForm.Of(key, workshop.BudgetNanos),
             workshop.Can.MeterCalls ? await usage.ReadAsync(visit, key) : null,
             (await requests.RefusalsAsync(key.Id)).Data,
-            report.Status.LimitNanos is null || key.RevokedAt is not null
-                ? []
-                : await topUps.EstimatesAsync(report.Status)
+            await estimates.ListAsync(report.Status)
         );
-        return Page.Show<KeyDetailPage, KeyDetailView>(view, refusal?.Status);
+        return Page.Show<KeyDetailPage, KeyDetailView>(view, visit.Status);
     }
 
-    public Task<IResult> SaveAsync(AdminVisit visit) => TryAsync(visit, KeyForm.Of(visit.Form), async () =>
-        {
-            await operations.ChangeAsync(
-                visit.Workshop,
-                visit.Id,
-                KeyForm.Of(visit.Form).ForChange(),
-                visit.Admin.Actor
+    /// <summary>Acts on the key as it stands now. In mint mode, adds a caution if the provider has yet to hear of the change.</summary>
+    public async Task<IResult> ActAsync(AdminVisit visit, Func<KeyReport, Task<Feedback>> act) =>
+        await keys.ReadAsync(visit.Workshop, visit.Id) is not { } report
+            ? Page.NotFound
+            : await visit.ActAsync(
+                visit.Workshop.AdminKeyUrl(visit.Id),
+                () => ShowAsync(visit),
+                async () => await act(report) is var feedback && feedback.Kind == FeedbackKind.Done ? feedback.But(await UnsentAsync(visit)) : feedback,
+                KeyForm.Labels
             );
-            return Back(visit, Done.Saved);
-        });
 
-    public Task<IResult> TopUpAsync(AdminVisit visit) => TryAsync(visit, null, async () => Back(
-                visit,
-                ActionResults.AmountIn(visit.Form) is not { } nanos ? Done.BadAmount
-                    : await operations.TopUpAsync(visit.Workshop, visit.Id, nanos, visit.Admin.Actor) ? Done.ToppedUp
-                    : Done.Unchanged
-            ));
-
-    public async Task<IResult> DeclineAsync(AdminVisit visit) =>
-        Back(
-            visit,
-            await asks.DeclineAsync(visit.Workshop, visit.Id, visit.Admin.Actor) ? Done.Declined : Done.DoneAlready
-        );
-
-    public Task<IResult> GiveBackAsync(AdminVisit visit) => TryAsync(visit, null, async () =>
-        {
-            var request = Wording.Line(visit.Form["request"], 100);
-            return Back(
-                visit,
-                await topUps.GiveBackAsync(visit.Workshop, visit.Id, request, visit.Admin.Actor)
-                    ? Done.GivenBack
-                    : Done.DoneAlready
-            );
-        });
-
-    public Task<IResult> CorrectEmailAsync(AdminVisit visit) => TryAsync(visit, null, async () =>
-        {
-            await emails.CorrectAsync(visit.Workshop, visit.Id, visit.Form["email"].ToString(), visit.Admin.Actor);
-            return Back(visit, Done.EmailCorrected);
-        });
-
-    public Task<IResult> SetDisabledAsync(AdminVisit visit, bool disabled) => TryAsync(visit, null, async () =>
-        {
-            await operations.SetDisabledAsync(visit.Workshop, visit.Id, disabled, visit.Admin.Actor);
-            return Back(visit, disabled ? Done.Disabled : Done.Enabled);
-        });
-
-    public Task<IResult> RotateAsync(AdminVisit visit) => TryAsync(visit, null, async () =>
-        {
-            var issued = await operations.RotateAsync(
-                visit.Workshop,
-                visit.Id,
-                visit.Admin.Actor,
-                visit.Form["display"].ToString()
-            );
-            return Page.Show<SecretPage, SecretView>(
-                new(visit.Workshop, issued.Key, issued.Secret, visit.Workshop.BaseUrl(visit.Origin), null)
-            );
-        });
-
-    public Task<IResult> RevokeAsync(AdminVisit visit) => TryAsync(visit, null, async () =>
-        {
-            await operations.RevokeAsync(visit.Workshop, visit.Id, visit.Admin.Actor);
-            return Back(visit, Done.Revoked);
-        });
-
-    public async Task<IResult> RecoverAsync(AdminVisit visit) =>
-        LinkView.Show(
-            await links.CreateRecoveryAsync(visit.Workshop, visit.Id, visit.Admin.Actor),
-            visit.Origin,
-            visit.Workshop.AdminKeyUrl(visit.Id)
-        );
-
-    public async Task<IResult> EraseAsync(AdminVisit visit) =>
-        Back(
-            visit,
-            await erasure.EraseAsync(visit.Workshop, visit.Id, visit.Admin.Actor) ? Done.Erased : Done.Unchanged
-        );
-
-    private static IResult Back(AdminVisit visit, Done done) => visit.Back(visit.Workshop.AdminKeyUrl(visit.Id), done);
-
-    private async Task<IResult> TryAsync(AdminVisit visit, KeyForm? typed, Func<Task<IResult>> change)
-    {
-        try
-        {
-            return await change();
-        }
-        catch (Exception failure) when (Refused.From(failure) is { } refusal)
-        {
-            return await ShowAsync(visit, typed, refusal);
-        }
-    }
+    private async Task<string?> UnsentAsync(AdminVisit visit) =>
+        !visit.Workshop.Can.MeterCalls && await keys.ReadAsync(visit.Workshop, visit.Id) is { Minting.HasUnsentChange: true }
+            ? $"{visit.Workshop.Upstream.Preset.Title} has yet to take that, and until then the key works as before."
+            : null;
 }

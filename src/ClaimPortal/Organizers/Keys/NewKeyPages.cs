@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Keys;
@@ -7,7 +6,7 @@ using Minter.ClaimPortal.Web;
 namespace Minter.ClaimPortal.Organizers.Keys;
 
 /// <param name="Token">Stands in for an Idempotency-Key, so that a form that is sent twice makes one key.</param>
-public sealed record NewKeyView(Workshop Workshop, string Token, KeyForm Typed, Complaint? Complaint);
+public sealed record NewKeyView(Workshop Workshop, string Token, KeyForm Typed);
 
 /// <param name="Secret">Null while a provider has yet to make the key.</param>
 /// <param name="Resend">The form that made the key. Null after a rotation.</param>
@@ -19,22 +18,26 @@ public sealed record SecretView(Workshop Workshop, KeyRow Key, string? Secret, s
 
 internal sealed class NewKeyPages(KeyOperations operations, KeyHandover handover, PortalOptions options)
 {
-    private const int TokenDigits = 48;
-
-    public static IResult ShowForm(AdminVisit visit, KeyForm typed, Complaint? complaint = null, int? status = null) =>
-        Page.Show<NewKeyPage, NewKeyView>(new(visit.Workshop, NewToken(), typed, complaint), status);
+    public static Task<IResult> ShowFormAsync(AdminVisit visit) =>
+        Task.FromResult(Page.Show<NewKeyPage, NewKeyView>(new(visit.Workshop, FormToken.Create(), KeyForm.Of(visit.Echo.Typed)), visit.Status));
 
     public async Task<IResult> CreateAsync(AdminVisit visit)
     {
         var workshop = visit.Workshop;
         var actor = visit.Admin.Actor;
         var typed = KeyForm.Of(visit.Form);
-        var token = typed["token"].Length == TokenDigits ? typed["token"] : NewToken();
+        var token = FormToken.Of(visit.Form);
         try
         {
+            var fields = typed.ForCreation();
+            if (visit.Question("Yes, create it", Effects.Tenfold(fields.Limit?.Value.Nanos, workshop.BudgetNanos, "the usual budget")) is { } question)
+            {
+                return await visit.ShowAgainAsync(question, () => ShowFormAsync(visit));
+            }
+
             var (issued, _) = await operations.CreateAsync(
                 workshop,
-                typed.ForCreation(),
+                fields,
                 actor,
                 new(actor, token, token, options.Secret)
             );
@@ -45,13 +48,11 @@ internal sealed class NewKeyPages(KeyOperations operations, KeyHandover handover
         }
         catch (Exception failure) when (Refused.From(failure) is { } refusal)
         {
-            var complaint =
+            var feedback =
                 refusal.Param == RepeatableCreation.Header
-                    ? new("This form has made a key already. Send it again if you want another.", null)
-                    : Complaint.Of(refusal, KeyForm.Labels);
-            return ShowForm(visit, typed, complaint, refusal.Status);
+                    ? Feedback.Failure(refusal.Status, "This form has made a key already. Send it again if you want another.")
+                    : Feedback.Of(refusal, KeyForm.Labels);
+            return await visit.ShowAgainAsync(feedback, () => ShowFormAsync(visit));
         }
     }
-
-    private static string NewToken() => RandomNumberGenerator.GetHexString(TokenDigits);
 }

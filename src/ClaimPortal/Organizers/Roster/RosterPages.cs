@@ -1,12 +1,12 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.EntityFrameworkCore;
+using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Organizers.Exports;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger.Rosters;
 using Minter.Ledger.Sql;
-using Minter.Ledger.WorkshopFiles.Values;
 
 namespace Minter.ClaimPortal.Organizers.Roster;
 
@@ -17,9 +17,7 @@ public sealed record RosterView(
     int People,
     int Unclaimed,
     IReadOnlyList<RosterEntry> Shown,
-    IReadOnlyList<GroupReport> Groups,
-    Done? Done,
-    IReadOnlyList<string> Errors
+    IReadOnlyList<GroupReport> Groups
 );
 
 /// <param name="File">In Base64. It comes back with the form, so that no node has to keep it.</param>
@@ -40,7 +38,7 @@ internal sealed class RosterPages(
 
     public static string UrlOf(Workshop workshop) => $"{workshop.AdminUrl()}/roster";
 
-    public async Task<IResult> ShowAsync(AdminVisit visit, params IReadOnlyList<string> errors)
+    public async Task<IResult> ShowAsync(AdminVisit visit)
     {
         var workshop = visit.Workshop;
         var found = await groups.ListAsync(workshop);
@@ -57,67 +55,46 @@ internal sealed class RosterPages(
                     .ThenBy(entry => entry.Row.Identity)
                     .Take(MostShown)
                     .ToListAsync(),
-                found,
-                visit.Done,
-                errors
+                found
             );
         });
-        return Page.Show<RosterPage, RosterView>(view, errors.Count == 0 ? null : StatusCodes.Status400BadRequest);
+        return Page.Show<RosterPage, RosterView>(view, visit.Status);
     }
 
     public async Task<IResult> PreviewAsync(AdminVisit visit)
     {
         if (visit.Form.Files.GetFile("roster") is not { } upload)
         {
-            return await ShowAsync(visit, "Choose a file first.");
+            return await RefuseAsync(visit, "Choose a file first.");
         }
 
         using var copy = new MemoryStream();
         await upload.CopyToAsync(copy);
         var reading = RosterOperations.Read(visit.Workshop, copy.ToArray());
         return reading.Errors.Count > 0
-            ? await ShowAsync(visit, reading.Errors)
+            ? await RefuseAsync(visit, reading.Errors)
             : Page.Show<RosterPreviewPage, RosterPreview>(
                 new(visit.Workshop, reading, Convert.ToBase64String(copy.ToArray()))
             );
     }
 
-    public async Task<IResult> ReplaceAsync(AdminVisit visit)
-    {
-        var file = new byte[visit.Form["file"].ToString().Length];
-        if (visit.Form["file"] is not [{ } text] || !Convert.TryFromBase64String(text, file, out var length))
+    public Task<IResult> ReplaceAsync(AdminVisit visit) =>
+        visit.ActAsync(UrlOf(visit.Workshop), () => ShowAsync(visit), async () =>
         {
-            return await ShowAsync(visit, "The file did not arrive whole. Choose it again.");
-        }
+            var file = new byte[visit.Form["file"].ToString().Length];
+            if (visit.Form["file"] is not [{ } text] || !Convert.TryFromBase64String(text, file, out var length))
+            {
+                throw Refused.BadRequest("The file did not arrive whole. Choose it again.");
+            }
 
-        return await TryAsync(
-            visit,
-            rosters.ReplaceAsync(
-                visit.Workshop,
-                RosterOperations.Read(visit.Workshop, file.AsSpan(0, length)),
-                visit.Admin.Actor
-            ),
-            Done.RosterSaved
-        );
-    }
-
-    public Task<IResult> LimitGroupAsync(AdminVisit visit)
-    {
-        var typed = visit.Form["limit_usd"].ToString().Trim();
-        var limit = Numbers.Dollars(typed);
-        return typed is not "" && limit.Error is { } error
-            ? ShowAsync(visit, error)
-            : TryAsync(
-                visit,
-                groups.LimitAsync(
-                    visit.Workshop,
-                    visit.Form["name"].ToString(),
-                    typed is "" ? null : limit.Value,
-                    visit.Admin.Actor
-                ),
-                Done.Saved
+            var reading = RosterOperations.Read(visit.Workshop, file.AsSpan(0, length));
+            await rosters.ReplaceAsync(visit.Workshop, reading, visit.Admin.Actor);
+            return Feedback.Done(
+                reading.People.Count == 0
+                    ? "The roster is lifted, so people can claim without being on it."
+                    : $"Saved a roster of {Wording.Number(reading.People.Count)}. It applies from the next claim; keys that are out stay as they are."
             );
-    }
+        });
 
     public async Task<IResult> ExportAsync(AdminVisit visit)
     {
@@ -134,19 +111,6 @@ internal sealed class RosterPages(
         );
     }
 
-    private async Task<IResult> TryAsync(AdminVisit visit, Task change, Done done)
-    {
-        try
-        {
-            await change;
-            return visit.Back(UrlOf(visit.Workshop), done);
-        }
-        catch (RefusedException refused)
-        {
-            return await ShowAsync(
-                visit,
-                refused.Refusal.Param == "name" ? $"The group's {refused.Refusal.Message}" : refused.Refusal.Message
-            );
-        }
-    }
+    private Task<IResult> RefuseAsync(AdminVisit visit, params IReadOnlyList<string> errors) =>
+        visit.ShowAgainAsync(Feedback.Failure(StatusCodes.Status400BadRequest, ["Nothing was changed.", .. errors]), () => ShowAsync(visit));
 }

@@ -29,11 +29,14 @@ localizeTimes(document);
 // A field marked data-utc is shown in the reader's time zone, and sent with its offset on the day that was chosen.
 for (const field of document.querySelectorAll("input[data-utc]")) {
   const moment = new Date(`${field.defaultValue}Z`);
-  if (field.defaultValue) field.value = new Date(moment - moment.getTimezoneOffset() * 60000).toISOString().slice(0, 16);
-  field.form.querySelector("[data-zone]").textContent = "(your time)";
+  if (field.value) field.value = new Date(moment - moment.getTimezoneOffset() * 60000).toISOString().slice(0, 16);
+  field.defaultValue = field.value;
+  field.labels[0].querySelector("[data-zone]").textContent = "(your time)";
   field.form.addEventListener("submit", () => {
-    const minutes = -new Date(field.value).getTimezoneOffset();
-    field.form.offset.value = (minutes < 0 ? "-" : "+") + new Date(Math.abs(minutes) * 60000).toISOString().slice(11, 16);
+    // An hour comes twice when the clocks go back, so a time that was left alone keeps the offset that it had.
+    const minutes = -(field.value === field.defaultValue ? moment : new Date(field.value)).getTimezoneOffset();
+    field.form.elements[`${field.name}.offset`].value =
+      field.value && (minutes < 0 ? "-" : "+") + new Date(Math.abs(minutes) * 60000).toISOString().slice(11, 16);
   });
 }
 
@@ -79,14 +82,39 @@ document.addEventListener("click", async event => {
 
 const sentAt = new WeakMap();
 
+function isEdited(field) {
+  if (field.options) return field.selectedIndex !== Math.max(0, [...field.options].findIndex(option => option.defaultSelected));
+  return field.type === "checkbox" ? field.checked !== field.defaultChecked : field.value !== field.defaultValue;
+}
+
+// An organizer's page has several forms, and sending one would silently drop what was typed in another.
+function questionAbout(form) {
+  const others = document.querySelectorAll(".wide form[method=post] :is(input:not([type=hidden]), select)");
+  const unsaved = [...others].some(field => field.form !== form && isEdited(field));
+  return [form.dataset.confirm, unsaved && "What you typed elsewhere on this page is not saved, and will be lost. Go on?"]
+    .filter(Boolean).join("\n\n");
+}
+
+// Back cannot return to a form's answer without sending the form again, so it returns to the form's page.
+function leaveFormPageInHistory() {
+  if (document.body.dataset.formPage) history.replaceState(null, "", document.body.dataset.formPage);
+}
+
 document.addEventListener("submit", event => {
   const form = event.target;
-  if (form.method !== "post") return;
-  // A double click must not top up twice. The guard lapses, in case the first try never arrived.
+  if (form.method !== "post" || event.defaultPrevented) return;
+  // A second click would hide the first one's answer. The guard lapses, in case the first try never arrived.
   const isRepeat = Date.now() - (sentAt.get(form) ?? 0) < 5000;
-  if (isRepeat || (form.dataset.confirm && !confirm(form.dataset.confirm))) event.preventDefault();
-  else sentAt.set(form, Date.now());
+  const question = questionAbout(form);
+  if (isRepeat || (question && !confirm(question))) return event.preventDefault();
+  sentAt.set(form, Date.now());
+  leaveFormPageInHistory();
 });
+
+document.addEventListener("click", event => event.target.closest("a[href]") && leaveFormPageInHistory());
+
+// Some browsers keep a page as it was for Back, with its old notice and figures.
+addEventListener("pageshow", event => event.persisted && location.replace(location.pathname + location.search));
 
 // Live regions
 
@@ -98,9 +126,51 @@ function patch(shown, fresh) {
   if (shown.nodeName === "DETAILS") fresh.open = shown.open;
   for (const name of shown.getAttributeNames()) if (!fresh.hasAttribute(name)) shown.removeAttribute(name);
   for (const { name, value } of fresh.attributes) if (shown.getAttribute(name) !== value) shown.setAttribute(name, value);
+  if (shown.hasAttribute("data-steady")) keepPlaces(shown, fresh);
   const [before, after] = [[...shown.childNodes], [...fresh.childNodes]];
   after.forEach((child, index) => before[index] ? patch(before[index], child) : shown.append(child));
   before.slice(after.length).forEach(child => child.remove());
+}
+
+// In a list marked data-steady, a row stays where it is. One that is gone leaves a gap, which a later row may fill.
+// Only a row marked data-first goes ahead of the others.
+function keepPlaces(shown, fresh) {
+  const waiting = new Map([...fresh.children].map(row => [row.id, row]));
+  const rows = [...shown.children].map(row => {
+    const same = waiting.get(row.id);
+    waiting.delete(row.id);
+    return same ?? gapFor(row);
+  });
+  const free = [...shown.children].flatMap((row, index) => row.id ? [] : [index]);
+  const first = [...waiting.values()].filter(row => row.hasAttribute("data-first"));
+  for (const row of waiting.values()) if (!first.includes(row)) rows[free.shift() ?? rows.length] = row;
+  while (rows.length && !rows.at(-1).id) rows.pop();
+  for (const text of [...shown.childNodes]) if (text.nodeType === Node.TEXT_NODE) text.remove();
+  fresh.replaceChildren(...first, ...rows);
+}
+
+function gapFor(row) {
+  const gap = document.createElement("li");
+  gap.className = "gap";
+  gap.textContent = row.id ? `No longer: ${row.querySelector("h3").textContent.trim()}` : row.textContent;
+  gap.style.height = `${row.getBoundingClientRect().height}px`;
+  return gap;
+}
+
+// A finger that is on its way to a button must not hit another. So one that is new, or has moved, rests for a moment.
+const restsUntil = new Map();
+const liveButtons = () => [...document.querySelectorAll("[data-live] form button")];
+const meaningOf = button => [button.form.action, button.closest("[id]").id, button.textContent].join(" ");
+const placesOfButtons = () => new Map(liveButtons().map(button => [meaningOf(button), button.getBoundingClientRect().top]));
+
+function restMovedButtons(before) {
+  for (const [meaning, top] of placesOfButtons()) {
+    if (Math.abs(top - before.get(meaning)) < 8) continue;
+    restsUntil.set(meaning, performance.now() + 1200);
+    setTimeout(() => restMovedButtons(placesOfButtons()), 1250);
+  }
+  for (const [meaning, until] of restsUntil) if (until <= performance.now()) restsUntil.delete(meaning);
+  for (const button of liveButtons()) button.disabled = restsUntil.has(meaningOf(button)) && button !== document.activeElement;
 }
 
 function showStale(reason) {
@@ -128,6 +198,7 @@ async function refresh({ isPoll = false } = {}) {
     if (!response.ok) return showStale(page.getElementById("message")?.textContent ?? `The server answered ${response.status}.`);
     shownReading = response.headers.get("Minter-Poll") ?? shownReading;
     localizeTimes(page);
+    const places = placesOfButtons();
     for (const fresh of page.querySelectorAll("[data-live]")) {
       const shown = document.getElementById(fresh.id);
       // The value of data-live names a state. Another state needs another page.
@@ -135,6 +206,7 @@ async function refresh({ isPoll = false } = {}) {
       patch(shown, fresh);
     }
     showStale(null);
+    restMovedButtons(places);
     document.dispatchEvent(new Event("refreshed"));
   } catch {
     showStale("Minter cannot be reached. Check your connection; the page keeps trying.");

@@ -23,7 +23,7 @@ internal sealed record WorkshopTerms(
             ? this
             : this with
             {
-                CapNanos = Adjustments.Kept(adjustments.Cap, CapNanos)?.To ?? CapNanos,
+                CapNanos = adjustments.CapOver(CapNanos),
                 BudgetNanos = Adjustments.Kept(adjustments.Budget, BudgetNanos)?.To ?? BudgetNanos,
                 KeysExpireAt = Adjustments.MomentOf(
                     Adjustments.Kept(adjustments.Expiry, KeysExpireAt?.ToUnixTimeMilliseconds())

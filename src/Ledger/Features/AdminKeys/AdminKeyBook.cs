@@ -21,6 +21,20 @@ public sealed class AdminKeyBook(Database database, TimeProvider time)
     )
     {
         var secret = KeySecret.Create(KeySecret.DefaultPrefix, Kind);
+        await CreateOnceAsync(secret, name, scopes, workshop, expiresAt, actor);
+        return secret;
+    }
+
+    /// <summary>Gives the key with this secret, and makes it unless it is there.</summary>
+    public Task<AdminKeyRow> CreateOnceAsync(
+        string secret,
+        string name,
+        AdminScope scopes,
+        string? workshop,
+        DateTimeOffset? expiresAt,
+        string actor
+    )
+    {
         var now = time.GetUtcNow();
         var key = new AdminKeyRow
         {
@@ -33,8 +47,16 @@ public sealed class AdminKeyBook(Database database, TimeProvider time)
             ExpiresAt = expiresAt,
             CreatedAt = now,
         };
-        await database.WriteAsync(Scope, db => db.AddRangeAsync(key, Entry(key, actor, "create admin key")));
-        return secret;
+        return database.WriteAsync(Scope, async db =>
+        {
+            if (await db.Set<AdminKeyRow>().FirstOrDefaultAsync(row => row.SecretHash == key.SecretHash) is { } earlier)
+            {
+                return earlier;
+            }
+
+            db.AddRange(key, Entry(key, actor, "create admin key"));
+            return key;
+        });
     }
 
     public Task<AdminKeyRow?> IdentifyAsync(string secretHash) =>

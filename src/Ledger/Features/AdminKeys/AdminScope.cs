@@ -6,13 +6,13 @@ public enum AdminScope
 {
     None = 0,
 
-    /// <summary>Read keys, workshops, usage and metrics.</summary>
+    /// <summary>Read keys, workshops, rosters with their addresses, usage and metrics.</summary>
     Read = 1,
 
     /// <summary>Create keys, and nothing else.</summary>
     Mint = 2,
 
-    /// <summary>Both of the others, and change, rotate and revoke keys and pause workshops.</summary>
+    /// <summary>Both of the others, and change keys, rosters, groups and workshops, the cap included.</summary>
     Manage = Read | Mint | 4,
 }
 

@@ -22,13 +22,23 @@ public sealed class GroupRow
     /// <summary>Null follows the workshop file.</summary>
     public long? LimitNanos { get; set; }
 
+    /// <summary>The part of the limit that estimates have added since it was last set.</summary>
+    internal long GivenBackNanos { get; set; }
+
+    /// <summary>Whether the limit is only the file's budget plus <see cref="GivenBackNanos"/>, and so moves with the file.</summary>
+    internal bool RestsOnFile { get; set; }
+
     public DateTimeOffset ChangedAt { get; set; }
 
     public static string Fold(string name) => GroupNames.Fold(name);
 
     internal sealed class Table : IEntityTypeConfiguration<GroupRow>
     {
-        public void Configure(EntityTypeBuilder<GroupRow> builder) =>
+        public void Configure(EntityTypeBuilder<GroupRow> builder)
+        {
             builder.ToTable("key_groups").HasKey(group => new { group.Workshop, group.Folded });
+            builder.Property(group => group.GivenBackNanos);
+            builder.Property(group => group.RestsOnFile);
+        }
     }
 }

@@ -128,14 +128,10 @@ public sealed class KeyTransaction
     public async Task<GroupRow> LimitGroupAsync(string name, long? nanos)
     {
         var group = await GroupAsync(name);
-        group.LimitNanos = nanos;
+        group.GivenBackNanos = 0;
+        group.RestsOnFile = false;
         group.ChangedAt = Now;
-        foreach (var member in await Keys.Where(key => key.GroupName == group.Name).ToListAsync())
-        {
-            member.GroupLimitNanos = nanos;
-            RepeatIfUnpublished(member);
-        }
-
+        await SetLimitAsync(group, nanos);
         return group;
     }
 
@@ -164,6 +160,49 @@ public sealed class KeyTransaction
         foreach (var entry in earlierKeys.Where(entry => entry.Entity.IsLimitJustSet))
         {
             entry.Entity.LimitSetAt = Now;
+        }
+    }
+
+    /// <summary>Raises a group's limit by an estimate, or with a negative amount takes that back. False where it has no limit.</summary>
+    internal async Task<bool> GiveBackToGroupAsync(string name, long nanos)
+    {
+        var group = await GroupAsync(name);
+        if ((group.LimitNanos ?? Workshop.GroupBudgetNanos) is not { } limit)
+        {
+            return false;
+        }
+
+        var change = Math.Clamp(nanos, -group.GivenBackNanos, Nanos.Max - limit);
+        var followsFile = group.RestsOnFile || group.LimitNanos is null;
+        group.GivenBackNanos += change;
+        group.RestsOnFile = followsFile && group.GivenBackNanos > 0;
+        await SetLimitAsync(group, followsFile && !group.RestsOnFile ? null : limit + change);
+        return true;
+    }
+
+    internal async Task FollowGroupBudgetAsync()
+    {
+        var resting = Db.Set<GroupRow>().Where(group => group.Workshop == Workshop.Slug && group.RestsOnFile);
+        foreach (var group in await resting.ToListAsync())
+        {
+            if (Workshop.GroupBudgetNanos is { } budget)
+            {
+                await SetLimitAsync(group, Math.Min(Nanos.Max, budget + group.GivenBackNanos));
+            }
+            else
+            {
+                await LimitGroupAsync(group.Name, null);
+            }
+        }
+    }
+
+    private async Task SetLimitAsync(GroupRow group, long? nanos)
+    {
+        group.LimitNanos = nanos;
+        foreach (var member in await Keys.Where(key => key.GroupName == group.Name).ToListAsync())
+        {
+            member.GroupLimitNanos = nanos;
+            RepeatIfUnpublished(member);
         }
     }
 

@@ -21,15 +21,37 @@ public sealed class TopUpBook(Database database, KeyBook book, WorkshopCatalog c
         }
     }
 
+    /// <summary>Raises the limit of the group whose account is the top-up's key id. Nothing is recorded where it has none.</summary>
+    public static async Task<bool> RaiseGroupAsync(KeyTransaction keys, TopUpRow topUp)
+    {
+        var isRaised = await keys.GiveBackToGroupAsync(topUp.GroupName!, topUp.Nanos);
+        if (isRaised)
+        {
+            keys.Db.Add(topUp);
+        }
+
+        return isRaised;
+    }
+
+    /// <summary>The live keys that a top-up raised, and whose limit nobody has set since.</summary>
+    public static IQueryable<KeyRow> StillRaised(LedgerDb db, TopUpRow topUp)
+    {
+        var ids = topUp.Raised.Keys.ToList();
+        return db.Set<KeyRow>()
+            .Where(key => EF.Parameter(ids).Contains(key.Id) && key.RevokedAt == null && key.LimitNanos != null)
+            .Where(key => key.LimitSetAt == null || key.LimitSetAt < topUp.At);
+    }
+
     /// <summary>Gives how many keys were lowered. One whose limit has been set since is left alone.</summary>
     public static async Task<int> UndoAsync(KeyTransaction keys, TopUpRow topUp)
     {
-        var ids = topUp.Raised.Keys.ToList();
-        var lowered = await keys
-            .Keys.Where(key => EF.Parameter(ids).Contains(key.Id) && key.RevokedAt == null && key.LimitNanos != null)
-            .Where(key => key.LimitSetAt == null || key.LimitSetAt < topUp.At)
-            .ToListAsync();
+        var lowered = await StillRaised(keys.Db, topUp).ToListAsync();
         lowered.ForEach(key => key.LimitNanos = Math.Max(0, key.LimitNanos!.Value - topUp.Raised[key.Id]));
+        if (topUp.GroupName is { } group)
+        {
+            await keys.GiveBackToGroupAsync(group, -topUp.Nanos);
+        }
+
         topUp.UndoneAt = keys.Now;
         return lowered.Count;
     }

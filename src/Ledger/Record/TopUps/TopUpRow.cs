@@ -4,7 +4,7 @@ using Microsoft.EntityFrameworkCore.Metadata.Builders;
 
 namespace Minter.Ledger.TopUps;
 
-/// <summary>A raise of limits that happens once and can be taken back: a top-up of all keys, or an estimate that was given back.</summary>
+/// <summary>A raise of limits that happens once and can be taken back: a top-up, or an estimate that was given back.</summary>
 public sealed class TopUpRow
 {
     /// <summary>For an estimate, the id of its request.</summary>
@@ -17,8 +17,13 @@ public sealed class TopUpRow
     /// <summary>For each key.</summary>
     public required long Nanos { get; init; }
 
-    /// <summary>Set for an estimate.</summary>
+    /// <summary>Null for all keys. For a group's part of an estimate, the group's account.</summary>
     public string? KeyId { get; init; }
+
+    public string? GroupName =>
+        KeyId?.StartsWith(GroupRow.AccountPrefix, StringComparison.Ordinal) == true
+            ? KeyId[GroupRow.AccountPrefix.Length..]
+            : null;
 
     /// <summary>How far each key's limit rose, by its id.</summary>
     public Dictionary<string, long> Raised { get; set; } = [];

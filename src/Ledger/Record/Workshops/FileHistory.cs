@@ -37,11 +37,11 @@ public sealed class FileHistory(Database database, KeyBook book, LedgerOptions o
 
         // Without EF Core, which a restart with the same files then does not load.
         var stored = await database.QueryAsync(
-            "SELECT fields FROM workshop_files WHERE slug = @slug",
-            row => row.GetString(0),
+            "SELECT fields, (SELECT adjustments FROM workshop_states WHERE slug = @slug) FROM workshop_files WHERE slug = @slug",
+            row => (Fields: row.GetString(0), Adjustments: WorkshopState.ReadAdjustments(row[1] as string)),
             ("slug", file.Slug)
         );
-        if (stored.Contains(json))
+        if (stored is [var (known, adjustments)] && known == json && adjustments?.Within(file) == adjustments)
         {
             return;
         }
@@ -65,6 +65,7 @@ public sealed class FileHistory(Database database, KeyBook book, LedgerOptions o
             recorded.SavedAt = file.SavedAt;
             var state = await keys.Db.Set<WorkshopState>().FindAsync(file.Slug);
             state?.Adjustments = state.Adjustments?.Within(file);
+            await keys.FollowGroupBudgetAsync();
             return true;
         });
     }

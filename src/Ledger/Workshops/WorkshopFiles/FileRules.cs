@@ -140,6 +140,7 @@ internal static class FileRules
             : workshop with
             {
                 CapNanos = ImpliedCap(block, guardrail, (Int128?)workshop.BudgetNanos * workshop.MaxKeys),
+                HasImpliedCap = true,
                 CapReset = guardrail?.Read("reset_interval", Kinds.Period) ?? workshop.BudgetReset,
             };
     }

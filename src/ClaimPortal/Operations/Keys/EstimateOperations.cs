@@ -1,0 +1,93 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger;
+using Minter.Ledger.Sql;
+using Minter.Ledger.TopUps;
+using Minter.Ledger.Usage;
+
+namespace Minter.ClaimPortal.Operations.Keys;
+
+/// <param name="Group">Set where the key's group has it back too.</param>
+internal sealed record GivenBack(KeyRow Key, long Nanos, string? Group);
+
+/// <summary>
+/// Gives an estimated charge back to a key and to its group, by raising their limits until they next refill. The workshop's cap goes
+/// on counting the charge, since the provider may have billed it.
+/// </summary>
+internal sealed class EstimateOperations(KeyBook book, Database database, ILedger ledger)
+{
+    /// <summary>A group may refill at another time than the key, so its part is a row of its own, whose id ends in this.</summary>
+    private const string OfGroup = "/group";
+
+    /// <summary>The latest ones of the key's present period that can be given back.</summary>
+    public async Task<List<UsageRow>> ListAsync(KeyStatus status) =>
+        status.Key.RevokedAt is not null || (status.LimitNanos ?? status.Group?.LimitNanos) is null
+            ? []
+            : await database.ReadAsync(db => Estimates(db, status).OrderByDescending(row => row.Id).Take(10).ToListAsync());
+
+    /// <summary>Null where there is no such estimate, or no limit to raise.</summary>
+    public async Task<GivenBack?> GiveBackAsync(Workshop workshop, string keyId, string requestId, string actor)
+    {
+        var status = await ledger.ReadKeyAsync(workshop, keyId) ?? throw Refused.NoSuchKey(keyId);
+        return await book.ChangeAsync<GivenBack?>(workshop, async keys =>
+        {
+            if (
+                await Estimates(keys.Db, status).FirstOrDefaultAsync(row => row.Id == requestId) is not { } estimate
+                || await keys.FindAsync(keyId) is not { RevokedAt: null } key
+            )
+            {
+                return null;
+            }
+
+            TopUpRow RowFor(string id, string account, DateTimeOffset? lapsesAt) =>
+                new() { Id = id, Workshop = workshop.Slug, At = keys.Now, Nanos = estimate.CostNanos, KeyId = account, LapsesAt = lapsesAt };
+
+            var ofKey = RowFor(requestId, keyId, status.ResetsAt);
+            TopUpBook.Raise(keys, ofKey, [key]);
+
+            // The charge is with the group that the key was in at the time, until that group refills.
+            var refills = keys.Workshop.BudgetReset;
+            var isGroupRaised =
+                estimate.GroupName is { } name
+                && estimate.HeldAt >= refills.Start(keys.Now)
+                && await TopUpBook.RaiseGroupAsync(keys, RowFor(requestId + OfGroup, GroupRow.AccountPrefix + name, refills.Next(keys.Now)));
+            if (ofKey.Raised.Count == 0 && !isGroupRaised)
+            {
+                return null;
+            }
+
+            keys.Audit(actor, "give back estimate", keyId, $"{Nanos.Format(estimate.CostNanos)} for {requestId}");
+            return new(key, estimate.CostNanos, isGroupRaised ? estimate.GroupName : null);
+        });
+    }
+
+    /// <summary>Charges it again, after which it can be given back anew. Null where it is not given back now.</summary>
+    public Task<GivenBack?> UndoAsync(Workshop workshop, string keyId, string requestId, string actor) =>
+        book.ChangeAsync<GivenBack?>(workshop, async keys =>
+        {
+            var isOwn = await keys.Db.Set<UsageRow>().AnyAsync(call => call.Id == requestId && call.KeyId == keyId);
+            var rows = await keys.Db.Set<TopUpRow>()
+                .Where(row => (row.Id == requestId || row.Id == requestId + OfGroup) && row.UndoneAt == null)
+                .ToListAsync();
+            if (!isOwn || rows.Count == 0 || await keys.FindAsync(keyId) is not { } key)
+            {
+                return null;
+            }
+
+            foreach (var row in rows)
+            {
+                await TopUpBook.UndoAsync(keys, row);
+            }
+
+            keys.Db.RemoveRange(rows);
+            keys.Audit(actor, "undo giving back", keyId, $"{Nanos.Format(rows[0].Nanos)} for {requestId}");
+            return new(key, rows[0].Nanos, rows.Max(row => row.GroupName));
+        });
+
+    // The test against Outcome.Exact looks redundant, but lets the database use the partial index.
+    private static IQueryable<UsageRow> Estimates(LedgerDb db, KeyStatus status) =>
+        db.Set<UsageRow>()
+            .Where(row => row.Workshop == status.Key.Workshop && row.Outcome > Outcome.Exact)
+            .Where(row => row.Outcome == Outcome.Estimated || row.Outcome == Outcome.Unanswered)
+            .Where(row => row.KeyId == status.Key.Id && row.KeyWindow == status.Window && row.CostNanos > 0)
+            .Where(row => !db.Set<TopUpRow>().Any(given => given.Id == row.Id || given.Id == row.Id + OfGroup));
+}

@@ -1,0 +1,53 @@
+using Microsoft.EntityFrameworkCore;
+using Minter.ClaimPortal.Operations.Keys;
+using Minter.Ledger.Minting;
+using Minter.Ledger.Sql;
+
+namespace Minter.ClaimPortal.Organizers;
+
+/// <summary>What an organizer is asked about before a change is made: whom it would stop, and an amount that looks like a slip.</summary>
+internal sealed class Effects(Database database, Standings standings, TimeProvider time)
+{
+    private const int Fold = 10;
+    private const int MostNamed = 5;
+
+    /// <param name="usual">Names <paramref name="usualNanos"/>, as in "the present cap".</param>
+    public static string? Tenfold(long? nanos, long? usualNanos, string usual) =>
+        usualNanos > 0 && nanos / usualNanos is >= Fold and var times
+            ? $"{Nanos.FormatExact(nanos!.Value)} is {Wording.Number(times)} times {usual} of {Nanos.FormatExact(usualNanos.Value)}."
+            : null;
+
+    /// <summary>The usual top-up is half a budget, as on the dashboard.</summary>
+    public static string? OfTopUp(long nanos, long? budgetNanos) => Tenfold(nanos, budgetNanos / 2, "the usual top-up");
+
+    /// <summary>As in "Ann, Ben and 3 more".</summary>
+    public static string Names(IReadOnlyList<KeyRow> keys)
+    {
+        var named = string.Join(", ", keys.Take(MostNamed).Select(key => Wording.Line(key.Name, 40)));
+        return keys.Count > MostNamed ? $"{named} and {Wording.Number(keys.Count - MostNamed)} more" : named;
+    }
+
+    /// <summary>Names the keys that can call now and could not after a change. Null where there are none.</summary>
+    /// <param name="why">Follows "would stop at once", as in "for lack of money".</param>
+    public async Task<string?> StopsAsync(Workshop workshop, string why, Func<KeyStatus, KeyStatus> change, string? keyId = null)
+    {
+        var now = time.GetUtcNow();
+        var keys = await database.ReadAsync(db =>
+            db.Set<KeyRow>()
+                .Where(key => key.Workshop == workshop.Slug && key.RevokedAt == null && (keyId == null || key.Id == keyId))
+                .OrderBy(key => key.Id)
+                .ToListAsync()
+        );
+        List<KeyRow> stopped =
+        [
+            .. from status in await standings.OfKeysAsync(workshop, keys)
+            where CanCall(status) && !CanCall(change(status))
+            select status.Key,
+        ];
+        return stopped.Count == 0 ? null : $"{Wording.Count(stopped.Count, "key")} would stop at once, {why}: {Names(stopped)}.";
+
+        bool CanCall(KeyStatus status) =>
+            status.Condition(workshop, now) == KeyCondition.Active
+            && !(status.Group is { LimitNanos: { } limit } group && Operations.Workshops.ClaimStandings.IsSpent(workshop, limit - group.SpentNanos));
+    }
+}

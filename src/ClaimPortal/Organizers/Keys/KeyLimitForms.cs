@@ -1,0 +1,102 @@
+using Microsoft.AspNetCore.Http;
+using Minter.ClaimPortal.Operations.Keys;
+using Minter.ClaimPortal.Operations.People;
+using Minter.ClaimPortal.Operations.Workshops;
+using Minter.ClaimPortal.Web;
+
+namespace Minter.ClaimPortal.Organizers.Keys;
+
+/// <summary>The forms that change what one key may spend. Each names the person and the amount, and offers an undo.</summary>
+internal sealed class KeyLimitForms(
+    KeyPages pages,
+    KeyOperations operations,
+    EstimateOperations estimates,
+    AskOperations asks,
+    GroupOperations groups,
+    Effects effects
+)
+{
+    public Task<IResult> SaveAsync(AdminVisit visit) =>
+        pages.ActAsync(visit, async report =>
+        {
+            var workshop = visit.Workshop;
+            var fields = KeyForm.Of(visit.Form).ForChange();
+            if (fields.Describe() is not { Length: > 0 } changes)
+            {
+                return Feedback.Unchanged("The form is as it was.");
+            }
+
+            if (visit.Question("Yes, save", await EffectsAsync(report, fields)) is { } question)
+            {
+                return question;
+            }
+
+            var key = await operations.ChangeAsync(workshop, visit.Id, fields, visit.Admin.Actor);
+            var saved = Feedback.Done($"Saved for {key.Name}: {changes}.");
+            return key.LimitUnder(workshop.BudgetNanos) == report.Status.LimitNanos
+                ? saved
+                : saved with { Button = new("Undo the limit", workshop.AdminKeyUrl(key.Id), KeyForm.Reverse(report.Key, key, workshop.BudgetNanos)) };
+        });
+
+    public Task<IResult> TopUpAsync(AdminVisit visit) =>
+        pages.ActAsync(visit, async report =>
+        {
+            var workshop = visit.Workshop;
+            var name = report.Key.Name;
+            var nanos = FormValues.Amount(visit.Form);
+            var slip = Effects.OfTopUp(nanos, workshop.BudgetNanos ?? report.Status.LimitNanos);
+            if (visit.Question($"Yes, add {Nanos.FormatExact(nanos)}", slip) is { } question)
+            {
+                return question with { Lines = [$"{name} would get {Nanos.FormatExact(nanos)}.", .. question.Lines] };
+            }
+
+            var shown = FormValues.Dollars("amount", visit.Form[$"{FormValues.Was}limit_usd"]);
+            return await operations.TopUpAsync(workshop, visit.Id, nanos, shown, visit.Admin.Actor) is { } topUp
+                ? Feedback.Done($"Added {Nanos.FormatExact(nanos)} for {name}.").WithUndo(workshop.UndoUrl(topUp.Id), ("key", visit.Id))
+                : Feedback.Unchanged($"The limit of {name} has changed since your page showed it, perhaps by the same top-up.");
+        });
+
+    public Task<IResult> DeclineAsync(AdminVisit visit) =>
+        pages.ActAsync(visit, async report =>
+            await asks.DeclineAsync(visit.Workshop, visit.Id, visit.Admin.Actor)
+                ? Feedback.Done($"The key page of {report.Key.Name} now says that you cannot add more.")
+                : Feedback.Unchanged($"{report.Key.Name} is not asking for more.")
+        );
+
+    public Task<IResult> GiveBackAsync(AdminVisit visit) =>
+        pages.ActAsync(visit, async _ =>
+        {
+            var request = Wording.Line(visit.Form["request"], 100);
+            return await estimates.GiveBackAsync(visit.Workshop, visit.Id, request, visit.Admin.Actor) is { } given
+                ? Feedback
+                    .Done($"Gave {Nanos.Format(given.Nanos)} back to {Whom(given)}.")
+                    .WithUndo($"{visit.Workshop.AdminKeyUrl(visit.Id)}/give-back/undo", ("request", request))
+                : Feedback.Unchanged("That charge has been given back already, or the key has refilled since.");
+        });
+
+    public Task<IResult> UndoGiveBackAsync(AdminVisit visit) =>
+        pages.ActAsync(visit, async _ =>
+            await estimates.UndoAsync(visit.Workshop, visit.Id, Wording.Line(visit.Form["request"], 100), visit.Admin.Actor) is { } taken
+                ? Feedback.Done($"Charged {Nanos.Format(taken.Nanos)} again to {Whom(taken)}.")
+                : Feedback.Unchanged("That has been undone already, or the key has refilled since.")
+        );
+
+    private static string Whom(GivenBack given) =>
+        given.Group is null ? given.Key.Name : $"{given.Key.Name} and the group {given.Group}";
+
+    private async Task<string?[]> EffectsAsync(KeyReport report, KeyFields fields)
+    {
+        var workshop = report.Workshop;
+        var status = report.Status;
+        var limit = fields.Limit is not { Value: var typed } ? status.LimitNanos : typed.FollowsBudget ? workshop.BudgetNanos : typed.Nanos;
+        var group = fields.Group is not { Value: var name } ? status.Group
+            : name is null ? null
+            : (await groups.ListAsync(workshop, [name])).SingleOrDefault()?.Status;
+        return
+        [
+            Effects.Tenfold(limit, new[] { status.LimitNanos, workshop.BudgetNanos }.Max(), status.LimitNanos is null ? "the budget" : "its limit"),
+            fields.Disabled == true && !status.Key.Disabled ? $"The key of {status.Key.Name} would stop until you enable it." : null,
+            await effects.StopsAsync(workshop, "for lack of money", key => key with { LimitNanos = limit, Group = group }, report.Key.Id),
+        ];
+    }
+}
