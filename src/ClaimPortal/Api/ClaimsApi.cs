@@ -26,7 +26,8 @@ internal sealed class ClaimsApi(
     KeyVault vault,
     MintWaits waits,
     MintVault minted,
-    AddressOperations addresses
+    AddressOperations addresses,
+    PortalOptions options
 )
 {
     private const int MaxFieldLength = 1000;
@@ -49,13 +50,26 @@ internal sealed class ClaimsApi(
             json.ReadOrNull(field, JsonFields.Text)?.Value is { } text ? Wording.Line(text, MaxFieldLength) : null;
         var person = RoomCodeClaims.PersonOf(Text("email") ?? "", Text("name") ?? "");
         var code = Text("code") ?? throw Refused.Invalid("code", "is missing. Send the room code.");
+        var repeatable = RepeatableCreation.Of(
+            http.Request.Headers[RepeatableCreation.Header],
+            callerId: vault.Tombstone(workshop.Slug, person.Email.Normalized),
+            callerSecret: "",
+            options.Secret
+        );
 
-        // A script keeps no cookie, so its wrong tries are counted by its email.
-        await roomCodes.AdmitAsync(workshop, code, pass: "", guesser: person.Email.Normalized);
+        // A script keeps no cookie, and anyone can send its email, so its wrong tries are counted by all that tells it from others.
+        var guesser = repeatable?.CallerHash ?? $"{http.Connection.RemoteIpAddress} {person.Email.Normalized}";
+        await roomCodes.AdmitAsync(workshop, code, pass: "", guesser);
         await ring.LoadAsync();
-        var nobody = new Browser(RandomNumberGenerator.GetHexString(64));
-        var holder = await claims.ClaimAsync(workshop, person, optsIn: false, nobody);
-        var link = await links.CreateAsync(workshop, nobody);
+        var caller = new Browser(repeatable?.CallerHash ?? RandomNumberGenerator.GetHexString(64));
+        var (holder, isRepeat) = repeatable is null
+            ? (await claims.ClaimAsync(workshop, person, optsIn: false, caller), false)
+            : await claims.ClaimRepeatablyAsync(workshop, person, caller, repeatable);
+        var link = await links.CreateAsync(workshop, caller);
+        if (isRepeat)
+        {
+            http.Response.Headers["Idempotent-Replayed"] = "true";
+        }
 
         await waits.WaitForKeyAsync(workshop, holder.KeyId);
         var report = (await reports.ReadAsync(workshop, holder.KeyId))!;

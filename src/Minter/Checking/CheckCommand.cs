@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Minter.Checking.Live;
 using Minter.Checking.Outside;
+using Minter.ClaimPortal.Operations.Mail;
 using Minter.Commands;
 using Minter.Files;
 using Minter.Ledger.WorkshopFiles;
@@ -95,6 +96,11 @@ internal static class CheckCommand
                         .For(workshop, terminal.Time.GetUtcNow())
                         .Select(caution => reading.At(caution.Field, caution.Message, isWarning: true))
                 );
+                if (MailCapacity.Warning(workshop, terminal.Variable) is { } tooFewMails)
+                {
+                    found.Add(reading.At("max_keys", tooFewMails, isWarning: true));
+                }
+
                 Summary.Write(asJson ? TextWriter.Null : prose, reading.FileName, workshop, terminal);
                 found.AddRange(
                     live

@@ -1,4 +1,5 @@
 using System.Net;
+using Minter.ClaimPortal.Operations.Mail;
 using Minter.ClaimPortal.Operations.People;
 using Minter.Ledger.SignIn;
 using Minter.Tests.Portal.Harness;
@@ -23,7 +24,7 @@ public sealed class EmailTests : IDisposable
         using Visitor laptop = minter.Visit(),
             phone = minter.Visit(),
             scanner = minter.Visit();
-        var asked = await AskAsync(laptop, Address);
+        var asked = await laptop.AskForCodeAsync(Address);
         var (to, code, link) = await _smtp.MailAsync();
 
         var scanned = await scanner.OpenAsync(link);
@@ -41,7 +42,7 @@ public sealed class EmailTests : IDisposable
     {
         await using var minter = await TestMinter.StartAsync(await _smtp.SetupAsync());
         using var visitor = minter.Visit();
-        var asked = await AskAsync(visitor, Address);
+        var asked = await visitor.MailedAsync(Address);
         var (_, code, link) = await _smtp.MailAsync();
         for (var tries = 0; tries < EmailSignIn.MostWrongTries; tries++)
         {
@@ -49,7 +50,7 @@ public sealed class EmailTests : IDisposable
         }
 
         Assert.Null((await visitor.PressAsync(asked, Show, ("code", code))).Key);
-        minter.Clock.Advance(EmailSignIn.Life);
+        minter.Clock.Advance(CodeMails.Life);
         Assert.Null((await visitor.PressAsync(link, Show)).Key);
         await Eventually.TrueAsync(async () =>
         {
@@ -65,14 +66,14 @@ public sealed class EmailTests : IDisposable
         await minter.PutRosterAsync($"email\n{Address}");
         using var visitor = minter.Visit();
 
-        for (var count = 1; count <= EmailSignIn.PerAddress + 1; count++)
+        for (var count = 1; count <= CodeRequests.PerAddress + 1; count++)
         {
             var (stranger, listed) = (
-                await AskAsync(visitor, "attendee2@example.org"),
-                await AskAsync(visitor, "attendee1+x@example.org")
+                await visitor.MailedAsync("attendee2@example.org"),
+                await visitor.MailedAsync("attendee1+x@example.org")
             );
             Assert.Equal(
-                count > EmailSignIn.PerAddress ? HttpStatusCode.TooManyRequests : HttpStatusCode.OK,
+                count > CodeRequests.PerAddress ? HttpStatusCode.TooManyRequests : HttpStatusCode.OK,
                 listed.Status
             );
             Assert.Equal(
@@ -81,28 +82,8 @@ public sealed class EmailTests : IDisposable
             );
         }
 
-        await _smtp.MailAsync(EmailSignIn.PerAddress - 1);
+        await _smtp.MailAsync(CodeRequests.PerAddress - 1);
         Assert.Equal([Address, Address, Address], _smtp.Mails.Select(mail => mail.To));
-    }
-
-    [Fact]
-    public async Task A_workshop_sends_only_so_many()
-    {
-        await using var minter = await TestMinter.StartAsync(await _smtp.SetupAsync());
-        var sent = Enumerable
-            .Range(0, EmailSignIn.PerWorkshop)
-            .Select(number => new MailedCode
-            {
-                Id = $"{number}",
-                Workshop = "lab",
-                Mailbox = $"{number}",
-                Email = Address,
-                ExpiresAt = TestClock.DefaultStart + EmailSignIn.Life,
-            });
-        await minter.Get<Minter.Ledger.Sql.Database>().WriteAsync("mail", db => db.AddRangeAsync(sent));
-        using var visitor = minter.Visit();
-
-        Assert.Contains("as many mails as it may", (await AskAsync(visitor, Address)).Text, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -134,7 +115,7 @@ public sealed class EmailTests : IDisposable
         using Visitor visitor = minter.Visit(),
             organizer = await minter.OrganizerAsync();
 
-        await AskAsync(visitor, Address);
+        await visitor.AskForCodeAsync(Address);
 
         await Eventually.TrueAsync(async () =>
             (await organizer.OpenAsync(Room.Dashboard)).Text.Contains(
@@ -143,9 +124,6 @@ public sealed class EmailTests : IDisposable
             )
         );
         Assert.Contains(cause, (await organizer.OpenAsync(Room.Dashboard)).Text, StringComparison.Ordinal);
-        Assert.Contains("could not be sent", (await AskAsync(visitor, Address)).Text, StringComparison.Ordinal);
+        Assert.Contains("could not be sent", (await visitor.AskForCodeAsync(Address)).Text, StringComparison.Ordinal);
     }
-
-    private static Task<Seen> AskAsync(Visitor visitor, string email) =>
-        visitor.PressAsync(Room.ClaimPage, "Email me a code", ("email", email));
 }

@@ -19,8 +19,8 @@ internal static class ClaimEndpoints
         );
         pages.MapGet(
             "/w/{slug}",
-            (RoutedWorkshop at, BrowserCookie browser, string? code, string? pass, ClaimPages claims) =>
-                claims.ArriveAsync(at.Workshop, browser, new(Code: Field(code), Pass: Field(pass)))
+            (RoutedWorkshop at, BrowserCookie browser, string? code, string? pass, string? form, ClaimPages claims) =>
+                claims.ArriveAsync(at.Workshop, browser, new(Code: Field(code), Pass: Field(pass)), keepsForm: form == "kept")
         );
         pages.MapPost(
             "/w/{slug}",
@@ -34,10 +34,8 @@ internal static class ClaimEndpoints
         );
 
         // Opening the link uses nothing up, since mail scanners open links.
-        pages.MapGet("/w/{slug}/email", (RoutedWorkshop at, BrowserCookie _, string? token) =>
-            Field(token) is ""
-                ? Results.Redirect(at.Workshop.ClaimUrl())
-                : Page.Show<MailPage, MailView>(new(at.Workshop, new(), Field(token)))
+        pages.MapGet("/w/{slug}/email", (RoutedWorkshop at, BrowserCookie browser, string? token, EmailFlow emails) =>
+            Field(token) is "" ? emails.CodePageAsync(at.Workshop, browser) : emails.LinkPageAsync(at.Workshop, browser, Field(token))
         );
         pages.MapPost(
             "/w/{slug}/email",

@@ -36,7 +36,7 @@ internal sealed class ClaimFlow(
                 form.OptsIn ? OptsIn : ""
             )
         : scheme == Attendee.ByMail && signIn.OffersEmail
-            ? TryAsync(http, workshop, form, () => emails.SendAsync(http, workshop, form))
+            ? TryAsync(http, workshop, form, () => emails.AskAsync(http, workshop, browser, form))
         : TryAsync(http, workshop, form, async () =>
         {
             var person = signIn.OffersRoomCode
@@ -53,21 +53,9 @@ internal sealed class ClaimFlow(
         ClaimForm form,
         string token
     ) =>
-        TryAsync(http, workshop, form with { Code = "" }, async () =>
-            signIn.OffersEmail && await emails.VerifyAsync(workshop, form, token) is { } person
-                ? await ClaimAsync(workshop, person, form.OptsIn, browser)
-                : Page.Show<MailPage, MailView>(
-                    new(
-                        workshop,
-                        form,
-                        token,
-                        token is ""
-                            ? $"That code is mistyped, used or expired. After {EmailSignIn.MostWrongTries} wrong tries you need a new one."
-                            : "That link is used or expired. Ask for a new code."
-                    ),
-                    StatusCodes.Status403Forbidden
-                )
-        );
+        signIn.OffersEmail
+            ? TryAsync(http, workshop, form with { Code = "" }, () => emails.FinishAsync(workshop, browser, form, token))
+            : pages.WorkshopAsync(workshop, form with { Code = "" }, ClaimRefusals.DeadMailedLink().Refusal);
 
     public Task<IResult> FinishSignInAsync(HttpContext http, Workshop workshop, Browser browser) =>
         providers.FinishAsync(http, workshop.ClaimUrl(), workshop.AllowedEmailDomains, trip =>

@@ -4,6 +4,7 @@ using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
+using Minter.Ledger.SignIn;
 using Minter.Ledger.Sql;
 
 namespace Minter.ClaimPortal.Attendees.Claims;
@@ -25,7 +26,10 @@ public sealed record ClaimForm(
     string Code = "",
     string Pass = "",
     bool OptsIn = false
-);
+)
+{
+    internal static ClaimForm Of(MailedCode request) => new(request.TypedEmail ?? "", request.Name ?? "", OptsIn: request.OptsIn);
+}
 
 public sealed record WorkshopView(
     ClaimStanding Standing,
@@ -34,7 +38,19 @@ public sealed record WorkshopView(
     bool OffersEmail,
     ClaimForm Form,
     Refusal? Problem
-);
+)
+{
+    /// <summary>Whether the reader already has the form, and may have typed in it.</summary>
+    public bool KeepsForm { get; init; }
+
+    /// <summary>Whether this browser has asked for a mailed code, and not used it yet.</summary>
+    public bool AwaitsCode { get; init; }
+
+    /// <summary>A form stays through a state that the organizer can end at any moment.</summary>
+    public bool ShowsForm =>
+        Standing.State == ClaimState.Open
+        || (KeepsForm && Standing.State is ClaimState.Full or ClaimState.Paused or ClaimState.BudgetSpent);
+}
 
 /// <summary>Reads what the home page and a workshop's page show.</summary>
 internal sealed class ClaimPages(
@@ -42,6 +58,7 @@ internal sealed class ClaimPages(
     ClaimStandings claimStandings,
     RoomCodeOperations codes,
     SignInSettings signIn,
+    CodeRequests requests,
     Database database,
     TimeProvider time
 )
@@ -68,19 +85,31 @@ internal sealed class ClaimPages(
         return Page.Show<HomePage, HomeView>(new(listed, signIn.OffersRoomCode, code, problem), problem?.Status);
     }
 
-    /// <summary>A browser that holds a key goes straight to it.</summary>
-    public async Task<IResult> ArriveAsync(Workshop workshop, Browser browser, ClaimForm form) =>
-        await database.ReadAsync(db => browser.FindAttendeeAsync(db, workshop.Slug)) is null
-            ? await WorkshopAsync(workshop, form)
-            : Results.Redirect(workshop.KeyUrl());
+    /// <summary>A browser that holds a key goes straight to it. One that awaits a code finds what it had typed.</summary>
+    public async Task<IResult> ArriveAsync(Workshop workshop, Browser browser, ClaimForm form, bool keepsForm)
+    {
+        if (await database.ReadAsync(db => browser.FindAttendeeAsync(db, workshop.Slug)) is not null)
+        {
+            return Results.Redirect(workshop.KeyUrl());
+        }
 
-    public async Task<IResult> WorkshopAsync(Workshop workshop, ClaimForm form, Refusal? problem = null)
+        var asked = signIn.OffersEmail ? await requests.FindOpenAsync(workshop, browser) : null;
+        var filled = asked is null ? form : ClaimForm.Of(asked) with { Code = form.Code, Pass = form.Pass };
+        var view = await ReadAsync(workshop, filled, problem: null);
+        return Page.Show<WorkshopPage, WorkshopView>(view with { KeepsForm = keepsForm, AwaitsCode = asked is not null });
+    }
+
+    /// <summary>The answer to a form that was refused.</summary>
+    public async Task<IResult> WorkshopAsync(Workshop workshop, ClaimForm form, Refusal problem) =>
+        Page.Show<WorkshopPage, WorkshopView>(await ReadAsync(workshop, form, problem) with { KeepsForm = true }, problem.Status);
+
+    private async Task<WorkshopView> ReadAsync(Workshop workshop, ClaimForm form, Refusal? problem)
     {
         var pass =
             form.Pass.Length > 0 && TypedCode.Matches(form.Pass, (await codes.ReadAsync(workshop)).Pass)
                 ? form.Pass
                 : "";
-        var view = new WorkshopView(
+        return new(
             await claimStandings.ReadAsync(workshop),
             signIn.AttendeeProviders,
             signIn.OffersRoomCode,
@@ -91,6 +120,5 @@ internal sealed class ClaimPages(
             },
             problem
         );
-        return Page.Show<WorkshopPage, WorkshopView>(view, problem?.Status);
     }
 }

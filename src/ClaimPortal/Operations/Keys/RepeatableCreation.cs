@@ -18,6 +18,24 @@ internal sealed class RepeatableCreation(string callerId, string callerSecret, s
     /// <summary>How long a repeat still gets the secret.</summary>
     public static TimeSpan Window { get; } = TimeSpan.FromHours(24);
 
+    /// <summary>Stands for the caller and its header where a browser's hash would, and matches no cookie.</summary>
+    public string CallerHash => Sign("caller", callerId, token);
+
+    /// <param name="header">The request's values of <see cref="Header"/>.</param>
+    /// <returns>Null for a request without the header.</returns>
+    public static RepeatableCreation? Of(
+        IReadOnlyList<string?> header,
+        string callerId,
+        string callerSecret,
+        string serverSecret
+    ) =>
+        header switch
+        {
+            [] => null,
+            [{ Length: > 0 and <= MaxTokenLength } token] => new(callerId, callerSecret, token, serverSecret),
+            _ => throw Refused.Invalid(Header, $"must be sent once, with 1 to {MaxTokenLength} characters. A UUID will do."),
+        };
+
     public static RefusedException Conflict(string reason) =>
         Refused.Conflict(RefusalCodes.IdempotencyConflict, $"This {Header} {reason}", Header);
 

@@ -1,133 +1,153 @@
-using System.Threading.Channels;
-using MailKit.Net.Smtp;
 using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
-using MimeKit;
-using Minter.Ledger;
-using Minter.Ledger.Networking;
 using Minter.Ledger.SignIn;
 using Minter.Ledger.Sql;
-using Minter.Ledger.Upkeep;
 
 namespace Minter.ClaimPortal.Operations.Mail;
 
-internal sealed record Letter(string To, string Subject, string Text);
+/// <summary>The requests that leave the line together.</summary>
+/// <param name="Mail">The one whose mail is sent, if any.</param>
+/// <param name="Unmailed">Those in front of it whose addresses may not claim. They fare as it does, and cost the line no time.</param>
+internal sealed record MailBatch(MailedCode? Mail, List<MailedCode> Unmailed);
 
-/// <summary>Sends in the background, so that how long a page takes does not tell whether a mail was sent.</summary>
-internal sealed partial class MailQueue(
-    Outbound outbound,
-    Database database,
-    TimeProvider time,
-    ILogger<MailQueue> logger,
-    MailServer? server = null
-) : BackgroundService
+/// <summary>The line of mails that wait, in the database. An address that gets no mail stands in it like any other.</summary>
+internal sealed class MailQueue(Database database, TimeProvider time)
 {
-    /// <summary>Microsoft 365 allows one sender three connections at once.</summary>
-    private const int Connections = 3;
+    public const string Scope = "mail";
 
-    private readonly Channel<Letter> _letters = Channel.CreateBounded<Letter>(10_000);
+    /// <summary>With this many mails waiting or in force, a workshop is taken to be flooded.</summary>
+    public const int Flood = 1000;
 
-    public void Add(Letter letter) => _letters.Writer.TryWrite(letter);
+    /// <summary>Until it has failed this often, a mail is held up only by the server's pace, and stays first in line.</summary>
+    private const int TriesInPlace = 3;
+
+    private const int MostUnmailedAtOnce = 500;
+    private const string RefusedAddress = "mail_refused_address";
+
+    private static readonly RetryPlan Plan = new(TimeSpan.FromMinutes(1), GivenUpAfter: TimeSpan.FromMinutes(50));
+
+    /// <summary>How long a request whose mail is not sent is kept.</summary>
+    public static TimeSpan LongestStay => Plan.GivenUpAfter + CodeMails.Life;
 
     /// <summary>Why the last mail of any node was not sent, if it was not.</summary>
-    public Task<string?> FailureAsync() => ServerSetting.ReadAsync(database, ServerSetting.MailFailure);
+    public async Task<string?> FailureAsync() => await ServerFailureAsync() ?? await ServerSetting.ReadAsync(database, RefusedAddress);
 
-    protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
-        server is null
-            ? Task.CompletedTask
-            : Task.WhenAll([
-                new Chore("forget mailed codes", TimeSpan.FromMinutes(1), ForgetAsync).RepeatAsync(
-                    time,
-                    logger,
-                    stoppingToken
-                ),
-                .. Enumerable.Range(0, Connections).Select(_ => SendAllAsync(stoppingToken)),
-            ]);
+    /// <summary>Without the refusal of an address, which holds up nobody else.</summary>
+    public Task<string?> ServerFailureAsync() => ServerSetting.ReadAsync(database, ServerSetting.MailFailure);
 
-    private async Task ForgetAsync()
+    /// <param name="failure">Null for a mail that was sent.</param>
+    /// <returns>Whether that is news.</returns>
+    public async Task<bool> NoteFailureAsync(MailFailure? failure)
+    {
+        var cause = failure?.Delivery.Cause;
+        if (cause == await FailureAsync())
+        {
+            return false;
+        }
+
+        var isAboutAddress = failure is { Fault: MailFault.Address };
+        await database.WriteAsync("settings", async db =>
+        {
+            await ServerSetting.WriteAsync(db, ServerSetting.MailFailure, isAboutAddress ? null : cause);
+            await ServerSetting.WriteAsync(db, RefusedAddress, isAboutAddress ? cause : null);
+        });
+        return true;
+    }
+
+    /// <summary>Counts from 1.</summary>
+    public Task<int> PlaceOfAsync(MailedCode request) =>
+        database.ReadAsync(db =>
+            db.Set<MailedCode>().CountAsync(row => row.NextTryAt != null && row.IsWaiting && row.Id.CompareTo(request.Id) <= 0)
+        );
+
+    public Task<bool> IsFloodedAsync() =>
+        database.ReadAsync(db =>
+            db.Set<MailedCode>().Where(row => row.Email != null).GroupBy(row => row.Workshop).AnyAsync(rows => rows.Count() >= Flood)
+        );
+
+    public Task<bool> HasDueAsync() => database.ReadAsync(db => Due(db).AnyAsync());
+
+    /// <summary>Null where nothing is due.</summary>
+    public Task<MailBatch?> NextAsync(bool fromTheBack) => database.ReadAsync(async db =>
+        {
+            var line = fromTheBack ? Due(db).OrderByDescending(row => row.Id) : Due(db).OrderBy(row => row.Id);
+            var mail = await line.FirstOrDefaultAsync(row => row.Email != null);
+            var inFront =
+                mail is null ? line
+                : fromTheBack ? line.Where(row => row.Id.CompareTo(mail.Id) > 0)
+                : line.Where(row => row.Id.CompareTo(mail.Id) < 0);
+            var unmailed = await inFront.Where(row => row.Email == null).Take(MostUnmailedAtOnce).ToListAsync();
+            return mail is null && unmailed is [] ? null : new MailBatch(mail, unmailed);
+        });
+
+    /// <param name="failure">Null where the server took the mail.</param>
+    public Task SettleAsync(MailBatch batch, MailFailure? failure) => database.WriteAsync(Scope, async db =>
+        {
+            if (batch.Mail is not null)
+            {
+                await SettleAsync(db, [batch.Mail], failure);
+            }
+
+            if (batch.Unmailed is not [])
+            {
+                await SettleAsync(db, batch.Unmailed, failure is { Fault: MailFault.Address } ? null : failure);
+            }
+        });
+
+    /// <summary>Deletes what has expired, and shortens the lives that a clock which ran ahead has given.</summary>
+    public Task TidyAsync() => database.WriteAsync(Scope, async db =>
+        {
+            var now = time.GetUtcNow();
+            var codesEnd = now + CodeMails.Life;
+            var staysEnd = now + LongestStay;
+            var all = db.Set<MailedCode>();
+            await all.Where(row => row.ExpiresAt <= now).ExecuteDeleteAsync();
+            await all.Where(row => row.ExpiresAt > staysEnd).ExecuteUpdateAsync(set => set.SetProperty(row => row.ExpiresAt, staysEnd));
+            await all.Where(row => row.ExpiresAt > codesEnd && !row.IsWaiting && row.SharedMailId == null)
+                .ExecuteUpdateAsync(set => set.SetProperty(row => row.ExpiresAt, codesEnd));
+        });
+
+    private static string? ExplainToAsker(MailFailure failure, bool isGivenUp) =>
+        (failure.Fault, isGivenUp) switch
+        {
+            (MailFault.Address, true) => "The mail server refuses that address. Check its spelling, or use another.",
+            (MailFault.Address, false) => "The mail server cannot deliver to that address for now. Check its spelling.",
+            (_, true) => "The organizer's mail server did not take it. Nothing is wrong with your address. Tell the organizer.",
+            _ => null,
+        };
+
+    private async Task SettleAsync(LedgerDb db, List<MailedCode> requests, MailFailure? failure)
     {
         var now = time.GetUtcNow();
-        await database.WriteAsync("mail", db =>
-            db.Set<MailedCode>().Where(code => code.ExpiresAt <= now).ExecuteDeleteAsync()
-        );
-    }
-
-    /// <summary>A connection stays open for as long as mails wait, since a whole room asks at once.</summary>
-    private async Task SendAllAsync(CancellationToken stopping)
-    {
-        using var client = new SmtpClient
+        var newest = requests.MaxBy(request => request.AskedAt)!;
+        var tries = newest.SendTries + 1;
+        var nextTry = failure is null ? null : Plan.NextTry(failure.Delivery, tries, newest.AskedAt!.Value, now);
+        if (nextTry is not null && tries <= TriesInPlace && failure is not { Fault: MailFault.Address })
         {
-            Timeout = 20_000,
-            CheckCertificateRevocation = false,
-            ServerCertificateValidationCallback = outbound.Authorities.Validate,
-        };
-        await foreach (var letter in _letters.Reader.ReadAllAsync(stopping))
-        {
-            // The server may have dropped a connection that was kept open, so a failure on one is retried on a new one.
-            var wasKept = client.IsConnected;
-            var failure = await TrySendAsync(client, letter, stopping);
-            await NoteAsync(failure is not null && wasKept ? await TrySendAsync(client, letter, stopping) : failure);
-            if (_letters.Reader.Count == 0)
-            {
-                await HangUpAsync(client);
-            }
+            nextTry = now;
         }
-    }
 
-    private static async Task HangUpAsync(SmtpClient client) =>
-        await client.DisconnectAsync(quit: true).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-
-    private async Task<string?> TrySendAsync(SmtpClient client, Letter letter, CancellationToken stopping)
-    {
-        try
-        {
-            using var message = new MimeMessage(
-                [server!.From],
-                [new MailboxAddress("", letter.To)],
-                letter.Subject,
-                new TextPart { Text = letter.Text }
+        // That the server refuses an address would show that it is on the roster.
+        var told = newest.IsDiscreet && failure is { Fault: MailFault.Address } ? null : failure;
+        var isWaiting = newest.IsWaiting && told is not null && nextTry is not null;
+        var explanation = told is null ? null : ExplainToAsker(told, isGivenUp: nextTry is null);
+        var ids = requests.ConvertAll(request => request.Id);
+        var startsLife = failure is null || (newest.IsWaiting && !isWaiting);
+        var expiresAt = now + CodeMails.Life;
+        await db.Set<MailedCode>()
+            .Where(row => ids.Contains(row.Id))
+            .ExecuteUpdateAsync(set =>
+                set.SetProperty(row => row.SendTries, tries)
+                    .SetProperty(row => row.NextTryAt, nextTry)
+                    .SetProperty(row => row.IsWaiting, isWaiting)
+                    .SetProperty(row => row.Failure, explanation)
+                    .SetProperty(row => row.ExpiresAt, row => startsLife ? expiresAt : row.ExpiresAt)
             );
-            message.Headers.Add("Auto-Submitted", "auto-generated");
-            if (!client.IsConnected)
-            {
-                await server.ConnectAsync(client, stopping);
-            }
-
-            await client.SendAsync(message, stopping);
-            return null;
-        }
-        catch (Exception failure) when (!stopping.IsCancellationRequested)
-        {
-            await HangUpAsync(client);
-            return MailServer.CauseOf(failure) ?? $"The mail could not be made ({failure.GetType().Name}).";
-        }
     }
 
-    private async Task NoteAsync(string? failure)
+    private IQueryable<MailedCode> Due(LedgerDb db)
     {
-        try
-        {
-            if (failure == await FailureAsync())
-            {
-                return;
-            }
-
-            await database.WriteAsync("settings", db =>
-                ServerSetting.WriteAsync(db, ServerSetting.MailFailure, failure)
-            );
-        }
-        catch (LedgerUnavailableException)
-        {
-            // The dashboard shows that outage, and the next mail tries again.
-        }
-
-        if (failure is not null)
-        {
-            LogFailed(failure);
-        }
+        var now = time.GetUtcNow();
+        var horizon = Plan.Horizon(now);
+        return db.Set<MailedCode>().Where(row => (row.NextTryAt <= now || row.NextTryAt > horizon) && row.ExpiresAt > now);
     }
-
-    [LoggerMessage(510, LogLevel.Warning, "A sign-in mail was not sent. {Reason}")]
-    private partial void LogFailed(string reason);
 }

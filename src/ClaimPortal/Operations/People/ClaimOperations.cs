@@ -1,23 +1,82 @@
 using Microsoft.EntityFrameworkCore;
+using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Secrets;
 using Minter.Ledger.Minting;
 using Minter.Ledger.People;
 using Minter.Ledger.Rosters;
+using Minter.Ledger.Sql;
 
 namespace Minter.ClaimPortal.Operations.People;
 
 /// <summary>Gives a person one key at a workshop. The workshop's key transaction makes that exact across requests and nodes.</summary>
 internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStandings, KeyVault vault)
 {
+    private const string DisownedName = "Revoked claim";
+
     /// <summary>Ties the browser to the person's key, new or not.</summary>
+    /// <param name="useProof">Uses up a one-time code in the claim's transaction, so that a refused claim leaves it unused.</param>
     /// <exception cref="RefusedException">One of <see cref="ClaimRefusals"/>.</exception>
-    public async Task<Attendee> ClaimAsync(Workshop workshop, Person person, bool optsIn, Browser browser)
+    public Task<Attendee> ClaimAsync(
+        Workshop workshop,
+        Person person,
+        bool optsIn,
+        Browser browser,
+        Func<LedgerDb, Task>? useProof = null
+    ) => ChangeAsync(workshop, async (keys, state) =>
+        {
+            if (useProof is not null)
+            {
+                await useProof(keys.Db);
+            }
+
+            return await ClaimAsync(keys, workshop, person, optsIn, browser, state);
+        });
+
+    /// <summary>A repeat gets the key for as long as a browser that had claimed it would still show it.</summary>
+    public Task<(Attendee Holder, bool IsRepeat)> ClaimRepeatablyAsync(
+        Workshop workshop,
+        Person person,
+        Browser caller,
+        RepeatableCreation repeatable
+    ) => ChangeAsync(workshop, async (keys, state) =>
+        {
+            var fields = new KeyFields { Name = person.Name };
+            if (await repeatable.FindAsync(keys, workshop.Slug, fields) is { } earlier)
+            {
+                return await caller.FindAttendeeAsync(keys.Db, workshop.Slug) is { ErasedAt: null } shown
+                    ? (shown, true)
+                    : throw RepeatableCreation.Conflict($"claimed {earlier.Id}, which has been replaced or taken back since.");
+            }
+
+            var holder = await ClaimAsync(keys, workshop, person, optsIn: false, caller, state);
+            repeatable.Record(keys, (await keys.Db.FindAsync<KeyRow>(holder.KeyId))!, fields);
+            return (holder, false);
+        });
+
+    /// <summary>Anyone may have typed the email of a revoked claim, so it must not stand in the way of the email's owner.</summary>
+    private static async Task<bool> DisownIfRevokedAsync(KeyTransaction keys, Attendee unverified)
+    {
+        if (await keys.FindAsync(unverified.KeyId) is not { RevokedAt: not null } key)
+        {
+            return false;
+        }
+
+        key.Name = DisownedName;
+        await Browser.CutOffAsync(keys.Db, unverified);
+
+        // At once and not with the commit, since the owner's row takes the same identity.
+        await keys.Db.Set<Attendee>().Where(attendee => attendee.KeyId == key.Id).ExecuteDeleteAsync();
+        keys.Db.Entry(unverified).State = EntityState.Detached;
+        return true;
+    }
+
+    private async Task<T> ChangeAsync<T>(Workshop workshop, Func<KeyTransaction, ClaimState, Task<T>> claim)
     {
         var standing = await claimStandings.ReadAsync(workshop);
         try
         {
-            return await ClaimAsync(workshop, person, optsIn, browser, standing.State);
+            return await book.ChangeAsync(workshop, keys => claim(keys, standing.State));
         }
         catch (MintRefusedException refused)
         {
@@ -25,58 +84,64 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
         }
     }
 
-    private Task<Attendee> ClaimAsync(
+    private async Task<Attendee> ClaimAsync(
+        KeyTransaction keys,
         Workshop workshop,
         Person person,
         bool optsIn,
         Browser browser,
         ClaimState state
-    ) => book.ChangeAsync(workshop, async keys =>
+    )
+    {
+        var shown = await browser.FindAttendeeAsync(keys.Db, workshop.Slug);
+        if (shown is not null && !person.IsVerified)
         {
-            var shown = await browser.FindAttendeeAsync(keys.Db, workshop.Slug);
-            if (shown is not null && !person.IsVerified)
-            {
-                return shown;
-            }
+            return shown;
+        }
 
-            var attendee = await FindAsync(keys, workshop, person);
-            var (mayClaim, listed) = attendee is null
-                ? await RosterBook.LookUpAsync(keys.Db, workshop.Slug, person.Email.Normalized)
-                : (true, null);
-            person = person with { Name = listed?.Name ?? person.Name };
-            var holder = attendee switch
-            {
-                { ErasedAt: not null } => throw ClaimRefusals.Erased(),
-                not null => person.IsVerified ? attendee : throw ClaimRefusals.ClaimedElsewhere(),
-                null when !person.Email.IsWithin(workshop.AllowedEmailDomains) => throw ClaimRefusals.OtherDomain(
-                    workshop,
-                    person.Email
-                ),
+        var attendee = await FindAsync(keys, workshop, person);
+        if (person.IsVerified && attendee is { Provider: Attendee.RoomCode } && await DisownIfRevokedAsync(keys, attendee))
+        {
+            attendee = null;
+        }
 
-                null when !mayClaim => throw ClaimRefusals.NotOnRoster(person.Email),
+        var (mayClaim, listed) = attendee is null
+            ? await RosterBook.LookUpAsync(keys.Db, workshop.Slug, person.Email.Normalized)
+            : (true, null);
+        person = person with { Name = listed?.Name ?? person.Name };
+        var holder = attendee switch
+        {
+            { ErasedAt: not null } => throw ClaimRefusals.Erased(),
+            not null => person.IsVerified ? attendee : throw ClaimRefusals.ClaimedElsewhere(),
+            null when !person.Email.IsWithin(workshop.AllowedEmailDomains) => throw ClaimRefusals.OtherDomain(
+                workshop,
+                person.Email
+            ),
 
-                // A state of Full may be stale. Places, and in mint mode the cap, are checked again in this transaction.
-                null when state is ClaimState.Open or ClaimState.Full => await IssueAsync(
-                    keys,
-                    workshop,
-                    person,
-                    listed
-                ) ?? throw ClaimRefusals.NotOpen(ClaimState.Full),
-                null => throw ClaimRefusals.NotOpen(state),
-            };
-            if (attendee is { Provider: Attendee.RoomCode } && attendee != shown)
-            {
-                await TakeBackAsync(keys, workshop, attendee, person);
-            }
+            null when !mayClaim => throw ClaimRefusals.NotOnRoster(person.Email),
 
-            holder.Provider = person.Provider;
-            holder.Subject = person.Subject;
-            holder.LastSeenAt = keys.Now;
-            holder.Describe(person.Email.Text, person.Name ?? holder.Name);
-            holder.OptIn(optsIn ? workshop.ConsentText : null, keys.Now);
-            await browser.TieAsync(keys.Db, holder, keys.Now);
-            return holder;
-        });
+            // A state of Full may be stale. Places, and in mint mode the cap, are checked again in this transaction.
+            null when state is ClaimState.Open or ClaimState.Full => await IssueAsync(
+                keys,
+                workshop,
+                person,
+                listed
+            ) ?? throw ClaimRefusals.NotOpen(ClaimState.Full),
+            null => throw ClaimRefusals.NotOpen(state),
+        };
+        if (attendee is { Provider: Attendee.RoomCode } && attendee != shown)
+        {
+            await TakeBackAsync(keys, workshop, attendee, person);
+        }
+
+        holder.Provider = person.Provider;
+        holder.Subject = person.Subject;
+        holder.LastSeenAt = keys.Now;
+        holder.Describe(person.Email.Text, person.Name ?? holder.Name);
+        holder.OptIn(optsIn ? workshop.ConsentText : null, keys.Now);
+        await browser.TieAsync(keys.Db, holder, keys.Now);
+        return holder;
+    }
 
     private async Task<Attendee?> FindAsync(KeyTransaction keys, Workshop workshop, Person person)
     {

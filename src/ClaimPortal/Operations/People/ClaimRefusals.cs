@@ -60,6 +60,25 @@ internal static class ClaimRefusals
             "email"
         );
 
+    public static RefusedException WrongMailedCode(int mostWrongTries) =>
+        Refused.With(
+            403,
+            RefusalCodes.SignInRequired,
+            $"That code is mistyped, used or expired. After {mostWrongTries} wrong tries you need a new one.",
+            "code"
+        );
+
+    public static RefusedException DeadMailedLink() =>
+        Refused.With(403, RefusalCodes.SignInRequired, "That link is used or expired. Ask for a new code.", "token");
+
+    /// <summary>Whether the same claim may succeed once the workshop's state has changed.</summary>
+    public static bool IsAboutState(Refusal? refusal) =>
+        refusal?.Code
+            is RefusalCodes.WorkshopBudgetExhausted
+                or RefusalCodes.WorkshopPaused
+                or RefusalCodes.ClaimsNotOpen
+                or RefusalCodes.WorkshopFull;
+
     public static RefusedException NotOpen(ClaimState state)
     {
         var (code, cause) = state switch

@@ -1,143 +1,92 @@
-using System.Security.Cryptography;
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Operations.Mail;
-using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Secrets;
-using Minter.Ledger;
 using Minter.Ledger.People;
-using Minter.Ledger.Rosters;
 using Minter.Ledger.SignIn;
 using Minter.Ledger.Sql;
 
 namespace Minter.ClaimPortal.Operations.People;
 
-/// <summary>Verifies an address with a mailed code and link. One that is not on the roster is treated alike, and sent nothing.</summary>
-internal sealed class EmailSignIn(
-    Database database,
-    MailQueue mail,
-    KeyVault vault,
-    PortalOptions options,
-    TimeProvider time
-)
+/// <summary>Gives a key for a mailed code or link. Either is used up only by a claim that succeeds.</summary>
+internal sealed class EmailSignIn(Database database, ClaimOperations claims, CodeMails mails, KeyVault vault, TimeProvider time)
 {
-    public const int PerAddress = 3;
-    public const int PerWorkshop = 1000;
     public const int MostWrongTries = 5;
 
-    /// <summary>Addresses that are not on the roster have a limit of their own, so that they cannot use up the class's mails.</summary>
-    private const int UnsentPerWorkshop = 20_000;
-
-    /// <summary>How long a code works, and so the time over which the limits count.</summary>
-    public static readonly TimeSpan Life = TimeSpan.FromMinutes(10);
-
-    /// <param name="linkStart">What the token follows. Null sends the code alone.</param>
-    public async Task SendAsync(Workshop workshop, EmailAddress email, string? linkStart)
+    public async Task ClaimByCodeAsync(Workshop workshop, Browser browser, EmailAddress email, string code, string? name, bool optsIn)
     {
-        var code = TypedCode.Create(groups: 2);
-        var token = RandomNumberGenerator.GetHexString(32, lowercase: true);
-        var now = time.GetUtcNow();
-        var mailbox = vault.Tombstone(workshop.Slug, email.Normalized);
-        var recipient = await database.WriteAsync(ScopeOf(workshop), async db =>
+        var right = await JudgeAsync(workshop, browser, email, code) ?? throw ClaimRefusals.WrongMailedCode(MostWrongTries);
+        await claims.ClaimAsync(workshop, PersonOf(right, name), optsIn, browser, async db =>
         {
-            // All three are counted for every address, so that the time taken does not tell who is on the roster.
-            var live = await Live(db, workshop)
-                .GroupBy(row => row.Workshop)
-                .Select(rows => new
-                {
-                    ToAddress = rows.Count(row => row.Mailbox == mailbox),
-                    Sent = rows.Count(row => row.Email != null),
-                    Unsent = rows.Count(row => row.Email == null),
-                })
-                .SingleOrDefaultAsync();
-            if (live?.ToAddress >= PerAddress)
+            var unused = db.Set<MailedCode>().Where(row => row.Id == right.Id && row.CodeHash != null);
+            if (await unused.ExecuteUpdateAsync(set => set.SetProperty(row => row.CodeHash, (string?)null)) == 0)
             {
-                throw TooFast(
-                    $"That address has been given {PerAddress} codes. Use one of them, or ask again in {Life.Minutes} minutes."
-                );
+                throw ClaimRefusals.WrongMailedCode(MostWrongTries);
             }
-
-            if (live?.Sent >= PerWorkshop)
-            {
-                throw TooFast(
-                    "This workshop has sent as many mails as it may for now. Try again in a few minutes, and tell the organizer."
-                );
-            }
-
-            var (mayClaim, listed) = await RosterBook.LookUpAsync(db, workshop.Slug, email.Normalized);
-            var holder = await db.Set<Attendee>()
-                .FirstOrDefaultAsync(attendee =>
-                    attendee.Workshop == workshop.Slug && attendee.Identity == email.Normalized
-                );
-
-            // Some servers give name+tag@ to another person, so the mail goes to the spelling that is known.
-            var to = listed?.Email ?? holder?.Email ?? (mayClaim ? email.Text : null);
-            if (to is not null || (live?.Unsent ?? 0) < UnsentPerWorkshop)
-            {
-                db.Add(
-                    new MailedCode
-                    {
-                        Id = SortableId.Next("mail_", now),
-                        Workshop = workshop.Slug,
-                        Mailbox = mailbox,
-                        Email = to,
-                        CodeHash = Hash(code),
-                        LinkHash = Hash(token),
-                        ExpiresAt = now + Life,
-                    }
-                );
-            }
-
-            return to;
         });
-        if (recipient is not null)
-        {
-            var link = linkStart is null ? "" : $"Or open this link:\n{linkStart}{token}\n\n";
-            mail.Add(
-                new(
-                    recipient,
-                    $"Your code for {Wording.Line(workshop.Name, 100)}",
-                    $"Your code is {code}\n\nType it on the page where you asked for it.\n\n{link}"
-                        + $"{(linkStart is null ? "It" : "Each")} works once, for {Life.Minutes} minutes. "
-                        + "If you did not ask for this, you need do nothing.\n"
-                )
-            );
-        }
+        await CloseAsync(right, browser);
     }
 
-    /// <summary>The verified address. Null for a code that is wrong, used or expired.</summary>
-    public Task<EmailAddress?> UseCodeAsync(Workshop workshop, EmailAddress email, string code) =>
-        database.WriteAsync(ScopeOf(workshop), async db =>
+    public async Task ClaimByLinkAsync(Workshop workshop, Browser browser, string token, string? name, bool optsIn)
+    {
+        var right = await database.ReadAsync(db => FindByLinkAsync(db, workshop, token)) ?? throw ClaimRefusals.DeadMailedLink();
+        await claims.ClaimAsync(workshop, PersonOf(right, name), optsIn, browser, async db =>
+        {
+            var unused = db.Set<MailedCode>().Where(row => row.Id == right.Id && row.LinkHash != null);
+            if (await unused.ExecuteUpdateAsync(set => set.SetProperty(row => row.LinkHash, (string?)null)) == 0)
+            {
+                throw ClaimRefusals.DeadMailedLink();
+            }
+        });
+        await CloseAsync(right, browser);
+    }
+
+    /// <summary>The request that a link's page is filled from: this browser's own, if it has one. Null for a dead link.</summary>
+    public Task<MailedCode?> ReadLinkAsync(Workshop workshop, Browser browser, string token) => database.ReadAsync(async db =>
+            await FindByLinkAsync(db, workshop, token) is { } linked
+                ? await Live(db, workshop)
+                    .FirstOrDefaultAsync(row => row.Mailbox == linked.Mailbox && row.BrowserHash == browser.Hash && row.TypedEmail != null)
+                    ?? linked
+                : null
+        );
+
+    private static Person PersonOf(MailedCode request, string? name)
+    {
+        var email = EmailAddress.Parse(request.Email)!;
+        return new(Attendee.ByMail, email.Normalized, email, name);
+    }
+
+    /// <summary>
+    /// The request that this code was mailed for. Wrong tries are counted on the browser's own requests, so a stranger uses up only
+    /// theirs. A browser without one has no try at a short code, so dropping the cookie gains nothing.
+    /// </summary>
+    private Task<MailedCode?> JudgeAsync(Workshop workshop, Browser browser, EmailAddress email, string code) =>
+        database.WriteAsync(MailQueue.Scope, async db =>
         {
             var mailbox = vault.Tombstone(workshop.Slug, email.Normalized);
-            var hash = Hash(code);
-            var open = await Live(db, workshop)
-                .Where(row => row.Mailbox == mailbox && row.WrongTries < MostWrongTries)
-                .ToListAsync();
-            var right = open.Find(row => row.CodeHash == hash);
-            right?.CodeHash = null;
-            open.ForEach(row => row.WrongTries += right is null ? 1 : 0);
-            return EmailAddress.Parse(right?.Email);
+            var hash = mails.Hash(code);
+            var mailed = await Live(db, workshop).Where(row => row.Mailbox == mailbox && row.SharedMailId == null).ToListAsync();
+            var withTriesLeft = mailed.FindAll(row =>
+                (row.BrowserHash ?? browser.Hash) == browser.Hash && row.WrongTries < MostWrongTries && !CodeRequests.IsGivenUp(row)
+            );
+            var right = mailed.Find(row => row.CodeHash == hash && row.Email is not null && (row.HasLongCode || withTriesLeft is not []));
+            withTriesLeft.ForEach(row => row.WrongTries += right is null ? 1 : 0);
+            return right;
         });
 
-    /// <inheritdoc cref="UseCodeAsync"/>
-    public Task<EmailAddress?> UseLinkAsync(Workshop workshop, string token) =>
-        database.WriteAsync(ScopeOf(workshop), async db =>
-        {
-            var hash = Hash(token);
-            var right = await Live(db, workshop).FirstOrDefaultAsync(row => row.LinkHash == hash);
-            right?.LinkHash = null;
-            return EmailAddress.Parse(right?.Email);
-        });
-
-    private static string ScopeOf(Workshop workshop) => $"mail:{workshop.Slug}";
-
-    private static RefusedException TooFast(string message) => Refused.TooFast(message, "email");
-
-    private IQueryable<MailedCode> Live(LedgerDb db, Workshop workshop)
+    private Task<MailedCode?> FindByLinkAsync(LedgerDb db, Workshop workshop, string token)
     {
-        var now = time.GetUtcNow();
-        return db.Set<MailedCode>().Where(row => row.Workshop == workshop.Slug && row.ExpiresAt > now);
+        var hash = mails.Hash(token);
+        return Live(db, workshop).FirstOrDefaultAsync(row => row.LinkHash == hash && row.Email != null);
     }
 
-    private string Hash(string code) => KeyRing.Fingerprint(options, "mailed codes", TypedCode.Plain(code));
+    /// <summary>The browser has its key, so what it typed is of no more use.</summary>
+    private Task<int> CloseAsync(MailedCode used, Browser browser) => database.WriteAsync(MailQueue.Scope, db =>
+            db.Set<MailedCode>()
+                .Where(row => row.Workshop == used.Workshop && row.BrowserHash == browser.Hash)
+                .ExecuteUpdateAsync(set =>
+                    set.SetProperty(row => row.TypedEmail, (string?)null).SetProperty(row => row.Name, (string?)null)
+                )
+        );
+
+    private IQueryable<MailedCode> Live(LedgerDb db, Workshop workshop) => CodeRequests.Live(db, workshop, time.GetUtcNow());
 }

@@ -10,8 +10,11 @@ internal static class TypedCode
     private const string Alphabet = "3479CFHJKMNPRTWXY";
 
     /// <summary>Groups of four characters, of 16 bits each.</summary>
-    public static string Create(int groups) =>
-        string.Join('-', Enumerable.Range(0, groups).Select(_ => RandomNumberGenerator.GetString(Alphabet, 4)));
+    public static string Create(int groups) => Grouped(RandomNumberGenerator.GetString(Alphabet, groups * 4));
+
+    /// <summary>The same code for the same secret, which needs two bytes for each character.</summary>
+    public static string From(byte[] secret, int groups) =>
+        Grouped(secret.Chunk(2).Take(groups * 4).Select(pair => Alphabet[((pair[0] << 8) | pair[1]) % Alphabet.Length]));
 
     /// <summary>Without case, spaces and dashes.</summary>
     public static string Plain(string typed) => string.Concat(typed.Where(char.IsLetterOrDigit)).ToUpperInvariant();
@@ -21,4 +24,7 @@ internal static class TypedCode
             Encoding.UTF8.GetBytes(Plain(typed)),
             Encoding.UTF8.GetBytes(Plain(code))
         );
+
+    private static string Grouped(IEnumerable<char> letters) =>
+        string.Join('-', letters.Chunk(4).Select(group => new string(group)));
 }

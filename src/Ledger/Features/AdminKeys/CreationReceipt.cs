@@ -6,7 +6,7 @@ namespace Minter.Ledger.AdminKeys;
 /// <summary>Which key a request with an <c>Idempotency-Key</c> made.</summary>
 public sealed class CreationReceipt
 {
-    /// <summary>A hash of the admin key's id, the workshop and the header.</summary>
+    /// <summary>A hash of the caller, the workshop and the header. A claim's caller is a keyed hash of its email.</summary>
     public required string Id { get; init; }
 
     /// <summary>A hash of the fields that were asked for.</summary>
