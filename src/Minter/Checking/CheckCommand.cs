@@ -98,7 +98,7 @@ internal static class CheckCommand
                 );
                 if (MailCapacity.Warning(workshop, terminal.Variable) is { } tooFewMails)
                 {
-                    found.Add(reading.At("max_keys", tooFewMails, isWarning: true));
+                    found.Add(reading.At("upstream.max_keys", tooFewMails, isWarning: true));
                 }
 
                 Summary.Write(asJson ? TextWriter.Null : prose, reading.FileName, workshop, terminal);

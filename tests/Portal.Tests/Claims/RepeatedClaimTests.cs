@@ -65,7 +65,15 @@ public sealed class RepeatedClaimTests
     {
         using var client = minter.Client();
         client.DefaultRequestHeaders.Add("Idempotency-Key", token);
-        return await client.PostAsJsonAsync("/api/v1/workshops/lab/claims", new { email, name, code = code ?? await minter.RoomCodeAsync() });
+        return await client.PostAsJsonAsync(
+            "/api/v1/workshops/lab/claims",
+            new
+            {
+                email,
+                name,
+                code = code ?? await minter.RoomCodeAsync(),
+            }
+        );
     }
 
     private static async Task<string?> CodeOfAsync(Task<HttpResponseMessage> answer) =>

@@ -77,7 +77,8 @@ public sealed class StateTests
             );
             Assert.Equal(state, page.Of("#standing .badge"));
             Assert.Contains(advice, page.Of("#standing"));
-            Assert.Null(page.Of("[name=email]"));
+            Assert.Equal(state != "Closed", page.Of("[name=email][value='a@example.org']") is not null);
+            Assert.Null((await visitor.OpenAsync(Room.ClaimPage)).Of("[name=email]"));
         }
 
         Assert.Equal(0, await minter.KeyCountAsync());

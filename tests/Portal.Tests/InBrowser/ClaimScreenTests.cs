@@ -94,7 +94,10 @@ public sealed class ClaimScreenTests : BrowserTest
     public async Task A_wrong_code_is_in_view_on_a_small_phone()
     {
         await using var minter = await TestMinter.StartAsync(workshop: workshop =>
-            workshop with { WelcomeMessage = string.Concat(Enumerable.Repeat("Bring a laptop.\n\n", 20)) }
+            workshop with
+            {
+                WelcomeMessage = string.Concat(Enumerable.Repeat("Bring a laptop.\n\n", 20)),
+            }
         );
         var page = await Chromium.OpenAsync(minter.Url);
         await page.SetViewportSizeAsync(320, 480);

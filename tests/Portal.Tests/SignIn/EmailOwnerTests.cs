@@ -34,7 +34,9 @@ public sealed class EmailOwnerTests : IDisposable
     public async Task The_owner_gets_a_key_after_an_impostor_is_revoked_and_none_after_being_revoked_too(Store store)
     {
         await using var minter = await StartAsync(store);
-        using Visitor impostor = minter.Visit(), owner = minter.Visit(), again = minter.Visit();
+        using Visitor impostor = minter.Visit(),
+            owner = minter.Visit(),
+            again = minter.Visit();
         var taken = (await minter.ClaimAsync(impostor, Kim)).Key;
         await RevokeAsync(minter);
 
@@ -53,7 +55,9 @@ public sealed class EmailOwnerTests : IDisposable
     public async Task A_right_code_and_link_outlast_a_pause_and_the_link_brings_the_name_and_consent()
     {
         await using var minter = await StartAsync();
-        using Visitor laptop = minter.Visit(), phone = minter.Visit(), organizer = await minter.OrganizerAsync();
+        using Visitor laptop = minter.Visit(),
+            phone = minter.Visit(),
+            organizer = await minter.OrganizerAsync();
         await laptop.MailedAsync(Kim, ("name", "Kim K"), ("opt_in", "yes"));
         var (_, code, link) = await _smtp.MailAsync();
         var paused = await organizer.PressAsync(Room.Dashboard, "Pause workshop");
@@ -62,7 +66,9 @@ public sealed class EmailOwnerTests : IDisposable
         var byLink = await phone.PressAsync(link, "Show my key");
         await organizer.PressAsync(paused, "Resume workshop");
 
-        Assert.All([byCode, byLink], page => Assert.Matches("the workshop is paused. Your .* is not used up", page.Text));
+        Assert.All([byCode, byLink], page =>
+            Assert.Matches("the workshop is paused. Your .* is not used up", page.Text)
+        );
         var key = (await phone.PressAsync(byLink, "Show my key")).Key;
         Assert.True(await minter.AttendeeAsync(Kim) is { Name: "Kim K", OptedInAt: not null });
         Assert.Equal(("ok", key), (await minter.CallAsync(key), (await laptop.PressAsync(byCode, "Show my key")).Key));
@@ -76,7 +82,15 @@ public sealed class EmailOwnerTests : IDisposable
     {
         await using var minter = await StartAsync();
         await minter.ClaimAsync(Kim);
-        minter.Workshop = hasClosed ? minter.Workshop with { ClaimsCloseAt = TestClock.DefaultStart } : minter.Workshop with { IsActive = false };
+        minter.Workshop = hasClosed
+            ? minter.Workshop with
+            {
+                ClaimsCloseAt = TestClock.DefaultStart,
+            }
+            : minter.Workshop with
+            {
+                IsActive = false,
+            };
         using var kim = minter.Visit();
 
         var stranger = await minter.MailedAsync("bob@example.org");

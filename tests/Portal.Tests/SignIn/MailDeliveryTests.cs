@@ -24,7 +24,10 @@ public sealed class MailDeliveryTests(ITestOutputHelper output) : IDisposable
     [Fact]
     public async Task A_room_gets_working_codes_from_a_server_that_takes_two_a_second_and_drops_connections()
     {
-        var people = int.Parse(Environment.GetEnvironmentVariable("MINTER_TEST_MAIL_ROOM") ?? "12", CultureInfo.InvariantCulture);
+        var people = int.Parse(
+            Environment.GetEnvironmentVariable("MINTER_TEST_MAIL_ROOM") ?? "12",
+            CultureInfo.InvariantCulture
+        );
         using var slow = new PrivateSmtp(perSecond: 2, dropsEvery: 10);
         await using var minter = await TestMinter.StartAsync(
             await slow.SetupAsync() with
@@ -34,7 +37,10 @@ public sealed class MailDeliveryTests(ITestOutputHelper output) : IDisposable
             }
         );
         var watch = Stopwatch.StartNew();
-        var room = Enumerable.Range(0, people).Select(number => (Browser: minter.Visit(), Email: $"p{number}@example.org")).ToList();
+        var room = Enumerable
+            .Range(0, people)
+            .Select(number => (Browser: minter.Visit(), Email: $"p{number}@example.org"))
+            .ToList();
 
         foreach (var (browser, email) in room)
         {
@@ -80,7 +86,8 @@ public sealed class MailDeliveryTests(ITestOutputHelper output) : IDisposable
     {
         _smtp.Refuse("DATA", Later);
         await using var minter = await TestMinter.StartAsync(await _smtp.SetupAsync() with { Store = store });
-        using Visitor ann = minter.Visit(), bob = minter.Visit();
+        using Visitor ann = minter.Visit(),
+            bob = minter.Visit();
         await ann.AskForCodeAsync(Ann);
         await ann.AskForCodeAsync(Ann);
         Assert.Contains("number 2 in line", (await bob.AskForCodeAsync("bob@example.org")).Text);
@@ -109,7 +116,12 @@ public sealed class MailDeliveryTests(ITestOutputHelper output) : IDisposable
         await using var minter = await TestMinter.StartAsync(await _smtp.SetupAsync() with { Store = Store.Shared });
         await using (var second = await minter.StartSecondNodeAsync())
         {
-            await Task.WhenAll(Enumerable.Range(0, 6).Select(number => (number % 2 == 0 ? minter : second).MailedAsync($"p{number}@example.org")));
+            await Task.WhenAll(
+                Enumerable
+                    .Range(0, 6)
+                    .Select(number => (number % 2 == 0 ? minter : second).MailedAsync($"p{number}@example.org"))
+            );
+            await _smtp.MailAsync(5);
             Assert.Equal(1, _smtp.Count("login"));
         }
 
@@ -124,11 +136,16 @@ public sealed class MailDeliveryTests(ITestOutputHelper output) : IDisposable
     [InlineData("DATA", "454 Throttling failure", "puts mails off, with status 454")]
     [InlineData("DATA", "550 5.4.5 Daily sending quota exceeded", "has sent all that it may today")]
     [InlineData("RCPT", "550 5.7.1 Relaying denied for ann@example.org", "refuses the mail, with status 550 5.7.1")]
-    public async Task A_fault_of_the_server_is_explained_to_the_organizer_and_not_blamed_on_the_address(string step, string reply, string cause)
+    public async Task A_fault_of_the_server_is_explained_to_the_organizer_and_not_blamed_on_the_address(
+        string step,
+        string reply,
+        string cause
+    )
     {
         _smtp.Refuse(step, reply);
         await using var minter = await TestMinter.StartAsync(await _smtp.SetupAsync());
-        using Visitor ann = minter.Visit(), organizer = await minter.OrganizerAsync();
+        using Visitor ann = minter.Visit(),
+            organizer = await minter.OrganizerAsync();
 
         await ann.AskForCodeAsync(Ann);
 
@@ -150,7 +167,10 @@ public sealed class MailDeliveryTests(ITestOutputHelper output) : IDisposable
 
         await minter.MailedAsync(Ann);
 
-        Assert.Contains(cause, (answer.Status == HttpStatusCode.OK ? await visitor.OpenAsync(ByMail.CodePage) : answer).Text);
+        Assert.Contains(
+            cause,
+            (answer.Status == HttpStatusCode.OK ? await visitor.OpenAsync(ByMail.CodePage) : answer).Text
+        );
         Assert.Null(await minter.Get<MailQueue>().FailureAsync());
     }
 
@@ -180,7 +200,10 @@ public sealed class MailDeliveryTests(ITestOutputHelper output) : IDisposable
             Assert.Contains("could not be sent", (await ann.MailedAsync(Ann)).Text);
         }
 
-        Assert.Equal((await ann.OpenAsync(ByMail.CodePage)).Text, (await minter.MailedAsync("bob@example.org")).Text.Replace("bob", "ann"));
+        Assert.Equal(
+            (await ann.OpenAsync(ByMail.CodePage)).Text,
+            (await minter.MailedAsync("bob@example.org")).Text.Replace("bob", "ann")
+        );
         _smtp.StopRefusing();
         await ann.MailedAsync(Ann);
 

@@ -65,7 +65,9 @@ public sealed class MailLimitTests : IDisposable
     public async Task A_stranger_who_asks_for_my_address_and_guesses_uses_up_only_their_own_tries()
     {
         await using var minter = await TestMinter.StartAsync(await _smtp.SetupAsync());
-        using Visitor ann = minter.Visit(), stranger = minter.Visit(), withoutRequest = minter.Visit();
+        using Visitor ann = minter.Visit(),
+            stranger = minter.Visit(),
+            withoutRequest = minter.Visit();
         await ann.MailedAsync(Ann);
         var code = await _smtp.CodeForAsync(Ann);
         await stranger.MailedAsync(Ann);
@@ -111,7 +113,8 @@ public sealed class MailLimitTests : IDisposable
     public async Task A_clock_that_ran_ahead_and_came_back_locks_nothing_and_leaves_no_lasting_code()
     {
         await using var minter = await TestMinter.StartAsync(await _smtp.SetupAsync());
-        using Visitor ann = minter.Visit(), bob = minter.Visit();
+        using Visitor ann = minter.Visit(),
+            bob = minter.Visit();
         var guesses = minter.Get<GuessLimit>();
         minter.Clock.Advance(TimeSpan.FromDays(30));
         for (var count = 0; count < CodeRequests.PerAddress; count++)
@@ -131,8 +134,12 @@ public sealed class MailLimitTests : IDisposable
 
         Assert.NotNull((await ann.EnterAsync((await _smtp.MailAsync(CodeRequests.PerAddress)).Code)).Key);
         Assert.Equal(Guess.Right, await guesses.JudgeAsync("lab", "browser", isRight: true));
-        await Eventually.TrueAsync(async () => (await minter.RowsAsync<MailedCode>()).Exists(row => row.SendTries == 2));
-        Assert.All(await minter.RowsAsync<MailedCode>(), row => Assert.True(row.ExpiresAt <= TestClock.DefaultStart + MailQueue.LongestStay));
+        await Eventually.TrueAsync(async () =>
+            (await minter.RowsAsync<MailedCode>()).Exists(row => row.SendTries == 2)
+        );
+        Assert.All(await minter.RowsAsync<MailedCode>(), row =>
+            Assert.True(row.ExpiresAt <= TestClock.DefaultStart + MailQueue.LongestStay)
+        );
     }
 
     [Fact]

@@ -69,7 +69,18 @@ public sealed class PrivateSmtp : IDisposable
     public PrivateSmtp(int perSecond = 0, int dropsEvery = 0)
     {
         File.WriteAllText(_certificate, TestCertificate.SelfSigned());
-        _program = new("/", [], TestEnvironment.Python, "-c", Server, $"{Port}", _certificate, _refusal, $"{perSecond}", $"{dropsEvery}");
+        _program = new(
+            "/",
+            [],
+            TestEnvironment.Python,
+            "-c",
+            Server,
+            $"{Port}",
+            _certificate,
+            _refusal,
+            $"{perSecond}",
+            $"{dropsEvery}"
+        );
     }
 
     public int Port { get; } = Loopback.FreePort();

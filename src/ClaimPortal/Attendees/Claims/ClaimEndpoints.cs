@@ -20,7 +20,12 @@ internal static class ClaimEndpoints
         pages.MapGet(
             "/w/{slug}",
             (RoutedWorkshop at, BrowserCookie browser, string? code, string? pass, string? form, ClaimPages claims) =>
-                claims.ArriveAsync(at.Workshop, browser, new(Code: Field(code), Pass: Field(pass)), keepsForm: form == "kept")
+                claims.ArriveAsync(
+                    at.Workshop,
+                    browser,
+                    new(Code: Field(code), Pass: Field(pass)),
+                    keepsForm: form == "kept"
+                )
         );
         pages.MapPost(
             "/w/{slug}",
@@ -35,7 +40,9 @@ internal static class ClaimEndpoints
 
         // Opening the link uses nothing up, since mail scanners open links.
         pages.MapGet("/w/{slug}/email", (RoutedWorkshop at, BrowserCookie browser, string? token, EmailFlow emails) =>
-            Field(token) is "" ? emails.CodePageAsync(at.Workshop, browser) : emails.LinkPageAsync(at.Workshop, browser, Field(token))
+            Field(token) is ""
+                ? emails.CodePageAsync(at.Workshop, browser)
+                : emails.LinkPageAsync(at.Workshop, browser, Field(token))
         );
         pages.MapPost(
             "/w/{slug}/email",

@@ -54,7 +54,9 @@ internal sealed class ClaimFlow(
         string token
     ) =>
         signIn.OffersEmail
-            ? TryAsync(http, workshop, form with { Code = "" }, () => emails.FinishAsync(workshop, browser, form, token))
+            ? TryAsync(http, workshop, form with { Code = "" }, () =>
+                emails.FinishAsync(workshop, browser, form, token)
+            )
             : pages.WorkshopAsync(workshop, form with { Code = "" }, ClaimRefusals.DeadMailedLink().Refusal);
 
     public Task<IResult> FinishSignInAsync(HttpContext http, Workshop workshop, Browser browser) =>

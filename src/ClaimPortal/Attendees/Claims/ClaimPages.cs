@@ -28,7 +28,8 @@ public sealed record ClaimForm(
     bool OptsIn = false
 )
 {
-    internal static ClaimForm Of(MailedCode request) => new(request.TypedEmail ?? "", request.Name ?? "", OptsIn: request.OptsIn);
+    internal static ClaimForm Of(MailedCode request) =>
+        new(request.TypedEmail ?? "", request.Name ?? "", OptsIn: request.OptsIn);
 }
 
 public sealed record WorkshopView(
@@ -96,12 +97,24 @@ internal sealed class ClaimPages(
         var asked = signIn.OffersEmail ? await requests.FindOpenAsync(workshop, browser) : null;
         var filled = asked is null ? form : ClaimForm.Of(asked) with { Code = form.Code, Pass = form.Pass };
         var view = await ReadAsync(workshop, filled, problem: null);
-        return Page.Show<WorkshopPage, WorkshopView>(view with { KeepsForm = keepsForm, AwaitsCode = asked is not null });
+        return Page.Show<WorkshopPage, WorkshopView>(
+            view with
+            {
+                KeepsForm = keepsForm,
+                AwaitsCode = asked is not null,
+            }
+        );
     }
 
     /// <summary>The answer to a form that was refused.</summary>
     public async Task<IResult> WorkshopAsync(Workshop workshop, ClaimForm form, Refusal problem) =>
-        Page.Show<WorkshopPage, WorkshopView>(await ReadAsync(workshop, form, problem) with { KeepsForm = true }, problem.Status);
+        Page.Show<WorkshopPage, WorkshopView>(
+            await ReadAsync(workshop, form, problem) with
+            {
+                KeepsForm = true,
+            },
+            problem.Status
+        );
 
     private async Task<WorkshopView> ReadAsync(Workshop workshop, ClaimForm form, Refusal? problem)
     {

@@ -51,7 +51,10 @@ internal sealed class EmailFlow(
 
     public async Task<IResult> CodePageAsync(Workshop workshop, Browser browser)
     {
-        if (await requests.FindOpenAsync(workshop, browser) is { } asked && await reports.ReadAsync(workshop, asked) is { } mail)
+        if (
+            await requests.FindOpenAsync(workshop, browser) is { } asked
+            && await reports.ReadAsync(workshop, asked) is { } mail
+        )
         {
             return Page.Show<MailPage, MailView>(new(workshop, ClaimForm.Of(asked), mail, Error: null));
         }
@@ -83,7 +86,14 @@ internal sealed class EmailFlow(
         {
             if (token is "")
             {
-                await signIn.ClaimByCodeAsync(workshop, browser, Person.EmailOf(form.Email), form.Code, name, form.OptsIn);
+                await signIn.ClaimByCodeAsync(
+                    workshop,
+                    browser,
+                    Person.EmailOf(form.Email),
+                    form.Code,
+                    name,
+                    form.OptsIn
+                );
             }
             else
             {
@@ -98,7 +108,13 @@ internal sealed class EmailFlow(
         }
     }
 
-    private async Task<IResult> RefuseAsync(Workshop workshop, Browser browser, ClaimForm form, string token, Refusal refusal)
+    private async Task<IResult> RefuseAsync(
+        Workshop workshop,
+        Browser browser,
+        ClaimForm form,
+        string token,
+        Refusal refusal
+    )
     {
         var error = ClaimRefusals.IsAboutState(refusal)
             ? $"{refusal.Message} Your {(token is "" ? "code" : "link")} is not used up, so try again here when that has changed."
@@ -109,7 +125,8 @@ internal sealed class EmailFlow(
         }
 
         var asked = await requests.FindOpenAsync(workshop, browser);
-        var mail = asked is not null && asked.TypedEmail == form.Email ? await reports.ReadAsync(workshop, asked) : null;
+        var mail =
+            asked is not null && asked.TypedEmail == form.Email ? await reports.ReadAsync(workshop, asked) : null;
         return Page.Show<MailPage, MailView>(new(workshop, form, mail, error), refusal.Status);
     }
 }

@@ -33,7 +33,10 @@ internal sealed class RepeatableCreation(string callerId, string callerSecret, s
         {
             [] => null,
             [{ Length: > 0 and <= MaxTokenLength } token] => new(callerId, callerSecret, token, serverSecret),
-            _ => throw Refused.Invalid(Header, $"must be sent once, with 1 to {MaxTokenLength} characters. A UUID will do."),
+            _ => throw Refused.Invalid(
+                Header,
+                $"must be sent once, with 1 to {MaxTokenLength} characters. A UUID will do."
+            ),
         };
 
     public static RefusedException Conflict(string reason) =>

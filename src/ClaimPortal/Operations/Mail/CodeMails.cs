@@ -15,7 +15,8 @@ internal sealed class CodeMails(PortalOptions options, WorkshopCatalog catalog)
     /// <summary>How long a code works once it is sent, and so the time over which the limits count.</summary>
     public static readonly TimeSpan Life = TimeSpan.FromMinutes(10);
 
-    public string Hash(string codeOrToken) => KeyRing.Fingerprint(options, "mailed codes", TypedCode.Plain(codeOrToken));
+    public string Hash(string codeOrToken) =>
+        KeyRing.Fingerprint(options, "mailed codes", TypedCode.Plain(codeOrToken));
 
     public string CodeOf(MailedCode request) =>
         TypedCode.From(

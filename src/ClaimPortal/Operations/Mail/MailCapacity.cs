@@ -24,8 +24,10 @@ public static class MailCapacity
         var quickly = limits.PerMinute * BearableMinutes;
         var shortfall = workshop.MaxKeys switch
         {
-            null => $"{(quickly < limits.PerDay ? rate : daily)}, and without max_keys any number of people can ask for a code",
-            { } people when people > limits.PerDay => $"{daily}, too few for {Wording.Number(people)} people to sign in",
+            null =>
+                $"{(quickly < limits.PerDay ? rate : daily)}, and without max_keys any number of people can ask for a code",
+            { } people when people > limits.PerDay =>
+                $"{daily}, too few for {Wording.Number(people)} people to sign in",
             { } people when people > quickly =>
                 $"{rate}, so the last of {Wording.Number(people)} people waits {people / limits.PerMinute} minutes for a code",
             _ => null,

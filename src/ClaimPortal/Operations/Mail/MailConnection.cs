@@ -44,7 +44,9 @@ internal sealed class MailConnection(MailServer server, Outbound outbound, TimeP
     }
 
     public Task HangUpIfIdleAsync() =>
-        _client.IsConnected && time.GetElapsedTime(_usedAt) > KeptFor ? HangUpAsync(politely: true) : Task.CompletedTask;
+        _client.IsConnected && time.GetElapsedTime(_usedAt) > KeptFor
+            ? HangUpAsync(politely: true)
+            : Task.CompletedTask;
 
     public void Dispose() => _client.Dispose();
 
@@ -71,7 +73,12 @@ internal sealed class MailConnection(MailServer server, Outbound outbound, TimeP
                 return MailFailure.UnwritableAddress;
             }
 
-            using var message = new MimeMessage([server.From], [to], letter.Subject, new TextPart { Text = letter.Text });
+            using var message = new MimeMessage(
+                [server.From],
+                [to],
+                letter.Subject,
+                new TextPart { Text = letter.Text }
+            );
             message.Headers.Add("Auto-Submitted", "auto-generated");
             await _client.SendAsync(message, cancellation);
             return null;

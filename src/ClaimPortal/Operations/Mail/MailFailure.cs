@@ -35,7 +35,9 @@ internal sealed partial record MailFailure(MailFault Fault, DeliveryFailure Deli
         {
             AuthenticationException { InnerException: SmtpCommandException refusal } when IsForNow(refusal) => new(
                 MailFault.Login,
-                new($"The mail server takes no login for now, with status {StatusOf(refusal)}, as after too many logins.")
+                new(
+                    $"The mail server takes no login for now, with status {StatusOf(refusal)}, as after too many logins."
+                )
             ),
             AuthenticationException or ServiceNotAuthenticatedException => new(
                 MailFault.Login,
@@ -43,7 +45,9 @@ internal sealed partial record MailFailure(MailFault Fault, DeliveryFailure Deli
             ),
             NotSupportedException => new(
                 MailFault.Login,
-                new("The mail server offers no TLS, or no way to sign in. Check the port and the user in MINTER_SMTP_URL.")
+                new(
+                    "The mail server offers no TLS, or no way to sign in. Check the port and the user in MINTER_SMTP_URL."
+                )
             ),
             SmtpCommandException refusal => OfRefusal(refusal),
             OperationCanceledException => new(MailFault.Connection, new("The mail server does not answer in time.")),
@@ -64,12 +68,21 @@ internal sealed partial record MailFailure(MailFault Fault, DeliveryFailure Deli
         var status = StatusOf(refusal);
         if (IsAboutAddress(refusal))
         {
-            return new(MailFault.Address, new($"The mail server refuses a recipient's address, with status {status}. Look for a typo.", !IsForNow(refusal)));
+            return new(
+                MailFault.Address,
+                new(
+                    $"The mail server refuses a recipient's address, with status {status}. Look for a typo.",
+                    !IsForNow(refusal)
+                )
+            );
         }
 
         if (IsForNow(refusal))
         {
-            return new(MailFault.Busy, new($"The mail server puts mails off, with status {status}, as at its limit for a minute or a day."));
+            return new(
+                MailFault.Busy,
+                new($"The mail server puts mails off, with status {status}, as at its limit for a minute or a day.")
+            );
         }
 
         var cause =
@@ -93,7 +106,8 @@ internal sealed partial record MailFailure(MailFault Fault, DeliveryFailure Deli
 
     private static bool IsForNow(SmtpCommandException refusal) => (int)refusal.StatusCode < 500;
 
-    private static string StatusOf(SmtpCommandException refusal) => $"{(int)refusal.StatusCode} {DetailOf(refusal)}".TrimEnd();
+    private static string StatusOf(SmtpCommandException refusal) =>
+        $"{(int)refusal.StatusCode} {DetailOf(refusal)}".TrimEnd();
 
     private static string? DetailOf(SmtpCommandException refusal) =>
         EnhancedStatus().Match(refusal.Message) is { Success: true } found ? found.Value : null;

@@ -17,7 +17,9 @@ internal sealed class MailLease(Database database, TimeProvider time)
     public Task<bool> TryTakeAsync() => database.WriteAsync(Setting, async db =>
         {
             var now = time.GetUtcNow();
-            var held = await db.Set<ServerSetting>().AsNoTracking().FirstOrDefaultAsync(setting => setting.Name == Setting);
+            var held = await db.Set<ServerSetting>()
+                .AsNoTracking()
+                .FirstOrDefaultAsync(setting => setting.Name == Setting);
 
             // A lease from the future was taken by a clock that ran ahead.
             if (
@@ -40,7 +42,9 @@ internal sealed class MailLease(Database database, TimeProvider time)
         if (_wasTaken)
         {
             await database.WriteAsync(Setting, db =>
-                db.Set<ServerSetting>().Where(setting => setting.Name == Setting && setting.Value.StartsWith(_node)).ExecuteDeleteAsync()
+                db.Set<ServerSetting>()
+                    .Where(setting => setting.Name == Setting && setting.Value.StartsWith(_node))
+                    .ExecuteDeleteAsync()
             );
         }
     }

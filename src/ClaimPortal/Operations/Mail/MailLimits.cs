@@ -10,7 +10,12 @@ internal sealed record MailLimits(string Service, int? PerMinute, int PerDay, bo
     public static MailLimits? Of(StoreUrl url) =>
         url.Hosts[0].Name.ToLowerInvariant().TrimEnd('.').Split('.') switch
         {
-            ["email-smtp" or "email-smtp-fips", _, "amazonaws", "com"] => new("Amazon SES in its sandbox", 60, 200, MayBeFaster: true),
+            ["email-smtp" or "email-smtp-fips", _, "amazonaws", "com"] => new(
+                "Amazon SES in its sandbox",
+                60,
+                200,
+                MayBeFaster: true
+            ),
             ["smtp", "gmail" or "googlemail", "com"] => IsWorkspaceUser(url.User)
                 ? new("Google Workspace", null, 2000)
                 : new("Gmail", null, 500),

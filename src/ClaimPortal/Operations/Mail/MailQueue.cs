@@ -29,7 +29,8 @@ internal sealed class MailQueue(Database database, TimeProvider time)
     public static TimeSpan LongestStay => Plan.GivenUpAfter + CodeMails.Life;
 
     /// <summary>Why the last mail of any node was not sent, if it was not.</summary>
-    public async Task<string?> FailureAsync() => await ServerFailureAsync() ?? await ServerSetting.ReadAsync(database, RefusedAddress);
+    public async Task<string?> FailureAsync() =>
+        await ServerFailureAsync() ?? await ServerSetting.ReadAsync(database, RefusedAddress);
 
     /// <summary>Without the refusal of an address, which holds up nobody else.</summary>
     public Task<string?> ServerFailureAsync() => ServerSetting.ReadAsync(database, ServerSetting.MailFailure);
@@ -56,18 +57,23 @@ internal sealed class MailQueue(Database database, TimeProvider time)
     /// <summary>Counts from 1.</summary>
     public Task<int> PlaceOfAsync(MailedCode request) =>
         database.ReadAsync(db =>
-            db.Set<MailedCode>().CountAsync(row => row.NextTryAt != null && row.IsWaiting && row.Id.CompareTo(request.Id) <= 0)
+            db.Set<MailedCode>()
+                .CountAsync(row => row.NextTryAt != null && row.IsWaiting && row.Id.CompareTo(request.Id) <= 0)
         );
 
     public Task<bool> IsFloodedAsync() =>
         database.ReadAsync(db =>
-            db.Set<MailedCode>().Where(row => row.Email != null).GroupBy(row => row.Workshop).AnyAsync(rows => rows.Count() >= Flood)
+            db.Set<MailedCode>()
+                .Where(row => row.Email != null)
+                .GroupBy(row => row.Workshop)
+                .AnyAsync(rows => rows.Count() >= Flood)
         );
 
     public Task<bool> HasDueAsync() => database.ReadAsync(db => Due(db).AnyAsync());
 
     /// <summary>Null where nothing is due.</summary>
-    public Task<MailBatch?> NextAsync(bool fromTheBack) => database.ReadAsync(async db =>
+    public Task<MailBatch?> NextAsync(bool fromTheBack) =>
+        database.ReadAsync(async db =>
         {
             var line = fromTheBack ? Due(db).OrderByDescending(row => row.Id) : Due(db).OrderBy(row => row.Id);
             var mail = await line.FirstOrDefaultAsync(row => row.Email != null);
@@ -101,7 +107,8 @@ internal sealed class MailQueue(Database database, TimeProvider time)
             var staysEnd = now + LongestStay;
             var all = db.Set<MailedCode>();
             await all.Where(row => row.ExpiresAt <= now).ExecuteDeleteAsync();
-            await all.Where(row => row.ExpiresAt > staysEnd).ExecuteUpdateAsync(set => set.SetProperty(row => row.ExpiresAt, staysEnd));
+            await all.Where(row => row.ExpiresAt > staysEnd)
+                .ExecuteUpdateAsync(set => set.SetProperty(row => row.ExpiresAt, staysEnd));
             await all.Where(row => row.ExpiresAt > codesEnd && !row.IsWaiting && row.SharedMailId == null)
                 .ExecuteUpdateAsync(set => set.SetProperty(row => row.ExpiresAt, codesEnd));
         });
@@ -111,7 +118,8 @@ internal sealed class MailQueue(Database database, TimeProvider time)
         {
             (MailFault.Address, true) => "The mail server refuses that address. Check its spelling, or use another.",
             (MailFault.Address, false) => "The mail server cannot deliver to that address for now. Check its spelling.",
-            (_, true) => "The organizer's mail server did not take it. Nothing is wrong with your address. Tell the organizer.",
+            (_, true) =>
+                "The organizer's mail server did not take it. Nothing is wrong with your address. Tell the organizer.",
             _ => null,
         };
 
@@ -148,6 +156,7 @@ internal sealed class MailQueue(Database database, TimeProvider time)
     {
         var now = time.GetUtcNow();
         var horizon = Plan.Horizon(now);
-        return db.Set<MailedCode>().Where(row => (row.NextTryAt <= now || row.NextTryAt > horizon) && row.ExpiresAt > now);
+        return db.Set<MailedCode>()
+            .Where(row => (row.NextTryAt <= now || row.NextTryAt > horizon) && row.ExpiresAt > now);
     }
 }

@@ -40,7 +40,11 @@ internal sealed partial class MailSender(
         }
 
         using var connection = new MailConnection(server, outbound, time);
-        await new Chore("send mail", LookEvery, () => SendDueAsync(connection, stoppingToken)).RepeatAsync(time, logger, stoppingToken);
+        await new Chore("send mail", LookEvery, () => SendDueAsync(connection, stoppingToken)).RepeatAsync(
+            time,
+            logger,
+            stoppingToken
+        );
 
         // If the database is away, the lease ends by itself.
         await _lease.ReleaseAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -94,7 +98,8 @@ internal sealed partial class MailSender(
             return TimeSpan.Zero;
         }
 
-        _lastRefusal = failure is { Fault: MailFault.Busy or MailFault.Refused } && batch.Mail is not null ? failure : null;
+        _lastRefusal =
+            failure is { Fault: MailFault.Busy or MailFault.Refused } && batch.Mail is not null ? failure : null;
         var wait = _pace.WaitAfter(failure);
         await queue.SettleAsync(batch, failure);
         await TellOrganizerAsync(batch, failure);

@@ -34,7 +34,9 @@ internal sealed class MailServer(StoreUrl url, MailboxAddress from)
     {
         try
         {
-            return StoreUrl.Parse(variable("MINTER_SMTP_URL") ?? "") is { Scheme: "smtp" or "smtps", Hosts: [_] } url ? url : null;
+            return StoreUrl.Parse(variable("MINTER_SMTP_URL") ?? "") is { Scheme: "smtp" or "smtps", Hosts: [_] } url
+                ? url
+                : null;
         }
         catch (Exception failure) when (failure is FormatException or OverflowException)
         {

@@ -46,7 +46,9 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
             {
                 return await caller.FindAttendeeAsync(keys.Db, workshop.Slug) is { ErasedAt: null } shown
                     ? (shown, true)
-                    : throw RepeatableCreation.Conflict($"claimed {earlier.Id}, which has been replaced or taken back since.");
+                    : throw RepeatableCreation.Conflict(
+                        $"claimed {earlier.Id}, which has been replaced or taken back since."
+                    );
             }
 
             var holder = await ClaimAsync(keys, workshop, person, optsIn: false, caller, state);
@@ -100,7 +102,11 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
         }
 
         var attendee = await FindAsync(keys, workshop, person);
-        if (person.IsVerified && attendee is { Provider: Attendee.RoomCode } && await DisownIfRevokedAsync(keys, attendee))
+        if (
+            person.IsVerified
+            && attendee is { Provider: Attendee.RoomCode }
+            && await DisownIfRevokedAsync(keys, attendee)
+        )
         {
             attendee = null;
         }
@@ -121,12 +127,8 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
             null when !mayClaim => throw ClaimRefusals.NotOnRoster(person.Email),
 
             // A state of Full may be stale. Places, and in mint mode the cap, are checked again in this transaction.
-            null when state is ClaimState.Open or ClaimState.Full => await IssueAsync(
-                keys,
-                workshop,
-                person,
-                listed
-            ) ?? throw ClaimRefusals.NotOpen(ClaimState.Full),
+            null when state is ClaimState.Open or ClaimState.Full => await IssueAsync(keys, workshop, person, listed)
+                ?? throw ClaimRefusals.NotOpen(ClaimState.Full),
             null => throw ClaimRefusals.NotOpen(state),
         };
         if (attendee is { Provider: Attendee.RoomCode } && attendee != shown)

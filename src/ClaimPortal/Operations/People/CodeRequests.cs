@@ -18,7 +18,13 @@ internal sealed record CodeRequest(Browser Browser, EmailAddress Email, string? 
 /// Puts requests for a code in line. An address that may not claim is treated like any other, and sent nothing. Only a browser's own
 /// requests can get it refused: once others have used an address's mails, one more goes out, whose long code serves whoever asks.
 /// </summary>
-internal sealed class CodeRequests(Database database, ClaimStandings standings, CodeMails mails, KeyVault vault, TimeProvider time)
+internal sealed class CodeRequests(
+    Database database,
+    ClaimStandings standings,
+    CodeMails mails,
+    KeyVault vault,
+    TimeProvider time
+)
 {
     public const int PerAddress = 3;
     public const int PerBrowser = 10;
@@ -34,12 +40,14 @@ internal sealed class CodeRequests(Database database, ClaimStandings standings, 
     public static bool IsGivenUp(MailedCode request) => request is { IsWaiting: false, Failure: not null };
 
     /// <summary>Whether only those who hold a key are mailed.</summary>
-    public static bool IsOver(Workshop workshop, DateTimeOffset now) => !workshop.IsActive || now >= ClaimStandings.ClosesAt(workshop);
+    public static bool IsOver(Workshop workshop, DateTimeOffset now) =>
+        !workshop.IsActive || now >= ClaimStandings.ClosesAt(workshop);
 
     /// <summary>The request whose code this browser waits for.</summary>
     public Task<MailedCode?> FindOpenAsync(Workshop workshop, Browser browser) =>
         database.ReadAsync(db =>
-            Live(db, workshop, time.GetUtcNow()).FirstOrDefaultAsync(row => row.BrowserHash == browser.Hash && row.TypedEmail != null)
+            Live(db, workshop, time.GetUtcNow())
+                .FirstOrDefaultAsync(row => row.BrowserHash == browser.Hash && row.TypedEmail != null)
         );
 
     public async Task AddAsync(Workshop workshop, CodeRequest request)
@@ -53,7 +61,9 @@ internal sealed class CodeRequests(Database database, ClaimStandings standings, 
         {
             var row = await FindOrAddAsync(db, workshop, request);
             await db.Set<MailedCode>()
-                .Where(other => other.BrowserHash == request.Browser.Hash && other.Workshop == workshop.Slug && other.Id != row.Id)
+                .Where(other =>
+                    other.BrowserHash == request.Browser.Hash && other.Workshop == workshop.Slug && other.Id != row.Id
+                )
                 .ExecuteUpdateAsync(set => set.SetProperty(other => other.TypedEmail, (string?)null));
             row.TypedEmail = request.Email.Text;
             row.Name = request.Name;
@@ -66,12 +76,18 @@ internal sealed class CodeRequests(Database database, ClaimStandings standings, 
         var wait = $"ask again in {CodeMails.Life.Minutes} minutes.";
         if (own.Count(row => row.Mailbox == mailbox && row.SharedMailId is null && !IsGivenUp(row)) >= PerAddress)
         {
-            throw Refused.TooFast($"That address has been given {PerAddress} codes. Use one of them, or {wait}", "email");
+            throw Refused.TooFast(
+                $"That address has been given {PerAddress} codes. Use one of them, or {wait}",
+                "email"
+            );
         }
 
-        if (own.Count(row => row is { CodeHash: not null, LinkHash: not null } && !IsGivenUp(row)) >= PerBrowser)
+        if (own.Count(row => row is { CodeHash: not null, LinkHash: not null }) >= PerBrowser)
         {
-            throw Refused.TooFast($"This browser has asked for {PerBrowser} codes. Use one of them, or {wait}", "email");
+            throw Refused.TooFast(
+                $"This browser has asked for {PerBrowser} codes. Use one of them, or {wait}",
+                "email"
+            );
         }
     }
 
@@ -109,7 +125,9 @@ internal sealed class CodeRequests(Database database, ClaimStandings standings, 
         // Asking again while the mail is in line would only make the line longer.
         var earlier = shared is null
             ? own.Find(row =>
-                row.Mailbox == mailbox && row.Email == recipient && row is { IsWaiting: true, WrongTries: < EmailSignIn.MostWrongTries }
+                row.Mailbox == mailbox
+                && row.Email == recipient
+                && row is { IsWaiting: true, WrongTries: < EmailSignIn.MostWrongTries }
             )
             : own.Find(row => (row.SharedMailId ?? row.Id) == shared.Id);
         if (earlier is not null)
@@ -152,7 +170,9 @@ internal sealed class CodeRequests(Database database, ClaimStandings standings, 
         var isDiscreet = await RosterBook.ExistsAsync(db, workshop.Slug) || IsOver(workshop, now);
         var listed = await db.Set<RosterRow>().FindAsync(workshop.Slug, email.Normalized);
         var holder = await db.Set<Attendee>()
-            .FirstOrDefaultAsync(attendee => attendee.Workshop == workshop.Slug && attendee.Identity == email.Normalized);
+            .FirstOrDefaultAsync(attendee =>
+                attendee.Workshop == workshop.Slug && attendee.Identity == email.Normalized
+            );
         var isMailed = !isDiscreet || holder is not null || (listed is not null && !IsOver(workshop, now));
         return (isMailed ? MailRecipient.Choose(email, listed, holder) : null, isDiscreet);
     }

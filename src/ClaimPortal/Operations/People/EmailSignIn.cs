@@ -8,13 +8,27 @@ using Minter.Ledger.Sql;
 namespace Minter.ClaimPortal.Operations.People;
 
 /// <summary>Gives a key for a mailed code or link. Either is used up only by a claim that succeeds.</summary>
-internal sealed class EmailSignIn(Database database, ClaimOperations claims, CodeMails mails, KeyVault vault, TimeProvider time)
+internal sealed class EmailSignIn(
+    Database database,
+    ClaimOperations claims,
+    CodeMails mails,
+    KeyVault vault,
+    TimeProvider time
+)
 {
     public const int MostWrongTries = 5;
 
-    public async Task ClaimByCodeAsync(Workshop workshop, Browser browser, EmailAddress email, string code, string? name, bool optsIn)
+    public async Task ClaimByCodeAsync(
+        Workshop workshop,
+        Browser browser,
+        EmailAddress email,
+        string code,
+        string? name,
+        bool optsIn
+    )
     {
-        var right = await JudgeAsync(workshop, browser, email, code) ?? throw ClaimRefusals.WrongMailedCode(MostWrongTries);
+        var right = await JudgeAsync(workshop, browser, email, code)
+            ?? throw ClaimRefusals.WrongMailedCode(MostWrongTries);
         await claims.ClaimAsync(workshop, PersonOf(right, name), optsIn, browser, async db =>
         {
             var unused = db.Set<MailedCode>().Where(row => row.Id == right.Id && row.CodeHash != null);
@@ -28,7 +42,8 @@ internal sealed class EmailSignIn(Database database, ClaimOperations claims, Cod
 
     public async Task ClaimByLinkAsync(Workshop workshop, Browser browser, string token, string? name, bool optsIn)
     {
-        var right = await database.ReadAsync(db => FindByLinkAsync(db, workshop, token)) ?? throw ClaimRefusals.DeadMailedLink();
+        var right = await database.ReadAsync(db => FindByLinkAsync(db, workshop, token))
+            ?? throw ClaimRefusals.DeadMailedLink();
         await claims.ClaimAsync(workshop, PersonOf(right, name), optsIn, browser, async db =>
         {
             var unused = db.Set<MailedCode>().Where(row => row.Id == right.Id && row.LinkHash != null);
@@ -41,10 +56,13 @@ internal sealed class EmailSignIn(Database database, ClaimOperations claims, Cod
     }
 
     /// <summary>The request that a link's page is filled from: this browser's own, if it has one. Null for a dead link.</summary>
-    public Task<MailedCode?> ReadLinkAsync(Workshop workshop, Browser browser, string token) => database.ReadAsync(async db =>
+    public Task<MailedCode?> ReadLinkAsync(Workshop workshop, Browser browser, string token) =>
+        database.ReadAsync(async db =>
             await FindByLinkAsync(db, workshop, token) is { } linked
                 ? await Live(db, workshop)
-                    .FirstOrDefaultAsync(row => row.Mailbox == linked.Mailbox && row.BrowserHash == browser.Hash && row.TypedEmail != null)
+                    .FirstOrDefaultAsync(row =>
+                        row.Mailbox == linked.Mailbox && row.BrowserHash == browser.Hash && row.TypedEmail != null
+                    )
                     ?? linked
                 : null
         );
@@ -64,11 +82,17 @@ internal sealed class EmailSignIn(Database database, ClaimOperations claims, Cod
         {
             var mailbox = vault.Tombstone(workshop.Slug, email.Normalized);
             var hash = mails.Hash(code);
-            var mailed = await Live(db, workshop).Where(row => row.Mailbox == mailbox && row.SharedMailId == null).ToListAsync();
+            var mailed = await Live(db, workshop)
+                .Where(row => row.Mailbox == mailbox && row.SharedMailId == null)
+                .ToListAsync();
             var withTriesLeft = mailed.FindAll(row =>
-                (row.BrowserHash ?? browser.Hash) == browser.Hash && row.WrongTries < MostWrongTries && !CodeRequests.IsGivenUp(row)
+                (row.BrowserHash ?? browser.Hash) == browser.Hash
+                && row.WrongTries < MostWrongTries
+                && !CodeRequests.IsGivenUp(row)
             );
-            var right = mailed.Find(row => row.CodeHash == hash && row.Email is not null && (row.HasLongCode || withTriesLeft is not []));
+            var right = mailed.Find(row =>
+                row.CodeHash == hash && row.Email is not null && (row.HasLongCode || withTriesLeft is not [])
+            );
             withTriesLeft.ForEach(row => row.WrongTries += right is null ? 1 : 0);
             return right;
         });
@@ -80,7 +104,8 @@ internal sealed class EmailSignIn(Database database, ClaimOperations claims, Cod
     }
 
     /// <summary>The browser has its key, so what it typed is of no more use.</summary>
-    private Task<int> CloseAsync(MailedCode used, Browser browser) => database.WriteAsync(MailQueue.Scope, db =>
+    private Task<int> CloseAsync(MailedCode used, Browser browser) =>
+        database.WriteAsync(MailQueue.Scope, db =>
             db.Set<MailedCode>()
                 .Where(row => row.Workshop == used.Workshop && row.BrowserHash == browser.Hash)
                 .ExecuteUpdateAsync(set =>
@@ -88,5 +113,6 @@ internal sealed class EmailSignIn(Database database, ClaimOperations claims, Cod
                 )
         );
 
-    private IQueryable<MailedCode> Live(LedgerDb db, Workshop workshop) => CodeRequests.Live(db, workshop, time.GetUtcNow());
+    private IQueryable<MailedCode> Live(LedgerDb db, Workshop workshop) =>
+        CodeRequests.Live(db, workshop, time.GetUtcNow());
 }

@@ -4,7 +4,7 @@ using Minter.Ledger.Rosters;
 
 namespace Minter.ClaimPortal.Operations.People;
 
-/// <summary>Which spelling of an address gets the mail. Some servers give <c>name+tag@</c> or a look-alike letter to someone else.</summary>
+/// <summary>Which spelling of an address gets the mail. Some servers give a <c>+tag</c> or a look-alike to someone else.</summary>
 internal static class MailRecipient
 {
     /// <summary>The organizer's spelling, or else a verified one. What was typed beside the room code may be an impostor's.</summary>
@@ -27,11 +27,14 @@ internal static class MailRecipient
         }
     }
 
-    private static bool IsPlain(EmailAddress email) => Ascii.EqualsIgnoreCase(MailboxOf(email.Text), MailboxOf(email.Normalized));
+    private static bool IsPlain(EmailAddress email) =>
+        Ascii.EqualsIgnoreCase(MailboxOf(email.Text), MailboxOf(email.Normalized));
 
     /// <summary>The Kelvin sign, for one, counts as a k when addresses are compared, so its mail must go to the k.</summary>
     private static string WithoutLookAlikes(EmailAddress email) =>
-        Ascii.IsValid(email.Text) ? email.Text : $"{MailboxOf(email.Text).Normalize().ToLowerInvariant()}@{email.Domain}";
+        Ascii.IsValid(email.Text)
+            ? email.Text
+            : $"{MailboxOf(email.Text).Normalize().ToLowerInvariant()}@{email.Domain}";
 
     private static string MailboxOf(string address) => address.Split('@')[0];
 }

@@ -35,7 +35,9 @@ internal sealed class MailReports(Database database, MailQueue queue, TimeProvid
         var now = time.GetUtcNow();
         var mail = request.SharedMailId is null
             ? request
-            : await database.ReadAsync(db => CodeRequests.Live(db, workshop, now).FirstOrDefaultAsync(row => row.Id == request.SharedMailId));
+            : await database.ReadAsync(db =>
+                CodeRequests.Live(db, workshop, now).FirstOrDefaultAsync(row => row.Id == request.SharedMailId)
+            );
         return mail is null
             ? null
             : new()

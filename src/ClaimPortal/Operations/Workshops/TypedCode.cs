@@ -14,7 +14,9 @@ internal static class TypedCode
 
     /// <summary>The same code for the same secret, which needs two bytes for each character.</summary>
     public static string From(byte[] secret, int groups) =>
-        Grouped(secret.Chunk(2).Take(groups * 4).Select(pair => Alphabet[((pair[0] << 8) | pair[1]) % Alphabet.Length]));
+        Grouped(
+            secret.Chunk(2).Take(groups * 4).Select(pair => Alphabet[((pair[0] << 8) | pair[1]) % Alphabet.Length])
+        );
 
     /// <summary>Without case, spaces and dashes.</summary>
     public static string Plain(string typed) => string.Concat(typed.Where(char.IsLetterOrDigit)).ToUpperInvariant();
