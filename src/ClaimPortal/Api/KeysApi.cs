@@ -107,20 +107,7 @@ internal sealed class KeysApi(
 
     /// <summary>Null for a request without the header.</summary>
     private RepeatableCreation? RepeatableOf(HttpRequest request, AdminCaller caller) =>
-        request.Headers[RepeatableCreation.Header] switch
-        {
-            [] => null,
-            [{ Length: > 0 and <= RepeatableCreation.MaxTokenLength } token] => new(
-                caller.Id,
-                caller.Secret,
-                token,
-                options.Secret
-            ),
-            _ => throw Refused.Invalid(
-                RepeatableCreation.Header,
-                $"must be sent once, with 1 to {RepeatableCreation.MaxTokenLength} characters. A UUID will do."
-            ),
-        };
+        RepeatableCreation.Of(request.Headers[RepeatableCreation.Header], caller.Id, caller.Secret, options.Secret);
 
     private async Task<object> ShowAsync(Workshop workshop, KeyRow key, string? secret = null) =>
         (await shapes.ShowAsync(workshop, [key], secret))[0].Body;

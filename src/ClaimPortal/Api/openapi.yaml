@@ -129,6 +129,11 @@ paths:
       tags: [Holder]
       summary: Claim a key with the room code
       security: []
+      parameters:
+        - name: Idempotency-Key
+          in: header
+          description: A random text. For 24 hours, the same claim with the same header gets the same key and secret.
+          schema: { type: string, minLength: 1, maxLength: 255 }
       requestBody: { required: true, content: { application/json: { schema: { $ref: "#/components/schemas/Claim" } } } }
       responses:
         "201": { $ref: "#/components/responses/KeyWithSecret" }
