@@ -1,38 +1,24 @@
-using System.Globalization;
-
 namespace Minter.ClaimPortal;
 
-/// <summary>Writes amounts that stand together, all with the same number of decimals.</summary>
+/// <summary>Writes amounts that stand together, all rounded at the same decimal. For one budget, use <see cref="BudgetFigures"/>.</summary>
 internal readonly record struct Amounts(int Decimals)
 {
-    private const int MostDecimals = 6;
-
     private long Unit => (long)Math.Pow(10, 9 - Decimals);
 
-    /// <summary>With cents, or as many decimals as give each of these two digits.</summary>
-    public static Amounts Showing(params IEnumerable<long> nanos)
-    {
-        var least = nanos.Where(amount => amount > 0).DefaultIfEmpty(Nanos.PerDollar).Min();
-        var amounts = new Amounts(2);
-        while (amounts.Decimals < MostDecimals && least < 10 * amounts.Unit)
-        {
-            amounts = new(amounts.Decimals + 1);
-        }
+    /// <summary>With as many decimals as the smallest of these has on its own.</summary>
+    public static Amounts Showing(params IEnumerable<long> nanos) => new(nanos.DefaultIfEmpty().Max(Nanos.DecimalsOf));
 
-        return amounts;
-    }
-
-    /// <summary>Spending is rounded up and what is left down, so the two add up, and nobody is promised too much.</summary>
     public long Up(long nanos) => Down(nanos + Unit - 1);
 
     public long Down(long nanos) => nanos / Unit * Unit;
 
     /// <summary>One of several parts, rounded so that they add up to their rounded sum.</summary>
     /// <param name="before">The sum of the parts above it.</param>
-    public string Part(long before, long nanos) => Left(Down(before + nanos + (Unit / 2)) - Down(before + (Unit / 2)));
+    public string Part(long before, long nanos) =>
+        Nanos.FormatExact(Nanos.Round(before + nanos, Decimals) - Nanos.Round(before, Decimals));
 
-    public string Spent(long nanos) => nanos > 0 && nanos < Unit ? $"<{Left(Unit)}" : Left(Up(nanos));
+    public string Spent(long nanos) => Nanos.FormatExact(Nanos.Round(nanos, Decimals));
 
-    public string Left(long nanos) =>
-        $"${Nanos.ToDollars(Down(nanos)).ToString($"N{Decimals}", CultureInfo.InvariantCulture)}";
+    /// <summary>Where spending ends in a half and goes up, what is left goes down, so the two add up.</summary>
+    public string Left(long nanos) => Spent(Decimals < 9 && nanos > 0 ? nanos - 1 : nanos);
 }

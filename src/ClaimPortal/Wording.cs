@@ -21,12 +21,8 @@ internal static class Wording
             _ => "",
         };
 
-    /// <summary>What is left, never rounded up: $2.00 must not stand for a key that has been used.</summary>
-    public static string Left(long nanos) =>
-        nanos < Nanos.PerDollar / 100
-            ? Nanos.Format(nanos)
-            : decimal.Round(Nanos.ToDollars(nanos), nanos < 10 * Nanos.PerDollar ? 4 : 2, MidpointRounding.ToZero)
-                .ToString("$#,0.00##", CultureInfo.InvariantCulture);
+    /// <summary>What is left of no one limit. With a limit at hand, use <see cref="BudgetFigures"/>.</summary>
+    public static string Left(long nanos) => Nanos.Format(nanos);
 
     /// <summary>A share as an SVG length.</summary>
     public static string Percent(double part, double whole) =>

@@ -14,6 +14,7 @@ internal static class AttendeesSetup
             .AddSingleton<ClaimFlow>()
             .AddSingleton<EmailFlow>()
             .AddSingleton<CodeEntry>()
+            .AddSingleton<KeyPageLinks>()
             .AddSingleton<MintedKeyPages>()
             .AddSingleton<QuietKeyPages>();
 

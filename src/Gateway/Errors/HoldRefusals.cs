@@ -38,6 +38,7 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
         )
         {
             Param = "model",
+            Model = Refuse.Excerpt(model),
         };
 
     /// <param name="waysOut">What a key with these models can do, if it cannot pay.</param>
@@ -51,7 +52,16 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
         var rates = decision.Rates;
         var now = time.GetUtcNow();
         var nextMinute = TimeSpan.FromTicks(TimeSpan.TicksPerMinute - (now.UtcTicks % TimeSpan.TicksPerMinute));
-        var cost = $"This request could cost up to {Nanos.Format(request.LeastNanos)}";
+        Refusal Exhausted(string code, long? limitNanos, Func<string, string> describe)
+        {
+            var (cost, left) = Compare(request.LeastNanos, decision.RemainingNanos, limitNanos);
+            return new(402, code, $"This request could cost up to {cost} and {describe(left)}")
+            {
+                NeededNanos = request.LeastNanos,
+                LeftNanos = decision.RemainingNanos,
+            };
+        }
+
         return decision.Verdict switch
         {
             Verdict.KeyRevoked => Revoked(),
@@ -68,24 +78,24 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
                 "The organizer has paused this workshop. Your key and balance are kept; try again once it resumes."
             ),
             Verdict.ModelNotAllowed => ModelNotAllowed(model, (await ReadKeyAsync(request))?.Models ?? []),
-            Verdict.KeyExhausted when await ReadKeyAsync(request) is var key => new(
-                402,
+            Verdict.KeyExhausted when await ReadKeyAsync(request) is var key => Exhausted(
                 RefusalCodes.KeyBudgetExhausted,
-                $"{cost} and your key has {Nanos.Format(decision.RemainingNanos)} left. "
-                    + $"{waysOut(key?.Models ?? [])}{Refill(key?.ResetsAt)}"
+                key?.LimitNanos,
+                left => $"your key has {left} left. {waysOut(key?.Models ?? [])}{Refill(key?.ResetsAt)}"
             ),
-            Verdict.GroupExhausted when await ReadKeyAsync(request) is var key => new(
-                402,
+            Verdict.GroupExhausted when await ReadKeyAsync(request) is var key => Exhausted(
                 RefusalCodes.GroupBudgetExhausted,
-                $"{cost} and your group, {decision.GroupName}, has {Nanos.Format(decision.RemainingNanos)} left, whatever your key shows. "
+                key?.Group?.LimitNanos,
+                left =>
+                    $"your group, {decision.GroupName}, has {left} left, whatever your key shows. "
                     + $"{waysOut(key?.Models ?? [])}{Refill(key?.Group?.ResetsAt)}"
             ),
-            Verdict.WorkshopExhausted => new(
-                402,
+            Verdict.WorkshopExhausted when await ledger.ReadWorkshopAsync(request.Workshop) is var pool => Exhausted(
                 RefusalCodes.WorkshopBudgetExhausted,
-                $"{cost} and the whole workshop has {Nanos.Format(decision.RemainingNanos)} left, "
-                    + "whatever your key shows. Ask the organizer to raise the workshop's cap."
-                    + Refill((await ledger.ReadWorkshopAsync(request.Workshop)).ResetsAt)
+                pool.CapNanos,
+                left =>
+                    $"the whole workshop has {left} left, whatever your key shows. "
+                    + $"Ask the organizer to raise the workshop's cap.{Refill(pool.ResetsAt)}"
             ),
             Verdict.RequestsPerDay => RateLimited(
                 $"{Count(rates.Rpd)} requests a day",
@@ -127,6 +137,18 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
                 : $"This workshop hands out {workshop.Upstream.Preset.Title}'s own keys. "
                     + $"Call {workshop.Upstream.BaseUrl} with the key from your key page."
         );
+
+    /// <summary>What is left reads as on the key page. Where rounding would make it seem enough, both get every digit.</summary>
+    private static (string Cost, string Left) Compare(long costNanos, long leftNanos, long? limitNanos)
+    {
+        var limit = Math.Max(limitNanos ?? 0, leftNanos);
+        var decimals = Nanos.DecimalsOf(leftNanos);
+        return
+            Nanos.Round(costNanos, Nanos.DecimalsOf(costNanos))
+            > Int128.Max(leftNanos, Nanos.Round(leftNanos, decimals))
+            ? (Nanos.Format(costNanos), BudgetFigures.Of(limit, limit - leftNanos).Left)
+            : (Nanos.FormatExact(costNanos), Nanos.FormatExact(leftNanos));
+    }
 
     private static Refusal Revoked() =>
         new(401, RefusalCodes.KeyRevoked, "This key has been revoked. Ask the organizer for a new one.");

@@ -61,7 +61,7 @@ public sealed class AttentionTests
             ],
             page.All(".needs h3")
         );
-        Assert.Contains("`gpt` is not available", page.All(".needs p")[3]);
+        Assert.Contains("model gpt is not available", page.All(".needs p")[3]);
         (string Show, string Names)[] filters =
         [
             ("asked", "asker"),
@@ -90,7 +90,7 @@ public sealed class AttentionTests
 
         page = await organizer.PressAsync(page, "Not now");
         Assert.Equal("The organizer cannot add more just now.", (await asker.OpenAsync(Room.KeyPage)).Of("#ask"));
-        page = await organizer.PressAsync(await organizer.PressAsync(page, "Add $0.05"), "Add $0.05");
+        page = await organizer.PressAsync(await organizer.PressAsync(page, "Add $0.05"), "Add $0.20");
         await minter.CallAsync(keys["wrong"]);
         await minter.CallAsync(keys["silent"]);
         Assert.Equal((Room.Dashboard, ""), (page.Path, (await organizer.OpenAsync(Room.Dashboard)).Of("#attention")));

@@ -31,7 +31,7 @@ public sealed class DashboardTests
             (page.Of("#spent"), page.Of("#burn-rate .figure"), page.Of("#forecast .figure"))
         );
         Assert.Equal(Enumerable.Repeat("$0.05", 10), page.All(".chart rect"));
-        Assert.Equal(("m 10 requests", "$0.500"), (page.Of(".share p"), page.Of(".share strong")));
+        Assert.Equal(("m 10 requests", "$0.50"), (page.Of(".share p"), page.Of(".share strong")));
 
         minter.Workshop = minter.Workshop with
         {
@@ -101,8 +101,11 @@ public sealed class DashboardTests
         );
         Assert.Equal((held, "$0.00"), (midway!.Of("#held"), page.Of("#held")));
         Assert.Contains("Model not allowed", page.All("#refusal-counts dt"));
-        Assert.Equal(["1 estimated, for lack of usage", "1 cost more than was set aside, by"], page.All("#inexact dt"));
-        Assert.Equal(["$0.084", "$0.917"], page.All("#inexact dd"));
+        Assert.Equal(
+            ["1 estimated: stopped early, or no usage reported", "1 cost more than was set aside, by"],
+            page.All("#inexact dt")
+        );
+        Assert.Equal(["$0.0833", "$0.917"], page.All("#inexact dd"));
         Assert.Equal("1 of 4", page.Of("#upstream dd"));
         Assert.Contains("429: the provider's rate limit", page.Of("#upstream li"));
     }

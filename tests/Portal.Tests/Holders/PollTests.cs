@@ -7,6 +7,7 @@ using Minter.ClaimPortal.Web;
 using Minter.Ledger;
 using Minter.Ledger.Keys;
 using Minter.Ledger.ProviderLoad;
+using Minter.Ledger.Refusals;
 using Minter.Tests.Portal.Harness;
 
 namespace Minter.Tests.Portal.Holders;
@@ -44,7 +45,7 @@ public sealed class PollTests
     [Theory]
     [InlineData(Store.Embedded)]
     [InlineData(Store.Shared)]
-    public async Task In_a_crowd_a_poll_gets_204_until_its_key_changes_or_its_rest_is_over(Store store)
+    public async Task In_a_crowd_a_poll_gets_204_until_its_key_changes_or_is_refused_or_its_rest_is_over(Store store)
     {
         var time = new StandingStopwatch();
         await using var minter = await TestMinter.StartAsync(
@@ -54,7 +55,12 @@ public sealed class PollTests
                 Configure = host =>
                     host.Services.AddSingleton(services => new QuietKeyPages(
                         services.GetRequiredService<ILedger>(),
-                        new(services.GetRequiredService<ILedger>(), services.GetRequiredService<IProviderLoad>(), time),
+                        new(
+                            services.GetRequiredService<ILedger>(),
+                            services.GetRequiredService<IProviderLoad>(),
+                            services.GetRequiredService<RefusalLog>(),
+                            time
+                        ),
                         time
                     )
                     {
@@ -79,7 +85,10 @@ public sealed class PollTests
         Assert.Equal(readOnce, await TwoPollsAsync());
         minter.Workshop = minter.Workshop with { Name = "Renamed" };
         Assert.Equal(readOnce, await TwoPollsAsync());
-        time.Passed = TimeSpan.FromSeconds(30);
+        await minter.CallAsync(key, "{}");
+        time.Passed = TimeSpan.FromSeconds(2);
+        Assert.Equal(readOnce, await TwoPollsAsync());
+        time.Passed += TimeSpan.FromSeconds(30);
         Assert.Equal(readOnce, await TwoPollsAsync());
 
         await minter.Get<KeyBook>().ChangeAsync(minter.Workshop, async keys => (await keys.StateAsync()).Paused = true);

@@ -36,7 +36,7 @@ public sealed class TakingBackTests
 
         var rotated = await organizer.PressAsync(keyPage, "Rotate secret");
 
-        Assert.Equal(Room.ClaimPage, (await visitor.OpenAsync(Room.KeyPage)).Path);
+        Assert.Equal(HttpStatusCode.Gone, (await visitor.OpenAsync(Room.KeyPage)).Status);
         Assert.Equal(HttpStatusCode.Forbidden, (await visitor.PressAsync(pending, "Show my key")).Status);
         Assert.Equal("ok", await minter.CallAsync(rotated.Key));
 
@@ -84,7 +84,7 @@ public sealed class TakingBackTests
         }
 
         Assert.Equal(20, (await minter.RowsAsync<AttendeeBrowser>()).Count);
-        Assert.Null((await browsers[0].OpenAsync(Room.KeyPage)).Key);
+        Assert.Equal("Your key is shown in too many browsers", (await browsers[0].OpenAsync(Room.KeyPage)).Of("h1"));
         Assert.Equal(key, (await browsers[1].OpenAsync(Room.KeyPage)).Key);
         browsers.ForEach(browser => browser.Dispose());
     }

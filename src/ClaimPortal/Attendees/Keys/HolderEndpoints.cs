@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.Routing;
 using Minter.ClaimPortal.Attendees.Snippets;
 using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.People;
+using Minter.ClaimPortal.Operations.States;
 using Minter.ClaimPortal.Secrets;
 using Minter.ClaimPortal.Web;
 
@@ -11,7 +12,7 @@ namespace Minter.ClaimPortal.Attendees.Keys;
 
 /// <param name="Access">Null where the secret cannot be shown.</param>
 /// <param name="SecretChanged">Whether that is because MINTER_SECRET has changed.</param>
-public sealed record KeyView(KeyReport Report, ApiAccess? Access, bool SecretChanged, string? Done);
+public sealed record KeyView(KeyReport Report, ApiAccess? Access, bool SecretChanged, HolderAct? Done);
 
 internal static class HolderEndpoints
 {
@@ -24,7 +25,7 @@ internal static class HolderEndpoints
             "/replace",
             async (RoutedWorkshop at, BrowserCookie browser, IFormCollection form, HolderOperations operations) =>
                 await operations.ReplaceAsync(at.Workshop, browser, form["display"])
-                    ? Results.Redirect($"{at.Workshop.KeyUrl()}?done=replaced")
+                    ? new BackToKey(at.Workshop, HolderAct.Replaced)
                     : Page.Message(
                         StatusCodes.Status429TooManyRequests,
                         "Your key was not replaced",
@@ -37,27 +38,25 @@ internal static class HolderEndpoints
         );
         key.MapPost(
             "/consent",
-            (RoutedWorkshop at, BrowserCookie browser, IFormCollection form, HolderOperations operations) =>
-                ThenBackAsync(
-                    operations.SetConsentAsync(at.Workshop, browser, form["opt_in"] == "yes"),
-                    at.Workshop,
-                    "saved"
-                )
+            async (RoutedWorkshop at, BrowserCookie browser, IFormCollection form, HolderOperations operations) =>
+            {
+                await operations.SetConsentAsync(at.Workshop, browser, form["opt_in"] == "yes");
+                return new BackToKey(at.Workshop, HolderAct.Consented);
+            }
         );
-        key.MapPost("/ask", (RoutedWorkshop at, BrowserCookie browser, AskOperations asks) =>
-            ThenBackAsync(asks.AskAsync(at.Workshop, browser), at.Workshop, "asked#balance")
-        );
+        key.MapPost("/ask", AskAsync);
         key.MapPost("/email", CorrectEmailAsync);
-        key.MapPost("/forget", (RoutedWorkshop at, BrowserCookie browser, HolderOperations operations) =>
-            ThenBackAsync(operations.ForgetAsync(at.Workshop, browser), at.Workshop, "")
-        );
+        key.MapPost("/forget", async (RoutedWorkshop at, BrowserCookie browser, HolderOperations operations) =>
+        {
+            await operations.ForgetAsync(at.Workshop, browser);
+            return Results.Redirect(at.Workshop.KeyUrl());
+        });
     }
 
     private static async Task<IResult> ShowAsync(
         HttpRequest request,
         RoutedWorkshop at,
         BrowserCookie browser,
-        string? done,
         HolderOperations operations,
         KeyReports reports,
         KeyVault vault,
@@ -65,9 +64,12 @@ internal static class HolderEndpoints
     )
     {
         var workshop = at.Workshop;
+        var done = BackToKey.TakeAct(request.HttpContext);
         if (await operations.FindAsync(workshop, browser) is not { } attendee)
         {
-            return Results.Redirect(workshop.ClaimUrl());
+            return await operations.FindLostAsync(workshop, browser) is { } lost
+                ? LostKeyPage.Show(workshop, lost)
+                : Results.Redirect(workshop.ClaimUrl());
         }
 
         await minted.WaitBrieflyAsync(workshop, attendee.KeyId);
@@ -124,11 +126,31 @@ internal static class HolderEndpoints
             || await reports.ReadAsync(at.Workshop, attendee.KeyId) is not { } report
         )
         {
-            return Results.Redirect(at.Workshop.ClaimUrl());
+            return Results.Redirect(at.Workshop.KeyUrl());
         }
 
         request.HttpContext.Response.Headers[GivingWay.PollHeader] = quiet.NoteShown(browser, report);
         return await minted.InsteadOfKeyAsync(report) ?? Page.Show<KeyUpdate, KeyReport>(report);
+    }
+
+    private static async Task<IResult> AskAsync(
+        RoutedWorkshop at,
+        BrowserCookie browser,
+        IFormCollection form,
+        HolderOperations operations,
+        KeyReports reports,
+        AskOperations asks
+    )
+    {
+        if (
+            await operations.FindAsync(at.Workshop, browser) is { } attendee
+            && await reports.ReadAsync(at.Workshop, attendee.KeyId) is { } report
+        )
+        {
+            await asks.AskAsync(at.Workshop, report.State, form["edition"]);
+        }
+
+        return Results.Redirect($"{at.Workshop.KeyUrl()}#balance");
     }
 
     private static async Task<IResult> CorrectEmailAsync(
@@ -139,15 +161,15 @@ internal static class HolderEndpoints
         EmailCorrection emails
     )
     {
+        if (await operations.FindAsync(at.Workshop, browser) is not { } attendee)
+        {
+            return Results.Redirect(at.Workshop.KeyUrl());
+        }
+
         try
         {
-            return await operations.FindAsync(at.Workshop, browser) is { } attendee
-                ? await ThenBackAsync(
-                    emails.CorrectAsync(at.Workshop, attendee.KeyId, form["email"].ToString(), actor: null),
-                    at.Workshop,
-                    "corrected"
-                )
-                : Results.Redirect(at.Workshop.ClaimUrl());
+            await emails.CorrectAsync(at.Workshop, attendee.KeyId, form["email"].ToString(), actor: null);
+            return new BackToKey(at.Workshop, HolderAct.Corrected);
         }
         catch (RefusedException refused)
         {
@@ -159,11 +181,5 @@ internal static class HolderEndpoints
                 "Back to your key"
             );
         }
-    }
-
-    private static async Task<IResult> ThenBackAsync(Task change, Workshop workshop, string done)
-    {
-        await change;
-        return Results.Redirect($"{workshop.KeyUrl()}?done={done}");
     }
 }

@@ -2,14 +2,14 @@ using System.Collections.Concurrent;
 using System.Globalization;
 using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.People;
-using Minter.ClaimPortal.Operations.Workshops;
+using Minter.ClaimPortal.Operations.States;
 using Minter.Ledger;
 
 namespace Minter.ClaimPortal.Attendees.Keys;
 
 /// <summary>
 /// Remembers what each open key page was last shown. In a crowd, a page whose key stands as it did is not read from the database
-/// again for a while. What leaves no mark on the key, such as a refusal, then shows that much later.
+/// again for a while. What leaves no mark on the key, such as a declined wish, then shows that much later.
 /// </summary>
 internal sealed class QuietKeyPages(ILedger ledger, RoomReadings room, TimeProvider time)
 {
@@ -36,6 +36,7 @@ internal sealed class QuietKeyPages(ILedger ledger, RoomReadings room, TimeProvi
         && ReferenceEquals(shown.Workshop, workshop)
         && await ledger.ReadKeyAsync(workshop, shown.KeyId) is { } status
         && MarkOf(workshop, status, await room.PoolAsync(workshop)) == shown.Mark
+        && string.CompareOrdinal(await room.FreshRefusalAsync(workshop, shown.KeyId), shown.RefusalId) <= 0
         && await room.WaitingAsync(workshop, shown.KeyId) is null;
 
     /// <summary>Gives a name for this reading, which the page sends back with its next poll.</summary>
@@ -54,6 +55,7 @@ internal sealed class QuietKeyPages(ILedger ledger, RoomReadings room, TimeProvi
             report.Workshop,
             report.Key.Id,
             MarkOf(report.Workshop, report.Status, report.Pool),
+            report.Refusals is [var latest, ..] ? latest.Id : null,
             now,
             rest
         );
@@ -69,15 +71,14 @@ internal sealed class QuietKeyPages(ILedger ledger, RoomReadings room, TimeProvi
         return name;
     }
 
-    private static Mark MarkOf(Workshop workshop, KeyStatus status, WorkshopStatus pool) =>
+    private Mark MarkOf(Workshop workshop, KeyStatus status, WorkshopStatus pool) =>
         new(
             status.Key.Version,
             status.SpentNanos,
             status.HeldNanos,
             status.LastUsedAt,
             status.Group,
-            pool.Paused,
-            ClaimStandings.IsSpent(workshop, pool.CapNanos - pool.SpentNanos)
+            new RoomState(workshop, pool, time.GetUtcNow()).Of(status).Condition
         );
 
     private readonly record struct Mark(
@@ -86,9 +87,16 @@ internal sealed class QuietKeyPages(ILedger ledger, RoomReadings room, TimeProvi
         long HeldNanos,
         DateTimeOffset? LastUsedAt,
         GroupStatus? Group,
-        bool IsPaused,
-        bool IsWorkshopSpent
+        KeyCondition Condition
     );
 
-    private sealed record Shown(string Name, Workshop Workshop, string KeyId, Mark Mark, long At, TimeSpan Rest);
+    private sealed record Shown(
+        string Name,
+        Workshop Workshop,
+        string KeyId,
+        Mark Mark,
+        string? RefusalId,
+        long At,
+        TimeSpan Rest
+    );
 }

@@ -1,3 +1,5 @@
+using Minter.ClaimPortal.Operations.States;
+
 namespace Minter.ClaimPortal.Attendees.Snippets;
 
 /// <summary>A first call with Anthropic's SDKs, for a chat model of an upstream that speaks their API.</summary>

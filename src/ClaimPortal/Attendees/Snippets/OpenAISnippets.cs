@@ -1,3 +1,5 @@
+using Minter.ClaimPortal.Operations.States;
+
 namespace Minter.ClaimPortal.Attendees.Snippets;
 
 /// <summary>A first call to one model in each language, ready to run as shown.</summary>

@@ -1,6 +1,3 @@
-using System.Text.RegularExpressions;
-using Minter.Ledger.WorkshopFiles;
-
 namespace Minter.ClaimPortal.Attendees.Snippets;
 
 /// <summary>All that a program needs to call a model.</summary>
@@ -24,25 +21,3 @@ public sealed record ApiAccess(string BaseUrl, string Key, IReadOnlyList<string>
 /// <param name="Title">Of its tab.</param>
 /// <param name="Shell">Tells apart the snippets of one tab.</param>
 public sealed record Snippet(string Title, string Code, string? Shell = null);
-
-internal enum ModelKind
-{
-    Chat,
-    Embedding,
-    Image,
-}
-
-internal static partial class ModelKinds
-{
-    /// <summary>A workshop file does not say what a model is for, so this goes by its prices and its name.</summary>
-    public static ModelKind Kind(this ModelOffer model) =>
-        model.PerImageNanos is not null || ImageModel().IsMatch(model.Id) ? ModelKind.Image
-        : ModelList.NamesEmbeddings(model.Id) || model.Prices is { Input: > 0, Output: 0 } ? ModelKind.Embedding
-        : ModelKind.Chat;
-
-    [GeneratedRegex(
-        @"(?<![a-z])(?:(?:chat)?gpt-image|dall-e|imagen|flux|stable-diffusion|sdxl)(?![a-z])",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
-    )]
-    private static partial Regex ImageModel();
-}

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Operations.People;
+using Minter.ClaimPortal.Operations.States;
 using Minter.Ledger;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Notes;
@@ -15,8 +16,7 @@ namespace Minter.ClaimPortal.Operations.Keys;
 public sealed record KeyReport(
     Workshop Workshop,
     Attendee? Attendee,
-    KeyStatus Status,
-    KeyCondition Condition,
+    KeyState State,
     WorkshopStatus Pool,
     IReadOnlyList<UsageRow> Requests,
     IReadOnlyList<RefusalRow> Refusals,
@@ -30,10 +30,14 @@ public sealed record KeyReport(
 
     public WorkshopAbilities Can => Workshop.Can;
 
+    public KeyStatus Status => State.Status;
+
+    public KeyCondition Condition => State.Condition;
+
     public KeyRow Key => Status.Key;
 
-    public bool WasCutShort(UsageRow request) =>
-        Refusals.Any(note => note.Id == request.Id && note.Code == RefusalRow.CutShort);
+    /// <summary>The code of what was noted about a request that reached the provider.</summary>
+    public string? NoteOn(UsageRow request) => Refusals.FirstOrDefault(note => note.Id == request.Id)?.Code;
 
     /// <summary>Changes when a page about the key needs more than new figures.</summary>
     public string Edition =>
@@ -42,13 +46,13 @@ public sealed record KeyReport(
 
 internal sealed class KeyReports(
     ILedger ledger,
-    RoomReadings room,
+    RoomReadings readings,
+    RoomStates rooms,
     Standings standings,
     MintReports minting,
     Database database,
     RefusalLog refusals,
-    DroppedFieldBook droppedFields,
-    TimeProvider time
+    DroppedFieldBook droppedFields
 )
 {
     private const int Requests = 10;
@@ -74,22 +78,22 @@ internal sealed class KeyReports(
             return null;
         }
 
-        var status = await standings.OfKeyAsync(workshop, key);
-        var refused = (await refusals.RecentAsync(keyId)).Take(Refusals);
+        var refused = await refusals.RecentAsync(keyId);
+        var room = await rooms.ReadAsync(workshop, keyId, refused);
+        var state = room.Of(await standings.OfKeyAsync(workshop, key));
         return new(
             workshop,
             attendee,
-            status,
-            status.Condition(workshop, time.GetUtcNow()),
-            await standings.OfWorkshopAsync(workshop),
+            state,
+            room.Pool,
             requests,
-            [.. refused],
+            [.. refused.Take(Refusals)],
             await droppedFields.RecentAsync(keyId),
             await minting.StandingAsync(workshop, keyId),
-            AskOperations.StateOf(attendee, status, time.GetUtcNow())
+            AskOperations.StateOf(attendee, state, room.Now)
         )
         {
-            Waiting = workshop.Can.MeterCalls ? await room.WaitingAsync(workshop, keyId) : null,
+            Waiting = workshop.Can.MeterCalls ? await readings.WaitingAsync(workshop, keyId) : null,
         };
     }
 }

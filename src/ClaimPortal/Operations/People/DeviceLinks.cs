@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+using Microsoft.AspNetCore.DataProtection;
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Secrets;
@@ -8,22 +10,50 @@ namespace Minter.ClaimPortal.Operations.People;
 
 public sealed record DeviceLink(string Code, DateTimeOffset ExpiresAt, bool IsRecovery);
 
+/// <param name="InTheWay">The holder of another key that the browser shows. If there is one, the code has not been used.</param>
+internal sealed record LinkUse(Workshop Workshop, bool IsRecovery, Attendee? InTheWay = null);
+
 /// <summary>
 /// One-time codes that tie another browser to a key: an attendee's own, from phone to laptop, and the organizer's recovery
 /// link. A code has 49 bits, or 65 for recovery, and is kept as a keyed hash. A key has one at a time.
 /// </summary>
-internal sealed class DeviceLinks(KeyBook book, Database database, WorkshopCatalog catalog, PortalOptions options)
+internal sealed class DeviceLinks(
+    KeyBook book,
+    Database database,
+    WorkshopCatalog catalog,
+    IDataProtectionProvider protection,
+    PortalOptions options
+)
 {
     public static readonly TimeSpan OwnLife = TimeSpan.FromMinutes(10);
     public static readonly TimeSpan RecoveryLife = TimeSpan.FromHours(24);
 
-    /// <summary>Null where the browser holds no key that can be shown.</summary>
+    /// <summary>Null where the browser holds no key. A fresh link that is still unused stays, so a form sent twice makes one.</summary>
     public Task<DeviceLink?> CreateAsync(Workshop workshop, Browser browser) =>
         book.ChangeAsync(workshop, async keys =>
             await browser.FindAttendeeAsync(keys.Db, workshop.Slug) is { ErasedAt: null } attendee
-                ? Attach(attendee, keys.Now + OwnLife, isRecovery: false)
+                ? OwnLinkOf(attendee, keys.Now + (OwnLife / 2))
+                    ?? Attach(attendee, keys.Now + OwnLife, isRecovery: false)
                 : null
         );
+
+    /// <summary>The holder's own link, if it is unused and still works at that time.</summary>
+    public DeviceLink? OwnLinkOf(Attendee attendee, DateTimeOffset at)
+    {
+        try
+        {
+            return
+                attendee is { SealedLink: { } box, LinkExpiresAt: { } expiresAt, LinkIsRecovery: false }
+                && expiresAt > at
+                ? new(ProtectorOf(attendee).Unprotect(box), expiresAt, IsRecovery: false)
+                : null;
+        }
+        catch (CryptographicException)
+        {
+            // MINTER_SECRET has changed, so the code no longer works either.
+            return null;
+        }
+    }
 
     /// <summary>Null where the key has no attendee.</summary>
     public Task<DeviceLink?> CreateRecoveryAsync(Workshop workshop, string keyId, string actor) =>
@@ -38,36 +68,50 @@ internal sealed class DeviceLinks(KeyBook book, Database database, WorkshopCatal
             }
 
             // Browsers are cut off now, not when the link is used. Otherwise one of them could replace this link with its own.
-            await Browser.CutOffAsync(keys.Db, attendee);
+            await Browser.CutOffAsync(keys.Db, attendee, CutOffReason.RecoveryLink);
             attendee.ReplacementsLapseAt = null;
             keys.Audit(actor, "make recovery link", keyId);
             return Attach(attendee, keys.Now + RecoveryLife, isRecovery: true);
         });
 
-    /// <summary>Null for a code that is unknown, used or expired.</summary>
-    public async Task<(Workshop Workshop, bool IsRecovery)?> UseAsync(string code, Browser browser)
+    /// <summary>Null for a code that is unknown, expired, or used by another browser.</summary>
+    /// <param name="mayReplace">Whether the browser may lose another key that it shows at that workshop.</param>
+    public async Task<LinkUse?> UseAsync(string code, Browser browser, bool mayReplace)
     {
         var hash = Hash(code);
         Task<Attendee?> FindAsync(LedgerDb db) =>
             db.Set<Attendee>().FirstOrDefaultAsync(attendee => attendee.LinkHash == hash);
-        if (await database.ReadAsync(FindAsync) is not { } found || catalog.Find(found.Workshop) is not { } workshop)
+        Task<string?> UsedAtAsync(LedgerDb db) =>
+            browser.Ties(db).Where(tie => tie.LinkHash == hash).Select(tie => tie.Workshop).FirstOrDefaultAsync();
+        var slug = await database.ReadAsync(async db => (await FindAsync(db))?.Workshop ?? await UsedAtAsync(db));
+        if (slug is null || catalog.Find(slug) is not { } workshop)
         {
             return null;
         }
 
-        return await book.ChangeAsync<(Workshop, bool)?>(workshop, async keys =>
+        return await book.ChangeAsync<LinkUse?>(workshop, async keys =>
         {
             if (await FindAsync(keys.Db) is not { } attendee || attendee.LinkExpiresAt <= keys.Now)
             {
-                return null;
+                return await UsedAtAsync(keys.Db) is null ? null : new(workshop, IsRecovery: false);
             }
 
-            attendee.LinkHash = null;
-            attendee.LinkExpiresAt = null;
-            await browser.TieAsync(keys.Db, attendee, keys.Now);
-            return (workshop, attendee.LinkIsRecovery);
+            if (
+                !mayReplace
+                && await browser.FindAttendeeAsync(keys.Db, slug) is { ErasedAt: null } shown
+                && shown.KeyId != attendee.KeyId
+            )
+            {
+                return new(workshop, attendee.LinkIsRecovery, shown);
+            }
+
+            attendee.CancelLink();
+            (await browser.TieAsync(keys.Db, attendee, keys.Now)).LinkHash = hash;
+            return new(workshop, attendee.LinkIsRecovery);
         });
     }
+
+    private IDataProtector ProtectorOf(Attendee attendee) => protection.CreateProtector("device link", attendee.KeyId);
 
     private string Hash(string code) => KeyRing.Fingerprint(options, "device links", TypedCode.Plain(code));
 
@@ -75,6 +119,7 @@ internal sealed class DeviceLinks(KeyBook book, Database database, WorkshopCatal
     {
         var code = TypedCode.Create(groups: isRecovery ? 4 : 3);
         attendee.LinkHash = Hash(code);
+        attendee.SealedLink = isRecovery ? null : ProtectorOf(attendee).Protect(code);
         attendee.LinkExpiresAt = expiresAt;
         attendee.LinkIsRecovery = isRecovery;
         return new(code, expiresAt, isRecovery);

@@ -5,6 +5,9 @@ using Minter.Ledger.Sql;
 
 namespace Minter.ClaimPortal.Operations.People;
 
+/// <param name="IsVerified">Whether its holder has signed in, and so gets it back by signing in again.</param>
+internal sealed record LostKey(CutOffReason Reason, bool IsVerified);
+
 /// <summary>What attendees do with their own key. The browser alone says which key that is: no request names one.</summary>
 internal sealed class HolderOperations(KeyBook book, Database database, KeyVault vault, TimeProvider time)
 {
@@ -17,6 +20,17 @@ internal sealed class HolderOperations(KeyBook book, Database database, KeyVault
 
     public Task<Attendee?> FindAsync(Workshop workshop, Browser browser) =>
         database.ReadAsync(db => browser.FindAttendeeAsync(db, workshop.Slug));
+
+    /// <summary>Null where this browser has had no key taken from it.</summary>
+    public Task<LostKey?> FindLostAsync(Workshop workshop, Browser browser) =>
+        database.ReadAsync(db =>
+            (
+                from former in db.Set<FormerBrowser>()
+                where former.BrowserHash == browser.Hash && former.Workshop == workshop.Slug
+                join attendee in db.Set<Attendee>() on former.KeyId equals attendee.KeyId
+                select new LostKey(former.Reason, attendee.Subject != null)
+            ).FirstOrDefaultAsync()
+        );
 
     public async Task NoteVisitAsync(Attendee attendee)
     {
@@ -53,7 +67,7 @@ internal sealed class HolderOperations(KeyBook book, Database database, KeyVault
             if (isInTime)
             {
                 vault.Seal(attendee, keys.Rotate(key).Secret);
-                await Browser.CutOffAsync(keys.Db, attendee, but: browser);
+                await Browser.CutOffAsync(keys.Db, attendee, CutOffReason.Replaced, but: browser);
             }
         });
         return isInTime;

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Minter.ClaimPortal.Operations.States;
 using Minter.Ledger.Sql;
 
 namespace Minter.ClaimPortal.Operations.Workshops;
@@ -8,17 +9,19 @@ internal sealed class CapEnd(Database database, TimeProvider time)
 {
     public async Task<bool> IsReachedAsync(ClaimStanding standing)
     {
-        var pool = standing.Pool;
-        var since = time.GetUtcNow().AddMinutes(-5);
-        return ClaimStandings.IsSpent(standing.Workshop, pool.CapNanos - pool.SpentNanos)
+        var room = new RoomState(standing.Workshop, standing.Pool, time.GetUtcNow());
+        var since = room.Now.AddMinutes(-5);
+        var left = room.Cap.RoomNanos;
+        return room.IsCapSpent
             || (
-                pool.SpentNanos >= pool.CapNanos / 100 * 95
+                left <= room.Cap.LimitNanos / 20
                 && await database.ReadAsync(db =>
-                    db.Set<RefusalCount>()
+                    db.Set<RefusalRow>()
                         .AnyAsync(row =>
                             row.Workshop == standing.Workshop.Slug
+                            && row.At > since
                             && row.Code == RefusalCodes.WorkshopBudgetExhausted
-                            && row.LastAt > since
+                            && row.NeededNanos > left
                         )
                 )
             );

@@ -1,4 +1,4 @@
-using Minter.Ledger.Holds;
+using Minter.ClaimPortal.Operations.States;
 using Minter.Ledger.Minting;
 
 namespace Minter.ClaimPortal.Operations.Workshops;
@@ -29,26 +29,9 @@ public sealed record ClaimStanding(Workshop Workshop, ClaimState State, int Keys
 /// <summary>Works a workshop's state out from the clock and the ledger, each time it is asked.</summary>
 internal sealed class ClaimStandings(Standings standings, MintReports minting, KeyBook keys, TimeProvider time)
 {
-    private const int ShortestRequestBytes = 100;
-
     /// <summary>Claims close at the latest when the keys would be expired.</summary>
     public static DateTimeOffset? ClosesAt(Workshop workshop) =>
         new[] { workshop.ClaimsCloseAt, workshop.KeysExpireAt }.Min();
-
-    /// <summary>A budget is seldom spent to zero: it is spent once it cannot cover the hold of the smallest request.</summary>
-    public static bool IsSpent(Workshop workshop, long unspentNanos) =>
-        Math.Max(0, unspentNanos) < LeastCallNanos(workshop);
-
-    public static long LeastCallNanos(Workshop workshop) =>
-        workshop.Models.Min(model =>
-        {
-            // A hold prices input as a cache write where that is dearer, so this does too.
-            var prompt = model.InputOverheadTokens + ShortestRequestBytes;
-            return Math.Max(
-                model.CostNanos(new(prompt, HoldRequest.ShortestAnswerTokens), images: 1),
-                model.CostNanos(new(0, HoldRequest.ShortestAnswerTokens, CacheWrite: prompt), images: 1)
-            );
-        });
 
     public async Task<ClaimStanding> ReadAsync(Workshop workshop)
     {
@@ -60,7 +43,7 @@ internal sealed class ClaimStandings(Standings standings, MintReports minting, K
             now >= ClosesAt(workshop) ? ClaimState.Closed
             : pool.Paused ? ClaimState.Paused
             : now < workshop.ClaimsOpenAt ? ClaimState.NotYetOpen
-            : IsSpent(workshop, pool.CapNanos - pool.SpentNanos) ? ClaimState.BudgetSpent
+            : new RoomState(workshop, pool, now).IsCapSpent ? ClaimState.BudgetSpent
             : issued >= workshop.MaxKeys || room.AtProvider == 0 ? ClaimState.Full
             : room.UnderCap == 0 ? ClaimState.BudgetSpent
             : ClaimState.Open;

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Minter.ClaimPortal.Operations.States;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.Ledger.Minting;
 using Minter.Ledger.People;
@@ -14,25 +15,33 @@ internal sealed class AttentionReader(
     ProviderHealth health,
     CapEnd capEnd,
     Warnings warnings,
-    ClassNeeds classNeeds,
-    TimeProvider time
+    ClassNeeds classNeeds
 )
 {
     /// <summary>How long someone gets to make a first call, from their claim or the workshop's start.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromMinutes(10);
 
-    public async Task<AttentionView> ReadAsync(ClaimStanding standing, MintOverview? minting, List<StuckKey> stuck)
+    public async Task<AttentionView> ReadAsync(
+        ClaimStanding standing,
+        RoomState room,
+        MintOverview? minting,
+        List<StuckKey> stuck
+    )
     {
         var workshop = standing.Workshop;
-        var now = time.GetUtcNow();
+        var now = room.Now;
         var isOver = workshop.KeysExpireAt <= now;
-        List<Need> needs = [.. minting is null ? [] : RoomNeeds.OfMinting(workshop, minting)];
+        List<Need> needs =
+        [
+            .. isOver ? [] : RoomNeeds.OfPause(room),
+            .. minting is null ? [] : RoomNeeds.OfMinting(workshop, minting),
+        ];
         if (!isOver)
         {
             needs.AddRange((await health.ReadAsync(workshop)).Outages.Select(outage => RoomNeeds.Of(workshop, outage)));
-            needs.AddRange(RoomNeeds.OfCap(standing, await capEnd.IsReachedAsync(standing)));
+            needs.AddRange(RoomNeeds.OfCap(standing, room, await capEnd.IsReachedAsync(standing), stuck));
             needs.AddRange(RoomNeeds.OfPlaces(standing));
-            needs.AddRange(await classNeeds.OfGroupsAsync(workshop));
+            needs.AddRange(GroupNeeds.Of(room, stuck));
         }
 
         needs.AddRange(
@@ -42,7 +51,8 @@ internal sealed class AttentionReader(
                 workshop.KeysExpireAt < now.AddHours(1) && await IsBusyAsync(workshop, now - Grace)
             )
         );
-        needs.AddRange(PeopleNeeds.Of(workshop, isOver ? stuck.FindAll(key => key.Status.ExpiresAt > now) : stuck));
+        var people = new PeopleNeeds(room, workshop.CapNanos - minting?.CommittedNanos);
+        needs.AddRange(people.Of(isOver ? stuck.FindAll(key => key.State.Status.ExpiresAt > now) : stuck));
 
         // In mint mode calls are known only from the last sync.
         if (!isOver && minting is null && !standing.Pool.Paused)

@@ -1,28 +1,25 @@
-using System.Globalization;
+using Minter.ClaimPortal.Operations.States;
 using Minter.ClaimPortal.Web;
+using Minter.Ledger.People;
 
 namespace Minter.ClaimPortal.Organizers.Attention;
 
 /// <summary>Who is stuck, and why. A few of each kind are named, and the rest counted.</summary>
-internal static class PeopleNeeds
+/// <param name="uncommittedNanos">In mint mode, how much of the cap can still be handed out.</param>
+internal sealed class PeopleNeeds(RoomState room, long? uncommittedNanos)
 {
     private const int MostNamed = 4;
-    private const long Cent = Nanos.PerDollar / 100;
 
-    public static IEnumerable<Need> Of(Workshop workshop, List<StuckKey> stuck)
+    private Workshop Workshop => room.Workshop;
+
+    public IEnumerable<Need> Of(List<StuckKey> stuck)
     {
         var silent = stuck.FindAll(key => key is { HasAsked: false, IsPresent: true });
         return
         [
-            .. Named(workshop, "asked", "asking for more", stuck.FindAll(key => key.HasAsked), Asking),
-            .. Named(workshop, "out-of-money", "out of money", silent.FindAll(key => key.IsOutOfMoney), OutOfMoney),
-            .. Named(
-                workshop,
-                "refused",
-                "refused again and again",
-                silent.FindAll(key => key.IsRefusedAgain),
-                Refused
-            ),
+            .. Named("asked", "asking for more", stuck.FindAll(key => key.HasAsked), Asking),
+            .. Named("out-of-money", "out of money", silent.FindAll(key => key.IsOutOfMoney), OutOfMoney),
+            .. Named("refused", "refused again and again", silent.FindAll(key => key.IsRefusedAgain), Refused),
         ];
     }
 
@@ -39,76 +36,84 @@ internal static class PeopleNeeds
                 ),
             ];
 
-    private static IEnumerable<Need> Named(
-        Workshop workshop,
-        string show,
-        string state,
-        List<StuckKey> keys,
-        Func<Workshop, StuckKey, Need> describe
-    )
+    private IEnumerable<Need> Named(string show, string state, List<StuckKey> keys, Func<StuckKey, Need> describe)
     {
-        var named = keys.Take(MostNamed)
-            .Select(key => describe(workshop, key) with { Url = workshop.AdminKeyUrl(key.Status.Key.Id) });
+        var named = keys.Take(MostNamed).Select(key => describe(key) with { Url = Workshop.AdminKeyUrl(key.Key.Id) });
         Fix[] fixes =
         [
-            new("See all", workshop.PeopleUrl(show)),
-            .. show == "refused" ? [] : new Fix[] { new("Top up everyone", $"{workshop.ControlsUrl()}#top-up") },
+            new("See all", Workshop.PeopleUrl(show)),
+            .. show == "refused" ? [] : new Fix[] { new("Top up everyone", $"{Workshop.ControlsUrl()}#top-up") },
         ];
         return keys.Count <= MostNamed
             ? named
             : named.Append(new(show, $"And {Wording.Number(keys.Count - MostNamed)} more {state}", "", fixes));
     }
 
-    private static Need Asking(Workshop workshop, StuckKey key) =>
-        new(
-            $"asked-{key.Status.Key.Id}",
-            $"{key.Status.Key.Name} asks for more",
-            Money(key),
-            [.. TopUp(workshop, key), new("Not now", $"{workshop.AdminKeyUrl(key.Status.Key.Id)}/decline", [])]
-        );
-
-    private static Need OutOfMoney(Workshop workshop, StuckKey key) =>
-        new($"money-{key.Status.Key.Id}", $"{key.Status.Key.Name} is out of money", Money(key), TopUp(workshop, key));
-
-    private static Need Refused(Workshop workshop, StuckKey stuck)
+    private Need Asking(StuckKey stuck)
     {
-        var key = stuck.Status.Key;
-        var url = workshop.AdminKeyUrl(key.Id);
+        var key = stuck.State;
+        var id = $"asked-{stuck.Key.Id}";
+        var title = $"{stuck.Key.Name} asks for more";
+        Fix decline = new("Not now", $"{Workshop.AdminKeyUrl(stuck.Key.Id)}/decline", []);
+
+        // Once the budget that they asked for has room, it is their own that is left to raise.
+        var wish = key.IsStoppedBy(Payer.Key) && !key.IsStoppedBy(stuck.Wish!.Value) ? Payer.Key : stuck.Wish!.Value;
+        if (wish == Payer.Key)
+        {
+            var (cause, fixes) = TopUp(key);
+            return new(id, title, cause, [.. fixes, decline]);
+        }
+
+        // A budget that stops them has a need of its own, with the fix.
+        var summary = key.BudgetOf(wish)!.Summary;
+        return wish == Payer.Group
+            ? new(
+                id,
+                $"{title} for the group {key.Status.Group!.Name}",
+                $"{summary}. Raising the group's budget answers them.",
+                [.. key.IsStoppedBy(wish) ? [] : GroupNeeds.Raise(room, [key]), decline]
+            )
+            : new(id, $"{title} for the whole workshop", $"{summary}. Raising the cap answers them.", decline);
+    }
+
+    private Need OutOfMoney(StuckKey stuck)
+    {
+        var (cause, fixes) = TopUp(stuck.State);
+        return new($"money-{stuck.Key.Id}", $"{stuck.Key.Name} is out of money", cause, fixes);
+    }
+
+    private Need Refused(StuckKey stuck)
+    {
+        var key = stuck.Key;
+        var refusal = stuck.State.Refusal!;
+        var url = Workshop.AdminKeyUrl(key.Id);
         return new(
             $"refused-{key.Id}",
-            $"{key.Name} was refused {stuck.Refusals} times in a row",
-            $"They were told: “{Wording.Line(stuck.Refusal!.Message, 240)}”",
-            key.Disabled ? new Fix("Enable the key", $"{url}/enable", []) : new Fix("Open their key", url)
+            $"{key.Name} was refused {stuck.State.Mistakes} times in a row",
+            $"They were told: “{Wording.Line(refusal.Message, 240)}”",
+            stuck.State is { Condition: KeyCondition.Disabled, Lacking: [] } && !room.AreCallsPaused
+                ? new Fix("Enable the key", $"{url}/enable", [])
+                : new Fix("Open their key", url)
         )
         {
-            At = stuck.Refusal.At,
+            At = refusal.At,
         };
     }
 
-    private static string Money(StuckKey key) =>
-        $"{Amounts.Showing(key.Status.SpentNanos).Spent(key.Status.SpentNanos)} of {Nanos.Format(key.Status.LimitNanos ?? 0)}"
-        + $"{Wording.Refills(key.Status.Reset)} is spent"
-        + (
-            key is { IsOutOfMoney: true, Refusal: not null, Status.RemainingNanos: >= Cent }
-                ? ", and the rest does not cover their requests."
-                : "."
-        );
-
-    /// <summary>Half a budget, in whole cents.</summary>
-    private static Fix[] TopUp(Workshop workshop, StuckKey key)
+    /// <summary>The top-up with which the key's next call works, or else why there is none.</summary>
+    private (string Cause, Fix[] Fixes) TopUp(KeyState key)
     {
-        var budget = workshop.BudgetNanos ?? key.Status.LimitNanos ?? 0;
-        var nanos = budget == 0 ? Nanos.PerDollar : Math.Max(1, budget / 2 / Cent) * Cent;
-        var amount = Nanos.ToDollars(nanos).ToString(CultureInfo.InvariantCulture);
-        return workshop.Can.ChangeLimit
-            ?
-            [
-                new(
-                    $"Add {Nanos.Format(nanos)}",
-                    $"{workshop.AdminKeyUrl(key.Status.Key.Id)}/top-up",
-                    [("amount", amount)]
-                ),
-            ]
-            : [];
+        var own = key.BudgetOf(Payer.Key)!;
+        var cause =
+            !own.Covers(key.LeastNanos) || !key.Lacking.Contains(own) ? $"{own.Summary}."
+            : key.WasCutShort ? $"{own.Summary}, and their last answer was cut short."
+            : $"{own.Summary}, and their last request needs {Nanos.Format(key.NeededNanos)}.";
+        var nanos = Fixes.TopUpNanos(Workshop, own, key.Lacking.Contains(own) ? key.NeededNanos : 0);
+        var hindrance = Hindrance.Beyond(key, Payer.Key)
+            ?? (nanos > uncommittedNanos ? "The cap is all handed out, so raise that first." : null);
+        return hindrance is not null ? ($"{cause} {hindrance}", [])
+            : Workshop.Can.ChangeLimit && nanos is { } amount
+                ? (cause, [Fixes.TopUp(Workshop, key.Status.Key.Id, amount)])
+            : (cause, []);
     }
 }

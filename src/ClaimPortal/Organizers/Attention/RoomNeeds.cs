@@ -1,7 +1,8 @@
-using System.Globalization;
+using Minter.ClaimPortal.Operations.States;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger.Minting;
+using Minter.Ledger.People;
 
 namespace Minter.ClaimPortal.Organizers.Attention;
 
@@ -58,39 +59,58 @@ internal static class RoomNeeds
         }
     }
 
-    public static IEnumerable<Need> OfCap(ClaimStanding standing, bool isReached)
+    public static IEnumerable<Need> OfPause(RoomState room)
     {
-        var workshop = standing.Workshop;
-        var pool = standing.Pool;
+        var workshop = room.Workshop;
+        var effect = room.AreCallsPaused ? "Every claim and call is refused." : "Nobody can claim a key.";
+        if (room.Pool.Paused)
+        {
+            yield return new(
+                "paused",
+                room.AreCallsPaused ? "The workshop is paused" : "Claims are paused",
+                workshop.IsActive ? effect : $"{effect} To resume, remove `is_active: false` from the workshop file.",
+                workshop.IsActive ? [new Fix("Resume", $"{workshop.AdminUrl()}/pause", [("paused", "no")])] : []
+            )
+            {
+                IsUrgent = true,
+            };
+        }
+    }
+
+    public static IEnumerable<Need> OfCap(ClaimStanding standing, RoomState room, bool isReached, List<StuckKey> stuck)
+    {
+        var workshop = room.Workshop;
+        var cap = room.Cap;
+        var stopped = stuck.Select(key => key.State).Where(key => key.IsStoppedBy(Payer.Workshop)).ToList();
         var isHandedOut = standing is { State: ClaimState.BudgetSpent, Room.UnderCap: 0 };
-        if (!isReached && !isHandedOut && (pool.SpentNanos == 0 || pool.SpentNanos < pool.CapNanos / 100 * NearPercent))
+        var isUrgent = isReached || isHandedOut || stopped.Count > 0;
+        if (!isUrgent && (cap.SpentNanos == 0 || cap.SpentNanos < cap.LimitNanos / 100 * NearPercent))
         {
             yield break;
         }
 
-        // A quarter more, and enough for one more key, in whole dollars.
-        var more = Math.Max(pool.CapNanos / 4, Math.Max(workshop.BudgetNanos ?? 0, 1));
-        var raised = Math.Min(
-            Nanos.MaxDollars,
-            (Math.Max(pool.CapNanos, pool.SpentNanos) + more + Nanos.PerDollar - 1) / Nanos.PerDollar
-        );
-        var figures =
-            $"{Nanos.Format(pool.SpentNanos)} of {Nanos.Format(pool.CapNanos)}{Wording.Refills(workshop.CapReset)} is spent.";
+        // A request that is too large for its own key or group does not count.
+        var needed = stopped
+            .Select(key => key.Lacking[0] == cap ? key.NeededNanos : key.LeastNanos)
+            .Append(room.LeastNanos)
+            .Max();
+        var rest = stopped.Exists(key => key.WasCutShort)
+            ? "Answers are cut short for want of more, whatever a key has left."
+            : $"The rest does not cover a request that needs {Nanos.Format(needed)}, whatever its key has left.";
         var (title, cause) =
-            isReached ? ("The cap is reached", $"{figures} Calls are refused, whatever a key has left.")
-            : isHandedOut
-                ? ("The cap is all handed out", $"Nobody else can claim a key within {Nanos.Format(pool.CapNanos)}.")
-            : ("The cap is near", $"{figures} At the cap, every call is refused.");
-        yield return new(
-            "cap",
-            title,
-            cause,
-            Adjusting(workshop, $"Raise it to {Nanos.Format(raised * Nanos.PerDollar)}", "cap_usd", raised),
-            Controls(workshop)
-        )
-        {
-            IsUrgent = isReached || isHandedOut,
-        };
+            room.IsCapSpent ? ("The cap is reached", $"{cap.Summary}. Calls are refused, whatever a key has left.")
+            : stopped.Count > 0
+                ? (isReached ? "The cap is reached" : "The cap is too low for some calls", $"{cap.Summary}. {rest}")
+            : isHandedOut ? ("The cap is all handed out", $"Nobody else can claim a key within {cap.Figures.Limit}.")
+            : ("The cap is near", $"{cap.Summary}. At the cap, every call is refused.");
+
+        // A quarter more, and enough for one more key.
+        Fix[] raise =
+            !room.AreCallsPaused
+            && Fixes.RaisedNanos(cap, Math.Max(cap.LimitNanos / 4, workshop.BudgetNanos ?? 0), needed) is { } nanos
+                ? [Fixes.Adjust(workshop, $"Raise it to {Nanos.Format(nanos)}", "cap_usd", Nanos.ToDollars(nanos))]
+                : [];
+        yield return new("cap", title, cause, [.. raise, Controls(workshop)]) { IsUrgent = isUrgent };
     }
 
     public static IEnumerable<Need> OfPlaces(ClaimStanding standing)
@@ -109,7 +129,7 @@ internal static class RoomNeeds
                     "full",
                     "Every place is taken",
                     $"Nobody else can claim a key. More places do not raise the cap of {Nanos.Format(standing.Pool.CapNanos)}.",
-                    Adjusting(workshop, $"Add {more} places", "max_keys", standing.KeysIssued + more),
+                    Fixes.Adjust(workshop, $"Add {more} places", "max_keys", standing.KeysIssued + more),
                     Controls(workshop)
                 );
         }
@@ -125,14 +145,11 @@ internal static class RoomNeeds
                 "end",
                 expiry > now ? $"Keys expire in {Math.Ceiling((expiry - now).TotalMinutes)} min" : "Keys have expired",
                 "People are still using theirs.",
-                Adjusting(workshop, "Add 30 minutes", "ends_at", $"{end.UtcDateTime:s}"),
+                Fixes.Adjust(workshop, "Add 30 minutes", "ends_at", $"{end.UtcDateTime:s}"),
                 Controls(workshop)
             );
         }
     }
-
-    private static Fix Adjusting(Workshop workshop, string label, string field, object value) =>
-        new(label, $"{workshop.AdminUrl()}/adjust", [(field, Convert.ToString(value, CultureInfo.InvariantCulture)!)]);
 
     private static Fix Controls(Workshop workshop) => new("Choose", $"{workshop.ControlsUrl()}#event");
 }

@@ -1,8 +1,6 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.People;
-using Minter.ClaimPortal.Operations.Workshops;
-using Minter.Ledger.Auditing;
+using Minter.ClaimPortal.Operations.States;
 using Minter.Ledger.Minting;
 using Minter.Ledger.People;
 using Minter.Ledger.Sql;
@@ -10,49 +8,23 @@ using Minter.Ledger.Usage;
 
 namespace Minter.ClaimPortal.Organizers.Attention;
 
-/// <param name="Refusal">The latest of <paramref name="Refusals"/> since the key's last answer.</param>
+/// <param name="Wish">The budget that they are waiting to have raised.</param>
 /// <param name="IsPresent">Whether they have called lately. If not, they have probably left and need no help.</param>
-internal sealed record StuckKey(
-    KeyStatus Status,
-    bool HasAsked,
-    bool IsOutOfMoney,
-    RefusalRow? Refusal,
-    int Refusals,
-    bool IsPresent
-)
+internal sealed record StuckKey(KeyState State, Payer? Wish, bool IsPresent)
 {
-    public bool IsRefusedAgain => Refusals >= StuckPeople.Again && !IsOutOfMoney;
+    public KeyRow Key => State.Status.Key;
+
+    public bool HasAsked => Wish is not null;
+
+    public bool IsOutOfMoney => State.IsStoppedBy(Payer.Key);
+
+    public bool IsRefusedAgain => State.Mistakes >= StuckPeople.Again && !IsOutOfMoney;
 }
 
-/// <summary>Finds who cannot go on. The database narrows the keys down, and their current balances in the ledger decide.</summary>
-internal sealed class StuckPeople(Database database, Standings standings, TimeProvider time)
+/// <summary>Finds who cannot go on. The database narrows the keys down, and <see cref="RoomState"/> decides.</summary>
+internal sealed class StuckPeople(Database database, Standings standings)
 {
     public const int Again = 3;
-
-    /// <summary>How long a refusal or a call shows that someone is still trying.</summary>
-    private static readonly TimeSpan Lately = TimeSpan.FromMinutes(30);
-
-    private static readonly string[] OfMoney = [RefusalCodes.KeyBudgetExhausted, RefusalRow.CutShort];
-
-    /// <summary>These stop the whole room or a group, and are shown once.</summary>
-    private static readonly string[] NotPersonal =
-    [
-        RefusalCodes.UpstreamAccount,
-        RefusalCodes.UpstreamUnavailable,
-        RefusalCodes.UpstreamPrice,
-        RefusalCodes.UpstreamQuota,
-        RefusalCodes.WorkshopBudgetExhausted,
-        RefusalCodes.GroupBudgetExhausted,
-        RefusalCodes.WorkshopPaused,
-        RefusalCodes.LedgerUnavailable,
-    ];
-
-    private static readonly string[] ForEveryone =
-    [
-        TopUpOperations.AllAction,
-        WorkshopOperations.AdjustAction,
-        FileHistory.Action,
-    ];
 
     /// <summary>Live keys with which no request has come, not even one that was refused.</summary>
     public static IQueryable<KeyRow> NeverCalled(LedgerDb db, Workshop workshop) =>
@@ -65,21 +37,22 @@ internal sealed class StuckPeople(Database database, Standings standings, TimePr
             );
 
     /// <summary>Oldest key first, so that rows do not move under the pointer when the page refreshes.</summary>
-    public async Task<List<StuckKey>> ReadAsync(Workshop workshop)
+    public async Task<List<StuckKey>> ReadAsync(RoomState room)
     {
-        var now = time.GetUtcNow();
-        var (refused, asking, keys) = await database.ReadAsync(async db =>
+        var workshop = room.Workshop;
+        var (asking, keys) = await database.ReadAsync(async db =>
         {
-            var refused = await RefusedAsync(db, workshop, now - Lately);
-            var oldest = now - AskOperations.Life;
+            var oldest = room.Now - AskOperations.Life;
             var asking = await db.Set<Attendee>()
                 .Where(attendee =>
                     attendee.Workshop == workshop.Slug && attendee.AskedAt >= oldest && attendee.DeclinedAt == null
                 )
                 .ToDictionaryAsync(attendee => attendee.KeyId);
-            var ids = refused.Keys.Union(asking.Keys).Union(await NearlySpent(db, workshop).ToListAsync()).ToList();
+            var ids = room
+                .RefusedKeyIds.Union(asking.Keys)
+                .Union(await NearlySpent(db, workshop).ToListAsync())
+                .ToList();
             return (
-                refused,
                 asking,
                 await Live(db, workshop)
                     .Where(key => EF.Parameter(ids).Contains(key.Id))
@@ -90,35 +63,33 @@ internal sealed class StuckPeople(Database database, Standings standings, TimePr
 
         var stuck =
             from status in await standings.OfKeysAsync(workshop, keys)
-            let condition = status.Condition(workshop, now)
-            let refusals = refused.GetValueOrDefault(status.Key.Id)
+            let state = room.Of(status)
+            let asker = asking.GetValueOrDefault(status.Key.Id)
             select new StuckKey(
-                status,
-                HasAsked: condition != KeyCondition.Expired
-                    && AskOperations.StateOf(asking.GetValueOrDefault(status.Key.Id), status, now) == AskState.Waiting,
-                IsOutOfMoney: condition == KeyCondition.UsedUp
-                    || (
-                        condition == KeyCondition.Active
-                        && OfMoney.Contains(refusals.Latest?.Code)
-                        && refusals.Latest!.At >= status.Reset.Start(now)
-                    ),
-                refusals.Latest,
-                OfMoney.Contains(refusals.Latest?.Code) ? 0 : refusals.Count,
-                IsPresent: refusals.Count > 0
+                state,
+                state.Condition != KeyCondition.Expired
+                && AskOperations.StateOf(asker, state, room.Now) == AskState.Waiting
+                    ? asker.AskedFor
+                    : null,
+                IsPresent: room.RefusedKeyIds.Contains(status.Key.Id)
                     || !workshop.Can.MeterCalls
-                    || (status.LastUsedAt ?? status.Key.CreatedAt) > now - Lately
+                    || (status.LastUsedAt ?? status.Key.CreatedAt) > room.Now - RoomStates.Lately
             );
-        return [.. stuck.Where(key => key.HasAsked || key.IsOutOfMoney || key.IsRefusedAgain)];
+        return [.. stuck.Where(key => key.HasAsked || key.IsRefusedAgain || key.State.Lacking.Count > 0)];
     }
 
     private static IQueryable<KeyRow> Live(LedgerDb db, Workshop workshop) =>
         db.Set<KeyRow>().Where(key => key.Workshop == workshop.Slug && key.RevokedAt == null);
 
-    /// <summary>Goes by each key's last recorded period, which may be over, so it can include keys that have since refilled.</summary>
+    /// <summary>
+    /// Keys whose own or group's budget may be spent. It goes by the dearest model and by each balance's last recorded period, so it
+    /// finds too many and never too few.
+    /// </summary>
     private static IQueryable<string> NearlySpent(LedgerDb db, Workshop workshop)
     {
         var budget = workshop.BudgetNanos;
-        var least = ClaimStandings.LeastCallNanos(workshop);
+        var groupBudget = workshop.GroupBudgetNanos;
+        var least = workshop.Models.Max(LeastCall.NanosOf);
         var spent = workshop.Can.MeterCalls
             ? db.Set<BalanceRow>()
                 .Where(row => row.Workshop == workshop.Slug)
@@ -129,52 +100,19 @@ internal sealed class StuckPeople(Database database, Standings standings, TimePr
         return Live(db, workshop)
             .Where(key =>
                 (key.FollowsBudget ? budget + (key.LimitNanos ?? 0) : key.LimitNanos) - least
-                < (spent.Where(row => row.KeyId == key.Id).Select(row => (long?)row.Nanos).FirstOrDefault() ?? 0)
-            )
-            .Select(key => key.Id);
-    }
-
-    /// <summary>The refusals since each key's last answer, unless the organizer has since acted on that key, or on all.</summary>
-    private static async Task<Dictionary<string, (RefusalRow? Latest, int Count)>> RefusedAsync(
-        LedgerDb db,
-        Workshop workshop,
-        DateTimeOffset since
-    )
-    {
-        var streaks = db.Set<RefusalRow>()
-            .Where(row => row.Workshop == workshop.Slug && row.At > since && !NotPersonal.Contains(row.Code))
-            .Where(row =>
-                !db.Set<UsageRow>()
-                    .Any(call =>
-                        call.KeyId == row.KeyId && call.Id.CompareTo(row.Id) > 0 && call.Outcome != Outcome.Failed
-                    )
-            )
-            .GroupBy(row => row.KeyId)
-            .Select(rows => new
-            {
-                KeyId = rows.Key,
-                Id = rows.Max(row => row.Id),
-                Count = rows.Count(),
-            });
-        var found = await streaks
-            .Join(
-                db.Set<RefusalRow>(),
-                streak => new { streak.KeyId, streak.Id },
-                row => new { row.KeyId, Id = (string?)row.Id },
-                (streak, row) => new { Latest = row, streak.Count }
-            )
-            .ToListAsync();
-        var acts = await db.Set<AuditEntry>()
-            .Where(entry => entry.Workshop == workshop.Slug)
-            .OrderByDescending(entry => entry.Id)
-            .Take(found.Count == 0 ? 0 : 500)
-            .ToListAsync();
-        return found
-            .Where(streak =>
-                !acts.Exists(act =>
-                    act.At >= streak.Latest.At && (act.KeyId == streak.Latest.KeyId || ForEveryone.Contains(act.Action))
+                    < (spent.Where(row => row.KeyId == key.Id).Select(row => (long?)row.Nanos).FirstOrDefault() ?? 0)
+                || (
+                    key.GroupName != null
+                    && (key.GroupLimitNanos ?? groupBudget) - least
+                        < (
+                            spent
+                                .Where(row => row.KeyId == GroupRow.AccountPrefix + key.GroupName)
+                                .Select(row => (long?)row.Nanos)
+                                .FirstOrDefault()
+                            ?? 0
+                        )
                 )
             )
-            .ToDictionary(streak => streak.Latest.KeyId, streak => ((RefusalRow?)streak.Latest, streak.Count));
+            .Select(key => key.Id);
     }
 }

@@ -2,7 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Http;
 using Microsoft.EntityFrameworkCore;
-using Minter.ClaimPortal.Operations.Keys;
+using Minter.ClaimPortal.Operations.States;
 using Minter.ClaimPortal.Organizers.Attention;
 using Minter.Ledger.Minting;
 using Minter.Ledger.People;
@@ -49,7 +49,7 @@ public sealed record AttendeeRow(
 public sealed record AttendeePage(TableQuery Query, int Matches, int Pages, IReadOnlyList<AttendeeRow> Rows);
 
 /// <summary>One page of a workshop's keys with their holders. The database searches, sorts and pages.</summary>
-internal sealed class AttendeeTable(Database database, Standings standings, PeopleFilter filter, TimeProvider time)
+internal sealed class AttendeeTable(Database database, Standings standings, PeopleFilter filter)
 {
     public const int PageSize = 25;
 
@@ -89,12 +89,14 @@ internal sealed class AttendeeTable(Database database, Standings standings, Peop
             );
     }
 
-    public async Task<AttendeePage> ReadAsync(Workshop workshop, TableQuery query, List<StuckKey> stuck)
+    public async Task<AttendeePage> ReadAsync(RoomState room, TableQuery query, List<StuckKey> stuck)
     {
+        var workshop = room.Workshop;
+        var inState = await filter.InStateAsync(room, query.Show, stuck);
         var (matches, pages, page, found) = await database.ReadAsync(async db =>
         {
             var rows = Search(Join(db, workshop), query.Search);
-            if (filter.IdsOf(db, workshop, query.Show, stuck) is { } shown)
+            if (filter.IdsOf(db, workshop, query.Show, inState) is { } shown)
             {
                 rows = rows.Where(row => shown.Contains(row.Key.Id));
             }
@@ -115,11 +117,10 @@ internal sealed class AttendeeTable(Database database, Standings standings, Peop
             return (matches, pages, page, found.OrderBy(row => ids.IndexOf(row.Key.Id)).ToList());
         });
         var statuses = await standings.OfKeysAsync(workshop, found.ConvertAll(row => row.Key));
-        var now = time.GetUtcNow();
         var shown = found.Zip(statuses, (row, status) =>
             new AttendeeRow(
                 status,
-                status.Condition(workshop, now),
+                room.Of(status).Condition,
                 row.Attendee,
                 row.Totals?.Requests ?? 0,
                 row.SpentNanos,

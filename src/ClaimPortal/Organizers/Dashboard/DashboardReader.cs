@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Minter.ClaimPortal.Operations.States;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Organizers.Attention;
 using Minter.Ledger;
@@ -21,12 +22,14 @@ public sealed record ModelSpend(
     long OverrunNanos
 );
 
+/// <param name="ReachNanos">What the keys that are out can still spend. Null for no bound.</param>
 /// <param name="Irregular">The latest requests of each outcome but the exact one, newest first.</param>
 public sealed record DashboardView(
     ClaimStanding Standing,
     DateTimeOffset Now,
     AttentionView Attention,
     BurnRate BurnRate,
+    long? ReachNanos,
     SpendHistory History,
     IReadOnlyList<ModelSpend> Models,
     IReadOnlyList<UsageRow> Irregular,
@@ -37,6 +40,8 @@ public sealed record DashboardView(
 )
 {
     public Workshop Workshop => Standing.Workshop;
+
+    internal RoomState Room => new(Workshop, Standing.Pool, Now);
 }
 
 public sealed record OverviewView(
@@ -55,10 +60,10 @@ internal sealed class DashboardReader(
     AttendeeTable table,
     Warnings warnings,
     AttentionReader attention,
+    RoomStates rooms,
     StuckPeople stuckPeople,
     MintReports minting,
-    SignInBook signIns,
-    TimeProvider time
+    SignInBook signIns
 )
 {
     private const int LatestOfEachOutcome = 4;
@@ -86,10 +91,11 @@ internal sealed class DashboardReader(
     {
         await ledger.FlushAsync();
         var refused = await refusals.CountsAsync(workshop.Slug);
-        var stuck = await stuckPeople.ReadAsync(workshop);
+        var room = await rooms.ReadAsync(workshop);
+        var stuck = await stuckPeople.ReadAsync(room);
         var minted = await minting.OverviewAsync(workshop);
         var standing = await claimStandings.ReadAsync(workshop);
-        var now = time.GetUtcNow();
+        var now = room.Now;
         var (burnRate, history, models, irregular) = await database.ReadAsync(async db =>
             (
                 await BurnRate.ReadAsync(db, workshop, now),
@@ -101,13 +107,14 @@ internal sealed class DashboardReader(
         return new(
             standing,
             now,
-            await attention.ReadAsync(standing, minted, stuck),
+            await attention.ReadAsync(standing, room, minted, stuck),
             burnRate,
+            burnRate.NanosPerHour > 0 ? await database.ReadAsync(db => KeyReach.ReadAsync(db, workshop, now)) : null,
             history,
             models,
             irregular,
             refused,
-            await table.ReadAsync(workshop, query, stuck),
+            await table.ReadAsync(room, query, stuck),
             minted,
             await signIns.RefusalsAsync()
         );

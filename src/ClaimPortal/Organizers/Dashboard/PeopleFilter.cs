@@ -1,5 +1,8 @@
 using Microsoft.EntityFrameworkCore;
+using Minter.ClaimPortal.Operations.States;
 using Minter.ClaimPortal.Organizers.Attention;
+using Minter.Ledger.Minting;
+using Minter.Ledger.People;
 using Minter.Ledger.Reports;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
@@ -7,7 +10,7 @@ using Minter.Ledger.Usage;
 namespace Minter.ClaimPortal.Organizers.Dashboard;
 
 /// <summary>The keys in one state, or behind one count of the dashboard.</summary>
-internal sealed class PeopleFilter(KeyDirectory directory)
+internal sealed class PeopleFilter(KeyDirectory directory, Database database, Standings standings)
 {
     public const string OfRefusal = "refusal:";
     public const string OfModel = "model:";
@@ -17,6 +20,7 @@ internal sealed class PeopleFilter(KeyDirectory directory)
         ("", "Everyone"),
         ("asked", "Asked for more"),
         ("out-of-money", "Out of money"),
+        ("shared-budget", "Stopped by group or cap"),
         ("refused", "Refused again and again"),
         ("never-called", "Never called"),
         ("active", "Active"),
@@ -38,27 +42,45 @@ internal sealed class PeopleFilter(KeyDirectory directory)
             _ => States.FirstOrDefault(state => state.Name == show).Label,
         };
 
-    /// <summary>Null for everyone.</summary>
-    public IQueryable<string>? IdsOf(LedgerDb db, Workshop workshop, string show, List<StuckKey> stuck)
+    /// <summary>The keys of a filter that depends on balances, which the database cannot judge. Null for any other.</summary>
+    public async Task<List<string>?> InStateAsync(RoomState room, string show, List<StuckKey> stuck)
     {
-        List<string> Stuck(Func<StuckKey, bool> isMeant) => [.. stuck.Where(isMeant).Select(key => key.Status.Key.Id)];
+        List<string> Stuck(Func<StuckKey, bool> isMeant) => [.. stuck.Where(isMeant).Select(key => key.Key.Id)];
+        async Task<List<string>> WhereAsync(Func<KeyState, bool> isMeant)
+        {
+            var keys = await database.ReadAsync(db =>
+                directory.Filter(db, room.Workshop, KeyFilter.Active).ToListAsync()
+            );
+            var statuses = await standings.OfKeysAsync(room.Workshop, keys);
+            return [.. statuses.Where(status => isMeant(room.Of(status))).Select(status => status.Key.Id)];
+        }
+
+        return show switch
+        {
+            "asked" => Stuck(key => key.HasAsked),
+            "out-of-money" => Stuck(key => key.IsOutOfMoney),
+            "refused" => Stuck(key => key.IsRefusedAgain),
+            "shared-budget" => await WhereAsync(key => key.IsStoppedBy(Payer.Group) || key.IsStoppedBy(Payer.Workshop)),
+            "active" => await WhereAsync(key => key.Condition == KeyCondition.Active),
+            _ => null,
+        };
+    }
+
+    /// <summary>Null for everyone.</summary>
+    /// <param name="inState">From <see cref="InStateAsync"/>.</param>
+    public IQueryable<string>? IdsOf(LedgerDb db, Workshop workshop, string show, List<string>? inState)
+    {
         IQueryable<KeyRow> In(KeyFilter filter) => directory.Filter(db, workshop, filter);
-        IQueryable<KeyRow> Among(List<string> ids) =>
-            In(KeyFilter.All).Where(key => EF.Parameter(ids).Contains(key.Id));
         IQueryable<KeyRow> With(System.Linq.Expressions.Expression<Func<UsageDay, bool>> isMeant)
         {
             var days = db.Set<UsageDay>().Where(isMeant);
             return In(KeyFilter.All).Where(key => days.Any(day => day.Workshop == key.Workshop && day.KeyId == key.Id));
         }
 
-        var usedUp = Stuck(key => key.IsOutOfMoney);
         var keys = show.Split(':', 2) switch
         {
-            ["asked"] => Among(Stuck(key => key.HasAsked)),
-            ["out-of-money"] => Among(usedUp),
-            ["refused"] => Among(Stuck(key => key.IsRefusedAgain)),
+            _ when inState is { } ids => In(KeyFilter.All).Where(key => EF.Parameter(ids).Contains(key.Id)),
             ["never-called"] => StuckPeople.NeverCalled(db, workshop),
-            ["active"] => In(KeyFilter.Active).Where(key => !EF.Parameter(usedUp).Contains(key.Id)),
             ["issued" or "disabled" or "expired" or "revoked"] => In(Enum.Parse<KeyFilter>(show, ignoreCase: true)),
             ["failed"] => With(day => day.FailedRequests > 0),
             ["estimated"] => With(day => day.EstimatedRequests > 0),

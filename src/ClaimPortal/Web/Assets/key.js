@@ -4,8 +4,10 @@
 const model = document.getElementById("model");
 const promptField = document.getElementById("prompt");
 const answer = document.getElementById("answer");
-
+const cancel = document.getElementById("cancel");
 const cost = document.getElementById("cost");
+
+let running = null;
 
 // One pattern serves every language of the snippets. The text stays as it is, so copying is not affected.
 const tokens = new RegExp(
@@ -52,6 +54,7 @@ async function post(path, body) {
     },
     body: JSON.stringify({ model: model.value, ...body }),
     credentials: "omit",
+    signal: running.signal,
   });
   cost.dataset.request = response.headers.get("x-minter-request-id");
   if (response.ok) return response;
@@ -72,13 +75,15 @@ async function* events(response) {
 const trials = {
   async Chat(content) {
     let text = "";
-    for await (const event of events(
-      await post("/chat/completions", { messages: [{ role: "user", content }], stream: true, max_tokens: 2048 }),
-    )) {
+    let isCut = false;
+    const response = await post("/chat/completions", { messages: [{ role: "user", content }], stream: true, max_tokens: 2048 });
+    for await (const event of events(response)) {
       if (event.error) throw new Error(event.error.message);
       text += event.choices?.[0]?.delta?.content ?? "";
+      isCut ||= event.choices?.[0]?.finish_reason === "length";
       if (text) answer.textContent = text;
     }
+    if (text && isCut) answer.append("\n\n(The answer ends here, at the output limit of this trial.)");
     if (!text)
       answer.textContent =
         "Your key works, but the model wrote no text. It may have used its whole limit on reasoning.";
@@ -103,19 +108,32 @@ const trials = {
   },
 };
 
+// Refusals mark code with backticks.
+const withCode = text =>
+  text.split(/`([^`]+)`/).map((part, index) => index % 2 ? Object.assign(document.createElement("code"), { textContent: part }) : part);
+
+function describe(failure) {
+  if (running.signal.aborted) return "Cancelled. If the model had begun, the call is still charged.";
+  return failure instanceof TypeError ? "The call broke off. Check your connection and try again." : failure.message;
+}
+
 async function tryIt(event) {
   event.preventDefault();
-  if (answer.getAttribute("aria-busy") === "true") return;
+  if (running) return;
+  running = new AbortController();
+  cancel.hidden = false;
   Object.assign(answer, { hidden: false, textContent: "Waiting for the model…" }).classList.remove("error");
   answer.setAttribute("aria-busy", true);
   cost.textContent = cost.dataset.request = "";
   try {
     await trials[model.selectedOptions[0].dataset.kind](promptField.value);
   } catch (failure) {
-    answer.textContent =
-      failure instanceof TypeError ? "The call broke off. Check your connection and try again." : failure.message;
-    answer.classList.add("error");
+    answer.replaceChildren(...withCode(describe(failure)));
+    answer.classList.toggle("error", !running.signal.aborted);
   }
+  running = null;
+  if (document.activeElement === cancel) promptField.focus();
+  cancel.hidden = true;
   answer.setAttribute("aria-busy", false);
   say(answer.textContent);
   refresh();
@@ -151,6 +169,7 @@ function followModel() {
 
 if (model) {
   document.getElementById("try")?.addEventListener("submit", tryIt);
+  cancel?.addEventListener("click", () => running.abort());
   document.getElementById("snippets").addEventListener("click", ({ target }) => {
     if (target.matches(".pills button")) showSnippets(target.closest(".card"), target.dataset.language);
   });

@@ -30,7 +30,10 @@ public static class Nanos
     public static decimal? ToDollars(long? nanos) => nanos is { } amount ? ToDollars(amount) : null;
 
     /// <summary>For people: cents from a dollar up, and three significant digits below, as in $1.50, $0.38 and $0.000123.</summary>
-    public static string Format(long nanos)
+    public static string Format(long nanos) => FormatExact(Round(nanos, DecimalsOf(nanos)));
+
+    /// <summary>How many decimals <see cref="Format"/> keeps of this amount.</summary>
+    public static int DecimalsOf(long nanos)
     {
         var decimals = 2;
         for (var threshold = PerDollar; decimals < 9 && nanos != 0 && Math.Abs(nanos) < threshold; threshold /= 10)
@@ -38,8 +41,12 @@ public static class Nanos
             decimals++;
         }
 
-        return decimal.Round(ToDollars(nanos), decimals).ToString("$#,0.00#######", CultureInfo.InvariantCulture);
+        return decimals;
     }
+
+    /// <summary>The one rule for amounts that people read: to the nearest, and a half goes up.</summary>
+    public static Int128 Round(long nanos, int decimals) =>
+        (Int128)(decimal.Round(ToDollars(nanos), decimals, MidpointRounding.AwayFromZero) * PerDollar);
 
     /// <summary>With every digit, for a price or a figure to copy.</summary>
     public static string FormatExact(Int128 nanos) =>

@@ -47,8 +47,14 @@ public sealed class Attendee
     /// <summary>When they last asked for more money.</summary>
     public DateTimeOffset? AskedAt { get; set; }
 
-    /// <summary>The key's limit at that time. A higher one is the organizer's yes.</summary>
+    /// <summary>Whose budget they asked to have raised.</summary>
+    public Payer AskedFor { get; set; }
+
+    /// <summary>That budget's limit at that time. A higher one is the organizer's yes.</summary>
     public long? AskedAtLimitNanos { get; set; }
+
+    /// <summary>What the key had spent at that time. It tells a raise that was too small from one that has been used up.</summary>
+    public long? AskedAtSpentNanos { get; set; }
 
     /// <summary>When the organizer said no.</summary>
     public DateTimeOffset? DeclinedAt { get; set; }
@@ -61,6 +67,9 @@ public sealed class Attendee
 
     /// <summary>The hash of the one-time link that shows the key in another browser.</summary>
     public string? LinkHash { get; set; }
+
+    /// <summary>The code of the holder's own link, encrypted, so that its page can be opened again.</summary>
+    public string? SealedLink { get; set; }
 
     public DateTimeOffset? LinkExpiresAt { get; set; }
 
@@ -83,11 +92,17 @@ public sealed class Attendee
     public void OptIn(string? text, DateTimeOffset now) =>
         (OptedInAt, ConsentText) = OptedInAt is null && text is not null ? (now, text) : (OptedInAt, ConsentText);
 
+    public void CancelLink()
+    {
+        LinkHash = SealedLink = null;
+        LinkExpiresAt = null;
+    }
+
     public void Erase(string tombstone, DateTimeOffset now)
     {
         Identity = tombstone;
         ErasedAt = now;
-        Subject = Email = Name = SearchText = SealedSecret = KeyRingId = LinkHash = ConsentText = null;
+        Subject = Email = Name = SearchText = SealedSecret = KeyRingId = LinkHash = SealedLink = ConsentText = null;
         OptedInAt = LinkExpiresAt = AskedAt = null;
     }
 

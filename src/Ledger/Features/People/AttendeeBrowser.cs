@@ -15,6 +15,9 @@ public sealed class AttendeeBrowser
 
     public DateTimeOffset TiedAt { get; set; }
 
+    /// <summary>The hash of the one-time link that brought the key here, so that its form can be sent twice.</summary>
+    public string? LinkHash { get; set; }
+
     internal sealed class Table : IEntityTypeConfiguration<AttendeeBrowser>
     {
         public void Configure(EntityTypeBuilder<AttendeeBrowser> builder)

@@ -14,6 +14,14 @@ public static class NamePattern
     /// <summary>For a name that is stored with its accents as characters of their own.</summary>
     private const string Marks = "[\u0300-\u036f]*";
 
+    /// <summary>Keyboards and phones differ in which of these they write.</summary>
+    private const string Apostrophes = "'\u2019\u2018\u02bc\u00b4`";
+
+    /// <summary>All that comes before a word of a name or an email.</summary>
+    private const string BeforeWord = $"(?:.*[ \u00a0,.@(\"/_{Apostrophes}-])?";
+
+    private const int MostWords = 8;
+
     /// <summary>The Latin, Greek and Cyrillic letters, by how they are written in ASCII.</summary>
     private static readonly Dictionary<string, string> Alike = Enumerable
         .Range('A', 0x500 - 'A')
@@ -24,7 +32,19 @@ public static class NamePattern
         .Where(letters => letters.Key.Length > 0)
         .ToDictionary(letters => letters.Key, string.Concat);
 
+    /// <summary>Matches a text that has the search in it, or in any order a word that starts with each of the search's words.</summary>
     public static string For(string search)
+    {
+        var words = search.Split([' ', '\u00a0', ','], StringSplitOptions.RemoveEmptyEntries);
+        return words.Length is 0 or > MostWords || words[0] == search
+            ? Spell(search)
+            : $"{Spell(search)}|^{string.Concat(words.Select(word => $"(?={BeforeWord}{Spell(WithoutDot(word))})"))}";
+    }
+
+    /// <summary>An initial stands for the name.</summary>
+    private static string WithoutDot(string word) => word is [_, '.'] ? word[..1] : word;
+
+    private static string Spell(string search)
     {
         var pattern = new StringBuilder();
         var runes = search.EnumerateRunes().Where(rune => rune.Value is < 0x300 or > 0x36F).ToList();
@@ -56,7 +76,8 @@ public static class NamePattern
     private static string Plain(Rune rune) => rune.ToString().Transliterate().ToLowerInvariant();
 
     private static string FormsOf(Rune rune) =>
-        rune.IsBmp && Rune.IsLetter(rune)
+        Apostrophes.Contains(rune.ToString(), StringComparison.Ordinal) ? $"[{Apostrophes}]"
+        : rune.IsBmp && Rune.IsLetter(rune)
             ? $"[{rune}{Rune.ToLowerInvariant(rune)}{Rune.ToUpperInvariant(rune)}{Alike.GetValueOrDefault(Plain(rune))}]{Marks}"
-            : Regex.Escape(rune.ToString());
+        : Regex.Escape(rune.ToString());
 }

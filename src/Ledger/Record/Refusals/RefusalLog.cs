@@ -17,7 +17,11 @@ public sealed class RefusalLog
         new("at", Number: row => row.At.ToUnixTimeMilliseconds()),
         new("code", row => row.Code),
         new("message", row => Storable(row.Message)),
-        new("cause", row => row.Cause is null ? null : Storable(row.Cause))
+        new("cause", row => row.Cause is null ? null : Storable(row.Cause)),
+        new("needed_nanos", Number: row => row.NeededNanos),
+        new("left_nanos", Number: row => row.LeftNanos),
+        new("model", row => row.Model is null ? null : Storable(row.Model)),
+        new("retry_at", Number: row => row.RetryAt?.ToUnixTimeMilliseconds())
     );
 
     private static readonly BulkInsert<IGrouping<(string Workshop, string Code), RefusalRow>> AddCounts = new(
@@ -46,6 +50,19 @@ public sealed class RefusalLog
     {
         await _queue.FlushAsync();
         return await _database.ReadAsync(db => NewestFirst(db, keyId).Take(KeptPerKey).ToListAsync());
+    }
+
+    /// <summary>By key, the id of its latest refusal since then.</summary>
+    public async Task<Dictionary<string, string>> LatestIdsAsync(string slug, DateTimeOffset since)
+    {
+        await _queue.FlushAsync();
+        return await _database.ReadAsync(db =>
+            db.Set<RefusalRow>()
+                .Where(row => row.Workshop == slug && row.At > since)
+                .GroupBy(row => row.KeyId)
+                .Select(rows => new { rows.Key, Id = rows.Max(row => row.Id)! })
+                .ToDictionaryAsync(latest => latest.Key, latest => latest.Id)
+        );
     }
 
     /// <summary>Most frequent first.</summary>

@@ -9,6 +9,9 @@ public sealed class RefusalRow
     /// <summary>The code of a request that was answered, but only as far as the money went.</summary>
     public const string CutShort = "answer_cut_short";
 
+    /// <summary>The code of a request whose answer ended at an output limit that Minter set for another reason than money.</summary>
+    public const string AtLimit = "answer_at_limit";
+
     /// <summary>The request id. It sorts by age.</summary>
     public required string Id { get; init; }
 
@@ -24,6 +27,18 @@ public sealed class RefusalRow
 
     /// <summary>What went wrong at the provider, without the advice to the caller. Null for other refusals.</summary>
     public string? Cause { get; init; }
+
+    /// <summary>For want of money: what a budget must have left for this request, or for a longer answer to it.</summary>
+    public long? NeededNanos { get; init; }
+
+    /// <summary>For want of money: what the budget that refused had left.</summary>
+    public long? LeftNanos { get; init; }
+
+    /// <summary>The model that was asked for, where the key may not call it.</summary>
+    public string? Model { get; init; }
+
+    /// <summary>When the caller was told to try again.</summary>
+    public DateTimeOffset? RetryAt { get; init; }
 
     internal sealed class Table : IEntityTypeConfiguration<RefusalRow>
     {

@@ -1,0 +1,53 @@
+using System.Globalization;
+using Minter.ClaimPortal.Operations.States;
+using Minter.ClaimPortal.Web;
+
+namespace Minter.ClaimPortal.Organizers.Attention;
+
+/// <summary>The one-tap fixes that move money or terms. Each amount covers the call that was refused, with some to spare.</summary>
+internal static class Fixes
+{
+    private const long Cent = Nanos.PerDollar / 100;
+
+    public static Fix TopUp(Workshop workshop, string keyId, long nanos) =>
+        new(
+            $"Add {Nanos.Format(nanos)}",
+            $"{workshop.AdminKeyUrl(keyId)}/top-up",
+            [("amount", Text(Nanos.ToDollars(nanos)))]
+        );
+
+    public static Fix LimitGroup(Workshop workshop, string name, long nanos) =>
+        new(
+            $"Raise it to {Nanos.Format(nanos)}",
+            $"{workshop.AdminUrl()}/groups",
+            [("name", name), ("limit_usd", Text(Nanos.ToDollars(nanos)))]
+        );
+
+    public static Fix Adjust(Workshop workshop, string label, string field, object value) =>
+        new(label, $"{workshop.AdminUrl()}/adjust", [(field, Text(value))]);
+
+    /// <summary>Half a budget in whole cents, as many times as it takes. Null where no limit is high enough.</summary>
+    public static long? TopUpNanos(Workshop workshop, Budget own, long neededNanos)
+    {
+        var usual = workshop.BudgetNanos ?? own.LimitNanos;
+        var step = usual == 0 ? Nanos.PerDollar : Math.Max(1, usual / 2 / Cent) * Cent;
+        var missing = Math.Max(0, own.SpentNanos + Math.Min(neededNanos, Nanos.Max) - own.LimitNanos);
+        return RoundUp(missing + (step / 2), step) is var nanos && own.LimitNanos + nanos <= Nanos.Max ? nanos : null;
+    }
+
+    /// <summary>A higher limit, in whole dollars. Null where none is high enough.</summary>
+    public static long? RaisedNanos(Budget budget, long moreNanos, long neededNanos)
+    {
+        var needed = Math.Min(neededNanos, Nanos.Max);
+        var more = Math.Max(1, Math.Max(moreNanos, needed + (needed / 4)));
+        var raised = Math.Min(
+            Nanos.Max,
+            RoundUp(Math.Max(budget.LimitNanos, budget.SpentNanos) + more, Nanos.PerDollar)
+        );
+        return raised > budget.LimitNanos && raised - budget.SpentNanos >= neededNanos ? raised : null;
+    }
+
+    private static long RoundUp(long nanos, long step) => (nanos + step - 1) / step * step;
+
+    private static string Text(object value) => Convert.ToString(value, CultureInfo.InvariantCulture)!;
+}

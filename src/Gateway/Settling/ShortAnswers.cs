@@ -1,0 +1,51 @@
+using System.Globalization;
+using Minter.Gateway.Calls;
+
+namespace Minter.Gateway.Settling;
+
+/// <summary>Says why an answer ended early, where that was Minter's doing. Clients seldom tell their users.</summary>
+internal static class ShortAnswers
+{
+    /// <summary>Null where the limit that ended the answer was the caller's or the provider's.</summary>
+    public static RefusalRow? NoteOf(GatewayCall call, Grant grant, DateTimeOffset now)
+    {
+        var limit = grant.OutputLimit;
+        var tokens = limit.ToString("N0", CultureInfo.InvariantCulture);
+        RefusalRow Note(string code, string message, long? neededNanos = null) =>
+            new()
+            {
+                Id = call.Id,
+                Workshop = call.Key!.Workshop,
+                KeyId = call.Key.KeyId,
+                At = now,
+                Code = code,
+                Message = message,
+                NeededNanos = neededNanos,
+            };
+
+        if (limit < grant.Cost.WantedOutputTokens)
+        {
+            return Note(
+                RefusalRow.CutShort,
+                $"An answer was cut short at {tokens} tokens, because no money was free for more. "
+                    + "Run fewer calls at once, or ask the organizer for more.",
+                grant.Hold.AmountNanos + grant.Cost.NanosPerOutputToken
+            );
+        }
+
+        // An answer that ends far below the limit has met another, such as a full context.
+        var asked = grant.Request.AskedOutputLimit;
+        if (limit == asked || grant.Reply.Usage?.Tokens.Output < limit / 2)
+        {
+            return null;
+        }
+
+        return Note(
+            RefusalRow.AtLimit,
+            asked is null && limit == grant.Model.DefaultOutputTokens && !(limit >= grant.Model.MaxOutputTokens)
+                ? $"An answer ended at {tokens} tokens, the limit that Minter sets where a request has none. "
+                    + "For a longer one, send an output limit such as `max_tokens`."
+                : $"An answer ended at {tokens} tokens, the most that Minter could ask of this model. Ask for the rest in another call."
+        );
+    }
+}
