@@ -1,9 +1,11 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Minter.ClaimPortal.Alerts;
 using Minter.ClaimPortal.Attendees;
+using Minter.ClaimPortal.Attendees.Keys;
 using Minter.ClaimPortal.Minting;
 using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Mail;
@@ -12,6 +14,7 @@ using Minter.ClaimPortal.RoomCodes;
 using Minter.ClaimPortal.Secrets;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
+using Minter.Ledger;
 
 namespace Minter.ClaimPortal;
 
@@ -49,6 +52,10 @@ public static class PortalSetup
         app.Use((http, next) => GivingWay.AppliesTo(http) ? pages.ServeAsync(http, next) : next(http));
         return app;
     }
+
+    /// <summary>For the gateway's refusals. Null where the key has no page.</summary>
+    public static Task<string?> FindKeyPageAsync(HttpContext http, KeyIdentity key) =>
+        http.RequestServices.GetRequiredService<KeyPageLinks>().FindAsync(http.Request, key);
 
     public static WebApplication MapPortal(this WebApplication app)
     {

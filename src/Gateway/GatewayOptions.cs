@@ -1,3 +1,6 @@
+using Microsoft.AspNetCore.Http;
+using Minter.Ledger;
+
 namespace Minter.Gateway;
 
 public sealed record GatewayOptions
@@ -39,6 +42,9 @@ public sealed record GatewayOptions
 
     /// <summary>Is shown the headers of each of the provider's replies, which the caller does not get.</summary>
     public Action<System.Net.Http.Headers.HttpResponseHeaders>? WatchProviderHeaders { get; init; }
+
+    /// <summary>Gives the address of a key's page as this request's caller should open it, or null where the key has none.</summary>
+    public Func<HttpContext, KeyIdentity, Task<string?>>? FindKeyPage { get; init; }
 
     /// <summary>Is shown each refusal, with what the caller is not told.</summary>
     public Action<Refusal>? WatchRefusals { get; init; }

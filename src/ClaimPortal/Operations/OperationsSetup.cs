@@ -2,6 +2,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.Mail;
 using Minter.ClaimPortal.Operations.People;
+using Minter.ClaimPortal.Operations.States;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.Ledger.AdminKeys;
 using Minter.Ledger.Reports;
@@ -38,6 +39,7 @@ internal static class OperationsSetup
             .AddSingleton<KeyHandover>()
             .AddSingleton<KeyReports>()
             .AddSingleton<RoomReadings>()
+            .AddSingleton<RoomStates>()
             .AddSingleton<ClaimOperations>()
             .AddSingleton<HolderOperations>()
             .AddSingleton<DeviceLinks>()

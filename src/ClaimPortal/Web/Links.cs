@@ -7,7 +7,9 @@ internal static class Links
 {
     public static string ClaimUrl(this Workshop workshop) => $"/w/{workshop.Slug}";
 
-    public static string KeyUrl(this Workshop workshop) => $"/w/{workshop.Slug}/key";
+    public static string KeyUrl(this Workshop workshop) => KeyUrl(workshop.Slug);
+
+    public static string KeyUrl(string slug) => $"/w/{slug}/key";
 
     public static string AdminUrl(this Workshop workshop) => $"/admin/w/{workshop.Slug}";
 

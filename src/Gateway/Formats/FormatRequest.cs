@@ -43,6 +43,9 @@ internal abstract class FormatRequest(Format format, RequestBody body, string mo
     /// <summary>Whether it is sent with the output limit that the hold pays for.</summary>
     public virtual bool HasOutputLimit => false;
 
+    /// <summary>The caller's own output limit, if it sent one.</summary>
+    public virtual long? AskedOutputLimit => null;
+
     /// <summary>How many texts it has that are each answered by themselves.</summary>
     public virtual long Prompts => 1;
 

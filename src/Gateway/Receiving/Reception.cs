@@ -95,6 +95,13 @@ internal sealed class Reception(
     public async Task RefuseAsync(GatewayCall call, Refusal refusal)
     {
         Note(call, refusal);
+
+        // The link can rest on the caller's Host header, so it is added after the note and nobody else is shown it.
+        if (refusal.Status == 402 && options.FindKeyPage is { } find && await find(call.Http, call.Key!) is { } url)
+        {
+            refusal = refusal with { Message = $"{refusal.Message} Your key page: {url}" };
+        }
+
         if (call.Http.Response.HasStarted)
         {
             if (call.Caller is { HasOnlyWaited: true } caller)
@@ -156,6 +163,10 @@ internal sealed class Reception(
                     Code = refusal.Code,
                     Message = refusal.Message,
                     Cause = refusal.Cause,
+                    NeededNanos = refusal.NeededNanos,
+                    LeftNanos = refusal.LeftNanos,
+                    Model = refusal.Model,
+                    RetryAt = time.GetUtcNow() + refusal.RetryAfter,
                 }
             );
         }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Minter.Gateway.Calls;
 using Minter.Ledger.Notes;
 using Minter.Ledger.StoredItems;
@@ -35,24 +34,9 @@ internal sealed class ReplyNotes(
             droppedFields.Add(key.KeyId, names, time.GetUtcNow());
         }
 
-        if (reply.CutAnswers > 0 && grant.OutputLimit < grant.Cost.WantedOutputTokens)
+        if (reply.CutAnswers > 0 && ShortAnswers.NoteOf(call, grant, time.GetUtcNow()) is { } note)
         {
-            refusals.Add(
-                new()
-                {
-                    Id = call.Id,
-                    Workshop = key.Workshop,
-                    KeyId = key.KeyId,
-                    At = time.GetUtcNow(),
-                    Code = RefusalRow.CutShort,
-                    Message =
-                        string.Create(
-                            CultureInfo.InvariantCulture,
-                            $"An answer was cut short at {grant.OutputLimit:N0} tokens, "
-                        )
-                        + "because no money was free for more. Run fewer calls at once, or ask the organizer for more.",
-                }
-            );
+            refusals.Add(note);
         }
     }
 

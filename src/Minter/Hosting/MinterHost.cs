@@ -37,7 +37,7 @@ public static class MinterHost
             .AddSingleton(settings.Outbound)
             .AddLedger(settings.Ledger)
             .AddPathPrefix()
-            .AddGateway(settings.Gateway)
+            .AddGateway(settings.Gateway with { FindKeyPage = PortalSetup.FindKeyPageAsync })
             .AddPortal(settings.Portal)
             .AddAdminApi()
             .AddMetricsPage();

@@ -47,7 +47,7 @@ internal static class RouteTable
             POST /v1/chat/completions, POST /v1/completions, POST /v1/responses, POST /v1/messages, POST /v1/messages/count_tokens, POST /v1/embeddings, POST /v1/images/generations,
             GET /v1/models, GET /v1/models/{**id}, GET /v1/key, GET /v1/key/usage, GET /v1/key/requests, GET /v1/key/refusals
             """,
-        [Audience.Attendee] = "GET /w/{slug}/key, GET /w/{slug}/key/live",
+        [Audience.Attendee] = "GET /w/{slug}/key, GET /w/{slug}/key/live, GET /w/{slug}/key/link",
         [Audience.Organizer] = """
             GET /admin, POST /admin/sign-out, GET /admin/audit, GET /admin/admin-keys, POST /admin/admin-keys, POST /admin/admin-keys/{id}/revoke,
             GET /admin/w/{slug}, GET /admin/w/{slug}/projector, GET /admin/w/{slug}/controls, GET /admin/w/{slug}/audit, GET /admin/w/{slug}/usage,

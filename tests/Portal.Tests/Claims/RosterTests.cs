@@ -151,7 +151,7 @@ public sealed class RosterTests
         Assert.DoesNotContain("out of money", after.Text, StringComparison.Ordinal);
         Assert.Contains("1 on the roster has no key yet", after.Text, StringComparison.Ordinal);
         Assert.Equal("ok", await minter.CallAsync(page.Key));
-        Assert.Equal("$0.9997 left of $1.00", (await holder.OpenAsync(Room.KeyPage)).Of("#group-balance"));
+        Assert.Equal("$0.99979 left of $1.00", (await holder.OpenAsync(Room.KeyPage)).Of("#group-balance"));
     }
 
     [Theory]

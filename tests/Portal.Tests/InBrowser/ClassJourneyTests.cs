@@ -43,7 +43,7 @@ public sealed class ClassJourneyTests : BrowserTest
         await PressAsync(student, "Show my key");
         await PressAsync(student, "Send");
         await Expect(student.Locator("#answer")).ToHaveTextAsync("Hello from the fake provider.");
-        await Expect(student.Locator("#group-balance")).ToHaveTextAsync("$3.9997 left of $4.00");
+        await Expect(student.Locator("#group-balance")).ToHaveTextAsync("$3.99979 left of $4.00");
         await CheckAsync(student, "key-group");
         await CheckAsync(student, "mail-link", (await smtp.MailAsync()).Link);
 

@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http;
+using Minter.ClaimPortal.Attendees.Devices;
 using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
@@ -18,9 +19,9 @@ internal sealed class CodeEntry(
 {
     public async Task<IResult> SubmitAsync(Browser browser, string code)
     {
-        if (await links.UseAsync(code, browser) is var (linked, isRecovery))
+        if (await links.UseAsync(code, browser, mayReplace: false) is { } use)
         {
-            return Results.Redirect(linked.KeyUrl() + (isRecovery ? "?done=recovered" : ""));
+            return LinkEndpoints.Follow(use, code);
         }
 
         try

@@ -116,7 +116,7 @@ var limit = Live(key).LimitUnder(keys.Workshop.BudgetNanos)
 
             if (await keys.Db.Set<Attendee>().FindAsync(id) is { } holder)
             {
-                await Browser.CutOffAsync(keys.Db, holder);
+                await Browser.CutOffAsync(keys.Db, holder, CutOffReason.Rotated);
             }
 
             keys.Audit(actor, "rotate key", id);

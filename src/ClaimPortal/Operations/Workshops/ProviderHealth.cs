@@ -61,6 +61,7 @@ internal sealed class ProviderHealth(Database database, TimeProvider time)
                 && workshop.FindModel(calls.Key) is not null
             // One caller's flagged prompt or stale response id can cause 403 or 404, so those count only when several keys get them.
             where failed.Exists(call => call.Status is not (403 or 404) || call.KeyId != failed[0].KeyId)
+            orderby calls.Key
             select OutageOf(workshop, calls.Key, failed);
         return new(
             refused.Count > 0 ? [OutageOf(workshop, null, refused)] : [.. byModel],

@@ -15,6 +15,8 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
 
     public override bool HasOutputLimit => true;
 
+    public override long? AskedOutputLimit => Scan.OutputLimit;
+
     public override long Prompts => Scan.Prompts;
 
     public override long Answers => Scan.Choices * Scan.Prompts;

@@ -17,6 +17,15 @@ public sealed record Refusal(int Status, string Code, string Message)
     /// <summary>The provider's own words. They can quote a prompt, so only the caller gets them, and nothing keeps them.</summary>
     public string? Quotation { get; init; }
 
+    /// <summary>For want of money: what a budget must have left for this request.</summary>
+    public long? NeededNanos { get; init; }
+
+    /// <summary>For want of money: what the budget that refused had left.</summary>
+    public long? LeftNanos { get; init; }
+
+    /// <summary>The model that was asked for, where the key may not call it.</summary>
+    public string? Model { get; init; }
+
     public TimeSpan? RetryAfter { get; init; }
 
     /// <summary>Tells SDKs not to retry a status that they otherwise would.</summary>
