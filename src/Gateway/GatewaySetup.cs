@@ -44,6 +44,8 @@ public static class GatewaySetup
             .AddSingleton<ReplyNotes>()
             .AddSingleton<Settler>()
             .AddSingleton<Line>()
+            .AddSingleton<SilentCalls>()
+            .AddHostedService(provider => provider.GetRequiredService<SilentCalls>())
             .AddSingleton<Forwarder>()
             .AddSingleton<ModelCalls>()
             .AddSingleton<ServerStop>()

@@ -84,6 +84,11 @@ public static class LedgerSetup
                 provider.GetRequiredService<ILedgerStore>() as SharedLedger,
                 provider.GetRequiredService<TimeProvider>()
             ))
+            .AddSingleton(provider => new Scrubber(
+                provider.GetRequiredService<Database>(),
+                provider.GetRequiredService<ILedgerStore>(),
+                provider.GetRequiredService<TimeProvider>()
+            ))
             .AddSingleton<TopUpBook>()
             .AddSingleton<FileHistory>()
             .AddSingleton<UsageRetention>()

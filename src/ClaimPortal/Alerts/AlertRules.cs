@@ -12,40 +12,45 @@ internal sealed class AlertRules(ClaimStanding standing, IReadOnlyList<AlertRow>
 {
     private const string Spend = "workshop.spend";
     private const string Full = "workshop.full";
-    private const string Failing = "provider.failing";
-    private const string Recovered = "provider.recovered";
-
-    /// <summary>A provider that comes and goes must not flood the channel.</summary>
-    private const int OutagesAnHour = 3;
 
     private static readonly int[] Percents = [50, 80, 95];
 
+    private string Name => NameOf(standing.Workshop);
+
+    /// <summary>Short enough that no service's limit cuts off what follows it.</summary>
+    public static string NameOf(Workshop workshop) => Wording.Line(workshop.Name, 200);
+
+    /// <summary>Whether the older alert would mislead if it arrived after the newer.</summary>
+    public static bool Outdates(AlertRow newer, AlertRow older) =>
+        newer.Type is ProviderAlerts.Failing or ProviderAlerts.Recovered
+            ? older.Type is ProviderAlerts.Failing or ProviderAlerts.Recovered
+                && (ProviderAlerts.ModelOf(newer) is not { } model || (ProviderAlerts.ModelOf(older) ?? model) == model)
+            : older.Type == newer.Type;
+
+    /// <summary>Of several marks that were passed at once, only the highest is told.</summary>
     /// <param name="hasEnded">Whether calls are being refused for the cap.</param>
     public IEnumerable<Alert> OfSpend(bool hasEnded)
     {
         var pool = standing.Pool;
-        var name = standing.Workshop.Name;
         var figures =
             $"{Nanos.Format(pool.SpentNanos)} of {Nanos.Format(pool.CapNanos)}{Wording.Refills(standing.Workshop.CapReset)}";
-        var ofPeriod = earlier.Where(alert =>
-            alert.Type == Spend && alert.Subject.StartsWith($"{pool.Window} ", StringComparison.Ordinal)
-        );
-        var toldOf = ofPeriod.Select(alert => alert.SpentNanos).DefaultIfEmpty().Max();
-        foreach (var percent in Percents)
+        if (pool.SpentNanos == 0)
         {
-            // After a raise of the cap, a percentage is announced again only if its amount is above the spend announced so far.
-            var mark = pool.CapNanos * percent / 100;
-            var subject = $"{pool.Window} {percent}";
-            if (pool.SpentNanos > 0 && pool.SpentNanos >= mark && (mark > toldOf || IsNew(Spend, subject)))
-            {
-                yield return new(Spend, subject, $"{name} has spent {percent}% of its cap: {figures}.");
-            }
+            return [];
         }
 
-        if (hasEnded && pool.SpentNanos > 0 && $"{pool.Window} end {pool.CapNanos}" is var end && IsNew(Spend, end))
+        if (hasEnded)
         {
-            yield return new(Spend, end, $"{name} has reached its cap, and calls are refused: {figures}.");
+            var end = $"{pool.Window} end {pool.CapNanos}";
+            return IsNew(Spend, end)
+                ? [new(Spend, end, $"{Name} has reached its cap, and calls are refused: {figures}.")]
+                : [];
         }
+
+        var percent = Percents.LastOrDefault(mark => pool.SpentNanos >= pool.CapNanos * mark / 100);
+        return percent > 0 && IsNews(percent)
+            ? [new(Spend, $"{pool.Window} {percent}", $"{Name} has spent {percent}% of its cap: {figures}.")]
+            : [];
     }
 
     public IEnumerable<Alert> OfPlaces() =>
@@ -55,39 +60,25 @@ internal sealed class AlertRules(ClaimStanding standing, IReadOnlyList<AlertRow>
                 new(
                     Full,
                     $"{places}",
-                    $"{standing.Workshop.Name} is full: {Wording.Count(standing.KeysIssued, "key")} out, and no place left."
+                    $"{Name} is full: {Wording.Count(standing.KeysIssued, "key")} out, and no place left."
                 ),
             ]
             : [];
 
-    /// <summary>
-    /// The subject is the id of the request behind the alert, so a node with an older reading cannot reverse a newer alert.
-    /// </summary>
-    public IEnumerable<Alert> OfProvider(ProviderStanding provider)
+    public IEnumerable<Alert> OfProvider(ProviderStanding provider) =>
+        new ProviderAlerts(Name, earlier, now).Of(provider);
+
+    /// <summary>After a raise of the cap, a percentage is news again only if its amount is above the spend announced so far.</summary>
+    private bool IsNews(int percent)
     {
-        var name = standing.Workshop.Name;
-        var last = earlier.LastOrDefault(alert => alert.Type is Failing or Recovered);
-        bool IsLater(string? id) => string.CompareOrdinal(id, last?.Subject) > 0;
-        if (last?.Type == Failing)
-        {
-            return provider.Outages.Count == 0 && IsLater(provider.LastAnswerId)
-                ? [new(Recovered, provider.LastAnswerId!, $"The provider of {name} is answering again.")]
-                : [];
-        }
-
-        var lately = earlier.Count(alert => alert.Type == Failing && alert.At > now.AddHours(-1));
-        return
-            provider.Outages.FirstOrDefault(outage => IsLater(outage.LastRequestId)) is { } found
-            && lately < OutagesAnHour
-            ?
-            [
-                new(
-                    Failing,
-                    found.LastRequestId,
-                    $"The provider of {name} is failing{(found.Model is null ? "" : $" for {found.Model}")}. {found.Cause}"
-                ),
-            ]
-            : [];
+        var pool = standing.Pool;
+        var ofPeriod = earlier
+            .Where(alert => alert.Type == Spend && alert.Subject.StartsWith($"{pool.Window} ", StringComparison.Ordinal))
+            .ToList();
+        var isHighest = ofPeriod.TrueForAll(alert =>
+            Percents.Any(lower => lower < percent && alert.Subject == $"{pool.Window} {lower}")
+        );
+        return isHighest || ofPeriod.TrueForAll(alert => alert.SpentNanos < pool.CapNanos * percent / 100);
     }
 
     private bool IsNew(string type, string subject) =>

@@ -1,7 +1,5 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Workshops;
-using Minter.ClaimPortal.Web;
 using Minter.Ledger;
 using Minter.Ledger.Alerts;
 using Minter.Ledger.Minting;
@@ -17,7 +15,6 @@ internal sealed class AlertWatch(
     CapEnd capEnd,
     ProviderHealth health,
     MintReports minting,
-    AddressOperations addresses,
     TimeProvider time
 )
 {
@@ -41,7 +38,7 @@ internal sealed class AlertWatch(
         var standing = await standings.ReadAsync(workshop);
         var hasEnded = await capEnd.IsReachedAsync(standing);
         var provider = await ProviderAsync(workshop);
-        async Task<List<Alert>> DueAsync(LedgerDb db)
+        async Task<List<AlertRow>> DueAsync(LedgerDb db)
         {
             var earlier = await db.Set<AlertRow>()
                 .AsNoTracking()
@@ -51,47 +48,41 @@ internal sealed class AlertWatch(
                 .ToListAsync();
             earlier.Reverse();
             var rules = new AlertRules(standing, earlier, time.GetUtcNow());
-            return [.. rules.OfSpend(hasEnded), .. rules.OfPlaces(), .. rules.OfProvider(provider)];
+            List<AlertRow> due = [];
+            foreach (var alert in rules.OfSpend(hasEnded).Concat(rules.OfPlaces()).Concat(rules.OfProvider(provider)))
+            {
+                due.Add(RowOf(standing, alert, due.LastOrDefault() ?? earlier.LastOrDefault()));
+            }
+
+            return due;
         }
 
         if (await database.ReadAsync(DueAsync) is not [])
         {
-            var link = await addresses.StatedAsync() is { } origin ? $" {origin}{workshop.AdminUrl()}" : "";
-            await database.WriteAsync(AlertOutbox.Scope, async db =>
-                db.AddRange(
-                    (await DueAsync(db)).Select(alert => RowOf(standing, alert with { Text = alert.Text + link }))
-                )
-            );
+            await database.WriteAsync(AlertOutbox.Scope, async db => db.AddRange(await DueAsync(db)));
         }
     }
 
     /// <summary>In mint mode Minter sees no requests, only its own calls to the provider, so it makes up ids from the time.</summary>
     private async Task<ProviderStanding> ProviderAsync(Workshop workshop)
     {
-        var now = time.GetUtcNow();
-        return await minting.OverviewAsync(workshop) switch
+        if (await minting.OverviewAsync(workshop) is not { } overview)
         {
-            null => await health.ReadAsync(workshop),
-            var overview when overview.Problems.Any() => new(
-                [
-                    new(
-                        null,
-                        "Keys cannot be made, changed or read there. The dashboard says why.",
-                        1,
-                        SortableId.Next("req_", now),
-                        now
-                    ),
-                ],
-                null
-            ),
-            _ => new([], SortableId.Next("req_", now)),
-        };
+            return await health.ReadAsync(workshop);
+        }
+
+        const string Cause = "Keys cannot be made, changed or read there. The dashboard says why.";
+        var now = time.GetUtcNow();
+        var id = SortableId.Next("req_", now);
+        return overview.Problems.Any()
+            ? new([new(OutageKind.Failing, null, Cause, 1, id, now)], new Dictionary<string, string>())
+            : new([], new Dictionary<string, string> { [""] = id });
     }
 
-    private AlertRow RowOf(ClaimStanding standing, Alert alert) =>
+    private AlertRow RowOf(ClaimStanding standing, Alert alert, AlertRow? previous) =>
         new()
         {
-            Id = SortableId.Next("msg_", time.GetUtcNow()),
+            Id = SortableId.After(previous?.Id, "msg_", time.GetUtcNow()),
             Workshop = standing.Workshop.Slug,
             Type = alert.Type,
             Subject = alert.Subject,

@@ -12,6 +12,8 @@ internal sealed class AddressOperations(PortalOptions options, Database database
     /// <summary>How long a node caches the address.</summary>
     private static readonly TimeSpan Life = TimeSpan.FromSeconds(2);
 
+    private static readonly string[] Schemes = ["https", "http"];
+
     private volatile Known? _known;
 
     public bool IsFixed => options.PublicUrl is not null;
@@ -39,13 +41,15 @@ internal sealed class AddressOperations(PortalOptions options, Database database
         }
     }
 
-    /// <param name="typed">Empty goes back to each request's own address.</param>
+    /// <summary>The address as it would be stored. Null for an empty one, which goes back to each request's own address.</summary>
+    public string? Read(string typed) =>
+        IsFixed ? throw Refused.NotSupported("MINTER_PUBLIC_URL sets the address. Change that, and restart Minter.")
+        : typed is "" ? null
+        : Parse(typed) ?? throw Refused.Invalid("The address", "must be one such as https://keys.example.org. One with a path goes in MINTER_PUBLIC_URL.");
+
     public async Task SetAsync(string typed, string actor)
     {
-        var url =
-            IsFixed ? throw Refused.NotSupported("MINTER_PUBLIC_URL sets the address. Change that, and restart Minter.")
-            : typed is "" ? null
-            : Parse(typed);
+        var url = Read(typed);
         await database.WriteAsync("settings", async db =>
         {
             await ServerSetting.WriteAsync(db, ServerSetting.PublicUrl, url);
@@ -62,19 +66,20 @@ internal sealed class AddressOperations(PortalOptions options, Database database
         _known = new(url, time.GetTimestamp());
     }
 
-    private static string Parse(string typed) =>
+    /// <summary>The addresses to choose from where the typed one leaves the scheme open, or contradicts the organizer's own.</summary>
+    /// <param name="opened">Where the organizer's browser is.</param>
+    public IReadOnlyList<string> ChoicesFor(string typed, Uri opened) =>
+        IsFixed ? []
+        : typed.Split("://", 2) is not [_, var rest] ? [.. Schemes.Select(scheme => Parse($"{scheme}://{typed}")).OfType<string>()]
+        : Parse(typed) is { } given && new Uri(given) is var url && url.Host == opened.Host && url.Scheme != opened.Scheme ? ChoicesFor(rest, opened)
+        : [];
+
+    private static string? Parse(string typed) =>
         typed.Length <= MaxLength
-        && Uri.TryCreate(
-            typed.Contains("://", StringComparison.Ordinal) ? typed : $"https://{typed}",
-            UriKind.Absolute,
-            out var url
-        )
+        && Uri.TryCreate(typed, UriKind.Absolute, out var url)
         && url is { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "", Fragment: "" }
             ? url.GetLeftPart(UriPartial.Authority)
-            : throw Refused.Invalid(
-                "The address",
-                "must be one such as https://keys.example.org. One with a path goes in MINTER_PUBLIC_URL."
-            );
+            : null;
 
     private sealed record Known(string? Url, long ReadAt);
 }

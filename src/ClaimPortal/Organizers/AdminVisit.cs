@@ -29,6 +29,8 @@ internal sealed class AdminVisit(HttpContext http, Workshop? workshop, IFormColl
 
     public string Origin => http.Request.Origin();
 
+    public PublicAddress Address => PublicAddress.Of(http);
+
     private bool IsFromDashboard => form["from"] == "dashboard";
 
     /// <summary>A plain request delegate, so that nothing has to be compiled when the first request arrives.</summary>

@@ -1,6 +1,8 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Operations.Keys;
+using Minter.ClaimPortal.Operations.States;
 using Minter.Ledger.Minting;
+using Minter.Ledger.People;
 using Minter.Ledger.Sql;
 
 namespace Minter.ClaimPortal.Organizers;
@@ -20,6 +22,22 @@ internal sealed class Effects(Database database, Standings standings, TimeProvid
     /// <summary>The usual top-up is half a budget, as on the dashboard.</summary>
     public static string? OfTopUp(long nanos, long? budgetNanos) => Tenfold(nanos, budgetNanos / 2, "the usual top-up");
 
+    /// <summary>Why a change that was meant to help a key does not yet. Null where its next call goes through.</summary>
+    public static string? StillStopped(KeyState key) =>
+        key.Condition switch
+        {
+            KeyCondition.Expired => "It has expired",
+            KeyCondition.Disabled => "It is disabled",
+            KeyCondition.Paused => "The workshop is paused",
+            KeyCondition.NoModels => "None of its models is offered",
+            _ => key.Lacking is [.., var widest] ? widest.Payer switch
+            {
+                Payer.Key => $"Its limit is too low: {widest.Summary}",
+                Payer.Group => $"Its group's budget is too low: {widest.Summary}",
+                _ => $"The workshop's cap is too low: {widest.Summary}",
+            } : null,
+        } is { } cause ? $"The key's next call would still be refused. {cause}." : null;
+
     /// <summary>As in "Ann, Ben and 3 more".</summary>
     public static string Names(IReadOnlyList<KeyRow> keys)
     {
@@ -31,7 +49,7 @@ internal sealed class Effects(Database database, Standings standings, TimeProvid
     /// <param name="why">Follows "would stop at once", as in "for lack of money".</param>
     public async Task<string?> StopsAsync(Workshop workshop, string why, Func<KeyStatus, KeyStatus> change, string? keyId = null)
     {
-        var now = time.GetUtcNow();
+        var room = new RoomState(workshop, await standings.OfWorkshopAsync(workshop), time.GetUtcNow());
         var keys = await database.ReadAsync(db =>
             db.Set<KeyRow>()
                 .Where(key => key.Workshop == workshop.Slug && key.RevokedAt == null && (keyId == null || key.Id == keyId))
@@ -46,8 +64,7 @@ internal sealed class Effects(Database database, Standings standings, TimeProvid
         ];
         return stopped.Count == 0 ? null : $"{Wording.Count(stopped.Count, "key")} would stop at once, {why}: {Names(stopped)}.";
 
-        bool CanCall(KeyStatus status) =>
-            status.Condition(workshop, now) == KeyCondition.Active
-            && !(status.Group is { LimitNanos: { } limit } group && Operations.Workshops.ClaimStandings.IsSpent(workshop, limit - group.SpentNanos));
+        // A pause or the cap stops every key alike, and may be lifted a moment later.
+        bool CanCall(KeyStatus status) => room.Of(status) is var key && key.Condition >= KeyCondition.Paused && key.Lacking.All(budget => budget == room.Cap);
     }
 }

@@ -137,6 +137,7 @@ internal static class OrganizersSetup
         key.MapPost("/rotate", AdminVisit.To<KeyAccessForms>((forms, visit) => forms.RotateAsync(visit)));
         key.MapPost("/revoke", AdminVisit.To<KeyAccessForms>((forms, visit) => forms.RevokeAsync(visit)));
         key.MapPost("/recovery", AdminVisit.To<KeyAccessForms>((forms, visit) => forms.RecoverAsync(visit)));
+        key.MapGet("/recovery", AdminVisit.To<KeyAccessForms>((forms, visit) => forms.ShowRecoveryAsync(visit)));
         key.MapPost("/erase", AdminVisit.To<KeyAccessForms>((forms, visit) => forms.EraseAsync(visit)));
     }
 }

@@ -19,19 +19,31 @@ internal sealed record PublicAddress(string Given, string Opened, bool IsFixed)
         var address = Find(request, await addresses.StatedAsync(), addresses.IsFixed);
         http.Features.Set(address);
 
-        // An address set on the dashboard may be a dead tunnel's. It applies only to requests that came by it, so that an organizer can
-        // still sign in by another to change it.
         var given = new Uri(address.Given);
-        if (address.IsFixed || new Uri(address.Opened).Authority == given.Authority)
+        if (address.IsFixed)
         {
             request.Scheme = given.Scheme;
             request.Host = new(given.Authority);
+            return;
         }
-        else if (CameByHttps(request))
+
+        // An address set on the dashboard may be a dead tunnel's, or have the wrong scheme. So it applies only to requests that came by
+        // it, and never makes cookies secure by itself. An organizer can then always sign in to change it.
+        var cameByIt = new Uri(address.Opened).Authority == given.Authority;
+        if (CameByHttps(request) || (cameByIt && given.Scheme == Uri.UriSchemeHttps && IsSecureContext(request, given)))
         {
             request.Scheme = Uri.UriSchemeHttps;
         }
+
+        if (cameByIt)
+        {
+            request.Host = new(given.Authority);
+        }
     }
+
+    /// <summary>Browsers send this header only over https, and to their own machine.</summary>
+    private static bool IsSecureContext(HttpRequest request, Uri opened) =>
+        request.Headers.ContainsKey("Sec-Fetch-Mode") && !opened.IsLoopback;
 
     // X-Forwarded-Host can be forged, so it is only shown to the organizer, and never used in an address that is handed out.
     private static PublicAddress Find(HttpRequest request, string? stated, bool isFixed)

@@ -34,6 +34,9 @@ internal sealed class Exchange(GatewayCall call, Grant grant, Ticket ticket, ISe
 
     public bool IsWhole { get; private set; }
 
+    /// <summary>Rises for as long as output comes. Filler before it, with which a provider keeps a connection open, does not count.</summary>
+    public int Progress { get; private set; }
+
     public bool TimedOut { get; private set; }
 
     public Exception? Failure { get; private set; }
@@ -234,6 +237,7 @@ internal sealed class Exchange(GatewayCall call, Grant grant, Ticket ticket, ISe
         try
         {
             Meter.Feed(bytes.Span);
+            Progress += grant.Reply.SawOutput ? 1 : 0;
             var isLong = Meter.Length > ReplyMeter.MaxKeptBytes;
             if (!isLong && FindsProviderBusy)
             {

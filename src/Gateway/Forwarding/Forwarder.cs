@@ -13,6 +13,7 @@ internal readonly record struct Forwarded(Refusal? Refusal, Exchange? TurnedAway
 /// <summary>Sends a held request to the provider, and passes the reply on.</summary>
 internal sealed class Forwarder(
     IHttpForwarder yarp,
+    SilentCalls silentCalls,
     GatewayTelemetry telemetry,
     GatewayOptions options,
     Outbound outbound,
@@ -21,6 +22,8 @@ internal sealed class Forwarder(
 {
     private readonly ForwarderRequestConfig _config = new() { ActivityTimeout = options.UpstreamIdleTimeout };
     private readonly HttpMessageInvoker _client = new(new ProviderConnections(outbound, time));
+
+    private TimeSpan Tick => (options.Heartbeat < options.RequestTimeout ? options.Heartbeat : options.RequestTimeout) / 5;
 
     /// <summary>Sends the request once, and ends its try. If the grant is then given back, the request is to wait again.</summary>
     public async ValueTask<Forwarded> ForwardAsync(GatewayCall call, Grant grant, Ticket ticket, ISettlement settlement)
@@ -80,23 +83,10 @@ internal sealed class Forwarder(
         var startedAt = time.GetTimestamp();
         var sending = yarp.SendAsync(standIn, exchange.Grant.Target.Upstream.BaseUrl, _client, _config, exchange)
             .AsTask();
-        var tick = (options.Heartbeat < options.RequestTimeout ? options.Heartbeat : options.RequestTimeout) / 5;
-        while (true)
+        await ((Task)sending).WaitAsync(Tick, time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (!sending.IsCompleted)
         {
-            await ((Task)sending).WaitAsync(tick, time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (sending.IsCompleted)
-            {
-                break;
-            }
-
-            if (time.GetElapsedTime(startedAt) < options.RequestTimeout)
-            {
-                await exchange.BeatAsync();
-            }
-            else
-            {
-                await deadline.CancelAsync();
-            }
+            await AttendAsync(exchange, sending, startedAt, deadline);
         }
 
         var error = await sending;
@@ -106,5 +96,39 @@ internal sealed class Forwarder(
             || error is ForwarderError.RequestTimedOut or ForwarderError.ResponseBodyCanceled
             || failure is OperationCanceledException;
         exchange.End(isWhole: error == ForwarderError.None, timedOut, failure);
+    }
+
+    /// <summary>Stays with a call that takes longer than a tick: keeps its caller's connection open, notes silence, and ends it in time.</summary>
+    private async Task AttendAsync(Exchange exchange, Task sending, long startedAt, CancellationTokenSource deadline)
+    {
+        var progress = 0;
+        var silentSince = startedAt;
+        try
+        {
+            while (!sending.IsCompleted)
+            {
+                if (exchange.Progress != progress)
+                {
+                    progress = exchange.Progress;
+                    silentSince = time.GetTimestamp();
+                }
+
+                silentCalls.Note(exchange.Grant, silentSince);
+                if (time.GetElapsedTime(startedAt) < options.RequestTimeout)
+                {
+                    await exchange.BeatAsync();
+                }
+                else
+                {
+                    await deadline.CancelAsync();
+                }
+
+                await sending.WaitAsync(Tick, time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+        }
+        finally
+        {
+            silentCalls.End(exchange.Grant, wasAbandoned: exchange.WasStopped && exchange.Progress == progress);
+        }
     }
 }

@@ -18,4 +18,7 @@ internal interface ILedgerStore : ILedger, IKeyPublisher
     /// it were gone.
     /// </summary>
     Task ForgetRecordedAsync();
+
+    /// <summary>Rids the store's own files of the earlier versions of keys.</summary>
+    Task<ScrubResult> ScrubAsync(Patience patience);
 }

@@ -62,7 +62,7 @@ internal static class RouteTable
             POST /admin/w/{slug}/attendees/{id}/enable, POST /admin/w/{slug}/attendees/{id}/revoke, POST /admin/w/{slug}/attendees/{id}/erase,
             POST /admin/w/{slug}/attendees/{id}/recovery, POST /admin/w/{slug}/attendees/{id}, POST /admin/w/{slug}/attendees/{id}/rotate,
             POST /admin/w/{slug}/keys/{id}/top-up, POST /admin/w/{slug}/keys/{id}/disable, POST /admin/w/{slug}/keys/{id}/enable,
-            POST /admin/w/{slug}/keys/{id}/erase, POST /admin/w/{slug}/keys/{id}/recovery,
+            POST /admin/w/{slug}/keys/{id}/erase, POST /admin/w/{slug}/keys/{id}/recovery, GET /admin/w/{slug}/keys/{id}/recovery,
             GET /admin/w/{slug}/keys/new, POST /admin/w/{slug}/keys/new, GET /admin/w/{slug}/keys/{id}, POST /admin/w/{slug}/keys/{id},
             POST /admin/w/{slug}/keys/{id}/rotate, POST /admin/w/{slug}/keys/{id}/revoke,
             GET /admin/w/{slug}/minting, POST /admin/w/{slug}/minting/sync, POST /admin/w/{slug}/minting/retry, POST /admin/w/{slug}/minting/dismiss

@@ -35,6 +35,16 @@ public sealed class AlertTests : IAsyncLifetime
         await minter.CallAsync(key);
         await ArrivedAsync(2);
 
+        async Task SpendAsync(int calls, int alerts)
+        {
+            for (var call = 0; call < calls; call++)
+            {
+                Assert.Equal("ok", await minter.CallAsync(key));
+            }
+
+            await ArrivedAsync(alerts);
+        }
+
         // Five cents a call, of a cap of one dollar.
         (minter.Provider.Answer, minter.Provider.InputTokens, minter.Provider.OutputTokens) = (
             call => call.CompleteChatAsync(),
@@ -43,6 +53,9 @@ public sealed class AlertTests : IAsyncLifetime
         );
         await minter.CallAsync(key);
         await ArrivedAsync(3);
+        await SpendAsync(calls: 9, alerts: 4);
+        await SpendAsync(calls: 7, alerts: 5);
+        await SpendAsync(calls: 2, alerts: 6);
         await Eventually.TrueAsync(async () => await minter.CallAsync(key) != "ok");
         await ArrivedAsync(7);
 
@@ -51,6 +64,7 @@ public sealed class AlertTests : IAsyncLifetime
         await script.PatchAsync("/api/v1/workshops/lab", Http.Json("""{"cap_usd":1.2}"""));
         await minter.Get<AlertWatch>().RaiseAsync();
         Assert.Equal(7, (await minter.RowsAsync<AlertRow>()).Count);
+        await SpendAsync(calls: 3, alerts: 8);
         await Eventually.TrueAsync(async () => await minter.CallAsync(key) != "ok");
         await ArrivedAsync(9);
 
@@ -104,12 +118,14 @@ public sealed class AlertTests : IAsyncLifetime
     }
 
     [Theory]
-    [InlineData("hooks.example.org/x", "", "MINTER_WEBHOOK_URL is not an address")]
-    [InlineData("http://127.0.0.1:1/x", "whsec_!", "is not base64")]
-    public async Task A_wrong_setting_is_named_on_the_dashboard(string url, string secret, string warning)
+    [InlineData("URL", "hooks.example.org/x", "MINTER_WEBHOOK_URL is not an address")]
+    [InlineData("SECRET", "whsec_!", "is not base64")]
+    [InlineData("FORMAT", "dischord", "FORMAT is “dischord”, and must be one of slack, discord, google-chat, teams.")]
+    [InlineData("FORMAT", "https://hooks.example.org/secret", "FORMAT must be one of")]
+    public async Task A_wrong_setting_is_named_on_the_dashboard(string name, string value, string warning)
     {
         await using var minter = await TestMinter.StartAsync(
-            new TestSetup { Variables = { ["MINTER_WEBHOOK_URL"] = url, ["MINTER_WEBHOOK_SECRET"] = secret } }
+            new TestSetup { Variables = { ["MINTER_WEBHOOK_URL"] = _receiver.Urls.First(), [$"MINTER_WEBHOOK_{name}"] = value } }
         );
         using var organizer = await minter.OrganizerAsync();
 

@@ -10,6 +10,8 @@ public sealed class PrivateRedis : IDisposable
 
     public int Port { get; } = Loopback.FreePort();
 
+    public string Folder => _folder;
+
     public string Url => $"redis://127.0.0.1:{Port}";
 
     public RunningProgram Server { get; private set; } = null!;

@@ -15,14 +15,15 @@ internal sealed record LinkUse(Workshop Workshop, bool IsRecovery, Attendee? InT
 
 /// <summary>
 /// One-time codes that tie another browser to a key: an attendee's own, from phone to laptop, and the organizer's recovery
-/// link. A code has 49 bits, or 65 for recovery, and is kept as a keyed hash. A key has one at a time.
+/// link. A code has 49 bits, or 65 for recovery, and is found by a keyed hash. A key has one at a time.
 /// </summary>
 internal sealed class DeviceLinks(
     KeyBook book,
     Database database,
     WorkshopCatalog catalog,
     IDataProtectionProvider protection,
-    PortalOptions options
+    PortalOptions options,
+    TimeProvider time
 )
 {
     public static readonly TimeSpan OwnLife = TimeSpan.FromMinutes(10);
@@ -38,25 +39,19 @@ internal sealed class DeviceLinks(
         );
 
     /// <summary>The holder's own link, if it is unused and still works at that time.</summary>
-    public DeviceLink? OwnLinkOf(Attendee attendee, DateTimeOffset at)
-    {
-        try
-        {
-            return
-                attendee is { SealedLink: { } box, LinkExpiresAt: { } expiresAt, LinkIsRecovery: false }
-                && expiresAt > at
-                ? new(ProtectorOf(attendee).Unprotect(box), expiresAt, IsRecovery: false)
-                : null;
-        }
-        catch (CryptographicException)
-        {
-            // MINTER_SECRET has changed, so the code no longer works either.
-            return null;
-        }
-    }
+    public DeviceLink? OwnLinkOf(Attendee attendee, DateTimeOffset at) => attendee.LinkIsRecovery ? null : OpenLinkOf(attendee, at);
+
+    /// <summary>Tells one of a key's links from the next, and gives nothing of it away.</summary>
+    public static string EditionOf(Attendee attendee) => attendee.LinkHash?[..8] ?? "";
+
+    /// <summary>The key's recovery link, while it is unused and works.</summary>
+    public async Task<DeviceLink?> FindRecoveryAsync(Workshop workshop, string keyId) =>
+        await database.ReadAsync(db => db.Set<Attendee>().FirstOrDefaultAsync(attendee => attendee.KeyId == keyId && attendee.Workshop == workshop.Slug))
+            is { LinkIsRecovery: true } holder ? OpenLinkOf(holder, time.GetUtcNow()) : null;
 
     /// <summary>Null where the key has no attendee.</summary>
-    public Task<DeviceLink?> CreateRecoveryAsync(Workshop workshop, string keyId, string actor) =>
+    /// <param name="shownEdition">Of the link that a page knew. A newer one stays, so that two organizers do not void each other's.</param>
+    public Task<DeviceLink?> CreateRecoveryAsync(Workshop workshop, string keyId, string actor, string? shownEdition = null) =>
         book.ChangeAsync(workshop, async keys =>
         {
             if (
@@ -65,6 +60,11 @@ internal sealed class DeviceLinks(
             )
             {
                 return null;
+            }
+
+            if (shownEdition is not null && shownEdition != EditionOf(attendee) && OpenLinkOf(attendee, keys.Now) is { IsRecovery: true } newer)
+            {
+                return newer;
             }
 
             // Browsers are cut off now, not when the link is used. Otherwise one of them could replace this link with its own.
@@ -111,6 +111,21 @@ internal sealed class DeviceLinks(
         });
     }
 
+    private DeviceLink? OpenLinkOf(Attendee attendee, DateTimeOffset at)
+    {
+        try
+        {
+            return attendee is { SealedLink: { } box, LinkExpiresAt: { } expiresAt } && expiresAt > at
+                ? new(ProtectorOf(attendee).Unprotect(box), expiresAt, attendee.LinkIsRecovery)
+                : null;
+        }
+        catch (CryptographicException)
+        {
+            // MINTER_SECRET has changed, so the code no longer works either.
+            return null;
+        }
+    }
+
     private IDataProtector ProtectorOf(Attendee attendee) => protection.CreateProtector("device link", attendee.KeyId);
 
     private string Hash(string code) => KeyRing.Fingerprint(options, "device links", TypedCode.Plain(code));
@@ -119,7 +134,7 @@ internal sealed class DeviceLinks(
     {
         var code = TypedCode.Create(groups: isRecovery ? 4 : 3);
         attendee.LinkHash = Hash(code);
-        attendee.SealedLink = isRecovery ? null : ProtectorOf(attendee).Protect(code);
+        attendee.SealedLink = ProtectorOf(attendee).Protect(code);
         attendee.LinkExpiresAt = expiresAt;
         attendee.LinkIsRecovery = isRecovery;
         return new(code, expiresAt, isRecovery);

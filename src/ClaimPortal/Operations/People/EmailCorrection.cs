@@ -8,6 +8,8 @@ namespace Minter.ClaimPortal.Operations.People;
 /// <summary>Mends an email that was typed beside the room code. The key, its place and its balance stay.</summary>
 internal sealed class EmailCorrection(KeyBook book, KeyVault vault)
 {
+    private const int RememberedMailboxes = 20;
+
     /// <param name="actor">Null for the holder, who must not be able to fill the audit log.</param>
     public Task CorrectAsync(Workshop workshop, string keyId, string typed, string? actor) =>
         book.ChangeAsync(workshop, async keys =>
@@ -50,6 +52,8 @@ internal sealed class EmailCorrection(KeyBook book, KeyVault vault)
                 key.Name = Person.NameFor(email.Text);
             }
 
+            var earlier = (attendee.EarlierMailboxes ?? []).Union([vault.Tombstone(workshop.Slug, attendee.Identity)]);
+            attendee.EarlierMailboxes = [.. earlier.TakeLast(RememberedMailboxes)];
             attendee.Identity = email.Normalized;
             attendee.Describe(email.Text, attendee.Name);
             if (actor is not null)

@@ -1,41 +1,153 @@
 using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Secrets;
+using Minter.Ledger;
+using Minter.Ledger.AdminKeys;
+using Minter.Ledger.Auditing;
+using Minter.Ledger.Notes;
 using Minter.Ledger.People;
 using Minter.Ledger.Rosters;
 using Minter.Ledger.SignIn;
+using Minter.Ledger.Sql;
+using Minter.Ledger.Upkeep;
 
 namespace Minter.ClaimPortal.Operations.People;
 
-internal sealed class Erasure(KeyBook book, KeyVault vault)
+/// <summary>Removes a key's holder from the rows, and then from the files. The key keeps its place, its state and its usage.</summary>
+internal sealed class Erasure(
+    KeyBook book,
+    KeyVault vault,
+    RefusalLog refusals,
+    DroppedFieldBook droppedFields,
+    Scrubber scrubber,
+    LedgerOptions ledger
+)
 {
-    private const string ErasedName = "Erased attendee";
+    private const string ErasedAttendee = "Erased attendee";
+    private const string ErasedKey = "Erased key";
 
-    /// <summary>False where the key has no holder to erase. The key keeps its place, its state and its usage.</summary>
-    public Task<bool> EraseAsync(Workshop workshop, string keyId, string actor) =>
-        book.ChangeAsync(workshop, async keys =>
+    /// <summary>A shorter name is part of too many other words to be searched for.</summary>
+    private const int ShortestName = 4;
+
+    /// <summary>A key's name may be a person's, also where it was made by hand or renamed after an erasure.</summary>
+    public static bool HasSomethingToErase(KeyRow key, Attendee? attendee) =>
+        attendee is { ErasedAt: null } || key.Name is not (ErasedAttendee or ErasedKey);
+
+    /// <summary>Null where there is no such key, or it has nothing to erase.</summary>
+    public async Task<ErasureResult?> EraseAsync(Workshop workshop, string keyId, string actor)
+    {
+        // Reading these writes the rows that are still queued.
+        await refusals.RecentAsync(keyId);
+        await droppedFields.RecentAsync(keyId);
+        if (await book.ChangeAsync(workshop, keys => EraseRowsAsync(keys, keyId, actor)) is not { } inRows)
         {
-            if (
-                await keys.FindAsync(keyId) is not { } key
-                || await keys.Db.Set<Attendee>().FindAsync(keyId) is not { ErasedAt: null } attendee
-            )
-            {
-                return false;
-            }
+            return null;
+        }
 
-            var tombstone = vault.Tombstone(workshop.Slug, attendee.Identity);
-            if (await keys.Db.Set<RosterRow>().FindAsync(workshop.Slug, attendee.Identity) is { } listed)
-            {
-                keys.Db.Remove(listed);
-                keys.Db.Add(listed.Erased(tombstone));
-            }
+        var (database, store) = await scrubber.ScrubAsync();
+        return new(
+            inRows
+                | Remains.Copies
+                | Remains.OtherServices
+                | If(ledger.IsShared, Remains.PostgresLog)
+                | If(database == ScrubResult.Refused, Remains.PostgresFiles)
+                | If(store == ScrubResult.Refused, Remains.RedisFiles)
+                | If(database == ScrubResult.Postponed || store == ScrubResult.Postponed, Remains.FilesForNow)
+        );
+    }
 
-            await keys
-                .Db.Set<MailedCode>()
-                .Where(code => code.Workshop == workshop.Slug && code.Mailbox == tombstone)
-                .ExecuteDeleteAsync();
-            attendee.Erase(tombstone, keys.Now);
-            key.Name = ErasedName;
-            keys.Audit(actor, "erase attendee", keyId);
-            return true;
-        });
+    private async Task<Remains?> EraseRowsAsync(KeyTransaction keys, string keyId, string actor)
+    {
+        var attendee = await keys.Db.Set<Attendee>().FindAsync(keyId);
+        if (await keys.FindAsync(keyId) is not { } key || !HasSomethingToErase(key, attendee))
+        {
+            return null;
+        }
+
+        string?[] known = [attendee?.Email, attendee?.Name, key.Name];
+        var names = known.OfType<string>().Where(name => name.Length >= ShortestName).ToList();
+        var remains = If(
+            names.Exists(name => key.GroupName?.Contains(name, StringComparison.OrdinalIgnoreCase) == true),
+            Remains.GroupName
+        );
+        if (attendee is { ErasedAt: null })
+        {
+            remains |= await EraseAttendeeAsync(keys, attendee);
+        }
+
+        await EraseTextsAsync(keys.Db, keyId, names);
+        key.Name = attendee is null ? ErasedKey : ErasedAttendee;
+
+        // An organizer may have chosen a prefix after the person. The secret works without it being stored.
+        if (key.Prefix != KeySecret.DefaultPrefix)
+        {
+            key.Display = $"…{key.Display.Split('…')[^1]}";
+            key.Prefix = KeySecret.DefaultPrefix;
+        }
+
+        keys.Audit(actor, attendee is null ? "erase key" : "erase attendee", keyId);
+        Scrubber.MarkDue(keys);
+        return remains;
+    }
+
+    private async Task<Remains> EraseAttendeeAsync(KeyTransaction keys, Attendee attendee)
+    {
+        var db = keys.Db;
+        var slug = attendee.Workshop;
+
+        // Someone who signs in with a provider can come back with another email than they claimed with.
+        string[] identities = [attendee.Identity, EmailAddress.Parse(attendee.Email)?.Normalized ?? attendee.Identity];
+        var mailboxes = identities
+            .Select(identity => vault.Tombstone(slug, identity))
+            .Union(attendee.EarlierMailboxes ?? [])
+            .ToList();
+
+        // An earlier address that somebody else has claimed with since is that person's.
+        var ofOthers = await db.Set<Attendee>()
+            .Where(other => other.Workshop == slug && other.KeyId != attendee.KeyId)
+            .Select(other => other.Identity)
+            .ToListAsync();
+        mailboxes = [.. mailboxes.Except(ofOthers.Select(identity => vault.Tombstone(slug, identity)))];
+        await db.Set<MailedCode>()
+            .Where(code => code.Workshop == slug && mailboxes.Contains(code.Mailbox))
+            .ExecuteDeleteAsync();
+
+        var roster = await db.Set<RosterRow>().AsNoTracking().Where(row => row.Workshop == slug).ToListAsync();
+        foreach (var listed in roster)
+        {
+            if (vault.Tombstone(slug, listed.Identity) is var mailbox && mailboxes.Contains(mailbox))
+            {
+                db.Remove(listed);
+                db.AddRange(roster.Exists(row => row.Identity == mailbox) ? [] : new[] { listed.Erased(mailbox) });
+            }
+        }
+
+        attendee.Erase(vault.Tombstone(slug, attendee.Identity), keys.Now);
+        return If(
+            await db.Set<Attendee>().AnyAsync(other => other.Workshop != slug && identities.Contains(other.Identity))
+                || await db.Set<RosterRow>().AnyAsync(row => row.Workshop != slug && identities.Contains(row.Identity)),
+            Remains.OtherWorkshop
+        );
+    }
+
+    /// <summary>Refusals and dropped fields quote what the key's requests held. A refusal's code stays, for the provider's health.</summary>
+    private static async Task EraseTextsAsync(LedgerDb db, string keyId, List<string> names)
+    {
+        await db.Set<RefusalRow>()
+            .Where(row => row.KeyId == keyId)
+            .ExecuteUpdateAsync(set => set.SetProperty(row => row.Message, "The words of this refusal are erased."));
+        await db.Set<DroppedField>().Where(field => field.KeyId == keyId).ExecuteDeleteAsync();
+
+        // The receipt stays, so that a repeat of the request is refused and does not bring the name back.
+        await db.Set<CreationReceipt>()
+            .Where(receipt => receipt.KeyId == keyId)
+            .ExecuteUpdateAsync(set => set.SetProperty(receipt => receipt.RequestHash, ""));
+        foreach (var name in names)
+        {
+            await db.Set<AuditEntry>()
+                .Where(entry => entry.KeyId == keyId && entry.Detail!.Contains(name))
+                .ExecuteUpdateAsync(set => set.SetProperty(entry => entry.Detail, entry => entry.Detail!.Replace(name, "…")));
+        }
+    }
+
+    private static Remains If(bool isSo, Remains place) => isSo ? place : Remains.None;
 }

@@ -38,7 +38,7 @@ internal sealed class AttentionReader(
         ];
         if (!isOver)
         {
-            needs.AddRange((await health.ReadAsync(workshop)).Outages.Select(outage => RoomNeeds.Of(workshop, outage)));
+            needs.AddRange((await health.ReadAsync(workshop)).Outages.Select(outage => ProviderNeeds.Of(workshop, outage)));
             needs.AddRange(RoomNeeds.OfCap(standing, room, await capEnd.IsReachedAsync(standing), stuck));
             needs.AddRange(RoomNeeds.OfPlaces(standing));
             needs.AddRange(GroupNeeds.Of(room, stuck));
@@ -61,6 +61,7 @@ internal sealed class AttentionReader(
         }
 
         needs.AddRange(await classNeeds.OfRosterAsync(standing));
+        needs.AddRange(RoomNeeds.OfNotice(workshop));
         return new(needs, await warnings.OfWorkshopAsync(workshop), Cautions.All(workshop, now));
     }
 

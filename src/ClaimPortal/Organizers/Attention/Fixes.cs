@@ -1,30 +1,35 @@
 using System.Globalization;
 using Minter.ClaimPortal.Operations.States;
+using Minter.ClaimPortal.Organizers.Controls;
 using Minter.ClaimPortal.Web;
 
 namespace Minter.ClaimPortal.Organizers.Attention;
 
-/// <summary>The one-tap fixes that move money or terms. Each amount covers the call that was refused, with some to spare.</summary>
+/// <summary>
+/// The one-tap fixes that move money or terms. Each amount covers the call that was refused, with some to spare. Each says what the
+/// page showed, so that a second organizer's tap does not act again.
+/// </summary>
 internal static class Fixes
 {
     private const long Cent = Nanos.PerDollar / 100;
+    private const string WasLimit = $"{FormValues.Was}limit_usd";
 
-    public static Fix TopUp(Workshop workshop, string keyId, long nanos) =>
+    public static Fix TopUp(Workshop workshop, KeyStatus key, long nanos) =>
         new(
             $"Add {Nanos.Format(nanos)}",
-            $"{workshop.AdminKeyUrl(keyId)}/top-up",
-            [("amount", Text(Nanos.ToDollars(nanos)))]
+            $"{workshop.AdminKeyUrl(key.Key.Id)}/top-up",
+            [("amount", FormValues.Text(nanos)), (WasLimit, FormValues.Text(key.LimitNanos))]
         );
 
-    public static Fix LimitGroup(Workshop workshop, string name, long nanos) =>
+    public static Fix LimitGroup(Workshop workshop, KeyStatus member, long nanos) =>
         new(
             $"Raise it to {Nanos.Format(nanos)}",
             $"{workshop.AdminUrl()}/groups",
-            [("name", name), ("limit_usd", Text(Nanos.ToDollars(nanos)))]
+            [("name", member.Group!.Name), ("limit_usd", FormValues.Text(nanos)), (WasLimit, FormValues.Text(member.Key.GroupLimitNanos))]
         );
 
     public static Fix Adjust(Workshop workshop, string label, string field, object value) =>
-        new(label, $"{workshop.AdminUrl()}/adjust", [(field, Text(value))]);
+        new(label, $"{workshop.AdminUrl()}/adjust", [(field, Text(value)), (FormValues.Was + field, EventForm.ValueOf(workshop, field))]);
 
     /// <summary>Half a budget in whole cents, as many times as it takes. Null where no limit is high enough.</summary>
     public static long? TopUpNanos(Workshop workshop, Budget own, long neededNanos)

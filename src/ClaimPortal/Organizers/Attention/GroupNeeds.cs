@@ -27,7 +27,7 @@ internal static class GroupNeeds
             helped.Count > 0
             && Fixes.RaisedNanos(group, (Math.Max(group.LimitNanos, group.SpentNanos) / 2) + 1, NeededBy(helped))
                 is { } nanos
-            ? [Fixes.LimitGroup(room.Workshop, members[0].Status.Group!.Name, nanos)]
+            ? [Fixes.LimitGroup(room.Workshop, members[0].Status, nanos)]
             : [];
     }
 

@@ -113,7 +113,7 @@ internal sealed class PeopleNeeds(RoomState room, long? uncommittedNanos)
             ?? (nanos > uncommittedNanos ? "The cap is all handed out, so raise that first." : null);
         return hindrance is not null ? ($"{cause} {hindrance}", [])
             : Workshop.Can.ChangeLimit && nanos is { } amount
-                ? (cause, [Fixes.TopUp(Workshop, key.Status.Key.Id, amount)])
+                ? (cause, [Fixes.TopUp(Workshop, key.Status, amount)])
             : (cause, []);
     }
 }

@@ -13,25 +13,6 @@ internal static class RoomNeeds
 
     private static readonly TimeSpan EndsSoon = TimeSpan.FromMinutes(15);
 
-    public static Need Of(Workshop workshop, Outage outage) =>
-        new(
-            $"outage-{outage.Model}",
-            outage.Model is null
-                ? "The provider refuses every call"
-                : $"The provider is failing for {workshop.FindModel(outage.Model)?.Label ?? outage.Model}",
-            $"{outage.Cause} The last {(outage.Calls == 1 ? "call" : $"{outage.Calls} calls")} failed. "
-                + (
-                    outage.Model is null ? "Mend the account at the provider; a new key needs a restart of Minter."
-                    : workshop.Models.Count > 1 ? "Tell the room to use another model for now."
-                    : "If it goes on, add another model to the workshop file."
-                ),
-            new Fix("See who it hit", workshop.PeopleUrl("failed"))
-        )
-        {
-            IsUrgent = true,
-            At = outage.LastAt,
-        };
-
     public static IEnumerable<Need> OfMinting(Workshop workshop, MintOverview overview)
     {
         string?[] troubles =
@@ -74,6 +55,21 @@ internal static class RoomNeeds
             {
                 IsUrgent = true,
             };
+        }
+    }
+
+    /// <summary>Only the organizer knows when it is out of date, so it stays in their sight.</summary>
+    public static IEnumerable<Need> OfNotice(Workshop workshop)
+    {
+        if (workshop.Notice is { } notice)
+        {
+            yield return new(
+                "notice-up",
+                "The room sees your notice",
+                $"“{notice}”",
+                Fixes.Adjust(workshop, "Take it down", "notice", ""),
+                new("Change it", $"{workshop.ControlsUrl()}#notice")
+            );
         }
     }
 

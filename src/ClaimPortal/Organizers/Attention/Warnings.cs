@@ -78,7 +78,7 @@ internal sealed class Warnings(
             .. await OfMailAsync(),
             .. OfUpstream(workshop),
             .. OfQueue(workshop, await providerLoad.ReadQueueAsync(workshop)),
-            .. await alerts.ProblemAsync(workshop) is { } problem ? [problem] : Array.Empty<string>(),
+            .. await alerts.ProblemsAsync(workshop),
             .. await LowPricesAsync(workshop),
             .. await database.ReadAsync(db => LockedKeysAsync(db, workshop)),
         ];

@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http;
+using Minter.ClaimPortal.Operations.States;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
 
@@ -64,7 +65,7 @@ internal sealed class AdjustPages(
         var followsFile = before.Can.FollowFile;
         return
         [
-            after.CapNanos < before.CapNanos && ClaimStandings.IsSpent(after, after.CapNanos - spent)
+            after.CapNanos < before.CapNanos && new RoomState(after, standing.Pool with { CapNanos = after.CapNanos }, now).IsCapSpent
                 ? $"{Nanos.Format(spent)} is spent. With a cap of {Nanos.FormatExact(after.CapNanos)}, every call and claim is refused."
                 : null,
             Effects.Tenfold(after.CapNanos, Math.Max(before.CapNanos, before.AsFiled().CapNanos), "the cap"),
@@ -89,7 +90,7 @@ internal sealed class AdjustPages(
                 ? await effects.StopsAsync(before, "for lack of money", key => key with { LimitNanos = key.Key.LimitUnder(after.BudgetNanos) })
                 : null
         )
-        ?? (ClaimStandings.IsSpent(after, after.BudgetNanos!.Value) ? $"A budget of {Nanos.FormatExact(after.BudgetNanos.Value)} pays for no call." : null);
+        ?? (after.BudgetNanos!.Value < Math.Max(1, LeastCall.NanosOf(after.Models)) ? $"A budget of {Nanos.FormatExact(after.BudgetNanos.Value)} pays for no call." : null);
 
     /// <summary>More time or more places are often meant for latecomers.</summary>
     private string? StillClosed(WorkshopFields fields, Workshop after) =>

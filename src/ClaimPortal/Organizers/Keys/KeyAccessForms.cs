@@ -23,7 +23,7 @@ internal sealed class KeyAccessForms(KeyPages pages, KeyOperations operations, E
         {
             var key = await operations.SetDisabledAsync(visit.Workshop, visit.Id, disabled, visit.Admin.Actor);
             return Feedback.Done($"{(disabled ? "Disabled" : "Enabled")} the key of {key.Name}.");
-        });
+        }, isToHelp: !disabled);
 
     public async Task<IResult> RotateAsync(AdminVisit visit)
     {
@@ -46,17 +46,24 @@ internal sealed class KeyAccessForms(KeyPages pages, KeyOperations operations, E
             return Feedback.Done($"The key of {key.Name} is revoked, and its place is free.");
         });
 
-    public async Task<IResult> RecoverAsync(AdminVisit visit) =>
-        LinkView.Show(
-            await links.CreateRecoveryAsync(visit.Workshop, visit.Id, visit.Admin.Actor),
-            visit.Origin,
-            visit.Workshop.AdminKeyUrl(visit.Id)
-        );
+    public async Task<IResult> RecoverAsync(AdminVisit visit)
+    {
+        await links.CreateRecoveryAsync(visit.Workshop, visit.Id, visit.Admin.Actor, visit.Form[$"{FormValues.Was}link"]);
+        return Results.Redirect($"{visit.Workshop.AdminKeyUrl(visit.Id)}/recovery");
+    }
+
+    public async Task<IResult> ShowRecoveryAsync(AdminVisit visit)
+    {
+        var keyUrl = visit.Workshop.AdminKeyUrl(visit.Id);
+        return await links.FindRecoveryAsync(visit.Workshop, visit.Id) is { } link
+            ? LinkView.Show(link, visit.Origin, keyUrl)
+            : visit.Back(keyUrl, new(FeedbackKind.Caution, ["This key has no open recovery link. One works once, and for a day."]));
+    }
 
     public Task<IResult> EraseAsync(AdminVisit visit) =>
         pages.ActAsync(visit, async _ =>
-            await erasure.EraseAsync(visit.Workshop, visit.Id, visit.Admin.Actor)
-                ? Feedback.Done("The attendee's personal data is erased. The totals are as they were.")
+            await erasure.EraseAsync(visit.Workshop, visit.Id, visit.Admin.Actor) is { } result
+                ? new(result.NeedsAction ? FeedbackKind.Caution : FeedbackKind.Done, ["The personal data is erased. The key's totals are as they were.", .. result.Sentences])
                 : Feedback.Unchanged("There is nothing to erase.")
         );
 }

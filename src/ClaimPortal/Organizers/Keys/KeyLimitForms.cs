@@ -54,7 +54,7 @@ internal sealed class KeyLimitForms(
             return await operations.TopUpAsync(workshop, visit.Id, nanos, shown, visit.Admin.Actor) is { } topUp
                 ? Feedback.Done($"Added {Nanos.FormatExact(nanos)} for {name}.").WithUndo(workshop.UndoUrl(topUp.Id), ("key", visit.Id))
                 : Feedback.Unchanged($"The limit of {name} has changed since your page showed it, perhaps by the same top-up.");
-        });
+        }, isToHelp: true);
 
     public Task<IResult> DeclineAsync(AdminVisit visit) =>
         pages.ActAsync(visit, async report =>
@@ -72,7 +72,7 @@ internal sealed class KeyLimitForms(
                     .Done($"Gave {Nanos.Format(given.Nanos)} back to {Whom(given)}.")
                     .WithUndo($"{visit.Workshop.AdminKeyUrl(visit.Id)}/give-back/undo", ("request", request))
                 : Feedback.Unchanged("That charge has been given back already, or the key has refilled since.");
-        });
+        }, isToHelp: true);
 
     public Task<IResult> UndoGiveBackAsync(AdminVisit visit) =>
         pages.ActAsync(visit, async _ =>

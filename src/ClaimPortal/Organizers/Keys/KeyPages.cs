@@ -37,19 +37,28 @@ internal sealed class KeyPages(EstimateOperations estimates, KeyReports keys, Us
         return Page.Show<KeyDetailPage, KeyDetailView>(view, visit.Status);
     }
 
-    /// <summary>Acts on the key as it stands now. In mint mode, adds a caution if the provider has yet to hear of the change.</summary>
-    public async Task<IResult> ActAsync(AdminVisit visit, Func<KeyReport, Task<Feedback>> act) =>
+    /// <summary>Acts on the key as it stands now. Adds a caution where what was done does not have its effect yet.</summary>
+    /// <param name="isToHelp">Whether the organizer expects the key to work afterwards.</param>
+    public async Task<IResult> ActAsync(AdminVisit visit, Func<KeyReport, Task<Feedback>> act, bool isToHelp = false) =>
         await keys.ReadAsync(visit.Workshop, visit.Id) is not { } report
             ? Page.NotFound
             : await visit.ActAsync(
                 visit.Workshop.AdminKeyUrl(visit.Id),
                 () => ShowAsync(visit),
-                async () => await act(report) is var feedback && feedback.Kind == FeedbackKind.Done ? feedback.But(await UnsentAsync(visit)) : feedback,
+                async () => await WithCautionsAsync(visit, await act(report), isToHelp),
                 KeyForm.Labels
             );
 
-    private async Task<string?> UnsentAsync(AdminVisit visit) =>
-        !visit.Workshop.Can.MeterCalls && await keys.ReadAsync(visit.Workshop, visit.Id) is { Minting.HasUnsentChange: true }
-            ? $"{visit.Workshop.Upstream.Preset.Title} has yet to take that, and until then the key works as before."
-            : null;
+    private async Task<Feedback> WithCautionsAsync(AdminVisit visit, Feedback feedback, bool isToHelp)
+    {
+        if (feedback.Kind != FeedbackKind.Done || await keys.ReadAsync(visit.Workshop, visit.Id) is not { } report)
+        {
+            return feedback;
+        }
+
+        var unsent = $"{visit.Workshop.Upstream.Preset.Title} has yet to take that, and until then the key works as before.";
+        return feedback
+            .But(report.Minting is { HasUnsentChange: true } ? unsent : null)
+            .But(isToHelp ? Effects.StillStopped(report.State) : null);
+    }
 }

@@ -51,7 +51,7 @@ internal static class SignInSetup
             .AddAntiforgery(antiforgery =>
             {
                 Configure(antiforgery.Cookie, "minter-form");
-                antiforgery.FormFieldName = "form_token";
+                antiforgery.FormFieldName = FormToken.AntiforgeryField;
                 antiforgery.HeaderName = null;
             });
     }

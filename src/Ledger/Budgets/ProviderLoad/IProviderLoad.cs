@@ -66,4 +66,10 @@ public interface IProviderLoad
 
     /// <exception cref="LedgerUnavailableException">The store cannot answer.</exception>
     ValueTask<QueueStanding> ReadQueueAsync(Workshop workshop);
+
+    /// <summary>This node's silent calls of one workshop. Repeat it every second while there are any.</summary>
+    void ReportSilent(string slug, IReadOnlyList<SilentCall> calls) { }
+
+    /// <summary>Those of all nodes. None where the store cannot answer.</summary>
+    ValueTask<IReadOnlyList<SilentCall>> ReadSilentAsync(string slug) => new([]);
 }

@@ -6,7 +6,7 @@ namespace Minter.Ledger.Alerts;
 /// <summary>One message for the organizer's webhook. It stays after it is sent, so that it is not raised again.</summary>
 public sealed class AlertRow
 {
-    /// <summary>Sorts by age, and is the <c>webhook-id</c> of every try.</summary>
+    /// <summary>Sorts in the order in which a workshop's alerts were raised, and is the <c>webhook-id</c> of every try.</summary>
     public required string Id { get; init; }
 
     public required string Workshop { get; init; }
@@ -31,6 +31,9 @@ public sealed class AlertRow
 
     /// <summary>Why the last try failed.</summary>
     public string? Failure { get; set; }
+
+    /// <summary>Whether the webhook may object to this alert alone, so that later ones do not wait for it.</summary>
+    public bool IsPassedOver { get; set; }
 
     internal sealed class Table : IEntityTypeConfiguration<AlertRow>
     {

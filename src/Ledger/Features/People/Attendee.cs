@@ -79,6 +79,9 @@ public sealed class Attendee
     /// <summary>Limits how often attendees replace their own key: each replacement moves this later, up to a bound.</summary>
     public DateTimeOffset? ReplacementsLapseAt { get; set; }
 
+    /// <summary>Keyed hashes of the addresses that were corrected, so that an erasure finds what is stored under them.</summary>
+    public string[]? EarlierMailboxes { get; set; }
+
     public DateTimeOffset? ErasedAt { get; set; }
 
     public void Describe(string email, string? name)
@@ -102,6 +105,7 @@ public sealed class Attendee
     {
         Identity = tombstone;
         ErasedAt = now;
+        EarlierMailboxes = null;
         Subject = Email = Name = SearchText = SealedSecret = KeyRingId = LinkHash = SealedLink = ConsentText = null;
         OptedInAt = LinkExpiresAt = AskedAt = null;
     }

@@ -129,6 +129,9 @@ public abstract class Database
     /// <summary>Brings the schema up to date. Several nodes may do so at once.</summary>
     internal abstract Task MigrateAsync();
 
+    /// <summary>Rids the files of at least these tables of all that was deleted or overwritten before the call.</summary>
+    internal abstract Task<ScrubResult> ScrubAsync(IReadOnlyList<string> tables, Patience patience);
+
     /// <summary>Runs an insert for many rows, in the transaction of <paramref name="db"/>. Gives the rows that changed nothing.</summary>
     internal abstract Task<IReadOnlyList<T>> InsertAsync<T>(
         LedgerDb db,

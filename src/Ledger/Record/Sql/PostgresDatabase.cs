@@ -37,6 +37,9 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
         }
     }
 
+    internal override Task<ScrubResult> ScrubAsync(IReadOnlyList<string> tables, Patience patience) =>
+        new PostgresScrub(this, patience).RunAsync(tables);
+
     internal override async Task<IReadOnlyList<T>> InsertAsync<T>(
         LedgerDb db,
         BulkInsert<T> insert,

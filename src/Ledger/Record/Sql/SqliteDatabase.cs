@@ -59,6 +59,19 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
     /// <summary>Writes a consistent copy while others go on writing.</summary>
     internal Task CopyToAsync(string path) => UseAsync(db => db.Database.ExecuteSqlAsync($"VACUUM INTO {path}"));
 
+    /// <summary>Old values can lie in any page, so the whole file is rewritten. Calls go on meanwhile, since they use the journal.</summary>
+    internal override async Task<ScrubResult> ScrubAsync(IReadOnlyList<string> tables, Patience patience)
+    {
+        // The new file passes through the log. While a reader keeps the log from being emptied, each try would only make it longer.
+        if (!await patience.KeepTryingAsync(EmptyLogAsync) || !HasRoomToRewrite())
+        {
+            return ScrubResult.Postponed;
+        }
+
+        await AsSoleWriterAsync("VACUUM");
+        return await patience.KeepTryingAsync(EmptyLogAsync) ? ScrubResult.Done : ScrubResult.Postponed;
+    }
+
     // Binding by position through the C API is several times quicker than named parameters.
     internal override Task<IReadOnlyList<T>> InsertAsync<T>(
         LedgerDb db,
@@ -118,6 +131,30 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
             raw.SQLITE_CORRUPT or raw.SQLITE_NOTADB => $"{FileName} is damaged. Restore it from a backup.",
             _ => null,
         };
+
+    /// <summary>The pragma's first column says whether a reader was in the way.</summary>
+    private async Task<bool> EmptyLogAsync() => await AsSoleWriterAsync("PRAGMA wal_checkpoint(TRUNCATE)") is [0];
+
+    /// <summary>A rewrite takes up to twice the file's size. The third share is for the journal, without which no call is served.</summary>
+    private bool HasRoomToRewrite()
+    {
+        var file = new FileInfo(Path.Combine(directory, FileName));
+        return new DriveInfo(file.DirectoryName!).AvailableFreeSpace > 3 * file.Length;
+    }
+
+    /// <summary>SQLite blocks its thread, so this takes none of those that serve calls.</summary>
+    private async Task<List<long>> AsSoleWriterAsync(string sql)
+    {
+        using var locked = await _writer.EnterForDatabaseAsync();
+        return await Task
+            .Factory.StartNew(
+                () => QueryAsync(sql, row => row.GetInt64(0)),
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            )
+            .Unwrap();
+    }
 }
 
 internal sealed class SqliteDb(DbContextOptions options) : LedgerDb(options)

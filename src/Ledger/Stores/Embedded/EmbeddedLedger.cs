@@ -134,6 +134,9 @@ internal sealed class EmbeddedLedger(
         }
     }
 
+    /// <summary>The journal names a key only by its id.</summary>
+    public Task<ScrubResult> ScrubAsync(Patience patience) => Task.FromResult(ScrubResult.Done);
+
     public ValueTask<KeyStatus?> ReadKeyAsync(Workshop workshop, string keyId)
     {
         lock (_gate)

@@ -8,6 +8,7 @@ namespace Minter.Ledger.Embedded;
 internal sealed class LocalProviderLoad : IProviderLoad
 {
     private readonly ConcurrentDictionary<string, Load> _loads = new();
+    private readonly ConcurrentDictionary<string, IReadOnlyList<SilentCall>> _silent = new();
 
     public ValueTask<TimeSpan> TryStartAsync(ProviderCall started)
     {
@@ -52,6 +53,10 @@ internal sealed class LocalProviderLoad : IProviderLoad
             return new(load.Queue);
         }
     }
+
+    public void ReportSilent(string slug, IReadOnlyList<SilentCall> calls) => _silent[slug] = calls;
+
+    public ValueTask<IReadOnlyList<SilentCall>> ReadSilentAsync(string slug) => new(_silent.GetValueOrDefault(slug, []));
 
     /// <summary>Adds up the seconds from the newest on. The one at which a limit is reached has to drop out of the minute first.</summary>
     private static TimeSpan UntilTheMinuteHasRoom(Load load, ProviderCall started)

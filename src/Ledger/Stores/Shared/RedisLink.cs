@@ -100,6 +100,14 @@ internal sealed partial class RedisLink(ConnectionMultiplexer connection) : IDis
         return [.. risks];
     }
 
+    /// <summary>Of every server that Minter is connected to, replicas too.</summary>
+    public async Task<ScrubResult> ScrubAsync(Patience patience)
+    {
+        var servers = connection.GetServers().Where(server => server.IsConnected && server.ServerType != ServerType.Sentinel);
+        var results = await Guard(Task.WhenAll(servers.Select(server => new RedisScrub(server, patience).RunAsync())));
+        return results is [] || results.Contains(ScrubResult.Postponed) ? ScrubResult.Postponed : results.Max();
+    }
+
     public void Dispose() => connection.Dispose();
 
     /// <summary>The library reports most failures alike, so a plain TCP connection is tried to see if the network is at fault.</summary>

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Minter.Ledger.Holds;
 using Minter.Ledger.ProviderLoad;
 using StackExchange.Redis;
@@ -8,9 +9,13 @@ namespace Minter.Ledger.Shared;
 internal sealed class RedisProviderLoad(SharedLedger ledger, TimeProvider time) : IProviderLoad
 {
     private const CommandFlags Unawaited = CommandFlags.FireAndForget;
+    private const string Silences = "silences";
 
     /// <summary>A node that has not reported for this long is gone.</summary>
     private static readonly TimeSpan ReportLife = TimeSpan.FromSeconds(5);
+
+    /// <summary>Longer, so that nodes whose clocks differ still agree on an outage.</summary>
+    private static readonly TimeSpan SilenceLife = TimeSpan.FromMinutes(1);
 
     private readonly string _node = Guid.NewGuid().ToString("N");
 
@@ -103,6 +108,37 @@ internal sealed class RedisProviderLoad(SharedLedger ledger, TimeProvider time) 
         };
     }
 
+    public void ReportSilent(string slug, IReadOnlyList<SilentCall> calls) =>
+        ledger
+            .Find(slug)
+            .Redis.SendUnawaited(
+                (redis, together) =>
+                {
+                    var report = JsonSerializer.Serialize(new SilenceReport(time.GetUtcNow(), calls));
+                    _ = together.HashSetAsync(redis.KeyOf(Silences), _node, report, flags: Unawaited);
+                    _ = together.KeyExpireAsync(redis.KeyOf(Silences), ReportLife, Unawaited);
+                }
+            );
+
+    public async ValueTask<IReadOnlyList<SilentCall>> ReadSilentAsync(string slug)
+    {
+        var redis = ledger.Find(slug).Redis;
+        try
+        {
+            return
+            [
+                .. (await RedisLink.Guard(redis.Db.HashValuesAsync(redis.KeyOf(Silences))))
+                    .Select(json => JsonSerializer.Deserialize<SilenceReport>((byte[])json!)!)
+                    .Where(report => (time.GetUtcNow() - report.At).Duration() < SilenceLife)
+                    .SelectMany(report => report.Calls),
+            ];
+        }
+        catch (LedgerUnavailableException)
+        {
+            return [];
+        }
+    }
+
     private void End(ProviderCall started, long requests, long tokens) =>
         ledger
             .Find(started.Workshop.Slug)
@@ -126,4 +162,6 @@ internal sealed class RedisProviderLoad(SharedLedger ledger, TimeProvider time) 
                     }
                 }
             );
+
+    private sealed record SilenceReport(DateTimeOffset At, IReadOnlyList<SilentCall> Calls);
 }

@@ -197,6 +197,12 @@ internal sealed partial class SharedLedger(
         }
     }
 
+    public async Task<ScrubResult> ScrubAsync(Patience patience)
+    {
+        await PublishMissedAsync();
+        return await _redis!.ScrubAsync(patience);
+    }
+
     public void Dispose() => _redis?.Dispose();
 
     public SharedWorkshop Find(string slug) =>

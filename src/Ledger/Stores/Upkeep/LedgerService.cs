@@ -13,6 +13,7 @@ internal sealed partial class LedgerService(
     TopUpBook topUps,
     StoredItemBook storedItems,
     UsageRetention retention,
+    Scrubber scrubber,
     TimeProvider time,
     ILogger<LedgerService> logger
 ) : IHostedService, IDisposable
@@ -32,6 +33,7 @@ internal sealed partial class LedgerService(
             new("record refusals and stored responses", TimeSpan.FromSeconds(1), database.FlushQueuesAsync),
             new("end what was given back for one period", TimeSpan.FromSeconds(2), topUps.UndoLapsedAsync),
             new("forget old stored responses", TimeSpan.FromHours(1), storedItems.ForgetOldAsync),
+            new("finish an erasure", TimeSpan.FromMinutes(1), scrubber.ScrubIfDueAsync) { RunsAtStart = true },
             new("forget old usage rows", TimeSpan.FromHours(1), () => retention.ForgetOldAsync(_stopping.Token))
             {
                 RunsAtStart = true,

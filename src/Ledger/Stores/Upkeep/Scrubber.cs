@@ -1,0 +1,81 @@
+using Microsoft.EntityFrameworkCore;
+
+namespace Minter.Ledger.Upkeep;
+
+/// <summary>Rids the stores' files of what an erasure has removed from their rows. A deleted value stays in a file until then.</summary>
+public sealed class Scrubber
+{
+    private const string DuePrefix = "scrub_due_";
+
+    /// <summary>The tables that an erasure changes.</summary>
+    private static readonly string[] Tables =
+    [
+        "keys",
+        "attendees",
+        "roster",
+        "mailed_codes",
+        "refusals",
+        "dropped_fields",
+        "creation_receipts",
+        "audit_log",
+    ];
+
+    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(10);
+
+    private readonly AsyncLock _scrubbing = new();
+    private readonly Database _database;
+    private readonly ILedgerStore _store;
+    private readonly TimeProvider _time;
+
+    internal Scrubber(Database database, ILedgerStore store, TimeProvider time)
+    {
+        _database = database;
+        _store = store;
+        _time = time;
+    }
+
+    /// <summary>Call it in the erasure's transaction. The files are then scrubbed even if this process dies first.</summary>
+    public static void MarkDue(KeyTransaction keys) =>
+        keys.Db.Add(new ServerSetting(SortableId.Next(DuePrefix, keys.Now), ""));
+
+    /// <summary>What is postponed stays due, and a chore tries it again.</summary>
+    public async Task<(ScrubResult Database, ScrubResult Store)> ScrubAsync()
+    {
+        using var locked = await _scrubbing.EnterAsync();
+        var due = await DueAsync();
+        var ofDatabase = await TryAsync(patience => _database.ScrubAsync(Tables, patience));
+        var ofStore = await TryAsync(_store.ScrubAsync);
+        if (ofDatabase != ScrubResult.Postponed && ofStore != ScrubResult.Postponed)
+        {
+            await _database.WriteAsync("settings", db =>
+                db.Set<ServerSetting>().Where(setting => due.Contains(setting.Name)).ExecuteDeleteAsync()
+            );
+        }
+
+        return (ofDatabase, ofStore);
+    }
+
+    internal async Task ScrubIfDueAsync()
+    {
+        if (await DueAsync() is not [])
+        {
+            await ScrubAsync();
+        }
+    }
+
+    // Without EF Core, since this runs at every start.
+    private Task<List<string>> DueAsync() =>
+        _database.QueryAsync($"SELECT name FROM server_settings WHERE name LIKE '{DuePrefix}%'", row => row.GetString(0));
+
+    private async Task<ScrubResult> TryAsync(Func<Patience, Task<ScrubResult>> scrub)
+    {
+        try
+        {
+            return await scrub(new(LongestWait, _time));
+        }
+        catch (LedgerUnavailableException)
+        {
+            return ScrubResult.Postponed;
+        }
+    }
+}
