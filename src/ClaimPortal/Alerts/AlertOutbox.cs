@@ -78,7 +78,9 @@ internal sealed partial class AlertOutbox(
         List<string> problems = [];
         if (failed.Find(alert => alert.NextTryAt is not null) is { } waiting)
         {
-            problems.Add($"Alerts are not reaching MINTER_WEBHOOK_URL. {waiting.Failure} Minter keeps trying for a day.");
+            problems.Add(
+                $"Alerts are not reaching MINTER_WEBHOOK_URL. {waiting.Failure} Minter keeps trying for a day."
+            );
         }
 
         if (failed.FindAll(alert => alert.NextTryAt is null) is [.., var last] dropped)

@@ -73,7 +73,9 @@ internal sealed class AlertRules(ClaimStanding standing, IReadOnlyList<AlertRow>
     {
         var pool = standing.Pool;
         var ofPeriod = earlier
-            .Where(alert => alert.Type == Spend && alert.Subject.StartsWith($"{pool.Window} ", StringComparison.Ordinal))
+            .Where(alert =>
+                alert.Type == Spend && alert.Subject.StartsWith($"{pool.Window} ", StringComparison.Ordinal)
+            )
             .ToList();
         var isHighest = ofPeriod.TrueForAll(alert =>
             Percents.Any(lower => lower < percent && alert.Subject == $"{pool.Window} {lower}")

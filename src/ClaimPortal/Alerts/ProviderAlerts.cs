@@ -37,7 +37,9 @@ internal sealed class ProviderAlerts(string workshopName, IReadOnlyList<AlertRow
                 : $" It comes and goes, so for the next {QuietMinutes} minutes only the dashboard says when it answers.";
         return from outage in provider.Outages
             let last = LastWordOn(outage.Model)
-            where last is null || (last.Type == Recovered && string.CompareOrdinal(outage.LastRequestId, RequestOf(last)) > 0)
+            where
+                last is null
+                || (last.Type == Recovered && string.CompareOrdinal(outage.LastRequestId, RequestOf(last)) > 0)
             select new Alert(
                 Failing,
                 SubjectOf(outage.LastRequestId, outage.Model),

@@ -122,7 +122,8 @@ internal sealed class Webhook : IDisposable
     /// <summary>Only a short word is quoted, since a secret may have been put into the wrong variable.</summary>
     private static string Unknown(string format)
     {
-        var isWord = format.Length <= 20 && format.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or ' ');
+        var isWord =
+            format.Length <= 20 && format.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or ' ');
         var names = string.Join(", ", WebhookFormat.All.Select(known => known.Name));
         return $"MINTER_WEBHOOK_FORMAT {(isWord ? $"is “{format}”, and " : "")}must be one of {names}.";
     }

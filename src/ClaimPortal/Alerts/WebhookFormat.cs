@@ -15,16 +15,13 @@ internal sealed partial record WebhookFormat(string Name, Func<AlertRow, string,
 
     private const string ZeroWidthSpace = "\u200B";
 
-    public static WebhookFormat Slack { get; } =
-        new("slack", (alert, text, link) =>
-            new
+    public static WebhookFormat Slack { get; } = new("slack", (alert, text, link) => new
             {
                 type = alert.Type,
                 timestamp = alert.At.UtcDateTime,
                 workshop = alert.Workshop,
                 text = WithEntities(Join(text, link)),
-            }
-        );
+            });
 
     public static WebhookFormat Discord { get; } =
         new("discord", (_, text, link) =>

@@ -45,7 +45,11 @@ internal sealed class AddressOperations(PortalOptions options, Database database
     public string? Read(string typed) =>
         IsFixed ? throw Refused.NotSupported("MINTER_PUBLIC_URL sets the address. Change that, and restart Minter.")
         : typed is "" ? null
-        : Parse(typed) ?? throw Refused.Invalid("The address", "must be one such as https://keys.example.org. One with a path goes in MINTER_PUBLIC_URL.");
+        : Parse(typed)
+            ?? throw Refused.Invalid(
+                "The address",
+                "must be one such as https://keys.example.org. One with a path goes in MINTER_PUBLIC_URL."
+            );
 
     public async Task SetAsync(string typed, string actor)
     {
@@ -70,8 +74,13 @@ internal sealed class AddressOperations(PortalOptions options, Database database
     /// <param name="opened">Where the organizer's browser is.</param>
     public IReadOnlyList<string> ChoicesFor(string typed, Uri opened) =>
         IsFixed ? []
-        : typed.Split("://", 2) is not [_, var rest] ? [.. Schemes.Select(scheme => Parse($"{scheme}://{typed}")).OfType<string>()]
-        : Parse(typed) is { } given && new Uri(given) is var url && url.Host == opened.Host && url.Scheme != opened.Scheme ? ChoicesFor(rest, opened)
+        : typed.Split("://", 2) is not [_, var rest]
+            ? [.. Schemes.Select(scheme => Parse($"{scheme}://{typed}")).OfType<string>()]
+        : Parse(typed) is { } given
+        && new Uri(given) is var url
+        && url.Host == opened.Host
+        && url.Scheme != opened.Scheme
+            ? ChoicesFor(rest, opened)
         : [];
 
     private static string? Parse(string typed) =>

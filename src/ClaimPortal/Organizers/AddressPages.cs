@@ -6,7 +6,13 @@ namespace Minter.ClaimPortal.Organizers;
 
 /// <param name="Typed">What is set, or what was typed and is not saved yet.</param>
 /// <param name="Choices">The addresses that the organizer is asked to choose from.</param>
-public sealed record AddressView(string Given, string Opened, bool IsFixed, string? Typed, IReadOnlyList<string> Choices);
+public sealed record AddressView(
+    string Given,
+    string Opened,
+    bool IsFixed,
+    string? Typed,
+    IReadOnlyList<string> Choices
+);
 
 internal sealed class AddressPages(AddressOperations addresses, TimeProvider time)
 {
@@ -17,7 +23,8 @@ internal sealed class AddressPages(AddressOperations addresses, TimeProvider tim
     public async Task<IResult> SetAsync(AdminVisit visit)
     {
         var typed = visit.Form["address"].ToString().Trim();
-        return visit.Form["chosen"] != "yes" && addresses.ChoicesFor(typed, new(visit.Address.Opened)) is [_, ..] choices
+        return
+            visit.Form["chosen"] != "yes" && addresses.ChoicesFor(typed, new(visit.Address.Opened)) is [_, ..] choices
             ? await ShowAsync(visit, choices)
             : await visit.ActAsync(Url, () => ShowAsync(visit), () => SaveAsync(visit, typed));
     }
@@ -37,7 +44,13 @@ internal sealed class AddressPages(AddressOperations addresses, TimeProvider tim
 
     private async Task<IResult> ShowAsync(AdminVisit visit, IReadOnlyList<string> choices)
     {
-        var typed = choices.Count > 0 ? visit.Form["address"].ToString() : visit.Echo.ValueOf("address", await addresses.StatedAsync());
-        return Page.Show<AddressPage, AddressView>(new(visit.Origin, visit.Address.Opened, addresses.IsFixed, typed, choices), visit.Status);
+        var typed =
+            choices.Count > 0
+                ? visit.Form["address"].ToString()
+                : visit.Echo.ValueOf("address", await addresses.StatedAsync());
+        return Page.Show<AddressPage, AddressView>(
+            new(visit.Origin, visit.Address.Opened, addresses.IsFixed, typed, choices),
+            visit.Status
+        );
     }
 }

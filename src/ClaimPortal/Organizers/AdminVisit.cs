@@ -42,7 +42,9 @@ internal sealed class AdminVisit(HttpContext http, Workshop? workshop, IFormColl
             var visit = new AdminVisit(
                 http,
                 workshop,
-                http.Request.HasFormContentType ? FormValues.InUtc(await http.Request.ReadFormAsync()) : FormCollection.Empty
+                http.Request.HasFormContentType
+                    ? FormValues.InUtc(await http.Request.ReadFormAsync())
+                    : FormCollection.Empty
             );
             try
             {
@@ -76,8 +78,16 @@ internal sealed class AdminVisit(HttpContext http, Workshop? workshop, IFormColl
         var feedback = await TryAsync(act, labels);
         return feedback switch
         {
-            { Status: StatusCodes.Status401Unauthorized } => Results.Redirect(AdminSession.SignInUrl(FeedbackCookie.Leave(http, pageUrl, feedback))),
-            { Kind: FeedbackKind.Refused or FeedbackKind.Question } => await ShowAgainAsync(feedback with { CancelUrl = StartedAt(pageUrl) }, showPage),
+            { Status: StatusCodes.Status401Unauthorized } => Results.Redirect(
+                AdminSession.SignInUrl(FeedbackCookie.Leave(http, pageUrl, feedback))
+            ),
+            { Kind: FeedbackKind.Refused or FeedbackKind.Question } => await ShowAgainAsync(
+                feedback with
+                {
+                    CancelUrl = StartedAt(pageUrl),
+                },
+                showPage
+            ),
             _ => Back(pageUrl, feedback),
         };
     }
@@ -100,11 +110,16 @@ internal sealed class AdminVisit(HttpContext http, Workshop? workshop, IFormColl
 
     /// <summary>The question to put before the form is acted on. Null where it has no such effects, or has been confirmed.</summary>
     public Feedback? Question(string yes, params IEnumerable<string?> effects) =>
-        form[Confirmed] != "yes" && effects.OfType<string>().ToList() is [_, ..] lines ? Asking(yes, lines, form) : null;
+        form[Confirmed] != "yes" && effects.OfType<string>().ToList() is [_, ..] lines
+            ? Asking(yes, lines, form)
+            : null;
 
     /// <summary>Asks for a fresh sign-in, after which these fields are back in their form, one tap from being saved.</summary>
     public Feedback SignInFirst(IReadOnlyList<string> effects, IFormCollection fields) =>
-        Asking("Yes, save", effects, fields) with { Status = StatusCodes.Status401Unauthorized };
+        Asking("Yes, save", effects, fields) with
+        {
+            Status = StatusCodes.Status401Unauthorized,
+        };
 
     public string Text(string parameter) => Wording.Line(http.Request.Query[parameter], 100);
 
@@ -138,7 +153,10 @@ internal sealed class AdminVisit(HttpContext http, Workshop? workshop, IFormColl
             Button = new(
                 yes,
                 http.Request.Path.ToUriComponent(),
-                [.. fields.Fields().Where(field => field.Name is not (Confirmed or FormToken.AntiforgeryField)), (Confirmed, "yes")]
+                [
+                    .. fields.Fields().Where(field => field.Name is not (Confirmed or FormToken.AntiforgeryField)),
+                    (Confirmed, "yes"),
+                ]
             ),
         };
 }

@@ -30,13 +30,18 @@ internal sealed class Effects(Database database, Standings standings, TimeProvid
             KeyCondition.Disabled => "It is disabled",
             KeyCondition.Paused => "The workshop is paused",
             KeyCondition.NoModels => "None of its models is offered",
-            _ => key.Lacking is [.., var widest] ? widest.Payer switch
-            {
-                Payer.Key => $"Its limit is too low: {widest.Summary}",
-                Payer.Group => $"Its group's budget is too low: {widest.Summary}",
-                _ => $"The workshop's cap is too low: {widest.Summary}",
-            } : null,
-        } is { } cause ? $"The key's next call would still be refused. {cause}." : null;
+            _ => key.Lacking is [.., var widest]
+                ? widest.Payer switch
+                {
+                    Payer.Key => $"Its limit is too low: {widest.Summary}",
+                    Payer.Group => $"Its group's budget is too low: {widest.Summary}",
+                    _ => $"The workshop's cap is too low: {widest.Summary}",
+                }
+                : null,
+        }
+            is { } cause
+            ? $"The key's next call would still be refused. {cause}."
+            : null;
 
     /// <summary>As in "Ann, Ben and 3 more".</summary>
     public static string Names(IReadOnlyList<KeyRow> keys)
@@ -47,12 +52,19 @@ internal sealed class Effects(Database database, Standings standings, TimeProvid
 
     /// <summary>Names the keys that can call now and could not after a change. Null where there are none.</summary>
     /// <param name="why">Follows "would stop at once", as in "for lack of money".</param>
-    public async Task<string?> StopsAsync(Workshop workshop, string why, Func<KeyStatus, KeyStatus> change, string? keyId = null)
+    public async Task<string?> StopsAsync(
+        Workshop workshop,
+        string why,
+        Func<KeyStatus, KeyStatus> change,
+        string? keyId = null
+    )
     {
         var room = new RoomState(workshop, await standings.OfWorkshopAsync(workshop), time.GetUtcNow());
         var keys = await database.ReadAsync(db =>
             db.Set<KeyRow>()
-                .Where(key => key.Workshop == workshop.Slug && key.RevokedAt == null && (keyId == null || key.Id == keyId))
+                .Where(key =>
+                    key.Workshop == workshop.Slug && key.RevokedAt == null && (keyId == null || key.Id == keyId)
+                )
                 .OrderBy(key => key.Id)
                 .ToListAsync()
         );
@@ -62,9 +74,14 @@ internal sealed class Effects(Database database, Standings standings, TimeProvid
             where CanCall(status) && !CanCall(change(status))
             select status.Key,
         ];
-        return stopped.Count == 0 ? null : $"{Wording.Count(stopped.Count, "key")} would stop at once, {why}: {Names(stopped)}.";
+        return stopped.Count == 0
+            ? null
+            : $"{Wording.Count(stopped.Count, "key")} would stop at once, {why}: {Names(stopped)}.";
 
         // A pause or the cap stops every key alike, and may be lifted a moment later.
-        bool CanCall(KeyStatus status) => room.Of(status) is var key && key.Condition >= KeyCondition.Paused && key.Lacking.All(budget => budget == room.Cap);
+        bool CanCall(KeyStatus status) =>
+            room.Of(status) is var key
+            && key.Condition >= KeyCondition.Paused
+            && key.Lacking.All(budget => budget == room.Cap);
     }
 }

@@ -44,14 +44,22 @@ public sealed record Feedback(FeedbackKind Kind, IReadOnlyList<string> Lines)
         var message = refusal.Message;
         if (refusal.Param is { } field && labels?.GetValueOrDefault(field) is { } label)
         {
-            message = message.StartsWith(field, StringComparison.Ordinal) ? $"“{label}”{message[field.Length..]}" : $"“{label}”: {message}";
+            message = message.StartsWith(field, StringComparison.Ordinal)
+                ? $"“{label}”{message[field.Length..]}"
+                : $"“{label}”: {message}";
         }
 
-        return Failure(refusal.Status, $"Nothing was changed. {message}") with { Field = refusal.Param };
+        return Failure(refusal.Status, $"Nothing was changed. {message}") with
+        {
+            Field = refusal.Param,
+        };
     }
 
     internal Feedback WithUndo(string url, params IReadOnlyList<(string Name, string Value)> fields) =>
-        this with { Button = new("Undo", url, fields) };
+        this with
+        {
+            Button = new("Undo", url, fields),
+        };
 
     /// <summary>Adds why what was done does not have its effect yet, if that is so.</summary>
     internal Feedback But(string? caution) =>

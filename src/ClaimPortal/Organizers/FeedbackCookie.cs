@@ -49,7 +49,10 @@ internal static class FeedbackCookie
         http.Response.Cookies.Delete(Name, Options(http));
         try
         {
-            return JsonSerializer.Deserialize<Feedback>(Protector(http).Unprotect(Base64Url.DecodeFromChars(cookie.AsSpan(id.Length))), Json);
+            return JsonSerializer.Deserialize<Feedback>(
+                Protector(http).Unprotect(Base64Url.DecodeFromChars(cookie.AsSpan(id.Length))),
+                Json
+            );
         }
         catch (Exception failure) when (failure is CryptographicException or FormatException)
         {
@@ -64,7 +67,8 @@ internal static class FeedbackCookie
         var json = JsonSerializer.SerializeToUtf8Bytes(feedback, Json);
         List<string> lines = [.. feedback.Lines.Where(line => line != More)];
         return json.Length <= MostBytes ? json
-            : JsonSerializer.SerializeToUtf8Bytes(feedback.Button, Json).Length > MostBytes * 3 / 4 ? Fitted(feedback with { Button = null })
+            : JsonSerializer.SerializeToUtf8Bytes(feedback.Button, Json).Length > MostBytes * 3 / 4
+                ? Fitted(feedback with { Button = null })
             : lines.Count > 1 ? Fitted(feedback with { Lines = [.. lines.Take(lines.Count / 2), More] })
             : Fitted(feedback with { Lines = [Wording.Line(lines[0], 100)], Button = null });
     }

@@ -15,7 +15,10 @@ internal static class FormValues
     /// <summary>Ends the name of the field in which the script sends the browser's offset for a time.</summary>
     public const string Offset = ".offset";
 
-    public static IFormCollection Of(IEnumerable<(string Name, string Value)> fields, IFormFileCollection? files = null) =>
+    public static IFormCollection Of(
+        IEnumerable<(string Name, string Value)> fields,
+        IFormFileCollection? files = null
+    ) =>
         new FormCollection(
             fields
                 .GroupBy(field => field.Name, field => field.Value)
@@ -31,7 +34,9 @@ internal static class FormValues
         Of(
             from field in form.Fields()
             where field.Name != "offset" && !field.Name.EndsWith(Offset, StringComparison.Ordinal)
-            let offset = form[field.Name + Offset] is [{ } own] ? own : field.Name == "ends_at" ? form["offset"].ToString() : ""
+            let offset = form[field.Name + Offset] is [{ } own] ? own
+            : field.Name == "ends_at" ? form["offset"].ToString()
+            : ""
             select offset is not "" && Times.Moment(field.Value + offset, zone: null) is { Error: null } moment
                 ? (field.Name, Text(moment.Value))
                 : field,

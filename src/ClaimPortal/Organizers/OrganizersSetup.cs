@@ -42,7 +42,11 @@ internal static class OrganizersSetup
             .AddSingleton<AuditLog>()
             .AddSingleton<WorkshopExports>()
             .AddSingleton<NewKeyPages>()
-            .AddSingleton<KeyPages>().AddSingleton<KeyLimitForms>().AddSingleton<KeyAccessForms>().AddSingleton<Effects>().AddSingleton<GroupForms>()
+            .AddSingleton<KeyPages>()
+            .AddSingleton<KeyLimitForms>()
+            .AddSingleton<KeyAccessForms>()
+            .AddSingleton<Effects>()
+            .AddSingleton<GroupForms>()
             .AddSingleton<UsagePages>()
             .AddSingleton<MintingPages>()
             .AddSingleton<AdminKeyPages>();
@@ -67,15 +71,24 @@ internal static class OrganizersSetup
         MapControls(workshop);
         MapClass(workshop);
         workshop.MapGet("/audit", AdminVisit.To<AuditLog>((log, visit) => log.ShowAsync(visit, visit.Workshop)));
-        workshop.MapGet(
-            "/keys/new",
-            AdminVisit.To<NewKeyPages>((_, visit) => NewKeyPages.ShowFormAsync(visit))
-        );
+        workshop.MapGet("/keys/new", AdminVisit.To<NewKeyPages>((_, visit) => NewKeyPages.ShowFormAsync(visit)));
         workshop.MapPost("/keys/new", AdminVisit.To<NewKeyPages>((pages, visit) => pages.CreateAsync(visit)));
-        workshop.MapPost("/keys/{id}/decline", AdminVisit.To<KeyLimitForms>((forms, visit) => forms.DeclineAsync(visit)));
-        workshop.MapPost("/keys/{id}/give-back", AdminVisit.To<KeyLimitForms>((forms, visit) => forms.GiveBackAsync(visit)));
-        workshop.MapPost("/keys/{id}/give-back/undo", AdminVisit.To<KeyLimitForms>((forms, visit) => forms.UndoGiveBackAsync(visit)));
-        workshop.MapPost("/keys/{id}/email", AdminVisit.To<KeyAccessForms>((forms, visit) => forms.CorrectEmailAsync(visit)));
+        workshop.MapPost(
+            "/keys/{id}/decline",
+            AdminVisit.To<KeyLimitForms>((forms, visit) => forms.DeclineAsync(visit))
+        );
+        workshop.MapPost(
+            "/keys/{id}/give-back",
+            AdminVisit.To<KeyLimitForms>((forms, visit) => forms.GiveBackAsync(visit))
+        );
+        workshop.MapPost(
+            "/keys/{id}/give-back/undo",
+            AdminVisit.To<KeyLimitForms>((forms, visit) => forms.UndoGiveBackAsync(visit))
+        );
+        workshop.MapPost(
+            "/keys/{id}/email",
+            AdminVisit.To<KeyAccessForms>((forms, visit) => forms.CorrectEmailAsync(visit))
+        );
         workshop.MapGet("/usage", AdminVisit.To<UsagePages>((pages, visit) => pages.ShowAsync(visit)));
         workshop.MapGet("/minting", AdminVisit.To<MintingPages>((pages, visit) => pages.ShowAsync(visit)));
         workshop.MapPost("/minting/sync", AdminVisit.To<MintingPages>((pages, visit) => pages.SyncAsync(visit)));
@@ -113,7 +126,8 @@ internal static class OrganizersSetup
     {
         workshop.MapGet("/roster", AdminVisit.To<RosterPages>((pages, visit) => pages.ShowAsync(visit)));
         workshop.MapGet("/roster.csv", AdminVisit.To<RosterPages>((pages, visit) => pages.ExportAsync(visit)));
-        workshop.MapPost("/groups", AdminVisit.To<GroupForms>((forms, visit) => forms.SaveAsync(visit)))
+        workshop
+            .MapPost("/groups", AdminVisit.To<GroupForms>((forms, visit) => forms.SaveAsync(visit)))
             .WithMetadata(new LargeForm(RosterPages.MaxFormBytes))
             .WithFormOptions(valueCountLimit: GroupForms.MostFields);
         workshop.MapGet("/report", AdminVisit.To<ReportPages>((pages, visit) => pages.ShowAsync(visit)));

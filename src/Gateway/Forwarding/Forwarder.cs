@@ -23,7 +23,8 @@ internal sealed class Forwarder(
     private readonly ForwarderRequestConfig _config = new() { ActivityTimeout = options.UpstreamIdleTimeout };
     private readonly HttpMessageInvoker _client = new(new ProviderConnections(outbound, time));
 
-    private TimeSpan Tick => (options.Heartbeat < options.RequestTimeout ? options.Heartbeat : options.RequestTimeout) / 5;
+    private TimeSpan Tick =>
+        (options.Heartbeat < options.RequestTimeout ? options.Heartbeat : options.RequestTimeout) / 5;
 
     /// <summary>Sends the request once, and ends its try. If the grant is then given back, the request is to wait again.</summary>
     public async ValueTask<Forwarded> ForwardAsync(GatewayCall call, Grant grant, Ticket ticket, ISettlement settlement)

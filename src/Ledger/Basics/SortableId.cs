@@ -30,6 +30,10 @@ public static class SortableId
 
     public static DateTimeOffset TimeOf(string id) =>
         DateTimeOffset.FromUnixTimeMilliseconds(
-            long.Parse(id.AsSpan(id.LastIndexOf('_') + 1, TimeDigits), NumberStyles.HexNumber, CultureInfo.InvariantCulture)
+            long.Parse(
+                id.AsSpan(id.LastIndexOf('_') + 1, TimeDigits),
+                NumberStyles.HexNumber,
+                CultureInfo.InvariantCulture
+            )
         );
 }

@@ -69,7 +69,13 @@ public sealed class KeyPageTests
             $"{read["name"]} {read["limit_usd"]} {read["rate_limit"]!["rpm"]} {read["expires_at"]}"
         );
 
-        var asked = await organizer.PressAsync(stale.Path, "Save", ("unlimited", "yes"), ("expires_at", ""), ("disabled", "yes"));
+        var asked = await organizer.PressAsync(
+            stale.Path,
+            "Save",
+            ("unlimited", "yes"),
+            ("expires_at", ""),
+            ("disabled", "yes")
+        );
         await organizer.PressAsync(asked, "Yes, save");
         Assert.Null((await minter.GetAsync(key.Path))["limit_usd"]);
         (await minter.ChatAsync(key.Secret)).Expect(403, "key_disabled");

@@ -60,7 +60,10 @@ public sealed class ProviderHealthTests : IAsyncLifetime
 
         await CallAsync("other", 200, new int[210]);
 
-        Assert.Matches("daily quota for m.*use another model for now: other answers", Assert.Single(await OutagesAsync()));
+        Assert.Matches(
+            "daily quota for m.*use another model for now: other answers",
+            Assert.Single(await OutagesAsync())
+        );
     }
 
     [Fact]
@@ -98,7 +101,10 @@ public sealed class ProviderHealthTests : IAsyncLifetime
             status == 200 ? call.CompleteChatAsync() : call.JsonAsync("""{"error":{"message":"No."}}""", status);
         foreach (var person in people)
         {
-            await _minter.CallAsync(_keys[person], Http.Hello.Replace("\"m\"", $"\"{model}\"", StringComparison.Ordinal));
+            await _minter.CallAsync(
+                _keys[person],
+                Http.Hello.Replace("\"m\"", $"\"{model}\"", StringComparison.Ordinal)
+            );
         }
     }
 

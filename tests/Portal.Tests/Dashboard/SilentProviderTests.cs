@@ -81,7 +81,10 @@ public sealed class SilentProviderTests : IAsyncLifetime
     public async Task Callers_who_give_up_after_a_minute_do_not_hide_it()
     {
         await using var minter = await StartAsync(Store.Embedded);
-        minter.Workshop = minter.Workshop with { Upstream = minter.Workshop.Upstream with { StopsWhenCallerLeaves = true } };
+        minter.Workshop = minter.Workshop with
+        {
+            Upstream = minter.Workshop.Upstream with { StopsWhenCallerLeaves = true },
+        };
         minter.Provider.Answer = call => Task.Delay(Timeout.Infinite, call.Http.RequestAborted);
         using var client = minter.Client((await minter.IssueKeyAsync()).Secret);
         for (var count = 1; count <= 2; count++)

@@ -73,8 +73,10 @@ internal sealed class FakeChat : IAsyncDisposable
             "slack" => (string?)body["text"],
 
             // Discord would take a body that allows mentions, and then notify everyone.
-            "discord" when body["allowed_mentions"]?["parse"] is JsonArray { Count: 0 } =>
-                (string?)body["content"] is { Length: > 0 and <= 2000 } content ? content : null,
+            "discord" when body["allowed_mentions"]?["parse"] is JsonArray { Count: 0 } => (string?)body["content"]
+                is { Length: > 0 and <= 2000 } content
+                ? content
+                : null,
             "google-chat" when body.Count == 1 && bytes <= 32_000 => (string?)body["text"],
             "teams" when (string?)body["type"] == "message" && bytes <= 28_000 => TextOfCard(body["attachments"]?[0]),
             _ => null,

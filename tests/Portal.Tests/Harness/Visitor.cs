@@ -121,7 +121,8 @@ internal sealed partial class Seen(string path, HttpResponseMessage response, st
     /// <summary>What an organizer's page says of the form before it.</summary>
     public string Feedback => string.Join(" ", All("#feedback p"));
 
-    public string? ValueOf(string field) => Document.QuerySelector($"input[name='{field}']:not([type=hidden])")?.GetAttribute("value");
+    public string? ValueOf(string field) =>
+        Document.QuerySelector($"input[name='{field}']:not([type=hidden])")?.GetAttribute("value");
 
     public string? Of(string selector) => All(selector).FirstOrDefault();
 

@@ -18,16 +18,34 @@ public sealed class FormTourTests : BrowserTest
     {
         await using var minter = await StartAsync();
 
-        await UseAsync(Room.Controls, "Save", "Cap: $200.00 → $250.00", ("Cap in dollars", "250"), ("Places", "90"), ("Notice", "Use m"));
+        await UseAsync(
+            Room.Controls,
+            "Save",
+            "Cap: $200.00 → $250.00",
+            ("Cap in dollars", "250"),
+            ("Places", "90"),
+            ("Notice", "Use m")
+        );
         await UseAsync(Room.Controls, "Use that", "Cap: $250.00 → $200.00");
         await UseAsync(Room.Controls, "Save > Yes, save", "End: none → ", ("End (your time)", "2027-04-14T09:00"));
         await UseAsync(Room.Controls, "Save", "Saved.", ("End (your time)", ""));
-        await UseAsync(Room.Controls, "Top up all > Yes, top up", "Added $0.50 each to 80 keys.", ("Dollars to add", "0,50"));
+        await UseAsync(
+            Room.Controls,
+            "Top up all > Yes, top up",
+            "Added $0.50 each to 80 keys.",
+            ("Dollars to add", "0,50")
+        );
         await UseAsync(Room.Controls, "Undo", "Took $0.50 back from 80 keys.");
         await UseAsync(Room.Controls, "Change code", "The room code has changed to");
         await UseAsync(Room.Controls, "Pause workshop", "You paused");
         await UseAsync(Room.Controls, "Resume workshop", "You resumed");
-        await UseAsync(Roster, "Save the budgets", "Team 3: $7.00", ("Dollars for Team 2", "6"), ("Dollars for Team 3", "7"));
+        await UseAsync(
+            Roster,
+            "Save the budgets",
+            "Team 3: $7.00",
+            ("Dollars for Team 2", "6"),
+            ("Dollars for Team 3", "7")
+        );
         await UseAsync(Roster, "Lift the roster", "The roster is lifted");
 
         await _page.GotoAsync(Room.Controls);
@@ -49,7 +67,13 @@ public sealed class FormTourTests : BrowserTest
 
         await UseAsync(key, "Top up", "Added $1.50 for Person 7.", ("Dollars to add", "1.50"));
         await UseAsync(key, "Top up > Yes, add $150.00", "Added $150.00 for Person 7.", ("Dollars to add", "150"));
-        await UseAsync(key, "Save", "Saved for Person 7: limit $4.00, rpm 9.", ("Limit in dollars", "4"), ("Requests a minute", "9"));
+        await UseAsync(
+            key,
+            "Save",
+            "Saved for Person 7: limit $4.00, rpm 9.",
+            ("Limit in dollars", "4"),
+            ("Requests a minute", "9")
+        );
         await UseAsync(key, "Disable", "Disabled the key of Person 7.");
         await UseAsync(key, "Enable", "Enabled the key of Person 7.");
         await UseAsync(key, "Revoke", "The key of Person 7 is revoked");
@@ -57,7 +81,13 @@ public sealed class FormTourTests : BrowserTest
 
         await MakeSecretAsync(await minter.PageOfAsync("p8@example.org"), "Make a recovery link", "#link-code");
         await MakeSecretAsync($"{Room.Dashboard}/keys/new", "Create key", "#api-key", ("Name", "Speaker"));
-        await MakeSecretAsync("/admin/admin-keys", "Create admin key", "#admin-key", ("Name", "CI"), ("roster’s email", null));
+        await MakeSecretAsync(
+            "/admin/admin-keys",
+            "Create admin key",
+            "#admin-key",
+            ("Name", "CI"),
+            ("roster’s email", null)
+        );
         await UseAsync("/admin/admin-keys", "Revoke CI", "The admin key CI is revoked.");
     }
 
@@ -85,7 +115,11 @@ public sealed class FormTourTests : BrowserTest
         var longName = "The team with a name that goes on and on and on";
         await _minter.PutRosterAsync(
             "email,name,group\n"
-                + string.Concat(people.Select(number => $"p{number}@example.org,Person {number},{(number % 5 == 0 ? longName : $"Team {number % 5}")}\n"))
+                + string.Concat(
+                    people.Select(number =>
+                        $"p{number}@example.org,Person {number},{(number % 5 == 0 ? longName : $"Team {number % 5}")}\n"
+                    )
+                )
         );
         foreach (var number in people)
         {
@@ -99,7 +133,12 @@ public sealed class FormTourTests : BrowserTest
     }
 
     /// <param name="buttons">Several are pressed in turn, as in "Save > Yes, save".</param>
-    private async Task UseAsync(string path, string buttons, string feedback, params (string Label, string? Text)[] typed)
+    private async Task UseAsync(
+        string path,
+        string buttons,
+        string feedback,
+        params (string Label, string? Text)[] typed
+    )
     {
         await SendAsync(path, buttons, typed);
         await Expect(_page.Locator("#feedback")).ToContainTextAsync(feedback);
@@ -113,7 +152,12 @@ public sealed class FormTourTests : BrowserTest
         Assert.Equal(actions, await ActionsAsync());
     }
 
-    private async Task MakeSecretAsync(string path, string button, string selector, params (string Label, string? Text)[] typed)
+    private async Task MakeSecretAsync(
+        string path,
+        string button,
+        string selector,
+        params (string Label, string? Text)[] typed
+    )
     {
         await SendAsync(path, button, typed);
         var secret = await _page.InnerTextAsync(selector);

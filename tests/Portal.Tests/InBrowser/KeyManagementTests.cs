@@ -1,7 +1,6 @@
 using Microsoft.Playwright;
 using Minter.Ledger.Keys;
 using Minter.Tests.Portal.Harness;
-
 using static Microsoft.Playwright.Assertions;
 
 namespace Minter.Tests.Portal.InBrowser;
@@ -31,7 +30,10 @@ public sealed class KeyManagementTests : BrowserTest
         var secret = await page.InnerTextAsync("#api-key");
         await CheckAsync(page, "new-key-secret");
         Assert.Equal("ok", await minter.CallAsync(secret));
-        Assert.Equal(new DateTimeOffset(2027, 6, 1, 10, 0, 0, TimeSpan.Zero), Assert.Single(await minter.RowsAsync<KeyRow>()).ExpiresAt);
+        Assert.Equal(
+            new DateTimeOffset(2027, 6, 1, 10, 0, 0, TimeSpan.Zero),
+            Assert.Single(await minter.RowsAsync<KeyRow>()).ExpiresAt
+        );
 
         await page.GetByRole(AriaRole.Link, new() { Name = "Limits and usage of this key" }).ClickAsync();
         await page.GetByLabel("anthropic/claude-sonnet-4.6").CheckAsync();

@@ -132,15 +132,20 @@ public sealed class AdjustmentTests
     public async Task An_adjusted_cap_stays_while_the_file_only_implies_one(Store store, int cap)
     {
         static Workshop Filed(Workshop lab, string guardrail) =>
-            WorkshopReader.Parse($$"""
-                slug: lab
-                name: Lab
-                upstream:
-                  base_url: {{lab.Upstream.BaseUrl}}
-                  models: [{id: m, price_in_per_mtok: 1, price_out_per_mtok: 10}]
-                  budget_usd: 2
-                  guardrail: { {{guardrail}} }
-                """, "lab.yaml").Workshop!;
+            WorkshopReader
+                .Parse(
+                    $$"""
+                    slug: lab
+                    name: Lab
+                    upstream:
+                      base_url: {{lab.Upstream.BaseUrl}}
+                      models: [{id: m, price_in_per_mtok: 1, price_out_per_mtok: 10}]
+                      budget_usd: 2
+                      guardrail: { {{guardrail}} }
+                    """,
+                    "lab.yaml"
+                )
+                .Workshop!;
         await using var minter = await TestMinter.StartAsync(store, lab => Filed(lab, "max_keys: 100"));
         var key = await minter.IssueKeyAsync(row => row.SetLimit(null));
         await PatchAsync(minter, $"\"cap_usd\":{cap}");
@@ -167,10 +172,17 @@ public sealed class AdjustmentTests
     {
         var end = TestClock.DefaultStart.AddHours(2);
         await using var minter = await TestMinter.StartAsync(workshop: workshop =>
-            workshop with { EndsAt = end, ClaimsCloseAt = end.AddMinutes(minutesAfterEnd) }
+            workshop with
+            {
+                EndsAt = end,
+                ClaimsCloseAt = end.AddMinutes(minutesAfterEnd),
+            }
         );
 
-        Assert.Equal(DateTimeOffset.Parse(closes, CultureInfo.InvariantCulture), (DateTimeOffset)(await PatchAsync(minter, "\"ends_at\":\"2027-04-14T13:00Z\""))["claims_close_at"]!);
+        Assert.Equal(
+            DateTimeOffset.Parse(closes, CultureInfo.InvariantCulture),
+            (DateTimeOffset)(await PatchAsync(minter, "\"ends_at\":\"2027-04-14T13:00Z\""))["claims_close_at"]!
+        );
         await PatchAsync(minter, "\"ends_at\":null");
         Assert.Same(minter.Workshop.AsFiled(), minter.Workshop);
 

@@ -26,7 +26,11 @@ public sealed class AlertOrderTests : IAsyncLifetime
     [InlineData(Store.Shared, 413, "An alert was dropped")]
     [InlineData(Store.Embedded, 403, "An alert was dropped")]
     [InlineData(Store.Shared, 500, "An alert was dropped")]
-    public async Task One_bad_alert_blocks_no_other_and_never_follows_its_reversal(Store store, int status, string warning)
+    public async Task One_bad_alert_blocks_no_other_and_never_follows_its_reversal(
+        Store store,
+        int status,
+        string warning
+    )
     {
         await StartAsync(store);
         _chat.Refuses = text => text.Contains("failing", StringComparison.Ordinal) ? status : null;
@@ -77,7 +81,9 @@ public sealed class AlertOrderTests : IAsyncLifetime
         await ComeAndGoAsync(times: 1);
 
         await _chat.ArrivedAsync(10);
-        Assert.All(_chat.Texts.Index(), told => Assert.Contains(told.Index % 2 == 0 ? "is failing" : "answering again", told.Item));
+        Assert.All(_chat.Texts.Index(), told =>
+            Assert.Contains(told.Index % 2 == 0 ? "is failing" : "answering again", told.Item)
+        );
         Assert.DoesNotContain("comes and goes", _chat.Texts[8]);
     }
 

@@ -125,7 +125,10 @@ public sealed class AlertTests : IAsyncLifetime
     public async Task A_wrong_setting_is_named_on_the_dashboard(string name, string value, string warning)
     {
         await using var minter = await TestMinter.StartAsync(
-            new TestSetup { Variables = { ["MINTER_WEBHOOK_URL"] = _receiver.Urls.First(), [$"MINTER_WEBHOOK_{name}"] = value } }
+            new TestSetup
+            {
+                Variables = { ["MINTER_WEBHOOK_URL"] = _receiver.Urls.First(), [$"MINTER_WEBHOOK_{name}"] = value },
+            }
         );
         using var organizer = await minter.OrganizerAsync();
 

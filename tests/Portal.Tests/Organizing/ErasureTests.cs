@@ -101,7 +101,9 @@ public sealed class ErasureTests
             .ReadAsync(async db =>
             {
                 await db.Database.OpenConnectionAsync();
-                await db.Database.ExecuteSqlRawAsync(store == Store.Shared ? "BEGIN ISOLATION LEVEL REPEATABLE READ" : "BEGIN");
+                await db.Database.ExecuteSqlRawAsync(
+                    store == Store.Shared ? "BEGIN ISOLATION LEVEL REPEATABLE READ" : "BEGIN"
+                );
                 await db.Set<ServerSetting>().CountAsync();
                 var erased = await minter.Get<Erasure>().EraseAsync(minter.Workshop, keyId, "test");
                 await db.Database.ExecuteSqlRawAsync("ROLLBACK");
@@ -137,7 +139,9 @@ public sealed class ErasureTests
         var elsewhere = new Ledger.Rosters.RosterRow("other", Email, Email, null, null, null);
         await minter.Get<Database>().WriteAsync("test", db => Task.FromResult(db.Add(elsewhere)));
 
-        var result = await minter.Get<Erasure>().EraseAsync(minter.Workshop, (await minter.AttendeeAsync(Email)).KeyId, "test");
+        var result = await minter
+            .Get<Erasure>()
+            .EraseAsync(minter.Workshop, (await minter.AttendeeAsync(Email)).KeyId, "test");
 
         Assert.Equal(Always | Remains.OtherWorkshop | Remains.GroupName, result!.Remains);
     }
@@ -145,8 +149,7 @@ public sealed class ErasureTests
     private static Task AddMailedCodeAsync(TestMinter minter, string email) =>
         minter
             .Get<Database>()
-            .WriteAsync("test", async db =>
-                await db.AddAsync(
+            .WriteAsync("test", async db => await db.AddAsync(
                     new MailedCode
                     {
                         Id = Guid.NewGuid().ToString("N"),
@@ -155,8 +158,7 @@ public sealed class ErasureTests
                         Email = email,
                         ExpiresAt = minter.Time.GetUtcNow().AddMinutes(10),
                     }
-                )
-            );
+                ));
 
     /// <summary>Another process searches, since closing a file in this one would drop SQLite's locks on it.</summary>
     private static async Task<string> FilesWithMarkAsync(TestMinter minter, PrivateRedis? redis)
@@ -168,9 +170,13 @@ public sealed class ErasureTests
             FormattableString query = $"""
                 SELECT current_setting('data_directory') || '/base/' || oid AS "Value" FROM pg_database WHERE datname = current_database()
                 """;
-            folders.AddRange(await minter.Get<Database>().ReadAsync(db => db.Database.SqlQuery<string>(query).ToListAsync()));
+            folders.AddRange(
+                await minter.Get<Database>().ReadAsync(db => db.Database.SqlQuery<string>(query).ToListAsync())
+            );
         }
 
-        return (await RunningProgram.RunAsync("/", "sh", ["-c", $"grep -rils {Mark} \"$@\" || true", "sh", .. folders])).Trim();
+        return (
+            await RunningProgram.RunAsync("/", "sh", ["-c", $"grep -rils {Mark} \"$@\" || true", "sh", .. folders])
+        ).Trim();
     }
 }

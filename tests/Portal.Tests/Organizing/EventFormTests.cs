@@ -11,10 +11,23 @@ public sealed class EventFormTests
         await using var minter = await TestMinter.StartAsync();
         using var organizer = await minter.OrganizerAsync();
 
-        var saved = await organizer.PressAsync(Room.Controls, "Save", ("cap_usd", "$150"), ("budget_usd", "0,50"), ("max_keys", "80"), ("notice", "<b>Use m</b>"));
+        var saved = await organizer.PressAsync(
+            Room.Controls,
+            "Save",
+            ("cap_usd", "$150"),
+            ("budget_usd", "0,50"),
+            ("max_keys", "80"),
+            ("notice", "<b>Use m</b>")
+        );
 
-        Assert.Equal("Saved. Cap: $100.00 → $150.00 Budget for each key: $2.00 → $0.50 Places: none → 80 Notice: “<b>Use m</b>”", saved.Feedback);
-        Assert.Equal((TestWorkshop.Usd(150), TestWorkshop.Usd(0.5m), 80), (minter.Workshop.CapNanos, minter.Workshop.BudgetNanos, minter.Workshop.MaxKeys));
+        Assert.Equal(
+            "Saved. Cap: $100.00 → $150.00 Budget for each key: $2.00 → $0.50 Places: none → 80 Notice: “<b>Use m</b>”",
+            saved.Feedback
+        );
+        Assert.Equal(
+            (TestWorkshop.Usd(150), TestWorkshop.Usd(0.5m), 80),
+            (minter.Workshop.CapNanos, minter.Workshop.BudgetNanos, minter.Workshop.MaxKeys)
+        );
         Assert.Equal("", (await organizer.OpenAsync(saved.Response.RequestMessage!.RequestUri!.PathAndQuery)).Feedback);
         await organizer.PressAsync(saved, "Undo");
         Assert.Same(minter.Workshop.AsFiled(), minter.Workshop);
@@ -66,7 +79,8 @@ public sealed class EventFormTests
     public async Task A_page_that_is_out_of_date_changes_only_what_was_typed_and_asks_before_it_overwrites()
     {
         await using var minter = await TestMinter.StartAsync();
-        using Visitor first = await minter.OrganizerAsync(), second = await minter.OrganizerAsync();
+        using Visitor first = await minter.OrganizerAsync(),
+            second = await minter.OrganizerAsync();
         var stale = await second.OpenAsync(Room.Controls);
         await first.PressAsync(Room.Controls, "Save", ("cap_usd", "500"));
 
@@ -82,7 +96,11 @@ public sealed class EventFormTests
     [InlineData("Use that", "Save", 100)]
     [InlineData("Save", "Yes, save", 60)]
     [InlineData("Save", "Save", 60)]
-    public async Task A_higher_cap_needs_a_fresh_sign_in_across_which_nothing_is_lost(string button, string then, int cap)
+    public async Task A_higher_cap_needs_a_fresh_sign_in_across_which_nothing_is_lost(
+        string button,
+        string then,
+        int cap
+    )
     {
         await using var minter = await TestMinter.StartAsync();
         using var organizer = await minter.OrganizerAsync();
@@ -102,11 +120,20 @@ public sealed class EventFormTests
     public async Task More_time_says_when_claims_stay_closed()
     {
         await using var minter = await TestMinter.StartAsync(workshop: workshop =>
-            workshop with { EndsAt = TestClock.DefaultStart.AddHours(1), ClaimsCloseAt = TestClock.DefaultStart }
+            workshop with
+            {
+                EndsAt = TestClock.DefaultStart.AddHours(1),
+                ClaimsCloseAt = TestClock.DefaultStart,
+            }
         );
         using var organizer = await minter.OrganizerAsync();
 
-        var saved = await organizer.PressAsync(Room.Controls, "Save", ("ends_at", "2027-04-14T15:00"), ("ends_at.offset", "+02:00"));
+        var saved = await organizer.PressAsync(
+            Room.Controls,
+            "Save",
+            ("ends_at", "2027-04-14T15:00"),
+            ("ends_at.offset", "+02:00")
+        );
 
         Assert.Contains("Claims stay closed", saved.Feedback);
         Assert.Equal(TestClock.DefaultStart.AddHours(3), minter.Workshop.EndsAt);

@@ -15,17 +15,24 @@ public sealed class MoneyFormTests
     public async Task Two_organizers_who_add_a_dollar_together_add_one_and_it_can_be_undone(Store store)
     {
         await using var minter = await TestMinter.StartAsync(store);
-        using Visitor first = await minter.OrganizerAsync(), second = await minter.OrganizerAsync();
+        using Visitor first = await minter.OrganizerAsync(),
+            second = await minter.OrganizerAsync();
         var key = await minter.IssueKeyAsync(row => row.Name = "Ann");
         var ofFirst = await first.OpenAsync(PageOf(key));
         var ofSecond = await second.OpenAsync(PageOf(key));
 
-        var answers = await Task.WhenAll(first.PressAsync(ofFirst, "Top up", ("amount", "1")), second.PressAsync(ofSecond, "Top up", ("amount", "1")));
+        var answers = await Task.WhenAll(
+            first.PressAsync(ofFirst, "Top up", ("amount", "1")),
+            second.PressAsync(ofSecond, "Top up", ("amount", "1"))
+        );
 
         Assert.Equal(TestWorkshop.Usd(3), (await minter.ReadKeyAsync(key)).LimitNanos);
         var paid = Assert.Single(answers, answer => answer.Feedback == "Added $1.00 for Ann.");
         var undone = await (paid == answers[0] ? first : second).PressAsync(paid, "Undo");
-        Assert.Equal((PageOf(key), "Took $1.00 back from Ann. What was spent of it stays spent."), (undone.Path, undone.Feedback));
+        Assert.Equal(
+            (PageOf(key), "Took $1.00 back from Ann. What was spent of it stays spent."),
+            (undone.Path, undone.Feedback)
+        );
         Assert.Equal(TestWorkshop.Usd(2), (await minter.ReadKeyAsync(key)).LimitNanos);
     }
 
@@ -39,7 +46,10 @@ public sealed class MoneyFormTests
         var asked = await organizer.PressAsync(PageOf(key), "Top up", ("amount", "150"));
 
         Assert.EndsWith("Ann would get $150.00. $150.00 is 150 times the usual top-up of $1.00.", asked.Feedback);
-        Assert.Equal(("150", TestWorkshop.Usd(2)), (asked.ValueOf("amount"), (await minter.ReadKeyAsync(key)).LimitNanos));
+        Assert.Equal(
+            ("150", TestWorkshop.Usd(2)),
+            (asked.ValueOf("amount"), (await minter.ReadKeyAsync(key)).LimitNanos)
+        );
         await organizer.PressAsync(asked, "Yes, add $150.00");
         await organizer.PressAsync(asked, "Yes, add $150.00");
         Assert.Equal(TestWorkshop.Usd(152), (await minter.ReadKeyAsync(key)).LimitNanos);
@@ -61,7 +71,10 @@ public sealed class MoneyFormTests
             await organizer.PressAsync(PageOf(key), "Save", ("limit_usd", typed), ("group", "Red")),
             await organizer.PressAsync(Roster, SaveGroups, ("limit_usd", typed)),
             await organizer.PressAsync(Room.Controls, "Save", ("budget_usd", typed)),
-            await organizer.PressAsync(await organizer.PressAsync(Room.Controls, "Top up all", ("amount", typed)), "Yes, top up"),
+            await organizer.PressAsync(
+                await organizer.PressAsync(Room.Controls, "Top up all", ("amount", typed)),
+                "Yes, top up"
+            ),
         ];
 
         Assert.All(answers, answer => Assert.Contains("$0.50", answer.Of("#feedback.success")));
@@ -77,14 +90,23 @@ public sealed class MoneyFormTests
 
         var applied = await organizer.PressAsync(PageOf(key), "Save", ("limit_usd", "5"));
         Assert.Equal(TestWorkshop.Usd(5), await LimitAsync());
-        Assert.Contains("untick", (await organizer.PressAsync(applied, "Save", ("limit_usd", "6"), ("unlimited", "yes"))).Feedback);
+        Assert.Contains(
+            "untick",
+            (await organizer.PressAsync(applied, "Save", ("limit_usd", "6"), ("unlimited", "yes"))).Feedback
+        );
         Assert.Equal(TestWorkshop.Usd(5), await LimitAsync());
         var lifted = await organizer.PressAsync(applied, "Save", ("unlimited", "yes"), ("rate_limit.rpm", "7"));
         Assert.Null(await LimitAsync());
         await organizer.PressAsync(lifted, "Undo the limit");
         Assert.Equal((TestWorkshop.Usd(5), 7), (await LimitAsync(), (await minter.ReadKeyAsync(key)).RateLimit.Rpm));
 
-        await organizer.PressAsync($"{Room.Dashboard}/keys/new", "Create key", ("name", "CI"), ("limit_usd", "5"), ("unlimited", "yes"));
+        await organizer.PressAsync(
+            $"{Room.Dashboard}/keys/new",
+            "Create key",
+            ("name", "CI"),
+            ("limit_usd", "5"),
+            ("unlimited", "yes")
+        );
         Assert.Equal(1, await minter.KeyCountAsync());
     }
 
@@ -112,9 +134,15 @@ public sealed class MoneyFormTests
         await using var minter = await TestMinter.StartAsync();
         using var organizer = await minter.OrganizerAsync();
         var numbers = Enumerable.Range(1, count).ToList();
-        await minter.PutRosterAsync("email,group\n" + string.Concat(numbers.Select(number => $"p{number}@example.org,Team {number:000}\n")));
-        (string, string)[] Typing(string last) => [.. numbers.Select(number => ("limit_usd", number == count ? last : $"{number}"))];
-        async Task<IEnumerable<long?>> LimitsAsync() => (await minter.RowsAsync<GroupRow>()).OrderBy(group => group.Folded, StringComparer.Ordinal).Select(group => group.LimitNanos);
+        await minter.PutRosterAsync(
+            "email,group\n" + string.Concat(numbers.Select(number => $"p{number}@example.org,Team {number:000}\n"))
+        );
+        (string, string)[] Typing(string last) =>
+            [.. numbers.Select(number => ("limit_usd", number == count ? last : $"{number}"))];
+        async Task<IEnumerable<long?>> LimitsAsync() =>
+            (await minter.RowsAsync<GroupRow>())
+                .OrderBy(group => group.Folded, StringComparer.Ordinal)
+                .Select(group => group.LimitNanos);
 
         var refused = await organizer.PressAsync(Roster, SaveGroups, Typing("lots"));
         Assert.Contains($"“Team {count:000}”", refused.Feedback);
@@ -149,7 +177,8 @@ public sealed class MoneyFormTests
         await using var minter = await TestMinter.StartAsync();
         using var organizer = await minter.OrganizerAsync();
         var form = await organizer.OpenAsync("/admin/admin-keys");
-        async Task<string?> SendAsync(Seen page) => (await organizer.PressAsync(page, "Create admin key", ("name", "CI"), ("scope", "read"))).Of("#admin-key");
+        async Task<string?> SendAsync(Seen page) =>
+            (await organizer.PressAsync(page, "Create admin key", ("name", "CI"), ("scope", "read"))).Of("#admin-key");
 
         var secret = await SendAsync(form);
 

@@ -57,11 +57,25 @@ public sealed class OrganizerTests
         var key = await minter.IssueKeyAsync();
 
         foreach (
-            var amount in new[] { "", "0", "-1", "1,500", "1 euro", "NaN", "1000001", "0.0000000001", new string('9', 40) }
+            var amount in new[]
+            {
+                "",
+                "0",
+                "-1",
+                "1,500",
+                "1 euro",
+                "NaN",
+                "1000001",
+                "0.0000000001",
+                new string('9', 40),
+            }
         )
         {
             var refused = await organizer.PressAsync(Room.Controls, "Top up all", ("amount", amount));
-            Assert.Contains(amount is "" or "0" ? "Type an amount above 0" : $"\"{amount}\"", refused.Of("[role=alert]"));
+            Assert.Contains(
+                amount is "" or "0" ? "Type an amount above 0" : $"\"{amount}\"",
+                refused.Of("[role=alert]")
+            );
         }
 
         Assert.Equal(TestWorkshop.Usd(2), (await minter.ReadKeyAsync(key)).LimitNanos);

@@ -84,7 +84,8 @@ public sealed class SlipTests
     public async Task Two_organizers_who_each_saw_the_total_top_up_all_once()
     {
         await using var minter = await TestMinter.StartAsync();
-        using Visitor first = await minter.OrganizerAsync(), second = await minter.OrganizerAsync();
+        using Visitor first = await minter.OrganizerAsync(),
+            second = await minter.OrganizerAsync();
         var key = await minter.IssueKeyAsync();
         var ofFirst = await first.PressAsync(Room.Controls, "Top up all", ("amount", "1"));
         var ofSecond = await second.PressAsync(Room.Controls, "Top up all", ("amount", "1"));
@@ -93,16 +94,27 @@ public sealed class SlipTests
         Assert.Contains("Someone has topped up", (await second.PressAsync(ofSecond, "Yes, top up")).Feedback);
 
         Assert.Equal(TestWorkshop.Usd(3), (await minter.ReadKeyAsync(key)).LimitNanos);
-        Assert.Contains("This comes on top", (await second.PressAsync(Room.Controls, "Top up all", ("amount", "1"))).Text);
+        Assert.Contains(
+            "This comes on top",
+            (await second.PressAsync(Room.Controls, "Top up all", ("amount", "1"))).Text
+        );
     }
 
     [Theory]
     [InlineData(Store.Embedded, true)]
     [InlineData(Store.Shared, false)]
-    public async Task An_estimate_goes_back_to_the_group_too_which_goes_on_following_the_file(Store store, bool hasLimit)
+    public async Task An_estimate_goes_back_to_the_group_too_which_goes_on_following_the_file(
+        Store store,
+        bool hasLimit
+    )
     {
         await using var minter = await TestMinter.StartAsync(store, workshop =>
-            workshop with { BudgetReset = ResetPeriod.Daily, GroupBudgetNanos = TestWorkshop.Usd(5), BudgetNanos = hasLimit ? TestWorkshop.Usd(2) : null }
+            workshop with
+            {
+                BudgetReset = ResetPeriod.Daily,
+                GroupBudgetNanos = TestWorkshop.Usd(5),
+                BudgetNanos = hasLimit ? TestWorkshop.Usd(2) : null,
+            }
         );
         using var organizer = await minter.OrganizerAsync();
         var key = await minter.IssueKeyAsync(row => row.Name = "Ann");

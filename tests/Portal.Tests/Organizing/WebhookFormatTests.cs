@@ -54,7 +54,9 @@ public sealed class WebhookFormatTests
     {
         await using var chat = await FakeChat.StartAsync();
         var url = chat.Url.Replace("://", $"://{written}@", StringComparison.Ordinal);
-        await using var minter = await TestMinter.StartAsync(new TestSetup { Variables = { ["MINTER_WEBHOOK_URL"] = url } });
+        await using var minter = await TestMinter.StartAsync(
+            new TestSetup { Variables = { ["MINTER_WEBHOOK_URL"] = url } }
+        );
         using var organizer = await minter.OrganizerAsync();
         chat.Refuses = _ => 401;
 

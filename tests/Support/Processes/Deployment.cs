@@ -182,7 +182,10 @@ public sealed class Deployment : IAsyncDisposable
             ("amount", Nanos.FormatExact(nanos))
         );
         return answer.Headers.Location is { } next
-            && (await browser.OpenAsync(next.OriginalString)).Contains("The lost node is charged", StringComparison.Ordinal);
+            && (await browser.OpenAsync(next.OriginalString)).Contains(
+                "The lost node is charged",
+                StringComparison.Ordinal
+            );
     }
 
     /// <summary>Waits until nothing is held and the record has all that was spent. Gives its rows, oldest first.</summary>

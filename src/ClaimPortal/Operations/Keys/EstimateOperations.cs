@@ -22,7 +22,9 @@ internal sealed class EstimateOperations(KeyBook book, Database database, ILedge
     public async Task<List<UsageRow>> ListAsync(KeyStatus status) =>
         status.Key.RevokedAt is not null || (status.LimitNanos ?? status.Group?.LimitNanos) is null
             ? []
-            : await database.ReadAsync(db => Estimates(db, status).OrderByDescending(row => row.Id).Take(10).ToListAsync());
+            : await database.ReadAsync(db =>
+                Estimates(db, status).OrderByDescending(row => row.Id).Take(10).ToListAsync()
+            );
 
     /// <summary>Null where there is no such estimate, or no limit to raise.</summary>
     public async Task<GivenBack?> GiveBackAsync(Workshop workshop, string keyId, string requestId, string actor)
@@ -39,7 +41,15 @@ internal sealed class EstimateOperations(KeyBook book, Database database, ILedge
             }
 
             TopUpRow RowFor(string id, string account, DateTimeOffset? lapsesAt) =>
-                new() { Id = id, Workshop = workshop.Slug, At = keys.Now, Nanos = estimate.CostNanos, KeyId = account, LapsesAt = lapsesAt };
+                new()
+                {
+                    Id = id,
+                    Workshop = workshop.Slug,
+                    At = keys.Now,
+                    Nanos = estimate.CostNanos,
+                    KeyId = account,
+                    LapsesAt = lapsesAt,
+                };
 
             var ofKey = RowFor(requestId, keyId, status.ResetsAt);
             TopUpBook.Raise(keys, ofKey, [key]);
@@ -49,7 +59,10 @@ internal sealed class EstimateOperations(KeyBook book, Database database, ILedge
             var isGroupRaised =
                 estimate.GroupName is { } name
                 && estimate.HeldAt >= refills.Start(keys.Now)
-                && await TopUpBook.RaiseGroupAsync(keys, RowFor(requestId + OfGroup, GroupRow.AccountPrefix + name, refills.Next(keys.Now)));
+                && await TopUpBook.RaiseGroupAsync(
+                    keys,
+                    RowFor(requestId + OfGroup, GroupRow.AccountPrefix + name, refills.Next(keys.Now))
+                );
             if (ofKey.Raised.Count == 0 && !isGroupRaised)
             {
                 return null;
@@ -65,7 +78,8 @@ internal sealed class EstimateOperations(KeyBook book, Database database, ILedge
         book.ChangeAsync<GivenBack?>(workshop, async keys =>
         {
             var isOwn = await keys.Db.Set<UsageRow>().AnyAsync(call => call.Id == requestId && call.KeyId == keyId);
-            var rows = await keys.Db.Set<TopUpRow>()
+            var rows = await keys
+                .Db.Set<TopUpRow>()
                 .Where(row => (row.Id == requestId || row.Id == requestId + OfGroup) && row.UndoneAt == null)
                 .ToListAsync();
             if (!isOwn || rows.Count == 0 || await keys.FindAsync(keyId) is not { } key)

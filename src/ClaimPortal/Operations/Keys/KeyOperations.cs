@@ -88,8 +88,8 @@ internal sealed class KeyOperations(KeyBook book, CreationLimit creations, MintW
     /// <param name="shownLimit">So that a form that is sent twice, or by two organizers, pays once.</param>
     public Task<TopUpRow?> TopUpAsync(Workshop workshop, string id, long nanos, long? shownLimit, string actor) =>
         ChangeOneAsync<TopUpRow?>(workshop, id, async (keys, key) =>
-{
-var limit = Live(key).LimitUnder(keys.Workshop.BudgetNanos)
+        {
+            var limit = Live(key).LimitUnder(keys.Workshop.BudgetNanos)
                 ?? throw Refused.BadRequest("This key has no limit of its own to raise.");
             if (limit != (shownLimit ?? limit))
             {

@@ -42,7 +42,9 @@ internal sealed class TopUpOperations(KeyBook book, Database database, TimeProvi
     public Task<TopUpRow?> TopUpAllAsync(Workshop workshop, long nanos, string id, string? shownLatest, string actor) =>
         book.ChangeAsync<TopUpRow?>(workshop, async keys =>
         {
-            var ownId = id.StartsWith(IdStart, StringComparison.Ordinal) ? Wording.Line(id, MaxIdLength) : NewId(keys.Now);
+            var ownId = id.StartsWith(IdStart, StringComparison.Ordinal)
+                ? Wording.Line(id, MaxIdLength)
+                : NewId(keys.Now);
             if (await keys.Db.Set<TopUpRow>().FindAsync(ownId) is { } earlier)
             {
                 return earlier;
@@ -54,7 +56,13 @@ internal sealed class TopUpOperations(KeyBook book, Database database, TimeProvi
                 return null;
             }
 
-            var topUp = await RaiseAsync(keys, ownId, nanos, null, await keys.Keys.Where(key => key.RevokedAt == null).ToListAsync());
+            var topUp = await RaiseAsync(
+                keys,
+                ownId,
+                nanos,
+                null,
+                await keys.Keys.Where(key => key.RevokedAt == null).ToListAsync()
+            );
             if (topUp.Raised.Count > 0)
             {
                 keys.Audit(actor, AllAction, detail: Describe(nanos, topUp.Raised.Count));
@@ -79,13 +87,18 @@ internal sealed class TopUpOperations(KeyBook book, Database database, TimeProvi
     public Task<UndoneTopUp?> UndoAsync(Workshop workshop, string id, string actor) =>
         book.ChangeAsync<UndoneTopUp?>(workshop, async keys =>
         {
-            if (await TopUps(keys.Db, workshop).FirstOrDefaultAsync(row => row.Id == id) is not { UndoneAt: null } topUp)
+            if (
+                await TopUps(keys.Db, workshop).FirstOrDefaultAsync(row => row.Id == id) is not { UndoneAt: null } topUp
+            )
             {
                 return null;
             }
 
             var ids = topUp.Raised.Keys.ToList();
-            var raised = await keys.Keys.Where(key => EF.Parameter(ids).Contains(key.Id) && key.RevokedAt == null).OrderBy(key => key.Id).ToListAsync();
+            var raised = await keys
+                .Keys.Where(key => EF.Parameter(ids).Contains(key.Id) && key.RevokedAt == null)
+                .OrderBy(key => key.Id)
+                .ToListAsync();
             var lowered = await TopUpBook.StillRaised(keys.Db, topUp).ToListAsync();
             await TopUpBook.UndoAsync(keys, topUp);
             keys.Audit(
@@ -99,11 +112,24 @@ internal sealed class TopUpOperations(KeyBook book, Database database, TimeProvi
 
     private static string NewId(DateTimeOffset now) => SortableId.Next(IdStart, now);
 
-    private static async Task<TopUpRow> RaiseAsync(KeyTransaction keys, string id, long nanos, string? keyId, List<KeyRow> chosen)
+    private static async Task<TopUpRow> RaiseAsync(
+        KeyTransaction keys,
+        string id,
+        long nanos,
+        string? keyId,
+        List<KeyRow> chosen
+    )
     {
         var oldest = keys.Now.AddDays(-UndoableDays);
         await TopUps(keys.Db, keys.Workshop).Where(row => row.At < oldest).ExecuteDeleteAsync();
-        var topUp = new TopUpRow { Id = id, Workshop = keys.Workshop.Slug, At = keys.Now, Nanos = nanos, KeyId = keyId };
+        var topUp = new TopUpRow
+        {
+            Id = id,
+            Workshop = keys.Workshop.Slug,
+            At = keys.Now,
+            Nanos = nanos,
+            KeyId = keyId,
+        };
         TopUpBook.Raise(keys, topUp, chosen);
         return topUp;
     }

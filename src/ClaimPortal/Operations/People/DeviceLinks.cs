@@ -39,20 +39,30 @@ internal sealed class DeviceLinks(
         );
 
     /// <summary>The holder's own link, if it is unused and still works at that time.</summary>
-    public DeviceLink? OwnLinkOf(Attendee attendee, DateTimeOffset at) => attendee.LinkIsRecovery ? null : OpenLinkOf(attendee, at);
+    public DeviceLink? OwnLinkOf(Attendee attendee, DateTimeOffset at) =>
+        attendee.LinkIsRecovery ? null : OpenLinkOf(attendee, at);
 
     /// <summary>Tells one of a key's links from the next, and gives nothing of it away.</summary>
     public static string EditionOf(Attendee attendee) => attendee.LinkHash?[..8] ?? "";
 
     /// <summary>The key's recovery link, while it is unused and works.</summary>
     public async Task<DeviceLink?> FindRecoveryAsync(Workshop workshop, string keyId) =>
-        await database.ReadAsync(db => db.Set<Attendee>().FirstOrDefaultAsync(attendee => attendee.KeyId == keyId && attendee.Workshop == workshop.Slug))
-            is { LinkIsRecovery: true } holder ? OpenLinkOf(holder, time.GetUtcNow()) : null;
+        await database.ReadAsync(db =>
+            db.Set<Attendee>()
+                .FirstOrDefaultAsync(attendee => attendee.KeyId == keyId && attendee.Workshop == workshop.Slug)
+        )
+            is { LinkIsRecovery: true } holder
+            ? OpenLinkOf(holder, time.GetUtcNow())
+            : null;
 
     /// <summary>Null where the key has no attendee.</summary>
     /// <param name="shownEdition">Of the link that a page knew. A newer one stays, so that two organizers do not void each other's.</param>
-    public Task<DeviceLink?> CreateRecoveryAsync(Workshop workshop, string keyId, string actor, string? shownEdition = null) =>
-        book.ChangeAsync(workshop, async keys =>
+    public Task<DeviceLink?> CreateRecoveryAsync(
+        Workshop workshop,
+        string keyId,
+        string actor,
+        string? shownEdition = null
+    ) => book.ChangeAsync(workshop, async keys =>
         {
             if (
                 await keys.Db.Set<Attendee>().FindAsync(keyId) is not { ErasedAt: null } attendee
@@ -62,7 +72,11 @@ internal sealed class DeviceLinks(
                 return null;
             }
 
-            if (shownEdition is not null && shownEdition != EditionOf(attendee) && OpenLinkOf(attendee, keys.Now) is { IsRecovery: true } newer)
+            if (
+                shownEdition is not null
+                && shownEdition != EditionOf(attendee)
+                && OpenLinkOf(attendee, keys.Now) is { IsRecovery: true } newer
+            )
             {
                 return newer;
             }

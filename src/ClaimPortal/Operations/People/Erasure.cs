@@ -145,7 +145,9 @@ internal sealed class Erasure(
         {
             await db.Set<AuditEntry>()
                 .Where(entry => entry.KeyId == keyId && entry.Detail!.Contains(name))
-                .ExecuteUpdateAsync(set => set.SetProperty(entry => entry.Detail, entry => entry.Detail!.Replace(name, "…")));
+                .ExecuteUpdateAsync(set =>
+                    set.SetProperty(entry => entry.Detail, entry => entry.Detail!.Replace(name, "…"))
+                );
         }
     }
 

@@ -32,18 +32,25 @@ internal sealed record ErasureResult(Remains Remains)
             Remains.RedisFiles,
             "The key's name stays in Redis's files until Redis next rewrites them, since it does not let Minter ask for that."
         ),
-        (Remains.OtherWorkshop, "Their email also has a key or a place on the roster in another workshop. Erase them there too."),
+        (
+            Remains.OtherWorkshop,
+            "Their email also has a key or a place on the roster in another workshop. Erase them there too."
+        ),
         (Remains.GroupName, "A group is named after them, and keeps its name."),
         (
             Remains.PostgresLog,
             "PostgreSQL's write-ahead log keeps the old values until it is overwritten, and so do archives of it."
         ),
         (Remains.Copies, "Backups, and files that were exported or uploaded earlier, are not changed."),
-        (Remains.OtherServices, "The provider may keep what they sent to a model, and your mail server the mails to them."),
+        (
+            Remains.OtherServices,
+            "The provider may keep what they sent to a model, and your mail server the mails to them."
+        ),
     ];
 
     /// <summary>Whether something stays that an erasure does not always leave.</summary>
-    public bool NeedsAction => (Remains & ~(Remains.PostgresLog | Remains.Copies | Remains.OtherServices)) != Remains.None;
+    public bool NeedsAction =>
+        (Remains & ~(Remains.PostgresLog | Remains.Copies | Remains.OtherServices)) != Remains.None;
 
     /// <summary>One for each place, those first that the organizer would not expect.</summary>
     public IEnumerable<string> Sentences =>

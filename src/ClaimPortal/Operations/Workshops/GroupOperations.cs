@@ -35,7 +35,8 @@ internal sealed class GroupOperations(KeyBook book, Database database, ILedger l
             return true;
         });
 
-    public static string Describe(long? limit) => limit is { } nanos ? Nanos.FormatExact(nanos) : "as in the workshop file";
+    public static string Describe(long? limit) =>
+        limit is { } nanos ? Nanos.FormatExact(nanos) : "as in the workshop file";
 
     public async Task<GroupReport> ReadAsync(Workshop workshop, string name) =>
         await ListAsync(workshop, [NameOf("name", name)]) is [var group]

@@ -22,7 +22,11 @@ internal sealed class OutageRules(Workshop workshop, List<EndedCall> calls, int 
         var failing = OfFailures();
         return failing.Exists(outage => outage.Model is null)
             ? failing
-            : [.. failing, .. OfSilence([.. silent.Where(call => !failing.Exists(other => other.Model == call.Model))])];
+            :
+            [
+                .. failing,
+                .. OfSilence([.. silent.Where(call => !failing.Exists(other => other.Model == call.Model))]),
+            ];
     }
 
     private List<Outage> OfFailures()
@@ -73,10 +77,11 @@ internal sealed class OutageRules(Workshop workshop, List<EndedCall> calls, int 
         int KeysNeeded(EndedCall call) =>
             call is { Status: 403 or 404, Refusal: not { Code: RefusalCodes.UpstreamRoute } } ? 2 : everybody;
         return failed
-                .Where(call => call.IsRejected)
-                .GroupBy(call => call.Status)
-                .Select(alike => alike.ToList())
-                .FirstOrDefault(alike => alike.Count >= InARow && KeysIn(alike) >= KeysNeeded(alike[0])) ?? [];
+            .Where(call => call.IsRejected)
+            .GroupBy(call => call.Status)
+            .Select(alike => alike.ToList())
+            .FirstOrDefault(alike => alike.Count >= InARow && KeysIn(alike) >= KeysNeeded(alike[0]))
+            ?? [];
     }
 
     /// <summary>One call alone may be a long answer, and so may any while its model answers others.</summary>
@@ -86,7 +91,9 @@ internal sealed class OutageRules(Workshop workshop, List<EndedCall> calls, int 
         List<SilentCall> unanswered =
         [
             .. from ofModel in silent.GroupBy(call => call.Model)
-            let left = ofModel.Where(call => !answered.Exists(other => other.Model == call.Model && Clears(other, call))).ToList()
+            let left = ofModel
+                .Where(call => !answered.Exists(other => other.Model == call.Model && Clears(other, call)))
+                .ToList()
             where left is not [var lone] || !answered.Exists(other => Clears(other, lone))
             from call in left
             select call,
@@ -112,7 +119,10 @@ internal sealed class OutageRules(Workshop workshop, List<EndedCall> calls, int 
                 now - sinceAnyoneWaited
             )
             {
-                AnsweringModel = AnsweringSince(unanswered.Select(call => call.Id).Min(StringComparer.Ordinal)!, models),
+                AnsweringModel = AnsweringSince(
+                    unanswered.Select(call => call.Id).Min(StringComparer.Ordinal)!,
+                    models
+                ),
             };
         }
     }
@@ -162,8 +172,10 @@ internal sealed class OutageRules(Workshop workshop, List<EndedCall> calls, int 
                     + "`minter check --live` shows the ones to write.",
 
             // A node that still runs an earlier release stores no cause.
-            { Refusal: { Code: Account or Quota or RefusalCodes.UpstreamUnavailable or RefusalCodes.UpstreamRoute } row } =>
-                row.Cause ?? row.Message,
+            {
+                Refusal:
+                { Code: Account or Quota or RefusalCodes.UpstreamUnavailable or RefusalCodes.UpstreamRoute } row
+            } => row.Cause ?? row.Message,
             { Status: 429 } => "The provider is limiting the workshop's requests for longer than they can wait.",
             { Status: 404 } => "The provider knows no such model or route (status 404).",
             { Status: 400 or 410 or 422 } =>

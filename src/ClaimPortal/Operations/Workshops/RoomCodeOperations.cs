@@ -28,8 +28,12 @@ internal sealed class RoomCodeOperations(Database database, TimeProvider time)
     /// <summary>The old code and the old QR link stop working. Gives the code in force, and whether this call changed it.</summary>
     /// <param name="code">Null lets Minter choose.</param>
     /// <param name="shown">The code that a page showed, so that a form that is sent twice changes it once.</param>
-    public Task<(string Code, bool IsChanged)> ChangeAsync(Workshop workshop, string? code, string? shown, string actor) =>
-        database.WriteAsync(Scope, async db =>
+    public Task<(string Code, bool IsChanged)> ChangeAsync(
+        Workshop workshop,
+        string? code,
+        string? shown,
+        string actor
+    ) => database.WriteAsync(Scope, async db =>
         {
             var row = await FindOrAddAsync(db, workshop);
             if (row.Code != (shown ?? row.Code))

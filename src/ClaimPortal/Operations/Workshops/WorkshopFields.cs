@@ -56,7 +56,9 @@ internal sealed record WorkshopFields(
             claimsClose ??= new(before.ClaimsCloseAt + shift);
         }
 
-        return (adjusted with { ClaimsClose = Next(claimsClose, present.ClaimsClose, file.ClaimsCloseAt) }).Within(file);
+        return (adjusted with { ClaimsClose = Next(claimsClose, present.ClaimsClose, file.ClaimsCloseAt) }).Within(
+            file
+        );
     }
 
     private static IEnumerable<(string Field, string Text)> TextsOf(Workshop workshop) =>
@@ -71,7 +73,10 @@ internal sealed record WorkshopFields(
 
     private static void RequireAfter(string field, Sent<DateTimeOffset?>? sent, DateTimeOffset? earliest, string what)
     {
-        if (sent?.Value is { } moment && (moment <= earliest || moment <= DateTimeOffset.UnixEpoch || moment.Year > 9000))
+        if (
+            sent?.Value is { } moment
+            && (moment <= earliest || moment <= DateTimeOffset.UnixEpoch || moment.Year > 9000)
+        )
         {
             throw Refused.Invalid(field, $"must be after {what}. Check the date and the year.");
         }
@@ -82,7 +87,12 @@ internal sealed record WorkshopFields(
         : value is null || value == inFile ? null
         : new(inFile, value.Value);
 
-    private static Adjusted? Next(Sent<DateTimeOffset?>? sent, Adjusted? present, DateTimeOffset? inFile, TimeSpan buffer = default) =>
+    private static Adjusted? Next(
+        Sent<DateTimeOffset?>? sent,
+        Adjusted? present,
+        DateTimeOffset? inFile,
+        TimeSpan buffer = default
+    ) =>
         Next(
             sent is { Value: var moment } ? new Sent<long?>((moment + buffer)?.ToUnixTimeMilliseconds()) : null,
             present,

@@ -18,8 +18,13 @@ internal sealed class WorkshopOperations(KeyBook book, Database database, ILedge
     }
 
     /// <summary>Gives the workshop as it is from now on, on every node.</summary>
-    public async Task<Workshop> AdjustAsync(Workshop workshop, WorkshopFields fields, string actor, bool mayRaiseCap = true)
-{
+    public async Task<Workshop> AdjustAsync(
+        Workshop workshop,
+        WorkshopFields fields,
+        string actor,
+        bool mayRaiseCap = true
+    )
+    {
         var adjusted = await book.ChangeAsync(workshop, async keys =>
         {
             var file = workshop.AsFiled();

@@ -22,7 +22,12 @@ public sealed record AdminKeysView(
 }
 
 /// <summary>The only place where admin keys are made.</summary>
-internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, PortalOptions options, TimeProvider time)
+internal sealed class AdminKeyPages(
+    AdminKeyBook book,
+    WorkshopCatalog catalog,
+    PortalOptions options,
+    TimeProvider time
+)
 {
     public const string Url = "/admin/admin-keys";
 
@@ -62,7 +67,10 @@ internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, 
 
     public async Task<IResult> RevokeAsync(AdminVisit visit) =>
         await book.RevokeAsync(visit.Id, visit.Admin.Actor) is { } key
-            ? visit.Back(Url, Feedback.Done($"The admin key {key.Name} is revoked. The keys that it made go on working."))
+            ? visit.Back(
+                Url,
+                Feedback.Done($"The admin key {key.Name} is revoked. The keys that it made go on working.")
+            )
             : Page.NotFound;
 
     /// <summary>Gives the secret, which is the same when this session sends the same form again.</summary>
@@ -93,7 +101,9 @@ internal sealed class AdminKeyPages(AdminKeyBook book, WorkshopCatalog catalog, 
 
         var sent = $"{visit.Admin.Id} {FormToken.Of(form)} {scopes} {workshop?.Slug} {expiry:O} {name}";
         var secret = AdminKeyBook.SecretStart + KeyRing.Fingerprint(options, "admin keys", sent)[..SecretDigits];
-        return await book.CreateOnceAsync(secret, name, scopes, workshop?.Slug, expiry, visit.Admin.Actor) is { RevokedAt: null }
+        return
+            await book.CreateOnceAsync(secret, name, scopes, workshop?.Slug, expiry, visit.Admin.Actor)
+                is { RevokedAt: null }
             ? secret
             : throw Refused.BadRequest("This form made a key that is now revoked. Send it again if you want another.");
     }

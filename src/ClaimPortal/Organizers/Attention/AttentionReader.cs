@@ -38,7 +38,9 @@ internal sealed class AttentionReader(
         ];
         if (!isOver)
         {
-            needs.AddRange((await health.ReadAsync(workshop)).Outages.Select(outage => ProviderNeeds.Of(workshop, outage)));
+            needs.AddRange(
+                (await health.ReadAsync(workshop)).Outages.Select(outage => ProviderNeeds.Of(workshop, outage))
+            );
             needs.AddRange(RoomNeeds.OfCap(standing, room, await capEnd.IsReachedAsync(standing), stuck));
             needs.AddRange(RoomNeeds.OfPlaces(standing));
             needs.AddRange(GroupNeeds.Of(room, stuck));

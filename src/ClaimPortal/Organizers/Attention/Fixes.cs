@@ -25,11 +25,19 @@ internal static class Fixes
         new(
             $"Raise it to {Nanos.Format(nanos)}",
             $"{workshop.AdminUrl()}/groups",
-            [("name", member.Group!.Name), ("limit_usd", FormValues.Text(nanos)), (WasLimit, FormValues.Text(member.Key.GroupLimitNanos))]
+            [
+                ("name", member.Group!.Name),
+                ("limit_usd", FormValues.Text(nanos)),
+                (WasLimit, FormValues.Text(member.Key.GroupLimitNanos)),
+            ]
         );
 
     public static Fix Adjust(Workshop workshop, string label, string field, object value) =>
-        new(label, $"{workshop.AdminUrl()}/adjust", [(field, Text(value)), (FormValues.Was + field, EventForm.ValueOf(workshop, field))]);
+        new(
+            label,
+            $"{workshop.AdminUrl()}/adjust",
+            [(field, Text(value)), (FormValues.Was + field, EventForm.ValueOf(workshop, field))]
+        );
 
     /// <summary>Half a budget in whole cents, as many times as it takes. Null where no limit is high enough.</summary>
     public static long? TopUpNanos(Workshop workshop, Budget own, long neededNanos)

@@ -112,8 +112,7 @@ internal sealed class PeopleNeeds(RoomState room, long? uncommittedNanos)
         var hindrance = Hindrance.Beyond(key, Payer.Key)
             ?? (nanos > uncommittedNanos ? "The cap is all handed out, so raise that first." : null);
         return hindrance is not null ? ($"{cause} {hindrance}", [])
-            : Workshop.Can.ChangeLimit && nanos is { } amount
-                ? (cause, [Fixes.TopUp(Workshop, key.Status, amount)])
+            : Workshop.Can.ChangeLimit && nanos is { } amount ? (cause, [Fixes.TopUp(Workshop, key.Status, amount)])
             : (cause, []);
     }
 }

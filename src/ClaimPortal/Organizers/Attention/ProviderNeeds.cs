@@ -37,7 +37,8 @@ internal static class ProviderNeeds
     private static string AdviceOn(Workshop workshop, Outage outage) =>
         outage switch
         {
-            { AnsweringModel: { } other } => $"Tell the room to use another model for now: {LabelOf(workshop, other)} answers.",
+            { AnsweringModel: { } other } =>
+                $"Tell the room to use another model for now: {LabelOf(workshop, other)} answers.",
             { Kind: OutageKind.Account } => "Mend the account at the provider; a new key needs a restart of Minter.",
             { Kind: OutageKind.Forbidden } =>
                 "See that the provider's firewall and regions let in the machine that Minter runs on, and what its key may do.",

@@ -21,32 +21,41 @@ internal sealed class AdjustPages(
     {
         var changed = EventForm.Changed(visit.Form);
         var isFresh = visit.Admin.IsFresh(time.GetUtcNow());
-            var fields = EventForm.Read(changed);
-            var (before, wanted) = await operations.PreviewAsync(visit.Workshop, fields);
-            List<string> concerns = [.. Overtaken(changed, before, wanted), .. (await EffectsAsync(before, wanted)).OfType<string>()];
-            if (wanted.CapNanos > before.CapNanos && !isFresh)
-            {
-                return visit.SignInFirst([.. Describe(before, wanted), .. concerns], changed);
-            }
+        var fields = EventForm.Read(changed);
+        var (before, wanted) = await operations.PreviewAsync(visit.Workshop, fields);
+        List<string> concerns =
+        [
+            .. Overtaken(changed, before, wanted),
+            .. (await EffectsAsync(before, wanted)).OfType<string>(),
+        ];
+        if (wanted.CapNanos > before.CapNanos && !isFresh)
+        {
+            return visit.SignInFirst([.. Describe(before, wanted), .. concerns], changed);
+        }
 
-            if (visit.Question("Yes, save", concerns) is { } question)
-            {
-                return question;
-            }
+        if (visit.Question("Yes, save", concerns) is { } question)
+        {
+            return question;
+        }
 
-            var after = await operations.AdjustAsync(visit.Workshop, fields, visit.Admin.Actor, isFresh);
-            return Describe(before, after) is [_, ..] lines
-                ? Feedback.Done(["Saved.", .. lines]).WithUndo($"{after.AdminUrl()}/adjust", EventForm.Reverse(before, after)).But(StillClosed(fields, after))
-                : Feedback.Unchanged("The event has these values already.");
+        var after = await operations.AdjustAsync(visit.Workshop, fields, visit.Admin.Actor, isFresh);
+        return Describe(before, after) is [_, ..] lines
+            ? Feedback
+                .Done(["Saved.", .. lines])
+                .WithUndo($"{after.AdminUrl()}/adjust", EventForm.Reverse(before, after))
+                .But(StillClosed(fields, after))
+            : Feedback.Unchanged("The event has these values already.");
     }
 
     private static List<string> Describe(Workshop before, Workshop after) =>
         [
-            .. WorkshopFields.Changes(before, after).Select(change =>
-                change.Field != "notice" ? $"{EventForm.Labels[change.Field]}: {change.Before} → {change.After}"
-                : after.Notice is null ? "Notice: taken down"
-                : $"Notice: “{after.Notice}”"
-            ),
+            .. WorkshopFields
+                .Changes(before, after)
+                .Select(change =>
+                    change.Field != "notice" ? $"{EventForm.Labels[change.Field]}: {change.Before} → {change.After}"
+                    : after.Notice is null ? "Notice: taken down"
+                    : $"Notice: “{after.Notice}”"
+                ),
         ];
 
     /// <summary>A page that is out of date must not overwrite what another organizer has set, unasked.</summary>
@@ -54,7 +63,11 @@ internal sealed class AdjustPages(
         from change in WorkshopFields.Changes(before, wanted)
         where changed[FormValues.Was + change.Field] is [{ } shown] && shown != EventForm.ValueOf(before, change.Field)
         select $"“{EventForm.Labels[change.Field]}” has changed since your page showed it. "
-            + (change.Field == "notice" ? "Yours would replace it." : $"It is now {change.Before}, and would become {change.After}.");
+            + (
+                change.Field == "notice"
+                    ? "Yours would replace it."
+                    : $"It is now {change.Before}, and would become {change.After}."
+            );
 
     private async Task<string?[]> EffectsAsync(Workshop before, Workshop after)
     {
@@ -65,17 +78,27 @@ internal sealed class AdjustPages(
         var followsFile = before.Can.FollowFile;
         return
         [
-            after.CapNanos < before.CapNanos && new RoomState(after, standing.Pool with { CapNanos = after.CapNanos }, now).IsCapSpent
+            after.CapNanos < before.CapNanos
+            && new RoomState(after, standing.Pool with { CapNanos = after.CapNanos }, now).IsCapSpent
                 ? $"{Nanos.Format(spent)} is spent. With a cap of {Nanos.FormatExact(after.CapNanos)}, every call and claim is refused."
                 : null,
             Effects.Tenfold(after.CapNanos, Math.Max(before.CapNanos, before.AsFiled().CapNanos), "the cap"),
-            Effects.Tenfold(after.BudgetNanos, new[] { before.BudgetNanos, before.AsFiled().BudgetNanos }.Max(), "the budget"),
+            Effects.Tenfold(
+                after.BudgetNanos,
+                new[] { before.BudgetNanos, before.AsFiled().BudgetNanos }.Max(),
+                "the budget"
+            ),
             after.BudgetNanos < (before.BudgetNanos ?? long.MaxValue) ? await OfLowerBudgetAsync(before, after) : null,
             after.EndsAt != before.EndsAt && after.EndsAt <= now
                 ? $"The end {after.EndsAt.Value.UtcDateTime:s}Z is in the past."
                 : null,
             followsFile && after.EndsAt != before.EndsAt
-                ? await effects.StopsAsync(before, "having expired", key => key with { ExpiresAt = key.Key.ExpiresAt ?? after.KeysExpireAt })
+                ? await effects.StopsAsync(before, "having expired", key =>
+                    key with
+                    {
+                        ExpiresAt = key.Key.ExpiresAt ?? after.KeysExpireAt,
+                    }
+                )
                 : null,
             isOpen && ClaimStandings.ClosesAt(after) <= now ? "Claims would close at once."
             : isOpen && after.MaxKeys <= standing.KeysIssued && !(before.MaxKeys <= standing.KeysIssued)
@@ -87,14 +110,25 @@ internal sealed class AdjustPages(
     private async Task<string?> OfLowerBudgetAsync(Workshop before, Workshop after) =>
         (
             before.Can.FollowFile
-                ? await effects.StopsAsync(before, "for lack of money", key => key with { LimitNanos = key.Key.LimitUnder(after.BudgetNanos) })
+                ? await effects.StopsAsync(before, "for lack of money", key =>
+                    key with
+                    {
+                        LimitNanos = key.Key.LimitUnder(after.BudgetNanos),
+                    }
+                )
                 : null
         )
-        ?? (after.BudgetNanos!.Value < Math.Max(1, LeastCall.NanosOf(after.Models)) ? $"A budget of {Nanos.FormatExact(after.BudgetNanos.Value)} pays for no call." : null);
+        ?? (
+            after.BudgetNanos!.Value < Math.Max(1, LeastCall.NanosOf(after.Models))
+                ? $"A budget of {Nanos.FormatExact(after.BudgetNanos.Value)} pays for no call."
+                : null
+        );
 
     /// <summary>More time or more places are often meant for latecomers.</summary>
     private string? StillClosed(WorkshopFields fields, Workshop after) =>
-        (fields.End is not null || fields.Places is not null) && after.ClaimsCloseAt <= time.GetUtcNow() && !(after.KeysExpireAt <= time.GetUtcNow())
+        (fields.End is not null || fields.Places is not null)
+        && after.ClaimsCloseAt <= time.GetUtcNow()
+        && !(after.KeysExpireAt <= time.GetUtcNow())
             ? "Claims stay closed. To open them, change “Claims close” under Controls."
             : null;
 }

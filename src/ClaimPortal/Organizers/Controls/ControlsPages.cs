@@ -16,7 +16,6 @@ namespace Minter.ClaimPortal.Organizers.Controls;
 public sealed record ControlsView(
     ClaimStanding Standing,
     string? RoomCode,
-    
     IReadOnlyList<UsageRow> Estimates,
     IReadOnlyList<TopUpRow> TopUps,
     bool HasWebhook
@@ -46,13 +45,16 @@ internal sealed class ControlsPages(
         return Page.Show<ControlsPage, ControlsView>(view, visit.Status);
     }
 
-    public Task<IResult> ActAsync(AdminVisit visit, Func<Task<Feedback>> act, IReadOnlyDictionary<string, string>? labels = null) =>
-        visit.ActAsync(visit.Workshop.ControlsUrl(), () => ShowAsync(visit), act, labels);
+    public Task<IResult> ActAsync(
+        AdminVisit visit,
+        Func<Task<Feedback>> act,
+        IReadOnlyDictionary<string, string>? labels = null
+    ) => visit.ActAsync(visit.Workshop.ControlsUrl(), () => ShowAsync(visit), act, labels);
 
-    public Task<IResult> CorrectEstimateAsync(AdminVisit visit) =>
-        ActAsync(visit, async () =>
+    public Task<IResult> CorrectEstimateAsync(AdminVisit visit) => ActAsync(visit, async () =>
         {
-            var nanos = FormValues.Dollars("missing", visit.Form["amount"]) ?? throw Refused.BadRequest("Type an amount, as in 1.50.");
+            var nanos = FormValues.Dollars("missing", visit.Form["amount"])
+                ?? throw Refused.BadRequest("Type an amount, as in 1.50.");
             return await lostNodes.CorrectAsync(visit.Workshop.Slug, visit.Id, nanos, visit.Admin.Actor)
                 ? Feedback.Done($"The lost node is charged {Nanos.FormatExact(nanos)}.")
                 : Feedback.Unchanged("That estimate has been corrected already.");
@@ -67,13 +69,14 @@ internal sealed class ControlsPages(
         return visit.Back(
             workshop.AdminUrl(),
             isPaused ? Feedback.Done($"You paused {what}.")
-            : workshop.IsActive ? Feedback.Done($"You resumed {what}.")
-            : Feedback.Done("You ended the pause.").But("The workshop file still says is_active: false, which stops every call.")
+                : workshop.IsActive ? Feedback.Done($"You resumed {what}.")
+                : Feedback
+                    .Done("You ended the pause.")
+                    .But("The workshop file still says is_active: false, which stops every call.")
         );
     }
 
-    public Task<IResult> ChangeCodeAsync(AdminVisit visit) =>
-        ActAsync(visit, async () =>
+    public Task<IResult> ChangeCodeAsync(AdminVisit visit) => ActAsync(visit, async () =>
         {
             var typed = visit.Form["code"].ToString().Trim() is { Length: > 0 } text ? text : null;
             if (typed is not null && !RoomCodeOperations.IsAcceptable(typed))
@@ -85,15 +88,27 @@ internal sealed class ControlsPages(
                 );
             }
 
-            var (code, isChanged) = await codes.ChangeAsync(visit.Workshop, typed, visit.Form["was.code"], visit.Admin.Actor);
+            var (code, isChanged) = await codes.ChangeAsync(
+                visit.Workshop,
+                typed,
+                visit.Form["was.code"],
+                visit.Admin.Actor
+            );
             return isChanged
-                ? Feedback.Done($"The room code has changed to {code}. The old code and the old QR code no longer work.")
+                ? Feedback.Done(
+                    $"The room code has changed to {code}. The old code and the old QR code no longer work."
+                )
                 : Feedback.Unchanged($"The room code has changed since your page showed it, and is now {code}.");
         });
 
     public Task<IResult> TestAlertAsync(AdminVisit visit) =>
         ActAsync(visit, async () =>
-            (webhook.IsSet ? await alerts.TestAsync(visit.Workshop) : webhook.Problem ?? "MINTER_WEBHOOK_URL is not set.") is { } failure
+            (
+                webhook.IsSet
+                    ? await alerts.TestAsync(visit.Workshop)
+                    : webhook.Problem ?? "MINTER_WEBHOOK_URL is not set."
+            )
+                is { } failure
                 ? Feedback.Failure(StatusCodes.Status424FailedDependency, $"The test did not arrive. {failure}")
                 : Feedback.Done("The webhook has taken the test. See that it shows in your channel.")
         );

@@ -10,7 +10,13 @@ namespace Minter.ClaimPortal.Organizers.Controls;
 public sealed record TopUpView(ClaimStanding Standing, TopUpPreview Preview, bool IsSoonAfter);
 
 /// <summary>"Top up all": what it comes to, and doing it. And undoing any top-up.</summary>
-internal sealed class TopUpPages(TopUpOperations operations, ClaimStandings standings, Effects effects, ControlsPages controls, TimeProvider time)
+internal sealed class TopUpPages(
+    TopUpOperations operations,
+    ClaimStandings standings,
+    Effects effects,
+    ControlsPages controls,
+    TimeProvider time
+)
 {
     private const string NoLimits = "No key has a limit to raise.";
 
@@ -30,14 +36,21 @@ internal sealed class TopUpPages(TopUpOperations operations, ClaimStandings stan
         }
     }
 
-    public Task<IResult> TopUpAsync(AdminVisit visit) =>
-        controls.ActAsync(visit, async () =>
+    public Task<IResult> TopUpAsync(AdminVisit visit) => controls.ActAsync(visit, async () =>
         {
             var workshop = visit.Workshop;
             var form = visit.Form;
-            return await operations.TopUpAllAsync(workshop, FormValues.Amount(form), form["id"].ToString(), form["was.latest"], visit.Admin.Actor) switch
+            return await operations.TopUpAllAsync(
+                workshop,
+                FormValues.Amount(form),
+                form["id"].ToString(),
+                form["was.latest"],
+                visit.Admin.Actor
+            ) switch
             {
-                null => Feedback.Unchanged("Someone has topped up every key since you saw the total. It is listed below."),
+                null => Feedback.Unchanged(
+                    "Someone has topped up every key since you saw the total. It is listed below."
+                ),
                 { UndoneAt: not null } => Feedback.Unchanged("That top-up was made, and has been undone."),
                 { Raised.Count: 0 } => Feedback.Unchanged(NoLimits),
                 var topUp => Feedback
@@ -51,34 +64,51 @@ internal sealed class TopUpPages(TopUpOperations operations, ClaimStandings stan
     {
         var workshop = visit.Workshop;
         var pageUrl = visit.Form["key"] is [{ } key] ? workshop.AdminKeyUrl(key) : workshop.ControlsUrl();
-        return visit.ActAsync(pageUrl, () => controls.ShowAsync(visit), async () =>
-        {
-            var lowered = await operations.PreviewUndoAsync(workshop, visit.Id);
-            var stops = lowered.Count == 0 ? null : await effects.StopsAsync(workshop, "for lack of money", status =>
-                status with { LimitNanos = status.LimitNanos - lowered.GetValueOrDefault(status.Key.Id) }
-            );
-            return visit.Question("Yes, undo", stops)
-                ?? (
-                    await operations.UndoAsync(workshop, visit.Id, visit.Admin.Actor) is { } undone
-                        ? Describe(undone).But(OnItsWay(workshop))
-                        : Feedback.Unchanged("That top-up has been undone already.")
-                );
-        });
+        return visit.ActAsync(
+            pageUrl,
+            () => controls.ShowAsync(visit),
+            async () =>
+            {
+                var lowered = await operations.PreviewUndoAsync(workshop, visit.Id);
+                var stops =
+                    lowered.Count == 0
+                        ? null
+                        : await effects.StopsAsync(workshop, "for lack of money", status =>
+                            status with
+                            {
+                                LimitNanos = status.LimitNanos - lowered.GetValueOrDefault(status.Key.Id),
+                            }
+                        );
+                return visit.Question("Yes, undo", stops)
+                    ?? (
+                        await operations.UndoAsync(workshop, visit.Id, visit.Admin.Actor) is { } undone
+                            ? Describe(undone).But(OnItsWay(workshop))
+                            : Feedback.Unchanged("That top-up has been undone already.")
+                    );
+            }
+        );
     }
 
     private static string? OnItsWay(Workshop workshop) =>
-        workshop.Can.MeterCalls ? null : "The change is on its way to the provider. The Minting page lists what has yet to arrive.";
+        workshop.Can.MeterCalls
+            ? null
+            : "The change is on its way to the provider. The Minting page lists what has yet to arrive.";
 
     private static Feedback Describe(UndoneTopUp undone)
     {
         var (topUp, lowered, skipped) = undone;
         var amount = Nanos.FormatExact(topUp.Nanos);
-        var kept = skipped.Count == 0 ? null
-            : $"Skipped, because the limit was set after the top-up: {Effects.Names(skipped)}.";
-        return lowered.Count == 0 ? Feedback.Unchanged(kept ?? "Its keys are revoked.")
-            : Feedback.Done(
-                $"Took {amount} back from {(topUp.KeyId is null ? Wording.Count(lowered.Count, "key") : lowered[0].Name)}. "
-                    + "What was spent of it stays spent."
-            ).But(kept);
+        var kept =
+            skipped.Count == 0
+                ? null
+                : $"Skipped, because the limit was set after the top-up: {Effects.Names(skipped)}.";
+        return lowered.Count == 0
+            ? Feedback.Unchanged(kept ?? "Its keys are revoked.")
+            : Feedback
+                .Done(
+                    $"Took {amount} back from {(topUp.KeyId is null ? Wording.Count(lowered.Count, "key") : lowered[0].Name)}. "
+                        + "What was spent of it stays spent."
+                )
+                .But(kept);
     }
 }

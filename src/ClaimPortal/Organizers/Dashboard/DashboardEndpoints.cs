@@ -31,9 +31,7 @@ internal static class DashboardEndpoints
     ) =>
         Page.Show<DashboardPage, DashboardView>(
             await (
-                GivingWay.IsPoll(request)
-                    ? shared.ReadAsync(at.Workshop, query)
-                    : reader.ReadAsync(at.Workshop, query)
+                GivingWay.IsPoll(request) ? shared.ReadAsync(at.Workshop, query) : reader.ReadAsync(at.Workshop, query)
             )
         );
 

@@ -63,7 +63,11 @@ public sealed class KeyForm
     }
 
     /// <summary>The fields that take a change of the limit back.</summary>
-    internal static IReadOnlyList<(string Name, string Value)> Reverse(KeyRow before, KeyRow after, long? budgetNanos) =>
+    internal static IReadOnlyList<(string Name, string Value)> Reverse(
+        KeyRow before,
+        KeyRow after,
+        long? budgetNanos
+    ) =>
         [
             .. Showing(before, budgetNanos).Fields.Where(pair => pair.Name is "limit_usd" or "unlimited"),
             .. Of(after, budgetNanos).Fields.Where(pair => pair.Name == $"{Was}limit_usd"),
@@ -81,7 +85,10 @@ public sealed class KeyForm
         KeyFields.ForChange(
             JsonSerializer.SerializeToElement(
                 ToJson()
-                    .Where(pair => !FirstShown.Any() || (_values.Contains(Was + pair.Key) && TextOf(pair.Value) != this[Was + pair.Key]))
+                    .Where(pair =>
+                        !FirstShown.Any()
+                        || (_values.Contains(Was + pair.Key) && TextOf(pair.Value) != this[Was + pair.Key])
+                    )
                     .ToDictionary()
             )
         );
@@ -92,9 +99,7 @@ public sealed class KeyForm
             ("group", key.GroupName),
             (
                 "limit_usd",
-                key is { FollowsBudget: true, LimitNanos: null }
-                    ? null
-                    : FormValues.Text(key.LimitUnder(budgetNanos))
+                key is { FollowsBudget: true, LimitNanos: null } ? null : FormValues.Text(key.LimitUnder(budgetNanos))
             ),
             ("unlimited", key is { FollowsBudget: false, LimitNanos: null } ? "yes" : null),
             ("reset", key.Reset?.Name()),
@@ -119,7 +124,10 @@ public sealed class KeyForm
         return !Has("unlimited", "yes") ? amount ?? KeyFields.WorkshopBudget
             : amount is null || TextOf(amount) == was ? null
             : was == TextOf(null) ? amount
-            : throw Refused.Invalid(Field, "has an amount, and “No limit of its own” is ticked. Empty the one, or untick the other.");
+            : throw Refused.Invalid(
+                Field,
+                "has an amount, and “No limit of its own” is ticked. Empty the one, or untick the other."
+            );
     }
 
     private JsonObject ToJson() =>
@@ -136,7 +144,12 @@ public sealed class KeyForm
                 ])
                 : null,
             ["rate_limit"] = new JsonObject(
-                KeyFields.RateLimitNames.Select(name => KeyValuePair.Create(name, (JsonNode?)FormValues.Count($"rate_limit.{name}", this[$"rate_limit.{name}"], 1, RateLimit.Max)))
+                KeyFields.RateLimitNames.Select(name =>
+                    KeyValuePair.Create(
+                        name,
+                        (JsonNode?)FormValues.Count($"rate_limit.{name}", this[$"rate_limit.{name}"], 1, RateLimit.Max)
+                    )
+                )
             ),
             ["disabled"] = Has("disabled", "yes"),
         };

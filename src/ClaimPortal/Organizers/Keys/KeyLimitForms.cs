@@ -16,8 +16,7 @@ internal sealed class KeyLimitForms(
     Effects effects
 )
 {
-    public Task<IResult> SaveAsync(AdminVisit visit) =>
-        pages.ActAsync(visit, async report =>
+    public Task<IResult> SaveAsync(AdminVisit visit) => pages.ActAsync(visit, async report =>
         {
             var workshop = visit.Workshop;
             var fields = KeyForm.Of(visit.Form).ForChange();
@@ -35,26 +34,44 @@ internal sealed class KeyLimitForms(
             var saved = Feedback.Done($"Saved for {key.Name}: {changes}.");
             return key.LimitUnder(workshop.BudgetNanos) == report.Status.LimitNanos
                 ? saved
-                : saved with { Button = new("Undo the limit", workshop.AdminKeyUrl(key.Id), KeyForm.Reverse(report.Key, key, workshop.BudgetNanos)) };
+                : saved with
+                {
+                    Button = new(
+                        "Undo the limit",
+                        workshop.AdminKeyUrl(key.Id),
+                        KeyForm.Reverse(report.Key, key, workshop.BudgetNanos)
+                    ),
+                };
         });
 
     public Task<IResult> TopUpAsync(AdminVisit visit) =>
-        pages.ActAsync(visit, async report =>
-        {
-            var workshop = visit.Workshop;
-            var name = report.Key.Name;
-            var nanos = FormValues.Amount(visit.Form);
-            var slip = Effects.OfTopUp(nanos, workshop.BudgetNanos ?? report.Status.LimitNanos);
-            if (visit.Question($"Yes, add {Nanos.FormatExact(nanos)}", slip) is { } question)
+        pages.ActAsync(
+            visit,
+            async report =>
             {
-                return question with { Lines = [$"{name} would get {Nanos.FormatExact(nanos)}.", .. question.Lines] };
-            }
+                var workshop = visit.Workshop;
+                var name = report.Key.Name;
+                var nanos = FormValues.Amount(visit.Form);
+                var slip = Effects.OfTopUp(nanos, workshop.BudgetNanos ?? report.Status.LimitNanos);
+                if (visit.Question($"Yes, add {Nanos.FormatExact(nanos)}", slip) is { } question)
+                {
+                    return question with
+                    {
+                        Lines = [$"{name} would get {Nanos.FormatExact(nanos)}.", .. question.Lines],
+                    };
+                }
 
-            var shown = FormValues.Dollars("amount", visit.Form[$"{FormValues.Was}limit_usd"]);
-            return await operations.TopUpAsync(workshop, visit.Id, nanos, shown, visit.Admin.Actor) is { } topUp
-                ? Feedback.Done($"Added {Nanos.FormatExact(nanos)} for {name}.").WithUndo(workshop.UndoUrl(topUp.Id), ("key", visit.Id))
-                : Feedback.Unchanged($"The limit of {name} has changed since your page showed it, perhaps by the same top-up.");
-        }, isToHelp: true);
+                var shown = FormValues.Dollars("amount", visit.Form[$"{FormValues.Was}limit_usd"]);
+                return await operations.TopUpAsync(workshop, visit.Id, nanos, shown, visit.Admin.Actor) is { } topUp
+                    ? Feedback
+                        .Done($"Added {Nanos.FormatExact(nanos)} for {name}.")
+                        .WithUndo(workshop.UndoUrl(topUp.Id), ("key", visit.Id))
+                    : Feedback.Unchanged(
+                        $"The limit of {name} has changed since your page showed it, perhaps by the same top-up."
+                    );
+            },
+            isToHelp: true
+        );
 
     public Task<IResult> DeclineAsync(AdminVisit visit) =>
         pages.ActAsync(visit, async report =>
@@ -64,19 +81,29 @@ internal sealed class KeyLimitForms(
         );
 
     public Task<IResult> GiveBackAsync(AdminVisit visit) =>
-        pages.ActAsync(visit, async _ =>
-        {
-            var request = Wording.Line(visit.Form["request"], 100);
-            return await estimates.GiveBackAsync(visit.Workshop, visit.Id, request, visit.Admin.Actor) is { } given
-                ? Feedback
-                    .Done($"Gave {Nanos.Format(given.Nanos)} back to {Whom(given)}.")
-                    .WithUndo($"{visit.Workshop.AdminKeyUrl(visit.Id)}/give-back/undo", ("request", request))
-                : Feedback.Unchanged("That charge has been given back already, or the key has refilled since.");
-        }, isToHelp: true);
+        pages.ActAsync(
+            visit,
+            async _ =>
+            {
+                var request = Wording.Line(visit.Form["request"], 100);
+                return await estimates.GiveBackAsync(visit.Workshop, visit.Id, request, visit.Admin.Actor) is { } given
+                    ? Feedback
+                        .Done($"Gave {Nanos.Format(given.Nanos)} back to {Whom(given)}.")
+                        .WithUndo($"{visit.Workshop.AdminKeyUrl(visit.Id)}/give-back/undo", ("request", request))
+                    : Feedback.Unchanged("That charge has been given back already, or the key has refilled since.");
+            },
+            isToHelp: true
+        );
 
     public Task<IResult> UndoGiveBackAsync(AdminVisit visit) =>
         pages.ActAsync(visit, async _ =>
-            await estimates.UndoAsync(visit.Workshop, visit.Id, Wording.Line(visit.Form["request"], 100), visit.Admin.Actor) is { } taken
+            await estimates.UndoAsync(
+                visit.Workshop,
+                visit.Id,
+                Wording.Line(visit.Form["request"], 100),
+                visit.Admin.Actor
+            )
+                is { } taken
                 ? Feedback.Done($"Charged {Nanos.Format(taken.Nanos)} again to {Whom(taken)}.")
                 : Feedback.Unchanged("That has been undone already, or the key has refilled since.")
         );
@@ -88,15 +115,30 @@ internal sealed class KeyLimitForms(
     {
         var workshop = report.Workshop;
         var status = report.Status;
-        var limit = fields.Limit is not { Value: var typed } ? status.LimitNanos : typed.FollowsBudget ? workshop.BudgetNanos : typed.Nanos;
-        var group = fields.Group is not { Value: var name } ? status.Group
+        var limit =
+            fields.Limit is not { Value: var typed } ? status.LimitNanos
+            : typed.FollowsBudget ? workshop.BudgetNanos
+            : typed.Nanos;
+        var group =
+            fields.Group is not { Value: var name } ? status.Group
             : name is null ? null
             : (await groups.ListAsync(workshop, [name])).SingleOrDefault()?.Status;
         return
         [
-            Effects.Tenfold(limit, new[] { status.LimitNanos, workshop.BudgetNanos }.Max(), status.LimitNanos is null ? "the budget" : "its limit"),
-            fields.Disabled == true && !status.Key.Disabled ? $"The key of {status.Key.Name} would stop until you enable it." : null,
-            await effects.StopsAsync(workshop, "for lack of money", key => key with { LimitNanos = limit, Group = group }, report.Key.Id),
+            Effects.Tenfold(
+                limit,
+                new[] { status.LimitNanos, workshop.BudgetNanos }.Max(),
+                status.LimitNanos is null ? "the budget" : "its limit"
+            ),
+            fields.Disabled == true && !status.Key.Disabled
+                ? $"The key of {status.Key.Name} would stop until you enable it."
+                : null,
+            await effects.StopsAsync(
+                workshop,
+                "for lack of money",
+                key => key with { LimitNanos = limit, Group = group },
+                report.Key.Id
+            ),
         ];
     }
 }

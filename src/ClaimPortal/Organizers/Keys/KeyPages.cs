@@ -56,7 +56,8 @@ internal sealed class KeyPages(EstimateOperations estimates, KeyReports keys, Us
             return feedback;
         }
 
-        var unsent = $"{visit.Workshop.Upstream.Preset.Title} has yet to take that, and until then the key works as before.";
+        var unsent =
+            $"{visit.Workshop.Upstream.Preset.Title} has yet to take that, and until then the key works as before.";
         return feedback
             .But(report.Minting is { HasUnsentChange: true } ? unsent : null)
             .But(isToHelp ? Effects.StillStopped(report.State) : null);

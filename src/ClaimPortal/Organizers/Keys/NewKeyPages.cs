@@ -19,7 +19,12 @@ public sealed record SecretView(Workshop Workshop, KeyRow Key, string? Secret, s
 internal sealed class NewKeyPages(KeyOperations operations, KeyHandover handover, PortalOptions options)
 {
     public static Task<IResult> ShowFormAsync(AdminVisit visit) =>
-        Task.FromResult(Page.Show<NewKeyPage, NewKeyView>(new(visit.Workshop, FormToken.Create(), KeyForm.Of(visit.Echo.Typed)), visit.Status));
+        Task.FromResult(
+            Page.Show<NewKeyPage, NewKeyView>(
+                new(visit.Workshop, FormToken.Create(), KeyForm.Of(visit.Echo.Typed)),
+                visit.Status
+            )
+        );
 
     public async Task<IResult> CreateAsync(AdminVisit visit)
     {
@@ -30,7 +35,13 @@ internal sealed class NewKeyPages(KeyOperations operations, KeyHandover handover
         try
         {
             var fields = typed.ForCreation();
-            if (visit.Question("Yes, create it", Effects.Tenfold(fields.Limit?.Value.Nanos, workshop.BudgetNanos, "the usual budget")) is { } question)
+            if (
+                visit.Question(
+                    "Yes, create it",
+                    Effects.Tenfold(fields.Limit?.Value.Nanos, workshop.BudgetNanos, "the usual budget")
+                ) is
+                { } question
+            )
             {
                 return await visit.ShowAgainAsync(question, () => ShowFormAsync(visit));
             }
@@ -50,7 +61,10 @@ internal sealed class NewKeyPages(KeyOperations operations, KeyHandover handover
         {
             var feedback =
                 refusal.Param == RepeatableCreation.Header
-                    ? Feedback.Failure(refusal.Status, "This form has made a key already. Send it again if you want another.")
+                    ? Feedback.Failure(
+                        refusal.Status,
+                        "This form has made a key already. Send it again if you want another."
+                    )
                     : Feedback.Of(refusal, KeyForm.Labels);
             return await visit.ShowAgainAsync(feedback, () => ShowFormAsync(visit));
         }

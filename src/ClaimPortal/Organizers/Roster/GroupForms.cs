@@ -14,9 +14,12 @@ internal sealed record GroupLine(string Name, string Typed, string? Was)
     public string Field => $"group {Name}";
 
     public static IEnumerable<GroupLine> Of(IFormCollection form) =>
-        form["name"].Zip(form["limit_usd"]).Select((line, index) =>
-            new GroupLine(line.First ?? "", line.Second?.Trim() ?? "", form[WasField].ElementAtOrDefault(index))
-        );
+        form["name"]
+            .Zip(form["limit_usd"])
+            .Select(
+                (line, index) =>
+                    new GroupLine(line.First ?? "", line.Second?.Trim() ?? "", form[WasField].ElementAtOrDefault(index))
+            );
 }
 
 /// <summary>Saves the budgets of all the groups whose field was changed, or of none.</summary>
@@ -26,9 +29,17 @@ internal sealed class GroupForms(GroupOperations groups, Effects effects, Roster
 
     public Task<IResult> SaveAsync(AdminVisit visit)
     {
-        var labels = GroupLine.Of(visit.Form).DistinctBy(line => line.Field).ToDictionary(line => line.Field, line => line.Name);
+        var labels = GroupLine
+            .Of(visit.Form)
+            .DistinctBy(line => line.Field)
+            .ToDictionary(line => line.Field, line => line.Name);
         labels["name"] = "Group";
-        return visit.ActAsync(RosterPages.UrlOf(visit.Workshop), () => pages.ShowAsync(visit), () => TrySaveAsync(visit), labels);
+        return visit.ActAsync(
+            RosterPages.UrlOf(visit.Workshop),
+            () => pages.ShowAsync(visit),
+            () => TrySaveAsync(visit),
+            labels
+        );
     }
 
     private async Task<Feedback> TrySaveAsync(AdminVisit visit)
@@ -54,9 +65,16 @@ internal sealed class GroupForms(GroupOperations groups, Effects effects, Roster
             return question;
         }
 
-        await groups.LimitAsync(workshop, changes.ConvertAll(change => (change.Line.Name, change.After)), visit.Admin.Actor);
+        await groups.LimitAsync(
+            workshop,
+            changes.ConvertAll(change => (change.Line.Name, change.After)),
+            visit.Admin.Actor
+        );
         return Feedback
-            .Done(["Saved.", .. changes.Select(change => $"{change.Line.Name}: {GroupOperations.Describe(change.After)}")])
+            .Done([
+                "Saved.",
+                .. changes.Select(change => $"{change.Line.Name}: {GroupOperations.Describe(change.After)}"),
+            ])
             .WithUndo($"{workshop.AdminUrl()}/groups", [.. changes.SelectMany(change => change.Reverse)]);
     }
 
@@ -69,10 +87,15 @@ internal sealed class GroupForms(GroupOperations groups, Effects effects, Roster
             .. from change in changes
             where change.Line.Was is { } shown && shown != FormValues.Text(change.Before)
             select $"The budget of {change.Line.Name} has changed since your page showed it, and is now {GroupOperations.Describe(change.Before)}.",
-            .. changes.Select(change => Effects.Tenfold(change.After, new[] { change.Before, usual }.Max(), $"{change.Line.Name}’s budget")),
+            .. changes.Select(change =>
+                Effects.Tenfold(change.After, new[] { change.Before, usual }.Max(), $"{change.Line.Name}’s budget")
+            ),
             await effects.StopsAsync(workshop, "with their group’s budget spent", key =>
                 key.Group is { } group && limits[GroupRow.Fold(group.Name)].ToList() is [.., var limit]
-                    ? key with { Group = group with { LimitNanos = limit } }
+                    ? key with
+                    {
+                        Group = group with { LimitNanos = limit },
+                    }
                     : key
             ),
         ];

@@ -79,22 +79,26 @@ internal sealed class RosterPages(
     }
 
     public Task<IResult> ReplaceAsync(AdminVisit visit) =>
-        visit.ActAsync(UrlOf(visit.Workshop), () => ShowAsync(visit), async () =>
-        {
-            var file = new byte[visit.Form["file"].ToString().Length];
-            if (visit.Form["file"] is not [{ } text] || !Convert.TryFromBase64String(text, file, out var length))
+        visit.ActAsync(
+            UrlOf(visit.Workshop),
+            () => ShowAsync(visit),
+            async () =>
             {
-                throw Refused.BadRequest("The file did not arrive whole. Choose it again.");
-            }
+                var file = new byte[visit.Form["file"].ToString().Length];
+                if (visit.Form["file"] is not [{ } text] || !Convert.TryFromBase64String(text, file, out var length))
+                {
+                    throw Refused.BadRequest("The file did not arrive whole. Choose it again.");
+                }
 
-            var reading = RosterOperations.Read(visit.Workshop, file.AsSpan(0, length));
-            await rosters.ReplaceAsync(visit.Workshop, reading, visit.Admin.Actor);
-            return Feedback.Done(
-                reading.People.Count == 0
-                    ? "The roster is lifted, so people can claim without being on it."
-                    : $"Saved a roster of {Wording.Number(reading.People.Count)}. It applies from the next claim; keys that are out stay as they are."
-            );
-        });
+                var reading = RosterOperations.Read(visit.Workshop, file.AsSpan(0, length));
+                await rosters.ReplaceAsync(visit.Workshop, reading, visit.Admin.Actor);
+                return Feedback.Done(
+                    reading.People.Count == 0
+                        ? "The roster is lifted, so people can claim without being on it."
+                        : $"Saved a roster of {Wording.Number(reading.People.Count)}. It applies from the next claim; keys that are out stay as they are."
+                );
+            }
+        );
 
     public async Task<IResult> ExportAsync(AdminVisit visit)
     {
@@ -112,5 +116,8 @@ internal sealed class RosterPages(
     }
 
     private Task<IResult> RefuseAsync(AdminVisit visit, params IReadOnlyList<string> errors) =>
-        visit.ShowAgainAsync(Feedback.Failure(StatusCodes.Status400BadRequest, ["Nothing was changed.", .. errors]), () => ShowAsync(visit));
+        visit.ShowAgainAsync(
+            Feedback.Failure(StatusCodes.Status400BadRequest, ["Nothing was changed.", .. errors]),
+            () => ShowAsync(visit)
+        );
 }

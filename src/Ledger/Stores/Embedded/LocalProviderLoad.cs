@@ -56,7 +56,8 @@ internal sealed class LocalProviderLoad : IProviderLoad
 
     public void ReportSilent(string slug, IReadOnlyList<SilentCall> calls) => _silent[slug] = calls;
 
-    public ValueTask<IReadOnlyList<SilentCall>> ReadSilentAsync(string slug) => new(_silent.GetValueOrDefault(slug, []));
+    public ValueTask<IReadOnlyList<SilentCall>> ReadSilentAsync(string slug) =>
+        new(_silent.GetValueOrDefault(slug, []));
 
     /// <summary>Adds up the seconds from the newest on. The one at which a limit is reached has to drop out of the minute first.</summary>
     private static TimeSpan UntilTheMinuteHasRoom(Load load, ProviderCall started)

@@ -103,7 +103,9 @@ internal sealed partial class RedisLink(ConnectionMultiplexer connection) : IDis
     /// <summary>Of every server that Minter is connected to, replicas too.</summary>
     public async Task<ScrubResult> ScrubAsync(Patience patience)
     {
-        var servers = connection.GetServers().Where(server => server.IsConnected && server.ServerType != ServerType.Sentinel);
+        var servers = connection
+            .GetServers()
+            .Where(server => server.IsConnected && server.ServerType != ServerType.Sentinel);
         var results = await Guard(Task.WhenAll(servers.Select(server => new RedisScrub(server, patience).RunAsync())));
         return results is [] || results.Contains(ScrubResult.Postponed) ? ScrubResult.Postponed : results.Max();
     }

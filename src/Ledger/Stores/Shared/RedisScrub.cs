@@ -57,5 +57,9 @@ internal sealed class RedisScrub(IServer server, Patience patience)
         ]);
 
     private async Task<HashSet<(string, string)>> InfoAsync() =>
-        [.. (await server.InfoAsync("persistence")).SelectMany(section => section).Select(line => (line.Key, line.Value))];
+        [
+            .. (await server.InfoAsync("persistence"))
+                .SelectMany(section => section)
+                .Select(line => (line.Key, line.Value)),
+        ];
 }

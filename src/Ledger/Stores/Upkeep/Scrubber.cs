@@ -65,7 +65,9 @@ public sealed class Scrubber
 
     // Without EF Core, since this runs at every start.
     private Task<List<string>> DueAsync() =>
-        _database.QueryAsync($"SELECT name FROM server_settings WHERE name LIKE '{DuePrefix}%'", row => row.GetString(0));
+        _database.QueryAsync($"SELECT name FROM server_settings WHERE name LIKE '{DuePrefix}%'", row =>
+            row.GetString(0)
+        );
 
     private async Task<ScrubResult> TryAsync(Func<Patience, Task<ScrubResult>> scrub)
     {

@@ -116,6 +116,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("failure");
 
+                    b.Property<bool>("IsPassedOver")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_passed_over");
+
                     b.Property<long?>("NextTryAt")
                         .HasColumnType("bigint")
                         .HasColumnName("next_try_at");
@@ -222,6 +226,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("changed_at");
 
+                    b.Property<long>("GivenBackNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("given_back_nanos");
+
                     b.Property<long?>("LimitNanos")
                         .HasColumnType("bigint")
                         .HasColumnName("limit_nanos");
@@ -230,6 +238,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("name");
+
+                    b.Property<bool>("RestsOnFile")
+                        .HasColumnType("boolean")
+                        .HasColumnName("rests_on_file");
 
                     b.HasKey("Workshop", "Folded")
                         .HasName("pk_key_groups");
@@ -652,6 +664,14 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("asked_at_limit_nanos");
 
+                    b.Property<long?>("AskedAtSpentNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("asked_at_spent_nanos");
+
+                    b.Property<int>("AskedFor")
+                        .HasColumnType("integer")
+                        .HasColumnName("asked_for");
+
                     b.Property<string>("ConsentText")
                         .HasColumnType("text")
                         .HasColumnName("consent_text");
@@ -659,6 +679,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.Property<long?>("DeclinedAt")
                         .HasColumnType("bigint")
                         .HasColumnName("declined_at");
+
+                    b.PrimitiveCollection<string[]>("EarlierMailboxes")
+                        .HasColumnType("text[]")
+                        .HasColumnName("earlier_mailboxes");
 
                     b.Property<string>("Email")
                         .HasColumnType("text")
@@ -716,6 +740,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("replacements_lapse_at");
 
+                    b.Property<string>("SealedLink")
+                        .HasColumnType("text")
+                        .HasColumnName("sealed_link");
+
                     b.Property<string>("SealedSecret")
                         .HasColumnType("text")
                         .HasColumnName("sealed_secret");
@@ -769,6 +797,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnName("key_id")
                         .UseCollation("C");
 
+                    b.Property<string>("LinkHash")
+                        .HasColumnType("text")
+                        .HasColumnName("link_hash");
+
                     b.Property<long>("TiedAt")
                         .HasColumnType("bigint")
                         .HasColumnName("tied_at");
@@ -780,6 +812,41 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasDatabaseName("ix_attendee_browsers_key_id");
 
                     b.ToTable("attendee_browsers", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.People.FormerBrowser", b =>
+                {
+                    b.Property<string>("BrowserHash")
+                        .HasColumnType("text")
+                        .HasColumnName("browser_hash")
+                        .UseCollation("C");
+
+                    b.Property<string>("Workshop")
+                        .HasColumnType("text")
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
+
+                    b.Property<string>("KeyId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("key_id")
+                        .UseCollation("C");
+
+                    b.Property<int>("Reason")
+                        .HasColumnType("integer")
+                        .HasColumnName("reason");
+
+                    b.Property<long>("TiedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("tied_at");
+
+                    b.HasKey("BrowserHash", "Workshop")
+                        .HasName("pk_former_browsers");
+
+                    b.HasIndex("KeyId")
+                        .HasDatabaseName("ix_former_browsers_key_id");
+
+                    b.ToTable("former_browsers", (string)null);
                 });
 
             modelBuilder.Entity("Minter.Ledger.People.KeyRingRow", b =>
@@ -913,10 +980,26 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("code");
 
+                    b.Property<long?>("LeftNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("left_nanos");
+
                     b.Property<string>("Message")
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("message");
+
+                    b.Property<string>("Model")
+                        .HasColumnType("text")
+                        .HasColumnName("model");
+
+                    b.Property<long?>("NeededNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("needed_nanos");
+
+                    b.Property<long?>("RetryAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("retry_at");
 
                     b.Property<string>("Workshop")
                         .IsRequired()
@@ -1038,6 +1121,15 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnName("id")
                         .UseCollation("C");
 
+                    b.Property<long?>("AskedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("asked_at");
+
+                    b.Property<string>("BrowserHash")
+                        .HasColumnType("text")
+                        .HasColumnName("browser_hash")
+                        .UseCollation("C");
+
                     b.Property<string>("CodeHash")
                         .HasColumnType("text")
                         .HasColumnName("code_hash");
@@ -1050,16 +1142,60 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("expires_at");
 
+                    b.Property<string>("Failure")
+                        .HasColumnType("text")
+                        .HasColumnName("failure");
+
+                    b.Property<bool>("HasLongCode")
+                        .HasColumnType("boolean")
+                        .HasColumnName("has_long_code");
+
+                    b.Property<bool>("IsDiscreet")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_discreet");
+
+                    b.Property<bool>("IsWaiting")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_waiting");
+
                     b.Property<string>("LinkHash")
                         .HasColumnType("text")
                         .HasColumnName("link_hash")
                         .UseCollation("C");
+
+                    b.Property<string>("LinkStart")
+                        .HasColumnType("text")
+                        .HasColumnName("link_start");
 
                     b.Property<string>("Mailbox")
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("mailbox")
                         .UseCollation("C");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<long?>("NextTryAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("next_try_at");
+
+                    b.Property<bool>("OptsIn")
+                        .HasColumnType("boolean")
+                        .HasColumnName("opts_in");
+
+                    b.Property<int>("SendTries")
+                        .HasColumnType("integer")
+                        .HasColumnName("send_tries");
+
+                    b.Property<string>("SharedMailId")
+                        .HasColumnType("text")
+                        .HasColumnName("shared_mail_id");
+
+                    b.Property<string>("TypedEmail")
+                        .HasColumnType("text")
+                        .HasColumnName("typed_email");
 
                     b.Property<string>("Workshop")
                         .IsRequired()
@@ -1074,8 +1210,14 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.HasKey("Id")
                         .HasName("pk_mailed_codes");
 
+                    b.HasIndex("BrowserHash")
+                        .HasDatabaseName("ix_mailed_codes_browser_hash");
+
                     b.HasIndex("LinkHash")
                         .HasDatabaseName("ix_mailed_codes_link_hash");
+
+                    b.HasIndex("NextTryAt")
+                        .HasDatabaseName("ix_mailed_codes_next_try_at");
 
                     b.HasIndex("Workshop", "Mailbox")
                         .HasDatabaseName("ix_mailed_codes_workshop_mailbox");

@@ -107,6 +107,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("failure");
 
+                    b.Property<bool>("IsPassedOver")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_passed_over");
+
                     b.Property<long?>("NextTryAt")
                         .HasColumnType("INTEGER")
                         .HasColumnName("next_try_at");
@@ -207,6 +211,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("changed_at");
 
+                    b.Property<long>("GivenBackNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("given_back_nanos");
+
                     b.Property<long?>("LimitNanos")
                         .HasColumnType("INTEGER")
                         .HasColumnName("limit_nanos");
@@ -215,6 +223,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("name");
+
+                    b.Property<bool>("RestsOnFile")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("rests_on_file");
 
                     b.HasKey("Workshop", "Folded")
                         .HasName("pk_key_groups");
@@ -623,6 +635,14 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("asked_at_limit_nanos");
 
+                    b.Property<long?>("AskedAtSpentNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("asked_at_spent_nanos");
+
+                    b.Property<int>("AskedFor")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("asked_for");
+
                     b.Property<string>("ConsentText")
                         .HasColumnType("TEXT")
                         .HasColumnName("consent_text");
@@ -630,6 +650,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.Property<long?>("DeclinedAt")
                         .HasColumnType("INTEGER")
                         .HasColumnName("declined_at");
+
+                    b.PrimitiveCollection<string>("EarlierMailboxes")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("earlier_mailboxes");
 
                     b.Property<string>("Email")
                         .HasColumnType("TEXT")
@@ -685,6 +709,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("replacements_lapse_at");
 
+                    b.Property<string>("SealedLink")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("sealed_link");
+
                     b.Property<string>("SealedSecret")
                         .HasColumnType("TEXT")
                         .HasColumnName("sealed_secret");
@@ -733,6 +761,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("key_id");
 
+                    b.Property<string>("LinkHash")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("link_hash");
+
                     b.Property<long>("TiedAt")
                         .HasColumnType("INTEGER")
                         .HasColumnName("tied_at");
@@ -744,6 +776,38 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasDatabaseName("ix_attendee_browsers_key_id");
 
                     b.ToTable("attendee_browsers", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.People.FormerBrowser", b =>
+                {
+                    b.Property<string>("BrowserHash")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("browser_hash");
+
+                    b.Property<string>("Workshop")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.Property<string>("KeyId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("key_id");
+
+                    b.Property<int>("Reason")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("reason");
+
+                    b.Property<long>("TiedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("tied_at");
+
+                    b.HasKey("BrowserHash", "Workshop")
+                        .HasName("pk_former_browsers");
+
+                    b.HasIndex("KeyId")
+                        .HasDatabaseName("ix_former_browsers_key_id");
+
+                    b.ToTable("former_browsers", (string)null);
                 });
 
             modelBuilder.Entity("Minter.Ledger.People.KeyRingRow", b =>
@@ -869,10 +933,26 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("code");
 
+                    b.Property<long?>("LeftNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("left_nanos");
+
                     b.Property<string>("Message")
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("message");
+
+                    b.Property<string>("Model")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("model");
+
+                    b.Property<long?>("NeededNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("needed_nanos");
+
+                    b.Property<long?>("RetryAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("retry_at");
 
                     b.Property<string>("Workshop")
                         .IsRequired()
@@ -987,6 +1067,14 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("id");
 
+                    b.Property<long?>("AskedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("asked_at");
+
+                    b.Property<string>("BrowserHash")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("browser_hash");
+
                     b.Property<string>("CodeHash")
                         .HasColumnType("TEXT")
                         .HasColumnName("code_hash");
@@ -999,14 +1087,58 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("expires_at");
 
+                    b.Property<string>("Failure")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("failure");
+
+                    b.Property<bool>("HasLongCode")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("has_long_code");
+
+                    b.Property<bool>("IsDiscreet")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_discreet");
+
+                    b.Property<bool>("IsWaiting")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_waiting");
+
                     b.Property<string>("LinkHash")
                         .HasColumnType("TEXT")
                         .HasColumnName("link_hash");
+
+                    b.Property<string>("LinkStart")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("link_start");
 
                     b.Property<string>("Mailbox")
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("mailbox");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<long?>("NextTryAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("next_try_at");
+
+                    b.Property<bool>("OptsIn")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("opts_in");
+
+                    b.Property<int>("SendTries")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("send_tries");
+
+                    b.Property<string>("SharedMailId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("shared_mail_id");
+
+                    b.Property<string>("TypedEmail")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("typed_email");
 
                     b.Property<string>("Workshop")
                         .IsRequired()
@@ -1020,8 +1152,14 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.HasKey("Id")
                         .HasName("pk_mailed_codes");
 
+                    b.HasIndex("BrowserHash")
+                        .HasDatabaseName("ix_mailed_codes_browser_hash");
+
                     b.HasIndex("LinkHash")
                         .HasDatabaseName("ix_mailed_codes_link_hash");
+
+                    b.HasIndex("NextTryAt")
+                        .HasDatabaseName("ix_mailed_codes_next_try_at");
 
                     b.HasIndex("Workshop", "Mailbox")
                         .HasDatabaseName("ix_mailed_codes_workshop_mailbox");
