@@ -87,7 +87,8 @@ public static class LedgerSetup
             .AddSingleton(provider => new Scrubber(
                 provider.GetRequiredService<Database>(),
                 provider.GetRequiredService<ILedgerStore>(),
-                provider.GetRequiredService<TimeProvider>()
+                provider.GetRequiredService<TimeProvider>(),
+                provider.GetRequiredService<ILogger<Scrubber>>()
             ))
             .AddSingleton<TopUpBook>()
             .AddSingleton<FileHistory>()

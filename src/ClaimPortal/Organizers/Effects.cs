@@ -10,6 +10,7 @@ namespace Minter.ClaimPortal.Organizers;
 /// <summary>What an organizer is asked about before a change is made: whom it would stop, and an amount that looks like a slip.</summary>
 internal sealed class Effects(Database database, Standings standings, TimeProvider time)
 {
+    private const long Cent = Nanos.PerDollar / 100;
     private const int Fold = 10;
     private const int MostNamed = 5;
 
@@ -19,8 +20,12 @@ internal sealed class Effects(Database database, Standings standings, TimeProvid
             ? $"{Nanos.FormatExact(nanos!.Value)} is {Wording.Number(times)} times {usual} of {Nanos.FormatExact(usualNanos.Value)}."
             : null;
 
-    /// <summary>The usual top-up is half a budget, as on the dashboard.</summary>
-    public static string? OfTopUp(long nanos, long? budgetNanos) => Tenfold(nanos, budgetNanos / 2, "the usual top-up");
+    /// <summary>Half a budget, in whole cents.</summary>
+    public static long UsualTopUp(long budgetNanos) =>
+        budgetNanos == 0 ? Nanos.PerDollar : Math.Max(1, budgetNanos / 2 / Cent) * Cent;
+
+    public static string? OfTopUp(long nanos, long? budgetNanos) =>
+        Tenfold(nanos, UsualTopUp(budgetNanos ?? 0), "the usual top-up");
 
     /// <summary>Why a change that was meant to help a key does not yet. Null where its next call goes through.</summary>
     public static string? StillStopped(KeyState key) =>

@@ -178,7 +178,10 @@ public sealed class AttentionTests
             page.Of("#file-warnings p")
         );
 
-        page = await organizer.PressAsync(await organizer.PressAsync(page, "Raise it to $3.00"), "Add 30 minutes");
+        page = await organizer.PressAsync(
+            await organizer.PressAndAgreeAsync(page, "Raise it to $3.00"),
+            "Add 30 minutes"
+        );
         Assert.Equal(("", TestClock.DefaultStart.AddMinutes(35)), (page.Of("#attention"), minter.Workshop.EndsAt));
     }
 

@@ -97,6 +97,7 @@ public sealed class SilentProviderTests : IAsyncLifetime
             await minter.SettledAsync();
         }
 
+        await WaitAsync(minter, seconds: 1, silentCalls: 2);
         await Eventually.TrueAsync(async () =>
             await OutagesAsync(minter) is [var outage] && outage.Contains("2 calls have had no answer for up to 2 min.")
         );

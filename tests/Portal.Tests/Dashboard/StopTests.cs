@@ -139,7 +139,7 @@ public sealed class StopTests
 
         var dashboard = await organizer.OpenAsync(Room.Dashboard);
         Assert.Equal([fix], dashboard.Taps());
-        await organizer.PressAsync(dashboard, fix);
+        await organizer.PressAndAgreeAsync(dashboard, fix);
 
         Assert.Equal("ok", await minter.CallAsync(key, Spending.Prompt(bytes)));
     }
@@ -265,7 +265,7 @@ public sealed class StopTests
             }
         );
         using var organizer = await minter.OrganizerAsync();
-        var caller = (await minter.IssueKeyAsync()).Secret;
+        List<string> callers = [(await minter.IssueKeyAsync()).Secret, (await minter.IssueKeyAsync()).Secret];
         List<string> poor = [];
         for (var count = 0; count < 2; count++)
         {
@@ -278,8 +278,9 @@ public sealed class StopTests
             foreach (var index in order)
             {
                 await minter.CallAsync(poor[index]);
+                callers.Reverse(0, index * 2);
                 await minter.CallAsync(
-                    caller,
+                    callers[0],
                     Http.Hello.Replace("\"m\"", $"\"{minter.Workshop.Models[index].Id}\"", StringComparison.Ordinal)
                 );
             }
@@ -289,7 +290,7 @@ public sealed class StopTests
 
         var first = await IdsAfterAsync(0, 1, 0, 1, 0, 1);
 
-        Assert.Equal(4, first.Count);
+        Assert.Equal(3, first.Count);
         Assert.Equal(first, await IdsAfterAsync(0));
     }
 

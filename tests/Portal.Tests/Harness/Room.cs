@@ -28,7 +28,10 @@ internal static class Room
         await visitor.PressAsync(
             ClaimPage,
             "Get my key",
-            [("email", email), ("code", await minter.RoomCodeAsync()), .. more]
+            [
+                .. more.Concat([("email", email), ("code", await minter.RoomCodeAsync())])
+                    .DistinctBy(field => field.Item1),
+            ]
         );
 
     /// <summary>From a browser of its own.</summary>

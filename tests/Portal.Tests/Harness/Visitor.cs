@@ -72,6 +72,12 @@ internal sealed class Visitor(string url, CookieContainer cookies) : IDisposable
     public async Task<Seen> PressAsync(string path, string label, params (string Name, string Value)[] typed) =>
         await PressAsync(await OpenAsync(path), label, typed);
 
+    /// <summary>Also answers yes, if the page then asks.</summary>
+    public async Task<Seen> PressAndAgreeAsync(Seen page, string label) =>
+        await PressAsync(page, label) is var answer && answer.Of("#feedback button.danger") is { } yes
+            ? await PressAsync(answer, yes)
+            : answer;
+
     /// <summary>Another browser, with the cookies that this one has now.</summary>
     public Visitor CopyFor(string nodeUrl)
     {

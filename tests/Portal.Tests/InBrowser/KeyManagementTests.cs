@@ -50,7 +50,7 @@ public sealed class KeyManagementTests : BrowserTest
         await CheckAsync(page, "usage");
 
         await page.GotoAsync("/admin/admin-keys");
-        await page.GetByLabel("Name").FillAsync("Billing export");
+        await page.GetByLabel("Name", new() { Exact = true }).FillAsync("Billing export");
         await page.Locator("[value=read]").CheckAsync();
         await page.Locator("[value=mint]").CheckAsync();
         await PressAsync(page, "Create admin key");

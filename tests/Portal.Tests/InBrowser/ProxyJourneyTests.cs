@@ -54,7 +54,7 @@ public sealed class ProxyJourneyTests : BrowserTest
         await Expect(page.Locator("#spent")).ToHaveTextAsync(Ledger.Money.Nanos.Format(420_000));
         await page.GetByRole(AriaRole.Link, new() { Name = "Controls", Exact = true }).ClickAsync();
         await PressAsync(page, "Change code");
-        await Expect(page.GetByText("The room code has changed.")).ToBeVisibleAsync();
+        await Expect(page.GetByText("The room code has changed to")).ToBeVisibleAsync();
 
         var targets = await page.EvaluateAsync<string[]>(
             "[...document.links].map(a => a.href).concat([...document.forms].map(f => f.action))"

@@ -111,7 +111,10 @@ public sealed class AlertTests : IAsyncLifetime
         _isDown = false;
         await ArrivedAsync(1);
 
-        Assert.Contains("The test has arrived", (await organizer.PressAsync(Room.Controls, "Send a test")).Text);
+        Assert.Contains(
+            "The webhook has taken the test",
+            (await organizer.PressAsync(Room.Controls, "Send a test")).Text
+        );
         Assert.Equal(["workshop.full", "webhook.test"], _arrived.Select(alert => (string?)alert.Body["type"]));
         Assert.Equal(_refusedIds.First(), _arrived.First().Id);
         Assert.DoesNotContain("hidden-path", minter.Log.ToString());

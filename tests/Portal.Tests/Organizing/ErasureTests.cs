@@ -81,6 +81,7 @@ public sealed class ErasureTests
         var page = await organizer.PressAsync($"{Room.Dashboard}/keys/{id}", "Erase personal data");
 
         Assert.Equal("Erased key", page.Of("h1"));
+        Assert.Contains("Backups, and files that were exported", page.Feedback);
         Assert.False((await script.PostAsync("/api/v1/keys", Http.Json(Fields))).IsSuccessStatusCode);
         Assert.DoesNotContain(Mark, (await organizer.OpenAsync($"{Room.Dashboard}/attendees.csv")).Html);
         Assert.Empty(await FilesWithMarkAsync(minter, null));

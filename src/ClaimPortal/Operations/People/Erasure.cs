@@ -134,7 +134,10 @@ internal sealed class Erasure(
     {
         await db.Set<RefusalRow>()
             .Where(row => row.KeyId == keyId)
-            .ExecuteUpdateAsync(set => set.SetProperty(row => row.Message, "The words of this refusal are erased."));
+            .ExecuteUpdateAsync(set =>
+                set.SetProperty(row => row.Message, "The words of this refusal are erased.")
+                    .SetProperty(row => row.Model, (string?)null)
+            );
         await db.Set<DroppedField>().Where(field => field.KeyId == keyId).ExecuteDeleteAsync();
 
         // The receipt stays, so that a repeat of the request is refused and does not bring the name back.

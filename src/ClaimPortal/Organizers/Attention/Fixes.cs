@@ -11,7 +11,6 @@ namespace Minter.ClaimPortal.Organizers.Attention;
 /// </summary>
 internal static class Fixes
 {
-    private const long Cent = Nanos.PerDollar / 100;
     private const string WasLimit = $"{FormValues.Was}limit_usd";
 
     public static Fix TopUp(Workshop workshop, KeyStatus key, long nanos) =>
@@ -39,11 +38,10 @@ internal static class Fixes
             [(field, Text(value)), (FormValues.Was + field, EventForm.ValueOf(workshop, field))]
         );
 
-    /// <summary>Half a budget in whole cents, as many times as it takes. Null where no limit is high enough.</summary>
+    /// <summary>The usual top-up, as many times as it takes. Null where no limit is high enough.</summary>
     public static long? TopUpNanos(Workshop workshop, Budget own, long neededNanos)
     {
-        var usual = workshop.BudgetNanos ?? own.LimitNanos;
-        var step = usual == 0 ? Nanos.PerDollar : Math.Max(1, usual / 2 / Cent) * Cent;
+        var step = Effects.UsualTopUp(workshop.BudgetNanos ?? own.LimitNanos);
         var missing = Math.Max(0, own.SpentNanos + Math.Min(neededNanos, Nanos.Max) - own.LimitNanos);
         return RoundUp(missing + (step / 2), step) is var nanos && own.LimitNanos + nanos <= Nanos.Max ? nanos : null;
     }

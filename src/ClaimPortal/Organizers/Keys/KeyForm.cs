@@ -59,7 +59,7 @@ public sealed class KeyForm
     internal static KeyForm Of(KeyRow key, long? budgetNanos)
     {
         var shown = Showing(key, budgetNanos);
-        return new([.. shown.Fields, .. shown.ToJson().Select(pair => (Was + pair.Key, TextOf(pair.Value)))]);
+        return new([.. shown.Fields, .. shown.Values().Select(pair => (Was + pair.Key, TextOf(pair.Value)))]);
     }
 
     /// <summary>The fields that take a change of the limit back.</summary>
@@ -73,25 +73,31 @@ public sealed class KeyForm
             .. Of(after, budgetNanos).Fields.Where(pair => pair.Name == $"{Was}limit_usd"),
         ];
 
-    internal KeyFields ForCreation()
-    {
-        var json = ToJson();
-        json["key_prefix"] = TextOrNull("key_prefix");
-        return KeyFields.ForCreation(JsonSerializer.SerializeToElement(json));
-    }
+    internal KeyFields ForCreation() =>
+        KeyFields.ForCreation(ToJson(Values().Append(new("key_prefix", TextOrNull("key_prefix")))));
 
     /// <summary>A form that says what it first showed changes only those fields, and only where they differ.</summary>
-    internal KeyFields ForChange() =>
-        KeyFields.ForChange(
-            JsonSerializer.SerializeToElement(
-                ToJson()
-                    .Where(pair =>
-                        !FirstShown.Any()
-                        || (_values.Contains(Was + pair.Key) && TextOf(pair.Value) != this[Was + pair.Key])
-                    )
-                    .ToDictionary()
-            )
-        );
+    internal KeyFields ForChange()
+    {
+        var changed = Values()
+            .Where(pair =>
+                !FirstShown.Any() || (_values.Contains(Was + pair.Key) && TextOf(pair.Value) != this[Was + pair.Key])
+            );
+        return KeyFields.ForChange(ToJson(changed));
+    }
+
+    /// <summary>A name with a dot is that of a field within another.</summary>
+    private static JsonElement ToJson(IEnumerable<KeyValuePair<string, JsonNode?>> values)
+    {
+        var json = new JsonObject();
+        foreach (var (name, value) in values)
+        {
+            var path = name.Split('.');
+            (path is [var outer, _] ? json[outer] ??= new JsonObject() : json)[path[^1]] = value;
+        }
+
+        return JsonSerializer.SerializeToElement(json);
+    }
 
     private static KeyForm Showing(KeyRow key, long? budgetNanos) =>
         new([
@@ -130,8 +136,12 @@ public sealed class KeyForm
             );
     }
 
-    private JsonObject ToJson() =>
-        new()
+    private Dictionary<string, JsonNode?> Values() =>
+        new(
+            KeyFields
+                .RateLimitNames.Select(name => $"rate_limit.{name}")
+                .ToDictionary(name => name, name => (JsonNode?)FormValues.Count(name, this[name], 1, RateLimit.Max))
+        )
         {
             ["name"] = this["name"],
             ["group"] = TextOrNull("group"),
@@ -143,14 +153,6 @@ public sealed class KeyForm
                     .. _values["allowed_models"].Order(StringComparer.Ordinal).Select(model => JsonValue.Create(model)),
                 ])
                 : null,
-            ["rate_limit"] = new JsonObject(
-                KeyFields.RateLimitNames.Select(name =>
-                    KeyValuePair.Create(
-                        name,
-                        (JsonNode?)FormValues.Count($"rate_limit.{name}", this[$"rate_limit.{name}"], 1, RateLimit.Max)
-                    )
-                )
-            ),
             ["disabled"] = Has("disabled", "yes"),
         };
 }

@@ -80,16 +80,14 @@ internal sealed class PostgresScrub(Database database, Patience patience)
         {
             await ExecuteAsync(
                 $"""
-                DO $$ DECLARE sampled record; BEGIN
+                DO $$ DECLARE retyping text; BEGIN
                   SET LOCAL lock_timeout = 100;
                   ANALYZE {table};
-                  FOR sampled IN
-                    SELECT attname, attcollation::regcollation AS sorting FROM pg_attribute JOIN pg_stats USING (attname)
-                    WHERE attrelid = '{table}'::regclass AND atttypid = 'text'::regtype AND tablename = '{table}'
-                      AND NOT EXISTS (SELECT FROM {table})
-                  LOOP
-                    EXECUTE format('ALTER TABLE {table} ALTER %I TYPE text COLLATE %s', sampled.attname, sampled.sorting);
-                  END LOOP;
+                  SELECT string_agg(format('ALTER %I TYPE text COLLATE %s', attname, attcollation::regcollation), ', ') INTO retyping
+                  FROM pg_attribute JOIN pg_stats USING (attname)
+                  WHERE attrelid = '{table}'::regclass AND atttypid = 'text'::regtype AND tablename = '{table}'
+                    AND NOT EXISTS (SELECT FROM {table});
+                  IF retyping IS NOT NULL THEN EXECUTE 'ALTER TABLE {table} ' || retyping; END IF;
                 END $$
                 """
             );

@@ -1,9 +1,10 @@
 using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.Logging;
 
 namespace Minter.Ledger.Upkeep;
 
 /// <summary>Rids the stores' files of what an erasure has removed from their rows. A deleted value stays in a file until then.</summary>
-public sealed class Scrubber
+public sealed partial class Scrubber
 {
     private const string DuePrefix = "scrub_due_";
 
@@ -26,9 +27,11 @@ public sealed class Scrubber
     private readonly Database _database;
     private readonly ILedgerStore _store;
     private readonly TimeProvider _time;
+    private readonly ILogger<Scrubber> _logger;
 
-    internal Scrubber(Database database, ILedgerStore store, TimeProvider time)
+    internal Scrubber(Database database, ILedgerStore store, TimeProvider time, ILogger<Scrubber> logger)
     {
+        _logger = logger;
         _database = database;
         _store = store;
         _time = time;
@@ -75,9 +78,13 @@ public sealed class Scrubber
         {
             return await scrub(new(LongestWait, _time));
         }
-        catch (LedgerUnavailableException)
+        catch (LedgerUnavailableException failure)
         {
+            LogPostponed(_logger, failure.Message);
             return ScrubResult.Postponed;
         }
     }
+
+    [LoggerMessage(LogLevel.Warning, "An erasure has yet to reach the stores' files, and is tried again. {Cause}")]
+    private static partial void LogPostponed(ILogger logger, string cause);
 }
