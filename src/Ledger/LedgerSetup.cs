@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
+using Microsoft.Extensions.Logging;
 using Minter.Ledger.Embedded;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Minting;

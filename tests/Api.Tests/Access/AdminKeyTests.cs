@@ -47,7 +47,14 @@ public sealed class AdminKeyTests
         {
             Assert.Equal(
                 400,
-                (int)(await organizer.PressAsync(Page, Create, ("name", "x"), ("scope", "read"), bad)).Status
+                (int)
+                    (
+                        await organizer.PressAsync(
+                            Page,
+                            Create,
+                            [.. new[] { bad, ("name", "x"), ("scope", "read") }.DistinctBy(field => field.Item1)]
+                        )
+                    ).Status
             );
         }
 

@@ -60,6 +60,7 @@ internal static class RouteTable
             POST /admin/w/{slug}/keys/{id}/give-back/undo, POST /admin/w/{slug}/estimates/{id}, GET /admin/w/{slug}/keys/lost-node,
             GET /admin/w/{slug}/attendees/{id}, POST /admin/w/{slug}/attendees/{id}/top-up, POST /admin/w/{slug}/attendees/{id}/disable,
             POST /admin/w/{slug}/attendees/{id}/enable, POST /admin/w/{slug}/attendees/{id}/revoke, POST /admin/w/{slug}/attendees/{id}/erase,
+            GET /admin/w/{slug}/attendees/{id}/recovery,
             POST /admin/w/{slug}/attendees/{id}/recovery, POST /admin/w/{slug}/attendees/{id}, POST /admin/w/{slug}/attendees/{id}/rotate,
             POST /admin/w/{slug}/keys/{id}/top-up, POST /admin/w/{slug}/keys/{id}/disable, POST /admin/w/{slug}/keys/{id}/enable,
             POST /admin/w/{slug}/keys/{id}/erase, POST /admin/w/{slug}/keys/{id}/recovery, GET /admin/w/{slug}/keys/{id}/recovery,

@@ -37,7 +37,7 @@ public sealed class KeyPageTests
             $"{key["limit_usd"]} {key["reset"]} {key["expires_at"]} {key["allowed_models"]![0]} {key["rate_limit"]!["rpd"]}"
         );
 
-        var refused = await organizer.PressAsync(NewKey, "Create key", ("name", "kept"), ("limit_usd", "1,50"));
+        var refused = await organizer.PressAsync(NewKey, "Create key", ("name", "kept"), ("limit_usd", "1,5,0"));
         Assert.Equal(
             (400, "limit_usd"),
             ((int)refused.Status, refused.Document.QuerySelector("[aria-invalid=true]")!.GetAttribute("name"))

@@ -163,10 +163,14 @@ public sealed class FormTourTests : BrowserTest
         var secret = await _page.InnerTextAsync(selector);
         var actions = await ActionsAsync();
 
+        var shownAt = new Uri(_page.Url).AbsolutePath;
+
         await _page.ReloadAsync();
         await Expect(_page.Locator(selector)).ToHaveTextAsync(secret);
         await _page.Locator("a.brand").ClickAsync();
-        await GoBackAsync(path);
+
+        // A recovery link has a page of its own. The other secrets are shown once, so Back leads to their form.
+        await GoBackAsync(shownAt.EndsWith("/recovery", StringComparison.Ordinal) ? shownAt : path);
 
         Assert.Equal(actions, await ActionsAsync());
     }
