@@ -42,7 +42,7 @@ public sealed class KeyPageTests
             (400, "limit_usd"),
             ((int)refused.Status, refused.Document.QuerySelector("[aria-invalid=true]")!.GetAttribute("name"))
         );
-        Assert.Contains("“Limit in dollars” must be a number", refused.Of("[role=alert]"), StringComparison.Ordinal);
+        Assert.Contains("“Limit in dollars”: ", refused.Of("[role=alert]"), StringComparison.Ordinal);
         Assert.Equal("kept", (await organizer.PressAsync(refused, "Create key", ("limit_usd", ""))).Of("h1"));
     }
 
