@@ -35,17 +35,18 @@ internal sealed class ProviderAlerts(string workshopName, IReadOnlyList<AlertRow
             OfLastHour.Count < OutagesAnHour
                 ? ""
                 : $" It comes and goes, so for the next {QuietMinutes} minutes only the dashboard says when it answers.";
-        return from outage in provider.Outages
-            let last = LastWordOn(outage.Model)
-            where
-                last is null
-                || (last.Type == Recovered && string.CompareOrdinal(outage.LastRequestId, RequestOf(last)) > 0)
-            select new Alert(
+        return provider
+            .Outages.Where(IsNews)
+            .Select(outage => new Alert(
                 Failing,
                 SubjectOf(outage.LastRequestId, outage.Model),
                 $"The provider of {workshopName} is failing{For(outage.Model)}. {outage.Cause}{unsteady}"
-            );
+            ));
     }
+
+    private bool IsNews(Outage outage) =>
+        LastWordOn(outage.Model) is not { } last
+        || (last.Type == Recovered && string.CompareOrdinal(outage.LastRequestId, RequestOf(last)) > 0);
 
     private IEnumerable<Alert> OfRecoveries(ProviderStanding provider)
     {
@@ -66,7 +67,9 @@ internal sealed class ProviderAlerts(string workshopName, IReadOnlyList<AlertRow
                 : [];
         }
 
-        return from alert in open
+        return
+        [
+            .. from alert in open
             let model = ModelOf(alert)!
             let answer = provider.LastAnswerIds.GetValueOrDefault(model)
             where !failing.Contains(model) && Ends(answer, alert)
@@ -74,7 +77,8 @@ internal sealed class ProviderAlerts(string workshopName, IReadOnlyList<AlertRow
                 Recovered,
                 SubjectOf(answer, model),
                 $"The provider of {workshopName} is answering again{For(model)}."
-            );
+            ),
+        ];
     }
 
     private AlertRow? LastWordOn(string? model) =>

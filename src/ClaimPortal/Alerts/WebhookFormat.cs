@@ -15,13 +15,7 @@ internal sealed partial record WebhookFormat(string Name, Func<AlertRow, string,
 
     private const string ZeroWidthSpace = "\u200B";
 
-    public static WebhookFormat Slack { get; } = new("slack", (alert, text, link) => new
-            {
-                type = alert.Type,
-                timestamp = alert.At.UtcDateTime,
-                workshop = alert.Workshop,
-                text = WithEntities(Join(text, link)),
-            });
+    public static WebhookFormat Slack { get; } = new("slack", EventOf);
 
     public static WebhookFormat Discord { get; } =
         new("discord", (_, text, link) =>
@@ -65,6 +59,15 @@ internal sealed partial record WebhookFormat(string Name, Func<AlertRow, string,
             LinkOrMention().Replace(Wording.Line(text, MaxTextLength), ZeroWidthSpace),
             link?.Length <= MaxLinkLength ? link : null
         );
+
+    private static object EventOf(AlertRow alert, string text, string? link) =>
+        new
+        {
+            type = alert.Type,
+            timestamp = alert.At.UtcDateTime,
+            workshop = alert.Workshop,
+            text = WithEntities(Join(text, link)),
+        };
 
     private static string Join(string text, string? link) => link is null ? text : $"{text} {link}";
 

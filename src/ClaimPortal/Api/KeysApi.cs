@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.Http;
-using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Reports;

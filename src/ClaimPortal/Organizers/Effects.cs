@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.States;
 using Minter.Ledger.Minting;
 using Minter.Ledger.People;

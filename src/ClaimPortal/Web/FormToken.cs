@@ -3,7 +3,7 @@ using Microsoft.AspNetCore.Http;
 
 namespace Minter.ClaimPortal.Web;
 
-/// <summary>A random field of a form that makes a secret. The secret is derived from it, so sending the form again makes nothing new.</summary>
+/// <summary>A random field from which a form's secret is derived, so that sending the form again makes nothing new.</summary>
 internal static class FormToken
 {
     /// <summary>Holds the other token, which every form has.</summary>

@@ -34,7 +34,7 @@ internal sealed class Exchange(GatewayCall call, Grant grant, Ticket ticket, ISe
 
     public bool IsWhole { get; private set; }
 
-    /// <summary>Rises for as long as output comes. Filler before it, with which a provider keeps a connection open, does not count.</summary>
+    /// <summary>Rises for as long as output comes. Filler before it, which keeps a connection open, does not count.</summary>
     public int Progress { get; private set; }
 
     public bool TimedOut { get; private set; }

@@ -99,7 +99,7 @@ internal sealed class Forwarder(
         exchange.End(isWhole: error == ForwarderError.None, timedOut, failure);
     }
 
-    /// <summary>Stays with a call that takes longer than a tick: keeps its caller's connection open, notes silence, and ends it in time.</summary>
+    /// <summary>Stays with a slow call: keeps its caller's connection open, notes silence, and ends it in time.</summary>
     private async Task AttendAsync(Exchange exchange, Task sending, long startedAt, CancellationTokenSource deadline)
     {
         var progress = 0;

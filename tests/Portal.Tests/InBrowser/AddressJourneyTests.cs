@@ -1,4 +1,3 @@
-using Minter.Tests.Portal.Harness;
 using static Microsoft.Playwright.Assertions;
 
 namespace Minter.Tests.Portal.InBrowser;

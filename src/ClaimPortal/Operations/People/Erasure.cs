@@ -129,7 +129,7 @@ internal sealed class Erasure(
         );
     }
 
-    /// <summary>Refusals and dropped fields quote what the key's requests held. A refusal's code stays, for the provider's health.</summary>
+    /// <summary>Refusals and dropped fields quote the key's requests. A refusal's code stays, for the provider's health.</summary>
     private static async Task EraseTextsAsync(LedgerDb db, string keyId, List<string> names)
     {
         await db.Set<RefusalRow>()

@@ -86,7 +86,8 @@ internal sealed class GroupForms(GroupOperations groups, Effects effects, Roster
         [
             .. from change in changes
             where change.Line.Was is { } shown && shown != FormValues.Text(change.Before)
-            select $"The budget of {change.Line.Name} has changed since your page showed it, and is now {GroupOperations.Describe(change.Before)}.",
+            select $"The budget of {change.Line.Name} has changed since your page showed it, "
+                + $"and is now {GroupOperations.Describe(change.Before)}.",
             .. changes.Select(change =>
                 Effects.Tenfold(change.After, new[] { change.Before, usual }.Max(), $"{change.Line.Name}’s budget")
             ),

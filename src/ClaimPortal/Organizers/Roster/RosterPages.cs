@@ -95,7 +95,8 @@ internal sealed class RosterPages(
                 return Feedback.Done(
                     reading.People.Count == 0
                         ? "The roster is lifted, so people can claim without being on it."
-                        : $"Saved a roster of {Wording.Number(reading.People.Count)}. It applies from the next claim; keys that are out stay as they are."
+                        : $"Saved a roster of {Wording.Number(reading.People.Count)}. "
+                            + "It applies from the next claim; keys that are out stay as they are."
                 );
             }
         );

@@ -59,7 +59,7 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
     /// <summary>Writes a consistent copy while others go on writing.</summary>
     internal Task CopyToAsync(string path) => UseAsync(db => db.Database.ExecuteSqlAsync($"VACUUM INTO {path}"));
 
-    /// <summary>Old values can lie in any page, so the whole file is rewritten. Calls go on meanwhile, since they use the journal.</summary>
+    /// <summary>Old values can lie in any page, so the whole file is rewritten. Calls go on, since they use the journal.</summary>
     internal override async Task<ScrubResult> ScrubAsync(IReadOnlyList<string> tables, Patience patience)
     {
         // The new file passes through the log. While a reader keeps the log from being emptied, each try would only make it longer.
