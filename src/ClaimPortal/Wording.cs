@@ -21,9 +21,6 @@ internal static class Wording
             _ => "",
         };
 
-    /// <summary>What is left of no one limit. With a limit at hand, use <see cref="BudgetFigures"/>.</summary>
-    public static string Left(long nanos) => Nanos.Format(nanos);
-
     /// <summary>A share as an SVG length.</summary>
     public static string Percent(double part, double whole) =>
         string.Create(

@@ -19,6 +19,10 @@ internal sealed class Effects(Database database, Standings standings, TimeProvid
             ? $"{Nanos.FormatExact(nanos!.Value)} is {Wording.Number(times)} times {usual} of {Nanos.FormatExact(usualNanos.Value)}."
             : null;
 
+    /// <summary>Going back to the file's amount is no slip, however far that is.</summary>
+    public static string? Tenfold(long? nanos, long? presentNanos, long? inFile, string usual) =>
+        nanos == inFile ? null : Tenfold(nanos, presentNanos is > 0 ? presentNanos : inFile, usual);
+
     /// <summary>Half a budget, in whole cents.</summary>
     public static long UsualTopUp(long budgetNanos) =>
         budgetNanos == 0 ? Nanos.PerDollar : Math.Max(1, budgetNanos / 2 / Cent) * Cent;

@@ -68,10 +68,13 @@ internal static class FeedbackCookie
         List<string> lines = [.. feedback.Lines.Where(line => line != More)];
         return json.Length <= MostBytes ? json
             : JsonSerializer.SerializeToUtf8Bytes(feedback.Button, Json).Length > MostBytes * 3 / 4
-                ? Fitted(feedback with { Button = null })
+                ? Fitted(feedback with { Button = null, Lines = [lines[0], TooLong(feedback), .. lines.Skip(1)] })
             : lines.Count > 1 ? Fitted(feedback with { Lines = [.. lines.Take(lines.Count / 2), More] })
             : Fitted(feedback with { Lines = [Wording.Line(lines[0], 100)], Button = null });
     }
+
+    private static string TooLong(Feedback feedback) =>
+        feedback.Kind == FeedbackKind.Question ? "Type it again to save it." : "A change this large has no Undo.";
 
     private static IDataProtector Protector(HttpContext http) =>
         http.RequestServices.GetRequiredService<IDataProtectionProvider>().CreateProtector("feedback");

@@ -1,7 +1,14 @@
+using System.Text.Json.Serialization;
+
 namespace Minter.Ledger.Workshops;
 
 /// <summary>A value in the place of the file's, for as long as the file says <paramref name="From"/>.</summary>
-public sealed record Adjusted(long? From, long To);
+public sealed record Adjusted(long? From, long To)
+{
+    /// <summary>Set on a cap where the file only implies one. That moves with the places and the budget, and this outlasts the move.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsOverImplied { get; init; }
+}
 
 /// <summary>What the organizer has changed without the file. <c>balance.lua</c> has the same rule for the terms in Redis.</summary>
 /// <param name="Expiry">Of the keys, in Unix milliseconds: the end and its buffer.</param>
@@ -51,14 +58,18 @@ public sealed record Adjustments(
         expiry is null ? null : DateTimeOffset.FromUnixTimeMilliseconds(expiry.To);
 
     /// <summary>
-    /// The stores know only the amount of the file's cap. So for them an adjustment of an implied cap holds until it is removed, which
-    /// the file history does when the file comes to state a cap.
+    /// The stores know only the amount of the file's cap, and not whether the file has come to state it. So after a change they take the
+    /// lower cap, until the file history has put this <see cref="Within"/> the new file.
     /// </summary>
-    internal long CapOver(long inFile) => Cap is { } cap && (cap.From ?? inFile) == inFile ? cap.To : inFile;
+    internal long CapOver(long inFile) =>
+        Kept(Cap, inFile)?.To ?? (Cap is { IsOverImplied: true } ? Math.Min(Cap.To, inFile) : inFile);
 
-    /// <summary>An implied cap moves with the places and the budget, which must not end its adjustment. That one has no From.</summary>
-    private Adjusted? CapWithin(Workshop file) =>
-        file.HasImpliedCap && Cap is { } cap && (cap.From ?? file.CapNanos) == file.CapNanos
-            ? new(null, cap.To)
-            : Kept(Cap, file.CapNanos);
+    /// <summary>A file that is lowered to imply less than the adjusted cap ends the adjustment.</summary>
+    private Adjusted? CapWithin(Workshop file)
+    {
+        var holds = Cap is { IsOverImplied: true }
+            ? file.HasImpliedCap && (file.CapNanos >= Cap.From || file.CapNanos >= Cap.To)
+            : Cap?.From == file.CapNanos;
+        return holds ? new(file.CapNanos, Cap!.To) { IsOverImplied = file.HasImpliedCap } : null;
+    }
 }

@@ -128,6 +128,7 @@ public sealed class AdjustmentTests
     [Theory]
     [InlineData(Store.Embedded, 10)]
     [InlineData(Store.Shared, 10)]
+    [InlineData(Store.Embedded, 500)]
     [InlineData(Store.Shared, 500)]
     public async Task An_adjusted_cap_stays_while_the_file_only_implies_one(Store store, int cap)
     {
@@ -163,6 +164,15 @@ public sealed class AdjustmentTests
         Assert.Equal($"{cap - 1}.99979", (await holder.ChatAsync()).Header("x-minter-remaining-usd"));
         Assert.Equal(TestWorkshop.Usd(202), await CapAfterSavingAsync("max_keys: 101, cap_usd: 202"));
         Assert.Equal(TestWorkshop.Usd(204), await CapAfterSavingAsync("max_keys: 102"));
+
+        await PatchAsync(minter, $"\"cap_usd\":{cap}");
+        Assert.Equal(TestWorkshop.Usd(Math.Min(cap, 20)), await CapAfterSavingAsync("max_keys: 10"));
+
+        // A stated cap holds at once, also while the file history cannot write.
+        await PatchAsync(minter, $"\"cap_usd\":{cap}");
+        minter.Workshop = Filed(minter.Workshop, "max_keys: 10, cap_usd: 3");
+        Assert.Equal(TestWorkshop.Usd(3), (await minter.SettledAsync()).CapNanos);
+        Assert.Equal("2.99958", (await holder.ChatAsync()).Header("x-minter-remaining-usd"));
     }
 
     [Theory]

@@ -1,4 +1,6 @@
 using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Migrations;
 using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Secrets;
 using Minter.Ledger.SignIn;
@@ -113,6 +115,9 @@ public sealed class ErasureTests
 
         Assert.Contains("tries again every minute", result.Sentences.First());
         Assert.NotEmpty(await FilesWithMarkAsync(minter, null));
+        Assert.DoesNotContain(await minter.RowsAsync<ServerSetting>(), due =>
+            store == Store.Embedded && due.Name.Contains("store")
+        );
         await minter.RestartAsync();
         await Eventually.TrueAsync(async () => await minter.RowsAsync<ServerSetting>() is []);
         Assert.Empty(await FilesWithMarkAsync(minter, null));
@@ -145,6 +150,50 @@ public sealed class ErasureTests
             .EraseAsync(minter.Workshop, (await minter.AttendeeAsync(Email)).KeyId, "test");
 
         Assert.Equal(Always | Remains.OtherWorkshop | Remains.GroupName, result!.Remains);
+    }
+
+    [Fact]
+    public async Task A_classmate_whose_address_was_claimed_first_stays_on_the_roster()
+    {
+        await using var minter = await TestMinter.StartAsync();
+        await minter.PutRosterAsync($"email\n{Email}\nclassmate@example.org");
+        await minter.ClaimAsync("classmate@example.org");
+        var keyId = (await minter.AttendeeAsync("classmate@example.org")).KeyId;
+        await minter.Get<EmailCorrection>().CorrectAsync(minter.Workshop, keyId, Email, "test");
+
+        var result = await minter.Get<Erasure>().EraseAsync(minter.Workshop, keyId, "test");
+
+        Assert.Equal(Always | Remains.EarlierAddress, result!.Remains);
+        Assert.Empty(await FilesWithMarkAsync(minter, null));
+        Assert.NotNull((await minter.ClaimAsync("classmate@example.org")).Key);
+    }
+
+    [Theory]
+    [InlineData(Store.Embedded)]
+    [InlineData(Store.Shared)]
+    public async Task An_upgrade_finishes_the_erasures_of_an_earlier_release(Store store)
+    {
+        await using var minter = await TestMinter.StartAsync(store);
+        var key = (await minter.ClaimAsync("ann@example.org")).Key;
+        await minter.CallAsync(key, Http.Hello.Replace("\"m\"", $"\"{Mark}\"", StringComparison.Ordinal));
+        await Eventually.TrueAsync(async () => await minter.RowsAsync<Ledger.Refusals.RefusalRow>() is [_]);
+        await minter
+            .Get<Database>()
+            .ReadAsync(async db =>
+            {
+                await db.Database.ExecuteSqlRawAsync("UPDATE attendees SET erased_at = 1");
+                var before = db
+                    .Database.GetMigrations()
+                    .TakeWhile(name => !name.EndsWith("_MailAlertsAndStates", StringComparison.Ordinal));
+                await db.GetService<IMigrator>().MigrateAsync(before.Last());
+                return true;
+            });
+        Assert.NotEmpty(await FilesWithMarkAsync(minter, null));
+
+        await minter.RestartAsync();
+
+        await Eventually.TrueAsync(async () => await minter.RowsAsync<ServerSetting>() is []);
+        Assert.Empty(await FilesWithMarkAsync(minter, null));
     }
 
     private static Task AddMailedCodeAsync(TestMinter minter, string email) =>

@@ -126,6 +126,62 @@ public sealed class MoneyFormTests
         Assert.Equal(typed, (await organizer.PressAsync(asked, "Yes, save")).ValueOf("limit_usd"));
     }
 
+    [Fact]
+    public async Task A_limit_is_not_saved_over_a_top_up_that_the_page_did_not_show()
+    {
+        await using var minter = await TestMinter.StartAsync();
+        using var organizer = await minter.OrganizerAsync();
+        var key = await minter.IssueKeyAsync(row => row.Name = "Ann");
+        var saved = await organizer.PressAsync(PageOf(key), "Save", ("limit_usd", "3"));
+        await organizer.PressAsync(PageOf(key), "Top up", ("amount", "1"));
+
+        Seen[] asked =
+        [
+            await organizer.PressAsync(saved, "Undo the limit"),
+            await organizer.PressAsync(saved, "Save", ("limit_usd", "5")),
+        ];
+
+        Assert.All(asked, page =>
+            Assert.Contains("has changed since your page showed it, and is now 4", page.Feedback)
+        );
+        Assert.Equal(TestWorkshop.Usd(4), (await minter.ReadKeyAsync(key)).LimitNanos);
+        await organizer.PressAsync(asked[1], "Yes, save");
+        Assert.Equal(TestWorkshop.Usd(5), (await minter.ReadKeyAsync(key)).LimitNanos);
+    }
+
+    [Fact]
+    public async Task Tenfold_is_measured_from_the_present_limit_and_the_way_back_to_the_budget_is_free()
+    {
+        await using var minter = await TestMinter.StartAsync();
+        using var organizer = await minter.OrganizerAsync();
+        var key = await minter.IssueKeyAsync(row => row.SetLimit(TestWorkshop.Usd(0.1m)));
+
+        Assert.Contains(
+            "150 times its limit",
+            (await organizer.PressAsync(PageOf(key), "Save", ("limit_usd", "15"))).Feedback
+        );
+        Assert.StartsWith("Saved", (await organizer.PressAsync(PageOf(key), "Save", ("limit_usd", "2"))).Feedback);
+    }
+
+    [Fact]
+    public async Task A_charge_is_not_said_to_be_undone_nor_given_back_twice_after_the_limit_was_set()
+    {
+        await using var minter = await TestMinter.StartAsync();
+        using var organizer = await minter.OrganizerAsync();
+        var key = await minter.IssueKeyAsync(row => row.Name = "Ann");
+        minter.Provider.Answer = call => call.JsonAsync("""{"choices":[{"message":{"content":"no usage"}}]}""");
+        await minter.CallAsync(key.Secret);
+        await minter.SettledAsync();
+        var given = await organizer.PressAsync(PageOf(key), "Give back");
+        minter.Clock.Advance(TimeSpan.FromSeconds(1));
+        await organizer.PressAsync(PageOf(key), "Save", ("limit_usd", "3"));
+
+        var undone = await organizer.PressAsync(given, "Undo");
+
+        Assert.StartsWith("Nothing was changed.", undone.Feedback);
+        Assert.Equal(("", TestWorkshop.Usd(3)), (undone.Of("#estimates"), (await minter.ReadKeyAsync(key)).LimitNanos));
+    }
+
     [Theory]
     [InlineData(5)]
     [InlineData(500)]
@@ -150,7 +206,10 @@ public sealed class MoneyFormTests
         Assert.All(await LimitsAsync(), Assert.Null);
 
         var saved = await organizer.PressAsync(refused, SaveGroups, Typing($"{count}"));
-        Assert.StartsWith("Saved. Team 001: $1.00", saved.Feedback);
+        Assert.StartsWith(
+            count == 5 ? "Saved. Team 001: $1.00" : "Saved. A change this large has no Undo. Team 001: $1.00",
+            saved.Feedback
+        );
         Assert.Equal(numbers.Select(number => (long?)TestWorkshop.Usd(number)), await LimitsAsync());
     }
 

@@ -126,7 +126,7 @@ public sealed class SlipTests
         var charged = await LeftAsync();
 
         var given = await organizer.PressAsync(page, "Give back");
-        Assert.EndsWith("back to Ann and the group Red.", given.Feedback);
+        Assert.EndsWith(hasLimit ? "back to Ann and the group Red." : "back to the group Red.", given.Feedback);
         Assert.Equal(TestWorkshop.Usd(5), await LeftAsync());
         await organizer.PressAsync(given, "Undo");
         Assert.Equal(charged, await LeftAsync());

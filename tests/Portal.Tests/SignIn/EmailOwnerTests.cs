@@ -52,6 +52,24 @@ public sealed class EmailOwnerTests : IDisposable
     }
 
     [Fact]
+    public async Task The_owner_of_a_listed_address_gets_a_key_after_its_impostor_is_erased()
+    {
+        await using var minter = await StartAsync();
+        using Visitor owner = minter.Visit(),
+            organizer = await minter.OrganizerAsync();
+        await minter.PutRosterAsync($"email\n{Kim}");
+        await minter.ClaimAsync(Kim);
+        var page = $"{Room.Dashboard}/keys/{(await minter.AttendeeAsync(Kim)).KeyId}";
+        await RevokeAsync(minter);
+
+        Assert.Contains("upload the roster again", (await organizer.PressAsync(page, "Erase personal data")).Feedback);
+        await minter.PutRosterAsync($"email\n{Kim}");
+
+        await owner.MailedAsync(Kim);
+        Assert.Equal("ok", await minter.CallAsync((await owner.EnterAsync(await _smtp.CodeForAsync(Kim))).Key));
+    }
+
+    [Fact]
     public async Task A_right_code_and_link_outlast_a_pause_and_the_link_brings_the_name_and_consent()
     {
         await using var minter = await StartAsync();

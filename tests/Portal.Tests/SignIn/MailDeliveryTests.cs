@@ -6,6 +6,7 @@ using Minter.ClaimPortal.Operations.Mail;
 using Minter.ClaimPortal.Operations.People;
 using Minter.Ledger.Networking;
 using Minter.Ledger.SignIn;
+using Minter.Ledger.Sql;
 using Minter.Tests.Portal.Harness;
 using Xunit.Abstractions;
 
@@ -172,6 +173,34 @@ public sealed class MailDeliveryTests(ITestOutputHelper output) : IDisposable
             (answer.Status == HttpStatusCode.OK ? await visitor.OpenAsync(ByMail.CodePage) : answer).Text
         );
         Assert.Null(await minter.Get<MailQueue>().FailureAsync());
+    }
+
+    [Fact]
+    public async Task Mails_that_are_put_off_again_and_again_go_behind_a_new_one()
+    {
+        await using var minter = await TestMinter.StartAsync();
+        var now = minter.Time.GetUtcNow();
+        MailedCode Waiting(string id, int tries) =>
+            new()
+            {
+                Id = id,
+                Workshop = "lab",
+                Mailbox = id,
+                Email = $"{id}@example.org",
+                SendTries = tries,
+                NextTryAt = now,
+                ExpiresAt = now.AddHours(1),
+            };
+        var queue = new MailQueue(minter.Get<Database>(), minter.Time);
+        async Task<string?> NextAfterAsync(MailedCode mail)
+        {
+            await minter.Get<Database>().WriteAsync("test", db => Task.FromResult(db.Add(mail)));
+            return (await queue.NextAsync(fromTheBack: false))?.Mail?.Id;
+        }
+
+        Assert.Equal("a", await NextAfterAsync(Waiting("a", tries: 6)));
+        Assert.Equal("a", await NextAfterAsync(Waiting("b", tries: 6)));
+        Assert.Equal("c", await NextAfterAsync(Waiting("c", tries: 0)));
     }
 
     [Fact]

@@ -13,7 +13,7 @@ namespace Minter.ClaimPortal.Attendees.Keys;
 internal sealed class KeyPageLinks(Database database, AddressOperations addresses, TimeProvider time)
 {
     /// <summary>The gateway goes on while the database is away, so a refusal then goes without its link.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(500);
 
     /// <summary>A key is claimed as it is made or never, so a script that is refused in a loop costs one query.</summary>
     private readonly ConcurrentDictionary<string, Task<bool>> _isClaimed = new();

@@ -6,8 +6,9 @@ using Minter.Ledger.Usage;
 
 namespace Minter.ClaimPortal.Operations.Keys;
 
-/// <param name="Group">Set where the key's group has it back too.</param>
-internal sealed record GivenBack(KeyRow Key, long Nanos, string? Group);
+/// <param name="Key">Set where the key's own limit has moved.</param>
+/// <param name="Group">Set where the group's has.</param>
+internal sealed record GivenBack(KeyRow? Key, long Nanos, string? Group);
 
 /// <summary>
 /// Gives an estimated charge back to a key and to its group, by raising their limits until they next refill. The workshop's cap goes
@@ -69,7 +70,11 @@ internal sealed class EstimateOperations(KeyBook book, Database database, ILedge
             }
 
             keys.Audit(actor, "give back estimate", keyId, $"{Nanos.Format(estimate.CostNanos)} for {requestId}");
-            return new(key, estimate.CostNanos, isGroupRaised ? estimate.GroupName : null);
+            return new(
+                ofKey.Raised.Count > 0 ? key : null,
+                estimate.CostNanos,
+                isGroupRaised ? estimate.GroupName : null
+            );
         });
     }
 
@@ -87,14 +92,28 @@ internal sealed class EstimateOperations(KeyBook book, Database database, ILedge
                 return null;
             }
 
+            // A limit that has been set since is left alone. Its row stays, so that the charge is not given back a second time.
+            List<TopUpRow> taken = [];
             foreach (var row in rows)
             {
-                await TopUpBook.UndoAsync(keys, row);
+                if (await TopUpBook.UndoAsync(keys, row) > 0)
+                {
+                    taken.Add(row);
+                }
             }
 
-            keys.Db.RemoveRange(rows);
-            keys.Audit(actor, "undo giving back", keyId, $"{Nanos.Format(rows[0].Nanos)} for {requestId}");
-            return new(key, rows[0].Nanos, rows.Max(row => row.GroupName));
+            if (taken is not [var first, ..])
+            {
+                return null;
+            }
+
+            keys.Db.RemoveRange(taken);
+            keys.Audit(actor, "undo giving back", keyId, $"{Nanos.Format(first.Nanos)} for {requestId}");
+            return new(
+                taken.Exists(row => row.GroupName is null) ? key : null,
+                first.Nanos,
+                taken.Max(row => row.GroupName)
+            );
         });
 
     // The test against Outcome.Exact looks redundant, but lets the database use the partial index.

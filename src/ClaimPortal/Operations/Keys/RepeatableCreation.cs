@@ -52,9 +52,8 @@ internal sealed class RepeatableCreation(string callerId, string callerSecret, s
 
         var key = (await keys.FindAsync(receipt.KeyId))!;
         return receipt.RequestHash != HashOf(fields)
-                ? throw Conflict("was used with other fields. Send a new one for a new key.")
-            : key.RevokedAt is not null
-                ? throw Conflict($"made {key.Id}, which has been revoked. Send a new one for a new key.")
+                ? throw Conflict("was used with other fields. Each new request needs its own.")
+            : key.RevokedAt is not null ? throw Conflict($"made {key.Id}, which has been revoked.")
             : keys.Now - key.CreatedAt > Window
                 ? throw Conflict(
                     $"made {key.Id} more than {Window.TotalHours} hours ago, so its secret is not shown again."

@@ -75,7 +75,10 @@ internal sealed class MailQueue(Database database, TimeProvider time)
     public Task<MailBatch?> NextAsync(bool fromTheBack) =>
         database.ReadAsync(async db =>
         {
-            var line = fromTheBack ? Due(db).OrderByDescending(row => row.Id) : Due(db).OrderBy(row => row.Id);
+            // Mails that the server keeps putting off would otherwise take turns at the front, and nobody else would get theirs.
+            var inPlace = Due(db).Where(row => row.SendTries <= TriesInPlace);
+            var due = await inPlace.AnyAsync() ? inPlace : Due(db);
+            var line = fromTheBack ? due.OrderByDescending(row => row.Id) : due.OrderBy(row => row.Id);
             var mail = await line.FirstOrDefaultAsync(row => row.Email != null);
             var inFront =
                 mail is null ? line

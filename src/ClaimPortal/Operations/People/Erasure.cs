@@ -71,10 +71,10 @@ internal sealed class Erasure(
         );
         if (attendee is { ErasedAt: null })
         {
-            remains |= await EraseAttendeeAsync(keys, attendee);
+            remains |= await EraseAttendeeAsync(keys, key, attendee);
         }
 
-        await EraseTextsAsync(keys.Db, keyId, names);
+        await EraseTextsAsync(keys.Db, keyId);
         key.Name = attendee is null ? ErasedKey : ErasedAttendee;
 
         // An organizer may have chosen a prefix after the person. The secret works without it being stored.
@@ -89,17 +89,15 @@ internal sealed class Erasure(
         return remains;
     }
 
-    private async Task<Remains> EraseAttendeeAsync(KeyTransaction keys, Attendee attendee)
+    private async Task<Remains> EraseAttendeeAsync(KeyTransaction keys, KeyRow key, Attendee attendee)
     {
         var db = keys.Db;
         var slug = attendee.Workshop;
 
         // Someone who signs in with a provider can come back with another email than they claimed with.
         string[] identities = [attendee.Identity, EmailAddress.Parse(attendee.Email)?.Normalized ?? attendee.Identity];
-        var mailboxes = identities
-            .Select(identity => vault.Tombstone(slug, identity))
-            .Union(attendee.EarlierMailboxes ?? [])
-            .ToList();
+        var present = identities.Select(identity => vault.Tombstone(slug, identity)).ToList();
+        var mailboxes = present.Union(attendee.EarlierMailboxes ?? []).ToList();
 
         // An earlier address that somebody else has claimed with since is that person's.
         var ofOthers = await db.Set<Attendee>()
@@ -112,25 +110,36 @@ internal sealed class Erasure(
             .ExecuteDeleteAsync();
 
         var roster = await db.Set<RosterRow>().AsNoTracking().Where(row => row.Workshop == slug).ToListAsync();
-        foreach (var listed in roster)
+        var listed = roster
+            .Select(row => (Row: row, Mailbox: vault.Tombstone(slug, row.Identity)))
+            .Where(entry => mailboxes.Contains(entry.Mailbox))
+            .ToList();
+
+        // Where the present address is listed, an earlier one that is listed too was no typo, and may be a classmate's.
+        var own = listed.FindAll(entry => present.Contains(entry.Mailbox)) is [_, ..] ofPresent ? ofPresent : listed;
+        foreach (var (row, mailbox) in own)
         {
-            if (vault.Tombstone(slug, listed.Identity) is var mailbox && mailboxes.Contains(mailbox))
-            {
-                db.Remove(listed);
-                db.AddRange(roster.Exists(row => row.Identity == mailbox) ? [] : new[] { listed.Erased(mailbox) });
-            }
+            db.Remove(row);
+            db.AddRange(roster.Exists(other => other.Identity == mailbox) ? [] : new[] { row.Erased(mailbox) });
         }
 
         attendee.Erase(vault.Tombstone(slug, attendee.Identity), keys.Now);
-        return If(
-            await db.Set<Attendee>().AnyAsync(other => other.Workshop != slug && identities.Contains(other.Identity))
-                || await db.Set<RosterRow>().AnyAsync(row => row.Workshop != slug && identities.Contains(row.Identity)),
-            Remains.OtherWorkshop
-        );
+        return If(own.Count < listed.Count, Remains.EarlierAddress)
+            | If(
+                own.Count > 0 && attendee.Provider == Attendee.RoomCode && key.RevokedAt is not null,
+                Remains.LockedOutOwner
+            )
+            | If(
+                await db.Set<Attendee>()
+                    .AnyAsync(other => other.Workshop != slug && identities.Contains(other.Identity))
+                    || await db.Set<RosterRow>()
+                        .AnyAsync(row => row.Workshop != slug && identities.Contains(row.Identity)),
+                Remains.OtherWorkshop
+            );
     }
 
     /// <summary>Refusals and dropped fields quote the key's requests. A refusal's code stays, for the provider's health.</summary>
-    private static async Task EraseTextsAsync(LedgerDb db, string keyId, List<string> names)
+    private static async Task EraseTextsAsync(LedgerDb db, string keyId)
     {
         await db.Set<RefusalRow>()
             .Where(row => row.KeyId == keyId)
@@ -144,14 +153,6 @@ internal sealed class Erasure(
         await db.Set<CreationReceipt>()
             .Where(receipt => receipt.KeyId == keyId)
             .ExecuteUpdateAsync(set => set.SetProperty(receipt => receipt.RequestHash, ""));
-        foreach (var name in names)
-        {
-            await db.Set<AuditEntry>()
-                .Where(entry => entry.KeyId == keyId && entry.Detail!.Contains(name))
-                .ExecuteUpdateAsync(set =>
-                    set.SetProperty(entry => entry.Detail, entry => entry.Detail!.Replace(name, "…"))
-                );
-        }
     }
 
     private static Remains If(bool isSo, Remains place) => isSo ? place : Remains.None;

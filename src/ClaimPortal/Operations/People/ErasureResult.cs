@@ -1,6 +1,6 @@
 namespace Minter.ClaimPortal.Operations.People;
 
-/// <summary>Where something of an erased person may still be.</summary>
+/// <summary>Where something of an erased person may still be, or what is left to do.</summary>
 [Flags]
 internal enum Remains
 {
@@ -13,6 +13,8 @@ internal enum Remains
     PostgresLog = 32,
     Copies = 64,
     OtherServices = 128,
+    EarlierAddress = 256,
+    LockedOutOwner = 512,
 }
 
 internal sealed record ErasureResult(Remains Remains)
@@ -35,6 +37,14 @@ internal sealed record ErasureResult(Remains Remains)
         (
             Remains.OtherWorkshop,
             "Their email also has a key or a place on the roster in another workshop. Erase them there too."
+        ),
+        (
+            Remains.EarlierAddress,
+            "The address that they first claimed with stays on the roster, since it may be someone else's."
+        ),
+        (
+            Remains.LockedOutOwner,
+            "If they claimed under someone else's address, upload the roster again so that its owner can sign in."
         ),
         (Remains.GroupName, "A group is named after them, and keeps its name."),
         (

@@ -45,10 +45,13 @@ internal sealed class RosterOperations(KeyBook book, RosterBook rosters, KeyVaul
                 throw Refused.BadRequest($"The roster is as it was. {string.Join(" ", reading.Errors)}");
             }
 
-            // An upload of the same class list does not bring back someone who was erased.
+            // An upload of the same class list does not bring back someone who was erased. A revoked claim that nobody
+            // verified may have been an impostor's, though, and the address is then still its owner's.
+            var revoked = keys.Db.Set<KeyRow>().Where(key => key.RevokedAt != null).Select(key => key.Id);
             var erased = await keys
                 .Db.Set<Attendee>()
                 .Where(attendee => attendee.Workshop == workshop.Slug && attendee.ErasedAt != null)
+                .Where(attendee => attendee.Provider != Attendee.RoomCode || !revoked.Contains(attendee.KeyId))
                 .Select(attendee => attendee.Identity)
                 .ToHashSetAsync();
             var rows =

@@ -82,12 +82,8 @@ internal sealed class AdjustPages(
             && new RoomState(after, standing.Pool with { CapNanos = after.CapNanos }, now).IsCapSpent
                 ? $"{Nanos.Format(spent)} is spent. With a cap of {Nanos.FormatExact(after.CapNanos)}, every call and claim is refused."
                 : null,
-            Effects.Tenfold(after.CapNanos, Math.Max(before.CapNanos, before.AsFiled().CapNanos), "the cap"),
-            Effects.Tenfold(
-                after.BudgetNanos,
-                new[] { before.BudgetNanos, before.AsFiled().BudgetNanos }.Max(),
-                "the budget"
-            ),
+            Effects.Tenfold(after.CapNanos, before.CapNanos, before.AsFiled().CapNanos, "the cap"),
+            Effects.Tenfold(after.BudgetNanos, before.BudgetNanos, before.AsFiled().BudgetNanos, "the budget"),
             after.BudgetNanos < (before.BudgetNanos ?? long.MaxValue) ? await OfLowerBudgetAsync(before, after) : null,
             after.EndsAt != before.EndsAt && after.EndsAt <= now
                 ? $"The end {after.EndsAt.Value.UtcDateTime:s}Z is in the past."

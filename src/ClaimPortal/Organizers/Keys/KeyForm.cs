@@ -77,14 +77,22 @@ public sealed class KeyForm
         KeyFields.ForCreation(ToJson(Values().Append(new("key_prefix", TextOrNull("key_prefix")))));
 
     /// <summary>A form that says what it first showed changes only those fields, and only where they differ.</summary>
-    internal KeyFields ForChange()
-    {
-        var changed = Values()
+    internal KeyFields ForChange() => KeyFields.ForChange(ToJson(Changed()));
+
+    /// <summary>Names each changed field that someone else has also changed since this form first showed it.</summary>
+    /// <param name="present">The form as it would be shown now.</param>
+    internal IEnumerable<string> Overtaken(KeyForm present) =>
+        from pair in FirstShown.Any() ? Changed() : []
+        let stored = present[Was + pair.Key]
+        where stored != this[Was + pair.Key] && stored != TextOf(pair.Value) && Labels.ContainsKey(pair.Key)
+        select $"“{Labels[pair.Key]}” has changed since your page showed it"
+            + (present[pair.Key] is { Length: > 0 } text && pair.Key == "limit_usd" ? $", and is now {text}." : ".");
+
+    private IEnumerable<KeyValuePair<string, JsonNode?>> Changed() =>
+        Values()
             .Where(pair =>
                 !FirstShown.Any() || (_values.Contains(Was + pair.Key) && TextOf(pair.Value) != this[Was + pair.Key])
             );
-        return KeyFields.ForChange(ToJson(changed));
-    }
 
     /// <summary>A name with a dot is that of a field within another.</summary>
     private static JsonElement ToJson(IEnumerable<KeyValuePair<string, JsonNode?>> values)

@@ -19,13 +19,15 @@ internal sealed class KeyLimitForms(
     public Task<IResult> SaveAsync(AdminVisit visit) => pages.ActAsync(visit, async report =>
         {
             var workshop = visit.Workshop;
-            var fields = KeyForm.Of(visit.Form).ForChange();
+            var form = KeyForm.Of(visit.Form);
+            var fields = form.ForChange();
             if (fields.Describe() is not { Length: > 0 } changes)
             {
                 return Feedback.Unchanged("The form is as it was.");
             }
 
-            if (visit.Question("Yes, save", await EffectsAsync(report, fields)) is { } question)
+            var overtaken = form.Overtaken(KeyForm.Of(report.Key, workshop.BudgetNanos));
+            if (visit.Question("Yes, save", [.. overtaken, .. await EffectsAsync(report, fields)]) is { } question)
             {
                 return question;
             }
@@ -105,11 +107,14 @@ internal sealed class KeyLimitForms(
             )
                 is { } taken
                 ? Feedback.Done($"Charged {Nanos.Format(taken.Nanos)} again to {Whom(taken)}.")
-                : Feedback.Unchanged("That has been undone already, or the key has refilled since.")
+                : Feedback.Unchanged("That has been undone already, or the limit has refilled or been set since.")
         );
 
     private static string Whom(GivenBack given) =>
-        given.Group is null ? given.Key.Name : $"{given.Key.Name} and the group {given.Group}";
+        string.Join(
+            " and ",
+            new[] { given.Key?.Name, given.Group is null ? null : $"the group {given.Group}" }.OfType<string>()
+        );
 
     private async Task<string?[]> EffectsAsync(KeyReport report, KeyFields fields)
     {
@@ -127,8 +132,9 @@ internal sealed class KeyLimitForms(
         [
             Effects.Tenfold(
                 limit,
-                new[] { status.LimitNanos, workshop.BudgetNanos }.Max(),
-                status.LimitNanos is null ? "the budget" : "its limit"
+                status.LimitNanos,
+                workshop.BudgetNanos,
+                status.LimitNanos is > 0 ? "its limit" : "the budget"
             ),
             fields.Disabled == true && !status.Key.Disabled
                 ? $"The key of {status.Key.Name} would stop until you enable it."

@@ -89,7 +89,7 @@ internal sealed class GroupForms(GroupOperations groups, Effects effects, Roster
             select $"The budget of {change.Line.Name} has changed since your page showed it, "
                 + $"and is now {GroupOperations.Describe(change.Before)}.",
             .. changes.Select(change =>
-                Effects.Tenfold(change.After, new[] { change.Before, usual }.Max(), $"{change.Line.Name}’s budget")
+                Effects.Tenfold(change.After, change.Before, usual, $"{change.Line.Name}’s budget")
             ),
             await effects.StopsAsync(workshop, "with their group’s budget spent", key =>
                 key.Group is { } group && limits[GroupRow.Fold(group.Name)].ToList() is [.., var limit]

@@ -163,7 +163,7 @@ public sealed class KeyTransaction
         }
     }
 
-    /// <summary>Raises a group's limit by an estimate, or with a negative amount takes that back. False where it has no limit.</summary>
+    /// <summary>Raises a group's limit by an estimate, or with a negative amount takes that back. False where nothing moves.</summary>
     internal async Task<bool> GiveBackToGroupAsync(string name, long nanos)
     {
         var group = await GroupAsync(name);
@@ -177,7 +177,7 @@ public sealed class KeyTransaction
         group.GivenBackNanos += change;
         group.RestsOnFile = followsFile && group.GivenBackNanos > 0;
         await SetLimitAsync(group, followsFile && !group.RestsOnFile ? null : limit + change);
-        return true;
+        return change != 0;
     }
 
     internal async Task FollowGroupBudgetAsync()

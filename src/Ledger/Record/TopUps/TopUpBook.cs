@@ -42,18 +42,14 @@ public sealed class TopUpBook(Database database, KeyBook book, WorkshopCatalog c
             .Where(key => key.LimitSetAt == null || key.LimitSetAt < topUp.At);
     }
 
-    /// <summary>Gives how many keys were lowered. One whose limit has been set since is left alone.</summary>
+    /// <summary>Gives how many keys or groups were lowered. One whose limit has been set since is left alone.</summary>
     public static async Task<int> UndoAsync(KeyTransaction keys, TopUpRow topUp)
     {
         var lowered = await StillRaised(keys.Db, topUp).ToListAsync();
         lowered.ForEach(key => key.LimitNanos = Math.Max(0, key.LimitNanos!.Value - topUp.Raised[key.Id]));
-        if (topUp.GroupName is { } group)
-        {
-            await keys.GiveBackToGroupAsync(group, -topUp.Nanos);
-        }
-
+        var isGroupLowered = topUp.GroupName is { } group && await keys.GiveBackToGroupAsync(group, -topUp.Nanos);
         topUp.UndoneAt = keys.Now;
-        return lowered.Count;
+        return isGroupLowered ? 1 : lowered.Count;
     }
 
     internal async Task UndoLapsedAsync()

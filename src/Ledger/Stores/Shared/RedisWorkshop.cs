@@ -263,7 +263,7 @@ internal sealed class RedisWorkshop
                 "",
                 "",
                 StateField.Adjustments,
-                Packer.Pack(adjustments),
+                (byte[])[.. Packer.Pack(adjustments), .. cap is { IsOverImplied: true } ? "i"u8 : []],
                 StateField.AdjustmentsJson,
                 JsonSerializer.Serialize(state.Adjustments)
             );

@@ -69,7 +69,7 @@ internal readonly record struct KeyRecord(
 
 internal readonly record struct PauseRecord(long Version, long IsPaused);
 
-/// <summary>What is absent is <see cref="Packer.None"/>.</summary>
+/// <summary>What is absent is <see cref="Packer.None"/>. One more byte follows for <see cref="Adjusted.IsOverImplied"/>.</summary>
 internal readonly record struct AdjustmentsRecord(
     long Version,
     long CapFrom,

@@ -8,6 +8,10 @@ public sealed partial class Scrubber
 {
     private const string DuePrefix = "scrub_due_";
 
+    // Each has marks of its own, so that one that stays postponed does not have the other rewritten every minute.
+    private const string DatabaseDue = DuePrefix + "database_";
+    private const string StoreDue = DuePrefix + "store_";
+
     /// <summary>The tables that an erasure changes.</summary>
     private static readonly string[] Tables =
     [
@@ -39,44 +43,47 @@ public sealed partial class Scrubber
 
     /// <summary>Call it in the erasure's transaction. The files are then scrubbed even if this process dies first.</summary>
     public static void MarkDue(KeyTransaction keys) =>
-        keys.Db.Add(new ServerSetting(SortableId.Next(DuePrefix, keys.Now), ""));
-
-    /// <summary>What is postponed stays due, and a chore tries it again.</summary>
-    public async Task<(ScrubResult Database, ScrubResult Store)> ScrubAsync()
-    {
-        using var locked = await _scrubbing.EnterAsync();
-        var due = await DueAsync();
-        var ofDatabase = await TryAsync(patience => _database.ScrubAsync(Tables, patience));
-        var ofStore = await TryAsync(_store.ScrubAsync);
-        if (ofDatabase != ScrubResult.Postponed && ofStore != ScrubResult.Postponed)
-        {
-            await _database.WriteAsync("settings", db =>
-                db.Set<ServerSetting>().Where(setting => due.Contains(setting.Name)).ExecuteDeleteAsync()
-            );
-        }
-
-        return (ofDatabase, ofStore);
-    }
-
-    internal async Task ScrubIfDueAsync()
-    {
-        if (await DueAsync() is not [])
-        {
-            await ScrubAsync();
-        }
-    }
-
-    // Without EF Core, since this runs at every start.
-    private Task<List<string>> DueAsync() =>
-        _database.QueryAsync($"SELECT name FROM server_settings WHERE name LIKE '{DuePrefix}%'", row =>
-            row.GetString(0)
+        keys.Db.AddRange(
+            new ServerSetting(SortableId.Next(DatabaseDue, keys.Now), ""),
+            new ServerSetting(SortableId.Next(StoreDue, keys.Now), "")
         );
 
-    private async Task<ScrubResult> TryAsync(Func<Patience, Task<ScrubResult>> scrub)
+    /// <summary>What is postponed stays due, and a chore tries it again.</summary>
+    public Task<(ScrubResult Database, ScrubResult Store)> ScrubAsync() => ScrubAsync(onlyIfDue: false);
+
+    internal Task ScrubIfDueAsync() => ScrubAsync(onlyIfDue: true);
+
+    private async Task<(ScrubResult Database, ScrubResult Store)> ScrubAsync(bool onlyIfDue)
+    {
+        using var locked = await _scrubbing.EnterAsync();
+        return (
+            await TryAsync(DatabaseDue, onlyIfDue, patience => _database.ScrubAsync(Tables, patience)),
+            await TryAsync(StoreDue, onlyIfDue, _store.ScrubAsync)
+        );
+    }
+
+    private async Task<ScrubResult> TryAsync(string prefix, bool onlyIfDue, Func<Patience, Task<ScrubResult>> scrub)
     {
         try
         {
-            return await scrub(new(LongestWait, _time));
+            // Without EF Core, since this runs at every start.
+            var due = await _database.QueryAsync($"SELECT name FROM server_settings WHERE name LIKE '{prefix}%'", row =>
+                row.GetString(0)
+            );
+            if (onlyIfDue && due is [])
+            {
+                return ScrubResult.Done;
+            }
+
+            var result = await scrub(new(LongestWait, _time));
+            if (result != ScrubResult.Postponed)
+            {
+                await _database.WriteAsync("settings", db =>
+                    db.Set<ServerSetting>().Where(setting => due.Contains(setting.Name)).ExecuteDeleteAsync()
+                );
+            }
+
+            return result;
         }
         catch (LedgerUnavailableException failure)
         {

@@ -67,7 +67,9 @@ end
 local function adjusted(stored, cap, budget, expiry)
   if not stored then return cap, budget, expiry end
   local adjustments.FIELDS = unpack_bytes(adjustments.FORMAT, stored)
-  if adjustments.cap_to >= 0 and (adjustments.cap_from == cap or adjustments.cap_from < 0) then cap = adjustments.cap_to end
+  local is_over_implied = #stored > adjustments.SIZE
+  if adjustments.cap_to >= 0 and adjustments.cap_from == cap then cap = adjustments.cap_to
+  elseif is_over_implied then cap = min(cap, adjustments.cap_to) end
   if adjustments.budget_to >= 0 and adjustments.budget_from == budget then budget = adjustments.budget_to end
   if adjustments.expiry_to >= 0 and adjustments.expiry_from == expiry then expiry = adjustments.expiry_to end
   return cap, budget, expiry

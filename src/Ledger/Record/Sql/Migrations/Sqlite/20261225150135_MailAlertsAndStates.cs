@@ -198,6 +198,14 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                 name: "ix_former_browsers_key_id",
                 table: "former_browsers",
                 column: "key_id");
+
+            // Earlier erasures left the words of refusals in the rows, and everything in the files.
+            const string Erased = "(SELECT key_id FROM attendees WHERE erased_at IS NOT NULL)";
+            migrationBuilder.Sql(
+                $"UPDATE refusals SET message = 'The words of this refusal are erased.', model = NULL WHERE key_id IN {Erased}");
+            migrationBuilder.Sql($"DELETE FROM dropped_fields WHERE key_id IN {Erased}");
+            migrationBuilder.Sql($"INSERT INTO server_settings (name, value) SELECT 'scrub_due_database_0', '' WHERE EXISTS {Erased}");
+            migrationBuilder.Sql($"INSERT INTO server_settings (name, value) SELECT 'scrub_due_store_0', '' WHERE EXISTS {Erased}");
         }
 
         /// <inheritdoc />
