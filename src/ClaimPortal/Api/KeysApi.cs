@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http;
+using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Keys;
 using Minter.Ledger.Minting;
 using Minter.Ledger.Reports;

@@ -23,6 +23,7 @@ internal static class PublicNames
         "RoomCodeBook",
         "OrganizerLink",
         "MintTrial",
+        "MailCapacity",
     ];
 
     /// <summary>Prints those of the build in a folder, for <c>scripts/make-upgrade-fixtures</c>.</summary>

@@ -21,7 +21,9 @@ internal sealed class KeyOperations(KeyBook book, CreationLimit creations, MintW
         RepeatableCreation? repeatable
     ) => book.ChangeAsync(workshop, async keys =>
         {
-            if (repeatable is not null && await repeatable.FindAsync(keys, workshop.Slug, fields) is { } earlier)
+            // A repeat may name the workshop or leave it out.
+            var asked = fields with { Workshop = null };
+            if (repeatable is not null && await repeatable.FindAsync(keys, workshop.Slug, asked) is { } earlier)
             {
                 var secret = repeatable.SecretOf(earlier);
                 return !workshop.Can.MakeSecrets || KeySecret.Hash(secret) == earlier.SecretHash
@@ -51,7 +53,7 @@ internal sealed class KeyOperations(KeyBook book, CreationLimit creations, MintW
                 issued = issued with { Secret = repeatable.SecretOf(key) };
                 key.SecretHash = KeySecret.Hash(issued.Secret);
                 key.Display = KeySecret.Mask(issued.Secret);
-                repeatable.Record(keys, key, fields);
+                repeatable.Record(keys, key, asked);
             }
 
             HandoverBook.KeepSecretFor(keys, workshop, RepeatableCreation.Window);

@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.ClaimPortal.Operations.Keys;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Secrets;
 using Minter.Ledger.Minting;
@@ -41,8 +40,7 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
         RepeatableCreation repeatable
     ) => ChangeAsync(workshop, async (keys, state) =>
         {
-            var fields = new KeyFields { Name = person.Name };
-            if (await repeatable.FindAsync(keys, workshop.Slug, fields) is { } earlier)
+            if (await repeatable.FindAsync(keys, workshop.Slug, person.Name) is { } earlier)
             {
                 return await caller.FindAttendeeAsync(keys.Db, workshop.Slug) is { ErasedAt: null } shown
                     ? (shown, true)
@@ -52,7 +50,7 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
             }
 
             var holder = await ClaimAsync(keys, workshop, person, optsIn: false, caller, state);
-            repeatable.Record(keys, (await keys.Db.FindAsync<KeyRow>(holder.KeyId))!, fields);
+            repeatable.Record(keys, (await keys.Db.FindAsync<KeyRow>(holder.KeyId))!, person.Name);
             return (holder, false);
         });
 

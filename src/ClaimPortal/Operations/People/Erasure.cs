@@ -2,7 +2,6 @@ using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Secrets;
 using Minter.Ledger;
 using Minter.Ledger.AdminKeys;
-using Minter.Ledger.Auditing;
 using Minter.Ledger.Notes;
 using Minter.Ledger.People;
 using Minter.Ledger.Rosters;

@@ -3,7 +3,7 @@ using System.Text;
 using System.Text.Json;
 using Minter.Ledger.AdminKeys;
 
-namespace Minter.ClaimPortal.Operations.Keys;
+namespace Minter.ClaimPortal.Operations;
 
 /// <summary>
 /// A creation that its caller may send again. The key's secret is derived from things that the database does not hold,
@@ -43,7 +43,7 @@ internal sealed class RepeatableCreation(string callerId, string callerSecret, s
         Refused.Conflict(RefusalCodes.IdempotencyConflict, $"This {Header} {reason}", Header);
 
     /// <summary>The key that an earlier request made, if there was one.</summary>
-    public async Task<KeyRow?> FindAsync(KeyTransaction keys, string slug, KeyFields fields)
+    public async Task<KeyRow?> FindAsync<T>(KeyTransaction keys, string slug, T fields)
     {
         if (await keys.Db.Set<CreationReceipt>().FindAsync(ReceiptId(slug)) is not { } receipt)
         {
@@ -61,7 +61,7 @@ internal sealed class RepeatableCreation(string callerId, string callerSecret, s
             : key;
     }
 
-    public void Record(KeyTransaction keys, KeyRow key, KeyFields fields) =>
+    public void Record<T>(KeyTransaction keys, KeyRow key, T fields) =>
         keys.Db.Add(
             new CreationReceipt
             {
@@ -79,8 +79,7 @@ internal sealed class RepeatableCreation(string callerId, string callerSecret, s
         KeySecret.Hash(JsonSerializer.Serialize<string[]>([callerId, slug, token]));
 
     // Keyed, because the fields hold a name that could otherwise be guessed from the hash.
-    private string HashOf(KeyFields fields) =>
-        Sign("fields", JsonSerializer.Serialize(fields with { Workshop = null }));
+    private string HashOf<T>(T fields) => Sign("fields", JsonSerializer.Serialize(fields));
 
     private string Sign(params string[] parts) =>
         Convert.ToHexStringLower(
