@@ -23,7 +23,7 @@ public sealed class AsyncLock
     internal async Task<IDisposable> EnterForDatabaseAsync(TimeSpan? patience = null) =>
         await _semaphore.WaitAsync(patience ?? TimeSpan.FromMinutes(1))
             ? new Releaser(_semaphore)
-            : throw new LedgerUnavailableException("Minter's database is too slow to answer.");
+            : throw LedgerUnavailableException.TooSlow();
 
     private sealed class Releaser(SemaphoreSlim semaphore) : IDisposable
     {

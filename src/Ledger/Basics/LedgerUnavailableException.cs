@@ -3,6 +3,8 @@ namespace Minter.Ledger;
 /// <summary>A store cannot answer. The message names which, and is fit to show: it holds no address or secret.</summary>
 public sealed class LedgerUnavailableException(string message, Exception? cause = null) : Exception(message, cause)
 {
+    internal static LedgerUnavailableException TooSlow() => new("Minter's database is too slow to answer.");
+
     internal static LedgerUnavailableException FromNewerRelease(string finding) =>
         new(
             $"{finding}, which this version of Minter does not know. A newer one has written it. "

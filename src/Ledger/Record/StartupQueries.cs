@@ -20,7 +20,7 @@ internal static class StartupQueries
 
     public static Task<List<WorkshopState>> WorkshopStatesAsync(this Database database, string slug = "") =>
         database.QueryAsync(
-            "SELECT slug, paused, version, adjustments FROM workshop_states WHERE @slug IN ('', slug)",
+            "SELECT slug, paused, revision, adjustments FROM workshop_states WHERE @slug IN ('', slug)",
             row => new WorkshopState
             {
                 Slug = row.GetString(0),

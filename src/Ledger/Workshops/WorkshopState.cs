@@ -23,6 +23,9 @@ public sealed class WorkshopState
         public void Configure(EntityTypeBuilder<WorkshopState> builder)
         {
             builder.ToTable("workshop_states").HasKey(state => state.Slug);
+
+            // Earlier releases read "version" before they serve, and the first one starts on any database that has it.
+            builder.Property(state => state.Version).HasColumnName("revision");
             builder
                 .Property(state => state.Adjustments)
                 .HasConversion(

@@ -4,9 +4,6 @@ using Minter.Tests.Portal.Harness;
 
 namespace Minter.Tests.Portal.Claims;
 
-/// <summary>Runs alone: it takes the whole machine, and the stores' timeouts are real.</summary>
-[Collection(nameof(CrowdTests))]
-[CollectionDefinition(nameof(CrowdTests), DisableParallelization = true)]
 public sealed class CrowdTests
 {
     [Theory]

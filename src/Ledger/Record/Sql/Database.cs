@@ -1,9 +1,7 @@
 using System.Collections.Concurrent;
+using System.Data;
 using System.Data.Common;
-using System.Reflection;
 using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.Infrastructure;
-using Microsoft.EntityFrameworkCore.Migrations;
 
 namespace Minter.Ledger.Sql;
 
@@ -25,14 +23,14 @@ public abstract class Database
         {
             db.ChangeTracker.QueryTrackingBehavior = QueryTrackingBehavior.NoTracking;
             return read(db);
-        });
+        }, ConnectionUse.Read);
 
     /// <summary>
     /// Runs <paramref name="write"/> in a transaction, saves what it changed and commits. Writers that name the same
     /// <paramref name="scope"/> run one at a time, across all nodes. Never start one write inside another.
     /// </summary>
     public Task<T> WriteAsync<T>(string scope, Func<LedgerDb, Task<T>> write) =>
-        TransactAsync(scope, TimeSpan.FromSeconds(30), write);
+        TransactAsync(scope, ConnectionUse.Write, write);
 
     /// <inheritdoc cref="WriteAsync{T}"/>
     public Task WriteAsync(string scope, Func<LedgerDb, Task> write) => WriteAsync(scope, async db =>
@@ -43,7 +41,7 @@ public abstract class Database
 
     /// <summary>Holds a write's lock during long work that uses other connections. Only PostgreSQL lets those write meanwhile.</summary>
     internal Task<T> ExclusivelyAsync<T>(string scope, Func<Task<T>> work) =>
-        TransactAsync(scope, LongPatience, _ => work());
+        TransactAsync(scope, ConnectionUse.Lock, _ => work());
 
     /// <summary>For rows whose writer does not wait for the database. Flush the queue before reading them back.</summary>
     internal WriteQueue<T> WriteBehind<T>(Func<IReadOnlyList<T>, Task> write, int capacity)
@@ -78,38 +76,13 @@ public abstract class Database
         GuardAsync(async () =>
         {
             await using var connection = Connect();
-            await connection.OpenAsync();
-            await using var command = connection.CreateCommand();
-            command.CommandText = sql;
-            foreach (var (name, value) in parameters)
-            {
-                var parameter = command.CreateParameter();
-                parameter.ParameterName = name;
-                parameter.Value = value;
-                command.Parameters.Add(parameter);
-            }
-
-            List<T> rows = [];
-            await using var reader = await command.ExecuteReaderAsync();
-            while (await reader.ReadAsync())
-            {
-                rows.Add(read(reader));
-            }
-
-            return rows;
+            return await ConnectedAsync(connection, ConnectionUse.Write, () => ReadRowsAsync(connection, sql, read, parameters));
         });
 
     /// <exception cref="LedgerUnavailableException">A newer release has changed the tables.</exception>
     internal async Task<bool> IsMigratedAsync()
     {
-        var known = typeof(LedgerDb)
-            .Assembly.GetTypes()
-            .Where(type => type.BaseType == typeof(Migration))
-            .Where(type =>
-                type.GetCustomAttribute<DbContextAttribute>()!.ContextType
-                == (this is SqliteDatabase ? typeof(SqliteDb) : typeof(PostgresDb))
-            )
-            .Select(type => type.GetCustomAttribute<MigrationAttribute>()!.Id);
+        var known = StoredFormat.MigrationsOf(this is SqliteDatabase ? typeof(SqliteDb) : typeof(PostgresDb));
         try
         {
             var applied = await QueryAsync("SELECT migration_id FROM \"__EFMigrationsHistory\"", row =>
@@ -129,6 +102,9 @@ public abstract class Database
     /// <summary>Brings the schema up to date. Several nodes may do so at once.</summary>
     internal abstract Task MigrateAsync();
 
+    /// <summary>Fits the number of connections to what the server has room for now.</summary>
+    internal virtual Task FitPoolAsync() => Task.CompletedTask;
+
     /// <summary>Rids the files of at least these tables of all that was deleted or overwritten before the call.</summary>
     internal abstract Task<ScrubResult> ScrubAsync(IReadOnlyList<string> tables, Patience patience);
 
@@ -143,6 +119,9 @@ public abstract class Database
 
     private protected abstract DbConnection Connect();
 
+    /// <summary>Where connections are scarce, waits for one and opens it.</summary>
+    private protected virtual Task<T> ConnectedAsync<T>(DbConnection connection, ConnectionUse use, Func<Task<T>> work) => work();
+
     /// <summary>The transaction ends with its connection.</summary>
     private protected abstract DbTransaction BeginSnapshot(DbConnection connection);
 
@@ -155,11 +134,11 @@ public abstract class Database
     /// <summary>Null for a failure that is a fault of the query and not of the database.</summary>
     private protected abstract string? DescribeOutage(DbException failure);
 
-    private protected Task<T> UseAsync<T>(Func<LedgerDb, Task<T>> use) =>
+    private protected Task<T> UseAsync<T>(Func<LedgerDb, Task<T>> work, ConnectionUse use = ConnectionUse.Write) =>
         GuardAsync(async () =>
         {
             await using var db = Open();
-            return await use(db);
+            return await ConnectedAsync(db.Database.GetDbConnection(), use, () => work(db));
         });
 
     private protected async Task<T> GuardAsync<T>(Func<Task<T>> work)
@@ -174,18 +153,45 @@ public abstract class Database
         }
     }
 
-    private async Task<T> TransactAsync<T>(string scope, TimeSpan patience, Func<LedgerDb, Task<T>> write)
+    private static async Task<List<T>> ReadRowsAsync<T>(DbConnection connection, string sql, Func<DbDataReader, T> read, (string Name, object Value)[] parameters)
+    {
+        if (connection.State == ConnectionState.Closed)
+        {
+            await connection.OpenAsync();
+        }
+
+            await using var command = connection.CreateCommand();
+            command.CommandText = sql;
+            foreach (var (name, value) in parameters)
+            {
+                var parameter = command.CreateParameter();
+                parameter.ParameterName = name;
+                parameter.Value = value;
+                command.Parameters.Add(parameter);
+            }
+
+            List<T> rows = [];
+            await using var reader = await command.ExecuteReaderAsync();
+            while (await reader.ReadAsync())
+            {
+                rows.Add(read(reader));
+            }
+
+            return rows;
+    }
+
+    private async Task<T> TransactAsync<T>(string scope, ConnectionUse use, Func<LedgerDb, Task<T>> write)
     {
         using var locked = await EnterAsync(scope);
         return await UseAsync(async db =>
         {
             await using var transaction = await db.Database.BeginTransactionAsync();
-            await LockAsync(db, scope, patience);
+            await LockAsync(db, scope, use == ConnectionUse.Lock ? LongPatience : TimeSpan.FromSeconds(30));
             var result = await write(db);
             await db.SaveChangesAsync();
             await transaction.CommitAsync();
             return result;
-        });
+        }, use);
     }
 
     private string? FindOutage(Exception? failure) =>

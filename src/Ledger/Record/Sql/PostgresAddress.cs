@@ -8,6 +8,8 @@ namespace Minter.Ledger.Sql;
 /// <summary>Reads <c>MINTER_POSTGRES</c>: a <c>postgres://</c> URL, or a connection string of Npgsql's or libpq's.</summary>
 internal static partial class PostgresAddress
 {
+    private const int DefaultPoolSize = 30;
+
     /// <summary>As libpq, JDBC and Prisma name them.</summary>
     private static readonly Dictionary<string, string> OtherNames = new()
     {
@@ -25,11 +27,16 @@ internal static partial class PostgresAddress
         ["gssencmode"] = "GSS Encryption Mode",
     };
 
+    /// <summary>As Prisma, pgx, Rails, Ecto, HikariCP and others name the size of a pool.</summary>
+    private static readonly string[] PoolSizeNames =
+    [
+        "connection_limit", "pool_max_conns", "pool", "pool_size", "max_pool_size", "maxpoolsize", "maximumpoolsize", "max_connections", "max",
+    ];
+
     /// <summary>They tune other clients' pools and caches. Minter works behind a pooler without being told.</summary>
     private static readonly string[] PassedOver =
     [
         "pgbouncer",
-        "connection_limit",
         "pool_timeout",
         "statement_cache_size",
         "prepared_statements",
@@ -49,7 +56,7 @@ internal static partial class PostgresAddress
         var settings = new NpgsqlConnectionStringBuilder
         {
             Timeout = 5,
-            MaxPoolSize = 30,
+            MaxPoolSize = DefaultPoolSize,
             GssEncryptionMode = GssEncryptionMode.Disable,
             ApplicationName = "minter",
         };
@@ -60,6 +67,9 @@ internal static partial class PostgresAddress
                 Set(settings, name, value);
             }
 
+            // Some clients write 0 for no limit.
+            settings.MaxPoolSize = settings.MaxPoolSize == 0 ? DefaultPoolSize : Math.Max(settings.MaxPoolSize, PostgresPool.SmallestSize);
+            settings.MinPoolSize = Math.Min(settings.MinPoolSize, settings.MaxPoolSize);
             return settings.Host is { Length: > 0 } ? settings : throw new FormatException();
         }
         catch (Exception failure) when (failure is FormatException or ArgumentException or OverflowException)
@@ -118,6 +128,7 @@ internal static partial class PostgresAddress
             ("ssl", "false" or "0") => ("SSL Mode", "Disable"),
             ("sslrootcert", "system") or ("sslaccept", "strict") => ("SSL Mode", "VerifyFull"),
             ("sslmode", _) => ("SSL Mode", value.Replace("-", "", StringComparison.Ordinal)),
+            _ when PoolSizeNames.Contains(name) => ("Maximum Pool Size", value),
             _ => (OtherNames.GetValueOrDefault(name, name), value),
         };
         try

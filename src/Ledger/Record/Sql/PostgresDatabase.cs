@@ -9,15 +9,14 @@ namespace Minter.Ledger.Sql;
 
 internal sealed class PostgresDatabase(string address) : Database, IDisposable
 {
-    private readonly string _connectionString = PostgresAddress.Parse(address).ConnectionString;
-    private readonly ConcurrentDictionary<string, AsyncLock> _writers = new();
-    private DbContextOptions? _options;
+    private const int MigrationTries = 5;
 
-    public void Dispose()
-    {
-        using var connection = Connect();
-        NpgsqlConnection.ClearPool(connection);
-    }
+    private readonly PostgresPool _pool = new(PostgresAddress.Parse(address), TimeProvider.System);
+    private readonly ConcurrentDictionary<string, AsyncLock> _writers = new();
+
+    private DbContextOptions Options => field ??= PostgresDb.OptionsFor(null);
+
+    public void Dispose() => _pool.Dispose();
 
     internal override async Task MigrateAsync()
     {
@@ -26,16 +25,18 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
             await GuardAsync(async () =>
             {
                 // EF's own lock is a table that it has to create first, so nodes that start together can race for it.
-                var options = LedgerDb.WithoutModel(PostgresDb.OptionsFor(_connectionString));
-                await using PostgresDb locking = new(options),
-                    db = new(options);
-                await using var transaction = await locking.Database.BeginTransactionAsync();
-                await LockAsync(locking, "migrations", LongPatience);
-                await db.Database.MigrateAsync();
-                return true;
+                await using var locking = Open(LedgerDb.WithoutModel(Options));
+                return await _pool.UseAsync(locking.Database.GetDbConnection(), ConnectionUse.Lock, async () =>
+                {
+                    await using var transaction = await locking.Database.BeginTransactionAsync();
+                    await LockAsync(locking, "migrations", LongPatience);
+                    return await ApplyMigrationsAsync(MigrationTries);
+                });
             });
         }
     }
+
+    internal override Task FitPoolAsync() => _pool.FitAsync(this);
 
     internal override Task<ScrubResult> ScrubAsync(IReadOnlyList<string> tables, Patience patience) =>
         new PostgresScrub(this, patience).RunAsync(tables);
@@ -70,9 +71,12 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
         return insert.SkipsExisting ? [.. rows.Where(row => !inserted.Contains(insert.Columns[0].Text!(row)!))] : [];
     }
 
-    private protected override LedgerDb Open() => new PostgresDb(_options ??= PostgresDb.OptionsFor(_connectionString));
+    private protected override LedgerDb Open() => Open(Options);
 
-    private protected override NpgsqlConnection Connect() => new(_connectionString);
+    private protected override NpgsqlConnection Connect() => _pool.Create();
+
+    private protected override Task<T> ConnectedAsync<T>(DbConnection connection, ConnectionUse use, Func<Task<T>> work) =>
+        _pool.UseAsync(connection, use, work);
 
     private protected override DbTransaction BeginSnapshot(DbConnection connection) =>
         connection.BeginTransaction(System.Data.IsolationLevel.RepeatableRead);
@@ -84,6 +88,7 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
         db.Database.ExecuteSqlAsync(
             $"""
             SELECT set_config('idle_in_transaction_session_timeout', {(int)patience.TotalMilliseconds}::text, true),
+              set_config('minter.format', {StoredFormat.Present}, true),
               pg_advisory_xact_lock(hashtextextended({scope}, 0))
             """
         );
@@ -102,6 +107,9 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
                 "The user in MINTER_POSTGRES may not create or change Minter's tables.",
             PostgresException { SqlState: PostgresErrorCodes.DiskFull } => "PostgreSQL's disk is full.",
             PostgresException { SqlState: PostgresErrorCodes.ReadOnlySqlTransaction } => "PostgreSQL is read-only.",
+            PostgresException { SqlState: StoredFormat.SupersededState } => StoredFormat.Superseded,
+            _ when PostgresPool.IsFull(failure) =>
+                "PostgreSQL has no connection free for Minter. Raise its limit, or stop other programs that use it.",
             PostgresException { IsTransient: false, SqlState: not (['5', '7', ..] or "25P03") } => null,
             { InnerException: System.Security.Authentication.AuthenticationException } =>
                 "Minter cannot reach PostgreSQL: its certificate is not trusted, or is for another name. "
@@ -110,11 +118,37 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
                 "Minter cannot reach PostgreSQL: it has no TLS, which sslmode in MINTER_POSTGRES asks for.",
             _ => $"Minter cannot reach PostgreSQL{ConnectFailure.Because(failure)}",
         };
+
+    private PostgresDb Open(DbContextOptions options)
+    {
+        var db = new PostgresDb(options);
+        db.Database.SetDbConnection(Connect(), contextOwnsConnection: true);
+        return db;
+    }
+
+    private async Task<bool> ApplyMigrationsAsync(int tries)
+    {
+        try
+        {
+            await using var db = Open(LedgerDb.WithoutModel(Options));
+            return await _pool.UseAsync(db.Database.GetDbConnection(), ConnectionUse.Write, async () =>
+            {
+                await db.Database.MigrateAsync();
+                return true;
+            });
+        }
+        catch (Exception failure)
+            when (tries > 1 && failure.GetBaseException() is PostgresException { SqlState: PostgresErrorCodes.DeadlockDetected })
+        {
+            // A node of an earlier release is still writing, and locks the tables in another order.
+            return await ApplyMigrationsAsync(tries - 1);
+        }
+    }
 }
 
 internal sealed class PostgresDb(DbContextOptions options) : LedgerDb(options)
 {
-    public static DbContextOptions OptionsFor(string connectionString) =>
+    public static DbContextOptions OptionsFor(string? connectionString) =>
         Finish(new DbContextOptionsBuilder<PostgresDb>().UseNpgsql(connectionString));
 
     protected override void OnModelCreating(ModelBuilder modelBuilder)

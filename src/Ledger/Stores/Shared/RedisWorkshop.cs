@@ -25,12 +25,7 @@ internal sealed class RedisWorkshop
         Db = redis.Db;
         Slug = slug;
         _prefix = $"minter:{installation}:{{{slug}}}:";
-        _keys =
-        [
-            .. ((string[])["state", "holds", "usage"]).Select(part =>
-                (RedisKey)System.Text.Encoding.UTF8.GetBytes(_prefix + part)
-            ),
-        ];
+        _keys = Array.ConvertAll(KeyNamesIn(StoredFormat.Present), name => (RedisKey)System.Text.Encoding.UTF8.GetBytes(_prefix + name));
     }
 
     public IDatabase Db { get; }
@@ -60,6 +55,10 @@ internal sealed class RedisWorkshop
             // The next command that is awaited reports the outage.
         }
     }
+
+    /// <summary>They carry the time of the format's migration, so that nodes of two formats never share them.</summary>
+    public static string[] KeyNamesIn(string format) =>
+        Array.ConvertAll(["state", "holds", "usage"], name => format is "" ? name : $"{format.Split('_')[0]}:{name}");
 
     public static Balance ReadBalance(RedisValue bytes)
     {
@@ -150,7 +149,7 @@ internal sealed class RedisWorkshop
         params string[] lastKeys
     )
     {
-        var keys = script.MoreKeys.Count == 0 ? _keys : [.. _keys, .. script.MoreKeys.Concat(lastKeys).Select(KeyOf)];
+        var keys = script.MoreKeys.Count + lastKeys.Length == 0 ? _keys : [.. _keys, .. script.MoreKeys.Concat(lastKeys).Select(KeyOf)];
         try
         {
             return await Db.ScriptEvaluateAsync(script.Hash, keys, arguments);

@@ -36,6 +36,8 @@ internal sealed class Script
 
     public static Script Recovery { get; } = new("recovery");
 
+    public static Script Inherit { get; } = new("inherit");
+
     public static Script Publish { get; } = new("publish");
 
     public static Script Provider { get; } = new("provider") { MoreKeys = [Sent, Running, "waiting-nodes", "placed"] };

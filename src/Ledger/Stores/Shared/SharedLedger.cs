@@ -23,6 +23,7 @@ internal sealed partial class SharedLedger(
     private readonly ConcurrentDictionary<string, SharedWorkshop> _workshops = new();
 
     private readonly Identities _identities = new();
+    private readonly FormatGuard _format = new(database);
     private readonly Rebuild _rebuild = new(database, catalog, options, time, logger);
     private Dictionary<string, Workshop> _atStart = [];
     private IReadOnlyList<string> _estimates = [];
@@ -31,12 +32,12 @@ internal sealed partial class SharedLedger(
     private int _recordLookUps;
     private IReadOnlyList<string> _risks = [];
 
-    public bool IsReady => _redis is not null && catalog.All.All(workshop => Find(workshop.Slug).Obstacle is null);
+    public bool IsReady => _redis is not null && _format.Obstacle is null && catalog.All.All(workshop => Find(workshop.Slug).Obstacle is null);
 
     public IReadOnlyList<string> Warnings =>
         [
             .. _workshops
-                .Values.Select(workshop => workshop.Obstacle)
+                .Values.Select(workshop => _format.Obstacle ?? workshop.Obstacle)
                 .OfType<string>()
                 .Distinct()
                 .Select(obstacle => $"Calls are refused. {obstacle}"),
@@ -66,6 +67,8 @@ internal sealed partial class SharedLedger(
             {
                 RunsAtStart = true,
             },
+            new("use the database's format", TimeSpan.FromSeconds(1), _format.WatchAsync),
+            new("fit its connections to PostgreSQL's limits", TimeSpan.FromSeconds(2), database.FitPoolAsync) { RunsAtStart = true },
             new("read the settings of Redis", TimeSpan.FromMinutes(1), CheckSettingsAsync),
         ];
 
@@ -90,10 +93,12 @@ internal sealed partial class SharedLedger(
         }
 
         _installation = await Installation.IdentifyAsync(database);
+        var slugsWithKeys = await database.SlugsWithKeysAsync();
+        await _format.InheritAsync(slugsWithKeys.Union(_atStart.Keys).Select(RedisOf));
         await CheckSettingsAsync();
 
         // A workshop whose file is gone may have left holds and usage behind.
-        foreach (var slug in await database.SlugsWithKeysAsync())
+        foreach (var slug in slugsWithKeys)
         {
             var keys = RedisOf(slug);
             if (
@@ -262,6 +267,11 @@ internal sealed partial class SharedLedger(
 
     private async ValueTask<SharedWorkshop> ReachAsync(Workshop workshop)
     {
+        if (_format.Obstacle is { } obstacle)
+        {
+            throw new LedgerUnavailableException(obstacle);
+        }
+
         var shared = Find(workshop.Slug);
         if (!shared.CanReachRedis)
         {

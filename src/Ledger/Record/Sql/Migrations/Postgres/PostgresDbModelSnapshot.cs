@@ -1676,7 +1676,7 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
 
                     b.Property<long>("Version")
                         .HasColumnType("bigint")
-                        .HasColumnName("version");
+                        .HasColumnName("revision");
 
                     b.HasKey("Slug")
                         .HasName("pk_workshop_states");

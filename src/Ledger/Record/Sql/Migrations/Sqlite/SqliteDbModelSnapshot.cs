@@ -1599,7 +1599,7 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
 
                     b.Property<long>("Version")
                         .HasColumnType("INTEGER")
-                        .HasColumnName("version");
+                        .HasColumnName("revision");
 
                     b.HasKey("Slug")
                         .HasName("pk_workshop_states");

@@ -1,0 +1,14 @@
+namespace Minter.Ledger.Sql;
+
+/// <summary>What a connection is wanted for, which decides where it waits.</summary>
+internal enum ConnectionUse
+{
+    /// <summary>What pages and the API read.</summary>
+    Read,
+
+    /// <summary>Also plain SQL, which is mostly upkeep.</summary>
+    Write,
+
+    /// <summary>Only holds a lock, while the work under it uses other connections.</summary>
+    Lock,
+}

@@ -1,0 +1,45 @@
+using Minter.Ledger.Holds;
+using StackExchange.Redis;
+
+namespace Minter.Ledger.Shared;
+
+/// <summary>Only nodes of the newest format serve: this takes Redis from earlier ones, and notices a newer one.</summary>
+internal sealed class FormatGuard(Database database)
+{
+    private volatile bool _isSuperseded;
+
+    /// <summary>Why calls are refused, if they are.</summary>
+    public string? Obstacle => _isSuperseded ? StoredFormat.Superseded : null;
+
+    /// <summary>Runs after the migrations, which keep earlier nodes from rebuilding, and before anything else uses Redis.</summary>
+    public async Task InheritAsync(IEnumerable<RedisWorkshop> workshops)
+    {
+        var generations = (
+            await database.QueryAsync("SELECT workshop, generation FROM generations", row =>
+                (row.GetString(0), row.GetInt64(1))
+            )
+        ).ToDictionary();
+        foreach (var redis in workshops)
+        {
+            RedisValue[] recorded = generations.TryGetValue(redis.Slug, out var latest) ? [Packer.Pack([latest])] : [];
+            foreach (var format in StoredFormat.Earlier)
+            {
+                await redis.RunAsync(Script.Inherit, recorded, beforeLoading: null, RedisWorkshop.KeyNamesIn(format));
+            }
+        }
+    }
+
+    /// <summary>It throws while there is a newer format, so that the log names it.</summary>
+    public async Task WatchAsync()
+    {
+        var latest = await database.QueryAsync(
+            "SELECT max(migration_id COLLATE \"C\") FROM \"__EFMigrationsHistory\"",
+            row => row.GetString(0)
+        );
+        _isSuperseded = string.CompareOrdinal(latest.Single(), StoredFormat.Present) > 0;
+        if (Obstacle is { } obstacle)
+        {
+            throw new LedgerUnavailableException(obstacle);
+        }
+    }
+}
