@@ -14,6 +14,8 @@ jobs:
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # The tests build earlier releases.
       - uses: actions/setup-dotnet@v4
         with:
           global-json-file: global.json

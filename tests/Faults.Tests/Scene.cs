@@ -8,7 +8,7 @@ internal sealed class Scene(FakeProvider provider, Deployment deployment, string
 {
     public const long CallNanos = 10_010_000;
 
-    private const string Plain = """{"model":"m","max_tokens":1000,"messages":[{"role":"user","content":"hi"}]}""";
+    public const string Plain = """{"model":"m","max_tokens":1000,"messages":[{"role":"user","content":"hi"}]}""";
     private const string Slow =
         """{"model":"m","max_tokens":2000,"stream":true,"user":"slow","messages":[{"role":"user","content":"hi"}]}""";
 

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Net;
 using System.Numerics;
 using Microsoft.EntityFrameworkCore;
 using Minter.Ledger;
@@ -34,6 +35,42 @@ public sealed class NewerDataTests
                 )
             ).Message
         );
+    }
+
+    [Fact]
+    public async Task A_running_node_stops_serving_and_writing_once_a_newer_release_has_migrated()
+    {
+        await using var minter = await TestMinter.StartAsync(Store.Shared);
+        var key = await minter.IssueKeyAsync();
+        using var client = minter.Client(key.Secret);
+
+        await TestStorage.RunAsync(minter.Storage.Postgres!, "INSERT INTO \"__EFMigrationsHistory\" VALUES ('29990101000000_Later', '99')");
+
+        var refusal = await Assert.ThrowsAsync<LedgerUnavailableException>(() => minter.IssueKeyAsync());
+        Assert.Equal(StoredFormat.Superseded, refusal.Message);
+        await Eventually.TrueAsync(async () => !(await client.GetAsync("/readyz")).IsSuccessStatusCode);
+        using var call = await client.ChatAsync();
+        Assert.Equal(HttpStatusCode.ServiceUnavailable, call.StatusCode);
+        Assert.Contains("A newer release", await call.Content.ReadAsStringAsync(), StringComparison.Ordinal);
+        Assert.Contains("A newer release", minter.Ledger.Warnings[0], StringComparison.Ordinal);
+        Assert.Empty(minter.Provider.Calls);
+    }
+
+    [Fact]
+    public async Task Every_table_refuses_a_write_by_an_earlier_release()
+    {
+        await using var minter = await TestMinter.StartAsync(Store.Shared);
+
+        var unguarded = await minter.Get<Database>().QueryAsync(
+            """
+            SELECT relname::text FROM pg_class WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace
+              AND NOT EXISTS (SELECT FROM pg_trigger WHERE tgrelid = pg_class.oid AND tgname = 'refuse_earlier_formats')
+            """, row => row.GetString(0));
+        var refusal = await Assert.ThrowsAsync<Npgsql.PostgresException>(() =>
+            TestStorage.RunAsync(minter.Storage.Postgres!, "SELECT pg_advisory_xact_lock(1); DELETE FROM keys"));
+
+        Assert.Equal(["__EFMigrationsHistory"], unguarded);
+        Assert.Equal(StoredFormat.Superseded, refusal.MessageText);
     }
 
     [Fact]

@@ -47,6 +47,29 @@ public sealed class SchemaTests
     }
 
     [Theory]
+    [InlineData("postgres://db/minter", 30)]
+    [InlineData("postgres://db/minter?connection_limit=10", 10)]
+    [InlineData("postgres://db/minter?connection_limit=1", 3)]
+    [InlineData("postgres://db/minter?connection_limit=0", 30)]
+    [InlineData("postgres://db/minter?pool_max_conns=50", 50)]
+    [InlineData("jdbc:postgresql://db/minter?maximumPoolSize=7", 7)]
+    [InlineData("host=db pool_size=8", 8)]
+    [InlineData("Host=db;Maximum Pool Size=9", 9)]
+    public void The_address_limits_the_pool(string address, int size) =>
+        Assert.Equal(size, PostgresAddress.Parse(address).MaxPoolSize);
+
+    [Theory]
+    [InlineData("ten")]
+    [InlineData("-1")]
+    [InlineData("99999999999")]
+    public void A_pool_limit_that_is_no_count_is_named(string limit) =>
+        Assert.Contains(
+            "the option connection_limit",
+            Assert.Throws<LedgerUnavailableException>(() => PostgresAddress.Parse($"postgres://db/minter?connection_limit={limit}")).Message,
+            StringComparison.Ordinal
+        );
+
+    [Theory]
     [InlineData("rediss://app:p%40ss@cache.example:6380/2")]
     [InlineData("cache.example:6380,user=app,password=p@ss,ssl=true,defaultDatabase=2")]
     [InlineData("valkeys://app:p@ss@cache.example:6380/2?family=0")]

@@ -17,6 +17,9 @@ public sealed record DeploymentSetup(Store Store, string Yaml)
 
     public string? Postgres { get; init; }
 
+    /// <summary>Makes the nodes' <c>MINTER_POSTGRES</c> of the database's URL.</summary>
+    public Func<string, string> PostgresForNodes { get; init; } = url => url;
+
     /// <summary>Another data folder than a fresh temporary one.</summary>
     public string? DataFolder { get; init; }
 
@@ -46,7 +49,7 @@ public sealed class Deployment : IAsyncDisposable
 
     public string DataFolder { get; }
 
-    public IReadOnlyList<ServedNode> Nodes { get; }
+    public IReadOnlyList<ServedNode> Nodes { get; private set; }
 
     public Database Database => _record.GetRequiredService<Database>();
 
@@ -81,7 +84,7 @@ public sealed class Deployment : IAsyncDisposable
             ["MINTER_ADMIN_KEY"] = TestMinter.AdminKey,
             ["MINTER_SECRET"] = TestMinter.Secret,
             ["MINTER_REDIS"] = storage.Redis ?? "",
-            ["MINTER_POSTGRES"] = storage.Postgres ?? "",
+            ["MINTER_POSTGRES"] = setup.PostgresForNodes(storage.Postgres ?? ""),
             ["UPSTREAM_API_KEY"] = TestWorkshop.UpstreamKey,
         };
         var data = setup.DataFolder ?? Path.Combine(storage.Folder, "data");
@@ -123,6 +126,13 @@ public sealed class Deployment : IAsyncDisposable
             await deployment.DisposeAsync();
             throw;
         }
+    }
+
+    /// <summary>Starts one more node beside the others. It is then the last.</summary>
+    public Task AddNodeAsync(string minterDll)
+    {
+        Nodes = [.. Nodes, Nodes[0].Beside(minterDll)];
+        return Nodes[^1].StartAsync();
     }
 
     /// <summary>Asks the last node, so that a test can break the first.</summary>

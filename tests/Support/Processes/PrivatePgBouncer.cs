@@ -9,7 +9,7 @@ public sealed class PrivatePgBouncer : IDisposable
 
     public RunningProgram Server { get; private set; } = null!;
 
-    public static async Task<PrivatePgBouncer> StartAsync()
+    public static async Task<PrivatePgBouncer> StartAsync(string setting = "")
     {
         var (bouncer, postgres) = (new PrivatePgBouncer(), new Uri(TestEnvironment.Postgres));
         await File.WriteAllTextAsync(Path.Combine(bouncer._folder, "users"), $"\"{postgres.UserInfo}\" \"\"\n");
@@ -25,6 +25,7 @@ public sealed class PrivatePgBouncer : IDisposable
             auth_type = trust
             auth_file = users
             pool_mode = transaction
+            {setting}
 
             """
         );

@@ -6,13 +6,14 @@ public sealed class PrivatePostgres : IAsyncDisposable
     // Not the temporary folder of the user, which the server's user may be unable to enter.
     private readonly string _folder = $"/tmp/minter-postgres-{Guid.NewGuid():N}";
     private readonly int _port = Loopback.FreePort();
+    private string _options = "";
     private bool _isRunning;
 
     public string Url => $"postgres://minter@127.0.0.1:{_port}/postgres";
 
-    public static async Task<PrivatePostgres> StartAsync()
+    public static async Task<PrivatePostgres> StartAsync(string options = "")
     {
-        var postgres = new PrivatePostgres();
+        var postgres = new PrivatePostgres { _options = options };
         await postgres.RunAsync("initdb", "-U", "minter", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync");
         await postgres.StartAgainAsync();
         return postgres;
@@ -26,7 +27,7 @@ public sealed class PrivatePostgres : IAsyncDisposable
             "-l",
             $"{_folder}/log",
             "-o",
-            $"-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories='' -c fsync=off",
+            $"-p {_port} -c listen_addresses=127.0.0.1 -c unix_socket_directories='' -c fsync=off {_options}",
             "start"
         );
         _isRunning = true;

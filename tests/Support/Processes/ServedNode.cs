@@ -14,6 +14,9 @@ public sealed class ServedNode(
 
     public HttpClient Client(string? key = null) => Http.Client(Url, key);
 
+    /// <summary>Another node with the same files and settings.</summary>
+    public ServedNode Beside(string otherDll) => new(folder, dataFolder, variables, otherDll);
+
     public void Save(string yaml) =>
         File.WriteAllText(
             Path.Combine(Directory.CreateDirectory(Path.Combine(folder, "workshops")).FullName, "lab.yaml"),

@@ -142,7 +142,7 @@ internal static partial class PostgresAddress
                 settings[known] = given;
             }
         }
-        catch (Exception failure) when (failure is ArgumentException or FormatException && OptionName().IsMatch(name))
+        catch (Exception failure) when (failure is ArgumentException or FormatException or OverflowException && OptionName().IsMatch(name))
         {
             throw new LedgerUnavailableException(
                 $"MINTER_POSTGRES has the option {name}, which Minter does not know with that value. Take it out."
