@@ -58,7 +58,10 @@ internal sealed class ProviderAlerts(string workshopName, IReadOnlyList<AlertRow
         }
 
         var failing = provider.Outages.Select(outage => outage.Model).ToList();
-        if (failing.Count == 0 || open.Exists(alert => ModelOf(alert) is null))
+
+        // A restart forgets the calls that hung, so the lack of an outage is not enough: a model must itself have answered.
+        bool HasAnswered(AlertRow alert) => Ends(provider.LastAnswerIds.GetValueOrDefault(ModelOf(alert)!), alert);
+        if (open.Exists(alert => ModelOf(alert) is null) || (failing.Count == 0 && open.TrueForAll(HasAnswered)))
         {
             var except = failing.Count == 0 ? "" : $", but not for {string.Join(", ", failing)}";
             var answer = provider.LastAnswerIds.Values.Max(StringComparer.Ordinal);
@@ -71,11 +74,10 @@ internal sealed class ProviderAlerts(string workshopName, IReadOnlyList<AlertRow
         [
             .. from alert in open
             let model = ModelOf(alert)!
-            let answer = provider.LastAnswerIds.GetValueOrDefault(model)
-            where !failing.Contains(model) && Ends(answer, alert)
+            where !failing.Contains(model) && HasAnswered(alert)
             select new Alert(
                 Recovered,
-                SubjectOf(answer, model),
+                SubjectOf(provider.LastAnswerIds[model], model),
                 $"The provider of {workshopName} is answering again{For(model)}."
             ),
         ];

@@ -32,6 +32,7 @@ internal static class OperationsSetup
             .AddSingleton<CodeMails>()
             .AddSingleton<MailReports>()
             .AddSingleton<MailQueue>()
+            .AddSingleton<RefusedAddresses>()
             .AddHostedService<MailSender>()
             .AddSingleton<RoomCodeClaims>()
             .AddSingleton<ProviderHealth>()

@@ -52,10 +52,14 @@ internal sealed class Effects(Database database, Standings standings, TimeProvid
             : null;
 
     /// <summary>As in "Ann, Ben and 3 more".</summary>
-    public static string Names(IReadOnlyList<KeyRow> keys)
+    public static string Names(IReadOnlyList<KeyRow> keys) =>
+        Listed([.. keys.Select(key => Wording.Line(key.Name, 40))]);
+
+    /// <inheritdoc cref="Names"/>
+    public static string Listed(IReadOnlyList<string> names)
     {
-        var named = string.Join(", ", keys.Take(MostNamed).Select(key => Wording.Line(key.Name, 40)));
-        return keys.Count > MostNamed ? $"{named} and {Wording.Number(keys.Count - MostNamed)} more" : named;
+        var named = string.Join(", ", names.Take(MostNamed));
+        return names.Count > MostNamed ? $"{named} and {Wording.Number(names.Count - MostNamed)} more" : named;
     }
 
     /// <summary>Names the keys that can call now and could not after a change. Null where there are none.</summary>

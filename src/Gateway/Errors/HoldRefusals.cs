@@ -157,7 +157,7 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
         new(
             401,
             RefusalCodes.KeyRevoked,
-            "This key has been replaced by a new one with the same balance. Copy that one from your key page."
+            "This key has been replaced by a new one with the same balance. Copy that one from your key page, or ask the organizer for it."
         );
 
     private static Refusal Expired(KeyStatus? status) =>

@@ -14,6 +14,34 @@ public sealed class FormTourTests : BrowserTest
     private IPage _page = null!;
 
     [Fact]
+    public async Task A_poll_that_overtakes_a_forms_answer_does_not_cut_it_off()
+    {
+        await using var minter = await StartAsync();
+        var key = await minter.IssueKeyAsync(row => row.Name = "Ann");
+        await _page.GotoAsync($"{Room.Dashboard}/keys/{key.Key.Id}");
+
+        // The form's answer is kept back until the page has polled twice since the change.
+        var overtaken = new TaskCompletionSource();
+        var polls = 0;
+        await _page.RouteAsync("**/disable", async route =>
+        {
+            var answer = await route.FetchAsync(new() { MaxRedirects = 0 });
+            _page.Request += (_, request) =>
+            {
+                if (request.IsNavigationRequest || (request.ResourceType == "fetch" && ++polls == 2))
+                {
+                    overtaken.TrySetResult();
+                }
+            };
+            await overtaken.Task;
+            await route.FulfillAsync(new() { Response = answer });
+        });
+        await _page.GetByRole(AriaRole.Button, new() { Name = "Disable" }).ClickAsync();
+
+        await Expect(_page.Locator("#feedback")).ToContainTextAsync("Disabled the key of Ann.");
+    }
+
+    [Fact]
     public async Task Each_form_of_the_event_acts_once_and_says_so_in_view()
     {
         await using var minter = await StartAsync();
@@ -35,7 +63,7 @@ public sealed class FormTourTests : BrowserTest
             "Added $0.50 each to 80 keys.",
             ("Dollars to add", "0,50")
         );
-        await UseAsync(Room.Controls, "Undo", "Took $0.50 back from 80 keys.");
+        await UseAsync(Room.Controls, "Undo", "Took $0.50 back from each of 80 keys.");
         await UseAsync(Room.Controls, "Change code", "The room code has changed to");
         await UseAsync(Room.Controls, "Pause workshop", "You paused");
         await UseAsync(Room.Controls, "Resume workshop", "You resumed");

@@ -1,4 +1,6 @@
 using Minter.ClaimPortal.Alerts;
+using Minter.ClaimPortal.Operations.Workshops;
+using Minter.Ledger;
 using Minter.Ledger.Alerts;
 using Minter.Tests.Portal.Harness;
 
@@ -44,6 +46,29 @@ public sealed class AlertOrderTests : IAsyncLifetime
         var shown = (await organizer.OpenAsync(Room.Dashboard)).Of("#warnings");
         Assert.StartsWith(warning, shown);
         Assert.Contains($"status {status}", shown);
+    }
+
+    [Theory]
+    [InlineData("other", 0)]
+    [InlineData("hung", 1)]
+    public void Only_its_own_answer_ends_a_models_outage_that_a_restart_has_forgotten(string answering, int alerts)
+    {
+        var now = TestClock.DefaultStart;
+        AlertRow failing = new()
+        {
+            Id = "1",
+            Workshop = "lab",
+            Type = ProviderAlerts.Failing,
+            Subject = $"{SortableId.FirstAt("req_", now.AddMinutes(-3))} hung",
+            Text = "",
+            At = now,
+        };
+        var standing = new ProviderStanding(
+            [],
+            new Dictionary<string, string> { [answering] = SortableId.FirstAt("req_", now) }
+        );
+
+        Assert.Equal(alerts, new ProviderAlerts("Lab", [failing], now).Of(standing).Count());
     }
 
     [Fact]

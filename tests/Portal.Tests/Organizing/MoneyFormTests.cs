@@ -95,7 +95,9 @@ public sealed class MoneyFormTests
             (await organizer.PressAsync(applied, "Save", ("limit_usd", "6"), ("unlimited", "yes"))).Feedback
         );
         Assert.Equal(TestWorkshop.Usd(5), await LimitAsync());
-        var lifted = await organizer.PressAsync(applied, "Save", ("unlimited", "yes"), ("rate_limit.rpm", "7"));
+        var asked = await organizer.PressAsync(applied, "Save", ("unlimited", "yes"), ("rate_limit.rpm", "7"));
+        Assert.Contains("could spend all that is left", asked.Feedback);
+        var lifted = await organizer.PressAsync(asked, "Yes, save");
         Assert.Null(await LimitAsync());
         await organizer.PressAsync(lifted, "Undo the limit");
         Assert.Equal((TestWorkshop.Usd(5), 7), (await LimitAsync(), (await minter.ReadKeyAsync(key)).RateLimit.Rpm));

@@ -70,6 +70,31 @@ public sealed class EmailOwnerTests : IDisposable
     }
 
     [Fact]
+    public async Task A_key_keeps_its_name_from_the_roster_when_its_owner_signs_in()
+    {
+        await using var minter = await StartAsync();
+        using var owner = minter.Visit();
+        await minter.PutRosterAsync($"email,name\n{Kim},Kim Listed");
+        await minter.ClaimAsync(Kim);
+
+        await owner.MailedAsync(Kim);
+        await owner.EnterAsync(await _smtp.CodeForAsync(Kim));
+
+        Assert.Equal("Kim Listed", Assert.Single(await minter.RowsAsync<Ledger.Keys.KeyRow>()).Name);
+    }
+
+    [Fact]
+    public async Task The_key_page_in_another_browser_says_where_the_key_is()
+    {
+        await using var minter = await StartAsync();
+        using var laptop = minter.Visit();
+        await minter.ClaimAsync(Kim);
+
+        Assert.Contains("This browser does not have your key", (await laptop.OpenAsync(Room.KeyPage)).Of("#no-key"));
+        Assert.Equal("", (await laptop.OpenAsync("/w/lab")).Of("#no-key"));
+    }
+
+    [Fact]
     public async Task A_right_code_and_link_outlast_a_pause_and_the_link_brings_the_name_and_consent()
     {
         await using var minter = await StartAsync();

@@ -207,14 +207,19 @@ public sealed class MailDeliveryTests(ITestOutputHelper output) : IDisposable
     public async Task A_refused_address_on_the_roster_is_told_to_the_organizer_alone()
     {
         await using var minter = await TestMinter.StartAsync(await _smtp.SetupAsync());
-        await minter.PutRosterAsync("email\nunknown@example.org");
+        await minter.PutRosterAsync($"email\nunknown@example.org\n{Ann}");
         using var organizer = await minter.OrganizerAsync();
 
         var stranger = await minter.MailedAsync("stranger@example.org");
         var listed = await minter.MailedAsync("unknown@example.org");
 
         Assert.Equal(stranger.Text, listed.Text.Replace("unknown", "stranger"));
-        await organizer.ReadsAsync(Room.Dashboard, "refuses a recipient's address");
+        await minter.MailedAsync(Ann);
+        await organizer.ReadsAsync(Room.Dashboard, "The mail server refuses unknown@example.org.");
+        await minter.PutRosterAsync($"email\n{Ann}");
+        await Eventually.TrueAsync(async () =>
+            !(await organizer.OpenAsync(Room.Dashboard)).Text.Contains("server refuses")
+        );
     }
 
     [Fact]

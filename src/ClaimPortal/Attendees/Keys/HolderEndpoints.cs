@@ -69,7 +69,7 @@ internal static class HolderEndpoints
         {
             return await operations.FindLostAsync(workshop, browser) is { } lost
                 ? LostKeyPage.Show(workshop, lost)
-                : Results.Redirect(workshop.ClaimUrl());
+                : Results.Redirect($"{workshop.ClaimUrl()}?from=key");
         }
 
         await minted.WaitBrieflyAsync(workshop, attendee.KeyId);

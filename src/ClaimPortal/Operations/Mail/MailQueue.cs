@@ -21,36 +21,25 @@ internal sealed class MailQueue(Database database, TimeProvider time)
     private const int TriesInPlace = 3;
 
     private const int MostUnmailedAtOnce = 500;
-    private const string RefusedAddress = "mail_refused_address";
 
     private static readonly RetryPlan Plan = new(TimeSpan.FromMinutes(1), GivenUpAfter: TimeSpan.FromMinutes(50));
 
     /// <summary>How long a request whose mail is not sent is kept.</summary>
     public static TimeSpan LongestStay => Plan.GivenUpAfter + CodeMails.Life;
 
-    /// <summary>Why the last mail of any node was not sent, if it was not.</summary>
-    public async Task<string?> FailureAsync() =>
-        await ServerFailureAsync() ?? await ServerSetting.ReadAsync(database, RefusedAddress);
+    /// <summary>Why the server did not take the last mail of any node, if it did not.</summary>
+    public Task<string?> FailureAsync() => ServerSetting.ReadAsync(database, ServerSetting.MailFailure);
 
-    /// <summary>Without the refusal of an address, which holds up nobody else.</summary>
-    public Task<string?> ServerFailureAsync() => ServerSetting.ReadAsync(database, ServerSetting.MailFailure);
-
-    /// <param name="failure">Null for a mail that was sent.</param>
+    /// <param name="cause">Null for a mail that was sent.</param>
     /// <returns>Whether that is news.</returns>
-    public async Task<bool> NoteFailureAsync(MailFailure? failure)
+    public async Task<bool> NoteFailureAsync(string? cause)
     {
-        var cause = failure?.Delivery.Cause;
         if (cause == await FailureAsync())
         {
             return false;
         }
 
-        var isAboutAddress = failure is { Fault: MailFault.Address };
-        await database.WriteAsync("settings", async db =>
-        {
-            await ServerSetting.WriteAsync(db, ServerSetting.MailFailure, isAboutAddress ? null : cause);
-            await ServerSetting.WriteAsync(db, RefusedAddress, isAboutAddress ? cause : null);
-        });
+        await database.WriteAsync("settings", db => ServerSetting.WriteAsync(db, ServerSetting.MailFailure, cause));
         return true;
     }
 

@@ -9,6 +9,7 @@ namespace Minter.ClaimPortal.Operations.Mail;
 /// <summary>Works the line off in the background, so that how long a page takes does not tell whether a mail was sent.</summary>
 internal sealed partial class MailSender(
     MailQueue queue,
+    RefusedAddresses refusedAddresses,
     CodeMails mails,
     Outbound outbound,
     Database database,
@@ -109,14 +110,21 @@ internal sealed partial class MailSender(
 
     private async Task TellOrganizerAsync(MailBatch batch, MailFailure? failure)
     {
-        var isForOrganizer = failure?.Fault switch
+        if (failure is { Fault: MailFault.Address })
         {
             // The asker is told of a bad address, unless that would give the roster away.
-            MailFault.Address => batch.Mail is { IsDiscreet: true },
-            MailFault.Busy or MailFault.Connection => _pace.FailuresInARow >= FailuresWorthTelling,
-            _ => true,
-        };
-        if (isForOrganizer && await queue.NoteFailureAsync(failure) && failure is not null)
+            if (batch.Mail is { IsDiscreet: true })
+            {
+                await refusedAddresses.NoteAsync(batch.Mail);
+                LogFailed(failure.Delivery.Cause);
+            }
+
+            return;
+        }
+
+        var mayPass =
+            failure is { Fault: MailFault.Busy or MailFault.Connection } && _pace.FailuresInARow < FailuresWorthTelling;
+        if (!mayPass && await queue.NoteFailureAsync(failure?.Delivery.Cause) && failure is not null)
         {
             LogFailed(failure.Delivery.Cause);
         }

@@ -109,7 +109,7 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
             attendee = null;
         }
 
-        var (mayClaim, listed) = attendee is null
+        var (mayClaim, listed) = attendee is null or { Provider: Attendee.RoomCode }
             ? await RosterBook.LookUpAsync(keys.Db, workshop.Slug, person.Email.Normalized)
             : (true, null);
         person = person with { Name = listed?.Name ?? person.Name };

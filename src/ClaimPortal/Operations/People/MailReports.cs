@@ -50,7 +50,7 @@ internal sealed class MailReports(Database database, MailQueue queue, TimeProvid
                     : CodeRequests.IsOver(workshop, mail.AskedAt ?? now) ? "has a key here"
                     : "may take part",
                 HasLongCode = mail.HasLongCode,
-                IsServerFailing = mail.IsWaiting && await queue.ServerFailureAsync() is not null,
+                IsServerFailing = mail.IsWaiting && await queue.FailureAsync() is not null,
                 IsFlooded = mail.IsWaiting && await queue.IsFloodedAsync(),
             };
     }

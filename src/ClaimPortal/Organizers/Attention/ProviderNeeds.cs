@@ -20,7 +20,7 @@ internal static class ProviderNeeds
         )
         {
             IsUrgent = true,
-            At = outage.LastAt,
+            At = isSilent ? null : outage.LastAt,
         };
     }
 

@@ -27,6 +27,7 @@ internal sealed class Warnings(
     ProviderHealth health,
     AlertOutbox alerts,
     MailQueue mail,
+    RefusedAddresses refusedAddresses,
     AddressOperations addresses,
     KeyRing ring
 )
@@ -72,10 +73,19 @@ internal sealed class Warnings(
             ? ["Sign-in mails have a code and no link, until you set the public address under Address."]
         : [];
 
+    private async Task<IEnumerable<string>> OfRefusedAddressesAsync(Workshop workshop) =>
+        signIn.OffersEmail && await refusedAddresses.ListAsync(workshop.Slug) is [_, ..] refused
+            ?
+            [
+                $"The mail server refuses {Effects.Listed(refused)}. Look for a typo in the roster, and upload it again.",
+            ]
+            : [];
+
     public async Task<IReadOnlyList<string>> OfWorkshopAsync(Workshop workshop) =>
         [
             .. OfServer(),
             .. await OfMailAsync(),
+            .. await OfRefusedAddressesAsync(workshop),
             .. OfUpstream(workshop),
             .. OfQueue(workshop, await providerLoad.ReadQueueAsync(workshop)),
             .. await alerts.ProblemsAsync(workshop),

@@ -105,7 +105,7 @@ internal sealed class TopUpPages(
             ? Feedback.Unchanged(kept ?? "Its keys are revoked.")
             : Feedback
                 .Done(
-                    $"Took {amount} back from {(topUp.KeyId is null ? Wording.Count(lowered.Count, "key") : lowered[0].Name)}. "
+                    $"Took {amount} back from {(lowered is [var only] ? only.Name : $"each of {Wording.Count(lowered.Count, "key")}")}. "
                         + "What was spent of it stays spent."
                 )
                 .But(kept);

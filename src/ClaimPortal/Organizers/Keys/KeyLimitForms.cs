@@ -32,8 +32,10 @@ internal sealed class KeyLimitForms(
                 return question;
             }
 
+            var isNewGroup =
+                fields.Group is { Value: { } group } && (await groups.ListAsync(workshop, [group])).Count == 0;
             var key = await operations.ChangeAsync(workshop, visit.Id, fields, visit.Admin.Actor);
-            var saved = Feedback.Done($"Saved for {key.Name}: {changes}.");
+            var saved = Feedback.Done($"Saved for {key.Name}: {changes}.{(isNewGroup ? " That group is new." : "")}");
             return key.LimitUnder(workshop.BudgetNanos) == report.Status.LimitNanos
                 ? saved
                 : saved with
@@ -136,6 +138,9 @@ internal sealed class KeyLimitForms(
                 workshop.BudgetNanos,
                 status.LimitNanos is > 0 ? "its limit" : "the budget"
             ),
+            limit is null && status.LimitNanos is not null
+                ? $"With no limit of its own, the key of {status.Key.Name} could spend all that is left under the cap."
+                : null,
             fields.Disabled == true && !status.Key.Disabled
                 ? $"The key of {status.Key.Name} would stop until you enable it."
                 : null,

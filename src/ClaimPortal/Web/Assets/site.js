@@ -81,6 +81,7 @@ document.addEventListener("click", async event => {
 // Forms
 
 const sentAt = new WeakMap();
+let lastSentAt = 0;
 
 function isEdited(field) {
   if (field.options) return field.selectedIndex !== Math.max(0, [...field.options].findIndex(option => option.defaultSelected));
@@ -107,7 +108,7 @@ document.addEventListener("submit", event => {
   const isRepeat = Date.now() - (sentAt.get(form) ?? 0) < 5000;
   const question = questionAbout(form);
   if (isRepeat || (question && !confirm(question))) return event.preventDefault();
-  sentAt.set(form, Date.now());
+  sentAt.set(form, lastSentAt = Date.now());
   leaveFormPageInHistory();
 });
 
@@ -193,8 +194,10 @@ async function refresh({ isPoll = false } = {}) {
       signal: AbortSignal.timeout?.(30000),
     });
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    // Loading another page now would cut off the answer to a form that is on its way.
+    const load = url => Date.now() - lastSentAt > 60000 && location.replace(url);
     if (turn !== latestRefresh) return;
-    if (response.type === "opaqueredirect") return location.assign(location.pathname);
+    if (response.type === "opaqueredirect") return load(location.pathname);
     if (!response.ok) return showStale(page.getElementById("message")?.textContent ?? `The server answered ${response.status}.`);
     shownReading = response.headers.get("Minter-Poll") ?? shownReading;
     localizeTimes(page);
@@ -202,7 +205,7 @@ async function refresh({ isPoll = false } = {}) {
     for (const fresh of page.querySelectorAll("[data-live]")) {
       const shown = document.getElementById(fresh.id);
       // The value of data-live names a state. Another state needs another page.
-      if (shown?.dataset.live !== fresh.dataset.live) return location.replace(location.pathname + location.search);
+      if (shown?.dataset.live !== fresh.dataset.live) return load(location.pathname + location.search);
       patch(shown, fresh);
     }
     showStale(null);
