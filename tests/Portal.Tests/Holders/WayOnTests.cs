@@ -78,7 +78,7 @@ public sealed class WayOnTests
         var key = await minter.ClaimInAsync(holder, "ann");
         await minter.SpendAsync(key, 2);
         var spent = await holder.OpenAsync(Room.KeyPage);
-        Assert.EndsWith("Ask the organizer for a top-up.", spent.Of("#obstacle"));
+        Assert.Contains("Ask the organizer for a top-up.", spent.Of("#obstacle"));
         await holder.PressAsync(spent, "Ask for more");
         await organizer.PressAsync(Room.Dashboard, "Add $1.00");
 

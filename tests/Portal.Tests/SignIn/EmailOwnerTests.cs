@@ -91,7 +91,7 @@ public sealed class EmailOwnerTests : IDisposable
         await minter.ClaimAsync(Kim);
 
         Assert.Contains("This browser does not have your key", (await laptop.OpenAsync(Room.KeyPage)).Of("#no-key"));
-        Assert.Equal("", (await laptop.OpenAsync("/w/lab")).Of("#no-key"));
+        Assert.Null((await laptop.OpenAsync("/w/lab")).Of("#no-key"));
     }
 
     [Fact]
