@@ -34,9 +34,9 @@ public sealed class ConnectionLimitTests
     {
         await using var postgres = await PrivatePostgres.StartAsync();
         await using var scene = await StartAsync(postgres, nodes: 1, options: "connection_limit=10");
-        await SlowDownAsync(scene, 0.02);
+        await SlowDownAsync(scene);
 
-        await ExpectKeysAsync(scene, 150);
+        await ExpectPagesAsync(scene, 60);
 
         // Connections stay open for minutes, so this is the most that there were.
         var open = await scene.Deployment.Database.ReadAsync(db =>
@@ -49,12 +49,9 @@ public sealed class ConnectionLimitTests
     {
         await using var postgres = await PrivatePostgres.StartAsync();
         await using var scene = await StartAsync(postgres, nodes: 1);
-        await SlowDownAsync(scene, 0.4);
-        using var browser = scene.First.Client();
+        await SlowDownAsync(scene);
 
-        var pages = await Task.WhenAll(Enumerable.Range(0, 600).Select(_ => browser.GetAsync("/w/lab")));
-
-        Assert.Equal(600, pages.Count(page => page.StatusCode == HttpStatusCode.OK));
+        await ExpectPagesAsync(scene, 600);
     }
 
     [Fact]
@@ -93,15 +90,23 @@ public sealed class ConnectionLimitTests
                         .Replace("NAME", new Uri(ledger.Postgres!).Segments[^1], StringComparison.Ordinal)),
             });
 
-    /// <summary>Each query of the keys then sleeps once.</summary>
-    private static Task SlowDownAsync(Scene scene, double seconds) =>
+    /// <summary>Every page asks which key its browser holds. That query then sleeps once, since the function is stable.</summary>
+    private static Task SlowDownAsync(Scene scene) =>
         TestStorage.RunAsync(
             scene.Deployment.Storage.Postgres!,
-            FormattableString.Invariant(
-                $"""
-                ALTER TABLE keys ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
-                CREATE POLICY slow ON keys USING ((SELECT pg_sleep({seconds})::text) = '');
-                """));
+            """
+            CREATE FUNCTION slow() RETURNS boolean STABLE LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(0.4); RETURN true; END';
+            ALTER TABLE attendee_browsers ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
+            CREATE POLICY slow ON attendee_browsers USING (slow());
+            """);
+
+    private static async Task ExpectPagesAsync(Scene scene, int count)
+    {
+        using var browser = scene.First.Client();
+        await browser.OpenAsync("/w/lab");
+        var pages = await Task.WhenAll(Enumerable.Range(0, count).Select(_ => browser.GetAsync("/w/lab")));
+        Assert.Equal(count, pages.Count(page => page.StatusCode == HttpStatusCode.OK));
+    }
 
     private static async Task ExpectKeysAsync(Scene scene, int count)
     {

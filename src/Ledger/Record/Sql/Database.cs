@@ -14,6 +14,7 @@ public abstract class Database
     private protected static readonly TimeSpan LongPatience = TimeSpan.FromMinutes(10);
 
     private readonly ConcurrentBag<Func<Task>> _flushes = [];
+    private readonly ConcurrentDictionary<string, long> _commits = new();
 
     private protected Database() { }
 
@@ -182,7 +183,7 @@ public abstract class Database
 
     private async Task<T> TransactAsync<T>(string scope, ConnectionUse use, Func<LedgerDb, Task<T>> write)
     {
-        using var locked = await EnterAsync(scope);
+        using var locked = await WaitToWriteAsync(scope);
         return await UseAsync(async db =>
         {
             await using var transaction = await db.Database.BeginTransactionAsync();
@@ -190,8 +191,23 @@ public abstract class Database
             var result = await write(db);
             await db.SaveChangesAsync();
             await transaction.CommitAsync();
+            _commits.AddOrUpdate(scope, 1, (_, count) => count + 1);
             return result;
         }, use);
+    }
+
+    /// <summary>A long line is no outage: a writer gives up only when nobody before it has committed during its wait.</summary>
+    private async Task<IDisposable> WaitToWriteAsync(string scope)
+    {
+        var before = _commits.GetValueOrDefault(scope);
+        try
+        {
+            return await EnterAsync(scope);
+        }
+        catch (LedgerUnavailableException) when (_commits.GetValueOrDefault(scope) != before)
+        {
+            return await WaitToWriteAsync(scope);
+        }
     }
 
     private string? FindOutage(Exception? failure) =>
