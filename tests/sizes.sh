@@ -23,6 +23,9 @@ not_quick=(
   Ledger.ClockStepTests.
   Ledger.ClusterContractTests.
   Ledger.DisagreementTests.
+  Ledger.InheritanceTests.
+  Ledger.NewerDataTests.A_running_node
+  Ledger.NewerDataTests.Every_table
   Ledger.RebuildTests.
   Ledger.SharedContractTests.
   Ledger.StoreEquivalenceTests.

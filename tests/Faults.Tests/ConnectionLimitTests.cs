@@ -90,20 +90,18 @@ public sealed class ConnectionLimitTests
                         .Replace("NAME", new Uri(ledger.Postgres!).Segments[^1], StringComparison.Ordinal)),
             });
 
-    /// <summary>Every page asks which key its browser holds. That query then sleeps once, since the function is stable.</summary>
+    /// <summary>Each query of the keys then takes a second, and the claim page makes one.</summary>
     private static Task SlowDownAsync(Scene scene) =>
         TestStorage.RunAsync(
             scene.Deployment.Storage.Postgres!,
             """
-            CREATE FUNCTION slow() RETURNS boolean STABLE LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(0.4); RETURN true; END';
-            ALTER TABLE attendee_browsers ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
-            CREATE POLICY slow ON attendee_browsers USING (slow());
+            ALTER TABLE keys ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
+            CREATE POLICY slow ON keys USING ((SELECT pg_sleep(1)::text) = '');
             """);
 
     private static async Task ExpectPagesAsync(Scene scene, int count)
     {
         using var browser = scene.First.Client();
-        await browser.OpenAsync("/w/lab");
         var pages = await Task.WhenAll(Enumerable.Range(0, count).Select(_ => browser.GetAsync("/w/lab")));
         Assert.Equal(count, pages.Count(page => page.StatusCode == HttpStatusCode.OK));
     }

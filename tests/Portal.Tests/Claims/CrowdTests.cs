@@ -11,7 +11,14 @@ public sealed class CrowdTests
     [InlineData(Store.Shared)]
     public async Task A_thousand_simultaneous_claims_from_one_address_for_300_places_give_300_keys(Store store)
     {
-        await using var minter = await TestMinter.StartAsync(store, workshop => workshop with { MaxKeys = 300 });
+        await using var minter = await TestMinter.StartAsync(new TestSetup
+        {
+            Store = store,
+            Workshop = workshop => workshop with { MaxKeys = 300 },
+
+            // Without the long timeout of other tests, which would hide a wait for a connection.
+            Ledger = options => options with { Postgres = options.Postgres?.Split('?')[0] },
+        });
         await using var second = store == Store.Shared ? await minter.StartSecondNodeAsync() : null;
         var code = await minter.RoomCodeAsync();
         var visitors = Enumerable
