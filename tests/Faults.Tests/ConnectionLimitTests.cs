@@ -9,7 +9,10 @@ public sealed class ConnectionLimitTests
     [InlineData(22, "")]
     [InlineData(100, "ALTER ROLE app CONNECTION LIMIT 12")]
     [InlineData(100, "ALTER DATABASE NAME CONNECTION LIMIT 12")]
-    public async Task Two_nodes_share_a_small_server_give_150_claims_150_keys_and_leave_room_for_a_third(int maxConnections, string limit)
+    public async Task Two_nodes_share_a_small_server_give_150_claims_150_keys_and_leave_room_for_a_third(
+        int maxConnections,
+        string limit
+    )
     {
         await using var postgres = await PrivatePostgres.StartAsync($"-c max_connections={maxConnections}");
         await using var scene = await StartAsync(postgres, nodes: 2, limit);
@@ -24,7 +27,13 @@ public sealed class ConnectionLimitTests
     public async Task A_crowd_waits_behind_a_pooler_that_takes_few_clients()
     {
         using var bouncer = await PrivatePgBouncer.StartAsync("max_client_conn = 6");
-        await using var scene = await Scene.StartAsync(Store.Shared, adjust: setup => setup with { Nodes = 1, PostgresForNodes = bouncer.Before });
+        await using var scene = await Scene.StartAsync(Store.Shared, adjust: setup =>
+            setup with
+            {
+                Nodes = 1,
+                PostgresForNodes = bouncer.Before,
+            }
+        );
 
         await ExpectKeysAsync(scene, 150);
     }
@@ -40,7 +49,8 @@ public sealed class ConnectionLimitTests
 
         // Connections stay open for minutes, so this is the most that there were.
         var open = await scene.Deployment.Database.ReadAsync(db =>
-            db.Database.SqlQuery<long>($"SELECT count(*) FROM pg_stat_activity WHERE usename = 'app'").ToListAsync());
+            db.Database.SqlQuery<long>($"SELECT count(*) FROM pg_stat_activity WHERE usename = 'app'").ToListAsync()
+        );
         Assert.InRange(open.Single(), 8, 10);
     }
 
@@ -59,7 +69,13 @@ public sealed class ConnectionLimitTests
     {
         using var redis = await PrivateRedis.StartAsync();
         await using var scene = await Scene.StartAsync(Store.Shared, adjust: setup =>
-            setup with { Redis = redis.Url, IsMigrated = false, PostgresForNodes = url => $"{url}&connection_limit=1" });
+            setup with
+            {
+                Redis = redis.Url,
+                IsMigrated = false,
+                PostgresForNodes = url => $"{url}&connection_limit=1",
+            }
+        );
         await scene.ExpectOnEachNodeAsync(HttpStatusCode.OK);
         using var browser = scene.First.Client();
         var crowd = Task.WhenAll(Enumerable.Range(0, 300).Select(_ => browser.GetAsync("/w/lab")));
@@ -76,7 +92,12 @@ public sealed class ConnectionLimitTests
     }
 
     /// <summary>The nodes log in as <c>app</c>, since no limit binds a superuser.</summary>
-    private static Task<Scene> StartAsync(PrivatePostgres postgres, int nodes, string limit = "", string options = "") =>
+    private static Task<Scene> StartAsync(
+        PrivatePostgres postgres,
+        int nodes,
+        string limit = "",
+        string options = ""
+    ) =>
         Scene.StartAsync(Store.Shared, adjust: setup =>
             setup with
             {
@@ -84,11 +105,17 @@ public sealed class ConnectionLimitTests
                 Postgres = postgres.Url,
                 IsMigrated = false,
                 PostgresForNodes = url => new UriBuilder(url) { UserName = "app", Query = options }.ToString(),
-                Prepare = ledger => TestStorage.RunAsync(
-                    ledger.Postgres!,
-                    $"CREATE ROLE app LOGIN; GRANT CREATE ON SCHEMA public TO app; {limit}"
-                        .Replace("NAME", new Uri(ledger.Postgres!).Segments[^1], StringComparison.Ordinal)),
-            });
+                Prepare = ledger =>
+                    TestStorage.RunAsync(
+                        ledger.Postgres!,
+                        $"CREATE ROLE app LOGIN; GRANT CREATE ON SCHEMA public TO app; {limit}".Replace(
+                            "NAME",
+                            new Uri(ledger.Postgres!).Segments[^1],
+                            StringComparison.Ordinal
+                        )
+                    ),
+            }
+        );
 
     /// <summary>Each query of the keys then takes a second, and the claim page makes one.</summary>
     private static Task SlowDownAsync(Scene scene) =>
@@ -97,7 +124,8 @@ public sealed class ConnectionLimitTests
             """
             ALTER TABLE keys ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
             CREATE POLICY slow ON keys USING ((SELECT pg_sleep(1)::text) = '');
-            """);
+            """
+        );
 
     private static async Task ExpectPagesAsync(Scene scene, int count)
     {
@@ -111,7 +139,10 @@ public sealed class ConnectionLimitTests
         var nodes = scene.Deployment.Nodes;
         var code = await Forms.RoomCodeAsync(scene.First.Url, "lab");
         var pages = await Task.WhenAll(
-            Enumerable.Range(0, count).Select(index => Forms.ClaimAsync(nodes[index % nodes.Count].Url, "lab", code, index)));
+            Enumerable
+                .Range(0, count)
+                .Select(index => Forms.ClaimAsync(nodes[index % nodes.Count].Url, "lab", code, index))
+        );
         Assert.Equal(count, pages.Select(Forms.KeyOn).Distinct().Count());
     }
 }

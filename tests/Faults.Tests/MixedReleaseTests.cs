@@ -20,7 +20,12 @@ public sealed class MixedReleaseTests
         using var redis = await PrivateRedis.StartAsync();
         using var bouncer = isPooled ? await PrivatePgBouncer.StartAsync() : null;
         await using var scene = await StartEarlierAsync(commit, setup =>
-            setup with { Redis = redis.Url, PostgresForNodes = url => bouncer?.Before(url) ?? url });
+            setup with
+            {
+                Redis = redis.Url,
+                PostgresForNodes = url => bouncer?.Before(url) ?? url,
+            }
+        );
         await scene.ExpectAsync(scene.First, HttpStatusCode.OK);
         var streams = await scene.OpenStreamsAsync(scene.First, 1);
 
@@ -68,7 +73,8 @@ public sealed class MixedReleaseTests
                 IsMigrated = false,
                 MinterDll = dll.Trim(),
                 Variables = new() { ["MINTER_LEASE_SECONDS"] = "5" },
-            });
+            }
+        );
     }
 
     private static async Task ExpectShutOutAsync(Scene scene)
@@ -79,7 +85,9 @@ public sealed class MixedReleaseTests
         using var admin = scene.First.Client(TestMinter.AdminKey);
         using var refused = await admin.PostJsonAsync("/api/v1/keys", """{"workshop":"lab","name":"late"}""");
         Assert.False(refused.IsSuccessStatusCode);
-        Assert.False(await scene.Deployment.Database.ReadAsync(db => db.Set<KeyRow>().AnyAsync(key => key.Name == "late")));
+        Assert.False(
+            await scene.Deployment.Database.ReadAsync(db => db.Set<KeyRow>().AnyAsync(key => key.Name == "late"))
+        );
     }
 
     private static async Task ExpectGroupLimitToHoldAsync(Scene scene)
@@ -88,7 +96,9 @@ public sealed class MixedReleaseTests
         var members = await scene.Deployment.MintAsync(3, _ => "team");
 
         // Whichever node publishes a key again clears this mark.
-        await Eventually.TrueAsync(() => scene.Deployment.Database.ReadAsync(db => db.Set<KeyRow>().AllAsync(key => !key.Unpublished)));
+        await Eventually.TrueAsync(() =>
+            scene.Deployment.Database.ReadAsync(db => db.Set<KeyRow>().AllAsync(key => !key.Unpublished))
+        );
         var before = scene.Provider.Calls.Count;
         foreach (var member in members)
         {
@@ -99,6 +109,10 @@ public sealed class MixedReleaseTests
             }
         }
 
-        Assert.InRange(scene.Provider.Calls.Skip(before).Sum(call => call.BilledNanos), Scene.CallNanos, TestWorkshop.Usd(0.015m));
+        Assert.InRange(
+            scene.Provider.Calls.Skip(before).Sum(call => call.BilledNanos),
+            Scene.CallNanos,
+            TestWorkshop.Usd(0.015m)
+        );
     }
 }

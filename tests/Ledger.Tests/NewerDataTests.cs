@@ -44,7 +44,10 @@ public sealed class NewerDataTests
         var key = await minter.IssueKeyAsync();
         using var client = minter.Client(key.Secret);
 
-        await TestStorage.RunAsync(minter.Storage.Postgres!, "INSERT INTO \"__EFMigrationsHistory\" VALUES ('29990101000000_Later', '99')");
+        await TestStorage.RunAsync(
+            minter.Storage.Postgres!,
+            "INSERT INTO \"__EFMigrationsHistory\" VALUES ('29990101000000_Later', '99')"
+        );
 
         var refusal = await Assert.ThrowsAsync<LedgerUnavailableException>(() => minter.IssueKeyAsync());
         Assert.Equal(StoredFormat.Superseded, refusal.Message);
@@ -61,13 +64,18 @@ public sealed class NewerDataTests
     {
         await using var minter = await TestMinter.StartAsync(Store.Shared);
 
-        var unguarded = await minter.Get<Database>().QueryAsync(
-            """
-            SELECT relname::text FROM pg_class WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace
-              AND NOT EXISTS (SELECT FROM pg_trigger WHERE tgrelid = pg_class.oid AND tgname = 'refuse_earlier_formats')
-            """, row => row.GetString(0));
+        var unguarded = await minter
+            .Get<Database>()
+            .QueryAsync(
+                """
+                SELECT relname::text FROM pg_class WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace
+                  AND NOT EXISTS (SELECT FROM pg_trigger WHERE tgrelid = pg_class.oid AND tgname = 'refuse_earlier_formats')
+                """,
+                row => row.GetString(0)
+            );
         var refusal = await Assert.ThrowsAsync<Npgsql.PostgresException>(() =>
-            TestStorage.RunAsync(minter.Storage.Postgres!, "SELECT pg_advisory_xact_lock(1); DELETE FROM keys"));
+            TestStorage.RunAsync(minter.Storage.Postgres!, "SELECT pg_advisory_xact_lock(1); DELETE FROM keys")
+        );
 
         Assert.Equal(["__EFMigrationsHistory"], unguarded);
         Assert.Equal(StoredFormat.Superseded, refusal.MessageText);

@@ -65,7 +65,11 @@ public sealed class SchemaTests
     public void A_pool_limit_that_is_no_count_is_named(string limit) =>
         Assert.Contains(
             "the option connection_limit",
-            Assert.Throws<LedgerUnavailableException>(() => PostgresAddress.Parse($"postgres://db/minter?connection_limit={limit}")).Message,
+            Assert
+                .Throws<LedgerUnavailableException>(() =>
+                    PostgresAddress.Parse($"postgres://db/minter?connection_limit={limit}")
+                )
+                .Message,
             StringComparison.Ordinal
         );
 

@@ -1,56 +1,67 @@
 using System.Net;
+using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Keys;
 using Minter.Ledger.People;
-using Minter.Tests.Portal.Harness;
 
 namespace Minter.Tests.Portal.Claims;
 
+/// <summary>The nodes are processes of their own, since a crowd in this one would fill the thread pool that other tests' nodes use.</summary>
 public sealed class CrowdTests
 {
+    private const string ClaimPage = "/w/lab";
+
     [Theory]
     [InlineData(Store.Embedded)]
     [InlineData(Store.Shared)]
     public async Task A_thousand_simultaneous_claims_from_one_address_for_300_places_give_300_keys(Store store)
     {
-        await using var minter = await TestMinter.StartAsync(new TestSetup
-        {
-            Store = store,
-            Workshop = workshop => workshop with { MaxKeys = 300 },
+        await using var provider = await FakeProvider.StartAsync();
+        await using var deployment = await Deployment.StartAsync(
+            new(store, $"{Deployment.Yaml(provider.BaseUrl)}\n  max_keys: 300")
+            {
+                IsMigrated = true,
 
-            // Without the long timeout of other tests, which would hide a wait for a connection.
-            Ledger = options => options with { Postgres = options.Postgres?.Split('?')[0] },
-        });
-        await using var second = store == Store.Shared ? await minter.StartSecondNodeAsync() : null;
-        var code = await minter.RoomCodeAsync();
-        var visitors = Enumerable
-            .Range(0, 1000)
-            .Select(index => (index % 2 == 0 ? minter : second ?? minter).Visit())
-            .ToList();
-        var forms = await Task.WhenAll(visitors.Select(visitor => visitor.OpenAsync(Room.ClaimPage)));
-        Assert.All(forms, form => Assert.Contains("300 of 300 keys left", form.Text));
+                // Without the long timeout of other tests, which would hide a wait for a connection.
+                PostgresForNodes = url => url.Split('?')[0],
+            }
+        );
+        var nodes = deployment.Nodes;
+        var code = await Forms.RoomCodeAsync(nodes[0].Url, "lab");
+        var browsers = Enumerable.Range(0, 1000).Select(index => nodes[index % nodes.Count].Client()).ToList();
+        var forms = await Task.WhenAll(browsers.Select(browser => browser.OpenAsync(ClaimPage)));
+        Assert.All(forms, form => Assert.Contains("300 of 300 keys left", form, StringComparison.Ordinal));
 
         var answers = await Task.WhenAll(
-            visitors.Select(
-                (visitor, index) =>
-                    visitor.PressAsync(
-                        forms[index],
-                        "Get my key",
-                        ("email", $"attendee{index}@example.org"),
-                        ("code", code)
-                    )
-            )
+            browsers.Select((browser, index) => ClaimAsync(browser, forms[index], code, index))
         );
 
-        visitors.ForEach(visitor => visitor.Dispose());
-        Assert.Equal(300, answers.Select(answer => answer.Key).OfType<string>().Distinct().Count());
-        Assert.All(answers.Where(answer => answer.Key is null), answer =>
-            Assert.True(
-                answer.Status == HttpStatusCode.Conflict
-                    && answer.Text.Contains("Every key has been claimed", StringComparison.Ordinal),
-                answer.Text
-            )
+        browsers.ForEach(browser => browser.Dispose());
+        Assert.Equal(300, answers.OfType<string>().Distinct().Count());
+        Assert.Equal(700, answers.Count(key => key is null));
+        Assert.Equal(300, await deployment.Database.ReadAsync(db => db.Set<KeyRow>().CountAsync()));
+        Assert.Equal(300, await deployment.Database.ReadAsync(db => db.Set<Attendee>().CountAsync()));
+    }
+
+    /// <summary>Gives the key, or null where every place is taken. Any other answer fails.</summary>
+    private static async Task<string?> ClaimAsync(HttpClient browser, string form, string code, int attendee)
+    {
+        using var answer = await browser.SendFormAsync(
+            form,
+            ClaimPage,
+            ("email", $"attendee{attendee}@example.org"),
+            ("code", code)
         );
-        Assert.Equal(700, answers.Count(answer => answer.Key is null));
-        Assert.Equal(300, await minter.KeyCountAsync());
-        Assert.Equal(300, (await minter.RowsAsync<Attendee>()).Count);
+        if (answer.Headers.Location is { } keyPage)
+        {
+            return Forms.KeyOn(await browser.OpenAsync(keyPage.OriginalString));
+        }
+
+        var page = await answer.Content.ReadAsStringAsync();
+        Assert.True(
+            answer.StatusCode == HttpStatusCode.Conflict
+                && page.Contains("Every key has been claimed", StringComparison.Ordinal),
+            page
+        );
+        return null;
     }
 }

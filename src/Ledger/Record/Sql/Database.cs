@@ -20,11 +20,14 @@ public abstract class Database
 
     /// <summary>Runs untracked queries.</summary>
     public Task<T> ReadAsync<T>(Func<LedgerDb, Task<T>> read) =>
-        UseAsync(db =>
-        {
-            db.ChangeTracker.QueryTrackingBehavior = QueryTrackingBehavior.NoTracking;
-            return read(db);
-        }, ConnectionUse.Read);
+        UseAsync(
+            db =>
+            {
+                db.ChangeTracker.QueryTrackingBehavior = QueryTrackingBehavior.NoTracking;
+                return read(db);
+            },
+            ConnectionUse.Read
+        );
 
     /// <summary>
     /// Runs <paramref name="write"/> in a transaction, saves what it changed and commits. Writers that name the same
@@ -77,7 +80,9 @@ public abstract class Database
         GuardAsync(async () =>
         {
             await using var connection = Connect();
-            return await ConnectedAsync(connection, ConnectionUse.Write, () => ReadRowsAsync(connection, sql, read, parameters));
+            return await ConnectedAsync(connection, ConnectionUse.Write, () =>
+                ReadRowsAsync(connection, sql, read, parameters)
+            );
         });
 
     /// <exception cref="LedgerUnavailableException">A newer release has changed the tables.</exception>
@@ -121,7 +126,11 @@ public abstract class Database
     private protected abstract DbConnection Connect();
 
     /// <summary>Where connections are scarce, waits for one and opens it.</summary>
-    private protected virtual Task<T> ConnectedAsync<T>(DbConnection connection, ConnectionUse use, Func<Task<T>> work) => work();
+    private protected virtual Task<T> ConnectedAsync<T>(
+        DbConnection connection,
+        ConnectionUse use,
+        Func<Task<T>> work
+    ) => work();
 
     /// <summary>The transaction ends with its connection.</summary>
     private protected abstract DbTransaction BeginSnapshot(DbConnection connection);
@@ -154,46 +163,54 @@ public abstract class Database
         }
     }
 
-    private static async Task<List<T>> ReadRowsAsync<T>(DbConnection connection, string sql, Func<DbDataReader, T> read, (string Name, object Value)[] parameters)
+    private static async Task<List<T>> ReadRowsAsync<T>(
+        DbConnection connection,
+        string sql,
+        Func<DbDataReader, T> read,
+        (string Name, object Value)[] parameters
+    )
     {
         if (connection.State == ConnectionState.Closed)
         {
             await connection.OpenAsync();
         }
 
-            await using var command = connection.CreateCommand();
-            command.CommandText = sql;
-            foreach (var (name, value) in parameters)
-            {
-                var parameter = command.CreateParameter();
-                parameter.ParameterName = name;
-                parameter.Value = value;
-                command.Parameters.Add(parameter);
-            }
+        await using var command = connection.CreateCommand();
+        command.CommandText = sql;
+        foreach (var (name, value) in parameters)
+        {
+            var parameter = command.CreateParameter();
+            parameter.ParameterName = name;
+            parameter.Value = value;
+            command.Parameters.Add(parameter);
+        }
 
-            List<T> rows = [];
-            await using var reader = await command.ExecuteReaderAsync();
-            while (await reader.ReadAsync())
-            {
-                rows.Add(read(reader));
-            }
+        List<T> rows = [];
+        await using var reader = await command.ExecuteReaderAsync();
+        while (await reader.ReadAsync())
+        {
+            rows.Add(read(reader));
+        }
 
-            return rows;
+        return rows;
     }
 
     private async Task<T> TransactAsync<T>(string scope, ConnectionUse use, Func<LedgerDb, Task<T>> write)
     {
         using var locked = await WaitToWriteAsync(scope);
-        return await UseAsync(async db =>
-        {
-            await using var transaction = await db.Database.BeginTransactionAsync();
-            await LockAsync(db, scope, use == ConnectionUse.Lock ? LongPatience : TimeSpan.FromSeconds(30));
-            var result = await write(db);
-            await db.SaveChangesAsync();
-            await transaction.CommitAsync();
-            _commits.AddOrUpdate(scope, 1, (_, count) => count + 1);
-            return result;
-        }, use);
+        return await UseAsync(
+            async db =>
+            {
+                await using var transaction = await db.Database.BeginTransactionAsync();
+                await LockAsync(db, scope, use == ConnectionUse.Lock ? LongPatience : TimeSpan.FromSeconds(30));
+                var result = await write(db);
+                await db.SaveChangesAsync();
+                await transaction.CommitAsync();
+                _commits.AddOrUpdate(scope, 1, (_, count) => count + 1);
+                return result;
+            },
+            use
+        );
     }
 
     /// <summary>A long line is no outage: a writer gives up only when nobody before it has committed during its wait.</summary>

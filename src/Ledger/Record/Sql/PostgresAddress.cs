@@ -30,7 +30,15 @@ internal static partial class PostgresAddress
     /// <summary>As Prisma, pgx, Rails, Ecto, HikariCP and others name the size of a pool.</summary>
     private static readonly string[] PoolSizeNames =
     [
-        "connection_limit", "pool_max_conns", "pool", "pool_size", "max_pool_size", "maxpoolsize", "maximumpoolsize", "max_connections", "max",
+        "connection_limit",
+        "pool_max_conns",
+        "pool",
+        "pool_size",
+        "max_pool_size",
+        "maxpoolsize",
+        "maximumpoolsize",
+        "max_connections",
+        "max",
     ];
 
     /// <summary>They tune other clients' pools and caches. Minter works behind a pooler without being told.</summary>
@@ -68,7 +76,8 @@ internal static partial class PostgresAddress
             }
 
             // Some clients write 0 for no limit.
-            settings.MaxPoolSize = settings.MaxPoolSize == 0 ? DefaultPoolSize : Math.Max(settings.MaxPoolSize, PostgresPool.SmallestSize);
+            settings.MaxPoolSize =
+                settings.MaxPoolSize == 0 ? DefaultPoolSize : Math.Max(settings.MaxPoolSize, PostgresPool.SmallestSize);
             settings.MinPoolSize = Math.Min(settings.MinPoolSize, settings.MaxPoolSize);
             return settings.Host is { Length: > 0 } ? settings : throw new FormatException();
         }
@@ -142,7 +151,8 @@ internal static partial class PostgresAddress
                 settings[known] = given;
             }
         }
-        catch (Exception failure) when (failure is ArgumentException or FormatException or OverflowException && OptionName().IsMatch(name))
+        catch (Exception failure)
+            when (failure is ArgumentException or FormatException or OverflowException && OptionName().IsMatch(name))
         {
             throw new LedgerUnavailableException(
                 $"MINTER_POSTGRES has the option {name}, which Minter does not know with that value. Take it out."

@@ -75,8 +75,11 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
 
     private protected override NpgsqlConnection Connect() => _pool.Create();
 
-    private protected override Task<T> ConnectedAsync<T>(DbConnection connection, ConnectionUse use, Func<Task<T>> work) =>
-        _pool.UseAsync(connection, use, work);
+    private protected override Task<T> ConnectedAsync<T>(
+        DbConnection connection,
+        ConnectionUse use,
+        Func<Task<T>> work
+    ) => _pool.UseAsync(connection, use, work);
 
     private protected override DbTransaction BeginSnapshot(DbConnection connection) =>
         connection.BeginTransaction(System.Data.IsolationLevel.RepeatableRead);
@@ -138,7 +141,9 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
             });
         }
         catch (Exception failure)
-            when (tries > 1 && failure.GetBaseException() is PostgresException { SqlState: PostgresErrorCodes.DeadlockDetected })
+            when (tries > 1
+                && failure.GetBaseException() is PostgresException { SqlState: PostgresErrorCodes.DeadlockDetected }
+            )
         {
             // A node of an earlier release is still writing, and locks the tables in another order.
             return await ApplyMigrationsAsync(tries - 1);

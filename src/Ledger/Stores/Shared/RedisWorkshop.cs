@@ -25,7 +25,9 @@ internal sealed class RedisWorkshop
         Db = redis.Db;
         Slug = slug;
         _prefix = $"minter:{installation}:{{{slug}}}:";
-        _keys = Array.ConvertAll(KeyNamesIn(StoredFormat.Present), name => (RedisKey)System.Text.Encoding.UTF8.GetBytes(_prefix + name));
+        _keys = Array.ConvertAll(KeyNamesIn(StoredFormat.Present), name =>
+            (RedisKey)System.Text.Encoding.UTF8.GetBytes(_prefix + name)
+        );
     }
 
     public IDatabase Db { get; }
@@ -149,7 +151,10 @@ internal sealed class RedisWorkshop
         params string[] lastKeys
     )
     {
-        var keys = script.MoreKeys.Count + lastKeys.Length == 0 ? _keys : [.. _keys, .. script.MoreKeys.Concat(lastKeys).Select(KeyOf)];
+        var keys =
+            script.MoreKeys.Count + lastKeys.Length == 0
+                ? _keys
+                : [.. _keys, .. script.MoreKeys.Concat(lastKeys).Select(KeyOf)];
         try
         {
             return await Db.ScriptEvaluateAsync(script.Hash, keys, arguments);

@@ -32,7 +32,10 @@ internal sealed partial class SharedLedger(
     private int _recordLookUps;
     private IReadOnlyList<string> _risks = [];
 
-    public bool IsReady => _redis is not null && _format.Obstacle is null && catalog.All.All(workshop => Find(workshop.Slug).Obstacle is null);
+    public bool IsReady =>
+        _redis is not null
+        && _format.Obstacle is null
+        && catalog.All.All(workshop => Find(workshop.Slug).Obstacle is null);
 
     public IReadOnlyList<string> Warnings =>
         [
@@ -68,7 +71,10 @@ internal sealed partial class SharedLedger(
                 RunsAtStart = true,
             },
             new("use the database's format", TimeSpan.FromSeconds(1), _format.WatchAsync),
-            new("fit its connections to PostgreSQL's limits", TimeSpan.FromSeconds(2), database.FitPoolAsync) { RunsAtStart = true },
+            new("fit its connections to PostgreSQL's limits", TimeSpan.FromSeconds(2), database.FitPoolAsync)
+            {
+                RunsAtStart = true,
+            },
             new("read the settings of Redis", TimeSpan.FromMinutes(1), CheckSettingsAsync),
         ];
 
