@@ -54,7 +54,8 @@ public static class LedgerSetup
         else
         {
             services
-                .AddSingleton<Database>(_ => new SqliteDatabase(options.DataDirectory))
+                .AddSingleton(_ => new SqliteDatabase(options.DataDirectory))
+                .AddSingleton<Database>(provider => provider.GetRequiredService<SqliteDatabase>())
                 .AddSingleton<ILedgerStore, EmbeddedLedger>()
                 .AddSingleton<IProviderLoad, LocalProviderLoad>()
                 .AddSingleton<ITurnBook, LocalTurns>();

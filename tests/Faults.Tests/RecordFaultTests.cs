@@ -18,12 +18,19 @@ public sealed class RecordFaultTests
             }
         );
 
+        using var organizer = await scene.OrganizerAsync();
         await postgres.CrashAsync();
         for (var round = 0; round < 20; round++)
         {
             await scene.ExpectOnEachNodeAsync(HttpStatusCode.OK);
         }
 
+        Assert.True(await scene.First.IsReadyAsync());
+        Assert.Contains(
+            "Calls with a key still go through.",
+            await Scene.DashboardAsync(organizer),
+            StringComparison.Ordinal
+        );
         using var browser = scene.First.Client();
         foreach (
             var refused in (HttpResponseMessage[])
@@ -47,6 +54,8 @@ public sealed class RecordFaultTests
                 StringComparison.Ordinal
             )
         );
+        Assert.False(await scene.First.IsReadyAsync());
+        Assert.Contains("Calls are refused.", await Scene.DashboardAsync(organizer), StringComparison.Ordinal);
         await postgres.StartAgainAsync();
         await Task.WhenAll(scene.First.ReadyAsync(), scene.Last.ReadyAsync());
         await scene.ExpectOnEachNodeAsync(HttpStatusCode.OK);
@@ -65,7 +74,11 @@ public sealed class RecordFaultTests
         );
         var streams = await scene.OpenStreamsAsync(scene.First, 3);
 
+        using var organizer = await scene.OrganizerAsync();
         await disk.FillAsync(scene.First);
+
+        // A limit on the size of files shows only at a write.
+        await (disk.IsMounted ? scene.ExpectRefusalAsync(organizer, " full.") : Task.CompletedTask);
         await Eventually.TrueAsync(async () =>
             (await (await scene.CallAsync(scene.First)).Content.ReadAsStringAsync()).Contains(
                 "The disk may be full",

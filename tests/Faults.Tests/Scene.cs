@@ -65,6 +65,32 @@ internal sealed class Scene(FakeProvider provider, Deployment deployment, string
         }
     }
 
+    /// <summary>On every node, <c>/readyz</c> fails before any call has, and the dashboard and a call give this cause.</summary>
+    public async Task ExpectRefusalAsync(HttpClient organizer, string cause)
+    {
+        foreach (var node in deployment.Nodes)
+        {
+            await Eventually.TrueAsync(async () => !await node.IsReadyAsync());
+            await ExpectAsync(node, HttpStatusCode.ServiceUnavailable);
+            Assert.Contains(cause, await (await CallAsync(node)).Content.ReadAsStringAsync(), StringComparison.Ordinal);
+        }
+
+        var dashboard = await DashboardAsync(organizer);
+        Assert.Contains(cause, dashboard, StringComparison.Ordinal);
+        Assert.Contains("Calls are refused.", dashboard, StringComparison.Ordinal);
+    }
+
+    /// <summary>A browser that is signed in on the first node.</summary>
+    public async Task<HttpClient> OrganizerAsync()
+    {
+        var browser = First.Client();
+        await browser.SubmitAsync("/admin/sign-in", ("key", TestMinter.AdminKey));
+        return browser;
+    }
+
+    public static async Task<string> DashboardAsync(HttpClient organizer) =>
+        WebUtility.HtmlDecode(await (await organizer.GetAsync("/admin/w/lab")).Content.ReadAsStringAsync());
+
     /// <summary>Calls every node, through any outage, until each says that the budget is spent.</summary>
     public Task SpendTheRestAsync() =>
         Task.WhenAll(

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using Minter.Commands;
 using Minter.Ledger;
+using Minter.Ledger.Embedded;
 using Minter.Ledger.Keys;
 
 namespace Minter.Hosting;
@@ -85,6 +86,8 @@ internal sealed class NodeSecrets
 
     private string MakeSecret(TextWriter notes)
     {
+        // A Minter that serves from this folder has its secret from the environment, and must not find another here later.
+        using var alone = DataFolder.Lock(_folder);
         if (File.Exists(Path.Combine(_folder, "minter.db")))
         {
             notes.WriteLine(
@@ -119,13 +122,8 @@ internal sealed class NodeSecrets
                 Access = FileAccess.Write,
                 Options = FileOptions.WriteThrough,
             };
-            if (OperatingSystem.IsWindows())
+            if (!OperatingSystem.IsWindows())
             {
-                Directory.CreateDirectory(_folder);
-            }
-            else
-            {
-                Directory.CreateDirectory(_folder, OwnerOnly | UnixFileMode.UserExecute);
                 options.UnixCreateMode = OwnerOnly;
             }
 

@@ -7,18 +7,21 @@ namespace Minter.Tests.Support;
 public sealed class LossyProxy : IDisposable
 {
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
-    private readonly int _serverPort;
+
     private byte[]? _doomed;
     private int _lostReplies;
 
     public LossyProxy(int serverPort)
     {
-        _serverPort = serverPort;
+        ServerPort = serverPort;
         _listener.Start();
         _ = AcceptAsync();
     }
 
     public int Port => ((IPEndPoint)_listener.LocalEndpoint).Port;
+
+    /// <summary>Applies to new connections only, as a name that is pointed at another server does.</summary>
+    public int ServerPort { get; set; }
 
     public int LostReplies => _lostReplies;
 
@@ -52,7 +55,7 @@ public sealed class LossyProxy : IDisposable
         using Socket client = accepted,
             server = new(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
         client.NoDelay = true;
-        await server.ConnectAsync(IPAddress.Loopback, _serverPort);
+        await server.ConnectAsync(IPAddress.Loopback, ServerPort);
         var losesReply = false;
         await Task.WhenAny(PumpAsync(client, server, command =>
             {

@@ -10,25 +10,57 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
 {
     public const string FileName = "minter.db";
 
+    public const string Moved =
+        "Minter's data folder, or the minter.db in it, was removed or replaced while it ran. "
+        + "Move the original back, or restart Minter to go on with what is there now.";
+
     private readonly string _connectionString = new SqliteConnectionStringBuilder
     {
         DataSource = Path.Combine(directory, FileName),
     }.ToString();
     private readonly AsyncLock _writer = new();
     private DbContextOptions? _options;
+    private OpenDatabaseFile? _served;
+    private DirectoryInfo? _ownFolder;
 
-    /// <summary>For commands that must not leave an empty database behind in a misspelt folder.</summary>
-    public static SqliteDatabase Existing(string directory) =>
-        File.Exists(Path.Combine(directory, FileName))
-            ? new(directory)
-            : throw new LedgerUnavailableException(
+    /// <summary>From <see cref="WatchFile"/> on. Nothing is read or written while it is so.</summary>
+    public bool HasMoved => _served?.HasMoved == true;
+
+    /// <summary>For commands that only read, and must not leave an empty database behind in a misspelt folder.</summary>
+    public static async Task<SqliteDatabase> ExistingAsync(string directory)
+    {
+        if (!File.Exists(Path.Combine(directory, FileName)))
+        {
+            throw new LedgerUnavailableException(
                 $"There is no {FileName} in {directory}. Name the data folder with --data."
             );
+        }
+
+        var database = new SqliteDatabase(directory);
+        try
+        {
+            await database.IsMigratedAsync();
+            return database;
+        }
+        catch (LedgerUnavailableException failure)
+            when (failure.InnerException
+                    is SqliteException { SqliteErrorCode: raw.SQLITE_CANTOPEN or raw.SQLITE_READONLY }
+            )
+        {
+            // Even a reader needs the log's index beside the database. Where it is missing, no Minter is writing, so a copy is whole.
+            database.Dispose();
+            return CopyOf(directory);
+        }
+    }
+
+    public void WatchFile() => _served = new(Path.Combine(directory, FileName));
 
     public void Dispose()
     {
-        using var connection = Connect();
+        _served?.Dispose();
+        using var connection = new SqliteConnection(_connectionString);
         SqliteConnection.ClearPool(connection);
+        _ownFolder?.Delete(recursive: true);
     }
 
     internal override async Task MigrateAsync()
@@ -109,9 +141,13 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
         return Task.FromResult<IReadOnlyList<T>>(skipped);
     }
 
-    private protected override LedgerDb Open() => new SqliteDb(_options ??= SqliteDb.OptionsFor(_connectionString));
+    private protected override LedgerDb Open() =>
+        HasMoved
+            ? throw new LedgerUnavailableException(Moved)
+            : new SqliteDb(_options ??= SqliteDb.OptionsFor(_connectionString));
 
-    private protected override SqliteConnection Connect() => new(_connectionString);
+    private protected override SqliteConnection Connect() =>
+        HasMoved ? throw new LedgerUnavailableException(Moved) : new(_connectionString);
 
     private protected override DbTransaction BeginSnapshot(DbConnection connection) =>
         ((SqliteConnection)connection).BeginTransaction(deferred: true);
@@ -131,6 +167,34 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
             raw.SQLITE_CORRUPT or raw.SQLITE_NOTADB => $"{FileName} is damaged. Restore it from a backup.",
             _ => null,
         };
+
+    private static SqliteDatabase CopyOf(string directory)
+    {
+        var folder = Directory.CreateTempSubdirectory("minter-");
+        var copy = new SqliteDatabase(folder.FullName) { _ownFolder = folder };
+        try
+        {
+            foreach (
+                var name in new[] { FileName, $"{FileName}-wal" }.Where(name =>
+                    File.Exists(Path.Combine(directory, name))
+                )
+            )
+            {
+                File.Copy(Path.Combine(directory, name), Path.Combine(folder.FullName, name));
+                File.SetAttributes(Path.Combine(folder.FullName, name), FileAttributes.Normal);
+            }
+
+            return copy;
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            copy.Dispose();
+            throw new LedgerUnavailableException(
+                $"Minter cannot read {FileName} in place, nor copy it: {failure.Message}",
+                failure
+            );
+        }
+    }
 
     /// <summary>The pragma's first column says whether a reader was in the way.</summary>
     private async Task<bool> EmptyLogAsync() => await AsSoleWriterAsync("PRAGMA wal_checkpoint(TRUNCATE)") is [0];

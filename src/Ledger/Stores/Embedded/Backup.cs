@@ -8,15 +8,23 @@ public static class Backup
     /// </summary>
     public static async Task WriteAsync(string dataDirectory, string path, TimeProvider time)
     {
-        using var live = SqliteDatabase.Existing(dataDirectory);
+        using var live = await SqliteDatabase.ExistingAsync(dataDirectory);
         var isMigrated = await live.IsMigratedAsync();
-        var draft = Directory.CreateDirectory($"{Path.GetFullPath(path)}.{Guid.NewGuid():N}");
+
+        // Private from the start, since a backup that is killed leaves it behind.
+        var draft = DataFolder.CreatePrivate($"{Path.GetFullPath(path)}.{Guid.NewGuid():N}");
         try
         {
             // The journal is read first: what leaves it in the meantime has gone into the database.
             using var journal = new Journal(dataDirectory);
             var rows = journal.Recover(time.GetUtcNow().ToUnixTimeMilliseconds());
             var file = Path.Combine(draft.FullName, SqliteDatabase.FileName);
+            await File.WriteAllBytesAsync(file, []);
+            if (!OperatingSystem.IsWindows())
+            {
+                File.SetUnixFileMode(file, UnixFileMode.UserRead | UnixFileMode.UserWrite);
+            }
+
             await live.CopyToAsync(file);
             using (var copy = new SqliteDatabase(draft.FullName))
             {
@@ -27,11 +35,6 @@ public static class Backup
                 {
                     await copy.MigrateToAsync(earlier);
                 }
-            }
-
-            if (!OperatingSystem.IsWindows())
-            {
-                File.SetUnixFileMode(file, UnixFileMode.UserRead | UnixFileMode.UserWrite);
             }
 
             File.Move(file, path, overwrite: false);

@@ -1,6 +1,6 @@
 namespace Minter.Ledger.Embedded;
 
-internal static class DataFolder
+public static class DataFolder
 {
     /// <summary>Keeps other processes out until the result is disposed. The system lets go of it when a process dies.</summary>
     public static FileStream Lock(string directory)
@@ -8,18 +8,7 @@ internal static class DataFolder
         var path = Path.Combine(directory, "minter.lock");
         try
         {
-            if (OperatingSystem.IsWindows())
-            {
-                Directory.CreateDirectory(directory);
-            }
-            else
-            {
-                Directory.CreateDirectory(
-                    directory,
-                    UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute
-                );
-            }
-
+            CreatePrivate(directory);
             return new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
         }
         catch (IOException failure) when (IsSharingViolation(failure))
@@ -37,6 +26,28 @@ internal static class DataFolder
                 $"Minter cannot write to the data folder {directory}: {failure.Message}",
                 failure
             );
+        }
+    }
+
+    internal static DirectoryInfo CreatePrivate(string directory) =>
+        OperatingSystem.IsWindows()
+            ? Directory.CreateDirectory(directory)
+            : Directory.CreateDirectory(
+                directory,
+                UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute
+            );
+
+    /// <summary>False where the system does not say, as for a network path on Windows.</summary>
+    internal static bool IsNearlyFull(string directory)
+    {
+        const long FewBlocks = 64 * 1024;
+        try
+        {
+            return new DriveInfo(Path.GetFullPath(directory)) is { TotalSize: > 0, AvailableFreeSpace: < FewBlocks };
+        }
+        catch (Exception failure) when (failure is IOException or ArgumentException or UnauthorizedAccessException)
+        {
+            return false;
         }
     }
 

@@ -10,7 +10,7 @@ namespace Minter.Ledger.Embedded;
 /// batches.
 /// </summary>
 internal sealed class EmbeddedLedger(
-    Database database,
+    SqliteDatabase database,
     LedgerOptions options,
     TimeProvider time,
     ILogger<EmbeddedLedger> logger
@@ -32,14 +32,19 @@ internal sealed class EmbeddedLedger(
     private long _syncedLength;
     private volatile bool _journalFailed;
 
-    public bool IsReady => !_journalFailed && _settled.Count < options.MaxBacklog;
+    public bool IsReady => Obstacle is null;
 
-    public IReadOnlyList<string> Warnings => IsReady ? [] : [$"Calls are refused. {CannotJournal}"];
+    public IReadOnlyList<string> Warnings => Obstacle is { } obstacle ? [$"Calls are refused. {obstacle}"] : [];
 
     public bool CanMissChanges => false;
 
     public IEnumerable<Chore> Chores =>
         [new("record usage", TimeSpan.FromSeconds(1), () => CheckpointAsync(SegmentBytes))];
+
+    private string? Obstacle =>
+        database.HasMoved ? SqliteDatabase.Moved
+        : _journalFailed || _settled.Count >= options.MaxBacklog ? CannotJournal
+        : null;
 
     public async Task StartAsync()
     {
@@ -50,6 +55,7 @@ internal sealed class EmbeddedLedger(
             // Both are read before either is changed, since a newer release may have written one.
             var rows = _journal.Recover(now.ToUnixTimeMilliseconds());
             await database.MigrateAsync();
+            database.WatchFile();
             await RecordAsync(database, rows);
             _journal.StartSegment([]);
             _journal.DeleteOldSegments();
@@ -95,7 +101,9 @@ internal sealed class EmbeddedLedger(
 
                 if (!IsReady || !TryJournal(hold, static (journal, hold) => journal.Append(hold)))
                 {
-                    return ValueTask.FromException<HoldDecision>(new LedgerUnavailableException(CannotJournal));
+                    return ValueTask.FromException<HoldDecision>(
+                        new LedgerUnavailableException(Obstacle ?? CannotJournal)
+                    );
                 }
 
                 _open.Add(hold.Id, hold);
@@ -307,10 +315,19 @@ internal sealed class EmbeddedLedger(
     private async Task<bool> CheckpointAsync(long segmentBytes)
     {
         using var locked = await _checkpointing.EnterForDatabaseAsync();
+        if (database.HasMoved)
+        {
+            // The journal's files at that path are another folder's.
+            throw new LedgerUnavailableException(SqliteDatabase.Moved);
+        }
+
+        // An idle node learns of a full disk too, so that it does not call itself ready.
+        var isNearlyFull = DataFolder.IsNearlyFull(options.DataDirectory);
         bool startedSegment;
         lock (_gate)
         {
-            _journalFailed = _journalFailed && !TryJournal(0, static (journal, _) => journal.AppendProbe());
+            _journalFailed =
+                (_journalFailed || isNearlyFull) && !TryJournal(0, static (journal, _) => journal.AppendProbe());
             startedSegment =
                 _journal.Length > segmentBytes
                 && TryJournal(_open.Values, static (journal, holds) => journal.StartSegment(holds));

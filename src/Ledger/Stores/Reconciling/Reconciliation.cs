@@ -20,7 +20,7 @@ public static class Reconciliation
     {
         if (!options.IsShared)
         {
-            using var sqlite = SqliteDatabase.Existing(options.DataDirectory);
+            using var sqlite = await SqliteDatabase.ExistingAsync(options.DataDirectory);
             return await (await sqlite.IsMigratedAsync() ? ReconcileAsync(sqlite) : ReconcileCopyAsync(sqlite));
         }
 

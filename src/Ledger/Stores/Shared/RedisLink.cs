@@ -1,60 +1,56 @@
 using System.Net.Sockets;
-using System.Text.RegularExpressions;
 using Minter.Ledger.Networking;
 using StackExchange.Redis;
 
 namespace Minter.Ledger.Shared;
 
 /// <summary>The connection to Redis, set to fail quickly and to come back by itself.</summary>
-internal sealed partial class RedisLink(ConnectionMultiplexer connection) : IDisposable
+internal sealed class RedisLink(ConnectionMultiplexer connection, LedgerOptions ledger) : IDisposable
 {
-    public const string Unreachable = "Minter cannot reach Redis.";
+    /// <summary>The client mends a broken connection by itself, and is given this many rounds to do so.</summary>
+    private const int LostRounds = 3;
 
-    public IDatabase Db { get; } = connection.GetDatabase();
+    private readonly Lock _swapping = new();
+    private volatile ConnectionMultiplexer _connection = connection;
+    private int _lostRounds;
+    private bool _isDisposed;
 
-    public static async Task<RedisLink> ConnectAsync(LedgerOptions ledger)
+    public IDatabase Db { get; private set; } = connection.GetDatabase();
+
+    public static async Task<RedisLink> ConnectAsync(LedgerOptions ledger) => new(await OpenAsync(ledger), ledger);
+
+    /// <summary>
+    /// One round of upkeep. A managed Redis fails over by pointing its name at another server, and may leave the connections to the
+    /// old one open. Only a new connection looks the name up again.
+    /// </summary>
+    public async Task ReconnectWhileAsync(Func<bool> isLost)
     {
-        var (options, authorities, overlooked) = RedisAddress.Parse(ledger.Redis!);
-        string? certificateFault = null;
-        options.CertificateValidation += (_, certificate, chain, errors) =>
-            (certificateFault = (authorities ?? ledger.Authorities).FaultOf(certificate, chain, errors & ~overlooked))
-                is null;
-        options.AbortOnConnectFail = true;
-        options.AllowAdmin = true;
-        options.ClientName ??= "minter";
-
-        // A command that was queued during an outage would run after its caller had been refused.
-        options.BacklogPolicy = BacklogPolicy.FailFast;
-        options.ReconnectRetryPolicy = new LinearRetry(200);
-
-        // Timeouts are noticed on the heartbeat.
-        options.HeartbeatInterval = TimeSpan.FromMilliseconds(200);
-        try
+        _lostRounds = isLost() ? _lostRounds + 1 : 0;
+        if (_lostRounds < LostRounds)
         {
-            return new(await ConnectionMultiplexer.ConnectAsync(options));
+            return;
         }
-        catch (Exception failure) when (IsFailure(failure))
+
+        _lostRounds = 0;
+        var spare = await OpenAsync(ledger);
+        lock (_swapping)
         {
-            var cause = certificateFault is null
-                ? await DiagnoseAsync(options, failure)
-                : $": {certificateFault}. To take any certificate, add ?ssl_cert_reqs=none to the URL.";
-            throw new LedgerUnavailableException(Unreachable.TrimEnd('.') + cause, failure);
+            if (!_isDisposed && isLost())
+            {
+                Db = spare.GetDatabase();
+                (_connection, spare) = (spare, _connection);
+            }
         }
+
+        await spare.CloseAsync(allowCommandsToComplete: false);
+        await spare.DisposeAsync();
     }
 
     public static bool IsFailure(Exception failure) =>
         failure is RedisException or RedisTimeoutException or ObjectDisposedException or TaskCanceledException;
 
     public static LedgerUnavailableException Unavailable(Exception failure) =>
-        new(
-            failure.Message.Contains("OOM ", StringComparison.Ordinal) ? "Redis is out of memory."
-                : Forbidden().Match(failure.Message) is { Success: true } denied
-                    ? "The user in MINTER_REDIS may not use "
-                        + $"{(denied.Groups[1].Success ? denied.Groups[1].Value.ToUpperInvariant() : "Minter's keys")}. "
-                        + "Minter needs INFO, scripts, and the keys that start with minter:."
-                : Unreachable,
-            failure
-        );
+        new(RedisFailures.Explain(failure.Message), failure);
 
     public static async ValueTask<T> Guard<T>(Task<T> command)
     {
@@ -73,7 +69,7 @@ internal sealed partial class RedisLink(ConnectionMultiplexer connection) : IDis
     {
         SortedSet<string> risks = [];
         foreach (
-            var server in connection.GetServers().Where(server => server is { IsConnected: true, IsReplica: false })
+            var server in _connection.GetServers().Where(server => server is { IsConnected: true, IsReplica: false })
         )
         {
             // INFO answers on hosted servers too, where CONFIG is often switched off.
@@ -103,14 +99,51 @@ internal sealed partial class RedisLink(ConnectionMultiplexer connection) : IDis
     /// <summary>Of every server that Minter is connected to, replicas too.</summary>
     public async Task<ScrubResult> ScrubAsync(Patience patience)
     {
-        var servers = connection
+        var servers = _connection
             .GetServers()
             .Where(server => server.IsConnected && server.ServerType != ServerType.Sentinel);
         var results = await Guard(Task.WhenAll(servers.Select(server => new RedisScrub(server, patience).RunAsync())));
         return results is [] || results.Contains(ScrubResult.Postponed) ? ScrubResult.Postponed : results.Max();
     }
 
-    public void Dispose() => connection.Dispose();
+    public void Dispose()
+    {
+        lock (_swapping)
+        {
+            _isDisposed = true;
+            _connection.Dispose();
+        }
+    }
+
+    private static async Task<ConnectionMultiplexer> OpenAsync(LedgerOptions ledger)
+    {
+        var (options, authorities, overlooked) = RedisAddress.Parse(ledger.Redis!);
+        string? certificateFault = null;
+        options.CertificateValidation += (_, certificate, chain, errors) =>
+            (certificateFault = (authorities ?? ledger.Authorities).FaultOf(certificate, chain, errors & ~overlooked))
+                is null;
+        options.AbortOnConnectFail = true;
+        options.AllowAdmin = true;
+        options.ClientName ??= "minter";
+
+        // A command that was queued during an outage would run after its caller had been refused.
+        options.BacklogPolicy = BacklogPolicy.FailFast;
+        options.ReconnectRetryPolicy = new LinearRetry(200);
+
+        // Timeouts are noticed on the heartbeat.
+        options.HeartbeatInterval = TimeSpan.FromMilliseconds(200);
+        try
+        {
+            return await ConnectionMultiplexer.ConnectAsync(options);
+        }
+        catch (Exception failure) when (IsFailure(failure))
+        {
+            var cause = certificateFault is null
+                ? await DiagnoseAsync(options, failure)
+                : $": {certificateFault}. To take any certificate, add ?ssl_cert_reqs=none to the URL.";
+            throw new LedgerUnavailableException(RedisFailures.Unreachable.TrimEnd('.') + cause, failure);
+        }
+    }
 
     /// <summary>The library reports most failures alike, so a plain TCP connection is tried to see if the network is at fault.</summary>
     private static async Task<string> DiagnoseAsync(ConfigurationOptions options, Exception failure)
@@ -133,7 +166,4 @@ internal sealed partial class RedisLink(ConnectionMultiplexer connection) : IDis
             : $": its port is open, but does not answer as Redis {(options.Ssl ? "with" : "without")} TLS. "
                 + $"Try {(options.Ssl ? "redis" : "rediss")}:// in MINTER_REDIS.";
     }
-
-    [GeneratedRegex(@"NOPERM(?:.* the '([a-z|]+)' command)?")]
-    private static partial Regex Forbidden();
 }

@@ -7,7 +7,15 @@ namespace Minter.Ledger.Shared;
 
 /// <param name="Generation">0 while there are no balances.</param>
 /// <param name="Backlog">Usage rows that wait for PostgreSQL.</param>
-internal sealed record Inspection(long Generation, bool IsOpen, long Backlog, TimeSpan BacklogAge, long TermsVersion);
+/// <param name="Refusal">Why Redis takes no writes, though it answers.</param>
+internal sealed record Inspection(
+    long Generation,
+    bool IsOpen,
+    long Backlog,
+    TimeSpan BacklogAge,
+    long TermsVersion,
+    string? Refusal
+);
 
 /// <summary>
 /// One workshop's three Redis keys, which share a hash tag, and the formats in them. <c>balance.lua</c> describes the
@@ -17,12 +25,13 @@ internal sealed class RedisWorkshop
 {
     public const string Rebuilding = "Minter is rebuilding its balances from the database.";
 
+    private readonly RedisLink _link;
     private readonly RedisKey[] _keys;
     private readonly string _prefix;
 
     public RedisWorkshop(RedisLink redis, string installation, string slug)
     {
-        Db = redis.Db;
+        _link = redis;
         Slug = slug;
         _prefix = $"minter:{installation}:{{{slug}}}:";
         _keys =
@@ -33,7 +42,7 @@ internal sealed class RedisWorkshop
         ];
     }
 
-    public IDatabase Db { get; }
+    public IDatabase Db => _link.Db;
 
     public string Slug { get; }
 
@@ -175,13 +184,15 @@ internal sealed class RedisWorkshop
     /// <summary>Also closes the workshop if its balances come from another Redis process.</summary>
     public async Task<Inspection> InspectAsync()
     {
-        var found = new Unpacker((byte[]?)await RunAsync(Script.Recovery, "inspect", "")).Record<InspectionRecord>();
+        var packed = new Unpacker((byte[]?)await RunAsync(Script.Recovery, "inspect", ""));
+        var found = packed.Record<InspectionRecord>();
         return new(
             found.Generation,
             found.IsOpen == 1,
             found.Backlog,
             TimeSpan.FromMilliseconds(found.BacklogAgeMs),
-            found.TermsVersion
+            found.TermsVersion,
+            packed.Text() is { Length: > 0 } refusal ? RedisFailures.Explain(refusal) : null
         );
     }
 

@@ -66,6 +66,9 @@ internal sealed partial class SharedLedger(
             {
                 RunsAtStart = true,
             },
+            new("connect to Redis anew", TimeSpan.FromSeconds(1), () =>
+                _redis!.ReconnectWhileAsync(() => _workshops.Values.Any(workshop => !workshop.CanReachRedis))
+            ),
             new("read the settings of Redis", TimeSpan.FromMinutes(1), CheckSettingsAsync),
         ];
 
@@ -263,9 +266,9 @@ internal sealed partial class SharedLedger(
     private async ValueTask<SharedWorkshop> ReachAsync(Workshop workshop)
     {
         var shared = Find(workshop.Slug);
-        if (!shared.CanReachRedis)
+        if (shared.Outage is { } outage)
         {
-            throw new LedgerUnavailableException(RedisLink.Unreachable);
+            throw new LedgerUnavailableException(outage);
         }
 
         if (!shared.HasOpened)

@@ -35,18 +35,22 @@ internal sealed partial class SharedWorkshop(
 
     public LostNodeEstimates Estimates => new(redis, Drain, database, time);
 
-    public bool CanReachRedis { get; private set; } = true;
+    /// <summary>Why the last inspection got no answer, if it got none.</summary>
+    public string? Outage { get; private set; }
+
+    public bool CanReachRedis => Outage is null;
 
     /// <summary>Whether this node has served the workshop since it started.</summary>
     public bool HasOpened { get; private set; }
 
-    public bool NeedsRebuild => _found is { IsOpen: false };
+    public bool NeedsRebuild => _found is { IsOpen: false, Refusal: null };
 
     /// <summary>Why calls are refused, if they are.</summary>
     public string? Obstacle =>
         _found switch
         {
-            _ when !CanReachRedis => RedisLink.Unreachable,
+            _ when Outage is { } outage => outage,
+            { Refusal: { } refusal } => refusal,
             not { IsOpen: true } => RedisWorkshop.Rebuilding,
             var found when Holds.Generation != found.Generation => RedisWorkshop.Rebuilding,
             var found when found.Backlog >= options.MaxBacklog =>
@@ -105,14 +109,14 @@ internal sealed partial class SharedWorkshop(
         {
             found = await Redis.InspectAsync();
         }
-        catch (LedgerUnavailableException)
+        catch (LedgerUnavailableException failure)
         {
-            CanReachRedis = false;
+            Outage = failure.Message;
             throw;
         }
 
         _found = found;
-        CanReachRedis = true;
+        Outage = null;
         if (workshop is not null)
         {
             await File.OfferAsync(workshop);

@@ -7,6 +7,13 @@ local function server_id()
   return type(info) == 'string' and string.match(info, 'run_id:(%x+)') or ''
 end
 
+-- Redis's words if it would refuse a hold, and else nothing. The write leaves all as it was, and is none at all in an open workshop.
+local function refusal_of_writes()
+  local written = redis.pcall('HSETNX', STATE, StateField.Open, '1')
+  if written == 1 then redis.call('HDEL', STATE, StateField.Open) end
+  return type(written) == 'table' and written.err or ''
+end
+
 local function count_in(stored_hold)
   local hold.FIELDS, hold_end = unpack_bytes(hold.FORMAT, stored_hold)
   if hold.lease_end < 0 then return end
@@ -20,6 +27,12 @@ local function count_in(stored_hold)
   own.running = own.running + 1
   write_own(own_field, own)
   write_pool(pool)
+end
+
+-- A demoted primary takes on another server's state, which may lack its latest usage rows and so make them look recorded.
+local replication = redis.pcall('INFO', 'replication')
+if type(replication) == 'string' and string.find(replication, 'role:slave', 1, true) then
+  return redis.error_reply('READONLY This server is a replica.')
 end
 
 local server = redis.call('HGET', STATE, StateField.Server)
@@ -38,7 +51,7 @@ if step == 'inspect' then
   inspection.terms_version = stored_terms and unpack_bytes(NUMBER, stored_terms) or -1e15 -- Before any file's time.
   inspection.backlog = redis.call('XLEN', USAGE)
   inspection.backlog_age_ms = oldest and (redis.call('TIME')[1] + 1) * 1000 - string.match(oldest[1], '%d+') or 0
-  return pack(inspection.FORMAT, inspection.FIELDS)
+  return pack(inspection.FORMAT, inspection.FIELDS) .. pack('s', refusal_of_writes())
 end
 
 -- Puts back holds of running requests: pairs of id and hold.
