@@ -31,8 +31,8 @@ internal sealed class RedisLink(ConnectionMultiplexer connection, LedgerOptions 
             return;
         }
 
-        _lostRounds = 0;
         var spare = await OpenAsync(ledger);
+        _lostRounds = 0;
         lock (_swapping)
         {
             if (!_isDisposed && isLost())
