@@ -5,7 +5,7 @@ namespace Minter.Ledger.Workshops;
 /// <summary>A value in the place of the file's, for as long as the file says <paramref name="From"/>.</summary>
 public sealed record Adjusted(long? From, long To)
 {
-    /// <summary>Set on a cap where the file only implies one. That moves with the places and the budget, and this outlasts the move.</summary>
+    /// <summary>Set on a cap where the file only implies one. It outlasts a change of the places or the budget.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool IsOverImplied { get; init; }
 }

@@ -40,7 +40,8 @@ public sealed class SlipTests
         await script.PatchAsync($"/api/v1/keys/{keys[0].Key.Id}", Http.Json("""{"group":"no limit crew"}"""));
         await script.PatchAsync($"/api/v1/keys/{keys[2].Key.Id}", Http.Json("""{"name":"Edited"}"""));
         Assert.Equal(
-            "Took $50.00 back from each of 2 keys. What was spent of it stays spent. Skipped, because the limit was set after the top-up: Edited.",
+            "Took $50.00 back from each of 2 keys. What was spent of it stays spent. "
+                + "Skipped, because the limit was set after the top-up: Edited.",
             (await organizer.PressAsync(done, "Undo")).Feedback
         );
         Assert.Contains("undone already", (await organizer.PressAsync(done, "Undo")).Feedback);
