@@ -60,6 +60,11 @@ internal sealed class Probe(Reception reception, GatewayOptions options, TimePro
 
         http.Response.ContentType = "text/event-stream";
         ReplyHeaders.WriteUnbuffered(http.Response.Headers);
+        if (http.Request.Headers.ContainsKey("Tailscale-Funnel-Request"))
+        {
+            http.Response.Headers["x-minter-funnel"] = "true";
+        }
+
         for (var index = 0; index < Events; index++)
         {
             await http.Response.WriteAsync($"data: {{\"bytes\":{bytes}}}\n\n", cancellation);

@@ -27,6 +27,7 @@ public sealed partial class HomeTests
         "Gateway/Formats/Messages/MessagesDialect.cs",
         "Gateway/Routes/LenientAddresses.cs",
         "Ledger/Workshops/WorkshopFiles/FileFields.cs",
+        "Minter/Checking/Outside/SdkCall.cs",
     ];
 
     [Fact]

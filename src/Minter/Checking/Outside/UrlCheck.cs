@@ -5,6 +5,7 @@ using System.Text;
 using System.Text.RegularExpressions;
 using Minter.Commands;
 using Minter.Ledger.Networking;
+using Minter.Ledger.Refusals;
 
 namespace Minter.Checking.Outside;
 
@@ -18,6 +19,7 @@ internal sealed partial class UrlCheck : IDisposable
     private readonly Terminal _terminal;
     private readonly HttpClient _http;
     private DateTime? _certificateEnd;
+    private bool? _cameByFunnel;
     private int _errors;
     private int _warnings;
 
@@ -69,8 +71,16 @@ internal sealed partial class UrlCheck : IDisposable
         if (await check.TryAsync("Reach", check.ReachAsync))
         {
             await check.TryAsync("Address", check.CompareAddressAsync);
+            await check.TryAsync("SDKs", check.CallAsSdksAsync);
             await check.TryAsync("Streams", check.StreamAsync);
             await check.TryAsync("Uploads", check.UploadAsync);
+            if (
+                url.Host.TrimEnd('.').EndsWith(".ts.net", StringComparison.Ordinal)
+                && check._cameByFunnel is { } cameByIt
+            )
+            {
+                await check.TryAsync("Funnel", () => Task.FromResult(OfFunnel(cameByIt)));
+            }
         }
 
         await terminal.Out.WriteLineAsync(
@@ -120,6 +130,9 @@ internal sealed partial class UrlCheck : IDisposable
             ("not ready\n", _) => Finding.Error(
                 "Minter answers, and cannot serve calls. Its log and its dashboard say why."
             ),
+            (not "ok\n", _) when response.StatusCode == HttpStatusCode.Forbidden => Finding.Error(
+                $"What answers, with status 403, is not Minter. {Advice.Bots} {Advice.Route}"
+            ),
             (not "ok\n", _) => Finding.Error(
                 $"What answers, with status {(int)response.StatusCode}, is not Minter. {Advice.Route}"
             ),
@@ -151,6 +164,42 @@ internal sealed partial class UrlCheck : IDisposable
             );
     }
 
+    /// <summary>Minter refuses each call for want of a key. Any other answer is from something before it.</summary>
+    private async Task<Finding> CallAsSdksAsync()
+    {
+        List<(string Name, int? Status)> stopped = [];
+        foreach (var call in SdkCall.All)
+        {
+            try
+            {
+                using var request = call.To(_url);
+                using var response = await _http.SendAsync(request);
+                var body = await response.Content.ReadAsByteArrayAsync();
+                if (!Encoding.UTF8.GetString(body).Contains(RefusalCodes.InvalidApiKey, StringComparison.Ordinal))
+                {
+                    stopped.Add((call.Name, (int)response.StatusCode));
+                }
+            }
+            catch (HttpRequestException)
+            {
+                stopped.Add((call.Name, null));
+            }
+        }
+
+        var answers = stopped
+            .GroupBy(call => call.Status, call => call.Name)
+            .Select(names =>
+                $"{(names.Key is { } status ? $"Status {status}" : "No answer")} for {string.Join(", ", names)}."
+            );
+        return stopped is [] ? Finding.Good("Calls with the SDKs' user agents reach Minter, and its errors come back.")
+            : stopped.All(call => call.Status == 401)
+                ? Finding.Error($"A proxy replaces Minter's errors, or wants a sign-in of its own. {Advice.Errors}")
+            : Finding.Error(
+                $"Something before Minter stops attendees' SDKs. {string.Join(' ', answers)} "
+                    + (stopped.All(call => call.Status is 404 or 405) ? Advice.Route : Advice.Bots)
+            );
+    }
+
     /// <summary>The stream takes four seconds. Where its end comes together with its start, something has held it back.</summary>
     private async Task<Finding> StreamAsync()
     {
@@ -173,6 +222,15 @@ internal sealed partial class UrlCheck : IDisposable
                 ? Finding.Good("A 32 MB request arrives whole.")
             : NotTheProbe(response);
     }
+
+    /// <summary>Within a tailnet the name leads straight to the machine, even while Funnel is off.</summary>
+    private static Finding OfFunnel(bool cameByIt) =>
+        cameByIt
+            ? Finding.Good("The requests came through Tailscale Funnel, as attendees' will.")
+            : Finding.Warning(
+                "The requests did not come through Tailscale Funnel, so they show nothing of what attendees get. "
+                    + "Run this again on a machine that is not in your tailnet."
+            );
 
     private static Finding NotTheProbe(HttpResponseMessage response) =>
         Finding.Error(
@@ -207,7 +265,13 @@ internal sealed partial class UrlCheck : IDisposable
             },
             Headers = { ExpectContinue = body.Length > 0 },
         };
-        return await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
+        var response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
+        if (response.IsSuccessStatusCode)
+        {
+            _cameByFunnel = response.Headers.Contains("x-minter-funnel");
+        }
+
+        return response;
     }
 
     [GeneratedRegex("(/v1|/admin(/.*)?|/w/.*)?/*$")]
@@ -229,6 +293,10 @@ internal sealed partial class UrlCheck : IDisposable
     {
         public const string Route =
             "Have the proxy pass every path to Minter's port, and put any path of its own in MINTER_PUBLIC_URL.";
+        public const string Bots =
+            "In Cloudflare, turn off \"Block AI bots\" and \"Bot Fight Mode\" under Security. Elsewhere, look for a rule on user agents.";
+        public const string Errors =
+            "Have it pass errors on as they are, with no sign-in: in nginx `proxy_intercept_errors off` and `auth_basic off`.";
         public const string Body = "In nginx set `client_max_body_size 32m`.";
         public const string Buffering =
             "Turn the proxy's buffering and compression off: in nginx `proxy_buffering off`. A tunnel must support server-sent events.";
