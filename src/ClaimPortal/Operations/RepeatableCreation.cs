@@ -32,6 +32,12 @@ internal sealed class RepeatableCreation(string callerId, string callerSecret, s
         header switch
         {
             [] => null,
+
+            // Bytes that are not UTF-8 all arrive as this one letter, so two callers' values could not be told apart.
+            [{ } token] when token.Contains('\uFFFD', StringComparison.Ordinal) => throw Refused.Invalid(
+                Header,
+                "is not UTF-8. A UUID will do."
+            ),
             [{ Length: > 0 and <= MaxTokenLength } token] => new(callerId, callerSecret, token, serverSecret),
             _ => throw Refused.Invalid(
                 Header,

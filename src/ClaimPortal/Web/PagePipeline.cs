@@ -6,6 +6,7 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Secrets;
+using Minter.Ledger.Networking;
 
 namespace Minter.ClaimPortal.Web;
 
@@ -30,7 +31,7 @@ internal static class PagePipeline
             pages.Use(PrepareAsync);
             pages.UseMiddleware<ErrorPages>();
             pages.Use(LoadKeyRingAsync);
-            pages.UseAuthentication().UseAuthorization().UseAntiforgery();
+            pages.UseAuthentication().UseAuthorization().Use(RefuseUnreadableFormsAsync).UseAntiforgery();
             pages.Use(RefuseForgedFormsAsync);
 
             // The host adds authentication and authorization to every path unless these properties show that they were added, so they
@@ -84,6 +85,53 @@ internal static class PagePipeline
     {
         await http.RequestServices.GetRequiredService<KeyRing>().LoadAsync();
         await next(http);
+    }
+
+    private static async Task RefuseUnreadableFormsAsync(HttpContext http, RequestDelegate next)
+    {
+        var request = http.Request;
+        if (
+            HttpMethods.IsGet(request.Method)
+            || http.GetEndpoint() is not RouteEndpoint
+            || await HasKnownCharsetsAsync(request)
+        )
+        {
+            await next(http);
+            return;
+        }
+
+        await Page.Message(
+                StatusCodes.Status400BadRequest,
+                "That form cannot be read",
+                "It names a charset that Minter does not support. Nothing was changed. Send it as UTF-8.",
+                Links.LocalOr(PathPrefix.RefererOf(request), "/"),
+                "Go back"
+            )
+            .ExecuteAsync(http);
+    }
+
+    private static async Task<bool> HasKnownCharsetsAsync(HttpRequest request)
+    {
+        if (Charsets.IsUnsupported(request.ContentType))
+        {
+            return false;
+        }
+
+        try
+        {
+            // Each part of a multipart form may name its own, which only reading shows.
+            if (request.HasFormContentType)
+            {
+                await request.ReadFormAsync();
+            }
+
+            return true;
+        }
+        catch (Exception failure) when (failure is NotSupportedException or InvalidDataException or IOException)
+        {
+            // A form that is too large or broken fails again in the antiforgery check, and is explained after that.
+            return failure is not NotSupportedException;
+        }
     }
 
     private static Task RefuseForgedFormsAsync(HttpContext http, RequestDelegate next)

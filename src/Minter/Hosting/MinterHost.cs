@@ -1,3 +1,4 @@
+using System.Text;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
@@ -25,7 +26,14 @@ public static class MinterHost
             new() { ApplicationName = "minter", ContentRootPath = AppContext.BaseDirectory }
         );
         builder
-            .WebHost.UseKestrel(kestrel => kestrel.AddServerHeader = false)
+            .WebHost.UseKestrel(kestrel =>
+            {
+                kestrel.AddServerHeader = false;
+
+                // Node.js and Python's requests write headers in Latin-1. This decoder replaces such bytes, where Kestrel's own
+                // answers an empty 400.
+                kestrel.RequestHeaderEncodingSelector = _ => Encoding.UTF8;
+            })
             .LimitConnections()
             .UseUrls(settings.Urls);
         builder
@@ -44,6 +52,7 @@ public static class MinterHost
         configure?.Invoke(builder);
 
         var app = builder.Build();
+        app.UseEdgeStatuses();
         app.UseRouting();
         app.UseGivingWay();
         app.MapGateway();

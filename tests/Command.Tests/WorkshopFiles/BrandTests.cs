@@ -58,4 +58,21 @@ public sealed class BrandTests
         Assert.Equal(type, workshop.Brand.Logo?.MediaType);
         Assert.Contains(warning ?? "none", workshop.ReadingWarnings.SingleOrDefault("none"), StringComparison.Ordinal);
     }
+
+    [Theory]
+    [InlineData(2 << 20, "none")]
+    [InlineData(20 << 20, "is larger than 2 MB")]
+    [InlineData(null, "cannot be read")]
+    public void A_logo_that_is_a_link_is_judged_by_what_it_leads_to(int? bytes, string warning)
+    {
+        using var desk = new Desk();
+        var file = desk.Save("workshops/lab.yaml", $"brand: {{logo: logo.gif}}\n{Sample.Yaml}");
+        desk.Save(bytes is null ? "elsewhere.gif" : "photo.gif", "GIF89a".PadRight(bytes ?? 0));
+        File.CreateSymbolicLink(desk.PathOf("workshops/logo.gif"), "../photo.gif");
+
+        var workshop = SavedFile.Load(file).Read().Workshop!;
+
+        Assert.Equal(warning == "none" ? bytes : null, workshop.Brand.Logo?.Content.Length);
+        Assert.Contains(warning, workshop.ReadingWarnings.SingleOrDefault("none"), StringComparison.Ordinal);
+    }
 }

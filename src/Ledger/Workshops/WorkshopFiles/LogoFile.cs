@@ -15,13 +15,12 @@ internal static partial class LogoFile
         try
         {
             var file = new FileInfo(Path.Combine(Path.GetDirectoryName(workshopFile) ?? "", path));
-            if (file.Length > MaxBytes)
+            var content = StartOf(file);
+            if (content.Length > MaxBytes)
             {
                 return new Invalid($"{path} is larger than 2 MB. Save a smaller one; it is shown 32 pixels high.");
             }
 
-            // A device or a pipe reports a length of 0, and reading it may never end.
-            var content = file.Length == 0 ? [] : File.ReadAllBytes(file.FullName);
             return MediaTypeOf(content) is { } type
                 ? new Logo(content, type, Convert.ToHexStringLower(SHA256.HashData(content), 0, 6))
                 : new Invalid($"{path} is not a PNG, JPEG, GIF, WebP or SVG picture. Save it as one.");
@@ -32,6 +31,19 @@ internal static partial class LogoFile
                 $"{path} cannot be read. Put it beside the workshop file, and then save the workshop file again."
             );
         }
+    }
+
+    /// <summary>At most one byte more than a logo may have. A link's own length says nothing of what it leads to.</summary>
+    private static byte[] StartOf(FileInfo file)
+    {
+        // A device or a pipe reports a length of 0, and opening it may never end.
+        if ((file.ResolveLinkTarget(returnFinalTarget: true) ?? file) is FileInfo { Exists: true, Length: 0 })
+        {
+            return [];
+        }
+
+        using var reader = new BinaryReader(file.OpenRead());
+        return reader.ReadBytes(MaxBytes + 1);
     }
 
     private static string? MediaTypeOf(ReadOnlySpan<byte> content) =>
