@@ -7,6 +7,7 @@ services:
     stop_grace_period: 11m
     ports:
       - "127.0.0.1:8080:8080"
+    # Compose takes $word in that file for a variable, unless the value is in single quotes.
     env_file: .env
     environment:
       MINTER_ADMIN_KEY: ${MINTER_ADMIN_KEY:?set it in .env}

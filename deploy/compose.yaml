@@ -6,6 +6,7 @@ services:
     restart: unless-stopped
     # Running requests get ten minutes to finish.
     stop_grace_period: 11m
+    # Compose takes $word in that file for a variable, unless the value is in single quotes.
     env_file: .env
     environment:
       MINTER_PUBLIC_URL: https://${DOMAIN:?set it in .env to the name that points at this server}

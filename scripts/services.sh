@@ -23,6 +23,7 @@ has() {
     iproute2) PATH=$PATH:/usr/sbin:/sbin command -v ip ;;
     pgbouncer) PATH=$PATH:/usr/sbin command -v pgbouncer ;;
     python3-aiosmtpd) /usr/bin/python3 -c 'import aiosmtpd' ;;
+    systemd) command -v systemd-analyze ;;
     tinyproxy-bin) command -v tinyproxy ;;
     *) command -v "$1" ;;
   esac >/dev/null 2>&1

@@ -5,7 +5,7 @@
 real_servers=(Minter.Tests.Real.)
 
 # --real: installs or builds something first, and so needs the network.
-real_installs=(Gateway.AgentTests. Gateway.RealTemplateTests. Installing.ArchiveTests.)
+real_installs=(Gateway.AgentTests. Gateway.RealTemplateTests. Installing.ArchiveTests. Installing.RecipeTests.)
 
 not_quick=(
   # Most of these need Redis, PostgreSQL, Chromium or Node.js.

@@ -8,4 +8,10 @@ internal sealed class ChildProcess(Desk desk, string program, params string[] ar
         new(desk, "dotnet", [TestEnvironment.MinterDll, .. args]);
 
     public static ChildProcess Serve(Desk desk) => Minter(desk, "serve", "--urls", Loopback.AnyPort);
+
+    public static async Task<Ended> RunAsync(Desk desk, string[] command)
+    {
+        using var process = new ChildProcess(desk, command[0], command[1..]);
+        return await process.EndAsync();
+    }
 }

@@ -5,28 +5,45 @@ namespace Minter.Commands;
 /// <summary>Reads a <c>.env</c> file as compose and the dotenv libraries write it. It expands no $.</summary>
 internal static partial class DotEnv
 {
-    public const string FileName = ".env";
+    private const int MaxLength = 1 << 20;
 
-    private const int MaxBytes = 1 << 20;
+    /// <summary>
+    /// The file in the working folder, unless systemd hands one over as deploy/minter.service asks. Its own reader, of
+    /// <c>EnvironmentFile</c>, drops <c>export</c> lines and keeps a comment in the value.
+    /// </summary>
+    public static string Find() =>
+        Environment.GetEnvironmentVariable("CREDENTIALS_DIRECTORY") is { Length: > 0 } folder
+        && Path.Combine(folder, "minter.env") is var handed
+        && File.Exists(handed)
+            ? handed
+            : ".env";
 
     /// <param name="notes">Is told the number of a line that is passed over, and never its text.</param>
     public static Dictionary<string, string> Read(string path, TextWriter notes)
     {
         try
         {
-            var file = new FileInfo(path);
-            return !file.Exists ? []
-                : file.Length > MaxBytes ? throw new IOException("It is larger than 1 MB.")
-                : Parse(File.ReadAllText(path).ReplaceLineEndings("\n"), notes);
+            return File.Exists(path) ? Parse(TextOf(path), path, notes) : [];
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            notes.WriteLine($"minter: {FileName} is passed over. {failure.Message}");
+            notes.WriteLine($"minter: {path} is passed over. {failure.Message}");
             return [];
         }
     }
 
-    private static Dictionary<string, string> Parse(string text, TextWriter notes)
+    // A link or a pipe does not show its length beforehand.
+    private static string TextOf(string path)
+    {
+        using var reader = new StreamReader(path);
+        var text = new char[MaxLength + 1];
+        var length = reader.ReadBlock(text);
+        return length > MaxLength
+            ? throw new IOException("It is larger than 1 MB.")
+            : new string(text, 0, length).ReplaceLineEndings("\n");
+    }
+
+    private static Dictionary<string, string> Parse(string text, string path, TextWriter notes)
     {
         Dictionary<string, string> variables = [];
         foreach (var entry in Entry().Matches(text).Select(match => match.Groups))
@@ -41,7 +58,7 @@ internal static partial class DotEnv
             {
                 var line = text.AsSpan(0, entry["other"].Index).Count('\n') + 1;
                 notes.WriteLine(
-                    $"minter: Line {line} of {FileName} is passed over. Write NAME=value, and close any quote."
+                    $"minter: Line {line} of {path} is passed over. Write NAME=value, and close any quote."
                 );
             }
         }

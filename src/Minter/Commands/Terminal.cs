@@ -20,7 +20,7 @@ internal sealed record Terminal(
     {
         Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
         // Into the process itself, where .NET reads the proxy variables. A real variable wins.
-        foreach (var (name, value) in DotEnv.Read(DotEnv.FileName, Console.Error))
+        foreach (var (name, value) in DotEnv.Read(DotEnv.Find(), Console.Error))
         {
             if (string.IsNullOrWhiteSpace(Environment.GetEnvironmentVariable(name)))
             {

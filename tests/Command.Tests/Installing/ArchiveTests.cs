@@ -3,9 +3,8 @@ using System.Runtime.InteropServices;
 
 namespace Minter.Tests.Command.Installing;
 
-/// <summary>Alone, since compiling ahead of time takes every core.</summary>
-[Collection(nameof(ArchiveTests)), CollectionDefinition(nameof(ArchiveTests), DisableParallelization = true)]
-public sealed class ArchiveTests
+[Collection(nameof(BuiltArchive))]
+public sealed class ArchiveTests(BuiltArchive archive)
 {
     /// <summary>Takes .NET, ICU and the time zones out of sight, and then runs its arguments.</summary>
     private const string Hide = """
@@ -20,18 +19,8 @@ public sealed class ArchiveTests
     public async Task The_archive_takes_a_speaker_without_dotnet_to_a_claim_and_a_metered_call()
     {
         await using var provider = await ListingProvider.StartAsync();
-        using Desk build = new(),
-            desk = new();
-        var runtime = $"linux-{RuntimeInformation.OSArchitecture}".ToLowerInvariant();
-        build.Variables["MINTER_ARTIFACTS"] = build.Folder;
-        (await RunAsync(build, [Path.Combine(TestEnvironment.RepositoryRoot, "scripts/release"), runtime])).AssertSays(
-            0,
-            runtime
-        );
-        (await RunAsync(build, ["sha256sum", "--check", "SHA256SUMS"])).AssertSays(0, $"{runtime}.tar.gz: OK");
-        (await RunAsync(desk, ["tar", "-xzf", Assert.Single(Directory.GetFiles(build.Folder, "*.tar.gz"))])).AssertSays(
-            0
-        );
+        using var desk = new Desk();
+        await archive.UnpackAsync(desk);
 
         string[] hidden = ["unshare", "--user", "--map-root-user", "--mount", "sh", "-c", Hide, Dotnet];
 
@@ -51,9 +40,12 @@ public sealed class ArchiveTests
             "m",
         ];
         (
-            await RunAsync(desk, [.. minter, .. init, "--ends-at", "15 May 2130 17:00", "--time-zone", "Europe/Berlin"])
+            await ChildProcess.RunAsync(
+                desk,
+                [.. minter, .. init, "--ends-at", "15 May 2130 17:00", "--time-zone", "Europe/Berlin"]
+            )
         ).AssertSays(0);
-        (await RunAsync(desk, [.. minter, "check", "--live"])).AssertSays(
+        (await ChildProcess.RunAsync(desk, [.. minter, "check", "--live"])).AssertSays(
             0,
             "2130-05-15 17:30 +02:00",
             "output limit honoured"
@@ -72,11 +64,5 @@ public sealed class ArchiveTests
             line.Contains(Dotnet, StringComparison.Ordinal) || line.Contains("libicu", StringComparison.Ordinal)
         );
         (await server.StopAsync()).AssertSays(0);
-    }
-
-    private static async Task<Ended> RunAsync(Desk desk, string[] command)
-    {
-        using var process = new ChildProcess(desk, command[0], command[1..]);
-        return await process.EndAsync();
     }
 }

@@ -36,6 +36,16 @@ public sealed class DotEnvTests : IDisposable
     }
 
     [Fact]
+    public void A_link_to_a_large_file_is_passed_over_like_the_file()
+    {
+        using var notes = new StringWriter();
+        File.CreateSymbolicLink(_desk.PathOf(".env"), _desk.Save("large", "A=1".PadRight(2 << 20, '\n')));
+
+        Assert.Empty(DotEnv.Read(_desk.PathOf(".env"), notes));
+        Assert.Contains("larger than 1 MB", notes.ToString(), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task Serve_reads_it_below_real_variables_and_gives_a_flag_the_last_word_over_PORT()
     {
         await using var other = await Loopback.ServeAsync(_ => Task.CompletedTask);
