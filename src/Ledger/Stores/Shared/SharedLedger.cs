@@ -75,6 +75,9 @@ internal sealed partial class SharedLedger(
             {
                 RunsAtStart = true,
             },
+            new("connect to Redis anew", TimeSpan.FromSeconds(1), () =>
+                _redis!.ReconnectWhileAsync(() => _workshops.Values.Any(workshop => !workshop.CanReachRedis))
+            ),
             new("read the settings of Redis", TimeSpan.FromMinutes(1), CheckSettingsAsync),
         ];
 
@@ -279,9 +282,9 @@ internal sealed partial class SharedLedger(
         }
 
         var shared = Find(workshop.Slug);
-        if (!shared.CanReachRedis)
+        if (shared.Outage is { } outage)
         {
-            throw new LedgerUnavailableException(RedisLink.Unreachable);
+            throw new LedgerUnavailableException(outage);
         }
 
         if (!shared.HasOpened)
