@@ -5,7 +5,7 @@ using Minter.Ledger.People;
 
 namespace Minter.Tests.Portal.Claims;
 
-/// <summary>The nodes are processes of their own, since a crowd in this one would fill the thread pool that other tests' nodes use.</summary>
+/// <summary>Its nodes are processes, since a crowd in this one would fill the thread pool that other tests' nodes use.</summary>
 public sealed class CrowdTests
 {
     private const string ClaimPage = "/w/lab";
