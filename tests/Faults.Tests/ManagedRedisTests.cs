@@ -67,6 +67,7 @@ public sealed class ManagedRedisTests
         [
             ("config set maxmemory 1", "config set maxmemory 0", "out of memory"),
             ("config set min-replicas-to-write 1", "config set min-replicas-to-write 0", "too few replicas"),
+            ("acl setuser default -hsetnx", "acl setuser default +@all", "may not use"),
             ("acl setuser default -evalsha", "acl setuser default +@all", "may not use EVALSHA"),
         ];
 

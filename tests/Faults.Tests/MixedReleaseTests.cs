@@ -62,6 +62,21 @@ public sealed class MixedReleaseTests
         await scene.ExpectBooksAsync();
     }
 
+    [Fact]
+    public async Task A_new_node_that_cannot_use_Redis_migrates_nothing()
+    {
+        using var redis = await PrivateRedis.StartAsync();
+        await using var scene = await StartEarlierAsync(Second, setup => setup with { Redis = redis.Url });
+        await redis.CommandAsync("config", "set", "maxmemory", "1");
+
+        using var newer = scene.First.Beside(TestEnvironment.MinterDll).Run("serve", "--urls", Loopback.AnyPort);
+
+        Assert.Contains("Redis is out of memory", (await newer.EndAsync()).Error, StringComparison.Ordinal);
+        await redis.CommandAsync("config", "set", "maxmemory", "0");
+        await scene.Deployment.MintAsync();
+        await scene.ExpectAsync(scene.First, HttpStatusCode.OK);
+    }
+
     private static async Task<Scene> StartEarlierAsync(string commit, Func<DeploymentSetup, DeploymentSetup> adjust)
     {
         var root = TestEnvironment.RepositoryRoot;

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
-using Minter.Ledger.Networking;
 
 namespace Minter.ClaimPortal.Api;
 
@@ -13,11 +12,6 @@ internal static class JsonBody
 
     public static async Task<JsonElement> ReadAsync(HttpRequest request)
     {
-        if (Charsets.IsUnsupported(request.ContentType))
-        {
-            throw new RefusedException(Charsets.Unsupported);
-        }
-
         try
         {
             using var bytes = await BufferAsync(request, MaxBytes);

@@ -6,7 +6,12 @@ using Minter.Ledger.Minting;
 namespace Minter.ClaimPortal.Web;
 
 /// <summary>Turns every failure into a page that says what happened and what to do.</summary>
-internal sealed partial class ErrorPages(RequestDelegate next, ILedger ledger, ILogger<ErrorPages> logger)
+internal sealed partial class ErrorPages(
+    RequestDelegate next,
+    ILedger ledger,
+    WorkshopCatalog catalog,
+    ILogger<ErrorPages> logger
+)
 {
     public static IResult Unavailable(HttpContext http, string title, string text, string retryUrl)
     {
@@ -61,7 +66,11 @@ internal sealed partial class ErrorPages(RequestDelegate next, ILedger ledger, I
                 var advice = isRead
                     ? "Try again in a moment."
                     : "Your change may have been recorded, so look before you repeat it.";
-                var calls = ledger.IsReady ? "Calls with a key still go through." : "Calls are refused.";
+                // In mint mode calls go straight to the provider.
+                var calls =
+                    ledger.IsReady || !catalog.All.Any(workshop => workshop.Can.MeterCalls)
+                        ? "Calls with a key still go through."
+                        : "Calls are refused.";
                 return Unavailable(http, "Minter is unavailable for now", $"{failure.Message} {calls} {advice}", again);
             default:
                 LogFailed(failure, http.GetEndpoint()?.DisplayName);

@@ -6,7 +6,6 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Secrets;
-using Minter.Ledger.Networking;
 
 namespace Minter.ClaimPortal.Web;
 

@@ -3,7 +3,6 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.Hosting;
 using Minter.Gateway.Errors;
-using Minter.Ledger.Networking;
 
 namespace Minter.Gateway.Reading;
 
@@ -63,11 +62,6 @@ internal sealed class BodyReader(
                     "Compressed request bodies are not supported. Send plain JSON, without `Content-Encoding`."
                 )
             );
-        }
-
-        if (Charsets.IsUnsupported(http.Request.ContentType))
-        {
-            throw new RefusedException(Charsets.Unsupported);
         }
 
         var body = new RequestBody();

@@ -45,23 +45,17 @@ public sealed class EncodingTests
     [InlineData("utf-7")]
     [InlineData("\"UTF-7\"")]
     [InlineData("klingon")]
-    public async Task Every_form_and_JSON_route_names_a_charset_that_it_does_not_support(string charset)
+    public async Task Every_form_names_a_charset_that_it_does_not_support(string charset)
     {
         await using var minter = await TestMinter.StartAsync();
         var key = await minter.IssueKeyAsync();
-        using HttpClient organizer = minter.Client(TestMinter.AdminKey),
-            holder = minter.Client(key.Secret);
+        using var organizer = minter.Client();
         await organizer.SubmitAsync("/admin/sign-in", ("key", TestMinter.AdminKey));
         var routes = RouteTable
             .Of(minter)
-            .Where(route => route.StartsWith("POST ", StringComparison.Ordinal) && route != "POST /v1/probe")
-            .Where(route => !route.StartsWith("POST /api/", StringComparison.Ordinal))
-            .Concat([
-                "POST /api/v1/keys",
-                "PATCH /api/v1/keys/{id}",
-                "PATCH /api/v1/workshops/{slug}",
-                "POST /api/v1/workshops/{slug}/claims",
-            ]);
+            .Where(route =>
+                route.StartsWith("POST ", StringComparison.Ordinal) && !route.Contains("/v1/", StringComparison.Ordinal)
+            );
 
         foreach (var route in routes)
         {
@@ -69,14 +63,10 @@ public sealed class EncodingTests
                 .Split(' ')[1]
                 .Replace("{slug}", "lab", StringComparison.Ordinal)
                 .Replace("{id}", key.Key.Id, StringComparison.Ordinal);
-            var type = path.Contains("/v1/", StringComparison.Ordinal) ? "json" : "x-www-form-urlencoded";
-            using var request = new HttpRequestMessage(new(route.Split(' ')[0]), path)
-            {
-                Content = Body("{}", $"application/{type}; charset={charset}"),
-            };
-            using var response = await (
-                path.StartsWith("/v1/", StringComparison.Ordinal) ? holder : organizer
-            ).SendAsync(request);
+            using var response = await organizer.PostAsync(
+                path,
+                Body("a=b", $"application/x-www-form-urlencoded; charset={charset}")
+            );
 
             Assert.Equal(
                 (route, HttpStatusCode.BadRequest, true),
@@ -108,8 +98,9 @@ public sealed class EncodingTests
     [InlineData("UTF8")]
     [InlineData("\"utf-8\"")]
     [InlineData("ISO-8859-1")]
-    [InlineData("windows-1252")]
-    public async Task The_charsets_that_HTTP_libraries_state_by_themselves_pass(string charset)
+    [InlineData("binary")]
+    [InlineData("utf-7")]
+    public async Task JSON_is_read_as_UTF_8_whatever_charset_it_states(string charset)
     {
         await using var minter = await TestMinter.StartAsync();
         using HttpClient admin = minter.Client(TestMinter.AdminKey),

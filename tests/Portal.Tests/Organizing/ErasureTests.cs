@@ -196,8 +196,8 @@ public sealed class ErasureTests
         Assert.Empty(await FilesWithMarkAsync(minter, null));
     }
 
-    private static Task AddMailedCodeAsync(TestMinter minter, string email) =>
-        minter
+    private static async Task AddMailedCodeAsync(TestMinter minter, string email) =>
+        await minter
             .Get<Database>()
             .WriteAsync("test", async db => await db.AddAsync(
                     new MailedCode

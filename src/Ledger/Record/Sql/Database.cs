@@ -19,14 +19,17 @@ public abstract class Database
     private protected Database() { }
 
     /// <summary>Runs untracked queries.</summary>
-    public Task<T> ReadAsync<T>(Func<LedgerDb, Task<T>> read) =>
+    public Task<T> ReadAsync<T>(Func<LedgerDb, Task<T>> read) => ReadAsync(ConnectionUse.Read, read);
+
+    /// <inheritdoc cref="ReadAsync{T}(Func{LedgerDb, Task{T}})"/>
+    internal Task<T> ReadAsync<T>(ConnectionUse use, Func<LedgerDb, Task<T>> read) =>
         UseAsync(
             db =>
             {
                 db.ChangeTracker.QueryTrackingBehavior = QueryTrackingBehavior.NoTracking;
                 return read(db);
             },
-            ConnectionUse.Read
+            use
         );
 
     /// <summary>

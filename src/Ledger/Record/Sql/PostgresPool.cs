@@ -43,7 +43,7 @@ internal sealed class PostgresPool : IDisposable
     private readonly TimeProvider _time;
     private readonly int _largestSize;
     private int _size;
-    private long _served;
+    private long _servedAt;
 
     public PostgresPool(NpgsqlConnectionStringBuilder settings, TimeProvider time)
     {
@@ -84,7 +84,7 @@ internal sealed class PostgresPool : IDisposable
             {
                 await OpenAsync(connection);
                 var result = await work();
-                Interlocked.Increment(ref _served);
+                Volatile.Write(ref _servedAt, _time.GetTimestamp());
                 return result;
             }
         }
@@ -120,7 +120,7 @@ internal sealed class PostgresPool : IDisposable
         var startedAt = _time.GetTimestamp();
         for (var isFirstTry = true; ; isFirstTry = false)
         {
-            var servedBefore = Interlocked.Read(ref _served);
+            var triedAt = _time.GetTimestamp();
             try
             {
                 await connection.OpenAsync();
@@ -128,13 +128,14 @@ internal sealed class PostgresPool : IDisposable
             }
             catch (NpgsqlException failure)
             {
-                var isServing = Interlocked.Read(ref _served) != servedBefore;
-                var isBusy = IsFull(failure) || (isServing && failure.InnerException is TimeoutException);
+                var servedAt = Volatile.Read(ref _servedAt);
+                var hasTimedOut = failure.InnerException is TimeoutException;
+                var isBusy = IsFull(failure) || (hasTimedOut && servedAt > triedAt);
                 if (!isBusy || _time.GetElapsedTime(startedAt) > ServerPatience)
                 {
-                    if (!isServing)
+                    if ((hasTimedOut && servedAt <= triedAt) || _time.GetElapsedTime(servedAt) > ServerPatience)
                     {
-                        // In an outage each would otherwise wait for a timeout of its own, a few at a time.
+                        // In an outage each would otherwise wait for a timeout of its own. One dropped handshake is none.
                         _line.TurnAway(failure);
                     }
 

@@ -75,7 +75,7 @@ public sealed class StoredItemBook
         var wanted = ids.Where(IsStorable).ToHashSet();
         var unwritten = _queue.Unwritten(item => wanted.Contains(item.Id));
         string[] asked = [.. wanted];
-        var written = await _database.ReadAsync(db =>
+        var written = await _database.ReadAsync(ConnectionUse.Write, db =>
             db.Set<StoredItem>().Where(item => EF.Parameter(asked).Contains(item.Id)).ToListAsync()
         );
         return written.Concat(unwritten).OrderByDescending(item => item.Tokens).ToLookup(item => item.Id);

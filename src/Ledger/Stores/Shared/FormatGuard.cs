@@ -11,6 +11,15 @@ internal sealed class FormatGuard(Database database)
     /// <summary>Why calls are refused, if they are.</summary>
     public string? Obstacle => _isSuperseded ? StoredFormat.Superseded : null;
 
+    /// <summary>To migrate without taking Redis over would leave earlier nodes serving, with no way to revoke a key.</summary>
+    public static async Task RequireRedisAsync(RedisLink redis)
+    {
+        if ((await new RedisWorkshop(redis, "trial", "trial").InspectAsync()).Refusal is { } refusal)
+        {
+            throw new LedgerUnavailableException(refusal);
+        }
+    }
+
     /// <summary>Runs after the migrations, which keep earlier nodes from rebuilding, and before anything else uses Redis.</summary>
     public async Task InheritAsync(IEnumerable<RedisWorkshop> workshops)
     {

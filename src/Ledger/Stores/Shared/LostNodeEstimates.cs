@@ -78,7 +78,7 @@ internal sealed class LostNodeEstimates(RedisWorkshop redis, UsageDrain drain, D
         });
 
     private Task<UsageRow?> FindAsync(string id) =>
-        database.ReadAsync(db =>
+        database.ReadAsync(ConnectionUse.Write, db =>
             LostNodeBook.Estimates(db).FirstOrDefaultAsync(row => row.Id == id && row.Workshop == redis.Slug)
         );
 

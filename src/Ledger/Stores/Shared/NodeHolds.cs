@@ -180,7 +180,7 @@ internal sealed class NodeHolds(
         foreach (var entries in lost.Chunk(1000))
         {
             var ids = Array.ConvertAll(entries, entry => entry.Hold.Id);
-            var recorded = await database.ReadAsync(db =>
+            var recorded = await database.ReadAsync(ConnectionUse.Write, db =>
                 db.Set<UsageRow>()
                     .Where(row => ids.Contains(row.Id))
                     .ToDictionaryAsync(row => row.Id, row => row.Outcome)

@@ -6,7 +6,8 @@ namespace Minter.Ledger.Shared;
 internal static partial class RedisFailures
 {
     public const string Unreachable = "Minter cannot reach Redis.";
-    private const string Demoted =
+    private const string Denied = "The user in MINTER_REDIS may not use a command or a key that Minter's scripts need.";
+    public const string Demoted =
         "The Redis that Minter reached is a replica, and no longer the primary. Minter is connecting anew.";
 
     private static readonly (string Said, string Meaning)[] Known =
@@ -15,6 +16,8 @@ internal static partial class RedisFailures
         ("READONLY ", Demoted),
         ("MASTERDOWN ", Demoted),
         ("issued to a replica", Demoted),
+        ("The user executing the script can't", Denied),
+        ("ACL failure in script", Denied),
         ("MISCONF ", "Redis cannot write to its disk, and so takes no writes."),
         ("NOREPLICAS ", "Redis takes no writes while it has too few replicas."),
     ];

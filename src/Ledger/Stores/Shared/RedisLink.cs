@@ -42,7 +42,8 @@ internal sealed class RedisLink(ConnectionMultiplexer connection, LedgerOptions 
             }
         }
 
-        await spare.CloseAsync(allowCommandsToComplete: false);
+        // In a cluster, the other masters may still have to answer.
+        await spare.CloseAsync(allowCommandsToComplete: true);
         await spare.DisposeAsync();
     }
 

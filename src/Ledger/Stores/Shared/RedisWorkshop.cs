@@ -190,14 +190,19 @@ internal sealed class RedisWorkshop
     {
         var packed = new Unpacker((byte[]?)await RunAsync(Script.Recovery, "inspect", ""));
         var found = packed.Record<InspectionRecord>();
-        return new(
-            found.Generation,
-            found.IsOpen == 1,
-            found.Backlog,
-            TimeSpan.FromMilliseconds(found.BacklogAgeMs),
-            found.TermsVersion,
-            packed.Text() is { Length: > 0 } refusal ? RedisFailures.Explain(refusal) : null
-        );
+        var refusal = packed.Text() is { Length: > 0 } said ? RedisFailures.Explain(said) : null;
+
+        // Where INFO hides the role, a replica shows only by this.
+        return refusal == RedisFailures.Demoted
+            ? throw new LedgerUnavailableException(refusal)
+            : new(
+                found.Generation,
+                found.IsOpen == 1,
+                found.Backlog,
+                TimeSpan.FromMilliseconds(found.BacklogAgeMs),
+                found.TermsVersion,
+                refusal
+            );
     }
 
     /// <summary>A step of <c>recovery.lua</c>. It throws where the generation has been lost in the meantime.</summary>

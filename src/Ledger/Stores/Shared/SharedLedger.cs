@@ -91,14 +91,20 @@ internal sealed partial class SharedLedger(
     public async Task StartAsync()
     {
         _atStart = catalog.All.ToDictionary(workshop => workshop.Slug, workshop => workshop.AsFiled());
-        var migrating = Task.Run(database.MigrateAsync);
+        var isMigrated = Task.Run(database.IsMigratedAsync);
         try
         {
             _redis = await RedisLink.ConnectAsync(options);
         }
         finally
         {
-            await migrating;
+            await isMigrated;
+        }
+
+        if (!await isMigrated)
+        {
+            await FormatGuard.RequireRedisAsync(_redis);
+            await database.MigrateAsync();
         }
 
         _installation = await Installation.IdentifyAsync(database);

@@ -1,19 +1,11 @@
 using System.Net.Http.Headers;
 using System.Text;
-using Minter.Ledger.Refusals;
 
-namespace Minter.Ledger.Networking;
+namespace Minter.ClaimPortal.Web;
 
-/// <summary>Judges the charset that a form or a JSON body states.</summary>
-public static class Charsets
+/// <summary>Judges the charset that a form states. JSON is read as UTF-8 whatever it states.</summary>
+internal static class Charsets
 {
-    public static Refusal Unsupported { get; } =
-        new(
-            400,
-            RefusalCodes.InvalidRequest,
-            "`Content-Type` names a charset that Minter does not support. Send UTF-8, with `charset=utf-8` or no charset."
-        );
-
     /// <summary>Any charset in use passes, since HTTP libraries put their own default, such as ISO-8859-1, on plain ASCII.</summary>
     public static bool IsUnsupported(string? contentType) =>
         contentType?.Contains("charset", StringComparison.OrdinalIgnoreCase) == true
