@@ -9,13 +9,15 @@ public sealed class DataFolderTests
 
     [Theory]
     [InlineData("cp -a data copy && rm -r data && mv copy data")]
+    [InlineData("rm data/minter.lock && touch data/minter.lock")]
+    [InlineData("rm data/minter.db-wal")]
     [InlineData("cp -a data copy && rm data/* && cp -a copy/* data")]
-    public async Task A_folder_that_is_swapped_for_its_copy_stops_calls_and_changes_until_a_restart(string swap)
+    public async Task A_folder_or_file_that_is_swapped_or_removed_stops_calls_and_changes_until_a_restart(string swap)
     {
         await using var scene = await Scene.StartAsync(Store.Embedded, budget: 0.05m);
         using var organizer = await scene.OrganizerAsync();
         await scene.ExpectAsync(scene.First, HttpStatusCode.OK);
-        await scene.Deployment.SettledRowsAsync();
+        await RecordedAsync(scene);
 
         await ShellAsync(scene, swap);
 
@@ -99,9 +101,7 @@ public sealed class DataFolderTests
     {
         await using var scene = await Scene.StartAsync(Store.Embedded);
         await scene.ExpectAsync(scene.First, HttpStatusCode.OK);
-        await Eventually.TrueAsync(async () =>
-            (await scene.Deployment.AuditAsync()).Out.Contains("lab: 1 requests", StringComparison.Ordinal)
-        );
+        await RecordedAsync(scene);
         await (signal == "CONT" ? Task.CompletedTask : scene.First.Program.StopAsync(signal));
         string[] readOnly = ["unshare", "-rm", "sh", "-c", "mount --bind -o ro data data && exec \"$@\"", "sh"];
         var restored = Directory.CreateDirectory(Path.Combine(scene.Deployment.Storage.Folder, "restored")).FullName;
@@ -114,6 +114,12 @@ public sealed class DataFolderTests
         var copied = await Ledger.Reconciling.Reconciliation.RunAsync(new() { DataDirectory = restored });
         Assert.Equal(Scene.CallNanos, Assert.Single(copied).CostNanos);
     }
+
+    /// <summary>Asks by a command, since a connection of the test's own would keep the files open across a restart.</summary>
+    private static Task RecordedAsync(Scene scene) =>
+        Eventually.TrueAsync(async () =>
+            (await scene.Deployment.AuditAsync()).Out.Contains("lab: 1 requests", StringComparison.Ordinal)
+        );
 
     private static Task<string> ShellAsync(Scene scene, string command) =>
         RunningProgram.RunAsync(scene.Deployment.Storage.Folder, "sh", "-c", command);

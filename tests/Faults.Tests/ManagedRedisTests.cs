@@ -58,6 +58,36 @@ public sealed class ManagedRedisTests
     }
 
     [Fact]
+    public async Task A_node_that_is_left_on_a_primary_which_nobody_demoted_follows_the_other()
+    {
+        using PrivateRedis old = await PrivateRedis.StartAsync(),
+            next = await PrivateRedis.StartAsync();
+        using var name = new LossyProxy(old.Port);
+        await using var scene = await Scene.StartAsync(Store.Shared, adjust: setup =>
+            setup with
+            {
+                Redis = $"127.0.0.1:{name.Port}",
+            }
+        );
+        name.ServerPort = next.Port;
+        await scene.Last.Program.StopAsync("TERM");
+        await scene.Last.StartAsync();
+
+        await Eventually.TrueAsync(async () =>
+        {
+            using var call = await scene.CallAsync(scene.First);
+            return (await old.CommandAsync("client", "list")).Contains("name=minter", StringComparison.Ordinal)
+                is false;
+        });
+
+        await Task.WhenAll(scene.First.ReadyAsync(), scene.Last.ReadyAsync());
+        await scene.ExpectOnEachNodeAsync(HttpStatusCode.OK);
+        await Eventually.TrueAsync(async () =>
+            Usd((decimal)(await scene.Deployment.WorkshopAsync())["spent_usd"]!) == scene.Provider.BillNanos
+        );
+    }
+
+    [Fact]
     public async Task A_Redis_that_takes_no_writes_shows_on_idle_nodes_with_its_cause_until_it_does()
     {
         using var redis = await PrivateRedis.StartAsync();

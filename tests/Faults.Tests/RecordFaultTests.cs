@@ -63,6 +63,17 @@ public sealed class RecordFaultTests
     }
 
     [Fact]
+    public async Task A_migration_that_meets_leftovers_stops_the_start_with_one_line()
+    {
+        await using var storage = await TestStorage.CreateAsync(Store.Shared);
+        await TestStorage.RunAsync(storage.Postgres!, "CREATE TABLE former_browsers ()");
+
+        var failure = await Assert.ThrowsAsync<Ledger.LedgerUnavailableException>(storage.MigrateAsync);
+
+        Assert.Contains("former_browsers", failure.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task A_full_disk_gives_a_clear_refusal_and_no_damage()
     {
         await using var disk = await SmallDisk.CreateAsync();

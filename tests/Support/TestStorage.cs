@@ -52,11 +52,16 @@ public sealed class TestStorage : IAsyncDisposable
     public static Task<TestStorage> CreateAsync(Store store, string? redis = null, string? postgres = null) =>
         CreateAsync(store, redis, postgres, "template1");
 
+    public async Task MigrateAsync()
+    {
+        await using var services = new ServiceCollection().AddLedger(Options).BuildServiceProvider();
+        await services.GetRequiredService<Database>().MigrateAsync();
+    }
+
     private static async Task<TestStorage> MakeTemplateAsync(Store store)
     {
         var template = await CreateAsync(store);
-        await using var services = new ServiceCollection().AddLedger(template.Options).BuildServiceProvider();
-        await services.GetRequiredService<Database>().MigrateAsync();
+        await template.MigrateAsync();
         AppDomain.CurrentDomain.ProcessExit += (_, _) => Directory.Delete(template.Folder, recursive: true);
         return template;
     }

@@ -139,6 +139,17 @@ public sealed class EdgeTests : IDisposable
         (await _outside.RunAsync("check", "--url", "http://laptop.example.ts.net")).AssertSays(0, finding);
     }
 
+    [Theory]
+    [InlineData("", "warning: Cloudflare's header CF-Ray does not reach Minter")]
+    [InlineData(Ray, "0 warnings")]
+    public async Task The_check_says_whether_the_mark_of_Cloudflare_gets_through(string rule, string finding)
+    {
+        await using var minter = await StartOnTimeAsync();
+        using var edge = await EdgeAsync(minter, $"add_header CF-Ray 8f1a2b3c4d5e6f70-FRA always; {rule}");
+
+        (await _outside.RunAsync("check", "--url", Url)).AssertSays(0, finding);
+    }
+
     private static Task<TestMinter> StartOnTimeAsync() =>
         TestMinter.StartAsync(new TestSetup { Time = TimeProvider.System });
 

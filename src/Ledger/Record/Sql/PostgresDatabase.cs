@@ -148,6 +148,14 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
             // A node of an earlier release is still writing, and locks the tables in another order.
             return await ApplyMigrationsAsync(tries - 1);
         }
+        catch (PostgresException failure) when (DescribeOutage(failure) is null)
+        {
+            throw new LedgerUnavailableException(
+                $"Minter cannot migrate the database: {failure.MessageText}. It may hold another program's tables, or leftovers "
+                    + "from before a restore. Use an empty database, and restore any backup into that.",
+                failure
+            );
+        }
     }
 }
 

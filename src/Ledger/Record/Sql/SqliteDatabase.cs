@@ -11,7 +11,7 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
     public const string FileName = "minter.db";
 
     public const string Moved =
-        "Minter's data folder, or the minter.db in it, was removed or replaced while it ran. "
+        "Minter's data folder, or a file in it, was removed or replaced while it ran. "
         + "Move the original back, or restart Minter to go on with what is there now.";
 
     private readonly string _connectionString = new SqliteConnectionStringBuilder
@@ -53,7 +53,7 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
         }
     }
 
-    public void WatchFile() => _served = new(Path.Combine(directory, FileName));
+    public void WatchFile(FileStream folderLock) => _served = new(Path.Combine(directory, FileName), folderLock);
 
     public void Dispose()
     {

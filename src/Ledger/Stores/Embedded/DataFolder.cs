@@ -16,7 +16,7 @@ public static class DataFolder
             throw new LedgerUnavailableException(
                 $"Another Minter is using the data folder {directory}. Stop it, "
                     + "choose another folder with --data, or set MINTER_REDIS and MINTER_POSTGRES to run several "
-                    + "nodes.",
+                    + "nodes. Do not delete minter.lock: it is never stale.",
                 failure
             );
         }

@@ -43,8 +43,10 @@ internal sealed class EmbeddedLedger(
 
     private string? Obstacle =>
         database.HasMoved ? SqliteDatabase.Moved
-        : _journalFailed || _settled.Count >= options.MaxBacklog ? CannotJournal
-        : null;
+        : CanJournal ? null
+        : CannotJournal;
+
+    private bool CanJournal => !_journalFailed && _settled.Count < options.MaxBacklog;
 
     public async Task StartAsync()
     {
@@ -55,7 +57,7 @@ internal sealed class EmbeddedLedger(
             // Both are read before either is changed, since a newer release may have written one.
             var rows = _journal.Recover(now.ToUnixTimeMilliseconds());
             await database.MigrateAsync();
-            database.WatchFile();
+            database.WatchFile(_folderLock);
             await RecordAsync(database, rows);
             _journal.StartSegment([]);
             _journal.DeleteOldSegments();
@@ -75,6 +77,11 @@ internal sealed class EmbeddedLedger(
     public ValueTask<HoldDecision> TryHoldAsync(HoldRequest request)
     {
         _invariants.RequireCosts(request);
+        if (database.HasMoved)
+        {
+            return ValueTask.FromException<HoldDecision>(new LedgerUnavailableException(SqliteDatabase.Moved));
+        }
+
         var now = time.GetUtcNow();
         lock (_gate)
         {
@@ -99,11 +106,9 @@ internal sealed class EmbeddedLedger(
                     throw _invariants.RefuseHold(request);
                 }
 
-                if (!IsReady || !TryJournal(hold, static (journal, hold) => journal.Append(hold)))
+                if (!CanJournal || !TryJournal(hold, static (journal, hold) => journal.Append(hold)))
                 {
-                    return ValueTask.FromException<HoldDecision>(
-                        new LedgerUnavailableException(Obstacle ?? CannotJournal)
-                    );
+                    return ValueTask.FromException<HoldDecision>(new LedgerUnavailableException(CannotJournal));
                 }
 
                 _open.Add(hold.Id, hold);

@@ -28,7 +28,8 @@ public static class Reconciliation
         using var redis = await RedisLink.ConnectAsync(options);
         var installation = (await postgres.IsMigratedAsync() ? await Installation.FindAsync(postgres) : null)
             ?? throw new LedgerUnavailableException(
-                "This version of Minter has never served from the database in MINTER_POSTGRES."
+                "This version of Minter has never served from the database in MINTER_POSTGRES. "
+                    + "Before an upgrade, audit with the release that is running."
             );
         return await ForEachAsync(postgres, async slug =>
         {

@@ -17,6 +17,9 @@ internal sealed class RedisLink(ConnectionMultiplexer connection, LedgerOptions 
 
     public IDatabase Db { get; private set; } = connection.GetDatabase();
 
+    /// <summary>Set where another node seems to use another primary. It lasts until the name has been looked up again.</summary>
+    public bool IsInDoubt { get; set; }
+
     public static async Task<RedisLink> ConnectAsync(LedgerOptions ledger) => new(await OpenAsync(ledger), ledger);
 
     /// <summary>
@@ -26,19 +29,31 @@ internal sealed class RedisLink(ConnectionMultiplexer connection, LedgerOptions 
     public async Task ReconnectWhileAsync(Func<bool> isLost)
     {
         _lostRounds = isLost() ? _lostRounds + 1 : 0;
-        if (_lostRounds < LostRounds)
+        var wasInDoubt = IsInDoubt;
+        if (_lostRounds < LostRounds && !wasInDoubt)
         {
             return;
         }
 
-        var spare = await OpenAsync(ledger);
+        ConnectionMultiplexer spare;
+        try
+        {
+            spare = await OpenAsync(ledger);
+        }
+        catch (LedgerUnavailableException) when (wasInDoubt)
+        {
+            IsInDoubt = false;
+            throw;
+        }
+
         _lostRounds = 0;
         lock (_swapping)
         {
-            if (!_isDisposed && isLost())
+            if (!_isDisposed && (wasInDoubt || isLost()))
             {
                 Db = spare.GetDatabase();
                 (_connection, spare) = (spare, _connection);
+                IsInDoubt = false;
             }
         }
 

@@ -25,13 +25,12 @@ internal sealed class RedisWorkshop
 {
     public const string Rebuilding = "Minter is rebuilding its balances from the database.";
 
-    private readonly RedisLink _link;
     private readonly RedisKey[] _keys;
     private readonly string _prefix;
 
     public RedisWorkshop(RedisLink redis, string installation, string slug)
     {
-        _link = redis;
+        Link = redis;
         Slug = slug;
         _prefix = $"minter:{installation}:{{{slug}}}:";
         _keys = Array.ConvertAll(KeyNamesIn(StoredFormat.Present), name =>
@@ -39,7 +38,9 @@ internal sealed class RedisWorkshop
         );
     }
 
-    public IDatabase Db => _link.Db;
+    public RedisLink Link { get; }
+
+    public IDatabase Db => Link.Db;
 
     public string Slug { get; }
 

@@ -43,7 +43,7 @@ internal sealed partial class SharedWorkshop(
     /// <summary>Whether this node has served the workshop since it started.</summary>
     public bool HasOpened { get; private set; }
 
-    public bool NeedsRebuild => _found is { IsOpen: false, Refusal: null };
+    public bool NeedsRebuild => _found is { IsOpen: false, Refusal: null } && !redis.Link.IsInDoubt;
 
     /// <summary>Why calls are refused, if they are.</summary>
     public string? Obstacle =>

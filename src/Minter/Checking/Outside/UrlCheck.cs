@@ -20,6 +20,7 @@ internal sealed partial class UrlCheck : IDisposable
     private readonly HttpClient _http;
     private DateTime? _certificateEnd;
     private bool? _cameByFunnel;
+    private bool _losesRay;
     private int _errors;
     private int _warnings;
 
@@ -74,6 +75,11 @@ internal sealed partial class UrlCheck : IDisposable
             await check.TryAsync("SDKs", check.CallAsSdksAsync);
             await check.TryAsync("Streams", check.StreamAsync);
             await check.TryAsync("Uploads", check.UploadAsync);
+            if (check._losesRay)
+            {
+                await check.TryAsync("Errors", () => Task.FromResult(Finding.Warning(Advice.Ray)));
+            }
+
             if (
                 url.Host.TrimEnd('.').EndsWith(".ts.net", StringComparison.Ordinal)
                 && check._cameByFunnel is { } cameByIt
@@ -269,6 +275,7 @@ internal sealed partial class UrlCheck : IDisposable
         if (response.IsSuccessStatusCode)
         {
             _cameByFunnel = response.Headers.Contains("x-minter-funnel");
+            _losesRay = response.Headers.Contains("CF-Ray") && !response.Headers.Contains("x-minter-cloudflare");
         }
 
         return response;
@@ -297,6 +304,8 @@ internal sealed partial class UrlCheck : IDisposable
             "In Cloudflare, turn off \"Block AI bots\" and \"Bot Fight Mode\" under Security. Elsewhere, look for a rule on user agents.";
         public const string Errors =
             "Have it pass errors on as they are, with no sign-in: in nginx `proxy_intercept_errors off` and `auth_basic off`.";
+        public const string Ray =
+            "Cloudflare's header CF-Ray does not reach Minter, so Cloudflare will hide the words of errors. Have the proxy pass it on.";
         public const string Body = "In nginx set `client_max_body_size 32m`.";
         public const string Buffering =
             "Turn the proxy's buffering and compression off: in nginx `proxy_buffering off`. A tunnel must support server-sent events.";
