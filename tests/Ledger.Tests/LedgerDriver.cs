@@ -57,20 +57,6 @@ internal static class LedgerDriver
         return (status.SpentNanos, status.HeldNanos);
     }
 
-    /// <summary>Takes the tables back to that migration, which drops what later ones added, and starts on them.</summary>
-    public static Task UpgradeFromAsync(this TestMinter minter, string migration)
-    {
-        var database = minter.Get<Database>();
-        return minter.RestartAsync(() =>
-            database.ReadAsync(async db =>
-            {
-                await db.Database.MigrateAsync(migration);
-                Assert.NotEmpty(await db.Database.GetPendingMigrationsAsync());
-                return true;
-            })
-        );
-    }
-
     public static List<string> BrokenInvariants(this TestMinter minter) =>
         [.. minter.Log.Lines.Where(line => line.StartsWith("Critical:", StringComparison.Ordinal))];
 

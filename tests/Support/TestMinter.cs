@@ -118,6 +118,9 @@ public sealed class TestMinter : IAsyncDisposable
         await StartHostAsync(_setup.Urls);
     }
 
+    /// <summary>Takes the tables back to that migration, which drops what later ones added, and starts on them.</summary>
+    public Task UpgradeFromAsync(string migration) => RestartAsync(() => Storage.MigrateBackAsync(migration));
+
     public T Get<T>()
         where T : notnull => Services.GetRequiredService<T>();
 

@@ -1,3 +1,4 @@
+using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.Ledger;
 using Minter.Ledger.Sql;
@@ -56,6 +57,22 @@ public sealed class TestStorage : IAsyncDisposable
     {
         await using var services = new ServiceCollection().AddLedger(Options).BuildServiceProvider();
         await services.GetRequiredService<Database>().MigrateAsync();
+    }
+
+    public async Task MigrateBackAsync(string migration)
+    {
+        await using var services = new ServiceCollection().AddLedger(Options).BuildServiceProvider();
+        var pending = await services
+            .GetRequiredService<Database>()
+            .ReadAsync(async db =>
+            {
+                await db.Database.MigrateAsync(migration);
+                return await db.Database.GetPendingMigrationsAsync();
+            });
+        if (!pending.Any())
+        {
+            throw new InvalidOperationException($"No migration follows {migration}.");
+        }
     }
 
     private static async Task<TestStorage> MakeTemplateAsync(Store store)

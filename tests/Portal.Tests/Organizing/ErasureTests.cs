@@ -1,6 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.Infrastructure;
-using Microsoft.EntityFrameworkCore.Migrations;
 using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Secrets;
 using Minter.Ledger.SignIn;
@@ -179,18 +177,10 @@ public sealed class ErasureTests
         await Eventually.TrueAsync(async () => await minter.RowsAsync<Ledger.Refusals.RefusalRow>() is [_]);
         await minter
             .Get<Database>()
-            .ReadAsync(async db =>
-            {
-                await db.Database.ExecuteSqlRawAsync("UPDATE attendees SET erased_at = 1");
-                var before = db
-                    .Database.GetMigrations()
-                    .TakeWhile(name => !name.EndsWith("_MailAlertsAndStates", StringComparison.Ordinal));
-                await db.GetService<IMigrator>().MigrateAsync(before.Last());
-                return true;
-            });
+            .WriteAsync("test", db => db.Database.ExecuteSqlRawAsync("UPDATE attendees SET erased_at = 1"));
         Assert.NotEmpty(await FilesWithMarkAsync(minter, null));
 
-        await minter.RestartAsync();
+        await minter.UpgradeFromAsync("CausesAndLimitDates");
 
         await Eventually.TrueAsync(async () => await minter.RowsAsync<ServerSetting>() is []);
         Assert.Empty(await FilesWithMarkAsync(minter, null));
