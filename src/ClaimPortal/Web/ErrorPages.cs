@@ -66,12 +66,12 @@ internal sealed partial class ErrorPages(
                 var advice = isRead
                     ? "Try again in a moment."
                     : "Your change may have been recorded, so look before you repeat it.";
-                // In mint mode calls go straight to the provider.
-                var calls =
-                    ledger.IsReady || !catalog.All.Any(workshop => workshop.Can.MeterCalls)
-                        ? "Calls with a key still go through."
-                        : "Calls are refused.";
-                return Unavailable(http, "Minter is unavailable for now", $"{failure.Message} {calls} {advice}", again);
+                return Unavailable(
+                    http,
+                    "Minter is unavailable for now",
+                    $"{failure.Message} {OfCalls()} {advice}",
+                    again
+                );
             default:
                 LogFailed(failure, http.GetEndpoint()?.DisplayName);
                 return Page.Message(
@@ -81,6 +81,22 @@ internal sealed partial class ErrorPages(
                     again,
                     "Try again"
                 );
+        }
+    }
+
+    private string OfCalls()
+    {
+        const string Refused = "Calls are refused.";
+        try
+        {
+            // In mint mode calls go straight to the provider.
+            return ledger.IsReady || !catalog.All.Any(workshop => workshop.Can.MeterCalls)
+                ? "Calls with a key still go through."
+                : Refused;
+        }
+        catch (LedgerUnavailableException)
+        {
+            return Refused;
         }
     }
 

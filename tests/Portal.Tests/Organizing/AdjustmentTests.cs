@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Net;
 using System.Text.Json.Nodes;
+using Minter.ClaimPortal.Operations.Keys;
 using Minter.Ledger.Auditing;
 using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.Workshops;
@@ -82,6 +83,19 @@ public sealed class AdjustmentTests
         Assert.Equal((0, 3), await AfterSavingAsync(0, "Renamed"));
         Assert.Equal("workshop_budget_exhausted", await minter.CallAsync(key.Secret));
         Assert.Equal((100, 3), await AfterSavingAsync(100, "Renamed"));
+    }
+
+    [Fact]
+    public async Task A_node_that_has_not_yet_seen_the_end_move_makes_a_key()
+    {
+        await using var minter = await TestMinter.StartAsync();
+        await PatchAsync(minter, "\"ends_at\":\"2027-04-14T11:00:00+02:00\"");
+        var stale = minter.Workshop;
+        await PatchAsync(minter, "\"ends_at\":null");
+
+        var (issued, _) = await minter.Get<KeyOperations>().CreateAsync(stale, new() { Name = "late" }, "test", null);
+
+        Assert.Equal("ok", await minter.CallAsync(issued.Secret));
     }
 
     [Fact]

@@ -40,7 +40,7 @@ internal sealed class KeyOperations(KeyBook book, CreationLimit creations, MintW
                 );
             var key = issued.Key;
             await fields.ApplyToAsync(key, keys, workshop);
-            if (key.ExpiresAt is null && workshop.KeysExpireAt <= keys.Now)
+            if (key.ExpiresAt is null && keys.Workshop.KeysExpireAt <= keys.Now)
             {
                 throw Refused.Invalid(
                     "expires_at",
