@@ -1,10 +1,8 @@
-using Microsoft.EntityFrameworkCore;
 using Minter.Ledger;
 using Minter.Ledger.Holds;
 using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
 using Minter.Ledger.Reconciling;
-using Minter.Ledger.Sql;
 
 namespace Minter.Tests.Ledger;
 
