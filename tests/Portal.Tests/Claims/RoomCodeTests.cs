@@ -105,24 +105,4 @@ public sealed class RoomCodeTests
         (await organizer.OpenAsync($"{Room.Dashboard}/projector"))
             .Document.QuerySelector(".qr")!
             .GetAttribute("data-url")!;
-
-    /// <summary>Delays that end when the test says so.</summary>
-    private sealed class HeldTimers : TimeProvider
-    {
-        private readonly Queue<Action> _due = [];
-
-        public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period)
-        {
-            _due.Enqueue(() => callback(state));
-            return base.CreateTimer(callback, state, Timeout.InfiniteTimeSpan, period);
-        }
-
-        public void Fire()
-        {
-            while (_due.TryDequeue(out var end))
-            {
-                end();
-            }
-        }
-    }
 }

@@ -14,7 +14,6 @@ public abstract class Database
     private protected static readonly TimeSpan LongPatience = TimeSpan.FromMinutes(10);
 
     private readonly ConcurrentBag<Func<Task>> _flushes = [];
-    private readonly ConcurrentDictionary<string, long> _commits = new();
 
     private protected Database() { }
 
@@ -139,7 +138,7 @@ public abstract class Database
     private protected abstract DbTransaction BeginSnapshot(DbConnection connection);
 
     /// <summary>Queues writers within this process, so that they do not each take a connection to wait in.</summary>
-    private protected abstract Task<IDisposable> EnterAsync(string scope);
+    private protected abstract WriteLine LineOf(string scope);
 
     /// <param name="patience">A node that is silent for this long, being frozen or cut off, loses the lock.</param>
     private protected abstract Task LockAsync(LedgerDb db, string scope, TimeSpan patience);
@@ -200,7 +199,8 @@ public abstract class Database
 
     private async Task<T> TransactAsync<T>(string scope, ConnectionUse use, Func<LedgerDb, Task<T>> write)
     {
-        using var locked = await WaitToWriteAsync(scope);
+        var line = LineOf(scope);
+        using var locked = await line.EnterAsync();
         return await UseAsync(
             async db =>
             {
@@ -209,25 +209,11 @@ public abstract class Database
                 var result = await write(db);
                 await db.SaveChangesAsync();
                 await transaction.CommitAsync();
-                _commits.AddOrUpdate(scope, 1, (_, count) => count + 1);
+                line.NoteCommit();
                 return result;
             },
             use
         );
-    }
-
-    /// <summary>A long line is no outage: a writer gives up only when nobody before it has committed during its wait.</summary>
-    private async Task<IDisposable> WaitToWriteAsync(string scope)
-    {
-        var before = _commits.GetValueOrDefault(scope);
-        try
-        {
-            return await EnterAsync(scope);
-        }
-        catch (LedgerUnavailableException) when (_commits.GetValueOrDefault(scope) != before)
-        {
-            return await WaitToWriteAsync(scope);
-        }
     }
 
     private string? FindOutage(Exception? failure) =>

@@ -12,7 +12,7 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
     private const int MigrationTries = 5;
 
     private readonly PostgresPool _pool = new(PostgresAddress.Parse(address), TimeProvider.System);
-    private readonly ConcurrentDictionary<string, AsyncLock> _writers = new();
+    private readonly ConcurrentDictionary<string, WriteLine> _writers = new();
 
     private DbContextOptions Options => field ??= PostgresDb.OptionsFor(null);
 
@@ -84,8 +84,8 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
     private protected override DbTransaction BeginSnapshot(DbConnection connection) =>
         connection.BeginTransaction(System.Data.IsolationLevel.RepeatableRead);
 
-    private protected override Task<IDisposable> EnterAsync(string scope) =>
-        _writers.GetOrAdd(scope, _ => new()).EnterForDatabaseAsync();
+    private protected override WriteLine LineOf(string scope) =>
+        _writers.GetOrAdd(scope, _ => new(TimeProvider.System));
 
     private protected override Task LockAsync(LedgerDb db, string scope, TimeSpan patience) =>
         db.Database.ExecuteSqlAsync(

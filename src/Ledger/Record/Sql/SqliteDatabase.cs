@@ -6,7 +6,7 @@ using SQLitePCL;
 
 namespace Minter.Ledger.Sql;
 
-internal sealed class SqliteDatabase(string directory) : Database, IDisposable
+internal sealed class SqliteDatabase(string directory, TimeProvider? time = null) : Database, IDisposable
 {
     public const string FileName = "minter.db";
 
@@ -18,7 +18,7 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
     {
         DataSource = Path.Combine(directory, FileName),
     }.ToString();
-    private readonly AsyncLock _writer = new();
+    private readonly WriteLine _writers = new(time ?? TimeProvider.System);
     private DbContextOptions? _options;
     private OpenDatabaseFile? _served;
     private DirectoryInfo? _ownFolder;
@@ -152,7 +152,7 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
     private protected override DbTransaction BeginSnapshot(DbConnection connection) =>
         ((SqliteConnection)connection).BeginTransaction(deferred: true);
 
-    private protected override Task<IDisposable> EnterAsync(string scope) => _writer.EnterForDatabaseAsync();
+    private protected override WriteLine LineOf(string scope) => _writers;
 
     // A SQLite transaction begins with the one write lock of the whole file.
     private protected override Task LockAsync(LedgerDb db, string scope, TimeSpan patience) => Task.CompletedTask;
@@ -209,7 +209,7 @@ internal sealed class SqliteDatabase(string directory) : Database, IDisposable
     /// <summary>SQLite blocks its thread, so this takes none of those that serve calls.</summary>
     private async Task<List<long>> AsSoleWriterAsync(string sql)
     {
-        using var locked = await _writer.EnterForDatabaseAsync();
+        using var locked = await _writers.EnterAsync();
         return await Task
             .Factory.StartNew(
                 () => QueryAsync(sql, row => row.GetInt64(0)),
