@@ -60,6 +60,17 @@ public sealed class LiveRoomTests : BrowserTest
             await CheckAsync(page, name);
         }
 
+        await attendee.SetViewportSizeAsync(375, 667);
+        await attendee.Locator("#prompt").ScrollIntoViewIfNeededAsync();
+        await Expect(attendee.Locator("#new-notice")).ToBeHiddenAsync();
+        await organizer.Locator("[name=notice]:visible").FillAsync("Lunch is ready.");
+        await PressAsync(organizer, "Save");
+        await Expect(attendee.Locator("#new-notice")).ToBeInViewportAsync(new() { Ratio = 1 });
+        await Expect(attendee.Locator("#prompt")).ToBeInViewportAsync();
+        await attendee.Locator("#new-notice").ClickAsync();
+        await Expect(attendee.Locator("#room-notice")).ToBeInViewportAsync();
+        await Expect(attendee.Locator("#new-notice")).ToBeHiddenAsync();
+
         await organizer.GotoAsync(Room.Dashboard);
         await PressAsync(organizer, "Take it down");
         await Expect(attendee.Locator("#room-notice")).ToHaveCountAsync(0);

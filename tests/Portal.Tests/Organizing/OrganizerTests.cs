@@ -73,7 +73,7 @@ public sealed class OrganizerTests
         {
             var refused = await organizer.PressAsync(Room.Controls, "Top up all", ("amount", amount));
             Assert.Contains(
-                amount is "" or "0" ? "Type an amount above 0" : $"\"{amount}\"",
+                amount is "" or "0" or "-1" ? "Type an amount above 0" : $"\"{amount}\"",
                 refused.Of("[role=alert]")
             );
         }

@@ -73,7 +73,9 @@ internal sealed class GroupForms(GroupOperations groups, Effects effects, Roster
         return Feedback
             .Done([
                 "Saved.",
-                .. changes.Select(change => $"{change.Line.Name}: {GroupOperations.Describe(change.After)}"),
+                .. changes.Select(change =>
+                    $"{change.Line.Name}: {GroupOperations.Describe(change.Before)} → {GroupOperations.Describe(change.After)}"
+                ),
             ])
             .WithUndo($"{workshop.AdminUrl()}/groups", [.. changes.SelectMany(change => change.Reverse)]);
     }

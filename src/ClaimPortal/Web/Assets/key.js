@@ -1,4 +1,5 @@
-// The key page: the choice of snippet, "Try it", and models that come and go. It uses say(), patch() and refresh() of site.js.
+// The key page: the choice of snippet, "Try it", and models and notices that come and go.
+// It uses say(), patch() and refresh() of site.js.
 "use strict";
 
 const model = document.getElementById("model");
@@ -166,6 +167,19 @@ function followModel() {
   if (promptField && [...model.options].some(option => option.dataset.prompt === promptField.value))
     promptField.value = model.selectedOptions[0].dataset.prompt;
 }
+
+let readNotice = document.getElementById("room-notice")?.textContent;
+
+// Most people sit at the snippets, far below the notice. Scrolling there for them would move what they are about to tap.
+function pointToNewNotice() {
+  const notice = document.getElementById("room-notice");
+  const box = notice?.getBoundingClientRect();
+  if (!notice || (box.top > -1 && box.top < innerHeight - box.height / 2)) readNotice = notice?.textContent;
+  document.getElementById("new-notice").hidden = readNotice === notice?.textContent;
+}
+
+document.addEventListener("refreshed", pointToNewNotice);
+addEventListener("scroll", pointToNewNotice);
 
 if (model) {
   document.getElementById("try")?.addEventListener("submit", tryIt);
