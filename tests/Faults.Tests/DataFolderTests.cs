@@ -33,6 +33,19 @@ public sealed class DataFolderTests
         Assert.InRange(scene.Provider.BillNanos, TestWorkshop.Usd(0.04m), TestWorkshop.Usd(0.05m));
     }
 
+    [Theory]
+    [InlineData("minter.lock")]
+    [InlineData("minter.db-wal")]
+    public async Task An_idle_node_notices_a_file_that_is_swapped_for_a_copy_with_the_same_time(string file)
+    {
+        await using var scene = await Scene.StartAsync(Store.Embedded);
+        using var organizer = await scene.OrganizerAsync();
+
+        await ShellAsync(scene, $"cp -a data/{file} copy && mv copy data/{file}");
+
+        await scene.ExpectRefusalAsync(organizer, Cause);
+    }
+
     [Fact]
     public async Task A_folder_that_is_moved_away_is_not_made_anew_and_serves_again_once_it_is_back()
     {

@@ -1,4 +1,5 @@
 using System.Net;
+using Microsoft.EntityFrameworkCore;
 using static Minter.Tests.Support.TestWorkshop;
 
 namespace Minter.Tests.Faults;
@@ -54,11 +55,15 @@ public sealed class ManagedRedisTests
         await scene.FinishAsync(streams);
         await scene.SpendTheRestAsync();
         Assert.InRange(scene.Provider.BillNanos, Usd(0.19m), Usd(0.2m));
-        Assert.DoesNotContain("Calls are refused.", await Scene.DashboardAsync(organizer), StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            "Calls through Minter are refused.",
+            await Scene.DashboardAsync(organizer),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
-    public async Task A_node_that_is_left_on_a_primary_which_nobody_demoted_follows_the_other()
+    public async Task Busy_and_idle_nodes_on_a_primary_which_nobody_demoted_follow_the_other()
     {
         using PrivateRedis old = await PrivateRedis.StartAsync(),
             next = await PrivateRedis.StartAsync();
@@ -66,12 +71,19 @@ public sealed class ManagedRedisTests
         await using var scene = await Scene.StartAsync(Store.Shared, adjust: setup =>
             setup with
             {
+                Nodes = 3,
                 Redis = $"127.0.0.1:{name.Port}",
             }
         );
         name.ServerPort = next.Port;
         await scene.Last.Program.StopAsync("TERM");
         await scene.Last.StartAsync();
+        await scene.Last.ReadyAsync();
+        Task<List<long>> GenerationsAsync() =>
+            scene.Deployment.Database.ReadAsync(db =>
+                db.Database.SqlQuery<long>($"SELECT generation FROM generations").ToListAsync()
+            );
+        var rebuiltOnNext = await GenerationsAsync();
 
         await Eventually.TrueAsync(async () =>
         {
@@ -80,7 +92,8 @@ public sealed class ManagedRedisTests
                 is false;
         });
 
-        await Task.WhenAll(scene.First.ReadyAsync(), scene.Last.ReadyAsync());
+        await Task.WhenAll(scene.Deployment.Nodes.Select(node => node.ReadyAsync()));
+        Assert.Equal(rebuiltOnNext, await GenerationsAsync());
         await scene.ExpectOnEachNodeAsync(HttpStatusCode.OK);
         await Eventually.TrueAsync(async () =>
             Usd((decimal)(await scene.Deployment.WorkshopAsync())["spent_usd"]!) == scene.Provider.BillNanos

@@ -62,17 +62,19 @@ public sealed class MixedReleaseTests
         await scene.ExpectBooksAsync();
     }
 
-    [Fact]
-    public async Task A_new_node_that_cannot_use_Redis_migrates_nothing()
+    [Theory]
+    [InlineData("config set maxmemory 1", "config set maxmemory 0", "Redis is out of memory")]
+    [InlineData("acl setuser default -rename", "acl setuser default +@all", "needs the command RENAME")]
+    public async Task A_new_node_that_cannot_use_Redis_migrates_nothing(string fault, string mend, string cause)
     {
         using var redis = await PrivateRedis.StartAsync();
         await using var scene = await StartEarlierAsync(Second, setup => setup with { Redis = redis.Url });
-        await redis.CommandAsync("config", "set", "maxmemory", "1");
+        await redis.CommandAsync(fault.Split(' '));
 
         using var newer = scene.First.Beside(TestEnvironment.MinterDll).Run("serve", "--urls", Loopback.AnyPort);
 
-        Assert.Contains("Redis is out of memory", (await newer.EndAsync()).Error, StringComparison.Ordinal);
-        await redis.CommandAsync("config", "set", "maxmemory", "0");
+        Assert.Contains(cause, (await newer.EndAsync()).Error, StringComparison.Ordinal);
+        await redis.CommandAsync(mend.Split(' '));
         await scene.Deployment.MintAsync();
         await scene.ExpectAsync(scene.First, HttpStatusCode.OK);
     }

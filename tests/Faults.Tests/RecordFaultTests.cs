@@ -55,7 +55,11 @@ public sealed class RecordFaultTests
             )
         );
         Assert.False(await scene.First.IsReadyAsync());
-        Assert.Contains("Calls are refused.", await Scene.DashboardAsync(organizer), StringComparison.Ordinal);
+        Assert.Contains(
+            "Calls through Minter are refused.",
+            await Scene.DashboardAsync(organizer),
+            StringComparison.Ordinal
+        );
         await postgres.StartAgainAsync();
         await Task.WhenAll(scene.First.ReadyAsync(), scene.Last.ReadyAsync());
         await scene.ExpectOnEachNodeAsync(HttpStatusCode.OK);

@@ -77,7 +77,9 @@ internal sealed class Scene(FakeProvider provider, Deployment deployment, string
 
         var dashboard = await DashboardAsync(organizer);
         Assert.Contains(cause, dashboard, StringComparison.Ordinal);
-        Assert.Contains("Calls are refused.", dashboard, StringComparison.Ordinal);
+
+        // It leads the list of needs, or is the whole page where the store cannot be read either.
+        Assert.Matches("id=\"(store-refusals|message)\".*Calls through Minter are refused", dashboard);
     }
 
     /// <summary>A browser that is signed in on the first node.</summary>

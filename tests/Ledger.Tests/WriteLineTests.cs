@@ -18,11 +18,12 @@ public sealed class WriteLineTests
             var first = database.WriteAsync("claims", _ => firstMayEnd.Task);
             var second = database.WriteAsync("claims", _ => secondMayEnd.Task);
             var third = database.WriteAsync("alerts", _ => Task.FromResult("written"));
+            var latecomer = database.WriteAsync("claims", _ => third);
             firstMayEnd.SetResult();
             await first;
 
-            _minute.Fire();
-            var latecomer = database.WriteAsync("claims", _ => third);
+            // The second's and the third's. With no context to post to, they act on it before this returns.
+            await Task.Run(() => _minute.Fire(count: 2));
             secondMayEnd.SetResult();
 
             await second;

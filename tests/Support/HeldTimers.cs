@@ -13,10 +13,10 @@ public sealed class HeldTimers : TimeProvider
         return base.CreateTimer(callback, state, Timeout.InfiniteTimeSpan, period);
     }
 
-    /// <summary>Ends the timers that are set now, and none that those set in turn.</summary>
-    public void Fire()
+    /// <summary>Ends the timers that are set now, or the first few of them, and none that those set in turn.</summary>
+    public void Fire(int? count = null)
     {
-        for (var left = _due.Count; left > 0 && _due.TryDequeue(out var end); left--)
+        for (var left = count ?? _due.Count; left > 0 && _due.TryDequeue(out var end); left--)
         {
             end();
         }

@@ -84,21 +84,11 @@ internal sealed partial class ErrorPages(
         }
     }
 
-    private string OfCalls()
-    {
-        const string Refused = "Calls are refused.";
-        try
-        {
-            // In mint mode calls go straight to the provider.
-            return ledger.IsReady || !catalog.All.Any(workshop => workshop.Can.MeterCalls)
-                ? "Calls with a key still go through."
-                : Refused;
-        }
-        catch (LedgerUnavailableException)
-        {
-            return Refused;
-        }
-    }
+    /// <summary>In mint mode calls go straight to the provider.</summary>
+    private string OfCalls() =>
+        ledger.IsReady || !catalog.All.Any(workshop => workshop.Can.MeterCalls)
+            ? "Calls with a key still go through."
+            : LedgerUnavailableException.StopsCalls;
 
     [LoggerMessage(300, LogLevel.Error, "The page {Endpoint} failed.")]
     private partial void LogFailed(Exception failure, string? endpoint);

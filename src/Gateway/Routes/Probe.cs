@@ -65,11 +65,7 @@ internal sealed class Probe(Reception reception, GatewayOptions options, TimePro
             http.Response.Headers["x-minter-funnel"] = "true";
         }
 
-        if (http.Request.Headers.ContainsKey("CF-Ray"))
-        {
-            http.Response.Headers["x-minter-cloudflare"] = "true";
-        }
-
+        http.Response.Headers["x-minter-cloudflare"] = http.Request.Headers.ContainsKey("CF-Ray") ? "true" : "false";
         for (var index = 0; index < Events; index++)
         {
             await http.Response.WriteAsync($"data: {{\"bytes\":{bytes}}}\n\n", cancellation);

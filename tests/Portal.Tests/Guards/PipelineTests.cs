@@ -224,11 +224,9 @@ public sealed class PipelineTests
         const string Reason = "Minter cannot reach Redis.";
         var away = false;
         await using var minter = await TestMinter.StartAsync(
-            new TestSetup
-            {
-                Configure = host =>
-                    LedgerStandIn.Use(host, _ => away ? throw new LedgerUnavailableException(Reason) : null),
-            }
+            new TestSetup { Configure = host => LedgerStandIn.Use(host, member => !away ? null
+                        : member == "get_IsReady" ? (object)false
+                        : throw new LedgerUnavailableException(Reason)) }
         );
 
         await AssertOutageAsync(minter, Reason, isAway => Task.FromResult(away = isAway));

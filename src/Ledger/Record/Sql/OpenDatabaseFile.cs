@@ -53,6 +53,28 @@ internal sealed class OpenDatabaseFile : IDisposable
         }
     }
 
+    /// <summary>A copy can keep its file's time, and then differs from the open file only once that has a new one.</summary>
+    public void Touch(DateTimeOffset now)
+    {
+        lock (_gate)
+        {
+            foreach (var open in new[] { _folderLock.Handle, _log })
+            {
+                try
+                {
+                    if (!OperatingSystem.IsWindows() && open is { IsClosed: false })
+                    {
+                        File.SetLastWriteTimeUtc(open, now.UtcDateTime);
+                    }
+                }
+                catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+                {
+                    // Only a file's owner may set its time. A disk that takes no writes shows at the journal.
+                }
+            }
+        }
+    }
+
     public void Dispose()
     {
         lock (_gate)

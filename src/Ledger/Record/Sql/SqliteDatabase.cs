@@ -55,6 +55,9 @@ internal sealed class SqliteDatabase(string directory, TimeProvider? time = null
 
     public void WatchFile(FileStream folderLock) => _served = new(Path.Combine(directory, FileName), folderLock);
 
+    /// <inheritdoc cref="OpenDatabaseFile.Touch"/>
+    public void TouchFiles(DateTimeOffset now) => _served?.Touch(now);
+
     public void Dispose()
     {
         _served?.Dispose();

@@ -34,7 +34,8 @@ internal sealed class EmbeddedLedger(
 
     public bool IsReady => Obstacle is null;
 
-    public IReadOnlyList<string> Warnings => Obstacle is { } obstacle ? [$"Calls are refused. {obstacle}"] : [];
+    public IReadOnlyList<string> Warnings =>
+        Obstacle is { } obstacle ? [$"{LedgerUnavailableException.StopsCalls} {obstacle}"] : [];
 
     public bool CanMissChanges => false;
 
@@ -320,6 +321,7 @@ internal sealed class EmbeddedLedger(
     private async Task<bool> CheckpointAsync(long segmentBytes)
     {
         using var locked = await _checkpointing.EnterForDatabaseAsync();
+        database.TouchFiles(time.GetUtcNow());
         if (database.HasMoved)
         {
             // The journal's files at that path are another folder's.

@@ -12,11 +12,20 @@ internal sealed class FormatGuard(Database database)
     public string? Obstacle => _isSuperseded ? StoredFormat.Superseded : null;
 
     /// <summary>To migrate without taking Redis over would leave earlier nodes serving, with no way to revoke a key.</summary>
-    public static async Task RequireRedisAsync(RedisLink redis)
+    public async Task RequireRedisAsync(RedisLink redis)
     {
-        if ((await new RedisWorkshop(redis, "trial", "trial").InspectAsync()).Refusal is { } refusal)
+        var trial = new RedisWorkshop(redis, "trial", "trial");
+        if ((await trial.InspectAsync()).Refusal is { } refusal)
         {
             throw new LedgerUnavailableException(refusal);
+        }
+
+        if (await IsUpgradeAsync() && !await MayRenameAsync(trial))
+        {
+            throw new LedgerUnavailableException(
+                "An upgrade needs the command RENAME, which this Redis or the user in MINTER_REDIS lacks. "
+                    + "Allow it for this start. Nothing was changed."
+            );
         }
     }
 
@@ -51,4 +60,21 @@ internal sealed class FormatGuard(Database database)
             throw new LedgerUnavailableException(obstacle);
         }
     }
+
+    private static async Task<bool> MayRenameAsync(RedisWorkshop trial)
+    {
+        var answer = await RedisLink.Guard(
+            trial.Db.ScriptEvaluateAsync(
+                "return redis.pcall('RENAME', KEYS[1], KEYS[2]).err",
+                [trial.Holds, trial.Usage]
+            )
+        );
+        return answer.ToString().Contains("no such key", StringComparison.Ordinal);
+    }
+
+    private async Task<bool> IsUpgradeAsync() =>
+        await database.QueryAsync("SELECT to_regclass('\"__EFMigrationsHistory\"') IS NOT NULL", row =>
+            row.GetBoolean(0)
+        )
+            is [true];
 }

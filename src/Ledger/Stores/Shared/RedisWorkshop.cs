@@ -14,6 +14,7 @@ internal sealed record Inspection(
     long Backlog,
     TimeSpan BacklogAge,
     long TermsVersion,
+    bool IsDisowned,
     string? Refusal
 );
 
@@ -202,6 +203,7 @@ internal sealed class RedisWorkshop
                 found.Backlog,
                 TimeSpan.FromMilliseconds(found.BacklogAgeMs),
                 found.TermsVersion,
+                found.IsDisowned == 1,
                 refusal
             );
     }

@@ -106,7 +106,8 @@ internal readonly record struct InspectionRecord(
     long IsOpen,
     long Backlog,
     long BacklogAgeMs,
-    long TermsVersion
+    long TermsVersion,
+    long IsDisowned
 );
 
 /// <summary>0 is no limit.</summary>
@@ -156,6 +157,9 @@ internal static class StateField
 
     /// <summary>The Redis process that the balances were built in.</summary>
     public const string Server = "server";
+
+    /// <summary>Present from when the record names another server's generation until a rebuild begins here.</summary>
+    public const string Disowned = "disowned";
 
     public const string Terms = "terms";
     public const string TermsJson = "terms-json";

@@ -43,7 +43,7 @@ internal sealed partial class SharedLedger(
                 .Values.Select(workshop => _format.Obstacle ?? workshop.Obstacle)
                 .OfType<string>()
                 .Distinct()
-                .Select(obstacle => $"Calls are refused. {obstacle}"),
+                .Select(obstacle => $"{LedgerUnavailableException.StopsCalls} {obstacle}"),
             .. _workshops
                 .Where(pair => pair.Value.File.IsIgnored)
                 .Select(pair =>
@@ -103,7 +103,7 @@ internal sealed partial class SharedLedger(
 
         if (!await isMigrated)
         {
-            await FormatGuard.RequireRedisAsync(_redis);
+            await _format.RequireRedisAsync(_redis);
             await database.MigrateAsync();
         }
 

@@ -115,6 +115,12 @@ internal sealed partial class SharedWorkshop(
             throw;
         }
 
+        if (found.IsDisowned && _found is not { IsDisowned: true })
+        {
+            // To rebuild on a replaced master would shut the true one out in turn, and so on for ever.
+            redis.Link.IsInDoubt = true;
+        }
+
         _found = found;
         Outage = null;
         if (workshop is not null)

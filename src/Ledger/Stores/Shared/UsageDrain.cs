@@ -80,8 +80,6 @@ internal sealed class UsageDrain(RedisWorkshop redis, Database database)
 
         if (fields is [{ IsNull: true }, { IsNull: false } other])
         {
-            // To rebuild on the replaced master would shut the true one out in turn, and so on for ever.
-            redis.Link.IsInDoubt = true;
             await redis.RunAsync(Script.Recovery, "disown", other);
         }
 

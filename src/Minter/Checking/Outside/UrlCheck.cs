@@ -275,7 +275,10 @@ internal sealed partial class UrlCheck : IDisposable
         if (response.IsSuccessStatusCode)
         {
             _cameByFunnel = response.Headers.Contains("x-minter-funnel");
-            _losesRay = response.Headers.Contains("CF-Ray") && !response.Headers.Contains("x-minter-cloudflare");
+            _losesRay =
+                response.Headers.Contains("CF-Ray")
+                && response.Headers.TryGetValues("x-minter-cloudflare", out var seen)
+                && seen.Contains("false");
         }
 
         return response;

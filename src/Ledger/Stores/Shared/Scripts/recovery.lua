@@ -41,14 +41,17 @@ if is_disowned or (server and server ~= server_id()) then
   redis.call('HDEL', STATE, StateField.Generation, StateField.Open, StateField.Building, StateField.Server)
 end
 
+if is_disowned then redis.call('HSET', STATE, StateField.Disowned, '1') end
 if step == 'disown' then return 1 end
 
 if step == 'inspect' then
-  local present, is_open, stored_terms = unpack(redis.call('HMGET', STATE, StateField.Generation, StateField.Open, StateField.Terms))
+  local present, is_open, stored_terms, disowned =
+    unpack(redis.call('HMGET', STATE, StateField.Generation, StateField.Open, StateField.Terms, StateField.Disowned))
   local oldest = redis.call('XRANGE', USAGE, '-', '+', 'COUNT', 1)[1]
   local inspection.FIELDS
   inspection.generation, inspection.is_open = present and unpack_bytes(NUMBER, present) or 0, is_open and 1 or 0
   inspection.terms_version = stored_terms and unpack_bytes(NUMBER, stored_terms) or -1e15 -- Before any file's time.
+  inspection.is_disowned = disowned and 1 or 0
   inspection.backlog = redis.call('XLEN', USAGE)
   inspection.backlog_age_ms = oldest and (redis.call('TIME')[1] + 1) * 1000 - string.match(oldest[1], '%d+') or 0
   return pack(inspection.FORMAT, inspection.FIELDS) .. pack('s', refusal_of_writes())
@@ -65,7 +68,7 @@ if step == 'adopt' then
 end
 
 if step == 'begin' then
-  redis.call('HDEL', STATE, StateField.Generation, StateField.Open)
+  redis.call('HDEL', STATE, StateField.Generation, StateField.Open, StateField.Disowned)
   redis.call('HSET', STATE, StateField.Building, generation, StateField.Server, server_id())
   return 1
 end
