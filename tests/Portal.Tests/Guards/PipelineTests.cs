@@ -223,10 +223,12 @@ public sealed class PipelineTests
     {
         const string Reason = "Minter cannot reach Redis.";
         var away = false;
+        object? Answer(string member) =>
+            !away ? null
+            : member == "get_IsReady" ? (object)false
+            : throw new LedgerUnavailableException(Reason);
         await using var minter = await TestMinter.StartAsync(
-            new TestSetup { Configure = host => LedgerStandIn.Use(host, member => !away ? null
-                        : member == "get_IsReady" ? (object)false
-                        : throw new LedgerUnavailableException(Reason)) }
+            new TestSetup { Configure = host => LedgerStandIn.Use(host, Answer) }
         );
 
         await AssertOutageAsync(minter, Reason, isAway => Task.FromResult(away = isAway));
