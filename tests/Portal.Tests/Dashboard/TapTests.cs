@@ -9,7 +9,7 @@ public sealed class TapTests
 {
     [Theory]
     [InlineData("key", "Add $1.00", "Added $1.00 for ann.")]
-    [InlineData("group", "Raise it to $4.00", "Red: $4.00")]
+    [InlineData("group", "Raise it to $4.00", "Red: $2.00 → $4.00")]
     [InlineData("cap", "Raise it to $4.00", "Cap: $3.00 → $4.00")]
     [InlineData("places", "Add 10 places", "Places: 1 → 11")]
     public async Task A_fix_that_two_organizers_tap_acts_once_and_can_be_undone(string spent, string fix, string said)

@@ -33,7 +33,7 @@ public sealed class ClassJourneyTests : BrowserTest
         await PressAsync(teacher, "Use this roster");
         await teacher.GetByLabel("Dollars for Équipe 1").FillAsync("4");
         await PressAsync(teacher, "Save the budgets");
-        await teacher.GetByText("Équipe 1: $4.00").WaitForAsync();
+        await teacher.GetByText("Équipe 1: no limit → $4.00").WaitForAsync();
 
         await CheckAsync(student, "claim-email", Room.ClaimPage);
         await student.GetByLabel("Email", new() { Exact = true }).FillAsync("attendee1@example.org");

@@ -70,7 +70,7 @@ public sealed class FormTourTests : BrowserTest
         await UseAsync(
             Roster,
             "Save the budgets",
-            "Team 3: $7.00",
+            "Team 3: no limit → $7.00",
             ("Dollars for Team 2", "6"),
             ("Dollars for Team 3", "7")
         );

@@ -209,7 +209,7 @@ public sealed class MoneyFormTests
 
         var saved = await organizer.PressAsync(refused, SaveGroups, Typing($"{count}"));
         Assert.StartsWith(
-            $"Saved. {(count == 5 ? "" : "A change this large has no Undo. ")}Team 001: as in the workshop file → $1.00",
+            $"Saved. {(count == 5 ? "" : "A change this large has no Undo. ")}Team 001: no limit → $1.00",
             saved.Feedback
         );
         Assert.Equal(numbers.Select(number => (long?)TestWorkshop.Usd(number)), await LimitsAsync());

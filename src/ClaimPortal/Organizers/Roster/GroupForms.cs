@@ -70,11 +70,13 @@ internal sealed class GroupForms(GroupOperations groups, Effects effects, Roster
             changes.ConvertAll(change => (change.Line.Name, change.After)),
             visit.Admin.Actor
         );
+        string InForce(long? limit) =>
+            (limit ?? workshop.GroupBudgetNanos) is { } nanos ? Nanos.FormatExact(nanos) : "no limit";
         return Feedback
             .Done([
                 "Saved.",
                 .. changes.Select(change =>
-                    $"{change.Line.Name}: {GroupOperations.Describe(change.Before)} → {GroupOperations.Describe(change.After)}"
+                    $"{change.Line.Name}: {InForce(change.Before)} → {GroupOperations.Describe(change.After)}"
                 ),
             ])
             .WithUndo($"{workshop.AdminUrl()}/groups", [.. changes.SelectMany(change => change.Reverse)]);
