@@ -66,7 +66,8 @@ internal sealed class FormatGuard(Database database)
         var answer = await RedisLink.Guard(
             trial.Db.ScriptEvaluateAsync(
                 "return redis.pcall('RENAME', KEYS[1], KEYS[2]).err",
-                [trial.Holds, trial.Usage]
+                [trial.Holds, trial.Usage],
+                flags: CommandFlags.NoScriptCache
             )
         );
         return answer.ToString().Contains("no such key", StringComparison.Ordinal);
