@@ -57,10 +57,8 @@ internal static class FormValues
 
     /// <summary>What a top-up adds.</summary>
     public static long Amount(IFormCollection form) =>
-        form["amount"].ToString().TrimStart() is not ['-' or '\u2212', ..]
-        && Dollars("amount", form["amount"]) is > 0 and var nanos
-            ? nanos
-            : throw Refused.BadRequest("Type an amount above 0, as in 1.50.", "amount");
+        Read("amount", form["amount"], Numbers.DollarsAboveZero)
+        ?? throw Refused.BadRequest("Type an amount above 0, as in 1.50.", "amount");
 
     private static long? Read(string field, string? typed, Func<string, Parsed<long>> parse) =>
         string.IsNullOrWhiteSpace(typed) ? null

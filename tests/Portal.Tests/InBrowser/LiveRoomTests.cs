@@ -67,6 +67,7 @@ public sealed class LiveRoomTests : BrowserTest
         await PressAsync(organizer, "Save");
         await Expect(attendee.Locator("#new-notice")).ToBeInViewportAsync(new() { Ratio = 1 });
         await Expect(attendee.Locator("#prompt")).ToBeInViewportAsync();
+        await CheckAsync(attendee, "key-new-notice");
         await attendee.Locator("#new-notice").ClickAsync();
         await Expect(attendee.Locator("#room-notice")).ToBeInViewportAsync();
         await Expect(attendee.Locator("#new-notice")).ToBeHiddenAsync();

@@ -56,24 +56,13 @@ public sealed class OrganizerTests
         using var organizer = await minter.OrganizerAsync();
         var key = await minter.IssueKeyAsync();
 
-        foreach (
-            var amount in new[]
-            {
-                "",
-                "0",
-                "-1",
-                "1,500",
-                "1 euro",
-                "NaN",
-                "1000001",
-                "0.0000000001",
-                new string('9', 40),
-            }
-        )
+        string[] notAboveZero = ["", "0", "$0.00", "-1", "$-1", "USD \u22121"];
+        string[] unreadable = ["1,500", "1 euro", "NaN", "1000001", "0.0000000001", new('9', 40)];
+        foreach (var amount in notAboveZero.Concat(unreadable))
         {
             var refused = await organizer.PressAsync(Room.Controls, "Top up all", ("amount", amount));
             Assert.Contains(
-                amount is "" or "0" or "-1" ? "Type an amount above 0" : $"\"{amount}\"",
+                notAboveZero.Contains(amount) ? "Type an amount above 0" : $"\"{amount}\"",
                 refused.Of("[role=alert]")
             );
         }

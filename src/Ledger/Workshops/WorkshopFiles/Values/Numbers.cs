@@ -7,7 +7,12 @@ namespace Minter.Ledger.WorkshopFiles.Values;
 public static partial class Numbers
 {
     /// <summary>Nano-dollars.</summary>
-    public static Parsed<long> Dollars(string text)
+    public static Parsed<long> Dollars(string text) => Dollars(text, takesZero: true);
+
+    /// <summary>Nano-dollars, where 0 would be a mistake, as in a top-up.</summary>
+    public static Parsed<long> DollarsAboveZero(string text) => Dollars(text, takesZero: false);
+
+    private static Parsed<long> Dollars(string text, bool takesZero)
     {
         if (text.Any(letter => letter != '$' && char.GetUnicodeCategory(letter) == UnicodeCategory.CurrencySymbol))
         {
@@ -17,6 +22,9 @@ public static partial class Numbers
         return Number(text, DollarSign().Replace(text, ""), "an amount in dollars, as in 2.50") switch
         {
             { Error: { } error } => new Invalid(error),
+            { Value: <= 0 } when !takesZero => new Invalid(
+                $"{Quote.Of(text)} is too little. Type an amount above 0, as in 1.50."
+            ),
             { Value: < 0 } => new Invalid($"{Quote.Of(text)} is negative. Write 0 or more."),
             { Value: > Nanos.MaxDollars } => new Invalid(
                 $"{Quote.Of(text)} is too large. Write at most {Nanos.MaxDollars}."
