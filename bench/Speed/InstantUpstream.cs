@@ -58,16 +58,17 @@ internal sealed class InstantUpstream : IDisposable
             .FirstOrDefault(CallTokens.Input);
 
     /// <summary>What the plain answer to a request of this size costs.</summary>
-    public static long NanosOf(long bytes) => CallNanos + ((PromptTokensOf(bytes) - CallTokens.Input) * 1000);
+    public static long NanosOf(long bytes, long? outputTokens = null) =>
+        (PromptTokensOf(bytes) * 1_000) + ((outputTokens ?? CallTokens.Output) * 10_000);
 
     public static string PlainWith(string promptTokens) =>
         Plain.Replace(":250,", $":{promptTokens},", StringComparison.Ordinal);
 
     /// <summary>A chat request of exactly this many bytes.</summary>
-    public static string Request(int bytes, bool isStream = false)
+    public static string Request(int bytes, bool isStream = false, int maxTokens = 256)
     {
         var frame =
-            $$"""{"model":"m","max_tokens":256,"stream":{{(isStream ? "true" : "false")}},"messages":[{"role":"system","content":"You are terse."},{"role":"user","content":"@"}]}""";
+            $$"""{"model":"m","max_tokens":{{maxTokens}},"stream":{{(isStream ? "true" : "false")}},"messages":[{"role":"system","content":"You are terse."},{"role":"user","content":"@"}]}""";
         return frame.Replace(
             "@",
             string.Concat(Enumerable.Repeat("Say hello. ", (bytes / 11) + 1))[..(bytes - frame.Length + 1)],

@@ -12,13 +12,16 @@ internal static class Streams
     private const int ChunksASecond = 30;
     private const int Chunks = 10 * ChunksASecond;
 
+    /// <summary>One for each chunk and the opening one. Minter does not believe a count that cannot cover the text.</summary>
+    private const int OutputTokens = Chunks + 1;
+
     private static readonly byte[] Chunk = Encoding.UTF8.GetBytes(
         """data: {"id":"chatcmpl-1","object":"chat.completion.chunk","created":1,"model":"m","choices":[{"index":0,"delta":{"content":" word"},"finish_reason":null}]}"""
             + "\n\n"
     );
 
     private static readonly byte[] End = Encoding.UTF8.GetBytes(
-        """data: {"choices":[{"index":0,"delta":{},"finish_reason":"stop"}],"usage":{"prompt_tokens":250,"completion_tokens":20}}"""
+        $$$"""data: {"choices":[{"index":0,"delta":{},"finish_reason":"stop"}],"usage":{"prompt_tokens":250,"completion_tokens":{{{OutputTokens}}}}}"""
             + "\n\ndata: [DONE]\n\n"
     );
 
@@ -39,11 +42,11 @@ internal static class Streams
         await using var target = await start(upstream.Urls.First());
         using var client = Http.Client(target.ChatUrl);
         var (body, responses) = (
-            Encoding.UTF8.GetBytes(InstantUpstream.Request(1024, isStream: true)),
+            Encoding.UTF8.GetBytes(InstantUpstream.Request(1024, isStream: true, maxTokens: 2 * OutputTokens)),
             new HttpResponseMessage[Count]
         );
         await Parallel.ForAsync(0, Count, new ParallelOptions { MaxDegreeOfParallelism = 100 }, async (index, _) =>
-            responses[index] = await target.SendAsync(client, index, body)
+            responses[index] = await target.SendAsync(client, index, body, OutputTokens)
         );
 
         var startedAt = Stopwatch.GetTimestamp();

@@ -197,7 +197,7 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
     }
 
     /// <summary>Throws unless the answer is a 200. The caller reads its body.</summary>
-    public async Task<HttpResponseMessage> SendAsync(HttpClient client, int key, byte[] body)
+    public async Task<HttpResponseMessage> SendAsync(HttpClient client, int key, byte[] body, long? outputTokens = null)
     {
         using var request = new HttpRequestMessage(HttpMethod.Post, ChatUrl)
         {
@@ -212,7 +212,7 @@ internal sealed class Target(string name, string url) : IAsyncDisposable
             await client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead)
         ).EnsureSuccessStatusCode();
         Interlocked.Increment(ref _answered);
-        Interlocked.Add(ref _answeredNanos, InstantUpstream.NanosOf(body.Length));
+        Interlocked.Add(ref _answeredNanos, InstantUpstream.NanosOf(body.Length, outputTokens));
         return response;
     }
 
