@@ -11,7 +11,14 @@ internal readonly record struct Bound(long InputTokens, long StoredTokens, long 
     public long RereadTokens { get; init; }
 
     public InputFloor Floor { get; init; }
+
+    /// <summary>What makes it dear, where that is not its text. It is told to a key that cannot pay.</summary>
+    public DearPart? Cause { get; init; }
 }
+
+/// <param name="Reason">A whole sentence, such as "A PDF is held as if it filled the model's context."</param>
+/// <param name="WayOut">Completes "You can …", such as "send its text instead".</param>
+internal sealed record DearPart(string Reason, string WayOut);
 
 /// <summary>The least that a provider's count of a request's input can be.</summary>
 /// <param name="ToCharge">Below this the count is not believed.</param>
@@ -42,4 +49,8 @@ internal readonly record struct ComparablePrompt(PromptOutline Outline, bool Off
 
 /// <summary>The most that a request can cost: a fixed part, and a part for each token of its output limit.</summary>
 /// <param name="LikelyInputTokens">What counts against tokens a minute until the true count is known.</param>
-internal readonly record struct Price(Int128 FixedNanos, long NanosPerOutputToken = 0, long LikelyInputTokens = 0);
+internal readonly record struct Price(Int128 FixedNanos, long NanosPerOutputToken = 0, long LikelyInputTokens = 0)
+{
+    /// <summary>A careful estimate of the fixed part, where its bound is far above its likely cost. A key may be let hold this instead.</summary>
+    public Int128? LikelyNanos { get; init; }
+}

@@ -165,6 +165,7 @@ internal sealed class Reception(
                     Cause = refusal.Cause,
                     NeededNanos = refusal.NeededNanos,
                     LeftNanos = refusal.LeftNanos,
+                    EstimateNanos = refusal.EstimateNanos,
                     Model = refusal.Model,
                     RetryAt = time.GetUtcNow() + refusal.RetryAfter,
                 }

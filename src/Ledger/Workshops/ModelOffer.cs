@@ -34,7 +34,7 @@ public sealed record ModelOffer
 
     public string? Note { get; init; }
 
-    /// <summary>Null only for a model that is priced by image or by request alone.</summary>
+    /// <summary>Null only for a model that is priced only by the image, the request, the minute or the character.</summary>
     public required TokenPrices? Prices { get; init; }
 
     /// <summary>Whether the file leaves the cache-read price out, so that it is the input price.</summary>
@@ -49,13 +49,32 @@ public sealed record ModelOffer
 
     public long? PerImageNanos { get; init; }
 
+    /// <summary>For each web search that the provider runs. Null where no request may ask for one.</summary>
+    public long? PerSearchNanos { get; init; }
+
+    /// <summary>In one request.</summary>
+    public long MaxSearches { get; init; } = 3;
+
+    /// <summary>For each minute of audio that it transcribes.</summary>
+    public long? PerMinuteNanos { get; init; }
+
+    /// <summary>For each million characters that it speaks.</summary>
+    public long? PerMillionCharactersNanos { get; init; }
+
     public long? ContextTokens { get; init; }
 
     public long DefaultOutputTokens { get; init; } = 8192;
 
     public long? MaxOutputTokens { get; init; }
 
-    public long ImageTokens { get; init; } = 50_000;
+    /// <summary>Held for an image whose size cannot be told. Once it is set, it is held for every image.</summary>
+    public long ImageTokens
+    {
+        get => StatedImageTokens ?? 50_000;
+        init => StatedImageTokens = value;
+    }
+
+    public long? StatedImageTokens { get; private init; }
 
     public long InputOverheadTokens { get; init; } = DefaultInputOverheadTokens;
 

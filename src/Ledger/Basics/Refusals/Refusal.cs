@@ -23,6 +23,9 @@ public sealed record Refusal(int Status, string Code, string Message)
     /// <summary>For want of money: what the budget that refused had left.</summary>
     public long? LeftNanos { get; init; }
 
+    /// <summary>For want of money: what the key would have held, set only where <c>allow_estimates</c> would have served it.</summary>
+    public long? EstimateNanos { get; init; }
+
     /// <summary>The model that was asked for, where the key may not call it.</summary>
     public string? Model { get; init; }
 

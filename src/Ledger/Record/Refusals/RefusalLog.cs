@@ -20,6 +20,7 @@ public sealed class RefusalLog
         new("cause", row => row.Cause is null ? null : Storable(row.Cause)),
         new("needed_nanos", Number: row => row.NeededNanos),
         new("left_nanos", Number: row => row.LeftNanos),
+        new("estimate_nanos", Number: row => row.EstimateNanos),
         new("model", row => row.Model is null ? null : Storable(row.Model)),
         new("retry_at", Number: row => row.RetryAt?.ToUnixTimeMilliseconds())
     );

@@ -34,6 +34,9 @@ public sealed class RefusalRow
     /// <summary>For want of money: what the budget that refused had left.</summary>
     public long? LeftNanos { get; init; }
 
+    /// <inheritdoc cref="Refusal.EstimateNanos"/>
+    public long? EstimateNanos { get; init; }
+
     /// <summary>The model that was asked for, where the key may not call it.</summary>
     public string? Model { get; init; }
 

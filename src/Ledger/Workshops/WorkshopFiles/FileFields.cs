@@ -15,7 +15,13 @@ namespace Minter.Ledger.WorkshopFiles;
 public static class FileFields
 {
     /// <summary>A model that has one of these needs no prices by the token.</summary>
-    internal static readonly string[] OtherPrices = ["price_per_image", "price_per_request"];
+    internal static readonly string[] OtherPrices =
+    [
+        "price_per_image",
+        "price_per_request",
+        "price_per_minute",
+        "price_per_mchar",
+    ];
 
     private static readonly Kind<long?> Limit = Count(1, RateLimit.Max);
     internal static readonly Kind<long?> Tokens = Count(1, ModelList.MaxTokens);
@@ -172,20 +178,30 @@ public static class FileFields
             .Means("Dollars for each generated image."),
         Field("price_image_out_per_mtok", Dollars, (ModelOffer it) => it.ImageOutputPrice)
             .Means("Dollars per million tokens of the images that a chat model draws."),
+        Field("price_per_search", Dollars, (ModelOffer it) => it.PerSearchNanos)
+            .Means("Dollars for each web search that the provider runs. Without it, no request may search."),
+        Field("max_searches", Count(1, 30), (ModelOffer it) => it.MaxSearches)
+            .Means("The most web searches in one request."),
+        Field("price_per_minute", Dollars, (ModelOffer it) => it.PerMinuteNanos)
+            .Means("Dollars for each minute of audio that is transcribed."),
+        Field("price_per_mchar", Dollars, (ModelOffer it) => it.PerMillionCharactersNanos)
+            .Means("Dollars per million characters that are spoken."),
         Field("upstream", Nested(ModelUpstream), (ModelOffer it) => it.Upstream)
             .Means("Another provider, for this model alone.")
             .ShownAfter("input_overhead_tokens"),
         Field("long_context", Nested(LongContext), (ModelOffer it) => it.LongContext)
             .Means("Prices for the whole request when the prompt is long."),
         Field("context_tokens", Tokens, (ModelOffer it) => it.ContextTokens)
-            .Means("The context window. PDFs and file links are refused without it."),
+            .Means("The context window. PDFs, file links and web search are refused without it."),
         Field("default_output_tokens", Tokens, (ModelOffer it) => it.DefaultOutputTokens)
             .Means("The output limit of a request that names none."),
         Field("max_output_tokens", Tokens, (ModelOffer it) => it.MaxOutputTokens)
             .Means("Higher limits are lowered to this.")
             .Then(FileRules.KeepDefaultOutputWithinMax),
         Field("image_tokens", Count(0, ModelList.MaxTokens), (ModelOffer it) => it.ImageTokens)
-            .Means("Input tokens held for each image."),
+            .Means(
+                "Input tokens held for each image. Without it, an inline image is held by its pixels, and any other at the default."
+            ),
         Field("input_overhead_tokens", Count(0, ModelList.MaxTokens), (ModelOffer it) => it.InputOverheadTokens)
             .Means("Input tokens held beyond the request's bytes."),
     };
@@ -253,6 +269,10 @@ public static class FileFields
             .ShownAfter("overdraft_usd"),
         Field("overdraft_usd", Dollars, (Workshop it) => it.OverdraftNanos)
             .Means("How far past its budget a key may go while it has any money left. The cap stays strict."),
+        Field("allow_estimates", Flag, (Workshop it) => it.AllowsEstimates)
+            .Means(
+                "Serve PDFs, linked images, web search and compressed audio to keys that can pay their likely cost. A key can then pass its budget by one call. The cap stays strict."
+            ),
         Field("budget_reset", Period, (Workshop it) => it.BudgetReset).Means("How often each key's budget refills."),
         Field("key_label_prefix", Text(100), (Workshop it) => it.KeyLabelPrefix)
             .Means("In mint mode, starts the label of each key at the provider."),

@@ -980,6 +980,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("code");
 
+                    b.Property<long?>("EstimateNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("estimate_nanos");
+
                     b.Property<long?>("LeftNanos")
                         .HasColumnType("bigint")
                         .HasColumnName("left_nanos");

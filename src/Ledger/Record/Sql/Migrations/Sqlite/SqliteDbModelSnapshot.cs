@@ -933,6 +933,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("code");
 
+                    b.Property<long?>("EstimateNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("estimate_nanos");
+
                     b.Property<long?>("LeftNanos")
                         .HasColumnType("INTEGER")
                         .HasColumnName("left_nanos");
