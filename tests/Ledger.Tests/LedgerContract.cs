@@ -94,6 +94,76 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_key_holds_one_estimate_at_a_time_beside_other_calls_and_the_workshop_holds_the_whole()
+    {
+        _minter.Workshop = _minter.Workshop with { CapNanos = 10_000 };
+        var request = Estimated(_key, 3000, likely: 200);
+        Assert.Equal(
+            Verdict.KeyExhausted,
+            (await _minter.Ledger.TryHoldAsync(request with { MayHoldEstimate = false })).Verdict
+        );
+
+        var decision = await _minter.Ledger.TryHoldAsync(request);
+
+        Assert.Equal(800, decision.RemainingNanos);
+        Assert.Equal(decision.Hold, (await _minter.Ledger.TryHoldAsync(request)).Hold);
+        Assert.Equal(((0, 200), (0, 3000)), (await _minter.BalanceAsync(_key), await _minter.PoolAsync()));
+        Assert.Equal(Verdict.KeyBusy, (await _minter.Ledger.TryHoldAsync(Estimated(_key, 3000, likely: 200))).Verdict);
+        var fitting = (await _minter.Ledger.TryHoldAsync(Estimated(_key, 700, likely: 1))).Hold!;
+        Assert.Equal((0, 900), await _minter.BalanceAsync(_key));
+        Assert.Empty(await _minter.DifferencesAsync());
+
+        await _minter.SettleAsync(fitting, 10);
+        await _minter.SettleAsync(decision.Hold!, 90);
+        var next = (await _minter.Ledger.TryHoldAsync(Estimated(_key, 3000, likely: 200))).Hold!;
+        await _minter.SettleAsync(next, 3000);
+        Assert.Equal(((3100, 0), (3100, 0)), (await _minter.BalanceAsync(_key), await _minter.PoolAsync()));
+        Assert.Equal(
+            Verdict.KeyExhausted,
+            (await _minter.Ledger.TryHoldAsync(Estimated(_key, 3000, likely: 0))).Verdict
+        );
+    }
+
+    [Fact]
+    public async Task No_estimate_gets_past_the_cap()
+    {
+        var other = await _minter.IssueKeyAsync();
+        Assert.Equal(
+            Verdict.WorkshopExhausted,
+            (await _minter.Ledger.TryHoldAsync(Estimated(_key, 1501, likely: 1))).Verdict
+        );
+        Assert.Equal(Verdict.Granted, (await _minter.Ledger.TryHoldAsync(Estimated(_key, 1200, likely: 1))).Verdict);
+        Assert.Equal(
+            Verdict.WorkshopBusy,
+            (await _minter.Ledger.TryHoldAsync(Estimated(other, 1200, likely: 1))).Verdict
+        );
+    }
+
+    [Fact]
+    public async Task A_group_holds_one_estimate_at_a_time_and_the_whole_where_that_fits()
+    {
+        _minter.Workshop = _minter.Workshop with { CapNanos = 20_000, GroupBudgetNanos = 4000 };
+        IssuedKey[] team = [_key, await _minter.IssueKeyAsync(), await _minter.IssueKeyAsync()];
+        List<HoldDecision> decisions = [];
+        foreach (var key in team)
+        {
+            await _minter.JoinAsync(key, "a");
+            decisions.Add(await _minter.Ledger.TryHoldAsync(Estimated(key, 3000, likely: 200)));
+        }
+
+        Assert.Equal([Verdict.Granted, Verdict.Granted, Verdict.GroupBusy], decisions.Select(it => it.Verdict));
+        Assert.Equal(3200, (await _minter.ReadGroupAsync("a")).HeldNanos);
+        Assert.Empty(await _minter.DifferencesAsync());
+
+        await _minter.SettleAsync(decisions[1].Hold!, 50);
+        Assert.Equal(3000, (await _minter.ReadGroupAsync("a")).HeldNanos);
+        Assert.Equal(
+            Verdict.Granted,
+            (await _minter.Ledger.TryHoldAsync(Estimated(team[2], 3000, likely: 200))).Verdict
+        );
+    }
+
+    [Fact]
     public async Task Held_and_spent_are_separate_and_a_settlement_leaves_one_row()
     {
         var hold = await _minter.HoldAsync(_key, 600);
@@ -514,4 +584,11 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
 
         Assert.Equal([item], (await book.RecallAsync(["resp_1", "resp_2", "\0"])).SelectMany(found => found));
     }
+
+    private HoldRequest Estimated(IssuedKey key, long bound, long likely) =>
+        _minter.Request(key, bound) with
+        {
+            LikelyNanos = likely,
+            MayHoldEstimate = true,
+        };
 }

@@ -31,6 +31,8 @@ public sealed class StoreEquivalenceTests
         var shared = await RunAsync(Store.Shared, steps, overdraft);
 
         Assert.Equal(embedded, shared);
+        Assert.Contains(embedded, line => line.Contains("key:True", StringComparison.Ordinal));
+        Assert.Contains(embedded, line => line.Contains("group:True", StringComparison.Ordinal));
         Verdict[] expected =
         [
             Verdict.Granted,
@@ -104,8 +106,10 @@ public sealed class StoreEquivalenceTests
         {
             case < 48:
                 var decision = await minter.Ledger.TryHoldAsync(
-                    minter.Request(key, step.A, step.B, step.C) with
+                    minter.Request(key, step.Pick % 5 == 0 ? step.A * 7 : step.A, step.B, step.C) with
                     {
+                        LikelyNanos = step.Pick % 5 < 2 ? step.A / 4 : null,
+                        MayHoldEstimate = step.B != 3,
                         EstimatedTokens = step.C,
                         SharedOutputTokens = step.A % 2 == 0 ? step.C / 8 : null,
                         LeavesRoom = step.A % 3 == 0,
@@ -114,7 +118,8 @@ public sealed class StoreEquivalenceTests
                 );
                 open.AddRange(decision.Hold is { } granted ? [granted] : []);
                 return $"{decision.Verdict} {decision.RemainingNanos} {decision.Rates} {decision.Hold?.AmountNanos} "
-                    + $"{decision.Hold?.OutputLimit} {decision.FreeNanos} {decision.GroupName}";
+                    + $"{decision.Hold?.OutputLimit} {decision.FreeNanos} {decision.GroupName} "
+                    + $"key:{decision.Hold?.KeyReliefNanos > 0} group:{decision.Hold?.GroupReliefNanos > 0}";
             case < 50:
                 await minter.JoinAsync(key, step.B < 2 ? null : $"Team {step.B % 2}");
                 break;

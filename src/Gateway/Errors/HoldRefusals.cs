@@ -46,18 +46,28 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
         HoldRequest request,
         string model,
         HoldDecision decision,
+        DearPart? cause,
         Func<IReadOnlyList<string>, string> waysOut
     )
     {
         var rates = decision.Rates;
         var now = time.GetUtcNow();
         var nextMinute = TimeSpan.FromTicks(TimeSpan.TicksPerMinute - (now.UtcTicks % TimeSpan.TicksPerMinute));
+        var because = cause is null ? "" : $"{cause.Reason} ";
+        var unlessEstimated = request.ReliefNanos > 0 ? "" : because;
+        var oneAtATime =
+            request.ReliefNanos > 0 ? "Requests that are held at an estimate, as this one, run one at a time. " : "";
         Refusal Exhausted(string code, long? limitNanos, Func<string, string> describe)
         {
-            var (cost, left) = Compare(request.LeastNanos, decision.RemainingNanos, limitNanos);
-            return new(402, code, $"This request could cost up to {cost} and {describe(left)}")
+            var relief = decision.Verdict == Verdict.WorkshopExhausted ? 0 : request.ReliefNanos;
+            var (cost, left) = Compare(request.LeastNanos - relief, decision.RemainingNanos, limitNanos);
+            return new(
+                402,
+                code,
+                $"This request {(relief > 0 ? "is estimated at" : "could cost up to")} {cost} and {describe(left)}"
+            )
             {
-                NeededNanos = request.LeastNanos,
+                NeededNanos = request.LeastNanos - relief,
                 LeftNanos = decision.RemainingNanos,
             };
         }
@@ -81,21 +91,22 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
             Verdict.KeyExhausted when await ReadKeyAsync(request) is var key => Exhausted(
                 RefusalCodes.KeyBudgetExhausted,
                 key?.LimitNanos,
-                left => $"your key has {left} left. {waysOut(key?.Models ?? [])}{Refill(key?.ResetsAt)}"
+                left =>
+                    $"your key has {left} left. {unlessEstimated}{waysOut(key?.Models ?? [])}{Refill(key?.ResetsAt)}"
             ),
             Verdict.GroupExhausted when await ReadKeyAsync(request) is var key => Exhausted(
                 RefusalCodes.GroupBudgetExhausted,
                 key?.Group?.LimitNanos,
                 left =>
                     $"your group, {decision.GroupName}, has {left} left, whatever your key shows. "
-                    + $"{waysOut(key?.Models ?? [])}{Refill(key?.Group?.ResetsAt)}"
+                    + $"{unlessEstimated}{waysOut(key?.Models ?? [])}{Refill(key?.Group?.ResetsAt)}"
             ),
             Verdict.WorkshopExhausted when await ledger.ReadWorkshopAsync(request.Workshop) is var pool => Exhausted(
                 RefusalCodes.WorkshopBudgetExhausted,
                 pool.CapNanos,
                 left =>
                     $"the whole workshop has {left} left, whatever your key shows. "
-                    + $"Ask the organizer to raise the workshop's cap.{Refill(pool.ResetsAt)}"
+                    + $"{because}Ask the organizer to raise the workshop's cap.{Refill(pool.ResetsAt)}"
             ),
             Verdict.RequestsPerDay => RateLimited(
                 $"{Count(rates.Rpd)} requests a day",
@@ -114,14 +125,17 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
             },
             Verdict.KeyBusy => Busy(
                 "Your other running requests have reserved what is left of your budget, or your share of the workshop's. "
+                    + oneAtATime
                     + "Send fewer at once, or ask for fewer output tokens. For slow calls, the organizer can raise `wait_seconds`."
             ),
             Verdict.GroupBusy => Busy(
                 "Your group's running requests have reserved what is left of its budget. "
+                    + oneAtATime
                     + "Try again when they finish. Each reserves less if it asks for fewer output tokens."
             ),
             Verdict.WorkshopBusy => Busy(
                 "Running requests have reserved what is left of the workshop's budget. "
+                    + because
                     + "Try again when they finish, or ask for fewer output tokens."
             ),
             _ => UnknownKey,

@@ -1,3 +1,4 @@
+using Minter.Gateway.Errors;
 using Minter.Gateway.Reading;
 
 namespace Minter.Gateway.Formats;
@@ -15,10 +16,6 @@ internal readonly record struct Bound(long InputTokens, long StoredTokens, long 
     /// <summary>What makes it dear, where that is not its text. It is told to a key that cannot pay.</summary>
     public DearPart? Cause { get; init; }
 }
-
-/// <param name="Reason">A whole sentence, such as "A PDF is held as if it filled the model's context."</param>
-/// <param name="WayOut">Completes "You can …", such as "send its text instead".</param>
-internal sealed record DearPart(string Reason, string WayOut);
 
 /// <summary>The least that a provider's count of a request's input can be.</summary>
 /// <param name="ToCharge">Below this the count is not believed.</param>

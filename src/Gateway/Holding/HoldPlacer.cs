@@ -97,10 +97,34 @@ internal sealed class HoldPlacer(
             && await ledger.ReadKeyAsync(cost.Workshop, cost.Key.KeyId) is { Key.Rpm: null }
         );
 
-    private Task<Refusal> DescribeAsync(BoundedRequest request, HoldRequest cost, HoldDecision decision) =>
-        refusals.DescribeAsync(cost, request.Request.Model, decision, allowed =>
-            Advise(request, cost, decision, allowed)
+    private async Task<Refusal> DescribeAsync(BoundedRequest request, HoldRequest cost, HoldDecision decision)
+    {
+        var estimate = await EstimateThatFitsAsync(cost, decision);
+        var refusal = await refusals.DescribeAsync(
+            cost,
+            request.Request.Model,
+            decision,
+            request.Bound.Cause,
+            allowed =>
+                estimate is { } nanos
+                    ? WaysOut.ByEstimate(request.Bound.Cause, nanos)
+                    : Advise(request, cost, decision, allowed)
         );
+        return refusal with { EstimateNanos = estimate };
+    }
+
+    /// <summary>Null unless the request is refused for money, and would not be if the file allowed estimates.</summary>
+    private async Task<long?> EstimateThatFitsAsync(HoldRequest cost, HoldDecision decision)
+    {
+        var lenient = cost with { MayHoldEstimate = true, OnlyAsks = true, KnownVersion = null };
+        return
+            decision.Verdict is Verdict.KeyExhausted or Verdict.GroupExhausted
+            && lenient.ReliefNanos > cost.ReliefNanos
+            && (await ledger.TryHoldAsync(lenient)).Verdict
+                is not (Verdict.KeyExhausted or Verdict.GroupExhausted or Verdict.WorkshopExhausted)
+            ? lenient.LeastNanos - lenient.ReliefNanos
+            : null;
+    }
 
     private string Advise(
         BoundedRequest request,
@@ -135,6 +159,7 @@ internal sealed class HoldPlacer(
             Model = "",
             Endpoint = request.Request.Format.Name,
             FixedNanos = 0,
+            MayHoldEstimate = workshop.AllowsEstimates,
             LeavesRoom = true,
             KnownVersion = mayBeOutdated ? null : version,
         };

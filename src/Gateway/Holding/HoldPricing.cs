@@ -14,6 +14,7 @@ internal static class HoldPricing
 
             // One above the largest cap is as unaffordable as any larger amount.
             FixedNanos = (long)Int128.Min(price.FixedNanos, Nanos.Max + 1),
+            LikelyNanos = price.LikelyNanos is { } likely ? (long)Int128.Min(likely, Nanos.Max + 1) : null,
             NanosPerOutputToken = price.NanosPerOutputToken,
             WantedOutputTokens = bound.OutputTokens,
             SharedOutputTokens = model.DefaultOutputTokens,

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Minter.Gateway.Calls;
+using Minter.Gateway.Errors;
 using Minter.Ledger.Providers;
 
 namespace Minter.Gateway.Holding;
@@ -20,6 +21,11 @@ internal static class WaysOut
         IEnumerable<ModelOffer> others
     )
     {
+        if (bounded.Bound.Cause is { } cause)
+        {
+            return $"You can {cause.WayOut}; or ask the organizer for more.";
+        }
+
         var request = bounded.Request;
         long Nanos(ModelOffer offer, long inputTokens)
         {
@@ -74,6 +80,11 @@ internal static class WaysOut
             ? "To go on, ask the organizer for more."
             : $"You can {string.Join("; or ", ways)}; or ask the organizer for more.";
     }
+
+    /// <summary>For a request that the key could hold as an estimate.</summary>
+    public static string ByEstimate(DearPart? cause, long estimateNanos) =>
+        $"It is likely to cost under {Ledger.Money.Nanos.Format(estimateNanos)} before its answer. "
+        + $"Ask the organizer to set `allow_estimates`{(cause is null ? "" : $"; or {cause.WayOut}")}.";
 
     private static (bool, bool, bool) KindOf(ModelOffer model) =>
         (model.Prices is null, model.Prices is { Input: > 0, Output: 0 }, model.Traits.HasFlag(ModelTraits.Searches));

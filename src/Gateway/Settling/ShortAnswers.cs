@@ -29,7 +29,7 @@ internal static class ShortAnswers
                 RefusalRow.CutShort,
                 $"An answer was cut short at {tokens} tokens, because no money was free for more. "
                     + "Run fewer calls at once, or ask the organizer for more.",
-                grant.Hold.AmountNanos + grant.Cost.NanosPerOutputToken
+                grant.Hold.AmountNanos - grant.Cost.ReliefNanos + grant.Cost.NanosPerOutputToken
             );
         }
 

@@ -23,6 +23,12 @@ public sealed record Hold(
 
     public long GroupWindow { get; init; }
 
+    /// <summary>How much less than the workshop the key holds. Above 0 only where it holds an estimate.</summary>
+    public long KeyReliefNanos { get; init; }
+
+    /// <summary>The same for the group.</summary>
+    public long GroupReliefNanos { get; init; }
+
     internal static Hold For(
         HoldRequest request,
         long heldAt,

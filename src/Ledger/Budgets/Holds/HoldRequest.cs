@@ -23,6 +23,15 @@ public sealed record HoldRequest
     /// <summary>The input at its dearest, and fees.</summary>
     public required long FixedNanos { get; init; }
 
+    /// <summary>A careful estimate of <see cref="FixedNanos"/>, where that is far above the likely cost.</summary>
+    public long? LikelyNanos { get; init; }
+
+    /// <summary>
+    /// Whether a key or a group that cannot hold the whole cost may hold <see cref="LikelyNanos"/> instead, for one request at a time.
+    /// The workshop always holds the whole.
+    /// </summary>
+    public bool MayHoldEstimate { get; init; }
+
     /// <summary>Rounded up, and multiplied by the number of choices.</summary>
     public long NanosPerOutputToken { get; init; }
 
@@ -50,7 +59,11 @@ public sealed record HoldRequest
     /// </summary>
     public bool LeavesRoom { get; init; }
 
-    /// <summary>The cost at the lowest limit: what a key needs for this request to run at all.</summary>
+    /// <summary>How much less than the workshop a key or a group may hold. An estimate is never nothing, so a spent key stays spent.</summary>
+    public long ReliefNanos =>
+        MayHoldEstimate && LikelyNanos is { } likely ? Math.Max(0, FixedNanos - Math.Max(1, likely)) : 0;
+
+    /// <summary>The cost at the lowest limit: what the workshop needs for this request to run at all.</summary>
     public long LeastNanos =>
         (long)
             Int128.Min(

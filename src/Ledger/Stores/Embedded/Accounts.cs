@@ -11,6 +11,9 @@ internal sealed class WorkshopAccount
     private Workshop? _source;
     private WorkshopTerms? _terms;
 
+    /// <summary>The groups that hold an estimate now.</summary>
+    public HashSet<string?> EstimatingGroups { get; } = [];
+
     /// <summary>Known from the first hold on.</summary>
     public WorkshopTerms? Terms => _terms;
 
@@ -53,6 +56,8 @@ internal sealed class KeyAccount(KeyRow key, WorkshopAccount workshop)
     public RateCounts Rates;
 
     public KeyRow Key { get; set; } = key;
+
+    public bool HoldsEstimate { get; set; }
 
     public WorkshopAccount Workshop => workshop;
 }

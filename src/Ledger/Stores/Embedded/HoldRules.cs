@@ -39,9 +39,10 @@ internal static class HoldRules
         var keyRoom = unspent + (unspent > 0 ? request.Workshop.OverdraftNanos : 0);
         var poolRoom = Math.Max(0, terms.CapNanos - pool.SpentNanos);
         var groupRoom = GroupRoom(key, terms, group);
+        var relief = request.ReliefNanos;
         var (exhausted, unspentOfIt) =
-            request.LeastNanos > keyRoom ? (Verdict.KeyExhausted, unspent)
-            : request.LeastNanos > groupRoom ? (Verdict.GroupExhausted, groupRoom)
+            request.LeastNanos - relief > keyRoom ? (Verdict.KeyExhausted, unspent)
+            : request.LeastNanos - relief > groupRoom ? (Verdict.GroupExhausted, groupRoom)
             : (Verdict.WorkshopExhausted, request.LeastNanos > poolRoom ? poolRoom : null);
         if (unspentOfIt is not null)
         {
@@ -51,34 +52,38 @@ internal static class HoldRules
         var keyFree = keyRoom is { } room ? Math.Max(0, room - own.HeldNanos) : (long?)null;
         var poolFree = Math.Max(0, poolRoom - pool.HeldNanos);
         var groupFree = Math.Max(0, groupRoom - group.HeldNanos);
-        var sharedFree = Math.Min(groupFree, poolFree);
-        var share =
-            request.LeavesRoom && own.HeldNanos > 0
-                ? Math.Max(0, Math.Min(sharedFree / 2, sharedFree - (own.HeldNanos / 4)))
-                : sharedFree;
+        var groupShare = ShareOf(groupFree, request, own);
+        var poolShare = ShareOf(poolFree, request, own);
         var outputLimit = OutputLimit(
             request,
-            Math.Min(keyRoom ?? poolRoom, Math.Min(groupRoom, poolRoom)),
-            sharedFree
+            Math.Min(Math.Min(keyRoom ?? poolRoom, groupRoom) + relief, poolRoom),
+            Math.Min((groupFree / 2) + relief, poolFree / 2)
         );
         var amount = request.FixedNanos + (outputLimit * request.NanosPerOutputToken);
+
+        // An estimate is held only where the whole does not fit, and only one at a time.
+        var reliefOpenToKey = account.HoldsEstimate ? 0 : relief;
+        var reliefOpenToGroup = account.Workshop.EstimatingGroups.Contains(key.GroupName) ? 0 : relief;
+        var keyRelief = amount > keyFree ? reliefOpenToKey : 0;
+        var groupRelief = amount > groupShare ? reliefOpenToGroup : 0;
         var verdict =
             IsReached(rates.Rpd, rates.RequestsToday) ? Verdict.RequestsPerDay
             : IsReached(rates.Rpm, rates.RequestsThisMinute) ? Verdict.RequestsPerMinute
             : IsReached(rates.Tpm, rates.TokensThisMinute) ? Verdict.TokensPerMinute
             : IsReached(rates.Concurrent, counts.Running) ? Verdict.TooManyAtOnce
-            : amount > keyFree ? Verdict.KeyBusy
-            : amount > groupFree ? Verdict.GroupBusy
+            : amount - keyRelief > keyFree ? Verdict.KeyBusy
+            : amount - groupRelief > groupFree ? Verdict.GroupBusy
             : amount > poolFree ? Verdict.WorkshopBusy
-            : amount > share ? Verdict.KeyBusy
+            : amount - groupRelief > groupShare || amount > poolShare ? Verdict.KeyBusy
             : Verdict.Granted;
-        var remaining = Math.Min(groupFree, unspent is { } left ? Math.Max(0, left - own.HeldNanos) : poolFree);
+        var ownLeft = unspent is { } left ? Math.Max(0, left - own.HeldNanos) : poolFree;
         if (verdict != Verdict.Granted || request.OnlyAsks)
         {
             var isBusy = verdict is Verdict.KeyBusy or Verdict.GroupBusy or Verdict.WorkshopBusy;
-            return new(verdict, null, remaining, rates)
+            var largest = Math.Min(Math.Min(groupShare, poolShare) + reliefOpenToGroup, poolShare);
+            return new(verdict, null, Math.Min(groupFree, ownLeft), rates)
             {
-                FreeNanos = isBusy ? Math.Min(keyFree ?? share, share) : 0,
+                FreeNanos = isBusy ? Math.Min(keyFree + reliefOpenToKey ?? largest, largest) : 0,
                 GroupName = key.GroupName,
             };
         }
@@ -94,8 +99,12 @@ internal static class HoldRules
                 pool.Window,
                 key.GroupName,
                 key.GroupName is null ? 0 : group.Window
-            ),
-            Math.Max(0, remaining - amount),
+            ) with
+            {
+                KeyReliefNanos = keyRelief,
+                GroupReliefNanos = groupRelief,
+            },
+            Math.Max(0, Math.Min(groupFree - (amount - groupRelief), ownLeft - (amount - keyRelief))),
             rates with
             {
                 RequestsThisMinute = rates.RequestsThisMinute + 1,
@@ -114,10 +123,10 @@ internal static class HoldRules
         var terms = account.Workshop.TermsOf(request.Workshop);
         var keyLimit = account.Key.LimitUnder(terms.BudgetNanos) + request.Workshop.OverdraftNanos;
         return hold.AmountNanos >= request.FixedNanos
-            && account.Balance.Covers(hold.KeyWindow, hold.AmountNanos, keyLimit)
+            && account.Balance.Covers(hold.KeyWindow, hold.AmountNanos - hold.KeyReliefNanos, keyLimit)
             && account
                 .Workshop.BalanceOf(hold.GroupName)
-                .Covers(hold.GroupWindow, hold.AmountNanos, GroupLimit(account.Key, terms))
+                .Covers(hold.GroupWindow, hold.AmountNanos - hold.GroupReliefNanos, GroupLimit(account.Key, terms))
             && account.Workshop.Balance.Covers(hold.WorkshopWindow, hold.AmountNanos, terms.CapNanos);
     }
 
@@ -129,18 +138,33 @@ internal static class HoldRules
     public static void Take(Hold hold, KeyAccount account)
     {
         account.Rates.Roll(hold.HeldAt, account.Balance.LastHeldAt);
-        account.Balance.Take(hold.KeyWindow, hold.AmountNanos, hold.HeldAt);
+        account.Balance.Take(hold.KeyWindow, hold.AmountNanos - hold.KeyReliefNanos, hold.HeldAt);
         account.Workshop.Balance.Take(hold.WorkshopWindow, hold.AmountNanos, hold.HeldAt);
-        account.Workshop.BalanceOf(hold.GroupName).Take(hold.GroupWindow, hold.AmountNanos, hold.HeldAt);
+        account
+            .Workshop.BalanceOf(hold.GroupName)
+            .Take(hold.GroupWindow, hold.AmountNanos - hold.GroupReliefNanos, hold.HeldAt);
         account.Rates.Start(hold.EstimatedTokens);
+        account.HoldsEstimate |= hold.KeyReliefNanos > 0;
+        if (hold.GroupReliefNanos > 0)
+        {
+            account.Workshop.EstimatingGroups.Add(hold.GroupName);
+        }
     }
 
     public static void Settle(Hold hold, Charge charge, KeyAccount account, long now)
     {
-        account.Balance.Settle(hold.KeyWindow, hold.AmountNanos, hold.CostOf(charge));
+        account.Balance.Settle(hold.KeyWindow, hold.AmountNanos - hold.KeyReliefNanos, hold.CostOf(charge));
         account.Workshop.Balance.Settle(hold.WorkshopWindow, hold.AmountNanos, hold.CostOf(charge));
-        account.Workshop.BalanceOf(hold.GroupName).Settle(hold.GroupWindow, hold.AmountNanos, hold.CostOf(charge));
+        account
+            .Workshop.BalanceOf(hold.GroupName)
+            .Settle(hold.GroupWindow, hold.AmountNanos - hold.GroupReliefNanos, hold.CostOf(charge));
         account.Rates.Finish(hold, hold.TokensOf(charge), now);
+        account.HoldsEstimate &= hold.KeyReliefNanos == 0;
+        if (hold.GroupReliefNanos > 0)
+        {
+            account.Workshop.EstimatingGroups.Remove(hold.GroupName);
+        }
+
         if (charge.IsGivenBack)
         {
             account.Rates.Uncount(hold);
@@ -170,11 +194,15 @@ internal static class HoldRules
     private static long GroupRoom(KeyRow key, WorkshopTerms terms, Balance group) =>
         GroupLimit(key, terms) is { } limit ? Math.Max(0, limit - group.SpentNanos) : long.MaxValue;
 
+    /// <summary>What one hold may take of money that other keys draw on too.</summary>
+    private static long ShareOf(long free, HoldRequest request, Balance own) =>
+        request.LeavesRoom && own.HeldNanos > 0 ? Math.Max(0, Math.Min(free / 2, free - (own.HeldNanos / 4))) : free;
+
     /// <summary>
     /// The wanted limit, lowered to what is unspent. It is also lowered to leave others half of the free money, but for that never
     /// below <see cref="HoldRequest.SharedOutputTokens"/>: the request waits instead.
     /// </summary>
-    private static long OutputLimit(HoldRequest request, long unspent, long sharedFree)
+    private static long OutputLimit(HoldRequest request, long unspent, long halfOfFree)
     {
         var wanted = request.WantedOutputTokens;
         var unit = request.NanosPerOutputToken;
@@ -183,7 +211,7 @@ internal static class HoldRules
             return wanted;
         }
 
-        var fair = Math.Max(request.SharedOutputTokens ?? wanted, ((sharedFree / 2) - request.FixedNanos) / unit);
+        var fair = Math.Max(request.SharedOutputTokens ?? wanted, (halfOfFree - request.FixedNanos) / unit);
         return Math.Min(Math.Min(wanted, fair), (unspent - request.FixedNanos) / unit);
     }
 

@@ -1,6 +1,7 @@
 using Minter.Ledger.Holds;
 using Minter.Ledger.Shared;
 using Minter.Ledger.Usage;
+using StackExchange.Redis;
 
 namespace Minter.Ledger.Reconciling;
 
@@ -37,7 +38,14 @@ internal sealed record RedisSnapshot(
             [
                 .. (await holds)
                     .Select(field => ReadOpenHold(field.Name.ToString(), redis.Slug, field.Value))
-                    .OfType<Hold>(),
+                    .OfType<Hold>()
+                    .Select(hold =>
+                        hold with
+                        {
+                            KeyReliefNanos = ReliefIn(fields, StateField.KeyEstimate + hold.KeyId, hold),
+                            GroupReliefNanos = ReliefIn(fields, StateField.GroupEstimate + hold.GroupName, hold),
+                        }
+                    ),
             ],
             [.. (await usage).Select(redis.ReadRow)]
         );
@@ -49,13 +57,13 @@ internal sealed record RedisSnapshot(
         var expected = computed.ToDictionary(row => row.KeyId);
         var heldIn = (
             from hold in Holds
-            from place in new[]
+            from place in new (string Owner, long Window, long Relief)[]
             {
-                (UsageTotals.WholeWorkshop, hold.WorkshopWindow),
-                (hold.KeyId, hold.KeyWindow),
-                (GroupRow.AccountPrefix + hold.GroupName, hold.GroupWindow),
+                (UsageTotals.WholeWorkshop, hold.WorkshopWindow, 0),
+                (hold.KeyId, hold.KeyWindow, hold.KeyReliefNanos),
+                (GroupRow.AccountPrefix + hold.GroupName, hold.GroupWindow, hold.GroupReliefNanos),
             }
-            select (Place: place, hold.AmountNanos)
+            select (Place: (place.Owner, place.Window), AmountNanos: hold.AmountNanos - place.Relief)
         ).ToLookup(held => held.Place, held => held.AmountNanos);
         foreach (var keyId in IsOpen ? expected.Keys.Union(Balances.Keys) : [])
         {
@@ -75,6 +83,12 @@ internal sealed record RedisSnapshot(
                     + $"and its open holds give {held}.";
             }
         }
+    }
+
+    private static long ReliefIn(Dictionary<string, RedisValue> fields, string name, Hold hold)
+    {
+        var packed = new Unpacker((byte[]?)fields.GetValueOrDefault(name));
+        return !packed.IsAtEnd && packed.Number() is var relief && packed.Text() == hold.Id ? relief : 0;
     }
 
     private static Hold? ReadOpenHold(string id, string slug, byte[]? bytes)

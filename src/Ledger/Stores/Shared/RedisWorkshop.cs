@@ -107,7 +107,8 @@ internal sealed class RedisWorkshop
                 request.Workshop.OverdraftNanos,
                 SharedOutputTokens: request.SharedOutputTokens ?? request.WantedOutputTokens,
                 OnlyAsks: request.OnlyAsks ? 1 : 0,
-                LeavesRoom: request.LeavesRoom ? 1 : 0
+                LeavesRoom: request.LeavesRoom ? 1 : 0,
+                request.ReliefNanos
             ),
             request.Key.SecretHash,
             request.Key.KeyId,
@@ -131,7 +132,11 @@ internal sealed class RedisWorkshop
                     decision.WorkshopWindow,
                     group.Name,
                     group.Number
-                )
+                ) with
+                {
+                    KeyReliefNanos = decision.KeyReliefNanos,
+                    GroupReliefNanos = decision.GroupReliefNanos,
+                }
                 : null;
         return (
             new((Verdict)decision.Verdict, hold, decision.RemainingNanos, decision.Rates)

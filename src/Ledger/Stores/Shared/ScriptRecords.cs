@@ -20,7 +20,8 @@ internal readonly record struct RequestRecord(
     long OverdraftNanos,
     long SharedOutputTokens,
     long OnlyAsks,
-    long LeavesRoom
+    long LeavesRoom,
+    long ReliefNanos
 );
 
 /// <summary>What does not apply to a verdict is 0.</summary>
@@ -34,7 +35,9 @@ internal readonly record struct DecisionRecord(
     long AmountNanos,
     long OutputLimit,
     long KeyWindow,
-    long WorkshopWindow
+    long WorkshopWindow,
+    long KeyReliefNanos,
+    long GroupReliefNanos
 );
 
 /// <summary>0 is no limit, or for a key the workshop's.</summary>
@@ -172,6 +175,13 @@ internal static class StateField
     public const string KeyBalance = "b:";
     public const string GroupBalance = KeyBalance + GroupRow.AccountPrefix;
     public const string KeyOfSecret = "s:";
+
+    /// <summary>
+    /// Present while a key holds an estimate: how much less than the workshop it holds, and the hold's id. Where Redis has lost this,
+    /// the key holds the whole.
+    /// </summary>
+    public const string KeyEstimate = "e:";
+    public const string GroupEstimate = KeyEstimate + GroupRow.AccountPrefix;
 }
 
 /// <summary>Names the texts that are packed after a record's numbers.</summary>

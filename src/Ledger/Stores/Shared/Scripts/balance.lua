@@ -23,6 +23,19 @@ local function group_tail(bytes, at)
   if at <= #bytes then return unpack_bytes(GROUP_TAIL, bytes, at) end
 end
 
+-- How much less than the workshop a key or a group holds for this hold, by its stored StateField.KeyEstimate or GroupEstimate.
+local ESTIMATE = '<ds'
+local function relief_in(stored_estimate, id)
+  if not stored_estimate then return 0 end
+  local relief, hold_id = unpack_bytes(ESTIMATE, stored_estimate)
+  return hold_id == id and relief or 0
+end
+
+local function reliefs_of(id, key_id, group_name)
+  local of_key, of_group = unpack(redis.call('HMGET', STATE, StateField.KeyEstimate .. key_id, StateField.GroupEstimate .. (group_name or '')))
+  return relief_in(of_key, id), relief_in(of_group, id)
+end
+
 -- A script reads each group's balance once, and writes them all at its end.
 local groups = {}
 local function read_group(name)

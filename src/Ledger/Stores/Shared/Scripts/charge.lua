@@ -21,20 +21,26 @@ local function apply_charge(id, stored_hold, packed_charge, with_row)
   if charge.outcome == Outcome.Estimated then cost, tokens = hold.amount_nanos, hold.estimated_tokens end
 
   local own_field = StateField.KeyBalance .. hold.key_id
-  local stored_own, stored_key = unpack(redis.call('HMGET', STATE, own_field, StateField.Key .. hold.key_id))
+  local group_window, held_in = group_tail(stored_hold, hold_end)
+  local key_estimate, group_estimate = StateField.KeyEstimate .. hold.key_id, StateField.GroupEstimate .. (held_in or '')
+  local stored_own, stored_key, of_key, of_group =
+    unpack(redis.call('HMGET', STATE, own_field, StateField.Key .. hold.key_id, key_estimate, group_estimate))
+  local key_relief, group_relief = relief_in(of_key, id), relief_in(of_group, id)
+  if key_relief > 0 then redis.call('HDEL', STATE, key_estimate) end
+  if group_relief > 0 then redis.call('HDEL', STATE, group_estimate) end
   local own, released = read_own(stored_own), hold.amount_nanos
   local is_given_back = charge.upstream_status == Charge.NeverServed
   with_row = with_row and not is_given_back
   if hold.lease_end < 0 then
     released, cost, with_row = 0, cost - hold.amount_nanos, true
+    key_relief, group_relief = 0, 0
   else
     own.running = max(0, own.running - 1)
   end
 
-  settle_in(own, hold.key_window, released, cost)
+  settle_in(own, hold.key_window, released - key_relief, cost)
   settle_in(pool, hold.workshop_window, released, cost)
-  local group_window, held_in = group_tail(stored_hold, hold_end)
-  if held_in then settle_in(read_group(held_in), group_window, released, cost) end
+  if held_in then settle_in(read_group(held_in), group_window, released - group_relief, cost) end
   roll_rates(own, charge.settled_at, charge.settled_at)
   local missed = tokens - hold.estimated_tokens
   own.tokens_this_minute = max(0, own.tokens_this_minute + (floor(hold.held_at / MINUTE) == own.minute and missed or max(0, missed)))

@@ -49,11 +49,23 @@ local function covers(balance, amount, limit)
   return amount == 0 or not limit or balance.spent_nanos + balance.held_nanos + amount <= limit
 end
 
-local function granted_again(stored_hold)
+-- What one hold may take of money that other keys draw on too.
+local function share_of(free, own_held) return own_held > 0 and max(0, min(floor(free / 2), free - floor(own_held / 4))) or free end
+
+-- The relief, unless an estimate is held already. An old snapshot can bring back that of a hold that has ended.
+local function relief_open_to(estimate_field, relief)
+  local stored_estimate = relief > 0 and redis.call('HGET', STATE, estimate_field)
+  local stored_hold = stored_estimate and redis.call('HGET', HOLDS, (select(2, unpack_bytes(ESTIMATE, stored_estimate))))
+  return stored_hold and unpack_bytes(NUMBER, stored_hold) > 0 and 0 or relief
+end
+
+local function granted_again(id, stored_hold)
   local hold.FIELDS, hold_end = unpack_bytes(hold.FORMAT, stored_hold)
   local decision.FIELDS = unpack_bytes(decision.FORMAT, refused(Verdict.Granted))
   decision.generation, decision.held_at, decision.amount_nanos = generation, hold.held_at, hold.amount_nanos
   decision.output_limit, decision.key_window, decision.workshop_window = hold.output_limit, hold.key_window, hold.workshop_window
+  local _, group_name = group_tail(stored_hold, hold_end)
+  decision.key_relief_nanos, decision.group_relief_nanos = reliefs_of(id, hold.key_id, group_name)
   return pack(decision.FORMAT, decision.FIELDS) .. string.sub(stored_hold, hold_end)
 end
 
@@ -64,7 +76,7 @@ local function decide(id, packed_request)
   if not stored_key then return refused(Verdict.KeyUnknown) end
 
   local repeated = redis.call('HGET', HOLDS, id)
-  if repeated then return granted_again(repeated) end
+  if repeated then return granted_again(id, repeated) end
 
   local own = read_own(stored_own)
   if rewind(own, now) then write_own(own_field, own) end
@@ -103,41 +115,45 @@ local function decide(id, packed_request)
     tail, group_room = pack(GROUP_TAIL, balance.window, group_name), room_of_group(balance, group_limit, group_budget) or math.huge
     group_free = max(0, group_room - balance.held_nanos)
   end
-  local shared_free = min(group_free, pool_free)
-  local share = shared_free
-  if request.leaves_room == 1 and own.held_nanos > 0 then
-    share = max(0, min(floor(shared_free / 2), shared_free - floor(own.held_nanos / 4)))
-  end
+  local own_held, relief = request.leaves_room * own.held_nanos, request.relief_nanos
+  local group_share, pool_share = share_of(group_free, own_held), share_of(pool_free, own_held)
   local output_limit, unit = request.wanted_output_tokens, request.nanos_per_output_token
   if unit > 0 then
-    local affordable = floor((min(key_room or pool_room, group_room, pool_room) - request.fixed_nanos) / unit)
-    local fair = max(request.shared_output_tokens, floor((floor(shared_free / 2) - request.fixed_nanos) / unit))
+    local affordable = floor((min(min(key_room or pool_room, group_room) + relief, pool_room) - request.fixed_nanos) / unit)
+    local fair = max(request.shared_output_tokens, floor((min(floor(group_free / 2) + relief, floor(pool_free / 2)) - request.fixed_nanos) / unit))
     output_limit = min(output_limit, affordable, fair)
   end
   local amount = request.fixed_nanos + output_limit * unit
-  local verdict, remaining = Verdict.Granted, min(group_free, unspent and max(0, unspent - own.held_nanos) or pool_free)
-  if key_room and request.least_nanos > key_room then verdict, remaining = Verdict.KeyExhausted, unspent
-  elseif request.least_nanos > group_room then verdict, remaining = Verdict.GroupExhausted, group_room
+
+  -- An estimate is held only where the whole does not fit, and only one at a time.
+  local key_estimate, group_estimate = StateField.KeyEstimate .. request.key_id, StateField.GroupEstimate .. (group_name or '')
+  local open_to_key, open_to_group = relief_open_to(key_estimate, relief), relief_open_to(group_estimate, relief)
+  local key_relief, group_relief = key_free and amount > key_free and open_to_key or 0, amount > group_share and open_to_group or 0
+  local key_amount, group_amount = amount - key_relief, amount - group_relief
+  local own_left = unspent and max(0, unspent - own.held_nanos) or pool_free
+  local verdict, remaining = Verdict.Granted, min(group_free, own_left)
+  if key_room and request.least_nanos - relief > key_room then verdict, remaining = Verdict.KeyExhausted, unspent
+  elseif request.least_nanos - relief > group_room then verdict, remaining = Verdict.GroupExhausted, group_room
   elseif request.least_nanos > pool_room then verdict, remaining = Verdict.WorkshopExhausted, pool_room
   elseif decision.rpd > 0 and own.requests_today >= decision.rpd then verdict = Verdict.RequestsPerDay
   elseif decision.rpm > 0 and own.requests_this_minute >= decision.rpm then verdict = Verdict.RequestsPerMinute
   elseif decision.tpm > 0 and own.tokens_this_minute >= decision.tpm then verdict = Verdict.TokensPerMinute
   elseif decision.concurrent > 0 and own.running >= decision.concurrent then verdict = Verdict.TooManyAtOnce
-  elseif key_free and amount > key_free then verdict = Verdict.KeyBusy
-  elseif amount > group_free then verdict = Verdict.GroupBusy
+  elseif key_free and key_amount > key_free then verdict = Verdict.KeyBusy
+  elseif group_amount > group_free then verdict = Verdict.GroupBusy
   elseif amount > pool_free then verdict = Verdict.WorkshopBusy
-  elseif amount > share then verdict = Verdict.KeyBusy end
+  elseif group_amount > group_share or amount > pool_share then verdict = Verdict.KeyBusy end
 
   if verdict == Verdict.Granted and request.only_asks == 0 then
     -- No error is raised, since that would end the script with the earlier holds of its batch half written.
-    local is_covered = amount >= request.fixed_nanos and covers(own, amount, limit and limit + request.overdraft_nanos)
-      and covers(balance, amount, group_name and (group_limit >= 0 and group_limit or group_budget))
+    local is_covered = amount >= request.fixed_nanos and covers(own, key_amount, limit and limit + request.overdraft_nanos)
+      and covers(balance, group_amount, group_name and (group_limit >= 0 and group_limit or group_budget))
       and covers(pool, amount, terms.cap_nanos)
     if not is_covered then return refused(Invariants.Broken) end
-    take(own, own.window, amount, now)
+    take(own, own.window, key_amount, now)
     take(pool, pool.window, amount, now)
     if group_name then
-      take(balance, balance.window, amount, now)
+      take(balance, balance.window, group_amount, now)
       groups[group_name] = balance
     end
     own.requests_this_minute, own.requests_today, own.running = own.requests_this_minute + 1, own.requests_today + 1, own.running + 1
@@ -149,12 +165,15 @@ local function decide(id, packed_request)
     hold.estimated_tokens, hold.key_window, hold.workshop_window = request.estimated_tokens, own.window, pool.window
     hold.key_id, hold.model, hold.endpoint = request.key_id, request.model, request.endpoint
     redis.call('HSET', HOLDS, id, pack(hold.FORMAT, hold.FIELDS) .. tail)
-    latest_pool, granted, remaining = pool, true, max(0, remaining - amount)
+    if key_relief > 0 then redis.call('HSET', STATE, key_estimate, pack(ESTIMATE, key_relief, id)) end
+    if group_relief > 0 then redis.call('HSET', STATE, group_estimate, pack(ESTIMATE, group_relief, id)) end
+    latest_pool, granted, remaining = pool, true, max(0, min(group_free - group_amount, own_left - key_amount))
   end
 
   decision.verdict, decision.remaining_nanos, decision.generation = verdict, remaining, generation
   local is_busy = verdict == Verdict.KeyBusy or verdict == Verdict.GroupBusy or verdict == Verdict.WorkshopBusy
-  decision.free_nanos = is_busy and min(key_free or share, share) or 0
+  decision.free_nanos = is_busy and min((key_free or pool_share) + open_to_key, group_share + open_to_group, pool_share) or 0
+  decision.key_relief_nanos, decision.group_relief_nanos = key_relief, group_relief
   decision.requests_this_minute, decision.tokens_this_minute = own.requests_this_minute, own.tokens_this_minute
   decision.requests_today, decision.held_at, decision.amount_nanos = own.requests_today, now, amount
   decision.output_limit, decision.key_window, decision.workshop_window = output_limit, own.window, pool.window

@@ -14,16 +14,17 @@ local function refusal_of_writes()
   return type(written) == 'table' and written.err or ''
 end
 
-local function count_in(stored_hold)
+local function count_in(id, stored_hold)
   local hold.FIELDS, hold_end = unpack_bytes(hold.FORMAT, stored_hold)
   if hold.lease_end < 0 then return end
   local own_field = StateField.KeyBalance .. hold.key_id
   local stored_own, stored_pool = unpack(redis.call('HMGET', STATE, own_field, StateField.Pool))
   local own, pool = read_own(stored_own), read_pool(stored_pool)
-  take(own, hold.key_window, hold.amount_nanos, hold.held_at)
-  take(pool, hold.workshop_window, hold.amount_nanos, hold.held_at)
   local group_window, group_name = group_tail(stored_hold, hold_end)
-  if group_name then take(read_group(group_name), group_window, hold.amount_nanos, hold.held_at) end
+  local key_relief, group_relief = reliefs_of(id, hold.key_id, group_name)
+  take(own, hold.key_window, hold.amount_nanos - key_relief, hold.held_at)
+  take(pool, hold.workshop_window, hold.amount_nanos, hold.held_at)
+  if group_name then take(read_group(group_name), group_window, hold.amount_nanos - group_relief, hold.held_at) end
   own.running = own.running + 1
   write_own(own_field, own)
   write_pool(pool)
@@ -61,7 +62,7 @@ end
 if step == 'adopt' then
   if redis.call('HGET', STATE, StateField.Generation) ~= generation then return 0 end
   for index = 3, #ARGV, 2 do
-    if redis.call('HSETNX', HOLDS, ARGV[index], ARGV[index + 1]) == 1 then count_in(ARGV[index + 1]) end
+    if redis.call('HSETNX', HOLDS, ARGV[index], ARGV[index + 1]) == 1 then count_in(ARGV[index], ARGV[index + 1]) end
   end
   write_groups()
   return 1
@@ -80,7 +81,8 @@ if step == 'load' then -- pairs of field and balance
   redis.call('HSET', STATE, unpack(ARGV, 3))
 elseif step == 'count' then -- the ids of holds that PostgreSQL has rows for
   for index = 3, #ARGV do redis.call('HDEL', HOLDS, ARGV[index]) end
-  for _, stored_hold in ipairs(redis.call('HVALS', HOLDS)) do count_in(stored_hold) end
+  local holds = redis.call('HGETALL', HOLDS)
+  for index = 1, #holds, 2 do count_in(holds[index], holds[index + 1]) end
   write_groups()
   redis.call('HSET', STATE, StateField.Generation, generation)
 elseif step == 'open' then
