@@ -3,12 +3,15 @@ using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Minter.Ledger.Usage;
+using Minter.Ledger.Workshops;
 using static Minter.Tests.Support.TestWorkshop;
 
 namespace Minter.Tests.Gateway;
 
 public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFixture<ReplayTests.Running>
 {
+    private const long SearchNanos = 10_000_000;
+
     public static TheoryData<string> Names { get; } = [.. Recording.All.Keys.Order()];
 
     [Theory]
@@ -18,12 +21,19 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
         var (recording, minter) = (Recording.All[name], running.Minter);
         minter.Workshop = WithoutQueue(minter.Workshop) with
         {
+            AllowsEstimates = true,
+            Upstream = minter.Workshop.Upstream with
+            {
+                Preset = recording.Request["provider"] is null ? ProviderPreset.Generic : ProviderPreset.OpenRouter,
+            },
             Models =
             [
                 M with
                 {
                     Id = (string)recording.Request["model"]!,
                     Prices = new(Usd(3), Usd(15), Usd(0.3m), Usd(3.75m), Usd(6)),
+                    ContextTokens = 200_000,
+                    PerSearchNanos = SearchNanos,
                 },
             ],
         };
@@ -123,11 +133,16 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
             return;
         }
 
+        Assert.InRange(row.CostNanos, 0, row.HeldNanos);
         Assert.Equal(tokens, new(row.InputTokens, row.CacheReadTokens, row.CacheWriteTokens, row.OutputTokens));
         Assert.Equal(
             (
                 Outcome.Exact,
-                (tokens.Input * 3000) + (tokens.CacheRead * 300) + (tokens.CacheWrite * 3750) + (tokens.Output * 15_000)
+                (tokens.Input * 3000)
+                    + (tokens.CacheRead * 300)
+                    + (tokens.CacheWrite * 3750)
+                    + (tokens.Output * 15_000)
+                    + (OneSearch().IsMatch(recording.Body) ? SearchNanos : 0)
             ),
             (row.Outcome, row.CostNanos)
         );
@@ -135,6 +150,9 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
 
     [GeneratedRegex("""^data: ?\{(?=.*"choices": ?\[\])(?=.*"usage": ?\{).*\n\r?\n""", RegexOptions.Multiline)]
     private static partial Regex UsageOnlyEvent();
+
+    [GeneratedRegex("""web_search_requests": ?1\b|"type": ?"web_search_call"[,}]""")]
+    private static partial Regex OneSearch();
 
     public sealed class Running : IAsyncLifetime
     {

@@ -176,7 +176,7 @@ public sealed class RequestTests
         """ "messages":[{"content":[{"type":"file","file":{"file_id":"f"}}]}]"""
     )]
     [InlineData("responses", "reasoning.mode", """ "reasoning":{"mode":"pro"}""")]
-    [InlineData("responses", "input[0].type", """ "input":[{"type":"web_search_call","id":"ws_1"}]""")]
+    [InlineData("responses", "input[0].type", """ "input":[{"type":"file_search_call","id":"fs_1"}]""")]
     [InlineData(
         "responses",
         "input[0].content[0].file_id",
@@ -249,12 +249,12 @@ public sealed class RequestTests
 
         using var response = await attendee
             .Client.ChatAsync(
-                $$"""{"Model":"big",{{Kept}},"messages":[{"images":["x"],"role":"user","content":"hi","extra":1}],"min_tokens":9,"bad\r\nnäme":1}"""
+                $$"""{"Model":"big",{{Kept}},"messages":[{"labels":["x"],"role":"user","content":"hi","extra":1}],"priority":9,"bad\r\nnäme":1}"""
             )
             .OkAsync();
 
         Assert.Equal(
-            "Model, messages[].images, messages[].extra, min_tokens, bad%0D%0An%C3%A4me",
+            "Model, messages[].labels, messages[].extra, priority, bad%0D%0An%C3%A4me",
             response.Header("x-minter-dropped")
         );
         Assert.Equal(

@@ -127,7 +127,7 @@ public sealed class ToolTests
     )]
     [InlineData(
         "messages",
-        $$""" "tools":[{{Own}},{"type":"computer_20251124","name":"computer"}] """,
+        $$""" "tools":[{{Own}},{"type":"telescope_20251124","name":"telescope"}] """,
         "tools[1].type"
     )]
     [InlineData(

@@ -73,6 +73,40 @@ public sealed class RebuildTests
         );
     }
 
+    [Theory]
+    [InlineData(false, 5000)]
+    [InlineData(true, 100)]
+    public async Task An_estimate_comes_through_a_rebuild_or_is_held_whole_and_then_settles_cleanly(
+        bool keepsItsData,
+        long heldByKey
+    )
+    {
+        using var redis = await PrivateRedis.StartAsync("--appendfsync", "always");
+        await using var minter = await StartAsync(redis.Url);
+        minter.Workshop = minter.Workshop with { BudgetNanos = 1000, GroupBudgetNanos = 1000, CapNanos = 100_000 };
+        var key = await minter.IssueKeyAsync();
+        await minter.JoinAsync(key, "a");
+        HoldRequest Estimated() => minter.Request(key, 5000) with { LikelyNanos = 100, MayHoldEstimate = true };
+        var hold = (await minter.Ledger.TryHoldAsync(Estimated())).Hold!;
+
+        await (keepsItsData ? redis.StartAgainAsync() : redis.CommandAsync("flushall"));
+
+        await Eventually.TrueAsync(() =>
+            minter.Log.Lines.Count(line => line.Contains("Built the balances", StringComparison.Ordinal)) >= 2
+        );
+        await ExpectPoolAsync(minter, 0, 5000);
+        Assert.Equal((0, heldByKey), await minter.BalanceAsync(key));
+        Assert.Equal(Verdict.KeyBusy, (await minter.Ledger.TryHoldAsync(Estimated())).Verdict);
+        Assert.Empty(await minter.DifferencesAsync());
+
+        await minter.SettleAsync(hold, 70);
+        await ExpectPoolAsync(minter, 70, 0);
+        Assert.Equal((70, 0), await minter.BalanceAsync(key));
+        Assert.Equal(Verdict.Granted, (await minter.Ledger.TryHoldAsync(Estimated())).Verdict);
+        Assert.Empty(await minter.DifferencesAsync());
+        Assert.Empty(minter.BrokenInvariants());
+    }
+
     [Fact]
     public async Task A_node_that_is_late_for_a_rebuild_is_assumed_to_have_spent_and_takes_that_back()
     {

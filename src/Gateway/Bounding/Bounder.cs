@@ -28,13 +28,10 @@ internal sealed class Bounder(StoredInput storedInput, EarlierTurns earlierTurns
             ? 0
             : await storedInput.CountTokensAsync(call.Key!, workshop, request, model);
         var conversation = await earlierTurns.MatchAsync(call.Key!, target.Upstream, request, model);
-        var profile = target.Upstream.Profile;
         var bound = request.BoundAt(
             model,
-            new(storedTokens, conversation?.SavedTokens ?? 0)
+            new(target.Upstream, storedTokens, conversation?.SavedTokens ?? 0)
             {
-                IsCountedOnce = profile.CountsPromptOnce,
-                HasOwnTemplate = profile.HasOwnTemplate(model.Id),
                 MayPassContext = target.CorrectionsOf(model, request.Format).HasLargerContext,
             }
         );

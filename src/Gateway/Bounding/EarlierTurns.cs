@@ -23,7 +23,7 @@ internal sealed class EarlierTurns(ITurnBook turns, TimeProvider time)
         ModelOffer model
     )
     {
-        if (request.Prompt is not var (outline, offersTools))
+        if (request.Prompt is not var (outline, offersTools, pictures))
         {
             return null;
         }
@@ -31,12 +31,13 @@ internal sealed class EarlierTurns(ITurnBook turns, TimeProvider time)
         var recalling = turns.RecallAsync(key);
         var setting =
             $"{MarksVersion}\0{key.KeyId}\0{upstream.BaseUrl}\0{model.Id}\0{request.Format.Name}\0{offersTools}";
+        var images = new ImageBound(model, upstream.Profile);
         List<PromptMark> Marks(bool all) =>
             PromptMarks.Of(
                 request.Body.Bytes,
                 outline,
                 setting,
-                model.ImageTokens,
+                some => images.InlineTokensOf(pictures, some),
                 upstream.Profile.HasOwnTemplate(model.Id),
                 all
             );

@@ -57,7 +57,7 @@ internal static class PromptMarks
         ReadOnlySpan<byte> body,
         PromptOutline outline,
         string setting,
-        long imageTokens,
+        Func<Range, long> inlineImageTokens,
         bool hasOwnTemplate,
         bool marksAll
     )
@@ -104,7 +104,7 @@ internal static class PromptMarks
                     - (hasOwnTemplate ? piece.OpenTemplateGrowth : 0)
                     - (piece.Part == PromptPart.Messages ? ChangingTokens : 0);
                 var isCounted = content.Role != Role.Assistant || !MayHoldReasoning(body[piece.Bytes]);
-                var added = isCounted ? Math.Max(0, text) + (piece.InlineImages * imageTokens) : 0;
+                var added = isCounted ? Math.Max(0, text) + inlineImageTokens(piece.Pictures) : 0;
                 var isQuestion = content.IsQuestion;
                 tokens += added;
                 standingTokens += piece.IsStanding ? added : 0;

@@ -13,6 +13,18 @@ internal readonly record struct Bound(long InputTokens, long StoredTokens, long 
 
     public InputFloor Floor { get; init; }
 
+    /// <summary>A careful estimate of <see cref="InputTokens"/>, where that is far above the likely count.</summary>
+    public long? LikelyTokens { get; init; }
+
+    /// <summary>The most web searches for each answer. The input is then that of all rounds together.</summary>
+    public long Searches { get; init; }
+
+    /// <summary>How often the model may run again after a search, each time up to the output limit.</summary>
+    public long LaterRounds { get; init; }
+
+    /// <summary>What Minter has added to its own output limit, for the reasoning that was asked for.</summary>
+    public long ReasoningTokens { get; init; }
+
     /// <summary>What makes it dear, where that is not its text. It is told to a key that cannot pay.</summary>
     public DearPart? Cause { get; init; }
 }
@@ -28,21 +40,15 @@ internal readonly record struct InputFloor(long ToCharge, long ToRemember)
 /// <summary>What the key's earlier requests and the provider's profile say about this one's input.</summary>
 /// <param name="StoredTokens">What the provider adds from earlier responses.</param>
 /// <param name="SavedTokens">How far the input is known to be below the bound by bytes.</param>
-internal readonly record struct KnownInput(long StoredTokens, long SavedTokens)
+internal readonly record struct KnownInput(Upstream Upstream, long StoredTokens, long SavedTokens)
 {
-    /// <summary>Whether the provider is known to count it once, however many answers it gets.</summary>
-    public bool IsCountedOnce { get; init; }
-
-    /// <summary>Whether it is known not to pass through an open model's chat template.</summary>
-    public bool HasOwnTemplate { get; init; }
-
     /// <summary>Whether the model has been seen to take more than the file's context.</summary>
     public bool MayPassContext { get; init; }
 }
 
 /// <summary>A prompt that can be compared with earlier ones.</summary>
 /// <param name="OffersTools">Some templates leave tool results out of a prompt that offers no tool.</param>
-internal readonly record struct ComparablePrompt(PromptOutline Outline, bool OffersTools);
+internal readonly record struct ComparablePrompt(PromptOutline Outline, bool OffersTools, List<Picture> Pictures);
 
 /// <summary>The most that a request can cost: a fixed part, and a part for each token of its output limit.</summary>
 /// <param name="LikelyInputTokens">What counts against tokens a minute until the true count is known.</param>

@@ -14,4 +14,8 @@ internal readonly record struct Sending(
 
 /// <summary>A body as the provider gets it: the start of the caller's, as edited in place, and then an end that Minter writes.</summary>
 /// <param name="End">Until it has been sent, the provider must not have a whole request, so that it cannot have billed one.</param>
-internal readonly record struct OutgoingBody(string ContentType, int KeptLength, byte[] End);
+internal readonly record struct OutgoingBody(string ContentType, int KeptLength, byte[] End)
+{
+    /// <summary>A place among the kept bytes, and what is sent in its stead.</summary>
+    public (Range Place, byte[] Bytes) Replaced { get; init; } = (0..0, []);
+}

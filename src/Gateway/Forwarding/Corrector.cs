@@ -30,7 +30,8 @@ internal static class Corrector
 
         var shown = grant.Bounded.Tried;
         var usage = grant.Reply.Usage;
-        if (usage?.PromptTokens > grant.Model.ContextTokens * grant.Request.Answers && grant.Request.HasOutputLimit)
+        var prompts = grant.Request.Answers * (1 + grant.Bound.LaterRounds);
+        if (usage?.PromptTokens > grant.Model.ContextTokens * prompts && grant.Request.HasOutputLimit)
         {
             shown = shown with { HasLargerContext = true };
         }

@@ -158,7 +158,14 @@ internal sealed class ProviderConnections(Outbound outbound, TimeProvider time) 
             CancellationToken cancellationToken
         )
         {
-            await _grant.Request.Body.WriteToAsync(stream, _body.KeptLength, cancellationToken);
+            var (place, replacement) = _body.Replaced;
+            if (replacement.Length > 0)
+            {
+                await _grant.Request.Body.WriteToAsync(stream, ..place.Start, cancellationToken);
+                await stream.WriteAsync(replacement, cancellationToken);
+            }
+
+            await _grant.Request.Body.WriteToAsync(stream, place.End.._body.KeptLength, cancellationToken);
 
             // Until now the provider has had no whole request.
             _grant.WasSent = true;
@@ -167,7 +174,8 @@ internal sealed class ProviderConnections(Outbound outbound, TimeProvider time) 
 
         protected override bool TryComputeLength(out long length)
         {
-            length = _body.KeptLength + _body.End.Length;
+            var (place, replacement) = _body.Replaced;
+            length = _body.KeptLength - (place.End.Value - place.Start.Value) + replacement.Length + _body.End.Length;
             return true;
         }
     }

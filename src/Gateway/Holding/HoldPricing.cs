@@ -17,7 +17,9 @@ internal static class HoldPricing
             LikelyNanos = price.LikelyNanos is { } likely ? (long)Int128.Min(likely, Nanos.Max + 1) : null,
             NanosPerOutputToken = price.NanosPerOutputToken,
             WantedOutputTokens = bound.OutputTokens,
-            SharedOutputTokens = model.DefaultOutputTokens,
+
+            // An answer that reasoning leaves no room for is money lost, so it waits rather than take less than this.
+            SharedOutputTokens = model.DefaultOutputTokens + (bound.ReasoningTokens / 2),
             EstimatedTokens = price.LikelyInputTokens,
         };
     }

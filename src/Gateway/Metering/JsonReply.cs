@@ -20,6 +20,8 @@ internal abstract class JsonReply : ReplyFacts
 
     public override IEnumerable<string> ItemIds => _itemIds ?? [];
 
+    public override long Searches => Counts.Searches ?? 0;
+
     public override bool IsAnswer => base.IsAnswer || _sawChoices;
 
     /// <summary>The counts in the latest usage object, laid over the earlier ones.</summary>

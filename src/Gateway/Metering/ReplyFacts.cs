@@ -40,9 +40,15 @@ internal abstract class ReplyFacts
 
     public int Images { get; protected set; }
 
+    /// <summary>The web searches that the provider has run.</summary>
+    public virtual long Searches => 0;
+
     public string? ResponseId { get; protected set; }
 
     public virtual IEnumerable<string> ItemIds => [];
+
+    /// <summary>Whether a stored item stands for what a search has found, which is input and not output.</summary>
+    public virtual bool IsSearchItem(string id) => false;
 
     /// <summary>Whether it is an answer of the format at all, be it an error.</summary>
     public virtual bool IsAnswer => SawOutput || SawError || Usage is not null;

@@ -39,12 +39,16 @@ internal sealed class UsageFields
     private decimal? _fee;
     private decimal? _ownKeyCost;
     private long? _drawn;
+    private long? _searches;
     private bool _hasCacheAtTop;
     private bool _usesOwnKey;
     private bool _isBroken;
 
     /// <summary>What the provider says that the request cost.</summary>
     public long? CostNanos => NanosOf(_cost + (_usesOwnKey ? _ownKeyCost ?? 0 : 0));
+
+    /// <summary>The web searches that the provider bills, where it says.</summary>
+    public long? Searches => _searches;
 
     public void OverlayCost(ReadOnlySpan<byte> json) =>
         _cost = decimal.TryParse(
@@ -210,12 +214,17 @@ internal sealed class UsageFields
                     ReadCount(ref reader, ref _cacheWrite);
                     _hasCacheAtTop |= isTop;
                     break;
+                case "web_search_requests":
+                    ReadCount(ref reader, ref _searches);
+                    break;
                 case "ephemeral_1h_input_tokens":
                     ReadCount(ref reader, ref _cacheWrite1h);
                     break;
                 case "prompt_tokens_details"
                 or "input_tokens_details"
                 or "cache_creation"
+                or "server_tool_use"
+                or "server_tool_use_details"
                 or "cost"
                 or "cost_details" when reader.TokenType == JsonTokenType.StartObject:
                     ReadObject(ref reader, isTop: false);

@@ -12,6 +12,9 @@ internal enum Mark
     ResponseId,
     ItemId,
 
+    /// <summary>The type of an item or block of the answer.</summary>
+    ItemType,
+
     /// <summary>An element of <c>choices</c>.</summary>
     Choice,
 

@@ -14,8 +14,10 @@ internal sealed record Field(string Name, Shape Shape, Action<RequestScan, Range
         new(name, shape ?? Shapes.Any) { IsSubstance = true };
 
     /// <summary>Fields that are forwarded untouched.</summary>
-    public static IEnumerable<Field> Harmless(params string[] names) =>
-        names.Select(name => new Field(name, Shapes.Any));
+    public static IEnumerable<Field> Harmless(params string[] names) => Each(Shapes.Any, names);
+
+    public static IEnumerable<Field> Each(Shape shape, params string[] names) =>
+        names.Select(name => new Field(name, shape));
 
     /// <summary>A field that the gateway reads, takes out, and writes again itself.</summary>
     public static Field Rewritten(string name, Shape shape) => new(name, shape, (scan, member) => scan.Remove(member));
@@ -44,6 +46,9 @@ internal sealed class Fields : Shape
     /// <summary>For an object that is only text to the model, and is read for one member's sake.</summary>
     public bool KeepsUnknown { get; init; }
 
+    /// <summary>Members that few requests have. One that the workshop file lists among its extra fields passes unread.</summary>
+    public IReadOnlyDictionary<string, Field>? Rare { get; init; }
+
     /// <summary>For whoever has sent its substance under another name.</summary>
     public string Advice { get; init; } = "";
 
@@ -61,6 +66,7 @@ internal sealed class Fields : Shape
 
         Span<char> buffer = stackalloc char[MaxNameBytes];
         var seen = UInt128.Zero;
+        HashSet<string>? seenRare = null;
         var hasSubstance = false;
         string? dropped = null;
         while (reader.Read() && reader.TokenType != JsonTokenType.EndObject)
@@ -77,8 +83,15 @@ internal sealed class Fields : Shape
                     continue;
                 }
 
+                var unknown = name.ToString();
+                if (Rare?.GetValueOrDefault(unknown) is { } rare && !scan.IsExtra(unknown))
+                {
+                    ReadMember(ref reader, scan, rare, start, isRepeat: !(seenRare ??= []).Add(unknown));
+                    continue;
+                }
+
                 reader.Skip();
-                if (name.ToString() is var unknown && scan.Drop(unknown, start..(int)reader.BytesConsumed))
+                if (scan.Drop(unknown, start..(int)reader.BytesConsumed))
                 {
                     dropped ??= unknown;
                 }
@@ -88,17 +101,27 @@ internal sealed class Fields : Shape
 
             var field = _fields[index];
             var bit = UInt128.One << index;
-            scan.Path.Enter(field.Name);
-            seen = (seen & bit) == 0 ? seen | bit : throw scan.Invalid("appears twice. Send it once.");
             hasSubstance |= field.IsSubstance && reader.TokenType != JsonTokenType.Null;
-            field.Shape.Read(ref reader, scan);
-            field.Then?.Invoke(scan, start..(int)reader.BytesConsumed);
-            scan.Path.Leave();
+            ReadMember(ref reader, scan, field, start, isRepeat: (seen & bit) != 0);
+            seen |= bit;
         }
 
         if (dropped is not null && !hasSubstance && Array.Find(_fields, field => field.IsSubstance) is { } missing)
         {
             scan.NoteEmptied(Refuse.Excerpt(dropped), missing.Name, Advice);
         }
+    }
+
+    private static void ReadMember(ref Utf8JsonReader reader, RequestScan scan, Field field, int start, bool isRepeat)
+    {
+        scan.Path.Enter(field.Name);
+        if (isRepeat)
+        {
+            throw scan.Invalid("appears twice. Send it once.");
+        }
+
+        field.Shape.Read(ref reader, scan);
+        field.Then?.Invoke(scan, start..(int)reader.BytesConsumed);
+        scan.Path.Leave();
     }
 }

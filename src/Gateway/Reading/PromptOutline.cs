@@ -41,12 +41,13 @@ internal record struct PieceContent(Role Role, bool HasCall, bool HasResult, boo
 
 /// <summary>One tool, block or message.</summary>
 /// <param name="MediaBytes">Those of its bytes that are images, and so not counted as text.</param>
+/// <param name="Pictures">Its own, among the request's.</param>
 /// <param name="Growth">What a template adds to the bytes that are compared.</param>
 internal readonly record struct Piece(
     PromptPart Part,
     Range Bytes,
     long MediaBytes,
-    long InlineImages,
+    Range Pictures,
     long Growth,
     PieceContent Content
 )
@@ -77,8 +78,6 @@ internal sealed class PromptOutline(int bodyBytes)
 
     /// <summary>Whether the provider may leave out parts that cannot be told, so that its count says nothing of a later turn.</summary>
     public bool MayBeShortened { get; set; }
-
-    public long InlineImages { get; set; }
 
     /// <summary>What templates add to all that is compared, so far.</summary>
     public long Growth { get; set; }

@@ -62,7 +62,7 @@ internal sealed class RequestBody : IDisposable
     }
 
     /// <summary>A reply can start while the request is still being sent, so the buffer stays until this ends too.</summary>
-    public async ValueTask WriteToAsync(Stream target, int length, CancellationToken cancellation)
+    public async ValueTask WriteToAsync(Stream target, Range part, CancellationToken cancellation)
     {
         lock (_gate)
         {
@@ -72,7 +72,7 @@ internal sealed class RequestBody : IDisposable
 
         try
         {
-            await target.WriteAsync(_buffer[..length], cancellation);
+            await target.WriteAsync(_buffer[part], cancellation);
         }
         finally
         {

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using System.Text.Unicode;
 using Minter.Gateway.Errors;
 
@@ -53,8 +54,7 @@ internal sealed class RequestScan
 
     public (string Name, Range Member)? ModelInBody { get; set; }
 
-    /// <summary>Names, with their values as JSON.</summary>
-    public Dictionary<string, string>? ProviderPreferences { get; set; }
+    public JsonObject? ProviderPreferences { get; set; }
 
     public int LastListLength { get; set; }
 
@@ -92,13 +92,24 @@ internal sealed class RequestScan
     /// <summary>The most that the provider adds to the text by writing things out.</summary>
     public long AddedTokens => Growth + HiddenTokens + Tools.ReferredBytes + (BytesInEachPrompt * (Prompts - 1));
 
-    public long Images { get; set; }
+    public Attachments Attachments { get; } = new();
 
-    /// <summary>Where the first PDF or other file stands.</summary>
-    public string? FileParam { get; set; }
+    public SearchTool? Search { get; set; }
 
-    /// <summary>Whether it asks for its prompt back, or ends with the start of an answer, which some servers repeat.</summary>
-    public bool MayBeEchoed { get; set; }
+    /// <summary>The caller's limit on the calls of hosted tools, and where it stands.</summary>
+    public (long Calls, Range Member)? MaxToolCalls { get; set; }
+
+    /// <summary>Members that the gateway writes again, merged with those that it adds for the provider.</summary>
+    public Dictionary<string, JsonNode>? Merged { get; set; }
+
+    /// <summary>What to allow for the reasoning that it asks for, where it names no output limit.</summary>
+    public long ReasoningTokens { get; set; }
+
+    /// <summary>Whether it ends with the start of an answer, which some servers repeat.</summary>
+    public bool EndsWithAnswer { get; set; }
+
+    /// <summary>Whether it asks for its prompt back.</summary>
+    public bool AsksForEcho { get; set; }
 
     public bool MarksCache { get; set; }
 
@@ -172,7 +183,7 @@ internal sealed class RequestScan
         var refusal =
             scan.Model.Length == 0
                 ? Refuse.Invalid("`model` is missing. GET /v1/models lists the ones that you can use.", "model")
-                : scan._emptied ?? scan.Tools.RefusalOfHosted();
+                : scan._emptied ?? scan.Tools.RefusalOfHosted() ?? scan.Tools.RefusalOfChoice(scan.Search);
         return refusal is null ? scan : throw new RefusedException(refusal);
     }
 
@@ -203,19 +214,24 @@ internal sealed class RequestScan
                 )
         );
 
-    /// <summary>Drops an unknown member. False if the workshop file lets it pass, whatever it does to the prompt.</summary>
+    /// <summary>Whether the workshop file lets this member of the present object pass, whatever it does to the prompt.</summary>
+    public bool IsExtra(string name)
+    {
+        HasUnknownFields = true;
+        return _extraFields.Count > 0 && _extraFields.Contains(Path.Generalize(name));
+    }
+
+    /// <summary>Drops an unknown member. False if the workshop file lets it pass.</summary>
     public bool Drop(string name, Range member)
     {
-        var path = Path.Generalize(name);
-        HasUnknownFields = true;
-        if (_extraFields.Contains(path))
+        if (IsExtra(name))
         {
             Outline?.MayBeShortened = true;
             return false;
         }
 
         Remove(member);
-        Dropped.Add(path);
+        Dropped.Add(Path.Generalize(name));
         return true;
     }
 

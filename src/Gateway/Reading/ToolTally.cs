@@ -5,6 +5,9 @@ namespace Minter.Gateway.Reading;
 /// <summary>The tools of a request. Some rules about them can be decided only once all of it has been read.</summary>
 internal sealed class ToolTally
 {
+    /// <summary>The name of a search tool, and the start of its type in every version.</summary>
+    public const string SearchName = "web_search";
+
     private readonly Dictionary<string, long> _bytesByName = [];
     private readonly Dictionary<string, long> _references = [];
     private readonly HashSet<string> _chosen = [];
@@ -13,6 +16,9 @@ internal sealed class ToolTally
 
     /// <summary>Of the tool that is being read.</summary>
     public (string Name, bool IsDeferred) Current { get; set; } = ("", false);
+
+    /// <summary>Where the choice of tools names a search by its type.</summary>
+    public string? SearchChoice { get; set; }
 
     public bool HasOwn => _bytesByName.Count > 0;
 
@@ -36,6 +42,19 @@ internal sealed class ToolTally
 
     /// <param name="name">Or the type of a tool that has no name.</param>
     public void Choose(string name) => _chosen.Add(name);
+
+    /// <summary>Null unless a search is chosen, and none is offered that Minter could limit.</summary>
+    public Refusal? RefusalOfChoice(SearchTool? search) =>
+        search is null && SearchChoice is { } param
+            ? Refuse.Unsupported(
+                param,
+                $"`{param}` names a web search, and `tools` has none that this route can serve. Leave it out."
+            )
+            : null;
+
+    /// <summary>Whether the request makes no sense without its search: it has no other tool, or must use this one.</summary>
+    public bool Needs(SearchTool search) =>
+        !HasOwn || SearchChoice is not null || _chosen.Contains(SearchName) || search.Style == SearchStyle.RouterPlugin;
 
     /// <summary>Null if the request means the same without its hosted tools, which a client offered unasked.</summary>
     public Refusal? RefusalOfHosted() =>

@@ -56,7 +56,7 @@ internal sealed class ReplyNotes(
 
         // Earlier reasoning can be left out of one turn's count and come back in the next.
         var input = Math.Max(usage?.PromptTokens ?? grant.Bound.InputTokens, grant.Bound.StoredTokens);
-        var items = reply.ItemIds.Select(id => new StoredItem(keyId, id, output, now));
+        var items = reply.ItemIds.Select(id => new StoredItem(keyId, id, reply.IsSearchItem(id) ? input : output, now));
         return storedItems.RememberAsync(
             items
                 .Append(new(keyId, responseId, input + output, now))

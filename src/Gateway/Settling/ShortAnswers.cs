@@ -11,6 +11,10 @@ internal static class ShortAnswers
     {
         var limit = grant.OutputLimit;
         var tokens = limit.ToString("N0", CultureInfo.InvariantCulture);
+        var reasoning =
+            grant.Reply.Text.Bytes == 0 || grant.Bound.ReasoningTokens > 0
+                ? " A model's reasoning counts toward the limit, and can use all of it."
+                : "";
         RefusalRow Note(string code, string message, long? neededNanos = null) =>
             new()
             {
@@ -28,7 +32,7 @@ internal static class ShortAnswers
             return Note(
                 RefusalRow.CutShort,
                 $"An answer was cut short at {tokens} tokens, because no money was free for more. "
-                    + "Run fewer calls at once, or ask the organizer for more.",
+                    + $"Run fewer calls at once, or ask the organizer for more.{reasoning}",
                 grant.Hold.AmountNanos - grant.Cost.ReliefNanos + grant.Cost.NanosPerOutputToken
             );
         }
@@ -40,12 +44,21 @@ internal static class ShortAnswers
             return null;
         }
 
-        return Note(
-            RefusalRow.AtLimit,
-            asked is null && limit == grant.Model.DefaultOutputTokens && !(limit >= grant.Model.MaxOutputTokens)
-                ? $"An answer ended at {tokens} tokens, the limit that Minter sets where a request has none. "
-                    + "For a longer one, send an output limit such as `max_tokens`."
-                : $"An answer ended at {tokens} tokens, the most that Minter could ask of this model. Ask for the rest in another call."
-        );
+        return Note(RefusalRow.AtLimit, $"An answer ended at {tokens} tokens, {CauseOf(grant)}{reasoning}");
     }
+
+    private static string CauseOf(Grant grant) =>
+        grant.OutputLimit switch
+        {
+            var limit when limit < grant.Bound.OutputTokens =>
+                "because the provider refused a higher limit. Ask for the rest in another call.",
+            var limit when limit >= grant.Model.MaxOutputTokens =>
+                "the most that the workshop allows this model (`max_output_tokens`). Ask for the rest in another call.",
+            var limit
+                when grant.Request.AskedOutputLimit is null
+                    && limit == grant.Model.DefaultOutputTokens + grant.Bound.ReasoningTokens =>
+                "the limit that Minter sets where a request has none. For a longer one, send an output limit such as `max_tokens`.",
+            _ =>
+                "which Minter set to leave the prompt room in the model's context. Send less, or an output limit of your own that fits.",
+        };
 }

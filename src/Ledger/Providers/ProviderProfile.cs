@@ -72,6 +72,21 @@ public sealed class ProviderProfile
     /// <summary>How the types of its own hosted tools start. They are left out of a request at every provider.</summary>
     public string? HostedToolPrefix { get; init; }
 
+    /// <summary>
+    /// The search engines that it runs for any model, and that keep to a number of searches. Minter asks for the first where the caller
+    /// has named none.
+    /// </summary>
+    public IReadOnlyList<string> SearchEngines { get; init; } = [];
+
+    /// <summary>How its own models bill images, by their ids, at whichever provider. Null for a model that the usual rule covers.</summary>
+    internal Func<string, ImageTiles?>? ImageTilesAnywhere { get; init; }
+
+    /// <summary>The dearest that another id can stand for here, where the account names its models.</summary>
+    internal Func<string, ImageTiles?>? ImageTilesOfOthers { get; init; }
+
+    /// <summary>Whether an image's <c>detail</c> is known to reach a model that bills by it.</summary>
+    internal bool HeedsImageDetail { get; init; }
+
     /// <summary>Whether a model is many endpoints with prices of their own, which <c>provider.max_price</c> chooses among.</summary>
     public bool TakesPriceCeiling { get; init; }
 
@@ -155,7 +170,11 @@ public sealed class ProviderProfile
 public sealed record AddedMember(string Json, IReadOnlyList<string>? Formats = null, bool OnlyWithFile = false);
 
 /// <param name="Effect">Completes "because it …".</param>
-public sealed record RefusedField(string Name, string Effect);
+public sealed record RefusedField(string Name, string Effect)
+{
+    /// <summary>For an object: the members that cost nothing. Any other passes only where it is switched off.</summary>
+    public IReadOnlyList<string>? FreeMembers { get; init; }
+}
 
 /// <summary>What a provider's <c>GET /models</c> is like.</summary>
 public sealed record ModelListing

@@ -11,7 +11,14 @@ internal sealed class ChatFormat : TextFormat
 {
     private static readonly (string, Shape) TextPart = ("text", Part(Prompts.PartText));
 
-    private static readonly Shape ImageUrl = new Fields(Substance("url", Media.Image), new("detail", Any));
+    private static readonly Shape ImageUrl = Media.WithDetail(
+        new Fields(Substance("url", Media.Image), new("detail", Any))
+    );
+
+    private static readonly (string, Shape) ImagePart = (
+        "image_url",
+        Part(Substance("image_url", TextOr(ImageUrl, Media.Image)))
+    );
 
     private static readonly Shape Content = Prompts.Content(
         new ByType(
@@ -28,7 +35,8 @@ internal sealed class ChatFormat : TextFormat
                     ])
                 )
             ),
-            ("image_url", Part(Substance("image_url", TextOr(ImageUrl, Media.Image)))),
+            ImagePart,
+            ("document_url", Part(Substance("document_url", Media.File), new("document_name", Any))),
             (
                 "file",
                 Part(
@@ -78,14 +86,25 @@ internal sealed class ChatFormat : TextFormat
             .Select(field => field with { IsSubstance = true }),
         .. Prompts.Uncounted("extra_content"),
         new("tool_call_id", Markup.CallId),
-        .. Harmless("name", "prefix"),
-    ]);
+        .. Harmless("name", "prefix", "partial"),
+    ])
+    {
+        // Some servers read a message's images from here, and others ignore them. So no count is known to cover them.
+        Rare = new Dictionary<string, Field>
+        {
+            ["images"] = new(
+                "images",
+                Prompts.Shortening(ListOf(TextOr(new ByType("content", null, ImagePart), Media.Image)))
+            ),
+        },
+    };
 
     private static readonly Shape Function = Tools.Own(Substance("function", Markup.Schema));
 
     // Cursor sends a custom tool flat, as the Responses format has it, and some providers take that.
     private static readonly Shape Tool = Tools.OneOf(
         untyped: Function,
+        type => WebSearch.ToolOf(type, own: null),
         ("function", Function),
         (
             "custom",
@@ -112,12 +131,13 @@ internal sealed class ChatFormat : TextFormat
             new("functions", ListOf(Markup.Framed(Markup.Schema))),
             new("response_format", Markup.Schema),
             Tools.Choice,
+            WebSearch.MaxToolCalls,
             Choices,
             Rewritten(ProviderPreset.MaxTokens, OutputLimit(1)),
             Rewritten(ProviderPreset.MaxCompletionTokens, OutputLimit(1)),
             StreamOptions,
             Reasoning,
-            new("reasoning_effort", Any, (scan, member) =>
+            new("reasoning_effort", Efforts.Asked, (scan, member) =>
                 (scan.ReasoningSettings ??= []).Add(("reasoning_effort", member))
             ),
             Thinking,
@@ -138,7 +158,6 @@ internal sealed class ChatFormat : TextFormat
                 "function_call",
                 "reasoning_format",
                 "include_reasoning",
-                "enable_thinking",
                 "verbosity",
                 "store",
                 "prediction",
@@ -146,6 +165,7 @@ internal sealed class ChatFormat : TextFormat
             ),
         ])
         {
+            Rare = ServerFields.OfText,
             Advice = "This route takes `messages`; `input` goes to /v1/responses.",
         };
 

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Minter.Gateway.Reading;
-using Minter.Ledger.Providers;
 using static Minter.Gateway.Reading.Shapes;
 
 namespace Minter.Gateway.Formats.Common;
@@ -33,6 +32,8 @@ internal static class CommonFields
         "on_demand",
         "flex"
     );
+
+    private static readonly Shape SwitchedOff = new Fields(new Field("mode", Any));
 
     private static readonly Shape OnePass = Refused(ExtraPasses);
 
@@ -97,15 +98,19 @@ internal static class CommonFields
     /// <summary>Providers borrow each other's fields, so every format refuses all of these.</summary>
     public static Field[] NeverBounded { get; } =
     [
-        .. Each(Refused(OtherModel), "models", "route", "fallbacks", "preset"),
-        .. Each(Refused(OtherRate), "audio", "image_config", "billing_policy"),
+        .. Field.Each(Refused(OtherModel), "models", "route", "fallbacks", "preset"),
+        .. Field.Each(Refused(OtherRate), "audio", "image_config", "billing_policy"),
         new("service_tier", Value(ReadServiceTier), DropFlex),
         new("speed", Refused(OtherRate, "standard")),
         new("inference_geo", Refused(OtherRate, "global")),
         new("modalities", Value(ReadModalities)),
-        .. Each(Refused(Search), "web_search_options", "search_parameters"),
+        new("web_search_options", Refused(Search)),
+        new(
+            "search_parameters",
+            Value((ref reader, scan) => (IsSwitchedOff(reader) ? SwitchedOff : Refused(Search)).Read(ref reader, scan))
+        ),
         new("mcp_servers", Refused("runs tools at the provider, at a cost that cannot be bounded")),
-        .. Each(OnePass, "compaction", "multi_agent"),
+        .. Field.Each(OnePass, "compaction", "multi_agent"),
         new(
             "best_of",
             Value((ref reader, scan) => (ReadWhole(ref reader) == 1 ? Any : OnePass).Read(ref reader, scan))
@@ -117,13 +122,11 @@ internal static class CommonFields
                     (reader.TokenType == JsonTokenType.StartObject ? ContextEdits : OnePass).Read(ref reader, scan)
             )
         ),
-        .. Each(StoredData, "conversation", "thread", "container"),
+        .. Field.Each(StoredData, "conversation", "thread", "container"),
         new("deferred", Refused(Deferred)),
         // The gateway may have to set these itself.
         ProviderPreferences.Field,
-        .. KnownProviders
-            .All.SelectMany(profile => profile.RefusedFields)
-            .Select(own => Field.Rewritten(own.Name, Refused(own.Effect))),
+        .. ProviderFields.All,
     ];
 
     /// <summary>The same, for the formats that write text. To the image format, two of these names mean something else.</summary>
@@ -146,7 +149,14 @@ internal static class CommonFields
                     "google",
                     new Fields([
                         new("cached_content", StoredData),
-                        .. Field.Harmless("thinking_config", "thought_tag_marker", "safety_settings"),
+                        new(
+                            "thinking_config",
+                            new Fields(Field.Each(Efforts.Asked, "thinking_budget", "thinking_level"))
+                            {
+                                KeepsUnknown = true,
+                            }
+                        ),
+                        .. Field.Harmless("thought_tag_marker", "safety_settings"),
                     ])
                 )
             )
@@ -170,14 +180,19 @@ internal static class CommonFields
     ];
 
     public static Field Thinking { get; } =
-        WithBudget("thinking", "budget_tokens", Field.Harmless("type", "display", "clear_thinking", "block_binding"));
+        WithBudget(
+            "thinking",
+            "budget_tokens",
+            [new("type", Efforts.Asked), .. Field.Harmless("display", "clear_thinking", "block_binding")]
+        );
 
     public static Field Reasoning { get; } =
         WithBudget(
             "reasoning",
             "max_tokens",
             [
-                .. Field.Harmless("effort", "summary", "generate_summary", "context", "enabled", "exclude"),
+                .. Field.Each(Efforts.Asked, "effort", "enabled"),
+                .. Field.Harmless("summary", "generate_summary", "context", "exclude"),
                 new("mode", Refused(ExtraPasses, "standard")),
             ]
         );
@@ -192,9 +207,6 @@ internal static class CommonFields
             .. fields,
         ]);
 
-    private static IEnumerable<Field> Each(Shape shape, params string[] names) =>
-        names.Select(name => new Field(name, shape));
-
     private static Field WithBudget(string name, string budgetName, IEnumerable<Field> others) =>
         new(name, new Fields([.. others, new(budgetName, Value(ReadBudget))]), (scan, member) =>
         {
@@ -207,6 +219,9 @@ internal static class CommonFields
                 (scan.ReasoningSettings ??= []).Add((name, member));
             }
         });
+
+    private static bool IsSwitchedOff(Utf8JsonReader ahead) =>
+        ahead.TokenType == JsonTokenType.StartObject && ByType.TextOf(ahead, "mode"u8) == "off";
 
     private static void ReadServiceTier(ref Utf8JsonReader reader, RequestScan scan)
     {
@@ -234,11 +249,14 @@ internal static class CommonFields
         } while (ahead.BytesConsumed < reader.BytesConsumed && ahead.Read());
     }
 
-    private static void ReadBudget(ref Utf8JsonReader reader, RequestScan scan) =>
+    private static void ReadBudget(ref Utf8JsonReader reader, RequestScan scan)
+    {
+        Efforts.Note(ref reader, scan);
         (scan.ThinkingBudgets ??= []).Add(
             new(
                 ReadWhole(ref reader) ?? throw scan.Invalid("must be a whole number."),
                 (int)reader.TokenStartIndex..(int)reader.BytesConsumed
             )
         );
+    }
 }

@@ -2,7 +2,6 @@ using System.Text;
 using System.Text.Json;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Reading;
-using Minter.Ledger.Providers;
 
 namespace Minter.Gateway.Formats.Common;
 
@@ -21,7 +20,12 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
 
     public override string? Routing =>
         Scan.ProviderPreferences is { } chosen
-            ? string.Join(',', chosen.OrderBy(choice => choice.Key, StringComparer.Ordinal))
+            ? string.Join(
+                ',',
+                chosen
+                    .OrderBy(choice => choice.Key, StringComparer.Ordinal)
+                    .Select(choice => $"{choice.Key}={choice.Value!.ToJsonString()}")
+            )
             : null;
 
     public override bool HasUnknownFields => Scan.HasUnknownFields;
@@ -37,24 +41,22 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
 
     public override Bound BoundAt(ModelOffer offer, KnownInput known)
     {
-        if ((MisfitOf(offer) ?? UnboundedInputAt(offer)) is { } refusal)
+        if ((MisfitOf(offer) ?? ProviderPreferences.RefusalAt(Scan, HasCeilingAt(known.Upstream))) is { } refusal)
         {
             throw new RefusedException(refusal);
         }
 
-        // No tokenizer makes more than one token of a byte.
-        var unmatched =
-            Scan.TextBytes
-            + Scan.AddedTokens
-            + offer.InputOverheadTokens
-            + (Scan.Images * offer.ImageTokens)
-            + known.StoredTokens;
-        var counted = unmatched - known.SavedTokens - (known.HasOwnTemplate ? Scan.OpenTemplateTokens : 0);
-        var context = offer.ContextTokens * Scan.Prompts;
-        var mayFillContext = Scan.FileParam is not null || offer.Traits.HasFlag(ModelTraits.Searches);
-        var input = mayFillContext ? context ?? counted : Math.Min(counted, context ?? counted);
-        input = known.MayPassContext ? Math.Max(input, counted) : input;
-        return new(input, known.StoredTokens, 0, unmatched) { Floor = FloorAt(offer) };
+        if (Scan.Search is { Param: var param } && !HasOutputLimit)
+        {
+            throw new RefusedException(
+                Refuse.Unsupported(param, $"`{param}` is a web search, which this route has no use for. Leave it out.")
+            );
+        }
+
+        return InputBound.Of(Scan, offer, known) with
+        {
+            Floor = FloorAt(offer),
+        };
     }
 
     /// <summary>The input and the fee for the request. A format that is billed for output adds that.</summary>
@@ -80,18 +82,8 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
         }
 
         AddMembers(json, sending);
-        foreach (var member in sending.Upstream.Profile.Adds)
-        {
-            if (
-                (member.Formats?.Contains(Format.Name) ?? HasOutputLimit)
-                && (!member.OnlyWithFile || Scan.FileParam is not null)
-            )
-            {
-                json.Append(',').Append(member.Json);
-            }
-        }
-
-        ProviderPreferences.Write(json, Scan, TakesPriceCeiling && sending.Upstream.HasPriceCeiling ? sending : null);
+        ProviderFields.Write(json, this, sending.Upstream.Profile);
+        ProviderPreferences.Write(json, Scan, HasCeilingAt(sending.Upstream) ? sending : null);
 
         // Nothing at all may be left of the caller's members.
         if (json.Length > 0 && Body.Bytes.TrimEnd(" \t\r\n}"u8).TrimStart(" \t\r\n"u8).Length == 1)
@@ -118,11 +110,16 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
 
     /// <summary>Null unless the model's prices are for another kind of request.</summary>
     protected virtual Refusal? MisfitOf(ModelOffer offer) =>
-        offer is { Prices: null, PerImageNanos: not null }
-            ? Refuse.Invalid(
-                $"The model `{offer.Id}` is priced by the image. Call it at /v1/images/generations.",
-                "model"
-            )
+        offer switch
+        {
+            { Prices: not null } => null,
+            { PerImageNanos: not null } => "image. Call it at /v1/images/generations",
+            { PerMinuteNanos: not null } => "minute. Call it at /v1/audio/transcriptions",
+            { PerMillionCharactersNanos: not null } => "character. Call it at /v1/audio/speech",
+            _ => null,
+        }
+            is { } advice
+            ? Refuse.Invalid($"The model `{offer.Id}` is priced by the {advice}.", "model")
             : null;
 
     /// <summary>A prompt whose bound is above the threshold of long contexts may still turn out to be below it.</summary>
@@ -132,25 +129,7 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
             offer.PricesFor(bound.InputTokens) is { } longest ? price(longest) : 0
         );
 
-    private Refusal? UnboundedInputAt(ModelOffer offer)
-    {
-        if (offer.Traits.HasFlag(ModelTraits.Searches) && !SearchingModels.IsBounded(offer))
-        {
-            return Refuse.Unsupported(
-                "model",
-                $"The model `{offer.Id}` searches the web, and the workshop sets no bound on what that costs. "
-                    + "Pick another, or ask the organizer to set its `context_tokens` and `price_per_request`."
-            );
-        }
-
-        return Scan.FileParam is { } file && offer.ContextTokens is null
-            ? Refuse.Unsupported(
-                file,
-                $"`{file}` is a PDF or another file, and its cost cannot be told from its size. "
-                    + $"Send its text instead, or ask the organizer to set `context_tokens` for `{offer.Id}`."
-            )
-            : null;
-    }
+    private bool HasCeilingAt(Upstream upstream) => TakesPriceCeiling && upstream.HasPriceCeiling;
 
     private static RequestScan Read(Incoming incoming, Shape fields) =>
         RequestScan.Read(incoming.Body, fields, incoming.ExtraFields, incoming.ModelInAddress);

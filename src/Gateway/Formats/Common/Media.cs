@@ -9,6 +9,9 @@ internal static partial class Media
 {
     private const int EnoughBytes = 4096;
 
+    /// <summary>More than fill any context, so that further files need not be looked into.</summary>
+    private const long EnoughFileTokens = Shapes.MaxTokens;
+
     /// <summary>A URL or inline data, in a place meant for an image. Some providers take other media there too.</summary>
     public static Shape Image { get; } = Shapes.Value((ref reader, scan) => Count(ref reader, scan, isFile: false));
 
@@ -16,6 +19,22 @@ internal static partial class Media
 
     /// <summary>Anthropic gives the type of inline data in a field of its own.</summary>
     public static Shape ImageType { get; } = Shapes.Text((scan, type) => Classify($"data:{type}", scan, isFile: false));
+
+    /// <summary>An object that has an image beside its <c>detail</c>.</summary>
+    public static Shape WithDetail(Shape image) =>
+        Shapes.Value(
+            (ref reader, scan) =>
+            {
+                var isLow = reader.TokenType == JsonTokenType.StartObject && ByType.TextOf(reader, "detail"u8) == "low";
+                var pictures = scan.Attachments.Pictures;
+                var earlier = pictures.Count;
+                image.Read(ref reader, scan);
+                if (isLow && pictures.Count > earlier)
+                {
+                    pictures[^1] = pictures[^1] with { IsLowDetail = true };
+                }
+            }
+        );
 
     private static void Count(ref Utf8JsonReader reader, RequestScan scan, bool isFile)
     {
@@ -29,11 +48,19 @@ internal static partial class Media
 
         // What is padded beyond telling may be anything.
         isFile |= reader.ValueSpan.Length > EnoughBytes && start.Length < 100;
-        scan.Images += Classify(start, scan, isFile) ? 0 : 1;
 
-        // An address can serve another image next time, and base64 has no colon.
+        // Base64 has no colon.
         var isInline = start.StartsWith("data:", StringComparison.Ordinal) || IsBase64().IsMatch(start);
-        scan.Outline?.InlineImages += isInline ? 1 : 0;
+        var data = new InlineData(scan.Sent(((int)reader.TokenStartIndex + 1)..((int)reader.BytesConsumed - 1)));
+        var attached = scan.Attachments;
+        if (!Classify(start, scan, isFile))
+        {
+            attached.Pictures.Add(new(isInline ? ImageSize.Of(data) : null, isInline, IsLowDetail: false));
+        }
+        else if (attached.LikelyFileTokens < EnoughFileTokens)
+        {
+            attached.LikelyFileTokens += isInline ? FileEstimate.TokensOf(data) : FileEstimate.UnseenTokens;
+        }
     }
 
     /// <summary>
@@ -72,7 +99,7 @@ internal static partial class Media
         isFile |= NotAnImage().IsMatch(start);
         if (isFile)
         {
-            scan.FileParam ??= scan.Path.ToString();
+            scan.Attachments.FileParam ??= scan.Path.ToString();
         }
 
         return isFile;

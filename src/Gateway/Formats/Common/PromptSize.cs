@@ -10,7 +10,7 @@ internal static class PromptSize
     public static InputFloor FloorOf(ReadOnlySpan<byte> body, RequestScan scan, ModelOffer offer, bool isAnswered)
     {
         // A short request is mostly its settings.
-        if ((scan.Outline is null && scan.Prompts == 1) || scan.FileParam is not null)
+        if ((scan.Outline is null && scan.Prompts == 1) || scan.Attachments.MayFillContext)
         {
             return InputFloor.Any;
         }

@@ -7,6 +7,9 @@ namespace Minter.Gateway.Formats.Common;
 /// <summary>Shapes that note the <see cref="PromptOutline"/> while they read.</summary>
 internal static class Prompts
 {
+    /// <summary>For words such as "Represent the query for retrieving supporting documents: ", which go before each text to embed.</summary>
+    public const int PurposeTokens = 16;
+
     /// <summary>What templates write round a message. The name of any member pays for that, so this is for one that has none.</summary>
     private const int LeastMessageTokens = 12;
 
@@ -45,7 +48,7 @@ internal static class Prompts
                 var start = reader.TokenStartIndex;
                 var role = scan.Piece.Role = RoleOf(reader);
                 scan.Piece.Depth = reader.CurrentDepth;
-                scan.MayBeEchoed = role == Role.Assistant;
+                scan.EndsWithAnswer = role == Role.Assistant;
                 if (role == Role.User)
                 {
                     scan.Messages.AddQuestion();
@@ -144,7 +147,7 @@ internal static class Prompts
             {
                 var start = (int)reader.TokenStartIndex;
                 var textBytes = scan.TextBytes;
-                var images = scan.Outline?.InlineImages ?? 0;
+                var pictures = scan.Attachments.Pictures.Count;
                 var growth = scan.Outline?.Growth ?? 0;
                 scan.Piece = default;
                 shape.Read(ref reader, scan);
@@ -163,7 +166,7 @@ internal static class Prompts
                             part,
                             start..(int)reader.BytesConsumed,
                             textBytes - scan.TextBytes,
-                            outline.InlineImages - images,
+                            pictures..scan.Attachments.Pictures.Count,
                             outline.Growth - growth,
                             scan.Piece
                         )

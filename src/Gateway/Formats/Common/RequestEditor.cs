@@ -48,6 +48,13 @@ internal static class RequestEditor
             }
         }
 
+        if (scan.Search is { IsDropped: false } search && sending.Bound.Searches == 0)
+        {
+            search.IsDropped = true;
+            scan.Removals.Add(search.Place);
+            scan.Dropped.Add($"tools[]:{search.Type}");
+        }
+
         if (scan.ModelInBody is { } named && named.Name != sending.Model.Id)
         {
             scan.Removals.Add(named.Member);

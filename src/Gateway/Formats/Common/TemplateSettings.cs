@@ -37,6 +37,11 @@ internal static partial class TemplateSettings
                         + "short numbers and a word for how to think, as in `reasoning_effort`, are. Put other text in a message."
                 );
             }
+
+            if (name is "enable_thinking" or "thinking" or "thinking_budget" or "reasoning_effort")
+            {
+                Efforts.Note(ref reader, scan);
+            }
         }
     }
 

@@ -2,6 +2,8 @@ using System.Globalization;
 using System.Text;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Metering;
+using Minter.Gateway.Reading;
+using Minter.Ledger.Prices;
 
 namespace Minter.Gateway.Formats.Common;
 
@@ -10,6 +12,9 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
 {
     /// <summary>Fewer output tokens than a chat model spends on one image, so that the output limit bounds their number.</summary>
     private const long TokensPerDrawnImage = 500;
+
+    /// <summary>What a model is thought to write before each search.</summary>
+    private const long LikelyRoundTokens = 500;
 
     private const string StreamOptions = "stream_options";
 
@@ -21,41 +26,91 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
 
     public override long Answers => Scan.Choices * Scan.Prompts;
 
-    public override bool MayBeEchoed => Scan.MayBeEchoed;
+    public override bool MayBeEchoed => Scan.EndsWithAnswer || Scan.AsksForEcho;
 
     public override ComparablePrompt? Prompt =>
-        Scan is { Outline: { Pieces.Count: > 0 } outline, FileParam: null } ? new(outline, Scan.Tools.HasOwn) : null;
+        Scan is { Outline: { Pieces.Count: > 0 } outline, Attachments.MayFillContext: false }
+            ? new(outline, Scan.Tools.HasOwn, Scan.Attachments.Pictures)
+            : null;
 
     public override Bound BoundAt(ModelOffer offer, KnownInput known)
     {
         var bound = base.BoundAt(offer, known);
-        return bound with
+        var reasoning = Scan.OutputLimit is null ? Scan.ReasoningTokens : 0;
+        var text = Scan.Attachments.MayFillContext
+            ? bound.InputTokens
+            : Math.Min(bound.InputTokens, bound.UnmatchedTokens - offer.InputOverheadTokens);
+        var first = bound with
         {
-            OutputTokens = OutputLimit(offer, bound.InputTokens / Scan.Prompts),
-            RereadTokens = known.IsCountedOnce
-                ? 0
-                : (Scan.Choices - 1) * Math.Min(bound.InputTokens, bound.UnmatchedTokens - offer.InputOverheadTokens),
+            OutputTokens = OutputLimit(offer, bound.InputTokens / Scan.Prompts, reasoning),
+            ReasoningTokens = reasoning,
+            RereadTokens = known.Upstream.Profile.CountsPromptOnce ? 0 : (Scan.Choices - 1) * text,
         };
+        return SearchBound.Extend(first, Scan, offer);
     }
 
     public override Price PriceOf(Bound bound, ModelOffer offer)
     {
-        var input = base.PriceOf(bound, offer);
-
-        // A model with a price for images may draw unasked.
-        var perImage = offer.PerImageNanos ?? 0;
-        var perToken =
-            TokenPrices.CostNanos(1, OutputPrice(offer, bound))
-            + ((perImage + TokensPerDrawnImage - 1) / TokensPerDrawnImage);
-        return input with
+        var most = PriceOfRounds(bound, offer, bound.OutputTokens);
+        if (bound.LikelyTokens is not { } tokens)
         {
-            FixedNanos = input.FixedNanos + ((Int128)Answers * perImage),
-            NanosPerOutputToken = perToken * Answers,
+            return most;
+        }
+
+        var likely = bound with
+        {
+            InputTokens = tokens,
+            RereadTokens = Math.Min(bound.RereadTokens, (Scan.Choices - 1) * tokens),
+        };
+        return most with
+        {
+            LikelyNanos = PriceOfRounds(likely, offer, Math.Min(bound.OutputTokens, LikelyRoundTokens)).FixedNanos,
         };
     }
 
-    /// <summary>A limit that the caller chose is theirs to mend, and a thinking budget has been fitted to the present one.</summary>
-    public override bool MayLower(long outputLimit) => outputLimit != Scan.OutputLimit && Scan.ThinkingBudgets is null;
+    public override void Edit(Sending sending)
+    {
+        if (LimitsToolCalls(sending) && Scan.MaxToolCalls is var (_, member))
+        {
+            Scan.Removals.Add(member);
+        }
+
+        base.Edit(sending);
+    }
+
+    public override OutgoingBody Write(Sending sending)
+    {
+        if (Scan.Search is not { IsDropped: false } search)
+        {
+            return base.Write(sending);
+        }
+
+        WebSearch.Limit(search, sending.Bound.Searches, sending.Upstream.Profile);
+        return search.Style == SearchStyle.RouterPlugin
+            ? base.Write(sending)
+            : base.Write(sending) with
+            {
+                Replaced = (search.Place, Encoding.UTF8.GetBytes(search.Definition.ToJsonString())),
+            };
+    }
+
+    public override ReportedCost CostOf(ReplyFacts reply, ModelOffer offer)
+    {
+        var cost = base.CostOf(reply, offer);
+        var searches = Math.Max(reply.Searches, Scan.Search?.Style == SearchStyle.RouterPlugin ? 1 : 0);
+        return cost with
+        {
+            FileNanos = (long)Int128.Min(Nanos.Max, cost.FileNanos + ((Int128)searches * (offer.PerSearchNanos ?? 0))),
+        };
+    }
+
+    /// <summary>
+    /// A limit that the caller chose is theirs to mend, and a thinking budget has been fitted to the present one, unless Minter has raised
+    /// that for it.
+    /// </summary>
+    public override bool MayLower(long outputLimit) =>
+        outputLimit != Scan.OutputLimit
+        && (Scan.ThinkingBudgets is null || (Scan.OutputLimit is null && outputLimit > Scan.ReasoningTokens));
 
     public override string? LimitFieldInsteadOf(IReadOnlyCollection<string> refused, Sending sending) =>
         LimitField(sending) is var sent
@@ -91,6 +146,11 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
     protected override void AddMembers(StringBuilder json, Sending sending)
     {
         json.Append(CultureInfo.InvariantCulture, $",\"{LimitField(sending)}\":{sending.OutputLimit}");
+        if (LimitsToolCalls(sending))
+        {
+            json.Append(CultureInfo.InvariantCulture, $",\"max_tool_calls\":{sending.Bound.Searches}");
+        }
+
         if (AsksForUsage(sending))
         {
             json.Append(""","stream_options":{"include_usage":true""")
@@ -107,6 +167,29 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
             )
             : base.MisfitOf(offer);
 
+    /// <param name="roundTokens">The output of each round before the last. It is part of the fixed price.</param>
+    private Price PriceOfRounds(Bound bound, ModelOffer offer, long roundTokens)
+    {
+        var input = base.PriceOf(bound, offer);
+
+        // A model with a price for images may draw unasked.
+        var perImage = offer.PerImageNanos ?? 0;
+        var perToken =
+            TokenPrices.CostNanos(1, OutputPrice(offer, bound))
+            + ((perImage + TokensPerDrawnImage - 1) / TokensPerDrawnImage);
+        var searching =
+            ((Int128)bound.Searches * (offer.PerSearchNanos ?? 0))
+            + ((Int128)bound.LaterRounds * roundTokens * perToken);
+        return input with
+        {
+            FixedNanos = input.FixedNanos + (Answers * (perImage + searching)),
+            NanosPerOutputToken = perToken * Answers,
+        };
+    }
+
+    private bool LimitsToolCalls(Sending sending) =>
+        sending.Bound.Searches > 0 && Scan.Search!.Style is SearchStyle.CallsInRequest or SearchStyle.RouterTool;
+
     private string LimitField(Sending sending) => sending.LimitField ?? format.LimitField(sending.Upstream);
 
     private bool AsksForUsage(Sending sending) =>
@@ -119,10 +202,10 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
     /// Servers refuse a limit that does not fit into the context beside the prompt. The input's bound is several times its size, so
     /// a quarter of the context is asked for in any case, and the forwarder lowers that if the provider objects.
     /// </summary>
-    private long OutputLimit(ModelOffer offer, long input)
+    private long OutputLimit(ModelOffer offer, long input, long reasoning)
     {
         var wanted = Math.Min(
-            Scan.OutputLimit ?? offer.DefaultOutputTokens,
+            Scan.OutputLimit ?? offer.DefaultOutputTokens + reasoning,
             offer.MaxOutputTokens ?? offer.ContextTokens ?? long.MaxValue
         );
         return wanted != Scan.OutputLimit && offer.ContextTokens is { } context

@@ -8,7 +8,7 @@ using static Minter.Gateway.Reading.Shapes;
 
 namespace Minter.Gateway.Formats.Common;
 
-/// <summary>A tool that runs at the caller is only text. One that runs at the provider is never forwarded.</summary>
+/// <summary>A tool that runs at the caller is only text. One that runs at the provider is never forwarded, unless it is a search.</summary>
 internal static partial class Tools
 {
     /// <summary>Above the longest known description that a provider writes for a tool of its own design: 1,350 tokens.</summary>
@@ -41,18 +41,23 @@ internal static partial class Tools
                     null,
                     [
                         .. ((string[])["auto", "any"]).Select(type => (type, (Shape)ChoiceOf())),
-                        .. ((string[])["function", "custom", "allowed_tools", "tool", "none", "apply_patch"]).Select(
-                            type => (type, Prompts.Shortening(ChoiceOf()))
-                        ),
+                        .. (
+                            (string[])["function", "custom", "allowed_tools", "tool", "none", "apply_patch", "shell"]
+                        ).Select(type => (type, Prompts.Shortening(ChoiceOf()))),
                     ]
-                ),
+                )
+                {
+                    Others = type =>
+                        IsSearch(type) ? Prompts.Shortening(new Fields(new Field("type", Text(ChooseHosted)))) : null,
+                },
                 Prompts.Shortening(Any, "auto", "required", "any")
             )
         );
 
     /// <param name="untyped">The shape of a tool without a type, where there may be one.</param>
-    public static ByType OneOf(Shape? untyped, params (string, Shape)[] types) =>
-        new("tool", untyped, types) { Others = type => IsHosted(type) ? Hosted : null };
+    /// <param name="search">The shape of a type that is a search, in a list that may have one.</param>
+    public static ByType OneOf(Shape? untyped, Func<string, Shape?>? search, params (string, Shape)[] types) =>
+        new("tool", untyped, types) { Others = type => search?.Invoke(type) ?? (IsHosted(type) ? Hosted : null) };
 
     public static Shape Own(params IEnumerable<Field> fields) => Own(hiddenTokens: 0, fields);
 
@@ -102,13 +107,17 @@ internal static partial class Tools
     private static Fields ChoiceOf() =>
         Typed([
             new("name", ChosenName),
-            new("tools", ListOf(new Fields(new Field("type", Text(RefuseHosted))) { KeepsUnknown = true })),
+            new("tools", ListOf(new Fields(new Field("type", Text(ChooseHosted))) { KeepsUnknown = true })),
             .. Harmless("function", "custom", "mode", "allowed_tools", "disable_parallel_tool_use"),
         ]);
 
-    private static void RefuseHosted(RequestScan scan, string type)
+    private static void ChooseHosted(RequestScan scan, string type)
     {
-        if (IsHosted(type))
+        if (IsSearch(type))
+        {
+            scan.Tools.SearchChoice = scan.Path.ToString();
+        }
+        else if (IsHosted(type))
         {
             throw scan.Unsupported(
                 "names a tool that runs at the provider, at a cost that cannot be bounded. Leave it out."
@@ -125,6 +134,9 @@ internal static partial class Tools
         scan.Remove(start..(int)reader.BytesConsumed);
         scan.Dropped.Add($"tools[]:{type}");
     }
+
+    private static bool IsSearch(string type) =>
+        type == WebSearch.RouterType || type.StartsWith(ToolTally.SearchName, StringComparison.Ordinal);
 
     private static bool IsHosted(string type) =>
         HostedType().IsMatch(type)

@@ -34,10 +34,10 @@ internal sealed class CompletionsFormat : TextFormat
             Rewritten(ProviderPreset.MaxTokens, OutputLimit(1)),
             .. NeverBoundedInText.Where(field => field.Name != "prompt"),
             .. UsualSettings,
-            new("echo", Value(ReadEcho)),
             .. Harmless("min_p", "repetition_penalty", "seed", "stop", "logit_bias", "logprobs"),
         ])
         {
+            Rare = ServerFields.OfText,
             Advice = "This route takes `prompt`; `messages` go to /v1/chat/completions.",
         };
 
@@ -46,12 +46,6 @@ internal sealed class CompletionsFormat : TextFormat
     public override string LimitField(Upstream upstream) => ProviderPreset.MaxTokens;
 
     public override JsonReply WatchReply(RequestScan scan) => new ChoicesReply(scan.WantsUsageChunk);
-
-    private static void ReadEcho(ref Utf8JsonReader reader, RequestScan scan)
-    {
-        scan.MayBeEchoed = reader.TokenType != JsonTokenType.False;
-        reader.Skip();
-    }
 
     private static void CountPrompts(ref Utf8JsonReader reader, RequestScan scan)
     {

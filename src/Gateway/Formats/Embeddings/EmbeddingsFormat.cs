@@ -6,9 +6,6 @@ namespace Minter.Gateway.Formats.Embeddings;
 
 internal sealed class EmbeddingsFormat : Format
 {
-    /// <summary>For words such as "Represent the query for retrieving supporting documents: ", which go before each text.</summary>
-    private const int PurposeTokens = 16;
-
     public override string Name => "embeddings";
 
     public override string Path => "/embeddings";
@@ -21,10 +18,13 @@ internal sealed class EmbeddingsFormat : Format
         new Fields([
             CommonFields.Model,
             Field.Substance("input", Shapes.TextOr(Shapes.Value(Prompts.Count))),
-            new("input_type", Shapes.Any, (scan, _) => scan.BytesInEachPrompt = PurposeTokens),
+            new("input_type", Shapes.Any, (scan, _) => scan.BytesInEachPrompt += Prompts.PurposeTokens),
             .. CommonFields.NeverBoundedInText,
             .. Field.Harmless("dimensions", "encoding_format", "user", "output_dimension", "output_dtype"),
-        ]);
+        ])
+        {
+            Rare = ServerFields.OfEmbeddings,
+        };
 
     public override FormatRequest Read(Incoming incoming) => new Request(this, incoming);
 

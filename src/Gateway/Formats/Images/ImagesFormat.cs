@@ -47,7 +47,10 @@ internal sealed class ImagesFormat : Format
                 "output_compression",
                 "user"
             ),
-        ]);
+        ])
+        {
+            Rare = ServerFields.OfImages,
+        };
 
     public override FormatRequest Read(Incoming incoming) => new ImagesRequest(this, incoming);
 }

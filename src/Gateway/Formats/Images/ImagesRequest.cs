@@ -36,5 +36,6 @@ internal sealed class ImagesRequest(ImagesFormat format, Incoming incoming)
                 $"The model `{offer.Id}` has no price for images. Pick an image model from GET /v1/models.",
                 "model"
             )
-            : null;
+        : offer.PerImageNanos is null ? base.MisfitOf(offer)
+        : null;
 }

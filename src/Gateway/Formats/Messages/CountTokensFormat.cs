@@ -24,7 +24,10 @@ internal sealed class CountTokensFormat : Format
 
         protected override bool TakesPriceCeiling => false;
 
-        public override Bound BoundAt(ModelOffer offer, KnownInput known) => default;
+        public override Bound BoundAt(ModelOffer offer, KnownInput known) =>
+            ProviderPreferences.RefusalAt(Scan, known.Upstream.HasPriceCeiling) is { } refusal
+                ? throw new RefusedException(refusal)
+                : new() { Searches = SearchBound.ServedSearch(Scan, offer) is null ? 0 : offer.MaxSearches };
 
         public override Price PriceOf(Bound bound, ModelOffer offer) => default;
 

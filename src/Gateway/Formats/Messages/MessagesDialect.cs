@@ -37,7 +37,7 @@ internal sealed class MessagesDialect : Dialect
         "thinking-token-count-",
         "thinking-display-updates-",
         "thinking-binding-controls-",
-        // It also names the older bash and editor tools. The computer tool itself is refused.
+        "web-search-",
         "computer-use-",
     ];
 

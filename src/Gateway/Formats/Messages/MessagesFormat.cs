@@ -59,6 +59,9 @@ internal sealed class MessagesFormat : TextFormat
         "text_editor_20250429",
         "text_editor_20250728",
         "memory_20250818",
+        "computer_20241022",
+        "computer_20250124",
+        "computer_20251124",
     ];
 
     private static readonly Shape OwnTool = Tools.Own([
@@ -74,10 +77,24 @@ internal sealed class MessagesFormat : TextFormat
 
     private static readonly Shape Tool = Tools.OneOf(
         untyped: OwnTool,
+        type => WebSearch.ToolOf(type, SearchStyle.UsesInTool),
         [
             ("custom", OwnTool),
             .. PredefinedTools.Select(type =>
-                (type, Tools.Predefined(Tools.Name, new("input_examples", Markup.Schema), new("max_characters", Any)))
+                (
+                    type,
+                    Tools.Predefined([
+                        Tools.Name,
+                        new("input_examples", Markup.Schema),
+                        .. Harmless(
+                            "max_characters",
+                            "display_width_px",
+                            "display_height_px",
+                            "display_number",
+                            "enable_zoom"
+                        ),
+                    ])
+                )
             ),
         ]
     );
@@ -111,6 +128,23 @@ internal sealed class MessagesFormat : TextFormat
                     .. Harmless("is_error", "status", "toolset_name"),
                 ])
             )
+        ),
+        (
+            "server_tool_use",
+            Part([
+                new("name", Refused("calls a tool that runs at the provider", ToolTally.SearchName)),
+                .. Harmless("id", "input", "caller"),
+            ])
+        ),
+        (
+            "web_search_tool_result",
+            Part([
+                Substance("content") with
+                {
+                    Then = (scan, _) => scan.Attachments.ResultsParam ??= scan.Path.ToString(),
+                },
+                .. Harmless("tool_use_id", "caller"),
+            ])
         ),
         ("thinking", Prompts.Uncounted(Part(Harmless("thinking", "signature")))),
         ("redacted_thinking", Prompts.Uncounted(Part(Harmless("data")))),
@@ -169,6 +203,7 @@ internal sealed class MessagesFormat : TextFormat
             new("system", Prompts.TextOrPieces(PromptPart.System, new ByType("content", null, TextBlock))),
             new("tools", Prompts.Pieces(PromptPart.Tools, Tool)),
             Tools.Choice,
+            WebSearch.MaxToolCalls,
             // A limit of 0 only warms the cache.
             Rewritten("max_tokens", OutputLimit(0)),
             Thinking,
@@ -177,7 +212,10 @@ internal sealed class MessagesFormat : TextFormat
             .. NeverBoundedInText,
             .. Harmless("temperature", "top_p", "top_k", "stop_sequences", "metadata"),
             .. Markup.Schemas("output_config", "output_format"),
-        ]);
+        ])
+        {
+            Rare = ServerFields.OfText,
+        };
 
     public override string LimitField(Upstream upstream) => "max_tokens";
 

@@ -16,10 +16,23 @@ internal class MessagesReply : JsonReply
         ("delta.text", Mark.Text),
         ("content", Mark.Envelope),
         ("content[]", Mark.Datum),
-        ("content[].text", Mark.Text)
+        ("content[].text", Mark.Text),
+        ("content[].type", Mark.ItemType),
+        ("content_block.type", Mark.ItemType)
     );
 
+    private int _searchResults;
+
     public override Watch Places => Watched;
+
+    /// <summary>A search that fails is free, and only the usage tells those apart.</summary>
+    public override long Searches => Counts.Searches ?? _searchResults;
+
+    public override void Take(Mark mark, ReadOnlySpan<byte> json)
+    {
+        base.Take(mark, json);
+        _searchResults += mark == Mark.ItemType && json.SequenceEqual("\"web_search_tool_result\""u8) ? 1 : 0;
+    }
 
     public override bool Begin(Mark mark)
     {

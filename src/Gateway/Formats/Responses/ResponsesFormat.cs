@@ -19,7 +19,12 @@ internal sealed class ResponsesFormat : TextFormat
             ("input_text", TextPart),
             ("output_text", TextPart),
             ("refusal", Part(Harmless("refusal"))),
-            ("input_image", Part(Substance("image_url", Media.Image), new("file_id", StoredData), new("detail", Any))),
+            (
+                "input_image",
+                Media.WithDetail(
+                    Part(Substance("image_url", Media.Image), new("file_id", StoredData), new("detail", Any))
+                )
+            ),
             (
                 "input_file",
                 Part([
@@ -41,8 +46,14 @@ internal sealed class ResponsesFormat : TextFormat
         new("async", Any),
     ]);
 
-    private static readonly Shape Tool = Tools.OneOf(
-        untyped: null,
+    /// <summary>A shell runs at the provider if its environment is a container.</summary>
+    private static readonly Field LocalEnvironment = new(
+        "environment",
+        new ByType("environment", null, ("local", Typed(Markup.Schemas("skills"))))
+    );
+
+    private static readonly (string, Shape)[] ToolTypes =
+    [
         ("function", OwnTool),
         ("custom", OwnTool),
         (
@@ -58,11 +69,12 @@ internal sealed class ResponsesFormat : TextFormat
         ),
         ("apply_patch", Tools.Predefined()),
         ("local_shell", Tools.Predefined()),
+        ("shell", Tools.Predefined(LocalEnvironment)),
         (
             "tool_search",
             AtTheCaller(Tools.Predefined(new("execution", Any), Tools.Description, new("parameters", Markup.Schema)))
-        )
-    );
+        ),
+    ];
 
     private static readonly Shape Message = Prompts.Message(
         Item([Substance("content", Content), .. Harmless("role", "phase")], "content")
@@ -79,6 +91,7 @@ internal sealed class ResponsesFormat : TextFormat
                     Name = "namespace",
                 },
                 .. CallArguments.Select(name => new Field(name, Markup.Arguments)),
+                LocalEnvironment,
                 .. Harmless("call_id", "execution", "caller", "async"),
             ],
             CallArguments
@@ -93,7 +106,19 @@ internal sealed class ResponsesFormat : TextFormat
     );
 
     private static readonly Shape AddedTools = Prompts.Message(
-        Item([Substance("tools", ListOf(Tool)), .. Harmless("role", "call_id", "execution")], "tools", "call_id")
+        Item(
+            [
+                Substance("tools", ListOf(Tools.OneOf(untyped: null, search: null, ToolTypes))),
+                .. Harmless("role", "call_id", "execution"),
+            ],
+            "tools",
+            "call_id"
+        )
+    );
+
+    /// <summary>What it found stays at the provider, and is held by its id.</summary>
+    private static readonly Shape SearchCall = Prompts.Uncounted(
+        Item(Harmless("action", "results"), "action", "status")
     );
 
     private static readonly Shape InputItem = new ByType(
@@ -111,6 +136,15 @@ internal sealed class ResponsesFormat : TextFormat
         ),
         ("local_shell_call", Call),
         ("local_shell_call_output", CallOutput),
+        ("shell_call", Call),
+        (
+            "shell_call_output",
+            Markup.Result(
+                Item([new("output", Markup.Quoted), .. Harmless("call_id", "caller", "max_output_length")], "call_id")
+            )
+        ),
+        ("web_search_call", SearchCall),
+        (WebSearch.RouterType, SearchCall),
         ("tool_search_call", Call),
         ("tool_search_output", AddedTools),
         ("additional_tools", AddedTools),
@@ -147,7 +181,13 @@ internal sealed class ResponsesFormat : TextFormat
             new("instructions", Prompts.TextOrPieces(PromptPart.System, InputItem)),
             new("previous_response_id", Id(isRequired: true)),
             new("store", Flag((scan, isStored) => scan.IsStored = isStored)),
-            new("tools", Prompts.Pieces(PromptPart.Tools, Tool)),
+            new(
+                "tools",
+                Prompts.Pieces(
+                    PromptPart.Tools,
+                    Tools.OneOf(untyped: null, type => WebSearch.ToolOf(type, SearchStyle.CallsInRequest), ToolTypes)
+                )
+            ),
             Tools.Choice,
             new("truncation", Prompts.Shortening(Any, "disabled")),
             Rewritten("max_output_tokens", OutputLimit(1)),
@@ -156,9 +196,11 @@ internal sealed class ResponsesFormat : TextFormat
             .. NeverBoundedInText,
             .. UsualSettings,
             new("text", Markup.Schema),
-            .. Harmless("include", "max_tool_calls", "stream_options"),
+            WebSearch.MaxToolCalls,
+            .. Harmless("include", "stream_options"),
         ])
         {
+            Rare = ServerFields.OfText,
             Advice = "This route takes `input`; `messages` go to /v1/chat/completions.",
         };
 

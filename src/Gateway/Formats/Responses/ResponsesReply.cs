@@ -1,3 +1,4 @@
+using Minter.Gateway.Formats.Common;
 using Minter.Gateway.Metering;
 
 namespace Minter.Gateway.Formats.Responses;
@@ -7,6 +8,9 @@ internal sealed class ResponsesReply : JsonReply
     private static readonly Watch Watched = new(
         ("type", Mark.Type),
         ("item.id", Mark.ItemId),
+        ("item.type", Mark.ItemType),
+        ("output[].type", Mark.ItemType),
+        ("response.output[].type", Mark.ItemType),
         ("id", Mark.ResponseId),
         ("usage", Mark.Usage),
         ("error", Mark.Error),
@@ -23,16 +27,46 @@ internal sealed class ResponsesReply : JsonReply
         ("response.output[].id", Mark.ItemId)
     );
 
+    private const int MaxSearchItems = 1000;
+
+    /// <summary>A stream gives each item several times.</summary>
+    private HashSet<string>? _searchIds;
+    private int _searchesInDocument;
+    private int _mostInDocument;
+    private (string? Id, bool IsSearch) _item;
+
     public override Watch Places => Watched;
+
+    public override long Searches => Counts.Searches ?? Math.Max(_searchIds?.Count ?? 0, _mostInDocument);
+
+    public override bool IsSearchItem(string id) => _searchIds?.Contains(id) == true;
+
+    public override void Take(Mark mark, ReadOnlySpan<byte> json)
+    {
+        base.Take(mark, json);
+        _item.Id = mark == Mark.ItemId ? TextOf(json) : _item.Id;
+        _item.IsSearch |=
+            mark == Mark.ItemType
+            && TextOf(json) is { } type
+            && (type == "web_search_call" || type == WebSearch.RouterType);
+    }
 
     public override bool Begin(Mark mark)
     {
-        SawOutput |= mark == Mark.Datum;
+        if (mark == Mark.Datum)
+        {
+            SawOutput = true;
+            EndItem();
+        }
+
         return base.Begin(mark);
     }
 
     protected override bool Interpret(bool isEvent)
     {
+        EndItem();
+        _mostInDocument = Math.Max(_mostInDocument, _searchesInDocument);
+        _searchesInDocument = 0;
         if (!isEvent || Type is "response.completed" or "response.incomplete" or "response.failed" or "response.done")
         {
             Usage = HasUsage ? Counts.WithCacheInside(needsOutput: true) : null;
@@ -57,5 +91,16 @@ internal sealed class ResponsesReply : JsonReply
         }
 
         return true;
+    }
+
+    private void EndItem()
+    {
+        _searchesInDocument += _item.IsSearch ? 1 : 0;
+        if (_item is ({ } id, true) && (_searchIds ??= []).Count < MaxSearchItems)
+        {
+            _searchIds.Add(id);
+        }
+
+        _item = default;
     }
 }

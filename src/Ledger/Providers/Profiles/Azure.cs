@@ -26,6 +26,8 @@ internal static partial class Profiles
             ModelList = new() { AccountNamesModels = true },
             Formats = ["responses"],
             CountsPromptOnce = true,
+            HeedsImageDetail = true,
+            ImageTilesOfOthers = id => AzureModelByPatches().IsMatch(id) ? null : DearestImageTiles,
             Errors = new() { RefusedNames = error => error.NamesIn(AzureUnknownField()) },
 
             // It bills what its filter has read, and a request that it gives up on.
@@ -45,6 +47,9 @@ internal static partial class Profiles
 
     private static bool IsAzureFilter(ErrorReply error) =>
         error.Status == 400 && error.HasCode("content_filter", "ResponsibleAIPolicyViolation");
+
+    [GeneratedRegex(@"^(gpt-(4\.1|[5-9])|o4)")]
+    private static partial Regex AzureModelByPatches();
 
     [GeneratedRegex("^(gpt-|o)[0-9]")]
     private static partial Regex AzureClosedModel();

@@ -51,6 +51,11 @@ internal static partial class Profiles
             Hosts = ["openai.com"],
             Formats = ["responses"],
             CountsPromptOnce = true,
+            HeedsImageDetail = true,
+            ImageTilesAnywhere = id =>
+                id.Contains("gpt-4o-mini", StringComparison.OrdinalIgnoreCase) ? DearestImageTiles
+                : OpenAITiledModel().IsMatch(id) ? new(85, 170)
+                : null,
             WrongLimitField = (ProviderPreset.MaxTokens, OpenAIRefusesMaxTokens),
             TraitsAnywhere = id =>
                 (OpenAISearch().IsMatch(id) ? ModelTraits.Searches : 0)
@@ -62,6 +67,9 @@ internal static partial class Profiles
                 ),
         };
 
+    /// <summary>gpt-4o-mini's tokens are cheap, and its images cost as much as gpt-4o's.</summary>
+    private static ImageTiles DearestImageTiles => new(2833, 5667);
+
     private static long? CountIn(Group digits) =>
         digits.Success ? long.Parse(digits.ValueSpan, CultureInfo.InvariantCulture) : null;
 
@@ -71,6 +79,10 @@ internal static partial class Profiles
 
     [GeneratedRegex("-search-(preview|api)|deep-research", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex OpenAISearch();
+
+    /// <summary>Those that bill images by tiles, none at more than gpt-4o. Smaller and newer ones bill by patches.</summary>
+    [GeneratedRegex(@"^(gpt-4o|gpt-4\.1|gpt-4-turbo|gpt-5|gpt-5\.1|o1|o3)(-\d{4}-\d\d-\d\d)?\z")]
+    private static partial Regex OpenAITiledModel();
 
     [GeneratedRegex(@"gpt-\d.*-image")]
     private static partial Regex OpenAIDrawing();

@@ -48,7 +48,9 @@ internal static partial class Profiles
                     OnlyWithFile: true
                 ),
             ],
-            RefusedFields = [new("plugins", "adds searches or other models at a cost that cannot be bounded")],
+
+            // A model's own search ignores the number of searches, unless it is Claude's.
+            SearchEngines = ["exa", "parallel", "perplexity"],
             HostedToolPrefix = "openrouter:",
             TakesPriceCeiling = true,
             FailedAnswersAreFree = true,

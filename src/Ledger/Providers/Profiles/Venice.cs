@@ -29,7 +29,13 @@ internal static partial class Profiles
                     ["chat", "responses"]
                 ),
             ],
-            RefusedFields = [new("venice_parameters", "adds searches or prompts at a cost that cannot be bounded")],
+            RefusedFields =
+            [
+                new("venice_parameters", "adds searches or prompts at a cost that cannot be bounded")
+                {
+                    FreeMembers = ["strip_thinking_response", "disable_thinking"],
+                },
+            ],
             ModelList = new() { Query = "?type=all", IsPriceList = true },
             TraitsAnywhere = id => VeniceSearch().IsMatch(id) ? ModelTraits.Searches : 0,
             Minting = preset =>
