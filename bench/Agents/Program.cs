@@ -7,6 +7,7 @@ Dictionary<string, Func<Notes, Task>> parts = new()
 {
     ["loop"] = Sessions.LoopAsync,
     ["demo"] = Sessions.DemoAsync,
+    ["search"] = SearchSession.RunAsync,
     ["spend"] = Sessions.SpendAsync,
 };
 var chosen = new Argument<string[]>("parts") { DefaultValueFactory = _ => ["spend"] }.AcceptOnlyFromAmong([

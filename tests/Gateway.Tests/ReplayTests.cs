@@ -34,6 +34,7 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
                     Prices = new(Usd(3), Usd(15), Usd(0.3m), Usd(3.75m), Usd(6)),
                     ContextTokens = 200_000,
                     PerSearchNanos = SearchNanos,
+                    PerRequestNanos = FeeOf(recording),
                 },
             ],
         };
@@ -65,6 +66,10 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
             );
         }
     }
+
+    /// <summary>A model that searches unasked has a fee for each request.</summary>
+    private static long FeeOf(Recording recording) =>
+        SearchingModels.Includes((string)recording.Request["model"]!) ? SearchNanos : 0;
 
     private static async Task ReplayAsync(FakeCall call, Recording recording, Func<int> nextSize)
     {
@@ -143,6 +148,7 @@ public sealed partial class ReplayTests(ReplayTests.Running running) : IClassFix
                     + (tokens.CacheWrite * 3750)
                     + (tokens.Output * 15_000)
                     + (OneSearch().IsMatch(recording.Body) ? SearchNanos : 0)
+                    + FeeOf(recording)
             ),
             (row.Outcome, row.CostNanos)
         );

@@ -18,7 +18,12 @@ internal sealed class ImageBound(ModelOffer model, ProviderProfile provider)
             : model.ImageTokens;
 
     public long LikelyTokensOf(Picture picture) =>
-        picture.IsInline ? TokensOf(picture) : Math.Min(model.ImageTokens, TokensOf(picture with { Size = UsualSize }));
+        picture.IsInline
+            ? TokensOf(picture)
+            : Math.Min(
+                model.ImageTokens,
+                Math.Max(ImageRule.LinkedTokens, TokensOf(picture with { Size = UsualSize }))
+            );
 
     public long InlineTokensOf(List<Picture> pictures, Range some)
     {

@@ -6,6 +6,9 @@ internal readonly record struct ImageTiles(long BaseTokens, long TileTokens);
 /// <summary>The most tokens that an image of a known size can be billed as, at one model.</summary>
 public sealed class ImageRule
 {
+    /// <summary>The least that an image is estimated at where it is only linked to: as a photo at any model.</summary>
+    public const long LinkedTokens = 6500;
+
     /// <summary>Some models scale every image up. The dearest known cut it into 13 squares of 258 tokens.</summary>
     private const long LeastTokens = 3400;
 

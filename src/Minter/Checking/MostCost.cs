@@ -5,6 +5,25 @@ internal static class MostCost
 {
     public static string Describe(Workshop workshop, DateTimeOffset now)
     {
+        var estimated = EstimatedCall.Of(workshop);
+        return string.Join(
+            Environment.NewLine,
+            [
+                OfEvent(workshop, estimated.Select(call => call.ExcessNanos).DefaultIfEmpty().Max(), now),
+                .. estimated.Count > 0
+                    ?
+                    [
+                        "  With allow_estimates, one call can take a key or a group past its budget. The cap is never passed.",
+                    ]
+                    : Array.Empty<string>(),
+                .. estimated.Select(call => $"    {call.Describe(workshop.CapNanos)}"),
+            ]
+        );
+    }
+
+    /// <param name="excessNanos">How far one call can take a key past its budget.</param>
+    private static string OfEvent(Workshop workshop, Int128 excessNanos, DateTimeOffset now)
+    {
         var cap = Summary.Amount(workshop.CapNanos, workshop.CapReset);
         if (Periods(workshop, workshop.CapReset, now) is not { } periods)
         {
@@ -15,12 +34,16 @@ internal static class MostCost
         var most = (Int128)workshop.CapNanos * periods;
         var overdraft = workshop.Can.MeterCalls ? workshop.OverdraftNanos : 0;
         var budgets =
-            (Int128?)(workshop.BudgetNanos + overdraft)
+            ((Int128?)workshop.BudgetNanos + overdraft + excessNanos)
             * workshop.MaxKeys
             * Periods(workshop, workshop.BudgetReset, now);
         return $"The most this can cost: {Nanos.FormatExact(most)}"
             + (periods > 1 ? $" ({cap}, over {periods} periods of the UTC calendar)." : ".")
-            + (budgets < most ? $" Without top-ups, the keys' {keys} come to {Nanos.FormatExact(budgets.Value)}." : "");
+            + (
+                budgets < most
+                    ? $" Without top-ups, the keys' {keys}{(excessNanos > 0 ? ", each passed by one call," : "")} come to {Nanos.FormatExact(budgets.Value)}."
+                    : ""
+            );
     }
 
     // Keys work from the claim, so the time before the event counts too. Null when there is no end to the periods.

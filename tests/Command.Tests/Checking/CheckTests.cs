@@ -23,6 +23,33 @@ public sealed class CheckTests : IDisposable
         string cost
     ) => (await CheckAsync(Sample.With(clean, saved, Priced))).AssertSays(0, cost, "0 errors, 0 warnings");
 
+    [Theory]
+    [InlineData(
+        "context_tokens: 1000000",
+        "A PDF on acme/large: up to $6.30 past it. The cap holds $3.75 while one runs, so 400 can run at once."
+    )]
+    [InlineData("context_tokens: 100000", "the keys' budgets, each passed by one call, come to $939.00.")]
+    [InlineData(
+        "context_tokens: 200000\n      price_per_search: 0.01",
+        "A web search on acme/large: up to $18.30 past it. The cap holds $3.52 while"
+    )]
+    [InlineData(
+        "context_tokens: 20000000\n      price_per_search: 0.01\n      max_searches: 30",
+        "and is too small. Such calls are refused."
+    )]
+    [InlineData("", "Linked images on acme/large: up to $16.73 past it.")]
+    public async Task With_estimates_it_prints_how_far_one_call_can_take_a_key(string fields, string words)
+    {
+        var strict = Sample.With("note:", $"{fields}\n      note:", Priced);
+
+        (await CheckAsync(Sample.With("key_label_prefix: lab", "allow_estimates: true", strict))).AssertSays(
+            0,
+            "The cap is never passed.",
+            words
+        );
+        Assert.DoesNotContain("past its budget", (await CheckAsync(strict)).Out, StringComparison.Ordinal);
+    }
+
     [Fact]
     public async Task Errors_exit_with_1_and_warnings_alone_with_0()
     {

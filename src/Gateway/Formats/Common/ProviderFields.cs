@@ -136,7 +136,7 @@ internal static class ProviderFields
         var pdfEngine = (plugin["pdf"] as JsonObject)?["engine"];
         switch (IdOf(plugin))
         {
-            case "file-parser" when pdfEngine is null:
+            case "file-parser" when pdfEngine is null || Settings.IsFalse(plugin["enabled"]):
                 return null;
             case "file-parser" when FreePdfEngines.Contains(Settings.TextOf(pdfEngine)):
             case "response-healing":

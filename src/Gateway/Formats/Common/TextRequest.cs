@@ -52,16 +52,14 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
     public override Price PriceOf(Bound bound, ModelOffer offer)
     {
         var most = PriceOfRounds(bound, offer, bound.OutputTokens);
-        if (bound.LikelyTokens is not { } tokens)
+
+        // With several answers, one call could take a key many contexts past its budget.
+        if (bound.LikelyTokens is not { } tokens || Answers > 1)
         {
             return most;
         }
 
-        var likely = bound with
-        {
-            InputTokens = tokens,
-            RereadTokens = Math.Min(bound.RereadTokens, (Scan.Choices - 1) * tokens),
-        };
+        var likely = bound with { InputTokens = tokens };
         return most with
         {
             LikelyNanos = PriceOfRounds(likely, offer, Math.Min(bound.OutputTokens, LikelyRoundTokens)).FixedNanos,

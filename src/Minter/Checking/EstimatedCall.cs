@@ -1,0 +1,81 @@
+using Minter.Ledger.Providers;
+
+namespace Minter.Checking;
+
+/// <summary>A kind of call that <c>allow_estimates</c> lets a key hold an estimate for, at the model where it is dearest.</summary>
+/// <param name="HeldNanos">About what the cap holds for an ordinary one. Null where that depends on the request.</param>
+/// <param name="ExcessNanos">The most that one can take a key or a group past its budget.</param>
+internal sealed record EstimatedCall(string What, string ModelId, Int128? HeldNanos, Int128 ExcessNanos)
+{
+    public static List<EstimatedCall> Of(Workshop workshop) =>
+        workshop is { AllowsEstimates: true, Can.MeterCalls: true }
+        && (workshop.BudgetNanos ?? workshop.GroupBudgetNanos) is not null
+            ?
+            [
+                .. workshop
+                    .Models.SelectMany(model => At(model, workshop))
+                    .Where(call => call.ExcessNanos > 0)
+                    .GroupBy(call => call.What)
+                    .Select(kind => kind.MaxBy(call => call.ExcessNanos)!)
+                    .Select(call => call with { ExcessNanos = Int128.Min(call.ExcessNanos, workshop.CapNanos) }),
+            ]
+            : [];
+
+    public string Describe(long capNanos) =>
+        $"{What} on {ModelId}: "
+        + (
+            HeldNanos > capNanos
+                ? $"the cap must hold {Dollars(HeldNanos.Value)} for each, and is too small. Such calls are refused."
+                : $"up to {Dollars(ExcessNanos)} past it."
+                    + (
+                        HeldNanos is { } held && held > 0
+                            ? $" The cap holds {Dollars(held)} while one runs, so {capNanos / held} can run at once."
+                            : ""
+                    )
+        );
+
+    private static string Dollars(Int128 nanos) => Nanos.Format((long)Int128.Min(nanos, long.MaxValue));
+
+    private static IEnumerable<EstimatedCall> At(ModelOffer model, Workshop workshop)
+    {
+        if (model.Prices is not { Output: > 0 })
+        {
+            yield break;
+        }
+
+        if (model.ContextTokens is not { } context)
+        {
+            // Nothing bounds their number but the estimate that the key must hold.
+            var room = (Int128)(workshop.BudgetNanos ?? workshop.GroupBudgetNanos!.Value) + workshop.OverdraftNanos;
+            var gapTokens = model.StatedImageTokens is null ? model.ImageTokens - ImageRule.LinkedTokens : 0;
+            yield return new("Linked images", model.Id, null, room * gapTokens / ImageRule.LinkedTokens);
+            yield break;
+        }
+
+        yield return new("A PDF", model.Id, Input(model, context, UsualPrice), Input(model, context, DearestPrice));
+        if (model.PerSearchNanos is { } fee)
+        {
+            // The first round is the prompt alone, unless that has a file too.
+            var rounds = model.MaxSearches + 1;
+            var outputPrice = Math.Max(model.Prices.Output, model.PricesFor(long.MaxValue)!.Output);
+            Int128 Output(long limit) => TokenPrices.CostNanos(rounds * limit, outputPrice);
+            yield return new(
+                "A web search",
+                model.Id,
+                Input(model, rounds * context, UsualPrice)
+                    + Output(model.DefaultOutputTokens)
+                    + (model.MaxSearches * fee),
+                Input(model, (rounds + 1) * context, DearestPrice) + Output(model.MaxOutputTokens ?? context)
+            );
+        }
+    }
+
+    private static Int128 Input(ModelOffer model, long tokens, Func<TokenPrices, long> price) =>
+        TokenPrices.CostNanos(tokens, Math.Max(price(model.Prices!), price(model.PricesFor(tokens)!)));
+
+    private static long UsualPrice(TokenPrices prices) => Math.Max(prices.Input, prices.CacheWrite);
+
+    /// <summary>Some providers bill a prompt that is marked for the cache as written and as read.</summary>
+    private static long DearestPrice(TokenPrices prices) =>
+        Math.Max(UsualPrice(prices), prices.CacheWrite1h) + prices.CacheRead;
+}
