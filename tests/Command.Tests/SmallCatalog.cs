@@ -22,6 +22,12 @@ internal static class SmallCatalog
             {"id":"fee","match":{"equals":"fee"},
              "prices":{"input_mtok":1,"output_mtok":2,"output_reasoning_mtok":3,"output_image_mtok":30,"requests_kcount":12}},
             {"id":"m-search-preview","match":{"equals":"m-search-preview"},"context_window":9000,"prices":{"input_mtok":1,"output_mtok":2}},
+            {"id":"listener","match":{"equals":"listener"},"prices":[
+              {"prices":{"audio_hours":0.04}},
+              {"constraint":{"start_date":"2027-06-01"},"prices":{"audio_hours":0.36,"input_audio_hours":0.36}}]},
+            {"id":"speaker","match":{"equals":"speaker"},"prices":{"input_mchars":22}},
+            {"id":"m-transcribe","match":{"equals":"m-transcribe"},"prices":{"input_mtok":2.5,"output_mtok":10,"input_audio_mtok":6}},
+            {"id":"voice","match":{"equals":"voice"},"prices":{"audio_hours":3,"input_text_messages_kcount":4}},
             {"id":"empty","match":{"equals":"empty"},"prices":{}},
             {"id":"half","match":{"equals":"half"},"prices":{"input_mtok":1}},
             {"id":"zero","match":{"equals":"zero"},"prices":{"input_mtok":0,"output_mtok":0}},

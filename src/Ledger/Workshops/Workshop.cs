@@ -29,6 +29,9 @@ public sealed record Workshop
     /// <summary>Markdown.</summary>
     public string? WelcomeMessage { get; init; }
 
+    /// <summary>The organizer's code for the key page, with the placeholders of <see cref="OwnSnippet"/>.</summary>
+    public string? Snippet { get; init; }
+
     /// <summary>The organizer's word to the room, on every key page and the projector. It is never in the file.</summary>
     public string? Notice { get; init; }
 
@@ -119,7 +122,10 @@ public sealed record Workshop
     /// <summary>Without the organizer's adjustments.</summary>
     public Workshop AsFiled() => File ?? this;
 
-    /// <summary>The model with this id, or else this alias, or else the longest alias that ends in <c>*</c> and fits.</summary>
+    /// <summary>
+    /// The model with this id, or else this alias, or else the longest alias that ends in <c>*</c> and fits, or else the one whose id
+    /// this is in lower case.
+    /// </summary>
     public ModelOffer? ResolveModel(string name) =>
         FindModel(name)
         ?? (
@@ -128,7 +134,8 @@ public sealed record Workshop
             where alias == name || (alias.EndsWith('*') && name.StartsWith(alias[..^1], StringComparison.Ordinal))
             orderby alias == name descending, alias.Length descending
             select model
-        ).FirstOrDefault();
+        ).FirstOrDefault()
+        ?? FindLowered(name);
 
     /// <summary>Ids match exactly: a suffix such as <c>:online</c> is another model at another price.</summary>
     public ModelOffer? FindModel(string id)
@@ -143,4 +150,11 @@ public sealed record Workshop
 
         return null;
     }
+
+    // The Agents SDK puts the model that the key page's variables name in lower case.
+    private ModelOffer? FindLowered(string name) =>
+        Models.Select(model => (Model: model, Name: model.Id.ToLowerInvariant())).Where(it => it.Name == name).ToList()
+            is [var only]
+            ? only.Model
+            : null;
 }

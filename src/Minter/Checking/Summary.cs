@@ -94,7 +94,15 @@ internal static class Summary
                     ? $"{Nanos.FormatExact(tier.Prices.Input)} and {Nanos.FormatExact(tier.Prices.Output)} above {tier.AboveTokens} tokens"
                     : null,
                 model.PerImageNanos is { } image ? $"{Nanos.FormatExact(image)} an image" : null,
-                model.PerRequestNanos > 0 || model is { Prices: null, PerImageNanos: null }
+                model.PerMinuteNanos is { } minute ? $"{Nanos.FormatExact(minute)} a minute of audio" : null,
+                model.PerMillionCharactersNanos is { } spoken
+                    ? $"{Nanos.FormatExact(spoken)} per million characters"
+                    : null,
+                model.PerSearchNanos is { } search
+                    ? $"{Nanos.FormatExact(search)} a web search, up to {model.MaxSearches} in a request"
+                    : null,
+                model.PerRequestNanos > 0
+                || model is { Prices: null, PerImageNanos: null, PerMinuteNanos: null, PerMillionCharactersNanos: null }
                     ? $"{Nanos.FormatExact(model.PerRequestNanos)} a request"
                     : null,
             }.OfType<string>()

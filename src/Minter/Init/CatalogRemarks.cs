@@ -7,18 +7,10 @@ namespace Minter.Init;
 /// <summary>What an organizer must know of prices that were taken from the catalog.</summary>
 internal static class CatalogRemarks
 {
-    public static IEnumerable<string> For(
-        CatalogEntry entry,
-        CatalogPrices prices,
-        Upstream upstream,
-        DateTimeOffset now
-    )
+    public static IEnumerable<string> For(CatalogEntry entry, Upstream upstream, DateTimeOffset now)
     {
-        var offer = prices.Offer;
-        yield return string.Create(
-            CultureInfo.InvariantCulture,
-            $"From the price catalog on {now:yyyy-MM-dd}, as {entry.Name}."
-        );
+        var offer = entry.Offer!;
+        yield return $"From {Source(entry, now)}.";
         if (!entry.IsExact)
         {
             yield return $"Only a part of the id matches, so {offer.Id} may be a newer and dearer model.";
@@ -29,12 +21,16 @@ internal static class CatalogRemarks
             yield return $"The catalog has no entry for it at {upstream.Profile.Title}, which may charge more.";
         }
 
-        if (prices.When is { } when)
+        if (entry.Prices?.When is { } when)
         {
             yield return $"Its prices vary. These are the dearest, which apply {when}.";
         }
 
-        if (offer.Prices!.Output > 0 && !prices.Stated.Contains(PriceField.All[2]))
+        if (
+            entry.Prices is { Offer.Prices.Output: > 0 } prices
+            && !offer.Kind().IsAudio()
+            && !prices.Stated.Contains(PriceField.All[2])
+        )
         {
             yield return "The catalog has no cache price for it, so cached input is charged in full.";
         }
@@ -44,7 +40,12 @@ internal static class CatalogRemarks
             yield return caveat;
         }
 
-        var figures = offer.ContextTokens is null ? "the prices" : "the prices and context_tokens";
-        yield return $"Confirm {figures}, since the cap rests on them{(entry.PricePage is { } page ? $": {page}" : ".")}";
+        yield return Confirm(offer.ContextTokens is null ? "the prices" : "the prices and context_tokens", entry);
     }
+
+    public static string Source(CatalogEntry entry, DateTimeOffset now) =>
+        string.Create(CultureInfo.InvariantCulture, $"the price catalog on {now:yyyy-MM-dd}, as {entry.Name}");
+
+    public static string Confirm(string figures, CatalogEntry entry) =>
+        $"Confirm {figures}, since the cap rests on them{(entry.PricePage is { } page ? $": {page}" : ".")}";
 }

@@ -71,6 +71,15 @@ internal static partial class FileTemplate
                     "a key may end this far past its budget, so that a coding agent can spend all of it",
                     "1.00"
                 ),
+            mints
+                ? null
+                : Line(
+                    "  ",
+                    "allow_estimates",
+                    workshop.AllowsEstimates ? "true" : null,
+                    "for PDFs, web search and compressed audio; a key can pass its budget by one call",
+                    "true"
+                ),
             Line("  ", "budget_reset", null, "never, 8h, daily, weekly or monthly, in UTC", "never"),
             Line("  ", "expires_buffer_minutes", "30", "keys work this long after ends_at"),
             mints
@@ -133,8 +142,12 @@ internal static partial class FileTemplate
             Line("    - ", "id", Text(model.Id)),
             .. remarks.Select(remark => $"      # {remark}"),
             Line("      ", "label", model.Label is null ? null : Text(model.Label)),
-            .. Prices("      ", model.Prices!),
-            model.Prices!.CacheRead != model.Prices.Input || model.Prices.Output == 0
+            Line("      ", "price_per_minute", Dollars(model.PerMinuteNanos), "for a minute of audio"),
+            Line("      ", "price_per_mchar", Dollars(model.PerMillionCharactersNanos), "for a million characters"),
+            .. model.Prices is null ? [] : Prices("      ", model.Prices),
+            model.Prices is not { Output: > 0 }
+            || model.Prices.CacheRead != model.Prices.Input
+            || model.Kind().IsAudio()
                 ? null
                 : Line(
                     "      ",
@@ -145,6 +158,7 @@ internal static partial class FileTemplate
                 ),
             Line("      ", "price_image_out_per_mtok", Dollars(model.ImageOutputPrice)),
             Line("      ", "price_per_request", model.PerRequestNanos == 0 ? null : Dollars(model.PerRequestNanos)),
+            Line("      ", "price_per_search", Dollars(model.PerSearchNanos), "for one web search"),
             Line("      ", "long_context", model.LongContext is null ? null : ""),
             Line("        ", "above_tokens", Count(model.LongContext?.AboveTokens)),
             .. model.LongContext is null ? [] : Prices("        ", model.LongContext.Prices),
@@ -152,8 +166,8 @@ internal static partial class FileTemplate
                 "      ",
                 "context_tokens",
                 Count(model.ContextTokens),
-                "the model's whole window; PDFs are refused without it",
-                "1048576"
+                model.Kind().IsAudio() ? null : "the model's whole window; PDFs and search are refused without it",
+                model.Kind().IsAudio() ? null : "1048576"
             ),
             Line("      ", "max_output_tokens", Count(model.MaxOutputTokens)),
         ];

@@ -51,7 +51,23 @@ internal static class InitCommand
                 Interview.Accept(options.Domains, Words.EmailDomain(domain))
             ),
         ];
-        var models = await new ModelChooser(upstream, interview, terminal).ChooseAsync(options.Models);
+        var catalog = new PriceCatalog(terminal);
+        var models = await new ModelChooser(upstream, catalog, interview, terminal).ChooseAsync(options.Models);
+        var mints = interview.Flags.GetValue(options.Mint);
+        var overdraft = interview.Get(
+            options.Overdraft,
+            mints
+                ? null
+                : "Dollars that a key's last calls may go past its budget, within the cap (1 lets a coding agent spend all of it)",
+            "0",
+            Numbers.Dollars
+        );
+        var allowsEstimates = AskEstimates(options, interview, mints);
+        if (allowsEstimates)
+        {
+            models = await new LessonFigures(upstream, catalog, terminal).CompleteAsync(models);
+        }
+
         var text = FileTemplate.Write(
             new()
             {
@@ -65,14 +81,8 @@ internal static class InitCommand
                 EndsAt = endsAt,
                 AllowedEmailDomains = domains,
                 Models = [.. models.Select(model => model.Offer)],
-                OverdraftNanos = interview.Get(
-                    options.Overdraft,
-                    interview.Flags.GetValue(options.Mint)
-                        ? null
-                        : "Dollars that a key's last calls may go past its budget, within the cap (1 lets a coding agent spend all of it)",
-                    "0",
-                    Numbers.Dollars
-                ),
+                OverdraftNanos = overdraft,
+                AllowsEstimates = allowsEstimates,
             },
             models
         );
@@ -99,6 +109,22 @@ internal static class InitCommand
             """
         );
         return 0;
+    }
+
+    private static bool AskEstimates(InitOptions options, Interview interview, bool mints)
+    {
+        if (mints && interview.Flags.GetValue(options.AllowEstimates) == true)
+        {
+            throw new CommandException(
+                $"{options.AllowEstimates.Name} does nothing with {options.Mint.Name}, since calls go straight to the provider. Leave it out."
+            );
+        }
+
+        return !mints
+            && interview.Agrees(
+                options.AllowEstimates,
+                "Will attendees send PDFs or search the web? A key can then pass its budget by one call, within the cap (yes or no)"
+            );
     }
 
     private static string Quoted(string path) => path.Contains(' ') ? $"\"{path}\"" : path;

@@ -49,6 +49,13 @@ internal sealed class InitOptions
             "How far a key's last calls may go past its budget; 1 suits coding agents [default: 0]"
         );
 
+    public Option<bool?> AllowEstimates { get; } =
+        new("--allow-estimates")
+        {
+            Description =
+                "Attendees will send PDFs or search the web. A key can then pass its budget by one call; the cap holds",
+        };
+
     public Option<string> MaxKeys { get; } = Text("--max-keys", "COUNT", "How many keys can be claimed [default: 50]");
 
     public Option<string> Cap { get; } =
@@ -81,6 +88,7 @@ internal sealed class InitOptions
                 Models,
                 Budget,
                 Overdraft,
+                AllowEstimates,
                 MaxKeys,
                 Cap,
                 StartsAt,

@@ -21,13 +21,19 @@ internal sealed class Interview(ParseResult flags, Terminal terminal)
         : question is not null && CanAsk ? Ask(question, fallback, parse)
         : Accept(flag, fallback is null ? new Invalid($"This is needed here. {flag.Description}.") : parse(fallback));
 
+    /// <summary>No, unless the flag or the person says yes. Input that has ended says no, so a script need not answer.</summary>
+    public bool Agrees(Option<bool?> flag, string question) =>
+        flags.GetValue(flag) ?? (CanAsk && Ask(question, "no", YesOrNo, atEnd: "no"));
+
     /// <summary>Asks until the answer will do.</summary>
-    public T Ask<T>(string question, string? fallback, Func<string, Parsed<T>> parse)
+    /// <param name="atEnd">The answer once the input has ended. Without one, that is an error.</param>
+    public T Ask<T>(string question, string? fallback, Func<string, Parsed<T>> parse, string? atEnd = null)
     {
         while (true)
         {
             terminal.Error.Write(string.IsNullOrEmpty(fallback) ? $"{question}: " : $"{question} [{fallback}]: ");
             var typed = terminal.In!.ReadLine()?.Trim()
+                ?? atEnd
                 ?? throw new CommandException("The input ended, and no file was written.");
             var parsed = (typed.Length > 0 ? typed : fallback) is { } answer
                 ? parse(answer)
@@ -40,4 +46,12 @@ internal sealed class Interview(ParseResult flags, Terminal terminal)
             terminal.Error.WriteLine($"  {parsed.Error}");
         }
     }
+
+    private static Parsed<bool> YesOrNo(string text) =>
+        text.ToLowerInvariant() switch
+        {
+            "y" or "yes" or "true" => true,
+            "n" or "no" or "false" => false,
+            _ => new Invalid("Answer yes or no."),
+        };
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Minter.Commands;
+using Minter.Ledger.WorkshopFiles;
 using Minter.Ledger.WorkshopFiles.Values;
 using Minter.Providers;
 
@@ -9,13 +10,12 @@ namespace Minter.Init;
 /// Finds the models and their prices: as given, from the provider's list, from the catalog, or by asking. It never guesses the price of a
 /// model that was named.
 /// </summary>
-internal sealed class ModelChooser(Upstream upstream, Interview interview, Terminal terminal)
+internal sealed class ModelChooser(Upstream upstream, PriceCatalog catalog, Interview interview, Terminal terminal)
 {
     private const int MostShown = 30;
     private const string MadeUpInput = "0.10";
     private const string MadeUpOutput = "1";
 
-    private readonly PriceCatalog _catalog = new(terminal);
     private PriceList? _list;
 
     private bool IsLocal => upstream.Profile.IsLocal;
@@ -98,7 +98,9 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
             : (text.Trim(), false, "", "");
 
     private static string Prices(ModelOffer model) =>
-        $"{Nanos.FormatExact(model.Prices!.Input)} in, {Nanos.FormatExact(model.Prices.Output)} out per million tokens";
+        model.PerMinuteNanos is { } minute ? $"{Nanos.FormatExact(minute)} a minute"
+        : model.PerMillionCharactersNanos is { } spoken ? $"{Nanos.FormatExact(spoken)} per million characters"
+        : $"{Nanos.FormatExact(model.Prices!.Input)} in, {Nanos.FormatExact(model.Prices.Output)} out per million tokens";
 
     private string HowToName(string flag)
     {
@@ -120,7 +122,7 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
                     + (
                         (
                             Await(_list!.FindAsync(id, withEndpoints: false))?.Dearest
-                            ?? Await(_catalog.FindAsync(upstream, id))?.Prices?.Offer
+                            ?? Await(catalog.FindAsync(upstream, id))?.Offer
                         )
                             is { } offer
                             ? $"  {Prices(offer)}"
@@ -177,7 +179,7 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
             return new ChosenModel(listed.Dearest);
         }
 
-        var entry = Await(_catalog.FindAsync(upstream, id));
+        var entry = Await(catalog.FindAsync(upstream, id));
         var isUnlisted = _list?.Lacks(id) == true;
         if (
             interview.CanAsk
@@ -190,13 +192,11 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
             return new Invalid($"These have {id} in their id:{Environment.NewLine}{Describe(alike)}");
         }
 
-        if (entry?.Prices is { } prices)
+        if (entry?.Offer is { } offer)
         {
-            string[] remarks = [.. CatalogRemarks.For(entry, prices, upstream, terminal.Time.GetUtcNow())];
-            terminal.Error.WriteLine(
-                string.Join($"{Environment.NewLine}  ", [$"{id}: {Prices(prices.Offer)}.", .. remarks])
-            );
-            return new ChosenModel(prices.Offer, remarks);
+            string[] remarks = [.. CatalogRemarks.For(entry, upstream, terminal.Time.GetUtcNow())];
+            terminal.Error.WriteLine(string.Join($"{Environment.NewLine}  ", [$"{id}: {Prices(offer)}.", .. remarks]));
+            return new ChosenModel(offer, remarks);
         }
 
         // Only a price list is whole. Other providers answer to more names than they list.
@@ -243,19 +243,23 @@ internal sealed class ModelChooser(Upstream upstream, Interview interview, Termi
         var ofCatalog = IsLocal
             ? "Nobody bills for a model of your own, so make up prices that give everyone a fair share."
             : WhyNotInCatalog(id, entry);
-        return $"{ofList} {ofCatalog}".Trim() is { Length: > 0 } cause
+        var ofAudio =
+            ModelKinds.KindByName(id)?.IsAudio() == true
+                ? " If it is priced by the minute or the character, add it to the file afterwards, with price_per_minute or price_per_mchar."
+                : "";
+        return $"{ofList} {ofCatalog}{ofAudio}".Trim() is { Length: > 0 } cause
             ? cause
             : $"The provider lists no fixed price for {id}.";
     }
 
     private string? WhyNotInCatalog(string id, CatalogEntry? entry) =>
         entry is not null ? $"The price catalog has no token prices for {id}, which need not mean that it is free."
-        : !Await(_catalog.KnowsAsync(upstream)) ? _catalog.Failure
+        : !Await(catalog.KnowsAsync(upstream)) ? catalog.Failure
         : _list?.Lacks(id) == true ? null
         : upstream.Profile.ModelList.AccountNamesModels
             ? $"The price catalog does not have {id}. If that is your own name for a model, give the model's name instead, "
                 + "and then write yours as its id in the file."
-        : $"The price catalog does not have {id}.{Await(_catalog.DidYouMeanAsync(upstream, id))}";
+        : $"The price catalog does not have {id}.{Await(catalog.DidYouMeanAsync(upstream, id))}";
 
     // Made-up prices have no cheaper cache to warn of.
     private ChosenModel Priced(string id, long input, long output) =>

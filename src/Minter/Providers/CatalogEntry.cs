@@ -12,4 +12,11 @@ internal sealed record CatalogEntry(
     bool IsBorrowed,
     CatalogPrices? Prices,
     string? PricePage
-);
+)
+{
+    /// <summary>Set where the catalog prices the model by the length of its audio or its text alone.</summary>
+    public ModelOffer? Audio { get; init; }
+
+    /// <summary>The model at its prices of either kind.</summary>
+    public ModelOffer? Offer => Prices?.Offer ?? Audio;
+}

@@ -20,6 +20,12 @@ internal sealed record CatalogPrices(ModelOffer Offer, IReadOnlyList<PriceField>
         "cache_write_1h_mtok",
     ];
 
+    private static readonly string[] HourKeys = ["audio_hours", "input_audio_hours"];
+    private static readonly string[] CharacterKeys = ["input_mchars"];
+
+    /// <summary>For one web search. It is not in the offer, where it would let requests search.</summary>
+    public long? PerSearchNanos { get; private init; }
+
     /// <summary>Null unless every price that can apply is known. A price that the catalog leaves out need not be 0.</summary>
     public static CatalogPrices? Of(string id, JsonElement model, DateTimeOffset now)
     {
@@ -46,8 +52,35 @@ internal sealed record CatalogPrices(ModelOffer Offer, IReadOnlyList<PriceField>
                 : StartOf(periods[peak].Constraint) is { } start && start > now
                     ? string.Create(CultureInfo.InvariantCulture, $"from {start:yyyy-MM-dd}")
                 : "at peak hours"
-        );
+        )
+        {
+            PerSearchNanos = (periods.Max(period => Highest(period.Prices.At("web_searches_kcount"))) + 999) / 1000,
+        };
     }
+
+    /// <summary>Null unless the model is priced by the hour alone, or by the character alone. A file could not say more.</summary>
+    public static ModelOffer? OfAudio(string id, JsonElement model, DateTimeOffset now)
+    {
+        var periods = FromNowOn(model.At("prices"), now);
+        ModelOffer offer = new() { Id = id, Prices = null };
+        return Only(HourKeys) is { } hour ? offer with { PerMinuteNanos = (hour + 59) / 60 }
+            : Only(CharacterKeys) is { } million ? offer with { PerMillionCharactersNanos = million }
+            : null;
+
+        long? Only(string[] keys) =>
+            periods.TrueForAll(period => Alone(period.Prices, keys) > 0)
+                ? periods.Max(period => Alone(period.Prices, keys))
+                : null;
+    }
+
+    /// <summary>The highest of these prices, if there are no others.</summary>
+    private static long? Alone(JsonElement prices, string[] keys)
+    {
+        List<long> known = [.. keys.Select(key => Highest(prices.At(key))).OfType<long>()];
+        return known.Count > 0 && known.Count == prices.Values().Count(value => !value.IsAbsent()) ? known.Max() : null;
+    }
+
+    private static long? Highest(JsonElement price) => Price(price)?.UpTo(long.MaxValue);
 
     /// <summary>The last period that applies wins, so one that applies for good ends all before it.</summary>
     private static List<(JsonElement Constraint, JsonElement Prices)> FromNowOn(JsonElement prices, DateTimeOffset now)
@@ -88,11 +121,17 @@ internal sealed record CatalogPrices(ModelOffer Offer, IReadOnlyList<PriceField>
             return null;
         }
 
-        // A file has one price each way, for text, images and reasoning alike. Minter takes no audio, and embeds only text.
+        // A file has one price each way, for text, images and reasoning alike. Minter takes no audio in a chat, and embeds only text.
+        var kind = ModelKinds.KindByName(id);
         var offer = SteppedPrice.Offer(
             id,
-            input.AtLeast(embeds ? null : Of("input_image_mtok")),
-            output.AtLeast(Of("output_reasoning_mtok")).AtLeast(Of("output_citation_mtok")),
+            input
+                .AtLeast(embeds ? null : Of("input_image_mtok"))
+                .AtLeast(kind == ModelKind.Transcription ? Of("input_audio_mtok") : null),
+            output
+                .AtLeast(Of("output_reasoning_mtok"))
+                .AtLeast(Of("output_citation_mtok"))
+                .AtLeast(kind == ModelKind.Speech ? Of("output_audio_mtok") : null),
             Of("cache_read_mtok")?.AtLeast(Of("cache_image_read_mtok")),
             Of("cache_write_mtok"),
             Of("cache_write_1h_mtok")

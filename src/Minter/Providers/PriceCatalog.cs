@@ -32,6 +32,9 @@ internal sealed class PriceCatalog(Terminal terminal)
                         ? Quote.Bare(page, 200)
                         : null
                 )
+                {
+                    Audio = CatalogPrices.OfAudio(id, model, terminal.Time.GetUtcNow()),
+                }
                 : null
         );
 

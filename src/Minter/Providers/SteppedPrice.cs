@@ -38,12 +38,12 @@ internal sealed record SteppedPrice(long Base, IReadOnlyList<(long AboveTokens, 
     public SteppedPrice AtLeast(SteppedPrice? other) =>
         other is null ? this : new(Math.Max(Base, other.Base), [.. Steps, .. other.Steps]);
 
+    public long UpTo(long promptTokens) =>
+        Steps.Where(step => step.AboveTokens < promptTokens).Select(step => step.Price).Append(Base).Max();
+
     private IEnumerable<(long AboveTokens, long Price)> Rises()
     {
         var usual = UpTo(1);
         return Steps.Where(step => step.Price > usual);
     }
-
-    private long UpTo(long promptTokens) =>
-        Steps.Where(step => step.AboveTokens < promptTokens).Select(step => step.Price).Append(Base).Max();
 }

@@ -1,4 +1,4 @@
-using System.Text.RegularExpressions;
+using System.Text;
 using Minter.ClaimPortal.Attendees.Snippets;
 using Minter.Ledger.Workshops;
 using Minter.Tests.Portal.Harness;
@@ -32,7 +32,10 @@ public sealed class SnippetTests
 
         foreach (var (model, title, prints, endpoint) in runs)
         {
-            Assert.Contains(prints, await RunAsync(Snippet(page, model, title), file, command));
+            Assert.Contains(
+                prints,
+                await RunAsync(page.Snippet(model, "bash"), page.Snippet(model, title), file, command)
+            );
             Assert.Equal(
                 (endpoint, model),
                 (minter.Provider.Calls.Last().Target, (string?)minter.Provider.Calls.Last().Body["model"])
@@ -44,6 +47,35 @@ public sealed class SnippetTests
     }
 
     [Theory]
+    [InlineData("curl", "hello.sh", "bash hello.sh")]
+    [InlineData("TypeScript", "hello.mts", "npx --no tsx hello.mts")]
+    public async Task Audio_snippets_send_a_recording_and_save_speech(string language, string file, string command)
+    {
+        await using var provider = await FakeProvider.StartAsync();
+        provider.Answer = EveryApi.AnswerAsync;
+        Task<string> RunForAsync(string id) =>
+            RunAsync(
+                "OPENAI_API_KEY=key",
+                new AudioSnippets(new(provider.BaseUrl, "unused", ["chat"]), TestWorkshop.Model(id, 1, 1))
+                    .All()
+                    .Single(it => it.Title == language)
+                    .Code,
+                file,
+                command
+            );
+
+        Assert.Contains("Hello in a recording.", await RunForAsync($"@{Chat};whisper"));
+        Assert.Contains("Saved hello.mp3", await RunForAsync($"{Chat}-tts"));
+
+        Assert.Equal(
+            ["/v1/audio/transcriptions Bearer key", "/v1/audio/speech Bearer key"],
+            provider.Calls.Select(call => $"{call.Target} {call.Headers["Authorization"]}")
+        );
+        Assert.Contains($"\r\n\r\n@{Chat};whisper\r\n", Encoding.Latin1.GetString(provider.Calls.First().Bytes));
+        Assert.Equal($"{Chat}-tts", (string?)provider.Calls.Last().Body["model"]);
+    }
+
+    [Theory]
     [InlineData("bash")]
     [InlineData(".env")]
     public async Task The_variables_reach_a_shell_unchanged(string title)
@@ -52,12 +84,13 @@ public sealed class SnippetTests
         var page = await minter.ClaimAsync("a@example.org");
 
         var printed = await RunAsync(
-            $"set -a\n{Snippet(page, Chat, title)}\nprintenv OPENAI_BASE_URL OPENAI_API_KEY OPENAI_MODEL",
+            page.Snippet(Chat, title),
+            "printenv OPENAI_{BASE_URL,API_BASE,API_KEY,MODEL,DEFAULT_MODEL,AGENTS_DISABLE_TRACING}",
             "hello.sh",
             "bash hello.sh"
         );
 
-        Assert.Equal($"{minter.Url}/v1\n{page.Key}\n{Chat}\n", printed);
+        Assert.Equal($"{minter.Url}/v1\n{minter.Url}/v1\n{page.Key}\n{Chat}\n{Chat}\n1\n", printed);
     }
 
     [Fact]
@@ -73,16 +106,11 @@ public sealed class SnippetTests
 
         var page = await minter.ClaimAsync(visitor, "a@example.org");
         Assert.Equal(
-            ["Python", "TypeScript", "C#", "curl", ".env", "bash", "PowerShell"],
+            ["Python", "TypeScript", "C#", "curl", "PowerShell", "LangChain", "LlamaIndex", "Agents SDK"],
             page.All("#in-code .pills button")
         );
         Assert.Equal(["Codex", "OpenCode"], page.All("#in-agents .pills button"));
-        Assert.All(page.All(".snippet code"), code =>
-            Assert.Matches(
-                $"(?={Regex.Escape(minter.Url)}/v1.*{page.Key}|{page.Key}.*{Regex.Escape(minter.Url)}/v1)",
-                code
-            )
-        );
+        Assert.All(page.All(".snippet code"), code => Assert.Contains($"{minter.Url}/v1", code));
         Assert.Empty(Offered(page));
 
         minter.Workshop = minter.Workshop with
@@ -106,7 +134,7 @@ public sealed class SnippetTests
             var snippet in snippets.Where(snippet => snippet.Title.EndsWith("TypeScript", StringComparison.Ordinal))
         )
         {
-            await RunAsync(snippet.Code, "hello.mts", "npx --no tsx hello.mts");
+            await RunAsync("OPENAI_API_KEY=key", snippet.Code, "hello.mts", "npx --no tsx hello.mts");
         }
 
         Assert.Equal(
@@ -114,15 +142,6 @@ public sealed class SnippetTests
             provider.Calls.Select(call => $"{call.Target} {call.Headers["Authorization"]} {call.Body["max_tokens"]}")
         );
     }
-
-    private static string Snippet(Seen page, string model, string title) =>
-        page
-            .Document.QuerySelectorAll(".snippet")
-            .Single(snippet =>
-                snippet.GetAttribute("data-model") == model && snippet.GetAttribute("data-language") == title
-            )
-            .QuerySelector("code")!
-            .TextContent;
 
     private static async Task<TestMinter> StartAsync(ProviderPreset preset)
     {
@@ -148,7 +167,7 @@ public sealed class SnippetTests
     }
 
     /// <summary>Outside the repository, whose build settings would apply to a C# file.</summary>
-    private static async Task<string> RunAsync(string code, string file, string command)
+    private static async Task<string> RunAsync(string variables, string code, string file, string command)
     {
         var folder = Directory.CreateTempSubdirectory("minter-snippet-").FullName;
         try
@@ -158,8 +177,8 @@ public sealed class SnippetTests
                 Path.Combine(folder, "node_modules"),
                 Path.Combine(await NodePackages.InAsync("Portal.Tests/Node"), "node_modules")
             );
-            var words = command.Split(' ');
-            return await RunningProgram.RunAsync(folder, words[0], words[1..]);
+            await File.WriteAllBytesAsync(Path.Combine(folder, "hello.wav"), EveryApi.Recording);
+            return await RunningProgram.RunAsync(folder, "bash", "-c", $"set -a\n{variables}\n{command}");
         }
         finally
         {

@@ -5,11 +5,15 @@ namespace Minter.Tests.Real.Harness;
 /// <summary>A <c>minter serve</c> process before one server.</summary>
 internal sealed class Lab(Deployment deployment) : IAsyncDisposable
 {
-    // LlamaIndex takes only the names of OpenAI's models.
+    // LlamaIndex's own classes take only the names of OpenAI's models.
     public const string ChatModel = "gpt-4o-mini";
     public const string ChatAlias = "tiny";
     public const string EmbeddingModel = "text-embedding-3-small";
     public const string ImageModel = "gpt-image-1";
+    public const string OwnChatModel = "Acme/Tiny-Codex:1b";
+    public const string OwnEmbeddingModel = "Acme/tiny-embed";
+    public const string TranscriptionModel = "whisper-1";
+    public const string SpeechModel = "tts-1";
 
     public const decimal InputPrice = 10;
     public const decimal CacheReadPrice = 1;
@@ -23,7 +27,8 @@ internal sealed class Lab(Deployment deployment) : IAsyncDisposable
         decimal budget = 2,
         decimal cap = 1000,
         string block = "upstream",
-        int maxOutputTokens = 1024
+        int maxOutputTokens = 1024,
+        string formats = "chat, responses, messages"
     )
     {
         var yaml = FormattableString.Invariant(
@@ -32,7 +37,7 @@ internal sealed class Lab(Deployment deployment) : IAsyncDisposable
             name: Local models
             {{block}}:
               base_url: {{serverUrl}}/v1
-              formats: [chat, responses, messages]
+              formats: [{{formats}}]
               budget_usd: {{budget}}
               rate_limit: {rpm: 1000, concurrent: 4}
               guardrail: {cap_usd: {{cap}}}
@@ -45,6 +50,10 @@ internal sealed class Lab(Deployment deployment) : IAsyncDisposable
                   max_output_tokens: {{maxOutputTokens}}
                 - {id: {{EmbeddingModel}}, price_in_per_mtok: {{InputPrice}}, price_out_per_mtok: 0}
                 - {id: {{ImageModel}}, price_per_image: {{ImagePrice}}}
+                - {id: "{{OwnChatModel}}", price_in_per_mtok: {{InputPrice}}, price_out_per_mtok: {{OutputPrice}}, max_output_tokens: 1024}
+                - {id: {{OwnEmbeddingModel}}, price_in_per_mtok: {{InputPrice}}}
+                - {id: {{TranscriptionModel}}, price_per_minute: 0.006}
+                - {id: {{SpeechModel}}, price_per_mchar: 15}
             """
         );
         return new(await Deployment.StartAsync(new(Store.Embedded, yaml)));

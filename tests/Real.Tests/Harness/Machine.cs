@@ -12,7 +12,7 @@ public sealed class Machine : IAsyncLifetime
 
     public Task InitializeAsync() => RunAsync("sdks/bin/python", [], Source("Model/make_model.py"), "tiny.gguf");
 
-    /// <param name="program">Its prefix and its path in there.</param>
+    /// <param name="program">Its prefix and its path in there, or else a full path.</param>
     public RunningProgram Start(string program, string[] variables, params string[] args) =>
         Isolation.Start(Home, Home, variables, [Path.Combine(TestEnvironment.CondaPrograms, program), .. args]);
 

@@ -1,6 +1,6 @@
 namespace Minter.Tests.Real.Harness;
 
-/// <summary>A snippet of the key page, saved to a file and run as it is shown.</summary>
+/// <summary>A snippet of the key page, saved to a file and run as it is shown, after the page's variables.</summary>
 internal sealed record SnippetJob(string Language, string Model, string Kind) : Job($"key page {Language} {Kind}")
 {
     private static readonly string[] Offline = ["POWERSHELL_TELEMETRY_OPTOUT=1", "POWERSHELL_UPDATECHECK=Off"];
@@ -16,16 +16,13 @@ internal sealed record SnippetJob(string Language, string Model, string Kind) : 
 
     public override async Task<string> RunAsync(Machine machine, Access access)
     {
-        var isPowerShell = Language == "PowerShell";
-        var file = Path.Combine(machine.Home, isPowerShell ? "hello.ps1" : "hello.py");
-        await File.WriteAllTextAsync(
-            file,
-            Forms.TextOf(access.KeyPage, $"data-model=\"{Model}\" data-language=\"{Language}\".*?<code")
-        );
-        return await (
-            isPowerShell
-                ? machine.RunAsync("powershell/bin/pwsh", Offline, file)
-                : machine.RunAsync("sdks/bin/python", [], file)
-        );
+        var code = access.Snippet("code", Model, Language);
+        if (Language != "PowerShell")
+        {
+            return await machine.PythonAsync(access, Model, "sdks", await machine.SaveAsync("hello.py", code));
+        }
+
+        var script = await machine.SaveAsync("hello.ps1", $"{access.Snippet("variables", Model, Language)}\n{code}");
+        return await machine.RunAsync("powershell/bin/pwsh", Offline, script);
     }
 }

@@ -1,7 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Minter.ClaimPortal.Operations.States;
+using Minter.Ledger.WorkshopFiles;
 
 namespace Minter.ClaimPortal.Attendees.Snippets;
 

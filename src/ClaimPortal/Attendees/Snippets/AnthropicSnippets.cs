@@ -1,4 +1,4 @@
-using Minter.ClaimPortal.Operations.States;
+using Minter.Ledger.WorkshopFiles;
 
 namespace Minter.ClaimPortal.Attendees.Snippets;
 
@@ -6,7 +6,6 @@ namespace Minter.ClaimPortal.Attendees.Snippets;
 internal sealed class AnthropicSnippets(ApiAccess access, ModelOffer offer)
 {
     private readonly string _model = Quoted.Code(offer.Id);
-    private readonly string _key = Quoted.Code(access.Key);
     private readonly string _url = Quoted.Code(access.AnthropicUrl);
 
     public IEnumerable<Snippet> All() =>
@@ -25,11 +24,12 @@ internal sealed class AnthropicSnippets(ApiAccess access, ModelOffer offer)
     private string Python() =>
         $$"""
             # pip install anthropic
+            import os
             from anthropic import Anthropic
 
             client = Anthropic(
                 base_url={{_url}},
-                {{Credential("api_key", "auth_token")}}={{_key}},
+                {{Credential("api_key", "auth_token")}}={{KeyVariable.Python}},
             )
             reply = client.messages.create(
                 model={{_model}},
@@ -46,7 +46,7 @@ internal sealed class AnthropicSnippets(ApiAccess access, ModelOffer offer)
 
             const client = new Anthropic({
               baseURL: {{_url}},
-              {{Credential("apiKey", "authToken")}}: {{_key}},
+              {{Credential("apiKey", "authToken")}}: {{KeyVariable.TypeScript}},
             });
             const reply = await client.messages.create({
               model: {{_model}},
@@ -67,7 +67,7 @@ internal sealed class AnthropicSnippets(ApiAccess access, ModelOffer offer)
             var client = new AnthropicClient
             {
                 BaseUrl = {{_url}},
-                {{Credential("ApiKey", "AuthToken")}} = {{_key}},
+                {{Credential("ApiKey", "AuthToken")}} = {{KeyVariable.CSharp}},
             };
             var reply = await client.Messages.Create(new MessageCreateParams
             {

@@ -1,23 +1,18 @@
-using Minter.ClaimPortal.Operations.States;
+using Minter.Ledger.WorkshopFiles;
 
 namespace Minter.ClaimPortal.Attendees.Snippets;
 
-/// <summary>A first call to one model in each language, ready to run as shown.</summary>
+/// <summary>A first call to a chat, embedding or image model in each language, ready to run as shown.</summary>
 internal sealed class OpenAISnippets(ApiAccess access, ModelOffer offer)
 {
     public const string ChatPrompt = "Say hello to the workshop in one sentence.";
     public const string EmbeddingInput = "Hello, workshop!";
     public const string ImagePrompt = "A rubber duck at a laptop";
-
-    private const int OutputTokens = 1024;
+    public const int OutputTokens = 1024;
 
     private readonly ModelKind _kind = offer.Kind();
     private readonly string _model = Quoted.Code(offer.Id);
-    private readonly string _url = Quoted.Code(access.BaseUrl);
-    private readonly string _key = Quoted.Code(access.Key);
-
-    private (string Name, string Value)[] Variables =>
-        [("OPENAI_BASE_URL", access.BaseUrl), ("OPENAI_API_KEY", access.Key), ("OPENAI_MODEL", offer.Id)];
+    private readonly OpenAIClients _clients = new(access);
 
     private string Endpoint => access.BaseUrl + Pick("/chat/completions", "/embeddings", "/images/generations");
 
@@ -34,24 +29,16 @@ internal sealed class OpenAISnippets(ApiAccess access, ModelOffer offer)
             : $"\n    [\"{ChatPrompt}\"],\n    new() {{ MaxOutputTokenCount = {OutputTokens} }}";
 
     public IEnumerable<Snippet> All() =>
-        [
-            new("Python", Python()),
-            new("TypeScript", TypeScript()),
-            new("C#", CSharp()),
-            new("curl", Curl()),
-            new(
-                ".env",
-                string.Join('\n', Variables.Select(variable => $"{variable.Name}={Quoted.Shell(variable.Value)}"))
-            ),
-            new(
-                "bash",
-                string.Join(
-                    '\n',
-                    Variables.Select(variable => $"export {variable.Name}={Quoted.Shell(variable.Value)}")
-                )
-            ),
-            new("PowerShell", PowerShell()),
-        ];
+        _kind.IsAudio()
+            ? []
+            :
+            [
+                new("Python", Python()),
+                new("TypeScript", TypeScript()),
+                new("C#", CSharp()),
+                new("curl", Curl()),
+                new("PowerShell", PowerShell()),
+            ];
 
     private string Pick(string chat, string embedding, string image) =>
         _kind switch
@@ -67,20 +54,15 @@ internal sealed class OpenAISnippets(ApiAccess access, ModelOffer offer)
     private string Curl() =>
         $"""
             curl {Quoted.Shell(Endpoint)} \
-              -H {Quoted.Shell($"Authorization: Bearer {access.Key}")} \
+              {KeyVariable.CurlHeader} \
               -H 'Content-Type: application/json' \
               -d {Quoted.Shell(Body)}
             """;
 
     private string PowerShell() =>
         $$"""
-            {{string.Join(
-                '\n',
-                Variables.Select(variable => $"$env:{variable.Name} = {Quoted.PowerShell(variable.Value)}")
-            )}}
-
             $reply = Invoke-RestMethod {{Quoted.PowerShell(Endpoint)}} -Method Post `
-              -Headers @{ Authorization = "Bearer $env:OPENAI_API_KEY" } -ContentType 'application/json' `
+              -Headers @{ Authorization = "Bearer $env:{{KeyVariable.Name}}" } -ContentType 'application/json' `
               -Body {{Quoted.PowerShell(Body)}}
             {{Pick(
                 "$reply.choices[0].message.content",
@@ -90,16 +72,7 @@ internal sealed class OpenAISnippets(ApiAccess access, ModelOffer offer)
             """;
 
     private string Python() =>
-        $"""
-            # pip install openai
-            {Pick("", "", "from base64 import b64decode\nfrom pathlib import Path\n")}from openai import OpenAI
-
-            client = OpenAI(
-                base_url={_url},
-                api_key={_key},
-            )
-
-            """
+        _clients.Python(Pick("", "", "from base64 import b64decode\nfrom pathlib import Path\n"))
         + Pick(
             $$"""
             reply = client.chat.completions.create(
@@ -121,16 +94,7 @@ internal sealed class OpenAISnippets(ApiAccess access, ModelOffer offer)
         );
 
     private string TypeScript() =>
-        $$"""
-            // Save as hello.mts, then: npm install openai && npx tsx hello.mts
-            {{Pick("", "", "import { writeFileSync } from \"node:fs\";\n")}}import OpenAI from "openai";
-
-            const client = new OpenAI({
-              baseURL: {{_url}},
-              apiKey: {{_key}},
-            });
-
-            """
+        _clients.TypeScript(Pick("", "", "import { writeFileSync } from \"node:fs\";\n"))
         + Pick(
             $$"""
             const reply = await client.chat.completions.create({
@@ -152,18 +116,7 @@ internal sealed class OpenAISnippets(ApiAccess access, ModelOffer offer)
         );
 
     private string CSharp() =>
-        $$"""
-            // Save as hello.cs, then, with .NET 10: dotnet run hello.cs
-            #:package OpenAI@2.15.0
-            #:property PublishAot=false
-            using System.ClientModel;
-            using OpenAI;
-
-            var client = new OpenAIClient(
-                new ApiKeyCredential({{_key}}),
-                new OpenAIClientOptions { Endpoint = new Uri({{_url}}) });
-
-            """
+        _clients.CSharp()
         + Pick(
             $"""
             var reply = await client.GetChatClient({_model}).CompleteChatAsync({CSharpChatArguments});

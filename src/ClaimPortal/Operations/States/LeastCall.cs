@@ -1,4 +1,5 @@
 using Minter.Ledger.Holds;
+using Minter.Ledger.WorkshopFiles;
 
 namespace Minter.ClaimPortal.Operations.States;
 
@@ -8,7 +9,14 @@ internal static class LeastCall
     private const int ShortestRequestBytes = 100;
 
     /// <summary>Embeddings cost next to nothing, so money for one says nothing where there are also models to chat with.</summary>
-    private static readonly ModelKind[] MainKindFirst = [ModelKind.Chat, ModelKind.Image, ModelKind.Embedding];
+    private static readonly ModelKind[] MainKindFirst =
+    [
+        ModelKind.Chat,
+        ModelKind.Image,
+        ModelKind.Transcription,
+        ModelKind.Speech,
+        ModelKind.Embedding,
+    ];
 
     /// <summary>The hold of the shortest request to the cheapest model of the main kind.</summary>
     public static long NanosOf(IEnumerable<ModelOffer> models) =>
@@ -18,9 +26,10 @@ internal static class LeastCall
     {
         // A hold prices input as a cache write where that is dearer, so this does too.
         var prompt = model.InputOverheadTokens + ShortestRequestBytes;
-        return Math.Max(
-            model.CostNanos(new(prompt, HoldRequest.ShortestAnswerTokens), images: 1),
-            model.CostNanos(new(0, HoldRequest.ShortestAnswerTokens, CacheWrite: prompt), images: 1)
-        );
+        return model.ShortAudioNanos()
+            + Math.Max(
+                model.CostNanos(new(prompt, HoldRequest.ShortestAnswerTokens), images: 1),
+                model.CostNanos(new(0, HoldRequest.ShortestAnswerTokens, CacheWrite: prompt), images: 1)
+            );
     }
 }

@@ -15,7 +15,7 @@ const tokens = new RegExp(
   [
     /(?<comment>(?<=^|\s)(?:#|\/\/) .*)/,
     /(?<string>"(?:[^"\\\n]|\\.)*"|'[^'\n]*')/,
-    /(?<keyword>\b(?:import|from|const|var|using|new|await|export|for|foreach|in|of|if|print|curl|true|false|True|False)\b(?![-:]))/,
+    /(?<keyword>\b(?:import|from|class|def|return|with|as|try|except|const|var|using|new|await|export|for|foreach|in|of|if|print|curl|true|false|True|False)\b(?![-:]))/,
     /(?<name>\$?\b[A-Z][A-Z0-9]*_[A-Z0-9_]+\b)/,
   ].map(part => part.source).join("|"),
   "gm",
@@ -109,6 +109,14 @@ const trials = {
   },
 };
 
+const trial = () => trials[model.selectedOptions[0]?.dataset.kind];
+
+function showTrial() {
+  if (!promptField) return;
+  for (const part of document.querySelectorAll("[data-trial]")) part.hidden = !trial();
+  document.getElementById("no-trial").hidden = Boolean(trial());
+}
+
 // Refusals mark code with backticks.
 const withCode = text =>
   text.split(/`([^`]+)`/).map((part, index) => index % 2 ? Object.assign(document.createElement("code"), { textContent: part }) : part);
@@ -120,14 +128,14 @@ function describe(failure) {
 
 async function tryIt(event) {
   event.preventDefault();
-  if (running) return;
+  if (running || !trial()) return;
   running = new AbortController();
   cancel.hidden = false;
   Object.assign(answer, { hidden: false, textContent: "Waiting for the model…" }).classList.remove("error");
   answer.setAttribute("aria-busy", true);
   cost.textContent = cost.dataset.request = "";
   try {
-    await trials[model.selectedOptions[0].dataset.kind](promptField.value);
+    await trial()(promptField.value);
   } catch (failure) {
     answer.replaceChildren(...withCode(describe(failure)));
     answer.classList.toggle("error", !running.signal.aborted);
@@ -159,11 +167,13 @@ async function followOffer() {
   for (const fresh of page.querySelectorAll("[data-offer]")) patch(document.getElementById(fresh.id), fresh);
   model.selectedIndex = Math.max(0, [...model.options].findIndex(option => option.value === chosen));
   for (const card of document.querySelectorAll(".card:has(> .pills)")) showSnippets(card, languages.get(card.id));
+  showTrial();
   shownOffer = offerEdition(page);
 }
 
 function followModel() {
   for (const card of document.querySelectorAll(".card:has(> .pills)")) showSnippets(card);
+  showTrial();
   if (promptField && [...model.options].some(option => option.dataset.prompt === promptField.value))
     promptField.value = model.selectedOptions[0].dataset.prompt;
 }

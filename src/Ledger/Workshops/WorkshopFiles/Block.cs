@@ -48,7 +48,7 @@ internal sealed class Block<TModel>(string name, string place, TModel blank, par
             json.Insert(
                 field.Follows is null ? json.Count : json.IndexOf(field.Follows) + 1,
                 field.Name,
-                field.Show!(model)
+                field.HasValue(model) ? field.Show!(model) : null
             );
         }
 

@@ -46,6 +46,16 @@ public static class Cautions
             yield return caution;
         }
 
+        foreach (var caution in OwnSnippet.Cautions(workshop.Snippet ?? ""))
+        {
+            yield return ("snippet", caution);
+        }
+
+        if (AboutEstimates(workshop) is { } estimates)
+        {
+            yield return ($"{block}.allow_estimates", estimates);
+        }
+
         if (!workshop.Can.MeterCalls)
         {
             foreach (var caveat in workshop.Can.Caveats(workshop))
@@ -93,7 +103,27 @@ public static class Cautions
             {
                 yield return ($"{block}.models[{index}].id", message);
             }
+
+            if (model is { PerSearchNanos: not null, ContextTokens: null })
+            {
+                yield return (
+                    $"{block}.models[{index}].price_per_search",
+                    $"{model.Id} has no context_tokens, so nothing bounds what its searches read, and they are refused. "
+                        + "Add the model's context window."
+                );
+            }
         }
+    }
+
+    private static string? AboutEstimates(Workshop workshop)
+    {
+        var readers = workshop.Models.Where(model => model.Kind() == ModelKind.Chat).ToList();
+        return !workshop.AllowsEstimates ? null
+            : !workshop.Can.MeterCalls
+                ? $"In mint mode calls go straight to {workshop.Upstream.Preset.Title}, so this does nothing. Remove this line."
+            : readers.Count > 0 && readers.TrueForAll(model => model.ContextTokens is null)
+                ? "No chat model has context_tokens, so PDFs are still refused. Add the context window of each model that is to read them."
+            : null;
     }
 
     private static string? AboutModel(ProviderProfile profile, ModelOffer model)

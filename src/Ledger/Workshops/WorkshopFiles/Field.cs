@@ -19,9 +19,15 @@ internal sealed record Field<TModel>(
     string? Follows = null
 )
 {
+    /// <summary>Where this is false, <c>check --json</c> has null for the field.</summary>
+    public Func<TModel, bool> HasValue { get; private init; } = _ => true;
+
     public Field<TModel> Means(string description) => this with { Description = description };
 
     public Field<TModel> ShownAs(Func<TModel, JsonNode?>? show) => this with { Show = show };
+
+    /// <summary>For a field whose default means something else once it is written down.</summary>
+    public Field<TModel> ShownIf(Func<TModel, bool> isStated) => this with { HasValue = isStated };
 
     public Field<TModel> ShownAfter(string other) => this with { Follows = other };
 

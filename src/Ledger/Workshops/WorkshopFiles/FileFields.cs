@@ -201,7 +201,8 @@ public static class FileFields
         Field("image_tokens", Count(0, ModelList.MaxTokens), (ModelOffer it) => it.ImageTokens)
             .Means(
                 "Input tokens held for each image. Without it, an inline image is held by its pixels, and any other at the default."
-            ),
+            )
+            .ShownIf(it => it.StatedImageTokens is not null),
         Field("input_overhead_tokens", Count(0, ModelList.MaxTokens), (ModelOffer it) => it.InputOverheadTokens)
             .Means("Input tokens held beyond the request's bytes."),
     };
@@ -341,6 +342,8 @@ public static class FileFields
             .Means("Only addresses at these domains may claim. Default: any."),
         Field("welcome_message", Text(200_000), (Workshop it) => it.WelcomeMessage)
             .Means("Markdown, for the claim page."),
+        Field("snippet", Text(OwnSnippet.MaxLength), (Workshop it) => it.Snippet)
+            .Means("Your own code for the key page. {{base_url}}, {{model}} and {{api_key}} are filled in."),
         Field("brand", Nested(Brand), (Workshop it) => it.Brand)
             .Means("Your name, logo and colour on the workshop's pages."),
         Field("consent_text", Text(1000, orFlag: true), (Workshop it) => it.ConsentText)

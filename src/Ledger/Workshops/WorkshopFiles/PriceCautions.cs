@@ -19,13 +19,18 @@ public static class PriceCautions
             var path = $"{workshop.Upstream.Preset.Name}.models[{index}]";
             var looksPerToken = PerToken(model, "", model.Prices)
                 .Concat(PerToken(model, "long_context.", model.LongContext?.Prices))
+                .Concat(InAnotherUnit(model))
                 .ToList();
             foreach (var (field, message) in looksPerToken)
             {
                 yield return ($"{path}.{field}", message);
             }
 
-            if (model is { CacheReadIsAssumed: true, Prices: { Input: > 0, Output: > 0 } } && workshop.Can.MeterCalls)
+            if (
+                model is { CacheReadIsAssumed: true, Prices: { Input: > 0, Output: > 0 } }
+                && workshop.Can.MeterCalls
+                && !model.Kind().IsAudio()
+            )
             {
                 yield return (
                     $"{path}.price_cache_read_per_mtok",
@@ -33,6 +38,28 @@ public static class PriceCautions
                         + "two or three times too soon. Add the provider's price, or the input price if it has no cache."
                 );
             }
+        }
+    }
+
+    private static IEnumerable<(string Field, string Message)> InAnotherUnit(ModelOffer model)
+    {
+        // Speech is often listed by the character or by the thousand, and none costs under a dime a million.
+        if (model.PerMillionCharactersNanos is > 0 and < Nanos.PerDollar / 10 and var spoken)
+        {
+            yield return (
+                "price_per_mchar",
+                $"price_per_mchar of {model.Id} is {Nanos.FormatExact(spoken)}, which looks like the price of one character or a thousand, "
+                    + "so the bill can pass the cap. Write the price of a million."
+            );
+        }
+
+        if (model.PerSearchNanos is >= Nanos.PerDollar and var search)
+        {
+            yield return (
+                "price_per_search",
+                $"price_per_search of {model.Id} is {Nanos.FormatExact(search)}, which looks like the price of a thousand searches. "
+                    + $"One costs {Nanos.FormatExact(search / 1000)} then."
+            );
         }
     }
 

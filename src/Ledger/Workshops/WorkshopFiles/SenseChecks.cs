@@ -106,7 +106,7 @@ internal static class SenseChecks
         var available = Math.Min(workshop.BudgetNanos ?? Nanos.Max, workshop.CapNanos);
         var images = model.PerImageNanos is null ? 0 : 1;
         var prompt = model.InputOverheadTokens + ShortPromptBytes;
-        var least = model.CostNanos(new(prompt, ModelOffer.ShortestAnswerTokens), images);
+        var least = model.CostNanos(new(prompt, ModelOffer.ShortestAnswerTokens), images) + model.ShortAudioNanos();
         var usual = model.CostNanos(new(prompt, model.DefaultOutputTokens), images);
         if (least > available)
         {
@@ -116,7 +116,7 @@ internal static class SenseChecks
                     + $"and a fresh key can spend {Nanos.Format(available)}. Raise the budget or remove the model."
             );
         }
-        else if (usual > available)
+        else if (usual > available && !model.Kind().IsAudio())
         {
             findings.Warn(
                 field,
