@@ -97,6 +97,9 @@ internal sealed class RoomState(
             RefusalCodes.ModelNotAllowed => refusal.Model is null
                 || !status.Models.Contains(workshop.ResolveModel(refusal.Model)?.Id),
 
+            // It was refused only for want of the setting.
+            _ when refusal.EstimateNanos is not null && workshop.AllowsEstimates => false,
+
             // An earlier release did not store what was needed. Then only a spent budget shows.
             RefusalCodes.KeyBudgetExhausted
             or RefusalCodes.GroupBudgetExhausted

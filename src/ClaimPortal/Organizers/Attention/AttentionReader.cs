@@ -31,6 +31,9 @@ internal sealed class AttentionReader(
         var workshop = standing.Workshop;
         var now = room.Now;
         var isOver = workshop.KeysExpireAt <= now;
+
+        // One item speaks for all whom an estimate would serve. Those who have asked for more still get their answer.
+        var others = stuck.FindAll(key => key.HasAsked || !key.WantsEstimate);
         List<Need> needs =
         [
             .. isOver ? [] : RoomNeeds.OfPause(room),
@@ -43,7 +46,8 @@ internal sealed class AttentionReader(
             );
             needs.AddRange(RoomNeeds.OfCap(standing, room, await capEnd.IsReachedAsync(standing), stuck));
             needs.AddRange(RoomNeeds.OfPlaces(standing));
-            needs.AddRange(GroupNeeds.Of(room, stuck));
+            needs.AddRange(await EstimateNeeds.ReadAsync(database, room, stuck));
+            needs.AddRange(GroupNeeds.Of(room, others));
         }
 
         needs.AddRange(
@@ -54,7 +58,7 @@ internal sealed class AttentionReader(
             )
         );
         var people = new PeopleNeeds(room, workshop.CapNanos - minting?.CommittedNanos);
-        needs.AddRange(people.Of(isOver ? stuck.FindAll(key => key.State.Status.ExpiresAt > now) : stuck));
+        needs.AddRange(people.Of(isOver ? stuck.FindAll(key => key.State.Status.ExpiresAt > now) : others));
 
         // In mint mode calls are known only from the last sync.
         if (!isOver && minting is null && !standing.Pool.Paused)

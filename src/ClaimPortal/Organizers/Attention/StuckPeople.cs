@@ -18,6 +18,9 @@ internal sealed record StuckKey(KeyState State, Payer? Wish, bool IsPresent)
 
     public bool IsOutOfMoney => State.IsStoppedBy(Payer.Key);
 
+    /// <summary>Whether it has money, and lacks only the bound of a call that an estimate would have served.</summary>
+    public bool WantsEstimate => State is { Condition: KeyCondition.TooLittle, Refusal.EstimateNanos: not null };
+
     public bool IsRefusedAgain => State.Mistakes >= StuckPeople.Again && !IsOutOfMoney;
 }
 
