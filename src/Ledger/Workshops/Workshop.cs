@@ -48,7 +48,7 @@ public sealed record Workshop
     /// <summary>How far past its limit a key may hold, and so spend, while it has any money left. The cap has no such room.</summary>
     public long OverdraftNanos { get; init; }
 
-    /// <summary>Whether a key or a group may hold an estimate for a call whose bound it cannot pay. The cap always holds the bound.</summary>
+    /// <summary>Whether a key or a group may hold an estimate for a call whose bound it cannot pay. The cap holds the bound.</summary>
     public bool AllowsEstimates { get; init; }
 
     /// <summary>For each group with no limit of its own.</summary>

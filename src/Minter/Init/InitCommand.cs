@@ -116,7 +116,7 @@ internal static class InitCommand
         if (mints && interview.Flags.GetValue(options.AllowEstimates) == true)
         {
             throw new CommandException(
-                $"{options.AllowEstimates.Name} does nothing with {options.Mint.Name}, since calls go straight to the provider. Leave it out."
+                $"{options.AllowEstimates.Name} does nothing with {options.Mint.Name}, where calls go straight to the provider."
             );
         }
 

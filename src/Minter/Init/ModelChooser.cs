@@ -245,7 +245,7 @@ internal sealed class ModelChooser(Upstream upstream, PriceCatalog catalog, Inte
             : WhyNotInCatalog(id, entry);
         var ofAudio =
             ModelKinds.KindByName(id)?.IsAudio() == true
-                ? " If it is priced by the minute or the character, add it to the file afterwards, with price_per_minute or price_per_mchar."
+                ? " If it is priced by the minute or character, add it to the file later, with price_per_minute or price_per_mchar."
                 : "";
         return $"{ofList} {ofCatalog}{ofAudio}".Trim() is { Length: > 0 } cause
             ? cause

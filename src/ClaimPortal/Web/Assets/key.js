@@ -15,7 +15,7 @@ const tokens = new RegExp(
   [
     /(?<comment>(?<=^|\s)(?:#|\/\/) .*)/,
     /(?<string>"(?:[^"\\\n]|\\.)*"|'[^'\n]*')/,
-    /(?<keyword>\b(?:import|from|class|def|return|with|as|try|except|const|var|using|new|await|export|for|foreach|in|of|if|print|curl|true|false|True|False)\b(?![-:]))/,
+    /(?<keyword>\b(?:import|from|def|const|var|using|new|await|export|for|foreach|in|of|if|print|curl|true|false|True|False)\b(?![-:]))/,
     /(?<name>\$?\b[A-Z][A-Z0-9]*_[A-Z0-9_]+\b)/,
   ].map(part => part.source).join("|"),
   "gm",

@@ -272,7 +272,8 @@ public static class FileFields
             .Means("How far past its budget a key may go while it has any money left. The cap stays strict."),
         Field("allow_estimates", Flag, (Workshop it) => it.AllowsEstimates)
             .Means(
-                "Serve PDFs, linked images, web search and compressed audio to keys that can pay their likely cost. A key can then pass its budget by one call. The cap stays strict."
+                "Serve PDFs, linked images, web search and compressed audio to keys that can pay their likely cost. "
+                    + "A key can then pass its budget by one call. The cap stays strict."
             ),
         Field("budget_reset", Period, (Workshop it) => it.BudgetReset).Means("How often each key's budget refills."),
         Field("key_label_prefix", Text(100), (Workshop it) => it.KeyLabelPrefix)
