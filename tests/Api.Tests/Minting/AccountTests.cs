@@ -135,12 +135,12 @@ public sealed class AccountTests
         Assert.All(["Python", "TypeScript", "C#", "curl", "PowerShell"], language =>
             Assert.Matches(
                 "(max_tokens|MaxOutputTokenCount)\\W+1024",
-                page.Of($".snippet[data-language='{language}'] code")
+                page.Of($"#in-code .snippet[data-language='{language}'] code")
             )
         );
         Assert.All(["Python", "TypeScript", "C#"], language =>
             Assert.Matches(
-                $"(?i)auth_?token\\W+{page.Key}",
+                "(?i)auth_?token.{0,40}OPENAI_API_KEY",
                 page.Of($".snippet[data-language='Anthropic {language}'] code")
             )
         );
