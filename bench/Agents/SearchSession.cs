@@ -3,7 +3,7 @@ using Microsoft.AspNetCore.Http;
 
 namespace Minter.Bench.Agents;
 
-/// <summary>Claude Code's WebSearch on a $2 key. It sends the search as a request of its own, and gives the model what that found.</summary>
+/// <summary>Claude Code's WebSearch on a $2 key. It sends the search as a request of its own.</summary>
 internal sealed class SearchSession
 {
     private const string Found = "https://example.org/found";

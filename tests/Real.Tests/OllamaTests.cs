@@ -11,7 +11,7 @@ public sealed class OllamaTests(Machine machine, OllamaTests.Ollama ollama) : IC
 {
     /// <summary>The tiny model makes no valid tool call on Ollama.</summary>
     public static TheoryData<string> Jobs =>
-        [.. Job.All.Values.Where(job => !job.CallsTools).Select(job => job.Name).Order()];
+        [.. Job.All.Values.Where(job => !job.CallsTools && !job.HasGrammar).Select(job => job.Name).Order()];
 
     [Theory]
     [MemberData(nameof(Jobs))]

@@ -54,6 +54,6 @@ internal readonly record struct ComparablePrompt(PromptOutline Outline, bool Off
 /// <param name="LikelyInputTokens">What counts against tokens a minute until the true count is known.</param>
 internal readonly record struct Price(Int128 FixedNanos, long NanosPerOutputToken = 0, long LikelyInputTokens = 0)
 {
-    /// <summary>A careful estimate of the fixed part, where its bound is far above its likely cost. A key may be let hold this instead.</summary>
+    /// <summary>A careful estimate of the fixed part, where its bound is far above its likely cost. A key may hold this.</summary>
     public Int128? LikelyNanos { get; init; }
 }

@@ -31,6 +31,7 @@ internal static class MostCost
         }
 
         var keys = workshop is { Can.MeterCalls: true, OverdraftNanos: > 0 } ? "budgets and overdrafts" : "budgets";
+        keys += excessNanos > 0 ? ", each passed by one call," : "";
         var most = (Int128)workshop.CapNanos * periods;
         var overdraft = workshop.Can.MeterCalls ? workshop.OverdraftNanos : 0;
         var budgets =
@@ -39,11 +40,7 @@ internal static class MostCost
             * Periods(workshop, workshop.BudgetReset, now);
         return $"The most this can cost: {Nanos.FormatExact(most)}"
             + (periods > 1 ? $" ({cap}, over {periods} periods of the UTC calendar)." : ".")
-            + (
-                budgets < most
-                    ? $" Without top-ups, the keys' {keys}{(excessNanos > 0 ? ", each passed by one call," : "")} come to {Nanos.FormatExact(budgets.Value)}."
-                    : ""
-            );
+            + (budgets < most ? $" Without top-ups, the keys' {keys} come to {Nanos.FormatExact(budgets.Value)}." : "");
     }
 
     // Keys work from the claim, so the time before the event counts too. Null when there is no end to the periods.

@@ -27,6 +27,11 @@ def chat_schema(target: Target) -> str:
     return repr(reply.choices[0].message.parsed)
 
 
+def chat_grammar(target: Target) -> str:
+    completions = connect(target).chat.completions
+    return completions.create(model=target.model, messages=MESSAGES, extra_body={"grammar": 'root ::= "yes"'}).choices[0].message.content
+
+
 def chat_tools(target: Target) -> str:
     completions = connect(target).chat.completions
     asked = completions.create(model=target.model, messages=[QUESTION], tools=CHAT_TOOLS).choices[0].message

@@ -12,6 +12,8 @@ internal abstract record Job(string Name)
 
     public bool CallsTools => Is("tools");
 
+    public bool HasGrammar => Is("grammar");
+
     public abstract Task<string> RunAsync(Machine machine, Access access);
 
     /// <summary>So that a job cannot pass by failing in the same way with and without Minter.</summary>
@@ -19,6 +21,7 @@ internal abstract record Job(string Name)
         Assert.Matches(
             Embeds ? "^64 dimensions"
                 : CallsTools ? @"^Called weather\. Hello from a tiny model\.$"
+                : HasGrammar ? "^yes$"
                 : Is("schema") ? @"^Forecast\(city='.*'\)$"
                 : @"^Hello from a tiny model\.$",
             answer

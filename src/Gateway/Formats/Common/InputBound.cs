@@ -63,11 +63,13 @@ internal static class InputBound
     private static DearPart CauseOfOpaque(Attachments attached, long tokens) =>
         attached.FileParam is null
             ? new(
-                $"The results of an earlier search are encrypted, so they are held as if they filled the model's context of {Count(tokens)} tokens.",
+                "The results of an earlier search are encrypted, "
+                    + $"so they are held as if they filled the model's context of {Count(tokens)} tokens.",
                 "start a new conversation"
             )
             : new(
-                $"The cost of a PDF or other file cannot be told from its size, so it is held as if it filled the model's context of {Count(tokens)} tokens.",
+                "The cost of a PDF or other file cannot be told from its size, "
+                    + $"so it is held as if it filled the model's context of {Count(tokens)} tokens.",
                 "send only the text that you need"
             );
 

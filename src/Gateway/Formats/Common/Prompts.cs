@@ -7,7 +7,7 @@ namespace Minter.Gateway.Formats.Common;
 /// <summary>Shapes that note the <see cref="PromptOutline"/> while they read.</summary>
 internal static class Prompts
 {
-    /// <summary>For words such as "Represent the query for retrieving supporting documents: ", which go before each text to embed.</summary>
+    /// <summary>For words such as "Represent the query for retrieving supporting documents: ", which go before each text.</summary>
     public const int PurposeTokens = 16;
 
     /// <summary>What templates write round a message. The name of any member pays for that, so this is for one that has none.</summary>

@@ -7,7 +7,7 @@ using Minter.Ledger.Providers;
 
 namespace Minter.Gateway.Formats.Common;
 
-/// <summary>Providers' own fields, which Minter may have to set itself. What a caller puts there passes if it cannot raise the price.</summary>
+/// <summary>Providers' own fields, which Minter may have to set itself. A caller's values pass if they cannot raise the price.</summary>
 internal static class ProviderFields
 {
     private const string Plugins = "plugins";

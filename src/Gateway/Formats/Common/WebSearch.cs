@@ -98,7 +98,8 @@ internal static class WebSearch
                 unbounded is not null
                     ? Refuse.Unsupported(
                         unbounded,
-                        $"`{unbounded}` is not available with a workshop key at this value, because it can raise the cost of a search. Leave it out."
+                        $"`{unbounded}` is not available with a workshop key at this value, "
+                            + "because it can raise the cost of a search. Leave it out."
                     )
                 : style == SearchStyle.UsesInTool && type != "web_search_20250305" && options["allowed_callers"] is null
                     ? Refuse.Unsupported(

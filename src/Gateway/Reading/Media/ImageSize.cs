@@ -12,7 +12,7 @@ internal readonly record struct ImageSize(int Width, int Height)
     /// <summary>Above any that a decoder takes, and small enough to multiply.</summary>
     private const int MaxSide = 1 << 20;
 
-    /// <summary>A camera's notes and previews stand before the size, so a longer start is read where a short one does not show it.</summary>
+    /// <summary>A camera's notes and previews stand before the size, so ever longer starts are read until one shows it.</summary>
     private static readonly int[] HeaderBytes = [2 << 10, 64 << 10, 1 << 20];
 
     /// <summary>Null where it cannot be told.</summary>

@@ -59,7 +59,7 @@ public sealed record HoldRequest
     /// </summary>
     public bool LeavesRoom { get; init; }
 
-    /// <summary>How much less than the workshop a key or a group may hold. An estimate is never nothing, so a spent key stays spent.</summary>
+    /// <summary>How much less than the workshop a key or a group may hold. No estimate is 0, so a spent key stays spent.</summary>
     public long ReliefNanos =>
         MayHoldEstimate && LikelyNanos is { } likely ? Math.Max(0, FixedNanos - Math.Max(1, likely)) : 0;
 

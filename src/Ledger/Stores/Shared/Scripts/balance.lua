@@ -32,7 +32,8 @@ local function relief_in(stored_estimate, id)
 end
 
 local function reliefs_of(id, key_id, group_name)
-  local of_key, of_group = unpack(redis.call('HMGET', STATE, StateField.KeyEstimate .. key_id, StateField.GroupEstimate .. (group_name or '')))
+  local of_key, of_group =
+    unpack(redis.call('HMGET', STATE, StateField.KeyEstimate .. key_id, StateField.GroupEstimate .. (group_name or '')))
   return relief_in(of_key, id), relief_in(of_group, id)
 end
 

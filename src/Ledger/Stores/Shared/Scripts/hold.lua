@@ -120,7 +120,8 @@ local function decide(id, packed_request)
   local output_limit, unit = request.wanted_output_tokens, request.nanos_per_output_token
   if unit > 0 then
     local affordable = floor((min(min(key_room or pool_room, group_room) + relief, pool_room) - request.fixed_nanos) / unit)
-    local fair = max(request.shared_output_tokens, floor((min(floor(group_free / 2) + relief, floor(pool_free / 2)) - request.fixed_nanos) / unit))
+    local half_of_free = min(floor(group_free / 2) + relief, floor(pool_free / 2))
+    local fair = max(request.shared_output_tokens, floor((half_of_free - request.fixed_nanos) / unit))
     output_limit = min(output_limit, affordable, fair)
   end
   local amount = request.fixed_nanos + output_limit * unit
