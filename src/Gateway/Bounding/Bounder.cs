@@ -24,14 +24,15 @@ internal sealed class Bounder(StoredInput storedInput, EarlierTurns earlierTurns
             throw new RefusedException(Refuse.UpstreamAccount(problem));
         }
 
-        var storedTokens = request.References is null
-            ? 0
+        var stored = request.References is null
+            ? default
             : await storedInput.CountTokensAsync(call.Key!, workshop, request, model);
         var conversation = await earlierTurns.MatchAsync(call.Key!, target.Upstream, request, model);
         var bound = request.BoundAt(
             model,
-            new(target.Upstream, storedTokens, conversation?.SavedTokens ?? 0)
+            new(target.Upstream, stored.Most, conversation?.SavedTokens ?? 0)
             {
+                LikelyStoredTokens = stored.Likely,
                 MayPassContext = target.CorrectionsOf(model, request.Format).HasLargerContext,
             }
         );

@@ -1,5 +1,6 @@
 using Minter.Gateway.Errors;
 using Minter.Gateway.Formats;
+using Minter.Gateway.Reading;
 using Minter.Ledger;
 using Minter.Ledger.StoredItems;
 
@@ -8,7 +9,8 @@ namespace Minter.Gateway.Bounding;
 /// <summary>Bounds the input that a provider adds from stored responses and items, and keeps each key to its own.</summary>
 internal sealed class StoredInput(StoredItemBook book)
 {
-    public async Task<long> CountTokensAsync(
+    /// <summary>Each search is held at all the input of the request that ran it, which is far above what it likely found.</summary>
+    public async Task<(long Most, long Likely)> CountTokensAsync(
         KeyIdentity key,
         Workshop workshop,
         FormatRequest request,
@@ -18,6 +20,7 @@ internal sealed class StoredInput(StoredItemBook book)
         var references = request.References!;
         var known = await book.RecallAsync(references.Select(reference => reference.Id));
         long tokens = 0;
+        long likely = 0;
         foreach (var reference in references)
         {
             var own = known[reference.Id].FirstOrDefault(item => item.KeyId == key.KeyId);
@@ -53,8 +56,9 @@ internal sealed class StoredInput(StoredItemBook book)
             }
 
             tokens += own?.Tokens ?? 0;
+            likely += Math.Min(own?.Tokens ?? 0, reference.IsSearch ? SearchTool.LikelyResultTokens : long.MaxValue);
         }
 
-        return tokens;
+        return (tokens, likely);
     }
 }

@@ -42,6 +42,9 @@ internal readonly record struct InputFloor(long ToCharge, long ToRemember)
 /// <param name="SavedTokens">How far the input is known to be below the bound by bytes.</param>
 internal readonly record struct KnownInput(Upstream Upstream, long StoredTokens, long SavedTokens)
 {
+    /// <summary>A careful estimate of <see cref="StoredTokens"/>.</summary>
+    public long LikelyStoredTokens { get; init; }
+
     /// <summary>Whether the model has been seen to take more than the file's context.</summary>
     public bool MayPassContext { get; init; }
 }

@@ -9,6 +9,9 @@ namespace Minter.Gateway.Reading;
 /// <param name="IsRequired">Whether the request makes no sense without the stored thing.</param>
 internal sealed record Reference(string Id, string Param, bool IsRequired)
 {
+    /// <summary>Whether it seems to name a search. Only estimates go by this.</summary>
+    public bool IsSearch => Id.StartsWith("ws_", StringComparison.Ordinal);
+
     /// <summary>Where an id that is not required stands.</summary>
     public Range Member { get; set; }
 }
@@ -104,6 +107,9 @@ internal sealed class RequestScan
 
     /// <summary>What to allow for the reasoning that it asks for, where it names no output limit.</summary>
     public long ReasoningTokens { get; set; }
+
+    /// <summary>Output that it allows beyond its output limit.</summary>
+    public long TokensBesideLimit { get; set; }
 
     /// <summary>Whether it ends with the start of an answer, which some servers repeat.</summary>
     public bool EndsWithAnswer { get; set; }

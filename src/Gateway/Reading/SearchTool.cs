@@ -22,6 +22,9 @@ internal enum SearchStyle
 /// <param name="Place">Where the caller's definition stands.</param>
 internal sealed record SearchTool(SearchStyle Style, string Type, string Param, Range Place, JsonObject Definition)
 {
+    /// <summary>What one search is thought to find.</summary>
+    public const long LikelyResultTokens = 10_000;
+
     /// <summary>The object that holds its settings: the definition, or a member of it.</summary>
     public required JsonObject Options { get; init; }
 

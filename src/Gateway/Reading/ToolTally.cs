@@ -5,7 +5,7 @@ namespace Minter.Gateway.Reading;
 /// <summary>The tools of a request. Some rules about them can be decided only once all of it has been read.</summary>
 internal sealed class ToolTally
 {
-    /// <summary>The name of a search tool, and the start of its type in every version.</summary>
+    /// <summary>The name of a search tool, in every version of it.</summary>
     public const string SearchName = "web_search";
 
     private readonly Dictionary<string, long> _bytesByName = [];

@@ -54,9 +54,12 @@ internal sealed class ReplyNotes(
         var usage = UsageCheck.FindsTooLow(grant) ? null : reply.Usage;
         var output = usage?.Tokens.Output ?? grant.Hold.OutputLimit;
 
+        var read = usage?.PromptTokens ?? grant.Bound.InputTokens;
+
         // Earlier reasoning can be left out of one turn's count and come back in the next.
-        var input = Math.Max(usage?.PromptTokens ?? grant.Bound.InputTokens, grant.Bound.StoredTokens);
-        var items = reply.ItemIds.Select(id => new StoredItem(keyId, id, reply.IsSearchItem(id) ? input : output, now));
+        var input = Math.Max(read, grant.Bound.StoredTokens);
+
+        var items = reply.ItemIds.Select(id => new StoredItem(keyId, id, reply.IsSearchItem(id) ? read : output, now));
         return storedItems.RememberAsync(
             items
                 .Append(new(keyId, responseId, input + output, now))

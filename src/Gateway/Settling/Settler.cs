@@ -28,8 +28,8 @@ internal sealed class Settler(
         long? remaining;
         try
         {
-            // First, so that no request that the settlement lets in is held at the old price.
-            if (charge.Outcome == Outcome.Repriced)
+            // First, so that no request that the settlement lets in is held at the old price. A dear search says nothing of other calls.
+            if (charge.Outcome == Outcome.Repriced && grant.Bound.Searches == 0)
             {
                 await NotePriceAsync(grant);
             }

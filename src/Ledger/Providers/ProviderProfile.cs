@@ -78,6 +78,12 @@ public sealed class ProviderProfile
     /// </summary>
     public IReadOnlyList<string> SearchEngines { get; init; } = [];
 
+    /// <summary>Whether it leaves this model's searches to the model's own engine, which keeps to no number, unless told of another.</summary>
+    public Func<string, bool>? SearchesUnlimitedFor { get; init; }
+
+    /// <summary>Its fee for a search by this type of tool at this model, where that is above the usual. It holds at any provider.</summary>
+    public Func<string, string, long?>? LeastSearchNanos { get; init; }
+
     /// <summary>How its own models bill images, by their ids, at whichever provider. Null for a model that the usual rule covers.</summary>
     internal Func<string, ImageTiles?>? ImageTilesAnywhere { get; init; }
 

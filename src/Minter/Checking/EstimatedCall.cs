@@ -7,9 +7,11 @@ namespace Minter.Checking;
 /// <param name="ExcessNanos">The most that one can take a key or a group past its budget.</param>
 internal sealed record EstimatedCall(string What, string ModelId, Int128? HeldNanos, Int128 ExcessNanos)
 {
+    /// <summary>The most that a chat is held for.</summary>
+    private const long ImagesInMillionTokens = 2000;
+
     public static List<EstimatedCall> Of(Workshop workshop) =>
         workshop is { AllowsEstimates: true, Can.MeterCalls: true }
-        && (workshop.BudgetNanos ?? workshop.GroupBudgetNanos) is not null
             ?
             [
                 .. workshop
@@ -46,9 +48,17 @@ internal sealed record EstimatedCall(string What, string ModelId, Int128? HeldNa
         if (model.ContextTokens is not { } context)
         {
             // Nothing bounds their number but the estimate that the key must hold.
-            var room = (Int128)(workshop.BudgetNanos ?? workshop.GroupBudgetNanos!.Value) + workshop.OverdraftNanos;
-            var gapTokens = model.StatedImageTokens is null ? model.ImageTokens - ImageRule.LinkedTokens : 0;
-            yield return new("Linked images", model.Id, null, room * gapTokens / ImageRule.LinkedTokens);
+            var room =
+                (Int128)(workshop.BudgetNanos ?? workshop.GroupBudgetNanos ?? workshop.CapNanos)
+                + workshop.OverdraftNanos;
+            var estimate = Math.Max(1, model.Prices.Input) * (Int128)ImageRule.LinkedTokens;
+            var bound = Math.Max(model.Prices.Input, model.PricesFor(long.MaxValue)!.Input) * (Int128)model.ImageTokens;
+            yield return new(
+                "Linked images",
+                model.Id,
+                null,
+                model.StatedImageTokens is null ? (room * bound / estimate) - room : 0
+            );
             yield break;
         }
 
@@ -57,7 +67,11 @@ internal sealed record EstimatedCall(string What, string ModelId, Int128? HeldNa
         {
             // The first round is the prompt alone, unless that has a file too.
             var rounds = model.MaxSearches + 1;
-            var outputPrice = Math.Max(model.Prices.Output, model.PricesFor(long.MaxValue)!.Output);
+            var outputPrice =
+                Math.Max(
+                    Math.Max(model.Prices.Output, model.PricesFor(long.MaxValue)!.Output),
+                    model.ImageOutputPrice ?? 0
+                ) + (ImagesInMillionTokens * (model.PerImageNanos ?? 0));
             Int128 Output(long limit) => TokenPrices.CostNanos(rounds * limit, outputPrice);
             yield return new(
                 "A web search",

@@ -13,7 +13,7 @@ internal static class MostCost
                 .. estimated.Count > 0
                     ?
                     [
-                        "  With allow_estimates, one call can take a key or a group past its budget. The cap is never passed.",
+                        "  With allow_estimates, one call can take a key or a group past its budget. The cap holds the whole call.",
                     ]
                     : Array.Empty<string>(),
                 .. estimated.Select(call => $"    {call.Describe(workshop.CapNanos)}"),

@@ -37,6 +37,10 @@ public sealed class CheckTests : IDisposable
         "context_tokens: 20000000\n      price_per_search: 0.01\n      max_searches: 30",
         "and is too small. Such calls are refused."
     )]
+    [InlineData(
+        "long_context: {above_tokens: 200000, price_in_per_mtok: 6, price_out_per_mtok: 20}",
+        "Linked images on acme/large: up to $35.96 past it."
+    )]
     [InlineData("", "Linked images on acme/large: up to $16.73 past it.")]
     public async Task With_estimates_it_prints_how_far_one_call_can_take_a_key(string fields, string words)
     {
@@ -44,7 +48,7 @@ public sealed class CheckTests : IDisposable
 
         (await CheckAsync(Sample.With("key_label_prefix: lab", "allow_estimates: true", strict))).AssertSays(
             0,
-            "The cap is never passed.",
+            "The cap holds the whole call.",
             words
         );
         Assert.DoesNotContain("past its budget", (await CheckAsync(strict)).Out, StringComparison.Ordinal);

@@ -160,8 +160,15 @@ public sealed class EstimateTests
     {
         const long Context = 100_000;
         const long Limit = 500;
-        const long DearestCall = (Context * 1000) + (Limit * 10_000);
-        var model = M with { Prices = new(Usd(1), Usd(10), Usd(1), Usd(1), Usd(1)), ContextTokens = Context };
+        const long Fee = 10_000_000;
+        const long DearestCall = (2 * Context * 1000) + (3 * Limit * 10_000) + Fee;
+        var model = M with
+        {
+            Prices = new(Usd(1), Usd(10), Usd(1), Usd(1), Usd(1)),
+            ContextTokens = Context,
+            PerSearchNanos = Fee,
+            MaxSearches = 1,
+        };
         await using var first = await Attendee.StartAsync(
             workshop =>
                 workshop with
@@ -179,13 +186,14 @@ public sealed class EstimateTests
         first.Provider.Answer = async call =>
         {
             var asked = call.User!.Split(' ').Select(long.Parse).ToArray();
-            var output = call.Limit!.Value;
-            Interlocked.Add(ref bills[asked[0]], (asked[1] * 1000) + (output * 10_000));
+            var searches = (long?)call.Body["max_tool_calls"] ?? 0;
+            var output = call.Limit!.Value * (1 + (2 * searches));
+            Interlocked.Add(ref bills[asked[0]], (asked[1] * 1000) + (output * 10_000) + (searches * Fee));
             await Task.Delay((int)asked[2]);
             await call.JsonAsync(
                 asked[2] == 0
                     ? """{"choices":[{"message":{"content":"No usage."}}]}"""
-                    : $$$"""{"choices":[{"message":{"content":"Done."}}],"usage":{"prompt_tokens":{{{asked[1]}}},"completion_tokens":{{{output}}}}}"""
+                    : $$$"""{"choices":[{"message":{"content":"Done."}}],"usage":{"prompt_tokens":{{{asked[1]}}},"completion_tokens":{{{output}}},"server_tool_use":{"web_search_requests":{{{searches}}} } }}"""
             );
         };
         var room = await Task.WhenAll(bills.Select(_ => first.ClassmateAsync()));
@@ -195,11 +203,13 @@ public sealed class EstimateTests
         }
 
         var random = new Random(seed);
+        const string Text = """{"type":"text","text":"hi"}""";
         (string Part, long Most)[] kinds =
         [
             (PdfPart(), Context),
             (ImagePart("https://example.org/a.png"), 50_000),
-            ("""{"type":"text","text":"hi"}""", 1000),
+            (Text, 1000),
+            (Text, 2 * Context),
         ];
         var replies = await Task.WhenAll(
             Enumerable
@@ -208,9 +218,12 @@ public sealed class EstimateTests
                 {
                     var key = random.Next(room.Length);
                     var (part, most) = kinds[random.Next(kinds.Length)];
+                    var tools = most > Context ? """ "tools":[{"type":"openrouter:web_search"}], """ : "";
                     var user = $"{key} {(random.Next(3) == 0 ? 300 : most)} {random.Next(20)}";
                     return room[key]
-                        .Client.ChatAsync($$"""{"user":"{{user}}","max_tokens":{{Limit}},{{ChatWith(part)[1..]}}""");
+                        .Client.ChatAsync(
+                            $$"""{"user":"{{user}}","max_tokens":{{Limit}},{{tools}}{{ChatWith(part)[1..]}}"""
+                        );
                 })
         );
 

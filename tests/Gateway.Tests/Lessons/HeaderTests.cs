@@ -65,8 +65,19 @@ public sealed class HeaderTests
         byte[] afterScans = [.. "%PDF-1.5\n"u8, .. new byte[700_000], .. Samples.Pdf(pages, isPacked)];
 
         Assert.All([Samples.Pdf(pages, isPacked), afterScans], pdf =>
-            Assert.Equal(pages * FileEstimate.PageTokens, FileEstimate.TokensOf(DataOf(Convert.ToBase64String(pdf))))
+            Assert.Equal(pages * FileEstimate.PageTokens, TokensOf(DataOf(Convert.ToBase64String(pdf))))
         );
+    }
+
+    [Fact]
+    public void Only_so_much_is_unpacked_for_all_files_of_a_request()
+    {
+        var packed = Convert.ToBase64String(Samples.Pdf(20_000, isPacked: true));
+        var work = 0L;
+
+        var estimates = Enumerable.Range(0, 100).Select(_ => FileEstimate.TokensOf(DataOf(packed), ref work)).ToList();
+
+        Assert.Equal((8 << 20, FileEstimate.PageTokens), (work, estimates[^1]));
     }
 
     [Fact]
@@ -110,10 +121,16 @@ public sealed class HeaderTests
 
             sized += size is null ? 0 : 1;
             Assert.True(size is null or { Width: > 0 and <= 1 << 20, Height: > 0 and <= 1 << 20 });
-            Assert.InRange(FileEstimate.TokensOf(new(text)), FileEstimate.PageTokens, 10 * FileEstimate.PageTokens);
+            Assert.InRange(TokensOf(new(text)), FileEstimate.PageTokens, 10 * FileEstimate.PageTokens);
         }
 
         Assert.InRange(sized, 3000, 27_000);
+    }
+
+    private static long TokensOf(InlineData file)
+    {
+        var work = 0L;
+        return FileEstimate.TokensOf(file, ref work);
     }
 
     private static byte[] Damaged(byte[] file, Random random)

@@ -26,6 +26,11 @@ public sealed class ImageTests
             .Client.ChatAsync(ChatWith(Enumerable.Repeat(ImagePart(DataUrl(Png(4000, 3000))), 20)))
             .RefusedAsync(402, "key_budget_exhausted");
         error.Says("Its 20 images are held at 312,320 tokens. You can send fewer or smaller images;");
+        (
+            await attendee
+                .Client.ChatAsync(ChatWith(Enumerable.Repeat(ImagePart("a"), 10_001)))
+                .RefusedAsync(400, "invalid_request")
+        ).Says("A request may have 10,000.");
     }
 
     [Theory]

@@ -153,6 +153,24 @@ public sealed class MeaningTests
     }
 
     [Fact]
+    public async Task A_choice_of_endpoints_is_refused_for_a_model_that_gets_no_ceiling()
+    {
+        await using var attendee = await Attendee.StartAsync(
+            ProviderPreset.OpenRouter,
+            M with
+            {
+                Prices = null,
+                PerRequestNanos = 1000,
+            }
+        );
+        (
+            await attendee
+                .Client.ChatAsync(Chat(""" "provider":{"only":["dear"]} """))
+                .RefusedAsync(400, "unsupported_parameter")
+        ).Says("provider.only");
+    }
+
+    [Fact]
     public async Task A_providers_own_settings_pass_where_they_cost_nothing()
     {
         await using var attendee = await Attendee.StartAsync(ProviderPreset.Venice);

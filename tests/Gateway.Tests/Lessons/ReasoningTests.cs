@@ -83,6 +83,14 @@ public sealed class ReasoningTests
         Assert.Contains("the provider refused a higher limit", note.Message, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public async Task Thinking_that_a_provider_counts_beside_the_limit_is_held_beside_it()
+    {
+        await using var attendee = await Attendee.StartAsync();
+        await attendee.Client.ChatAsync(Chat(""" "thinking_budget":32768,"max_tokens":10 """)).OkAsync();
+        Assert.InRange((await attendee.LastRowAsync()).HeldNanos, (32_768 + 10) * 10_000, Usd(0.33m));
+    }
+
     private static Task ThinkAsync(FakeCall call)
     {
         var (content, reason) = call.Limit > 11_000 ? ("42", "stop") : ("", "length");

@@ -159,6 +159,8 @@ public sealed class SearchTests
     [InlineData("chat/completions", """ "plugins":[{"id":"web","mode":"deep"}] """, "plugins[0].mode")]
     [InlineData("chat/completions", """ "plugins":[{"id":"web","max_results":25}] """, "plugins[0].max_results")]
     [InlineData("chat/completions", """ "stop_server_tools_when":[{}] """, "stop_server_tools_when")]
+    [InlineData("messages", """ "tools":[{"type":"web_search_20250305","max_uses":1e25}] """, "tools[0].max_uses")]
+    [InlineData("responses", """ "tools":[{"type":"web_search_premium"}] """, "tools[0].type")]
     [InlineData("embeddings", """ "input":"a","plugins":[{"id":"web"}] """, "plugins[0]")]
     public async Task A_search_that_could_pass_its_bound_is_refused_by_name(string path, string members, string param)
     {
@@ -283,6 +285,91 @@ public sealed class SearchTests
         await PostAsync(attendee, "responses", $$""" "max_output_tokens":100,{{members}} """).OkAsync();
 
         Assert.InRange(((await attendee.LastRowAsync()).HeldNanos - (100 * 10_000)) / 1250, 31_000, 32_000);
+    }
+
+    [Fact]
+    public async Task A_conversation_of_many_searches_goes_on_while_the_key_can_pay_its_likely_cost()
+    {
+        await using var attendee = await StartAsync();
+        attendee.Minter.Workshop = attendee.Minter.Workshop with
+        {
+            BudgetNanos = Usd(1.2m),
+            Models = [Searching with { ContextTokens = 1_000_000 }],
+        };
+        List<string> items = ["""{"role":"user","content":"What is new?"}"""];
+        for (var turn = 1; turn <= 5; turn++)
+        {
+            string[] found =
+            [
+                SearchCall.Replace("ws_1", $"ws_a{turn}", StringComparison.Ordinal),
+                SearchCall.Replace("ws_1", $"ws_b{turn}", StringComparison.Ordinal),
+            ];
+            var reply =
+                $$$"""{"id":"resp_{{{turn}}}","output":[{{{string.Join(',', found)}}}],"usage":{"input_tokens":{{{turn * 40_000}}},"output_tokens":100}}""";
+            attendee.Provider.Answer = call => call.JsonAsync(reply);
+
+            await PostAsync(
+                    attendee,
+                    "responses",
+                    $$""" "tools":[{"type":"web_search"}],"input":[{{string.Join(',', items)}}] """
+                )
+                .OkAsync();
+
+            items.AddRange(found);
+        }
+    }
+
+    [Theory]
+    [InlineData("gpt-4.1", "web_search_preview", 0.081)]
+    [InlineData("gpt-4.1", "web_search", 0.051)]
+    [InlineData("gpt-5", "web_search_preview", 0.051)]
+    public async Task The_dearer_preview_is_charged_at_its_own_fee(string id, string type, decimal dollars)
+    {
+        await using var attendee = await Attendee.StartAsync(
+            ProviderPreset.OpenAI,
+            Searching with
+            {
+                Id = id,
+                Aliases = ["m"],
+            }
+        );
+        attendee.Provider.Answer = call => call.JsonAsync(Response);
+        await PostAsync(attendee, "responses", $$""" "input":"hi","tools":[{"type":"{{type}}"}] """).OkAsync();
+        await attendee.ExpectChargeAsync(Outcome.Exact, dollars);
+    }
+
+    [Fact]
+    public async Task A_router_is_not_sent_a_search_that_the_models_own_engine_would_run_unlimited()
+    {
+        await using var attendee = await Attendee.StartAsync(
+            ProviderPreset.OpenRouter,
+            Searching with
+            {
+                Id = "google/gemini-3-pro",
+                Aliases = ["m"],
+            }
+        );
+        var error = await PostAsync(attendee, "messages", $$""" "tools":[{{ClaudeSearch}}],{{Question}} """)
+            .RefusedAsync(400, "unsupported_parameter");
+        error.Says("Use the tool `openrouter:web_search`");
+    }
+
+    [Fact]
+    public async Task A_search_that_is_dearer_than_the_file_says_is_charged_so_and_raises_no_other_hold()
+    {
+        await using var attendee = await StartAsync(ProviderPreset.OpenRouter);
+        await attendee.Client.ChatAsync().OkAsync();
+        var plain = (await attendee.LastRowAsync()).HeldNanos;
+        attendee.Provider.Answer = call =>
+            call.JsonAsync(
+                """{"choices":[{"message":{"content":"News."}}],"usage":{"prompt_tokens":8000,"completion_tokens":100,"cost":0.024}}"""
+            );
+
+        await PostAsync(attendee, "chat/completions", $$""" "plugins":[{"id":"web"}],{{Question}} """).OkAsync();
+
+        await attendee.ExpectChargeAsync(Outcome.Repriced, 0.024m);
+        await attendee.Client.ChatAsync().OkAsync();
+        Assert.Equal(plain, (await attendee.LastRowAsync()).HeldNanos);
     }
 
     private static Task<Attendee> StartAsync(ProviderPreset? preset = null) =>

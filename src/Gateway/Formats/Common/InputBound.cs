@@ -34,13 +34,18 @@ internal static class InputBound
             attached.MayFillContext || searchesUnasked ? context ?? counted : Math.Min(counted, context ?? counted);
         input = known.MayPassContext ? Math.Max(input, counted) : input;
         var likely =
-            counted - (images - likelyImages) + attached.LikelyFileTokens + (searchesUnasked ? UnaskedSearchTokens : 0);
+            counted
+            - (images - likelyImages)
+            - (known.StoredTokens - known.LikelyStoredTokens)
+            + attached.LikelyFileTokens
+            + (searchesUnasked ? UnaskedSearchTokens : 0);
         return new(input, known.StoredTokens, 0, unmatched)
         {
             LikelyTokens = likely < input ? likely : null,
             Cause =
                 attached.MayFillContext ? CauseOfOpaque(attached, input)
-                : images > unmatched - images && images < 2 * counted ? CauseOfImages(attached.Pictures, images)
+                : images > Math.Max(ImageRule.LinkedTokens, unmatched - images) && images < 2 * counted
+                    ? CauseOfImages(attached.Pictures, Math.Min(images, input))
                 : null,
         };
     }

@@ -41,7 +41,13 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
 
     public override Bound BoundAt(ModelOffer offer, KnownInput known)
     {
-        if ((MisfitOf(offer) ?? ProviderPreferences.RefusalAt(Scan, HasCeilingAt(known.Upstream))) is { } refusal)
+        if (
+            (
+                MisfitOf(offer)
+                ?? ProviderPreferences.RefusalAt(Scan, HasCeilingAt(known.Upstream) && offer.Prices is not null)
+            ) is
+            { } refusal
+        )
         {
             throw new RefusedException(refusal);
         }

@@ -9,9 +9,6 @@ internal static partial class Media
 {
     private const int EnoughBytes = 4096;
 
-    /// <summary>More than fill any context, so that further files need not be looked into.</summary>
-    private const long EnoughFileTokens = Shapes.MaxTokens;
-
     /// <summary>A URL or inline data, in a place meant for an image. Some providers take other media there too.</summary>
     public static Shape Image { get; } = Shapes.Value((ref reader, scan) => Count(ref reader, scan, isFile: false));
 
@@ -53,14 +50,17 @@ internal static partial class Media
         var isInline = start.StartsWith("data:", StringComparison.Ordinal) || IsBase64().IsMatch(start);
         var data = new InlineData(scan.Sent(((int)reader.TokenStartIndex + 1)..((int)reader.BytesConsumed - 1)));
         var attached = scan.Attachments;
-        if (!Classify(start, scan, isFile))
+        if (Classify(start, scan, isFile))
         {
-            attached.Pictures.Add(new(isInline ? ImageSize.Of(data) : null, isInline, IsLowDetail: false));
+            attached.AddFile(data, isInline);
+            return;
         }
-        else if (attached.LikelyFileTokens < EnoughFileTokens)
-        {
-            attached.LikelyFileTokens += isInline ? FileEstimate.TokensOf(data) : FileEstimate.UnseenTokens;
-        }
+
+        attached.Pictures.Add(
+            attached.Pictures.Count < Attachments.MaxPictures
+                ? new(isInline ? ImageSize.Of(data) : null, isInline, IsLowDetail: false)
+                : throw scan.Invalid("is one image too many. A request may have 10,000.")
+        );
     }
 
     /// <summary>

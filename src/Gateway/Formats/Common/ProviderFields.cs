@@ -105,7 +105,7 @@ internal static class ProviderFields
     {
         if (reader.TokenType != JsonTokenType.StartArray)
         {
-            Shapes.Refused("must be a list of plugins").Read(ref reader, scan);
+            Shapes.Refused("is no list of plugins").Read(ref reader, scan);
             return;
         }
 

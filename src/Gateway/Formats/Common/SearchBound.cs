@@ -1,5 +1,6 @@
 using Minter.Gateway.Errors;
 using Minter.Gateway.Reading;
+using Minter.Ledger.Providers;
 
 namespace Minter.Gateway.Formats.Common;
 
@@ -9,35 +10,31 @@ internal static class SearchBound
     /// <summary>Above the most that a provider is known to write about its search tool.</summary>
     private const long ToolTokens = 10_000;
 
-    /// <summary>What one search is thought to find.</summary>
-    private const long ResultTokens = 10_000;
+    private const long ResultTokens = SearchTool.LikelyResultTokens;
 
     /// <summary>Null where the request has none, or its search is left out.</summary>
     /// <exception cref="RefusedException">The request needs its search, and that cannot be served.</exception>
-    public static SearchTool? ServedSearch(RequestScan scan, ModelOffer offer)
+    public static SearchTool? ServedSearch(RequestScan scan, ModelOffer offer, ProviderProfile provider)
     {
         if (scan.Search is not { IsDropped: false } search)
         {
             return null;
         }
 
-        if (
-            !scan.Tools.Needs(search)
-            && (offer.PerSearchNanos is null || offer.ContextTokens is null || IsUnasked(search))
-        )
+        var param = scan.Tools.SearchChoice ?? search.Param;
+        var unserved = RefusalAt(search, param, offer) ?? RefusalOfEngine(search, offer, provider);
+        if (!scan.Tools.Needs(search) && (unserved is not null || IsUnasked(search)))
         {
             return null;
         }
 
-        return RefusalAt(search, scan.Tools.SearchChoice ?? search.Param, offer) is { } refusal
-            ? throw new RefusedException(refusal)
-            : search;
+        return (unserved ?? search.Problem) is { } refusal ? throw new RefusedException(refusal) : search;
     }
 
     /// <summary>The bound of the first round, extended to all.</summary>
-    public static Bound Extend(Bound first, RequestScan scan, ModelOffer offer)
+    public static Bound Extend(Bound first, RequestScan scan, ModelOffer offer, ProviderProfile provider)
     {
-        if (ServedSearch(scan, offer) is not { } search)
+        if (ServedSearch(scan, offer, provider) is not { } search)
         {
             return first;
         }
@@ -84,5 +81,15 @@ internal static class SearchBound
                 $"`{param}` is `{Refuse.Excerpt(search.Type)}`, a search that runs at the provider, and the workshop sets no bound on "
                     + $"what that costs. Offer a tool of your own instead, or ask the organizer to set {setting} for `{offer.Id}`."
             )
-            : search.Problem;
+            : null;
+
+    /// <summary>This tool has no place to name an engine that keeps to the limit.</summary>
+    private static Refusal? RefusalOfEngine(SearchTool search, ModelOffer offer, ProviderProfile provider) =>
+        search.Style == SearchStyle.UsesInTool && provider.SearchesUnlimitedFor?.Invoke(offer.Id) == true
+            ? Refuse.Unsupported(
+                search.Param,
+                $"`{search.Param}` would let `{offer.Id}` search any number of times at {provider.Title}. "
+                    + $"Use the tool `{WebSearch.RouterType}`, or another model."
+            )
+            : null;
 }

@@ -83,12 +83,12 @@ internal static class ServerFields
                 "reasoning_effort",
                 "enable_thinking",
                 "think",
-                "thinking_budget",
                 "thinking_budget_tokens",
                 "thinking_token_budget",
                 "reasoning_budget"
             ),
             .. Names("disable_reasoning separate_reasoning reasoning_format reasoning_split include_reasoning"),
+            new("thinking_budget", Value(ReadSeparateBudget)),
             CommonFields.Thinking,
             CommonFields.Reasoning,
             // What a model that searches unasked may read.
@@ -158,6 +158,15 @@ internal static class ServerFields
     {
         scan.AsksForEcho |= reader.TokenType != JsonTokenType.False;
         reader.Skip();
+    }
+
+    /// <summary>The providers of Qwen's models count this thinking beside the output limit.</summary>
+    private static void ReadSeparateBudget(ref Utf8JsonReader reader, RequestScan scan)
+    {
+        Efforts.Note(ref reader, scan);
+        scan.TokensBesideLimit = ReadWhole(ref reader) is >= 0 and var tokens
+            ? tokens
+            : throw scan.Invalid("must be a whole number, 0 or more.");
     }
 
     /// <summary>To llama.cpp, a number below zero means none.</summary>

@@ -4,6 +4,7 @@ using Minter.Gateway.Errors;
 using Minter.Gateway.Metering;
 using Minter.Gateway.Reading;
 using Minter.Ledger.Prices;
+using Minter.Ledger.Providers;
 
 namespace Minter.Gateway.Formats.Common;
 
@@ -46,7 +47,13 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
             ReasoningTokens = reasoning,
             RereadTokens = known.Upstream.Profile.CountsPromptOnce ? 0 : (Scan.Choices - 1) * text,
         };
-        return SearchBound.Extend(first, Scan, offer);
+        var whole = SearchBound.Extend(first, Scan, offer, known.Upstream.Profile);
+        return whole is { Cause: { } cause, LikelyTokens: not null } && Answers > 1
+            ? whole with
+            {
+                Cause = cause with { WayOut = "ask for one answer, without `n`" },
+            }
+            : whole;
     }
 
     public override Price PriceOf(Bound bound, ModelOffer offer)
@@ -98,7 +105,7 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
         var searches = Math.Max(reply.Searches, Scan.Search?.Style == SearchStyle.RouterPlugin ? 1 : 0);
         return cost with
         {
-            FileNanos = (long)Int128.Min(Nanos.Max, cost.FileNanos + ((Int128)searches * (offer.PerSearchNanos ?? 0))),
+            FileNanos = (long)Int128.Min(Nanos.Max, cost.FileNanos + ((Int128)searches * FeeAt(offer))),
         };
     }
 
@@ -175,15 +182,22 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
         var perToken =
             TokenPrices.CostNanos(1, OutputPrice(offer, bound))
             + ((perImage + TokensPerDrawnImage - 1) / TokensPerDrawnImage);
-        var searching =
-            ((Int128)bound.Searches * (offer.PerSearchNanos ?? 0))
-            + ((Int128)bound.LaterRounds * roundTokens * perToken);
+        var searching = ((Int128)bound.Searches * FeeAt(offer)) + ((Int128)bound.LaterRounds * roundTokens * perToken);
         return input with
         {
-            FixedNanos = input.FixedNanos + (Answers * (perImage + searching)),
+            FixedNanos =
+                input.FixedNanos + (Answers * (perImage + searching + ((Int128)Scan.TokensBesideLimit * perToken))),
             NanosPerOutputToken = perToken * Answers,
         };
     }
+
+    private long FeeAt(ModelOffer offer) =>
+        Scan.Search is { } search && offer.PerSearchNanos is { } fee
+            ? Math.Max(
+                fee,
+                KnownProviders.All.Max(profile => profile.LeastSearchNanos?.Invoke(search.Type, offer.Id)) ?? 0
+            )
+            : offer.PerSearchNanos ?? 0;
 
     private bool LimitsToolCalls(Sending sending) =>
         sending.Bound.Searches > 0 && Scan.Search!.Style is SearchStyle.CallsInRequest or SearchStyle.RouterTool;

@@ -48,7 +48,9 @@ internal static partial class Tools
                 )
                 {
                     Others = type =>
-                        IsSearch(type) ? Prompts.Shortening(new Fields(new Field("type", Text(ChooseHosted)))) : null,
+                        WebSearch.IsSearch(type)
+                            ? Prompts.Shortening(new Fields(new Field("type", Text(ChooseHosted))))
+                            : null,
                 },
                 Prompts.Shortening(Any, "auto", "required", "any")
             )
@@ -113,7 +115,7 @@ internal static partial class Tools
 
     private static void ChooseHosted(RequestScan scan, string type)
     {
-        if (IsSearch(type))
+        if (WebSearch.IsSearch(type))
         {
             scan.Tools.SearchChoice = scan.Path.ToString();
         }
@@ -134,9 +136,6 @@ internal static partial class Tools
         scan.Remove(start..(int)reader.BytesConsumed);
         scan.Dropped.Add($"tools[]:{type}");
     }
-
-    private static bool IsSearch(string type) =>
-        type == WebSearch.RouterType || type.StartsWith(ToolTally.SearchName, StringComparison.Ordinal);
 
     private static bool IsHosted(string type) =>
         HostedType().IsMatch(type)

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Reading;
 using Minter.Ledger.Providers;
@@ -7,7 +8,7 @@ using Minter.Ledger.Providers;
 namespace Minter.Gateway.Formats.Common;
 
 /// <summary>Reads a request's hosted web search, and writes it again with the number of searches that were held.</summary>
-internal static class WebSearch
+internal static partial class WebSearch
 {
     private const string MaxUses = "max_uses";
     private const string Engine = "engine";
@@ -53,19 +54,23 @@ internal static class WebSearch
             Shapes.Value(
                 (ref reader, scan) =>
                     scan.MaxToolCalls = (
-                        Shapes.ReadWhole(ref reader) ?? throw scan.Invalid("must be a whole number."),
+                        Shapes.ReadWhole(ref reader) is > 0 and var calls
+                            ? calls
+                            : throw scan.Invalid("must be a whole number, 1 or more."),
                         default
                     )
             ),
             (scan, member) => scan.MaxToolCalls = (scan.MaxToolCalls?.Calls ?? long.MaxValue, member)
         );
 
+    public static bool IsSearch(string type) => type == RouterType || KnownType().IsMatch(type);
+
     /// <summary>The shape of a tool of this type, if it is a search that can be limited.</summary>
     /// <param name="own">How the format itself limits searches. Null where only a router can search in it.</param>
     public static Shape? ToolOf(string type, SearchStyle? own) =>
         (
             type == RouterType ? SearchStyle.RouterTool
-            : type.StartsWith("web_search", StringComparison.Ordinal) ? own
+            : KnownType().IsMatch(type) ? own
             : null
         )
             is { } style
@@ -93,7 +98,7 @@ internal static class WebSearch
         scan.Search = new(style, type, style == SearchStyle.RouterPlugin ? param : $"{param}.type", place, definition)
         {
             Options = options,
-            AskedUses = (long?)Settings.NumberOf(options[MaxUses]),
+            AskedUses = IsBounded(MaxUses, options[MaxUses]) ? (long?)Settings.NumberOf(options[MaxUses]) : null,
             Problem =
                 unbounded is not null
                     ? Refuse.Unsupported(
@@ -146,6 +151,9 @@ internal static class WebSearch
         // It may be dropped, and what the provider writes for it is not the caller's bytes.
         scan.Outline?.LeaveUncounted(start..(int)reader.BytesConsumed);
     }
+
+    [GeneratedRegex(@"^web_search(_preview)?(_\d{4}_?\d\d_?\d\d)?\z")]
+    private static partial Regex KnownType();
 
     private static bool IsBounded(string name, JsonNode? value) =>
         value is null

@@ -27,7 +27,12 @@ internal sealed class CountTokensFormat : Format
         public override Bound BoundAt(ModelOffer offer, KnownInput known) =>
             ProviderPreferences.RefusalAt(Scan, known.Upstream.HasPriceCeiling) is { } refusal
                 ? throw new RefusedException(refusal)
-                : new() { Searches = SearchBound.ServedSearch(Scan, offer) is null ? 0 : offer.MaxSearches };
+                : new()
+                {
+                    Searches = SearchBound.ServedSearch(Scan, offer, known.Upstream.Profile) is null
+                        ? 0
+                        : offer.MaxSearches,
+                };
 
         public override Price PriceOf(Bound bound, ModelOffer offer) => default;
 

@@ -20,22 +20,23 @@ internal static class FileEstimate
 
     private const int WindowBytes = 256 << 10;
 
-    /// <summary>The work of unpacking is kept to this multiple of the file's length, and each stream counts for some.</summary>
-    private const int MostUnpacking = 8;
-    private const int LeastStreamWork = 16 << 10;
+    /// <summary>The bytes that are unpacked for all files of a request. Each stream counts for some, however little it has.</summary>
+    private const int MostWork = 8 << 20;
+    private const int LeastStreamWork = 4 << 10;
 
-    public static long TokensOf(InlineData data)
+    /// <param name="work">What has been unpacked for the request so far.</param>
+    public static long TokensOf(InlineData data, ref long work)
     {
         var buffer = ArrayPool<byte>.Shared.Rent(WindowBytes);
         var window = data.Read(buffer.AsSpan(0, WindowBytes));
         var isText = window.IndexOf("%PDF-"u8) < 0 && !window.Contains((byte)0);
         var length = 0L;
         var pages = 0L;
-        var work = 0L;
+
         while (!window.IsEmpty)
         {
             length += window.Length;
-            pages += PagesIn(window) + PackedPagesIn(buffer, window.Length, ref work, length * MostUnpacking);
+            pages += PagesIn(window) + PackedPagesIn(buffer, window.Length, ref work);
             window = data.Read(buffer.AsSpan(0, WindowBytes));
         }
 
@@ -59,12 +60,12 @@ internal static class FileEstimate
     }
 
     /// <summary>Since PDF 1.5, pages can stand in compressed streams of objects. Of one that the window cuts, the start is read.</summary>
-    private static int PackedPagesIn(byte[] window, int length, ref long work, long mostWork)
+    private static int PackedPagesIn(byte[] window, int length, ref long work)
     {
         var pages = 0;
         var rest = window.AsSpan(0, length);
         while (
-            work < mostWork
+            work < MostWork
             && rest.IndexOf("/ObjStm"u8) is >= 0 and var at
             && rest[at..].IndexOf("stream"u8) is >= 0 and var word
         )

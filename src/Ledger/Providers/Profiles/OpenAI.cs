@@ -52,6 +52,14 @@ internal static partial class Profiles
             Formats = ["responses"],
             CountsPromptOnce = true,
             HeedsImageDetail = true,
+            LeastSearchNanos = (type, id) =>
+                type.Contains("_preview", StringComparison.Ordinal)
+                && (
+                    id.StartsWith("gpt-4", StringComparison.Ordinal)
+                    || id.StartsWith("gpt-5-chat", StringComparison.Ordinal)
+                )
+                    ? Nanos.PerDollar / 40
+                    : null,
             ImageTilesAnywhere = id =>
                 id.Contains("gpt-4o-mini", StringComparison.OrdinalIgnoreCase) ? DearestImageTiles
                 : OpenAITiledModel().IsMatch(id) ? new(85, 170)

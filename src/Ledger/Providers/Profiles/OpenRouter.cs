@@ -51,6 +51,7 @@ internal static partial class Profiles
 
             // A model's own search ignores the number of searches, unless it is Claude's.
             SearchEngines = ["exa", "parallel", "perplexity"],
+            SearchesUnlimitedFor = id => OpenRouterOwnSearch().IsMatch(id),
             HostedToolPrefix = "openrouter:",
             TakesPriceCeiling = true,
             FailedAnswersAreFree = true,
@@ -97,6 +98,9 @@ internal static partial class Profiles
 
     [GeneratedRegex("^(anthropic/|x-ai/|google/gemini|openai/(gpt-|o)[0-9])")]
     private static partial Regex OpenRouterClosedModel();
+
+    [GeneratedRegex("^~?(openai/(gpt-[0-9]|gpt-latest|o[0-9])|google/gemini|x-ai/|perplexity/)")]
+    private static partial Regex OpenRouterOwnSearch();
 
     [GeneratedRegex(@":online\b", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex OpenRouterSearch();
