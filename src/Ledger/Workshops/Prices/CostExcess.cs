@@ -111,7 +111,7 @@ internal sealed class CostExcess
             price <= Int128.Max((Int128)inFile * BelievableTimes, dear);
         return Within(seen.Input, model.Prices?.Input ?? 0, BelievableRateNanos)
             && Within(seen.Output, model.Prices?.Output ?? 0, BelievableRateNanos)
-            && Within(seen.PerImageNanos, model.PerImageNanos ?? 0, HighestFeeNanos)
+            && Within(seen.PerImageNanos, SeenPrice.UnitOf(model).Nanos ?? 0, HighestFeeNanos)
             && Within(seen.PerRequestNanos, model.PerRequestNanos, HighestFeeNanos);
     }
 

@@ -8,6 +8,7 @@ namespace Minter.Ledger.Prices;
 /// <summary>What a provider's reports have shown a model to cost, where that is more than the workshop file says.</summary>
 /// <param name="FilePrices">What the file said. Once it says anything else, this no longer applies.</param>
 /// <param name="Input">Nano-dollars per million tokens, as is <paramref name="Output"/>.</param>
+/// <param name="PerImageNanos">For a model that is priced by the minute or the character instead, that price.</param>
 public sealed record SeenPrice(
     string Workshop,
     string Model,
@@ -43,7 +44,7 @@ public sealed record SeenPrice(
             input.PerMillion(prices.Input),
             output.PerMillion(prices.Output),
             isUnexplained ? cost.ReportedNanos : input.Scale(model.PerRequestNanos),
-            input.Scale(model.PerImageNanos ?? 0)
+            input.Scale(UnitOf(model).Nanos ?? 0)
         );
     }
 
@@ -70,6 +71,9 @@ public sealed record SeenPrice(
             ImageOutputPrice = model.ImageOutputPrice is { } drawn ? Out(drawn) : null,
             PerRequestNanos = PerRequestNanos,
             PerImageNanos = model.PerImageNanos is null ? null : PerImageNanos,
+            PerMinuteNanos = UnitOf(model).Field == "price_per_minute" ? PerImageNanos : model.PerMinuteNanos,
+            PerMillionCharactersNanos =
+                UnitOf(model).Field == "price_per_mchar" ? PerImageNanos : model.PerMillionCharactersNanos,
         };
     }
 
@@ -80,7 +84,7 @@ public sealed record SeenPrice(
             ("price_in_per_mtok", model.Prices?.Input ?? 0, Input),
             ("price_out_per_mtok", model.Prices?.Output ?? 0, Output),
             ("price_per_request", model.PerRequestNanos, PerRequestNanos),
-            ("price_per_image", model.PerImageNanos ?? 0, PerImageNanos),
+            (UnitOf(model).Field, UnitOf(model).Nanos ?? 0, PerImageNanos),
         }.Where(price => price.Seen > price.InFile);
 
     /// <summary>Tells the organizer what to write.</summary>
@@ -103,6 +107,15 @@ public sealed record SeenPrice(
                 PerImageNanos = Math.Max(PerImageNanos, other.PerImageNanos),
             };
 
+    /// <summary>The model's price that is neither for tokens nor for the request.</summary>
+    internal static (string Field, long? Nanos) UnitOf(ModelOffer model) =>
+        model switch
+        {
+            { PerImageNanos: null, PerMinuteNanos: { } minute } => ("price_per_minute", minute),
+            { PerImageNanos: null, PerMillionCharactersNanos: { } million } => ("price_per_mchar", million),
+            _ => ("price_per_image", model.PerImageNanos),
+        };
+
     private static string Setting(string field, long nanos) =>
         string.Create(CultureInfo.InvariantCulture, $"`{field}: {RoundedUp(nanos)}`");
 
@@ -122,7 +135,7 @@ public sealed record SeenPrice(
                     .SelectMany(prices => PriceField.All.Select(field => (long?)field.Of(prices))),
                 model.ImageOutputPrice,
                 model.PerRequestNanos,
-                model.PerImageNanos,
+                UnitOf(model).Nanos,
             ]
         );
 
