@@ -27,7 +27,7 @@ internal sealed class Exchange(GatewayCall call, Grant grant, Ticket ticket, ISe
 
     public Caller Caller => call.Caller!;
 
-    public ReplyMeter Meter { get; } = grant.Reply.StartMeter();
+    public ReplyMeter Meter { get; private set; } = grant.Reply.StartMeter();
 
     /// <summary>Once a reply with an error status has ended. It is not passed on unread.</summary>
     public ProviderError? Error { get; private set; }
@@ -177,6 +177,7 @@ internal sealed class Exchange(GatewayCall call, Grant grant, Ticket ticket, ISe
         }
         else if (isWhole)
         {
+            ChooseMeter([]);
             Meter.End();
         }
     }
@@ -202,6 +203,15 @@ internal sealed class Exchange(GatewayCall call, Grant grant, Ticket ticket, ISe
     {
         Corrector.Confirm(grant, time.GetUtcNow());
         return settlement.SettleAsync(endedWell);
+    }
+
+    private void ChooseMeter(ReadOnlySpan<byte> bytes)
+    {
+        if (Meter.Length == 0 && grant.Reply.OtherMeterFor(Caller.ProviderType ?? "", bytes) is { } other)
+        {
+            Meter.Dispose();
+            Meter = other;
+        }
     }
 
     private Stream Decompress(Stream body, string encoding)
@@ -236,6 +246,7 @@ internal sealed class Exchange(GatewayCall call, Grant grant, Ticket ticket, ISe
         await _writing.WaitAsync();
         try
         {
+            ChooseMeter(bytes.Span);
             Meter.Feed(bytes.Span);
             Progress += grant.Reply.SawOutput ? 1 : 0;
             var isLong = Meter.Length > ReplyMeter.MaxKeptBytes;

@@ -136,7 +136,7 @@ internal sealed class JsonWatcher(JsonReply facts)
         _inString = first == '"';
         if (
             node is { Mark: not Mark.None }
-            && (opens || _inString || node.Mark == Mark.Cost)
+            && (opens || _inString || node.Mark is Mark.Cost or Mark.Seconds)
             && facts.Begin(node.Mark)
             && !node.HasChildren
         )

@@ -56,6 +56,9 @@ internal abstract class ReplyFacts
     /// <summary>Gives the meter that the reply's bytes pass through, and that fills in these facts.</summary>
     public abstract ReplyMeter StartMeter();
 
+    /// <summary>A meter to use instead, where the reply's label or its first bytes call for one. The reply may be empty.</summary>
+    public virtual ReplyMeter? OtherMeterFor(string label, ReadOnlySpan<byte> start) => null;
+
     /// <summary>The reply has ended in good order, with <c>[DONE]</c> or without.</summary>
     public virtual void EndStream() => HasEnded = true;
 }

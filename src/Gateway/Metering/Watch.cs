@@ -36,6 +36,9 @@ internal enum Mark
     /// <summary>Dollars, outside any usage object.</summary>
     Cost,
 
+    /// <summary>The length of a recording, outside any usage object.</summary>
+    Seconds,
+
     /// <summary>An element of a list of results, such as <c>data</c>.</summary>
     Datum,
 }
