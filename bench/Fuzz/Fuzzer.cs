@@ -11,6 +11,8 @@ public static class Fuzzer
         {
             ["requests"] = RequestFuzz.Run,
             ["replies"] = ReplyFuzz.Run,
+            ["recordings"] = AudioFuzz.RunRecording,
+            ["uploads"] = AudioFuzz.RunUpload,
             ["journal"] = JournalFuzz.Run,
             ["workshop-values"] = WorkshopFuzz.RunValues,
             ["workshop-files"] = WorkshopFuzz.RunFile,

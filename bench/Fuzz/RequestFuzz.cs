@@ -108,10 +108,10 @@ internal static class RequestFuzz
         var model = Lab.ResolveModel(scan.Model)!;
         var text = Encoding.UTF8.GetString(bytes);
         Fuzzer.Require(IsJson(bytes), text);
-        var bound = request.BoundAt(model, known: default);
+        var bound = request.BoundAt(model, new(Lab.Upstream, 0, 0));
         var marks = scan.Outline is null
             ? []
-            : PromptMarks.Of(body.Bytes, scan.Outline, "", model.ImageTokens, hasOwnTemplate: false, marksAll: true);
+            : PromptMarks.Of(body.Bytes, scan.Outline, "", _ => 0, hasOwnTemplate: false, marksAll: true);
         Fuzzer.Require(marks.GroupBy(mark => mark.Part).Sum(list => list.Last().Tokens) < bound.InputTokens, text);
 
         var sending = new Sending(

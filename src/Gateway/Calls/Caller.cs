@@ -1,4 +1,3 @@
-using System.Text;
 using Microsoft.AspNetCore.Http;
 using Minter.Gateway.Formats;
 
@@ -71,6 +70,17 @@ internal sealed class Caller(GatewayCall call, GatewayOptions options, TimeProvi
         return refusal;
     }
 
+    /// <summary>A browser goes by the last type of a list, and runs any type that ends in <c>+xml</c>.</summary>
+    private static bool Agrees(string given, string type, bool isStream) =>
+        !given.AsSpan().ContainsAnyExceptInRange(' ', '~')
+        && !given.AsSpan().ContainsAny(',', '+')
+        && (
+            given.StartsWith(
+                type.StartsWith("audio/", StringComparison.Ordinal) ? "audio/" : type,
+                StringComparison.Ordinal
+            ) || (!isStream && given.StartsWith(FormatRequest.Json, StringComparison.Ordinal))
+        );
+
     private ValueTask WriteAsync(ReadOnlyMemory<byte> bytes, bool isStream)
     {
         if (IsGone || bytes.IsEmpty)
@@ -110,10 +120,12 @@ internal sealed class Caller(GatewayCall call, GatewayOptions options, TimeProvi
             isStream ? "text/event-stream"
             : _response.StatusCode < 300 ? Request.ReplyType
             : FormatRequest.Json;
-        _response.ContentType =
-            ProviderType is { } given && given.StartsWith(type, StringComparison.Ordinal) && Ascii.IsValid(given)
-                ? given
-                : type;
+        _response.ContentType = ProviderType is { } given && Agrees(given, type, isStream) ? given : type;
+        if (!isStream && type != FormatRequest.Json)
+        {
+            _response.Headers.XContentTypeOptions = "nosniff";
+        }
+
         if (isStream)
         {
             ReplyHeaders.WriteUnbuffered(_response.Headers);

@@ -59,7 +59,7 @@ internal sealed class BodyReader(
         {
             throw new RefusedException(
                 Refuse.Invalid(
-                    "Compressed request bodies are not supported. Send plain JSON, without `Content-Encoding`."
+                    "Compressed request bodies are not supported. Send it plain, without `Content-Encoding`."
                 )
             );
         }

@@ -53,6 +53,9 @@ internal static class ModelList
                 ["max_output_tokens"] = model.MaxOutputTokens,
                 ["price_per_request"] = Nanos.ToDollars(model.PerRequestNanos),
                 ["price_per_image"] = Nanos.ToDollars(model.PerImageNanos),
+                ["price_per_search"] = Nanos.ToDollars(model.PerSearchNanos),
+                ["price_per_minute"] = Nanos.ToDollars(model.PerMinuteNanos),
+                ["price_per_mchar"] = Nanos.ToDollars(model.PerMillionCharactersNanos),
                 ["long_context"] = model.LongContext is { } tier
                     ? WithPrices(tier.Prices, new() { ["above_tokens"] = tier.AboveTokens })
                     : null,

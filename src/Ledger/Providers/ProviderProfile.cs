@@ -142,6 +142,9 @@ public sealed class ProviderProfile
     /// <summary>Whether its <c>x-ratelimit-limit-requests</c> is for a day.</summary>
     public bool LimitsRequestsByDay { get; init; }
 
+    /// <summary>What it bills a shorter recording as, when it transcribes one.</summary>
+    public int LeastAudioSeconds { get; init; } = 1;
+
     public ModelListing ModelList { get; init; } = new();
 
     /// <summary>What <c>init</c> writes when it is given no model and cannot ask.</summary>

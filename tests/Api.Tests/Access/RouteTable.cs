@@ -45,6 +45,7 @@ internal static class RouteTable
             """,
         [Audience.Holder] = """
             POST /v1/chat/completions, POST /v1/completions, POST /v1/responses, POST /v1/messages, POST /v1/messages/count_tokens, POST /v1/embeddings, POST /v1/images/generations,
+            POST /v1/audio/transcriptions, POST /v1/audio/speech,
             GET /v1/models, GET /v1/models/{**id}, GET /v1/key, GET /v1/key/usage, GET /v1/key/requests, GET /v1/key/refusals
             """,
         [Audience.Attendee] = "GET /w/{slug}/key, GET /w/{slug}/key/live, GET /w/{slug}/key/link",

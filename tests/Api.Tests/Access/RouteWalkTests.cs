@@ -138,6 +138,9 @@ public sealed partial class RouteWalkTests
             "responses" or "embeddings" => """{"model":"m","input":"hi"}""",
             "generations" or "completions" when !route.Contains("/chat/", StringComparison.Ordinal) =>
                 """{"model":"m","prompt":"hi"}""",
+            "speech" => """{"model":"tts-1","input":"hi"}""",
+            "transcriptions" =>
+                $$$"""{"model":"whisper-1","input_audio":{"data":"{{{Convert.ToBase64String(Recordings.Wav(0.1))}}}"}}""",
             "keys" or "{id}" => """{"name":"taken over"}""",
             _ => """{"model":"m","max_tokens":20,"messages":[{"role":"user","content":"hi"}]}""",
         };

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Minter.Gateway.Formats;
 using Minter.Ledger.Usage;
@@ -12,39 +11,6 @@ public sealed class OtherFormatTests
     private const string Generate = "/v1beta/models/m:generateContent";
     private const string Contents =
         """{"contents":[{"parts":[{"text":"Hi"}]}],"generationConfig":{"temperature":0,"candidateCount":8}}""";
-
-    [Fact]
-    public async Task A_multipart_body_and_a_reply_without_usage_pass_as_they_are_and_are_charged()
-    {
-        await using var attendee = await StartAsync(new WavFormat());
-        attendee.Provider.Answer = call => call.Http.Response.WriteAsync("Hello.\n\nBye.");
-        using var form = Recording(bytes: 200_000);
-
-        using var response = await attendee.Client.PostAsync("/v1/audio/transcriptions", form).OkAsync();
-
-        Assert.Equal("Hello.\n\nBye.", await response.Content.ReadAsStringAsync());
-        Assert.Equal("text/plain", response.Content.Headers.ContentType?.MediaType);
-        var sent = Assert.Single(attendee.Provider.Calls);
-        Assert.Equal("/v1/audio/transcriptions", sent.Target);
-        Assert.Equal($"{form.Headers.ContentType}", sent.Headers["Content-Type"]);
-        Assert.Equal(await form.ReadAsByteArrayAsync(), sent.Bytes);
-        await attendee.ExpectChargeAsync(Outcome.Exact, 0.02m);
-    }
-
-    [Fact]
-    public async Task A_format_s_own_price_is_what_the_key_must_cover()
-    {
-        await using var attendee = await StartAsync(new WavFormat());
-        await attendee.Minter.ChangeKeyAsync(attendee.Key, key => key.SetLimit(TestWorkshop.Usd(0.01m)));
-        using var form = Recording(bytes: 200_000);
-
-        var error = await attendee
-            .Client.PostAsync("/v1/audio/transcriptions", form)
-            .RefusedAsync(402, "key_budget_exhausted");
-
-        error.Says("could cost up to $0.02");
-        Assert.Empty(attendee.Provider.Calls);
-    }
 
     [Fact]
     public async Task A_format_with_its_own_address_key_limit_and_usage_is_bounded_and_charged()
@@ -82,11 +48,4 @@ public sealed class OtherFormatTests
 
     private static Task<Attendee> StartAsync(Format format) =>
         Attendee.StartAsync(new TestSetup { Configure = builder => builder.Services.AddSingleton(format) });
-
-    private static MultipartFormDataContent Recording(int bytes) =>
-        new()
-        {
-            { new StringContent("m"), "model" },
-            { new ByteArrayContent([.. Enumerable.Repeat((byte)0xFF, bytes)]), "file", "talk.wav" },
-        };
 }

@@ -4,7 +4,7 @@ namespace Minter.Ledger.Providers;
 
 internal static partial class Profiles
 {
-    /// <summary>From Groq's page on rate limits, its SDK, and recorded exchanges.</summary>
+    /// <summary>From Groq's pages on rate limits and on transcription, its SDK, and recorded exchanges.</summary>
     public static ProviderProfile Groq { get; } =
         new(
             new ProviderPreset(
@@ -20,6 +20,7 @@ internal static partial class Profiles
             CatalogId = "groq",
             UsagePaths = ["x_groq.usage"],
             LimitsRequestsByDay = true,
+            LeastAudioSeconds = 10,
 
             // A day's quota refills steadily, so a short pause is still worth waiting out.
             Errors = new()
