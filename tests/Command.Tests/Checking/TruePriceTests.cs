@@ -20,6 +20,8 @@ public sealed class TruePriceTests : IDisposable
 
     [Theory]
     [InlineData("openai", $"id: m, {Usual}", 0, "prices cover the catalog's (m at openai)")]
+    [InlineData("openai", "id: listener, price_per_minute: 0.001", 1, "so the bill can pass the cap. Write 0.006.")]
+    [InlineData("openai", "id: speaker, price_per_mchar: 15", 1, "so the bill can pass the cap. Write 22.")]
     [InlineData("openai", "id: m, price_in_per_mtok: 5, price_out_per_mtok: 50", 0, "prices cover the catalog's")]
     [InlineData(
         "openai",

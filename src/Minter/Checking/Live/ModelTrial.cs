@@ -16,6 +16,11 @@ internal sealed class ModelTrial(Rehearsal rehearsal, Upstream upstream, ModelOf
     /// <summary>The first call; null when none was made.</summary>
     public async Task<Rehearsed?> RunAsync()
     {
+        if (model.Kind().IsAudio())
+        {
+            return await new AudioTrial(rehearsal, model, report).RunAsync();
+        }
+
         if (model.PerImageNanos is not null || model.Traits.HasFlag(ModelTraits.MakesImages))
         {
             report.Notes.Add("not called, since no image is tiny");

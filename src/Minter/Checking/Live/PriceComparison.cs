@@ -40,20 +40,20 @@ internal sealed class PriceComparison(
     /// <summary>The catalog can be too low, so it is never a reason to lower a price.</summary>
     public static void WithCatalog(ModelOffer model, CatalogEntry? entry, ModelReport report)
     {
-        if (model.Prices is null || entry?.Prices is not { } prices)
+        if (entry?.Offer is not { } listed || (model.Prices is null && entry.Audio is null))
         {
             report.Notes.Add(NotCompared);
             return;
         }
 
         var before = report.Problems.Count;
-        var when = prices.When is null ? "" : $" {prices.When}";
+        var when = entry.Prices?.When is { } period ? $" {period}" : "";
         var name = entry.IsExact ? entry.Name : $"{entry.Name}, which matches only a part of the id";
         new PriceComparison(
             price => $"the price catalog has {price}{when} ({name})",
             entry.IsExact ? report.Error : report.Warn,
             null
-        ).Compare(model, prices.Offer, prices.Stated);
+        ).Compare(model, listed, entry.Prices?.Stated ?? []);
         report.Notes.Add($"prices {(report.Problems.Count == before ? "cover" : "are below")} the catalog's ({name})");
     }
 
@@ -91,6 +91,18 @@ internal sealed class PriceComparison(
     /// <param name="stated">The prices that are known to be theirs, even where they equal the file's defaults.</param>
     private void Compare(ModelOffer model, ModelOffer listed, IReadOnlyList<PriceField> stated)
     {
+        if (listed is { Prices: null, PerMinuteNanos: { } minute })
+        {
+            Compare("price_per_minute", model.PerMinuteNanos ?? 0, minute);
+            return;
+        }
+
+        if (listed is { Prices: null, PerMillionCharactersNanos: { } million })
+        {
+            Compare("price_per_mchar", model.PerMillionCharactersNanos ?? 0, million);
+            return;
+        }
+
         if (listed.ImageOutputPrice is { } drawn && model.PerImageNanos is null)
         {
             // The images route charges the output price where the file has no other.

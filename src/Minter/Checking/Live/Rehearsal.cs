@@ -107,13 +107,13 @@ internal sealed class Rehearsal : IAsyncDisposable
         _http.DefaultRequestHeaders.Authorization = new("Bearer", issued?.Secret);
     }
 
-    public async Task<Rehearsed> CallAsync(string path, string json)
+    public Task<Rehearsed> CallAsync(string path, string json) =>
+        CallAsync(path, new StringContent(json, Encoding.UTF8, "application/json"));
+
+    public async Task<Rehearsed> CallAsync(string path, HttpContent content)
     {
         _refusal = null;
-        using var request = new HttpRequestMessage(HttpMethod.Post, $"/v1{path}")
-        {
-            Content = new StringContent(json, Encoding.UTF8, "application/json"),
-        };
+        using var request = new HttpRequestMessage(HttpMethod.Post, $"/v1{path}") { Content = content };
         using var response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
         using var received = new MemoryStream();
         var copying = response.Content.CopyToAsync(received);
