@@ -75,10 +75,18 @@ public sealed class SdkTests
             (await client.GetImageClient("sim-image").GenerateImageAsync("a duck")).Value.ImageBytes.ToString()[1..],
             StringComparison.Ordinal
         );
-        Assert.Equal(4, (await client.GetOpenAIModelClient().GetModelsAsync()).Value.Count);
+        var speech = (await client.GetAudioClient("sim-speech").GenerateSpeechAsync("Hello!", "alloy")).Value;
+        Assert.Contains(
+            "simulated transcript",
+            (await client.GetAudioClient("sim-transcribe").TranscribeAudioAsync(speech.ToStream(), "Grüße.wav"))
+                .Value
+                .Text,
+            StringComparison.Ordinal
+        );
+        Assert.Equal(6, (await client.GetOpenAIModelClient().GetModelsAsync()).Value.Count);
 
         Assert.Equal(
-            Enumerable.Repeat((Outcome.Exact, true), 7),
+            Enumerable.Repeat((Outcome.Exact, true), 9),
             (await attendee.Minter.UsageRowsAsync()).Select(row => (row.Outcome, row.CostNanos > 0))
         );
     }

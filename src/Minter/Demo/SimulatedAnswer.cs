@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace Minter.Demo;
 
-/// <summary>What the simulated model says, in any format: it calls the first tool on offer, and otherwise says what it is.</summary>
+/// <summary>What the simulated model does, in any format: it searches or calls the first tool on offer, or else says what it is.</summary>
 /// <param name="Pieces">A token each: words, or the tool's arguments.</param>
 /// <param name="IsCut">Whether the output limit ended it.</param>
 internal sealed record SimulatedAnswer(string[] Pieces, string? Tool, bool IsCut)
@@ -10,19 +10,21 @@ internal sealed record SimulatedAnswer(string[] Pieces, string? Tool, bool IsCut
     /// <summary>A request with more tools than this is taken for a coding agent's. Those run commands, so none is called.</summary>
     private const int MostTools = 3;
 
+    /// <summary>What it has searched the web for before it answers, if it was offered that.</summary>
+    public string? Query { get; private init; }
+
     public string Text => string.Concat(Pieces);
 
     /// <param name="heard">The last message, or the tool's result.</param>
     public static SimulatedAnswer To(SimulatedCall call, string heard, bool isToolResult, JsonNode? limit)
     {
         var choice = call.Request["tool_choice"] is JsonObject chosen ? chosen["type"] : call.Request["tool_choice"];
-        if (
-            !isToolResult
-            && (string?)choice != "none"
-            && call.Request["tools"] is JsonArray { Count: > 0 and <= MostTools } tools
-            && (tools[0]?["function"] ?? tools[0]) is { } tool
-            && (long?)limit > 0
-        )
+        var tools =
+            !isToolResult && (string?)choice != "none" && call.Request["tools"] is JsonArray { Count: <= MostTools } few
+                ? few
+                : [];
+        var searches = tools.Any(offered => $"{offered?["type"]}".StartsWith("web_search", StringComparison.Ordinal));
+        if (!searches && tools is [var first, ..] && (first?["function"] ?? first) is { } tool && (long?)limit > 0)
         {
             return new(
                 [Example(tool["parameters"] ?? tool["input_schema"], depth: 0)?.ToJsonString() ?? "{}"],
@@ -37,7 +39,7 @@ internal sealed record SimulatedAnswer(string[] Pieces, string? Tool, bool IsCut
             + "It came through the real gateway, which set money aside before the call and charges your key for the tokens used.";
         var words = text.Split(' ').Select((word, index) => index == 0 ? word : $" {word}").ToArray();
         var count = (int)Math.Min(words.Length, (long?)limit ?? words.Length);
-        return new(words[..count], null, count < words.Length);
+        return new(words[..count], null, count < words.Length) { Query = searches ? quote : null };
     }
 
     /// <summary>A value that fits a simple JSON Schema.</summary>

@@ -10,8 +10,9 @@ internal sealed class SimulatedCall(HttpContext http, JsonObject request, TimePr
 {
     private const int BytesPerToken = 4;
 
-    /// <summary>A longer string is taken for an image, which costs the same whatever its size.</summary>
     private const int MostTokensOfAString = 20_000;
+    private const int ImageTokens = 85;
+    private const int PdfTokens = 1500;
 
     public JsonObject Request => request;
 
@@ -42,6 +43,12 @@ internal sealed class SimulatedCall(HttpContext http, JsonObject request, TimePr
 
     public Task SendAsync(object reply) => http.Response.WriteAsJsonAsync(reply);
 
+    public async Task SendAsync(string type, byte[] bytes)
+    {
+        http.Response.ContentType = type;
+        await http.Response.Body.WriteAsync(bytes);
+    }
+
     /// <summary>Sends one event, named for its <c>type</c> if it has one.</summary>
     public Task EmitAsync(object data)
     {
@@ -69,9 +76,20 @@ internal sealed class SimulatedCall(HttpContext http, JsonObject request, TimePr
         }
     }
 
+    /// <summary>An image or a PDF costs the same whatever its size.</summary>
+    private static long FileTokens(string type) =>
+        type.StartsWith("image/", StringComparison.Ordinal) ? ImageTokens : PdfTokens;
+
     private static long CountTokens(JsonNode? node) =>
         node switch
         {
+            JsonObject source when $"{source["type"] as JsonValue}" == "base64" => FileTokens(
+                $"{source["media_type"]}"
+            ),
+            JsonValue link
+                when link.TryGetValue(out string? url)
+                    && url.StartsWith("data:", StringComparison.Ordinal)
+                    && url.Contains(";base64,", StringComparison.Ordinal) => FileTokens(url["data:".Length..]),
             JsonObject members => members.Sum(member => CountTokens(member.Value)),
             JsonArray items => items.Sum(CountTokens),
             JsonValue value => Math.Min(

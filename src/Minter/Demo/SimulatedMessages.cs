@@ -23,10 +23,13 @@ internal static class SimulatedMessages
                     name = answer.Tool,
                     input = JsonNode.Parse(text is "" ? "{}" : text),
                 };
+        var search = answer.Query is { } query ? SimulatedSearch.Blocks(query) : [];
+        var index = search.Length;
         object Usage(int output) =>
             new
             {
-                input_tokens = call.InputTokens,
+                input_tokens = call.InputTokens + SimulatedSearch.TokensOf(answer),
+                server_tool_use = answer.Query is null ? null : new { web_search_requests = 1 },
                 cache_creation_input_tokens = 0,
                 cache_read_input_tokens = 0,
                 output_tokens = output,
@@ -45,28 +48,29 @@ internal static class SimulatedMessages
             };
         if (!call.IsStream)
         {
-            await call.SendAsync(Message([Block(answer.Text)], stop, answer.Pieces.Length));
+            await call.SendAsync(Message([.. search, Block(answer.Text)], stop, answer.Pieces.Length));
             return;
         }
 
         await call.EmitAsync(new { type = "message_start", message = Message([], null, 0) });
+        await SimulatedSearch.EmitAsync(call, search);
         await call.EmitAsync(
             new
             {
                 type = "content_block_start",
-                index = 0,
+                index,
                 content_block = Block(""),
             }
         );
         await call.EmitEachAsync(answer.Pieces, piece => new
         {
             type = "content_block_delta",
-            index = 0,
+            index,
             delta = answer.Tool is null
                 ? new { type = "text_delta", text = piece }
                 : (object)new { type = "input_json_delta", partial_json = piece },
         });
-        await call.EmitAsync(new { type = "content_block_stop", index = 0 });
+        await call.EmitAsync(new { type = "content_block_stop", index });
         await call.EmitAsync(
             new
             {

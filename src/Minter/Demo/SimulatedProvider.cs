@@ -37,9 +37,12 @@ internal sealed class SimulatedProvider : IAsyncDisposable
     {
         try
         {
-            var request = (
-                await JsonNode.ParseAsync(http.Request.Body, documentOptions: new() { MaxDepth = 128 })
-            )!.AsObject();
+            var request =
+                http.Request.HasFormContentType && http.Request.Path == "/v1/audio/transcriptions"
+                    ? await SimulatedAudio.ReadFormAsync(http.Request)
+                    : (
+                        await JsonNode.ParseAsync(http.Request.Body, documentOptions: new() { MaxDepth = 128 })
+                    )!.AsObject();
             var call = new SimulatedCall(http, request, time, wordDelay);
             await (
                 http.Request.Path.Value switch
@@ -51,6 +54,8 @@ internal sealed class SimulatedProvider : IAsyncDisposable
                     "/v1/messages/count_tokens" => call.SendAsync(new { input_tokens = call.InputTokens }),
                     "/v1/embeddings" => SimulatedMedia.EmbedAsync(call),
                     "/v1/images/generations" => SimulatedMedia.DrawAsync(call),
+                    "/v1/audio/transcriptions" => SimulatedAudio.TranscribeAsync(call),
+                    "/v1/audio/speech" => SimulatedAudio.SpeakAsync(call),
                     _ => throw new FormatException("It has no such route."),
                 }
             );

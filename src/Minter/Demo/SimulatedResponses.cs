@@ -12,6 +12,7 @@ internal sealed class SimulatedResponses
     private readonly string _id = SimulatedCall.NewId("resp_");
     private readonly string _callId = SimulatedCall.NewId("call_");
     private readonly string _itemId;
+    private readonly JsonObject[] _searches;
     private int _sequence;
 
     private SimulatedResponses(SimulatedCall call)
@@ -26,9 +27,12 @@ internal sealed class SimulatedResponses
             call.Request["max_output_tokens"]
         );
         _itemId = SimulatedCall.NewId(_answer.Tool is null ? "msg_" : "fc_");
+        _searches = _answer.Query is { } query ? [SimulatedSearch.Item(query)] : [];
     }
 
     private string Ending => _answer.IsCut ? "incomplete" : "completed";
+
+    private long InputTokens => _call.InputTokens + SimulatedSearch.TokensOf(_answer);
 
     public static Task AnswerAsync(SimulatedCall call)
     {
@@ -48,7 +52,30 @@ internal sealed class SimulatedResponses
     private async Task StreamAsync()
     {
         await _call.EmitAsync(Event("created", new { response = Response(isDone: false) }));
-        await _call.EmitAsync(Event("output_item.added", new { output_index = 0, item = Item(isDone: false) }));
+        foreach (var item in _searches)
+        {
+            await _call.EmitAsync(
+                Event(
+                    "output_item.added",
+                    new
+                    {
+                        output_index = 0,
+                        item = new
+                        {
+                            id = item["id"],
+                            type = item["type"],
+                            status = "in_progress",
+                        },
+                    }
+                )
+            );
+            await _call.EmitAsync(Event("web_search_call.completed", new { output_index = 0, item_id = item["id"] }));
+            await _call.EmitAsync(Event("output_item.done", new { output_index = 0, item }));
+        }
+
+        await _call.EmitAsync(
+            Event("output_item.added", new { output_index = _searches.Length, item = Item(isDone: false) })
+        );
         if (_answer.Tool is null)
         {
             await _call.EmitAsync(ItemEvent("content_part.added", new { content_index = 0, part = Part("") }));
@@ -84,7 +111,9 @@ internal sealed class SimulatedResponses
             );
         }
 
-        await _call.EmitAsync(Event("output_item.done", new { output_index = 0, item = Item(isDone: true) }));
+        await _call.EmitAsync(
+            Event("output_item.done", new { output_index = _searches.Length, item = Item(isDone: true) })
+        );
         await _call.EmitAsync(Event(Ending, new { response = Response(isDone: true) }));
     }
 
@@ -100,7 +129,7 @@ internal sealed class SimulatedResponses
     {
         var json = Event(type, members);
         json["item_id"] = _itemId;
-        json["output_index"] = 0;
+        json["output_index"] = _searches.Length;
         return json;
     }
 
@@ -134,7 +163,7 @@ internal sealed class SimulatedResponses
             status = isDone ? Ending : "in_progress",
             error = (object?)null,
             incomplete_details = isDone && _answer.IsCut ? new { reason = "max_output_tokens" } : null,
-            output = isDone ? [Item(isDone)] : None,
+            output = isDone ? [.. _searches, Item(isDone)] : None,
             parallel_tool_calls = true,
             tool_choice = "auto",
             tools = None,
@@ -142,11 +171,11 @@ internal sealed class SimulatedResponses
                 ? null
                 : new
                 {
-                    input_tokens = _call.InputTokens,
+                    input_tokens = InputTokens,
                     input_tokens_details = new { cached_tokens = 0 },
                     output_tokens = _answer.Pieces.Length,
                     output_tokens_details = new { reasoning_tokens = 0 },
-                    total_tokens = _call.InputTokens + _answer.Pieces.Length,
+                    total_tokens = InputTokens + _answer.Pieces.Length,
                 },
         };
 }

@@ -9,6 +9,7 @@ upstream:
   base_url: http://127.0.0.1/v1                # replaced by the simulated provider's address
   formats: [chat, responses, messages]
   budget_usd: 2
+  allow_estimates: true
   models:
     - id: sim-small
       label: Simulated small model
@@ -16,6 +17,7 @@ upstream:
       price_in_per_mtok: 0.25
       price_out_per_mtok: 2
       price_cache_read_per_mtok: 0.025
+      price_per_search: 0.01
       context_tokens: 200000
     - id: sim-large
       label: Simulated large model
@@ -23,6 +25,7 @@ upstream:
       price_in_per_mtok: 15
       price_out_per_mtok: 75
       price_cache_read_per_mtok: 1.5
+      price_per_search: 0.01
       context_tokens: 100000
       default_output_tokens: 2048
     - id: sim-embedding
@@ -33,6 +36,13 @@ upstream:
       label: Simulated images
       note: Eight of them spend a whole key
       price_per_image: 0.25
+    - id: sim-transcribe
+      label: Simulated transcription
+      price_per_minute: 0.006
+    - id: sim-speech
+      label: Simulated speech
+      note: It only hums
+      price_per_mchar: 15
   guardrail:
     cap_usd: 650
     max_keys: 300
