@@ -97,7 +97,8 @@ public sealed class FrameworkSnippetTests(Machine machine, FrameworkSnippetTests
     {
         await using var provider = await FakeProvider.StartAsync();
         provider.Answer = EveryApi.AnswerAsync;
-        var attendee = (await served.Lab.ClaimAsync()).DirectTo(Root(provider));
+        await using var lab = await Lab.StartAsync(Root(provider));
+        var attendee = await lab.ClaimAsync();
         await File.WriteAllBytesAsync(Path.Combine(machine.Home, "hello.wav"), EveryApi.Recording);
 
         var printed = await NotebookAsync(
@@ -112,6 +113,9 @@ public sealed class FrameworkSnippetTests(Machine machine, FrameworkSnippetTests
 
         Assert.Equal("Hello in a recording.\nSaved hello.mp3", printed);
         Assert.Equal("ID3", await File.ReadAllTextAsync(Path.Combine(machine.Home, "hello.mp3")));
+
+        // One second at $0.006 a minute, and 16 characters at $15 a million.
+        Assert.Equal(0.0001m + 0.00024m, await lab.SpentAsync(attendee));
     }
 
     private static string Root(FakeProvider provider) => new Uri(provider.BaseUrl).GetLeftPart(UriPartial.Authority);
