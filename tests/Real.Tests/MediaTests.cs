@@ -48,8 +48,26 @@ public sealed class MediaTests(Machine machine)
         Assert.Equal(TestWorkshop.Usd(dollars), row.CostNanos);
     }
 
-    /// <summary>The key has $1, which is less than a PDF's bound.</summary>
+    [Fact]
+    public async Task The_Agents_SDK_searches_and_takes_the_results_into_its_next_turn()
+    {
+        var (printed, rows) = await RunAsync("search", "unused", []);
+
+        Assert.Contains("web_search_call", printed, StringComparison.Ordinal);
+        Assert.Equal(2, rows.Count);
+        Assert.All(rows, row =>
+            Assert.Equal((row.InputTokens * 250) + (row.OutputTokens * 2000) + 10_000_000, row.CostNanos)
+        );
+    }
+
     private async Task<(string Printed, UsageRow Row)> SendAsync(string job, string name, byte[] bytes)
+    {
+        var (printed, rows) = await RunAsync(job, name, bytes);
+        return (printed, Assert.Single(rows));
+    }
+
+    /// <summary>The key has $1, which is less than a PDF's bound.</summary>
+    private async Task<(string Printed, List<UsageRow> Rows)> RunAsync(string job, string name, byte[] bytes)
     {
         await using var provider = await SimulatedProvider.StartAsync(TimeProvider.System, TimeSpan.Zero);
         await using var minter = await TestMinter.StartAsync(
@@ -72,8 +90,8 @@ public sealed class MediaTests(Machine machine)
         );
 
         await minter.SettledAsync();
-        var row = Assert.Single(await minter.UsageRowsAsync());
-        Assert.Equal(Outcome.Exact, row.Outcome);
-        return (printed, row);
+        var rows = await minter.UsageRowsAsync();
+        Assert.All(rows, row => Assert.Equal(Outcome.Exact, row.Outcome));
+        return (printed, rows);
     }
 }

@@ -81,7 +81,7 @@ public sealed class ProviderProfile
     /// <summary>Whether it leaves this model's searches to the model's own engine, which keeps to no number, unless told of another.</summary>
     public Func<string, bool>? SearchesUnlimitedFor { get; init; }
 
-    /// <summary>Its fee for a search by this type of tool at this model, where that is above the usual. It holds at any provider.</summary>
+    /// <summary>Its fee for a search by this type of tool at this model, where that is above the usual. It holds anywhere.</summary>
     public Func<string, string, long?>? LeastSearchNanos { get; init; }
 
     /// <summary>How its own models bill images, by their ids, at whichever provider. Null for a model that the usual rule covers.</summary>
@@ -144,6 +144,9 @@ public sealed class ProviderProfile
 
     /// <summary>What it bills a shorter recording as, when it transcribes one.</summary>
     public int LeastAudioSeconds { get; init; } = 1;
+
+    /// <summary>Whether it gives a recording's length only in <c>verbose_json</c>.</summary>
+    public bool TellsLengthOnlyIfVerbose { get; init; }
 
     public ModelListing ModelList { get; init; } = new();
 

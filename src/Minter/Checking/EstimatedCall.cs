@@ -1,4 +1,5 @@
 using Minter.Ledger.Providers;
+using Minter.Ledger.WorkshopFiles;
 
 namespace Minter.Checking;
 
@@ -40,7 +41,12 @@ internal sealed record EstimatedCall(string What, string ModelId, Int128? HeldNa
 
     private static IEnumerable<EstimatedCall> At(ModelOffer model, Workshop workshop)
     {
-        if (model.Prices is not { Output: > 0 })
+        if (model.Kind() == ModelKind.Transcription)
+        {
+            yield return new("Compressed audio", model.Id, null, model.MostAudioExcessNanos());
+        }
+
+        if (model.Kind() != ModelKind.Chat || model.Prices is null)
         {
             yield break;
         }

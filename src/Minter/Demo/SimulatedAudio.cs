@@ -12,7 +12,7 @@ internal static class SimulatedAudio
     private const double CharactersASecond = 15;
     private const double MostSeconds = 10;
 
-    /// <summary>The form's settings, and the recording's <c>seconds</c> if it is a WAV.</summary>
+    /// <summary>The form's settings, and the recording's <c>seconds</c> if they are known.</summary>
     public static async Task<JsonObject> ReadFormAsync(HttpRequest request)
     {
         var form = await request.ReadFormAsync();
@@ -28,7 +28,7 @@ internal static class SimulatedAudio
         };
     }
 
-    /// <summary>It reports no usage for compressed audio, as some providers never do.</summary>
+    /// <summary>It reports no usage for most compressed audio, as some providers never do.</summary>
     public static async Task TranscribeAsync(SimulatedCall call)
     {
         var seconds = (double?)call.Request["seconds"];
@@ -103,8 +103,10 @@ internal static class SimulatedAudio
         await call.EmitAsync(new { type = "speech.audio.done" });
     }
 
+    /// <summary>It decodes nothing. An MP4 file gets one second, since Minter charges its whole hold for no length at all.</summary>
     private static double? SecondsOf(ReadOnlySpan<byte> start, long length) =>
         start.StartsWith("RIFF"u8) && start[8..].StartsWith("WAVEfmt "u8) && start.IndexOf("data"u8) is > 0 and var data
             ? (double)(length - data - 8) / Math.Max(1, BinaryPrimitives.ReadInt32LittleEndian(start[28..]))
-            : null;
+        : start[4..].StartsWith("ftyp"u8) ? 1
+        : null;
 }

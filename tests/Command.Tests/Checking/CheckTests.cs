@@ -41,6 +41,7 @@ public sealed class CheckTests : IDisposable
         "long_context: {above_tokens: 200000, price_in_per_mtok: 6, price_out_per_mtok: 20}",
         "Linked images on acme/large: up to $35.96 past it."
     )]
+    [InlineData("price_per_minute: 0.006", "Compressed audio on acme/large: up to $116.81 past it.")]
     [InlineData("", "Linked images on acme/large: up to $16.73 past it.")]
     public async Task With_estimates_it_prints_how_far_one_call_can_take_a_key(string fields, string words)
     {

@@ -71,7 +71,7 @@ public sealed class TranscriptionTests
     }
 
     [Fact]
-    public async Task Every_container_arrives_whole_under_a_name_that_fits_it_and_is_charged_its_length()
+    public async Task Every_container_arrives_whole_under_a_name_that_fits_it_and_is_charged_the_most_that_it_can_last()
     {
         await using var attendee = await AudioLab.StartAsync();
         foreach (var name in Recordings.Names)
@@ -86,7 +86,17 @@ public sealed class TranscriptionTests
                     : $"audio{Path.GetExtension(name).Replace("mp4", "m4a", StringComparison.Ordinal)}",
                 file.FileName
             );
-            Assert.InRange((await attendee.LastRowAsync()).CostNanos, 300_000, 400_000);
+
+            // The reply has no usage, and only decoding would show what AAC and Vorbis packets hold.
+            var row = await attendee.LastRowAsync();
+            if (name is "phone.m4a" or "browser.mp4" or "vorbis.ogg" or "video.webm")
+            {
+                Assert.Equal((Outcome.Estimated, row.HeldNanos), (row.Outcome, row.CostNanos));
+            }
+            else
+            {
+                Assert.InRange(row.CostNanos, 300_000, 400_000);
+            }
         }
     }
 
@@ -131,6 +141,36 @@ public sealed class TranscriptionTests
             Assert.Equal(HalfAMinute, call.Form().Files[0].Bytes());
         });
         await attendee.ExpectChargeAsync(Outcome.Exact, 0.003m);
+    }
+
+    [Fact]
+    public async Task A_file_that_can_hide_frames_is_sent_so_that_its_length_comes_back_or_is_refused()
+    {
+        await using var attendee = await AudioLab.StartAsync(lab =>
+            lab with
+            {
+                Upstream = lab.Upstream with { Preset = ProviderPreset.All.Single(preset => preset.Name == "groq") },
+            }
+        );
+        attendee.Provider.Answer = call =>
+            call.JsonAsync(
+                call.Form()["response_format"] == "verbose_json"
+                    ? """{"text":"Hi","duration":20}"""
+                    : """{"text":"Hi"}"""
+            );
+        var memo = Recordings.Named("phone.m4a");
+
+        await attendee.TranscribeAsync(memo, Whisper, "response_format=json").OkAsync();
+
+        await attendee.ExpectChargeAsync(Outcome.Exact, 0.002m);
+        attendee.Minter.Workshop = attendee.Minter.Workshop with
+        {
+            Upstream = attendee.Minter.Workshop.Upstream with { Preset = ProviderPreset.OpenAI },
+        };
+        var error = await attendee
+            .TranscribeAsync(memo, Whisper, "response_format=srt")
+            .RefusedAsync(400, "unsupported_parameter");
+        error.Says("Ask for `verbose_json`, or send the recording as MP3 or WAV.");
     }
 
     [Fact]
@@ -268,6 +308,7 @@ public sealed class TranscriptionTests
                     AllowsEstimates = allows,
                 }
             );
+            attendee.Provider.Answer = call => call.JsonAsync("""{"text":"Hi","usage":{"seconds":4}}""");
             var sent = attendee.TranscribeAsync(Recordings.Named("phone.m4a"), Whisper);
             if (allows)
             {

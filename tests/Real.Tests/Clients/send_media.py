@@ -1,4 +1,4 @@
-"""Sends one file with a real client, and prints the answer: send_media.py JOB URL KEY FILE"""
+"""Sends one file or a search with a real client, and prints the answer: send_media.py JOB URL KEY FILE"""
 
 import base64
 import sys
@@ -41,4 +41,16 @@ def with_openai() -> str:
     return client.chat.completions.create(model="sim-large", messages=messages).choices[0].message.content
 
 
-print(with_anthropic() if job == "anthropic" else with_openai())
+def with_agents() -> str:
+    from agents import Agent, OpenAIResponsesModel, Runner, WebSearchTool, set_tracing_disabled
+    from openai import AsyncOpenAI
+
+    set_tracing_disabled(True)
+    model = OpenAIResponsesModel("sim-small", AsyncOpenAI(base_url=f"{url}/v1", api_key=key))
+    agent = Agent(name="Searcher", model=model, tools=[WebSearchTool()])
+    first = Runner.run_sync(agent, "What is new?")
+    second = Runner.run_sync(agent, [*first.to_input_list(), {"role": "user", "content": "And since?"}])
+    return " ".join(item.raw_item.type for item in second.new_items)
+
+
+print({"anthropic": with_anthropic, "search": with_agents}.get(job, with_openai)())

@@ -1,14 +1,16 @@
 using Minter.Gateway.Errors;
 using Minter.Ledger.Prices;
+using Minter.Ledger.WorkshopFiles;
 
 namespace Minter.Gateway.Formats.Audio;
 
 internal static class AudioModels
 {
-    /// <summary>The most that a model is known to count for a second of audio, be it heard or spoken.</summary>
-    public const int TokensASecond = 32;
+    public const int TokensASecond = ModelKinds.AudioTokensASecond;
 
     public static bool BillsTokens(this ModelOffer offer) => offer.Prices is not (null or { Input: 0, Output: 0 });
+
+    public static bool IsFree(this ModelOffer offer) => offer.PerMinuteNanos is not > 0 && !offer.BillsTokens();
 
     /// <param name="work">Completes "has no price for …".</param>
     /// <param name="field">The price that it lacks.</param>

@@ -111,7 +111,10 @@ internal sealed partial class FormUpload : FormatRequest
                 .Append("\r\nContent-Disposition: form-data; name=\"")
                 .Append(name)
                 .Append('"');
-        foreach (var (name, value) in _settings.Prepend(("model", sending.Model.Id)))
+        var settings = _transcription.ReplyFormatAt(sending.Upstream) is { } verbose
+            ? _settings.Where(setting => setting.Name != "response_format").Append(("response_format", verbose))
+            : _settings;
+        foreach (var (name, value) in settings.Prepend(("model", sending.Model.Id)))
         {
             Begin(name);
             start.Append("\r\n\r\n").Append(value).Append("\r\n");
@@ -137,7 +140,7 @@ internal sealed partial class FormUpload : FormatRequest
     public override ReplyFacts WatchReply() => _transcription.WatchReply(IsStream);
 
     public override bool KnowsCost(ReplyFacts reply, ModelOffer offer, bool endedWell) =>
-        ((AudioReply)reply).TellsCost(offer.BillsTokens(), endedWell);
+        _transcription.KnowsCost((AudioReply)reply, offer, endedWell);
 
     public override ReportedCost CostOf(ReplyFacts reply, ModelOffer offer) =>
         _transcription.CostOf((AudioReply)reply, offer);

@@ -81,7 +81,7 @@ internal sealed class JsonUpload : JsonRequest
     public override ReplyFacts WatchReply() => _transcription.WatchReply(IsStream);
 
     public override bool KnowsCost(ReplyFacts reply, ModelOffer offer, bool endedWell) =>
-        ((AudioReply)reply).TellsCost(offer.BillsTokens(), endedWell);
+        _transcription.KnowsCost((AudioReply)reply, offer, endedWell);
 
     public override ReportedCost CostOf(ReplyFacts reply, ModelOffer offer) =>
         _transcription.CostOf((AudioReply)reply, offer);

@@ -13,6 +13,9 @@ internal sealed class Transcription(Recording recording, long promptBytes, bool 
     /// <summary>Keeps sums far from overflow, whatever a header says. It is more than 30 years.</summary>
     private const double MaxSeconds = 1e9;
 
+    /// <summary>A call that would be charged more than this many times its likely cost is refused instead.</summary>
+    private const int MostOvercharge = 5;
+
     private int _leastSeconds;
 
     public Recording Recording => recording;
@@ -57,6 +60,17 @@ internal sealed class Transcription(Recording recording, long promptBytes, bool 
         _leastSeconds = known.Upstream.Profile.LeastAudioSeconds;
         var measured = Billed(recording.Length.Measured);
         var most = Billed(recording.Length.Bound);
+        if (IsPlainText && recording.MayHideFrames && most > MostOvercharge * measured && !offer.IsFree())
+        {
+            throw new RefusedException(
+                Refuse.Unsupported(
+                    "response_format",
+                    "This `response_format` has no place for the length that the provider bills, and this file's cannot be told "
+                        + "without it. Ask for `verbose_json`, or send the recording as MP3 or WAV."
+                )
+            );
+        }
+
         return new(MostTokens(most, offer).Input, 0, 0, 0)
         {
             Floor = InputFloor.Any,
@@ -80,16 +94,28 @@ internal sealed class Transcription(Recording recording, long promptBytes, bool 
     {
         var measured = Billed(recording.Length.Measured);
         var most = Billed(recording.Length.Bound);
-        return new(
-            NanosOf(most, MostTokens(most, offer), offer),
-            LikelyInputTokens: offer.BillsTokens() ? measured * AudioModels.TokensASecond / 2 : 0
-        )
+        var whole = NanosOf(most, MostTokens(most, offer), offer);
+        var likely = Int128.Max(
+            NanosOf(measured, MostTokens(measured, offer), offer),
+            whole - offer.MostAudioExcessNanos()
+        );
+        return new(whole, LikelyInputTokens: offer.BillsTokens() ? measured * AudioModels.TokensASecond / 2 : 0)
         {
-            LikelyNanos = most > 2 * measured ? NanosOf(measured, MostTokens(measured, offer), offer) : null,
+            LikelyNanos = most > 2 * measured ? likely : null,
         };
     }
 
     public AudioReply WatchReply(bool isStream) => new(IsPlainText ? RawKind.Text : null, isStream);
+
+    /// <summary>Null where the caller's choice stands. The verbose form has all that the plain one has.</summary>
+    public string? ReplyFormatAt(Upstream upstream) =>
+        replyFormat is null or "json" && recording.MayHideFrames && upstream.Profile.TellsLengthOnlyIfVerbose
+            ? "verbose_json"
+            : null;
+
+    public bool KnowsCost(AudioReply reply, ModelOffer offer, bool endedWell) =>
+        reply.TellsCost(offer.BillsTokens(), endedWell)
+        && (reply.Seconds is not null || reply.Usage is not null || !recording.MayHideFrames);
 
     /// <summary>What the provider does not report is measured: the recording's length, and a token for each byte of the reply.</summary>
     public ReportedCost CostOf(AudioReply reply, ModelOffer offer)

@@ -14,6 +14,11 @@ public enum ModelKind
 
 public static partial class ModelKinds
 {
+    /// <summary>The most that a model is known to count for a second of audio, be it heard or spoken.</summary>
+    public const int AudioTokensASecond = 32;
+
+    /// <summary>What 25 MB of ordinary AAC could last, with some room.</summary>
+    private const long MostExcessMinutes = 48 * 60;
     private const RegexOptions AnyCase = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant;
     private const int ShortClipSeconds = 10;
     private const int ShortSentenceCharacters = 100;
@@ -45,6 +50,14 @@ public static partial class ModelKinds
         Math.Max(
             (model.PerMinuteNanos ?? 0) * ShortClipSeconds / 60,
             (model.PerMillionCharactersNanos ?? 0) * ShortSentenceCharacters / 1_000_000
+        );
+
+    /// <summary>The most by which a key's estimate for a recording is below its bound.</summary>
+    public static Int128 MostAudioExcessNanos(this ModelOffer model) =>
+        ((Int128)MostExcessMinutes * (model.PerMinuteNanos ?? 0))
+        + TokenPrices.CostNanos(
+            MostExcessMinutes * 60 * AudioTokensASecond,
+            (model.Prices?.Input ?? 0) + (model.Prices?.Output ?? 0)
         );
 
     [GeneratedRegex("(?<![a-z])(?:(?:chat)?gpt-image|dall-e|imagen|flux|stable-diffusion|sdxl)(?![a-z])", AnyCase)]

@@ -4,6 +4,9 @@ namespace Minter.Gateway.Formats.Audio;
 /// <param name="Extensions">Those that its container goes by, the usual one first.</param>
 internal sealed record Recording(AudioLength Length, string MediaType, params string[] Extensions)
 {
+    /// <summary>Whether a decoder can find more in its packets than was counted, up to the bound. Only the provider can then tell its length.</summary>
+    public bool MayHideFrames => Extensions[0] is "m4a" or "ogg" or "webm" && Length.Most > Length.Counted;
+
     /// <exception cref="InvalidDataException">Its length cannot be told. The message completes "because …".</exception>
     public static Recording Read(ReadOnlySpan<byte> file) =>
         Measure(AfterTags(file)) is { Length.Bound: > 0 } recording
