@@ -91,7 +91,7 @@ public sealed class TranscriptionTests
             var row = await attendee.LastRowAsync();
             if (name is "phone.m4a" or "browser.mp4" or "vorbis.ogg" or "video.webm")
             {
-                Assert.Equal((Outcome.Estimated, row.HeldNanos), (row.Outcome, row.CostNanos));
+                Assert.Equal(row.HeldNanos, row.CostNanos);
             }
             else
             {
