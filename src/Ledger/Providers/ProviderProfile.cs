@@ -78,7 +78,7 @@ public sealed class ProviderProfile
     /// </summary>
     public IReadOnlyList<string> SearchEngines { get; init; } = [];
 
-    /// <summary>Whether it leaves this model's searches to the model's own engine, which keeps to no number, unless told of another.</summary>
+    /// <summary>Whether it leaves this model's searches to an engine that keeps to no number, unless told of another.</summary>
     public Func<string, bool>? SearchesUnlimitedFor { get; init; }
 
     /// <summary>Its fee for a search by this type of tool at this model, where that is above the usual. It holds anywhere.</summary>
@@ -145,8 +145,8 @@ public sealed class ProviderProfile
     /// <summary>What it bills a shorter recording as, when it transcribes one.</summary>
     public int LeastAudioSeconds { get; init; } = 1;
 
-    /// <summary>Whether it gives a recording's length only in <c>verbose_json</c>.</summary>
-    public bool TellsLengthOnlyIfVerbose { get; init; }
+    /// <summary>Whether a transcript in plain JSON is known to come with its usage.</summary>
+    public bool ReportsAudioUsage { get; init; }
 
     public ModelListing ModelList { get; init; } = new();
 

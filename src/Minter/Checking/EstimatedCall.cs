@@ -46,7 +46,7 @@ internal sealed record EstimatedCall(string What, string ModelId, Int128? HeldNa
             yield return new("Compressed audio", model.Id, null, model.MostAudioExcessNanos());
         }
 
-        if (model.Kind() != ModelKind.Chat || model.Prices is null)
+        if (model.Prices is not { Output: > 0 } || (model.Kind().IsAudio() && model.ContextTokens is null))
         {
             yield break;
         }

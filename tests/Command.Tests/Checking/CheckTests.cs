@@ -42,6 +42,7 @@ public sealed class CheckTests : IDisposable
         "Linked images on acme/large: up to $35.96 past it."
     )]
     [InlineData("price_per_minute: 0.006", "Compressed audio on acme/large: up to $116.81 past it.")]
+    [InlineData("context_tokens: 1000000\n      price_per_image: 0.04", "A PDF on acme/large: up to $6.30 past it.")]
     [InlineData("", "Linked images on acme/large: up to $16.73 past it.")]
     public async Task With_estimates_it_prints_how_far_one_call_can_take_a_key(string fields, string words)
     {

@@ -79,6 +79,15 @@ public sealed class LengthTests
         Assert.True(LengthOf([.. Recordings.Named(name), .. Recordings.Named(name)]).Measured > 5.99);
 
     [Fact]
+    public void An_MP3_is_not_much_lengthened_by_a_tag_in_its_midst_or_a_picture_at_its_end()
+    {
+        var cover = new byte[30_000];
+        var mp3 = Recordings.Named("varying.mp3");
+
+        Assert.InRange(LengthOf([.. mp3, .. mp3, .. "APETAGEX"u8, .. cover]).Counted, 6, 7);
+    }
+
+    [Fact]
     public void Tags_round_a_recording_do_not_lengthen_it()
     {
         byte[] picture = [.. "ID3\u0003\0\0\0\u0010\0\0"u8, .. new byte[16 << 14]];
@@ -95,8 +104,18 @@ public sealed class LengthTests
         byte[] clusterInPadding = [.. Recordings.Named("browser.webm"), 0xEC, 0x85, 0x1F, 0x43, 0xB6, 0x75, 0xFF];
         var tableInUnknownBox = Patched("browser.mp4", "traf", 0, Convert.ToHexString("udta"u8));
 
-        Assert.All([mp3InWav, pagesAfterJunk, clusterInPadding, tableInUnknownBox], file =>
-            Assert.Throws<InvalidDataException>(() => LengthOf(file))
+        byte[] aacInWav =
+        [
+            .. Recordings.Wav(1),
+            .. Enumerable.Repeat(Convert.FromHexString("FFF16C40017FFC01182007"), 200).SelectMany(frame => frame),
+        ];
+        var packetsOfOneTick = Patched("phone.m4a", "stts", 8, "000000010000008200000001");
+        var oddFirstFrame = Patched("constant.mp3", "Info", 4, "00000000");
+        oddFirstFrame[oddFirstFrame.AsSpan().IndexOf((byte)0xFF) + 3] ^= 1;
+
+        Assert.All(
+            [mp3InWav, aacInWav, pagesAfterJunk, clusterInPadding, tableInUnknownBox, packetsOfOneTick, oddFirstFrame],
+            file => Assert.Throws<InvalidDataException>(() => LengthOf(file))
         );
     }
 

@@ -71,7 +71,7 @@ public sealed class TranscriptionTests
     }
 
     [Fact]
-    public async Task Every_container_arrives_whole_under_a_name_that_fits_it_and_is_charged_the_most_that_it_can_last()
+    public async Task Every_container_arrives_whole_under_a_name_that_fits_it_and_is_charged_its_frames_or_its_hold()
     {
         await using var attendee = await AudioLab.StartAsync();
         foreach (var name in Recordings.Names)
@@ -171,6 +171,24 @@ public sealed class TranscriptionTests
             .TranscribeAsync(memo, Whisper, "response_format=srt")
             .RefusedAsync(400, "unsupported_parameter");
         error.Says("Ask for `verbose_json`, or send the recording as MP3 or WAV.");
+    }
+
+    [Theory]
+    [InlineData(40, Outcome.Exact, 0.0004)]
+    [InlineData(600, Outcome.Estimated, 0.0037)]
+    public async Task Tokens_settle_a_price_by_the_minute_only_if_they_fit_the_frames(
+        int tokens,
+        Outcome outcome,
+        decimal dollars
+    )
+    {
+        await using var attendee = await AudioLab.StartAsync();
+        attendee.Provider.Answer = call =>
+            call.JsonAsync($$$"""{"text":"Hi","usage":{"input_tokens":{{{tokens}}},"output_tokens":2}}""");
+
+        await attendee.TranscribeAsync(Recordings.Named("phone.m4a"), Whisper).OkAsync();
+
+        await attendee.ExpectChargeAsync(outcome, dollars);
     }
 
     [Fact]

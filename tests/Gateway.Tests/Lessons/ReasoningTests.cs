@@ -19,6 +19,7 @@ public sealed class ReasoningTests
     [InlineData(""" "thinking":{"type":"enabled"} """, 24_576)]
     [InlineData(""" "thinking":{"type":"disabled"} """, 8192)]
     [InlineData(""" "enable_thinking":true """, 24_576)]
+    [InlineData(""" "thinking_budget":-1 """, 24_576)]
     [InlineData(""" "chat_template_kwargs":{"reasoning_effort":"high"} """, 40_960)]
     [InlineData(""" "extra_body":{"google":{"thinking_config":{"thinking_budget":12000}}} """, 20_192)]
     [InlineData($"""{High},"max_tokens":2000""", 2000)]

@@ -111,9 +111,10 @@ internal sealed partial class FormUpload : FormatRequest
                 .Append("\r\nContent-Disposition: form-data; name=\"")
                 .Append(name)
                 .Append('"');
-        var settings = _transcription.ReplyFormatAt(sending.Upstream) is { } verbose
-            ? _settings.Where(setting => setting.Name != "response_format").Append(("response_format", verbose))
-            : _settings;
+        var settings =
+            !IsStream && _transcription.ReplyFormatAt(sending) is { } verbose
+                ? _settings.Where(setting => setting.Name != "response_format").Append(("response_format", verbose))
+                : _settings;
         foreach (var (name, value) in settings.Prepend(("model", sending.Model.Id)))
         {
             Begin(name);

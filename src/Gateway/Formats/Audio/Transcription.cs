@@ -47,11 +47,7 @@ internal sealed class Transcription(Recording recording, long promptBytes, bool 
     /// <summary>Whisper counts no tokens wherever it runs, so prices by the token would bound nothing there.</summary>
     public static Refusal? MisfitOf(ModelOffer offer) =>
         offer.Kind() != ModelKind.Transcription
-        || (
-            offer.PerMinuteNanos is null
-            && offer.BillsTokens()
-            && offer.Id.Contains("whisper", StringComparison.OrdinalIgnoreCase)
-        )
+        || (offer.PerMinuteNanos is null && offer.BillsTokens() && IsWhisper(offer))
             ? AudioModels.Unpriced(offer, "transcription", "price_per_minute")
             : null;
 
@@ -66,7 +62,7 @@ internal sealed class Transcription(Recording recording, long promptBytes, bool 
                 Refuse.Unsupported(
                     "response_format",
                     "This `response_format` has no place for the length that the provider bills, and this file's cannot be told "
-                        + "without it. Ask for `verbose_json`, or send the recording as MP3 or WAV."
+                        + $"without it. Ask for `{(IsWhisper(offer) ? "verbose_json" : "json")}`, or send the recording as MP3 or WAV."
                 )
             );
         }
@@ -107,15 +103,18 @@ internal sealed class Transcription(Recording recording, long promptBytes, bool 
 
     public AudioReply WatchReply(bool isStream) => new(IsPlainText ? RawKind.Text : null, isStream);
 
-    /// <summary>Null where the caller's choice stands. The verbose form has all that the plain one has.</summary>
-    public string? ReplyFormatAt(Upstream upstream) =>
-        replyFormat is null or "json" && recording.MayHideFrames && upstream.Profile.TellsLengthOnlyIfVerbose
+    /// <summary>Null where the caller's choice stands. Whisper's verbose form has the length, and all that the plain one has.</summary>
+    public string? ReplyFormatAt(Sending sending) =>
+        replyFormat is null or "json"
+        && recording.MayHideFrames
+        && IsWhisper(sending.Model)
+        && !sending.Upstream.Profile.ReportsAudioUsage
             ? "verbose_json"
             : null;
 
     public bool KnowsCost(AudioReply reply, ModelOffer offer, bool endedWell) =>
         reply.TellsCost(offer.BillsTokens(), endedWell)
-        && (reply.Seconds is not null || reply.Usage is not null || !recording.MayHideFrames);
+        && (reply.Seconds is not null || !recording.MayHideFrames || TokensTellCost(reply, offer));
 
     /// <summary>What the provider does not report is measured: the recording's length, and a token for each byte of the reply.</summary>
     public ReportedCost CostOf(AudioReply reply, ModelOffer offer)
@@ -128,12 +127,22 @@ internal sealed class Transcription(Recording recording, long promptBytes, bool 
         );
     }
 
+    private static bool IsWhisper(ModelOffer offer) => offer.Id.Contains("whisper", StringComparison.OrdinalIgnoreCase);
+
     private static Int128 NanosOf(long seconds, TokenCounts tokens, ModelOffer offer) =>
         offer.CostNanos(tokens) + ((((Int128)seconds * (offer.PerMinuteNanos ?? 0)) + 59) / 60);
 
     /// <summary>Providers round up to whole seconds. The noise in a sum of frames must not add one.</summary>
     private long Billed(double seconds) =>
         (long)Math.Clamp(Math.Ceiling(seconds - 1e-6), Math.Max(1, _leastSeconds), MaxSeconds);
+
+    /// <summary>Under a price by the minute, tokens can only show that the file was about as long as it seemed.</summary>
+    private bool TokensTellCost(AudioReply reply, ModelOffer offer) =>
+        reply.Usage is { } usage
+        && (
+            offer.PerMinuteNanos is null
+            || usage.PromptTokens <= (Billed(recording.Length.Measured) * AudioModels.TokensASecond) + promptBytes
+        );
 
     private long InputTokens(long seconds) =>
         (seconds * AudioModels.TokensASecond) + (promptBytes * (isChunked ? seconds : 1));

@@ -88,7 +88,7 @@ internal static class ServerFields
                 "reasoning_budget"
             ),
             .. Names("disable_reasoning separate_reasoning reasoning_format reasoning_split include_reasoning"),
-            new("thinking_budget", Value(ReadSeparateBudget)),
+            new("thinking_budget", Value(ReadSeparateBudget), DropOpenBudget),
             CommonFields.Thinking,
             CommonFields.Reasoning,
             // What a model that searches unasked may read.
@@ -164,9 +164,17 @@ internal static class ServerFields
     private static void ReadSeparateBudget(ref Utf8JsonReader reader, RequestScan scan)
     {
         Efforts.Note(ref reader, scan);
-        scan.TokensBesideLimit = ReadWhole(ref reader) is >= 0 and var tokens
-            ? tokens
-            : throw scan.Invalid("must be a whole number, 0 or more.");
+        scan.TokensBesideLimit = ReadWhole(ref reader) ?? throw scan.Invalid("must be a whole number.");
+    }
+
+    /// <summary>A budget below zero leaves it to the model, as no budget does.</summary>
+    private static void DropOpenBudget(RequestScan scan, Range member)
+    {
+        if (scan.TokensBesideLimit < 0)
+        {
+            scan.TokensBesideLimit = 0;
+            scan.Remove(member);
+        }
     }
 
     /// <summary>To llama.cpp, a number below zero means none.</summary>

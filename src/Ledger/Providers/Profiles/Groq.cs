@@ -21,7 +21,6 @@ internal static partial class Profiles
             UsagePaths = ["x_groq.usage"],
             LimitsRequestsByDay = true,
             LeastAudioSeconds = 10,
-            TellsLengthOnlyIfVerbose = true,
 
             // A day's quota refills steadily, so a short pause is still worth waiting out.
             Errors = new()

@@ -52,6 +52,7 @@ internal static partial class Profiles
             Formats = ["responses"],
             CountsPromptOnce = true,
             HeedsImageDetail = true,
+            ReportsAudioUsage = true,
             LeastSearchNanos = (type, id) =>
                 type.Contains("_preview", StringComparison.Ordinal)
                 && (

@@ -54,6 +54,7 @@ internal static partial class Profiles
             SearchesUnlimitedFor = id => OpenRouterOwnSearch().IsMatch(id),
             HostedToolPrefix = "openrouter:",
             TakesPriceCeiling = true,
+            ReportsAudioUsage = true,
             FailedAnswersAreFree = true,
             ModelList = new()
             {

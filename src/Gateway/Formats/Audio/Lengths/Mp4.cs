@@ -111,6 +111,12 @@ internal sealed class Mp4
                     Current.Ticks += (double)box.BigEndian(8 + (8 * entry), 4) * box.BigEndian(12 + (8 * entry), 4);
                 }
 
+                // Decoders take a track of one tick a packet for bare samples, and then go by its chunks and not by the packets' sizes.
+                if (Current.Track is not null && box.BigEndian(4, 4) == 1 && (int)box.BigEndian(12, 4) <= 1)
+                {
+                    throw Bytes.Damaged;
+                }
+
                 break;
             case "stsz":
                 AddPackets(
@@ -135,7 +141,10 @@ internal sealed class Mp4
 
             // Decoders take a table of packets from within any other box too, and play what it lists.
             case not "mdat"
-                when box.IndexOf("stsz\0"u8) >= 0 || box.IndexOf("trun\0"u8) >= 0 || box.IndexOf("elst\0"u8) >= 0:
+                when box.IndexOf("stsz\0"u8) >= 0
+                    || box.IndexOf("stts\0"u8) >= 0
+                    || box.IndexOf("trun\0"u8) >= 0
+                    || box.IndexOf("elst\0"u8) >= 0:
                 throw Bytes.Damaged;
         }
     }

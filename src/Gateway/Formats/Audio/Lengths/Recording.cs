@@ -4,7 +4,7 @@ namespace Minter.Gateway.Formats.Audio;
 /// <param name="Extensions">Those that its container goes by, the usual one first.</param>
 internal sealed record Recording(AudioLength Length, string MediaType, params string[] Extensions)
 {
-    /// <summary>Whether a decoder can find more in its packets than was counted, up to the bound. Only the provider can then tell its length.</summary>
+    /// <summary>Whether a decoder can find more in its packets than was counted, so that only the provider can tell its length.</summary>
     public bool MayHideFrames => Extensions[0] is "m4a" or "ogg" or "webm" && Length.Most > Length.Counted;
 
     /// <exception cref="InvalidDataException">Its length cannot be told. The message completes "because …".</exception>
@@ -27,11 +27,7 @@ internal sealed record Recording(AudioLength Length, string MediaType, params st
                 "m4a",
                 "mp4"
             ),
-            _ when Mp3.Starts(audio.TrimStart((byte)0)) => new(
-                Mp3.Measure(audio.TrimStart((byte)0)),
-                "audio/mpeg",
-                "mp3"
-            ),
+            _ when Mp3.Starts(audio) => new(Mp3.Measure(audio), "audio/mpeg", "mp3"),
             _ => throw new InvalidDataException("it does not start as an audio file of a known kind"),
         };
 

@@ -22,9 +22,8 @@ internal static class Wav
             chunk = chunk.From(8 + size + (size & 1));
         }
 
-        // Decoders look into the samples, and play an MP3 that they find there.
         var samples = chunk.From(8);
-        if (Mp3.Starts(samples.TrimStart((byte)0)) || samples.StartsWith("ID3"u8))
+        if (HiddenFrames.AreIn(samples))
         {
             throw Bytes.OtherCodec;
         }
