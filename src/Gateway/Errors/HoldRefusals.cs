@@ -135,8 +135,11 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
             ),
             Verdict.WorkshopBusy => Busy(
                 "Running requests have reserved what is left of the workshop's budget. "
-                    + because
-                    + "Try again when they finish, or ask for fewer output tokens."
+                    + (
+                        cause is null
+                            ? "Try again when they finish, or ask for fewer output tokens."
+                            : $"{because}Try again when they finish, or ask the organizer to raise the cap."
+                    )
             ),
             _ => UnknownKey,
         };

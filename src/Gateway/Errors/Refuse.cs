@@ -3,6 +3,9 @@ namespace Minter.Gateway.Errors;
 /// <summary>The refusals that several steps give.</summary>
 internal static class Refuse
 {
+    public const string SendInline =
+        "Send the file in the request itself, as base64: in `file_data`, `image_url` or a `source`.";
+
     public static Refusal Invalid(string message, string? param = null) =>
         new(400, RefusalCodes.InvalidRequest, message) { Param = param };
 

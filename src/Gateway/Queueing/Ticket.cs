@@ -48,6 +48,8 @@ internal sealed class Ticket(
     private TimeSpan _refusedAt;
     private TimeSpan _restsUntil;
     private HoldRequest? _cost;
+
+    public bool IsEstimated => _cost?.ReliefNanos > 0;
     private TimeSpan _placeAt = cameAt;
     private int _refusals;
     private bool _isInPace;

@@ -28,7 +28,7 @@ internal sealed class BodyReader(
     private static readonly Refusal TooLarge = new(
         413,
         RefusalCodes.RequestTooLarge,
-        "The request is larger than 32 MB. Send fewer or smaller images and files, or shorten the conversation."
+        "The request is larger than 32 MB. Send fewer or smaller images, files or recordings, or shorten the conversation."
     );
 
     private static readonly Refusal Stalled = new(

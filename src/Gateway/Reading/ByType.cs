@@ -78,8 +78,8 @@ internal sealed class ByType(string noun, Shape? untyped, params (string Type, S
         var known = string.Join(", ", types.Select(type => type.Type));
         throw isText
             ? scan.Unsupported(
-                $"is `{Refuse.Excerpt(StartOf(ref ahead))}`, a kind of {noun} that is not available with a "
-                    + $"workshop key, because its cost cannot be bounded. These are: {known}."
+                $"is `{Refuse.Excerpt(StartOf(ref ahead))}`, a kind of {noun} that this route does not have, or that is "
+                    + $"not available with a workshop key because its cost cannot be bounded. These are served: {known}."
             )
             : scan.Invalid($"must be one of: {known}.");
     }

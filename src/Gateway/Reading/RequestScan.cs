@@ -106,7 +106,10 @@ internal sealed class RequestScan
     public Dictionary<string, JsonNode>? Merged { get; set; }
 
     /// <summary>What to allow for the reasoning that it asks for, where it names no output limit.</summary>
-    public long ReasoningTokens { get; set; }
+    public long? ReasoningTokens { get; set; }
+
+    /// <summary>Whether it asks for a summary of the reasoning, and so expects some.</summary>
+    public bool AsksForSummary { get; set; }
 
     /// <summary>Output that it allows beyond its output limit.</summary>
     public long TokensBesideLimit { get; set; }

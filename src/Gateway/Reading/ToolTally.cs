@@ -68,6 +68,11 @@ internal sealed class ToolTally
                 param,
                 $"`{param}` is `{Refuse.Excerpt(type)}`, a tool that runs at the provider. It is not available with a workshop key, "
                     + "because its cost cannot be bounded. Offer a tool of your own instead."
+                    + (
+                        type.StartsWith(SearchName, StringComparison.Ordinal)
+                            ? " One web search is served on /v1/responses or /v1/messages."
+                            : ""
+                    )
             )
             : null;
 }

@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http;
+using Minter.Gateway.Errors;
 using Minter.Gateway.Formats;
 using Minter.Gateway.Receiving;
 
@@ -39,8 +40,11 @@ internal sealed class StrayRequests(Reception reception, IEnumerable<Format> for
             return Task.CompletedTask;
         }
 
+        var ofFiles = request.Path.StartsWithSegments("/v1/files")
+            ? $"All attendees share one account at the provider, so files are not stored there. {Refuse.SendInline} "
+            : "";
         var advice = request.Path.StartsWithSegments("/v1")
-            ? $"A workshop key works with {_offered}."
+            ? $"{ofFiles}A workshop key works with {_offered}."
             : $"The base URL must end in {request.PathBase}/v1, with only the host before it.";
         return reception.RefuseAsync(
             call,

@@ -18,6 +18,10 @@ public static class KnownProviders
     public static ProviderProfile Of(ProviderPreset preset) =>
         All.FirstOrDefault(profile => profile.Preset == preset) ?? Profiles.Generic;
 
+    /// <summary>What a search by this type of tool costs at least, at this model. 0 unless it is known to be dear.</summary>
+    public static long LeastSearchNanos(string toolType, string modelId) =>
+        All.Max(profile => profile.LeastSearchNanos?.Invoke(toolType, modelId)) ?? 0;
+
     /// <summary>Null for a host that is no known provider's.</summary>
     internal static ProviderProfile? AtHost(Uri url) =>
         All.FirstOrDefault(profile => HostsOf(profile).Any(domain => IsUnder(url, domain)));

@@ -79,10 +79,10 @@ public sealed class ProviderProfile
     public IReadOnlyList<string> SearchEngines { get; init; } = [];
 
     /// <summary>Whether it leaves this model's searches to an engine that keeps to no number, unless told of another.</summary>
-    public Func<string, bool>? SearchesUnlimitedFor { get; init; }
+    internal Func<string, bool>? SearchesUnlimitedFor { private get; init; }
 
     /// <summary>Its fee for a search by this type of tool at this model, where that is above the usual. It holds anywhere.</summary>
-    public Func<string, string, long?>? LeastSearchNanos { get; init; }
+    internal Func<string, string, long?>? LeastSearchNanos { get; init; }
 
     /// <summary>How its own models bill images, by their ids, at whichever provider. Null for a model that the usual rule covers.</summary>
     internal Func<string, ImageTiles?>? ImageTilesAnywhere { get; init; }
@@ -172,6 +172,9 @@ public sealed class ProviderProfile
     internal Func<ProviderPreset, MintCapabilities>? Minting { private get; init; }
 
     internal MintCapabilities? Capabilities => field ??= Minting?.Invoke(Preset!);
+
+    /// <inheritdoc cref="SearchesUnlimitedFor"/>
+    public bool SearchesUnlimited(string modelId) => SearchesUnlimitedFor?.Invoke(modelId) == true;
 
     /// <inheritdoc cref="HasOwnTemplateFor"/>
     public bool HasOwnTemplate(string modelId) => HasOwnTemplateFor?.Invoke(modelId) == true;

@@ -1,3 +1,5 @@
+using Minter.Ledger.WorkshopFiles;
+
 namespace Minter.Checking;
 
 /// <summary>The most that an event can cost: its cap, once for each period in which keys work.</summary>
@@ -13,7 +15,7 @@ internal static class MostCost
                 .. estimated.Count > 0
                     ?
                     [
-                        "  With allow_estimates, one call can take a key or a group past its budget. The cap holds the whole call.",
+                        "  With allow_estimates, one call can take a key or a group past its budget, but not past the cap. At the worst:",
                     ]
                     : Array.Empty<string>(),
                 .. estimated.Select(call => $"    {call.Describe(workshop.CapNanos)}"),

@@ -123,7 +123,8 @@ internal static class InitCommand
         return !mints
             && interview.Agrees(
                 options.AllowEstimates,
-                "Will attendees send PDFs or search the web? A key can then pass its budget by one call, within the cap (yes or no)"
+                "Will attendees send PDFs or search the web? Also say yes for long recordings. "
+                    + "A key can then pass its budget by one call, within the cap (yes or no)"
             );
     }
 

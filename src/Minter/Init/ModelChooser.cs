@@ -151,8 +151,36 @@ internal sealed class ModelChooser(Upstream upstream, PriceCatalog catalog, Inte
                 : Resolve(text)
         );
 
+    /// <summary>One price after an audio model's id is that of a minute, or of a million characters.</summary>
+    private static ModelOffer? AudioPriced(string text) =>
+        text.Split('=', StringSplitOptions.TrimEntries) is [var id, var price]
+        && Words.ModelId(id).Error is null
+        && Numbers.Dollars(price) is { Error: null, Value: var nanos }
+            ? ModelKinds.KindByName(id) switch
+            {
+                ModelKind.Transcription => new()
+                {
+                    Id = id,
+                    Prices = null,
+                    PerMinuteNanos = nanos,
+                },
+                ModelKind.Speech => new()
+                {
+                    Id = id,
+                    Prices = null,
+                    PerMillionCharactersNanos = nanos,
+                },
+                _ => null,
+            }
+            : null;
+
     private Parsed<ChosenModel> Resolve(string text)
     {
+        if (AudioPriced(text) is { } audio)
+        {
+            return new ChosenModel(audio);
+        }
+
         var (id, hasPrices, input, output) = Split(text);
         if (
             (
@@ -245,7 +273,7 @@ internal sealed class ModelChooser(Upstream upstream, PriceCatalog catalog, Inte
             : WhyNotInCatalog(id, entry);
         var ofAudio =
             ModelKinds.KindByName(id)?.IsAudio() == true
-                ? " If it is priced by the minute or character, add it to the file later, with price_per_minute or price_per_mchar."
+                ? $" If it is priced by the minute or by a million characters, give that one price, as {id}=PRICE."
                 : "";
         return $"{ofList} {ofCatalog}{ofAudio}".Trim() is { Length: > 0 } cause
             ? cause

@@ -26,16 +26,20 @@ public sealed class CheckTests : IDisposable
     [Theory]
     [InlineData(
         "context_tokens: 1000000",
-        "A PDF on acme/large: up to $6.30 past it. The cap holds $3.75 while one runs, so 400 can run at once."
+        "A PDF on acme/large: up to $6.30 past it. For an ordinary one the cap holds $3.75, so 400 can run at once"
     )]
     [InlineData("context_tokens: 100000", "the keys' budgets, each passed by one call, come to $939.00.")]
     [InlineData(
         "context_tokens: 200000\n      price_per_search: 0.01",
-        "A web search on acme/large: up to $18.30 past it. The cap holds $3.52 while"
+        "A web search on acme/large: up to $18.30 past it. For an ordinary one the cap holds $3.52"
     )]
     [InlineData(
         "context_tokens: 20000000\n      price_per_search: 0.01\n      max_searches: 30",
-        "and is too small. Such calls are refused."
+        "allow_estimates: A web search on acme/large is always refused"
+    )]
+    [InlineData(
+        "context_tokens: 2000000\n      price_per_search: 0.01",
+        "If all 300 keys send one together, some wait too long and get 429."
     )]
     [InlineData(
         "long_context: {above_tokens: 200000, price_in_per_mtok: 6, price_out_per_mtok: 20}",
@@ -50,7 +54,7 @@ public sealed class CheckTests : IDisposable
 
         (await CheckAsync(Sample.With("key_label_prefix: lab", "allow_estimates: true", strict))).AssertSays(
             0,
-            "The cap holds the whole call.",
+            "but not past the cap",
             words
         );
         Assert.DoesNotContain("past its budget", (await CheckAsync(strict)).Out, StringComparison.Ordinal);

@@ -38,6 +38,24 @@ public sealed class LessonTests : IDisposable
         Assert.DoesNotContain("image_tokens", _desk.LabText());
     }
 
+    [Fact]
+    public async Task One_price_is_an_audio_models_own_and_prices_by_the_token_are_warned_of()
+    {
+        (
+            await _desk.InitAsync("--provider openai --model whisper-1=0.006 --model tts-1=15 --model tts-1-hd=30/0")
+        ).AssertSays(0);
+
+        var reading = Sample.Read(_desk.LabText());
+        Assert.Equal(
+            (Usd(0.006m), Usd(15)),
+            (reading.Workshop!.Models[0].PerMinuteNanos, reading.Workshop.Models[1].PerMillionCharactersNanos)
+        );
+        (await _desk.RunAsync("check", _desk.Folder)).AssertSays(
+            0,
+            "tts-1-hd is not billed by the token. Replace its prices with price_per_mchar."
+        );
+    }
+
     [Theory]
     [InlineData("m")]
     [InlineData("m=3/15")]
@@ -109,7 +127,7 @@ public sealed class LessonTests : IDisposable
 
     [Theory]
     [InlineData("voice", "no token prices for voice")]
-    [InlineData("tts-1", "with price_per_minute or price_per_mchar")]
+    [InlineData("tts-1", "give that one price, as tts-1=PRICE")]
     public async Task An_audio_price_that_is_unknown_or_that_a_file_cannot_state_is_not_guessed(
         string id,
         string cause

@@ -36,9 +36,9 @@ public sealed class EstimateTests
     }
 
     [Theory]
-    [InlineData(false, 100, 150, "key_budget_exhausted", "send only the text")]
+    [InlineData(false, 100, 150, "key_budget_exhausted", "send fewer pages")]
     [InlineData(true, 100, 150, "key_budget_exhausted", "is estimated at $2.8")]
-    [InlineData(false, 3, 1, "key_budget_exhausted", "send only the text")]
+    [InlineData(false, 3, 1, "key_budget_exhausted", "send fewer pages")]
     [InlineData(true, 3, 1, "workshop_budget_exhausted", "filled the model's context of 1,000,000 tokens")]
     public async Task The_setting_is_not_named_where_it_would_not_help(
         bool isOn,
@@ -93,11 +93,18 @@ public sealed class EstimateTests
     [Fact]
     public async Task A_second_page_waits_for_the_first_while_other_calls_go_on()
     {
-        await using var attendee = await Attendee.StartAsync(workshop =>
-            workshop with
+        var time = new TurnedStopwatch { IsStanding = true };
+        await using var attendee = await Attendee.StartAsync(
+            new TestSetup
             {
-                AllowsEstimates = true,
-                Models = [Large],
+                Time = time,
+                Workshop = workshop =>
+                    workshop with
+                    {
+                        AllowsEstimates = true,
+                        ProviderLimit = new() { Wait = TimeSpan.FromMinutes(10) },
+                        Models = [Large],
+                    },
             }
         );
         TaskCompletionSource read = new();
@@ -105,7 +112,15 @@ public sealed class EstimateTests
             call.CompleteChatAsync(() => call.Bytes.Length > 200 ? read.Task : Task.CompletedTask);
 
         var pages = attendee.Call(2, ChatWith(PdfPart()));
-        await attendee.WaitingAsync(1, WaitReason.KeyMoney);
+        var waiting = attendee.WaitingAsync(1, WaitReason.KeyMoney);
+        await Eventually.TrueAsync(() =>
+        {
+            time.Advance(TimeSpan.FromMilliseconds(50));
+            return waiting.IsCompletedSuccessfully;
+        });
+
+        // Newer calls would by now hold back for one that waits for money, and with time standing they would do so for good.
+        time.Advance(TimeSpan.FromSeconds(6));
         await attendee.Client.ChatAsync().OkAsync();
 
         await Eventually.TrueAsync(() => attendee.Provider.Calls.Count == 2);

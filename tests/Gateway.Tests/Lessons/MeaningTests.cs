@@ -171,6 +171,20 @@ public sealed class MeaningTests
     }
 
     [Fact]
+    public async Task A_file_for_the_provider_to_store_is_refused_with_the_way_to_send_it()
+    {
+        await using var attendee = await Attendee.StartAsync();
+        (await attendee.Client.PostJsonAsync("/v1/files", "{}").RefusedAsync(404, "unknown_route")).Says(
+            "in `file_data`"
+        );
+        (
+            await attendee
+                .Client.ChatAsync(ChatOf("""[{"type":"file","file":{"file_id":"f"}}]"""))
+                .RefusedAsync(400, "unsupported_parameter")
+        ).Says("in `file_data`");
+    }
+
+    [Fact]
     public async Task A_providers_own_settings_pass_where_they_cost_nothing()
     {
         await using var attendee = await Attendee.StartAsync(ProviderPreset.Venice);

@@ -55,6 +55,28 @@ public sealed class EstimateHintTests
     }
 
     [Fact]
+    public async Task A_cap_that_cannot_hold_such_a_call_is_named_and_not_the_key()
+    {
+        await using var minter = await StartAsync();
+        var roomy = minter.Workshop with { AllowsEstimates = true };
+        minter.Workshop = roomy with { CapNanos = roomy.BudgetNanos!.Value };
+        using var organizer = await minter.OrganizerAsync();
+        Assert.Equal(
+            RefusalCodes.WorkshopBudgetExhausted,
+            await minter.CallAsync((await minter.ClaimAsync("ada@example.org")).Key, Pdf)
+        );
+        await minter.RecordedAsync();
+
+        var page = await organizer.OpenAsync(Room.Dashboard);
+        Assert.Equal(["The cap is too low for some calls"], page.All(".needs h3"));
+        Assert.Contains("Raise it to", page.Of("#cap"), StringComparison.Ordinal);
+
+        minter.Workshop = roomy;
+        minter.Clock.Advance(TimeSpan.FromSeconds(5));
+        Assert.Empty((await organizer.OpenAsync(Room.Dashboard)).All(".needs h3"));
+    }
+
+    [Fact]
     public async Task The_hint_goes_half_an_hour_after_the_last_such_call()
     {
         await using var minter = await StartAsync();

@@ -26,7 +26,17 @@ public sealed record KeyState(
 
     /// <summary>The budgets that have too little for its next call. Of several, it is the tightest that cuts an answer short.</summary>
     public IReadOnlyList<Budget> Lacking =>
-        [.. Budgets.Where(budget => !budget.Covers(WasCutShort && budget != Tightest ? LeastNanos : NeededNanos))];
+        [
+            .. Budgets.Where(budget =>
+                !budget.Covers(
+                    (WasCutShort && budget != Tightest) || !Concerns(Refusal, budget) ? LeastNanos : NeededNanos
+                )
+            ),
+        ];
+
+    /// <summary>What the cap refuses has passed the key and its group, which may have needed only an estimate.</summary>
+    internal static bool Concerns(RefusalRow? refusal, Budget budget) =>
+        refusal?.Code != RefusalCodes.WorkshopBudgetExhausted || budget.Payer == Payer.Workshop;
 
     public Budget? BudgetOf(Payer payer) => Budgets.FirstOrDefault(budget => budget.Payer == payer);
 

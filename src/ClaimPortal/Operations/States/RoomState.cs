@@ -105,7 +105,9 @@ internal sealed class RoomState(
             or RefusalCodes.GroupBudgetExhausted
             or RefusalCodes.WorkshopBudgetExhausted
             or RefusalRow.CutShort => budgets.Exists(budget =>
-                !budget.Covers(refusal.NeededNanos ?? 0) && refusal.At >= budget.Reset.Start(now)
+                KeyState.Concerns(refusal, budget)
+                && !budget.Covers(refusal.NeededNanos ?? 0)
+                && refusal.At >= budget.Reset.Start(now)
             ),
             _ => refusal.RetryAt is null || now < refusal.RetryAt || now < refusal.At + TimeToRead,
         };

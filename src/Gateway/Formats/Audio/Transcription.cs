@@ -77,7 +77,7 @@ internal sealed class Transcription(Recording recording, long promptBytes, bool 
                             CultureInfo.InvariantCulture,
                             $"The recording seems to last {measured:N0} s, but compressed audio of its size can last {most:N0} s."
                         ),
-                        "send it as WAV or FLAC, which are held by their length"
+                        "send it as WAV, FLAC or Opus (`ffmpeg -i FILE -c:a libopus audio.ogg`), which are held by their length"
                     )
                     : new(
                         string.Create(CultureInfo.InvariantCulture, $"The recording is held as {most:N0} s of audio."),

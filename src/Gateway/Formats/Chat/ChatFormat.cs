@@ -42,7 +42,7 @@ internal sealed class ChatFormat : TextFormat
                 Part(
                     Substance(
                         "file",
-                        new Fields(Substance("file_data", Media.File), new("file_id", StoredData), new("filename", Any))
+                        new Fields(Substance("file_data", Media.File), new("file_id", StoredFile), new("filename", Any))
                     )
                 )
             )

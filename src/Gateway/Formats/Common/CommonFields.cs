@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Minter.Gateway.Errors;
 using Minter.Gateway.Reading;
 using static Minter.Gateway.Reading.Shapes;
 
@@ -9,12 +10,21 @@ internal static class CommonFields
 {
     private const string OtherModel = "can send the request to a model that the workshop has not priced";
     private const string OtherRate = "changes the price";
-    private const string Search = "searches the web at a cost that cannot be bounded";
+    private const string Search =
+        "searches the web with no limit, unlike a search tool on /v1/responses or /v1/messages";
     private const string ExtraPasses = "makes the provider run the model more than once";
     private const string Deferred = "defers the answer, so that its cost cannot be measured";
 
     public static Shape StoredData { get; } =
         Refused("reads data stored at the provider, where all attendees share one account");
+
+    public static Shape StoredFile { get; } =
+        Value(
+            (ref _, scan) =>
+                throw scan.Unsupported(
+                    $"names a file at the provider, where all attendees share one account. {Refuse.SendInline}"
+                )
+        );
 
     private static readonly Shape CacheOptions = new Fields([
         new("ttl", Refused("keeps the prompt for longer at a higher price", "30m")),
@@ -192,7 +202,8 @@ internal static class CommonFields
             "max_tokens",
             [
                 .. Field.Each(Efforts.Asked, "effort", "enabled"),
-                .. Field.Harmless("summary", "generate_summary", "context", "exclude"),
+                new("summary", Value(ReadSummary)),
+                .. Field.Harmless("generate_summary", "context", "exclude"),
                 new("mode", Refused(ExtraPasses, "standard")),
             ]
         );
@@ -222,6 +233,12 @@ internal static class CommonFields
 
     private static bool IsSwitchedOff(Utf8JsonReader ahead) =>
         ahead.TokenType == JsonTokenType.StartObject && ByType.TextOf(ahead, "mode"u8) == "off";
+
+    private static void ReadSummary(ref Utf8JsonReader reader, RequestScan scan)
+    {
+        scan.AsksForSummary = true;
+        Any.Read(ref reader, scan);
+    }
 
     private static void ReadServiceTier(ref Utf8JsonReader reader, RequestScan scan)
     {

@@ -18,6 +18,8 @@ internal static class Efforts
             }
         );
 
+    public static long TokensOf(RequestScan scan) => scan.ReasoningTokens ?? (scan.AsksForSummary ? UsualTokens : 0);
+
     public static void Note(ref Utf8JsonReader reader, RequestScan scan)
     {
         var tokens = reader.TokenType switch
@@ -35,6 +37,6 @@ internal static class Efforts
             },
             _ => 0,
         };
-        scan.ReasoningTokens = Math.Max(scan.ReasoningTokens, tokens);
+        scan.ReasoningTokens = Math.Max(scan.ReasoningTokens ?? 0, tokens);
     }
 }

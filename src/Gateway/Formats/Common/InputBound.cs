@@ -41,7 +41,7 @@ internal static class InputBound
             + (searchesUnasked ? UnaskedSearchTokens : 0);
         return new(input, known.StoredTokens, 0, unmatched)
         {
-            LikelyTokens = likely < input ? likely : null,
+            LikelyTokens = likely < input ? Lean(likely, scan) : null,
             Cause =
                 attached.MayFillContext ? CauseOfOpaque(attached, input)
                 : images > Math.Max(ImageRule.LinkedTokens, unmatched - images) && images < 2 * counted
@@ -49,6 +49,10 @@ internal static class InputBound
                 : null,
         };
     }
+
+    /// <summary>An estimate of a bound that counts text by its bytes. Real text has three bytes or more to a token.</summary>
+    public static long Lean(long tokens, RequestScan scan) =>
+        Math.Max(tokens - (scan.TextBytes * 2 / 3), Math.Min(tokens, scan.TextBytes / 3));
 
     private static (long Most, long Likely) ImageTokens(
         List<Picture> pictures,
@@ -75,7 +79,7 @@ internal static class InputBound
             : new(
                 "The cost of a PDF or other file cannot be told from its size, "
                     + $"so it is held as if it filled the model's context of {Count(tokens)} tokens.",
-                "send only the text that you need"
+                "send fewer pages, or only the text that you need"
             );
 
     private static DearPart CauseOfImages(List<Picture> pictures, long tokens) =>

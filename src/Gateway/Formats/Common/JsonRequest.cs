@@ -30,6 +30,9 @@ internal abstract class JsonRequest(Format format, RequestBody body, RequestScan
 
     public override bool HasUnknownFields => Scan.HasUnknownFields;
 
+    /// <summary>Another model may not see images, or bill them by another rule.</summary>
+    public override bool MaySwitchModel => Scan.Attachments.Pictures.Count == 0;
+
     public override long TextBytes => Scan.TextBytes;
 
     public override long AddedTokens => Scan.AddedTokens;

@@ -92,7 +92,8 @@ internal static partial class Media
         if (SoundOrVideo().IsMatch(start))
         {
             throw scan.Unsupported(
-                "is sound or video, which is not available with a workshop key, because it is billed at another rate. Send text or images."
+                "is sound or video, which is not available with a workshop key, because it is billed at another rate. "
+                    + "Send text or images, or transcribe it first."
             );
         }
 

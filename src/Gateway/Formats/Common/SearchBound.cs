@@ -43,7 +43,7 @@ internal static class SearchBound
         var asked = Math.Min(search.AskedUses ?? long.MaxValue, scan.MaxToolCalls?.Calls ?? long.MaxValue);
         var searches = isPlugin ? 1 : Math.Clamp(asked, 1, offer.MaxSearches);
         var window = Math.Max(offer.ContextTokens!.Value, first.InputTokens);
-        var prompt = first.LikelyTokens ?? first.InputTokens;
+        var prompt = first.LikelyTokens ?? InputBound.Lean(first.InputTokens, scan);
 
         // A model that asks for one search too many is told so, and runs once more.
         var laterRounds = isPlugin ? 0 : searches + 1;
@@ -60,7 +60,9 @@ internal static class SearchBound
             LaterRounds = laterRounds,
             Cause = new(
                 "What a web search finds cannot be known beforehand, so each round is held as if it filled the model's context.",
-                searches > 1 ? "allow fewer searches, or leave the search out" : "leave the search out"
+                scan.Attachments.ResultsParam is not null || first.StoredTokens > 0
+                    ? "start a new conversation, or leave the search out"
+                    : "leave the search out"
             ),
         };
     }
@@ -85,7 +87,7 @@ internal static class SearchBound
 
     /// <summary>This tool has no place to name an engine that keeps to the limit.</summary>
     private static Refusal? RefusalOfEngine(SearchTool search, ModelOffer offer, ProviderProfile provider) =>
-        search.Style == SearchStyle.UsesInTool && provider.SearchesUnlimitedFor?.Invoke(offer.Id) == true
+        search.Style == SearchStyle.UsesInTool && provider.SearchesUnlimited(offer.Id)
             ? Refuse.Unsupported(
                 search.Param,
                 $"`{search.Param}` would let `{offer.Id}` search any number of times at {provider.Title}. "

@@ -37,7 +37,7 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
     public override Bound BoundAt(ModelOffer offer, KnownInput known)
     {
         var bound = base.BoundAt(offer, known);
-        var reasoning = Scan.OutputLimit is null ? Scan.ReasoningTokens : 0;
+        var reasoning = Scan.OutputLimit is null ? Efforts.TokensOf(Scan) : 0;
         var text = Scan.Attachments.MayFillContext
             ? bound.InputTokens
             : Math.Min(bound.InputTokens, bound.UnmatchedTokens - offer.InputOverheadTokens);
@@ -115,7 +115,7 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
     /// </summary>
     public override bool MayLower(long outputLimit) =>
         outputLimit != Scan.OutputLimit
-        && (Scan.ThinkingBudgets is null || (Scan.OutputLimit is null && outputLimit > Scan.ReasoningTokens));
+        && (Scan.ThinkingBudgets is null || (Scan.OutputLimit is null && outputLimit > Efforts.TokensOf(Scan)));
 
     public override string? LimitFieldInsteadOf(IReadOnlyCollection<string> refused, Sending sending) =>
         LimitField(sending) is var sent
@@ -193,10 +193,7 @@ internal class TextRequest(TextFormat format, Incoming incoming) : JsonRequest(f
 
     private long FeeAt(ModelOffer offer) =>
         Scan.Search is { } search && offer.PerSearchNanos is { } fee
-            ? Math.Max(
-                fee,
-                KnownProviders.All.Max(profile => profile.LeastSearchNanos?.Invoke(search.Type, offer.Id)) ?? 0
-            )
+            ? Math.Max(fee, KnownProviders.LeastSearchNanos(search.Type, offer.Id))
             : offer.PerSearchNanos ?? 0;
 
     private bool LimitsToolCalls(Sending sending) =>

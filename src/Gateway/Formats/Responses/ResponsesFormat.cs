@@ -22,7 +22,7 @@ internal sealed class ResponsesFormat : TextFormat
             (
                 "input_image",
                 Media.WithDetail(
-                    Part(Substance("image_url", Media.Image), new("file_id", StoredData), new("detail", Any))
+                    Part(Substance("image_url", Media.Image), new("file_id", StoredFile), new("detail", Any))
                 )
             ),
             (
@@ -30,7 +30,7 @@ internal sealed class ResponsesFormat : TextFormat
                 Part([
                     Substance("file_data", Media.File),
                     Substance("file_url", Media.File),
-                    new("file_id", StoredData),
+                    new("file_id", StoredFile),
                     .. Harmless("filename", "detail"),
                 ])
             )

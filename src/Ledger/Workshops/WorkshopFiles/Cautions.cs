@@ -56,6 +56,11 @@ public static class Cautions
             yield return ($"{block}.allow_estimates", estimates);
         }
 
+        foreach (var caution in EstimatedCall.Of(workshop).Select(call => call.CautionFor(workshop)).OfType<string>())
+        {
+            yield return ($"{block}.allow_estimates", caution);
+        }
+
         if (!workshop.Can.MeterCalls)
         {
             foreach (var caveat in workshop.Can.Caveats(workshop))

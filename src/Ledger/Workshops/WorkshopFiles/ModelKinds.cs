@@ -43,6 +43,12 @@ public static partial class ModelKinds
         : TranscriptionModel().IsMatch(id) ? ModelKind.Transcription
         : null;
 
+    /// <summary>The price that a model must have instead of those by the token, where its id says so.</summary>
+    internal static string? OwnUnitOf(string id) =>
+        id.Contains("whisper", StringComparison.OrdinalIgnoreCase) ? "price_per_minute"
+        : id.Split('/')[^1].StartsWith("tts-1", StringComparison.Ordinal) ? "price_per_mchar"
+        : null;
+
     public static bool IsAudio(this ModelKind kind) => kind is ModelKind.Transcription or ModelKind.Speech;
 
     /// <summary>What a short clip or one sentence costs, where the model is priced by the minute or the character.</summary>

@@ -43,6 +43,18 @@ public static class PriceCautions
 
     private static IEnumerable<(string Field, string Message)> InAnotherUnit(ModelOffer model)
     {
+        // These report no tokens, and are billed by the minute and by the character wherever they run.
+        if (
+            model is { Prices.Input: > 0, PerMinuteNanos: null, PerMillionCharactersNanos: null }
+            && ModelKinds.OwnUnitOf(model.Id) is { } unit
+        )
+        {
+            yield return (
+                "price_in_per_mtok",
+                $"{model.Id} is not billed by the token. Replace its prices with {unit}."
+            );
+        }
+
         // Speech is often listed by the character or by the thousand, and none costs under a dime a million.
         if (model.PerMillionCharactersNanos is > 0 and < Nanos.PerDollar / 10 and var spoken)
         {

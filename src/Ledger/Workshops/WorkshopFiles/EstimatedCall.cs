@@ -1,13 +1,17 @@
 using Minter.Ledger.Providers;
-using Minter.Ledger.WorkshopFiles;
 
-namespace Minter.Checking;
+namespace Minter.Ledger.WorkshopFiles;
 
 /// <summary>A kind of call that <c>allow_estimates</c> lets a key hold an estimate for, at the model where it is dearest.</summary>
 /// <param name="HeldNanos">About what the cap holds for an ordinary one. Null where that depends on the request.</param>
 /// <param name="ExcessNanos">The most that one can take a key or a group past its budget.</param>
-internal sealed record EstimatedCall(string What, string ModelId, Int128? HeldNanos, Int128 ExcessNanos)
+public sealed record EstimatedCall(string What, string ModelId, Int128? HeldNanos, Int128 ExcessNanos)
 {
+    private const string Search = "A web search";
+
+    /// <summary>How many such calls can end, one after another, within the usual wait.</summary>
+    private const int MostTurns = 4;
+
     /// <summary>The most that a chat is held for.</summary>
     private const long ImagesInMillionTokens = 2000;
 
@@ -32,10 +36,29 @@ internal sealed record EstimatedCall(string What, string ModelId, Int128? HeldNa
                 : $"up to {Dollars(ExcessNanos)} past it."
                     + (
                         HeldNanos is { } held && held > 0
-                            ? $" The cap holds {Dollars(held)} while one runs, so {capNanos / held} can run at once."
+                            ? $" For an ordinary one the cap holds {Dollars(held)}, so {capNanos / held} can run at once and others wait."
                             : ""
                     )
         );
+
+    /// <summary>Null unless the cap leaves most of a room that makes such a call together to wait too long.</summary>
+    internal string? CautionFor(Workshop workshop)
+    {
+        if (HeldNanos is not { } held || held == 0)
+        {
+            return null;
+        }
+
+        var atOnce = workshop.CapNanos / held;
+        var remedy =
+            $"Raise cap_usd{(What == Search ? ", lower max_searches" : "")}, or use a model with a smaller context.";
+        return atOnce == 0
+                ? $"{What} on {ModelId} is always refused: the cap must hold {Dollars(held)} for it. {remedy}"
+            : atOnce * MostTurns < workshop.MaxKeys
+                ? $"{What} on {ModelId} holds {Dollars(held)} of the cap, so {atOnce} can run at once. "
+                    + $"If all {workshop.MaxKeys} keys send one together, some wait too long and get 429. {remedy}"
+            : null;
+    }
 
     private static string Dollars(Int128 nanos) => Nanos.Format((long)Int128.Min(nanos, long.MaxValue));
 
@@ -80,7 +103,7 @@ internal sealed record EstimatedCall(string What, string ModelId, Int128? HeldNa
                 ) + (ImagesInMillionTokens * (model.PerImageNanos ?? 0));
             Int128 Output(long limit) => TokenPrices.CostNanos(rounds * limit, outputPrice);
             yield return new(
-                "A web search",
+                Search,
                 model.Id,
                 Input(model, rounds * context, UsualPrice)
                     + Output(model.DefaultOutputTokens)
