@@ -95,6 +95,7 @@ public sealed class RebuildTests
             minter.Log.Lines.Count(line => line.Contains("Built the balances", StringComparison.Ordinal)) >= 2
         );
         await ExpectPoolAsync(minter, 0, 5000);
+        await Eventually.TrueAsync(() => minter.Ledger.IsReady);
         Assert.Equal((0, heldByKey), await minter.BalanceAsync(key));
         Assert.Equal(Verdict.KeyBusy, (await minter.Ledger.TryHoldAsync(Estimated())).Verdict);
         Assert.Empty(await minter.DifferencesAsync());
