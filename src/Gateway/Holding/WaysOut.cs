@@ -23,7 +23,8 @@ internal static class WaysOut
     {
         if (bounded.Bound.Cause is { } cause)
         {
-            return $"You can {cause.WayOut}; or ask the organizer for more.";
+            var lower = cost.ReliefNanos > 0 && cause.WayToLowerEstimate is { } way ? $"{way}; or " : "";
+            return $"You can {lower}{cause.WayOut}; or ask the organizer for more.";
         }
 
         var request = bounded.Request;

@@ -23,9 +23,9 @@ internal sealed class Gate
     public bool Admits(Ticket ticket, TimeSpan now) =>
         now >= _opensAt || now >= _askAt || ticket.NeededNanos(now) <= _freeNanos;
 
-    /// <summary>Nobody holds back for another key's batch, or for an estimate, which waits for another like it.</summary>
+    /// <summary>Nobody holds back for another key's batch.</summary>
     public bool HoldsBack(Ticket ticket, TimeSpan now) =>
-        Oldest is { IsEstimated: false } oldest
+        Oldest is { } oldest
         && oldest != ticket
         && (oldest.Key == ticket.Key || oldest.Key.Held == 0)
         && oldest.HasWaitedLong(now)

@@ -107,7 +107,14 @@ internal sealed class Obstacles
         Blame(ticket, refusal);
 
         ticket.StopBeingOldest();
-        if (refusal.IsBusy && (gate == key.Gate || key.Running == 0) && !(gate.Oldest?.Since <= ticket.Since))
+
+        // A call with an estimate waits for another like it to end, which no holding back of small calls would hasten.
+        if (
+            refusal.IsBusy
+            && !ticket.IsEstimated
+            && (gate == key.Gate || key.Running == 0)
+            && !(gate.Oldest?.Since <= ticket.Since)
+        )
         {
             gate.Oldest = ticket;
             ticket.OldestAt = gate;

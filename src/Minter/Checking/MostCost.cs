@@ -7,7 +7,7 @@ internal static class MostCost
 {
     public static string Describe(Workshop workshop, DateTimeOffset now)
     {
-        var estimated = EstimatedCall.Of(workshop);
+        var estimated = EstimatedCall.DearestOf(workshop);
         return string.Join(
             Environment.NewLine,
             [

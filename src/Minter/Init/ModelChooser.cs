@@ -146,25 +146,25 @@ internal sealed class ModelChooser(Upstream upstream, PriceCatalog catalog, Inte
             chosen.Count == 0 ? null : "",
             text =>
                 text.Length == 0 ? default
-                : chosen.Any(model => model.Offer.Id == Split(text).Id)
+                : chosen.Any(model => model.Offer.Id == (AudioPriced(text)?.Id ?? Split(text).Id))
                     ? new Invalid("That model is in the list already.")
                 : Resolve(text)
         );
 
-    /// <summary>One price after an audio model's id is that of a minute, or of a million characters.</summary>
+    /// <summary>One price is that of a minute or of a million characters, for a model that is known to be billed so.</summary>
     private static ModelOffer? AudioPriced(string text) =>
         text.Split('=', StringSplitOptions.TrimEntries) is [var id, var price]
         && Words.ModelId(id).Error is null
         && Numbers.Dollars(price) is { Error: null, Value: var nanos }
-            ? ModelKinds.KindByName(id) switch
+            ? ModelKinds.OwnUnitOf(id) switch
             {
-                ModelKind.Transcription => new()
+                "price_per_minute" => new()
                 {
                     Id = id,
                     Prices = null,
                     PerMinuteNanos = nanos,
                 },
-                ModelKind.Speech => new()
+                "price_per_mchar" => new()
                 {
                     Id = id,
                     Prices = null,
@@ -178,6 +178,7 @@ internal sealed class ModelChooser(Upstream upstream, PriceCatalog catalog, Inte
     {
         if (AudioPriced(text) is { } audio)
         {
+            terminal.Error.WriteLine($"{audio.Id}: {Prices(audio)}.");
             return new ChosenModel(audio);
         }
 
@@ -232,9 +233,10 @@ internal sealed class ModelChooser(Upstream upstream, PriceCatalog catalog, Inte
         if (!interview.CanAsk || (isUnlisted && upstream.Profile.ModelList.IsPriceList))
         {
             return new Invalid(
-                IsLocal
+                ModelKinds.OwnUnitOf(id) is not null ? cause
+                : IsLocal
                     ? $"{cause} Write them as in {id}={MadeUpInput}/{MadeUpOutput}, in dollars per million tokens, in and out."
-                    : $"{cause} To give the prices yourself, write {id}=IN/OUT, in dollars per million tokens."
+                : $"{cause} To give the prices yourself, write {id}=IN/OUT, in dollars per million tokens."
             );
         }
 
@@ -272,9 +274,11 @@ internal sealed class ModelChooser(Upstream upstream, PriceCatalog catalog, Inte
             ? "Nobody bills for a model of your own, so make up prices that give everyone a fair share."
             : WhyNotInCatalog(id, entry);
         var ofAudio =
-            ModelKinds.KindByName(id)?.IsAudio() == true
-                ? $" If it is priced by the minute or by a million characters, give that one price, as {id}=PRICE."
-                : "";
+            ModelKinds.OwnUnitOf(id) is { } unit
+                ? $" It is not billed by the token, so give its {unit} alone, as {id}=PRICE."
+            : ModelKinds.KindByName(id)?.IsAudio() == true
+                ? " If it is priced by the minute or character, add it to the file later, with price_per_minute or price_per_mchar."
+            : "";
         return $"{ofList} {ofCatalog}{ofAudio}".Trim() is { Length: > 0 } cause
             ? cause
             : $"The provider lists no fixed price for {id}.";

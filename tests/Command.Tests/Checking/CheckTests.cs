@@ -35,7 +35,7 @@ public sealed class CheckTests : IDisposable
     )]
     [InlineData(
         "context_tokens: 20000000\n      price_per_search: 0.01\n      max_searches: 30",
-        "allow_estimates: A web search on acme/large is always refused"
+        "allow_estimates: A web search on acme/large usually holds $2,329.11. That is more than the cap"
     )]
     [InlineData(
         "context_tokens: 2000000\n      price_per_search: 0.01",

@@ -45,6 +45,21 @@ public sealed class LessonTests : IDisposable
             await _desk.InitAsync("--provider openai --model whisper-1=0.006 --model tts-1=15 --model tts-1-hd=30/0")
         ).AssertSays(0);
 
+        Assert.NotEqual(
+            0,
+            (
+                await _desk.RunAsync(
+                    "init",
+                    _desk.PathOf("other.yaml"),
+                    "--name",
+                    "Other",
+                    "--provider",
+                    "openai",
+                    "--model",
+                    "gpt-4o-mini-tts=0.6"
+                )
+            ).ExitCode
+        );
         var reading = Sample.Read(_desk.LabText());
         Assert.Equal(
             (Usd(0.006m), Usd(15)),
@@ -127,7 +142,7 @@ public sealed class LessonTests : IDisposable
 
     [Theory]
     [InlineData("voice", "no token prices for voice")]
-    [InlineData("tts-1", "give that one price, as tts-1=PRICE")]
+    [InlineData("tts-1", "give its price_per_mchar alone, as tts-1=PRICE")]
     public async Task An_audio_price_that_is_unknown_or_that_a_file_cannot_state_is_not_guessed(
         string id,
         string cause

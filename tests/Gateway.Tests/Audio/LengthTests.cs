@@ -82,6 +82,7 @@ public sealed class LengthTests
     public void An_MP3_is_not_much_lengthened_by_a_tag_in_its_midst_or_a_picture_at_its_end()
     {
         var cover = new byte[30_000];
+        new Random(1).NextBytes(cover);
         var mp3 = Recordings.Named("varying.mp3");
 
         Assert.InRange(LengthOf([.. mp3, .. mp3, .. "APETAGEX"u8, .. cover]).Counted, 6, 7);

@@ -92,6 +92,7 @@ public sealed class TranscriptionTests
             if (name is "phone.m4a" or "browser.mp4" or "vorbis.ogg" or "video.webm")
             {
                 Assert.Equal(row.HeldNanos, row.CostNanos);
+                Assert.True(row.Outcome == Outcome.Estimated || row.HeldNanos <= 400_000);
             }
             else
             {

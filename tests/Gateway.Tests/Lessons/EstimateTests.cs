@@ -36,9 +36,10 @@ public sealed class EstimateTests
     }
 
     [Theory]
-    [InlineData(false, 100, 150, "key_budget_exhausted", "send fewer pages")]
+    [InlineData(false, 100, 150, "key_budget_exhausted", "You can send only the text")]
     [InlineData(true, 100, 150, "key_budget_exhausted", "is estimated at $2.8")]
-    [InlineData(false, 3, 1, "key_budget_exhausted", "send fewer pages")]
+    [InlineData(true, 100, 150, "key_budget_exhausted", "You can send fewer pages; or send only")]
+    [InlineData(false, 3, 1, "key_budget_exhausted", "You can send only the text")]
     [InlineData(true, 3, 1, "workshop_budget_exhausted", "filled the model's context of 1,000,000 tokens")]
     public async Task The_setting_is_not_named_where_it_would_not_help(
         bool isOn,

@@ -94,7 +94,7 @@ public sealed class WayOnTests
 
     [Theory]
     [InlineData("", null, "8,192 tokens, the limit that Minter sets where a request has none")]
-    [InlineData("\"max_tokens\":9000,", 500L, "500 tokens, the most that Minter could ask of this model")]
+    [InlineData("\"max_tokens\":9000,", 500L, "500 tokens, the most that the workshop allows this model")]
     [InlineData("\"max_tokens\":300,", 500L, null)]
     public async Task The_page_says_when_a_limit_of_Minters_ended_an_answer(string asked, long? most, string? said)
     {

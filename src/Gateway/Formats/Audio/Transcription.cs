@@ -47,7 +47,7 @@ internal sealed class Transcription(Recording recording, long promptBytes, bool 
     /// <summary>Whisper counts no tokens wherever it runs, so prices by the token would bound nothing there.</summary>
     public static Refusal? MisfitOf(ModelOffer offer) =>
         offer.Kind() != ModelKind.Transcription
-        || (offer.PerMinuteNanos is null && offer.BillsTokens() && IsWhisper(offer))
+        || (offer.PerMinuteNanos is null && offer.BillsTokens() && ModelKinds.IsWhisper(offer.Id))
             ? AudioModels.Unpriced(offer, "transcription", "price_per_minute")
             : null;
 
@@ -58,11 +58,12 @@ internal sealed class Transcription(Recording recording, long promptBytes, bool 
         var most = Billed(recording.Length.Bound);
         if (IsPlainText && recording.MayHideFrames && most > MostOvercharge * measured && !offer.IsFree())
         {
+            var withLength = ModelKinds.IsWhisper(offer.Id) ? "verbose_json" : "json";
             throw new RefusedException(
                 Refuse.Unsupported(
                     "response_format",
                     "This `response_format` has no place for the length that the provider bills, and this file's cannot be told "
-                        + $"without it. Ask for `{(IsWhisper(offer) ? "verbose_json" : "json")}`, or send the recording as MP3 or WAV."
+                        + $"without it. Ask for `{withLength}`, or send the recording as MP3 or WAV."
                 )
             );
         }
@@ -107,7 +108,7 @@ internal sealed class Transcription(Recording recording, long promptBytes, bool 
     public string? ReplyFormatAt(Sending sending) =>
         replyFormat is null or "json"
         && recording.MayHideFrames
-        && IsWhisper(sending.Model)
+        && ModelKinds.IsWhisper(sending.Model.Id)
         && !sending.Upstream.Profile.ReportsAudioUsage
             ? "verbose_json"
             : null;
@@ -126,8 +127,6 @@ internal sealed class Transcription(Recording recording, long promptBytes, bool 
             (long)Int128.Min(Nanos.Max, NanosOf(seconds, reply.Usage?.Tokens ?? counted, offer))
         );
     }
-
-    private static bool IsWhisper(ModelOffer offer) => offer.Id.Contains("whisper", StringComparison.OrdinalIgnoreCase);
 
     private static Int128 NanosOf(long seconds, TokenCounts tokens, ModelOffer offer) =>
         offer.CostNanos(tokens) + ((((Int128)seconds * (offer.PerMinuteNanos ?? 0)) + 59) / 60);

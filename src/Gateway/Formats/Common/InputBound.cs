@@ -79,8 +79,11 @@ internal static class InputBound
             : new(
                 "The cost of a PDF or other file cannot be told from its size, "
                     + $"so it is held as if it filled the model's context of {Count(tokens)} tokens.",
-                "send fewer pages, or only the text that you need"
-            );
+                "send only the text that you need"
+            )
+            {
+                WayToLowerEstimate = "send fewer pages",
+            };
 
     private static DearPart CauseOfImages(List<Picture> pictures, long tokens) =>
         new(

@@ -63,7 +63,10 @@ internal static class SearchBound
                 scan.Attachments.ResultsParam is not null || first.StoredTokens > 0
                     ? "start a new conversation, or leave the search out"
                     : "leave the search out"
-            ),
+            )
+            {
+                WayToLowerEstimate = searches > 1 ? "allow fewer searches" : null,
+            },
         };
     }
 

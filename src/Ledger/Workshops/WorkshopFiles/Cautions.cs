@@ -56,7 +56,9 @@ public static class Cautions
             yield return ($"{block}.allow_estimates", estimates);
         }
 
-        foreach (var caution in EstimatedCall.Of(workshop).Select(call => call.CautionFor(workshop)).OfType<string>())
+        foreach (
+            var caution in EstimatedCall.AllOf(workshop).Select(call => call.CautionFor(workshop)).OfType<string>()
+        )
         {
             yield return ($"{block}.allow_estimates", caution);
         }

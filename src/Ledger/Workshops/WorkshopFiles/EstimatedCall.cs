@@ -2,7 +2,7 @@ using Minter.Ledger.Providers;
 
 namespace Minter.Ledger.WorkshopFiles;
 
-/// <summary>A kind of call that <c>allow_estimates</c> lets a key hold an estimate for, at the model where it is dearest.</summary>
+/// <summary>A kind of call that <c>allow_estimates</c> lets a key hold an estimate for, at one model.</summary>
 /// <param name="HeldNanos">About what the cap holds for an ordinary one. Null where that depends on the request.</param>
 /// <param name="ExcessNanos">The most that one can take a key or a group past its budget.</param>
 public sealed record EstimatedCall(string What, string ModelId, Int128? HeldNanos, Int128 ExcessNanos)
@@ -15,30 +15,25 @@ public sealed record EstimatedCall(string What, string ModelId, Int128? HeldNano
     /// <summary>The most that a chat is held for.</summary>
     private const long ImagesInMillionTokens = 2000;
 
-    public static List<EstimatedCall> Of(Workshop workshop) =>
-        workshop is { AllowsEstimates: true, Can.MeterCalls: true }
-            ?
-            [
-                .. workshop
-                    .Models.SelectMany(model => At(model, workshop))
-                    .Where(call => call.ExcessNanos > 0)
-                    .GroupBy(call => call.What)
-                    .Select(kind => kind.MaxBy(call => call.ExcessNanos)!)
-                    .Select(call => call with { ExcessNanos = Int128.Min(call.ExcessNanos, workshop.CapNanos) }),
-            ]
-            : [];
+    /// <summary>Of each kind, the one that can take a key furthest.</summary>
+    public static List<EstimatedCall> DearestOf(Workshop workshop) =>
+        [.. AllOf(workshop).GroupBy(call => call.What).Select(kind => kind.MaxBy(call => call.ExcessNanos)!)];
+
+    internal static IEnumerable<EstimatedCall> AllOf(Workshop workshop) =>
+        from model in workshop is { AllowsEstimates: true, Can.MeterCalls: true } ? workshop.Models : []
+        from call in At(model, workshop)
+        where call.ExcessNanos > 0
+        select call with
+        {
+            ExcessNanos = Int128.Min(call.ExcessNanos, workshop.CapNanos),
+        };
 
     public string Describe(long capNanos) =>
-        $"{What} on {ModelId}: "
+        $"{What} on {ModelId}: up to {Dollars(ExcessNanos)} past it."
         + (
-            HeldNanos > capNanos
-                ? $"the cap must hold {Dollars(HeldNanos.Value)} for each, and is too small. Such calls are refused."
-                : $"up to {Dollars(ExcessNanos)} past it."
-                    + (
-                        HeldNanos is { } held && held > 0
-                            ? $" For an ordinary one the cap holds {Dollars(held)}, so {capNanos / held} can run at once and others wait."
-                            : ""
-                    )
+            HeldNanos is { } held && held > 0 && held <= capNanos
+                ? $" For an ordinary one the cap holds {Dollars(held)}, so {capNanos / held} can run at once and others wait."
+                : ""
         );
 
     /// <summary>Null unless the cap leaves most of a room that makes such a call together to wait too long.</summary>
@@ -53,10 +48,10 @@ public sealed record EstimatedCall(string What, string ModelId, Int128? HeldNano
         var remedy =
             $"Raise cap_usd{(What == Search ? ", lower max_searches" : "")}, or use a model with a smaller context.";
         return atOnce == 0
-                ? $"{What} on {ModelId} is always refused: the cap must hold {Dollars(held)} for it. {remedy}"
-            : atOnce * MostTurns < workshop.MaxKeys
+                ? $"{What} on {ModelId} usually holds {Dollars(held)}. That is more than the cap, so it is refused. {remedy}"
+            : atOnce * MostTurns < workshop.RoomSize
                 ? $"{What} on {ModelId} holds {Dollars(held)} of the cap, so {atOnce} can run at once. "
-                    + $"If all {workshop.MaxKeys} keys send one together, some wait too long and get 429. {remedy}"
+                    + $"If all {workshop.RoomSize} keys send one together, some wait too long and get 429. {remedy}"
             : null;
     }
 
@@ -69,7 +64,7 @@ public sealed record EstimatedCall(string What, string ModelId, Int128? HeldNano
             yield return new("Compressed audio", model.Id, null, model.MostAudioExcessNanos());
         }
 
-        if (model.Prices is not { Output: > 0 } || (model.Kind().IsAudio() && model.ContextTokens is null))
+        if (model.Prices is not { Output: > 0 } || ModelKinds.KindByName(model.Id) is not null)
         {
             yield break;
         }

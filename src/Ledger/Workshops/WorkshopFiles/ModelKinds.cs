@@ -43,9 +43,11 @@ public static partial class ModelKinds
         : TranscriptionModel().IsMatch(id) ? ModelKind.Transcription
         : null;
 
+    public static bool IsWhisper(string id) => id.Contains("whisper", StringComparison.OrdinalIgnoreCase);
+
     /// <summary>The price that a model must have instead of those by the token, where its id says so.</summary>
-    internal static string? OwnUnitOf(string id) =>
-        id.Contains("whisper", StringComparison.OrdinalIgnoreCase) ? "price_per_minute"
+    public static string? OwnUnitOf(string id) =>
+        IsWhisper(id) ? "price_per_minute"
         : id.Split('/')[^1].StartsWith("tts-1", StringComparison.Ordinal) ? "price_per_mchar"
         : null;
 
