@@ -48,8 +48,6 @@ internal sealed class Ticket(
     private TimeSpan _refusedAt;
     private TimeSpan _restsUntil;
     private HoldRequest? _cost;
-
-    public bool IsEstimated => _cost?.ReliefNanos > 0;
     private TimeSpan _placeAt = cameAt;
     private int _refusals;
     private bool _isInPace;
@@ -70,6 +68,8 @@ internal sealed class Ticket(
 
     /// <summary>The file's limit is that of the block's provider, and not of a model's own.</summary>
     public bool IsUnderStatedLimit => Workshop.ProviderLimit.IsStated && _request?.Model is { Upstream: null };
+
+    public bool IsEstimated => _cost?.ReliefNanos > 0;
 
     public long WantedNanos { get; private set; }
 
