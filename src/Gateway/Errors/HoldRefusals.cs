@@ -109,15 +109,15 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
                     + $"{because}Ask the organizer to raise the workshop's cap.{Refill(pool.ResetsAt)}"
             ),
             Verdict.RequestsPerDay => RateLimited(
-                $"{Count(rates.Rpd)} requests a day",
+                $"{Refuse.Count(rates.Rpd)} requests a day",
                 ResetPeriod.Daily.Next(now)!.Value - now
             ),
-            Verdict.RequestsPerMinute => RateLimited($"{Count(rates.Rpm)} requests a minute", nextMinute),
-            Verdict.TokensPerMinute => RateLimited($"{Count(rates.Tpm)} tokens a minute", nextMinute),
+            Verdict.RequestsPerMinute => RateLimited($"{Refuse.Count(rates.Rpm)} requests a minute", nextMinute),
+            Verdict.TokensPerMinute => RateLimited($"{Refuse.Count(rates.Tpm)} tokens a minute", nextMinute),
             Verdict.TooManyAtOnce => new(
                 429,
                 RefusalCodes.RateLimitExceeded,
-                $"This key has reached its limit of {Count(rates.Concurrent)} requests at once, and none of them ended in time. "
+                $"This key has reached its limit of {Refuse.Count(rates.Concurrent)} requests at once, and none of them ended in time. "
                     + "Send fewer at once, or ask the organizer to raise the limit or `wait_seconds`."
             )
             {
@@ -193,7 +193,7 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
             429,
             RefusalCodes.RateLimitExceeded,
             $"This key has reached its limit of {limit}. Try again "
-                + $"{(wait.TotalMinutes > 1 ? "after 00:00 UTC" : $"in {Count((long)Math.Ceiling(wait.TotalSeconds))} s")}, "
+                + $"{(wait.TotalMinutes > 1 ? "after 00:00 UTC" : $"in {Refuse.Count((long)Math.Ceiling(wait.TotalSeconds))} s")}, "
                 + "or ask the organizer to raise it."
         )
         {
@@ -205,8 +205,6 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
 
     private static string? Moment(DateTimeOffset? at) =>
         at?.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
-
-    private static string Count(long number) => number.ToString("N0", CultureInfo.InvariantCulture);
 
     private ValueTask<KeyStatus?> ReadKeyAsync(HoldRequest request) =>
         ledger.ReadKeyAsync(request.Workshop, request.Key.KeyId);

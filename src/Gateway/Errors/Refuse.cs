@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace Minter.Gateway.Errors;
 
 /// <summary>The refusals that several steps give.</summary>
@@ -5,6 +7,8 @@ internal static class Refuse
 {
     public const string SendInline =
         "Send the file in the request itself, as base64: in `file_data`, `image_url` or a `source`.";
+
+    public static string Count(long number) => number.ToString("N0", CultureInfo.InvariantCulture);
 
     public static Refusal Invalid(string message, string? param = null) =>
         new(400, RefusalCodes.InvalidRequest, message) { Param = param };

@@ -1,5 +1,5 @@
-using System.Globalization;
 using Minter.Gateway.Calls;
+using Minter.Gateway.Errors;
 
 namespace Minter.Gateway.Settling;
 
@@ -10,7 +10,7 @@ internal static class ShortAnswers
     public static RefusalRow? NoteOf(GatewayCall call, Grant grant, DateTimeOffset now)
     {
         var limit = grant.OutputLimit;
-        var tokens = limit.ToString("N0", CultureInfo.InvariantCulture);
+        var tokens = Refuse.Count(limit);
         var reasoning =
             grant.Reply.Text.Bytes == 0 || grant.Bound.ReasoningTokens > 0
                 ? " A model's reasoning counts toward the limit, and can use all of it."

@@ -25,6 +25,13 @@ internal sealed class Transcription(Recording recording, long promptBytes, bool 
     private bool IsPlainText =>
         replyFormat is { Length: > 0 } && !replyFormat.Contains("json", StringComparison.Ordinal);
 
+    private long MeasuredSeconds => Billed(recording.Length.Measured);
+
+    private long MostSeconds => Billed(recording.Length.Bound);
+
+    /// <summary>Whether a key may hold an estimate instead.</summary>
+    private bool IsBoundLoose => MostSeconds > 2 * MeasuredSeconds;
+
     /// <exception cref="RefusedException">Its length cannot be told.</exception>
     public static Recording Measure(ReadOnlySpan<byte> file, string param)
     {
@@ -54,9 +61,7 @@ internal sealed class Transcription(Recording recording, long promptBytes, bool 
     public Bound BoundAt(ModelOffer offer, KnownInput known)
     {
         _leastSeconds = known.Upstream.Profile.LeastAudioSeconds;
-        var measured = Billed(recording.Length.Measured);
-        var most = Billed(recording.Length.Bound);
-        if (IsPlainText && recording.MayHideFrames && most > MostOvercharge * measured && !offer.IsFree())
+        if (IsPlainText && recording.MayHideFrames && MostSeconds > MostOvercharge * MeasuredSeconds && !offer.IsFree())
         {
             var withLength = ModelKinds.IsWhisper(offer.Id) ? "verbose_json" : "json";
             throw new RefusedException(
@@ -68,37 +73,37 @@ internal sealed class Transcription(Recording recording, long promptBytes, bool 
             );
         }
 
-        return new(MostTokens(most, offer).Input, 0, 0, 0)
+        return new(MostTokens(MostSeconds, offer).Input, 0, 0, 0)
         {
             Floor = InputFloor.Any,
-            Cause =
-                most > 2 * measured
-                    ? new(
-                        string.Create(
-                            CultureInfo.InvariantCulture,
-                            $"The recording seems to last {measured:N0} s, but compressed audio of its size can last {most:N0} s."
-                        ),
-                        "send it as WAV, FLAC or Opus (`ffmpeg -i FILE -c:a libopus audio.ogg`), which are held by their length"
-                    )
-                    : new(
-                        string.Create(CultureInfo.InvariantCulture, $"The recording is held as {most:N0} s of audio."),
-                        "send a shorter recording"
+            Cause = IsBoundLoose
+                ? new(
+                    string.Create(
+                        CultureInfo.InvariantCulture,
+                        $"The recording seems to last {MeasuredSeconds:N0} s, but compressed audio of its size can last {MostSeconds:N0} s."
                     ),
+                    "send it as WAV, FLAC or Opus (`ffmpeg -i FILE -c:a libopus audio.ogg`), which are held by their length"
+                )
+                : new(
+                    string.Create(
+                        CultureInfo.InvariantCulture,
+                        $"The recording is held as {MostSeconds:N0} s of audio."
+                    ),
+                    "send a shorter recording"
+                ),
         };
     }
 
     public Price PriceAt(ModelOffer offer)
     {
-        var measured = Billed(recording.Length.Measured);
-        var most = Billed(recording.Length.Bound);
-        var whole = NanosOf(most, MostTokens(most, offer), offer);
+        var whole = NanosOf(MostSeconds, MostTokens(MostSeconds, offer), offer);
         var likely = Int128.Max(
-            NanosOf(measured, MostTokens(measured, offer), offer),
+            NanosOf(MeasuredSeconds, MostTokens(MeasuredSeconds, offer), offer),
             whole - offer.MostAudioExcessNanos()
         );
-        return new(whole, LikelyInputTokens: offer.BillsTokens() ? measured * AudioModels.TokensASecond / 2 : 0)
+        return new(whole, LikelyInputTokens: offer.BillsTokens() ? MeasuredSeconds * AudioModels.TokensASecond / 2 : 0)
         {
-            LikelyNanos = most > 2 * measured ? likely : null,
+            LikelyNanos = IsBoundLoose ? likely : null,
         };
     }
 
@@ -140,7 +145,7 @@ internal sealed class Transcription(Recording recording, long promptBytes, bool 
         reply.Usage is { } usage
         && (
             offer.PerMinuteNanos is null
-            || usage.PromptTokens <= (Billed(recording.Length.Measured) * AudioModels.TokensASecond) + promptBytes
+            || usage.PromptTokens <= (MeasuredSeconds * AudioModels.TokensASecond) + promptBytes
         );
 
     private long InputTokens(long seconds) =>

@@ -8,11 +8,12 @@ namespace Minter.Gateway.Formats.Common;
 /// <summary>Fields that mean the same in several formats.</summary>
 internal static class CommonFields
 {
-    private const string OtherModel = "can send the request to a model that the workshop has not priced";
-    private const string OtherRate = "changes the price";
+    public const string OtherModel = "can send the request to a model that the workshop has not priced";
+    public const string OtherRate = "changes the price";
+    public const string ExtraPasses = "makes the provider run the model more than once";
+
     private const string Search =
         "searches the web with no limit, unlike a search tool on /v1/responses or /v1/messages";
-    private const string ExtraPasses = "makes the provider run the model more than once";
     private const string Deferred = "defers the answer, so that its cost cannot be measured";
 
     public static Shape StoredData { get; } =

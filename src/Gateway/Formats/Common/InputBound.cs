@@ -1,4 +1,3 @@
-using System.Globalization;
 using Minter.Gateway.Errors;
 using Minter.Gateway.Reading;
 using Minter.Ledger.Providers;
@@ -73,12 +72,12 @@ internal static class InputBound
         attached.FileParam is null
             ? new(
                 "The results of an earlier search are encrypted, "
-                    + $"so they are held as if they filled the model's context of {Count(tokens)} tokens.",
+                    + $"so they are held as if they filled the model's context of {Refuse.Count(tokens)} tokens.",
                 "start a new conversation"
             )
             : new(
                 "The cost of a PDF or other file cannot be told from its size, "
-                    + $"so it is held as if it filled the model's context of {Count(tokens)} tokens.",
+                    + $"so it is held as if it filled the model's context of {Refuse.Count(tokens)} tokens.",
                 "send only the text that you need"
             )
             {
@@ -87,13 +86,12 @@ internal static class InputBound
 
     private static DearPart CauseOfImages(List<Picture> pictures, long tokens) =>
         new(
-            $"Its {(pictures.Count == 1 ? "image is" : $"{Count(pictures.Count)} images are")} held at {Count(tokens)} tokens.",
+            $"Its {(pictures.Count == 1 ? "image is" : $"{Refuse.Count(pictures.Count)} images are")} "
+                + $"held at {Refuse.Count(tokens)} tokens.",
             pictures.Exists(picture => picture.Size is null)
                 ? "send fewer images, or send them inline as PNG, JPEG, GIF or WebP so that their size is known"
                 : "send fewer or smaller images"
         );
-
-    private static string Count(long number) => number.ToString("N0", CultureInfo.InvariantCulture);
 
     private static Refusal? RefusalAt(Attachments attached, ModelOffer offer)
     {

@@ -103,16 +103,8 @@ internal static class ServerFields
                 .Split(' ')
                 .Select(name => Field.Rewritten(name, Value(ReadLimit))),
             .. Field.Each(Value(ReadOne), "n", "n_cmpl", "num_return_sequences"),
-            .. Field.Each(
-                Refused("makes the provider run the model more than once"),
-                "use_beam_search",
-                "stop_server_tools_when"
-            ),
-            .. Field.Each(
-                Refused("can send the request to a model that the workshop has not priced"),
-                "safety_model",
-                "lora_path"
-            ),
+            .. Field.Each(Refused(CommonFields.ExtraPasses), "use_beam_search", "stop_server_tools_when"),
+            .. Field.Each(Refused(CommonFields.OtherModel), "safety_model", "lora_path"),
             .. Field.Each(
                 Refused(OtherInput),
                 "enable_search",
@@ -136,7 +128,7 @@ internal static class ServerFields
             .. Names(
                 "width height resolution negative_prompt guidance_scale cfg_scale style_preset disable_safety_checker"
             ),
-            .. Field.Each(Refused("changes the price"), "steps", "num_inference_steps", "num_images", "variants"),
+            .. Field.Each(Refused(CommonFields.OtherRate), "steps", "num_inference_steps", "num_images", "variants"),
             .. Field.Each(
                 Refused(OtherInput),
                 "image",
