@@ -27,6 +27,7 @@ not_quick=(
   Ledger.NewerDataTests.A_running_node
   Ledger.NewerDataTests.Every_table
   Ledger.RebuildTests.
+  Ledger.RefillTests.A_Redis
   Ledger.SharedContractTests.
   Ledger.StoreEquivalenceTests.
   two_nodes

@@ -2,14 +2,16 @@ using System.Diagnostics;
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Minter.Ledger.Money;
 using Minter.Tests.Support;
 
 const int Warmups = 3;
 const int Samples = 20;
 const double TargetMilliseconds = 200;
+const double UsagePageMilliseconds = 300;
 
-var seeding = new Seeding(Keys: 10_000, Requests: 1_000_000, TimeSpan.FromDays(90));
-var slowest = 0.0;
+var seeding = new Seeding(Keys: 10_000, Requests: 1_000_000, TimeSpan.FromDays(90)) { GroupSize = 4 };
+List<string> missed = [];
 foreach (
     var store in args.Length == 0
         ? Enum.GetValues<Store>()
@@ -24,6 +26,7 @@ foreach (
         Slug = "team",
         BudgetNanos = TestWorkshop.Usd(50),
         CapNanos = TestWorkshop.Usd(100_000),
+        ResetZone = DayZone.Find("America/Los_Angeles"),
         Models = [TestWorkshop.M, TestWorkshop.Model("n", 3, 15), TestWorkshop.Model("o", 0.1m, 0.4m)],
     };
     var one = (await seeding.WriteAsync(minter.Storage.Options, team, minter.Clock.GetUtcNow()))[0];
@@ -48,7 +51,7 @@ foreach (
         "/api/v1/workshops/team",
         "/api/v1/usage",
         "/api/v1/usage?group_by=key,model&period=last_7_days",
-        "/api/v1/usage?group_by=model,day",
+        "/api/v1/usage?group_by=model,day&time_zone=Asia/Kathmandu",
         $"/api/v1/usage?key_id={one.Key.Id}",
         "/v1/key/usage",
         "/api/v1/requests",
@@ -56,23 +59,32 @@ foreach (
         "/admin/w/team?sort=-spent",
         "/admin/w/team?q=member+17",
         "/admin/w/team/usage",
-        "/admin/w/team/report",
+        "/admin/w/team/usage?from=2027-04-13&to=2027-04-13&model=n",
+        "/admin/w/team/usage?from=2027-04-12&to=2027-04-18",
+        // Both ends are as far from the boundary of a block of totals as they can be.
+        "/admin/w/team/usage?from=2027-01-18&to=2027-04-07&person_page=50",
+        "/admin/w/team/usage?group=Team+17",
+        "/admin/w/team/usage?person=member+171",
         $"/admin/w/team/keys/{one.Key.Id}",
     ];
     foreach (var path in paths)
     {
         var times = await TimeAsync(path.StartsWith("/v1", StringComparison.Ordinal) ? holder : admin, path);
         var warm = times.Skip(Warmups).Order().ToList();
-        // The target is for what is paged or refreshed. The report lists every person for all days, on request.
-        slowest = path.EndsWith("/report", StringComparison.Ordinal) ? slowest : Math.Max(slowest, warm[Samples / 2]);
+        var target = path.StartsWith("/admin/w/team/usage", StringComparison.Ordinal)
+            ? UsagePageMilliseconds
+            : TargetMilliseconds;
+        missed.AddRange(
+            warm[Samples / 2] < target ? [] : [$"{path} on the {store} store has not stayed under {target} ms."]
+        );
         Console.WriteLine(
             $"| `{path.Replace(one.Key.Id, "ID", StringComparison.Ordinal)}` | {times[0]:0} | {warm[Samples / 2]:0} | {warm[^1]:0} |"
         );
     }
 }
 
-Console.WriteLine($"\nThe highest median is {slowest:0} ms, and the target is under {TargetMilliseconds} ms.");
-return slowest < TargetMilliseconds ? 0 : 1;
+Console.WriteLine($"\n{string.Join('\n', missed.DefaultIfEmpty("Every median is under its target."))}");
+return missed.Count == 0 ? 0 : 1;
 
 static async Task<List<double>> TimeAsync(HttpClient client, string path)
 {

@@ -21,6 +21,12 @@ internal static class Wording
             _ => "",
         };
 
+    /// <summary>How long a top-up lasts. It follows the amount or the key, and is empty for a budget that never refills.</summary>
+    public static string Lasts(ResetPeriod period, bool isForEveryPeriod) =>
+        period == ResetPeriod.Never ? ""
+        : isForEveryPeriod ? ", now and after every refill"
+        : ", until the next refill";
+
     /// <summary>A share as an SVG length.</summary>
     public static string Percent(double part, double whole) =>
         string.Create(

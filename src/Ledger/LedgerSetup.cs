@@ -94,6 +94,7 @@ public static class LedgerSetup
             ))
             .AddSingleton<TopUpBook>()
             .AddSingleton<FileHistory>()
+            .AddSingleton<RefillRecorder>()
             .AddSingleton<UsageRetention>()
             .AddHostedService<LedgerService>();
     }

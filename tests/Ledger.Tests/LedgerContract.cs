@@ -482,6 +482,8 @@ public abstract class LedgerContract(TestSetup setup) : IAsyncLifetime
         await _minter.ChangeKeyAsync(_key, key =>
         {
             key.LimitNanos = 5;
+            key.TopUpUntilRefill(2, TestClock.DefaultStart);
+            key.GroupEarlierName = "Rot";
             key.Reset = ResetPeriod.Weekly;
             key.WindowFloor = 6;
             key.AllowedModels = ["m", "ü"];

@@ -10,6 +10,8 @@ public sealed class StoreEquivalenceTests
 {
     private const int KeyCount = 3;
 
+    private static readonly string[] Zones = ["UTC", "America/Los_Angeles", "Asia/Kathmandu", "Australia/Lord_Howe"];
+
     private static readonly Gen<Step> Steps = Gen.Select(
         Gen.Int[0, 99],
         Gen.Int[0, 999],
@@ -77,7 +79,7 @@ public sealed class StoreEquivalenceTests
             var status = await minter.ReadKeyAsync(key);
             var pool = await minter.Ledger.ReadWorkshopAsync(minter.Workshop);
             story.Add(
-                $"{status.LimitNanos} {status.SpentNanos} {status.HeldNanos} {status.Window} {status.LastUsedAt:O} {pool} "
+                $"{status.LimitNanos} {status.SpentNanos} {status.HeldNanos} {status.Window} {status.LastUsedAt:O} {status.ResetsAt:O} {pool} "
                     + status.Group
             );
             Assert.Equal(
@@ -154,6 +156,8 @@ public sealed class StoreEquivalenceTests
                 {
                     CapNanos = 1500 + (step.A * 8),
                     CapReset = (ResetPeriod)(step.B % 5),
+                    BudgetReset = step.Pick % 3 == 0 ? (ResetPeriod)(step.A % 5) : minter.Workshop.BudgetReset,
+                    ResetZone = DayZone.Find(Zones[step.Pick % Zones.Length]),
                     BudgetNanos = step.C < 10 ? null : 1000 + (step.C * 10),
                     GroupBudgetNanos = step.A < 80 ? null : step.A * 5,
                 };

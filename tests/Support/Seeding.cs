@@ -21,6 +21,9 @@ public sealed record Seeding(int Keys, int Requests, TimeSpan Span)
     /// <summary>The same for every request, or else at random.</summary>
     public TokenCounts? Tokens { get; init; }
 
+    /// <summary>Puts the keys into groups of this size. Those that fill no group are in none.</summary>
+    public int? GroupSize { get; init; }
+
     /// <summary>Gives the keys, in no order.</summary>
     public async Task<IssuedKey[]> WriteAsync(LedgerOptions storage, Workshop workshop, DateTimeOffset now)
     {
@@ -31,8 +34,19 @@ public sealed record Seeding(int Keys, int Requests, TimeSpan Span)
 
         var (start, random, recorder) = (now - Span, new Random(5), new UsageRecorder(database));
         var keys = Enumerable.Range(0, Keys).Select(number => NewKey(workshop, number, start)).ToArray();
+        var groups = keys.Select(issued => issued.Key.GroupName)
+            .OfType<string>()
+            .Distinct()
+            .Select(name => new GroupRow
+            {
+                Workshop = workshop.Slug,
+                Folded = GroupRow.Fold(name),
+                Name = name,
+            });
         await database.WriteAsync("seed", db =>
-            db.AddRangeAsync(keys.SelectMany(issued => new object[] { issued.Key, HolderOf(issued.Key) }))
+            db.AddRangeAsync(
+                keys.SelectMany(issued => new object[] { issued.Key, HolderOf(issued.Key) }).Concat(groups)
+            )
         );
         foreach (var numbers in Enumerable.Range(0, Requests).Chunk(Batch))
         {
@@ -46,7 +60,7 @@ public sealed record Seeding(int Keys, int Requests, TimeSpan Span)
         return keys;
     }
 
-    private static IssuedKey NewKey(Workshop workshop, int number, DateTimeOffset now)
+    private IssuedKey NewKey(Workshop workshop, int number, DateTimeOffset now)
     {
         var secret = KeySecret.Create(KeySecret.DefaultPrefix, "live");
         var key = new KeyRow
@@ -58,6 +72,7 @@ public sealed record Seeding(int Keys, int Requests, TimeSpan Span)
             SecretHash = KeySecret.Hash(secret),
             Display = KeySecret.Mask(secret),
             FollowsBudget = true,
+            GroupName = number / GroupSize < Keys / GroupSize ? $"Team {number / GroupSize}" : null,
             CreatedAt = now,
             Version = 1,
         };
@@ -90,6 +105,7 @@ public sealed record Seeding(int Keys, int Requests, TimeSpan Span)
             Id = SortableId.Next("req_", at),
             Workshop = workshop.Slug,
             KeyId = key.Id,
+            GroupName = key.GroupName,
             Model = model.Id,
             Endpoint = "chat",
             HeldAt = at,

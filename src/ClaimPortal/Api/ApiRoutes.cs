@@ -21,8 +21,8 @@ internal static class ApiRoutes
         read.MapGet("/workshops", Answer<WorkshopsApi>((api, http) => api.ListAsync(http)));
         read.MapGet("/workshops/{slug}", Answer<WorkshopsApi>((api, http) => api.ReadAsync(http)));
         read.MapGet("/workshops/{slug}/roster", Answer<RosterApi>((api, http) => api.ReadAsync(http)));
-        read.MapGet("/workshops/{slug}/groups", Answer<RosterApi>((api, http) => api.ListGroupsAsync(http)));
-        read.MapGet("/workshops/{slug}/groups/{name}", Answer<RosterApi>((api, http) => api.ReadGroupAsync(http)));
+        read.MapGet("/workshops/{slug}/groups", Answer<GroupsApi>((api, http) => api.ListAsync(http)));
+        read.MapGet("/workshops/{slug}/groups/{name}", Answer<GroupsApi>((api, http) => api.ReadAsync(http)));
         read.MapGet("/usage", Answer<UsageApi>((api, http) => api.SummarizeAsync(http)));
         read.MapGet("/requests", Answer<UsageApi>((api, http) => api.ListRequestsAsync(http)));
         read.MapGet("/requests/{id}", Answer<UsageApi>((api, http) => api.ReadRequestAsync(http)));
@@ -34,6 +34,7 @@ internal static class ApiRoutes
         manage.MapPatch("/keys/{id}", Answer<KeysApi>((api, http) => api.ChangeAsync(http)));
         manage.MapDelete("/keys/{id}", Answer<KeysApi>((api, http) => api.RevokeAsync(http)));
         manage.MapPost("/keys/{id}/rotate", Answer<KeysApi>((api, http) => api.RotateAsync(http)));
+        manage.MapPost("/keys/{id}/top-ups", Answer<KeysApi>((api, http) => api.TopUpAsync(http)));
         manage.MapPatch("/workshops/{slug}", Answer<WorkshopsApi>((api, http) => api.AdjustAsync(http)));
         manage.MapPost(
             "/workshops/{slug}/pause",
@@ -44,7 +45,14 @@ internal static class ApiRoutes
             Answer<WorkshopsApi>((api, http) => api.PauseAsync(http, paused: false))
         );
         manage.MapPut("/workshops/{slug}/roster", Answer<RosterApi>((api, http) => api.ReplaceAsync(http)));
-        manage.MapPut("/workshops/{slug}/groups/{name}", Answer<RosterApi>((api, http) => api.LimitGroupAsync(http)));
+        manage.MapPut("/workshops/{slug}/roster/{email}", Answer<RosterApi>((api, http) => api.PutPersonAsync(http)));
+        manage.MapDelete(
+            "/workshops/{slug}/roster/{email}",
+            Answer<RosterApi>((api, http) => api.RemovePersonAsync(http))
+        );
+        manage.MapPut("/workshops/{slug}/groups/{name}", Answer<GroupsApi>((api, http) => api.LimitAsync(http)));
+        manage.MapPatch("/workshops/{slug}/groups/{name}", Answer<GroupsApi>((api, http) => api.RenameAsync(http)));
+        manage.MapDelete("/workshops/{slug}/groups/{name}", Answer<GroupsApi>((api, http) => api.DeleteAsync(http)));
         manage.MapPost("/workshops/{slug}/sync", Answer<WorkshopsApi>((api, http) => api.SyncAsync(http)));
         manage.MapPost("/workshops/{slug}/retry", Answer<WorkshopsApi>((api, http) => api.RetryAsync(http)));
 

@@ -15,6 +15,7 @@ public static class ApiSetup
             .AddSingleton<KeysApi>()
             .AddSingleton<ClaimsApi>()
             .AddSingleton<RosterApi>()
+            .AddSingleton<GroupsApi>()
             .AddSingleton<WorkshopsApi>()
             .AddSingleton<UsageApi>();
 

@@ -10,12 +10,15 @@ internal static class JsonBody
     public const int MaxBytes = 256 * 1024;
     private const int MaxDepth = 8;
 
-    public static async Task<JsonElement> ReadAsync(HttpRequest request)
+    public static async Task<JsonElement> ReadAsync(HttpRequest request, bool mayBeEmpty = false)
     {
         try
         {
             using var bytes = await BufferAsync(request, MaxBytes);
-            using var document = JsonDocument.Parse(bytes, new() { MaxDepth = MaxDepth });
+            using var document =
+                mayBeEmpty && bytes.Length == 0
+                    ? JsonDocument.Parse("{}")
+                    : JsonDocument.Parse(bytes, new() { MaxDepth = MaxDepth });
             return document.RootElement.ValueKind == JsonValueKind.Object
                 ? document.RootElement.Clone()
                 : throw Malformed("It is not an object.");

@@ -88,6 +88,29 @@ internal sealed class KeysApi(
         );
     }
 
+    public async Task<object> TopUpAsync(HttpContext http)
+    {
+        const string Amount = "amount_usd";
+        var caller = http.Caller();
+        var (workshop, key) = await view.KeyInPathAsync(http);
+        var json = new JsonFields(await JsonBody.ReadAsync(http.Request), [Amount, Raise.EveryPeriodField]);
+        var raise = new Raise(
+            json.Read(Amount, FieldRules.Dollars)?.Value is > 0 and var nanos
+                ? nanos
+                : throw Refused.Invalid(Amount, "must be a number of dollars above 0."),
+            json.Read(Raise.EveryPeriodField, JsonFields.Flag)?.Value ?? false
+        );
+        await operations.TopUpAsync(
+            workshop,
+            key.Id,
+            raise,
+            shownLimit: null,
+            caller.Actor,
+            RepeatableOf(http.Request, caller)
+        );
+        return await ShowChangedAsync(http, workshop, (await view.KeyInPathAsync(http)).Key);
+    }
+
     public async Task<object> RotateAsync(HttpContext http)
     {
         var (workshop, key) = await view.KeyInPathAsync(http);

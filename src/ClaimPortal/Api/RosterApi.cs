@@ -7,8 +7,8 @@ using Minter.Ledger.Rosters;
 
 namespace Minter.ClaimPortal.Api;
 
-/// <summary>Who may claim, and the groups that they are in.</summary>
-internal sealed class RosterApi(AdminView view, RosterOperations rosters, GroupOperations groups, RosterBook book)
+/// <summary>Who may claim.</summary>
+internal sealed class RosterApi(AdminView view, RosterOperations rosters, RosterBook book)
 {
     public async Task<object> ReadAsync(HttpContext http) =>
         new Listing<object>(await PeopleAsync(view.WorkshopInPath(http)), null);
@@ -16,44 +16,64 @@ internal sealed class RosterApi(AdminView view, RosterOperations rosters, GroupO
     public async Task<object> ReplaceAsync(HttpContext http)
     {
         var workshop = view.WorkshopInPath(http);
+        var query = new ReportQuery(http.Request.Query, "dry_run", "apply");
+        var isDryRun = query.Flag("dry_run");
+        var applies = query.Flag("apply");
         using var file = await JsonBody.BufferAsync(http.Request, RosterReader.MaxBytes);
-        var reading = RosterOperations.Read(workshop, file.ToArray());
-        await rosters.ReplaceAsync(workshop, reading, http.Caller().Actor);
+        var reading = RosterReader.Read(file.ToArray()).In(workshop);
+        var changes = isDryRun
+            ? await rosters.PreviewAsync(workshop, reading)
+            : await rosters.ReplaceAsync(workshop, reading, applies, http.Caller().Actor);
+        return await ShowAsync(workshop, changes, reading.Notes);
+    }
+
+    /// <summary>A field that is left out stays as it is listed.</summary>
+    public async Task<object> PutPersonAsync(HttpContext http)
+    {
+        var workshop = view.WorkshopInPath(http);
+        var email = Person.EmailOf(http.PathText("email"));
+        var json = new JsonFields(
+            await JsonBody.ReadAsync(http.Request, mayBeEmpty: true),
+            ["name", "group", "budget_usd"]
+        );
+        var name = json.ReadOrNull("name", (field, value) => FieldRules.Name(field, JsonFields.Text(field, value)));
+        var group = json.ReadOrNull("group", (field, value) =>
+            GroupOperations.NameOf(field, JsonFields.Text(field, value))
+        );
+        var budget = json.ReadOrNull<long?>("budget_usd", (field, value) => FieldRules.Dollars(field, value));
+        var isFirst = !await rosters.ExistsAsync(workshop);
+        var change = await rosters.PutAsync(
+            workshop,
+            email,
+            listed => new(name.Or(listed.Name), group.Or(listed.Group), budget.Or(listed.BudgetNanos)),
+            http.Caller().Actor
+        );
+        return await ShowAsync(workshop, change is null ? [] : [change], isFirst ? [RosterFit.Begun] : []);
+    }
+
+    public async Task<object> RemovePersonAsync(HttpContext http)
+    {
+        var workshop = view.WorkshopInPath(http);
+        return await ShowAsync(
+            workshop,
+            [await rosters.RemoveAsync(workshop, Person.EmailOf(http.PathText("email")), http.Caller().Actor)],
+            []
+        );
+    }
+
+    private async Task<object> ShowAsync(Workshop workshop, List<RosterChange> changes, IReadOnlyList<string> notes)
+    {
+        var emails = changes.ToLookup(change => change.Kind, change => change.Email);
         return new
         {
             Data = await PeopleAsync(workshop),
             Next = (string?)null,
-            reading.Notes,
+            Notes = notes,
+            Added = emails[RosterChangeKind.Added].ToList(),
+            Changed = emails[RosterChangeKind.Changed].ToList(),
+            Removed = emails[RosterChangeKind.Removed].ToList(),
         };
     }
-
-    public async Task<object> ListGroupsAsync(HttpContext http) =>
-        new Listing<GroupObject>(
-            [.. (await groups.ListAsync(view.WorkshopInPath(http))).Select(group => GroupObject.Of(group.Status))],
-            null
-        );
-
-    public async Task<object> ReadGroupAsync(HttpContext http) =>
-        GroupObject.Of((await groups.ReadAsync(view.WorkshopInPath(http), NameIn(http))).Status);
-
-    public async Task<object> LimitGroupAsync(HttpContext http)
-    {
-        var workshop = view.WorkshopInPath(http);
-        var limit = new JsonFields(await JsonBody.ReadAsync(http.Request), ["limit_usd"]).ReadOrNull<long?>(
-            "limit_usd",
-            (field, value) => FieldRules.Dollars(field, value)
-        )
-            ?? throw Refused.Invalid(
-                "limit_usd",
-                "is missing. Send dollars, or null to follow group_budget_usd in the file."
-            );
-        await groups.LimitAsync(workshop, [(NameIn(http), limit.Value)], http.Caller().Actor);
-        return await ReadGroupAsync(http);
-    }
-
-    // Kestrel leaves %2F in a path encoded, and a group's name may hold a slash.
-    private static string NameIn(HttpContext http) =>
-        ((string)http.Request.RouteValues["name"]!).Replace("%2F", "/", StringComparison.OrdinalIgnoreCase);
 
     private async Task<List<object>> PeopleAsync(Workshop workshop) =>
         (await book.ListAsync(workshop.Slug)).ConvertAll<object>(entry => new

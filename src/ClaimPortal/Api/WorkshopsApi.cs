@@ -80,6 +80,7 @@ internal sealed class WorkshopsApi(
             workshop.MaxKeys,
             BudgetUsd = Nanos.ToDollars(workshop.BudgetNanos),
             BudgetReset = workshop.BudgetReset.Name(),
+            ResetTimeZone = status.Refills.Zone.Name,
             EndsAt = workshop.EndsAt?.ToUniversalTime(),
             ClaimsCloseAt = workshop.ClaimsCloseAt?.ToUniversalTime(),
             workshop.Notice,

@@ -76,6 +76,27 @@ paths:
       summary: Revoke a key for good
       security: *manage
       responses: *changedKey
+  /api/v1/keys/{id}/top-ups:
+    parameters: *id
+    post:
+      operationId: topUpKey
+      tags: [Keys]
+      summary: Add money to a key until it next refills
+      security: *manage
+      parameters:
+        - { name: Idempotency-Key, in: header, description: "A random text. For 7 days, a repeat with it adds nothing.", schema: { type: string, minLength: 1, maxLength: 255 } }
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [amount_usd]
+              properties:
+                amount_usd: { type: number, exclusiveMinimum: 0, maximum: 1000000 }
+                every_period: { type: boolean, default: false, description: Also adds it after every refill. }
+      responses: *changedKey
   /api/v1/keys/{id}/rotate:
     parameters: *id
     post:
@@ -154,8 +175,34 @@ paths:
       tags: [Workshops]
       summary: Replace the roster; an empty one lifts it
       security: *manage
-      requestBody: { content: { text/csv: { schema: { type: string } } } }
+      parameters:
+        - { name: dry_run, in: query, description: "Changes nothing, and lists who would be added, changed and removed.", schema: { type: boolean } }
+        - { name: apply, in: query, description: "Also changes keys that are out, and disables those of removed people.", schema: { type: boolean } }
+      requestBody:
+        content:
+          text/csv: { schema: { type: string } }
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: { schema: { type: string, format: binary } }
       responses: *roster
+  /api/v1/workshops/{slug}/roster/{email}:
+    parameters: [{ name: slug, in: path, required: true, schema: { type: string } }, { name: email, in: path, required: true, schema: { type: string } }]
+    put:
+      operationId: listPerson
+      tags: [Workshops]
+      summary: Add or change one person, whose key follows
+      security: *manage
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              description: A field that is left out stays as it is listed.
+              properties:
+                name: { type: [string, "null"], maxLength: 200 }
+                group: { type: [string, "null"], maxLength: 100 }
+                budget_usd: { type: [number, "null"], minimum: 0, maximum: 1000000, description: Null follows the file's budget_usd. }
+      responses: *roster
+    delete: { operationId: removePerson, tags: [Workshops], summary: "Remove one person, and disable their key", security: *manage, responses: *roster }
   /api/v1/workshops/{slug}/groups:
     parameters: *slug
     get:
@@ -195,6 +242,18 @@ paths:
               required: [limit_usd]
               properties: { limit_usd: { type: [number, "null"], minimum: 0, maximum: 1000000, description: Null follows the file's group_budget_usd. } }
       responses: *oneGroup
+    patch:
+      operationId: renameGroup
+      tags: [Workshops]
+      summary: Rename a group, which keeps its members, its budget and what it has spent
+      security: *manage
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { type: object, additionalProperties: false, required: [name], properties: { name: { type: string, minLength: 1, maxLength: 100 } } }
+      responses: *oneGroup
+    delete: { operationId: deleteGroup, tags: [Workshops], summary: "Delete a group, whose members are then in none", security: *manage, responses: *oneGroup }
   /api/v1/workshops/{slug}/pause:
     parameters: *slug
     post: { operationId: pauseWorkshop, tags: [Workshops], summary: Stop calls and claims, security: *manage, responses: *oneWorkshop }
@@ -217,8 +276,9 @@ paths:
         - *workshop
         - &keyId { name: key_id, in: query, description: Only this key., schema: { type: string } }
         - &period { $ref: "#/components/parameters/period" }
-        - &from { name: from, in: query, description: Narrows the period to this UTC day and later ones., schema: { type: string, format: date } }
-        - &to { name: to, in: query, description: Narrows the period to this UTC day and earlier ones., schema: { type: string, format: date } }
+        - &from { name: from, in: query, description: Narrows the period to this day and later ones., schema: { type: string, format: date } }
+        - &to { name: to, in: query, description: Narrows the period to this day and earlier ones., schema: { type: string, format: date } }
+        - &timeZone { name: time_zone, in: query, description: "The zone of the days, as in America/Los_Angeles.", schema: { type: string, default: UTC } }
         - &groupBy { $ref: "#/components/parameters/group_by" }
         - *limit
         - *cursor
@@ -267,7 +327,7 @@ paths:
   /v1/key:
     get: { operationId: readOwnKey, tags: [Holder], summary: "Read your limits, balance and next reset", security: &holder [{ holderKey: [] }], responses: *oneKey }
   /v1/key/usage:
-    get: { operationId: readOwnUsage, tags: [Holder], summary: Sum your usage, security: *holder, parameters: [*period, *from, *to, *groupBy], responses: *usage }
+    get: { operationId: readOwnUsage, tags: [Holder], summary: Sum your usage, security: *holder, parameters: [*period, *from, *to, *timeZone, *groupBy], responses: *usage }
   /v1/key/requests:
     get: { operationId: listOwnRequests, tags: [Holder], summary: List your requests, security: *holder, parameters: [*limit, *cursor], responses: *requests }
   /v1/key/refusals:
@@ -339,7 +399,7 @@ components:
     RateLimit:
       type: object
       additionalProperties: false
-      description: Requests a minute, tokens a minute, requests a UTC day, and requests at once.
+      description: Requests a minute, tokens a minute, requests a day, and requests at once.
       properties:
         rpm: &rate { type: [integer, "null"], format: int64, minimum: 1 }
         tpm: *rate
@@ -358,6 +418,7 @@ components:
         base_url: { type: string, description: Only in the answer to a claim. }
         key_page_url: { type: string, description: "Only in the answer to a claim. It shows the key page in one browser, within 10 minutes." }
         limit_usd: &maybeUsd { type: [number, "null"], minimum: 0 }
+        top_up_usd: { type: number, description: The part of the limit that ends at resets_at. Absent where there is none. }
         spent_usd: { type: number, description: In the current period. }
         held_usd: { type: number, description: Set aside for requests that are running. }
         remaining_usd: *maybeUsd
@@ -396,6 +457,9 @@ components:
               key_id: { type: [string, "null"], description: Null for someone who has not claimed. }
         next: { type: "null" }
         notes: { type: array, items: *text, description: "After an upload: what was passed over, and what does not fit the workshop." }
+        added: &emails { type: array, items: *text, description: "After a change or a dry run: their emails." }
+        changed: *emails
+        removed: *emails
     KeyMinting:
       type: object
       additionalProperties: false
@@ -431,6 +495,7 @@ components:
         max_keys: *maybeCount
         budget_usd: *maybeUsd
         budget_reset: *periodName
+        reset_time_zone: *text
         ends_at: *maybeTime
         keys_expire_at: *maybeTime
         claims_close_at: *maybeTime

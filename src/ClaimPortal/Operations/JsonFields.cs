@@ -6,6 +6,11 @@ namespace Minter.ClaimPortal.Operations;
 /// <summary>A field that was sent. Its value may be null, which is not the same as leaving it out.</summary>
 internal readonly record struct Sent<T>(T Value);
 
+internal static class SentFields
+{
+    public static T Or<T>(this Sent<T>? sent, T present) => sent is { } given ? given.Value : present;
+}
+
 /// <summary>The fields of one JSON object, none of them unknown or repeated.</summary>
 internal sealed class JsonFields
 {
@@ -38,6 +43,11 @@ internal sealed class JsonFields
         value.ValueKind == JsonValueKind.String
             ? Decode(field, () => value.GetString()!)
             : throw Refused.Invalid(field, "must be a string.");
+
+    public static bool Flag(string field, JsonElement value) =>
+        value.ValueKind is JsonValueKind.True or JsonValueKind.False
+            ? value.GetBoolean()
+            : throw Refused.Invalid(field, "must be true or false.");
 
     /// <summary>Null when it was left out. <paramref name="read"/> also gets a JSON null.</summary>
     public Sent<T>? Read<T>(string name, Func<string, JsonElement, T> read) =>

@@ -2,6 +2,7 @@ using System.Globalization;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Primitives;
 using Minter.ClaimPortal.Operations;
+using Minter.ClaimPortal.Operations.Keys;
 using Minter.Ledger.WorkshopFiles.Values;
 
 namespace Minter.ClaimPortal.Organizers;
@@ -56,9 +57,12 @@ internal static class FormValues
         Read(field, typed, text => Numbers.Count(text, least, most));
 
     /// <summary>What a top-up adds.</summary>
-    public static long Amount(IFormCollection form) =>
-        Read("amount", form["amount"], Numbers.DollarsAboveZero)
-        ?? throw Refused.BadRequest("Type an amount above 0, as in 1.50.", "amount");
+    public static Raise RaiseIn(IFormCollection form) =>
+        new(
+            Read("amount", form["amount"], Numbers.DollarsAboveZero)
+                ?? throw Refused.BadRequest("Type an amount above 0, as in 1.50.", "amount"),
+            form[Raise.EveryPeriodField] == "yes"
+        );
 
     private static long? Read(string field, string? typed, Func<string, Parsed<long>> parse) =>
         string.IsNullOrWhiteSpace(typed) ? null

@@ -10,7 +10,6 @@ using Minter.ClaimPortal.Organizers.Dashboard;
 using Minter.ClaimPortal.Organizers.Exports;
 using Minter.ClaimPortal.Organizers.Keys;
 using Minter.ClaimPortal.Organizers.MintStatus;
-using Minter.ClaimPortal.Organizers.Report;
 using Minter.ClaimPortal.Organizers.Roster;
 using Minter.ClaimPortal.Organizers.SignIn;
 using Minter.ClaimPortal.Organizers.Usage;
@@ -38,7 +37,10 @@ internal static class OrganizersSetup
             .AddSingleton<ExportLog>()
             .AddSingleton<ClassNeeds>()
             .AddSingleton<RosterPages>()
-            .AddSingleton<ReportPages>()
+            .AddSingleton<UploadForms>()
+            .AddSingleton<PersonForms>()
+            .AddSingleton<GroupPages>()
+            .AddSingleton<KeyUsageReader>()
             .AddSingleton<AuditLog>()
             .AddSingleton<WorkshopExports>()
             .AddSingleton<NewKeyPages>()
@@ -71,7 +73,7 @@ internal static class OrganizersSetup
         MapControls(workshop);
         MapClass(workshop);
         workshop.MapGet("/audit", AdminVisit.To<AuditLog>((log, visit) => log.ShowAsync(visit, visit.Workshop)));
-        workshop.MapGet("/keys/new", AdminVisit.To<NewKeyPages>((_, visit) => NewKeyPages.ShowFormAsync(visit)));
+        workshop.MapGet("/keys/new", AdminVisit.To<NewKeyPages>((pages, visit) => pages.ShowFormAsync(visit)));
         workshop.MapPost("/keys/new", AdminVisit.To<NewKeyPages>((pages, visit) => pages.CreateAsync(visit)));
         workshop.MapPost(
             "/keys/{id}/decline",
@@ -90,6 +92,11 @@ internal static class OrganizersSetup
             AdminVisit.To<KeyAccessForms>((forms, visit) => forms.CorrectEmailAsync(visit))
         );
         workshop.MapGet("/usage", AdminVisit.To<UsagePages>((pages, visit) => pages.ShowAsync(visit)));
+        workshop.MapGet("/report", AdminVisit.To<UsagePages>((pages, visit) => pages.ShowAsync(visit)));
+        workshop.MapGet(
+            "/report.csv",
+            AdminVisit.To<UsagePages>((pages, visit) => pages.ExportAsync(visit, withDays: false))
+        );
         workshop.MapGet("/minting", AdminVisit.To<MintingPages>((pages, visit) => pages.ShowAsync(visit)));
         workshop.MapPost("/minting/sync", AdminVisit.To<MintingPages>((pages, visit) => pages.SyncAsync(visit)));
         workshop.MapPost("/minting/retry", AdminVisit.To<MintingPages>((pages, visit) => pages.RetryAsync(visit)));
@@ -128,17 +135,24 @@ internal static class OrganizersSetup
         workshop.MapGet("/roster.csv", AdminVisit.To<RosterPages>((pages, visit) => pages.ExportAsync(visit)));
         workshop
             .MapPost("/groups", AdminVisit.To<GroupForms>((forms, visit) => forms.SaveAsync(visit)))
-            .WithMetadata(new LargeForm(RosterPages.MaxFormBytes))
+            .WithMetadata(new LargeForm(UploadForms.MaxFormBytes))
             .WithFormOptions(valueCountLimit: GroupForms.MostFields);
-        workshop.MapGet("/report", AdminVisit.To<ReportPages>((pages, visit) => pages.ShowAsync(visit)));
-        workshop.MapGet("/report.csv", AdminVisit.To<ReportPages>((pages, visit) => pages.ExportAsync(visit)));
+        workshop.MapPost(
+            "/groups/delete-empty",
+            AdminVisit.To<GroupPages>((pages, visit) => pages.DeleteEmptyAsync(visit))
+        );
+        workshop.MapGet("/group", AdminVisit.To<GroupPages>((pages, visit) => pages.ShowAsync(visit)));
+        workshop.MapPost("/group/rename", AdminVisit.To<GroupPages>((pages, visit) => pages.RenameAsync(visit)));
+        workshop.MapPost("/group/delete", AdminVisit.To<GroupPages>((pages, visit) => pages.DeleteAsync(visit)));
+        workshop.MapPost("/roster/add", AdminVisit.To<PersonForms>((forms, visit) => forms.AddAsync(visit)));
+        workshop.MapPost("/roster/remove", AdminVisit.To<PersonForms>((forms, visit) => forms.RemoveAsync(visit)));
 
         var uploads = workshop
             .MapGroup("/roster")
-            .WithMetadata(new LargeForm(RosterPages.MaxFormBytes))
-            .WithFormOptions(valueLengthLimit: RosterPages.MaxFormBytes);
-        uploads.MapPost("/preview", AdminVisit.To<RosterPages>((pages, visit) => pages.PreviewAsync(visit)));
-        uploads.MapPost("", AdminVisit.To<RosterPages>((pages, visit) => pages.ReplaceAsync(visit)));
+            .WithMetadata(new LargeForm(UploadForms.MaxFormBytes))
+            .WithFormOptions(valueLengthLimit: UploadForms.MaxFormBytes);
+        uploads.MapPost("/preview", AdminVisit.To<UploadForms>((forms, visit) => forms.PreviewAsync(visit)));
+        uploads.MapPost("", AdminVisit.To<UploadForms>((forms, visit) => forms.SaveAsync(visit)));
     }
 
     private static void MapKey(RouteGroupBuilder key)

@@ -98,7 +98,7 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
                 RefusalCodes.GroupBudgetExhausted,
                 key?.Group?.LimitNanos,
                 left =>
-                    $"your group, {decision.GroupName}, has {left} left, whatever your key shows. "
+                    $"your group, {key?.Group?.Name ?? decision.GroupName}, has {left} left, whatever your key shows. "
                     + $"{unlessEstimated}{waysOut(key?.Models ?? [])}{Refill(key?.Group?.ResetsAt)}"
             ),
             Verdict.WorkshopExhausted when await ledger.ReadWorkshopAsync(request.Workshop) is var pool => Exhausted(
@@ -108,10 +108,12 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
                     $"the whole workshop has {left} left, whatever your key shows. "
                     + $"{because}Ask the organizer to raise the workshop's cap.{Refill(pool.ResetsAt)}"
             ),
-            Verdict.RequestsPerDay => RateLimited(
-                $"{Refuse.Count(rates.Rpd)} requests a day",
-                ResetPeriod.Daily.Next(now)!.Value - now
-            ),
+            Verdict.RequestsPerDay when (await ledger.ReadWorkshopAsync(request.Workshop)).Refills is var refills =>
+                RateLimited(
+                    $"{Refuse.Count(rates.Rpd)} requests a day",
+                    refills.Next(ResetPeriod.Daily, now)!.Value - now,
+                    Midnight(refills, now)
+                ),
             Verdict.RequestsPerMinute => RateLimited($"{Refuse.Count(rates.Rpm)} requests a minute", nextMinute),
             Verdict.TokensPerMinute => RateLimited($"{Refuse.Count(rates.Tpm)} tokens a minute", nextMinute),
             Verdict.TooManyAtOnce => new(
@@ -188,18 +190,23 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
         new(429, RefusalCodes.BudgetBusy, message) { RetryAfter = TimeSpan.FromSeconds(1) };
 
     // SDKs sleep for as long as Retry-After says, so a wait of hours must come out as an error instead.
-    private static Refusal RateLimited(string limit, TimeSpan wait) =>
+    private static Refusal RateLimited(string limit, TimeSpan wait, string? until = null) =>
         new(
             429,
             RefusalCodes.RateLimitExceeded,
             $"This key has reached its limit of {limit}. Try again "
-                + $"{(wait.TotalMinutes > 1 ? "after 00:00 UTC" : $"in {Refuse.Count((long)Math.Ceiling(wait.TotalSeconds))} s")}, "
+                + $"{(wait.TotalMinutes > 1 ? $"after {until}" : $"in {Refuse.Count((long)Math.Ceiling(wait.TotalSeconds))} s")}, "
                 + "or ask the organizer to raise it."
         )
         {
             RetryAfter = wait,
             IsFinal = wait.TotalMinutes > 1,
         };
+
+    private static string Midnight(RefillSchedule refills, DateTimeOffset now) =>
+        refills.Zone.Local(refills.Next(ResetPeriod.Daily, now)!.Value) is var next && next - now > TimeSpan.FromDays(1)
+            ? Moment(next)!
+            : string.Create(CultureInfo.InvariantCulture, $"{next:HH:mm} {refills.Zone}");
 
     private static string Refill(DateTimeOffset? at) => at is null ? "" : $" The budget refills at {Moment(at)}.";
 

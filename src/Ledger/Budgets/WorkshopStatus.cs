@@ -14,18 +14,24 @@ public sealed record WorkshopStatus(
     bool Paused
 )
 {
+    /// <summary>The schedule in force, for the cap and for every budget under it.</summary>
+    public RefillSchedule Refills { get; init; } = RefillSchedule.Of(default, default, DayZone.Utc);
+
     public long RemainingNanos => Math.Max(0, CapNanos - SpentNanos - HeldNanos);
 
     internal static WorkshopStatus Of(WorkshopTerms terms, Balance balance, bool paused, DateTimeOffset now)
     {
-        balance.Roll(terms.CapReset, 0, now);
+        balance.Roll(terms.Refills.StartOfCap(now), 0, now);
         return new(
             terms.CapNanos,
             balance.SpentNanos,
             balance.HeldNanos,
             balance.Window,
-            Money.ResetPeriods.Next(terms.CapReset, now),
+            terms.Refills.NextOfCap(now),
             paused || !terms.IsActive
-        );
+        )
+        {
+            Refills = terms.Refills,
+        };
     }
 }

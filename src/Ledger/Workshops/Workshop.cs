@@ -13,6 +13,9 @@ public sealed record Workshop
 
     public string? Location { get; init; }
 
+    /// <summary>Where it takes place, if the file says.</summary>
+    public DayZone? TimeZone { get; init; }
+
     public DateTimeOffset? StartsAt { get; init; }
 
     public DateTimeOffset? EndsAt { get; init; }
@@ -55,6 +58,9 @@ public sealed record Workshop
     public long? GroupBudgetNanos { get; init; }
 
     public ResetPeriod BudgetReset { get; init; }
+
+    /// <summary>Whose days every refill follows. Null for UTC.</summary>
+    public DayZone? ResetZone { get; init; }
 
     public string? KeyLabelPrefix { get; init; }
 
@@ -102,11 +108,24 @@ public sealed record Workshop
     public long? RoomSize =>
         BudgetNanos > 0 ? Math.Min(MaxKeys ?? long.MaxValue, CapNanos / BudgetNanos.Value) : MaxKeys;
 
+    /// <summary>Whose days the pages and exports show.</summary>
+    public DayZone Zone => ResetZone ?? TimeZone ?? DayZone.Utc;
+
+    /// <summary>As if the file had never been different. <see cref="WorkshopStatus.Refills"/> is the one in force.</summary>
+    internal RefillSchedule FiledRefills => RefillSchedule.Of(BudgetReset, CapReset, ResetZone ?? DayZone.Utc);
+
     public WorkshopAbilities Can => WorkshopAbilities.Of(this);
 
     /// <summary>The block's provider, and then those that models have of their own.</summary>
     public IEnumerable<Upstream> Upstreams() =>
         Models.Select(model => model.Upstream).OfType<Upstream>().Prepend(Upstream);
+
+    /// <summary>How many periods keys work in. They work from the claim, so the time before the event counts too. Null for no end.</summary>
+    public long? CountPeriods(ResetPeriod period, DateTimeOffset now) =>
+        period == ResetPeriod.Never ? 1
+        : KeysExpireAt is { } end
+            ? FiledRefills.Zone.CountPeriods(period, ClaimsOpenAt ?? (StartsAt < now ? StartsAt.Value : now), end)
+        : null;
 
     public Upstream UpstreamOf(ModelOffer? model) => model?.Upstream ?? Upstream;
 

@@ -15,6 +15,12 @@ public sealed class WorkshopState
 
     public long Version { get; set; }
 
+    /// <summary>A copy of the store's, from which it starts again.</summary>
+    internal RefillSchedule? Refills { get; set; }
+
+    internal static RefillSchedule? ReadRefills(string? json) =>
+        json is null ? null : JsonSerializer.Deserialize<RefillSchedule>(json);
+
     internal static Adjustments? ReadAdjustments(string? json) =>
         json is null ? null : JsonSerializer.Deserialize<Adjustments>(json);
 
@@ -31,6 +37,12 @@ public sealed class WorkshopState
                 .HasConversion(
                     value => JsonSerializer.Serialize(value, JsonSerializerOptions.Default),
                     json => ReadAdjustments(json)
+                );
+            builder
+                .Property(state => state.Refills)
+                .HasConversion(
+                    value => JsonSerializer.Serialize(value, JsonSerializerOptions.Default),
+                    json => ReadRefills(json)
                 );
         }
     }

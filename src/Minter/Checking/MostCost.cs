@@ -27,7 +27,7 @@ internal static class MostCost
     private static string OfEvent(Workshop workshop, Int128 excessNanos, DateTimeOffset now)
     {
         var cap = Summary.Amount(workshop.CapNanos, workshop.CapReset);
-        if (Periods(workshop, workshop.CapReset, now) is not { } periods)
+        if (workshop.CountPeriods(workshop.CapReset, now) is not { } periods)
         {
             return $"The most this can cost: {cap}, with no end date.";
         }
@@ -39,33 +39,13 @@ internal static class MostCost
         var budgets =
             ((Int128?)workshop.BudgetNanos + overdraft + excessNanos)
             * workshop.MaxKeys
-            * Periods(workshop, workshop.BudgetReset, now);
+            * workshop.CountPeriods(workshop.BudgetReset, now);
         return $"The most this can cost: {Nanos.FormatExact(most)}"
-            + (periods > 1 ? $" ({cap}, over {periods} periods of the UTC calendar)." : ".")
+            + (
+                periods > 1
+                    ? $" ({cap}, over {periods} periods of the {workshop.ResetZone ?? DayZone.Utc} calendar)."
+                    : "."
+            )
             + (budgets < most ? $" Without top-ups, the keys' {keys} come to {Nanos.FormatExact(budgets.Value)}." : "");
-    }
-
-    // Keys work from the claim, so the time before the event counts too. Null when there is no end to the periods.
-    private static long? Periods(Workshop workshop, ResetPeriod period, DateTimeOffset now)
-    {
-        if (period == ResetPeriod.Never)
-        {
-            return 1;
-        }
-
-        if (workshop.KeysExpireAt is not { } end)
-        {
-            return null;
-        }
-
-        var first = period.Start(workshop.ClaimsOpenAt ?? (workshop.StartsAt < now ? workshop.StartsAt.Value : now));
-        var last = period.Start(end.AddTicks(-1));
-        return 1
-            + Math.Max(
-                0,
-                period == ResetPeriod.Monthly
-                    ? ((last.Year - first.Year) * 12) + last.Month - first.Month
-                    : (last - first).Ticks / (period.Next(first)!.Value - first).Ticks
-            );
     }
 }

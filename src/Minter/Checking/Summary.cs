@@ -38,6 +38,16 @@ internal static class Summary
             );
         }
 
+        if (
+            workshop.Can.MeterCalls
+            && (workshop.BudgetReset != ResetPeriod.Never || workshop.CapReset != ResetPeriod.Never)
+        )
+        {
+            output.WriteLine(
+                $"  Refills   by the days of {workshop.ResetZone ?? DayZone.Utc}; a week begins on Monday"
+            );
+        }
+
         foreach (var model in workshop.Models)
         {
             var aliases = model.Aliases.Count > 0 ? $"; also answers to {string.Join(", ", model.Aliases)}" : "";

@@ -80,7 +80,16 @@ internal static partial class FileTemplate
                     "for PDFs, web search and compressed audio; a key can pass its budget by one call",
                     "true"
                 ),
-            Line("  ", "budget_reset", null, "never, 8h, daily, weekly or monthly, in UTC", "never"),
+            Line("  ", "budget_reset", null, "never, 8h, daily, weekly or monthly", "never"),
+            mints
+                ? null
+                : Line(
+                    "  ",
+                    "reset_time_zone",
+                    workshop.ResetZone?.Name,
+                    "refills and reports follow its days; without it, UTC",
+                    "Europe/Berlin"
+                ),
             Line("  ", "expires_buffer_minutes", "30", "keys work this long after ends_at"),
             mints
                 ? null

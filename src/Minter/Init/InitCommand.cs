@@ -44,7 +44,7 @@ internal static class InitCommand
             withRoom,
             Numbers.Dollars
         );
-        var (startsAt, endsAt) = AskTimes(options, interview, terminal.Time);
+        var (startsAt, endsAt, zone) = AskTimes(options, interview, terminal.Time);
         string[] domains =
         [
             .. (interview.Flags.GetValue(options.Domains) ?? []).Select(domain =>
@@ -77,6 +77,7 @@ internal static class InitCommand
                 BudgetNanos = budget,
                 MaxKeys = (int)maxKeys,
                 CapNanos = cap,
+                ResetZone = zone,
                 StartsAt = startsAt,
                 EndsAt = endsAt,
                 AllowedEmailDomains = domains,
@@ -191,7 +192,7 @@ internal static class InitCommand
         );
     }
 
-    private static (DateTimeOffset? StartsAt, DateTimeOffset? EndsAt) AskTimes(
+    private static (DateTimeOffset? StartsAt, DateTimeOffset? EndsAt, DayZone? Zone) AskTimes(
         InitOptions options,
         Interview interview,
         TimeProvider time
@@ -211,7 +212,8 @@ internal static class InitCommand
         var endsAt = interview.Get(options.EndsAt, "Ends at (empty for keys that do not expire)", "", text =>
             Moment(text) is var end && end.Value <= startsAt ? new Invalid("The end must be after the start.") : end
         );
-        return (startsAt, endsAt);
+        var isZoneKnown = zone.IsValueCreated || interview.Flags.GetValue(options.TimeZone) is not null;
+        return (startsAt, endsAt, isZoneKnown ? DayZone.Find(zone.Value.Id) : null);
 
         Parsed<DateTimeOffset?> Moment(string text)
         {

@@ -67,7 +67,7 @@ internal sealed class InitOptions
         Text("--ends-at", "TIME", "Keys expire 30 minutes later [default: they do not expire]");
 
     public Option<string> TimeZone { get; } =
-        Text("--time-zone", "ZONE", "For times without an offset, as in Europe/Berlin");
+        Text("--time-zone", "ZONE", "For refills, reports and times without an offset, as in Europe/Berlin");
 
     public Option<string[]> Domains { get; } =
         new("--email-domain") { HelpName = "DOMAIN", Description = "Only addresses here may claim. Repeat for more" };

@@ -57,6 +57,8 @@ internal static class RouteTable
             POST /admin/w/{slug}/test-alert, GET /admin/opted-in.csv, GET /admin/address, POST /admin/address,
             GET /admin/w/{slug}/roster, GET /admin/w/{slug}/roster.csv, POST /admin/w/{slug}/roster, POST /admin/w/{slug}/roster/preview,
             POST /admin/w/{slug}/groups, GET /admin/w/{slug}/report, GET /admin/w/{slug}/report.csv,
+            POST /admin/w/{slug}/roster/add, POST /admin/w/{slug}/roster/remove, POST /admin/w/{slug}/groups/delete-empty,
+            GET /admin/w/{slug}/group, POST /admin/w/{slug}/group/rename, POST /admin/w/{slug}/group/delete,
             POST /admin/w/{slug}/keys/{id}/decline, POST /admin/w/{slug}/keys/{id}/give-back, POST /admin/w/{slug}/keys/{id}/email,
             POST /admin/w/{slug}/keys/{id}/give-back/undo, POST /admin/w/{slug}/estimates/{id}, GET /admin/w/{slug}/keys/lost-node,
             GET /admin/w/{slug}/attendees/{id}, POST /admin/w/{slug}/attendees/{id}/top-up, POST /admin/w/{slug}/attendees/{id}/disable,
@@ -78,7 +80,9 @@ internal static class RouteTable
         [Audience.Mint] = "POST /api/v1/keys",
         [Audience.Manage] = """
             PATCH /api/v1/keys/{id}, DELETE /api/v1/keys/{id}, POST /api/v1/keys/{id}/rotate,
-            PATCH /api/v1/workshops/{slug},
+            PATCH /api/v1/workshops/{slug}, POST /api/v1/keys/{id}/top-ups,
+            PUT /api/v1/workshops/{slug}/roster/{email}, DELETE /api/v1/workshops/{slug}/roster/{email},
+            PATCH /api/v1/workshops/{slug}/groups/{name}, DELETE /api/v1/workshops/{slug}/groups/{name},
             PUT /api/v1/workshops/{slug}/roster, PUT /api/v1/workshops/{slug}/groups/{name},
             POST /api/v1/workshops/{slug}/pause, POST /api/v1/workshops/{slug}/resume, POST /api/v1/workshops/{slug}/sync, POST /api/v1/workshops/{slug}/retry
             """,

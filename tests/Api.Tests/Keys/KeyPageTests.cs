@@ -90,12 +90,12 @@ public sealed class KeyPageTests
         await minter.SpendAsync(key.Secret);
         await minter.ChatAsync(key.Secret, "<b>x</b>");
         var page = await organizer.OpenAsync($"{Room.Dashboard}/keys/{key.Id}");
-        Assert.Equal(["$0.00021", "$0.00021", "$0.00021", "$0.00021"], page.All("#totals .figure"));
+        Assert.Equal(["$0.00021", "$0.00021", "$0.00021"], page.All("#totals .figure"));
         Assert.Contains("`<b>x</b>` is not available", page.Of("#refusals li"), StringComparison.Ordinal);
         Assert.Equal(
-            "team · m",
+            "team",
             (await organizer.OpenAsync($"{Room.Dashboard}/usage?group_by=key,model&period=today&utm_source=x")).Of(
-                "#breakdown td"
+                "#by-person td"
             )
         );
         Assert.Equal(400, (int)(await organizer.OpenAsync($"{Room.Dashboard}/usage?period=never")).Status);

@@ -33,7 +33,7 @@ public sealed class AmountTests
             dashboard.Of(".share strong"),
             dashboard.Of("#attendee-rows td.number"),
             report.Of("td.number"),
-            (await organizer.OpenAsync($"{Room.Dashboard}/usage")).Of("#totals .figure"),
+            report.Of("#total")!.Split(' ')[0],
         ];
 
         Assert.Equal(Enumerable.Repeat(spent, shown.Length), shown);

@@ -49,6 +49,23 @@ public sealed class ClassJourneyTests : BrowserTest
 
         await CheckAsync(teacher, "roster", $"{Room.Dashboard}/roster");
         await Expect(teacher.Locator("#roster h2")).ToHaveTextAsync("5 of 6 have not claimed");
+        await CheckAsync(teacher, "group", $"{Room.Dashboard}/group?name=Équipe 1");
+        await teacher.GotoAsync($"{Room.Dashboard}/roster");
+        await UploadAsync(
+            teacher,
+            "Email;Team;Spending money\r\nattendee1@example.org;Équipe 0;3\r\nattendee7@example.org;Équipe 0;\r\n"
+        );
+        await teacher.GetByLabel("Budget in dollars").SelectOptionAsync("2");
+        await PressAsync(teacher, "Read it with these columns");
+        await Expect(teacher.Locator("#changed")).ToContainTextAsync("$1.50 → $3.00");
+        await CheckAsync(teacher, "roster-changes");
+        await PressAsync(teacher, "Use this roster");
+        await teacher.GetByText("Changed 1 key, and disabled 0.").WaitForAsync();
+
+        await teacher.GotoAsync($"{Room.Dashboard}/usage");
+        await teacher.GetByLabel("From").FillAsync("2027-04-14");
+        var download = await teacher.RunAndWaitForDownloadAsync(() => PressAsync(teacher, "Export as CSV"));
+        Assert.Equal("lab-report-2027-04-14-to-2027-04-14.csv", download.SuggestedFilename);
         await CheckAsync(teacher, "report", $"{Room.Dashboard}/report");
         await teacher.EmulateMediaAsync(new() { Media = Media.Print });
         await Expect(teacher.Locator("#by-person")).ToContainTextAsync("Attendee 1");

@@ -44,9 +44,9 @@ public sealed class KeyManagementTests : BrowserTest
         await CheckAsync(page, "key-detail", page.Url);
 
         await page.GotoAsync($"{Room.Dashboard}/usage");
-        await page.Locator("select[name=group_by]").SelectOptionAsync("key,model");
+        await page.Locator("select[name=model]").SelectOptionAsync("m");
         await PressAsync(page, "Show");
-        await Expect(page.Locator("#breakdown tbody")).ToContainTextAsync("Nightly evals · m");
+        await Expect(page.Locator("#by-person tbody")).ToContainTextAsync("Nightly evals");
         await CheckAsync(page, "usage");
 
         await page.GotoAsync("/admin/admin-keys");

@@ -1,8 +1,8 @@
-using Microsoft.VisualBasic.FileIO;
 using Minter.ClaimPortal.Organizers.Exports;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 using Minter.Tests.Portal.Harness;
+using Minter.Tests.Portal.Term;
 
 namespace Minter.Tests.Portal.Organizing;
 
@@ -87,23 +87,6 @@ public sealed class ExportTests
         Assert.Equal(ids, (await ReadAsync(organizer, "usage.csv")).Select(row => row["request_id"]));
     }
 
-    private static async Task<List<Dictionary<string, string>>> ReadAsync(Visitor organizer, string file)
-    {
-        using var parser = new TextFieldParser(
-            new StringReader((await organizer.OpenAsync($"{Room.Dashboard}/{file}")).Html)
-        )
-        {
-            Delimiters = [","],
-            TrimWhiteSpace = false,
-        };
-        var headers = parser.ReadFields()!;
-        List<Dictionary<string, string>> rows = [];
-        while (parser.ReadFields() is { } cells)
-        {
-            Assert.Equal(headers.Length, cells.Length);
-            rows.Add(headers.Zip(cells).ToDictionary());
-        }
-
-        return rows;
-    }
+    private static async Task<List<Dictionary<string, string>>> ReadAsync(Visitor organizer, string file) =>
+        (await organizer.OpenAsync($"{Room.Dashboard}/{file}")).Rows();
 }

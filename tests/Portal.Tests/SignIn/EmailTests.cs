@@ -38,6 +38,22 @@ public sealed class EmailTests : IDisposable
     }
 
     [Fact]
+    public async Task A_name_that_is_typed_at_a_later_sign_in_does_not_replace_the_rosters()
+    {
+        await using var minter = await TestMinter.StartAsync(await _smtp.SetupAsync());
+        await minter.PutRosterAsync($"email,name\n{Address},Attendee One");
+        for (var visit = 0; visit < 2; visit++)
+        {
+            using var visitor = minter.Visit();
+            await visitor.MailedAsync(Address, ("name", "Another name"));
+            Assert.NotNull((await visitor.EnterAsync((await _smtp.MailAsync(visit)).Code)).Key);
+            minter.Clock.Advance(TimeSpan.FromHours(1));
+        }
+
+        Assert.Equal("Attendee One", (await minter.AttendeeAsync(Address)).Name);
+    }
+
+    [Fact]
     public async Task Wrong_tries_end_the_code_and_ten_minutes_end_the_link_and_the_row()
     {
         await using var minter = await TestMinter.StartAsync(await _smtp.SetupAsync());

@@ -31,6 +31,7 @@ internal sealed class EstimateOperations(KeyBook book, Database database, ILedge
     public async Task<GivenBack?> GiveBackAsync(Workshop workshop, string keyId, string requestId, string actor)
     {
         var status = await ledger.ReadKeyAsync(workshop, keyId) ?? throw Refused.NoSuchKey(keyId);
+        var refills = (await ledger.ReadWorkshopAsync(workshop)).Refills;
         return await book.ChangeAsync<GivenBack?>(workshop, async keys =>
         {
             if (
@@ -41,7 +42,7 @@ internal sealed class EstimateOperations(KeyBook book, Database database, ILedge
                 return null;
             }
 
-            TopUpRow RowFor(string id, string account, DateTimeOffset? lapsesAt) =>
+            TopUpRow RowFor(string id, string account) =>
                 new()
                 {
                     Id = id,
@@ -49,21 +50,20 @@ internal sealed class EstimateOperations(KeyBook book, Database database, ILedge
                     At = keys.Now,
                     Nanos = estimate.CostNanos,
                     KeyId = account,
-                    LapsesAt = lapsesAt,
+                    EndsAtRefill = account == keyId,
+                    LapsesAt = account == keyId ? null : refills.Next(null, keys.Now),
                 };
 
-            var ofKey = RowFor(requestId, keyId, status.ResetsAt);
+            var ofKey = RowFor(requestId, keyId);
+            await TopUpBook.EndAtRefillsAsync(keys);
             TopUpBook.Raise(keys, ofKey, [key]);
 
             // The charge is with the group that the key was in at the time, until that group refills.
-            var refills = keys.Workshop.BudgetReset;
+
             var isGroupRaised =
                 estimate.GroupName is { } name
-                && estimate.HeldAt >= refills.Start(keys.Now)
-                && await TopUpBook.RaiseGroupAsync(
-                    keys,
-                    RowFor(requestId + OfGroup, GroupRow.AccountPrefix + name, refills.Next(keys.Now))
-                );
+                && estimate.HeldAt >= refills.Last(null, keys.Now)
+                && await TopUpBook.RaiseGroupAsync(keys, RowFor(requestId + OfGroup, GroupRow.AccountPrefix + name));
             if (ofKey.Raised.Count == 0 && !isGroupRaised)
             {
                 return null;
@@ -73,7 +73,7 @@ internal sealed class EstimateOperations(KeyBook book, Database database, ILedge
             return new(
                 ofKey.Raised.Count > 0 ? key : null,
                 estimate.CostNanos,
-                isGroupRaised ? estimate.GroupName : null
+                isGroupRaised ? await NameOfAsync(keys, estimate.GroupName) : null
             );
         });
     }
@@ -112,9 +112,12 @@ internal sealed class EstimateOperations(KeyBook book, Database database, ILedge
             return new(
                 taken.Exists(row => row.GroupName is null) ? key : null,
                 first.Nanos,
-                taken.Max(row => row.GroupName)
+                await NameOfAsync(keys, taken.Max(row => row.GroupName))
             );
         });
+
+    private static async Task<string?> NameOfAsync(KeyTransaction keys, string? account) =>
+        account is null ? null : (await keys.GroupOfAccountAsync(account))?.Name;
 
     // The test against Outcome.Exact looks redundant, but lets the database use the partial index.
     private static IQueryable<UsageRow> Estimates(LedgerDb db, KeyStatus status) =>

@@ -72,6 +72,4 @@ internal static class KeyEdits
         ];
         return string.Join(", ", parts.OfType<string>());
     }
-
-    private static T Or<T>(this Sent<T>? sent, T present) => sent is { } given ? given.Value : present;
 }

@@ -81,11 +81,7 @@ internal sealed partial record KeyFields
             ),
             Models = json.ReadOrNull("allowed_models", ReadModels),
             RateLimits = json.Read("rate_limit", ReadRateLimits)?.Value,
-            Disabled = json.Read("disabled", (field, value) =>
-                value.ValueKind is JsonValueKind.True or JsonValueKind.False
-                    ? value.GetBoolean()
-                    : throw Refused.Invalid(field, "must be true or false.")
-            )?.Value,
+            Disabled = json.Read("disabled", JsonFields.Flag)?.Value,
         };
 
     private static KeyLimit ReadLimit(string field, JsonElement value) =>

@@ -88,9 +88,25 @@ internal sealed class KeyOperations(KeyBook book, CreationLimit creations, MintW
 
     /// <summary>Gives the top-up, which can be undone. Null where the limit is no longer the one that a page showed.</summary>
     /// <param name="shownLimit">So that a form that is sent twice, or by two organizers, pays once.</param>
-    public Task<TopUpRow?> TopUpAsync(Workshop workshop, string id, long nanos, long? shownLimit, string actor) =>
-        ChangeOneAsync<TopUpRow?>(workshop, id, async (keys, key) =>
+    /// <param name="repeatable">Does the same for a script.</param>
+    public Task<TopUpRow?> TopUpAsync(
+        Workshop workshop,
+        string id,
+        Raise raise,
+        long? shownLimit,
+        string actor,
+        RepeatableCreation? repeatable = null
+    ) => ChangeOneAsync<TopUpRow?>(workshop, id, async (keys, key) =>
         {
+            var topUpId = repeatable is null ? null : TopUpOperations.IdOf(repeatable, id);
+            if (topUpId is not null && await keys.Db.Set<TopUpRow>().FindAsync(topUpId) is { } earlier)
+            {
+                return raise == new Raise(earlier.Nanos, !earlier.EndsAtRefill)
+                    ? earlier
+                    : throw RepeatableCreation.Conflict("was used with other fields. Each new request needs its own.");
+            }
+
+            await TopUpBook.EndAtRefillsAsync(keys);
             var limit = Live(key).LimitUnder(keys.Workshop.BudgetNanos)
                 ?? throw Refused.BadRequest("This key has no limit of its own to raise.");
             if (limit != (shownLimit ?? limit))
@@ -98,8 +114,8 @@ internal sealed class KeyOperations(KeyBook book, CreationLimit creations, MintW
                 return null;
             }
 
-            keys.Audit(actor, "top up key", id, Nanos.FormatExact(nanos));
-            return await TopUpOperations.RaiseOneAsync(keys, key, nanos);
+            keys.Audit(actor, "top up key", id, Nanos.FormatExact(raise.Nanos) + raise.Note);
+            return await TopUpOperations.RaiseOneAsync(keys, key, raise, topUpId);
         });
 
     /// <summary>Any of the holder's browsers may be the one that it leaked to, and could replace the new secret. All are cut off.</summary>

@@ -5,13 +5,23 @@ using Minter.Ledger.TopUps;
 
 namespace Minter.ClaimPortal.Operations.Keys;
 
+/// <summary>What to add to a key's limit.</summary>
+/// <param name="IsForEveryPeriod">Otherwise it ends when the key next refills.</param>
+public sealed record Raise(long Nanos, bool IsForEveryPeriod)
+{
+    public const string EveryPeriodField = "every_period";
+
+    /// <summary>For the audit log.</summary>
+    public string Note => IsForEveryPeriod ? ", every period" : "";
+}
+
 /// <summary>What a top-up of all keys would come to.</summary>
 /// <param name="Id">Sent back with the confirmation, so that it happens once.</param>
 /// <param name="LimitsNanos">Of those keys together, as they are now.</param>
 /// <param name="Latest">The last top-up of all keys that stands.</param>
-public sealed record TopUpPreview(string Id, long Nanos, int Keys, decimal LimitsNanos, TopUpRow? Latest);
+public sealed record TopUpPreview(string Id, Raise Raise, int Keys, decimal LimitsNanos, TopUpRow? Latest);
 
-/// <param name="Skipped">The keys that keep their limit, because it was set after the top-up.</param>
+/// <param name="Skipped">The keys that keep their limit, because it was set after the top-up, or has refilled since.</param>
 internal sealed record UndoneTopUp(TopUpRow TopUp, List<KeyRow> Lowered, List<KeyRow> Skipped);
 
 /// <summary>Raises of limits that can be undone for a week.</summary>
@@ -23,24 +33,33 @@ internal sealed class TopUpOperations(KeyBook book, Database database, TimeProvi
     private const int MaxIdLength = 64;
     private const int UndoableDays = 7;
 
-    public static Task<TopUpRow> RaiseOneAsync(KeyTransaction keys, KeyRow key, long nanos) =>
-        RaiseAsync(keys, NewId(keys.Now), nanos, key.Id, [key]);
+    /// <summary>The same for every repeat of one request.</summary>
+    public static string IdOf(RepeatableCreation repeatable, string keyId) =>
+        IdStart + KeySecret.Hash(repeatable.CallerHash + keyId)[..32];
 
-    public async Task<TopUpPreview> PreviewAsync(Workshop workshop, long nanos)
+    public static Task<TopUpRow> RaiseOneAsync(KeyTransaction keys, KeyRow key, Raise raise, string? id) =>
+        RaiseAsync(keys, id ?? NewId(keys.Now), raise, key.Id, [key]);
+
+    public async Task<TopUpPreview> PreviewAsync(Workshop workshop, Raise raise)
     {
         var keys = await database.ReadAsync(db =>
             db.Set<KeyRow>().Where(key => key.Workshop == workshop.Slug && key.RevokedAt == null).ToListAsync()
         );
         var limits = keys.Select(key => key.LimitUnder(workshop.BudgetNanos)).OfType<long>().ToList();
         var latest = (await UndoableAsync(workshop)).FirstOrDefault();
-        return new(NewId(time.GetUtcNow()), nanos, limits.Count, limits.Sum(limit => (decimal)limit), latest);
+        return new(NewId(time.GetUtcNow()), raise, limits.Count, limits.Sum(limit => (decimal)limit), latest);
     }
 
     /// <summary>Gives the top-up, also to a repeat. Keys that are claimed later get the workshop's budget alone.</summary>
     /// <param name="id">From the preview, if there was one.</param>
     /// <param name="shownLatest">The id of the preview's latest top-up, or empty for none. After another, this gives null.</param>
-    public Task<TopUpRow?> TopUpAllAsync(Workshop workshop, long nanos, string id, string? shownLatest, string actor) =>
-        book.ChangeAsync<TopUpRow?>(workshop, async keys =>
+    public Task<TopUpRow?> TopUpAllAsync(
+        Workshop workshop,
+        Raise raise,
+        string id,
+        string? shownLatest,
+        string actor
+    ) => book.ChangeAsync<TopUpRow?>(workshop, async keys =>
         {
             var ownId = id.StartsWith(IdStart, StringComparison.Ordinal)
                 ? Wording.Line(id, MaxIdLength)
@@ -56,22 +75,23 @@ internal sealed class TopUpOperations(KeyBook book, Database database, TimeProvi
                 return null;
             }
 
+            await TopUpBook.EndAtRefillsAsync(keys);
             var topUp = await RaiseAsync(
                 keys,
                 ownId,
-                nanos,
+                raise,
                 null,
                 await keys.Keys.Where(key => key.RevokedAt == null).ToListAsync()
             );
             if (topUp.Raised.Count > 0)
             {
-                keys.Audit(actor, AllAction, detail: Describe(nanos, topUp.Raised.Count));
+                keys.Audit(actor, AllAction, detail: Describe(raise.Nanos, topUp.Raised.Count) + raise.Note);
             }
 
             return topUp;
         });
 
-    /// <summary>The top-ups of all keys, newest first.</summary>
+    /// <summary>The top-ups of all keys that a refill has not ended, newest first.</summary>
     public Task<List<TopUpRow>> UndoableAsync(Workshop workshop) =>
         database.ReadAsync(db => Undoable(db, workshop, time.GetUtcNow()).Take(5).ToListAsync());
 
@@ -115,7 +135,7 @@ internal sealed class TopUpOperations(KeyBook book, Database database, TimeProvi
     private static async Task<TopUpRow> RaiseAsync(
         KeyTransaction keys,
         string id,
-        long nanos,
+        Raise raise,
         string? keyId,
         List<KeyRow> chosen
     )
@@ -127,7 +147,8 @@ internal sealed class TopUpOperations(KeyBook book, Database database, TimeProvi
             Id = id,
             Workshop = keys.Workshop.Slug,
             At = keys.Now,
-            Nanos = nanos,
+            Nanos = raise.Nanos,
+            EndsAtRefill = !raise.IsForEveryPeriod,
             KeyId = keyId,
         };
         TopUpBook.Raise(keys, topUp, chosen);
@@ -146,6 +167,10 @@ internal sealed class TopUpOperations(KeyBook book, Database database, TimeProvi
         var oldest = now.AddDays(-UndoableDays);
         return TopUps(db, workshop)
             .Where(row => row.KeyId == null && row.UndoneAt == null && row.At >= oldest)
+            .Where(row =>
+                !row.EndsAtRefill
+                || db.Set<KeyRow>().Any(key => key.Workshop == row.Workshop && key.ToppedUpAt <= row.At)
+            )
             .OrderByDescending(row => row.At)
             .ThenByDescending(row => row.Id);
     }

@@ -27,7 +27,7 @@ internal sealed class AskOperations(KeyBook book)
             attendee is not { AskedAt: { } askedAt }
             || key.BudgetOf(attendee.AskedFor) is not { } budget
             || askedAt < now - Life
-            || askedAt < budget.Reset.Start(now)
+            || askedAt < budget.RefilledAt
         )
         {
             return AskState.None;

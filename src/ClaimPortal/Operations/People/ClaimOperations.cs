@@ -109,9 +109,11 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
             attendee = null;
         }
 
-        var (mayClaim, listed) = attendee is null or { Provider: Attendee.RoomCode }
-            ? await RosterBook.LookUpAsync(keys.Db, workshop.Slug, person.Email.Normalized)
-            : (true, null);
+        var (mayClaim, listed) = await RosterBook.LookUpAsync(
+            keys.Db,
+            workshop.Slug,
+            attendee is { ErasedAt: null } ? attendee.Identity : person.Email.Normalized
+        );
         person = person with { Name = listed?.Name ?? person.Name };
         var holder = attendee switch
         {
@@ -179,6 +181,8 @@ internal sealed class ClaimOperations(KeyBook book, ClaimStandings claimStanding
             Identity = person.Email.Normalized,
             Provider = person.Provider,
             FirstSeenAt = keys.Now,
+            ListedGroup = listed?.GroupName,
+            ListedBudgetNanos = listed?.BudgetNanos,
         };
         vault.Seal(attendee, issued.Secret);
         return keys.Db.Add(attendee).Entity;

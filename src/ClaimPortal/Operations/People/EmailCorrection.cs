@@ -5,7 +5,10 @@ using Minter.Ledger.Rosters;
 
 namespace Minter.ClaimPortal.Operations.People;
 
-/// <summary>Mends an email that was typed beside the room code. The key, its place and its balance stay.</summary>
+/// <summary>
+/// Mends an email that was typed beside the room code. The key, its place and its balance stay. Its name, group and budget become
+/// those that the roster has for the new email.
+/// </summary>
 internal sealed class EmailCorrection(KeyBook book, KeyVault vault)
 {
     private const int RememberedMailboxes = 20;
@@ -54,8 +57,28 @@ internal sealed class EmailCorrection(KeyBook book, KeyVault vault)
 
             var earlier = (attendee.EarlierMailboxes ?? []).Union([vault.Tombstone(workshop.Slug, attendee.Identity)]);
             attendee.EarlierMailboxes = [.. earlier.TakeLast(RememberedMailboxes)];
+            if (
+                (await RosterBook.LookUpAsync(keys.Db, workshop.Slug, attendee.Identity)).Row?.Name is { } other
+                && other == attendee.Name
+                && listed?.Name is null
+            )
+            {
+                attendee.Name = null;
+                key.Name = Person.NameFor(email.Text);
+            }
+
             attendee.Identity = email.Normalized;
             attendee.Describe(email.Text, attendee.Name);
+            if (listed is not null || !mayClaim)
+            {
+                await RosterChange.FollowAsync(
+                    keys,
+                    attendee,
+                    key,
+                    listed ?? new(workshop.Slug, email.Normalized, email.Text, null, null, null)
+                );
+            }
+
             if (actor is not null)
             {
                 keys.Audit(actor, "correct email", keyId);

@@ -5,6 +5,9 @@ namespace Minter.ClaimPortal.Operations.States;
 /// <summary>One of the limits that a call must fit: the key's, its group's or the workshop's cap.</summary>
 public sealed record Budget(Payer Payer, long LimitNanos, long SpentNanos, ResetPeriod Reset, long OverdraftNanos = 0)
 {
+    /// <summary>The Unix epoch for one that has never refilled.</summary>
+    public DateTimeOffset RefilledAt { get; init; }
+
     public long UnspentNanos => Math.Max(0, LimitNanos - SpentNanos);
 
     /// <summary>What one call may cost. Money that running calls hold counts as there, since a call waits for it.</summary>

@@ -26,7 +26,7 @@ internal sealed class RoomState(
 
     public DateTimeOffset Now => now;
 
-    public Budget Cap { get; } = Budget.OfCap(workshop, pool);
+    public Budget Cap { get; } = Budget.OfCap(workshop, pool) with { RefilledAt = pool.Refills.LastOfCap(now) };
 
     /// <summary>What the smallest call needs, with all of the workshop's models to choose from.</summary>
     public long LeastNanos { get; } = LeastCall.NanosOf(workshop.Models);
@@ -69,18 +69,18 @@ internal sealed class RoomState(
         var isMetered = workshop.Can.MeterCalls;
         if (status.LimitNanos is { } limit)
         {
-            yield return new(
-                Payer.Key,
-                limit,
-                status.SpentNanos,
-                status.Reset,
-                isMetered ? workshop.OverdraftNanos : 0
-            );
+            yield return new(Payer.Key, limit, status.SpentNanos, status.Reset, isMetered ? workshop.OverdraftNanos : 0)
+            {
+                RefilledAt = status.RefilledAt,
+            };
         }
 
         if (isMetered && status.Group is { LimitNanos: { } shared } group)
         {
-            yield return new(Payer.Group, shared, group.SpentNanos, workshop.BudgetReset);
+            yield return new(Payer.Group, shared, group.SpentNanos, workshop.BudgetReset)
+            {
+                RefilledAt = pool.Refills.Last(null, now),
+            };
         }
 
         if (isMetered)
@@ -107,7 +107,7 @@ internal sealed class RoomState(
             or RefusalRow.CutShort => budgets.Exists(budget =>
                 KeyState.Concerns(refusal, budget)
                 && !budget.Covers(refusal.NeededNanos ?? 0)
-                && refusal.At >= budget.Reset.Start(now)
+                && refusal.At >= budget.RefilledAt
             ),
             _ => refusal.RetryAt is null || now < refusal.RetryAt || now < refusal.At + TimeToRead,
         };

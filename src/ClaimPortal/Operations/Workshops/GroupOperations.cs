@@ -1,5 +1,9 @@
+using AnyAscii;
 using Microsoft.EntityFrameworkCore;
 using Minter.Ledger;
+using Minter.Ledger.People;
+using Minter.Ledger.Reports;
+using Minter.Ledger.Rosters;
 using Minter.Ledger.Sql;
 using Minter.Ledger.WorkshopFiles.Values;
 
@@ -8,7 +12,7 @@ namespace Minter.ClaimPortal.Operations.Workshops;
 /// <param name="Members">Its keys that are not revoked.</param>
 public sealed record GroupReport(GroupRow Row, GroupStatus Status, int Members);
 
-/// <summary>Reads a workshop's groups, and sets their budgets.</summary>
+/// <summary>Reads a workshop's groups, sets their budgets, and renames and deletes them.</summary>
 internal sealed class GroupOperations(KeyBook book, Database database, ILedger ledger)
 {
     public static string NameOf(string field, string typed) =>
@@ -35,13 +39,85 @@ internal sealed class GroupOperations(KeyBook book, Database database, ILedger l
             return true;
         });
 
+    /// <summary>The roster follows. What the group has spent stays with it.</summary>
+    public Task RenameAsync(Workshop workshop, string name, string newName, string actor) =>
+        book.ChangeAsync(workshop, async keys =>
+        {
+            var group = await keys.FindGroupAsync(name) ?? throw NoSuchGroup(workshop, name);
+            if (await keys.FindGroupAsync(newName) is { } other && other != group)
+            {
+                throw Refused.Invalid(
+                    "name",
+                    $"is taken by the group {Quote.Of(other.Name)}. To join the two, move the members."
+                );
+            }
+
+            await keys.RenameGroupAsync(group, newName);
+            await RosterBook.RenameGroupsAsync(keys, [group.Folded], newName);
+            keys.Audit(actor, "rename group", detail: $"{group.Name} → {newName}");
+            return true;
+        });
+
+    /// <summary>Their members, with a key or on the roster, are then in no group.</summary>
+    public Task DeleteAsync(Workshop workshop, IReadOnlyList<string> names, string actor) =>
+        book.ChangeAsync(workshop, async keys =>
+        {
+            var known = await keys
+                .Db.Set<GroupRow>()
+                .Where(group => group.Workshop == workshop.Slug)
+                .ToDictionaryAsync(group => group.Folded);
+            List<GroupRow> groups =
+            [
+                .. names.Select(name =>
+                    known.GetValueOrDefault(GroupRow.Fold(name)) ?? throw NoSuchGroup(workshop, name)
+                ),
+            ];
+            await keys.DeleteGroupsAsync(groups);
+            await RosterBook.RenameGroupsAsync(keys, [.. groups.Select(group => group.Folded)], null);
+            keys.Audit(
+                actor,
+                "delete group",
+                detail: groups is [var only] ? only.Name : Wording.Count(groups.Count, "group")
+            );
+            return true;
+        });
+
+    public async Task<IReadOnlyList<string>> NamesAsync(Workshop workshop) =>
+        [.. (await GroupLabels.ReadAsync(database, workshop.Slug)).Names];
+
+    /// <summary>The live keys in groups that have no holder: an organizer made them, or the holder is erased.</summary>
+    public Task<List<KeyRow>> KeysWithoutHolderAsync(Workshop workshop) =>
+        database.ReadAsync(db =>
+            db.Set<KeyRow>()
+                .Where(key => key.Workshop == workshop.Slug && key.GroupName != null && key.RevokedAt == null)
+                .Where(key => !db.Set<Attendee>().Any(holder => holder.KeyId == key.Id && holder.ErasedAt == null))
+                .OrderBy(key => key.Id)
+                .ToListAsync()
+        );
+
+    /// <summary>What to ask before a name makes a new group, where it looks like a slip for one that there is.</summary>
+    public async Task<string?> DoubtAsync(Workshop workshop, string? name)
+    {
+        static string Digits(string text) => string.Concat(text.Where(char.IsDigit));
+
+        var names = name is null ? [] : await NamesAsync(workshop);
+        if (name is null || names.Any(known => GroupRow.Fold(known) == GroupRow.Fold(name)))
+        {
+            return null;
+        }
+
+        // Team 2 is no slip for Team 1.
+        var spelt = names.Where(known => Digits(known) == Digits(name)).ToLookup(known => known.Transliterate());
+        return Spelling.Nearest(name.Transliterate(), spelt.Select(alike => alike.Key)) is { } near
+            ? $"{Quote.Of(name)} would be a new group, with a budget of its own. Did you mean {Quote.Of(spelt[near].First())}?"
+            : null;
+    }
+
     public static string Describe(long? limit) =>
         limit is { } nanos ? Nanos.FormatExact(nanos) : "as in the workshop file";
 
     public async Task<GroupReport> ReadAsync(Workshop workshop, string name) =>
-        await ListAsync(workshop, [NameOf("name", name)]) is [var group]
-            ? group
-            : throw Refused.NotFound(RefusalCodes.GroupNotFound, $"{workshop.Slug} has no group {Quote.Of(name)}.");
+        await ListAsync(workshop, [NameOf("name", name)]) is [var group] ? group : throw NoSuchGroup(workshop, name);
 
     /// <param name="names">Null for all.</param>
     public async Task<List<GroupReport>> ListAsync(Workshop workshop, List<string>? names = null)
@@ -68,4 +144,7 @@ internal sealed class GroupOperations(KeyBook book, Database database, ILedger l
             ),
         ];
     }
+
+    private static RefusedException NoSuchGroup(Workshop workshop, string name) =>
+        Refused.NotFound(RefusalCodes.GroupNotFound, $"{workshop.Slug} has no group {Quote.Of(name)}.");
 }

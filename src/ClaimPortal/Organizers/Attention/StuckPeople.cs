@@ -109,7 +109,9 @@ internal sealed class StuckPeople(Database database, Standings standings)
                     && (key.GroupLimitNanos ?? groupBudget) - least
                         < (
                             spent
-                                .Where(row => row.KeyId == GroupRow.AccountPrefix + key.GroupName)
+                                .Where(row =>
+                                    row.KeyId == GroupRow.AccountPrefix + (key.GroupEarlierName ?? key.GroupName)
+                                )
                                 .Select(row => (long?)row.Nanos)
                                 .FirstOrDefault()
                             ?? 0

@@ -23,7 +23,7 @@ internal sealed class TopUpPages(
     {
         try
         {
-            var preview = await operations.PreviewAsync(visit.Workshop, FormValues.Amount(visit.Form));
+            var preview = await operations.PreviewAsync(visit.Workshop, FormValues.RaiseIn(visit.Form));
             var isSoonAfter = preview.Latest?.At > time.GetUtcNow().AddMinutes(-10);
             return preview.Keys == 0
                 ? visit.Back(visit.Workshop.ControlsUrl(), Feedback.Unchanged(NoLimits))
@@ -41,7 +41,7 @@ internal sealed class TopUpPages(
             var form = visit.Form;
             return await operations.TopUpAllAsync(
                 workshop,
-                FormValues.Amount(form),
+                FormValues.RaiseIn(form),
                 form["id"].ToString(),
                 form["was.latest"],
                 visit.Admin.Actor
@@ -53,7 +53,10 @@ internal sealed class TopUpPages(
                 { UndoneAt: not null } => Feedback.Unchanged("That top-up was made, and has been undone."),
                 { Raised.Count: 0 } => Feedback.Unchanged(NoLimits),
                 var topUp => Feedback
-                    .Done($"Added {Nanos.FormatExact(topUp.Nanos)} each to {Wording.Count(topUp.Raised.Count, "key")}.")
+                    .Done(
+                        $"Added {Nanos.FormatExact(topUp.Nanos)} each to {Wording.Count(topUp.Raised.Count, "key")}"
+                            + $"{Wording.Lasts(workshop.BudgetReset, !topUp.EndsAtRefill)}."
+                    )
                     .WithUndo(workshop.UndoUrl(topUp.Id))
                     .But(OnItsWay(workshop)),
             };
@@ -81,7 +84,7 @@ internal sealed class TopUpPages(
                 return visit.Question("Yes, undo", stops)
                     ?? (
                         await operations.UndoAsync(workshop, visit.Id, visit.Admin.Actor) is { } undone
-                            ? Describe(undone).But(OnItsWay(workshop))
+                            ? Describe(undone, workshop.BudgetReset != ResetPeriod.Never).But(OnItsWay(workshop))
                             : Feedback.Unchanged("That top-up has been undone already.")
                     );
             }
@@ -93,14 +96,14 @@ internal sealed class TopUpPages(
             ? null
             : "The change is on its way to the provider. The Minting page lists what has yet to arrive.";
 
-    private static Feedback Describe(UndoneTopUp undone)
+    private static Feedback Describe(UndoneTopUp undone, bool refills)
     {
         var (topUp, lowered, skipped) = undone;
         var amount = Nanos.FormatExact(topUp.Nanos);
         var kept =
             skipped.Count == 0
                 ? null
-                : $"Skipped, because the limit was set after the top-up: {Effects.Names(skipped)}.";
+                : $"Skipped, because the limit was set{(topUp.EndsAtRefill && refills ? " or refilled" : "")} after the top-up: {Effects.Names(skipped)}.";
         return lowered.Count == 0
             ? Feedback.Unchanged(kept ?? "Its keys are revoked.")
             : Feedback

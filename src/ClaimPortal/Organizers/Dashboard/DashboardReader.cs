@@ -22,14 +22,14 @@ public sealed record ModelSpend(
     long OverrunNanos
 );
 
-/// <param name="ReachNanos">What the keys that are out can still spend. Null for no bound.</param>
+/// <param name="Reach">What the keys that are out can still spend. Null for no bound.</param>
 /// <param name="Irregular">The latest requests of each outcome but the exact one, newest first.</param>
 public sealed record DashboardView(
     ClaimStanding Standing,
     DateTimeOffset Now,
     AttentionView Attention,
     BurnRate BurnRate,
-    long? ReachNanos,
+    KeyReach? Reach,
     SpendHistory History,
     IReadOnlyList<ModelSpend> Models,
     IReadOnlyList<UsageRow> Irregular,
@@ -109,7 +109,11 @@ internal sealed class DashboardReader(
             now,
             await attention.ReadAsync(standing, room, minted, stuck),
             burnRate,
-            burnRate.NanosPerHour > 0 ? await database.ReadAsync(db => KeyReach.ReadAsync(db, workshop, now)) : null,
+            burnRate.NanosPerHour > 0 || workshop.BudgetReset != ResetPeriod.Never
+                ? await database.ReadAsync(db =>
+                    KeyReach.ReadAsync(db, workshop, standing.Pool.Refills.Last(null, now), now)
+                )
+                : null,
             history,
             models,
             irregular,

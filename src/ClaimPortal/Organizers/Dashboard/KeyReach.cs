@@ -5,16 +5,23 @@ using Minter.Ledger.Usage;
 namespace Minter.ClaimPortal.Organizers.Dashboard;
 
 /// <summary>The most that the keys which are out can still spend, under their own and their groups' budgets.</summary>
-internal static class KeyReach
+/// <param name="NowNanos">Until the budgets next refill.</param>
+/// <param name="EachRefillNanos">In each later period.</param>
+public sealed record KeyReach(long NowNanos, long EachRefillNanos)
 {
-    /// <summary>Until the budgets next refill. Null where there is no such bound.</summary>
-    public static async Task<long?> ReadAsync(LedgerDb db, Workshop workshop, DateTimeOffset now)
+    /// <summary>Null where there is no such bound.</summary>
+    /// <param name="refilledAt">When the budgets last refilled.</param>
+    internal static async Task<KeyReach?> ReadAsync(
+        LedgerDb db,
+        Workshop workshop,
+        DateTimeOffset refilledAt,
+        DateTimeOffset now
+    )
     {
         var budget = workshop.BudgetNanos;
         var overdraft = workshop.OverdraftNanos;
         var reset = workshop.BudgetReset;
-        var start = reset.Start(now);
-        var balances = db.Set<BalanceRow>().Where(row => row.Workshop == workshop.Slug && row.LastHeldAt >= start);
+        var balances = db.Set<BalanceRow>().Where(row => row.Workshop == workshop.Slug && row.LastHeldAt >= refilledAt);
         var keys =
             from key in db.Set<KeyRow>()
             where key.Workshop == workshop.Slug && key.RevokedAt == null && !key.Disabled
@@ -23,36 +30,43 @@ internal static class KeyReach
             from balance in own.DefaultIfEmpty()
             select new
             {
-                key.GroupName,
+                Group = key.GroupEarlierName ?? key.GroupName,
                 key.GroupLimitNanos,
-
+                key.TopUpNanos,
                 // A key that refills in a period of its own has no bound in this one.
-                Unspent = key.Reset != null && key.Reset != reset
-                    ? null
-                    : (key.FollowsBudget ? budget + (key.LimitNanos ?? 0) : key.LimitNanos)
-                        - (balance.WindowId >= key.WindowFloor ? balance.WindowSpentNanos : 0),
+                Limit = key.Reset != null && key.Reset != reset ? null
+                : key.FollowsBudget ? budget + (key.LimitNanos ?? 0)
+                : key.LimitNanos,
+                Spent = balance.WindowId >= key.WindowFloor ? balance.WindowSpentNanos : 0,
             };
-        var parts = await keys.GroupBy(key => key.GroupName)
+        var parts = await keys.GroupBy(key => key.Group)
             .Select(members => new
             {
-                Name = members.Key,
+                Account = members.Key,
                 Limit = members.Max(key => key.GroupLimitNanos),
-                Unbounded = members.Sum(key => key.Unspent == null ? 1 : 0),
-                Nanos = members.Sum(key => key.Unspent > 0 ? (double)(key.Unspent + overdraft) : 0),
+                Unbounded = members.Sum(key => key.Limit == null ? 1 : 0),
+                Now = members.Sum(key => key.Limit > key.Spent ? (double)(key.Limit - key.Spent + overdraft) : 0),
+                Later = members.Sum(key =>
+                    key.Limit > key.TopUpNanos ? (double)(key.Limit - key.TopUpNanos + overdraft) : 0
+                ),
                 Spent = balances
                     .Where(row => row.KeyId == GroupRow.AccountPrefix + members.Key)
                     .Select(row => (long?)row.WindowSpentNanos)
                     .FirstOrDefault(),
             })
             .ToListAsync();
-        var reach = parts.Sum(part =>
-            Math.Min(
-                part.Unbounded > 0 ? double.PositiveInfinity : part.Nanos,
-                part.Name is not null && (part.Limit ?? workshop.GroupBudgetNanos) is { } limit
-                    ? Math.Max(0, limit - (part.Spent ?? 0))
-                    : double.PositiveInfinity
-            )
-        );
-        return reach <= Nanos.Max ? (long)reach : null;
+        var bounds = parts.ConvertAll(part =>
+        {
+            var ofGroup = (part.Account is null ? null : part.Limit ?? workshop.GroupBudgetNanos)
+                ?? double.PositiveInfinity;
+            var unbounded = part.Unbounded > 0 ? double.PositiveInfinity : 0;
+            return (
+                Now: Math.Min(part.Now + unbounded, Math.Max(0, ofGroup - (part.Spent ?? 0))),
+                Later: Math.Min(part.Later + unbounded, ofGroup)
+            );
+        });
+        var untilRefill = bounds.Sum(bound => bound.Now);
+        var eachRefill = bounds.Sum(bound => bound.Later);
+        return Math.Max(untilRefill, eachRefill) <= Nanos.Max ? new((long)untilRefill, (long)eachRefill) : null;
     }
 }

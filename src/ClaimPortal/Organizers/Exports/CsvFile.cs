@@ -60,6 +60,7 @@ internal sealed partial class CsvFile<TRow>(
         {
             string text => FormulaStart().Replace(text, "'"),
             DateTimeOffset moment => moment.UtcDateTime.ToString("s", CultureInfo.InvariantCulture) + "Z",
+            DateOnly day => day.ToString("O", CultureInfo.InvariantCulture),
             bool flag => flag ? "yes" : "no",
             _ => Convert.ToString(value, CultureInfo.InvariantCulture),
         };

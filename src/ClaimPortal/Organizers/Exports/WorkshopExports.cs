@@ -5,6 +5,7 @@ using Microsoft.EntityFrameworkCore;
 using Minter.ClaimPortal.Organizers.Dashboard;
 using Minter.ClaimPortal.Web;
 using Minter.ClaimPortal.Web.SignIn;
+using Minter.Ledger.Reports;
 using Minter.Ledger.Sql;
 using Minter.Ledger.Usage;
 
@@ -32,7 +33,7 @@ internal sealed class WorkshopExports(Database database, ExportLog exports)
     {
         await exports.BeginAsync(workshop, admin, onlyOptedIn ? "export attendees who opted in" : "export attendees");
         return new CsvFile<AttendeeTable.Joined>(
-            $"{workshop.Slug}-attendees.csv",
+            $"{workshop.Slug}-{(onlyOptedIn ? "opted-in" : "attendees")}.csv",
             last => ReadAttendeesAsync(workshop, onlyOptedIn, last?.Key.Id ?? ""),
             ("key_id", row => row.Key.Id),
             ("name", row => row.Attendee is null ? row.Key.Name : row.Attendee.Name),
@@ -58,6 +59,7 @@ internal sealed class WorkshopExports(Database database, ExportLog exports)
     private async Task<IResult> UsageAsync(Workshop workshop, AdminSession admin)
     {
         await exports.BeginAsync(workshop, admin, "export usage");
+        var groups = await GroupLabels.ReadAsync(database, workshop.Slug);
         return new CsvFile<UsageRow>(
             $"{workshop.Slug}-usage.csv",
             last => ReadUsageAsync(workshop, last?.Id ?? ""),
@@ -74,7 +76,9 @@ internal sealed class WorkshopExports(Database database, ExportLog exports)
             ("provider_cost_usd", row => Nanos.ToDollars(row.ProviderCostNanos)),
             ("outcome", row => row.Outcome.ToString().ToLowerInvariant()),
             ("upstream_status", row => row.UpstreamStatus),
-            ("group", row => row.GroupName)
+            ("group", row => row.GroupName is { } account ? groups.NameOf(account) : null),
+            ("day", row => workshop.Zone.DayOf(row.HeldAt)),
+            ("time_zone", _ => workshop.Zone.Name)
         );
     }
 

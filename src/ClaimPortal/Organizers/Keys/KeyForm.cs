@@ -56,9 +56,9 @@ public sealed class KeyForm
                 .SelectMany(pair => pair.Value.Select(value => (pair.Key, value)))
         );
 
-    internal static KeyForm Of(KeyRow key, long? budgetNanos)
+    internal static KeyForm Of(KeyRow key, Workshop workshop)
     {
-        var shown = Showing(key, budgetNanos);
+        var shown = Showing(key, workshop);
         return new([.. shown.Fields, .. shown.Values().Select(pair => (Was + pair.Key, TextOf(pair.Value)))]);
     }
 
@@ -66,11 +66,11 @@ public sealed class KeyForm
     internal static IReadOnlyList<(string Name, string Value)> Reverse(
         KeyRow before,
         KeyRow after,
-        long? budgetNanos
+        Workshop workshop
     ) =>
         [
-            .. Showing(before, budgetNanos).Fields.Where(pair => pair.Name is "limit_usd" or "unlimited"),
-            .. Of(after, budgetNanos).Fields.Where(pair => pair.Name == $"{Was}limit_usd"),
+            .. Showing(before, workshop).Fields.Where(pair => pair.Name is "limit_usd" or "unlimited"),
+            .. Of(after, workshop).Fields.Where(pair => pair.Name == $"{Was}limit_usd"),
         ];
 
     internal KeyFields ForCreation() =>
@@ -106,6 +106,13 @@ public sealed class KeyForm
 
         return JsonSerializer.SerializeToElement(json);
     }
+
+    /// <summary>The limit is that of every period.</summary>
+    private static KeyForm Showing(KeyRow key, Workshop workshop) =>
+        Showing(
+            (key.Reset ?? workshop.BudgetReset) == ResetPeriod.Never ? key : key.WithoutTopUp(),
+            workshop.BudgetNanos
+        );
 
     private static KeyForm Showing(KeyRow key, long? budgetNanos) =>
         new([

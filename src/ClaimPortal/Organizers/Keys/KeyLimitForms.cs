@@ -26,7 +26,7 @@ internal sealed class KeyLimitForms(
                 return Feedback.Unchanged("The form is as it was.");
             }
 
-            var overtaken = form.Overtaken(KeyForm.Of(report.Key, workshop.BudgetNanos));
+            var overtaken = form.Overtaken(KeyForm.Of(report.Key, workshop));
             if (visit.Question("Yes, save", [.. overtaken, .. await EffectsAsync(report, fields)]) is { } question)
             {
                 return question;
@@ -43,7 +43,7 @@ internal sealed class KeyLimitForms(
                     Button = new(
                         "Undo the limit",
                         workshop.AdminKeyUrl(key.Id),
-                        KeyForm.Reverse(report.Key, key, workshop.BudgetNanos)
+                        KeyForm.Reverse(report.Key, key, workshop)
                     ),
                 };
         });
@@ -55,7 +55,8 @@ internal sealed class KeyLimitForms(
             {
                 var workshop = visit.Workshop;
                 var name = report.Key.Name;
-                var nanos = FormValues.Amount(visit.Form);
+                var raise = FormValues.RaiseIn(visit.Form);
+                var nanos = raise.Nanos;
                 var slip = Effects.OfTopUp(nanos, workshop.BudgetNanos ?? report.Status.LimitNanos);
                 if (visit.Question($"Yes, add {Nanos.FormatExact(nanos)}", slip) is { } question)
                 {
@@ -66,9 +67,11 @@ internal sealed class KeyLimitForms(
                 }
 
                 var shown = FormValues.Dollars("amount", visit.Form[$"{FormValues.Was}limit_usd"]);
-                return await operations.TopUpAsync(workshop, visit.Id, nanos, shown, visit.Admin.Actor) is { } topUp
+                return await operations.TopUpAsync(workshop, visit.Id, raise, shown, visit.Admin.Actor) is { } topUp
                     ? Feedback
-                        .Done($"Added {Nanos.FormatExact(nanos)} for {name}.")
+                        .Done(
+                            $"Added {Nanos.FormatExact(nanos)} for {name}{Wording.Lasts(report.Status.Reset, raise.IsForEveryPeriod)}."
+                        )
                         .WithUndo(workshop.UndoUrl(topUp.Id), ("key", visit.Id))
                     : Feedback.Unchanged(
                         $"The limit of {name} has changed since your page showed it, perhaps by the same top-up."
@@ -138,6 +141,10 @@ internal sealed class KeyLimitForms(
                 workshop.BudgetNanos,
                 status.LimitNanos is > 0 ? "its limit" : "the budget"
             ),
+            fields.Limit is not null && status is { TopUpNanos: > 0, ResetsAt: not null }
+                ? $"The new limit takes the place of this period's top-up of {Nanos.Format(status.TopUpNanos)}."
+                : null,
+            await groups.DoubtAsync(workshop, fields.Group?.Value),
             limit is null && status.LimitNanos is not null
                 ? $"With no limit of its own, the key of {status.Key.Name} could spend all that is left under the cap."
                 : null,

@@ -1,5 +1,6 @@
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations.Keys;
+using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Organizers.Usage;
 using Minter.ClaimPortal.Web;
 using Minter.Ledger.Reports;
@@ -11,13 +12,20 @@ namespace Minter.ClaimPortal.Organizers.Keys;
 public sealed record KeyDetailView(
     KeyReport Report,
     KeyForm Typed,
-    UsageView? Usage,
+    KeyUsageView? Usage,
     IReadOnlyList<RefusalObject> Refusals,
-    IReadOnlyList<UsageRow> Estimates
+    IReadOnlyList<UsageRow> Estimates,
+    IReadOnlyList<string> Groups
 );
 
 /// <summary>The organizer's one page for a key and its holder.</summary>
-internal sealed class KeyPages(EstimateOperations estimates, KeyReports keys, UsagePages usage, RequestLog requests)
+internal sealed class KeyPages(
+    EstimateOperations estimates,
+    KeyReports keys,
+    KeyUsageReader usage,
+    RequestLog requests,
+    GroupOperations groups
+)
 {
     public async Task<IResult> ShowAsync(AdminVisit visit)
     {
@@ -29,10 +37,11 @@ internal sealed class KeyPages(EstimateOperations estimates, KeyReports keys, Us
 
         var view = new KeyDetailView(
             report,
-            visit.Echo.Typed.ContainsKey("name") ? KeyForm.Of(visit.Echo.Typed) : KeyForm.Of(key, workshop.BudgetNanos),
-            workshop.Can.MeterCalls ? await usage.ReadAsync(visit, key) : null,
+            visit.Echo.Typed.ContainsKey("name") ? KeyForm.Of(visit.Echo.Typed) : KeyForm.Of(key, workshop),
+            workshop.Can.MeterCalls ? await usage.ReadAsync(visit, report.Status) : null,
             (await requests.RefusalsAsync(key.Id)).Data,
-            await estimates.ListAsync(report.Status)
+            await estimates.ListAsync(report.Status),
+            await groups.NamesAsync(workshop)
         );
         return Page.Show<KeyDetailPage, KeyDetailView>(view, visit.Status);
     }

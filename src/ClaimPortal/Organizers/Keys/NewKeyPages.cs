@@ -1,12 +1,13 @@
 using Microsoft.AspNetCore.Http;
 using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.Keys;
+using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Web;
 
 namespace Minter.ClaimPortal.Organizers.Keys;
 
 /// <param name="Token">Stands in for an Idempotency-Key, so that a form that is sent twice makes one key.</param>
-public sealed record NewKeyView(Workshop Workshop, string Token, KeyForm Typed);
+public sealed record NewKeyView(Workshop Workshop, string Token, KeyForm Typed, IReadOnlyList<string> Groups);
 
 /// <param name="Secret">Null while a provider has yet to make the key.</param>
 /// <param name="Resend">The form that made the key. Null after a rotation.</param>
@@ -16,14 +17,22 @@ public sealed record SecretView(Workshop Workshop, KeyRow Key, string? Secret, s
     public override string ToString() => Key.Id;
 }
 
-internal sealed class NewKeyPages(KeyOperations operations, KeyHandover handover, PortalOptions options)
+internal sealed class NewKeyPages(
+    KeyOperations operations,
+    KeyHandover handover,
+    GroupOperations groups,
+    PortalOptions options
+)
 {
-    public static Task<IResult> ShowFormAsync(AdminVisit visit) =>
-        Task.FromResult(
-            Page.Show<NewKeyPage, NewKeyView>(
-                new(visit.Workshop, FormToken.Create(), KeyForm.Of(visit.Echo.Typed)),
-                visit.Status
-            )
+    public async Task<IResult> ShowFormAsync(AdminVisit visit) =>
+        Page.Show<NewKeyPage, NewKeyView>(
+            new(
+                visit.Workshop,
+                FormToken.Create(),
+                KeyForm.Of(visit.Echo.Typed),
+                await groups.NamesAsync(visit.Workshop)
+            ),
+            visit.Status
         );
 
     public async Task<IResult> CreateAsync(AdminVisit visit)
@@ -38,7 +47,8 @@ internal sealed class NewKeyPages(KeyOperations operations, KeyHandover handover
             if (
                 visit.Question(
                     "Yes, create it",
-                    Effects.Tenfold(fields.Limit?.Value.Nanos, workshop.BudgetNanos, "the usual budget")
+                    Effects.Tenfold(fields.Limit?.Value.Nanos, workshop.BudgetNanos, "the usual budget"),
+                    await groups.DoubtAsync(workshop, fields.Group?.Value)
                 ) is
                 { } question
             )

@@ -1,124 +1,103 @@
+using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Http;
-using Microsoft.EntityFrameworkCore;
-using Minter.ClaimPortal.Operations;
 using Minter.ClaimPortal.Operations.People;
 using Minter.ClaimPortal.Operations.Workshops;
 using Minter.ClaimPortal.Organizers.Exports;
 using Minter.ClaimPortal.Web;
-using Minter.Ledger.Rosters;
-using Minter.Ledger.Sql;
+using Minter.Ledger.Reports;
 
 namespace Minter.ClaimPortal.Organizers.Roster;
 
-/// <param name="Shown">Those who have not claimed come first.</param>
+/// <param name="Members">Everyone on the roster, and whoever else has a key that they claimed.</param>
+/// <param name="Found">Those whom the search finds. Who has not claimed comes first.</param>
 public sealed record RosterView(
     Workshop Workshop,
     bool Exists,
-    int People,
-    int Unclaimed,
-    IReadOnlyList<RosterEntry> Shown,
-    IReadOnlyList<GroupReport> Groups
+    IReadOnlyList<Member> Members,
+    string Search,
+    IReadOnlyList<Member> Found,
+    IReadOnlyList<GroupView> Groups
 );
 
-/// <param name="File">In Base64. It comes back with the form, so that no node has to keep it.</param>
-public sealed record RosterPreview(Workshop Workshop, RosterReading Reading, string File);
-
-internal sealed class RosterPages(
-    RosterOperations rosters,
-    RosterBook book,
-    GroupOperations groups,
-    Database database,
-    ExportLog exports
+/// <param name="Members">With a key or on the roster.</param>
+/// <param name="OtherKeys">Its live keys that an organizer made, or whose holder is erased.</param>
+public sealed record GroupView(
+    Workshop Workshop,
+    GroupReport Report,
+    IReadOnlyList<Member> Members,
+    IReadOnlyList<KeyRow> OtherKeys
 )
 {
-    public const int MostShown = 500;
+    public string Url => $"{Workshop.AdminUrl()}/group?name={Uri.EscapeDataString(Report.Row.Name)}";
 
-    /// <summary>Room for the largest file in Base64.</summary>
-    public const int MaxFormBytes = RosterReader.MaxBytes / 2 * 3;
+    public List<string> Names =>
+        [
+            .. Members.Select(member => member.TermsIn(Workshop).Name ?? member.Email),
+            .. OtherKeys.Select(key => key.Name),
+        ];
+}
+
+/// <summary>The class as it stands now.</summary>
+internal sealed class RosterPages(RosterOperations rosters, GroupOperations groups, ExportLog exports)
+{
+    public const int MostShown = 500;
 
     public static string UrlOf(Workshop workshop) => $"{workshop.AdminUrl()}/roster";
 
     public async Task<IResult> ShowAsync(AdminVisit visit)
     {
         var workshop = visit.Workshop;
-        var found = await groups.ListAsync(workshop);
-        var view = await database.ReadAsync(async db =>
-        {
-            var entries = RosterBook.Entries(db, workshop.Slug);
-            return new RosterView(
-                workshop,
-                await RosterBook.ExistsAsync(db, workshop.Slug),
-                await entries.CountAsync(),
-                await entries.CountAsync(entry => entry.KeyId == null),
-                await entries
-                    .OrderBy(entry => entry.KeyId != null)
-                    .ThenBy(entry => entry.Row.Identity)
-                    .Take(MostShown)
-                    .ToListAsync(),
-                found
-            );
-        });
-        return Page.Show<RosterPage, RosterView>(view, visit.Status);
-    }
-
-    public async Task<IResult> PreviewAsync(AdminVisit visit)
-    {
-        if (visit.Form.Files.GetFile("roster") is not { } upload)
-        {
-            return await RefuseAsync(visit, "Choose a file first.");
-        }
-
-        using var copy = new MemoryStream();
-        await upload.CopyToAsync(copy);
-        var reading = RosterOperations.Read(visit.Workshop, copy.ToArray());
-        return reading.Errors.Count > 0
-            ? await RefuseAsync(visit, reading.Errors)
-            : Page.Show<RosterPreviewPage, RosterPreview>(
-                new(visit.Workshop, reading, Convert.ToBase64String(copy.ToArray()))
-            );
-    }
-
-    public Task<IResult> ReplaceAsync(AdminVisit visit) =>
-        visit.ActAsync(
-            UrlOf(visit.Workshop),
-            () => ShowAsync(visit),
-            async () =>
-            {
-                var file = new byte[visit.Form["file"].ToString().Length];
-                if (visit.Form["file"] is not [{ } text] || !Convert.TryFromBase64String(text, file, out var length))
-                {
-                    throw Refused.BadRequest("The file did not arrive whole. Choose it again.");
-                }
-
-                var reading = RosterOperations.Read(visit.Workshop, file.AsSpan(0, length));
-                await rosters.ReplaceAsync(visit.Workshop, reading, visit.Admin.Actor);
-                return Feedback.Done(
-                    reading.People.Count == 0
-                        ? "The roster is lifted, so people can claim without being on it."
-                        : $"Saved a roster of {Wording.Number(reading.People.Count)}. "
-                            + "It applies from the next claim; keys that are out stay as they are."
-                );
-            }
+        var exists = await rosters.ExistsAsync(workshop);
+        var everyone = await rosters.ListAsync(workshop);
+        var members = everyone.FindAll(member => member.Row is not null || (exists && member.LiveKey is not null));
+        var search = visit.Text("q");
+        var pattern = new Regex(NamePattern.For(search));
+        var found = members.Where(member =>
+            search is "" || pattern.IsMatch($"{member.TermsIn(workshop).Name} {member.Email}")
         );
+        return Page.Show<RosterPage, RosterView>(
+            new(
+                workshop,
+                exists,
+                members,
+                search,
+                [.. found.OrderBy(member => member.Key is not null)],
+                await GroupsAsync(workshop, everyone)
+            ),
+            visit.Status
+        );
+    }
 
+    public async Task<List<GroupView>> GroupsAsync(Workshop workshop) =>
+        await GroupsAsync(workshop, await rosters.ListAsync(workshop));
+
+    /// <summary>It uploads as it is, and then changes no key.</summary>
     public async Task<IResult> ExportAsync(AdminVisit visit)
     {
-        var slug = visit.Workshop.Slug;
-        await exports.BeginAsync(visit.Workshop, visit.Admin, "export roster");
-        return new CsvFile<RosterEntry>(
-            $"{slug}-roster.csv",
-            await book.ListAsync(slug),
-            ("email", entry => entry.Row.Email),
-            ("name", entry => entry.Row.Name),
-            ("group", entry => entry.Row.GroupName),
-            ("budget", entry => Nanos.ToDollars(entry.Row.BudgetNanos)),
-            ("claimed", entry => entry.KeyId is not null)
+        var workshop = visit.Workshop;
+        await exports.BeginAsync(workshop, visit.Admin, "export roster");
+        return new CsvFile<Member>(
+            $"{workshop.Slug}-roster.csv",
+            (await rosters.ListAsync(workshop)).FindAll(member => member.Row is not null),
+            ("email", member => member.Email),
+            ("name", member => member.TermsIn(workshop).Name),
+            ("group", member => member.TermsIn(workshop).Group),
+            ("budget", member => Nanos.ToDollars(member.TermsIn(workshop).BudgetNanos)),
+            ("claimed", member => member.Key is not null)
         );
     }
 
-    private Task<IResult> RefuseAsync(AdminVisit visit, params IReadOnlyList<string> errors) =>
-        visit.ShowAgainAsync(
-            Feedback.Failure(StatusCodes.Status400BadRequest, ["Nothing was changed.", .. errors]),
-            () => ShowAsync(visit)
-        );
+    private async Task<List<GroupView>> GroupsAsync(Workshop workshop, List<Member> everyone)
+    {
+        var members = everyone
+            .Where(member => member.Key?.RevokedAt is null)
+            .ToLookup(member => GroupRow.Fold(member.TermsIn(workshop).Group ?? ""));
+        var otherKeys = (await groups.KeysWithoutHolderAsync(workshop)).ToLookup(key => key.GroupName);
+        return (await groups.ListAsync(workshop)).ConvertAll(group => new GroupView(
+            workshop,
+            group,
+            [.. members[group.Row.Folded]],
+            [.. otherKeys[group.Row.Name]]
+        ));
+    }
 }

@@ -117,6 +117,8 @@ document.addEventListener("click", event => event.target.closest("a[href]") && l
 // Some browsers keep a page as it was for Back, with its old notice and figures.
 addEventListener("pageshow", event => event.persisted && location.replace(location.pathname + location.search));
 
+document.addEventListener("click", event => event.target.closest("[data-print]") && print());
+
 // Live regions
 
 // Changes only what differs, so that focus, selection and scroll position stay.

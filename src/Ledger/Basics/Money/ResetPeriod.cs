@@ -1,6 +1,6 @@
 namespace Minter.Ledger.Money;
 
-/// <summary>How often a budget refills, on UTC boundaries. Stored by number.</summary>
+/// <summary>How often a budget refills. Stored by number.</summary>
 public enum ResetPeriod
 {
     Never = 0,
@@ -10,6 +10,7 @@ public enum ResetPeriod
     Monthly = 4,
 }
 
+/// <summary>Its boundaries are those of UTC. <see cref="DayZone"/> has those of other places.</summary>
 public static class ResetPeriods
 {
     /// <summary>As files and the API spell them, in the order of the enum.</summary>

@@ -47,6 +47,7 @@ public static class RefusalCodes
     public const string WorkshopNotFound = "workshop_not_found";
     public const string KeyNotFound = "key_not_found";
     public const string GroupNotFound = "group_not_found";
+    public const string PersonNotFound = "person_not_found";
     public const string RequestNotFound = "request_not_found";
     public const string IdempotencyConflict = "idempotency_conflict";
     public const string AlreadyRotated = "already_rotated";

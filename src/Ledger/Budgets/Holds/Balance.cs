@@ -6,8 +6,8 @@ internal struct Balance
     /// <summary>How far clocks may disagree, in milliseconds, before one counts as having been ahead.</summary>
     public const long SkewMs = 60_000;
 
-    /// <summary>Every period starts on a multiple of this, and there are fewer eight-hour periods than this from 1970 to 2300.</summary>
-    public const long SlotMs = 400_000;
+    /// <summary>In every zone a period starts on a multiple of this, and until 2700 there are fewer eight-hour periods than this.</summary>
+    public const long SlotMs = 900_000;
 
     public const long ShortestPeriodMs = 8 * 3_600_000;
 
@@ -28,17 +28,15 @@ internal struct Balance
     }
 
     /// <summary>
-    /// Starts a new window if a boundary has passed since the last hold, or the floor was raised.
-    /// Going by the last hold keeps the running balance when a workshop file changes the period.
+    /// Starts a new window if the last refill, <paramref name="start"/>, came after the last hold, or if the floor was raised.
     /// </summary>
     /// <remarks>
     /// A window in the future was begun by a clock that was ahead. Window ids must still rise, so until that time comes, a new
     /// one is the future id rounded to <see cref="SlotMs"/>, plus the number of eight-hour periods since 1970. A clock that goes
     /// to and fro then never begins the same window twice.
     /// </remarks>
-    public void Roll(ResetPeriod period, long floor, DateTimeOffset now)
+    public void Roll(long start, long floor, DateTimeOffset now)
     {
-        var start = period.Start(now).ToUnixTimeMilliseconds();
         var isAhead = Window > now.ToUnixTimeMilliseconds() + SlotMs;
         var due = isAhead
             ? (Math.Max(Window, floor + SlotMs - 1) / SlotMs * SlotMs) + (start / ShortestPeriodMs)

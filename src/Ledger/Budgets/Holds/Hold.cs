@@ -18,7 +18,7 @@ public sealed record Hold(
     long WorkshopWindow
 )
 {
-    /// <summary>The group that the key was in when it was held.</summary>
+    /// <summary>The account of the group that the key was in when it was held.</summary>
     public string? GroupName { get; init; }
 
     public long GroupWindow { get; init; }

@@ -53,11 +53,11 @@ public readonly record struct HoldDecision(
     /// <summary>With a busy verdict, the largest hold that would have been granted.</summary>
     public long FreeNanos { get; init; }
 
-    /// <summary>The key's group, known together with <see cref="Rates"/>.</summary>
+    /// <summary>The account of the key's group, known together with <see cref="Rates"/>.</summary>
     public string? GroupName { get; init; }
 }
 
-/// <summary>A key's limits, 0 where it has none, and what is used of them. Counts restart on the UTC minute and day.</summary>
+/// <summary>A key's limits, 0 where it has none, and what is used of them. Counts restart on the minute, and with the day.</summary>
 public readonly record struct RateStanding(
     long Rpm,
     long RequestsThisMinute,

@@ -18,6 +18,9 @@ internal sealed record WorkshopTerms(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public long? GroupBudgetNanos { get; init; }
 
+    /// <summary>Terms in Redis from before there were zones have none, and refill by their periods in UTC.</summary>
+    public RefillSchedule Refills { get; init; } = RefillSchedule.Of(BudgetReset, CapReset, DayZone.Utc);
+
     public WorkshopTerms With(Adjustments? adjustments) =>
         adjustments is null
             ? this
@@ -43,5 +46,6 @@ internal sealed record WorkshopTerms(
         )
         {
             GroupBudgetNanos = workshop.GroupBudgetNanos,
+            Refills = workshop.FiledRefills,
         };
 }

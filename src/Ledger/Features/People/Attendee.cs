@@ -82,6 +82,15 @@ public sealed class Attendee
     /// <summary>Keyed hashes of the addresses that were corrected, so that an erasure finds what is stored under them.</summary>
     public string[]? EarlierMailboxes { get; set; }
 
+    /// <summary>The group that the roster last gave their key. A change by hand lasts until the roster says something else.</summary>
+    public string? ListedGroup { get; set; }
+
+    /// <summary>The same for the budget.</summary>
+    public long? ListedBudgetNanos { get; set; }
+
+    /// <summary>Set once the key was disabled because they were taken off the roster, so that putting them back enables it.</summary>
+    public bool IsOffRoster { get; set; }
+
     public DateTimeOffset? ErasedAt { get; set; }
 
     public void Describe(string email, string? name)
@@ -106,7 +115,17 @@ public sealed class Attendee
         Identity = tombstone;
         ErasedAt = now;
         EarlierMailboxes = null;
-        Subject = Email = Name = SearchText = SealedSecret = KeyRingId = LinkHash = SealedLink = ConsentText = null;
+        Subject =
+            Email =
+            Name =
+            SearchText =
+            SealedSecret =
+            KeyRingId =
+            LinkHash =
+            SealedLink =
+            ConsentText =
+            ListedGroup =
+                null;
         OptedInAt = LinkExpiresAt = AskedAt = null;
     }
 

@@ -1,5 +1,5 @@
-using Microsoft.EntityFrameworkCore;
-using Minter.Ledger.People;
+using System.Globalization;
+using System.Text.RegularExpressions;
 using Minter.Ledger.Usage;
 
 namespace Minter.Ledger.Reports;
@@ -13,62 +13,139 @@ public sealed record CostLine(
     string? KeyId = null
 );
 
-/// <summary>What a workshop has cost in a range of UTC days, by person, group and model. Each list has the dearest first.</summary>
+/// <summary>What a workshop has cost in a range of days, by person, group and model. Each list has the dearest first.</summary>
 public sealed record CostReport(UsageLine Total, List<CostLine> People, List<CostLine> Groups, List<CostLine> Models)
 {
     public const string NoGroup = "(in no group)";
 
-    public static Task<CostReport> ReadAsync(Database database, string slug, DateTimeOffset from, DateTimeOffset to) =>
-        database.ReadAsync(async db =>
-        {
-            // One query, so that the three lists see the same requests.
-            var sums = await db.Set<UsageDay>()
-                .Where(day => day.Workshop == slug && day.Day >= from && day.Day <= to)
-                .GroupBy(day => new { day.KeyId, Model = day.KeyId == UsageTotals.WholeWorkshop ? day.Model : null })
-                .SumEachAsync((key, sums) => sums with { KeyId = key.KeyId, Model = key.Model });
-            var holders = await db.Set<KeyRow>()
-                .Where(key => key.Workshop == slug)
-                .Select(key => new
-                {
-                    key.Id,
-                    key.Name,
-                    key.GroupName,
-                    db.Set<Attendee>().FirstOrDefault(attendee => attendee.KeyId == key.Id)!.Email,
-                })
-                .ToDictionaryAsync(key => key.Id);
+    /// <summary>The days with requests, earliest first. Each line's sums have its day.</summary>
+    public List<CostLine> Days { get; init; } = [];
 
-            var models = sums.FindAll(line => line.Model is not null);
-            var groups = sums.FindAll(line => line.KeyId!.StartsWith(GroupRow.AccountPrefix, StringComparison.Ordinal));
-            var total = UsageLine.Sum(models);
-            return new CostReport(
-                total,
-                Sorted(
-                    sums.Where(line =>
-                            line.Model is null
-                            && !line.KeyId!.StartsWith(GroupRow.AccountPrefix, StringComparison.Ordinal)
-                        )
-                        .Select(line =>
-                            holders.TryGetValue(line.KeyId!, out var key)
-                                ? new CostLine(key.Name, line, key.Email, key.GroupName, key.Id)
-                                : new("(a lost node's estimate)", line)
-                        )
-                ),
-                groups.Count == 0
-                    ? []
-                    : Sorted(
-                        groups
-                            .Select(line => new CostLine(line.KeyId![GroupRow.AccountPrefix.Length..], line))
-                            .Append(new(NoGroup, total.Plus(UsageLine.Sum(groups), -1)))
-                    ),
-                Sorted(models.Select(line => new CostLine(line.Model!, line)))
+    /// <summary>Where the question is about one day, the cost of each of its hours.</summary>
+    public List<long> Hours { get; init; } = [];
+
+    /// <summary>For a range of UTC days.</summary>
+    public static Task<CostReport> ReadAsync(Database database, string slug, DateTimeOffset from, DateTimeOffset to) =>
+        ReadAsync(database, slug, new CostQuestion(DayZone.Utc, TimeRange.DateOf(from), TimeRange.DateOf(to)));
+
+    /// <exception cref="BadQueryException">The question names too many people.</exception>
+    public static async Task<CostReport> ReadAsync(Database database, string slug, CostQuestion question)
+    {
+        var groups = await GroupLabels.ReadAsync(database, slug);
+        var range = TimeRange.OfDays(question.Zone, question.From, question.To);
+        var source = new CostCells(
+            database,
+            slug,
+            range,
+            question.Model,
+            question.Group is { } name ? groups.AccountOf(name) : null
+        );
+
+        // SQLite answers on the calling thread, and the two reads take about as long.
+        var reading = Task.Run(() => HoldersAsync(database, slug));
+        var cells = await (
+            question.Person is { } person ? source.OfKeysAsync(Matching(await reading, person)) : source.OfAllAsync()
+        );
+        var holders = (await reading).ToDictionary(holder => holder.KeyId!);
+
+        var quarters = cells.FindAll(cell => cell.Start is not null);
+        var total = UsageLine.Sum(quarters.Select(cell => cell.Sums));
+        var ofGroups = question.Person is null
+            ? cells.Where(cell => cell is { KeyId: UsageTotals.WholeWorkshop, Start: null })
+            : cells;
+        var byGroup = Sum(ofGroups.Where(cell => cell.Group is not UsageSpan.NoGroup), cell => cell.Group)
+            .Select(sum => new CostLine(groups.NameOf(sum.Key), sum.Value))
+            .Where(line => line.Sums.Requests > 0)
+            .ToList();
+        var people = Sum(cells.Where(cell => cell.KeyId is not UsageTotals.WholeWorkshop), cell => cell.KeyId)
+            .Select(sum =>
+                holders.TryGetValue(sum.Key, out var holder)
+                    ? holder with
+                    {
+                        Sums = sum.Value,
+                    }
+                    : new("(a lost node's estimate)", sum.Value)
             );
-        });
+        var rest = new CostLine(NoGroup, total.Plus(UsageLine.Sum(byGroup.Select(line => line.Sums)), -1));
+        return new(
+            total,
+            Sorted(people),
+            byGroup.Count == 0 ? [] : Sorted(byGroup.Append(rest)),
+            Sorted(Sum(quarters, cell => cell.Model!).Select(sum => new CostLine(sum.Key, sum.Value)))
+        )
+        {
+            Days =
+            [
+                .. Sum(quarters, cell =>
+                        question.Zone.DayOf(DateTimeOffset.FromUnixTimeMilliseconds(cell.Start!.Value))
+                    )
+                    .OrderBy(sum => sum.Key)
+                    .Select(sum => new CostLine(
+                        sum.Key.ToString("O", CultureInfo.InvariantCulture),
+                        sum.Value with
+                        {
+                            Day = sum.Key,
+                        }
+                    )),
+            ],
+            Hours = question.From is not null && question.From == question.To ? HoursOf(quarters, range) : [],
+        };
+    }
+
+    private static List<long> HoursOf(List<CostCell> quarters, TimeRange day)
+    {
+        var hours = new long[(int)Math.Ceiling((day.Until - day.From).TotalHours)];
+        var start = day.From.ToUnixTimeMilliseconds();
+        quarters.ForEach(cell =>
+            hours[(cell.Start!.Value - start) / TimeSpan.MillisecondsPerHour] += cell.Sums.CostNanos
+        );
+        return [.. hours];
+    }
+
+    private static Task<List<CostLine>> HoldersAsync(Database database, string slug)
+    {
+        UsageLine nothing = new();
+        return database.QueryAsync(
+            ConnectionUse.Read,
+            "SELECT k.name, a.email, k.group_name, k.id FROM keys k LEFT JOIN attendees a ON a.key_id = k.id WHERE k.workshop = @slug",
+            row => new CostLine(row.GetString(0), nothing, row[1] as string, row[2] as string, row.GetString(3)),
+            ("slug", slug)
+        );
+    }
+
+    /// <summary>A whole id or email means that one person, though it may be part of another's.</summary>
+    private static List<string> Matching(List<CostLine> holders, string person)
+    {
+        var pattern = new Regex(NamePattern.For(person));
+        var found = holders.FindAll(holder =>
+            holder.KeyId == person || person.Equals(holder.Email, StringComparison.OrdinalIgnoreCase)
+        )
+            is [_, ..] exact
+            ? exact
+            : holders.FindAll(holder =>
+                pattern.IsMatch(holder.Name)
+                || holder.Email?.Contains(person, StringComparison.OrdinalIgnoreCase) == true
+            );
+        return found.Count <= CostQuestion.MostPeople
+            ? found.ConvertAll(holder => holder.KeyId!)
+            : throw new BadQueryException(
+                "person",
+                $"matches more than {CostQuestion.MostPeople} people. Type more of the name or the email."
+            );
+    }
+
+    private static IEnumerable<KeyValuePair<TKey, UsageLine>> Sum<TKey>(
+        IEnumerable<CostCell> cells,
+        Func<CostCell, TKey> by
+    )
+        where TKey : notnull => cells.AggregateBy(by, new UsageLine(), (sum, cell) => sum.Plus(cell.Sums, 1));
 
     private static List<CostLine> Sorted(IEnumerable<CostLine> lines) =>
         [
             .. lines
                 .Where(line => line.Sums.Requests > 0)
                 .OrderByDescending(line => line.Sums.CostNanos)
-                .ThenBy(line => line.Name, StringComparer.OrdinalIgnoreCase),
+                .ThenBy(line => line.Name, StringComparer.OrdinalIgnoreCase)
+                .ThenBy(line => line.KeyId, StringComparer.Ordinal),
         ];
 }

@@ -42,7 +42,7 @@ public sealed class ReportQuery
 
     public static IReadOnlyList<string> PagingNames { get; } = ["limit", "cursor"];
 
-    public static IReadOnlyList<string> UsageNames { get; } = ["period", "from", "to", "group_by"];
+    public static IReadOnlyList<string> UsageNames { get; } = ["period", "from", "to", "group_by", "time_zone"];
 
     /// <summary>Null when it is absent or empty.</summary>
     public string? Text(string name) => _values.GetValueOrDefault(name) is { Length: > 0 } text ? text : null;
@@ -51,11 +51,17 @@ public sealed class ReportQuery
     public T? Choice<T>(string name, IReadOnlyList<string> names)
         where T : struct, Enum => Text(name) is { } text ? Enum.GetValues<T>()[PlaceOf(name, text, names)] : null;
 
+    /// <summary>False when it is absent.</summary>
+    public bool Flag(string name) =>
+        _values.TryGetValue(name, out var text) && PlaceOf(name, text.ToLowerInvariant(), ["false", "true"]) == 1;
+
     public Paging KeyPaging() => PagingOf("key_");
 
     public Paging RequestPaging() => PagingOf("req_");
 
-    public UsageQuestion Usage(UsageGroups usualGroups)
+    public UsageQuestion Usage(UsageGroups usualGroups) => Usage(usualGroups, DayZone.Utc);
+
+    public UsageQuestion Usage(UsageGroups usualGroups, DayZone usualZone)
     {
         var from = Day("from");
         var to = Day("to");
@@ -72,7 +78,10 @@ public sealed class ReportQuery
                 KeyPaging(),
                 from,
                 to
-            );
+            )
+            {
+                Zone = Zone("time_zone") ?? usualZone,
+            };
     }
 
     private static int PlaceOf(string name, string text, IReadOnlyList<string> names) =>
@@ -92,6 +101,11 @@ public sealed class ReportQuery
                 : throw new BadQueryException("cursor", "must be the value of next in an earlier answer.")
         );
 
+    private DayZone? Zone(string name) =>
+        Text(name) is not { } text ? null
+        : Times.Days(text) is var zone && zone.Error is null ? zone.Value
+        : throw new BadQueryException(name, $"cannot be used. {zone.Error}");
+
     private DateTimeOffset? Day(string name) =>
         Text(name) is not { } text ? null
         : DateTimeOffset.TryParseExact(
@@ -102,5 +116,5 @@ public sealed class ReportQuery
             out var day
         )
             ? day
-        : throw new BadQueryException(name, "must be a UTC day, as in 2027-04-14.");
+        : throw new BadQueryException(name, "must be a day, as in 2027-04-14.");
 }

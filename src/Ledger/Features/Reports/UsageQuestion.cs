@@ -2,10 +2,10 @@ namespace Minter.Ledger.Reports;
 
 public enum UsagePeriod
 {
-    /// <summary>Since 00:00 UTC.</summary>
+    /// <summary>Since midnight.</summary>
     Today,
 
-    /// <summary>Today and the six UTC days before it.</summary>
+    /// <summary>Today and the six days before it.</summary>
     LastSevenDays,
 
     /// <summary>Since the budget last refilled: a key's for a key, and the cap's for a workshop.</summary>
@@ -23,7 +23,7 @@ public enum UsageGroups
 }
 
 /// <param name="Keys">Counts keys, and applies only where usage is grouped by key.</param>
-/// <param name="From">Narrows the period to this UTC day and later ones.</param>
+/// <param name="From">Narrows the period to this day and later ones. Only its date counts.</param>
 /// <param name="To">Narrows it to this day and earlier ones.</param>
 public sealed record UsageQuestion(
     UsagePeriod Period,
@@ -33,6 +33,9 @@ public sealed record UsageQuestion(
     DateTimeOffset? To = null
 )
 {
+    /// <summary>Whose days are meant.</summary>
+    public DayZone Zone { get; init; } = DayZone.Utc;
+
     public static IReadOnlyList<string> PeriodNames { get; } = ["today", "last_7_days", "current_period", "all_time"];
 
     public static IReadOnlyList<string> GroupNames { get; } = ["key", "model", "day"];

@@ -43,6 +43,10 @@ public sealed record UsageLine
 
     public decimal CostUsd => Nanos.ToDollars(CostNanos);
 
+    /// <summary>The part of the cost that was charged with no usage from the provider.</summary>
+    [JsonIgnore]
+    public long EstimatedNanos { get; init; }
+
     internal static UsageLine Sum(IEnumerable<UsageLine> lines) =>
         lines.Aggregate(new UsageLine(), (sum, line) => sum.Plus(line, 1));
 
@@ -56,5 +60,6 @@ public sealed record UsageLine
             CacheWriteTokens = CacheWriteTokens + (sign * line.CacheWriteTokens),
             OutputTokens = OutputTokens + (sign * line.OutputTokens),
             CostNanos = CostNanos + (sign * line.CostNanos),
+            EstimatedNanos = EstimatedNanos + (sign * line.EstimatedNanos),
         };
 }

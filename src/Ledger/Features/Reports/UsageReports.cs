@@ -45,10 +45,13 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
     /// <param name="listed">Whose usage the lines show, if not the subject's. The totals are always the subject's.</param>
     private async Task<UsageReport> ReportAsync(Account[] subject, UsageQuestion question, Account[]? listed = null)
     {
-        var everything = await SlicesAsync(subject, new(UsagePeriod.AllTime, UsageGroups.Day, question.Keys));
+        var everything = await SlicesAsync(
+            subject,
+            new(UsagePeriod.AllTime, UsageGroups.Day, question.Keys) { Zone = question.Zone }
+        );
         var totals = new UsageByPeriod(
-            Total(everything.Where(slice => slice.Day >= FirstDay(UsagePeriod.Today))),
-            Total(everything.Where(slice => slice.Day >= FirstDay(UsagePeriod.LastSevenDays))),
+            Total(everything.Where(slice => slice.Day >= FirstDay(UsagePeriod.Today, question.Zone))),
+            Total(everything.Where(slice => slice.Day >= FirstDay(UsagePeriod.LastSevenDays, question.Zone))),
             Total(everything.Where(slice => slice.IsCurrent)),
             Total(everything)
         );
@@ -63,7 +66,7 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
                     KeyId = group.Key.Account?.KeyId,
                     KeyName = group.Key.Account?.KeyName,
                     Model = group.Key.Model,
-                    Day = group.Key.Day is { } day ? DateOnly.FromDateTime(day.UtcDateTime) : null,
+                    Day = group.Key.Day,
                 }
             )
             .OrderByDescending(line => line.KeyId, StringComparer.Ordinal)
@@ -73,15 +76,20 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
         return new(totals, UsageQuestion.PeriodNames[(int)question.Period], [.. lines], null);
     }
 
-    private DateTimeOffset FirstDay(UsagePeriod period, DateTimeOffset? from = null)
-    {
-        var today = ResetPeriod.Daily.Start(time.GetUtcNow());
-        var first =
-            period == UsagePeriod.Today ? today
-            : period == UsagePeriod.LastSevenDays ? today.AddDays(-6)
-            : DateTimeOffset.UnixEpoch;
-        return from > first ? from.Value : first;
-    }
+    private DateOnly? FirstDay(UsagePeriod period, DayZone zone) =>
+        period switch
+        {
+            UsagePeriod.Today => zone.DayOf(time.GetUtcNow()),
+            UsagePeriod.LastSevenDays => zone.DayOf(time.GetUtcNow()).AddDays(-6),
+            _ => null,
+        };
+
+    private TimeRange RangeOf(UsageQuestion question) =>
+        TimeRange.OfDays(
+            question.Zone,
+            new[] { FirstDay(question.Period, question.Zone), TimeRange.DateOf(question.From) }.Max(),
+            TimeRange.DateOf(question.To)
+        );
 
     private async Task<IEnumerable<Account>> AccountsAsync(Workshop workshop, IReadOnlyList<KeyRow> keys) =>
         (await ledger.ReadKeysAsync(workshop, keys)).Select(status => new Account(
@@ -93,7 +101,7 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
 
     private Task<List<KeyRow>> UsedKeysAsync(string slug, UsageQuestion question)
     {
-        var since = FirstDay(question.Period, question.From);
+        var since = RangeOf(question).From;
         var cursor = question.Keys.Cursor;
         return database.ReadAsync(db =>
             db.Set<KeyRow>()
@@ -110,8 +118,7 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
 
     private async Task<List<Slice>> SlicesAsync(Account[] accounts, UsageQuestion question)
     {
-        var first = FirstDay(question.Period, question.From);
-        var last = question.To ?? DateTimeOffset.MaxValue;
+        var (from, until) = RangeOf(question);
         var byModel = question.Groups.HasFlag(UsageGroups.Model);
         var byDay = question.Groups.HasFlag(UsageGroups.Day);
         List<Slice> slices = [];
@@ -120,29 +127,57 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
             var byId = workshop.ToDictionary(account => account.KeyId);
             List<string> ids = [.. byId.Keys];
             var rows = await database.ReadAsync(db =>
-                db.Set<UsageDay>()
-                    .Where(day =>
-                        day.Workshop == workshop.Key && ids.Contains(day.KeyId) && day.Day >= first && day.Day <= last
-                    )
-                    .GroupBy(day => new
+                QuartersOf(db, workshop.Key, ids)
+                    .Where(row => row.Start >= from && row.Start < until)
+                    .GroupBy(row => new
                     {
-                        day.KeyId,
-                        day.WindowId,
-                        Model = byModel ? day.Model : null,
-                        Day = byDay ? (DateTimeOffset?)day.Day : null,
+                        row.KeyId,
+                        row.WindowId,
+                        Model = byModel ? row.Model : null,
+                        Start = byDay ? (DateTimeOffset?)row.Start : null,
                     })
-                    .SumEachAsync((key, sums) => new Slice(byId[key.KeyId], key.WindowId, key.Model, key.Day, sums))
+                    .Select(rows => new
+                    {
+                        rows.Key,
+                        Sums = new UsageLine
+                        {
+                            Requests = rows.Sum(row => row.Requests),
+                            InputTokens = rows.Sum(row => row.InputTokens),
+                            CacheReadTokens = rows.Sum(row => row.CacheReadTokens),
+                            CacheWriteTokens = rows.Sum(row => row.CacheWriteTokens),
+                            OutputTokens = rows.Sum(row => row.OutputTokens),
+                            CostNanos = rows.Sum(row => row.CostNanos),
+                            EstimatedNanos = rows.Sum(row => row.EstimatedNanos),
+                        },
+                    })
+                    .ToListAsync()
             );
-            slices.AddRange(rows);
+            slices.AddRange(
+                rows.Select(row => new Slice(
+                    byId[row.Key.KeyId],
+                    row.Key.WindowId,
+                    row.Key.Model,
+                    row.Key.Start is { } start ? question.Zone.DayOf(start) : null,
+                    row.Sums
+                ))
+            );
         }
 
         return slices;
     }
 
+    private static IQueryable<UsageQuarter> QuartersOf(LedgerDb db, string slug, List<string> ids) =>
+        ids is [UsageTotals.WholeWorkshop]
+            ? db.Set<UsageQuarter>()
+                .Where(row =>
+                    row.Workshop == slug && row.KeyId == UsageTotals.WholeWorkshop && row.GroupName == UsageSpan.NoGroup
+                )
+            : db.Set<UsageQuarter>().Where(row => row.Workshop == slug && ids.Contains(row.KeyId));
+
     /// <summary>A key or a whole workshop, and the budget window that it is in now.</summary>
     private sealed record Account(string Workshop, string KeyId, string? KeyName, long Window);
 
-    private sealed record Slice(Account Account, long Window, string? Model, DateTimeOffset? Day, UsageLine Sums)
+    private sealed record Slice(Account Account, long Window, string? Model, DateOnly? Day, UsageLine Sums)
     {
         public bool IsCurrent => Window == Account.Window;
     }

@@ -47,6 +47,25 @@ public sealed class RosterBook(Database database)
     public Task<List<RosterEntry>> ListAsync(string slug) =>
         database.ReadAsync(db => Entries(db, slug).OrderBy(entry => entry.Row.Identity).ToListAsync());
 
+    /// <summary>Gives those who are listed in one of these groups another, or none.</summary>
+    /// <param name="folded">Names as <see cref="GroupRow.Fold"/> gives them.</param>
+    public static async Task RenameGroupsAsync(KeyTransaction keys, HashSet<string> folded, string? name)
+    {
+        var rows = keys.Db.Set<RosterRow>().Where(row => row.Workshop == keys.Workshop.Slug);
+        var holders = keys.Db.Set<Attendee>().Where(holder => holder.Workshop == keys.Workshop.Slug);
+
+        // SQLite folds only ASCII, so the spellings are picked here.
+        var all = await rows.Select(row => row.GroupName)
+            .Union(holders.Select(holder => holder.ListedGroup))
+            .ToListAsync();
+        var spellings = all.FindAll(spelt => spelt is not null && folded.Contains(GroupRow.Fold(spelt)));
+        await rows.Where(row => EF.Parameter(spellings).Contains(row.GroupName))
+            .ExecuteUpdateAsync(set => set.SetProperty(row => row.GroupName, name));
+        await holders
+            .Where(holder => EF.Parameter(spellings).Contains(holder.ListedGroup))
+            .ExecuteUpdateAsync(set => set.SetProperty(holder => holder.ListedGroup, name));
+    }
+
     public async Task ReplaceAsync(KeyTransaction keys, IReadOnlyList<RosterRow> rows)
     {
         await keys.Db.Set<RosterRow>().Where(row => row.Workshop == keys.Workshop.Slug).ExecuteDeleteAsync();

@@ -8,7 +8,7 @@ public sealed class GroupRow
 {
     public const int MaxNameLength = GroupNames.MaxLength;
 
-    /// <summary>With a group's name after it, this stands where a key's id would, in balances and totals.</summary>
+    /// <summary>With a group's <see cref="Account"/> after it, this stands where a key's id would, in balances and totals.</summary>
     public const string AccountPrefix = "group:";
 
     public required string Workshop { get; init; }
@@ -18,6 +18,12 @@ public sealed class GroupRow
 
     /// <summary>As it was first spelt.</summary>
     public required string Name { get; init; }
+
+    /// <summary>Set where <see cref="Account"/> is not the name.</summary>
+    public string? EarlierName { get; init; }
+
+    /// <summary>What its balance, holds and usage are kept under. It stays when the group is renamed.</summary>
+    public string Account => EarlierName ?? Name;
 
     /// <summary>Null follows the workshop file.</summary>
     public long? LimitNanos { get; set; }

@@ -23,13 +23,13 @@ public sealed record GroupStatus(
         DateTimeOffset now
     )
     {
-        balance.Roll(terms.BudgetReset, 0, now);
+        balance.Roll(terms.Refills.Start(null, now), 0, now);
         return new(
             name,
             ownLimit ?? terms.GroupBudgetNanos,
             balance.SpentNanos,
             balance.HeldNanos,
-            terms.BudgetReset.Next(now),
+            terms.Refills.Next(null, now),
             DateTimeOffset.FromUnixTimeMilliseconds(balance.LastHeldAt)
         );
     }

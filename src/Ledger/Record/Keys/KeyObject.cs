@@ -30,6 +30,10 @@ public sealed record KeyObject(
 
     public string? Group { get; init; }
 
+    /// <summary>The part of the limit that ends when the key next refills.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public decimal TopUpUsd { get; init; }
+
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public GroupObject? GroupBalance { get; init; }
 
@@ -55,6 +59,7 @@ public sealed record KeyObject(
         )
         {
             Group = status.Key.GroupName,
+            TopUpUsd = status.ResetsAt is null ? 0 : Nanos.ToDollars(status.TopUpNanos),
             GroupBalance = status.Group is { } group ? GroupObject.Of(group) : null,
         };
 }

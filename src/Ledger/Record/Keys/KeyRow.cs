@@ -37,6 +37,12 @@ public sealed record KeyRow
     /// <summary>Not stored: a row has no clock, so its transaction sets <see cref="LimitSetAt"/> by this.</summary>
     internal bool IsLimitJustSet { get; private set; }
 
+    /// <summary>The part of the limit that ends when the key next refills.</summary>
+    public long TopUpNanos { get; set; }
+
+    /// <summary>When the first of those top-ups was made. Null while there is none.</summary>
+    public DateTimeOffset? ToppedUpAt { get; set; }
+
     public ResetPeriod? Reset { get; set; }
 
     /// <summary>No window of this key starts before this Unix millisecond. Raising it starts a new one.</summary>
@@ -57,6 +63,9 @@ public sealed record KeyRow
     /// <summary>Set it with <see cref="KeyTransaction.JoinAsync"/>.</summary>
     public string? GroupName { get; set; }
 
+    /// <summary>A copy of <see cref="GroupRow.EarlierName"/>.</summary>
+    public string? GroupEarlierName { get; set; }
+
     /// <summary>A copy of <see cref="GroupRow.LimitNanos"/>.</summary>
     public long? GroupLimitNanos { get; set; }
 
@@ -72,17 +81,49 @@ public sealed record KeyRow
     /// <summary>True from a change until the store that decides on requests is known to have it.</summary>
     public bool Unpublished { get; set; }
 
-    /// <summary>The limit in force under a workshop with this per-key budget.</summary>
+    /// <inheritdoc cref="GroupRow.Account"/>
+    internal string? GroupAccount => GroupEarlierName ?? GroupName;
+
+    /// <summary>The limit under a workshop with this per-key budget, with any top-up.</summary>
     public long? LimitUnder(long? budgetNanos) =>
         !FollowsBudget ? LimitNanos
         : budgetNanos is { } budget ? Math.Min(Nanos.Max, budget + (LimitNanos ?? 0))
         : null;
+
+    /// <summary>The limit in force for a key that last refilled at this Unix millisecond. <c>balance.lua</c> has the same rule.</summary>
+    internal long? LimitUnder(long? budgetNanos, long refilledAt) =>
+        HasTopUpEnded(refilledAt) ? WithoutTopUp().LimitUnder(budgetNanos) : LimitUnder(budgetNanos);
+
+    /// <summary>A copy, as it is after the next refill.</summary>
+    public KeyRow WithoutTopUp()
+    {
+        var copy = this with { };
+        copy.EndTopUp();
+        return copy;
+    }
+
+    internal bool HasTopUpEnded(long refilledAt) => refilledAt > ToppedUpAt?.ToUnixTimeMilliseconds();
+
+    /// <summary>Takes back the top-up of one period, or a part of it.</summary>
+    internal void EndTopUp(long nanos = long.MaxValue)
+    {
+        var ended = Math.Min(nanos, TopUpNanos);
+        if (ended > 0)
+        {
+            LimitNanos = FollowsBudget && LimitNanos == ended ? null : LimitNanos - ended;
+            TopUpNanos -= ended;
+        }
+
+        ToppedUpAt = TopUpNanos > 0 ? ToppedUpAt : null;
+    }
 
     /// <summary>Gives the key a limit of its own, or none.</summary>
     public void SetLimit(long? nanos)
     {
         FollowsBudget = false;
         LimitNanos = nanos;
+        TopUpNanos = 0;
+        ToppedUpAt = null;
         IsLimitJustSet = true;
     }
 
@@ -93,9 +134,28 @@ public sealed record KeyRow
         FollowsBudget = true;
     }
 
-    /// <summary>Raises the limit. A key without one stays so.</summary>
+    /// <summary>Sets the limit of every period, or with null follows the workshop's budget. A top-up for this period stays.</summary>
+    public void SetBudget(long? nanos)
+    {
+        FollowsBudget = nanos is null;
+        TopUpNanos = Math.Min(TopUpNanos, Nanos.Max - (nanos ?? 0));
+        LimitNanos = TopUpNanos > 0 ? (nanos ?? 0) + TopUpNanos : nanos;
+        IsLimitJustSet = true;
+    }
+
+    /// <summary>Raises the limit for every period. A key without one stays so.</summary>
     public void TopUp(long nanos) =>
         LimitNanos = FollowsBudget || LimitNanos is not null ? Math.Min(Nanos.Max, (LimitNanos ?? 0) + nanos) : null;
+
+    /// <summary>Raises the limit until the key next refills. An earlier top-up that has ended must be off the row.</summary>
+    internal void TopUpUntilRefill(long nanos, DateTimeOffset now)
+    {
+        var before = LimitNanos ?? 0;
+        TopUp(nanos);
+        var raised = (LimitNanos ?? 0) - before;
+        TopUpNanos += raised;
+        ToppedUpAt ??= raised > 0 ? now : null;
+    }
 
     public void SetRateLimit(RateLimit? limit)
     {
@@ -127,6 +187,14 @@ public sealed record KeyRow
             builder.HasIndex(key => new { key.Workshop, key.RevokedAt });
             builder.HasIndex(key => new { key.Workshop, key.GroupName });
             builder.HasIndex(key => key.Unpublished).HasFilter("unpublished");
+            builder
+                .HasIndex(key => new
+                {
+                    key.Workshop,
+                    key.Reset,
+                    key.ToppedUpAt,
+                })
+                .HasFilter("topped_up_at IS NOT NULL");
         }
     }
 }

@@ -21,21 +21,27 @@ public sealed record KeyStatus(
 {
     public GroupStatus? Group { get; init; }
 
+    /// <summary>The part of the limit that ends at <see cref="ResetsAt"/>.</summary>
+    public long TopUpNanos { get; init; }
+
+    /// <summary>The Unix epoch for a key that has never refilled.</summary>
+    public DateTimeOffset RefilledAt { get; init; }
+
     /// <summary>Null for a key with no limit of its own.</summary>
     public long? RemainingNanos => LimitNanos is { } limit ? Math.Max(0, limit - SpentNanos - HeldNanos) : null;
 
     internal static KeyStatus Of(KeyRow key, WorkshopTerms terms, Balance balance, Balance ofGroup, DateTimeOffset now)
     {
-        var reset = key.Reset ?? terms.BudgetReset;
-        balance.Roll(reset, key.WindowFloor, now);
+        var start = terms.Refills.Start(key.Reset, now);
+        balance.Roll(start, key.WindowFloor, now);
         return new(
             key,
-            key.LimitUnder(terms.BudgetNanos),
+            key.LimitUnder(terms.BudgetNanos, start),
             balance.SpentNanos,
             balance.HeldNanos,
             balance.Window,
-            reset,
-            reset.Next(now),
+            key.Reset ?? terms.BudgetReset,
+            terms.Refills.Next(key.Reset, now),
             key.ExpiresAt ?? terms.KeysExpireAt,
             balance.LastHeldAt == 0 ? null : DateTimeOffset.FromUnixTimeMilliseconds(balance.LastHeldAt),
             key.AllowedModels is { } own ? [.. terms.Models.Intersect(own)] : terms.Models,
@@ -43,6 +49,8 @@ public sealed record KeyStatus(
         )
         {
             Group = key.GroupName is { } name ? GroupStatus.Of(name, key.GroupLimitNanos, terms, ofGroup, now) : null,
+            TopUpNanos = key.HasTopUpEnded(start) ? 0 : key.TopUpNanos,
+            RefilledAt = DateTimeOffset.FromUnixTimeMilliseconds(start),
         };
     }
 }

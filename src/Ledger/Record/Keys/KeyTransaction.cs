@@ -14,7 +14,7 @@ public sealed record IssuedKey(KeyRow Key, string Secret)
 /// Sole access, across all nodes, to one workshop's keys. Changes to tracked rows, and whatever else is added to
 /// <see cref="Db"/>, are committed together.
 /// </summary>
-public sealed class KeyTransaction
+public sealed partial class KeyTransaction
 {
     private readonly string _secretKind;
     private int? _liveKeys;
@@ -95,44 +95,16 @@ public sealed class KeyTransaction
         }
     }
 
-    /// <summary>Null follows the workshop. A period that differs from the one in force starts a new window.</summary>
+    /// <summary>Null follows the workshop. A period that differs from the one in force starts a new window, which is a refill.</summary>
     public void ChangeReset(KeyRow key, ResetPeriod? reset)
     {
         if ((reset ?? Workshop.BudgetReset) != (key.Reset ?? Workshop.BudgetReset))
         {
             key.WindowFloor = Math.Max(key.WindowFloor, Now.ToUnixTimeMilliseconds()) + 1;
+            key.EndTopUp();
         }
 
         key.Reset = reset;
-    }
-
-    /// <summary>Null leaves the group. What the key has spent, and what it holds now, stays with the group that it was in.</summary>
-    public async Task JoinAsync(KeyRow key, string? name)
-    {
-        var group = name is null ? null : await GroupAsync(name);
-        key.GroupName = group?.Name;
-        key.GroupLimitNanos = group?.LimitNanos;
-    }
-
-    /// <summary>Makes the groups that are not there yet.</summary>
-    public async Task AddGroupsAsync(IEnumerable<string> names)
-    {
-        var known = await Db.Set<GroupRow>()
-            .Where(group => group.Workshop == Workshop.Slug)
-            .Select(group => group.Folded)
-            .ToHashSetAsync();
-        Db.AddRange(names.Where(name => known.Add(GroupRow.Fold(name))).Select(NewGroup));
-    }
-
-    /// <summary>Null follows the workshop file. A group that is not there yet is made.</summary>
-    public async Task<GroupRow> LimitGroupAsync(string name, long? nanos)
-    {
-        var group = await GroupAsync(name);
-        group.GivenBackNanos = 0;
-        group.RestsOnFile = false;
-        group.ChangedAt = Now;
-        await SetLimitAsync(group, nanos);
-        return group;
     }
 
     /// <summary>Adds to the audit log, in the same commit.</summary>
@@ -154,6 +126,11 @@ public sealed class KeyTransaction
         await Db.Set<WorkshopState>().FindAsync(Workshop.Slug)
         ?? Db.Add(new WorkshopState { Slug = Workshop.Slug }).Entity;
 
+    /// <summary>The schedule as it is recorded, or as it is about to be.</summary>
+    internal async Task<RefillSchedule> RefillsAsync() =>
+        (await Db.Set<WorkshopState>().FindAsync(Workshop.Slug))?.Refills?.Then(Workshop.FiledRefills, Now)
+        ?? Workshop.FiledRefills;
+
     internal void DateLimitsJustSet()
     {
         var earlierKeys = Db.ChangeTracker.Entries<KeyRow>().Where(entry => entry.State != EntityState.Added);
@@ -162,58 +139,4 @@ public sealed class KeyTransaction
             entry.Entity.LimitSetAt = Now;
         }
     }
-
-    /// <summary>Raises a group's limit by an estimate, or with a negative amount takes that back. False where nothing moves.</summary>
-    internal async Task<bool> GiveBackToGroupAsync(string name, long nanos)
-    {
-        var group = await GroupAsync(name);
-        if ((group.LimitNanos ?? Workshop.GroupBudgetNanos) is not { } limit)
-        {
-            return false;
-        }
-
-        var change = Math.Clamp(nanos, -group.GivenBackNanos, Nanos.Max - limit);
-        var followsFile = group.RestsOnFile || group.LimitNanos is null;
-        group.GivenBackNanos += change;
-        group.RestsOnFile = followsFile && group.GivenBackNanos > 0;
-        await SetLimitAsync(group, followsFile && !group.RestsOnFile ? null : limit + change);
-        return change != 0;
-    }
-
-    internal async Task FollowGroupBudgetAsync()
-    {
-        var resting = Db.Set<GroupRow>().Where(group => group.Workshop == Workshop.Slug && group.RestsOnFile);
-        foreach (var group in await resting.ToListAsync())
-        {
-            if (Workshop.GroupBudgetNanos is { } budget)
-            {
-                await SetLimitAsync(group, Math.Min(Nanos.Max, budget + group.GivenBackNanos));
-            }
-            else
-            {
-                await LimitGroupAsync(group.Name, null);
-            }
-        }
-    }
-
-    private async Task SetLimitAsync(GroupRow group, long? nanos)
-    {
-        group.LimitNanos = nanos;
-        foreach (var member in await Keys.Where(key => key.GroupName == group.Name).ToListAsync())
-        {
-            member.GroupLimitNanos = nanos;
-            RepeatIfUnpublished(member);
-        }
-    }
-
-    private async Task<GroupRow> GroupAsync(string name) =>
-        await Db.Set<GroupRow>().FindAsync(Workshop.Slug, GroupRow.Fold(name)) ?? Db.Add(NewGroup(name)).Entity;
-
-    private GroupRow NewGroup(string name) =>
-        new()
-        {
-            Workshop = Workshop.Slug,
-            Folded = GroupRow.Fold(name),
-            Name = name,
-        };
 }

@@ -78,13 +78,19 @@ public abstract class Database
         string sql,
         Func<DbDataReader, T> read,
         params (string Name, object Value)[] parameters
+    ) => QueryAsync(ConnectionUse.Write, sql, read, parameters);
+
+    /// <inheritdoc cref="QueryAsync{T}(string, Func{DbDataReader, T}, ValueTuple{string, object}[])"/>
+    internal Task<List<T>> QueryAsync<T>(
+        ConnectionUse use,
+        string sql,
+        Func<DbDataReader, T> read,
+        params (string Name, object Value)[] parameters
     ) =>
         GuardAsync(async () =>
         {
             await using var connection = Connect();
-            return await ConnectedAsync(connection, ConnectionUse.Write, () =>
-                ReadRowsAsync(connection, sql, read, parameters)
-            );
+            return await ConnectedAsync(connection, use, () => ReadRowsAsync(connection, sql, read, parameters));
         });
 
     /// <exception cref="LedgerUnavailableException">A newer release has changed the tables.</exception>

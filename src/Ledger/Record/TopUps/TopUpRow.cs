@@ -28,7 +28,10 @@ public sealed class TopUpRow
     /// <summary>How far each key's limit rose, by its id.</summary>
     public Dictionary<string, long> Raised { get; set; } = [];
 
-    /// <summary>When it is taken back by itself, because the period that it was for has ended.</summary>
+    /// <summary>Whether it ends for each key when that key next refills. Otherwise it raises every period.</summary>
+    public bool EndsAtRefill { get; init; }
+
+    /// <summary>When a group's part is taken back by itself, or a key's that an earlier release gave back.</summary>
     public DateTimeOffset? LapsesAt { get; init; }
 
     public DateTimeOffset? UndoneAt { get; set; }

@@ -53,6 +53,14 @@ internal static class UsageInserts
             ]
         );
 
+    public static BulkInsert<UsageQuarter> Quarters { get; } =
+        Spans<UsageQuarter>(
+            "usage_quarters",
+            new BulkColumn<UsageQuarter>("window_id", Number: quarter => quarter.WindowId)
+        );
+
+    public static BulkInsert<UsageBlock> Blocks { get; } = Spans<UsageBlock>("usage_blocks");
+
     public static BulkInsert<BalanceRow> Balances { get; } =
         Summing<BalanceRow>(
             "balances",
@@ -86,6 +94,22 @@ internal static class UsageInserts
                 new("requests", Number: minute => minute.Requests),
                 new("cost_nanos", Number: minute => minute.CostNanos),
             ]
+        );
+
+    private static BulkInsert<T> Spans<T>(string table, params BulkColumn<T>[] window)
+        where T : UsageSpan =>
+        Summing<T>(
+            table,
+            key:
+            [
+                new("workshop", span => span.Workshop),
+                new("key_id", span => span.KeyId),
+                new("group_name", span => span.GroupName),
+                new("start", Number: span => span.Start.ToUnixTimeMilliseconds()),
+                .. window,
+                new("model", span => span.Model),
+            ],
+            sums: [.. Totals<T>(), new("estimated_nanos", Number: span => span.EstimatedNanos)]
         );
 
     private static BulkColumn<T>[] Totals<T>()

@@ -46,6 +46,8 @@ internal sealed class UsageRecorder(Database database)
         }
 
         await database.InsertAsync(db, UsageInserts.Days, sums.Days.Values);
+        await database.InsertAsync(db, UsageInserts.Quarters, sums.Quarters.Values);
+        await database.InsertAsync(db, UsageInserts.Blocks, sums.Blocks.Values);
         await database.InsertAsync(db, UsageInserts.Balances, sums.Balances.Values);
         await database.InsertAsync(db, UsageInserts.Minutes, sums.Minutes.Values);
     }

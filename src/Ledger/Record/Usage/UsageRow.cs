@@ -26,7 +26,7 @@ public sealed class UsageRow
 
     public long WorkshopWindow { get; init; }
 
-    /// <summary>The group that the key was in at the time.</summary>
+    /// <summary>The account of the group that the key was in at the time.</summary>
     public string? GroupName { get; init; }
 
     public long GroupWindow { get; init; }
@@ -51,6 +51,8 @@ public sealed class UsageRow
 
     /// <summary>0 where no answer came.</summary>
     public int UpstreamStatus { get; init; }
+
+    internal bool IsEstimate => Outcome is Outcome.Estimated or Outcome.Unanswered;
 
     internal static UsageRow Of(Hold hold, Charge charge, long settledAt) =>
         new()

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using DayPlace = (string Workshop, string KeyId, System.DateTimeOffset Day, long Window, string Model);
+using SpanPlace = (string Workshop, string KeyId, string Group, System.DateTimeOffset Start, string Model);
 
 namespace Minter.Ledger.Usage;
 
@@ -8,6 +9,8 @@ internal sealed class UsageSums
 {
     public Dictionary<DayPlace, UsageDay> Days { get; } = [];
 
+    public Dictionary<(SpanPlace Place, long Window), UsageQuarter> Quarters { get; } = [];
+    public Dictionary<SpanPlace, UsageBlock> Blocks { get; } = [];
     public Dictionary<(string Workshop, string KeyId), BalanceRow> Balances { get; } = [];
 
     public Dictionary<(string Workshop, DateTimeOffset Minute), UsageMinute> Minutes { get; } = [];
@@ -18,9 +21,12 @@ internal sealed class UsageSums
         var day = ResetPeriod.Daily.Start(row.HeldAt);
         AddFor(row.KeyId, row.KeyWindow, day, row, sign);
         AddFor(UsageTotals.WholeWorkshop, row.WorkshopWindow, day, row, sign);
+        AddToSpans(row.KeyId, row.GroupName ?? UsageSpan.NoGroup, row.KeyWindow, row, sign);
+        AddToSpans(UsageTotals.WholeWorkshop, UsageSpan.NoGroup, row.WorkshopWindow, row, sign);
         if (row.GroupName is { } group)
         {
             AddFor(GroupRow.AccountPrefix + group, row.GroupWindow, day, row, sign);
+            AddToSpans(UsageTotals.WholeWorkshop, group, row.GroupWindow, row, sign);
         }
 
         var start = row.HeldAt.AddTicks(-(row.HeldAt.UtcTicks % TimeSpan.TicksPerMinute));
@@ -37,12 +43,46 @@ internal sealed class UsageSums
         BalanceOf(day.Workshop, day.KeyId).Add(day);
     }
 
+    /// <summary>For a quarter whose rows are no longer kept. Only its block gets it.</summary>
+    public void Add(UsageQuarter quarter) =>
+        BlockAt((quarter.Workshop, quarter.KeyId, quarter.GroupName, quarter.Start, quarter.Model)).Add(quarter);
+
     public BalanceRow BalanceOf(string slug, string keyId) =>
         CollectionsMarshal.GetValueRefOrAddDefault(Balances, (slug, keyId), out _) ??= new()
         {
             Workshop = slug,
             KeyId = keyId,
         };
+
+    private void AddToSpans(string keyId, string group, long window, UsageRow row, int sign)
+    {
+        SpanPlace place = (row.Workshop, keyId, group, UsageSpan.StartOf(row.HeldAt, UsageQuarter.LengthMs), row.Model);
+        ref var quarter = ref CollectionsMarshal.GetValueRefOrAddDefault(Quarters, (place, window), out _);
+        quarter ??= new()
+        {
+            Workshop = row.Workshop,
+            KeyId = keyId,
+            GroupName = group,
+            Start = place.Start,
+            WindowId = window,
+            Model = row.Model,
+        };
+        quarter.Add(row, sign);
+        BlockAt(place).Add(row, sign);
+    }
+
+    private UsageBlock BlockAt(SpanPlace place)
+    {
+        place.Start = UsageSpan.StartOf(place.Start, UsageBlock.LengthMs);
+        return CollectionsMarshal.GetValueRefOrAddDefault(Blocks, place, out _) ??= new()
+        {
+            Workshop = place.Workshop,
+            KeyId = place.KeyId,
+            GroupName = place.Group,
+            Start = place.Start,
+            Model = place.Model,
+        };
+    }
 
     private void AddFor(string keyId, long window, DateTimeOffset start, UsageRow row, int sign)
     {

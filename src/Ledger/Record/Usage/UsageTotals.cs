@@ -36,6 +36,16 @@ public abstract class UsageTotals
         OutputTokens += sign * row.OutputTokens;
         CostNanos += sign * row.CostNanos;
     }
+
+    private protected void Add(UsageTotals part)
+    {
+        Requests += part.Requests;
+        InputTokens += part.InputTokens;
+        CacheReadTokens += part.CacheReadTokens;
+        CacheWriteTokens += part.CacheWriteTokens;
+        OutputTokens += part.OutputTokens;
+        CostNanos += part.CostNanos;
+    }
 }
 
 /// <summary>One model on one UTC day within one budget window, by the time of the hold.</summary>
@@ -69,8 +79,8 @@ public sealed class UsageDay : UsageTotals
     {
         base.Add(row, sign);
         FailedRequests += row.Outcome is Outcome.Failed or Outcome.Unanswered ? sign : 0;
-        EstimatedRequests += row.Outcome is Outcome.Estimated or Outcome.Unanswered ? sign : 0;
-        EstimatedNanos += row.Outcome is Outcome.Estimated or Outcome.Unanswered ? sign * row.CostNanos : 0;
+        EstimatedRequests += row.IsEstimate ? sign : 0;
+        EstimatedNanos += row.IsEstimate ? sign * row.CostNanos : 0;
         OverrunRequests += row.Outcome == Outcome.Overrun ? sign : 0;
         OverrunNanos += row.Outcome == Outcome.Overrun ? sign * (row.CostNanos - row.HeldNanos) : 0;
         ProviderCostNanos += sign * (row.ProviderCostNanos ?? 0);
@@ -117,12 +127,7 @@ public sealed class BalanceRow : UsageTotals
     /// <summary>Adds a day's total in the place of its rows.</summary>
     internal void Add(UsageDay day)
     {
-        Requests += day.Requests;
-        InputTokens += day.InputTokens;
-        CacheReadTokens += day.CacheReadTokens;
-        CacheWriteTokens += day.CacheWriteTokens;
-        OutputTokens += day.OutputTokens;
-        CostNanos += day.CostNanos;
+        Add((UsageTotals)day);
         Spend(day.WindowId, day.CostNanos);
     }
 

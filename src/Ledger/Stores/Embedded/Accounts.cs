@@ -3,7 +3,8 @@ using Minter.Ledger.Holds;
 
 namespace Minter.Ledger.Embedded;
 
-internal sealed class WorkshopAccount
+/// <param name="changedAt">When the latest version of the file came.</param>
+internal sealed class WorkshopAccount(Func<DateTimeOffset> changedAt)
 {
     public Balance Balance;
 
@@ -23,7 +24,7 @@ internal sealed class WorkshopAccount
         set
         {
             field = value;
-            _terms = _source is null ? null : WorkshopTerms.Of(_source).With(value?.Adjustments);
+            _terms = _source is null ? null : TermsUnder(_source);
         }
     }
 
@@ -43,10 +44,20 @@ internal sealed class WorkshopAccount
         if (_terms is null || (!ReferenceEquals(file, _source) && file.SavedAt >= _source!.SavedAt))
         {
             _source = file;
-            _terms = WorkshopTerms.Of(file).With(State?.Adjustments);
+            _terms = TermsUnder(file);
         }
 
         return _terms;
+    }
+
+    /// <summary>Usage with no recorded schedule is from a release that knew only UTC.</summary>
+    private WorkshopTerms TermsUnder(Workshop file)
+    {
+        var before = _terms?.Refills ?? State?.Refills ?? (file with { ResetZone = null }).FiledRefills;
+        return WorkshopTerms.Of(file).With(State?.Adjustments) with
+        {
+            Refills = before.Then(file.FiledRefills, changedAt(), isUnused: Balance.LastHeldAt == 0),
+        };
     }
 }
 
@@ -62,33 +73,27 @@ internal sealed class KeyAccount(KeyRow key, WorkshopAccount workshop)
     public WorkshopAccount Workshop => workshop;
 }
 
-/// <summary>What a key has used in the current UTC minute and day.</summary>
+/// <summary>What a key has used in the current minute and day.</summary>
 internal struct RateCounts
 {
     public const long MillisecondsPerMinute = 60_000;
-    public const long MillisecondsPerDay = 86_400_000;
 
     public long Minute;
     public long RequestsThisMinute;
     public long TokensThisMinute;
+
+    /// <summary>When the day of <see cref="RequestsToday"/> began, in Unix milliseconds.</summary>
     public long Day;
     public long RequestsToday;
     public long Running;
 
-    public void Roll(long now, long lastHeldAt)
+    /// <param name="today">When the workshop's day began.</param>
+    public void Roll(long now, long today, long lastHeldAt)
     {
-        var minute = now / MillisecondsPerMinute;
-        var day = now / MillisecondsPerDay;
-        if (HasBegun(minute, Minute, lastHeldAt / MillisecondsPerMinute))
+        RollMinute(now, lastHeldAt);
+        if (today > lastHeldAt && today != Day)
         {
-            Minute = Math.Max(Minute, minute);
-            RequestsThisMinute = 0;
-            TokensThisMinute = 0;
-        }
-
-        if (HasBegun(day, Day, lastHeldAt / MillisecondsPerDay))
-        {
-            Day = Math.Max(Day, day);
+            Day = Math.Max(Day, today);
             RequestsToday = 0;
         }
     }
@@ -104,7 +109,7 @@ internal struct RateCounts
     /// <summary>Swaps the estimate for the true count. In a later minute, only what the estimate missed is added.</summary>
     public void Finish(Hold hold, long tokens, long now)
     {
-        Roll(now, lastHeldAt: now);
+        RollMinute(now, lastHeldAt: now);
         var missed = tokens - hold.EstimatedTokens;
         TokensThisMinute = Math.Max(
             0,
@@ -116,10 +121,18 @@ internal struct RateCounts
     public void Uncount(Hold hold)
     {
         RequestsThisMinute = Math.Max(0, RequestsThisMinute - (hold.HeldAt / MillisecondsPerMinute == Minute ? 1 : 0));
-        RequestsToday = Math.Max(0, RequestsToday - (hold.HeldAt / MillisecondsPerDay == Day ? 1 : 0));
+        RequestsToday = Math.Max(0, RequestsToday - (hold.HeldAt >= Day ? 1 : 0));
     }
 
-    /// <summary>If a clock that was ahead has counted a later minute or day, compare with the last hold instead.</summary>
-    private static bool HasBegun(long present, long latest, long lastHeld) =>
-        present > latest || (present < latest && present > lastHeld);
+    /// <summary>If a clock that was ahead has counted a later minute, compare with the last hold instead.</summary>
+    private void RollMinute(long now, long lastHeldAt)
+    {
+        var minute = now / MillisecondsPerMinute;
+        if (minute > Minute || (minute < Minute && minute > lastHeldAt / MillisecondsPerMinute))
+        {
+            Minute = Math.Max(Minute, minute);
+            RequestsThisMinute = 0;
+            TokensThisMinute = 0;
+        }
+    }
 }

@@ -11,6 +11,7 @@ namespace Minter.Ledger.Embedded;
 /// </summary>
 internal sealed class EmbeddedLedger(
     SqliteDatabase database,
+    WorkshopCatalog catalog,
     LedgerOptions options,
     TimeProvider time,
     ILogger<EmbeddedLedger> logger
@@ -98,7 +99,7 @@ internal sealed class EmbeddedLedger(
 
             account.Balance.Rewind(now.ToUnixTimeMilliseconds());
             account.Workshop.Balance.Rewind(now.ToUnixTimeMilliseconds());
-            account.Workshop.BalanceOf(account.Key.GroupName).Rewind(now.ToUnixTimeMilliseconds());
+            account.Workshop.BalanceOf(account.Key.GroupAccount).Rewind(now.ToUnixTimeMilliseconds());
             var decision = HoldRules.Decide(request, account, now);
             if (decision.Hold is { } hold)
             {
@@ -178,7 +179,7 @@ internal sealed class EmbeddedLedger(
                         group.Name,
                         group.LimitNanos,
                         account.TermsOf(workshop),
-                        account.BalanceOf(group.Name),
+                        account.BalanceOf(group.Account),
                         now
                     )
                 ),
@@ -241,14 +242,16 @@ internal sealed class EmbeddedLedger(
                 key,
                 AccountOf(workshop.Slug).TermsOf(workshop),
                 _keys.GetValueOrDefault(key.Id)?.Balance ?? default,
-                AccountOf(workshop.Slug).BalanceOf(key.GroupName),
+                AccountOf(workshop.Slug).BalanceOf(key.GroupAccount),
                 time.GetUtcNow()
             );
         }
     }
 
     private WorkshopAccount AccountOf(string slug) =>
-        _workshops.TryGetValue(slug, out var account) ? account : _workshops[slug] = new();
+        _workshops.TryGetValue(slug, out var account)
+            ? account
+            : _workshops[slug] = new(() => catalog.ReplacedAt(slug) ?? time.GetUtcNow());
 
     private void Apply(KeyRow key)
     {
@@ -274,26 +277,34 @@ internal sealed class EmbeddedLedger(
     private async Task LoadAsync(DateTimeOffset now)
     {
         (await database.KeysAsync()).ForEach(Apply);
-        (await database.WorkshopStatesAsync()).ForEach(state => AccountOf(state.Slug).State = state);
-        foreach (var recorded in await database.BalancesAsync(now))
+        foreach (var state in await database.WorkshopStatesAsync())
+        {
+            AccountOf(state.Slug).State = state;
+            catalog.Take(state);
+        }
+
+        foreach (var slug in await database.SlugsWithUsageAsync())
+        {
+            await LoadBalancesAsync(slug, catalog.TodayOf(slug, now));
+        }
+    }
+
+    private async Task LoadBalancesAsync(string slug, long today)
+    {
+        foreach (var recorded in await database.BalancesAsync(slug, today))
         {
             if (recorded.KeyId == UsageTotals.WholeWorkshop)
             {
-                AccountOf(recorded.Workshop).Balance = recorded.Balance;
+                AccountOf(slug).Balance = recorded.Balance;
             }
             else if (recorded.KeyId.StartsWith(GroupRow.AccountPrefix, StringComparison.Ordinal))
             {
-                AccountOf(recorded.Workshop).BalanceOf(recorded.KeyId[GroupRow.AccountPrefix.Length..]) =
-                    recorded.Balance;
+                AccountOf(slug).BalanceOf(recorded.KeyId[GroupRow.AccountPrefix.Length..]) = recorded.Balance;
             }
             else if (_keys.TryGetValue(recorded.KeyId, out var account))
             {
                 account.Balance = recorded.Balance;
-                account.Rates = new()
-                {
-                    Day = now.ToUnixTimeMilliseconds() / RateCounts.MillisecondsPerDay,
-                    RequestsToday = recorded.RequestsToday,
-                };
+                account.Rates = new() { Day = today, RequestsToday = recorded.RequestsToday };
             }
         }
     }

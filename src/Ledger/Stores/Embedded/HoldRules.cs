@@ -18,11 +18,13 @@ internal static class HoldRules
         var own = account.Balance;
         var pool = account.Workshop.Balance;
         var counts = account.Rates;
-        own.Roll(key.Reset ?? terms.BudgetReset, key.WindowFloor, now);
-        pool.Roll(terms.CapReset, 0, now);
-        var group = account.Workshop.BalanceOf(key.GroupName);
-        group.Roll(terms.BudgetReset, 0, now);
-        counts.Roll(now.ToUnixTimeMilliseconds(), own.LastHeldAt);
+        var refills = terms.Refills;
+        var refilledAt = refills.Start(key.Reset, now);
+        own.Roll(refilledAt, key.WindowFloor, now);
+        pool.Roll(refills.StartOfCap(now), 0, now);
+        var group = account.Workshop.BalanceOf(key.GroupAccount);
+        group.Roll(refills.Start(null, now), 0, now);
+        counts.Roll(now.ToUnixTimeMilliseconds(), refills.Start(ResetPeriod.Daily, now), own.LastHeldAt);
         var rates = new RateStanding(
             key.Rpm ?? terms.RateLimit.Rpm ?? 0,
             counts.RequestsThisMinute,
@@ -33,7 +35,7 @@ internal static class HoldRules
             key.Concurrent ?? terms.RateLimit.Concurrent ?? 0
         );
 
-        var unspent = key.LimitUnder(terms.BudgetNanos) is { } limit
+        var unspent = key.LimitUnder(terms.BudgetNanos, refilledAt) is { } limit
             ? Math.Max(0, limit - own.SpentNanos)
             : (long?)null;
         var keyRoom = unspent + (unspent > 0 ? request.Workshop.OverdraftNanos : 0);
@@ -46,7 +48,7 @@ internal static class HoldRules
             : (Verdict.WorkshopExhausted, request.LeastNanos > poolRoom ? poolRoom : null);
         if (unspentOfIt is not null)
         {
-            return new(exhausted, null, unspentOfIt.Value, rates) { GroupName = key.GroupName };
+            return new(exhausted, null, unspentOfIt.Value, rates) { GroupName = key.GroupAccount };
         }
 
         var keyFree = keyRoom is { } room ? Math.Max(0, room - own.HeldNanos) : (long?)null;
@@ -63,7 +65,7 @@ internal static class HoldRules
 
         // An estimate is held only where the whole does not fit, and only one at a time.
         var reliefOpenToKey = account.HoldsEstimate ? 0 : relief;
-        var reliefOpenToGroup = account.Workshop.EstimatingGroups.Contains(key.GroupName) ? 0 : relief;
+        var reliefOpenToGroup = account.Workshop.EstimatingGroups.Contains(key.GroupAccount) ? 0 : relief;
         var keyRelief = amount > keyFree ? reliefOpenToKey : 0;
         var groupRelief = amount > groupShare ? reliefOpenToGroup : 0;
         var verdict =
@@ -84,7 +86,7 @@ internal static class HoldRules
             return new(verdict, null, Math.Min(groupFree, ownLeft), rates)
             {
                 FreeNanos = isBusy ? Math.Min(keyFree + reliefOpenToKey ?? largest, largest) : 0,
-                GroupName = key.GroupName,
+                GroupName = key.GroupAccount,
             };
         }
 
@@ -97,8 +99,8 @@ internal static class HoldRules
                 outputLimit,
                 own.Window,
                 pool.Window,
-                key.GroupName,
-                key.GroupName is null ? 0 : group.Window
+                key.GroupAccount,
+                key.GroupAccount is null ? 0 : group.Window
             ) with
             {
                 KeyReliefNanos = keyRelief,
@@ -113,7 +115,7 @@ internal static class HoldRules
             }
         )
         {
-            GroupName = key.GroupName,
+            GroupName = key.GroupAccount,
         };
     }
 
@@ -121,7 +123,8 @@ internal static class HoldRules
     public static bool IsCovered(Hold hold, HoldRequest request, KeyAccount account)
     {
         var terms = account.Workshop.TermsOf(request.Workshop);
-        var keyLimit = account.Key.LimitUnder(terms.BudgetNanos) + request.Workshop.OverdraftNanos;
+        var refilledAt = terms.Refills.Start(account.Key.Reset, DateTimeOffset.FromUnixTimeMilliseconds(hold.HeldAt));
+        var keyLimit = account.Key.LimitUnder(terms.BudgetNanos, refilledAt) + request.Workshop.OverdraftNanos;
         return hold.AmountNanos >= request.FixedNanos
             && account.Balance.Covers(hold.KeyWindow, hold.AmountNanos - hold.KeyReliefNanos, keyLimit)
             && account
@@ -137,7 +140,11 @@ internal static class HoldRules
 
     public static void Take(Hold hold, KeyAccount account)
     {
-        account.Rates.Roll(hold.HeldAt, account.Balance.LastHeldAt);
+        var today = account.Workshop.Terms!.Refills.Start(
+            ResetPeriod.Daily,
+            DateTimeOffset.FromUnixTimeMilliseconds(hold.HeldAt)
+        );
+        account.Rates.Roll(hold.HeldAt, today, account.Balance.LastHeldAt);
         account.Balance.Take(hold.KeyWindow, hold.AmountNanos - hold.KeyReliefNanos, hold.HeldAt);
         account.Workshop.Balance.Take(hold.WorkshopWindow, hold.AmountNanos, hold.HeldAt);
         account
@@ -174,10 +181,10 @@ internal static class HoldRules
     /// <summary>What the key has left, or the workshop for a key without a limit; or its group, if that is less.</summary>
     public static long Remaining(KeyAccount account, WorkshopTerms terms)
     {
-        var (limit, balance) = account.Key.LimitUnder(terms.BudgetNanos) is { } own
+        var (limit, balance) = account.Key.LimitUnder(terms.BudgetNanos, account.Balance.Window) is { } own
             ? (own, account.Balance)
             : (terms.CapNanos, account.Workshop.Balance);
-        var group = account.Workshop.BalanceOf(account.Key.GroupName);
+        var group = account.Workshop.BalanceOf(account.Key.GroupAccount);
         return Math.Max(
             0,
             Math.Min(
@@ -188,7 +195,7 @@ internal static class HoldRules
     }
 
     private static long? GroupLimit(KeyRow key, WorkshopTerms terms) =>
-        key.GroupName is null ? null : key.GroupLimitNanos ?? terms.GroupBudgetNanos;
+        key.GroupAccount is null ? null : key.GroupLimitNanos ?? terms.GroupBudgetNanos;
 
     /// <summary>What the group has unspent. Where no group limits the key, it is more than any cap.</summary>
     private static long GroupRoom(KeyRow key, WorkshopTerms terms, Balance group) =>

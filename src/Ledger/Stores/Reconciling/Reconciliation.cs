@@ -101,6 +101,8 @@ public static class Reconciliation
         (await db.Set<UsageDay>().Where(day => day.Workshop == slug && day.Day < keptFrom).ToListAsync()).ForEach(
             sums.Add
         );
+        var quarters = db.Set<UsageQuarter>().Where(row => row.Workshop == slug);
+        (await quarters.Where(row => row.Start < keptFrom).ToListAsync()).ForEach(sums.Add);
         foreach (var balance in balances.Where(balance => balance.LastHeldAt < keptFrom))
         {
             sums.BalanceOf(slug, balance.KeyId).LastHeldAt = balance.LastHeldAt;
@@ -128,6 +130,18 @@ public static class Reconciliation
                 await db.Set<UsageDay>().Where(row => row.Workshop == slug).ToListAsync(),
                 row => $"{Owner(row.KeyId)} on {row.Model}, {row.Day:yyyy-MM-dd}, window {row.WindowId}",
                 UsageInserts.Days
+            ),
+            .. Differences(
+                sums.Quarters.Values,
+                await quarters.Where(row => row.Start >= keptFrom).ToListAsync(),
+                row => $"{Place(row)}, window {row.WindowId}",
+                UsageInserts.Quarters
+            ),
+            .. Differences(
+                sums.Blocks.Values,
+                await db.Set<UsageBlock>().Where(row => row.Workshop == slug).ToListAsync(),
+                Place,
+                UsageInserts.Blocks
             ),
             .. Differences(
                 sums.Minutes.Values,
@@ -169,6 +183,9 @@ public static class Reconciliation
     }
 
     internal static string Owner(string keyId) => keyId == UsageTotals.WholeWorkshop ? "the workshop" : keyId;
+
+    private static string Place(UsageSpan span) =>
+        $"{Owner(span.KeyId)}{(span.GroupName is UsageSpan.NoGroup ? "" : $" in {span.GroupName}")} on {span.Model}, from {span.Start:u}";
 
     private static IEnumerable<string> Differences<T>(
         IEnumerable<T> computed,

@@ -9,13 +9,12 @@ namespace Minter.Ledger.Shared;
 internal sealed class LostNodeEstimates(RedisWorkshop redis, UsageDrain drain, Database database, TimeProvider time)
 {
     /// <summary>The rows come first, so a rebuild that breaks off here finds the amount in the record when it is begun again.</summary>
-    public async Task<long> AssumeAsync(long generation, Workshop? workshop)
+    public async Task<long> AssumeAsync(long generation)
     {
         var now = time.GetUtcNow();
-        var pool = RedisWorkshop.ReadBalance(
-            await RedisLink.Guard(redis.Db.HashGetAsync(redis.State, StateField.Pool))
-        );
-        pool.Roll(workshop?.CapReset ?? default, 0, now);
+        var (terms, stored) = await redis.ReadFiledAsync();
+        var pool = stored ?? default;
+        pool.Roll(terms?.Refills.StartOfCap(now) ?? 0, 0, now);
         var holds = await database.WriteAsync(UsageDrain.ScopeOf(redis.Slug), async db =>
         {
             var missed = await db.Set<AllowanceRow>()

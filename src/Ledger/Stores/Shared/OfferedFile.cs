@@ -1,4 +1,6 @@
+using System.Text.Json;
 using Microsoft.Extensions.Logging;
+using Minter.Ledger.Holds;
 
 namespace Minter.Ledger.Shared;
 
@@ -7,11 +9,18 @@ namespace Minter.Ledger.Shared;
 /// than the one in Redis. One that is saved while the node runs always wins, whatever the clocks say.
 /// </summary>
 /// <param name="atStart">The version that the node started with, if any.</param>
-internal sealed partial class OfferedFile(RedisWorkshop redis, Workshop? atStart, ILogger logger)
+internal sealed partial class OfferedFile(
+    RedisWorkshop redis,
+    Workshop? atStart,
+    WorkshopCatalog catalog,
+    TimeProvider time,
+    ILogger logger
+)
 {
     private readonly AsyncLock _offering = new();
     private volatile Workshop? _offered;
     private long _version;
+    private RefillSchedule? _refills;
     private (long Generation, long TermsVersion)? _comparedAt;
 
     /// <summary>Whether the terms in force are those of another version.</summary>
@@ -33,10 +42,10 @@ internal sealed partial class OfferedFile(RedisWorkshop redis, Workshop? atStart
         offered = _offered;
         if (found.TermsVersion < _version)
         {
-            await redis.PublishAsync(offered, _version);
+            await PublishAsync(offered, _version);
         }
 
-        var isIgnored = !await redis.HasTermsOfAsync(offered);
+        var isIgnored = !IsSameFile((await redis.ReadFiledAsync()).Terms, WorkshopTerms.Of(offered));
         if (isIgnored && !IsIgnored)
         {
             LogIgnored(redis.Slug);
@@ -44,6 +53,29 @@ internal sealed partial class OfferedFile(RedisWorkshop redis, Workshop? atStart
 
         IsIgnored = isIgnored;
         _comparedAt = (found.Generation, found.TermsVersion);
+    }
+
+    private static bool IsSameFile(WorkshopTerms? stored, WorkshopTerms own) =>
+        stored?.Refills.ZoneName == own.Refills.ZoneName
+        && JsonSerializer.Serialize(stored with { Refills = own.Refills }) == JsonSerializer.Serialize(own);
+
+    /// <summary>The refill schedule goes on from the latest that Redis, the record or this node has, since Redis may have lost it.</summary>
+    private async Task<bool> PublishAsync(Workshop file, long version)
+    {
+        var (stored, pool) = await redis.ReadFiledAsync();
+        var before = RefillSchedule.Latest(
+            stored?.Refills,
+            RefillSchedule.Latest(catalog.RecordedRefills(redis.Slug), _refills)
+        );
+        var refills = before?.Then(
+            file.FiledRefills,
+            catalog.ReplacedAt(redis.Slug) ?? time.GetUtcNow(),
+            isUnused: pool?.LastHeldAt == 0
+        )
+            ?? file.FiledRefills;
+        var isTaken = await redis.PublishAsync(WorkshopTerms.Of(file) with { Refills = refills }, version);
+        _refills = isTaken ? refills : _refills;
+        return isTaken;
     }
 
     private bool IsNew(Workshop workshop) =>
@@ -58,7 +90,7 @@ internal sealed partial class OfferedFile(RedisWorkshop redis, Workshop? atStart
         }
 
         var version = workshop.SavedAt.ToUnixTimeMilliseconds();
-        while (!await redis.PublishAsync(workshop, version) && !ReferenceEquals(workshop, atStart))
+        while (!await PublishAsync(workshop, version) && !ReferenceEquals(workshop, atStart))
         {
             version = (await redis.InspectAsync()).TermsVersion + 1;
         }

@@ -85,8 +85,8 @@ internal sealed partial class Rebuild(
         await workshop.Drain.BeginGenerationAsync(generation);
         var keyIds = await workshop.Keys.RestoreAsync();
 
-        var balances = (await database.BalancesAsync(now, redis.Slug)).ToDictionary(balance => balance.KeyId);
-        var today = (now - DateTimeOffset.UnixEpoch).Days;
+        var today = catalog.TodayOf(redis.Slug, now);
+        var balances = (await database.BalancesAsync(redis.Slug, today)).ToDictionary(balance => balance.KeyId);
         // Groups are known from their balances: those in the record, and those that an old snapshot has brought back.
         var groups = (await redis.ScanAsync(StateField.GroupBalance)).Keys.Select(name =>
             GroupRow.AccountPrefix + name
@@ -135,7 +135,7 @@ internal sealed partial class Rebuild(
     private async Task OpenAsync(SharedWorkshop workshop, long generation, bool missesNode)
     {
         var slug = workshop.Redis.Slug;
-        if (missesNode && await workshop.Estimates.AssumeAsync(generation, catalog.Find(slug)) is > 0 and var nanos)
+        if (missesNode && await workshop.Estimates.AssumeAsync(generation) is > 0 and var nanos)
         {
             LogAssumed(slug, Nanos.Format(nanos));
         }

@@ -92,11 +92,14 @@ internal sealed class RedisWorkshop
             .. HoldFormat.GroupTail(hold.GroupWindow, hold.GroupName),
         ];
 
-    public static byte[] PackRequest(HoldRequest request, DateTimeOffset now, TimeSpan lease) =>
+    public static byte[] PackRequest(HoldRequest request, DateTimeOffset now, DayZone zone, TimeSpan lease) =>
         Packer.Pack(
             new RequestRecord(
                 Now: now.ToUnixTimeMilliseconds(),
-                MonthStart: ResetPeriod.Monthly.Start(now).ToUnixTimeMilliseconds(),
+                EightHoursStart: zone.Start(ResetPeriod.EightHours, now).ToUnixTimeMilliseconds(),
+                DayStart: zone.Start(ResetPeriod.Daily, now).ToUnixTimeMilliseconds(),
+                WeekStart: zone.Start(ResetPeriod.Weekly, now).ToUnixTimeMilliseconds(),
+                MonthStart: zone.Start(ResetPeriod.Monthly, now).ToUnixTimeMilliseconds(),
                 LeaseEnd: (now + lease).ToUnixTimeMilliseconds(),
                 request.FixedNanos,
                 request.NanosPerOutputToken,
@@ -113,8 +116,16 @@ internal sealed class RedisWorkshop
             request.Key.SecretHash,
             request.Key.KeyId,
             request.Model,
-            request.Endpoint
+            request.Endpoint,
+            zone.Name
         );
+
+    /// <summary>The zone in force, where the request was sent for another.</summary>
+    public static string? ReadOtherZone(byte[]? reply)
+    {
+        var packed = new Unpacker(reply);
+        return !packed.IsAtEnd && packed.Number() == (long)Undecided.OtherZone ? packed.Text() : null;
+    }
 
     public static (HoldDecision Decision, long Generation) ReadDecision(HoldRequest request, byte[] reply)
     {
@@ -223,9 +234,8 @@ internal sealed class RedisWorkshop
     }
 
     /// <summary>False if Redis has a later version of the terms.</summary>
-    public async Task<bool> PublishAsync(Workshop workshop, long version)
+    public async Task<bool> PublishAsync(WorkshopTerms terms, long version)
     {
-        var terms = WorkshopTerms.Of(workshop);
         var packed = Packer.Pack(
             new TermsRecord(
                 version,
@@ -242,15 +252,26 @@ internal sealed class RedisWorkshop
         return await PublishAsync(
             overwrites: false,
             StateField.Terms,
-            (byte[])[.. packed, .. terms.GroupBudgetNanos is { } budget ? HoldFormat.GroupTail(budget, "") : []],
+            (byte[])
+                [
+                    .. packed,
+                    .. HoldFormat.GroupTail(terms.GroupBudgetNanos ?? Packer.None, ""),
+                    .. PackRefills(terms.Refills),
+                ],
             StateField.TermsJson,
             JsonSerializer.Serialize(terms)
         );
     }
 
-    public async Task<bool> HasTermsOfAsync(Workshop workshop) =>
-        await RedisLink.Guard(Db.HashGetAsync(State, StateField.TermsJson))
-        == JsonSerializer.Serialize(WorkshopTerms.Of(workshop));
+    /// <summary>The file's terms and the workshop's balance, even while it is not open. Each is null where Redis has none.</summary>
+    public async Task<(WorkshopTerms? Terms, Balance? Pool)> ReadFiledAsync()
+    {
+        var values = await RedisLink.Guard(Db.HashGetAsync(State, [StateField.TermsJson, StateField.Pool]));
+        return (
+            values[0].IsNull ? null : JsonSerializer.Deserialize<WorkshopTerms>((byte[])values[0]!),
+            values[1].IsNull ? null : ReadBalance(values[1])
+        );
+    }
 
     /// <summary>False if Redis has a later version of any key, or of the state.</summary>
     public async Task<bool> PublishAsync(IReadOnlyList<KeyRow> keys, WorkshopState? state, bool overwrites = false)
@@ -348,8 +369,33 @@ internal sealed class RedisWorkshop
                 key.SecretHash,
                 key.AllowedModels is { } models ? ListOf(models) : ""
             ),
-            .. HoldFormat.GroupTail(key.GroupLimitNanos ?? Packer.None, key.GroupName),
+            .. HoldFormat.GroupTail(
+                key.GroupLimitNanos ?? Packer.None,
+                key.GroupAccount ?? (key.ToppedUpAt is null ? null : "")
+            ),
+            .. key.ToppedUpAt is { } at
+                ? Packer.Pack(new TopUpRecord(key.TopUpNanos, at.ToUnixTimeMilliseconds()))
+                : [],
         ];
+
+    private static byte[] PackRefills(RefillSchedule refills) =>
+        Packer.Pack(
+            new RefillsRecord(
+                refills.Budget.Last,
+                refills.Budget.First,
+                refills.Cap.Last,
+                refills.Cap.First,
+                refills.EightHours.Last,
+                refills.EightHours.First,
+                refills.Daily.Last,
+                refills.Daily.First,
+                refills.Weekly.Last,
+                refills.Weekly.First,
+                refills.Monthly.Last,
+                refills.Monthly.First
+            ),
+            refills.ZoneName
+        );
 
     private async Task<bool> PublishAsync(bool overwrites, params IEnumerable<RedisValue> fields) =>
         (long)await RunAsync(Script.Publish, [overwrites ? 1 : 0, .. fields]) == 0;

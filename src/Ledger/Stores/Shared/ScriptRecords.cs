@@ -6,9 +6,15 @@ namespace Minter.Ledger.Shared;
 // All but the request and the verdict stay in Redis through an upgrade, so a field can only be added after the texts.
 // Groups were added that way (HoldFormat.GroupTail): a limit follows the terms and a key, and a window follows a hold and a decision.
 
-[FollowedBy("secret_hash", "key_id", "model", "endpoint")]
+// A refill schedule follows the terms' group tail, and a top-up a key's. Where there is no group, that tail is then None and "".
+
+/// <summary>Lua knows no zones, so a request brings the starts of its periods in the zone that it names.</summary>
+[FollowedBy("secret_hash", "key_id", "model", "endpoint", "zone")]
 internal readonly record struct RequestRecord(
     long Now,
+    long EightHoursStart,
+    long DayStart,
+    long WeekStart,
     long MonthStart,
     long LeaseEnd,
     long FixedNanos,
@@ -55,6 +61,25 @@ internal readonly record struct TermsRecord(
     long IsActive,
     RateLimitRecord RateLimit
 );
+
+/// <summary>The last and the first refill of each <see cref="Rhythm"/>.</summary>
+[FollowedBy("zone")]
+internal readonly record struct RefillsRecord(
+    long BudgetLast,
+    long BudgetFirst,
+    long CapLast,
+    long CapFirst,
+    long EightHoursLast,
+    long EightHoursFirst,
+    long DailyLast,
+    long DailyFirst,
+    long WeeklyLast,
+    long WeeklyFirst,
+    long MonthlyLast,
+    long MonthlyFirst
+);
+
+internal readonly record struct TopUpRecord(long Nanos, long At);
 
 /// <summary>An absent limit, expiry or period is <see cref="Packer.None"/>.</summary>
 [FollowedBy("secret_hash", "models")]
@@ -134,6 +159,13 @@ internal static class SentField
 {
     public const string Requests = "r:";
     public const string Tokens = "t:";
+}
+
+/// <summary>What <c>hold.lua</c> gives in place of a verdict.</summary>
+internal enum Undecided
+{
+    /// <summary>The request must be sent again for the zone whose name follows.</summary>
+    OtherZone = -4,
 }
 
 /// <summary>What <c>settle.lua</c> gives in place of what the key has left.</summary>

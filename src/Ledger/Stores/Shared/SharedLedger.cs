@@ -108,6 +108,7 @@ internal sealed partial class SharedLedger(
         }
 
         _installation = await Installation.IdentifyAsync(database);
+        (await database.WorkshopStatesAsync()).ForEach(catalog.Take);
         var slugsWithKeys = await database.SlugsWithKeysAsync();
         await _format.InheritAsync(slugsWithKeys.Union(_atStart.Keys).Select(RedisOf));
         await CheckSettingsAsync();
@@ -156,7 +157,7 @@ internal sealed partial class SharedLedger(
 
     public async ValueTask<IReadOnlyList<KeyStatus>> ReadKeysAsync(Workshop workshop, IReadOnlyList<KeyRow> keys)
     {
-        var groups = keys.Select(key => key.GroupName).OfType<string>().Distinct().ToList();
+        var groups = keys.Select(key => key.GroupAccount).OfType<string>().Distinct().ToList();
         var (terms, values) = await (await ReachAsync(workshop)).Redis.ReadAsync([
             .. keys.Select(key => StateField.KeyBalance + key.Id),
             .. groups.Select(name => StateField.GroupBalance + name),
@@ -167,7 +168,7 @@ internal sealed partial class SharedLedger(
         return
         [
             .. keys.Zip(balances, (key, balance) =>
-                KeyStatus.Of(key, terms, balance, ofGroup.GetValueOrDefault(key.GroupName ?? ""), now)
+                KeyStatus.Of(key, terms, balance, ofGroup.GetValueOrDefault(key.GroupAccount ?? ""), now)
             ),
         ];
     }
@@ -178,7 +179,7 @@ internal sealed partial class SharedLedger(
     )
     {
         var (terms, balances) = await (await ReachAsync(workshop)).Redis.ReadAsync(
-            groups.Select(group => (RedisValue)(StateField.GroupBalance + group.Name))
+            groups.Select(group => (RedisValue)(StateField.GroupBalance + group.Account))
         );
         var now = time.GetUtcNow();
         return
@@ -233,6 +234,7 @@ internal sealed partial class SharedLedger(
                 new SharedWorkshop(
                     RedisOf(slug),
                     _atStart.GetValueOrDefault(slug),
+                    catalog,
                     Allowances,
                     database,
                     options,

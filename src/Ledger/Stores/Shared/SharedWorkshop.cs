@@ -10,6 +10,7 @@ namespace Minter.Ledger.Shared;
 internal sealed partial class SharedWorkshop(
     RedisWorkshop redis,
     Workshop? atStart,
+    WorkshopCatalog catalog,
     NodeAllowances allowances,
     Database database,
     LedgerOptions options,
@@ -22,6 +23,7 @@ internal sealed partial class SharedWorkshop(
     private readonly ScriptBatcher _holding = new(arguments => redis.RunAsync(Script.Hold, arguments, inspectAll));
     private readonly AsyncLock _watching = new();
     private volatile Inspection? _found;
+    private volatile DayZone _zone = DayZone.Utc;
 
     public RedisWorkshop Redis => redis;
 
@@ -29,7 +31,7 @@ internal sealed partial class SharedWorkshop(
 
     public UsageDrain Drain { get; } = new(redis, database);
 
-    public OfferedFile File { get; } = new(redis, atStart, logger);
+    public OfferedFile File { get; } = new(redis, atStart, catalog, time, logger);
 
     public KeyCopies Keys { get; } = new(redis, database, logger);
 
@@ -69,11 +71,13 @@ internal sealed partial class SharedWorkshop(
         byte[]? reply;
         try
         {
-            reply = (byte[]?)
-                await _holding.RunAsync(
-                    request.Id,
-                    RedisWorkshop.PackRequest(request, time.GetUtcNow(), options.Lease)
-                );
+            reply = await AskAsync(request);
+            while (RedisWorkshop.ReadOtherZone(reply) is { } name)
+            {
+                _zone = DayZone.Find(name)
+                    ?? throw LedgerUnavailableException.FromNewerRelease($"Redis has the time zone {name}");
+                reply = await AskAsync(request);
+            }
         }
         catch (LedgerUnavailableException)
         {
@@ -140,6 +144,13 @@ internal sealed partial class SharedWorkshop(
             HasOpened |= found.IsOpen;
         }
     }
+
+    private async ValueTask<byte[]?> AskAsync(HoldRequest request) =>
+        (byte[]?)
+            await _holding.RunAsync(
+                request.Id,
+                RedisWorkshop.PackRequest(request, time.GetUtcNow(), _zone, options.Lease)
+            );
 
     [LoggerMessage(
         110,

@@ -11,6 +11,7 @@ internal sealed partial class LedgerService(
     Database database,
     WorkshopCatalog catalog,
     TopUpBook topUps,
+    RefillRecorder refills,
     StoredItemBook storedItems,
     UsageRetention retention,
     Scrubber scrubber,
@@ -26,12 +27,13 @@ internal sealed partial class LedgerService(
     public async Task StartAsync(CancellationToken cancellationToken)
     {
         await store.StartAsync();
-        (await database.WorkshopStatesAsync()).ForEach(catalog.Take);
+        catalog.Clock = time;
         Chore[] chores =
         [
             .. store.Chores,
             new("record refusals and stored responses", TimeSpan.FromSeconds(1), database.FlushQueuesAsync),
-            new("end what was given back for one period", TimeSpan.FromSeconds(2), topUps.UndoLapsedAsync),
+            new("record when budgets refill", TimeSpan.FromMilliseconds(250), refills.RecordAsync),
+            new("end what was added for one period", TimeSpan.FromSeconds(2), topUps.UndoLapsedAsync),
             new("forget old stored responses", TimeSpan.FromHours(1), storedItems.ForgetOldAsync),
             new("finish an erasure", TimeSpan.FromMinutes(1), scrubber.ScrubIfDueAsync) { RunsAtStart = true },
             new("forget old usage rows", TimeSpan.FromHours(1), () => retention.ForgetOldAsync(_stopping.Token))
@@ -76,6 +78,7 @@ internal sealed partial class LedgerService(
         await chores;
         await store.StopAsync();
         await database.FlushQueuesAsync();
+        await refills.RecordAsync();
     }
 
     [LoggerMessage(

@@ -73,6 +73,11 @@ public static class Cautions
             yield break;
         }
 
+        foreach (var caution in RefillCautions.For(workshop, now))
+        {
+            yield return caution;
+        }
+
         foreach (var upstream in workshop.Upstreams())
         {
             var place = workshop.FieldOf(upstream);

@@ -276,6 +276,13 @@ public static class FileFields
                     + "A key can then pass its budget by one call. The cap stays strict."
             ),
         Field("budget_reset", Period, (Workshop it) => it.BudgetReset).Means("How often each key's budget refills."),
+        Field("reset_time_zone", Days, (Workshop it) => it.ResetZone)
+            .Means("Every refill follows this zone's days, as in America/Los_Angeles. Without it, those of UTC.")
+            .RefusedIf(
+                it => it.Upstream.Mints() && it.ResetZone is { } zone && zone != DayZone.Utc,
+                it =>
+                    $"In mint mode {it.Upstream.Preset.Title} refills the keys, by its own days. Remove this line, or use the gateway."
+            ),
         Field("key_label_prefix", Text(100), (Workshop it) => it.KeyLabelPrefix)
             .Means("In mint mode, starts the label of each key at the provider."),
         Field("currency", OneOf<bool?>(("usd", false), ("diem", true)), (Workshop it) => it.PaysInDiem)
@@ -321,7 +328,7 @@ public static class FileFields
         Field("event", Text(500), (Workshop it) => it.Event).Means("The conference or course."),
         Field("location", Text(500), (Workshop it) => it.Location).Means("The room or place."),
         new Field<Workshop>("time_zone", Zone.Schema, FileRules.ReadZone).Means(
-            "For times without an offset, as in Europe/Berlin."
+            "For times without an offset, and the days of reports, as in Europe/Berlin."
         ),
         Field("starts_at", Moment, (Workshop it) => it.StartsAt).Means("Shown to attendees. Keys work from the claim."),
         Field("ends_at", Moment, (Workshop it) => it.EndsAt)

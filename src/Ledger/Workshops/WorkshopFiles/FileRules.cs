@@ -7,11 +7,8 @@ internal static class FileRules
 {
     public static bool Mints(this Upstream upstream) => upstream.Mode == WorkshopMode.Mint;
 
-    public static Workshop ReadZone(Section top, Workshop workshop)
-    {
-        top.Read("time_zone", Kinds.Zone);
-        return workshop;
-    }
+    public static Workshop ReadZone(Section top, Workshop workshop) =>
+        top.Read("time_zone", Kinds.Zone) is { } zone ? workshop with { TimeZone = DayZone.Find(zone.Id) } : workshop;
 
     /// <summary>A misspelt zone has its own error, and must not make every time an error too.</summary>
     public static TimeZoneInfo? ZoneOf(Section top) =>

@@ -17,6 +17,7 @@ internal static class Kinds
     public static readonly Kind<long?> Dollars = Value(Ref("dollars"), Numbers.Dollars, sum => Nanos.ToDollars(sum));
     public static readonly Kind<ResetPeriod?> Period = Value(Ref("period"), Words.Period, period => period.Name());
     public static readonly Kind<TimeZoneInfo?> Zone = Word(Text(100).Schema, Times.Zone, zone => zone?.Id);
+    public static readonly Kind<DayZone?> Days = Word(Text(100).Schema, Times.Days, zone => zone?.Name);
     public static readonly Kind<string?> Variable = Word(Words.VariableName, VariablePattern);
     public static readonly Kind<string?> ModelId = Word(
         """{"type": "string", "pattern": "^\\S+$", "maxLength": 200}""",

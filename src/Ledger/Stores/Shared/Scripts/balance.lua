@@ -23,6 +23,20 @@ local function group_tail(bytes, at)
   if at <= #bytes then return unpack_bytes(GROUP_TAIL, bytes, at) end
 end
 
+-- What follows the terms: the file's budget for groups, or nil; and where the refill schedule starts, or nil.
+local function terms_tail(bytes, at)
+  local group_budget, _, tail_end = group_tail(bytes, at)
+  return group_budget and group_budget >= 0 and group_budget or nil, tail_end and tail_end <= #bytes and tail_end or nil
+end
+
+-- What follows a key: its group's limit and account, or nils; and its top-up for one period, or nils.
+local function key_tail(bytes, at)
+  local group_limit, group_name, tail_end = group_tail(bytes, at)
+  if group_name == '' then group_limit, group_name = nil, nil end
+  if tail_end and tail_end <= #bytes then return group_limit, group_name, unpack_bytes(top_up.FORMAT, bytes, tail_end) end
+  return group_limit, group_name
+end
+
 -- How much less than the workshop a key or a group holds for this hold, by its stored StateField.KeyEstimate or GroupEstimate.
 local ESTIMATE = '<ds'
 local function relief_in(stored_estimate, id)
@@ -59,15 +73,12 @@ local function room_of_group(balance, own_limit, budget)
   return limit and max(0, limit - balance.spent_nanos)
 end
 
--- If a clock that was ahead has counted a later minute or day, compare with the last hold instead.
-local function has_begun(present, latest, last_held) return present > latest or (present < latest and present > last_held) end
-
-local function roll_rates(own, now, last_held_at)
-  local minute, day = floor(now / MINUTE), floor(now / DAY)
-  if has_begun(minute, own.minute, last_held_at / MINUTE) then
+-- If a clock that was ahead has counted a later minute, compare with the last hold instead.
+local function roll_minute(own, now, last_held_at)
+  local minute = floor(now / MINUTE)
+  if minute > own.minute or (minute < own.minute and minute > last_held_at / MINUTE) then
     own.minute, own.requests_this_minute, own.tokens_this_minute = max(own.minute, minute), 0, 0
   end
-  if has_begun(day, own.day, last_held_at / DAY) then own.day, own.requests_today = max(own.day, day), 0 end
 end
 
 -- A request counts in the window of its hold.
@@ -89,8 +100,9 @@ local function adjusted(stored, cap, budget, expiry)
   return cap, budget, expiry
 end
 
--- The key's limit, or nil where it has none.
-local function limit_of(follows_budget, own_limit, budget)
+-- The key's limit, or nil where it has none. A top-up from before its last refill has ended.
+local function limit_of(follows_budget, own_limit, budget, refilled_at, top_up.FIELDS)
+  if top_up.at and refilled_at > top_up.at then own_limit = own_limit - top_up.nanos end
   if follows_budget == 0 then return own_limit >= 0 and own_limit or nil end
   return budget >= 0 and min(1e15, budget + max(own_limit, 0)) or nil
 end

@@ -4,7 +4,7 @@ local stored_pool, stored_terms, stored_adjustments, generation = unpack(
 local pool, charged = read_pool(stored_pool), false
 local terms.FIELDS, terms_end
 if stored_terms then terms.FIELDS, terms_end = unpack_bytes(terms.FORMAT, stored_terms) end
-local group_budget = stored_terms and group_tail(stored_terms, terms_end)
+local group_budget = stored_terms and terms_tail(stored_terms, terms_end)
 terms.cap_nanos, terms.budget_nanos = adjusted(stored_adjustments, terms.cap_nanos, terms.budget_nanos)
 
 local function settle_in(balance, window, released, cost)
@@ -41,12 +41,12 @@ local function apply_charge(id, stored_hold, packed_charge, with_row)
   settle_in(own, hold.key_window, released - key_relief, cost)
   settle_in(pool, hold.workshop_window, released, cost)
   if held_in then settle_in(read_group(held_in), group_window, released - group_relief, cost) end
-  roll_rates(own, charge.settled_at, charge.settled_at)
+  roll_minute(own, charge.settled_at, charge.settled_at)
   local missed = tokens - hold.estimated_tokens
   own.tokens_this_minute = max(0, own.tokens_this_minute + (floor(hold.held_at / MINUTE) == own.minute and missed or max(0, missed)))
   if is_given_back then
     if floor(hold.held_at / MINUTE) == own.minute then own.requests_this_minute = max(0, own.requests_this_minute - 1) end
-    if floor(hold.held_at / DAY) == own.day then own.requests_today = max(0, own.requests_today - 1) end
+    if hold.held_at >= own.day then own.requests_today = max(0, own.requests_today - 1) end
   end
 
   write_own(own_field, own)
@@ -55,9 +55,9 @@ local function apply_charge(id, stored_hold, packed_charge, with_row)
   if is_negative(own) or is_negative(pool) or (held_in and is_negative(read_group(held_in))) then return Invariants.Broken end
   if not (stored_key and stored_terms) then return Unsettled.RemainderUnknown end
   local key.FIELDS, key_end = unpack_bytes(key.FORMAT, stored_key)
-  local limit = limit_of(key.follows_budget, key.limit_nanos, terms.budget_nanos)
+  local group_limit, group_name, top_up.FIELDS = key_tail(stored_key, key_end)
+  local limit = limit_of(key.follows_budget, key.limit_nanos, terms.budget_nanos, own.window, top_up.FIELDS)
   local left = limit and limit - own.spent_nanos - own.held_nanos or terms.cap_nanos - pool.spent_nanos - pool.held_nanos
-  local group_limit, group_name = group_tail(stored_key, key_end)
   local balance = group_name and read_group(group_name)
   local group_room = balance and room_of_group(balance, group_limit, group_budget)
   return max(0, group_room and min(left, group_room - balance.held_nanos) or left)

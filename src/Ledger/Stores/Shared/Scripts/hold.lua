@@ -9,23 +9,28 @@ if not (is_open and stored_terms) then
 end
 
 local terms.FIELDS, terms_end = unpack_bytes(terms.FORMAT, stored_terms)
-local group_budget = group_tail(stored_terms, terms_end)
+local group_budget, refills_at = terms_tail(stored_terms, terms_end)
+-- Terms from before there were zones have no schedule.
+local refills.FIELDS = unpack_bytes(refills.FORMAT, refills_at and stored_terms or string.rep('\0', refills.SIZE) .. 'UTC\0', refills_at)
+local lasts = { [ResetPeriod.Never] = 0, refills.eight_hours_last, refills.daily_last, refills.weekly_last, refills.monthly_last }
+local firsts = { [ResetPeriod.Never] = 0, refills.eight_hours_first, refills.daily_first, refills.weekly_first, refills.monthly_first }
 terms.cap_nanos, terms.budget_nanos, terms.keys_expire_at =
   adjusted(stored_adjustments, terms.cap_nanos, terms.budget_nanos, terms.keys_expire_at)
 local pause.FIELDS
 if stored_pause then pause.FIELDS = unpack_bytes(pause.FORMAT, stored_pause) end
 local generation, latest_pool, granted = unpack_bytes(NUMBER, stored_generation), read_pool(stored_pool), false
 
+-- The last refill, from the start of the present period and the schedule's two refills around its last change. As Rhythm.Start.
+local function refilled_at(now, period_start, last, first)
+  if now >= first then return max(first, period_start) end
+  return now >= last and last or 0
+end
+
 -- The balance itself, or an empty copy if a new window has begun.
-local function rolled(balance, period, earliest, now, month_start)
-  local start = 0
-  if period == ResetPeriod.EightHours then start = now - now % (DAY / 3)
-  elseif period == ResetPeriod.Daily then start = now - now % DAY
-  elseif period == ResetPeriod.Weekly then start = now - (now + 3 * DAY) % (7 * DAY) -- 1970 began on a Thursday
-  elseif period == ResetPeriod.Monthly then start = month_start end
+local function rolled(balance, start, earliest, now)
   local due = start
   if balance.window > now + Balance.SlotMs then -- A clock was ahead; see Balance.Roll.
-    due = floor(max(balance.window, earliest + Balance.SlotMs - 1) / Balance.SlotMs) * Balance.SlotMs + start / Balance.ShortestPeriodMs
+    due = floor(max(balance.window, earliest + Balance.SlotMs - 1) / Balance.SlotMs) * Balance.SlotMs + floor(start / Balance.ShortestPeriodMs)
   end
   if earliest > balance.window or (due > balance.window and start > balance.last_held_at) then
     balance = { unpack(balance) }
@@ -71,6 +76,8 @@ end
 
 local function decide(id, packed_request)
   local request.FIELDS = unpack_bytes(request.FORMAT, packed_request)
+  if request.zone ~= refills.zone then return pack('<ds', Undecided.OtherZone, refills.zone) end
+
   local now, own_field = request.now, StateField.KeyBalance .. request.key_id
   local stored_key, stored_own = unpack(redis.call('HMGET', STATE, StateField.Key .. request.key_id, own_field))
   if not stored_key then return refused(Verdict.KeyUnknown) end
@@ -83,7 +90,7 @@ local function decide(id, packed_request)
   if rewind(latest_pool, now) then write_pool(latest_pool) end
 
   local key.FIELDS, key_end = unpack_bytes(key.FORMAT, stored_key)
-  local group_limit, group_name = group_tail(stored_key, key_end)
+  local group_limit, group_name, top_up.FIELDS = key_tail(stored_key, key_end)
   if group_name then rewind(read_group(group_name), now) end
   local expires_at, listed = key.expires_at >= 0 and key.expires_at or terms.keys_expire_at, ' ' .. request.model .. ' '
   if key.is_revoked == 1 then return refused(Verdict.KeyRevoked) end
@@ -96,22 +103,27 @@ local function decide(id, packed_request)
   end
   if request.known_version >= 0 and (pause.version or 0) > request.known_version then return refused(Verdict.Outdated) end
 
-  own = rolled(own, key.reset >= 0 and key.reset or terms.budget_reset, key.window_floor, now, request.month_start)
-  local pool = rolled(latest_pool, terms.cap_reset, 0, now, request.month_start)
-  roll_rates(own, now, own.last_held_at)
+  local starts = { [ResetPeriod.Never] = 0, request.eight_hours_start, request.day_start, request.week_start, request.month_start }
+  local budget_start = refilled_at(now, starts[terms.budget_reset], refills.budget_last, refills.budget_first)
+  local own_start = key.reset >= 0 and refilled_at(now, starts[key.reset], lasts[key.reset], firsts[key.reset]) or budget_start
+  local today = refilled_at(now, request.day_start, refills.daily_last, refills.daily_first)
+  own = rolled(own, own_start, key.window_floor, now)
+  local pool = rolled(latest_pool, refilled_at(now, starts[terms.cap_reset], refills.cap_last, refills.cap_first), 0, now)
+  roll_minute(own, now, own.last_held_at)
+  if today > own.last_held_at and today ~= own.day then own.day, own.requests_today = max(own.day, today), 0 end
   local decision.FIELDS
   decision.rpm = key.rpm > 0 and key.rpm or terms.rpm
   decision.tpm = key.tpm > 0 and key.tpm or terms.tpm
   decision.rpd = key.rpd > 0 and key.rpd or terms.rpd
   decision.concurrent = key.concurrent > 0 and key.concurrent or terms.concurrent
 
-  local limit = limit_of(key.follows_budget, key.limit_nanos, terms.budget_nanos)
+  local limit = limit_of(key.follows_budget, key.limit_nanos, terms.budget_nanos, own_start, top_up.FIELDS)
   local unspent, pool_room = limit and max(0, limit - own.spent_nanos), max(0, terms.cap_nanos - pool.spent_nanos)
   local key_room = unspent and unspent + (unspent > 0 and request.overdraft_nanos or 0)
   local key_free, pool_free = key_room and max(0, key_room - own.held_nanos), max(0, pool_room - pool.held_nanos)
   local balance, tail, group_room, group_free = nil, '', math.huge, math.huge
   if group_name then
-    balance = rolled(read_group(group_name), terms.budget_reset, 0, now, request.month_start)
+    balance = rolled(read_group(group_name), budget_start, 0, now)
     tail, group_room = pack(GROUP_TAIL, balance.window, group_name), room_of_group(balance, group_limit, group_budget) or math.huge
     group_free = max(0, group_room - balance.held_nanos)
   end

@@ -25,6 +25,17 @@ public static partial class Times
             );
     }
 
+    /// <summary>As <see cref="Zone"/>, for the boundaries of days.</summary>
+    public static Parsed<DayZone> Days(string text) =>
+        Zone(text) switch
+        {
+            { Error: { } error } => new Invalid(error),
+            { Value: var zone } when DayZone.Find(zone.Id) is { } days => days,
+            _ => new Invalid(
+                $"Minter has no rules for the days of {Quote.Of(text)}. Name a large city in the same zone."
+            ),
+        };
+
     /// <param name="zone">For a time that has no offset of its own.</param>
     public static Parsed<DateTimeOffset> Moment(string text, TimeZoneInfo? zone)
     {

@@ -226,6 +226,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("changed_at");
 
+                    b.Property<string>("EarlierName")
+                        .HasColumnType("text")
+                        .HasColumnName("earlier_name");
+
                     b.Property<long>("GivenBackNanos")
                         .HasColumnType("bigint")
                         .HasColumnName("given_back_nanos");
@@ -285,6 +289,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnType("boolean")
                         .HasColumnName("follows_budget");
 
+                    b.Property<string>("GroupEarlierName")
+                        .HasColumnType("text")
+                        .HasColumnName("group_earlier_name");
+
                     b.Property<long?>("GroupLimitNanos")
                         .HasColumnType("bigint")
                         .HasColumnName("group_limit_nanos");
@@ -339,6 +347,14 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnName("secret_hash")
                         .UseCollation("C");
 
+                    b.Property<long>("TopUpNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("top_up_nanos");
+
+                    b.Property<long?>("ToppedUpAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("topped_up_at");
+
                     b.Property<long?>("Tpm")
                         .HasColumnType("bigint")
                         .HasColumnName("tpm");
@@ -383,6 +399,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
 
                     b.HasIndex("Workshop", "RevokedAt")
                         .HasDatabaseName("ix_keys_workshop_revoked_at");
+
+                    b.HasIndex("Workshop", "Reset", "ToppedUpAt")
+                        .HasDatabaseName("ix_keys_workshop_reset_topped_up_at")
+                        .HasFilter("topped_up_at IS NOT NULL");
 
                     b.ToTable("keys", (string)null);
                 });
@@ -702,6 +722,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnName("identity")
                         .UseCollation("C");
 
+                    b.Property<bool>("IsOffRoster")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_off_roster");
+
                     b.Property<string>("KeyRingId")
                         .HasColumnType("text")
                         .HasColumnName("key_ring_id");
@@ -722,6 +746,14 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.Property<bool>("LinkIsRecovery")
                         .HasColumnType("boolean")
                         .HasColumnName("link_is_recovery");
+
+                    b.Property<long?>("ListedBudgetNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("listed_budget_nanos");
+
+                    b.Property<string>("ListedGroup")
+                        .HasColumnType("text")
+                        .HasColumnName("listed_group");
 
                     b.Property<string>("Name")
                         .HasColumnType("text")
@@ -1325,6 +1357,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("at");
 
+                    b.Property<bool>("EndsAtRefill")
+                        .HasColumnType("boolean")
+                        .HasColumnName("ends_at_refill");
+
                     b.Property<string>("KeyId")
                         .HasColumnType("text")
                         .HasColumnName("key_id")
@@ -1414,6 +1450,66 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasName("pk_balances");
 
                     b.ToTable("balances", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Usage.UsageBlock", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("text")
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
+
+                    b.Property<string>("KeyId")
+                        .HasColumnType("text")
+                        .HasColumnName("key_id")
+                        .UseCollation("C");
+
+                    b.Property<string>("GroupName")
+                        .HasColumnType("text")
+                        .HasColumnName("group_name")
+                        .UseCollation("C");
+
+                    b.Property<long>("Start")
+                        .HasColumnType("bigint")
+                        .HasColumnName("start");
+
+                    b.Property<string>("Model")
+                        .HasColumnType("text")
+                        .HasColumnName("model")
+                        .UseCollation("C");
+
+                    b.Property<long>("CacheReadTokens")
+                        .HasColumnType("bigint")
+                        .HasColumnName("cache_read_tokens");
+
+                    b.Property<long>("CacheWriteTokens")
+                        .HasColumnType("bigint")
+                        .HasColumnName("cache_write_tokens");
+
+                    b.Property<long>("CostNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("cost_nanos");
+
+                    b.Property<long>("EstimatedNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("estimated_nanos");
+
+                    b.Property<long>("InputTokens")
+                        .HasColumnType("bigint")
+                        .HasColumnName("input_tokens");
+
+                    b.Property<long>("OutputTokens")
+                        .HasColumnType("bigint")
+                        .HasColumnName("output_tokens");
+
+                    b.Property<long>("Requests")
+                        .HasColumnType("bigint")
+                        .HasColumnName("requests");
+
+                    b.HasKey("Workshop", "KeyId", "GroupName", "Start", "Model")
+                        .HasName("pk_usage_blocks");
+
+                    b.ToTable("usage_blocks", (string)null);
                 });
 
             modelBuilder.Entity("Minter.Ledger.Usage.UsageDay", b =>
@@ -1534,6 +1630,73 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasName("pk_usage_minutes");
 
                     b.ToTable("usage_minutes", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Usage.UsageQuarter", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("text")
+                        .HasColumnName("workshop")
+                        .UseCollation("C");
+
+                    b.Property<string>("KeyId")
+                        .HasColumnType("text")
+                        .HasColumnName("key_id")
+                        .UseCollation("C");
+
+                    b.Property<string>("GroupName")
+                        .HasColumnType("text")
+                        .HasColumnName("group_name")
+                        .UseCollation("C");
+
+                    b.Property<long>("Start")
+                        .HasColumnType("bigint")
+                        .HasColumnName("start");
+
+                    b.Property<long>("WindowId")
+                        .HasColumnType("bigint")
+                        .HasColumnName("window_id");
+
+                    b.Property<string>("Model")
+                        .HasColumnType("text")
+                        .HasColumnName("model")
+                        .UseCollation("C");
+
+                    b.Property<long>("CacheReadTokens")
+                        .HasColumnType("bigint")
+                        .HasColumnName("cache_read_tokens");
+
+                    b.Property<long>("CacheWriteTokens")
+                        .HasColumnType("bigint")
+                        .HasColumnName("cache_write_tokens");
+
+                    b.Property<long>("CostNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("cost_nanos");
+
+                    b.Property<long>("EstimatedNanos")
+                        .HasColumnType("bigint")
+                        .HasColumnName("estimated_nanos");
+
+                    b.Property<long>("InputTokens")
+                        .HasColumnType("bigint")
+                        .HasColumnName("input_tokens");
+
+                    b.Property<long>("OutputTokens")
+                        .HasColumnType("bigint")
+                        .HasColumnName("output_tokens");
+
+                    b.Property<long>("Requests")
+                        .HasColumnType("bigint")
+                        .HasColumnName("requests");
+
+                    b.HasKey("Workshop", "KeyId", "GroupName", "Start", "WindowId", "Model")
+                        .HasName("pk_usage_quarters");
+
+                    b.HasIndex("Workshop", "Start")
+                        .HasDatabaseName("ix_usage_quarters_workshop_start");
+
+                    b.ToTable("usage_quarters", (string)null);
                 });
 
             modelBuilder.Entity("Minter.Ledger.Usage.UsageRow", b =>
@@ -1677,6 +1840,10 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.Property<bool>("Paused")
                         .HasColumnType("boolean")
                         .HasColumnName("paused");
+
+                    b.Property<string>("Refills")
+                        .HasColumnType("text")
+                        .HasColumnName("refills");
 
                     b.Property<long>("Version")
                         .HasColumnType("bigint")

@@ -211,6 +211,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("changed_at");
 
+                    b.Property<string>("EarlierName")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("earlier_name");
+
                     b.Property<long>("GivenBackNanos")
                         .HasColumnType("INTEGER")
                         .HasColumnName("given_back_nanos");
@@ -269,6 +273,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("follows_budget");
 
+                    b.Property<string>("GroupEarlierName")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("group_earlier_name");
+
                     b.Property<long?>("GroupLimitNanos")
                         .HasColumnType("INTEGER")
                         .HasColumnName("group_limit_nanos");
@@ -320,6 +328,14 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("secret_hash");
 
+                    b.Property<long>("TopUpNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("top_up_nanos");
+
+                    b.Property<long?>("ToppedUpAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("topped_up_at");
+
                     b.Property<long?>("Tpm")
                         .HasColumnType("INTEGER")
                         .HasColumnName("tpm");
@@ -363,6 +379,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
 
                     b.HasIndex("Workshop", "RevokedAt")
                         .HasDatabaseName("ix_keys_workshop_revoked_at");
+
+                    b.HasIndex("Workshop", "Reset", "ToppedUpAt")
+                        .HasDatabaseName("ix_keys_workshop_reset_topped_up_at")
+                        .HasFilter("topped_up_at IS NOT NULL");
 
                     b.ToTable("keys", (string)null);
                 });
@@ -672,6 +692,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("identity");
 
+                    b.Property<bool>("IsOffRoster")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_off_roster");
+
                     b.Property<string>("KeyRingId")
                         .HasColumnType("TEXT")
                         .HasColumnName("key_ring_id");
@@ -691,6 +715,14 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.Property<bool>("LinkIsRecovery")
                         .HasColumnType("INTEGER")
                         .HasColumnName("link_is_recovery");
+
+                    b.Property<long?>("ListedBudgetNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("listed_budget_nanos");
+
+                    b.Property<string>("ListedGroup")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("listed_group");
 
                     b.Property<string>("Name")
                         .HasColumnType("TEXT")
@@ -1261,6 +1293,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("at");
 
+                    b.Property<bool>("EndsAtRefill")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("ends_at_refill");
+
                     b.Property<string>("KeyId")
                         .HasColumnType("TEXT")
                         .HasColumnName("key_id");
@@ -1346,6 +1382,62 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasName("pk_balances");
 
                     b.ToTable("balances", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Usage.UsageBlock", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.Property<string>("KeyId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("key_id");
+
+                    b.Property<string>("GroupName")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("group_name");
+
+                    b.Property<long>("Start")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("start");
+
+                    b.Property<string>("Model")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("model");
+
+                    b.Property<long>("CacheReadTokens")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("cache_read_tokens");
+
+                    b.Property<long>("CacheWriteTokens")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("cache_write_tokens");
+
+                    b.Property<long>("CostNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("cost_nanos");
+
+                    b.Property<long>("EstimatedNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("estimated_nanos");
+
+                    b.Property<long>("InputTokens")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("input_tokens");
+
+                    b.Property<long>("OutputTokens")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("output_tokens");
+
+                    b.Property<long>("Requests")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("requests");
+
+                    b.HasKey("Workshop", "KeyId", "GroupName", "Start", "Model")
+                        .HasName("pk_usage_blocks");
+
+                    b.ToTable("usage_blocks", (string)null);
                 });
 
             modelBuilder.Entity("Minter.Ledger.Usage.UsageDay", b =>
@@ -1462,6 +1554,69 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasName("pk_usage_minutes");
 
                     b.ToTable("usage_minutes", (string)null);
+                });
+
+            modelBuilder.Entity("Minter.Ledger.Usage.UsageQuarter", b =>
+                {
+                    b.Property<string>("Workshop")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("workshop");
+
+                    b.Property<string>("KeyId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("key_id");
+
+                    b.Property<string>("GroupName")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("group_name");
+
+                    b.Property<long>("Start")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("start");
+
+                    b.Property<long>("WindowId")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("window_id");
+
+                    b.Property<string>("Model")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("model");
+
+                    b.Property<long>("CacheReadTokens")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("cache_read_tokens");
+
+                    b.Property<long>("CacheWriteTokens")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("cache_write_tokens");
+
+                    b.Property<long>("CostNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("cost_nanos");
+
+                    b.Property<long>("EstimatedNanos")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("estimated_nanos");
+
+                    b.Property<long>("InputTokens")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("input_tokens");
+
+                    b.Property<long>("OutputTokens")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("output_tokens");
+
+                    b.Property<long>("Requests")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("requests");
+
+                    b.HasKey("Workshop", "KeyId", "GroupName", "Start", "WindowId", "Model")
+                        .HasName("pk_usage_quarters");
+
+                    b.HasIndex("Workshop", "Start")
+                        .HasDatabaseName("ix_usage_quarters_workshop_start");
+
+                    b.ToTable("usage_quarters", (string)null);
                 });
 
             modelBuilder.Entity("Minter.Ledger.Usage.UsageRow", b =>
@@ -1600,6 +1755,10 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.Property<bool>("Paused")
                         .HasColumnType("INTEGER")
                         .HasColumnName("paused");
+
+                    b.Property<string>("Refills")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("refills");
 
                     b.Property<long>("Version")
                         .HasColumnType("INTEGER")
