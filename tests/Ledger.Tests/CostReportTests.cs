@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Keys;
 using Minter.Ledger.Money;
 using Minter.Ledger.Reports;
 using Minter.Ledger.Sql;
@@ -23,8 +24,7 @@ public sealed class CostReportTests
                 Models = [TestWorkshop.M, TestWorkshop.Model("n", 2, 20)],
             }
         );
-        var seeding = new Seeding(Keys: 12, Requests: 3000, TimeSpan.FromDays(60)) { GroupSize = 5 };
-        var keys = await seeding.WriteAsync(minter.Storage.Options, minter.Workshop, minter.Clock.GetUtcNow());
+        var keys = await SeedAsync(minter, requests: 3000, days: 60);
         await (isUpgradedFirst ? minter.UpgradeFromAsync("EstimatedHolds") : minter.RestartAsync());
         var rows = await minter.UsageRowsAsync();
         var random = new Random(29);
@@ -52,7 +52,7 @@ public sealed class CostReportTests
                 && row.KeyId == (question.Person ?? row.KeyId)
             );
 
-            var report = await CostReport.ReadAsync(minter.Get<Database>(), "lab", question);
+            var report = await CostReport.ReadAsync(minter.Get<Database>(), "team", question);
 
             Assert.Equal(meant.Sum(row => row.CostNanos), report.Total.CostNanos);
             Assert.Equal(Sums(meant, row => row.KeyId), Sums(report.People, line => line.KeyId!));
@@ -78,14 +78,10 @@ public sealed class CostReportTests
         await using var minter = await TestMinter.StartAsync(
             new TestSetup { Store = store, Ledger = options => options with { UsageDays = 10 } }
         );
-        await new Seeding(Keys: 12, Requests: 500, TimeSpan.FromDays(30)) { GroupSize = 5 }.WriteAsync(
-            minter.Storage.Options,
-            minter.Workshop,
-            minter.Clock.GetUtcNow()
-        );
+        await SeedAsync(minter, requests: 500, days: 30);
         async Task<List<string>> ReadAsync()
         {
-            var report = await CostReport.ReadAsync(minter.Get<Database>(), "lab", new CostQuestion(DayZone.Utc));
+            var report = await CostReport.ReadAsync(minter.Get<Database>(), "team", new CostQuestion(DayZone.Utc));
             return Sums([.. report.People, .. report.Groups, .. report.Models, .. report.Days], line => line.Name);
         }
 
@@ -118,6 +114,16 @@ public sealed class CostReportTests
             Assert.Single(await minter.DifferencesAsync()),
             StringComparison.Ordinal
         );
+    }
+
+    /// <summary>Under a slug that is not served yet, so that the store builds its balances from the record.</summary>
+    private static async Task<IssuedKey[]> SeedAsync(TestMinter minter, int requests, int days)
+    {
+        var team = minter.Workshop with { Slug = "team" };
+        var seeding = new Seeding(Keys: 12, requests, TimeSpan.FromDays(days)) { GroupSize = 5 };
+        var keys = await seeding.WriteAsync(minter.Storage.Options, team, minter.Clock.GetUtcNow());
+        minter.Catalog.Replace([team]);
+        return keys;
     }
 
     private static List<string> Sums(IEnumerable<UsageRow> rows, Func<UsageRow, string> by) =>

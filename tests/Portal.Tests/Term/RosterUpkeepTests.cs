@@ -86,7 +86,7 @@ public sealed class RosterUpkeepTests
 
         var added = await teacher.PressAsync(Course.Roster, "Add", ("email", "di@example.org"), ("group", "red"));
         Assert.Equal("Added di@example.org: group red, $2.00 a week.", added.Feedback);
-        var removed = await teacher.PressAsync(added, "Remove", ("person", "ann@example.org"));
+        var removed = await teacher.PressAsync($"{Course.Roster}?q=ann", "Remove");
         Assert.Equal("Removed ann@example.org, and disabled their key.", removed.Feedback);
         Assert.Contains("ann@example.org Disabled not on the roster Red $1.00", People(removed));
 
@@ -170,7 +170,7 @@ public sealed class RosterUpkeepTests
         var saved = await teacher.PressAsync(
             preview,
             "Use this roster",
-            ("column.Email", "0"),
+            
             column,
             ("apply", "yes")
         );

@@ -10,13 +10,13 @@ public sealed class WholeTermTests
 {
     private const int Weeks = 14;
 
-    /// <summary>A call costs $0.00021. Budgets are small, so that they run out every week.</summary>
+    /// <summary>A call costs $0.00201. Budgets are small, so that they run out every week.</summary>
     private static readonly Dictionary<int, (string Changes, string[] Rows)> Rosters = new()
     {
-        [0] = ("+ann +ben +cy", ["ann,Red,", "ben,Red,", "cy,Blue,0.0030"]),
-        [2] = ("+di ~ben", ["ann,Red,", "ben,Blue,", "cy,Blue,0.0030", "di,Red,"]),
-        [6] = ("~ann -cy", ["ann,Red,0.0020", "ben,Blue,", "di,Red,"]),
-        [10] = ("+cy +ed -di", ["ann,Red,0.0020", "ben,Blue,", "cy,Red,0.0030", "ed,Blue,"]),
+        [0] = ("+ann +ben +cy", ["ann,Red,", "ben,Red,", "cy,Blue,0.03"]),
+        [2] = ("+di ~ben", ["ann,Red,", "ben,Blue,", "cy,Blue,0.03", "di,Red,"]),
+        [6] = ("~ann -cy", ["ann,Red,0.02", "ben,Blue,", "di,Red,"]),
+        [10] = ("+cy +ed -di", ["ann,Red,0.02", "ben,Blue,", "cy,Red,0.03", "ed,Blue,"]),
     };
 
     [Theory]
@@ -29,9 +29,10 @@ public sealed class WholeTermTests
         await using var minter = await Course.StartAsync(store, workshop =>
             workshop with
             {
-                BudgetNanos = TestWorkshop.Usd(0.001m),
+                BudgetNanos = TestWorkshop.Usd(0.01m),
             }
         );
+        minter.Provider.OutputTokens = 200;
 
         // The machine's own rules, which are not Minter's. The clocks go back on the last day of week 9.
         var zone = TimeZoneInfo.FindSystemTimeZoneById(Course.Zone);
@@ -55,7 +56,7 @@ public sealed class WholeTermTests
 
             if (week == 4)
             {
-                await minter.SendAsync($"POST {await minter.KeyPathAsync("ben")}/top-ups", """{"amount_usd":0.001}""");
+                await minter.SendAsync($"POST {await minter.KeyPathAsync("ben")}/top-ups", """{"amount_usd":0.01}""");
                 await minter.RestartAsync();
             }
 
@@ -81,10 +82,10 @@ public sealed class WholeTermTests
                 }
 
                 var budget = TestWorkshop.Usd(
-                    (cells[2] is "" ? 0.001m : decimal.Parse(cells[2], CultureInfo.InvariantCulture))
-                        + (user == "4 ben Blue" ? 0.001m : 0)
+                    (cells[2] is "" ? 0.01m : decimal.Parse(cells[2], CultureInfo.InvariantCulture))
+                        + (user == "4 ben Blue" ? 0.01m : 0)
                 );
-                Assert.InRange(minter.Provider.BillOf(user), budget - TestWorkshop.Usd(0.0008m), budget);
+                Assert.InRange(minter.Provider.BillOf(user), budget - TestWorkshop.Usd(0.004m), budget);
             }
         }
 
@@ -122,6 +123,6 @@ public sealed class WholeTermTests
     private static Task<string> CallAsync(TestMinter minter, string key, string user) =>
         minter.CallAsync(
             key,
-            $$"""{"model":"m","user":"{{user}}","max_tokens":20,"messages":[{"role":"user","content":"hi"}]}"""
+            $$"""{"model":"m","user":"{{user}}","max_tokens":200,"messages":[{"role":"user","content":"hi"}]}"""
         );
 }
