@@ -15,7 +15,9 @@ internal static partial class CellText
 
     /// <summary>On one line, with single spaces.</summary>
     public static string Clean(string cell) =>
-        cell.AsSpan().ContainsAnyExceptInRange('!', '~') ? Gaps().Replace(Unseen().Replace(cell, ""), " ").Trim() : cell;
+        cell.AsSpan().ContainsAnyExceptInRange('!', '~')
+            ? Gaps().Replace(Unseen().Replace(cell, ""), " ").Trim()
+            : cell;
 
     /// <summary>Without case, accents, spaces and punctuation.</summary>
     public static string Plain(string text) =>
@@ -23,16 +25,20 @@ internal static partial class CellText
 
     /// <summary>By its shape alone, which is quick enough to ask of every cell.</summary>
     public static bool IsAddress(string cell) =>
-        cell.Length <= LongestAddressWithName && cell.Contains('@', StringComparison.Ordinal) && Address().IsMatch(Unwrapped(cell));
+        cell.Length <= LongestAddressWithName
+        && cell.Contains('@', StringComparison.Ordinal)
+        && Address().IsMatch(Unwrapped(cell));
 
-    public static EmailAddress? Email(string cell) => cell.Length > LongestAddressWithName ? null : EmailAddress.Parse(Unwrapped(cell));
+    public static EmailAddress? Email(string cell) =>
+        cell.Length > LongestAddressWithName ? null : EmailAddress.Parse(Unwrapped(cell));
 
     /// <summary>Without the apostrophe that exports, Minter's too, put before what a spreadsheet would take for a formula.</summary>
     public static string Unescaped(string cell) => FormulaGuard().Replace(cell, "");
 
     /// <summary>What is wrong with a cell in which a spreadsheet's formula has left no value.</summary>
     public static string? FormulaError(string cell) =>
-        cell is Uncalculated ? "A formula has no saved result. Open the workbook in a spreadsheet program, and save it again."
+        cell is Uncalculated
+            ? "A formula has no saved result. Open the workbook in a spreadsheet program, and save it again."
         : ErrorValue().IsMatch(cell) ? $"{Quote.Of(cell)} is the error of a formula. Mend it, or empty the cell."
         : null;
 
@@ -40,7 +46,9 @@ internal static partial class CellText
     public static Parsed<long?> Budget(string cell, bool isExported)
     {
         // East Asian keyboards give full-width digits.
-        var text = string.Concat(cell.Select(letter => letter is >= '！' and <= '～' ? (char)(letter - '！' + '!') : letter));
+        var text = string.Concat(
+            cell.Select(letter => letter is >= '！' and <= '～' ? (char)(letter - '！' + '!') : letter)
+        );
         if (text is "")
         {
             return (long?)null;
@@ -48,14 +56,17 @@ internal static partial class CellText
 
         if (ThousandsOrDecimals().IsMatch(text) && !(isExported && text[^1] is >= '1' and <= '9'))
         {
-            return new Invalid($"{Quote.Of(text)} is ambiguous: the point may separate thousands or decimals. Write it as 1500 or 1.5.");
+            return new Invalid(
+                $"{Quote.Of(text)} is ambiguous: the point may separate thousands or decimals. Write it as 1500 or 1.5."
+            );
         }
 
         var dollars = Numbers.Dollars(text);
         return dollars.Error is { } error ? new Invalid(error) : (long?)dollars.Value;
     }
 
-    private static string Unwrapped(string cell) => Wrapped().Match(cell) is { Success: true } wrapped ? wrapped.Groups["email"].Value.Trim() : cell;
+    private static string Unwrapped(string cell) =>
+        Wrapped().Match(cell) is { Success: true } wrapped ? wrapped.Groups["email"].Value.Trim() : cell;
 
     [GeneratedRegex(
         "^(?:[^<>@]*<(?<email>[^<>]+)>|mailto:(?<email>.+)|'(?<email>[^']+)'?)$",

@@ -5,6 +5,8 @@ namespace Minter.Ledger.Rosters;
 /// <summary>Which column is taken for what: as the organizer chose, or else as the headers and the cells suggest.</summary>
 internal sealed class ColumnChoice
 {
+    private const int MostStatusColumns = 10;
+
     private readonly Table _table;
     private readonly IReadOnlyDictionary<RosterRole, int?> _chosen;
     private readonly Dictionary<RosterRole, Column> _taken = [];
@@ -55,7 +57,10 @@ internal sealed class ColumnChoice
                     column.Index,
                     Quote.Bare(column.Header, 200),
                     column.Sample,
-                    _taken.Where(taken => taken.Value == column).Select(taken => (RosterRole?)taken.Key).FirstOrDefault()
+                    _taken
+                        .Where(taken => taken.Value == column)
+                        .Select(taken => (RosterRole?)taken.Key)
+                        .FirstOrDefault()
                 )),
         ];
 
@@ -70,7 +75,9 @@ internal sealed class ColumnChoice
             else if (_taken.ContainsValue(column))
             {
                 var other = _taken.First(taken => taken.Value == column).Key;
-                Errors.Add($"{column.Title} is chosen for both the {NameOf(other)} and the {NameOf(role)}. Choose it for one.");
+                Errors.Add(
+                    $"{column.Title} is chosen for both the {NameOf(other)} and the {NameOf(role)}. Choose it for one."
+                );
             }
             else
             {
@@ -79,11 +86,13 @@ internal sealed class ColumnChoice
         }
     }
 
-    private IEnumerable<Column> FreeFor(RosterRole role) => _table.Columns.Where(column => this[role] == column || !_taken.ContainsValue(column));
+    private IEnumerable<Column> FreeFor(RosterRole role) =>
+        _table.Columns.Where(column => this[role] == column || !_taken.ContainsValue(column));
 
     private IEnumerable<Column> Headed(RosterRole role) => FreeFor(role).Where(column => column.Meaning?.Role == role);
 
-    private IEnumerable<Column> Trusted(RosterRole role) => Headed(role).Where(column => _table.Origin.DoubtAbout(column) is null);
+    private IEnumerable<Column> Trusted(RosterRole role) =>
+        Headed(role).Where(column => _table.Origin.DoubtAbout(column) is null);
 
     private void Guess(RosterRole role, Column? column)
     {
@@ -100,7 +109,9 @@ internal sealed class ColumnChoice
         Guess(role, candidates.FirstOrDefault());
         if (candidates is [var one, var other, ..] && !_chosen.ContainsKey(role))
         {
-            Errors.Add($"{_table.Place} {one.Title} and {other.Title} could each be the {NameOf(role)}. Choose one in the preview, or rename one.");
+            Errors.Add(
+                $"{_table.Place} {one.Title} and {other.Title} could each be the {NameOf(role)}. Choose one in the preview, or rename one."
+            );
         }
     }
 
@@ -110,13 +121,20 @@ internal sealed class ColumnChoice
         var filled = headed.FindAll(column => column.Addresses > 0);
         if (filled is [{ Meaning.Whose: not Whose.Buyer } best, ..])
         {
-            GuessOne(RosterRole.Email, [.. filled.Where(column => column.Meaning == best.Meaning).DistinctBy(column => column.AddressHash)]);
+            GuessOne(
+                RosterRole.Email,
+                [.. filled.Where(column => column.Meaning == best.Meaning).DistinctBy(column => column.AddressHash)]
+            );
         }
         else
         {
             // An empty "Email" beside the parents' addresses is still the email. An anonymous form asks for it in its own words.
-            var mayLookFurther = headed.TrueForAll(column => column.Meaning!.Whose is not Whose.Unsaid) || _table.Origin.IsForm;
-            var withAddresses = FreeFor(RosterRole.Email).Where(column => column.Addresses > 0).DistinctBy(column => column.AddressHash).ToList();
+            var mayLookFurther =
+                headed.TrueForAll(column => column.Meaning!.Whose is not Whose.Unsaid) || _table.Origin.IsForm;
+            var withAddresses = FreeFor(RosterRole.Email)
+                .Where(column => column.Addresses > 0)
+                .DistinctBy(column => column.AddressHash)
+                .ToList();
             Guess(
                 RosterRole.Email,
                 withAddresses switch
@@ -131,7 +149,8 @@ internal sealed class ColumnChoice
         if (this[RosterRole.Email]?.Meaning?.Whose is Whose.Attendee)
         {
             SpareEmail = filled.Find(column =>
-                column.Meaning!.Whose is Whose.Buyer || (column.Meaning.Whose is Whose.Unsaid && _table.Origin.IsTicketShop)
+                column.Meaning!.Whose is Whose.Buyer
+                || (column.Meaning.Whose is Whose.Unsaid && _table.Origin.IsTicketShop)
             );
         }
     }
@@ -141,7 +160,9 @@ internal sealed class ColumnChoice
         var isBuyers = this[RosterRole.Email]?.Meaning?.Whose is Whose.Buyer;
         Column? Best(RosterRole role) =>
             Trusted(role)
-                .Where(column => (column.HasLetters || column.Sample is "") && (isBuyers || column.Meaning!.Whose is not Whose.Buyer))
+                .Where(column =>
+                    (column.HasLetters || column.Sample is "") && (isBuyers || column.Meaning!.Whose is not Whose.Buyer)
+                )
                 .MinBy(column => (column.Sample is "", column.Meaning!.Whose));
 
         var whole = Best(RosterRole.Name);
@@ -164,6 +185,7 @@ internal sealed class ColumnChoice
         var found = Trusted(RosterRole.Status)
             .Where(column => !Statuses.MayBeOther(column.Word) || (column.HasKnownStatus && !_table.Origin.IsMinter))
             .OrderBy(column => (!column.LeavesSomeoneOut, !column.HasKnownStatus))
+            .Take(MostStatusColumns)
             .ToList();
         Guess(RosterRole.Status, found.FirstOrDefault());
         if (this[RosterRole.Status] is { } status)
@@ -176,7 +198,8 @@ internal sealed class ColumnChoice
     {
         if (this[RosterRole.Email] is null)
         {
-            return _chosen.ContainsKey(RosterRole.Email) ? "No column is chosen for the email. Choose the one with the addresses."
+            return _chosen.ContainsKey(RosterRole.Email)
+                    ? "No column is chosen for the email. Choose the one with the addresses."
                 : FreeFor(RosterRole.Email).Any(column => column.Addresses > 0)
                     ? "Several columns have addresses. Choose the right one in the preview, or head it email."
                 : "No column has addresses. Head the right one email.";

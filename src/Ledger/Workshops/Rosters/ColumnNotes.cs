@@ -11,14 +11,18 @@ internal static class ColumnNotes
         var ignored = table.Columns.Where(column => column.Header is not "" && !choice.IsUsed(column)).ToList();
         if (!chosen.ContainsKey(RosterRole.Budget))
         {
-            if (choice[RosterRole.Budget] is { Sample: not "" } budget && !IsPlainlyMoney(budget, ignored.Count == 0 || table.Origin.IsMinter))
+            if (
+                choice[RosterRole.Budget] is { Sample: not "" } budget
+                && !IsPlainlyMoney(budget, ignored.Count == 0 || table.Origin.IsMinter)
+            )
             {
                 yield return $"{budget.Title} is taken for each person's budget in dollars. "
                     + "If it is something else, choose no budget in the preview or rename it.";
             }
 
             var likeMoney = ignored.Where(column =>
-                column.Meaning?.Role is RosterRole.Budget || column.Header.Contains("budget", StringComparison.OrdinalIgnoreCase)
+                column.Meaning?.Role is RosterRole.Budget
+                || column.Header.Contains("budget", StringComparison.OrdinalIgnoreCase)
             );
             foreach (var column in likeMoney.OrderBy(column => column.Meaning is null).Take(MostDoubts))
             {
@@ -27,12 +31,19 @@ internal static class ColumnNotes
             }
         }
 
-        if (!chosen.ContainsKey(RosterRole.Status) && !table.Origin.IsMinter && ignored.Find(column => column.LeavesSomeoneOut) is { } status)
+        if (
+            !chosen.ContainsKey(RosterRole.Status)
+            && !table.Origin.IsMinter
+            && ignored.Find(column => column.LeavesSomeoneOut) is { } status
+        )
         {
             yield return $"{status.Title} leaves nobody out. If it says who takes part, choose it in the preview or head it status.";
         }
 
-        if (!chosen.ContainsKey(RosterRole.Group) && ignored.Find(column => column.Meaning?.Role is RosterRole.Group) is { } group)
+        if (
+            !chosen.ContainsKey(RosterRole.Group)
+            && ignored.Find(column => column.Meaning?.Role is RosterRole.Group) is { } group
+        )
         {
             yield return $"{group.Title} looks like marks, and is not taken for the group. If it is one, choose it in the preview.";
         }

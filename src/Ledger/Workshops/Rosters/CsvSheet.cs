@@ -47,7 +47,11 @@ internal static partial class CsvSheet
             {
                 SheetRow.RequireWithinLimits(parser.Row, width, count++);
                 var record = Enumerable.Range(0, width).Select(index => parser[index]).ToArray();
-                yield return new(parser.Row, Array.ConvertAll(record, CellText.Clean), HasOpenQuote(parser.RawRecord, record, separator));
+                yield return new(
+                    parser.Row,
+                    Array.ConvertAll(record, CellText.Clean),
+                    HasOpenQuote(parser.RawRecord, record, separator)
+                );
             }
         }
     }
@@ -62,7 +66,11 @@ internal static partial class CsvSheet
         // Two stray quotes close each other, and take the rows between them into one cell. Unlike the lines of a form's
         // paragraph, those have their addresses where this row has its own.
         var paragraphs = record.Where(cell => cell.Contains('\n', StringComparison.Ordinal));
-        if (!paragraphs.SelectMany(cell => cell.Split('\n')).Any(line => AddressColumns(line, separator).Count > 0))
+        if (
+            !paragraphs
+                .SelectMany(cell => cell.Split('\n'))
+                .Any(line => line.Contains('@', StringComparison.Ordinal) && AddressColumns(line, separator).Count > 0)
+        )
         {
             return false;
         }
@@ -71,7 +79,12 @@ internal static partial class CsvSheet
         var own = AddressColumns(lines[0], separator);
         return own.Count == 0
             ? !record.Select(CellText.Clean).Any(CellText.IsAddress)
-            : lines.Skip(1).Any(line => line.Contains(separator, StringComparison.Ordinal) && AddressColumns(line, separator).SequenceEqual(own));
+            : lines
+                .Skip(1)
+                .Any(line =>
+                    line.Contains(separator, StringComparison.Ordinal)
+                    && AddressColumns(line, separator).SequenceEqual(own)
+                );
     }
 
     private static List<int> AddressColumns(string line, string separator) =>

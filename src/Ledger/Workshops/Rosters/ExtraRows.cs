@@ -8,16 +8,20 @@ internal static partial class ExtraRows
     private const RegexOptions AnyCase = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant;
 
     /// <summary>A gradebook's row of the most points for each assignment.</summary>
-    public static bool HasPoints(SheetRow row) => Points().IsMatch(FirstValue(row)) && !row.HasAddress;
+    public static bool HasPoints(SheetRow row) =>
+        !row.HasAddress && Array.Exists(row.Cells, cell => cell is "(read only)" || Points().IsMatch(cell));
 
-    public static bool IsNoPerson(SheetRow row) =>
-        row.HasAddress
-            ? Array.Exists(row.Cells, cell => cell.EndsWith("_previewuser", StringComparison.OrdinalIgnoreCase))
-            : HasPoints(row)
-                || (SumOrComment().IsMatch(row[0]) && CellText.FormulaError(row[0]) is null)
-                || SystemLabel().IsMatch(FirstValue(row))
-                || TestStudent().IsMatch(row[0])
-                || TestStudent().IsMatch($"{row[0]} {row[1]}");
+    public static bool IsNoPerson(SheetRow row) => IsBlackboardPreview(row) || (!row.HasAddress && HasLabel(row));
+
+    private static bool IsBlackboardPreview(SheetRow row) =>
+        Array.Exists(row.Cells, cell => cell.EndsWith("_previewuser", StringComparison.OrdinalIgnoreCase));
+
+    private static bool HasLabel(SheetRow row) =>
+        HasPoints(row)
+        || (SumOrComment().IsMatch(row[0]) && CellText.FormulaError(row[0]) is null)
+        || SystemLabel().IsMatch(FirstValue(row))
+        || TestStudent().IsMatch(row[0])
+        || TestStudent().IsMatch($"{row[0]} {row[1]}");
 
     private static string FirstValue(SheetRow row) => Array.Find(row.Cells, cell => cell is not "") ?? "";
 
@@ -38,6 +42,9 @@ internal static partial class ExtraRows
     )]
     private static partial Regex SystemLabel();
 
-    [GeneratedRegex("^(student,? test|test,? student|demo,? student|student,? demo|test(student|teilnehmer)|estudiante de prueba)$", AnyCase)]
+    [GeneratedRegex(
+        "^(student,? test|test,? student|demo,? student|student,? demo|test(student|teilnehmer)|estudiante de prueba)$",
+        AnyCase
+    )]
     private static partial Regex TestStudent();
 }

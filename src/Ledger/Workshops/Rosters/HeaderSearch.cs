@@ -18,7 +18,10 @@ internal static partial class HeaderSearch
 
     public static SheetRow? Find(IEnumerable<SheetRow> rows) =>
         AtTop([.. rows.Take(RowsBeforeHeader)])
-        ?? rows.Where(row => !row.HasAddress).Take(RowsBeforeHeader).Where(row => ScoreOf(row) > OtherScore).MaxBy(ScoreOf);
+        ?? rows.Where(row => !row.HasAddress)
+            .Take(RowsBeforeHeader)
+            .Where(row => ScoreOf(row) > OtherScore)
+            .MaxBy(ScoreOf);
 
     /// <summary>Whether the rows above the header are people, and not a title that names the teacher's address.</summary>
     public static bool IsAmongPeople(SheetRow header, IEnumerable<SheetRow> rows)
@@ -43,14 +46,22 @@ internal static partial class HeaderSearch
         }
 
         var below = rows.Where(row => row.Number > header.Number && row.HasAddress).Take(2).ToList();
-        return below.Count == 0 || (before.Number == header.Number - 1 && before.HasAddress && (count > 2 || IsSorted([before, header, .. below])));
+        return below.Count == 0
+            || (
+                before.Number == header.Number - 1
+                && before.HasAddress
+                && (count > 2 || IsSorted([before, header, .. below]))
+            );
     }
 
     private static bool IsSorted(List<SheetRow> rows) =>
         Enumerable
             .Range(0, rows.Min(row => row.Cells.Length))
             .Select(column => rows.ConvertAll(row => row[column].ToUpperInvariant()))
-            .Any(cells => cells.SequenceEqual(cells.Order(StringComparer.Ordinal)) || cells.SequenceEqual(cells.OrderDescending(StringComparer.Ordinal)));
+            .Any(cells =>
+                cells.SequenceEqual(cells.Order(StringComparer.Ordinal))
+                || cells.SequenceEqual(cells.OrderDescending(StringComparer.Ordinal))
+            );
 
     /// <summary>The row with most known headers, that of the email first; or else whatever stands above the first address.</summary>
     private static SheetRow? AtTop(List<SheetRow> top) =>
@@ -58,15 +69,17 @@ internal static partial class HeaderSearch
         ?? top.TakeWhile(row => !row.HasAddress).Reverse().MaxBy(ScoreOf);
 
     private static int ScoreOf(SheetRow row) =>
-        row.Cells.Distinct().Sum(cell =>
-            Headers.MeaningOf(cell)?.Role switch
-            {
-                // "Active" or "Declined" is more often a value than a header.
-                null or RosterRole.Status => 0,
-                RosterRole.Email => EmailScore,
-                _ => OtherScore,
-            }
-        );
+        row
+            .Cells.Distinct()
+            .Sum(cell =>
+                Headers.MeaningOf(cell)?.Role switch
+                {
+                    // "Active" or "Declined" is more often a value than a header.
+                    null or RosterRole.Status => 0,
+                    RosterRole.Email => EmailScore,
+                    _ => OtherScore,
+                }
+            );
 
     [GeneratedRegex(
         ":$|^(teacher|instructor|lecturer|organi[sz]er|host|contact|[a-z]+ by)$",

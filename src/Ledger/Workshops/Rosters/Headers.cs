@@ -30,7 +30,8 @@ internal static partial class Headers
             [RosterRole.Name] =
                 "name names fullname displayname student participant attendee nom nomcomplet nombrecompleto naam namn "
                 + "vollstandigername nomecompleto firstandlastname",
-            [RosterRole.FirstName] = "firstname first givenname givennames forename vorname prenom nombre nome voornaam fornamn",
+            [RosterRole.FirstName] =
+                "firstname first givenname givennames forename vorname prenom nombre nome voornaam fornamn",
             [RosterRole.LastName] =
                 "lastname last surname familyname nachname familienname nomdefamille apellido apellidos cognome "
                 + "sobrenome achternaam efternamn",
@@ -76,7 +77,9 @@ internal static partial class Headers
 
     /// <summary>Plain, and without what stands in brackets. Empty for a cell that is no header.</summary>
     public static string WordOf(string header) =>
-        header.Length > MaxLength || header.Contains('@', StringComparison.Ordinal) ? "" : CellText.Plain(Aside().Replace(header, ""));
+        header.Length > MaxLength || header.Contains('@', StringComparison.Ordinal)
+            ? ""
+            : CellText.Plain(Aside().Replace(header, ""));
 
     public static bool IsOtherCurrency(string header) => OtherCurrency().IsMatch(header);
 
@@ -86,7 +89,9 @@ internal static partial class Headers
         role is RosterRole.Email or RosterRole.Name or RosterRole.FirstName or RosterRole.LastName;
 
     private static HeaderMeaning? Personal(string word, Whose whose) =>
-        Spellings.TryGetValue(word, out var role) && IsPersonal(role) && !AttendeeWord().IsMatch(word) ? new(role, whose) : null;
+        Spellings.TryGetValue(word, out var role) && IsPersonal(role) && !AttendeeWord().IsMatch(word)
+            ? new(role, whose)
+            : null;
 
     [GeneratedRegex(
         "^(attendee(name(?=.))?|participants?|guest|student|learner|registrant|(ticket)?holder|ticket(?=first|last|email)|teilnehmer(in)?)"
@@ -94,7 +99,9 @@ internal static partial class Headers
     )]
     private static partial Regex AttendeeWord();
 
-    [GeneratedRegex("^(buyers?|purchaser|order|booker|customer|billing|kaufer|besteller)|(buyer|purchaser|(del)?acheteur|(del)?comprador)$")]
+    [GeneratedRegex(
+        "^(buyers?|purchaser|order|booker|customer|billing|kaufer|besteller)|(buyer|purchaser|(del)?acheteur|(del)?comprador)$"
+    )]
     private static partial Regex BuyerWord();
 
     [GeneratedRegex("^(whatis|whats)?your|[0-9]$")]

@@ -17,10 +17,16 @@ internal sealed partial class NumberFormat
     {
         var positive = FirstSection().Match(code is null ? "" : code[..Math.Min(code.Length, LongestCode)]).Value;
         var pattern = Literal().Replace(positive, "").Replace("General", "", StringComparison.OrdinalIgnoreCase);
-        _isDate = code is null ? id is (>= 14 and <= 22) or (>= 27 and <= 36) or (>= 45 and <= 47) or (>= 50 and <= 58) : pattern.AsSpan().ContainsAny("dmyhsDMYHS");
+        _isDate = code is null
+            ? id is (>= 14 and <= 22) or (>= 27 and <= 36) or (>= 45 and <= 47) or (>= 50 and <= 58)
+            : pattern.AsSpan().ContainsAny("dmyhsDMYHS");
         _isPercentage = code is null ? id is 9 or 10 : pattern.Contains('%', StringComparison.Ordinal);
-        var unit = string.Concat(Literal().Matches(positive).Select(literal => literal.Groups["text"].Value)).Trim(' ', '\u00A0', '(', ')', '-');
-        _unit = OtherDollar().IsMatch(positive) ? "¤" : unit is "$" or "US$" or "USD" ? "" : unit;
+        var unit = string.Concat(Literal().Matches(positive).Select(literal => literal.Groups["text"].Value))
+            .Trim(' ', '\u00A0', '(', ')', '-');
+        _unit =
+            OtherDollar().IsMatch(positive) ? "¤"
+            : unit is "$" or "US$" or "USD" ? ""
+            : unit;
     }
 
     public string Write(double number)
@@ -36,7 +42,10 @@ internal sealed partial class NumberFormat
         }
 
         // The cast keeps 15 digits, as a spreadsheet does, which turns 2.2999999999999998 into 2.3.
-        var digits = ((decimal)number * (_isPercentage ? 100 : 1)).ToString("0.#########", CultureInfo.InvariantCulture);
+        var digits = ((decimal)number * (_isPercentage ? 100 : 1)).ToString(
+            "0.#########",
+            CultureInfo.InvariantCulture
+        );
 
         // With a fourth decimal, the point cannot be taken for a mark of thousands.
         digits += digits is [.., '.', _, _, _] ? "0" : "";
@@ -47,7 +56,9 @@ internal sealed partial class NumberFormat
     private static partial Regex FirstSection();
 
     /// <summary>Quoted or escaped text, a currency, padding, and a colour or a condition.</summary>
-    [GeneratedRegex("""[_*].|"(?<text>[^"]*)"|\\(?<text>.)|\[\$(?<text>[^\]-]*)[^\]]*\]|\[(?![hms]+\])[^\]]*\]|(?<text>[\p{Sc}\p{Lo}])""")]
+    [GeneratedRegex(
+        """[_*].|"(?<text>[^"]*)"|\\(?<text>.)|\[\$(?<text>[^\]-]*)[^\]]*\]|\[(?![hms]+\])[^\]]*\]|(?<text>[\p{Sc}\p{Lo}])"""
+    )]
     private static partial Regex Literal();
 
     /// <summary>A dollar sign with another country's locale than that of the US, as in [$$-1009] for Canada.</summary>

@@ -6,18 +6,20 @@ namespace Minter.Ledger.Rosters;
 /// <param name="points">A gradebook's row of the most points, if there is one.</param>
 internal sealed partial class Origin(IReadOnlyList<Column> columns, SheetRow? points)
 {
-    private readonly bool _isGradebook = columns.Any(column => GradebookWord().IsMatch(column.Word) || MarksAside().IsMatch(Start(column)));
+    private readonly bool _isGradebook = columns.Any(column =>
+        GradebookWord().IsMatch(column.Word) || MarksAside().IsMatch(Start(column))
+    );
 
     public bool IsMinter { get; } =
-        string.Join(',', columns.Take(5).Select(column => column.Word))
-            is "email,name,group,budget,claimed"
-                or "email,name,group,budgetusd,claimed";
+        columns.Any(column => column.Word is "claimed") && columns.Any(column => column.Word is "email");
 
-    public bool IsTicketShop { get; } = columns.Any(column => TicketWord().IsMatch(column.Word));
+    public bool IsTicketShop { get; } =
+        columns.Any(column => TicketWord().IsMatch(column.Word) || column.Header is "Order #");
 
     /// <summary>In any language, a form's first column is the time when it was sent.</summary>
     public bool IsForm { get; } =
-        columns.Any(column => FormWord().IsMatch(column.Word)) || (columns is [var first, ..] && Moment().IsMatch(first.Sample));
+        columns.Any(column => FormWord().IsMatch(column.Word))
+        || (columns is [var first, ..] && Moment().IsMatch(first.Sample));
 
     public bool IsBrightspace { get; } = columns.Any(column => column.Word is "endoflineindicator" or "orgdefinedid");
 
@@ -30,7 +32,10 @@ internal sealed partial class Origin(IReadOnlyList<Column> columns, SheetRow? po
             return null;
         }
 
-        if (!column.HasLetters && (MarksAside().IsMatch(Start(column)) || points?[column.Index].Any(char.IsAsciiDigit) is true))
+        if (
+            !column.HasLetters
+            && (MarksAside().IsMatch(Start(column)) || points?[column.Index].Any(char.IsAsciiDigit) is true)
+        )
         {
             return "marks";
         }
@@ -39,7 +44,9 @@ internal sealed partial class Origin(IReadOnlyList<Column> columns, SheetRow? po
         var mayBeMarks = _isGradebook && points is null && !Headers.SaysDollars(column.Header);
         if (!isBudget)
         {
-            return mayBeMarks && !column.HasLetters && column.Sample.Contains('.', StringComparison.Ordinal) ? "marks" : null;
+            return mayBeMarks && !column.HasLetters && column.Sample.Contains('.', StringComparison.Ordinal)
+                ? "marks"
+                : null;
         }
 
         return mayBeMarks || MarksAside().IsMatch(Start(column)) || points?[column.Index] is not (null or "") ? "marks"

@@ -45,7 +45,9 @@ internal sealed class PeopleReader(Table table, ColumnChoice columns)
         // Without an error, nobody would mean that the roster is lifted and anyone may claim.
         if (errors.Count == 0 && people.Count == 0 && _notes.LeftOut.Count + _notes.PassedOver.Count > 0)
         {
-            errors.Add($"Nobody would be on the roster. {string.Join(' ', notes)} To lift the roster, send an empty file.");
+            errors.Add(
+                $"Nobody would be on the roster. {string.Join(' ', notes)} To lift the roster, send an empty file."
+            );
         }
 
         return errors.Count > 0 ? new([], errors, []) : new(people, [], notes);
@@ -72,7 +74,7 @@ internal sealed class PeopleReader(Table table, ColumnChoice columns)
 
         if (row.Cells.Length > table.Header?.Cells.Length && row.Cells.Length > _email.Index + 1)
         {
-            return "It has more cells than the header. Put quotes around a cell that has a comma.";
+            return "It has more cells than the header. Put quotes around a cell that has a comma, or give each column a header.";
         }
 
         var isBuyers = row[_email.Index] is "" or NotGiven && row[columns.SpareEmail?.Index] is not "";
@@ -81,15 +83,16 @@ internal sealed class PeopleReader(Table table, ColumnChoice columns)
         return IsLeftOut(row, typed, isBuyers) ? null : ReadPerson(row, typed, isBuyers);
     }
 
-    private bool AreAddressesMarked => table.Origin.IsBrightspace || _email.MarkedAddresses == _email.Addresses && _email.Addresses > 0;
+    private bool AreAddressesMarked =>
+        table.Origin.IsBrightspace || _email.MarkedAddresses == _email.Addresses && _email.Addresses > 0;
 
     private bool IsNoPerson(SheetRow row)
     {
         var typed = row[_email.Index];
-        var isCommentedOut = _email.Index == 0 && typed.StartsWith('#') && CellText.IsAddress(typed) && !AreAddressesMarked;
-        var isErased = table.Origin.IsMinter && typed is "" && Text(row, RosterRole.Name) is "";
+        var isCommentedOut =
+            _email.Index == 0 && typed.StartsWith('#') && CellText.IsAddress(typed) && !AreAddressesMarked;
         var isSecondHeader = typed is not "" && typed == _email.Header && !row.HasAddress;
-        return table.IsTitle(row) || ExtraRows.IsNoPerson(row) || isCommentedOut || isErased || isSecondHeader;
+        return table.IsTitle(row) || ExtraRows.IsNoPerson(row) || isCommentedOut || isSecondHeader;
     }
 
     private bool IsLeftOut(SheetRow row, string typed, bool isBuyers)
@@ -119,14 +122,21 @@ internal sealed class PeopleReader(Table table, ColumnChoice columns)
 
     private string? ReadPerson(SheetRow row, string typed, bool isBuyers)
     {
-        if (Enum.GetValues<RosterRole>().Select(role => CellText.FormulaError(Text(row, role))).FirstOrDefault(error => error is not null) is { } failed)
+        if (
+            Enum.GetValues<RosterRole>()
+                .Select(role => CellText.FormulaError(Text(row, role)))
+                .FirstOrDefault(error => error is not null) is
+            { } failed
+        )
         {
             return failed;
         }
 
         if (CellText.Email(typed) is not { } email)
         {
-            return typed is "" ? "It has no email. Add one, or remove the row." : $"{Quote.Of(typed)} is not one email address.";
+            return typed is ""
+                ? "It has no email. Add one, or remove the row."
+                : $"{Quote.Of(typed)} is not one email address.";
         }
 
         var name = NameIn(row);
@@ -134,11 +144,13 @@ internal sealed class PeopleReader(Table table, ColumnChoice columns)
         var budget = CellText.Budget(Text(row, RosterRole.Budget), table.Origin.IsMinter);
         var person = new RosterPerson(email, name is "" ? null : name, group is "" ? null : group, budget.Value);
         return name.Length > MaxNameLength ? $"The name is longer than {MaxNameLength} characters."
-            : group.Length > GroupNames.MaxLength ? $"The group's name is longer than {GroupNames.MaxLength} characters."
+            : group.Length > GroupNames.MaxLength
+                ? $"The group's name is longer than {GroupNames.MaxLength} characters."
             : budget.Error ?? Add(new(row.Number, row.Number, person, isBuyers));
     }
 
-    private string Text(SheetRow row, RosterRole role) => row[columns[role]?.Index] is not NotGiven and var cell ? CellText.Unescaped(cell) : "";
+    private string Text(SheetRow row, RosterRole role) =>
+        row[columns[role]?.Index] is not NotGiven and var cell ? CellText.Unescaped(cell) : "";
 
     /// <summary>Beside a first name alone, "Name" is the last name, as in German and French.</summary>
     private string NameIn(SheetRow row)
@@ -147,7 +159,8 @@ internal sealed class PeopleReader(Table table, ColumnChoice columns)
         var first = Text(row, RosterRole.FirstName);
         var last = Text(row, RosterRole.LastName);
         return whole is "" ? $"{first} {last}".Trim()
-            : columns[RosterRole.LastName] is null && !whole.Split([' ', ',']).Intersect(first.Split(' ')).Any() ? $"{first} {whole}".Trim()
+            : columns[RosterRole.LastName] is null && !whole.Split([' ', ',']).Intersect(first.Split(' ')).Any()
+                ? $"{first} {whole}".Trim()
             : whole;
     }
 
@@ -166,7 +179,8 @@ internal sealed class PeopleReader(Table table, ColumnChoice columns)
 
         var earlier = _people[person.Email.Normalized];
         var isSame = person with { Email = earlier.Person.Email } == earlier.Person;
-        var mayDiffer = table.Origin.IsForm || table.Origin.IsTicketShop || entry.HasBuyersAddress || earlier.HasBuyersAddress;
+        var mayDiffer =
+            table.Origin.IsForm || table.Origin.IsTicketShop || entry.HasBuyersAddress || earlier.HasBuyersAddress;
         if (person.BudgetNanos != earlier.Person.BudgetNanos || !(isSame || mayDiffer))
         {
             return $"{Quote.Of(person.Email.Text)} is the same mailbox as in row {earlier.Row}, with another name, group or budget. Keep one.";
@@ -179,7 +193,11 @@ internal sealed class PeopleReader(Table table, ColumnChoice columns)
         }
         else
         {
-            _notes.Repeats.Add(isSame ? $"row {entry.Row} repeats row {earlier.Row}" : $"row {entry.Row} is left out for having the address of row {earlier.Row}");
+            _notes.Repeats.Add(
+                isSame
+                    ? $"row {entry.Row} repeats row {earlier.Row}"
+                    : $"row {entry.Row} is left out for having the address of row {earlier.Row}"
+            );
         }
 
         return null;

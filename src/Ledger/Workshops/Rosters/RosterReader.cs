@@ -9,7 +9,8 @@ public static class RosterReader
     public const int MaxBytes = 10 << 20;
     public const int MaxPeople = 50_000;
 
-    public static RosterReading Read(ReadOnlySpan<byte> bytes) => Read(bytes, ReadOnlyDictionary<RosterRole, int?>.Empty);
+    public static RosterReading Read(ReadOnlySpan<byte> bytes) =>
+        Read(bytes, ReadOnlyDictionary<RosterRole, int?>.Empty);
 
     /// <param name="chosen">A column's index for a role, or null for no column. The other roles are guessed.</param>
     public static RosterReading Read(ReadOnlySpan<byte> bytes, IReadOnlyDictionary<RosterRole, int?> chosen)
@@ -46,16 +47,19 @@ public static class RosterReader
             [0xD0, 0xCF, ..] => throw new UnreadableRosterException(
                 "This is a workbook in the old .xls format, or one with a password. Save it as .xlsx without a password, or as CSV."
             ),
-            [0x1F, 0x8B, ..] => throw new UnreadableRosterException("This is an archive. Unpack it, and send the CSV or .xlsx file."),
+            [0x1F, 0x8B, ..] => throw new UnreadableRosterException(
+                "This is an archive. Unpack it, and send the CSV or .xlsx file."
+            ),
             _ => CsvSheet.Read(Decode(bytes, notes)),
         };
 
     private static string Decode(ReadOnlySpan<byte> bytes, List<string> notes)
     {
         var findings = new Findings("");
-        var text =
-            FileText.Decode(bytes, findings)
-            ?? throw new UnreadableRosterException(string.Join(' ', findings.Errors.Select(error => $"Row {error.Line}: {error.Message}")));
+        var text = FileText.Decode(bytes, findings)
+            ?? throw new UnreadableRosterException(
+                string.Join(' ', findings.Errors.Select(error => $"Row {error.Line}: {error.Message}"))
+            );
         notes.AddRange(findings.Warnings.Select(warning => warning.Message));
         return FileText.Normalize(text);
     }

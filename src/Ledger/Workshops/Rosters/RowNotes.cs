@@ -18,7 +18,9 @@ internal sealed class RowNotes
     public List<int> WithBuyersAddress { get; } = [];
 
     public void PassOver(SheetRow row) =>
-        PassedOver.Add($"row {row.Number} ({Quote.Of(string.Join(' ', row.Cells.Where(cell => cell is not "").Take(10)))})");
+        PassedOver.Add(
+            $"row {row.Number} ({Quote.Of(string.Join(' ', row.Cells.Where(cell => cell is not "").Take(10)))})"
+        );
 
     public IEnumerable<string> Summarise(IEnumerable<RosterPerson> people)
     {

@@ -17,12 +17,16 @@ internal sealed record SheetRow(int Number, string[] Cells, bool HasOpenQuote = 
     {
         if (columns > MaxColumns)
         {
-            throw new UnreadableRosterException($"Row {number}: A roster can have 5,000 columns. Remove those that Minter does not need.");
+            throw new UnreadableRosterException(
+                $"Row {number}: A roster can have 5,000 columns. Remove those that Minter does not need."
+            );
         }
 
         if (rowsSoFar >= MaxRows)
         {
-            throw new UnreadableRosterException($"Row {number}: A roster can have 100,000 rows that are not empty, and 50,000 people.");
+            throw new UnreadableRosterException(
+                $"Row {number}: A roster can have 100,000 rows that are not empty, and 50,000 people."
+            );
         }
     }
 }

@@ -82,7 +82,9 @@ internal static partial class Statuses
     )]
     private static partial Regex JoiningHeader();
 
-    [GeneratedRegex("^(is)?(cancell?ed|refunded|void|voided|dropped|withdrawn|suspended|inactive|waitlist|waitlisted|declined|storniert)$")]
+    [GeneratedRegex(
+        "^(is)?(cancell?ed|refunded|void|voided|dropped|withdrawn|suspended|inactive|waitlist|waitlisted|declined|storniert)$"
+    )]
     private static partial Regex LeavingHeader();
 
     /// <summary>Systems add a reason or a date, as in "Cancelled by host".</summary>

@@ -27,7 +27,10 @@ internal sealed partial class WorkbookCells
         var styles = book.WorkbookStylesPart?.Stylesheet;
         var stated = (styles?.NumberingFormats?.Elements<NumberingFormat>() ?? [])
             .DistinctBy(format => format.NumberFormatId?.Value ?? 0)
-            .ToDictionary(format => format.NumberFormatId?.Value ?? 0, format => new NumberFormat(0, format.FormatCode?.Value));
+            .ToDictionary(
+                format => format.NumberFormatId?.Value ?? 0,
+                format => new NumberFormat(0, format.FormatCode?.Value)
+            );
         _formats =
         [
             .. (styles?.CellFormats?.Elements<CellFormat>() ?? [])
@@ -46,7 +49,9 @@ internal sealed partial class WorkbookCells
         _characters += characters;
         if (_cells > MaxCells || _characters > MaxCharacters)
         {
-            throw WorkbookGuard.TooLarge(_cells > MaxCells ? "has more than 2,000,000 cells" : "has more than 20,000,000 characters of text");
+            throw WorkbookGuard.TooLarge(
+                _cells > MaxCells ? "has more than 2,000,000 cells" : "has more than 20,000,000 characters of text"
+            );
         }
     }
 
@@ -59,13 +64,15 @@ internal sealed partial class WorkbookCells
             "str" or "inlineStr" => Decoded(value),
 
             // Programs that cannot calculate save no result, or 0 and a request to calculate on opening.
-            _ when cell.CellFormula is not null && (value is "" || (value is "0" && _awaitsCalculation)) => CellText.Uncalculated,
+            _ when cell.CellFormula is not null && (value is "" || (value is "0" && _awaitsCalculation)) =>
+                CellText.Uncalculated,
             _ when value is "" => "",
             "s" => _shared[int.Parse(value, CultureInfo.InvariantCulture)],
             "b" => value is "1" or "true" ? "TRUE" : "FALSE",
-            "n" when double.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) => CellText.Clean(
-                (_formats.ElementAtOrDefault((int)(cell.StyleIndex?.Value ?? 0)) ?? General).Write(number)
-            ),
+            "n" when double.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) =>
+                CellText.Clean(
+                    (_formats.ElementAtOrDefault((int)(cell.StyleIndex?.Value ?? 0)) ?? General).Write(number)
+                ),
             _ => Decoded(value),
         };
         Count(0, text.Length);
@@ -73,10 +80,13 @@ internal sealed partial class WorkbookCells
     }
 
     /// <summary>Without the phonetic reading that Japanese text carries along.</summary>
-    private static string TextOf(RstType text) => Decoded(text.Text?.Text + string.Concat(text.Elements<Run>().Select(run => run.Text?.Text)));
+    private static string TextOf(RstType text) =>
+        Decoded(text.Text?.Text + string.Concat(text.Elements<Run>().Select(run => run.Text?.Text)));
 
     private static string Decoded(string text) =>
-        CellText.Clean(Escape().Replace(text, escape => ((char)Convert.ToInt32(escape.Groups[1].Value, 16)).ToString()));
+        CellText.Clean(
+            Escape().Replace(text, escape => ((char)Convert.ToInt32(escape.Groups[1].Value, 16)).ToString())
+        );
 
     private void ReadSharedStrings(SharedStringTablePart strings)
     {

@@ -8,6 +8,7 @@ internal static class WorkbookGuard
 {
     private const int MaxUnpackedBytes = 100 << 20;
     private const int MaxParts = 1_000;
+    private const int MaxTags = 6_000_000;
     private const int MaxDepth = 64;
     private const int MaxPieceBytes = 500_000;
     private const int MaxNameCharacters = 100_000;
@@ -27,12 +28,12 @@ internal static class WorkbookGuard
             throw TooLarge("unpacks to more than 100 MB");
         }
 
-        var kept = new Kept();
+        var tally = new Tally();
         foreach (var entry in zip.Entries)
         {
             try
             {
-                CheckPart(entry, kept);
+                CheckPart(entry, tally);
             }
             catch (XmlException) when (Path.GetExtension(entry.Name) is not (".xml" or ".rels"))
             {
@@ -44,22 +45,31 @@ internal static class WorkbookGuard
     public static UnreadableRosterException TooLarge(string how) =>
         new($"The workbook {how}. Copy the list into a new workbook, or save the sheet as CSV.");
 
-    private static void CheckPart(ZipArchiveEntry entry, Kept kept)
+    private static void CheckPart(ZipArchiveEntry entry, Tally tally)
     {
         using var stream = new PieceBoundedStream(entry.Open());
-        using var xml = XmlReader.Create(stream, new() { DtdProcessing = DtdProcessing.Prohibit, NameTable = new BoundedNames() });
+        using var xml = XmlReader.Create(
+            stream,
+            new() { DtdProcessing = DtdProcessing.Prohibit, NameTable = new BoundedNames() }
+        );
         xml.MoveToContent();
 
         // The library keeps these parts whole. Of the others, it loads one cell or one shared string at a time.
         var isKept = xml.LocalName is "workbook" or "styleSheet" or "Relationships" or "Types";
-        kept.Bytes += isKept ? entry.Length : 0;
+        tally.KeptBytes += isKept ? entry.Length : 0;
         int? pieceDepth = null;
         while (xml.Read())
         {
-            kept.Nodes += isKept ? 1 + xml.AttributeCount : 0;
-            if (kept.Nodes > MaxKeptNodes || kept.Bytes > MaxKeptBytes)
+            tally.KeptNodes += isKept ? 1 + xml.AttributeCount : 0;
+            if (tally.KeptNodes > MaxKeptNodes || tally.KeptBytes > MaxKeptBytes)
             {
                 throw TooLarge("has too many styles, names or links");
+            }
+
+            tally.Tags += xml.NodeType is XmlNodeType.Element ? 1 : 0;
+            if (tally.Tags > MaxTags)
+            {
+                throw TooLarge("has more than 6,000,000 tags");
             }
 
             if (xml.Depth > MaxDepth)
@@ -75,11 +85,13 @@ internal static class WorkbookGuard
         }
     }
 
-    private sealed class Kept
+    private sealed class Tally
     {
-        public long Bytes { get; set; }
+        public long KeptBytes { get; set; }
 
-        public int Nodes { get; set; }
+        public int KeptNodes { get; set; }
+
+        public int Tags { get; set; }
     }
 
     /// <summary>An XML reader keeps every different name that it meets.</summary>
@@ -89,7 +101,8 @@ internal static class WorkbookGuard
 
         public override string Add(string key) => Get(key) ?? Counted(base.Add(key));
 
-        public override string Add(char[] key, int start, int len) => Get(key, start, len) ?? Counted(base.Add(key, start, len));
+        public override string Add(char[] key, int start, int len) =>
+            Get(key, start, len) ?? Counted(base.Add(key, start, len));
 
         private string Counted(string name)
         {

@@ -42,8 +42,8 @@ internal static class WorkbookReader
     private static List<SheetRow> Read(WorkbookPart book, List<string> notes)
     {
         var texts = new WorkbookCells(book);
-        var listed = book.Workbook?.Sheets?.Elements<Sheet>().DistinctBy(sheet => sheet.Id?.Value) ?? throw new InvalidDataException();
-        List<WorkbookSheet> filled = [];
+        var listed = book.Workbook?.Sheets?.Elements<Sheet>() ?? [];
+        List<WorkbookSheet> visible = [];
         List<string> hidden = [];
         foreach (var sheet in listed.DistinctBy(sheet => book.GetPartById(sheet.Id?.Value ?? "")))
         {
@@ -52,19 +52,22 @@ internal static class WorkbookReader
             {
                 hidden.Add($"{name} (hidden)");
             }
-            else if (book.GetPartById(sheet.Id!.Value!) is WorksheetPart part && new WorkbookSheet(name, part, texts) is { Rows.Count: > 0 } read)
+            else if (book.GetPartById(sheet.Id!.Value!) is WorksheetPart part)
             {
-                filled.Add(read);
+                visible.Add(new(name, part, texts));
             }
         }
 
+        var filled = visible.FindAll(sheet => sheet.Rows.Count > 0);
         var best = filled.MaxBy(Fitness);
         List<string> others = [.. filled.Where(sheet => sheet != best).Select(sheet => sheet.Name), .. hidden];
 
         // A blank or a header alone lifts the roster, which must not happen while the people may be on another sheet.
-        if (others.Count > 0 && best?.Rows.Exists(row => row.HasAddress) is not true)
+        if (visible.Count == 0 || (others.Count > 0 && best?.Rows.Exists(row => row.HasAddress) is not true))
         {
-            throw new UnreadableRosterException("No visible sheet of the workbook has addresses. Show the sheet with the people, or save it as CSV.");
+            throw new UnreadableRosterException(
+                "No visible sheet of the workbook has addresses. Show the sheet with the people, or save it as CSV."
+            );
         }
 
         if (best is null)
@@ -79,9 +82,16 @@ internal static class WorkbookReader
     /// <summary>A cover sheet may name the teacher's address, and pretix lists the orders before the attendees.</summary>
     private static (bool HasAddresses, bool HasEmailHeader, bool HasAttendees) Fitness(WorkbookSheet sheet)
     {
-        var emails = (HeaderSearch.Find(sheet.Rows)?.Cells ?? []).Select(Headers.MeaningOf).Where(meaning => meaning?.Role is RosterRole.Email).ToList();
+        var emails = (HeaderSearch.Find(sheet.Rows)?.Cells ?? [])
+            .Select(Headers.MeaningOf)
+            .Where(meaning => meaning?.Role is RosterRole.Email)
+            .ToList();
         var addresses = sheet.Rows.Where(row => row.HasAddress).Take(2).Count();
-        return (addresses > 0, emails.Count > 0 || addresses > 1, emails.Count > 1 && emails.Exists(meaning => meaning!.Whose is Whose.Attendee));
+        return (
+            addresses > 0,
+            emails.Count > 0 || addresses > 1,
+            emails.Count > 1 && emails.Exists(meaning => meaning!.Whose is Whose.Attendee)
+        );
     }
 
     private static IEnumerable<string> NotesOn(WorkbookSheet sheet, List<string> others)

@@ -47,7 +47,10 @@ internal sealed partial class WorkbookSheet
     public SortedSet<int> MergedRows { get; } = [];
 
     private static string? Attribute(OpenXmlReader reader, string name) =>
-        reader.Attributes.Where(attribute => attribute.LocalName == name).Select(attribute => attribute.Value).FirstOrDefault();
+        reader
+            .Attributes.Where(attribute => attribute.LocalName == name)
+            .Select(attribute => attribute.Value)
+            .FirstOrDefault();
 
     /// <summary>The column from 0 and the row from 1, of a reference such as B7.</summary>
     private static (int Column, int Row) Locate(string reference) =>
