@@ -72,7 +72,8 @@ public sealed class RosterExportTests
             {
                 "Zoom",
                 "Attendee Report\nHost Details\nAttended,User Name,Email\nYes,Host,z@example.org\nAttendee Details\n"
-                    + "Attended,First Name,Last Name,Email,Approval Status\nNo,Attendee,A,a@example.org,approved\nNo,B,B,b@example.org,denied",
+                    + "Attended,First Name,Last Name,Email,Approval Status\n"
+                    + "No,Attendee,A,a@example.org,approved\nNo,B,B,b@example.org,denied",
                 First,
                 "Passed over"
             },

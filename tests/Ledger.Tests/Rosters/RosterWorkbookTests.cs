@@ -162,14 +162,16 @@ public sealed class RosterWorkbookTests
             .. sheets.Select((sheet, at) => ($"s{at}", "worksheet", $"{prolog}<worksheet {Main}>{sheet}</worksheet>")),
         ];
         var types = parts.Select(part =>
-            $"<Override PartName='/xl/{part.Name}.xml' ContentType='application/vnd.openxmlformats-officedocument.spreadsheetml.{part.Kind}+xml'/>"
+            $"<Override PartName='/xl/{part.Name}.xml' "
+            + $"ContentType='application/vnd.openxmlformats-officedocument.spreadsheetml.{part.Kind}+xml'/>"
         );
         return RosterReader.Read(
             Zip([
                 (
                     "[Content_Types].xml",
                     "<Types xmlns='http://schemas.openxmlformats.org/package/2006/content-types'>"
-                        + $"<Default Extension='rels' ContentType='application/vnd.openxmlformats-package.relationships+xml'/>{string.Concat(types)}</Types>"
+                        + "<Default Extension='rels' ContentType='application/vnd.openxmlformats-package.relationships+xml'/>"
+                        + $"{string.Concat(types)}</Types>"
                 ),
                 ("_rels/.rels", Links([("workbook", "officeDocument")])),
                 ("xl/_rels/workbook.xml.rels", Links(parts.Skip(1).Select(part => (part.Name, part.Kind)))),

@@ -27,7 +27,8 @@ internal static class ColumnNotes
             foreach (var column in likeMoney.OrderBy(column => column.Meaning is null).Take(MostDoubts))
             {
                 var looks = table.Origin.DoubtAbout(column) is { } doubt ? $" looks like {doubt}, and" : "";
-                yield return $"{column.Title}{looks} is not taken for money. If it is dollars, choose it in the preview or head it budget_usd.";
+                yield return $"{column.Title}{looks} is not taken for money. "
+                    + "If it is dollars, choose it in the preview or head it budget_usd.";
             }
         }
 

@@ -19,7 +19,7 @@ internal sealed partial class NumberFormat
         var pattern = Literal().Replace(positive, "").Replace("General", "", StringComparison.OrdinalIgnoreCase);
         _isDate = code is null
             ? id is (>= 14 and <= 22) or (>= 27 and <= 36) or (>= 45 and <= 47) or (>= 50 and <= 58)
-            : pattern.AsSpan().ContainsAny("dmyhsDMYHS");
+            : pattern.Any(letter => char.ToLowerInvariant(letter) is 'd' or 'm' or 'y' or 'h' or 's');
         _isPercentage = code is null ? id is 9 or 10 : pattern.Contains('%', StringComparison.Ordinal);
         var unit = string.Concat(Literal().Matches(positive).Select(literal => literal.Groups["text"].Value))
             .Trim(' ', '\u00A0', '(', ')', '-');

@@ -70,7 +70,8 @@ internal sealed partial class Origin(IReadOnlyList<Column> columns, SheetRow? po
     private static partial Regex GradebookWord();
 
     [GeneratedRegex(
-        "^(order(id|no|number|code|date|ref|reference)|ticket(type|name|id|code|number)|booking(id|reference)|guestid|bestell(nummer|datum))$"
+        "^(order(id|no|number|code|date|ref|reference)|ticket(type|name|id|code|number)|"
+            + "booking(id|reference)|guestid|bestell(nummer|datum))$"
     )]
     private static partial Regex TicketWord();
 

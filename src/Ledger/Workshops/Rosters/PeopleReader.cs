@@ -183,7 +183,8 @@ internal sealed class PeopleReader(Table table, ColumnChoice columns)
             table.Origin.IsForm || table.Origin.IsTicketShop || entry.HasBuyersAddress || earlier.HasBuyersAddress;
         if (person.BudgetNanos != earlier.Person.BudgetNanos || !(isSame || mayDiffer))
         {
-            return $"{Quote.Of(person.Email.Text)} is the same mailbox as in row {earlier.Row}, with another name, group or budget. Keep one.";
+            return $"{Quote.Of(person.Email.Text)} is the same mailbox as in row {earlier.Row}, "
+                + "with another name, group or budget. Keep one.";
         }
 
         if (!isSame && !entry.HasBuyersAddress && (DoesLaterRowCount || earlier.HasBuyersAddress))

@@ -53,7 +53,8 @@ internal sealed class RowNotes
         var groups = people.Select(person => person.Group).OfType<string>().DistinctBy(GroupNames.Fold).ToList();
         if (groups.FindAll(group => group.AsSpan().ContainsAny(',', ';')) is [_, ..] lists)
         {
-            yield return $"A person is in one group only, so each of these is taken for the name of one: {Listing.Of(lists.ConvertAll(Quote.Of))}. "
+            yield return $"A person is in one group only, so each of these is taken for the name of one: "
+                + $"{Listing.Of(lists.ConvertAll(Quote.Of))}. "
                 + "If it lists several, keep one in the file.";
         }
 

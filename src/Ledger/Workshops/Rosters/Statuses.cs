@@ -91,10 +91,12 @@ internal static partial class Statuses
     [GeneratedRegex(
         "^(order|ticket|registration|fully|web|on|onthe|self|course)?(cancel(?!l?ationrequest)|refunded|dropped|withdr|inactiv|declin|"
             + "denied|reject|waitlist|waitinglist|voided|expired|suspend|deleted|removed|revoked|blocked|banned|disabled|deactivated|"
-            + "unenrol|unregist|deregist|transferred$|abandon|not(attending|going|coming|approved|accepted|enrolled|registered|active|current)|"
+            + "unenrol|unregist|deregist|transferred$|abandon|"
+            + "not(attending|going|coming|approved|accepted|enrolled|registered|active|current)|"
             + "(cant|cannot)(go|attend|come|make)|storn|abgesagt|abgemeldet|abgelehnt|abgelaufen|erstattet|warteliste|inaktiv|gesperrt|"
             + "exmatrik|nimmtnichtteil|annul|rembours|inactif|desinscri|listedattente|neparticipepas|expir|anulad|reembols|rechazad|"
-            + "retirad|listadeespera|noasist|inativ|recusad|rimborsat|rifiutat|ritirat|listadattesa|geannuleerd|afgemeld|wachtlijst|avbokad)"
+            + "retirad|listadeespera|noasist|inativ|recusad|rimborsat|rifiutat|ritirat|listadattesa|"
+            + "geannuleerd|afgemeld|wachtlijst|avbokad)"
     )]
     private static partial Regex OutStem();
 }

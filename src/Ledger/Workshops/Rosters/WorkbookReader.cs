@@ -103,7 +103,8 @@ internal static class WorkbookReader
 
         if (sheet.HiddenRows.Count > 0)
         {
-            yield return $"Hidden and filtered rows are read like the others: {Listing.Rows(sheet.HiddenRows)}. Delete them to leave them out.";
+            yield return $"Hidden and filtered rows are read like the others: {Listing.Rows(sheet.HiddenRows)}. "
+                + "Delete them to leave them out.";
         }
 
         if (sheet.MergedRows.Count > 0)
