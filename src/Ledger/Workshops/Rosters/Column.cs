@@ -19,6 +19,9 @@ internal sealed class Column(int index, string header)
 
     public bool HasLetters { get; private set; }
 
+    /// <summary>"Student" or "Attendee" may head numbers instead of names.</summary>
+    public bool HasIds => Word is not "name" && !HasLetters && Sample is not "" && Sample.All(char.IsAsciiDigit);
+
     public int Addresses { get; private set; }
 
     /// <summary>Those with a # before them, as Brightspace writes user names.</summary>

@@ -160,9 +160,7 @@ internal sealed class ColumnChoice
         var isBuyers = this[RosterRole.Email]?.Meaning?.Whose is Whose.Buyer;
         Column? Best(RosterRole role) =>
             Trusted(role)
-                .Where(column =>
-                    (column.HasLetters || column.Sample is "") && (isBuyers || column.Meaning!.Whose is not Whose.Buyer)
-                )
+                .Where(column => !column.HasIds && (isBuyers || column.Meaning!.Whose is not Whose.Buyer))
                 .MinBy(column => (column.Sample is "", column.Meaning!.Whose));
 
         var whole = Best(RosterRole.Name);
