@@ -81,6 +81,16 @@ foreach (
             $"| `{path.Replace(one.Key.Id, "ID", StringComparison.Ordinal)}` | {times[0]:0} | {warm[Samples / 2]:0} | {warm[^1]:0} |"
         );
     }
+
+    var upgrade = new Stopwatch();
+    await minter.RestartAsync(async () =>
+    {
+        await minter.Storage.MigrateBackAsync("EstimatedHolds");
+        upgrade.Start();
+    });
+    Console.WriteLine(
+        $"\nThe first start on data with no totals for time zones took {upgrade.Elapsed.TotalSeconds:0} s."
+    );
 }
 
 Console.WriteLine($"\n{string.Join('\n', missed.DefaultIfEmpty("Every median is under its target."))}");

@@ -78,7 +78,9 @@ public sealed class CostReportTests
         await using var minter = await TestMinter.StartAsync(
             new TestSetup { Store = store, Ledger = options => options with { UsageDays = 10 } }
         );
-        await SeedAsync(minter, requests: 500, days: 30);
+        var keys = await SeedAsync(minter, requests: 500, days: 30);
+        await minter.JoinAsync(keys.First(issued => issued.Key.GroupName == "Team 0"), "Team 1");
+        await minter.JoinAsync(keys.First(issued => issued.Key.GroupName == "Team 1"), null);
         async Task<List<string>> ReadAsync()
         {
             var report = await CostReport.ReadAsync(minter.Get<Database>(), "team", new CostQuestion(DayZone.Utc));
@@ -105,7 +107,7 @@ public sealed class CostReportTests
         await using var minter = await TestMinter.StartAsync();
         await minter.SpendAsync(await minter.IssueKeyAsync(), 5);
         await minter.Ledger.FlushAsync();
-        var sql = $"UPDATE {table} SET cost_nanos = 6 WHERE key_id = ''";
+        var sql = $"UPDATE {table} SET cost_nanos = 6 WHERE key_id <> '' AND model = 'm'";
 
         await minter.Get<Database>().WriteAsync("test", db => db.Database.ExecuteSqlRawAsync(sql));
 

@@ -307,8 +307,8 @@ public sealed class RosterExportTests
     }
 
     [Theory]
-    [InlineData(",", 9_000_000, "Row 2: It is longer than 500,000 characters")]
-    [InlineData("\"\n\",", 2_000_000, "Row 2: It is longer than 500,000 characters")]
+    [InlineData(",", 9_000_000, "Row 2: It is longer than 1,500,000 characters")]
+    [InlineData("\"\n\",", 2_000_000, "Row 2: It is longer than 1,500,000 characters")]
     [InlineData("1,", 5_001, "Row 2: A roster can have 5,000 columns")]
     [InlineData("\n", 9_000_000, "more than 1,048,576 rows")]
     [InlineData("#\n", 100_000, "100,000 rows")]

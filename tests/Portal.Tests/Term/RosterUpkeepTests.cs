@@ -167,13 +167,7 @@ public sealed class RosterUpkeepTests
         Assert.Equal("Spending money (7)", preview.Of("select[name='column.Budget'] [selected]"));
         Assert.Equal("Red 1", await minter.TermsAsync("ann"));
 
-        var saved = await teacher.PressAsync(
-            preview,
-            "Use this roster",
-            
-            column,
-            ("apply", "yes")
-        );
+        var saved = await teacher.PressAsync(preview, "Use this roster", column, ("apply", "yes"));
         Assert.Equal(
             "Saved a roster of 1: 0 added, 1 changed, 2 removed. Changed 1 key, and disabled 1.",
             saved.Feedback

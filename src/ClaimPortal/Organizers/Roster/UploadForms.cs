@@ -57,7 +57,8 @@ internal sealed class UploadForms(RosterOperations rosters, RosterPages pages)
         var applies = form["apply"] == "yes";
         return
             form.ContainsKey("again")
-            || Enum.GetValues<RosterRole>().Any(role => form[FieldOf(role)] is [{ } sent] && sent != form[FormValues.Was + FieldOf(role)])
+            || Enum.GetValues<RosterRole>()
+                .Any(role => form[FieldOf(role)] is [{ } sent] && sent != form[FormValues.Was + FieldOf(role)])
             ? await ShowAsync(visit, file, applies)
             : await visit.ActAsync(
                 RosterPages.UrlOf(visit.Workshop),

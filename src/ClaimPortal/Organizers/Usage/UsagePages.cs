@@ -22,12 +22,12 @@ internal sealed class UsagePages(
     public async Task<IResult> ShowAsync(AdminVisit visit) =>
         !visit.Workshop.Can.MeterCalls ? Results.Redirect($"{visit.Workshop.AdminUrl()}/minting")
         : visit.Text("format") == "csv" ? await ExportAsync(visit, withDays: true)
-        : Page.Show<UsagePage, UsageView>(await ReadAsync(visit));
+        : Page.Show<UsagePage, UsageView>(await ReadAsync(visit, withTokens: false));
 
     /// <param name="withDays">The file at the earlier address, which scripts read, has no rows for days.</param>
     public async Task<IResult> ExportAsync(AdminVisit visit, bool withDays)
     {
-        var view = await ReadAsync(visit);
+        var view = await ReadAsync(visit, withTokens: true);
         var (zone, from, to) = view.Question;
         var days =
             from is null && to is null ? "" : $"-{UsageView.Iso(from) ?? "start"}-to-{UsageView.Iso(to ?? view.Today)}";
@@ -59,13 +59,20 @@ internal sealed class UsagePages(
         );
     }
 
-    private async Task<UsageView> ReadAsync(AdminVisit visit)
+    private async Task<UsageView> ReadAsync(AdminVisit visit, bool withTokens)
     {
         var workshop = visit.Workshop;
         var query = visit.Query([.. ReportQuery.UsageNames, "model", "group", "person", "before"]);
         var question = await QuestionAsync(query, workshop);
         await ledger.FlushAsync();
-        var report = await CostReport.ReadAsync(database, workshop.Slug, question);
+        var report = await CostReport.ReadAsync(
+            database,
+            workshop.Slug,
+            question with
+            {
+                SumsEveryonesTokens = withTokens,
+            }
+        );
         UsageList List(string by, List<CostLine> lines) =>
             new(
                 by,
@@ -85,7 +92,7 @@ internal sealed class UsagePages(
                 List("day", report.Days),
             ],
             [.. (await GroupLabels.ReadAsync(database, workshop.Slug)).Names],
-            question == new CostQuestion(question.Zone)
+            !question.IsNarrowed
                 ? await requests.OfWorkshopsAsync([workshop.Slug], new(RequestsShown, query.Text("before")))
                 : null
         );

@@ -58,6 +58,13 @@ public sealed record DayZone
             : 1 + ((last - first).Ticks / (period.Next(first)!.Value - first).Ticks);
     }
 
+    /// <summary>Each offset that is in force at some time between two moments, and when it ends.</summary>
+    internal IEnumerable<(TimeSpan Offset, DateTimeOffset End)> Offsets(DateTimeOffset from, DateTimeOffset until) =>
+        _rules
+            ?.GetZoneIntervals(Instant.FromDateTimeOffset(from), Instant.FromDateTimeOffset(until))
+            .Select(part => (part.WallOffset.ToTimeSpan(), part.HasEnd ? part.End.ToDateTimeOffset() : until))
+        ?? [(TimeSpan.Zero, until)];
+
     public override string ToString() => Name;
 
     /// <summary>What the clocks show, as if it were UTC, where every day has 24 hours.</summary>

@@ -1,50 +1,39 @@
-using System.Data.Common;
 using Minter.Ledger.Usage;
 
 namespace Minter.Ledger.Reports;
 
-/// <summary>A sum of <see cref="UsageSpan"/>s. One that is of a single quarter and model has both.</summary>
-internal readonly record struct CostCell(string KeyId, string Group, long? Start, string? Model, UsageLine Sums);
+/// <summary>A sum over time of one key in one group, or with a model, a sum of all that was asked about in one step of time.</summary>
+/// <param name="Step">The number of a day, or in a question about one day, of its hour.</param>
+internal readonly record struct CostCell(string KeyId, string Group, long Step, string Model, UsageLine Sums);
 
-/// <summary>
-/// Reads the sums behind a report, in the SQL that both databases share. Each read is one statement, so that all parts of the report
-/// see the same requests.
-/// </summary>
-/// <param name="group">A group's account.</param>
-internal sealed class CostCells(Database database, string slug, TimeRange range, string? model, string? group)
+/// <summary>Reads the sums behind a report. Each read is one statement, so that all parts of the report see the same requests.</summary>
+/// <param name="group">The account of the question's group.</param>
+internal sealed class CostCells(Database database, string slug, CostQuestion question, string? group)
 {
-    private static readonly string[] Figures =
-    [
-        "requests",
-        "input_tokens",
-        "cache_read_tokens",
-        "cache_write_tokens",
-        "output_tokens",
-        "cost_nanos",
-        "estimated_nanos",
-    ];
+    private const string InRange = "start >= @from AND start < @until";
 
-    private readonly long _from = range.From.ToUnixTimeMilliseconds();
-    private readonly long _until = range.Until.ToUnixTimeMilliseconds();
+    private readonly long _from = question.Range.From.ToUnixTimeMilliseconds();
+    private readonly long _until = question.Range.Until.ToUnixTimeMilliseconds();
+    private readonly string[] _figures = question.SumsEveryonesTokens ? SpanSql.Figures : SpanSql.FiguresWithoutTokens;
 
-    private static string Sums => string.Join(", ", Figures.Select(figure => $"CAST(SUM({figure}) AS BIGINT)"));
+    private string AndGroup => group is null ? "" : " AND group_name = @group";
+    private string AndModel => question.Model is null ? "" : " AND model = @model";
 
-    private string OfModel => $"workshop = @slug{(model is null ? "" : " AND model = @model")}";
-    private string OfGroup => $"{OfModel}{(group is null ? "" : " AND group_name = @group")}";
-
-    /// <summary>Every quarter of these keys.</summary>
-    public Task<List<CostCell>> OfKeysAsync(List<string> ids) =>
-        ids.Count == 0
-            ? Task.FromResult<List<CostCell>>([])
-            : ReadAsync(
-                Quarters($"{OfGroup} AND key_id IN ({string.Join(", ", ids.Select((_, index) => $"@key{index}"))})"),
-                [.. ids.Select((id, index) => ($"key{index}", (object)id))]
+    public async Task<List<CostCell>> OfKeysAsync(List<string> ids)
+    {
+        var (keyIn, parameters) = SpanSql.KeyIn(ids);
+        var which = $"{keyIn}{AndGroup}";
+        return ids.Count == 0
+            ? []
+            : await ReadAsync(
+                $"{Steps(which)} UNION ALL {Keys($"usage_quarters WHERE workshop = @slug AND {which}{AndModel} AND {InRange}")}",
+                parameters
             );
+    }
 
     /// <summary>
-    /// Every quarter of the workshop or the group, and sums for each key and group. Those are the blocks between the two boundaries
-    /// that are nearest to the range's ends, with the quarters from each boundary to its end added or taken away. A
-    /// short range is read as quarters alone.
+    /// A key's sum is its blocks between the two boundaries that are nearest to the range's ends, with the quarters from each boundary to
+    /// its end added or taken away. A short range is read as quarters alone.
     /// </summary>
     public Task<List<CostCell>> OfAllAsync()
     {
@@ -52,61 +41,64 @@ internal sealed class CostCells(Database database, string slug, TimeRange range,
             Nearest(_from) == Nearest(_until) || _until - _from < UsageBlock.LengthMs / 2
                 ? (_from, _from)
                 : (Nearest(_from), Nearest(_until));
-        var edges = $"{Edge("from", _from, "first", first)} UNION ALL {Edge("last", last, "until", _until)}";
         return ReadAsync(
             $"""
-            {Quarters($"{OfModel} AND key_id = '' AND group_name = @group")}
-            UNION ALL
-            SELECT key_id, group_name, NULL, NULL, {Sums} FROM usage_blocks
-            WHERE {OfGroup} AND start >= @first AND start < @last GROUP BY key_id, group_name
-            UNION ALL
-            SELECT key_id, group_name, NULL, NULL, {Sums} FROM ({edges}) edges GROUP BY key_id, group_name
+            {Steps("key_id = '' AND group_name = @group")}
+            UNION ALL {Keys(
+                $"usage_blocks WHERE workshop = @slug AND model = @model{AndGroup} AND start >= @first AND start < @last"
+            )}
+            UNION ALL {Keys(
+                $"({Edge("from", _from, "first", first)} UNION ALL {Edge("last", last, "until", _until)}) edges"
+            )}
             """,
-            ("first", first),
-            ("last", last)
+            [("first", first), ("last", last)]
         );
     }
 
     private static long Nearest(long moment) =>
         (moment + (UsageBlock.LengthMs / 2)) / UsageBlock.LengthMs * UsageBlock.LengthMs;
 
-    private static string Quarters(string which) =>
-        $"SELECT key_id, group_name, start, model, {string.Join(", ", Figures)} FROM usage_quarters WHERE {which} AND start >= @from AND start < @until";
+    private string Steps(string which) =>
+        $"""
+            SELECT '', '', {(
+                question.IsOneDay ? $"(start - @from) / {TimeSpan.MillisecondsPerHour}" : SpanSql.Day(question.Zone)
+            )}, model,
+              {SpanSql.Sums(SpanSql.Figures)}
+            FROM usage_quarters WHERE workshop = @slug AND {which}{AndModel} AND {InRange} GROUP BY 3, 4
+            """;
 
-    private static CostCell CellOf(DbDataReader row) =>
-        new(
-            row.GetString(0),
-            row.GetString(1),
-            row.IsDBNull(2) ? null : row.GetInt64(2),
-            row.IsDBNull(3) ? null : row.GetString(3),
-            new()
-            {
-                Requests = row.GetInt64(4),
-                InputTokens = row.GetInt64(5),
-                CacheReadTokens = row.GetInt64(6),
-                CacheWriteTokens = row.GetInt64(7),
-                OutputTokens = row.GetInt64(8),
-                CostNanos = row.GetInt64(9),
-                EstimatedNanos = row.GetInt64(10),
-            }
-        );
+    private string Keys(string source) =>
+        $"SELECT key_id, group_name, 0, '', {SpanSql.Sums(_figures)} FROM {source} GROUP BY key_id, group_name";
 
-    /// <summary>The quarters between two parameters, which count against the blocks where the second is the earlier.</summary>
+    /// <summary>The keys' quarters between two parameters, which count against the blocks where the second is the earlier.</summary>
     private string Edge(string from, long fromValue, string until, long untilValue)
     {
         var (sign, low, high) = fromValue <= untilValue ? ("", from, until) : ("-", until, from);
-        var figures = string.Join(", ", Figures.Select(figure => $"{sign}{figure} AS {figure}"));
-        return $"SELECT key_id, group_name, {figures} FROM usage_quarters WHERE {OfGroup} AND start >= @{low} AND start < @{high}";
+
+        // The empty text keeps SQLite from going through all of the workshop's rows by their key.
+        return $"""
+            SELECT key_id, group_name, {string.Join(
+                ", ",
+                _figures.Select(figure => $"{sign}{figure} AS {figure}")
+            )} FROM usage_quarters
+            WHERE start >= @{low} AND start < @{high} AND key_id <> '' AND workshop || '' = @slug{AndGroup}{AndModel}
+            """;
     }
 
-    private Task<List<CostCell>> ReadAsync(string sql, params (string, object)[] more) =>
+    private Task<List<CostCell>> ReadAsync(string sql, IEnumerable<(string, object)> more) =>
         database.QueryAsync(
             ConnectionUse.Read,
             sql,
-            CellOf,
+            row => new CostCell(
+                row.GetString(0),
+                row.GetString(1),
+                row.GetInt64(2),
+                row.GetString(3),
+                SpanSql.SumsIn(row, 4)
+            ),
             [
                 ("slug", slug),
-                ("model", model ?? ""),
+                ("model", question.Model ?? UsageBlock.AllModels),
                 ("group", group ?? UsageSpan.NoGroup),
                 ("from", _from),
                 ("until", _until),

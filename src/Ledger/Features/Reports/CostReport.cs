@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Minter.Ledger.Shared;
 using Minter.Ledger.Usage;
 
 namespace Minter.Ledger.Reports;
@@ -31,54 +32,45 @@ public sealed record CostReport(UsageLine Total, List<CostLine> People, List<Cos
     /// <exception cref="BadQueryException">The question names too many people.</exception>
     public static async Task<CostReport> ReadAsync(Database database, string slug, CostQuestion question)
     {
+        // SQLite answers on the calling thread, so this lets the names be read meanwhile.
+        var reading = Task.Run(() => HoldersAsync(database, slug));
         var groups = await GroupLabels.ReadAsync(database, slug);
-        var range = TimeRange.OfDays(question.Zone, question.From, question.To);
         var source = new CostCells(
             database,
             slug,
-            range,
-            question.Model,
+            question,
             question.Group is { } name ? groups.AccountOf(name) : null
         );
-
-        // SQLite answers on the calling thread, and the two reads take about as long.
-        var reading = Task.Run(() => HoldersAsync(database, slug));
         var cells = await (
             question.Person is { } person ? source.OfKeysAsync(Matching(await reading, person)) : source.OfAllAsync()
         );
         var holders = (await reading).ToDictionary(holder => holder.KeyId!);
 
-        var quarters = cells.FindAll(cell => cell.Start is not null);
-        var total = UsageLine.Sum(quarters.Select(cell => cell.Sums));
-        var ofGroups = question.Person is null
-            ? cells.Where(cell => cell is { KeyId: UsageTotals.WholeWorkshop, Start: null })
-            : cells;
-        var byGroup = Sum(ofGroups.Where(cell => cell.Group is not UsageSpan.NoGroup), cell => cell.Group)
-            .Select(sum => new CostLine(groups.NameOf(sum.Key), sum.Value))
-            .Where(line => line.Sums.Requests > 0)
-            .ToList();
-        var people = Sum(cells.Where(cell => cell.KeyId is not UsageTotals.WholeWorkshop), cell => cell.KeyId)
+        var steps = cells.FindAll(cell => cell.KeyId is UsageTotals.WholeWorkshop);
+        var keys = cells.FindAll(cell => cell.KeyId is not UsageTotals.WholeWorkshop);
+        var people = Sum(keys, cell => cell.KeyId)
             .Select(sum =>
                 holders.TryGetValue(sum.Key, out var holder)
                     ? holder with
                     {
                         Sums = sum.Value,
                     }
-                    : new("(a lost node's estimate)", sum.Value)
+                    : new(sum.Key == LostNodeBook.KeyId ? "(a lost node's estimate)" : "(earlier members)", sum.Value)
             );
-        var rest = new CostLine(NoGroup, total.Plus(UsageLine.Sum(byGroup.Select(line => line.Sums)), -1));
+        var byGroup = Sorted(
+            Sum(keys, cell => cell.Group)
+                .Select(sum => new CostLine(sum.Key is UsageSpan.NoGroup ? NoGroup : groups.NameOf(sum.Key), sum.Value))
+        );
         return new(
-            total,
+            UsageLine.Sum(steps.Select(cell => cell.Sums)),
             Sorted(people),
-            byGroup.Count == 0 ? [] : Sorted(byGroup.Append(rest)),
-            Sorted(Sum(quarters, cell => cell.Model!).Select(sum => new CostLine(sum.Key, sum.Value)))
+            byGroup is [{ Name: NoGroup }] ? [] : byGroup,
+            Sorted(Sum(steps, cell => cell.Model).Select(sum => new CostLine(sum.Key, sum.Value)))
         )
         {
             Days =
             [
-                .. Sum(quarters, cell =>
-                        question.Zone.DayOf(DateTimeOffset.FromUnixTimeMilliseconds(cell.Start!.Value))
-                    )
+                .. Sum(steps, cell => question.IsOneDay ? question.From!.Value : SpanSql.DayOf(cell.Step))
                     .OrderBy(sum => sum.Key)
                     .Select(sum => new CostLine(
                         sum.Key.ToString("O", CultureInfo.InvariantCulture),
@@ -88,17 +80,14 @@ public sealed record CostReport(UsageLine Total, List<CostLine> People, List<Cos
                         }
                     )),
             ],
-            Hours = question.From is not null && question.From == question.To ? HoursOf(quarters, range) : [],
+            Hours = question.IsOneDay ? HoursOf(steps, question.Range) : [],
         };
     }
 
-    private static List<long> HoursOf(List<CostCell> quarters, TimeRange day)
+    private static List<long> HoursOf(List<CostCell> steps, TimeRange day)
     {
         var hours = new long[(int)Math.Ceiling((day.Until - day.From).TotalHours)];
-        var start = day.From.ToUnixTimeMilliseconds();
-        quarters.ForEach(cell =>
-            hours[(cell.Start!.Value - start) / TimeSpan.MillisecondsPerHour] += cell.Sums.CostNanos
-        );
+        steps.ForEach(cell => hours[cell.Step] += cell.Sums.CostNanos);
         return [.. hours];
     }
 

@@ -119,60 +119,40 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
     private async Task<List<Slice>> SlicesAsync(Account[] accounts, UsageQuestion question)
     {
         var (from, until) = RangeOf(question);
-        var byModel = question.Groups.HasFlag(UsageGroups.Model);
-        var byDay = question.Groups.HasFlag(UsageGroups.Day);
+        var model = question.Groups.HasFlag(UsageGroups.Model) ? "model" : "CAST(NULL AS TEXT)";
+        var day = question.Groups.HasFlag(UsageGroups.Day) ? SpanSql.Day(question.Zone) : "CAST(NULL AS BIGINT)";
         List<Slice> slices = [];
         foreach (var workshop in accounts.GroupBy(account => account.Workshop))
         {
             var byId = workshop.ToDictionary(account => account.KeyId);
-            List<string> ids = [.. byId.Keys];
-            var rows = await database.ReadAsync(db =>
-                QuartersOf(db, workshop.Key, ids)
-                    .Where(row => row.Start >= from && row.Start < until)
-                    .GroupBy(row => new
-                    {
-                        row.KeyId,
-                        row.WindowId,
-                        Model = byModel ? row.Model : null,
-                        Start = byDay ? (DateTimeOffset?)row.Start : null,
-                    })
-                    .Select(rows => new
-                    {
-                        rows.Key,
-                        Sums = new UsageLine
-                        {
-                            Requests = rows.Sum(row => row.Requests),
-                            InputTokens = rows.Sum(row => row.InputTokens),
-                            CacheReadTokens = rows.Sum(row => row.CacheReadTokens),
-                            CacheWriteTokens = rows.Sum(row => row.CacheWriteTokens),
-                            OutputTokens = rows.Sum(row => row.OutputTokens),
-                            CostNanos = rows.Sum(row => row.CostNanos),
-                            EstimatedNanos = rows.Sum(row => row.EstimatedNanos),
-                        },
-                    })
-                    .ToListAsync()
-            );
+            var (keyIn, keys) = SpanSql.KeyIn([.. byId.Keys]);
+            var notOfGroups = byId.ContainsKey(UsageTotals.WholeWorkshop) ? "AND group_name = ''" : "";
             slices.AddRange(
-                rows.Select(row => new Slice(
-                    byId[row.Key.KeyId],
-                    row.Key.WindowId,
-                    row.Key.Model,
-                    row.Key.Start is { } start ? question.Zone.DayOf(start) : null,
-                    row.Sums
-                ))
+                await database.QueryAsync(
+                    ConnectionUse.Read,
+                    $"""
+                    SELECT key_id, window_id, {model}, {day}, {SpanSql.Sums(SpanSql.Figures)} FROM usage_quarters
+                    WHERE workshop = @slug AND {keyIn} {notOfGroups} AND start >= @from AND start < @until GROUP BY 1, 2, 3, 4
+                    """,
+                    row => new Slice(
+                        byId[row.GetString(0)],
+                        row.GetInt64(1),
+                        row[2] as string,
+                        row.IsDBNull(3) ? null : SpanSql.DayOf(row.GetInt64(3)),
+                        SpanSql.SumsIn(row, 4)
+                    ),
+                    [
+                        ("slug", workshop.Key),
+                        ("from", from.ToUnixTimeMilliseconds()),
+                        ("until", until.ToUnixTimeMilliseconds()),
+                        .. keys,
+                    ]
+                )
             );
         }
 
         return slices;
     }
-
-    private static IQueryable<UsageQuarter> QuartersOf(LedgerDb db, string slug, List<string> ids) =>
-        ids is [UsageTotals.WholeWorkshop]
-            ? db.Set<UsageQuarter>()
-                .Where(row =>
-                    row.Workshop == slug && row.KeyId == UsageTotals.WholeWorkshop && row.GroupName == UsageSpan.NoGroup
-                )
-            : db.Set<UsageQuarter>().Where(row => row.Workshop == slug && ids.Contains(row.KeyId));
 
     /// <summary>A key or a whole workshop, and the budget window that it is in now.</summary>
     private sealed record Account(string Workshop, string KeyId, string? KeyName, long Window);

@@ -11,6 +11,9 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
 {
     private const int MigrationTries = 5;
 
+    /// <summary>A migration may have to read every usage row.</summary>
+    private static readonly TimeSpan MigrationPatience = TimeSpan.FromHours(1);
+
     private readonly PostgresPool _pool = new(PostgresAddress.Parse(address), TimeProvider.System);
     private readonly ConcurrentDictionary<string, WriteLine> _writers = new();
 
@@ -29,7 +32,8 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
                 return await _pool.UseAsync(locking.Database.GetDbConnection(), ConnectionUse.Lock, async () =>
                 {
                     await using var transaction = await locking.Database.BeginTransactionAsync();
-                    await LockAsync(locking, "migrations", LongPatience);
+                    locking.Database.SetCommandTimeout(MigrationPatience);
+                    await LockAsync(locking, "migrations", MigrationPatience);
                     return await ApplyMigrationsAsync(MigrationTries);
                 });
             });
@@ -136,6 +140,7 @@ internal sealed class PostgresDatabase(string address) : Database, IDisposable
             await using var db = Open(LedgerDb.WithoutModel(Options));
             return await _pool.UseAsync(db.Database.GetDbConnection(), ConnectionUse.Write, async () =>
             {
+                db.Database.SetCommandTimeout(MigrationPatience);
                 await db.Database.MigrateAsync();
                 return true;
             });

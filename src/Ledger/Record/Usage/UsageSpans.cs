@@ -3,10 +3,7 @@ using Microsoft.EntityFrameworkCore.Metadata.Builders;
 
 namespace Minter.Ledger.Usage;
 
-/// <summary>
-/// One model in a span of time, by the time of the hold. It is of a key while it was in one group, or under
-/// <see cref="UsageTotals.WholeWorkshop"/> of a whole group, or with no group either of the whole workshop.
-/// </summary>
+/// <summary>One model in a span of time, by the time of the hold, of a key while it was in one group.</summary>
 internal abstract class UsageSpan : UsageTotals
 {
     public const string NoGroup = "";
@@ -35,7 +32,10 @@ internal abstract class UsageSpan : UsageTotals
     }
 }
 
-/// <summary>Every zone's day is made of whole quarters of an hour.</summary>
+/// <summary>
+/// Every zone's day is made of whole quarters of an hour. Under <see cref="UsageTotals.WholeWorkshop"/> it is of a whole group, or with
+/// no group of the whole workshop.
+/// </summary>
 internal sealed class UsageQuarter : UsageSpan
 {
     public const long LengthMs = 900_000;
@@ -58,7 +58,8 @@ internal sealed class UsageQuarter : UsageSpan
                     row.WindowId,
                     row.Model,
                 });
-            builder.HasIndex(row => new { row.Workshop, row.Start });
+            // With the workshop in it, SQLite would also take it for one key's rows.
+            builder.HasIndex(row => row.Start);
         }
     }
 }
@@ -68,6 +69,9 @@ internal sealed class UsageBlock : UsageSpan
 {
     public const long LengthMs = 8 * 86_400_000;
 
+    /// <summary>Stands for the model in a block that sums them all.</summary>
+    public const string AllModels = "";
+
     internal sealed class Table : IEntityTypeConfiguration<UsageBlock>
     {
         public void Configure(EntityTypeBuilder<UsageBlock> builder) =>
@@ -76,10 +80,10 @@ internal sealed class UsageBlock : UsageSpan
                 .HasKey(row => new
                 {
                     row.Workshop,
+                    row.Model,
                     row.KeyId,
                     row.GroupName,
                     row.Start,
-                    row.Model,
                 });
     }
 }

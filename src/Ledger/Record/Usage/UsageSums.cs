@@ -43,9 +43,16 @@ internal sealed class UsageSums
         BalanceOf(day.Workshop, day.KeyId).Add(day);
     }
 
-    /// <summary>For a quarter whose rows are no longer kept. Only its block gets it.</summary>
-    public void Add(UsageQuarter quarter) =>
-        BlockAt((quarter.Workshop, quarter.KeyId, quarter.GroupName, quarter.Start, quarter.Model)).Add(quarter);
+    /// <summary>For a quarter whose rows are no longer kept. Only its blocks get it.</summary>
+    public void Add(UsageQuarter quarter)
+    {
+        foreach (
+            var block in BlocksAt((quarter.Workshop, quarter.KeyId, quarter.GroupName, quarter.Start, quarter.Model))
+        )
+        {
+            block.Add(quarter);
+        }
+    }
 
     public BalanceRow BalanceOf(string slug, string keyId) =>
         CollectionsMarshal.GetValueRefOrAddDefault(Balances, (slug, keyId), out _) ??= new()
@@ -68,8 +75,16 @@ internal sealed class UsageSums
             Model = row.Model,
         };
         quarter.Add(row, sign);
-        BlockAt(place).Add(row, sign);
+        foreach (var block in BlocksAt(place))
+        {
+            block.Add(row, sign);
+        }
     }
+
+    private UsageBlock[] BlocksAt(SpanPlace place) =>
+        place.KeyId == UsageTotals.WholeWorkshop
+            ? []
+            : [BlockAt(place), BlockAt(place with { Model = UsageBlock.AllModels })];
 
     private UsageBlock BlockAt(SpanPlace place)
     {

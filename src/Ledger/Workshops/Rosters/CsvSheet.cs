@@ -8,7 +8,7 @@ namespace Minter.Ledger.Rosters;
 /// <summary>Cuts text into rows and cells.</summary>
 internal static partial class CsvSheet
 {
-    private const int MaxRowLength = 500_000;
+    private const int MaxRowLength = 1_500_000;
     private const int MaxRowNumber = 1 << 20;
 
     /// <summary>Leaves out empty rows. Each pass cuts the text again, since 10 MB of small cells would fill the memory.</summary>
@@ -126,7 +126,7 @@ internal static partial class CsvSheet
             if (_length > MaxRowLength)
             {
                 throw new UnreadableRosterException(
-                    $"Row {_row}: It is longer than 500,000 characters. Look for a quote that is not closed, or remove columns."
+                    $"Row {_row}: It is longer than 1,500,000 characters. Look for a quote that is not closed, or remove columns."
                 );
             }
 

@@ -6,10 +6,7 @@ internal static class AWholeTermRows
     private const string Figures =
         "requests, input_tokens, cache_read_tokens, cache_write_tokens, output_tokens, cost_nanos, estimated_nanos";
 
-    private const string Sums = """
-        SUM(requests), SUM(input_tokens), SUM(cache_read_tokens), SUM(cache_write_tokens), SUM(output_tokens), SUM(cost_nanos),
-        SUM(estimated_nanos)
-        """;
+    
 
     private const string KeptFrom = "COALESCE((SELECT MAX(kept_from) FROM usage_horizon), 0)";
 
@@ -28,14 +25,19 @@ internal static class AWholeTermRows
               day + 43200000, window_id, model, {Figures}
             FROM usage_days d WHERE day < {KeptFrom} ORDER BY day;
             """,
+            // What that leaves with the wrong group is moved under an id that is no key's, and whose rows add up to nothing.
+            $"""
+            INSERT INTO usage_quarters (workshop, key_id, group_name, start, window_id, model, {Figures})
+            SELECT workshop, 'moved', CASE WHEN side = 1 THEN group_name ELSE '' END, start, 0, model,
+              {Sums("side * CASE WHEN key_id = '' THEN 1 ELSE -1 END")}
+            FROM usage_quarters, (SELECT 1 AS side UNION ALL SELECT -1) sides WHERE group_name <> '' GROUP BY 1, 3, 4, 6;
+            """,
+            "DELETE FROM usage_quarters WHERE key_id = 'moved' AND requests = 0 AND cost_nanos = 0;",
             QuartersOfRows("key_id", "COALESCE(group_name, '')", "key_window"),
             QuartersOfRows("''", "''", "workshop_window"),
             QuartersOfRows("''", "group_name", "group_window"),
-            $"""
-            INSERT INTO usage_blocks (workshop, key_id, group_name, start, model, {Figures})
-            SELECT workshop, key_id, group_name, start / 691200000 * 691200000, model, {Sums}
-            FROM usage_quarters GROUP BY 1, 2, 3, 4, 5;
-            """,
+            Blocks("model"),
+Blocks("''"),
             // Keys did not follow a changed roster, so each counts as having been given what it has.
             """
             UPDATE attendees SET
@@ -44,6 +46,15 @@ internal static class AWholeTermRows
             WHERE erased_at IS NULL AND workshop IN (SELECT workshop FROM roster);
             """,
         ];
+
+    private static string Sums(string factor) => string.Join(", ", Figures.Split(", ").Select(figure => $"SUM({factor} * {figure})"));
+
+    private static string Blocks(string model) =>
+        $"""
+            INSERT INTO usage_blocks (workshop, model, key_id, group_name, start, {Figures})
+            SELECT workshop, {model}, key_id, group_name, start / 691200000 * 691200000, {Sums("1")}
+            FROM usage_quarters WHERE key_id <> '' GROUP BY 1, 2, 3, 4, 5;
+            """;
 
     private static string QuartersOfRows(string key, string group, string window) =>
         $"""

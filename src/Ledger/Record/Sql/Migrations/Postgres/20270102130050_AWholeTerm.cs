@@ -86,7 +86,7 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                 },
                 constraints: table =>
                 {
-                    table.PrimaryKey("pk_usage_blocks", x => new { x.workshop, x.key_id, x.group_name, x.start, x.model });
+                    table.PrimaryKey("pk_usage_blocks", x => new { x.workshop, x.model, x.key_id, x.group_name, x.start });
                 });
 
             migrationBuilder.CreateTable(
@@ -119,9 +119,9 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                 filter: "topped_up_at IS NOT NULL");
 
             migrationBuilder.CreateIndex(
-                name: "ix_usage_quarters_workshop_start",
+                name: "ix_usage_quarters_start",
                 table: "usage_quarters",
-                columns: new[] { "workshop", "start" });
+                column: "start");
 
             foreach (var statement in AWholeTermRows.Statements)
             {

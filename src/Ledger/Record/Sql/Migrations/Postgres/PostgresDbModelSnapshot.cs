@@ -1506,7 +1506,7 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("requests");
 
-                    b.HasKey("Workshop", "KeyId", "GroupName", "Start", "Model")
+                    b.HasKey("Workshop", "Model", "KeyId", "GroupName", "Start")
                         .HasName("pk_usage_blocks");
 
                     b.ToTable("usage_blocks", (string)null);
@@ -1693,8 +1693,8 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
                     b.HasKey("Workshop", "KeyId", "GroupName", "Start", "WindowId", "Model")
                         .HasName("pk_usage_quarters");
 
-                    b.HasIndex("Workshop", "Start")
-                        .HasDatabaseName("ix_usage_quarters_workshop_start");
+                    b.HasIndex("Start")
+                        .HasDatabaseName("ix_usage_quarters_start");
 
                     b.ToTable("usage_quarters", (string)null);
                 });

@@ -75,7 +75,7 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                   requests INTEGER NOT NULL, input_tokens INTEGER NOT NULL, cache_read_tokens INTEGER NOT NULL,
                   cache_write_tokens INTEGER NOT NULL, output_tokens INTEGER NOT NULL, cost_nanos INTEGER NOT NULL,
                   estimated_nanos INTEGER NOT NULL,
-                  CONSTRAINT pk_usage_blocks PRIMARY KEY (workshop, key_id, group_name, start, model)
+                  CONSTRAINT pk_usage_blocks PRIMARY KEY (workshop, model, key_id, group_name, start)
                 ) WITHOUT ROWID;
                 """);
 
@@ -109,9 +109,9 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                 filter: "topped_up_at IS NOT NULL");
 
             migrationBuilder.CreateIndex(
-                name: "ix_usage_quarters_workshop_start",
+                name: "ix_usage_quarters_start",
                 table: "usage_quarters",
-                columns: new[] { "workshop", "start" });
+                column: "start");
 
             foreach (var statement in AWholeTermRows.Statements)
             {

@@ -1434,7 +1434,7 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("requests");
 
-                    b.HasKey("Workshop", "KeyId", "GroupName", "Start", "Model")
+                    b.HasKey("Workshop", "Model", "KeyId", "GroupName", "Start")
                         .HasName("pk_usage_blocks");
 
                     b.ToTable("usage_blocks", (string)null);
@@ -1613,8 +1613,8 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                     b.HasKey("Workshop", "KeyId", "GroupName", "Start", "WindowId", "Model")
                         .HasName("pk_usage_quarters");
 
-                    b.HasIndex("Workshop", "Start")
-                        .HasDatabaseName("ix_usage_quarters_workshop_start");
+                    b.HasIndex("Start")
+                        .HasDatabaseName("ix_usage_quarters_start");
 
                     b.ToTable("usage_quarters", (string)null);
                 });
