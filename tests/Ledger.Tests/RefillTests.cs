@@ -162,6 +162,58 @@ public sealed class RefillTests
         await AssertRefillsAtAsync(minter, key, refillsAt);
     }
 
+    [Theory, MemberData(nameof(Stores))]
+    public async Task A_new_zone_and_a_new_period_at_once_do_not_refill_twice_in_a_day(Store store)
+    {
+        await using var minter = await StartAsync(store, ResetPeriod.Daily, "UTC");
+        var key = await minter.IssueKeyAsync();
+        minter.Clock.Set(At("2027-04-19T01:00Z"));
+        await minter.SpendAsync(key, 1000);
+
+        minter.Workshop = minter.Workshop with
+        {
+            BudgetReset = ResetPeriod.Weekly,
+            ResetZone = DayZone.Find(LosAngeles),
+        };
+
+        await AssertRefillsAtAsync(minter, key, "2027-04-26T07:00Z");
+    }
+
+    [Theory, MemberData(nameof(Stores))]
+    public async Task Giving_a_key_the_period_that_it_follows_brings_nothing_back(Store store)
+    {
+        await using var minter = await StartAsync(store, ResetPeriod.Daily, "UTC");
+        var key = await minter.IssueKeyAsync();
+        await minter.SpendAsync(key, 995);
+        minter.Clock.Advance(TimeSpan.FromDays(1));
+        minter.Workshop = minter.Workshop with { BudgetReset = ResetPeriod.Never };
+        await Eventually.TrueAsync(() => minter.Catalog.RecordedRefills("lab")?.Budget.Period == ResetPeriod.Never);
+
+        using var script = minter.Client(TestMinter.AdminKey);
+        (
+            await script.PatchAsync($"/api/v1/keys/{key.Key.Id}", Http.Json("""{"reset":"never"}"""))
+        ).EnsureSuccessStatusCode();
+
+        Assert.Equal((0, 0), await minter.BalanceAsync(key));
+    }
+
+    [Theory, MemberData(nameof(Stores))]
+    public async Task A_zone_that_comes_with_the_upgrade_refills_nothing(Store store)
+    {
+        await using var minter = await StartAsync(store, ResetPeriod.Daily, "UTC");
+        var earlier = minter.Workshop with { Slug = "team", ResetZone = DayZone.Find(LosAngeles) };
+        var seeding = new Seeding(Keys: 1, Requests: 1, TimeSpan.FromHours(1));
+        var key = (await seeding.WriteAsync(minter.Storage.Options, earlier, At("2027-04-14T06:00Z")))[0];
+
+        await minter.RestartAsync(() =>
+        {
+            minter.Catalog.Replace([earlier]);
+            return Task.CompletedTask;
+        });
+
+        Assert.Equal((await minter.UsageRowsAsync())[0].CostNanos, (await minter.BalanceAsync(key)).Spent);
+    }
+
     [Fact]
     public async Task Of_two_nodes_the_one_with_the_old_file_refills_by_the_new_zone_too()
     {

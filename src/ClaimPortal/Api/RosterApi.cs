@@ -42,12 +42,7 @@ internal sealed class RosterApi(AdminView view, RosterOperations rosters, Roster
         );
         var budget = json.ReadOrNull<long?>("budget_usd", (field, value) => FieldRules.Dollars(field, value));
         var isFirst = !await rosters.ExistsAsync(workshop);
-        var change = await rosters.PutAsync(
-            workshop,
-            email,
-            listed => new(name.Or(listed.Name), group.Or(listed.Group), budget.Or(listed.BudgetNanos)),
-            http.Caller().Actor
-        );
+        var change = await rosters.PutAsync(workshop, email, new(name, group, budget), http.Caller().Actor);
         return await ShowAsync(workshop, change is null ? [] : [change], isFirst ? [RosterFit.Begun] : []);
     }
 
@@ -57,7 +52,7 @@ internal sealed class RosterApi(AdminView view, RosterOperations rosters, Roster
         return await ShowAsync(
             workshop,
             [await rosters.RemoveAsync(workshop, Person.EmailOf(http.PathText("email")), http.Caller().Actor)],
-            []
+            RosterFit.KeysStay(workshop) is { } note ? [note] : []
         );
     }
 

@@ -114,6 +114,9 @@ public sealed record Workshop
     /// <summary>As if the file had never been different. <see cref="WorkshopStatus.Refills"/> is the one in force.</summary>
     internal RefillSchedule FiledRefills => RefillSchedule.Of(BudgetReset, CapReset, ResetZone ?? DayZone.Utc);
 
+    /// <summary>For usage that has no recorded schedule, and so is from a release that knew only UTC.</summary>
+    internal RefillSchedule RefillsBeforeZones => RefillSchedule.Of(BudgetReset, CapReset, DayZone.Utc);
+
     public WorkshopAbilities Can => WorkshopAbilities.Of(this);
 
     /// <summary>The block's provider, and then those that models have of their own.</summary>

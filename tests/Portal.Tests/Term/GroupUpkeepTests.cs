@@ -79,6 +79,7 @@ public sealed class GroupUpkeepTests
         Assert.Equal(("ok", "none 2"), (await minter.CallAsync(ann), await minter.TermsAsync("ben")));
         Assert.Equal(["Red (deleted)", "(in no group)"], (await teacher.OpenAsync(Course.Usage)).All("#by-group .who"));
         await minter.SendAsync($"DELETE {Groups}/Red", status: 404);
+        Assert.Equal(0, (decimal)(await minter.SendAsync($"PUT {Groups}/Red", """{"limit_usd":1}"""))["spent_usd"]!);
     }
 
     [Fact]

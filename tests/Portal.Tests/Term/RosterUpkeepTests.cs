@@ -135,6 +135,56 @@ public sealed class RosterUpkeepTests
     }
 
     [Fact]
+    public async Task Changing_one_person_sets_what_is_sent_and_nothing_else()
+    {
+        const string Ann = $"PUT {Course.Api}/roster/ann@example.org";
+        await using var minter = await StartAsync();
+        await minter.SendAsync($"PATCH {await minter.KeyPathAsync("ann")}", """{"limit_usd":9,"group":"Blue"}""");
+
+        Assert.Equal("~ann", Course.Changes(await minter.SendAsync(Ann, """{"group":"Red"}""")));
+
+        Assert.Equal("Red 9", await minter.TermsAsync("ann"));
+    }
+
+    [Fact]
+    public async Task A_key_that_was_disabled_for_a_typo_works_once_the_email_is_corrected()
+    {
+        await using var minter = await Course.StartAsync();
+        using var teacher = await minter.OrganizerAsync();
+        await minter.EnrolAsync("anm");
+        Assert.Equal("+ann -anm", await minter.UploadAsync("apply=true", "ann,Red,3"));
+
+        await teacher.PressAsync(
+            await minter.PageOfAsync("anm@example.org"),
+            "Correct it",
+            ("email", "ann@example.org")
+        );
+
+        Assert.Equal("Red 3", await minter.TermsAsync("ann"));
+    }
+
+    [Fact]
+    public async Task Someone_who_claims_after_the_preview_is_shown_before_their_key_is_disabled()
+    {
+        await using var minter = await Course.StartAsync();
+        using var teacher = await minter.OrganizerAsync();
+        await minter.UploadAsync("", First);
+        var file = ("file", Convert.ToBase64String(Encoding.UTF8.GetBytes(Course.Csv(Second))));
+        var preview = await teacher.PressAsync(
+            Course.Roster,
+            "Lift the roster",
+            file,
+            ("again", "yes"),
+            ("apply", "yes")
+        );
+        await minter.EnrolAsync("ben");
+
+        var again = await teacher.PressAsync(preview, "Use this roster");
+
+        Assert.Equal(("Disable", "Red 50"), (again.Of("#removed .badge"), await minter.TermsAsync("ben")));
+    }
+
+    [Fact]
     public async Task The_export_uploads_as_it_was()
     {
         await using var minter = await Course.StartAsync();

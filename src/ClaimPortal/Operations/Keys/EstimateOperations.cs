@@ -59,7 +59,6 @@ internal sealed class EstimateOperations(KeyBook book, Database database, ILedge
             TopUpBook.Raise(keys, ofKey, [key]);
 
             // The charge is with the group that the key was in at the time, until that group refills.
-
             var isGroupRaised =
                 estimate.GroupName is { } name
                 && estimate.HeldAt >= refills.Last(null, keys.Now)

@@ -69,13 +69,17 @@ internal sealed class EmailCorrection(KeyBook book, KeyVault vault)
 
             attendee.Identity = email.Normalized;
             attendee.Describe(email.Text, attendee.Name);
-            if (listed is not null || !mayClaim)
+            if (listed is not null)
+            {
+                await RosterChange.ApplyAsync(keys, new(listed, attendee, key), listed);
+            }
+            else if (!mayClaim)
             {
                 await RosterChange.FollowAsync(
                     keys,
                     attendee,
                     key,
-                    listed ?? new(workshop.Slug, email.Normalized, email.Text, null, null, null)
+                    new(workshop.Slug, email.Normalized, email.Text, null, null, null)
                 );
             }
 

@@ -65,7 +65,9 @@ internal sealed class Erasure(
         string?[] known = [attendee?.Email, attendee?.Name, key.Name];
         var names = known.OfType<string>().Where(name => name.Length >= ShortestName).ToList();
         var remains = If(
-            names.Exists(name => key.GroupName?.Contains(name, StringComparison.OrdinalIgnoreCase) == true),
+            names.Exists(name =>
+                $"{key.GroupName} {key.GroupEarlierName}".Contains(name, StringComparison.OrdinalIgnoreCase)
+            ),
             Remains.GroupName
         );
         if (attendee is { ErasedAt: null })

@@ -5,19 +5,6 @@ using Minter.Ledger.Sql;
 
 namespace Minter.ClaimPortal.Operations.People;
 
-/// <summary>What a person is called and given.</summary>
-/// <param name="BudgetNanos">Of every period. Null follows the workshop file.</param>
-public sealed record Terms(string? Name, string? Group, long? BudgetNanos)
-{
-    public static Terms Of(RosterRow row) => new(row.Name, row.GroupName, row.BudgetNanos);
-
-    public static bool IsSameGroup(string? one, string? other) =>
-        GroupRow.Fold(one ?? "") == GroupRow.Fold(other ?? "");
-
-    public bool IsSameAs(Terms other) =>
-        Name == other.Name && BudgetNanos == other.BudgetNanos && IsSameGroup(Group, other.Group);
-}
-
 /// <summary>Someone who is on the roster, has claimed a key, or both. Nobody who is erased is one.</summary>
 public sealed record Member(RosterRow? Row, Attendee? Holder, KeyRow? Key)
 {
@@ -25,16 +12,15 @@ public sealed record Member(RosterRow? Row, Attendee? Holder, KeyRow? Key)
     public string Email => Row?.Email ?? Holder!.Email!;
     public KeyRow? LiveKey => Key is { RevokedAt: null } ? Key : null;
 
-    /// <summary>Whether they can claim, or can call.</summary>
-    public bool IsInClass => Key is null || LiveKey is { Disabled: false };
-
     /// <summary>How they stand now: by their key, or else by their row.</summary>
     public Terms TermsIn(Workshop workshop) =>
         LiveKey?.WithoutTopUp() is { } key
             ? new(
                 Row?.Name is null && key.Name == Person.NameFor(Email) ? null : key.Name,
                 key.GroupName,
-                key is { FollowsBudget: true, LimitNanos: null } ? null : key.LimitUnder(workshop.BudgetNanos)
+                key.LimitNanos is not null ? key.LimitUnder(workshop.BudgetNanos)
+                    : key.FollowsBudget ? null
+                    : Terms.NoLimit
             )
         : Row is null ? new(Holder!.Name, null, null)
         : Terms.Of(Row);

@@ -24,18 +24,19 @@ public sealed record RosterChange(RosterChangeKind Kind, string Email, Terms? Be
 
     /// <summary>Null where nothing changes for them.</summary>
     /// <param name="row">Their row of the new roster, if they have one.</param>
-    internal static RosterChange? Of(Member? member, RosterRow? row, Workshop workshop)
+    /// <param name="edit">For a change of one person, whose key takes just that.</param>
+    internal static RosterChange? Of(Member? member, RosterRow? row, Workshop workshop, TermsEdit? edit = null)
     {
         var before = member?.TermsIn(workshop);
         if (row is null)
         {
-            var disables = WouldDisable(member!);
+            var disables = WouldDisable(member!, workshop);
             return member!.Row is not null || disables
                 ? new(RosterChangeKind.Removed, member.Email, before, null, disables)
                 : null;
         }
 
-        var after = member?.LiveKey is null ? Terms.Of(row) : Following(member.Holder!, before!, row, workshop);
+        var after = member?.LiveKey is null ? Terms.Of(row) : Following(member.Holder!, before!, row, workshop, edit);
         var isBack = member is { Holder.IsOffRoster: true, LiveKey.Disabled: true };
         var touchesKey = member?.LiveKey is not null && (isBack || !after.IsSameAs(before!));
         return member?.Row is null || isBack
@@ -46,7 +47,7 @@ public sealed record RosterChange(RosterChangeKind Kind, string Email, Terms? Be
     }
 
     /// <summary>Has a live key follow its holder's row, or disables it where they have none.</summary>
-    internal static async Task ApplyAsync(KeyTransaction keys, Member member, RosterRow? row)
+    internal static async Task ApplyAsync(KeyTransaction keys, Member member, RosterRow? row, TermsEdit? edit = null)
     {
         if (member is not { Holder: { } holder, LiveKey: { } key })
         {
@@ -55,7 +56,7 @@ public sealed record RosterChange(RosterChangeKind Kind, string Email, Terms? Be
 
         if (row is null)
         {
-            var disables = WouldDisable(member);
+            var disables = WouldDisable(member, keys.Workshop);
             key.Disabled |= disables;
             holder.IsOffRoster |= disables;
             return;
@@ -63,14 +64,20 @@ public sealed record RosterChange(RosterChangeKind Kind, string Email, Terms? Be
 
         key.Disabled &= !holder.IsOffRoster;
         holder.IsOffRoster = false;
-        await FollowAsync(keys, holder, key, row);
+        await FollowAsync(keys, holder, key, row, edit);
     }
 
     /// <summary>Gives a live key the name, the group and the budget that its holder's row has changed.</summary>
-    internal static async Task FollowAsync(KeyTransaction keys, Attendee holder, KeyRow key, RosterRow row)
+    internal static async Task FollowAsync(
+        KeyTransaction keys,
+        Attendee holder,
+        KeyRow key,
+        RosterRow row,
+        TermsEdit? edit = null
+    )
     {
         var before = new Member(row, holder, key).TermsIn(keys.Workshop);
-        var after = Following(holder, before, row, keys.Workshop);
+        var after = Following(holder, before, row, keys.Workshop, edit);
         if (after.Name != before.Name)
         {
             key.Name = after.Name!;
@@ -86,16 +93,23 @@ public sealed record RosterChange(RosterChangeKind Kind, string Email, Terms? Be
             key.SetBudget(after.BudgetNanos);
         }
 
-        holder.Describe(holder.Email!, row.Name ?? holder.Name);
-        holder.ListedGroup = row.GroupName;
-        holder.ListedBudgetNanos = row.BudgetNanos;
+        holder.Describe(holder.Email!, (edit is null ? row.Name : edit.Name?.Value) ?? holder.Name);
+        var listed = edit?.Over(new(null, holder.ListedGroup, holder.ListedBudgetNanos)) ?? Terms.Of(row);
+        holder.ListedGroup = listed.Group;
+        holder.ListedBudgetNanos = listed.BudgetNanos;
     }
 
     /// <summary>A key that the organizer has enabled again since its holder was removed stays so.</summary>
-    private static bool WouldDisable(Member member) => member is { LiveKey.Disabled: false, Holder.IsOffRoster: false };
+    private static bool WouldDisable(Member member, Workshop workshop) =>
+        workshop.Can.Disable && member is { LiveKey.Disabled: false, Holder.IsOffRoster: false };
 
-    private static Terms Following(Attendee holder, Terms present, RosterRow row, Workshop workshop)
+    private static Terms Following(Attendee holder, Terms present, RosterRow row, Workshop workshop, TermsEdit? edit)
     {
+        if (edit is not null)
+        {
+            return edit.Over(present) with { Name = edit.Name?.Value ?? present.Name };
+        }
+
         // A provider's key has the workshop's budget as a limit of its own.
         var keepsBudget =
             row.BudgetNanos == holder.ListedBudgetNanos

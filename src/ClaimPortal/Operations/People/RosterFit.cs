@@ -11,6 +11,11 @@ internal static class RosterFit
 
     public const string Begun = "There was no roster. From now on, only people who are on it can claim.";
 
+    public static string? KeysStay(Workshop workshop) =>
+        workshop.Can.Disable
+            ? null
+            : $"{workshop.Upstream.Preset.Title} cannot disable a key, so someone who is removed keeps any key that they have.";
+
     public static RosterReading In(this RosterReading reading, Workshop workshop)
     {
         var people = reading.People;
@@ -38,6 +43,7 @@ internal static class RosterFit
             people.Count > workshop.MaxKeys
                 ? $"There are only {Wording.Count(workshop.MaxKeys.Value, "place")}. Add more under Controls."
                 : null,
+            KeysStay(workshop),
             budgets > workshop.CapNanos
                 ? $"Their budgets come to more than the cap of {Nanos.Format(workshop.CapNanos)}, which holds."
                 : null,

@@ -64,22 +64,25 @@ internal sealed class RosterOperations(KeyBook book, RosterBook rosters, Databas
         });
 
     /// <summary>Adds or changes one person, whose key follows. Null where they stand so already.</summary>
-    /// <param name="edit">Gets their row's terms, which are empty for someone new.</param>
-    public Task<RosterChange?> PutAsync(Workshop workshop, EmailAddress email, Func<Terms, Terms> edit, string actor) =>
+    public Task<RosterChange?> PutAsync(Workshop workshop, EmailAddress email, TermsEdit edit, string actor) =>
         book.ChangeAsync(workshop, async keys =>
         {
             var member = (await Member.ListAsync(keys.Db, workshop.Slug, email.Normalized)).SingleOrDefault();
-            var terms = edit(member?.Row is { } listed ? Terms.Of(listed) : new(null, null, null));
-            var row = (await RowsAsync(keys.Db, workshop, [new(email, terms.Name, terms.Group, terms.BudgetNanos)]))[0];
+            var terms = edit.Over(
+                member?.Row is { } listed ? Terms.Of(listed) : member?.TermsIn(keys.Workshop) ?? Terms.None
+            );
+            var row = (
+                await RowsAsync(keys.Db, workshop, [new(email, terms.Name, terms.Group, terms.ListableBudgetNanos)])
+            )[0];
             await RequireRoomAsync(keys, email, row, isNew: member?.Row is null);
 
-            var change = RosterChange.Of(member, row, keys.Workshop);
+            var change = RosterChange.Of(member, row, keys.Workshop, edit);
             await RowOf(keys, row.Identity).ExecuteDeleteAsync();
             keys.Db.Add(row);
             await keys.AddGroupsAsync(new[] { row.GroupName }.OfType<string>());
             if (member is not null)
             {
-                await RosterChange.ApplyAsync(keys, member, row);
+                await RosterChange.ApplyAsync(keys, member, row, edit);
             }
 
             keys.Audit(actor, member?.Row is null ? "add to roster" : "change on roster", member?.Key?.Id);

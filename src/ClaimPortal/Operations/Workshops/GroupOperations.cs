@@ -59,8 +59,11 @@ internal sealed class GroupOperations(KeyBook book, Database database, ILedger l
         });
 
     /// <summary>Their members, with a key or on the roster, are then in no group.</summary>
-    public Task DeleteAsync(Workshop workshop, IReadOnlyList<string> names, string actor) =>
-        book.ChangeAsync(workshop, async keys =>
+    public async Task DeleteAsync(Workshop workshop, IReadOnlyList<string> names, string actor)
+    {
+        // A later group of the same name learns from the record that it needs a balance of its own.
+        await ledger.FlushAsync();
+        await book.ChangeAsync(workshop, async keys =>
         {
             var known = await keys
                 .Db.Set<GroupRow>()
@@ -81,6 +84,7 @@ internal sealed class GroupOperations(KeyBook book, Database database, ILedger l
             );
             return true;
         });
+    }
 
     public async Task<IReadOnlyList<string>> NamesAsync(Workshop workshop) =>
         [.. (await GroupLabels.ReadAsync(database, workshop.Slug)).Names];

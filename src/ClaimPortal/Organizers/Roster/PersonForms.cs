@@ -38,7 +38,7 @@ internal sealed class PersonForms(RosterOperations rosters, GroupOperations grou
                 ?? await rosters.PutAsync(
                     workshop,
                     email,
-                    listed => new(name ?? listed.Name, group ?? listed.Group, budget ?? listed.BudgetNanos),
+                    new(IfTyped(name), IfTyped(group), IfTyped(budget)),
                     visit.Admin.Actor
                 ) switch
                 {
@@ -64,10 +64,13 @@ internal sealed class PersonForms(RosterOperations rosters, GroupOperations grou
                     ("email", change.Email),
                     ("name", listed.Name ?? ""),
                     ("group", listed.Group ?? ""),
-                    ("budget_usd", FormValues.Text(listed.BudgetNanos)),
+                    ("budget_usd", FormValues.Text(listed.ListableBudgetNanos)),
                     ("confirmed", "yes")
-                );
+                )
+                .But(RosterFit.KeysStay(visit.Workshop));
         });
+
+    private static Sent<T>? IfTyped<T>(T value) => value is null ? null : new(value);
 
     private Task<IResult> ActAsync(AdminVisit visit, Func<Task<Feedback>> act) =>
         visit.ActAsync(RosterPages.UrlOf(visit.Workshop), () => pages.ShowAsync(visit), act, Labels);

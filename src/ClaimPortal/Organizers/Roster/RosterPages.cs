@@ -82,7 +82,7 @@ internal sealed class RosterPages(RosterOperations rosters, GroupOperations grou
             ("email", member => member.Email),
             ("name", member => member.TermsIn(workshop).Name),
             ("group", member => member.TermsIn(workshop).Group),
-            ("budget", member => Nanos.ToDollars(member.TermsIn(workshop).BudgetNanos)),
+            ("budget", member => Nanos.ToDollars(member.TermsIn(workshop).ListableBudgetNanos)),
             ("claimed", member => member.Key is not null)
         );
     }

@@ -8,11 +8,13 @@ internal static class TermsText
     public static string Of(Terms terms, Workshop workshop) =>
         $"{(terms.Group is null ? "no group" : $"group {terms.Group}")}, "
         + (
-            (terms.BudgetNanos ?? workshop.BudgetNanos) is null
+            (terms.BudgetNanos ?? workshop.BudgetNanos) is null or Terms.NoLimit
                 ? "no limit"
                 : Budget(terms, workshop) + Wording.Refills(workshop.BudgetReset)
         );
 
     public static string Budget(Terms terms, Workshop workshop) =>
-        (terms.BudgetNanos ?? workshop.BudgetNanos) is { } nanos ? Nanos.FormatExact(nanos) : "None";
+        (terms.BudgetNanos ?? workshop.BudgetNanos) is { } nanos and not Terms.NoLimit
+            ? Nanos.FormatExact(nanos)
+            : "None";
 }

@@ -22,6 +22,12 @@ internal sealed class UploadForms(RosterOperations rosters, RosterPages pages)
     /// <summary>Room for the largest file in Base64.</summary>
     public const int MaxFormBytes = RosterReader.MaxBytes / 2 * 3;
 
+    public const string ShownKeysField = $"{FormValues.Was}keys";
+
+    /// <summary>Changes when other keys would be changed, or in another way.</summary>
+    public static string EditionOf(IEnumerable<RosterChange> changes) =>
+        KeySecret.Hash(string.Join('\n', changes.Where(change => change.TouchesKey)));
+
     public static string FieldOf(RosterRole role) => $"column.{role}";
 
     /// <summary>The field's value: the index of the column that was taken for this, or nothing.</summary>
@@ -55,23 +61,40 @@ internal sealed class UploadForms(RosterOperations rosters, RosterPages pages)
 
         file = file[..length];
         var applies = form["apply"] == "yes";
-        return
+        if (
             form.ContainsKey("again")
             || Enum.GetValues<RosterRole>()
                 .Any(role => form[FieldOf(role)] is [{ } sent] && sent != form[FormValues.Was + FieldOf(role)])
-            ? await ShowAsync(visit, file, applies)
-            : await visit.ActAsync(
-                RosterPages.UrlOf(visit.Workshop),
-                () => pages.ShowAsync(visit),
-                async () =>
-                {
-                    var reading = Read(visit, file);
-                    var changes = await rosters.ReplaceAsync(visit.Workshop, reading, applies, visit.Admin.Actor);
-                    return reading.People.Count == 0
-                        ? Feedback.Done($"The roster is lifted. {RosterFit.Lifted}")
-                        : Describe(reading, changes, applies);
-                }
+        )
+        {
+            return await ShowAsync(visit, file, applies);
+        }
+
+        var reading = Read(visit, file);
+        if (
+            applies
+            && reading.Errors.Count == 0
+            && form[ShownKeysField] is [{ } shown]
+            && shown != EditionOf(await rosters.PreviewAsync(visit.Workshop, reading))
+        )
+        {
+            var moved = Feedback.Unchanged(
+                "Keys have been claimed or changed since your preview. This is how it stands now."
             );
+            return await visit.ShowAgainAsync(moved, () => ShowAsync(visit, file, applies));
+        }
+
+        return await visit.ActAsync(
+            RosterPages.UrlOf(visit.Workshop),
+            () => pages.ShowAsync(visit),
+            async () =>
+            {
+                var changes = await rosters.ReplaceAsync(visit.Workshop, reading, applies, visit.Admin.Actor);
+                return reading.People.Count == 0
+                    ? Feedback.Done($"The roster is lifted. {RosterFit.Lifted}")
+                    : Describe(reading, changes, applies);
+            }
+        );
     }
 
     /// <summary>Only a column that differs from the guess counts as chosen, so an untouched form reads the file as its preview did.</summary>

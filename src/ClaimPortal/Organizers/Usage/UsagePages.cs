@@ -101,34 +101,25 @@ internal sealed class UsagePages(
     /// <summary>A period, as earlier addresses of the page have it, becomes its dates.</summary>
     private async Task<CostQuestion> QuestionAsync(ReportQuery query, Workshop workshop)
     {
-        static DateOnly? DateOf(DateTimeOffset? day) =>
-            day is { } given ? DateOnly.FromDateTime(given.UtcDateTime) : null;
-
         var asked = query.Usage(UsageGroups.None, workshop.Zone);
         var now = time.GetUtcNow();
-        var today = asked.Zone.DayOf(now);
-        DateOnly? start = asked.Period switch
+        var zone = asked.Zone;
+        var start = asked.FirstDayOfPeriod(now);
+        if (asked.Period == UsagePeriod.CurrentPeriod)
         {
-            UsagePeriod.Today => today,
-            UsagePeriod.LastSevenDays => today.AddDays(-6),
-            UsagePeriod.CurrentPeriod
-                when await LastRefillAsync(workshop, now) is var refill && refill > DateTimeOffset.UnixEpoch =>
-                asked.Zone.DayOf(refill),
-            _ => null,
-        };
-        return new(asked.Zone, new[] { start, DateOf(asked.From) }.Max(), DateOf(asked.To))
+            // The cap's period, or where that never refills, the budgets'. It is whole days only in the zone of the refills.
+            var refills = (await ledger.ReadWorkshopAsync(workshop)).Refills;
+            var refill = workshop.CapReset == ResetPeriod.Never ? refills.Last(null, now) : refills.LastOfCap(now);
+            zone = refill > DateTimeOffset.UnixEpoch ? refills.Zone : zone;
+            start = refill > DateTimeOffset.UnixEpoch ? zone.DayOf(refill) : null;
+        }
+
+        return new(zone, new[] { start, asked.FromDay }.Max(), asked.ToDay)
         {
             Model = query.Text("model"),
             Group = query.Text("group"),
             Person = query.Text("person")?.Trim() is { Length: > 0 } person ? person : null,
         };
-    }
-
-    /// <summary>The cap's, or where that never refills, the budgets'.</summary>
-    private async Task<DateTimeOffset> LastRefillAsync(Workshop workshop, DateTimeOffset now)
-    {
-        var refills = (await ledger.ReadWorkshopAsync(workshop)).Refills;
-        return workshop.CapReset == ResetPeriod.Never ? refills.Last(null, now) : refills.LastOfCap(now);
     }
 
     private sealed record Line(string By, CostLine Cost);

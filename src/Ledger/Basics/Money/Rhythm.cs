@@ -39,16 +39,16 @@ internal readonly record struct Rhythm(ResetPeriod Period, long Last = 0, long F
             return new(period, last, NoRefill);
         }
 
-        if (period == Period)
+        if (before != after && Next(before, at) is { } promised)
         {
             // The new zone may have yet to begin the day that the old one has just begun, or have begun the week that is still due.
-            var length = first - after.Start(period, at);
-            var promised = Next(before, at)!.Value;
+            var shorter = (ResetPeriod)Math.Min((int)period, (int)Period);
+            var length = after.Next(shorter, at) - after.Start(shorter, at);
             first =
                 first < DateTimeOffset.FromUnixTimeMilliseconds(last) + (length / 2)
                     ? after.Next(period, first)!.Value
                     : first;
-            first = first > promised + WidestOffset ? promised : first;
+            first = period == Period && first > promised + WidestOffset ? promised : first;
         }
 
         return new(period, last, first.ToUnixTimeMilliseconds());

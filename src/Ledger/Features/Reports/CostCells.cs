@@ -41,18 +41,14 @@ internal sealed class CostCells(Database database, string slug, CostQuestion que
             Nearest(_from) == Nearest(_until) || _until - _from < UsageBlock.LengthMs / 2
                 ? (_from, _from)
                 : (Nearest(_from), Nearest(_until));
-        return ReadAsync(
-            $"""
-            {Steps("key_id = '' AND group_name = @group")}
-            UNION ALL {Keys(
-                $"usage_blocks WHERE workshop = @slug AND model = @model{AndGroup} AND start >= @first AND start < @last"
-            )}
-            UNION ALL {Keys(
-                $"({Edge("from", _from, "first", first)} UNION ALL {Edge("last", last, "until", _until)}) edges"
-            )}
-            """,
-            [("first", first), ("last", last)]
-        );
+        var steps = Steps($"key_id = '' AND group_name = {(group is null ? "''" : "@group")}");
+        var blocks =
+            $"usage_blocks WHERE workshop = @slug AND model = @model{AndGroup} AND start >= @first AND start < @last";
+        var edges = $"{Edge("from", _from, "first", first)} UNION ALL {Edge("last", last, "until", _until)}";
+        var keys = database.GroupsBySorting
+            ? $"{Keys(blocks)} UNION ALL {Keys($"({edges}) edges")}"
+            : Keys($"(SELECT key_id, group_name, {string.Join(", ", _figures)} FROM {blocks} UNION ALL {edges}) parts");
+        return ReadAsync($"{steps} UNION ALL {keys}", [("first", first), ("last", last)]);
     }
 
     private static long Nearest(long moment) =>

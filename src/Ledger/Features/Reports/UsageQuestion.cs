@@ -36,7 +36,19 @@ public sealed record UsageQuestion(
     /// <summary>Whose days are meant.</summary>
     public DayZone Zone { get; init; } = DayZone.Utc;
 
+    public DateOnly? FromDay => TimeRange.DateOf(From);
+    public DateOnly? ToDay => TimeRange.DateOf(To);
+
     public static IReadOnlyList<string> PeriodNames { get; } = ["today", "last_7_days", "current_period", "all_time"];
 
     public static IReadOnlyList<string> GroupNames { get; } = ["key", "model", "day"];
+
+    /// <summary>Null for a period that is not counted in days.</summary>
+    public DateOnly? FirstDayOfPeriod(DateTimeOffset now) =>
+        Period switch
+        {
+            UsagePeriod.Today => Zone.DayOf(now),
+            UsagePeriod.LastSevenDays => Zone.DayOf(now).AddDays(-6),
+            _ => null,
+        };
 }

@@ -49,9 +49,12 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
             subject,
             new(UsagePeriod.AllTime, UsageGroups.Day, question.Keys) { Zone = question.Zone }
         );
+        DateOnly? FirstDay(UsagePeriod period) =>
+            (question with { Period = period }).FirstDayOfPeriod(time.GetUtcNow());
+
         var totals = new UsageByPeriod(
-            Total(everything.Where(slice => slice.Day >= FirstDay(UsagePeriod.Today, question.Zone))),
-            Total(everything.Where(slice => slice.Day >= FirstDay(UsagePeriod.LastSevenDays, question.Zone))),
+            Total(everything.Where(slice => slice.Day >= FirstDay(UsagePeriod.Today))),
+            Total(everything.Where(slice => slice.Day >= FirstDay(UsagePeriod.LastSevenDays))),
             Total(everything.Where(slice => slice.IsCurrent)),
             Total(everything)
         );
@@ -76,19 +79,11 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
         return new(totals, UsageQuestion.PeriodNames[(int)question.Period], [.. lines], null);
     }
 
-    private DateOnly? FirstDay(UsagePeriod period, DayZone zone) =>
-        period switch
-        {
-            UsagePeriod.Today => zone.DayOf(time.GetUtcNow()),
-            UsagePeriod.LastSevenDays => zone.DayOf(time.GetUtcNow()).AddDays(-6),
-            _ => null,
-        };
-
     private TimeRange RangeOf(UsageQuestion question) =>
         TimeRange.OfDays(
             question.Zone,
-            new[] { FirstDay(question.Period, question.Zone), TimeRange.DateOf(question.From) }.Max(),
-            TimeRange.DateOf(question.To)
+            new[] { question.FirstDayOfPeriod(time.GetUtcNow()), question.FromDay }.Max(),
+            question.ToDay
         );
 
     private async Task<IEnumerable<Account>> AccountsAsync(Workshop workshop, IReadOnlyList<KeyRow> keys) =>
@@ -126,13 +121,13 @@ public sealed class UsageReports(Database database, ILedger ledger, TimeProvider
         {
             var byId = workshop.ToDictionary(account => account.KeyId);
             var (keyIn, keys) = SpanSql.KeyIn([.. byId.Keys]);
-            var notOfGroups = byId.ContainsKey(UsageTotals.WholeWorkshop) ? "AND group_name = ''" : "";
+            var whose = byId.ContainsKey(UsageTotals.WholeWorkshop) ? "key_id = '' AND group_name = ''" : keyIn;
             slices.AddRange(
                 await database.QueryAsync(
                     ConnectionUse.Read,
                     $"""
                     SELECT key_id, window_id, {model}, {day}, {SpanSql.Sums(SpanSql.Figures)} FROM usage_quarters
-                    WHERE workshop = @slug AND {keyIn} {notOfGroups} AND start >= @from AND start < @until GROUP BY 1, 2, 3, 4
+                    WHERE workshop = @slug AND {whose} AND start >= @from AND start < @until GROUP BY 1, 2, 3, 4
                     """,
                     row => new Slice(
                         byId[row.GetString(0)],

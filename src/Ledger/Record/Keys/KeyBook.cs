@@ -45,8 +45,15 @@ public sealed class KeyBook
         {
             var now = DateTimeOffset.FromUnixTimeMilliseconds(_time.GetUtcNow().ToUnixTimeMilliseconds());
             // Another node may have adjusted the places or the cap a moment ago.
-            var adjustments = (await db.Set<WorkshopState>().FindAsync(workshop.Slug))?.Adjustments ?? Adjustments.None;
-            var transaction = new KeyTransaction(db, adjustments.ApplyTo(workshop.AsFiled()), _secretKind, now);
+            var recorded = await db.Set<WorkshopState>().FindAsync(workshop.Slug);
+            var adjustments = recorded?.Adjustments ?? Adjustments.None;
+            var transaction = new KeyTransaction(
+                db,
+                adjustments.ApplyTo(workshop.AsFiled()),
+                recorded?.Refills,
+                _secretKind,
+                now
+            );
             var outcome = await work(transaction);
             transaction.DateLimitsJustSet();
             await _beforeCommit(transaction);

@@ -1,4 +1,5 @@
 using Microsoft.EntityFrameworkCore;
+using Minter.Ledger.Usage;
 
 namespace Minter.Ledger.Keys;
 
@@ -123,10 +124,14 @@ public sealed partial class KeyTransaction
 
     private async Task<GroupRow> GroupAsync(string name) => await FindGroupAsync(name) ?? await AddGroupAsync(name);
 
-    /// <summary>A group that was renamed may still have this name as its account.</summary>
+    /// <summary>A group that was renamed or deleted may have spent under this name.</summary>
     private async Task<GroupRow> AddGroupAsync(string name)
     {
-        _groupAccounts ??= await Groups.Select(group => group.EarlierName ?? group.Name).ToHashSetAsync();
+        _groupAccounts ??= await Db.Set<BalanceRow>()
+            .Where(row => row.Workshop == Workshop.Slug && row.KeyId.StartsWith(GroupRow.AccountPrefix))
+            .Select(row => row.KeyId.Substring(GroupRow.AccountPrefix.Length))
+            .Union(Groups.Select(group => group.EarlierName ?? group.Name))
+            .ToHashSetAsync();
         var account = name;
         for (var number = 2; !_groupAccounts.Add(account); number++)
         {

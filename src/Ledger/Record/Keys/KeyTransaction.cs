@@ -19,12 +19,19 @@ public sealed partial class KeyTransaction
     private readonly string _secretKind;
     private int? _liveKeys;
 
-    internal KeyTransaction(LedgerDb db, Workshop workshop, string secretKind, DateTimeOffset now)
+    internal KeyTransaction(
+        LedgerDb db,
+        Workshop workshop,
+        RefillSchedule? recorded,
+        string secretKind,
+        DateTimeOffset now
+    )
     {
         Db = db;
         Workshop = workshop;
         _secretKind = secretKind;
         Now = now;
+        Refills = recorded?.Then(workshop.FiledRefills, now) ?? workshop.FiledRefills;
     }
 
     public LedgerDb Db { get; }
@@ -33,6 +40,9 @@ public sealed partial class KeyTransaction
     public Workshop Workshop { get; }
 
     public DateTimeOffset Now { get; }
+
+    /// <summary>The schedule as it is recorded, or as it is about to be.</summary>
+    internal RefillSchedule Refills { get; }
 
     /// <summary>When a provider's secret for a key that is made here is forgotten. Null keeps it.</summary>
     internal DateTimeOffset? ForgetSecretsAt { get; set; }
@@ -103,6 +113,12 @@ public sealed partial class KeyTransaction
             key.WindowFloor = Math.Max(key.WindowFloor, Now.ToUnixTimeMilliseconds()) + 1;
             key.EndTopUp();
         }
+        else if (Refills.Start(key.Reset, Now) is var refilledAt && refilledAt > Refills.Start(reset, Now))
+        {
+            // The workshop once had another period, and the refill that it gave the key must stand.
+            key.WindowFloor = Math.Max(key.WindowFloor, refilledAt);
+            key.EndTopUp(key.HasTopUpEnded(refilledAt) ? key.TopUpNanos : 0);
+        }
 
         key.Reset = reset;
     }
@@ -125,11 +141,6 @@ public sealed partial class KeyTransaction
     public async Task<WorkshopState> StateAsync() =>
         await Db.Set<WorkshopState>().FindAsync(Workshop.Slug)
         ?? Db.Add(new WorkshopState { Slug = Workshop.Slug }).Entity;
-
-    /// <summary>The schedule as it is recorded, or as it is about to be.</summary>
-    internal async Task<RefillSchedule> RefillsAsync() =>
-        (await Db.Set<WorkshopState>().FindAsync(Workshop.Slug))?.Refills?.Then(Workshop.FiledRefills, Now)
-        ?? Workshop.FiledRefills;
 
     internal void DateLimitsJustSet()
     {

@@ -113,6 +113,9 @@ public abstract class Database
         }
     }
 
+    /// <summary>Whether it groups rows by sorting them, and so is much quicker where they come in order.</summary>
+    internal bool GroupsBySorting => this is SqliteDatabase;
+
     /// <summary>Brings the schema up to date. Several nodes may do so at once.</summary>
     internal abstract Task MigrateAsync();
 

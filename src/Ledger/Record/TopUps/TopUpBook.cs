@@ -78,11 +78,10 @@ public sealed class TopUpBook(Database database, KeyBook book, WorkshopCatalog c
     /// </summary>
     public static async Task<bool> EndAtRefillsAsync(KeyTransaction keys)
     {
-        var refills = await keys.RefillsAsync();
         var toppedUp = keys.Keys.Where(key => key.ToppedUpAt != null);
         foreach (var own in await toppedUp.Select(key => key.Reset).Distinct().ToListAsync())
         {
-            var start = refills.Last(own, keys.Now);
+            var start = keys.Refills.Last(own, keys.Now);
             (await toppedUp.Where(key => key.Reset == own && key.ToppedUpAt < start).ToListAsync()).ForEach(key =>
                 key.EndTopUp()
             );

@@ -59,7 +59,28 @@ internal sealed class UsageQuarter : UsageSpan
                     row.Model,
                 });
             // With the workshop in it, SQLite would also take it for one key's rows.
-            builder.HasIndex(row => row.Start);
+            builder.HasIndex(row => row.Start).HasFilter("key_id <> ''");
+
+            // A whole workshop's rows lie far apart, and this has all that a report reads of them.
+            builder
+                .HasIndex(row => new
+                {
+                    row.Workshop,
+                    row.KeyId,
+                    row.GroupName,
+                    row.Start,
+                    row.WindowId,
+                    row.Model,
+                    row.Requests,
+                    row.CostNanos,
+                    row.EstimatedNanos,
+                    row.InputTokens,
+                    row.CacheReadTokens,
+                    row.CacheWriteTokens,
+                    row.OutputTokens,
+                })
+                .HasDatabaseName("ix_usage_quarters_of_workshops")
+                .HasFilter("key_id = '' AND group_name = ''");
         }
     }
 }

@@ -50,10 +50,9 @@ internal sealed class WorkshopAccount(Func<DateTimeOffset> changedAt)
         return _terms;
     }
 
-    /// <summary>Usage with no recorded schedule is from a release that knew only UTC.</summary>
     private WorkshopTerms TermsUnder(Workshop file)
     {
-        var before = _terms?.Refills ?? State?.Refills ?? (file with { ResetZone = null }).FiledRefills;
+        var before = _terms?.Refills ?? State?.Refills ?? file.RefillsBeforeZones;
         return WorkshopTerms.Of(file).With(State?.Adjustments) with
         {
             Refills = before.Then(file.FiledRefills, changedAt(), isUnused: Balance.LastHeldAt == 0),

@@ -9,9 +9,11 @@ namespace Minter.Ledger.Shared;
 /// than the one in Redis. One that is saved while the node runs always wins, whatever the clocks say.
 /// </summary>
 /// <param name="atStart">The version that the node started with, if any.</param>
+/// <param name="hadUsage">Whether the record had usage of the workshop at the start.</param>
 internal sealed partial class OfferedFile(
     RedisWorkshop redis,
     Workshop? atStart,
+    bool hadUsage,
     WorkshopCatalog catalog,
     TimeProvider time,
     ILogger logger
@@ -42,7 +44,7 @@ internal sealed partial class OfferedFile(
         offered = _offered;
         if (found.TermsVersion < _version)
         {
-            await PublishAsync(offered, _version);
+            await PublishAsync(offered, _version, time.GetUtcNow());
         }
 
         var isIgnored = !IsSameFile((await redis.ReadFiledAsync()).Terms, WorkshopTerms.Of(offered));
@@ -60,19 +62,14 @@ internal sealed partial class OfferedFile(
         && JsonSerializer.Serialize(stored with { Refills = own.Refills }) == JsonSerializer.Serialize(own);
 
     /// <summary>The refill schedule goes on from the latest that Redis, the record or this node has, since Redis may have lost it.</summary>
-    private async Task<bool> PublishAsync(Workshop file, long version)
+    private async Task<bool> PublishAsync(Workshop file, long version, DateTimeOffset changedAt)
     {
         var (stored, pool) = await redis.ReadFiledAsync();
         var before = RefillSchedule.Latest(
             stored?.Refills,
             RefillSchedule.Latest(catalog.RecordedRefills(redis.Slug), _refills)
-        );
-        var refills = before?.Then(
-            file.FiledRefills,
-            catalog.ReplacedAt(redis.Slug) ?? time.GetUtcNow(),
-            isUnused: pool?.LastHeldAt == 0
-        )
-            ?? file.FiledRefills;
+        ) ?? (hadUsage ? file.RefillsBeforeZones : null);
+        var refills = before?.Then(file.FiledRefills, changedAt, isUnused: pool?.LastHeldAt == 0) ?? file.FiledRefills;
         var isTaken = await redis.PublishAsync(WorkshopTerms.Of(file) with { Refills = refills }, version);
         _refills = isTaken ? refills : _refills;
         return isTaken;
@@ -90,7 +87,8 @@ internal sealed partial class OfferedFile(
         }
 
         var version = workshop.SavedAt.ToUnixTimeMilliseconds();
-        while (!await PublishAsync(workshop, version) && !ReferenceEquals(workshop, atStart))
+        var changedAt = catalog.ReplacedAt(redis.Slug) ?? time.GetUtcNow();
+        while (!await PublishAsync(workshop, version, changedAt) && !ReferenceEquals(workshop, atStart))
         {
             version = (await redis.InspectAsync()).TermsVersion + 1;
         }

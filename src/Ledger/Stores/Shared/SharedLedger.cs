@@ -26,6 +26,7 @@ internal sealed partial class SharedLedger(
     private readonly FormatGuard _format = new(database);
     private readonly Rebuild _rebuild = new(database, catalog, options, time, logger);
     private Dictionary<string, Workshop> _atStart = [];
+    private List<string> _usedAtStart = [];
     private IReadOnlyList<string> _estimates = [];
     private RedisLink? _redis;
     private string _installation = "";
@@ -109,6 +110,7 @@ internal sealed partial class SharedLedger(
 
         _installation = await Installation.IdentifyAsync(database);
         (await database.WorkshopStatesAsync()).ForEach(catalog.Take);
+        _usedAtStart = await database.SlugsWithUsageAsync();
         var slugsWithKeys = await database.SlugsWithKeysAsync();
         await _format.InheritAsync(slugsWithKeys.Union(_atStart.Keys).Select(RedisOf));
         await CheckSettingsAsync();
@@ -234,6 +236,7 @@ internal sealed partial class SharedLedger(
                 new SharedWorkshop(
                     RedisOf(slug),
                     _atStart.GetValueOrDefault(slug),
+                    _usedAtStart.Contains(slug),
                     catalog,
                     Allowances,
                     database,

@@ -10,6 +10,7 @@ namespace Minter.Ledger.Shared;
 internal sealed partial class SharedWorkshop(
     RedisWorkshop redis,
     Workshop? atStart,
+    bool hadUsage,
     WorkshopCatalog catalog,
     NodeAllowances allowances,
     Database database,
@@ -31,7 +32,7 @@ internal sealed partial class SharedWorkshop(
 
     public UsageDrain Drain { get; } = new(redis, database);
 
-    public OfferedFile File { get; } = new(redis, atStart, catalog, time, logger);
+    public OfferedFile File { get; } = new(redis, atStart, hadUsage, catalog, time, logger);
 
     public KeyCopies Keys { get; } = new(redis, database, logger);
 

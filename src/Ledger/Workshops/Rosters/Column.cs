@@ -20,7 +20,12 @@ internal sealed class Column(int index, string header)
     public bool HasLetters { get; private set; }
 
     /// <summary>"Student" or "Attendee" may head numbers instead of names.</summary>
-    public bool HasIds => Word is not "name" && !HasLetters && Sample is not "" && Sample.All(char.IsAsciiDigit);
+    public bool HasIds =>
+        Meaning?.Role is RosterRole.Name
+        && Word is not "name"
+        && !HasLetters
+        && Sample is not ""
+        && Sample.All(char.IsAsciiDigit);
 
     public int Addresses { get; private set; }
 

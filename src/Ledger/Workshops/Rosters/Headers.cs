@@ -8,7 +8,7 @@ internal enum Whose
     Attendee,
     Unsaid,
 
-    /// <summary>A numbered column such as "Email 2", or the "Name1" that Microsoft Forms gives a question called Name.</summary>
+    /// <summary>A guest's, a numbered one such as "Email 2", or the "Name1" that Microsoft Forms gives a question called Name.</summary>
     Second,
     Buyer,
 }
@@ -94,7 +94,7 @@ internal static partial class Headers
             : null;
 
     [GeneratedRegex(
-        "^(attendee(name(?=.))?|participants?|guest|student|learner|registrant|(ticket)?holder|ticket(?=first|last|email)|teilnehmer(in)?)"
+        "^(attendee(name(?=.))?|participants?|student|learner|registrant|(ticket)?holder|ticket(?=first|last|email)|teilnehmer(in)?)"
             + "|((of|ofthe|du|del)?(attendee|participante?|asistente|student)|(des|der)?teilnehmer(s|in)?)$"
     )]
     private static partial Regex AttendeeWord();
@@ -104,7 +104,7 @@ internal static partial class Headers
     )]
     private static partial Regex BuyerWord();
 
-    [GeneratedRegex("^(whatis|whats)?your|[0-9]$")]
+    [GeneratedRegex("^((whatis|whats)?your|guest)|[0-9]$")]
     private static partial Regex QuestionWord();
 
     [GeneratedRegex(@"\(.*\)|\[.*\]")]

@@ -38,6 +38,9 @@ internal sealed class PeopleReader(Table table, ColumnChoice columns)
         }
 
         // Someone who cancelled and signed up again is not left out.
+        _notes.Overruled.AddRange(
+            _notes.LeftOut.Where(status => status.Mailbox is not null && _people.ContainsKey(status.Mailbox))
+        );
         _notes.LeftOut.RemoveAll(status => status.Mailbox is not null && _people.ContainsKey(status.Mailbox));
         var people = _people.Values.OrderBy(entry => entry.FirstRow).Select(entry => entry.Person).ToList();
         var notes = _notes.Summarise(people).ToList();

@@ -9,6 +9,7 @@ internal sealed class RowNotes
 {
     public List<RowStatus> LeftOut { get; } = [];
 
+    public List<RowStatus> Overruled { get; } = [];
     public List<RowStatus> Unknown { get; } = [];
 
     public List<string> PassedOver { get; } = [];
@@ -28,6 +29,11 @@ internal sealed class RowNotes
         {
             var count = LeftOut.DistinctBy(status => status.Mailbox ?? $"{status.Row}").Count();
             yield return $"{Listing.People(count)} left out by their status: {ByValue(LeftOut)}.";
+        }
+
+        if (Overruled.Count > 0)
+        {
+            yield return $"These are kept, since another row with the same address has them taking part: {ByValue(Overruled)}.";
         }
 
         if (Unknown.Count > 0)

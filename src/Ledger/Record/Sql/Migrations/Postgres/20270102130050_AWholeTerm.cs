@@ -121,7 +121,14 @@ namespace Minter.Ledger.Sql.Migrations.Postgres
             migrationBuilder.CreateIndex(
                 name: "ix_usage_quarters_start",
                 table: "usage_quarters",
-                column: "start");
+                column: "start",
+                filter: "key_id <> ''");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_usage_quarters_of_workshops",
+                table: "usage_quarters",
+                columns: new[] { "workshop", "key_id", "group_name", "start", "window_id", "model", "requests", "cost_nanos", "estimated_nanos", "input_tokens", "cache_read_tokens", "cache_write_tokens", "output_tokens" },
+                filter: "key_id = '' AND group_name = ''");
 
             foreach (var statement in AWholeTermRows.Statements)
             {

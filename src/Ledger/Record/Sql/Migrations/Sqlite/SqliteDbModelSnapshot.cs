@@ -1614,7 +1614,12 @@ namespace Minter.Ledger.Sql.Migrations.Sqlite
                         .HasName("pk_usage_quarters");
 
                     b.HasIndex("Start")
-                        .HasDatabaseName("ix_usage_quarters_start");
+                        .HasDatabaseName("ix_usage_quarters_start")
+                        .HasFilter("key_id <> ''");
+
+                    b.HasIndex("Workshop", "KeyId", "GroupName", "Start", "WindowId", "Model", "Requests", "CostNanos", "EstimatedNanos", "InputTokens", "CacheReadTokens", "CacheWriteTokens", "OutputTokens")
+                        .HasDatabaseName("ix_usage_quarters_of_workshops")
+                        .HasFilter("key_id = '' AND group_name = ''");
 
                     b.ToTable("usage_quarters", (string)null);
                 });
