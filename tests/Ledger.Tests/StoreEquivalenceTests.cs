@@ -79,7 +79,8 @@ public sealed class StoreEquivalenceTests
             var status = await minter.ReadKeyAsync(key);
             var pool = await minter.Ledger.ReadWorkshopAsync(minter.Workshop);
             story.Add(
-                $"{status.LimitNanos} {status.SpentNanos} {status.HeldNanos} {status.Window} {status.LastUsedAt:O} {status.ResetsAt:O} {pool} "
+                $"{status.LimitNanos} {status.SpentNanos} {status.HeldNanos} {status.Window} {status.LastUsedAt:O} "
+                    + $"{status.ResetsAt:O} {pool} "
                     + status.Group
             );
             Assert.Equal(

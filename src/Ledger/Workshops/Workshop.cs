@@ -123,7 +123,7 @@ public sealed record Workshop
     public IEnumerable<Upstream> Upstreams() =>
         Models.Select(model => model.Upstream).OfType<Upstream>().Prepend(Upstream);
 
-    /// <summary>How many periods keys work in. They work from the claim, so the time before the event counts too. Null for no end.</summary>
+    /// <summary>How many periods keys work in, from the first claim and so also before the event. Null for no end.</summary>
     public long? CountPeriods(ResetPeriod period, DateTimeOffset now) =>
         period == ResetPeriod.Never ? 1
         : KeysExpireAt is { } end

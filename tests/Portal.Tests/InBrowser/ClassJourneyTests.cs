@@ -60,7 +60,7 @@ public sealed class ClassJourneyTests : BrowserTest
         await Expect(teacher.Locator("#changed")).ToContainTextAsync("$1.50 → $3.00");
         await CheckAsync(teacher, "roster-changes");
         await PressAsync(teacher, "Use this roster");
-        await teacher.GetByText("Changed 1 key, and disabled 0.").WaitForAsync();
+        await teacher.GetByText("Keys that are out: 1 changed.").WaitForAsync();
 
         await teacher.GotoAsync($"{Room.Dashboard}/usage");
         await teacher.GetByLabel("From").FillAsync("2027-04-14");

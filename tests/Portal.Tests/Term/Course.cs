@@ -52,7 +52,11 @@ internal static class Course
         Changes(await minter.SendAsync($"PUT {Api}/roster?{query}", Csv(rows)));
 
     public static string Csv(params string[] rows) =>
-        $"email,group,budget\n{string.Join('\n', rows.Select(row => row.Insert(row.IndexOf(',', StringComparison.Ordinal), "@example.org")))}";
+        string.Join(
+            '\n',
+            rows.Select(row => row.Insert(row.IndexOf(',', StringComparison.Ordinal), "@example.org"))
+                .Prepend("email,group,budget")
+        );
 
     public static string Changes(JsonNode answer) =>
         string.Join(

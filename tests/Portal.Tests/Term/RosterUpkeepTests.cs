@@ -219,7 +219,7 @@ public sealed class RosterUpkeepTests
 
         var saved = await teacher.PressAsync(preview, "Use this roster", column, ("apply", "yes"));
         Assert.Equal(
-            "Saved a roster of 1: 0 added, 1 changed, 2 removed. Changed 1 key, and disabled 1.",
+            "Saved a roster of 1: 0 added, 1 changed, 2 removed. Keys that are out: 1 changed and 1 disabled.",
             saved.Feedback
         );
         Assert.Equal("none 7", await minter.TermsAsync("ann"));

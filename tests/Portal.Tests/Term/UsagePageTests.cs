@@ -37,7 +37,7 @@ public sealed class UsagePageTests
 
         Assert.Equal(["ben", "ann"], page.All("#by-person .who a"));
         Assert.Equal(
-            $"$0.00063 for 3 requests, on Wed 14 Apr 2027, in the days of {Course.Zone}; only model n",
+            $"$0.00063 for 3 requests, on Wed 14 Apr 2027, in {Course.Zone} time; only model n",
             page.Of("#total")
         );
         Assert.Equal("$0.00063", page.Of(".chart rect"));

@@ -103,7 +103,8 @@ internal sealed class TopUpPages(
         var kept =
             skipped.Count == 0
                 ? null
-                : $"Skipped, because the limit was set{(topUp.EndsAtRefill && refills ? " or refilled" : "")} after the top-up: {Effects.Names(skipped)}.";
+                : $"Skipped, because the limit was set{(topUp.EndsAtRefill && refills ? " or refilled" : "")} "
+                    + $"after the top-up: {Effects.Names(skipped)}.";
         return lowered.Count == 0
             ? Feedback.Unchanged(kept ?? "Its keys are revoked.")
             : Feedback

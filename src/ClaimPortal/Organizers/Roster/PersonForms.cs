@@ -44,7 +44,8 @@ internal sealed class PersonForms(RosterOperations rosters, GroupOperations grou
                 {
                     null => Feedback.Unchanged($"{email.Text} is on the roster already."),
                     var change => Feedback.Done(
-                        $"{change.Kind} {email.Text}: {TermsText.Of(change.After!, workshop)}.{(change.TouchesKey ? " Their key has followed." : "")}"
+                        $"{change.Kind} {email.Text}: {TermsText.Of(change.After!, workshop)}."
+                            + (change.TouchesKey ? " Their key is changed too." : "")
                     ),
                 };
         });

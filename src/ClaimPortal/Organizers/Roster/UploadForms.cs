@@ -28,6 +28,16 @@ internal sealed class UploadForms(RosterOperations rosters, RosterPages pages)
     public static string EditionOf(IEnumerable<RosterChange> changes) =>
         KeySecret.Hash(string.Join('\n', changes.Where(change => change.TouchesKey)));
 
+    /// <summary>As in "2 changed and 1 disabled".</summary>
+    public static string Count(IEnumerable<RosterChange> touched) =>
+        string.Join(
+            " and ",
+            touched
+                .CountBy(change => change.Kind == RosterChangeKind.Removed ? "disabled" : "changed")
+                .OrderBy(count => count.Key, StringComparer.Ordinal)
+                .Select(count => $"{Wording.Number(count.Value)} {count.Key}")
+        );
+
     public static string FieldOf(RosterRole role) => $"column.{role}";
 
     /// <summary>The field's value: the index of the column that was taken for this, or nothing.</summary>
@@ -97,7 +107,7 @@ internal sealed class UploadForms(RosterOperations rosters, RosterPages pages)
         );
     }
 
-    /// <summary>Only a column that differs from the guess counts as chosen, so an untouched form reads the file as its preview did.</summary>
+    /// <summary>Only what differs from the guess counts as chosen, so an untouched form reads the file as its preview did.</summary>
     private static RosterReading Read(AdminVisit visit, byte[] file)
     {
         var guessed = RosterReader.Read(file);
@@ -121,13 +131,9 @@ internal sealed class UploadForms(RosterOperations rosters, RosterPages pages)
             );
         var saved = $"Saved a roster of {Wording.Number(reading.People.Count)}: {string.Join(", ", counts)}.";
         var touched = changes.FindAll(change => change.TouchesKey);
-        var disabled = touched.Count(change => change.Kind == RosterChangeKind.Removed);
+
         return touched.Count == 0 ? Feedback.Done(saved)
-            : applies
-                ? Feedback.Done(
-                    saved,
-                    $"Changed {Wording.Count(touched.Count - disabled, "key")}, and disabled {Wording.Number(disabled)}."
-                )
+            : applies ? Feedback.Done(saved, $"Keys that are out: {Count(touched)}.")
             : Feedback.Done(saved, "It applies from the next claim; keys that are out stay as they are.");
     }
 

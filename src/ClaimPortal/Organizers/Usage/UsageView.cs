@@ -75,7 +75,7 @@ public sealed record UsageView(
             ("time_zone", question.Zone == Workshop.Zone ? null : question.Zone.Name),
             .. more,
         ];
-        var given = parameters.Where(parameter => parameter.Value is not null);
-        return $"{Workshop.AdminUrl()}/usage{QueryString.Create(given.Select(parameter => KeyValuePair.Create(parameter.Name, parameter.Value)))}";
+        var given = parameters.Where(parameter => parameter.Value is not null).ToDictionary();
+        return $"{Workshop.AdminUrl()}/usage{QueryString.Create(given)}";
     }
 }

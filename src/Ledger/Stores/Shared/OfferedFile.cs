@@ -61,7 +61,7 @@ internal sealed partial class OfferedFile(
         stored?.Refills.ZoneName == own.Refills.ZoneName
         && JsonSerializer.Serialize(stored with { Refills = own.Refills }) == JsonSerializer.Serialize(own);
 
-    /// <summary>The refill schedule goes on from the latest that Redis, the record or this node has, since Redis may have lost it.</summary>
+    /// <summary>Redis may have lost the refill schedule, so it goes on from the latest that anyone has.</summary>
     private async Task<bool> PublishAsync(Workshop file, long version, DateTimeOffset changedAt)
     {
         var (stored, pool) = await redis.ReadFiledAsync();

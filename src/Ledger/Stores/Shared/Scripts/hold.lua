@@ -30,7 +30,8 @@ end
 local function rolled(balance, start, earliest, now)
   local due = start
   if balance.window > now + Balance.SlotMs then -- A clock was ahead; see Balance.Roll.
-    due = floor(max(balance.window, earliest + Balance.SlotMs - 1) / Balance.SlotMs) * Balance.SlotMs + floor(start / Balance.ShortestPeriodMs)
+    due = floor(max(balance.window, earliest + Balance.SlotMs - 1) / Balance.SlotMs) * Balance.SlotMs
+      + floor(start / Balance.ShortestPeriodMs)
   end
   if earliest > balance.window or (due > balance.window and start > balance.last_held_at) then
     balance = { unpack(balance) }
