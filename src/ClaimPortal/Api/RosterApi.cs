@@ -8,7 +8,7 @@ using Minter.Ledger.Rosters;
 namespace Minter.ClaimPortal.Api;
 
 /// <summary>Who may claim.</summary>
-internal sealed class RosterApi(AdminView view, RosterOperations rosters, RosterBook book)
+internal sealed class RosterApi(AdminView view, RosterOperations rosters, RosterComparison comparison, RosterBook book)
 {
     public async Task<object> ReadAsync(HttpContext http) =>
         new Listing<object>(await PeopleAsync(view.WorkshopInPath(http)), null);
@@ -16,11 +16,14 @@ internal sealed class RosterApi(AdminView view, RosterOperations rosters, Roster
     public async Task<object> ReplaceAsync(HttpContext http)
     {
         var workshop = view.WorkshopInPath(http);
-        var query = new ReportQuery(http.Request.Query, "dry_run", "apply");
+        var query = new ReportQuery(http.Request.Query, "dry_run", "apply", "keep_missing");
         var isDryRun = query.Flag("dry_run");
         var applies = query.Flag("apply");
+        var keeps = query.Flag("keep_missing");
         using var file = await JsonBody.BufferAsync(http.Request, RosterReader.MaxBytes);
-        var reading = RosterReader.Read(file.ToArray()).In(workshop);
+        var reading = (await comparison.CompleteAsync(workshop, RosterReader.Read(file.ToArray()), _ => keeps)).In(
+            workshop
+        );
         var changes = isDryRun
             ? await rosters.PreviewAsync(workshop, reading)
             : await rosters.ReplaceAsync(workshop, reading, applies, http.Caller().Actor);
@@ -49,11 +52,8 @@ internal sealed class RosterApi(AdminView view, RosterOperations rosters, Roster
     public async Task<object> RemovePersonAsync(HttpContext http)
     {
         var workshop = view.WorkshopInPath(http);
-        return await ShowAsync(
-            workshop,
-            [await rosters.RemoveAsync(workshop, Person.EmailOf(http.PathText("email")), http.Caller().Actor)],
-            RosterFit.KeysStay(workshop) is { } note ? [note] : []
-        );
+        var change = await rosters.RemoveAsync(workshop, Person.EmailOf(http.PathText("email")), http.Caller().Actor);
+        return await ShowAsync(workshop, [change], await rosters.NotesOnRemovalAsync(workshop));
     }
 
     private async Task<object> ShowAsync(Workshop workshop, List<RosterChange> changes, IReadOnlyList<string> notes)

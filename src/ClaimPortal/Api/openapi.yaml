@@ -178,6 +178,7 @@ paths:
       parameters:
         - { name: dry_run, in: query, description: "Changes nothing, and lists who would be added, changed and removed.", schema: { type: boolean } }
         - { name: apply, in: query, description: "Also changes keys that are out, and disables those of removed people.", schema: { type: boolean } }
+        - { name: keep_missing, in: query, description: "Where the file has no column for groups or budgets, people keep those that are listed.", schema: { type: boolean } }
       requestBody:
         content:
           text/csv: { schema: { type: string } }

@@ -27,6 +27,7 @@ internal static class OperationsSetup
             .AddSingleton<GroupOperations>()
             .AddSingleton<RosterBook>()
             .AddSingleton<RosterOperations>()
+            .AddSingleton<RosterComparison>()
             .AddSingleton<EmailSignIn>()
             .AddSingleton<CodeRequests>()
             .AddSingleton<CodeMails>()

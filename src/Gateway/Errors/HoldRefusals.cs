@@ -92,21 +92,21 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
                 RefusalCodes.KeyBudgetExhausted,
                 key?.LimitNanos,
                 left =>
-                    $"your key has {left} left. {unlessEstimated}{waysOut(key?.Models ?? [])}{Refill(key?.ResetsAt)}"
+                    $"your key has {left} left. {unlessEstimated}{waysOut(key?.Models ?? [])}{Refill(request.Workshop, key?.ResetsAt)}"
             ),
             Verdict.GroupExhausted when await ReadKeyAsync(request) is var key => Exhausted(
                 RefusalCodes.GroupBudgetExhausted,
                 key?.Group?.LimitNanos,
                 left =>
                     $"your group, {key?.Group?.Name ?? decision.GroupName}, has {left} left, whatever your key shows. "
-                    + $"{unlessEstimated}{waysOut(key?.Models ?? [])}{Refill(key?.Group?.ResetsAt)}"
+                    + $"{unlessEstimated}{waysOut(key?.Models ?? [])}{Refill(request.Workshop, key?.Group?.ResetsAt)}"
             ),
             Verdict.WorkshopExhausted when await ledger.ReadWorkshopAsync(request.Workshop) is var pool => Exhausted(
                 RefusalCodes.WorkshopBudgetExhausted,
                 pool.CapNanos,
                 left =>
                     $"the whole workshop has {left} left, whatever your key shows. "
-                    + $"{because}Ask the organizer to raise the workshop's cap.{Refill(pool.ResetsAt)}"
+                    + $"{because}Ask the organizer to raise the workshop's cap.{Refill(request.Workshop, pool.ResetsAt)}"
             ),
             Verdict.RequestsPerDay when (await ledger.ReadWorkshopAsync(request.Workshop)).Refills is var refills =>
                 RateLimited(
@@ -208,7 +208,13 @@ internal sealed class HoldRefusals(ILedger ledger, TimeProvider time)
             ? Moment(next)!
             : string.Create(CultureInfo.InvariantCulture, $"{next:HH:mm} {refills.Zone}");
 
-    private static string Refill(DateTimeOffset? at) => at is null ? "" : $" The budget refills at {Moment(at)}.";
+    private static string Refill(Workshop workshop, DateTimeOffset? at) =>
+        at is not { } moment ? ""
+        : workshop.Zone() == DayZone.Utc ? $" The budget refills at {Moment(at)}."
+        : string.Create(
+            CultureInfo.InvariantCulture,
+            $" The budget refills on {workshop.Zone().Local(moment):ddd d MMM 'at' HH:mm}, {workshop.Zone()} time."
+        );
 
     private static string? Moment(DateTimeOffset? at) =>
         at?.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);

@@ -14,7 +14,7 @@ public sealed record Workshop
     public string? Location { get; init; }
 
     /// <summary>Where it takes place, if the file says.</summary>
-    public DayZone? TimeZone { get; init; }
+    internal DayZone? TimeZone { get; init; }
 
     public DateTimeOffset? StartsAt { get; init; }
 
@@ -108,9 +108,6 @@ public sealed record Workshop
     public long? RoomSize =>
         BudgetNanos > 0 ? Math.Min(MaxKeys ?? long.MaxValue, CapNanos / BudgetNanos.Value) : MaxKeys;
 
-    /// <summary>Whose days the pages and exports show.</summary>
-    public DayZone Zone => ResetZone ?? TimeZone ?? DayZone.Utc;
-
     /// <summary>As if the file had never been different. <see cref="WorkshopStatus.Refills"/> is the one in force.</summary>
     internal RefillSchedule FiledRefills => RefillSchedule.Of(BudgetReset, CapReset, ResetZone ?? DayZone.Utc);
 
@@ -129,6 +126,9 @@ public sealed record Workshop
         : KeysExpireAt is { } end
             ? FiledRefills.Zone.CountPeriods(period, ClaimsOpenAt ?? (StartsAt < now ? StartsAt.Value : now), end)
         : null;
+
+    /// <summary>Whose days the pages and exports show.</summary>
+    public DayZone Zone() => ResetZone ?? TimeZone ?? DayZone.Utc;
 
     public Upstream UpstreamOf(ModelOffer? model) => model?.Upstream ?? Upstream;
 

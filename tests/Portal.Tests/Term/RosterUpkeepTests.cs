@@ -181,7 +181,45 @@ public sealed class RosterUpkeepTests
 
         var again = await teacher.PressAsync(preview, "Use this roster");
 
-        Assert.Equal(("Disable", "Red 50"), (again.Of("#removed .badge"), await minter.TermsAsync("ben")));
+        Assert.Equal(("Disables the key", "Red 50"), (again.Of("#removed .badge"), await minter.TermsAsync("ben")));
+    }
+
+    [Theory]
+    [InlineData("&keep_missing=true", "stays", "Red 1")]
+    [InlineData("", "is removed", "none 2")]
+    public async Task A_list_with_no_column_for_groups_or_budgets_says_what_becomes_of_them(
+        string query,
+        string said,
+        string terms
+    )
+    {
+        await using var minter = await StartAsync();
+
+        var answer = await minter.SendAsync(
+            $"PUT {Course.Api}/roster?apply=true{query}",
+            "email\nann@example.org\ncy@example.org"
+        );
+
+        Assert.Equal(
+            [$"the group that is listed for 2 rows {said}.", $"the budget that is listed for 1 row {said}."],
+            answer["notes"]!.AsArray().Select(note => $"{note}".Split(", so ")[1])
+        );
+        Assert.Equal(terms, await minter.TermsAsync("ann"));
+    }
+
+    [Fact]
+    public async Task A_list_that_still_has_a_groups_old_name_says_that_it_makes_a_new_group()
+    {
+        await using var minter = await StartAsync();
+        await minter.SendAsync($"PATCH {Course.Api}/groups/Red", """{"name":"Team A"}""");
+
+        var answer = await minter.SendAsync($"PUT {Course.Api}/roster?dry_run=true", Course.Csv(First));
+
+        Assert.Contains(
+            "1 new group, with nothing spent and no budget set: \"Red\"",
+            $"{answer["notes"]![0]}",
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -222,7 +260,7 @@ public sealed class RosterUpkeepTests
             "Saved a roster of 1: 0 added, 1 changed, 2 removed. Keys that are out: 1 changed and 1 disabled.",
             saved.Feedback
         );
-        Assert.Equal("none 7", await minter.TermsAsync("ann"));
+        Assert.Equal("Red 7", await minter.TermsAsync("ann"));
     }
 
     /// <summary>Ann and Cy have claimed.</summary>

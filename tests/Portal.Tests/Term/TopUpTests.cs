@@ -95,9 +95,39 @@ public sealed class TopUpTests
         );
     }
 
+    [Fact]
+    public async Task A_raise_of_every_period_shows_what_it_adds_to_the_term_and_a_refusal_has_the_classs_time()
+    {
+        await using var minter = await Course.StartAsync(more: workshop =>
+            workshop with
+            {
+                EndsAt = NextMonday.AddDays(14),
+            }
+        );
+        using var teacher = await minter.OrganizerAsync();
+        var ann = await minter.EnrolAsync("ann");
+        await minter.SpendAsync(ann, 2);
+        using var student = minter.Client(ann);
+
+        Assert.Equal(
+            "$3.00",
+            (await teacher.PressAsync(Room.Controls, "Top up all", ("amount", "1"), ("every_period", "yes"))).Of(
+                "#term"
+            )
+        );
+        Assert.Contains(
+            $"refills on Mon 19 Apr at 00:00, {Course.Zone} time.",
+            $"{(await student.ChatAsync().JsonAsync())["error"]!["message"]}",
+            StringComparison.Ordinal
+        );
+    }
+
     [Theory]
     [InlineData(100, null)]
-    [InlineData(20, "With 13 more refills, the keys that are out can spend $56.00. The cap has $20.00 left.")]
+    [InlineData(
+        20,
+        "If everyone spends their whole budget through 13 more refills, that is $56.00. The cap has $20.00 left."
+    )]
     public async Task The_forecast_compares_the_terms_refills_with_the_cap(int cap, string? warning)
     {
         await using var minter = await Course.StartAsync(more: workshop =>

@@ -162,9 +162,12 @@ public sealed class UsagePageTests
     }
 
     [Theory]
-    [InlineData("report?from=2027-04-14", "from Wed 14 Apr 2027 to now")]
-    [InlineData("usage?period=current_period&group_by=key,model&cursor=key_0", "from Mon 12 Apr 2027 to now")]
-    [InlineData("usage?period=last_7_days", "from Thu 8 Apr 2027 to now")]
+    [InlineData("report?from=2027-04-14", "from Wed 14 Apr 2027 to Wed 14 Apr 2027")]
+    [InlineData(
+        "usage?period=current_period&group_by=key,model&cursor=key_0",
+        "from Mon 12 Apr 2027 to Wed 14 Apr 2027"
+    )]
+    [InlineData("usage?period=last_7_days", "from Thu 8 Apr 2027 to Wed 14 Apr 2027")]
     [InlineData("usage?from=0001-01-01&to=9999-12-31&person_page=99", "1 request")]
     [InlineData("usage?from=0001-01-01&to=0001-01-01", "0 requests")]
     [InlineData("usage?group=nobody&model=%27", "0 requests")]

@@ -6,10 +6,11 @@ namespace Minter.ClaimPortal.Operations.People;
 /// <summary>Says where a class list does not fit a workshop.</summary>
 internal static class RosterFit
 {
-    public const string Lifted =
-        "With nobody on the roster, anyone who has the room code or can sign in may claim a key.";
+    public const string Lifted = "Without a roster, anyone who has the room code or can sign in may claim a key.";
 
     public const string Begun = "There was no roster. From now on, only people who are on it can claim.";
+
+    public const string Emptied = "Nobody is on the roster now, so nobody can claim until you add someone or lift it.";
 
     public static string? KeysStay(Workshop workshop) =>
         workshop.Can.Disable

@@ -116,6 +116,13 @@ internal sealed class RosterOperations(KeyBook book, RosterBook rosters, Databas
             return change;
         });
 
+    /// <summary>What a removal has not done, or has done besides.</summary>
+    public async Task<List<string>> NotesOnRemovalAsync(Workshop workshop)
+    {
+        var isEmpty = !await database.ReadAsync(db => RosterBook.Entries(db, workshop.Slug).AnyAsync());
+        return [.. new[] { RosterFit.KeysStay(workshop), isEmpty ? RosterFit.Emptied : null }.OfType<string>()];
+    }
+
     private static IReadOnlyList<RosterPerson> PeopleIn(RosterReading reading) =>
         reading.Errors.Count == 0
             ? reading.People

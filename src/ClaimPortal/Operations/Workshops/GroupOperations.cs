@@ -46,9 +46,9 @@ internal sealed class GroupOperations(KeyBook book, Database database, ILedger l
             var group = await keys.FindGroupAsync(name) ?? throw NoSuchGroup(workshop, name);
             if (await keys.FindGroupAsync(newName) is { } other && other != group)
             {
-                throw Refused.Invalid(
-                    "name",
-                    $"is taken by the group {Quote.Of(other.Name)}. To join the two, move the members."
+                throw Refused.BadRequest(
+                    $"There is a group {Quote.Of(other.Name)} already. To join the two, move the members.",
+                    "name"
                 );
             }
 

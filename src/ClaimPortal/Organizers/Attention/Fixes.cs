@@ -22,7 +22,7 @@ internal static class Fixes
 
     public static Fix LimitGroup(Workshop workshop, KeyStatus member, long nanos) =>
         new(
-            $"Raise it to {Nanos.Format(nanos)}",
+            $"Raise it to {Nanos.Format(nanos)}{Wording.Refills(workshop.BudgetReset)}",
             $"{workshop.AdminUrl()}/groups",
             [
                 ("name", member.Group!.Name),

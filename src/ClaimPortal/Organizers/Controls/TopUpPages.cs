@@ -5,8 +5,9 @@ using Minter.ClaimPortal.Web;
 
 namespace Minter.ClaimPortal.Organizers.Controls;
 
+/// <param name="Periods">How many periods of the budgets are left, with this one. Null for no end.</param>
 /// <param name="IsSoonAfter">Whether another top-up of all keys was made minutes ago.</param>
-public sealed record TopUpView(ClaimStanding Standing, TopUpPreview Preview, bool IsSoonAfter);
+public sealed record TopUpView(ClaimStanding Standing, TopUpPreview Preview, bool IsSoonAfter, long? Periods);
 
 /// <summary>"Top up all": what it comes to, and doing it. And undoing any top-up.</summary>
 internal sealed class TopUpPages(
@@ -24,10 +25,14 @@ internal sealed class TopUpPages(
         try
         {
             var preview = await operations.PreviewAsync(visit.Workshop, FormValues.RaiseIn(visit.Form));
-            var isSoonAfter = preview.Latest?.At > time.GetUtcNow().AddMinutes(-10);
+            var now = time.GetUtcNow();
+            var isSoonAfter = preview.Latest?.At > now.AddMinutes(-10);
+            var periods = (visit.Workshop with { ClaimsOpenAt = now }).CountPeriods(visit.Workshop.BudgetReset, now);
             return preview.Keys == 0
                 ? visit.Back(visit.Workshop.ControlsUrl(), Feedback.Unchanged(NoLimits))
-                : Page.Show<TopUpPage, TopUpView>(new(await standings.ReadAsync(visit.Workshop), preview, isSoonAfter));
+                : Page.Show<TopUpPage, TopUpView>(
+                    new(await standings.ReadAsync(visit.Workshop), preview, isSoonAfter, periods)
+                );
         }
         catch (RefusedException refused)
         {

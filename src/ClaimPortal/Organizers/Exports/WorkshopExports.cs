@@ -77,8 +77,8 @@ internal sealed class WorkshopExports(Database database, ExportLog exports)
             ("outcome", row => row.Outcome.ToString().ToLowerInvariant()),
             ("upstream_status", row => row.UpstreamStatus),
             ("group", row => row.GroupName is { } account ? groups.NameOf(account) : null),
-            ("day", row => workshop.Zone.DayOf(row.HeldAt)),
-            ("time_zone", _ => workshop.Zone.Name)
+            ("day", row => workshop.Zone().DayOf(row.HeldAt)),
+            ("time_zone", _ => workshop.Zone().Name)
         );
     }
 

@@ -36,7 +36,7 @@ internal sealed class KeyLimitForms(
                 fields.Group is { Value: { } group } && (await groups.ListAsync(workshop, [group])).Count == 0;
             var key = await operations.ChangeAsync(workshop, visit.Id, fields, visit.Admin.Actor);
             var saved = Feedback.Done($"Saved for {key.Name}: {changes}.{(isNewGroup ? " That group is new." : "")}");
-            return key.LimitUnder(workshop.BudgetNanos) == report.Status.LimitNanos
+            return fields.Limit is null || key.LimitUnder(workshop.BudgetNanos) == report.Status.LimitNanos
                 ? saved
                 : saved with
                 {
@@ -141,8 +141,12 @@ internal sealed class KeyLimitForms(
                 workshop.BudgetNanos,
                 status.LimitNanos is > 0 ? "its limit" : "the budget"
             ),
-            fields.Limit is not null && status is { TopUpNanos: > 0, ResetsAt: not null }
-                ? $"The new limit takes the place of this period's top-up of {Nanos.Format(status.TopUpNanos)}."
+            status is { TopUpNanos: > 0, ResetsAt: not null }
+            && (
+                fields.Limit is not null
+                || (fields.Reset is { } reset && (reset.Value ?? workshop.BudgetReset) != status.Reset)
+            )
+                ? $"That ends this period's top-up of {Nanos.Format(status.TopUpNanos)}."
                 : null,
             await groups.DoubtAsync(workshop, fields.Group?.Value),
             limit is null && status.LimitNanos is not null

@@ -58,6 +58,7 @@ internal sealed class PersonForms(RosterOperations rosters, GroupOperations grou
                 visit.Admin.Actor
             );
             var listed = change.Before!;
+            var notes = await rosters.NotesOnRemovalAsync(visit.Workshop);
             return Feedback
                 .Done($"Removed {change.Email}{(change.TouchesKey ? ", and disabled their key" : "")}.")
                 .WithUndo(
@@ -68,7 +69,7 @@ internal sealed class PersonForms(RosterOperations rosters, GroupOperations grou
                     ("budget_usd", FormValues.Text(listed.ListableBudgetNanos)),
                     ("confirmed", "yes")
                 )
-                .But(RosterFit.KeysStay(visit.Workshop));
+                .But(notes.Count == 0 ? null : string.Join(' ', notes));
         });
 
     private static Sent<T>? IfTyped<T>(T value) => value is null ? null : new(value);

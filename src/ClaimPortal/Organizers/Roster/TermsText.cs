@@ -16,5 +16,5 @@ internal static class TermsText
     public static string Budget(Terms terms, Workshop workshop) =>
         (terms.BudgetNanos ?? workshop.BudgetNanos) is { } nanos and not Terms.NoLimit
             ? Nanos.FormatExact(nanos)
-            : "None";
+            : "No limit";
 }

@@ -6,21 +6,26 @@ using Minter.Ledger.Rosters;
 
 namespace Minter.ClaimPortal.Organizers.Roster;
 
+/// <param name="Choices">The value of each role's field.</param>
 /// <param name="File">In Base64. It comes back with the form, so that no node has to keep it.</param>
 /// <param name="Applies">Whether keys that are out are to follow.</param>
 public sealed record RosterPreview(
     Workshop Workshop,
     RosterReading Reading,
     IReadOnlyList<RosterChange> Changes,
+    IReadOnlyDictionary<RosterRole, string> Choices,
     string File,
     bool Applies
 );
 
 /// <summary>Shows what a class list would change and how it was read, and then saves it.</summary>
-internal sealed class UploadForms(RosterOperations rosters, RosterPages pages)
+internal sealed class UploadForms(RosterOperations rosters, RosterComparison comparison, RosterPages pages)
 {
     /// <summary>Room for the largest file in Base64.</summary>
     public const int MaxFormBytes = RosterReader.MaxBytes / 2 * 3;
+
+    /// <summary>In place of a column, takes the listed groups or budgets away. With no column at all they stay.</summary>
+    public const string Clear = "clear";
 
     public const string ShownKeysField = $"{FormValues.Was}keys";
 
@@ -40,8 +45,8 @@ internal sealed class UploadForms(RosterOperations rosters, RosterPages pages)
 
     public static string FieldOf(RosterRole role) => $"column.{role}";
 
-    /// <summary>The field's value: the index of the column that was taken for this, or nothing.</summary>
-    public static string ColumnOf(RosterRole role, RosterReading reading) =>
+    /// <summary>The index of the column that was taken for this, or nothing.</summary>
+    private static string ColumnOf(RosterRole role, RosterReading reading) =>
         reading.Columns.FirstOrDefault(column => column.Role == role)?.Index.ToString(CultureInfo.InvariantCulture)
         ?? "";
 
@@ -80,7 +85,7 @@ internal sealed class UploadForms(RosterOperations rosters, RosterPages pages)
             return await ShowAsync(visit, file, applies);
         }
 
-        var reading = Read(visit, file);
+        var reading = await ReadAsync(visit, file);
         if (
             applies
             && reading.Errors.Count == 0
@@ -108,7 +113,7 @@ internal sealed class UploadForms(RosterOperations rosters, RosterPages pages)
     }
 
     /// <summary>Only what differs from the guess counts as chosen, so an untouched form reads the file as its preview did.</summary>
-    private static RosterReading Read(AdminVisit visit, byte[] file)
+    private async Task<RosterReading> ReadAsync(AdminVisit visit, byte[] file)
     {
         var guessed = RosterReader.Read(file);
         var chosen = Enum.GetValues<RosterRole>()
@@ -120,7 +125,10 @@ internal sealed class UploadForms(RosterOperations rosters, RosterPages pages)
                         ? index
                         : (int?)null
             );
-        return (chosen.Count == 0 ? guessed : RosterReader.Read(file, chosen)).In(visit.Workshop);
+        var reading = chosen.Count == 0 ? guessed : RosterReader.Read(file, chosen);
+        return (await comparison.CompleteAsync(visit.Workshop, reading, role => visit.Form[FieldOf(role)] != Clear)).In(
+            visit.Workshop
+        );
     }
 
     private static Feedback Describe(RosterReading reading, List<RosterChange> changes, bool applies)
@@ -149,10 +157,12 @@ internal sealed class UploadForms(RosterOperations rosters, RosterPages pages)
 
     private async Task<IResult> ShowAsync(AdminVisit visit, byte[] file, bool applies)
     {
-        var reading = Read(visit, file);
+        var reading = await ReadAsync(visit, file);
+        var choices = Enum.GetValues<RosterRole>()
+            .ToDictionary(role => role, role => visit.Form[FieldOf(role)] == Clear ? Clear : ColumnOf(role, reading));
         IResult Preview(List<RosterChange> changes) =>
             Page.Show<RosterPreviewPage, RosterPreview>(
-                new(visit.Workshop, reading, changes, Convert.ToBase64String(file), applies),
+                new(visit.Workshop, reading, changes, choices, Convert.ToBase64String(file), applies),
                 visit.Status
             );
 

@@ -23,7 +23,7 @@ internal sealed class KeyUsageReader(UsageReports reports, RequestLog requests)
         var query = visit.Query([.. ReportQuery.UsageNames, "before"]);
         var workshop = visit.Workshop;
         var key = status.Key;
-        var question = query.Usage(UsageGroups.Model, workshop.Zone);
+        var question = query.Usage(UsageGroups.Model, workshop.Zone());
         return new(
             workshop,
             key.Id,

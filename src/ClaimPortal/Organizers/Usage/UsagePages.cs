@@ -101,7 +101,7 @@ internal sealed class UsagePages(
     /// <summary>A period, as earlier addresses of the page have it, becomes its dates.</summary>
     private async Task<CostQuestion> QuestionAsync(ReportQuery query, Workshop workshop)
     {
-        var asked = query.Usage(UsageGroups.None, workshop.Zone);
+        var asked = query.Usage(UsageGroups.None, workshop.Zone());
         var now = time.GetUtcNow();
         var zone = asked.Zone;
         var start = asked.FirstDayOfPeriod(now);

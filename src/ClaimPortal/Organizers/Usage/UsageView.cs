@@ -72,7 +72,7 @@ public sealed record UsageView(
             ("model", question.Model),
             ("group", question.Group),
             ("person", question.Person),
-            ("time_zone", question.Zone == Workshop.Zone ? null : question.Zone.Name),
+            ("time_zone", question.Zone == Workshop.Zone() ? null : question.Zone.Name),
             .. more,
         ];
         var given = parameters.Where(parameter => parameter.Value is not null).ToDictionary();

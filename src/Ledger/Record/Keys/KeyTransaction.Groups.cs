@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Minter.Ledger.Usage;
 
 namespace Minter.Ledger.Keys;
 
@@ -127,10 +126,14 @@ public sealed partial class KeyTransaction
     /// <summary>A group that was renamed or deleted may have spent under this name.</summary>
     private async Task<GroupRow> AddGroupAsync(string name)
     {
-        _groupAccounts ??= await Db.Set<BalanceRow>()
-            .Where(row => row.Workshop == Workshop.Slug && row.KeyId.StartsWith(GroupRow.AccountPrefix))
-            .Select(row => row.KeyId.Substring(GroupRow.AccountPrefix.Length))
-            .Union(Groups.Select(group => group.EarlierName ?? group.Name))
+        _groupAccounts ??= await Db
+            .Database.SqlQuery<string>(
+                $"""
+                SELECT SUBSTR(key_id, {GroupRow.AccountPrefix.Length + 1}) FROM balances
+                WHERE workshop = {Workshop.Slug} AND key_id LIKE {GroupRow.AccountPrefix + "%"}
+                UNION SELECT COALESCE(earlier_name, name) FROM key_groups WHERE workshop = {Workshop.Slug}
+                """
+            )
             .ToHashSetAsync();
         var account = name;
         for (var number = 2; !_groupAccounts.Add(account); number++)

@@ -199,7 +199,7 @@ internal sealed class ColumnChoice
             return _chosen.ContainsKey(RosterRole.Email)
                     ? "No column is chosen for the email. Choose the one with the addresses."
                 : FreeFor(RosterRole.Email).Any(column => column.Addresses > 0)
-                    ? "Several columns have addresses. Choose the right one in the preview, or head it email."
+                    ? "Several columns have addresses. Put one person on each line, and choose the column or head it email."
                 : "No column has addresses. Head the right one email.";
         }
 

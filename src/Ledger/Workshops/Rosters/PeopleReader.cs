@@ -95,7 +95,13 @@ internal sealed class PeopleReader(Table table, ColumnChoice columns)
         var isCommentedOut =
             _email.Index == 0 && typed.StartsWith('#') && CellText.IsAddress(typed) && !AreAddressesMarked;
         var isSecondHeader = typed is not "" && typed == _email.Header && !row.HasAddress;
-        return table.IsTitle(row) || ExtraRows.IsNoPerson(row) || isCommentedOut || isSecondHeader;
+
+        // Such as the dates under a gradebook's header. Without a column of names, it could be someone who lacks an address.
+        var namesNobody =
+            (columns[RosterRole.Name] ?? columns[RosterRole.FirstName] ?? columns[RosterRole.LastName]) is not null
+            && !row.HasAddress
+            && Enum.GetValues<RosterRole>().All(role => row[columns[role]?.Index] is "");
+        return namesNobody || table.IsTitle(row) || ExtraRows.IsNoPerson(row) || isCommentedOut || isSecondHeader;
     }
 
     private bool IsLeftOut(SheetRow row, string typed, bool isBuyers)

@@ -34,7 +34,8 @@ internal static partial class Statuses
     public static bool IsHeader(string word) => StatusHeader().IsMatch(word) || IsQuestion(word) || MayBeOther(word);
 
     /// <summary>"State" may be part of an address, so it counts only with a known status under it.</summary>
-    public static bool MayBeOther(string word) => word is "state" or "estado" or "stato" or "etat" or "response";
+    public static bool MayBeOther(string word) =>
+        word is "state" or "estado" or "stato" or "etat" or "response" or "role";
 
     /// <param name="word">The header's. Under "Cancelled", it is yes that leaves someone out.</param>
     public static Standing Of(string word, string value)
@@ -89,7 +90,7 @@ internal static partial class Statuses
 
     /// <summary>Systems add a reason or a date, as in "Cancelled by host".</summary>
     [GeneratedRegex(
-        "^(order|ticket|registration|fully|web|on|onthe|self|course)?(cancel(?!l?ationrequest)|refunded|dropped|withdr|inactiv|declin|"
+        "^(order|ticket|registration|fully|web|on|onthe|self|course)?(cancel(?!l?ationrequest)|refunded|drop(?!in)|withdr|inactiv|declin|"
             + "denied|reject|waitlist|waitinglist|voided|expired|suspend|deleted|removed|revoked|blocked|banned|disabled|deactivated|"
             + "unenrol|unregist|deregist|transferred$|abandon|"
             + "not(attending|going|coming|approved|accepted|enrolled|registered|active|current)|"

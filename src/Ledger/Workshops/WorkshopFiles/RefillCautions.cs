@@ -46,7 +46,7 @@ internal static class RefillCautions
         return rounds is { } times
             ? $"{keys} that refill {workshop.BudgetReset.Name()} can spend {Nanos.FormatExact(round * times)}{each} in {times} periods, "
                 + $"and {cap} {(workshop.CapReset == ResetPeriod.Never ? "never refills" : "does not refill in that time")}. "
-                + $"It covers {workshop.CapNanos / round} of them in full, and then stops everyone. "
+                + $"It covers {workshop.CapNanos / round} of those periods in full, and then stops everyone. "
                 + "Raise cap_usd, lower budget_usd, or let the cap refill with reset_interval."
             : $"{keys} refill {workshop.BudgetReset.Name()} and never expire, and {cap} never refills, so one day it stops everyone. "
                 + "Add ends_at, or let the cap refill with reset_interval.";
