@@ -55,14 +55,13 @@ public sealed partial class KeyTransaction
         Db.Add(renamed);
     }
 
-    /// <summary>Gives their members, who are then in no group. What the groups have spent stays in the reports.</summary>
-    public async Task<List<KeyRow>> DeleteGroupsAsync(List<GroupRow> groups)
+    /// <summary>Their members are then in no group. What the groups have spent stays in the reports.</summary>
+    public async Task DeleteGroupsAsync(List<GroupRow> groups)
     {
         var names = groups.ConvertAll(group => group.Name);
         var members = await Keys.Where(key => EF.Parameter(names).Contains(key.GroupName!)).ToListAsync();
         members.ForEach(member => Join(member, null));
         Db.RemoveRange(groups);
-        return members;
     }
 
     /// <summary>Raises a group's limit by an estimate, or with a negative amount takes that back. False where nothing moves.</summary>
