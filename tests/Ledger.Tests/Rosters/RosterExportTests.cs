@@ -1,6 +1,5 @@
 using System.Text;
 using Minter.Ledger.Rosters;
-using Minter.Tests.Support;
 using static Minter.Tests.Ledger.Rosters.Readings;
 
 namespace Minter.Tests.Ledger.Rosters;
