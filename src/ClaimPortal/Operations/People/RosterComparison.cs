@@ -40,8 +40,9 @@ internal sealed class RosterComparison(RosterBook rosters, GroupOperations group
             if (completed.Except(people).Count() is > 0 and var count)
             {
                 var name = role.ToString().ToLowerInvariant();
+                var outcome = keeps(role) ? "stays" : "is removed";
                 notes.Add(
-                    $"No column is taken for the {name}, so the {name} that is listed for {Wording.Count(count, "row")} {(keeps(role) ? "stays" : "is removed")}."
+                    $"No column is taken for the {name}, so the {name} that is listed for {Wording.Count(count, "row")} {outcome}."
                 );
                 people = keeps(role) ? completed : people;
             }
