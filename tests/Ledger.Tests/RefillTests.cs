@@ -133,6 +133,28 @@ public sealed class RefillTests
         await AssertRefillsAtAsync(minter, key, "2027-04-16T00:00Z");
     }
 
+    [Theory, MemberData(nameof(Stores))]
+    public async Task A_key_that_is_changed_while_the_record_has_an_older_schedule_gets_no_refill(Store store)
+    {
+        await using var minter = await StartAsync(store, ResetPeriod.Daily, "UTC");
+        var key = await minter.IssueKeyAsync();
+        await minter.SpendAsync(key, 1000);
+        var daily = (await minter.Ledger.ReadWorkshopAsync(minter.Workshop)).Refills;
+        minter.Workshop = minter.Workshop with { BudgetReset = ResetPeriod.Weekly };
+        await minter.ReadKeyAsync(key);
+        minter.Clock.Advance(TimeSpan.FromDays(1));
+        var book = minter.Get<KeyBook>();
+        await book.ChangeAsync(minter.Workshop, async keys => (await keys.StateAsync()).Refills = daily);
+
+        await book.ChangeAsync(minter.Workshop, async keys =>
+        {
+            keys.ChangeReset((await keys.FindAsync(key.Key.Id))!, ResetPeriod.Weekly);
+            return true;
+        });
+
+        await AssertRefillsAtAsync(minter, key, "2027-04-19T00:00Z");
+    }
+
     [Theory]
     // Its day began after the key's last call, and that is no refill.
     [InlineData("UTC", LosAngeles, ResetPeriod.Daily, "2027-04-15T01:00Z", "2027-04-15T10:00Z", "2027-04-16T07:00Z")]

@@ -50,7 +50,7 @@ public sealed class KeyBook
             var transaction = new KeyTransaction(
                 db,
                 adjustments.ApplyTo(workshop.AsFiled()),
-                recorded?.Refills,
+                RefillSchedule.Latest(recorded?.Refills, _publisher.KnownRefills(workshop.Slug)),
                 _secretKind,
                 now
             );
@@ -111,6 +111,9 @@ internal interface IKeyPublisher
 {
     /// <summary>Whether publishing can fail, so that changes must be marked until it has not.</summary>
     bool CanMissChanges { get; }
+
+    /// <summary>The latest schedule that this node has put in force, if any. The record's copy can lag behind it.</summary>
+    RefillSchedule? KnownRefills(string slug);
 
     Task PublishAsync(string slug, IReadOnlyList<KeyRow> keys, WorkshopState? state);
 }

@@ -22,7 +22,7 @@ public sealed partial class KeyTransaction
     internal KeyTransaction(
         LedgerDb db,
         Workshop workshop,
-        RefillSchedule? recorded,
+        RefillSchedule? known,
         string secretKind,
         DateTimeOffset now
     )
@@ -31,7 +31,7 @@ public sealed partial class KeyTransaction
         Workshop = workshop;
         _secretKind = secretKind;
         Now = now;
-        Refills = recorded?.Then(workshop.FiledRefills, now) ?? workshop.FiledRefills;
+        Refills = known?.Then(workshop.FiledRefills, now) ?? workshop.FiledRefills;
     }
 
     public LedgerDb Db { get; }
@@ -41,7 +41,7 @@ public sealed partial class KeyTransaction
 
     public DateTimeOffset Now { get; }
 
-    /// <summary>The schedule as it is recorded, or as it is about to be.</summary>
+    /// <summary>The schedule that is in force, or is about to be.</summary>
     internal RefillSchedule Refills { get; }
 
     /// <summary>When a provider's secret for a key that is made here is forgotten. Null keeps it.</summary>

@@ -206,6 +206,14 @@ internal sealed class EmbeddedLedger(
         }
     }
 
+    public RefillSchedule? KnownRefills(string slug)
+    {
+        lock (_gate)
+        {
+            return _workshops.GetValueOrDefault(slug)?.Terms?.Refills;
+        }
+    }
+
     public Task PublishAsync(string slug, IReadOnlyList<KeyRow> keys, WorkshopState? state)
     {
         lock (_gate)

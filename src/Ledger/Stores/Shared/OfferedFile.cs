@@ -22,11 +22,14 @@ internal sealed partial class OfferedFile(
     private readonly AsyncLock _offering = new();
     private volatile Workshop? _offered;
     private long _version;
-    private RefillSchedule? _refills;
+    private volatile RefillSchedule? _refills;
     private (long Generation, long TermsVersion)? _comparedAt;
 
     /// <summary>Whether the terms in force are those of another version.</summary>
     public bool IsIgnored { get; private set; }
+
+    /// <summary>The schedule that Redis last took from this node.</summary>
+    public RefillSchedule? Refills => _refills;
 
     /// <summary>Each version is offered only once, so two nodes never keep overwriting each other's.</summary>
     public ValueTask OfferAsync(Workshop workshop) =>

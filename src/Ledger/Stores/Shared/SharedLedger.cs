@@ -211,6 +211,8 @@ internal sealed partial class SharedLedger(
     public Task ForgetRecordedAsync() => FlushAsync();
 
     /// <summary>A later version in Redis may be of a change that the record has lost, so Redis is then restored from the record.</summary>
+    public RefillSchedule? KnownRefills(string slug) => _workshops.GetValueOrDefault(slug)?.File.Refills;
+
     public async Task PublishAsync(string slug, IReadOnlyList<KeyRow> keys, WorkshopState? state)
     {
         var redis = RedisOf(slug);
